@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <vector>
+
+namespace tgm
+{
+/// A position or wave vector. Entries past the grid's dimension are 0.
+using Point = std::array<double, 3>;
+
+/// What holds at both ends of an axis.
+enum class Boundary
+{
+  periodic,
+  dirichlet, ///< u = 0
+  neumann    ///< zero normal derivative
+};
+
+/**
+ * Equally spaced points on an interval. A periodic axis leaves out the upper end, which is the
+ * same place as the lower one. An axis with walls has a point on each wall.
+ */
+struct Axis
+{
+  std::size_t points = 1;
+  double lower = 0;
+  double upper = 1;
+  Boundary boundary = Boundary::periodic;
+
+  /// The distance between neighbouring points.
+  double spacing() const;
+
+  /// The position of point @p index.
+  double coordinate(std::size_t index) const;
+};
+
+/// A box of points in one to three dimensions, numbered with x running fastest.
+class Grid
+{
+public:
+  /// One axis per dimension. Throws InputError for an empty interval or too few points.
+  explicit Grid(const std::vector<Axis> &axes);
+
+  unsigned dimension() const;
+
+  /// Axis 0, 1 or 2. Past the dimension it is a periodic axis with the single point 0.
+  const Axis &axis(unsigned direction) const;
+
+  /// The number of points.
+  std::size_t size() const;
+
+  /// The position of point @p index.
+  Point point(std::size_t index) const;
+
+private:
+  std::vector<Axis> axes_;
+};
+} // namespace tgm

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "base/array.h"
+
+#include <array>
+#include <map>
+
+namespace tgm
+{
+// How often a term is differentiated along x, y and z.
+using Orders = std::array<unsigned, 3>;
+
+// A linear combination of space derivatives, with constant coefficients.
+using Derivatives = std::map<Orders, Complex>;
+
+// Bit a is set for a quantity that is odd about the walls of axis a, and clear for an even one.
+using Parity = unsigned;
+
+inline Parity parity_of(const Orders &orders)
+{
+  return orders[0] % 2 | orders[1] % 2 << 1U | orders[2] % 2 << 2U;
+}
+
+inline Derivatives no_derivative(Complex coefficient = 1)
+{
+  return {{Orders{}, coefficient}};
+}
+
+// sum += factor * term. Coefficients that cancel are dropped.
+inline void add_to(Derivatives &sum, const Derivatives &term, Complex factor = 1)
+{
+  for (const auto &[orders, coefficient] : term)
+    if ((sum[orders] += factor * coefficient) == 0.)
+      sum.erase(orders);
+}
+
+inline Derivatives compose(const Derivatives &a, const Derivatives &b)
+{
+  Derivatives product;
+  for (const auto &[p, first] : a)
+    for (const auto &[q, second] : b)
+      add_to(product, {{{p[0] + q[0], p[1] + q[1], p[2] + q[2]}, first * second}});
+  return product;
+}
+} // namespace tgm

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "base/communicator.h"
+
+#include <tgm/grid.h>
+
+namespace tgm
+{
+struct Range
+{
+  std::size_t begin = 0;
+  std::size_t size = 0;
+
+  std::size_t end() const { return begin + size; }
+};
+
+// A rank's part of n items, cut into equal blocks as FFTW does. The last ranks may get none.
+Range share_of(std::size_t n, int rank, int n_ranks);
+
+// The points of a grid that this rank owns: a range of the last axis. They form whole lines along
+// x. A one-dimensional grid is not split.
+struct Slab
+{
+  explicit Slab(Grid grid, const Communicator &communicator = {});
+
+  std::size_t line_length() const { return grid.axis(0).points; }
+  std::size_t size() const { return lines.size * line_length(); }
+  std::size_t first_point() const { return lines.begin * line_length(); }
+
+  Grid grid;
+  Range layers;
+  Range lines;
+};
+} // namespace tgm

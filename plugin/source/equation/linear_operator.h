@@ -1,0 +1,44 @@
+#pragma once
+
+#include "expression/parser.h"
+
+#include <string>
+#include <vector>
+
+namespace tgm
+{
+// The left-hand side of an equation: in each row, a sum of time and space derivatives of the
+// fields, with constant coefficients. There are as many rows as fields.
+struct LinearOperator
+{
+  struct Term
+  {
+    unsigned row;
+    unsigned field;
+    unsigned time_order;
+    Derivatives derivatives;
+  };
+
+  // The highest time derivative of a field.
+  unsigned order(unsigned field) const;
+  // The state's components are each field in turn, followed by its lower time derivatives.
+  unsigned component(unsigned field, unsigned time_order = 0) const;
+  unsigned n_fields() const { return static_cast<unsigned>(fields.size()); }
+  unsigned n_components() const { return component(n_fields()); }
+
+  std::vector<std::string> fields;
+  std::vector<Term> terms;
+};
+
+// These act on the scope's fields and axes, and throw InputError.
+
+// u_tt/c^2 - lap(u)
+LinearOperator wave_operator(double c, const Scope &scope);
+// u_t - c lap(u)
+LinearOperator diffusion_operator(double c, const Scope &scope);
+// Rows separated by semicolons.
+LinearOperator parse_operator(const std::string &text, const Scope &scope);
+
+// One row, as an expression.
+std::string to_text(const LinearOperator &op, unsigned row);
+} // namespace tgm

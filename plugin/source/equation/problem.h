@@ -1,0 +1,40 @@
+#pragma once
+
+#include "equation/linear_operator.h"
+
+#include <tgm/grid.h>
+
+namespace tgm
+{
+// The initial-value problem op(u) = source on a grid.
+struct Problem
+{
+  Grid grid;
+  LinearOperator op;
+  // Whether the fields are complex, as in the Scope that the expressions were parsed in.
+  bool complex = false;
+  std::vector<Expr> source;  // one per row
+  std::vector<Expr> initial; // one per component of the state
+  double start_time = 0;
+  double end_time = 1;
+
+  bool is_nonlinear() const;
+};
+
+// These throw InputError.
+
+// Rows separated by semicolons. An empty text or a single 0 stands for all rows.
+std::vector<Expr> parse_source(const std::string &text, const LinearOperator &op,
+                               const Scope &scope);
+
+// "u = sin(x); dt(u) = 0". One expression per component; what is left out is 0.
+std::vector<Expr> parse_initial_values(const std::string &text, const LinearOperator &op,
+                                       const Scope &scope);
+
+// "u = ...; v = ...". One expression per field; what is left out is null.
+std::vector<Expr> parse_exact_solution(const std::string &text, const LinearOperator &op,
+                                       const Scope &scope);
+
+// Throws if the grid's walls cannot diagonalise the operator.
+void check_walls(const LinearOperator &op, const Grid &grid);
+} // namespace tgm

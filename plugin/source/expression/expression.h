@@ -1,0 +1,94 @@
+#pragma once
+
+#include "base/derivatives.h"
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace tgm
+{
+enum class Op
+{
+  // Leaves.
+  constant, coordinate, time, field, input, noise,
+  // Space derivatives of the argument.
+  derivative,
+  add, subtract, multiply, divide, power, negate,
+  less, less_equal, equal, not_equal, logical_and, logical_or, select,
+  sin, cos, tan, asin, acos, atan, atan2, sinh, cosh, tanh, exp, log, sqrt,
+  abs, sign, floor, min, max, erf, conj, real, imag
+};
+
+// What an expression depends on, as bits. Bits 0 to 2 are the axes.
+constexpr unsigned uses_space = 7;
+constexpr unsigned uses_time = 8;
+constexpr unsigned uses_fields = 16;
+// Values that exist on the whole grid only: fields, inputs, noise and derivatives.
+constexpr unsigned uses_grid = 32;
+
+struct Node;
+// An immutable expression tree, made by the functions below, which fold constants.
+using Expr = std::shared_ptr<const Node>;
+
+struct Node
+{
+  Op op = Op::constant;
+  std::vector<Expr> arguments;
+  Complex value;           // of a constant; the seed of noise
+  unsigned index = 0;      // the axis, field or input
+  unsigned time_order = 0; // of a field
+  Derivatives derivatives;
+
+  unsigned uses = 0;
+  bool complex = false;
+  std::size_t hash = 0;
+  std::size_t size = 1; // of the tree, with shared nodes counted each time
+  unsigned depth = 1;
+};
+
+Expr constant(Complex value);
+Expr coordinate(unsigned axis);
+Expr time_variable();
+Expr field(unsigned index, unsigned time_order, bool complex);
+// An array that the evaluator's caller supplies.
+Expr input(unsigned index, bool complex);
+Expr noise(double seed);
+Expr differentiate(const Derivatives &derivatives, Expr argument);
+// Throws InputError if the tree grows past its limits, or if `op` needs real arguments.
+Expr apply(Op op, std::vector<Expr> arguments);
+
+inline Expr operator+(Expr a, Expr b) { return apply(Op::add, {a, b}); }
+inline Expr operator-(Expr a, Expr b) { return apply(Op::subtract, {a, b}); }
+inline Expr operator*(Expr a, Expr b) { return apply(Op::multiply, {a, b}); }
+inline Expr operator/(Expr a, Expr b) { return apply(Op::divide, {a, b}); }
+inline Expr operator-(Expr a) { return apply(Op::negate, {a}); }
+
+inline bool is_constant(const Expr &e) { return e->op == Op::constant; }
+inline bool is_constant(const Expr &e, double value) { return is_constant(e) && e->value == value; }
+inline bool is_zero(const Expr &e) { return is_constant(e, 0); }
+
+// Equality of structure.
+bool same(const Expr &a, const Expr &b);
+struct ExprHash
+{
+  std::size_t operator()(const Expr &e) const { return e->hash; }
+};
+struct ExprEqual
+{
+  bool operator()(const Expr &a, const Expr &b) const { return same(a, b); }
+};
+
+// Rebuilds a tree from the top. `replace` returns a node's replacement, or null to descend into it.
+Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace);
+
+// The value at one point and time. Whatever exists only on the grid counts as 1.
+Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time);
+
+// d/dt, by the chain rule.
+Expr time_derivative(const Expr &e);
+
+// For messages.
+std::string to_text(const Expr &e, const std::vector<std::string> &fields = {});
+} // namespace tgm

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "expression/expression.h"
+
+#include <map>
+#include <string>
+#include <vector>
+
+namespace tgm
+{
+// The names that an expression may use, beside the language's own.
+struct Scope
+{
+  std::map<std::string, Expr> constants;
+  // The coordinates that exist. With 0 there is no t either: the expression is a number.
+  unsigned dimension = 0;
+  std::vector<std::string> fields;
+  bool complex_fields = false;
+};
+
+// All of these throw an InputError that names the cause and, for bad syntax, the column.
+
+Expr parse_expression(const std::string &text, const Scope &scope);
+
+// A finite real number, from constants alone.
+double parse_number(const std::string &text, const Scope &scope);
+
+// Adds "h = 10/63, L = 64*h" to the scope.
+void define_constants(const std::string &text, Scope &scope);
+
+// Adds "u, v" to the scope.
+void define_fields(const std::string &text, Scope &scope);
+
+// Whether `i`, or a complex constant, occurs in the text. It accepts any text.
+bool mentions_complex(const std::string &text, const Scope &scope);
+} // namespace tgm

@@ -1,0 +1,138 @@
+#include "green/combine.h"
+
+#include "base/parallel.h"
+#include "base/simd.h"
+
+#include <array>
+#include <atomic>
+#include <cstring>
+
+namespace tgm
+{
+namespace
+{
+// A complex number in one SIMD register.
+using Pair = double __attribute__((vector_size(16), aligned(8), may_alias));
+
+struct Pass
+{
+  const Combination::Term *terms;
+  std::size_t n_terms;
+  Complex *const *targets;
+  unsigned n_rows;
+  const std::uint32_t *block_of_mode;
+};
+
+template <bool Real>
+[[gnu::always_inline]] inline Pair weighted(const double *column, unsigned row, Pair value)
+{
+  if constexpr (Real)
+    return column[row] * value;
+  else
+    return column[2 * row] * value + column[2 * row + 1] * Pair{-value[1], value[0]};
+}
+
+// The kernels return the sum of all that they wrote, which is finite if each value is.
+template <bool Real, unsigned Rows, unsigned Terms>
+TGM_SIMD_CLONES double combine_fixed(const Pass &pass, std::size_t begin, std::size_t end)
+{
+  std::array<Combination::Term, Terms> terms;
+  std::copy_n(pass.terms, Terms, terms.begin());
+  std::array<Complex *, Rows> targets;
+  std::copy_n(pass.targets, Rows, targets.begin());
+  const std::uint32_t *block_of_mode = pass.block_of_mode;
+  Pair total{};
+  for (std::size_t mode = begin; mode < end; ++mode)
+  {
+    const std::size_t block = block_of_mode[mode];
+    Pair sums[Rows] = {};
+#pragma GCC unroll 8
+    for (const Combination::Term &term : terms)
+    {
+      const Pair value = *reinterpret_cast<const Pair *>(term.values + mode);
+      for (unsigned row = 0; row < Rows; ++row)
+        sums[row] += weighted<Real>(term.column + block * term.stride, row, value);
+    }
+    for (unsigned row = 0; row < Rows; ++row)
+      *reinterpret_cast<Pair *>(targets[row] + mode) = sums[row];
+    total += Rows == 1 ? sums[0] : sums[0] + sums[Rows - 1];
+  }
+  return total[0] + total[1];
+}
+
+template <bool Real>
+TGM_SIMD_CLONES double combine_any(const Pass &pass, std::size_t begin, std::size_t end,
+                                   Complex *scratch)
+{
+  auto *sums = reinterpret_cast<Pair *>(scratch);
+  Pair total{};
+  for (std::size_t mode = begin; mode < end; ++mode)
+  {
+    const std::size_t block = pass.block_of_mode[mode];
+    for (unsigned row = 0; row < pass.n_rows; row += 2)
+    {
+      const unsigned next = std::min(row + 1, pass.n_rows - 1);
+      Pair sum{};
+      Pair next_sum{};
+      for (std::size_t t = 0; t < pass.n_terms; ++t)
+      {
+        const Combination::Term &term = pass.terms[t];
+        const Pair value = *reinterpret_cast<const Pair *>(term.values + mode);
+        sum += weighted<Real>(term.column + block * term.stride, row, value);
+        next_sum += weighted<Real>(term.column + block * term.stride, next, value);
+      }
+      sums[row] = sum;
+      sums[next] = next_sum;
+    }
+    for (unsigned row = 0; row < pass.n_rows; ++row)
+    {
+      *reinterpret_cast<Pair *>(pass.targets[row] + mode) = sums[row];
+      total += sums[row];
+    }
+  }
+  return total[0] + total[1];
+}
+
+template <bool Real, unsigned Terms = 6>
+double combine(const Pass &pass, std::size_t begin, std::size_t end, Complex *scratch)
+{
+  if constexpr (Terms == 0)
+    return combine_any<Real>(pass, begin, end, scratch);
+  else if (pass.n_terms != Terms || pass.n_rows > 2)
+    return combine<Real, Terms - 1>(pass, begin, end, scratch);
+  else if (pass.n_rows == 1)
+    return combine_fixed<Real, 1, Terms>(pass, begin, end);
+  else
+    return combine_fixed<Real, 2, Terms>(pass, begin, end);
+}
+} // namespace
+
+bool Combination::evaluate(const ModeSystem &system, unsigned first, unsigned n, Spectrum *out,
+                           unsigned threads)
+{
+  targets.clear();
+  for (unsigned row = 0; row < n; ++row)
+  {
+    out[row].resize(system.n_modes());
+    targets.push_back(out[row].data());
+  }
+  for (Term &term : terms)
+    term.column += system.real ? first : 2 * first;
+  const std::size_t padded_rows = n + 8; // keeps the workers off each other's cache lines
+  scratch.resize(threads * padded_rows);
+
+  const Pass pass{terms.data(), terms.size(), targets.data(), n, system.block_of_mode.data()};
+  std::atomic<bool> finite = true;
+  parallel_for(threads, system.n_modes(), 1 + n * terms.size() / 3,
+               [&](std::size_t begin, std::size_t end, unsigned worker)
+               {
+                 const FlushSubnormals flush;
+                 Complex *sums = &scratch[worker * padded_rows];
+                 if (!std::isfinite(system.real ? combine<true>(pass, begin, end, sums)
+                                                : combine<false>(pass, begin, end, sums)))
+                   finite = false;
+               });
+  terms.clear();
+  return finite;
+}
+} // namespace tgm

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "green/mode_system.h"
+
+#include <vector>
+
+namespace tgm
+{
+// A sum of terms, each a column of a block table times a spectrum. Every stage, step and read of
+// the solution is one such pass over the modes.
+class Combination
+{
+public:
+  struct Term
+  {
+    const double *column;
+    std::size_t stride;
+    const Complex *values;
+  };
+
+  // Adds nothing for an empty spectrum.
+  void add(const BlockTable &table, std::size_t column, const Spectrum &values)
+  {
+    if (!values.empty())
+      terms.push_back({table.column(0, column), table.stride(), values.data()});
+  }
+
+  // Writes components first ... first + n - 1 of the sum to out[0 ... n - 1], which may be among
+  // the terms' spectra, and clears the terms. Returns whether all values are finite.
+  bool evaluate(const ModeSystem &system, unsigned first, unsigned n, Spectrum *out,
+                unsigned threads);
+
+private:
+  std::vector<Term> terms;
+  std::vector<Complex *> targets;
+  std::vector<Complex> scratch;
+};
+} // namespace tgm

@@ -1,0 +1,200 @@
+#include "green/mode_stepper.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+// Deferred steps are taken this many at a time, on a few blocks that stay in the cache.
+constexpr std::size_t queue_length = 512;
+
+// Drops the weights of samples that nothing would fill.
+Tableau trimmed(Tableau tableau, const Forcing &forcing)
+{
+  if (!forcing.sampled &&
+      std::none_of(forcing.separable.begin(), forcing.separable.end(),
+                   [](const SeparableSource &source) { return bool(source.factor.sampled); }))
+  {
+    tableau.nodes.clear();
+    tableau.stages.clear();
+    tableau.result.samples.clear();
+    tableau.error.samples.clear();
+  }
+  return tableau;
+}
+} // namespace
+
+ModeStepper::ModeStepper(std::shared_ptr<const ModeSystem> mode_system, Tableau tableau,
+                         Forcing forcing, Spectra initial, double time, const Options &options)
+  : system(std::move(mode_system)), options(options), sampled(forcing.sampled),
+    cache(*system, trimmed(std::move(tableau), forcing), options.cache_bytes, options.threads),
+    separable(*system, std::move(forcing.separable), cache, options.threads), time_(time),
+    y(std::move(initial)), stage(system->size),
+    samples(cache.tableau().nodes.size(), Spectra(system->n_inputs))
+{
+  this->options.defer = options.defer && !sampled;
+  amplitudes.resize(separable.n_amplitudes() * (this->options.defer ? queue_length : 1));
+  if (sampled)
+    fill_state();
+}
+
+bool ModeStepper::has_state() const
+{
+  return std::any_of(y.begin(), y.end(), [](const Spectrum &part) { return !part.empty(); });
+}
+
+void ModeStepper::fill_state()
+{
+  for (Spectrum &component : y)
+    if (component.empty())
+      component.assign(system->n_modes(), 0.);
+}
+
+void ModeStepper::sample(const StepWeights &weights, double end, bool with_error_estimate)
+{
+  separable.sample(time_, weights.step, amplitudes.data());
+  if (!sampled)
+    return;
+  const Tableau &tableau = cache.tableau();
+  const std::size_t n = with_error_estimate ? tableau.nodes.size() : tableau.result.samples.size();
+  for (std::size_t j = first_sample_known ? 1 : 0; j < n; ++j)
+  {
+    const bool staged = j > 0 && !tableau.stages.empty();
+    if (staged)
+      evaluate_row(weights, j - 1, 0, system->size, stage.data());
+    const double node = tableau.nodes[j];
+    sampled(node == 1 ? end : time_ + node * weights.step, staged ? stage : y, samples[j]);
+  }
+  first_sample_known = tableau.nodes[0] == 0;
+}
+
+bool ModeStepper::evaluate_row(const StepWeights &weights, std::size_t row, unsigned first,
+                               unsigned n, Spectrum *out)
+{
+  const RowLayout &layout = cache.layout(row);
+  const BlockTable &table = weights.rows[row];
+  for (unsigned component = 0; layout.has_state && component < system->size; ++component)
+    sum.add(table, component, y[component]);
+  for (const RowLayout::Sample &sample : layout.samples)
+    for (unsigned input = 0; input < system->n_inputs; ++input)
+      sum.add(table, sample.first_column + input, samples[sample.node][input]);
+  separable.add_step(weights, row, amplitudes.data(), sum);
+  return sum.evaluate(*system, first, n, out, options.threads);
+}
+
+void ModeStepper::take_queued_steps()
+{
+  if (n_queued == 0)
+    return;
+  if (!has_history)
+    separable.start_history(history, has_state());
+  has_history = true;
+  separable.extend_history(history, cache.get(queued_size), amplitudes.data(), n_queued);
+  n_queued = 0;
+  finite = finite && all_finite(history.values.data(), history.values.size());
+}
+
+void ModeStepper::advance(Step step)
+{
+  if (options.defer)
+  {
+    if (step.size != queued_size || n_queued == queue_length)
+      take_queued_steps();
+    queued_size = step.size;
+    Complex *queued = amplitudes.data() + n_queued * separable.n_amplitudes();
+    separable.sample(time_, step.size, queued);
+    ++n_queued;
+    finite = finite && all_finite(as_doubles(queued), 2 * separable.n_amplitudes());
+  }
+  else
+  {
+    const StepWeights &weights = cache.get(step.size);
+    sample(weights, step.end, false);
+    finite = evaluate_row(weights, cache.result_row(), 0, system->size, y.data());
+    // A rule with nodes at both ends passes its last sample on to the next step.
+    first_sample_known =
+      first_sample_known && cache.tableau().stages.empty() && cache.tableau().nodes.back() == 1;
+    if (first_sample_known)
+      std::swap(samples.front(), samples.back());
+  }
+  time_ = step.end;
+}
+
+void ModeStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
+{
+  take_queued_steps();
+  if (has_history)
+  {
+    if (t > time_)
+    {
+      side_history = history;
+      separable.sample(time_, t - time_, amplitudes.data());
+      separable.extend_history(side_history, cache.get_once(t - time_), amplitudes.data(), 1);
+    }
+    separable.add_history(t > time_ ? side_history : history, y, sum);
+    sum.evaluate(*system, first, n, out, options.threads);
+  }
+  else if (t > time_)
+  {
+    const StepWeights &weights = cache.get_once(t - time_);
+    sample(weights, t, false);
+    evaluate_row(weights, cache.result_row(), first, n, out);
+  }
+  else
+    std::copy_n(y.begin() + first, n, out);
+}
+
+Spectra &ModeStepper::state()
+{
+  take_queued_steps();
+  if (has_history)
+  {
+    separable.add_history(history, y, sum);
+    finite = sum.evaluate(*system, 0, system->size, y.data(), options.threads);
+    has_history = false;
+  }
+  fill_state();
+  first_sample_known = false;
+  return y;
+}
+
+void ModeStepper::set_time(double time)
+{
+  time_ = time;
+  first_sample_known = false;
+}
+
+void ModeStepper::try_step(Step step, Spectra &next, Spectra &error)
+{
+  const StepWeights &weights = cache.get(step.size);
+  sample(weights, step.end, true);
+  next.resize(system->size);
+  error.resize(system->size);
+  evaluate_row(weights, cache.result_row(), 0, system->size, next.data());
+  evaluate_row(weights, cache.error_row(), 0, system->size, error.data());
+}
+
+void ModeStepper::accept(Step step, Spectra &next)
+{
+  std::swap(y, next);
+  set_time(step.end);
+}
+
+std::vector<std::pair<double *, std::size_t>> ModeStepper::storage(bool with_state)
+{
+  take_queued_steps();
+  std::vector<std::pair<double *, std::size_t>> arrays;
+  if (with_state)
+    fill_state();
+  else
+    y.assign(system->size, {});
+  for (Spectrum &component : y)
+    arrays.emplace_back(as_doubles(component.data()), 2 * component.size());
+  if (options.defer && !has_history)
+    separable.start_history(history, has_state());
+  has_history = options.defer;
+  arrays.emplace_back(history.values.data(), history.values.size());
+  return arrays;
+}
+} // namespace tgm

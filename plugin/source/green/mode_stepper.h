@@ -1,0 +1,98 @@
+#pragma once
+
+#include "green/separable_forcing.h"
+
+#include <functional>
+#include <memory>
+
+namespace tgm
+{
+// A step's nominal size, which picks the weights, and the time at which it ends. Keeping the two
+// apart keeps rounding in the time from making every step a new size.
+struct Step
+{
+  double size;
+  double end;
+};
+
+// The s of y' = A y + B s: the sum of all that is given.
+struct Forcing
+{
+  // Only for tableaux without stages.
+  std::vector<SeparableSource> separable;
+  // Writes s(t, y), one spectrum per input; those that it never resizes count as zero. It must not
+  // use y unless the tableau is a Runge-Kutta scheme, and then y has no empty spectrum.
+  std::function<void(double t, const Spectra &y, Spectra &s)> sampled;
+};
+
+// The stepping engine: advances all modes by one tableau. It knows no grid.
+class ModeStepper
+{
+public:
+  struct Options
+  {
+    unsigned threads = 1;
+    // Without a sampled source, step the blocks alone and touch the modes only to read them.
+    // Overflow is then noticed late, so leave this off where modes can grow.
+    bool defer = false;
+    std::size_t cache_bytes = 16 << 20;
+  };
+
+  // `initial` has system->size spectra, which may be empty.
+  ModeStepper(std::shared_ptr<const ModeSystem> system, Tableau tableau, Forcing forcing,
+              Spectra initial, double time, const Options &options);
+
+  double time() const { return time_; }
+  const WeightCache &weights() const { return cache; }
+
+  void advance(Step step);
+
+  // False once a step has produced a value that is not finite.
+  bool is_finite() const { return finite; }
+
+  // Components first ... first + n - 1 at a time t >= time(), by a step on the side.
+  void read(double t, unsigned first, unsigned n, Spectrum *out);
+
+  // The state at time(), with no empty spectrum. It may be changed.
+  Spectra &state();
+  void set_time(double time);
+
+  // Computes a step and its error estimate without taking it. accept() then takes it.
+  void try_step(Step step, Spectra &next, Spectra &error);
+  void accept(Step step, Spectra &next);
+
+  // The arrays that decide all later steps, bit for bit: the state's spectra, then the history.
+  std::vector<std::pair<double *, std::size_t>> storage(bool with_state);
+  bool has_state() const;
+
+private:
+  void sample(const StepWeights &weights, double end, bool with_error_estimate);
+  bool evaluate_row(const StepWeights &weights, std::size_t row, unsigned first, unsigned n,
+                    Spectrum *out);
+  void fill_state();
+  void take_queued_steps();
+
+  std::shared_ptr<const ModeSystem> system;
+  Options options;
+  std::function<void(double, const Spectra &, Spectra &)> sampled;
+  WeightCache cache;
+  SeparableForcing separable;
+  Combination sum;
+  double time_;
+  bool finite = true;
+
+  // While steps are deferred, y is the state at which the history starts.
+  Spectra y;
+  Spectra stage;
+  std::vector<Spectra> samples;
+  std::vector<Complex> amplitudes;
+  // Whether samples[0] already holds the source at time().
+  bool first_sample_known = false;
+
+  bool has_history = false;
+  BlockTable history;
+  BlockTable side_history;
+  double queued_size = 0;
+  std::size_t n_queued = 0;
+};
+} // namespace tgm

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "base/array.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace tgm
+{
+// y' = A y + B s in each mode. Modes with equal matrices share one block.
+struct ModeSystem
+{
+  unsigned size = 1;     // rows of A and B
+  unsigned n_inputs = 0; // columns of B
+  // Promises that A and B are real, and so are the time factors of separable sources.
+  bool real = false;
+  Array<std::uint32_t> block_of_mode;
+  // Column-major [A | B] of each block.
+  std::vector<Complex> entries;
+
+  std::size_t block_length() const { return std::size_t(size) * (size + n_inputs); }
+  std::size_t n_blocks() const { return entries.size() / block_length(); }
+  std::size_t n_modes() const { return block_of_mode.size(); }
+  const Complex *block(std::size_t index) const { return &entries[index * block_length()]; }
+};
+
+// Column vectors of `size` entries, the same number of them for each block.
+class BlockTable
+{
+public:
+  void reinit(const ModeSystem &system, std::size_t n_columns)
+  {
+    real = system.real;
+    column_length = std::size_t(system.size) * (real ? 1 : 2);
+    stride_ = n_columns * column_length;
+    values.resize(system.n_blocks() * stride_);
+  }
+
+  // Real tables hold one double per entry, complex ones two.
+  bool is_real() const { return real; }
+  // The doubles from one block to the next.
+  std::size_t stride() const { return stride_; }
+  std::size_t n_columns() const { return stride_ / column_length; }
+
+  double *column(std::size_t block, std::size_t index)
+  {
+    return values.data() + block * stride_ + index * column_length;
+  }
+  const double *column(std::size_t block, std::size_t index) const
+  {
+    return values.data() + block * stride_ + index * column_length;
+  }
+
+  Array<double> values;
+
+private:
+  bool real = true;
+  std::size_t column_length = 1;
+  std::size_t stride_ = 0;
+};
+} // namespace tgm

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "base/array.h"
+#include "green/small_matrix.h"
+
+#include <vector>
+
+namespace tgm
+{
+// The highest index of a phi-function that can be asked for.
+constexpr unsigned max_phi_order = 40;
+
+// exp(hA), and the Green's function of the source shapes exp(a s) s^(j-1)/(j-1)!:
+//
+//   psi_j = integral over r in [0, 1] of exp((1 - r) hA) exp(r ha) r^(j-1)/(j-1)!
+//         = exp(ha) phi_j(hA - ha).
+//
+// No eigenvectors are used, so repeated roots and resonance are ordinary cases. Matrices are
+// column-major. An object keeps its workspace, and serves one thread.
+class PhiFunctions
+{
+public:
+  // A is size x size, and B is size x n_inputs.
+  PhiFunctions(unsigned size, unsigned n_inputs);
+
+  // Writes [exp(hA) | psi_1 B | ... | psi_order B] for block = [A | B].
+  void evaluate(const Complex *block, double h, Complex a, unsigned order, Complex *result);
+
+  // The same by scaling and squaring, which evaluate() uses where it has no closed form.
+  void evaluate_general(const Complex *block, double h, Complex a, unsigned order, Complex *result);
+
+private:
+  void evaluate_1x1(const Complex *block, double h, Complex w, unsigned order,
+                    Complex *result) const;
+  void evaluate_2x2(const Complex *block, double h, Complex w, unsigned order,
+                    Complex *result) const;
+  void start_exponential();
+  void start_psi(Complex w, unsigned order);
+  void double_psi(Complex w, unsigned order, bool identity_removed);
+
+  unsigned size;
+  unsigned n_inputs;
+  std::vector<double> scales;
+  std::vector<Complex> powers, exponential, inputs, psi, product;
+};
+} // namespace tgm

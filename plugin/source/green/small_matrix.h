@@ -1,0 +1,25 @@
+#pragma once
+
+#include "base/array.h"
+
+#include <vector>
+
+// Dense column-major matrices of one mode. A square matrix has `size` rows, as do the others.
+namespace tgm
+{
+// product = square * columns.
+void multiply(unsigned size, unsigned n_columns, const Complex *square, const Complex *columns,
+              Complex *product);
+
+// Overwrites `columns` with square^-1 * columns, and destroys `square`. Returns false if the
+// matrix, with its rows and columns scaled alike, is singular to working precision.
+bool solve(unsigned size, unsigned n_columns, Complex *square, Complex *columns);
+
+// An upper bound, within sqrt(2), on the 1-norm of square + shift * I.
+double column_norm(unsigned size, const Complex *square, double shift = 0);
+
+// Replaces A by D^-1 A D, with the powers of two D = diag(scales) that even out rows and columns.
+void balance(unsigned size, Complex *square, double *scales);
+
+std::vector<Complex> eigenvalues(unsigned size, const Complex *square);
+} // namespace tgm

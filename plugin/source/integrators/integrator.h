@@ -1,0 +1,92 @@
+#pragma once
+
+#include "equation/problem.h"
+#include "green/mode_stepper.h"
+#include "spectral/space.h"
+
+#include <limits>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace tgm
+{
+// Advances a Problem in time. The step may change at every call.
+class Integrator
+{
+public:
+  virtual ~Integrator() = default;
+
+  virtual double time() const = 0;
+
+  virtual void advance(Step step) = 0;
+
+  // False once a step has produced a value that is not finite. It is cheap, and may lag: what
+  // read() gives still needs checking.
+  virtual bool is_finite() = 0;
+
+  // A component of the state at the grid's points, at any time from time() to the end of the next
+  // step. It never changes the trajectory. Complex values take two doubles.
+  virtual void read(double time, unsigned component, Array<double> &values) = 0;
+
+  // Each field at each of the points, anywhere in the box, at time(). Fields run fastest.
+  virtual void probe(const std::vector<Point> &points, std::vector<Complex> &values) = 0;
+
+  // Steps up to this size have no time error, so that one may stand for many. 0 if none has.
+  virtual double longest_exact_step() const { return 0; }
+
+  // The largest step at which no decaying or oscillating mode grows.
+  virtual double stability_limit() const { return std::numeric_limits<double>::infinity(); }
+
+  // The largest real part of an eigenvalue among the modes, or 0 if no mode grows.
+  virtual double growth_rate() const { return 0; }
+
+  // The scheme in a few words, then which rule each source term got.
+  virtual std::vector<std::string> description() const = 0;
+
+  // "midpoint", "gauss", "exact", "exact+gauss", a nonlinear scheme's name, or "none".
+  virtual std::string source_rule() const { return "none"; }
+};
+
+struct RunOptions
+{
+  unsigned threads = 1;
+  // The usual step, which with the problem's time span tells how much planning pays.
+  double time_step = 0.01;
+};
+
+enum class SourceRule
+{
+  automatic,
+  midpoint,
+  gauss,
+  exact
+};
+
+enum class Dealiasing
+{
+  none,
+  two_thirds
+};
+
+struct TgmOptions
+{
+  SourceRule source_rule = SourceRule::automatic;
+  unsigned n_nodes = 4;
+  std::string nonlinear_scheme = "etdrk4"; // one of exponential_scheme_names()
+  Dealiasing dealiasing = Dealiasing::none;
+  // With `stencil`, it integrates the spatial operator of `fdm` exactly in time.
+  Discretisation discretisation = Discretisation::spectral;
+};
+
+// These do all set-up, and throw InputError for a problem that the method cannot take, or whose
+// initial values are not finite.
+std::unique_ptr<Integrator> make_tgm(const Problem &problem, const RunOptions &run,
+                                     const TgmOptions &options);
+std::unique_ptr<Integrator> make_fdm(const Problem &problem, const RunOptions &run);
+std::unique_ptr<Integrator> make_rk4(const Problem &problem, const RunOptions &run);
+std::unique_ptr<Integrator> make_crank_nicolson(const Problem &problem, const RunOptions &run);
+
+// Roughly the peak bytes of an integrator that is read, without allocating them.
+double estimate_memory(const Problem &problem, const TgmOptions &options);
+} // namespace tgm

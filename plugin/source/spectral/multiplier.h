@@ -1,0 +1,35 @@
+#pragma once
+
+#include "spectral/space.h"
+
+#include <vector>
+
+namespace tgm
+{
+// Applies space derivatives to spectra, from tables per axis.
+class Multiplier
+{
+public:
+  // With `truncate`, it also drops each mode that is a third of the period or more along any axis.
+  Multiplier(const Space &space, const Derivatives &derivatives, Discretisation kind,
+             bool truncate = false);
+
+  bool is_identity() const { return identity; }
+
+  // out = M in, or out += M in. The two may be the same spectrum.
+  void apply(const Spectrum &in, Spectrum &out, bool accumulate = false);
+
+private:
+  // A product of one table per axis, in the spectrum's order of axes.
+  struct Product
+  {
+    std::vector<Complex> along;
+    std::vector<double> middle, slowest;
+  };
+
+  const Space *space;
+  bool identity;
+  std::vector<Product> products;
+  std::vector<Spectrum> line_factors;
+};
+} // namespace tgm

@@ -1,0 +1,166 @@
+#include "spectral/plan.h"
+
+#include <tgm/exceptions.h>
+
+#include <fftw3-mpi.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <filesystem>
+#include <functional>
+#include <mutex>
+
+namespace tgm
+{
+namespace
+{
+std::filesystem::path wisdom_file()
+{
+  const char *cache = std::getenv("XDG_CACHE_HOME");
+  const char *home = std::getenv("HOME");
+  if (cache != nullptr && *cache != 0)
+    return std::filesystem::path(cache) / "tgm/fftw-wisdom";
+  return home != nullptr ? std::filesystem::path(home) / ".cache/tgm/fftw-wisdom" : "";
+}
+
+// Wisdom only saves time, so a cache that cannot be written is no error.
+void save_wisdom(const std::filesystem::path &file)
+{
+  std::error_code ignored;
+  std::filesystem::create_directories(file.parent_path(), ignored);
+  const std::string temporary = file.string() + "." + std::to_string(getpid());
+  if (fftw_export_wisdom_to_filename(temporary.c_str()) != 0)
+    std::filesystem::rename(temporary, file, ignored);
+  std::filesystem::remove(temporary, ignored);
+}
+
+std::mutex planner_mutex;
+
+fftw_plan make_plan(bool measure, const std::function<fftw_plan(unsigned)> &planner)
+{
+  const std::lock_guard lock(planner_mutex);
+  // The host application may plan on its other threads, and may have asked for threaded plans.
+  static const bool prepared = (fftw_make_planner_thread_safe(), true);
+  static_cast<void>(prepared);
+  const int host_threads = fftw_planner_nthreads();
+  if (host_threads > 1)
+    fftw_plan_with_nthreads(1);
+  fftw_plan plan = planner(measure ? FFTW_MEASURE | FFTW_WISDOM_ONLY : FFTW_ESTIMATE);
+  if (plan == nullptr && measure)
+  {
+    const std::filesystem::path file = wisdom_file();
+    fftw_import_wisdom_from_filename(file.c_str());
+    plan = planner(FFTW_MEASURE | FFTW_WISDOM_ONLY);
+    if (plan == nullptr)
+    {
+      plan = planner(FFTW_MEASURE);
+      if (!file.empty())
+        save_wisdom(file);
+    }
+  }
+  if (host_threads > 1)
+    fftw_plan_with_nthreads(host_threads);
+  if (plan == nullptr)
+    throw RunError("FFTW cannot plan a transform for this grid.");
+  return plan;
+}
+
+fftw_complex *as_fftw(const void *values)
+{
+  return static_cast<fftw_complex *>(const_cast<void *>(values));
+}
+
+double *as_real(const void *values)
+{
+  return static_cast<double *>(const_cast<void *>(values));
+}
+} // namespace
+
+Plan::Plan(Kind kind, fftw_plan_s *made)
+  : kind(kind), plan(made,
+                     [](fftw_plan old)
+                     {
+                       const std::lock_guard lock(planner_mutex);
+                       fftw_destroy_plan(old);
+                     })
+{
+}
+
+Plan Plan::real_line(std::size_t n, Direction direction, bool measure)
+{
+  Array<double> values(n);
+  Spectrum modes(n / 2 + 1);
+  const auto length = static_cast<int>(n);
+  const bool forward = direction == Direction::forward;
+  return {forward ? Kind::real_to_complex : Kind::complex_to_real,
+          make_plan(measure,
+                    [&](unsigned flags)
+                    {
+                      fftw_complex *spectrum = as_fftw(modes.data());
+                      return forward ? fftw_plan_dft_r2c_1d(length, values.data(), spectrum, flags)
+                                     : fftw_plan_dft_c2r_1d(length, spectrum, values.data(), flags);
+                    })};
+}
+
+Plan Plan::complex_lines(std::size_t n, std::size_t count, std::size_t stride, Direction direction,
+                         bool in_place, bool measure)
+{
+  Spectrum in(n * stride);
+  Spectrum out(in_place ? 0 : n * stride);
+  const auto step = static_cast<std::ptrdiff_t>(stride);
+  const fftw_iodim64 line{static_cast<std::ptrdiff_t>(n), step, step};
+  const fftw_iodim64 lines{static_cast<std::ptrdiff_t>(count), 1, 1};
+  return {Kind::complex,
+          make_plan(measure,
+                    [&](unsigned flags)
+                    {
+                      return fftw_plan_guru64_dft(
+                        1, &line, 1, &lines, as_fftw(in.data()), as_fftw((in_place ? in : out).data()),
+                        direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD, flags);
+                    })};
+}
+
+Plan Plan::transpose(std::size_t rows, std::size_t columns, std::size_t tuple,
+                     const Communicator &communicator, std::size_t &capacity)
+{
+  const auto planner = [&](unsigned flags)
+  {
+    fftw_mpi_init();
+    const std::array<std::ptrdiff_t, 2> n = {static_cast<std::ptrdiff_t>(rows),
+                                             static_cast<std::ptrdiff_t>(columns)};
+    const auto count = static_cast<std::ptrdiff_t>(tuple);
+    std::array<std::ptrdiff_t, 4> unused{};
+    capacity = fftw_mpi_local_size_many_transposed(
+      2, n.data(), count, FFTW_MPI_DEFAULT_BLOCK, FFTW_MPI_DEFAULT_BLOCK, communicator.handle(),
+      &unused[0], &unused[1], &unused[2], &unused[3]);
+    Spectrum in(capacity + 1);
+    Spectrum out(capacity + 1);
+    return fftw_mpi_plan_many_transpose(
+      n[0], n[1], 2 * count, FFTW_MPI_DEFAULT_BLOCK, FFTW_MPI_DEFAULT_BLOCK, as_doubles(in.data()),
+      as_doubles(out.data()), communicator.handle(), flags | FFTW_DESTROY_INPUT);
+  };
+  return {Kind::transpose, make_plan(false, planner)};
+}
+
+void Plan::operator()(const void *in, void *out) const
+{
+  switch (kind)
+  {
+  case Kind::real_to_complex:
+    return fftw_execute_dft_r2c(plan.get(), as_real(in), as_fftw(out));
+  case Kind::complex_to_real:
+    return fftw_execute_dft_c2r(plan.get(), as_fftw(in), as_real(out));
+  case Kind::complex:
+    return fftw_execute_dft(plan.get(), as_fftw(in), as_fftw(out));
+  case Kind::transpose:
+    return fftw_mpi_execute_r2r(plan.get(), as_real(in), as_real(out));
+  }
+}
+
+bool worth_measuring(double n_transforms, std::size_t n_points)
+{
+  // Measuring takes some tenths of a second and saves about a nanosecond per point. For a long
+  // line it takes longer, hence the least number of transforms.
+  return n_transforms >= 200 && n_transforms * static_cast<double>(n_points) > 2e8;
+}
+} // namespace tgm

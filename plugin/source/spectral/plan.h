@@ -1,0 +1,56 @@
+#pragma once
+
+#include "base/array.h"
+#include "base/communicator.h"
+
+#include <memory>
+
+struct fftw_plan_s;
+
+namespace tgm
+{
+enum class Direction
+{
+  forward,
+  backward
+};
+
+// An FFTW plan, which runs on any arrays of its shape that are aligned to 16 bytes. Plans may be
+// made and run from any thread. With `measure`, FFTW times candidates, and what it learns is kept
+// in the user's cache directory.
+class Plan
+{
+public:
+  Plan() = default;
+
+  // One line of n real values, to or from its n/2 + 1 coefficients. Backward destroys its input.
+  static Plan real_line(std::size_t n, Direction direction, bool measure);
+
+  // `count` neighbouring lines of n complex values that lie `stride` apart.
+  static Plan complex_lines(std::size_t n, std::size_t count, std::size_t stride,
+                            Direction direction, bool in_place, bool measure);
+
+  // Transposes a rows x columns matrix of tuples of complex numbers, whose rows are shared among
+  // the ranks. It destroys its input, and both arrays need `capacity` entries.
+  static Plan transpose(std::size_t rows, std::size_t columns, std::size_t tuple,
+                        const Communicator &communicator, std::size_t &capacity);
+
+  void operator()(const void *in, void *out) const;
+
+private:
+  enum class Kind
+  {
+    real_to_complex,
+    complex_to_real,
+    complex,
+    transpose
+  };
+  Plan(Kind kind, fftw_plan_s *plan);
+
+  Kind kind = Kind::complex;
+  std::shared_ptr<fftw_plan_s> plan;
+};
+
+// Whether this many transforms of this many points save more time than measuring costs.
+bool worth_measuring(double n_transforms, std::size_t n_points);
+} // namespace tgm

@@ -1,0 +1,105 @@
+#pragma once
+
+#include "base/derivatives.h"
+#include "base/slab.h"
+
+#include <vector>
+
+namespace tgm
+{
+// How derivatives are taken: exactly in each mode, or by second-order central differences.
+enum class Discretisation
+{
+  spectral,
+  stencil
+};
+
+// The modes along one axis. An axis with walls is half of a periodic one, on which each quantity
+// is even or odd, so its cosine or sine coefficients are Fourier coefficients of that doubled axis.
+struct ModeAxis
+{
+  ModeAxis() = default;
+  ModeAxis(const Axis &axis, bool real_values);
+
+  long number(std::size_t index) const;
+  bool is_nyquist(std::size_t index) const { return 2 * index == period; }
+  // How many modes of the whole period the stored one stands for.
+  double multiplicity(std::size_t index) const;
+  long double wavenumber(std::size_t index) const;
+  // The derivative of this order multiplies the mode by i^order times this.
+  long double derivative_factor(std::size_t index, unsigned order, Discretisation kind) const;
+
+  std::size_t period = 1; // in points
+  double length = 1;      // of the period
+  bool wall = false;
+  bool half = false; // whether symmetry supplies the negative mode numbers
+  std::size_t size = 1;
+  Range owned{0, 1};
+};
+
+// A grid, its modes, and this rank's share of both. Spectra hold Fourier coefficients. On one rank
+// they are ordered like the grid; on several, the last two axes are swapped.
+class Space
+{
+public:
+  Space(const Grid &grid, bool complex, const Communicator &communicator = {},
+        unsigned threads = 1);
+
+  const Grid &grid() const { return slab.grid; }
+  // Doubles per point: real and imaginary parts alternate.
+  unsigned width() const { return complex ? 2 : 1; }
+  std::size_t n_values() const { return slab.size() * width(); }
+  std::size_t n_modes() const;
+
+  // The spectrum consists of n_lines() lines along the axis order[0].
+  std::size_t line_length() const { return modes[order[0]].owned.size; }
+  std::size_t n_lines() const { return modes[order[1]].owned.size * modes[order[2]].owned.size; }
+  // The index along each axis of a line's first mode.
+  std::array<std::size_t, 3> line_start(std::size_t line) const;
+
+  // The mean of weight(mode) |u|^2 over the box.
+  template <typename Weight>
+  double mean_square(const Spectrum &spectrum, const Weight &weight) const;
+  double mean_square(const Spectrum &spectrum) const;
+
+  // The trigonometric interpolant of a field, anywhere in the box.
+  Complex value_at(const Spectrum &spectrum, const Point &point) const;
+
+  Communicator communicator;
+  Slab slab;
+  bool complex;
+  unsigned threads;
+  std::array<ModeAxis, 3> modes;
+  std::array<unsigned, 3> order = {0, 1, 2}; // from fastest to slowest
+  Parity walls = 0;                          // the axes with walls
+  Parity field_parity = 0;                   // those with Dirichlet walls
+};
+
+template <typename Weight>
+double Space::mean_square(const Spectrum &spectrum, const Weight &weight) const
+{
+  const ModeAxis &along = modes[order[0]];
+  double total = 0;
+  for (std::size_t line = 0; line < n_lines() && !spectrum.empty(); ++line)
+  {
+    const std::array<std::size_t, 3> start = line_start(line);
+    double sum = 0;
+    for (std::size_t i = 0, mode = line * along.size; i < along.size; ++i, ++mode)
+      sum += along.multiplicity(i) * weight(mode) * std::norm(spectrum[mode]);
+    total += sum * modes[order[1]].multiplicity(start[order[1]]) *
+             modes[order[2]].multiplicity(start[order[2]]);
+  }
+  return communicator.sum(total);
+}
+
+inline double ModeAxis::multiplicity(std::size_t index) const
+{
+  return half && index != 0 && !is_nyquist(index) ? 2 : 1;
+}
+
+// i^power
+inline Complex imaginary_power(unsigned power)
+{
+  return std::array<Complex, 4>{{{1, 0}, {0, 1}, {-1, 0}, {0, -1}}}[power % 4];
+}
+} // namespace tgm

@@ -1,0 +1,156 @@
+#include "spectral/transform.h"
+
+#include "base/parallel.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+double normalisation(const Grid &grid)
+{
+  double n = 1;
+  for (unsigned a = 0; a < 3; ++a)
+    n *= static_cast<double>(ModeAxis(grid.axis(a), false).period);
+  return 1 / n;
+}
+} // namespace
+
+Transform::Transform(const Space &space, double n_transforms)
+  : Transform(space, space.grid(), n_transforms)
+{
+}
+
+Transform::Transform(const Space &space, const Grid &points, double n_transforms)
+  : slab_(points, space.communicator), line_values(slab_.line_length() * space.width()),
+    line_modes(space.modes[0].size), threads(space.threads),
+    rows(space, points.axis(0), normalisation(points), worth_measuring(n_transforms, points.size()))
+{
+  const bool measure = worth_measuring(n_transforms, points.size());
+  forward_passes = make_passes(space, Direction::forward, measure);
+  backward_passes = make_passes(space, Direction::backward, measure);
+}
+
+std::vector<Transform::Pass> Transform::make_passes(const Space &space, Direction direction,
+                                                    bool measure) const
+{
+  const bool forward = direction == Direction::forward;
+  const Grid &grid = slab_.grid;
+  std::vector<Pass> passes;
+  const auto add_columns = [&](unsigned axis, std::size_t outer, std::size_t inner)
+  {
+    Pass &pass = passes.emplace_back();
+    pass.columns.emplace(space.modes[axis], grid.axis(axis), outer, inner, direction, measure,
+                         threads);
+    pass.axis = axis;
+    pass.result_size = pass.columns->result_size();
+  };
+
+  const unsigned last = grid.dimension() - 1;
+  if (last == 0)
+    return passes;
+  if (last == 2)
+    add_columns(1, slab_.layers.size, line_modes);
+  const ModeAxis &split = space.modes[last - 1];
+  const std::size_t tuple = last == 2 ? line_modes : 1;
+  if (space.communicator.size() == 1)
+    add_columns(last, 1, split.size * tuple);
+  else
+  {
+    const std::size_t layers = grid.axis(last).points;
+    Pass &pass = passes.emplace_back();
+    pass.transposition =
+      Plan::transpose(forward ? layers : split.size, forward ? split.size : layers, tuple,
+                      space.communicator, pass.capacity);
+    pass.result_size = tuple * (forward ? split.owned.size * layers : slab_.layers.size * split.size);
+    add_columns(last, split.owned.size, tuple);
+  }
+  if (!forward)
+    std::reverse(passes.begin(), passes.end());
+  return passes;
+}
+
+// Passes that cannot work in place alternate between `to` and the spare array.
+void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &to, Parity parity)
+{
+  Spectrum *current = &from == &to ? &to : nullptr;
+  for (Pass &pass : passes)
+  {
+    const bool in_place = current != nullptr && pass.columns && pass.columns->keeps_shape();
+    Spectrum *next = in_place ? current : current == &to ? &spare : &to;
+    if (!in_place)
+    {
+      next->clear();
+      next->reserve(std::max(pass.result_size, pass.capacity + 1));
+    }
+    next->resize(std::max(pass.result_size, pass.capacity));
+    if (pass.columns)
+      (*pass.columns)((current != nullptr ? *current : from).data(), next->data(),
+                      (parity >> pass.axis & 1U) != 0);
+    else
+    {
+      current->reserve(pass.capacity + 1);
+      current->resize(pass.capacity);
+      pass.transposition(current->data(), next->data());
+    }
+    next->resize(pass.result_size);
+    current = next;
+  }
+  if (current == nullptr)
+    to = from;
+  else if (current != &to)
+    std::swap(spare, to);
+}
+
+void Transform::begin_forward(Spectrum &half) const
+{
+  half.clear();
+  half.resize(slab_.lines.size * line_modes);
+}
+
+void Transform::forward_line(const double *values, Spectrum &half, std::size_t line, Parity parity,
+                             unsigned worker)
+{
+  rows.forward(values, &half[line * line_modes], (parity & 1U) != 0, worker);
+}
+
+void Transform::finish_forward(Spectrum &half, Parity parity)
+{
+  run(forward_passes, half, half, parity);
+}
+
+void Transform::begin_backward(const Spectrum &spectrum, Spectrum &half, Parity parity)
+{
+  run(backward_passes, spectrum, half, parity);
+}
+
+void Transform::backward_line(Spectrum &half, std::size_t line, double *values, Parity parity,
+                              unsigned worker)
+{
+  rows.backward(&half[line * line_modes], values, (parity & 1U) != 0, worker);
+}
+
+void Transform::forward(const double *values, Spectrum &spectrum, Parity parity)
+{
+  begin_forward(spectrum);
+  parallel_for(threads, slab_.lines.size, 2 * line_values,
+               [&](std::size_t begin, std::size_t end, unsigned worker)
+               {
+                 for (std::size_t line = begin; line < end; ++line)
+                   forward_line(values + line * line_values, spectrum, line, parity, worker);
+               });
+  finish_forward(spectrum, parity);
+}
+
+void Transform::backward(const Spectrum &spectrum, double *values, Parity parity, Spectrum &work)
+{
+  begin_backward(spectrum, work, parity);
+  parallel_for(threads, slab_.lines.size, 2 * line_values,
+               [&](std::size_t begin, std::size_t end, unsigned worker)
+               {
+                 for (std::size_t line = begin; line < end; ++line)
+                   backward_line(work, line, values + line * line_values, parity, worker);
+               });
+}
+} // namespace tgm

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "spectral/column_transform.h"
+#include "spectral/row_transform.h"
+
+#include <optional>
+
+namespace tgm
+{
+// Between values at the points that this rank owns and the Fourier coefficients of a Space.
+//
+// It goes axis by axis, and the pass along x is open to the caller, who can then do pointwise work
+// on each line while it is in the cache. A "half spectrum" is transformed along x only.
+class Transform
+{
+public:
+  // `points` is the space's grid, or a finer one on the same box, which pads the spectrum with
+  // zeros. The expected number of transforms decides how much effort goes into planning.
+  Transform(const Space &space, const Grid &points, double n_transforms);
+  explicit Transform(const Space &space, double n_transforms = 1);
+
+  const Slab &slab() const { return slab_; }
+
+  void forward(const double *values, Spectrum &spectrum, Parity parity);
+  // `work` may be the spectrum itself, if that is no longer needed.
+  void backward(const Spectrum &spectrum, double *values, Parity parity, Spectrum &work);
+
+  // forward() in parts: size the half spectrum, fill each local line, and finish in place.
+  void begin_forward(Spectrum &half) const;
+  void forward_line(const double *values, Spectrum &half, std::size_t line, Parity parity,
+                    unsigned worker);
+  void finish_forward(Spectrum &half, Parity parity);
+
+  // backward() in parts. Each line of the half spectrum can be read once.
+  void begin_backward(const Spectrum &spectrum, Spectrum &half, Parity parity);
+  void backward_line(Spectrum &half, std::size_t line, double *values, Parity parity,
+                     unsigned worker);
+
+private:
+  // A column transform along `axis`, or else a transposition.
+  struct Pass
+  {
+    std::optional<ColumnTransform> columns;
+    unsigned axis = 0;
+    Plan transposition;
+    std::size_t capacity = 0;
+    std::size_t result_size = 0;
+  };
+
+  std::vector<Pass> make_passes(const Space &space, Direction direction, bool measure) const;
+  void run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &to, Parity parity);
+
+  Slab slab_;
+  std::size_t line_values;
+  std::size_t line_modes;
+  unsigned threads;
+  RowTransform rows;
+  std::vector<Pass> forward_passes, backward_passes;
+  Spectrum spare;
+};
+} // namespace tgm
