@@ -12,13 +12,49 @@ namespace tgm
 enum class Op
 {
   // Leaves.
-  constant, coordinate, time, field, input, noise,
+  constant,
+  coordinate,
+  time,
+  field,
+  input,
+  noise,
   // Space derivatives of the argument.
   derivative,
-  add, subtract, multiply, divide, power, negate,
-  less, less_equal, equal, not_equal, logical_and, logical_or, select,
-  sin, cos, tan, asin, acos, atan, atan2, sinh, cosh, tanh, exp, log, sqrt,
-  abs, sign, floor, min, max, erf, conj, real, imag
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  negate,
+  less,
+  less_equal,
+  equal,
+  not_equal,
+  logical_and,
+  logical_or,
+  select,
+  sin,
+  cos,
+  tan,
+  asin,
+  acos,
+  atan,
+  atan2,
+  sinh,
+  cosh,
+  tanh,
+  exp,
+  log,
+  sqrt,
+  abs,
+  sign,
+  floor,
+  min,
+  max,
+  erf,
+  conj,
+  real,
+  imag
 };
 
 // What an expression depends on, as bits. Bits 0 to 2 are the axes.
@@ -59,15 +95,39 @@ Expr differentiate(const Derivatives &derivatives, Expr argument);
 // Throws InputError if the tree grows past its limits, or if `op` needs real arguments.
 Expr apply(Op op, std::vector<Expr> arguments);
 
-inline Expr operator+(Expr a, Expr b) { return apply(Op::add, {a, b}); }
-inline Expr operator-(Expr a, Expr b) { return apply(Op::subtract, {a, b}); }
-inline Expr operator*(Expr a, Expr b) { return apply(Op::multiply, {a, b}); }
-inline Expr operator/(Expr a, Expr b) { return apply(Op::divide, {a, b}); }
-inline Expr operator-(Expr a) { return apply(Op::negate, {a}); }
+inline Expr operator+(Expr a, Expr b)
+{
+  return apply(Op::add, {a, b});
+}
+inline Expr operator-(Expr a, Expr b)
+{
+  return apply(Op::subtract, {a, b});
+}
+inline Expr operator*(Expr a, Expr b)
+{
+  return apply(Op::multiply, {a, b});
+}
+inline Expr operator/(Expr a, Expr b)
+{
+  return apply(Op::divide, {a, b});
+}
+inline Expr operator-(Expr a)
+{
+  return apply(Op::negate, {a});
+}
 
-inline bool is_constant(const Expr &e) { return e->op == Op::constant; }
-inline bool is_constant(const Expr &e, double value) { return is_constant(e) && e->value == value; }
-inline bool is_zero(const Expr &e) { return is_constant(e, 0); }
+inline bool is_constant(const Expr &e)
+{
+  return e->op == Op::constant;
+}
+inline bool is_constant(const Expr &e, double value)
+{
+  return is_constant(e) && e->value == value;
+}
+inline bool is_zero(const Expr &e)
+{
+  return is_constant(e, 0);
+}
 
 // Equality of structure.
 bool same(const Expr &a, const Expr &b);

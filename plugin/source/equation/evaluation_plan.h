@@ -1,0 +1,59 @@
+#pragma once
+
+#include "expression/expression.h"
+#include "spectral/space.h"
+
+#include <optional>
+
+namespace tgm
+{
+enum class Outcome
+{
+  values,
+  spectra
+};
+
+// Cuts expressions at their derivatives into pointwise pieces, so that each distinct piece is
+// transformed once. The pieces fall into levels: one needs only the spectra of lower levels.
+struct EvaluationPlan
+{
+  // With `repeated`, parts that never change become inputs of their own.
+  EvaluationPlan(const Space &space, const std::vector<Expr> &expressions, Outcome outcome,
+                 bool repeated);
+
+  // An array that pointwise expressions refer to by its number: derivatives of a field or of a
+  // quantity, or else a fixed function of position.
+  struct Input
+  {
+    Expr origin;
+    std::optional<unsigned> quantity;
+    Derivatives derivatives;
+    Parity parity = 0;
+    unsigned level = 0;
+
+    bool is_fixed() const { return derivatives.empty(); }
+  };
+
+  // A pointwise expression of inputs. With Outcome::values the last is the result; all others are
+  // transformed.
+  struct Quantity
+  {
+    Expr expression;
+    Parity parity = 0;
+    unsigned level = 0;
+    std::vector<unsigned> inputs;
+  };
+
+  // With Outcome::spectra, a result is the sum of its contributions.
+  struct Contribution
+  {
+    unsigned result;
+    unsigned quantity;
+    Derivatives derivatives;
+  };
+
+  std::vector<Input> inputs;
+  std::vector<Quantity> quantities;
+  std::vector<Contribution> contributions;
+};
+} // namespace tgm

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "equation/exponential_form.h"
+
+#include <tgm/grid.h>
+
+namespace tgm
+{
+// shape(x) * factor(t)
+struct Product
+{
+  Expr shape;
+  Expr factor;
+};
+
+// An expression as a sum of products with distinct factors, plus what is no such sum.
+struct Separation
+{
+  std::vector<Product> products;
+  Expr rest;
+};
+
+// Looks through sums, products, whole powers, conditions, derivatives, and exponentials, sines and
+// cosines of a(x) + b(t). The expression must hold no field.
+Separation separate(const Expr &e, const Grid &grid, const TimeSpan &span);
+
+// The terms of a sum, with their signs.
+std::vector<Expr> summands(const Expr &e);
+} // namespace tgm

@@ -1,0 +1,218 @@
+#include "equation/symbol.h"
+
+#include "green/small_matrix.h"
+
+#include <tgm/exceptions.h>
+
+#include <algorithm>
+#include <cstring>
+
+namespace tgm
+{
+namespace
+{
+// Numbers the distinct tuples that it is shown.
+class TupleIndex
+{
+public:
+  explicit TupleIndex(std::size_t length) : length(length) {}
+
+  std::size_t size() const { return n_tuples; }
+  const Complex *tuple(std::size_t index) const { return &tuples[index * length]; }
+
+  std::uint32_t insert(const Complex *values)
+  {
+    std::uint32_t &slot = find(values);
+    if (slot != vacant)
+      return slot;
+    slot = n_tuples++;
+    tuples.insert(tuples.end(), values, values + length);
+    if (2 * std::size_t(n_tuples) > slots.size())
+    {
+      slots.assign(4 * slots.size(), vacant);
+      for (std::uint32_t index = 0; index < n_tuples; ++index)
+        find(tuple(index)) = index;
+    }
+    return n_tuples - 1;
+  }
+
+private:
+  static constexpr std::uint32_t vacant = ~0U;
+
+  std::uint32_t &find(const Complex *values)
+  {
+    std::uint64_t hash = 0;
+    for (std::size_t k = 0; k < 2 * length; ++k)
+    {
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, as_doubles(values) + k, sizeof bits);
+      hash = (hash ^ bits) * 0x9E3779B97F4A7C15U;
+      hash ^= hash >> 32U;
+    }
+    for (;; ++hash)
+      if (std::uint32_t &slot = slots[hash & (slots.size() - 1)];
+          slot == vacant || std::equal(values, values + length, tuple(slot)))
+        return slot;
+  }
+
+  std::size_t length;
+  std::uint32_t n_tuples = 0;
+  std::vector<Complex> tuples;
+  std::vector<std::uint32_t> slots = std::vector<std::uint32_t>(1024, vacant);
+};
+
+// The value of each term of the operator at a mode. Summing in extended precision gives equal
+// values to modes such as (3, 4) and (5, 0), which can then share a block.
+class Symbol
+{
+public:
+  Symbol(const LinearOperator &op, const Space &space, Discretisation kind)
+  {
+    for (const LinearOperator::Term &term : op.terms)
+    {
+      terms.push_back({{}, term.time_order == op.order(term.field)});
+      for (const auto &[orders, coefficient] : term.derivatives)
+      {
+        Monomial &monomial = terms.back().monomials.emplace_back();
+        monomial.coefficient = coefficient * imaginary_power(orders[0] + orders[1] + orders[2]);
+        for (unsigned axis = 0; axis < 3; ++axis)
+          for (std::size_t index = 0; index < space.modes[axis].size; ++index)
+            monomial.factors[axis].push_back(
+              space.modes[axis].derivative_factor(index, orders[axis], kind));
+        odd_axes |= parity_of(orders);
+      }
+    }
+  }
+
+  void evaluate(const std::array<std::size_t, 3> &mode, Complex *values) const
+  {
+    for (const Term &term : terms)
+    {
+      long double real = 0;
+      long double imag = 0;
+      double largest = 0;
+      for (const Monomial &monomial : term.monomials)
+      {
+        const auto &factors = monomial.factors;
+        const long double product = factors[0][mode[0]] * factors[1][mode[1]] * factors[2][mode[2]];
+        real += monomial.coefficient.real() * product;
+        imag += monomial.coefficient.imag() * product;
+        largest = std::max(largest, static_cast<double>(std::abs(real) + std::abs(imag)));
+      }
+      // A leading coefficient that is only rounding error is zero.
+      const bool cancels = term.leading && std::abs(real) + std::abs(imag) < 1e-14 * largest;
+      *values++ = cancels ? 0. : Complex(static_cast<double>(real), static_cast<double>(imag));
+    }
+  }
+
+  Parity odd_axes = 0;
+
+private:
+  struct Monomial
+  {
+    Complex coefficient;
+    std::array<std::vector<long double>, 3> factors;
+  };
+  struct Term
+  {
+    std::vector<Monomial> monomials;
+    bool leading;
+  };
+  std::vector<Term> terms;
+};
+
+// For each mode of an axis, one that has the same matrices. Dirichlet walls leave their first and
+// last mode empty, so those borrow a neighbour's.
+std::vector<std::size_t> representatives(const ModeAxis &modes, bool even, bool dirichlet)
+{
+  std::vector<std::size_t> indices;
+  for (std::size_t index = modes.owned.begin; index < modes.owned.end(); ++index)
+    indices.push_back(dirichlet ? std::clamp<std::size_t>(index, 1, modes.size - 2)
+                      : even    ? std::labs(modes.number(index))
+                                : index);
+  return indices;
+}
+
+void number_blocks(const Symbol &symbol, const Space &space, std::size_t n_terms,
+                   TupleIndex &distinct, Array<std::uint32_t> &block_of_mode)
+{
+  std::array<std::vector<std::size_t>, 3> indices;
+  for (unsigned position = 0; position < 3; ++position)
+  {
+    const unsigned axis = space.order[position];
+    indices[position] = representatives(space.modes[axis], (symbol.odd_axes >> axis & 1U) == 0,
+                                        (space.field_parity >> axis & 1U) != 0);
+  }
+  block_of_mode.resize(space.n_modes());
+  std::map<std::pair<std::size_t, std::size_t>, const std::uint32_t *> known_lines;
+  std::vector<Complex> values(n_terms);
+  std::array<std::size_t, 3> mode{};
+  std::uint32_t *line = block_of_mode.data();
+  for (const std::size_t slowest : indices[2])
+    for (const std::size_t middle : indices[1])
+    {
+      const auto [known, is_new] = known_lines.emplace(std::pair(slowest, middle), line);
+      mode[space.order[2]] = slowest;
+      mode[space.order[1]] = middle;
+      for (std::size_t i = 0; is_new && i < indices[0].size(); ++i)
+      {
+        mode[space.order[0]] = indices[0][i];
+        symbol.evaluate(mode, values.data());
+        line[i] = distinct.insert(values.data());
+      }
+      if (!is_new)
+        std::copy_n(known->second, indices[0].size(), line);
+      line += indices[0].size();
+    }
+}
+} // namespace
+
+ModeSystem make_mode_system(const LinearOperator &op, const Space &space, Discretisation kind,
+                            const std::vector<unsigned> &forced_rows)
+{
+  ModeSystem system;
+  system.size = op.n_components();
+  system.n_inputs = static_cast<unsigned>(forced_rows.size());
+  const Symbol symbol(op, space, kind);
+  TupleIndex distinct(op.terms.size());
+  number_blocks(symbol, space, op.terms.size(), distinct, system.block_of_mode);
+
+  const unsigned n = op.n_fields();
+  const unsigned n_columns = system.size + system.n_inputs;
+  std::vector<unsigned> first(n + 1);
+  for (unsigned f = 0; f <= n; ++f)
+    first[f] = op.component(f);
+  system.entries.assign(distinct.size() * system.block_length(), 0.);
+  std::vector<Complex> leading;
+  std::vector<Complex> rest;
+  for (std::size_t block = 0; block < distinct.size(); ++block)
+  {
+    // leading * (highest derivatives) = rest * (state, inputs)
+    leading.assign(n * n, 0.);
+    rest.assign(n * n_columns, 0.);
+    const Complex *value = distinct.tuple(block);
+    for (const LinearOperator::Term &term : op.terms)
+      if (const unsigned c = first[term.field] + term.time_order; c == first[term.field + 1])
+        leading[term.field * n + term.row] = *value++;
+      else
+        rest[c * n + term.row] -= *value++;
+    for (unsigned j = 0; j < system.n_inputs; ++j)
+      rest[(system.size + j) * n + forced_rows[j]] = 1;
+    if (!solve(n, n_columns, leading.data(), rest.data()))
+      throw InputError("The coefficient of the highest time derivatives is singular at some mode. "
+                       "That makes a constraint, which cannot be stepped in time.");
+    Complex *entries = &system.entries[block * system.block_length()];
+    for (unsigned f = 0; f < n; ++f)
+    {
+      for (unsigned c = first[f]; c + 1 < first[f + 1]; ++c)
+        entries[(c + 1) * system.size + c] = 1;
+      for (unsigned column = 0; column < n_columns; ++column)
+        entries[column * system.size + first[f + 1] - 1] = rest[column * n + f];
+    }
+  }
+  if (!all_finite(as_doubles(system.entries.data()), 2 * system.entries.size()))
+    throw InputError("The operator's value is not finite at the highest modes. Rescale the units.");
+  system.real = !space.complex && symbol.odd_axes == 0;
+  return system;
+}
+} // namespace tgm

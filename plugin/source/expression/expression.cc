@@ -1,0 +1,219 @@
+#include "expression/expression.h"
+
+#include "expression/functions.h"
+
+#include <tgm/exceptions.h>
+
+#include <boost/container_hash/hash.hpp>
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace tgm
+{
+namespace
+{
+// Passes over a tree recurse, so its depth must fit the stack.
+constexpr unsigned deepest = 3000;
+
+Expr finish(Node node)
+{
+  node.hash = boost::hash_value(
+    std::tuple(static_cast<int>(node.op), node.value, node.index, node.time_order));
+  for (const Expr &argument : node.arguments)
+  {
+    node.uses |= argument->uses;
+    node.size = std::min<std::size_t>(node.size + argument->size, 1UL << 60U);
+    node.depth = std::max(node.depth, argument->depth + 1);
+    boost::hash_combine(node.hash, argument->hash);
+  }
+  if (node.depth > deepest)
+    throw InputError("The expression chains more operations than the limit of " +
+                     std::to_string(deepest) + ". Group its terms with parentheses.");
+  return std::make_shared<const Node>(std::move(node));
+}
+
+Node leaf(Op op, unsigned uses, bool complex = false, unsigned index = 0)
+{
+  Node node;
+  node.op = op;
+  node.uses = uses;
+  node.complex = complex;
+  node.index = index;
+  return node;
+}
+
+bool takes_complex(Op op)
+{
+  constexpr std::array real_only = {Op::less,        Op::less_equal, Op::equal, Op::not_equal,
+                                    Op::logical_and, Op::logical_or, Op::asin,  Op::acos,
+                                    Op::atan,        Op::atan2,      Op::sign,  Op::floor,
+                                    Op::min,         Op::max,        Op::erf};
+  return std::find(real_only.begin(), real_only.end(), op) == real_only.end();
+}
+
+// What an operation with a neutral or absorbing argument comes to, or null.
+Expr shortcut(Op op, const std::vector<Expr> &arguments)
+{
+  const Expr &a = arguments.front();
+  const Expr &b = arguments.back();
+  switch (op)
+  {
+  case Op::add:
+    return is_zero(a) ? b : is_zero(b) ? a : nullptr;
+  case Op::subtract:
+    return is_zero(b) ? a : is_zero(a) ? -b : nullptr;
+  case Op::multiply:
+    return is_zero(a) || is_constant(b, 1) ? a : is_zero(b) || is_constant(a, 1) ? b : nullptr;
+  case Op::divide:
+    return is_zero(a) || is_constant(b, 1) ? a : nullptr;
+  case Op::power:
+    return is_constant(b, 1) ? a : is_zero(b) ? constant(1) : nullptr;
+  case Op::negate:
+    return a->op == Op::negate ? a->arguments[0] : nullptr;
+  case Op::select:
+    return is_constant(a) ? arguments[is_zero(a) ? 2 : 1] : nullptr;
+  case Op::conj:
+  case Op::real:
+    return a->complex ? nullptr : a;
+  case Op::imag:
+    return a->complex ? nullptr : constant(0);
+  default:
+    return nullptr;
+  }
+}
+
+Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace,
+                std::unordered_map<const Node *, Expr> &done)
+{
+  Expr &result = done[e.get()];
+  if (!result)
+    result = replace(e);
+  if (result)
+    return result;
+  std::vector<Expr> arguments = e->arguments;
+  for (Expr &argument : arguments)
+    argument = substitute(argument, replace, done);
+  if (arguments == e->arguments)
+    return result = e;
+  return result = e->op == Op::derivative ? differentiate(e->derivatives, arguments[0])
+                                          : apply(e->op, std::move(arguments));
+}
+} // namespace
+
+Expr constant(Complex value)
+{
+  Node node = leaf(Op::constant, 0, value.imag() != 0);
+  node.value = value;
+  return finish(node);
+}
+
+Expr coordinate(unsigned axis)
+{
+  return finish(leaf(Op::coordinate, 1U << axis, false, axis));
+}
+
+Expr time_variable()
+{
+  return finish(leaf(Op::time, uses_time));
+}
+
+Expr field(unsigned index, unsigned time_order, bool complex)
+{
+  Node node = leaf(Op::field, uses_fields | uses_grid, complex, index);
+  node.time_order = time_order;
+  return finish(node);
+}
+
+Expr input(unsigned index, bool complex)
+{
+  return finish(leaf(Op::input, uses_grid, complex, index));
+}
+
+Expr noise(double seed)
+{
+  Node node = leaf(Op::noise, uses_grid);
+  node.value = seed;
+  return finish(node);
+}
+
+Expr differentiate(const Derivatives &derivatives, Expr argument)
+{
+  if (derivatives.empty())
+    return constant(0);
+  const auto &[lowest, coefficient] = *derivatives.begin();
+  if ((argument->uses & (uses_space | uses_grid)) == 0 || derivatives.rbegin()->first == Orders{})
+    return constant(lowest == Orders{} ? coefficient : 0) * argument;
+  if (argument->op == Op::derivative)
+    return differentiate(compose(derivatives, argument->derivatives), argument->arguments[0]);
+  Node node = leaf(Op::derivative, uses_grid, argument->complex);
+  for (const auto &term : derivatives)
+    node.complex = node.complex || term.second.imag() != 0;
+  node.derivatives = derivatives;
+  node.arguments = {argument};
+  return finish(node);
+}
+
+Expr apply(Op op, std::vector<Expr> arguments)
+{
+  const bool complex =
+    std::any_of(arguments.begin(), arguments.end(), [](const Expr &e) { return e->complex; });
+  if (op == Op::select ? arguments[0]->complex : complex && !takes_complex(op))
+    throw InputError("Comparisons, conditions, asin, acos, atan, atan2, sign, floor, min, max and "
+                     "erf need real arguments. Use real(), imag() or abs().");
+  if (std::all_of(arguments.begin(), arguments.end(), [](const Expr &e) { return is_constant(e); }))
+  {
+    std::array<Complex, 3> values{};
+    for (std::size_t k = 0; k < arguments.size(); ++k)
+      values[k] = arguments[k]->value;
+    return constant(operate(op, values, complex));
+  }
+  if (Expr simpler = shortcut(op, arguments))
+    return simpler;
+  Node node = leaf(op, 0, complex && op != Op::abs && op != Op::real && op != Op::imag);
+  node.arguments = std::move(arguments);
+  return finish(std::move(node));
+}
+
+bool same(const Expr &a, const Expr &b)
+{
+  return a == b ||
+         (a->hash == b->hash && a->op == b->op && a->value == b->value && a->index == b->index &&
+          a->time_order == b->time_order && a->derivatives == b->derivatives &&
+          std::equal(a->arguments.begin(), a->arguments.end(), b->arguments.begin(), same));
+}
+
+Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace)
+{
+  std::unordered_map<const Node *, Expr> done;
+  return substitute(e, replace, done);
+}
+
+Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
+{
+  switch (e->op)
+  {
+  case Op::constant:
+    return e->value;
+  case Op::coordinate:
+    return point[e->index];
+  case Op::time:
+    return time;
+  case Op::field:
+  case Op::input:
+  case Op::noise:
+    return 1;
+  case Op::derivative:
+    return evaluate(e->arguments[0], point, time);
+  default:
+    std::array<Complex, 3> values{};
+    bool complex = false;
+    for (std::size_t k = 0; k < e->arguments.size(); ++k)
+    {
+      values[k] = evaluate(e->arguments[k], point, time);
+      complex = complex || e->arguments[k]->complex;
+    }
+    return operate(e->op, values, complex);
+  }
+}
+} // namespace tgm

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "expression/expression.h"
+
+#include <array>
+#include <string_view>
+
+namespace tgm
+{
+// A function of the language that is one operation.
+struct NamedFunction
+{
+  std::string_view name;
+  Op op;
+  unsigned n_arguments;
+};
+
+constexpr std::array<NamedFunction, 24> named_functions = {
+  {{"sin", Op::sin, 1},   {"cos", Op::cos, 1},   {"tan", Op::tan, 1},     {"asin", Op::asin, 1},
+   {"acos", Op::acos, 1}, {"atan", Op::atan, 1}, {"atan2", Op::atan2, 2}, {"sinh", Op::sinh, 1},
+   {"cosh", Op::cosh, 1}, {"tanh", Op::tanh, 1}, {"exp", Op::exp, 1},     {"log", Op::log, 1},
+   {"sqrt", Op::sqrt, 1}, {"abs", Op::abs, 1},   {"sign", Op::sign, 1},   {"floor", Op::floor, 1},
+   {"min", Op::min, 2},   {"max", Op::max, 2},   {"pow", Op::power, 2},   {"erf", Op::erf, 1},
+   {"conj", Op::conj, 1}, {"real", Op::real, 1}, {"imag", Op::imag, 1},   {"if", Op::select, 3}}};
+
+// The value of an operation on numbers. Unless `complex`, the arguments are real, and a result
+// that is not, such as sqrt(-1), is NaN.
+Complex operate(Op op, const std::array<Complex, 3> &arguments, bool complex);
+
+// Whether the expression is a whole number, no larger in size than `largest`.
+bool is_small_integer(const Expr &e, double largest);
+} // namespace tgm

@@ -1,0 +1,119 @@
+#include "expression/kernel.h"
+
+#include "expression/vector_math.h"
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace tgm
+{
+namespace
+{
+constexpr std::size_t block_size = 256;
+}
+
+class Kernel::Compiler
+{
+public:
+  Compiler(Kernel &kernel, const std::vector<Argument> &arguments) : kernel(kernel)
+  {
+    for (std::size_t a = 0; a < arguments.size(); ++a)
+    {
+      const Expr &e = arguments[a].expression;
+      values[e].operand = {Operand::Place::argument, a,
+                           arguments[a].uniform ? 0U
+                           : e->complex         ? 2U
+                                                : 1U};
+      values[e].supplied = true;
+    }
+  }
+
+  void count_uses(const Expr &e)
+  {
+    Value &value = values[e];
+    if (value.uses++ == 0 && !value.supplied)
+      for (const Expr &argument : e->arguments)
+        count_uses(argument);
+  }
+
+  Operand emit(const Expr &e)
+  {
+    Value &value = values[e];
+    if (value.emitted || (value.supplied && value.operand.stride > 0))
+      return value.operand;
+    Instruction instruction{value.supplied ? Op::constant : e->op, {value.operand}, 0};
+    if (is_constant(e))
+    {
+      instruction.operands[0] = {Operand::Place::constant, kernel.constants.size(), 0};
+      kernel.constants.push_back(e->value.real());
+    }
+    const std::size_t n_operands = value.supplied ? 0 : e->arguments.size();
+    for (std::size_t k = 0; k < n_operands; ++k)
+      instruction.operands[k] = emit(e->arguments[k]);
+    if (unused.empty())
+      unused.push_back(kernel.n_temporaries++);
+    instruction.target = unused.back();
+    unused.pop_back();
+    kernel.instructions.push_back(instruction);
+    for (std::size_t k = 0; k < n_operands; ++k)
+      if (Value &operand = values[e->arguments[k]]; --operand.uses == 0 && operand.emitted)
+        unused.push_back(operand.operand.index);
+    value.emitted = true;
+    return value.operand = {Operand::Place::temporary, instruction.target, 0};
+  }
+
+private:
+  struct Value
+  {
+    Operand operand;
+    std::size_t uses = 0;
+    bool supplied = false;
+    bool emitted = false;
+  };
+
+  Kernel &kernel;
+  std::unordered_map<Expr, Value, ExprHash, ExprEqual> values;
+  std::vector<std::size_t> unused = {0};
+};
+
+Kernel::Kernel(const std::vector<Expr> &results, const std::vector<Argument> &arguments,
+               unsigned threads)
+{
+  Compiler compiler(*this, arguments);
+  for (const Expr &result : results)
+    compiler.count_uses(result);
+  for (const Expr &result : results)
+    outcomes.push_back(compiler.emit(result));
+  temporaries.resize(threads * n_temporaries * block_size);
+}
+
+void Kernel::run(std::size_t n, const double *const *arguments, double *const *results,
+                 std::size_t stride, unsigned worker)
+{
+  double *own = &temporaries[worker * n_temporaries * block_size];
+  for (std::size_t first = 0; first < n; first += block_size)
+  {
+    const std::size_t count = std::min(block_size, n - first);
+    const auto address = [&](const Operand &operand) -> const double *
+    {
+      if (operand.place == Operand::Place::temporary)
+        return own + operand.index * block_size;
+      if (operand.place == Operand::Place::constant)
+        return &constants[operand.index];
+      return arguments[operand.index] + first * operand.stride;
+    };
+    for (const Instruction &instruction : instructions)
+      operate_on_arrays(instruction.op, count, address(instruction.operands[0]),
+                        address(instruction.operands[1]), address(instruction.operands[2]),
+                        own + instruction.target * block_size);
+    for (std::size_t r = 0; r < outcomes.size(); ++r)
+    {
+      const double *values = address(outcomes[r]);
+      if (stride == 1)
+        std::copy_n(values, count, results[r] + first);
+      for (std::size_t k = 0; stride != 1 && k < count; ++k)
+        results[r][(first + k) * stride] = values[k];
+    }
+  }
+}
+} // namespace tgm

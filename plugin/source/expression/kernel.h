@@ -1,0 +1,55 @@
+#pragma once
+
+#include "expression/expression.h"
+
+#include <vector>
+
+namespace tgm
+{
+// Real expressions compiled to a list of array operations, which runs on blocks of points that
+// stay in the first-level cache. Equal subtrees are computed once.
+class Kernel
+{
+public:
+  // A subtree whose values the caller supplies: one for each point, or one for all.
+  struct Argument
+  {
+    Expr expression;
+    bool uniform;
+  };
+
+  Kernel(const std::vector<Expr> &results, const std::vector<Argument> &arguments,
+         unsigned threads);
+
+  // Result r goes to results[r][k * stride] for k < n. Workers may call it at once.
+  void run(std::size_t n, const double *const *arguments, double *const *results,
+           std::size_t stride, unsigned worker);
+
+private:
+  struct Operand
+  {
+    enum class Place
+    {
+      argument,
+      constant,
+      temporary
+    };
+    Place place = Place::temporary;
+    std::size_t index = 0;
+    std::size_t stride = 0; // from one point of an argument to the next
+  };
+  struct Instruction
+  {
+    Op op;
+    std::array<Operand, 3> operands;
+    std::size_t target;
+  };
+  class Compiler;
+
+  std::vector<Instruction> instructions;
+  std::vector<double> constants;
+  std::vector<Operand> outcomes;
+  std::size_t n_temporaries = 1;
+  Array<double> temporaries;
+};
+} // namespace tgm

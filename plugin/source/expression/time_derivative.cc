@@ -1,0 +1,80 @@
+#include "expression/expression.h"
+
+#include <cmath>
+
+namespace tgm
+{
+Expr time_derivative(const Expr &e)
+{
+  if ((e->uses & (uses_time | uses_fields)) == 0)
+    return constant(0);
+  if (e->op == Op::time)
+    return constant(1);
+  if (e->op == Op::field)
+    return field(e->index, e->time_order + 1, e->complex);
+
+  const Expr &a = e->arguments.front();
+  const Expr &b = e->arguments.back();
+  if (e->op == Op::select)
+    return apply(Op::select, {a, time_derivative(e->arguments[1]), time_derivative(b)});
+  Expr da = time_derivative(a);
+  const Expr db = e->arguments.size() > 1 ? time_derivative(b) : da;
+  const Expr one = constant(1);
+  const auto of = [](Op op, const Expr &argument) { return apply(op, {argument}); };
+  switch (e->op)
+  {
+  case Op::derivative:
+    return differentiate(e->derivatives, da);
+  case Op::add:
+  case Op::subtract:
+    return apply(e->op, {da, db});
+  case Op::negate:
+  case Op::conj:
+  case Op::real:
+  case Op::imag:
+    return of(e->op, da);
+  case Op::multiply:
+    return da * b + a * db;
+  case Op::divide:
+    return (da - e * db) / b;
+  case Op::power:
+    return b * apply(Op::power, {a, b - one}) * da + e * (db * of(Op::log, a));
+  case Op::sin:
+    return of(Op::cos, a) * da;
+  case Op::cos:
+    return -of(Op::sin, a) * da;
+  case Op::tan:
+    return (one + e * e) * da;
+  case Op::asin:
+    return da / of(Op::sqrt, one - a * a);
+  case Op::acos:
+    return -da / of(Op::sqrt, one - a * a);
+  case Op::atan:
+    return da / (one + a * a);
+  case Op::atan2:
+    return (b * da - a * db) / (a * a + b * b);
+  case Op::sinh:
+    return of(Op::cosh, a) * da;
+  case Op::cosh:
+    return of(Op::sinh, a) * da;
+  case Op::tanh:
+    return (one - e * e) * da;
+  case Op::exp:
+    return e * da;
+  case Op::log:
+    return da / a;
+  case Op::sqrt:
+    return da / (constant(2) * e);
+  case Op::abs:
+    return apply(Op::select, {e, of(Op::real, of(Op::conj, a) * da) / e, constant(0)});
+  case Op::min:
+    return apply(Op::select, {apply(Op::less, {a, b}), da, db});
+  case Op::max:
+    return apply(Op::select, {apply(Op::less, {b, a}), da, db});
+  case Op::erf:
+    return constant(2 / std::sqrt(pi)) * of(Op::exp, -a * a) * da;
+  default:
+    return constant(0); // piecewise constant
+  }
+}
+} // namespace tgm

@@ -1,0 +1,98 @@
+#include "base/text.h"
+#include "expression/functions.h"
+
+namespace tgm
+{
+namespace
+{
+struct Infix
+{
+  Op op;
+  const char *symbol;
+  int precedence;
+};
+
+constexpr std::array<Infix, 11> infixes = {{{Op::logical_or, " || ", 1},
+                                            {Op::logical_and, " && ", 2},
+                                            {Op::less, " < ", 3},
+                                            {Op::less_equal, " <= ", 3},
+                                            {Op::equal, " == ", 3},
+                                            {Op::not_equal, " != ", 3},
+                                            {Op::add, " + ", 4},
+                                            {Op::subtract, " - ", 4},
+                                            {Op::multiply, "*", 5},
+                                            {Op::divide, "/", 5},
+                                            {Op::power, "^", 7}}};
+
+std::string number_text(Complex value)
+{
+  if (value.imag() == 0)
+    return rounded_text(value.real());
+  const std::string imaginary = value.imag() == 1 ? "i" : rounded_text(value.imag()) + "*i";
+  return value.real() == 0 ? imaginary : "(" + rounded_text(value.real()) + " + " + imaginary + ")";
+}
+
+std::string derivative_text(char variable, unsigned order, const std::string &argument)
+{
+  if (order == 0)
+    return argument;
+  return std::string("d") + variable + "(" + argument +
+         (order > 1 ? "," + std::to_string(order) : "") + ")";
+}
+
+// `context` is the least precedence that needs no parentheses.
+std::string text_of(const Expr &e, const std::vector<std::string> &fields, int context)
+{
+  const auto enclosed = [&](const std::string &text, int precedence)
+  { return precedence < context ? "(" + text + ")" : text; };
+  const auto argument = [&](std::size_t k, int inner)
+  { return text_of(e->arguments[k], fields, inner); };
+  for (const Infix &infix : infixes)
+    if (infix.op == e->op)
+      return enclosed(argument(0, infix.precedence + (e->op == Op::power ? 1 : 0)) + infix.symbol +
+                        argument(1, infix.precedence + 1),
+                      infix.precedence);
+  std::vector<std::string> pieces;
+  for (const NamedFunction &function : named_functions)
+    if (function.op == e->op)
+    {
+      for (std::size_t k = 0; k < e->arguments.size(); ++k)
+        pieces.push_back(argument(k, 0));
+      return std::string(function.name) + "(" + join(pieces, ", ") + ")";
+    }
+  switch (e->op)
+  {
+  case Op::constant:
+    return enclosed(number_text(e->value), e->value.real() < 0 ? 5 : 8);
+  case Op::coordinate:
+    return {"xyz"[e->index]};
+  case Op::time:
+    return "t";
+  case Op::noise:
+    return "noise(" + number_text(e->value) + ")";
+  case Op::negate:
+    return enclosed("-" + argument(0, 5), 5);
+  case Op::derivative:
+    for (auto term = e->derivatives.rbegin(); term != e->derivatives.rend(); ++term)
+    {
+      std::string piece = argument(0, 0);
+      for (unsigned axis = 0; axis < 3; ++axis)
+        piece = derivative_text("xyz"[axis], term -> first[axis], piece);
+      if (term->second != 1.)
+        piece.insert(0, term->second == -1. ? "-" : number_text(term->second) + "*");
+      if (!pieces.empty())
+        piece = piece[0] == '-' ? " - " + piece.substr(1) : piece.insert(0, " + ");
+      pieces.push_back(piece);
+    }
+    return enclosed(join(pieces, ""), pieces.size() > 1 ? 4 : 5);
+  default:
+    return derivative_text('t', e->time_order, e->index < fields.size() ? fields[e->index] : "u");
+  }
+}
+} // namespace
+
+std::string to_text(const Expr &e, const std::vector<std::string> &fields)
+{
+  return text_of(e, fields, 0);
+}
+} // namespace tgm

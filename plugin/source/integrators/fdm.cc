@@ -1,0 +1,176 @@
+#include "equation/sample.h"
+#include "equation/separation.h"
+#include "integrators/modal_forcing.h"
+#include "integrators/modal_integrator.h"
+#include "integrators/stencil.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tgm
+{
+namespace
+{
+// (d/dt)^order u = diffusivity * lap(u) + gain * source
+struct LaplacianForm
+{
+  unsigned order;
+  double diffusivity;
+  double gain;
+};
+
+std::optional<LaplacianForm> laplacian_form(const Problem &problem)
+{
+  const LinearOperator &op = problem.op;
+  if (op.n_fields() != 1 || op.order(0) > 2 || problem.complex || problem.is_nonlinear())
+    return {};
+  double leading = 0;
+  double coefficient = 0;
+  for (const LinearOperator::Term &term : op.terms)
+  {
+    const double value = term.derivatives.begin()->second.real();
+    Derivatives laplacian;
+    for (unsigned axis = 0; axis < problem.grid.dimension(); ++axis)
+      laplacian[{axis == 0 ? 2U : 0U, axis == 1 ? 2U : 0U, axis == 2 ? 2U : 0U}] = value;
+    if (term.time_order == op.order(0) && term.derivatives == no_derivative(value))
+      leading = value;
+    else if (term.time_order == 0 && term.derivatives == laplacian)
+      coefficient = value;
+    else
+      return {};
+  }
+  if (-coefficient / leading < 0)
+    return {};
+  return LaplacianForm{op.order(0), -coefficient / leading, 1 / leading};
+}
+
+// Forward Euler, or velocity Verlet with each step's second half kick joined to the next one's
+// first, so that a step is one pass over the grid.
+class StencilIntegrator : public Integrator
+{
+public:
+  StencilIntegrator(const Problem &problem, const RunOptions &run, const LaplacianForm &form)
+    : space(problem.grid, false, {}, run.threads), form(form), time_(problem.start_time),
+      next(space.n_values(), 0.)
+  {
+    u = initial_values(problem.initial[0]);
+    if (form.order == 2)
+      velocity = initial_values(problem.initial[1]);
+    GridEvaluator::Options options;
+    options.discretisation = Discretisation::stencil;
+    const Separation parts =
+      separate(problem.source[0], problem.grid, {problem.start_time, problem.end_time});
+    if (parts.products.size() == 1 && is_zero(parts.rest))
+    {
+      factor = parts.products[0].factor;
+      GridEvaluator(space, {parts.products[0].shape}, Outcome::values, options)
+        .values(time_, shape);
+      require_finite(shape.data(), shape.size(), "Source", parts.products[0].shape);
+    }
+    else if (!is_zero(problem.source[0]))
+    {
+      factor = constant(1);
+      options.n_calls = std::ceil((problem.end_time - problem.start_time) / run.time_step);
+      moving_source.emplace(space, problem.source, Outcome::values, options);
+    }
+  }
+
+  double time() const override { return time_; }
+
+  void advance(Step step) override
+  {
+    finite = step_from(u, time_, velocity, owed_kick + step.size / 2, step.size, next, velocity);
+    std::swap(u, next);
+    owed_kick = step.size / 2;
+    time_ = step.end;
+  }
+
+  bool is_finite() override { return finite; }
+
+  void read(double time, unsigned component, Array<double> &values) override
+  {
+    const double size = time - time_;
+    if (size == 0 && component == 0)
+    {
+      values = u;
+      return;
+    }
+    values = velocity;
+    step_from(u, time_, velocity, owed_kick + size / 2, size, next, values);
+    if (component == 0)
+      values = next;
+    else
+    {
+      Array<double> unused(u.size());
+      step_from(next, time, values, size / 2, 0, unused, values);
+    }
+  }
+
+  void probe(const std::vector<Point> &points, std::vector<Complex> &values) override
+  {
+    values.resize(points.size());
+    for (std::size_t p = 0; p < points.size(); ++p)
+      values[p] = interpolate(space.grid(), u, points[p]);
+  }
+
+  double stability_limit() const override
+  {
+    const double radius = form.diffusivity * stencil_radius(space.grid());
+    return radius > 0 ? 2 / (form.order == 1 ? radius : std::sqrt(radius)) : HUGE_VAL;
+  }
+
+  std::vector<std::string> description() const override
+  {
+    return {std::string(form.order == 1 ? "forward Euler" : "leapfrog") + ", second-order stencil"};
+  }
+
+private:
+  Array<double> initial_values(const Expr &e) const
+  {
+    Array<double> values = sample(space, e, time_);
+    require_finite(values.data(), values.size(), "Initial values", e);
+    clear_walls(space.grid(), values);
+    return values;
+  }
+
+  bool step_from(const Array<double> &from, double time, const Array<double> &speed, double kick,
+                 double drift, Array<double> &to, Array<double> &new_speed)
+  {
+    if (moving_source)
+      moving_source->values(time, shape);
+    return sweep(space.grid(),
+                 {form.diffusivity, form.gain * evaluate(factor, {}, time).real(),
+                  shape.empty() ? nullptr : shape.data(), from.data(), to.data(), drift,
+                  form.order == 2 ? speed.data() : nullptr, new_speed.data(), kick},
+                 space.threads);
+  }
+
+  Space space;
+  LaplacianForm form;
+  double time_;
+  double owed_kick = 0;
+  bool finite = true;
+  Array<double> u, next, velocity, shape;
+  Expr factor = constant(0);
+  std::optional<GridEvaluator> moving_source;
+};
+} // namespace
+
+std::unique_ptr<Integrator> make_fdm(const Problem &problem, const RunOptions &run)
+{
+  if (const std::optional<LaplacianForm> form = laplacian_form(problem))
+    return std::make_unique<StencilIntegrator>(problem, run, *form);
+
+  // Other stencils are applied through their Fourier symbols, which gives the same numbers.
+  // Forward Euler needs real eigenvalues.
+  bool euler = problem.op.n_components() == 1 && !problem.complex;
+  for (const LinearOperator::Term &term : problem.op.terms)
+    for (const auto &part : term.derivatives)
+      euler = euler && parity_of(part.first) == 0;
+  ModalMethod method{std::string(euler ? "forward Euler" : "classical RK4") +
+                       ", second-order stencils applied mode by mode",
+                     euler ? euler_scheme() : rk4_scheme()};
+  method.discretisation = Discretisation::stencil;
+  return make_modal_integrator(problem, run, method);
+}
+} // namespace tgm

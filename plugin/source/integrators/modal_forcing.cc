@@ -1,0 +1,103 @@
+#include "integrators/modal_forcing.h"
+
+#include "base/text.h"
+#include "equation/separation.h"
+
+#include <tgm/exceptions.h>
+
+namespace tgm
+{
+namespace
+{
+Spectrum spectrum_of(const Expr &e, const std::string &role, const Space &space, double time,
+                     Discretisation discretisation)
+{
+  GridEvaluator::Options options;
+  options.discretisation = discretisation;
+  Spectra result(1);
+  if (!is_zero(e))
+    GridEvaluator(space, {e}, Outcome::spectra, options).spectra(time, {}, result);
+  require_finite(as_doubles(result[0].data()), 2 * result[0].size(), role, e);
+  return std::move(result[0]);
+}
+
+TimeFactor time_factor(const Product &product, const TimeSpan &span, bool allow_exact,
+                       ModalForcing &notes)
+{
+  TimeFactor factor;
+  factor.origin = span.start;
+  Expr exact = constant(0);
+  Expr sampled = constant(0);
+  for (const Expr &term : summands(product.factor))
+    if (const auto form = allow_exact ? exponential_form(term, span) : std::nullopt)
+    {
+      factor.exact.insert(factor.exact.end(), form->begin(), form->end());
+      exact = exact + term;
+    }
+    else
+      sampled = sampled + term;
+  if (!is_zero(exact))
+    notes.exact_terms.push_back(to_text(product.shape * exact));
+  if (!is_zero(sampled))
+  {
+    notes.sampled_terms.push_back(to_text(product.shape * sampled));
+    factor.sampled = [sampled](double time) { return evaluate(sampled, {}, time); };
+  }
+  return factor;
+}
+} // namespace
+
+void require_finite(const double *values, std::size_t n, const std::string &role, const Expr &e)
+{
+  if (!all_finite(values, n))
+    throw InputError(role + ": " + quote(to_text(e)) + " is not finite at some grid point.");
+}
+
+std::vector<unsigned> forced_rows(const Problem &problem)
+{
+  std::vector<unsigned> rows;
+  for (unsigned row = 0; row < problem.source.size(); ++row)
+    if (!is_zero(problem.source[row]))
+      rows.push_back(row);
+  return rows;
+}
+
+ModalForcing make_forcing(const Problem &problem, const Space &space, bool allow_exact,
+                          const GridEvaluator::Options &options)
+{
+  const TimeSpan span{problem.start_time, problem.end_time};
+  ModalForcing result;
+  std::vector<Expr> rests;
+  bool any_rest = false;
+  for (const unsigned row : forced_rows(problem))
+  {
+    const Separation parts = problem.is_nonlinear()
+                               ? Separation{{}, problem.source[row]}
+                               : separate(problem.source[row], problem.grid, span);
+    for (const Product &product : parts.products)
+      result.forcing.separable.push_back(
+        {static_cast<unsigned>(rests.size()),
+         spectrum_of(product.shape, "Source", space, span.start, options.discretisation),
+         time_factor(product, span, allow_exact, result)});
+    rests.push_back(parts.rest);
+    if (!is_zero(parts.rest))
+      result.sampled_terms.push_back(to_text(parts.rest, problem.op.fields));
+    any_rest = any_rest || !is_zero(parts.rest);
+  }
+  if (any_rest)
+    result.forcing.sampled =
+      [evaluator = std::make_shared<GridEvaluator>(space, rests, Outcome::spectra, options)](
+        double time, const Spectra &state, Spectra &source)
+    { evaluator->spectra(time, state, source); };
+  return result;
+}
+
+Spectra initial_spectra(const Problem &problem, const Space &space)
+{
+  Spectra state(problem.initial.size());
+  for (std::size_t c = 0; c < state.size(); ++c)
+    state[c] = spectrum_of(problem.initial[c], "Initial values", space, problem.start_time,
+                           Discretisation::spectral);
+  return state;
+}
+} // namespace tgm

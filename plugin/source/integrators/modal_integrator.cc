@@ -1,0 +1,146 @@
+#include "integrators/modal_integrator.h"
+
+#include "base/text.h"
+#include "equation/symbol.h"
+#include "integrators/modal_forcing.h"
+#include "integrators/stability.h"
+
+#include <tgm/exceptions.h>
+
+#include <cmath>
+
+namespace tgm
+{
+namespace
+{
+class ModalIntegrator : public Integrator
+{
+public:
+  ModalIntegrator(const Problem &problem, const RunOptions &run, const ModalMethod &method)
+    : space(problem.grid, problem.complex, {}, run.threads),
+      transform(space), notes{method.description},
+      drifts_from_real(problem.is_nonlinear() && !problem.complex)
+  {
+    check_walls(problem.op, problem.grid);
+    for (unsigned f = 0; f < problem.op.n_fields(); ++f)
+      field_components.push_back(problem.op.component(f));
+    const auto system = std::make_shared<const ModeSystem>(
+      make_mode_system(problem.op, space, method.discretisation, forced_rows(problem)));
+    Tableau tableau = problem.is_nonlinear() || method.tableau.stages.empty()
+                        ? method.tableau
+                        : without_stages(method.tableau);
+    growth = fastest_growth(*system);
+    limit = largest_stable_step(*system, tableau);
+
+    const double n_steps = std::ceil((problem.end_time - problem.start_time) / run.time_step);
+    ModalForcing source = make_forcing(problem, space, method.allow_exact,
+                                       {n_steps * static_cast<double>(tableau.nodes.size()),
+                                        method.discretisation, method.truncate, field_components});
+    describe(source, method);
+    // Growing modes are followed in strides, so that an overflow is caught near its time.
+    if (tableau.basis == Basis::phi && source.sampled_terms.empty())
+      exact_step = growth > 0 ? 10 / growth : HUGE_VAL;
+
+    ModeStepper::Options options;
+    options.threads = run.threads;
+    options.defer =
+      growth == 0 && (system->size <= 2 || system->n_blocks() * 2 < system->n_modes());
+    stepper.emplace(system, std::move(tableau), std::move(source.forcing),
+                    initial_spectra(problem, space), problem.start_time, options);
+  }
+
+  double time() const override { return stepper->time(); }
+
+  void advance(Step step) override
+  {
+    stepper->advance(step);
+    // Bringing the modes up to date shows an overflow in the step where it happens.
+    if (step.size > limit)
+      stepper->state();
+    if (drifts_from_real && (unseen_growth += growth * step.size) > 4)
+      make_real();
+  }
+
+  bool is_finite() override { return stepper->is_finite(); }
+
+  void read(double time, unsigned component, Array<double> &values) override
+  {
+    stepper->read(time, component, 1, &work);
+    values.resize(space.n_values());
+    transform.backward(work, values.data(), space.field_parity, work);
+  }
+
+  void probe(const std::vector<Point> &points, std::vector<Complex> &values) override
+  {
+    values.resize(points.size() * field_components.size());
+    for (std::size_t f = 0; f < field_components.size(); ++f)
+    {
+      stepper->read(time(), field_components[f], 1, &work);
+      for (std::size_t p = 0; p < points.size(); ++p)
+        values[p * field_components.size() + f] = space.value_at(work, points[p]);
+    }
+  }
+
+  double longest_exact_step() const override { return exact_step; }
+  double stability_limit() const override { return limit; }
+  double growth_rate() const override { return growth; }
+  std::vector<std::string> description() const override { return notes; }
+  std::string source_rule() const override { return rule; }
+
+private:
+  void describe(const ModalForcing &source, const ModalMethod &method)
+  {
+    if (method.require_exact && !source.sampled_terms.empty())
+      throw InputError("Source rule: the exact rule cannot integrate " +
+                       quote(source.sampled_terms[0]) +
+                       ", which is no well-conditioned sum of terms g(x)*t^m*exp(a*t). "
+                       "Use the rule 'automatic'.");
+    std::vector<std::string> rules;
+    const auto note = [&](const std::string &name, const std::vector<std::string> &terms)
+    {
+      if (terms.empty() || name == "none")
+        return;
+      rules.push_back(name);
+      for (const std::string &term : terms)
+        notes.push_back(name + " for " + quote(term));
+    };
+    note("exact", source.exact_terms);
+    note(method.rule, source.sampled_terms);
+    rule = rules.empty() ? "none" : join(rules, "+");
+  }
+
+  // Rounding gives a real field's spectrum a part that belongs to no real field. The source cannot
+  // see that part, so nothing would stop it from growing.
+  void make_real()
+  {
+    grid_values.resize(space.n_values());
+    for (Spectrum &component : stepper->state())
+    {
+      transform.backward(component, grid_values.data(), space.field_parity, component);
+      transform.forward(grid_values.data(), component, space.field_parity);
+    }
+    unseen_growth = 0;
+  }
+
+  Space space;
+  Transform transform;
+  std::vector<std::string> notes;
+  std::string rule;
+  std::vector<unsigned> field_components;
+  double growth = 0;
+  double limit = 0;
+  double exact_step = 0;
+  bool drifts_from_real;
+  double unseen_growth = 0;
+  std::optional<ModeStepper> stepper;
+  Spectrum work;
+  Array<double> grid_values;
+};
+} // namespace
+
+std::unique_ptr<Integrator> make_modal_integrator(const Problem &problem, const RunOptions &run,
+                                                  const ModalMethod &method)
+{
+  return std::make_unique<ModalIntegrator>(problem, run, method);
+}
+} // namespace tgm

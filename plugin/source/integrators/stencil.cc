@@ -1,0 +1,150 @@
+#include "integrators/stencil.h"
+
+#include "base/parallel.h"
+#include "base/simd.h"
+#include "spectral/space.h"
+
+#include <atomic>
+#include <cmath>
+
+namespace tgm
+{
+namespace
+{
+// Beyond a wall lies the mirror image.
+std::array<std::size_t, 2> neighbours(const Axis &axis, std::size_t j)
+{
+  const std::size_t n = axis.points;
+  const bool periodic = axis.boundary == Boundary::periodic;
+  return {j > 0 ? j - 1 : periodic ? n - 1 : 1, j + 1 < n ? j + 1 : periodic ? 0 : n - 2};
+}
+
+bool is_fixed(const Axis &axis, std::size_t j)
+{
+  return axis.boundary == Boundary::dirichlet && (j == 0 || j + 1 == axis.points);
+}
+
+// A line along x: its first point, those of its neighbours along y and z, and the axes' weights.
+struct Line
+{
+  std::size_t start;
+  std::array<std::size_t, 4> beside;
+  std::array<double, 3> weights;
+};
+
+template <bool Verlet, unsigned Dimension>
+TGM_SIMD_CLONES double sweep_line(const Axis &axis, const Sweep pass, const Line line)
+{
+  const double *u = pass.u + line.start;
+  const double *shape = pass.shape != nullptr ? pass.shape + line.start : u;
+  const auto update = [=](std::size_t i, double sides) __attribute__((always_inline))
+  {
+    const double twice = 2 * u[i];
+    double a = line.weights[0] * (sides - twice) + pass.forcing * shape[i];
+    for (unsigned d = 1; d < Dimension; ++d)
+      a += line.weights[d] *
+           (pass.u[line.beside[2 * d - 2] + i] + pass.u[line.beside[2 * d - 1] + i] - twice);
+    if constexpr (Verlet)
+      a = pass.next_velocity[line.start + i] = pass.velocity[line.start + i] + pass.kick * a;
+    return pass.next[line.start + i] = u[i] + pass.drift * a;
+  };
+  const std::size_t last = axis.points - 1;
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 1; i < last; ++i)
+    sum += update(i, u[i - 1] + u[i + 1]);
+  for (std::size_t i = 0; i <= last; i += std::max<std::size_t>(last, 1))
+    if (const auto [left, right] = neighbours(axis, i); !is_fixed(axis, i))
+      sum += update(i, u[left] + u[right]);
+  return sum;
+}
+
+template <bool Verlet>
+double sweep_lines(const Grid &grid, const Sweep &pass, std::size_t begin, std::size_t end)
+{
+  const std::array<Axis, 3> axes = {grid.axis(0), grid.axis(1), grid.axis(2)};
+  const std::size_t nx = axes[0].points;
+  const std::size_t ny = axes[1].points;
+  const auto kernel = std::array{sweep_line<Verlet, 1>, sweep_line<Verlet, 2>,
+                                 sweep_line<Verlet, 3>}[grid.dimension() - 1];
+  Line line{};
+  for (unsigned a = 0; a < 3; ++a)
+    line.weights[a] = pass.diffusivity / (axes[a].spacing() * axes[a].spacing());
+  double sum = 0;
+  for (std::size_t l = begin; l < end; ++l)
+  {
+    const std::size_t j = l % ny;
+    const std::size_t k = l / ny;
+    if (is_fixed(axes[1], j) || is_fixed(axes[2], k))
+      continue;
+    const auto [south, north] = neighbours(axes[1], j);
+    const auto [below, above] = neighbours(axes[2], k);
+    line.start = l * nx;
+    line.beside = {(k * ny + south) * nx, (k * ny + north) * nx, (below * ny + j) * nx,
+                   (above * ny + j) * nx};
+    sum += kernel(axes[0], pass, line);
+  }
+  return sum;
+}
+} // namespace
+
+bool sweep(const Grid &grid, const Sweep &pass, unsigned threads)
+{
+  std::atomic<bool> finite = true;
+  parallel_for(threads, grid.size() / grid.axis(0).points, grid.axis(0).points,
+               [&](std::size_t begin, std::size_t end, unsigned /*worker*/)
+               {
+                 const FlushSubnormals flush;
+                 if (!std::isfinite(pass.velocity != nullptr
+                                      ? sweep_lines<true>(grid, pass, begin, end)
+                                      : sweep_lines<false>(grid, pass, begin, end)))
+                   finite = false;
+               });
+  return finite;
+}
+
+double stencil_radius(const Grid &grid)
+{
+  double radius = 0;
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+  {
+    const ModeAxis modes(grid.axis(a), true);
+    const std::size_t top = modes.size - (grid.axis(a).boundary == Boundary::dirichlet ? 2 : 1);
+    radius += static_cast<double>(modes.derivative_factor(top, 2, Discretisation::stencil));
+  }
+  return radius;
+}
+
+void clear_walls(const Grid &grid, Array<double> &values)
+{
+  for (std::size_t a = 0, stride = 1; a < grid.dimension(); stride *= grid.axis(a++).points)
+  {
+    const Axis axis = grid.axis(a);
+    for (std::size_t i = 0; axis.boundary == Boundary::dirichlet && i < values.size(); ++i)
+      if (is_fixed(axis, i / stride % axis.points))
+        values[i] = 0;
+  }
+}
+
+double interpolate(const Grid &grid, const Array<double> &values, const Point &point)
+{
+  double sum = 0;
+  for (unsigned corner = 0; corner < 1U << grid.dimension(); ++corner)
+  {
+    double weight = 1;
+    std::size_t index = 0;
+    for (unsigned a = grid.dimension(); a-- > 0;)
+    {
+      const Axis &axis = grid.axis(a);
+      const double position = std::max(0., (point[a] - axis.lower) / axis.spacing());
+      const std::size_t cell = std::min(static_cast<std::size_t>(position), axis.points - 1);
+      const double fraction = position - static_cast<double>(cell);
+      const bool upper = (corner >> a & 1U) != 0;
+      weight *= upper ? fraction : 1 - fraction;
+      index = index * axis.points + (upper ? neighbours(axis, cell)[1] : cell);
+    }
+    sum += weight * values[index];
+  }
+  return sum;
+}
+} // namespace tgm

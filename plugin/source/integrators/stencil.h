@@ -1,0 +1,36 @@
+#pragma once
+
+#include "base/array.h"
+
+#include <tgm/grid.h>
+
+namespace tgm
+{
+// One pass over a grid with a = diffusivity * (second-order Laplacian of u) + forcing * shape.
+// With a velocity, next_velocity = velocity + kick * a, and next = u + drift * next_velocity.
+// Without, next = u + drift * a. The two velocities may be one array.
+struct Sweep
+{
+  double diffusivity;
+  double forcing;
+  const double *shape; // may be null
+  const double *u;
+  double *next;
+  double drift;
+  const double *velocity;
+  double *next_velocity;
+  double kick;
+};
+
+// Returns whether `next` is finite.
+bool sweep(const Grid &grid, const Sweep &pass, unsigned threads);
+
+// The largest eigenvalue of minus that Laplacian.
+double stencil_radius(const Grid &grid);
+
+// Sets the values on Dirichlet walls to zero.
+void clear_walls(const Grid &grid, Array<double> &values);
+
+// The multilinear interpolant, which is as accurate as the stencil.
+double interpolate(const Grid &grid, const Array<double> &values, const Point &point);
+} // namespace tgm
