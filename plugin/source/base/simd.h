@@ -25,8 +25,14 @@ public:
   FlushSubnormals(const FlushSubnormals &) = delete;
   FlushSubnormals &operator=(const FlushSubnormals &) = delete;
 #if defined(__x86_64__)
-  FlushSubnormals() { _mm_setcsr(saved | _MM_FLUSH_ZERO_ON); }
-  ~FlushSubnormals() { _mm_setcsr(saved); }
+  FlushSubnormals()
+  {
+    _mm_setcsr(saved | _MM_FLUSH_ZERO_ON);
+  }
+  ~FlushSubnormals()
+  {
+    _mm_setcsr(saved);
+  }
 
 private:
   unsigned saved = _mm_getcsr();

@@ -48,7 +48,8 @@ std::vector<Weight> interpolation_weights(const std::vector<double> &nodes)
       {
         polynomial.push_back(0);
         for (std::size_t j = polynomial.size(); j-- > 0;)
-          polynomial[j] = ((j > 0 ? polynomial[j - 1] : 0) - other * polynomial[j]) / (node - other);
+          polynomial[j] =
+            ((j > 0 ? polynomial[j - 1] : 0) - other * polynomial[j]) / (node - other);
       }
     Weight weight;
     long double factorial = 1;

@@ -84,19 +84,19 @@ Tableau luan_ostermann()
   const Weight shared = 5.L / 32 * a64 - 1.L / 28 * phi(2, c6) + 36.L / 175 * phi(2, c7) -
                         48.L / 25 * phi(3, c7) + 6.L / 175 * phi(4, c6) + 192.L / 35 * phi(4, c7) +
                         6 * phi(4);
-  return scheme(
-    {row(.5, {}), row(.5, {.5 * phi(2, .5)}), row(.25, {none, .125 * phi(2, .25)}),
-     row(.5, {none, 2 * phi(3, .5) - .5 * phi(2, .5), 2 * phi(2, .5) - 4 * phi(3, .5)}),
-     row(c6, {none, none, a64, 2.L / 25 * phi(2, c6) - .5 * a64}),
-     row(c7, {none, none, -125.L / 162 * a64,
-              125.L / 1944 * a64 - 16.L / 27 * phi(2, c7) + 320.L / 81 * phi(3, c7),
-              3125.L / 3888 * a64 + 100.L / 27 * phi(2, c7) - 800.L / 81 * phi(3, c7)}),
-     row(1, {none, none, none, 208.L / 3 * phi(3) - 16.L / 3 * phi(2) - 40 * shared,
-             250.L / 21 * phi(2) - 250.L / 3 * phi(3) + 250.L / 7 * shared,
-             27.L / 14 * phi(2) - 27 * phi(3) + 135.L / 7 * shared}),
-     row(1, {none, none, none, none, 125.L / 14 * phi(2) - 625.L / 14 * phi(3) + 1125.L / 14 * phi(4),
-             162.L / 7 * phi(3) - 27.L / 14 * phi(2) - 405.L / 7 * phi(4),
-             .5 * phi(2) - 6.5 * phi(3) + 22.5 * phi(4)})});
+  return scheme({row(.5, {}), row(.5, {.5 * phi(2, .5)}), row(.25, {none, .125 * phi(2, .25)}),
+                 row(.5, {none, 2 * phi(3, .5) - .5 * phi(2, .5), 2 * phi(2, .5) - 4 * phi(3, .5)}),
+                 row(c6, {none, none, a64, 2.L / 25 * phi(2, c6) - .5 * a64}),
+                 row(c7, {none, none, -125.L / 162 * a64,
+                          125.L / 1944 * a64 - 16.L / 27 * phi(2, c7) + 320.L / 81 * phi(3, c7),
+                          3125.L / 3888 * a64 + 100.L / 27 * phi(2, c7) - 800.L / 81 * phi(3, c7)}),
+                 row(1, {none, none, none, 208.L / 3 * phi(3) - 16.L / 3 * phi(2) - 40 * shared,
+                         250.L / 21 * phi(2) - 250.L / 3 * phi(3) + 250.L / 7 * shared,
+                         27.L / 14 * phi(2) - 27 * phi(3) + 135.L / 7 * shared}),
+                 row(1, {none, none, none, none,
+                         125.L / 14 * phi(2) - 625.L / 14 * phi(3) + 1125.L / 14 * phi(4),
+                         162.L / 7 * phi(3) - 27.L / 14 * phi(2) - 405.L / 7 * phi(4),
+                         .5 * phi(2) - 6.5 * phi(3) + 22.5 * phi(4)})});
 }
 
 // The result's weights integrate a polynomial P through the samples. The added stage follows P to

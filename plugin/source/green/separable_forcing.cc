@@ -137,8 +137,9 @@ void SeparableForcing::add_step(const StepWeights &weights, std::size_t row,
       for (const Link &link : row == result_row ? source.result_links : source.error_links)
       {
         const double *weight = table.column(block, link.column);
-        entry += system.real ? weight[i] * amplitudes[link.amplitude].real()
-                             : times({weight[2 * i], weight[2 * i + 1]}, amplitudes[link.amplitude]);
+        entry += system.real
+                   ? weight[i] * amplitudes[link.amplitude].real()
+                   : times({weight[2 * i], weight[2 * i + 1]}, amplitudes[link.amplitude]);
       }
       *response++ = entry.real();
       if (!system.real)

@@ -50,7 +50,8 @@ ColumnTransform::ColumnTransform(const ModeAxis &modes, const Axis &axis, std::s
     direct_width = std::min<std::size_t>(inner, 8);
     in_place_plan = Plan::complex_lines(period, direct_width, inner, direction, true, measure);
     if (direction == Direction::backward)
-      out_of_place_plan = Plan::complex_lines(period, direct_width, inner, direction, false, measure);
+      out_of_place_plan =
+        Plan::complex_lines(period, direct_width, inner, direction, false, measure);
   }
 }
 
@@ -62,9 +63,9 @@ void ColumnTransform::transform_tile(const Complex *in, Complex *out, const std:
   { return lines[lane] / inner * n * inner + lines[lane] % inner; };
   Complex *before = tiles[worker].data();
   Complex *after = before + period * tile_width;
-  const bool adjacent =
-    n_lines == tile_width && start(tile_width - 1, n_in) == start(0, n_in) + tile_width - 1 &&
-    start(tile_width - 1, n_out) == start(0, n_out) + tile_width - 1;
+  const bool adjacent = n_lines == tile_width &&
+                        start(tile_width - 1, n_in) == start(0, n_in) + tile_width - 1 &&
+                        start(tile_width - 1, n_out) == start(0, n_out) + tile_width - 1;
   if (adjacent)
     copy_rows(line_maps.before, in + start(0, n_in), inner, before, tile_width);
   for (unsigned lane = 0; !adjacent && lane < n_lines; ++lane)

@@ -115,7 +115,8 @@ Plan Plan::complex_lines(std::size_t n, std::size_t count, std::size_t stride, D
                     [&](unsigned flags)
                     {
                       return fftw_plan_guru64_dft(
-                        1, &line, 1, &lines, as_fftw(in.data()), as_fftw((in_place ? in : out).data()),
+                        1, &line, 1, &lines, as_fftw(in.data()),
+                        as_fftw((in_place ? in : out).data()),
                         direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD, flags);
                     })};
 }
@@ -130,9 +131,9 @@ Plan Plan::transpose(std::size_t rows, std::size_t columns, std::size_t tuple,
                                              static_cast<std::ptrdiff_t>(columns)};
     const auto count = static_cast<std::ptrdiff_t>(tuple);
     std::array<std::ptrdiff_t, 4> unused{};
-    capacity = fftw_mpi_local_size_many_transposed(
-      2, n.data(), count, FFTW_MPI_DEFAULT_BLOCK, FFTW_MPI_DEFAULT_BLOCK, communicator.handle(),
-      &unused[0], &unused[1], &unused[2], &unused[3]);
+    capacity = fftw_mpi_local_size_many_transposed(2, n.data(), count, FFTW_MPI_DEFAULT_BLOCK,
+                                                   FFTW_MPI_DEFAULT_BLOCK, communicator.handle(),
+                                                   &unused[0], &unused[1], &unused[2], &unused[3]);
     Spectrum in(capacity + 1);
     Spectrum out(capacity + 1);
     return fftw_mpi_plan_many_transpose(

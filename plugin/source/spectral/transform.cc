@@ -63,7 +63,8 @@ std::vector<Transform::Pass> Transform::make_passes(const Space &space, Directio
     pass.transposition =
       Plan::transpose(forward ? layers : split.size, forward ? split.size : layers, tuple,
                       space.communicator, pass.capacity);
-    pass.result_size = tuple * (forward ? split.owned.size * layers : slab_.layers.size * split.size);
+    pass.result_size =
+      tuple * (forward ? split.owned.size * layers : slab_.layers.size * split.size);
     add_columns(last, split.owned.size, tuple);
   }
   if (!forward)
