@@ -22,7 +22,7 @@ struct EvaluationPlan
                  bool repeated);
 
   // An array that pointwise expressions refer to by its number: derivatives of a field or of a
-  // quantity, or else a fixed function of position.
+  // quantity, or else a given function, which needs no transform.
   struct Input
   {
     Expr origin;
@@ -31,7 +31,7 @@ struct EvaluationPlan
     Parity parity = 0;
     unsigned level = 0;
 
-    bool is_fixed() const { return derivatives.empty(); }
+    bool is_given() const { return derivatives.empty(); }
   };
 
   // A pointwise expression of inputs. With Outcome::values the last is the result; all others are

@@ -17,7 +17,9 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
     inputs(plan.inputs.size()), quantities(plan.quantities.size())
 {
   for (std::size_t k = 0; k < inputs.size(); ++k)
-    if (plan.inputs[k].is_fixed())
+    if (plan.inputs[k].origin->op == Op::callback && plan.inputs[k].is_given())
+      inputs[k].values.resize(space.n_values());
+    else if (plan.inputs[k].is_given())
       inputs[k].values = sample(space, plan.inputs[k].origin, 0);
     else
       inputs[k].multiplier.emplace(space, plan.inputs[k].derivatives, options.discretisation,
@@ -31,7 +33,7 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
   {
     std::vector<unsigned> own_inputs;
     for (unsigned k = 0; k < inputs.size(); ++k)
-      if (!plan.inputs[k].is_fixed() && plan.inputs[k].level == level)
+      if (!plan.inputs[k].is_given() && plan.inputs[k].level == level)
         own_inputs.push_back(k);
     std::vector<unsigned> own_quantities;
     std::vector<Expr> results;
@@ -84,8 +86,31 @@ void GridEvaluator::run_line(unsigned level, std::size_t line, double *values, u
                              worker);
 }
 
+void GridEvaluator::call_callbacks(double time)
+{
+  for (std::size_t k = 0; k < inputs.size(); ++k)
+  {
+    const Expr &origin = plan.inputs[k].origin;
+    if (origin->op != Op::callback || !plan.inputs[k].is_given())
+      continue;
+    const Axis along = space.grid().axis(0);
+    std::fill(inputs[k].values.begin(), inputs[k].values.end(), 0.);
+    for (std::size_t first = 0; first < space.slab.size(); first += along.points)
+    {
+      Point point = space.grid().point(space.slab.first_point() + first);
+      for (std::size_t i = 0; i < along.points; ++i)
+      {
+        point[0] = along.coordinate(i);
+        inputs[k].values[(first + i) * space.width()] = (*origin->function)(point, time);
+      }
+    }
+  }
+}
+
 void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, double *values)
 {
+  if (level == 0)
+    call_callbacks(time);
   Pass &pass = passes[level];
   for (const unsigned k : pass.inputs)
   {

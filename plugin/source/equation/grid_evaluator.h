@@ -54,6 +54,7 @@ private:
     std::vector<double *> results;
   };
 
+  void call_callbacks(double time);
   void run_pass(unsigned level, double time, const Spectra &state, double *values);
   void run_line(unsigned level, std::size_t line, double *values, unsigned worker);
 

@@ -100,6 +100,16 @@ LinearOperator diffusion_operator(double c, const Scope &scope)
   return preset("", 1, c, scope);
 }
 
+LinearOperator isotropic_operator(unsigned time_order, const std::function<double(double)> &symbol,
+                                  const Scope &scope)
+{
+  LinearOperator op = preset("," + std::to_string(time_order), 1, 1, scope);
+  for (LinearOperator::Term &term : op.terms)
+    if (term.time_order == 0)
+      term.symbol = symbol;
+  return op;
+}
+
 LinearOperator parse_operator(const std::string &text, const Scope &scope)
 {
   LinearOperator op{scope.fields, {}};
@@ -129,8 +139,11 @@ std::string to_text(const LinearOperator &op, unsigned row)
   for (const LinearOperator::Term &term : op.terms)
     if (term.row == row)
     {
-      const std::string piece = to_text(
-        differentiate(term.derivatives, field(term.field, term.time_order, false)), op.fields);
+      const std::string piece =
+        term.symbol
+          ? "symbol(|k|^2)*" + op.fields[term.field]
+          : to_text(differentiate(term.derivatives, field(term.field, term.time_order, false)),
+                    op.fields);
       text += text.empty() ? piece : piece[0] == '-' ? " - " + piece.substr(1) : " + " + piece;
     }
   return text;

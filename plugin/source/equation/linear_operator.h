@@ -2,6 +2,8 @@
 
 #include "expression/parser.h"
 
+#include <tgm/operator.h>
+
 #include <string>
 #include <vector>
 
@@ -17,7 +19,11 @@ struct LinearOperator
     unsigned field;
     unsigned time_order;
     Derivatives derivatives;
+    // If given, the term multiplies a mode by this function of what the derivatives would.
+    std::function<double(double)> symbol = {};
   };
+
+  static LinearOperator from(const Operator &op, const Scope &scope) { return op.build(scope); }
 
   // The highest time derivative of a field.
   unsigned order(unsigned field) const;
@@ -36,6 +42,9 @@ struct LinearOperator
 LinearOperator wave_operator(double c, const Scope &scope);
 // u_t - c lap(u)
 LinearOperator diffusion_operator(double c, const Scope &scope);
+// dt(u, time_order) + symbol(-lap) u
+LinearOperator isotropic_operator(unsigned time_order, const std::function<double(double)> &symbol,
+                                  const Scope &scope);
 // Rows separated by semicolons.
 LinearOperator parse_operator(const std::string &text, const Scope &scope);
 

@@ -70,7 +70,7 @@ public:
   {
     for (const LinearOperator::Term &term : op.terms)
     {
-      terms.push_back({{}, term.time_order == op.order(term.field)});
+      terms.push_back({{}, term.time_order == op.order(term.field), term.symbol});
       for (const auto &[orders, coefficient] : term.derivatives)
       {
         Monomial &monomial = terms.back().monomials.emplace_back();
@@ -99,6 +99,8 @@ public:
         imag += monomial.coefficient.imag() * product;
         largest = std::max(largest, static_cast<double>(std::abs(real) + std::abs(imag)));
       }
+      if (term.symbol)
+        real = term.symbol(static_cast<double>(real));
       // A leading coefficient that is only rounding error is zero.
       const bool cancels = term.leading && std::abs(real) + std::abs(imag) < 1e-14 * largest;
       *values++ = cancels ? 0. : Complex(static_cast<double>(real), static_cast<double>(imag));
@@ -117,6 +119,7 @@ private:
   {
     std::vector<Monomial> monomials;
     bool leading;
+    std::function<double(double)> symbol;
   };
   std::vector<Term> terms;
 };
@@ -211,7 +214,7 @@ ModeSystem make_mode_system(const LinearOperator &op, const Space &space, Discre
     }
   }
   if (!all_finite(as_doubles(system.entries.data()), 2 * system.entries.size()))
-    throw InputError("The operator's value is not finite at the highest modes. Rescale the units.");
+    throw InputError("The operator's value is not finite at some mode.");
   system.real = !space.complex && symbol.odd_axes == 0;
   return system;
 }

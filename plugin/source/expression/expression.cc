@@ -137,6 +137,13 @@ Expr noise(double seed)
   return finish(node);
 }
 
+Expr callback(unsigned uses, const Callback &function)
+{
+  Node node = leaf(Op::callback, uses);
+  node.function = std::make_shared<const Callback>(function);
+  return finish(node);
+}
+
 Expr differentiate(const Derivatives &derivatives, Expr argument)
 {
   if (derivatives.empty())
@@ -179,7 +186,8 @@ bool same(const Expr &a, const Expr &b)
 {
   return a == b ||
          (a->hash == b->hash && a->op == b->op && a->value == b->value && a->index == b->index &&
-          a->time_order == b->time_order && a->derivatives == b->derivatives &&
+          a->time_order == b->time_order && a->function == b->function &&
+          a->derivatives == b->derivatives &&
           std::equal(a->arguments.begin(), a->arguments.end(), b->arguments.begin(), same));
 }
 
@@ -199,6 +207,8 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
     return point[e->index];
   case Op::time:
     return time;
+  case Op::callback:
+    return (*e->function)(point, time);
   case Op::field:
   case Op::input:
   case Op::noise:

@@ -18,6 +18,7 @@ enum class Op
   field,
   input,
   noise,
+  callback,
   // Space derivatives of the argument.
   derivative,
   add,
@@ -64,6 +65,8 @@ constexpr unsigned uses_fields = 16;
 // Values that exist on the whole grid only: fields, inputs, noise and derivatives.
 constexpr unsigned uses_grid = 32;
 
+using Callback = std::function<double(const std::array<double, 3> &point, double time)>;
+
 struct Node;
 // An immutable expression tree, made by the functions below, which fold constants.
 using Expr = std::shared_ptr<const Node>;
@@ -76,6 +79,7 @@ struct Node
   unsigned index = 0;      // the axis, field or input
   unsigned time_order = 0; // of a field
   Derivatives derivatives;
+  std::shared_ptr<const Callback> function;
 
   unsigned uses = 0;
   bool complex = false;
@@ -91,6 +95,8 @@ Expr field(unsigned index, unsigned time_order, bool complex);
 // An array that the evaluator's caller supplies.
 Expr input(unsigned index, bool complex);
 Expr noise(double seed);
+// `uses` holds uses_grid if it depends on the point, and uses_time if on the time.
+Expr callback(unsigned uses, const Callback &function);
 Expr differentiate(const Derivatives &derivatives, Expr argument);
 // Throws InputError if the tree grows past its limits, or if `op` needs real arguments.
 Expr apply(Op op, std::vector<Expr> arguments);

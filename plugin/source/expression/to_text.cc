@@ -28,7 +28,9 @@ std::string number_text(Complex value)
 {
   if (value.imag() == 0)
     return rounded_text(value.real());
-  const std::string imaginary = value.imag() == 1 ? "i" : rounded_text(value.imag()) + "*i";
+  const std::string imaginary = value.imag() == 1    ? "i"
+                                : value.imag() == -1 ? "-i"
+                                                     : rounded_text(value.imag()) + "*i";
   return value.real() == 0 ? imaginary : "(" + rounded_text(value.real()) + " + " + imaginary + ")";
 }
 
@@ -68,6 +70,8 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
     return {"xyz"[e->index]};
   case Op::time:
     return "t";
+  case Op::callback:
+    return "callback";
   case Op::noise:
     return "noise(" + number_text(e->value) + ")";
   case Op::negate:

@@ -34,7 +34,7 @@ std::optional<LaplacianForm> laplacian_form(const Problem &problem)
       laplacian[{axis == 0 ? 2U : 0U, axis == 1 ? 2U : 0U, axis == 2 ? 2U : 0U}] = value;
     if (term.time_order == op.order(0) && term.derivatives == no_derivative(value))
       leading = value;
-    else if (term.time_order == 0 && term.derivatives == laplacian)
+    else if (term.time_order == 0 && term.derivatives == laplacian && !term.symbol)
       coefficient = value;
     else
       return {};
