@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "equation/symbol.h"
 #include "integrators/modal_forcing.h"
+#include "integrators/spectral_integrator.h"
 #include "integrators/stability.h"
 
 #include <tgm/exceptions.h>
@@ -13,17 +14,13 @@ namespace tgm
 {
 namespace
 {
-class ModalIntegrator : public Integrator
+class ModalIntegrator : public SpectralIntegrator
 {
 public:
   ModalIntegrator(const Problem &problem, const RunOptions &run, const ModalMethod &method)
-    : space(problem.grid, problem.complex, {}, run.threads),
-      transform(space), notes{method.description},
+    : SpectralIntegrator(problem, run.threads), notes{method.description},
       drifts_from_real(problem.is_nonlinear() && !problem.complex)
   {
-    check_walls(problem.op, problem.grid);
-    for (unsigned f = 0; f < problem.op.n_fields(); ++f)
-      field_components.push_back(problem.op.component(f));
     const auto system = std::make_shared<const ModeSystem>(
       make_mode_system(problem.op, space, method.discretisation, forced_rows(problem)));
     Tableau tableau = problem.is_nonlinear() || method.tableau.stages.empty()
@@ -63,24 +60,6 @@ public:
 
   bool is_finite() override { return stepper->is_finite(); }
 
-  void read(double time, unsigned component, Array<double> &values) override
-  {
-    stepper->read(time, component, 1, &work);
-    values.resize(space.n_values());
-    transform.backward(work, values.data(), space.field_parity, work);
-  }
-
-  void probe(const std::vector<Point> &points, std::vector<Complex> &values) override
-  {
-    values.resize(points.size() * field_components.size());
-    for (std::size_t f = 0; f < field_components.size(); ++f)
-    {
-      stepper->read(time(), field_components[f], 1, &work);
-      for (std::size_t p = 0; p < points.size(); ++p)
-        values[p * field_components.size() + f] = space.value_at(work, points[p]);
-    }
-  }
-
   double longest_exact_step() const override { return exact_step; }
   double stability_limit() const override { return limit; }
   double growth_rate() const override { return growth; }
@@ -88,6 +67,11 @@ public:
   std::string source_rule() const override { return rule; }
 
 private:
+  void read_modes(double time, unsigned component, Spectrum &modes) override
+  {
+    stepper->read(time, component, 1, &modes);
+  }
+
   void describe(const ModalForcing &source, const ModalMethod &method)
   {
     if (method.require_exact && !source.sampled_terms.empty())
@@ -122,18 +106,14 @@ private:
     unseen_growth = 0;
   }
 
-  Space space;
-  Transform transform;
   std::vector<std::string> notes;
   std::string rule;
-  std::vector<unsigned> field_components;
   double growth = 0;
   double limit = 0;
   double exact_step = 0;
   bool drifts_from_real;
   double unseen_growth = 0;
   std::optional<ModeStepper> stepper;
-  Spectrum work;
   Array<double> grid_values;
 };
 } // namespace

@@ -1,0 +1,103 @@
+#include "integrators/plugin_integrator.h"
+
+#include "equation/symbol.h"
+#include "integrators/modal_forcing.h"
+#include "integrators/spectral_integrator.h"
+
+namespace tgm
+{
+namespace
+{
+// With a step of 1, this "scheme" gives A y + B s.
+Tableau rate_tableau()
+{
+  Tableau tableau;
+  tableau.basis = Basis::power;
+  tableau.nodes = {0};
+  tableau.result = {basis_function(1), {basis_function(0)}};
+  return tableau;
+}
+
+class PluginIntegrator : public SpectralIntegrator
+{
+public:
+  PluginIntegrator(const Problem &problem, const RunOptions &run, std::string name,
+                   plugin::Integrator scheme)
+    : SpectralIntegrator(problem, run.threads), name(std::move(name)), scheme(std::move(scheme)),
+      time_(problem.start_time),
+      engine(
+        std::make_shared<const ModeSystem>(
+          make_mode_system(problem.op, space, Discretisation::spectral, forced_rows(problem))),
+        rate_tableau(),
+        make_forcing(problem, space, false, {2, Discretisation::spectral, false, field_components})
+          .forcing,
+        initial_spectra(problem, space), time_, {})
+  {
+    flatten(y);
+  }
+
+  double time() const override { return time_; }
+
+  void advance(Step step) override
+  {
+    take_step(step.size, y);
+    time_ = step.end;
+  }
+
+  bool is_finite() override { return all_finite(as_doubles(y.data()), 2 * y.size()); }
+
+  std::vector<std::string> description() const override { return {name + ", spectral in space"}; }
+
+private:
+  void flatten(plugin::State &flat)
+  {
+    flat.clear();
+    for (const Spectrum &component : engine.state())
+      flat.insert(flat.end(), component.begin(), component.end());
+  }
+
+  void take_step(double size, plugin::State &state)
+  {
+    const auto require_size = [n = y.size(), this](const plugin::State &given)
+    {
+      if (given.size() != n)
+        throw RunError("The integrator '" + name + "' changed the size of a state.");
+    };
+    const auto rate = [&](double t, const plugin::State &argument, plugin::State &result)
+    {
+      require_size(argument);
+      Spectra &components = engine.state();
+      for (std::size_t c = 0; c < components.size(); ++c)
+        std::copy_n(&argument[c * space.n_modes()], space.n_modes(), components[c].begin());
+      engine.set_time(t);
+      engine.advance({1, t + 1});
+      flatten(result);
+    };
+    scheme(rate, time_, size, state);
+    require_size(state);
+  }
+
+  void read_modes(double time, unsigned component, Spectrum &modes) override
+  {
+    plugin::State side = y;
+    if (time > time_)
+      take_step(time - time_, side);
+    const Complex *first = &side[component * space.n_modes()];
+    modes.assign(first, first + space.n_modes());
+  }
+
+  std::string name;
+  plugin::Integrator scheme;
+  double time_;
+  ModeStepper engine;
+  plugin::State y;
+};
+} // namespace
+
+std::unique_ptr<Integrator> make_plugin_integrator(const Problem &problem, const RunOptions &run,
+                                                   const std::string &name,
+                                                   const plugin::Integrator &scheme)
+{
+  return std::make_unique<PluginIntegrator>(problem, run, name, scheme);
+}
+} // namespace tgm

@@ -1,0 +1,30 @@
+#include "integrators/spectral_integrator.h"
+
+namespace tgm
+{
+SpectralIntegrator::SpectralIntegrator(const Problem &problem, unsigned threads)
+  : space(problem.grid, problem.complex, {}, threads), transform(space)
+{
+  check_walls(problem.op, problem.grid);
+  for (unsigned f = 0; f < problem.op.n_fields(); ++f)
+    field_components.push_back(problem.op.component(f));
+}
+
+void SpectralIntegrator::read(double time, unsigned component, Array<double> &values)
+{
+  read_modes(time, component, work);
+  values.resize(space.n_values());
+  transform.backward(work, values.data(), space.field_parity, work);
+}
+
+void SpectralIntegrator::probe(const std::vector<Point> &points, std::vector<Complex> &values)
+{
+  values.resize(points.size() * field_components.size());
+  for (std::size_t f = 0; f < field_components.size(); ++f)
+  {
+    read_modes(time(), field_components[f], work);
+    for (std::size_t p = 0; p < points.size(); ++p)
+      values[p * field_components.size() + f] = space.value_at(work, points[p]);
+  }
+}
+} // namespace tgm

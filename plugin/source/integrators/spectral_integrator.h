@@ -1,0 +1,27 @@
+#pragma once
+
+#include "integrators/integrator.h"
+#include "spectral/transform.h"
+
+namespace tgm
+{
+// An integrator whose state is spectra, which it reads on the grid and at probes.
+class SpectralIntegrator : public Integrator
+{
+public:
+  void read(double time, unsigned component, Array<double> &values) final;
+  void probe(const std::vector<Point> &points, std::vector<Complex> &values) final;
+
+protected:
+  SpectralIntegrator(const Problem &problem, unsigned threads);
+
+  virtual void read_modes(double time, unsigned component, Spectrum &modes) = 0;
+
+  Space space;
+  Transform transform;
+  std::vector<unsigned> field_components;
+
+private:
+  Spectrum work;
+};
+} // namespace tgm
