@@ -1,0 +1,14 @@
+# The driver builds without these.
+find_package(GTest)
+find_package(Python3 COMPONENTS Interpreter)
+if(NOT GTest_FOUND OR NOT Python3_FOUND)
+  message(STATUS "The tests need GoogleTest and Python 3, so they are left out.")
+  return()
+endif()
+
+# Keeps FFTW's wisdom out of the user's cache.
+set(test_environment XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache)
+
+add_subdirectory(unit)
+add_subdirectory(regression)
+add_subdirectory(benchmarks)

@@ -1,0 +1,33 @@
+include(GoogleTest)
+
+# The references need no speed, and compile much faster this way.
+add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O1>)
+
+add_executable(core_tests
+  allocation_test.cc
+  convergence_test.cc
+  equations_test.cc
+  paper_test.cc
+  parser_test.cc
+  simulation.cc
+  stepping_test.cc
+  weights_test.cc)
+target_link_libraries(core_tests PRIVATE tgm_core Boost::headers GTest::gtest_main)
+target_link_options(core_tests PRIVATE LINKER:--wrap=posix_memalign)
+gtest_discover_tests(core_tests DISCOVERY_MODE PRE_TEST
+  PROPERTIES ENVIRONMENT "${test_environment}")
+
+add_executable(function_parser_tests function_parser_test.cc)
+target_link_libraries(function_parser_tests PRIVATE tgm_core tgm_dealii GTest::gtest_main)
+add_test(NAME Expressions.AgreeWithFunctionParser COMMAND function_parser_tests)
+
+add_executable(transform_tests transform_test.cc)
+target_link_libraries(transform_tests PRIVATE tgm_core GTest::gtest)
+foreach(ranks 1 3)
+  add_test(NAME Transform.Ranks${ranks}
+    COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe --allow-run-as-root -n ${ranks}
+            $<TARGET_FILE:transform_tests>)
+  # Open MPI does not free all that it allocates.
+  set_tests_properties(Transform.Ranks${ranks} PROPERTIES
+    ENVIRONMENT "${test_environment};ASAN_OPTIONS=detect_leaks=0" TIMEOUT 300)
+endforeach()

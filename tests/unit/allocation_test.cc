@@ -1,0 +1,67 @@
+#include "simulation.h"
+
+#include <gtest/gtest.h>
+
+#include <atomic>
+
+namespace
+{
+std::atomic<std::size_t> n_allocations = 0;
+}
+
+// The linker sends the library's calls of posix_memalign here.
+extern "C" int __real_posix_memalign(void **memory, std::size_t alignment, std::size_t bytes);
+extern "C" int __wrap_posix_memalign(void **memory, std::size_t alignment, std::size_t bytes)
+{
+  ++n_allocations;
+  return __real_posix_memalign(memory, alignment, bytes);
+}
+
+// The address sanitizer brings its own operator new.
+#ifndef __SANITIZE_ADDRESS__
+[[gnu::noinline]] void *operator new(std::size_t bytes)
+{
+  ++n_allocations;
+  if (void *memory = std::malloc(bytes))
+    return memory;
+  throw std::bad_alloc();
+}
+
+[[gnu::noinline]] void operator delete(void *memory) noexcept
+{
+  std::free(memory);
+}
+
+[[gnu::noinline]] void operator delete(void *memory, std::size_t /*bytes*/) noexcept
+{
+  std::free(memory);
+}
+#endif
+
+namespace tgm::test
+{
+TEST(Stepping, AllocatesNothingOnceWarm)
+{
+  for (const IntegratorMaker &make :
+       {tgm_with(), tgm_with(SourceRule::midpoint), IntegratorMaker(make_fdm),
+        IntegratorMaker(make_rk4), IntegratorMaker(make_crank_nicolson)})
+    for (const char *source : {"sin(x)*cos(t)", "sin(x)/(1 + t)", "exp(sin(x + y - t))", "-u^3"})
+    {
+      const double step = 1e-3;
+      const auto integrator =
+        make(make_problem({circle(8), circle(6)}, "dt(u,2) - lap(u)", source, "u = sin(x)", 2),
+             {1, step});
+      // Long enough for deferred steps to be taken in each half.
+      constexpr int n_steps = 600;
+      std::size_t before = 0;
+      for (int n = 1; n <= 2 * n_steps; ++n)
+      {
+        if (n == n_steps)
+          before = n_allocations;
+        integrator->advance({step, n * step});
+      }
+      const std::size_t during = n_allocations - before;
+      EXPECT_EQ(during, 0U) << integrator->description().at(0) << ", " << source;
+    }
+}
+} // namespace tgm::test

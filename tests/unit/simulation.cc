@@ -1,0 +1,78 @@
+#include "simulation.h"
+
+namespace tgm::test
+{
+Axis circle(std::size_t points)
+{
+  return {points, 0, 2 * pi};
+}
+
+Problem make_problem(const std::vector<Axis> &axes, const std::string &left_hand_side,
+                     const std::string &source, const std::string &initial_values, double end_time,
+                     const std::string &fields)
+{
+  Scope scope;
+  scope.dimension = static_cast<unsigned>(axes.size());
+  scope.complex_fields =
+    mentions_complex(left_hand_side + ";" + source + ";" + initial_values, scope);
+  define_fields(fields, scope);
+  const LinearOperator op = parse_operator(left_hand_side, scope);
+  return {Grid(axes),
+          op,
+          scope.complex_fields,
+          parse_source(source, op, scope),
+          parse_initial_values(initial_values, op, scope),
+          0,
+          end_time};
+}
+
+IntegratorMaker tgm_with(SourceRule rule, unsigned n_nodes)
+{
+  return [=](const Problem &problem, const RunOptions &run) {
+    return make_tgm(problem, run, {rule, n_nodes});
+  };
+}
+
+Array<double> read(Integrator &integrator, double time, unsigned component)
+{
+  Array<double> values;
+  integrator.read(time, component, values);
+  return values;
+}
+
+Array<double> solve(const Problem &problem, const IntegratorMaker &make, unsigned n_steps,
+                    unsigned component)
+{
+  const double step = problem.end_time / n_steps;
+  const auto integrator = make(problem, {1, step});
+  for (unsigned n = 1; n <= n_steps; ++n)
+    integrator->advance({step, n * step});
+  return read(*integrator, integrator->time(), component);
+}
+
+Array<double> on_grid(const Problem &problem, const ClosedForm &function)
+{
+  Array<double> values;
+  for (std::size_t i = 0; i < problem.grid.size(); ++i)
+  {
+    const auto [x, y, z] = problem.grid.point(i);
+    const Complex value = function(x, y, z);
+    values.push_back(value.real());
+    if (problem.complex)
+      values.push_back(value.imag());
+  }
+  return values;
+}
+
+double relative_error(const Array<double> &values, const Array<double> &reference)
+{
+  double error = 0;
+  double norm = 0;
+  for (std::size_t i = 0; i < reference.size(); ++i)
+  {
+    error += std::pow(values.at(i) - reference[i], 2);
+    norm += std::pow(reference[i], 2);
+  }
+  return std::sqrt(error / norm);
+}
+} // namespace tgm::test
