@@ -35,8 +35,8 @@ TEST(Convergence, GaussRulesHaveTwiceTheirNodesAsOrder)
   {
     EXPECT_NEAR(observed_order(problem, tgm_with(SourceRule::midpoint), 20), 2, .05);
     for (unsigned n_nodes = 1; n_nodes <= 4; ++n_nodes)
-      EXPECT_NEAR(observed_order(problem, tgm_with(SourceRule::gauss, n_nodes), 5), 2 * n_nodes,
-                  .2);
+      EXPECT_NEAR(observed_order(problem, tgm_with(SourceRule::gauss, n_nodes), 32 / n_nodes),
+                  2 * n_nodes, .2);
   }
 }
 
