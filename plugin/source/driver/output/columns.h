@@ -1,0 +1,37 @@
+#pragma once
+
+#include "driver/output/observer.h"
+
+namespace tgm
+{
+// The names of a quantity's real columns: itself, or its real and imaginary parts.
+inline std::vector<std::string> part_names(const std::string &name, bool complex)
+{
+  if (complex)
+    return {name + "_re", name + "_im"};
+  return {name};
+}
+
+inline std::vector<std::string> part_names(const std::vector<Column> &columns, bool complex)
+{
+  std::vector<std::string> names;
+  for (const Column &column : columns)
+    for (const std::string &name : part_names(column.name, complex))
+      names.push_back(name);
+  return names;
+}
+
+// The value at a point of the real column with this place among part_names().
+inline double part_value(const std::vector<Column> &columns, bool complex, std::size_t part,
+                         std::size_t point)
+{
+  return complex ? columns[part / 2].values[2 * point + part % 2] : columns[part].values[point];
+}
+
+inline std::string snapshot_name(unsigned index, const std::string &extension)
+{
+  const std::string digits = std::to_string(index);
+  return "solution-" + std::string(4 - std::min<std::size_t>(digits.size(), 4), '0') + digits +
+         extension;
+}
+} // namespace tgm
