@@ -180,21 +180,4 @@ void ModeStepper::accept(Step step, Spectra &next)
   std::swap(y, next);
   set_time(step.end);
 }
-
-std::vector<std::pair<double *, std::size_t>> ModeStepper::storage(bool with_state)
-{
-  take_queued_steps();
-  std::vector<std::pair<double *, std::size_t>> arrays;
-  if (with_state)
-    fill_state();
-  else
-    y.assign(system->size, {});
-  for (Spectrum &component : y)
-    arrays.emplace_back(as_doubles(component.data()), 2 * component.size());
-  if (options.defer && !has_history)
-    separable.start_history(history, has_state());
-  has_history = options.defer;
-  arrays.emplace_back(history.values.data(), history.values.size());
-  return arrays;
-}
 } // namespace tgm

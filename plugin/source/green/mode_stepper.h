@@ -61,14 +61,11 @@ public:
   void try_step(Step step, Spectra &next, Spectra &error);
   void accept(Step step, Spectra &next);
 
-  // The arrays that decide all later steps, bit for bit: the state's spectra, then the history.
-  std::vector<std::pair<double *, std::size_t>> storage(bool with_state);
-  bool has_state() const;
-
 private:
   void sample(const StepWeights &weights, double end, bool with_error_estimate);
   bool evaluate_row(const StepWeights &weights, std::size_t row, unsigned first, unsigned n,
                     Spectrum *out);
+  bool has_state() const;
   void fill_state();
   void take_queued_steps();
 

@@ -24,13 +24,17 @@ TGM_SIMD_CLONES void step_lanes(std::size_t n_rows, std::size_t n_amplitudes, co
     for (std::size_t lane = 0; lane < lanes; ++lane)
       sum[lane] = 0;
     for (std::size_t column = 0; column < n_rows; ++column, matrix += lanes)
+    {
 #pragma GCC unroll 32
       for (std::size_t lane = 0; lane < lanes; ++lane)
         sum[lane] += matrix[lane] * state[column * lanes + lane];
+    }
     for (std::size_t column = 0; column < n_amplitudes; ++column, matrix += lanes)
+    {
 #pragma GCC unroll 32
       for (std::size_t lane = 0; lane < lanes; ++lane)
         sum[lane] += matrix[lane] * amplitudes[column];
+    }
 #pragma GCC unroll 32
     for (std::size_t lane = 0; lane < lanes; ++lane)
       next[row * lanes + lane] = sum[lane];
