@@ -1,0 +1,52 @@
+"""Loading the libraries made from test_plugin.cc."""
+
+import os
+from math import cos, exp, sin
+
+from driver_case import DriverCase
+
+
+def library(kind):
+    return f"Additional shared libraries={os.environ['TGM_PLUGINS']}/libplugin_{kind}.so"
+
+
+class Plugins(DriverCase):
+    def test_parameters_are_printed(self):
+        printed = self.tgm(library("working"), "--print-parameters").stdout
+        for text in ("subsection Decay", "The rate r.", "euler", "ramp", "first value"):
+            self.assertIn(text, printed)
+
+    def test_operator_source_and_observer(self):
+        result = self.tgm(
+            library("working"),
+            "Equation/Operator=decay",
+            "Equation/Decay/Rate=4/2",
+            "Equation/Additional sources=ramp",
+            "Output/Additional observers=first value",
+        )
+        self.assert_snapshot(
+            lambda x, t: exp(-2 * t) * sin(x) + (2 * t - 1 + exp(-2 * t)) / 4 * cos(x)
+        )
+        self.assertIn(f"first u 1 {(1 + exp(-2)) / 4:.6g}", result.stdout)
+
+    def test_integrator(self):
+        self.tgm(library("working"), "Time stepping/Integrator=euler", "Equation/Source=1")
+        self.assert_snapshot(lambda x, t: 0.99**100 * sin(x) + t)
+
+    def test_plugin_refuses_a_value(self):
+        result = self.tgm(
+            library("working"), "Equation/Operator=decay", "Equation/Decay/Rate=-1", status=2
+        )
+        self.assertRegex(result.stderr, "Decay/Rate.*No growth")
+
+    def test_broken_libraries(self):
+        causes = {
+            "absent": "does not exist",
+            "unresolved": "undefined symbol",
+            "duplicate": "twice",
+            "outdated": "version 0",
+            "other_build": "debug or release",
+        }
+        for kind, cause in causes.items():
+            with self.subTest(kind):
+                self.assertIn(cause, self.tgm(library(kind), status=2).stderr)
