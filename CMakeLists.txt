@@ -18,6 +18,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/CompilerOptions.cmake)
 
 add_subdirectory(plugin)
+include(cmake/Install.cmake)
 
 if(TGM_BUILD_TESTS)
   enable_testing()

@@ -18,11 +18,5 @@ if(NOT deal.II_FOUND)
   message(FATAL_ERROR "deal.II 9.4 or later was not found. Install libdeal.ii-dev, or set DEAL_II_DIR.")
 endif()
 
-# deal.II's debug and release libraries must never meet in one process.
-add_library(tgm_dealii INTERFACE)
-target_include_directories(tgm_dealii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
-target_compile_definitions(tgm_dealii INTERFACE ${DEAL_II_USER_DEFINITIONS}
-  "$<$<CONFIG:Debug>:${DEAL_II_USER_DEFINITIONS_DEBUG}>")
-target_link_libraries(tgm_dealii INTERFACE
-  "$<$<CONFIG:Debug>:${DEAL_II_LIBRARIES_DEBUG}>"
-  "$<$<NOT:$<CONFIG:Debug>>:${DEAL_II_LIBRARIES_RELEASE}>")
+include(${CMAKE_CURRENT_LIST_DIR}/TGMDealII.cmake)
+tgm_add_dealii_target(tgm_dealii)

@@ -1,16 +1,31 @@
 # The solver, without deal.II. Each folder uses only those before it.
 set(core_sources)
-foreach(folder base expression green spectral equation integrators)
+foreach(folder base expression green spectral equation integrators fe api)
   file(GLOB sources CONFIGURE_DEPENDS source/${folder}/*.cc)
   list(APPEND core_sources ${sources})
 endforeach()
 
-add_library(tgm_core STATIC ${core_sources})
+add_library(tgm_core SHARED ${core_sources})
 add_library(TGM::core ALIAS tgm_core)
-set_target_properties(tgm_core PROPERTIES POSITION_INDEPENDENT_CODE ON)
-target_include_directories(tgm_core PUBLIC include source)
-target_link_libraries(tgm_core
-  PUBLIC MPI::MPI_CXX
-  PRIVATE tgm_fftw Eigen3::Eigen Boost::headers Threads::Threads)
+set_target_properties(tgm_core PROPERTIES
+  EXPORT_NAME core VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_compile_features(tgm_core PUBLIC cxx_std_17)
+target_compile_options(tgm_core PRIVATE -fno-semantic-interposition)
+target_include_directories(tgm_core
+  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE source)
+target_link_libraries(tgm_core PRIVATE
+  MPI::MPI_CXX tgm_fftw Eigen3::Eigen Boost::headers Threads::Threads)
+
+# The core with its private headers, for the driver and the tests.
+add_library(tgm_internal INTERFACE)
+target_include_directories(tgm_internal INTERFACE source)
+target_link_libraries(tgm_internal INTERFACE tgm_core MPI::MPI_CXX)
+
+# The core with deal.II. The half of tgm::Stepper that knows deal.II is all in headers.
+add_library(tgm_tgm INTERFACE)
+add_library(TGM::tgm ALIAS tgm_tgm)
+target_link_libraries(tgm_tgm INTERFACE tgm_core tgm_dealii)
 
 add_subdirectory(source/driver)

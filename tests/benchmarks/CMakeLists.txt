@@ -1,6 +1,6 @@
 add_executable(tgm_benchmarks main.cc leapfrog.cc ../unit/simulation.cc)
 target_include_directories(tgm_benchmarks PRIVATE ../unit)
-target_link_libraries(tgm_benchmarks PRIVATE tgm_core tgm_fftw)
+target_link_libraries(tgm_benchmarks PRIVATE tgm_internal tgm_fftw)
 target_compile_definitions(tgm_benchmarks PRIVATE
   TGM_DRIVER="$<TARGET_FILE:tgm>"
   TGM_PARAMETERS="${CMAKE_CURRENT_SOURCE_DIR}/driven_wave.prm"

@@ -12,17 +12,17 @@ add_executable(core_tests
   simulation.cc
   stepping_test.cc
   weights_test.cc)
-target_link_libraries(core_tests PRIVATE tgm_core Boost::headers GTest::gtest_main)
+target_link_libraries(core_tests PRIVATE tgm_internal Boost::headers GTest::gtest_main)
 target_link_options(core_tests PRIVATE LINKER:--wrap=posix_memalign)
 gtest_discover_tests(core_tests DISCOVERY_MODE PRE_TEST
   PROPERTIES ENVIRONMENT "${test_environment}")
 
 add_executable(function_parser_tests function_parser_test.cc)
-target_link_libraries(function_parser_tests PRIVATE tgm_core tgm_dealii GTest::gtest_main)
+target_link_libraries(function_parser_tests PRIVATE tgm_internal tgm_dealii GTest::gtest_main)
 add_test(NAME Expressions.AgreeWithFunctionParser COMMAND function_parser_tests)
 
 add_executable(transform_tests transform_test.cc)
-target_link_libraries(transform_tests PRIVATE tgm_core GTest::gtest)
+target_link_libraries(transform_tests PRIVATE tgm_internal GTest::gtest)
 foreach(ranks 1 3)
   add_test(NAME Transform.Ranks${ranks}
     COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe --allow-run-as-root -n ${ranks}

@@ -1,0 +1,28 @@
+include(CMakePackageConfigHelpers)
+
+set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/TGM)
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(tgm PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+
+install(TARGETS tgm)
+install(TARGETS tgm_core EXPORT TGMTargets)
+install(DIRECTORY plugin/include/ TYPE INCLUDE)
+install(DIRECTORY docs examples parameter_files DESTINATION ${CMAKE_INSTALL_DATADIR}/tgm)
+install(EXPORT TGMTargets NAMESPACE TGM:: DESTINATION ${package_directory})
+write_basic_package_version_file(TGMConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/TGMConfig.cmake cmake/TGMDealII.cmake ${PROJECT_BINARY_DIR}/TGMConfigVersion.cmake
+  DESTINATION ${package_directory})
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_NAME tgm)
+  set(CPACK_PACKAGE_CONTACT "TGM maintainers")
+  set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Transient Green Method time integrator, with a deal.II plugin")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION science)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS libdeal.ii-dev)
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot, fonts-dejavu-core")
+  include(CPack)
+endif()
