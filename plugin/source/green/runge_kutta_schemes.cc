@@ -3,6 +3,8 @@
 
 #include <cmath>
 
+#include <array>
+
 namespace tgm
 {
 namespace
@@ -130,13 +132,13 @@ struct NamedScheme
   double check_node;
 };
 
-const std::vector<NamedScheme> exponential_schemes = {
-  {"etd1", etd1, 1},
-  {"etdrk2", etdrk2, .5},
-  {"etdrk4", cox_matthews, .25},
-  {"krogstad", krogstad, .25},
-  {"hochbruck-ostermann", hochbruck_ostermann, .25},
-  {"luan-ostermann", luan_ostermann, .5}};
+constexpr std::array<NamedScheme, 6> exponential_schemes = {
+  {{"etd1", etd1, 1},
+   {"etdrk2", etdrk2, .5},
+   {"etdrk4", cox_matthews, .25},
+   {"krogstad", krogstad, .25},
+   {"hochbruck-ostermann", hochbruck_ostermann, .25},
+   {"luan-ostermann", luan_ostermann, .5}}};
 
 Weight polynomial(const std::vector<long double> &coefficients)
 {

@@ -1,0 +1,50 @@
+#include "driver/builtin/tgm_method.h"
+
+#include "driver/values.h"
+#include "green/tableau.h"
+
+namespace tgm
+{
+namespace
+{
+constexpr const char *rule_key = "Time stepping/TGM/Source rule";
+constexpr const char *nodes_key = "Time stepping/TGM/Nodes";
+constexpr const char *scheme_key = "Time stepping/TGM/Nonlinear scheme";
+constexpr const char *dealiasing_key = "Time stepping/TGM/Dealiasing";
+
+Method make(const Simulation &simulation, const RunOptions &run)
+{
+  const TgmOptions options = read_tgm_options(simulation);
+  return {make_tgm(simulation.problem, run, options), options.discretisation, options.dealiasing};
+}
+
+const Integrators::Registration registration(
+  {"tgm",
+   "Green's function steps, exact in the linear part and stable at any step.",
+   {{rule_key, "automatic",
+     "How the source is integrated over a step: `midpoint` (the paper's rule), `gauss` or `exact`. "
+     "`automatic` is exact for each term that allows it and Gauss for the rest."},
+    {nodes_key, "4", "Gauss nodes per step, 1 to 8."},
+    {scheme_key, "etdrk4",
+     "Used when the source holds a field: `" + join(exponential_scheme_names(), "`, `") + "`."},
+    {dealiasing_key, "none", "For a source that holds a field: `none` or `two-thirds`."}},
+   make});
+} // namespace
+
+TgmOptions read_tgm_options(const Simulation &simulation)
+{
+  const Parameters &parameters = simulation.parameters;
+  const auto choice = [&](const char *key, const std::vector<std::string> &choices)
+  { return parameters.parse(key, [&](const std::string &text) { return choose(text, choices); }); };
+  const std::vector<std::string> schemes = exponential_scheme_names();
+
+  TgmOptions options;
+  options.source_rule =
+    static_cast<SourceRule>(choice(rule_key, {"automatic", "midpoint", "gauss", "exact"}));
+  options.n_nodes = parameters.parse(nodes_key, [&](const std::string &text)
+                                     { return parse_integer(text, simulation.scope, 1, 8); });
+  options.nonlinear_scheme = schemes[choice(scheme_key, schemes)];
+  options.dealiasing = static_cast<Dealiasing>(choice(dealiasing_key, {"none", "two-thirds"}));
+  return options;
+}
+} // namespace tgm

@@ -1,0 +1,127 @@
+#include "driver/manual.h"
+#include "driver/plugins.h"
+#include "driver/run.h"
+
+#include <boost/program_options.hpp>
+
+#include <iostream>
+
+namespace tgm
+{
+namespace
+{
+namespace options = boost::program_options;
+
+constexpr int run_failed = 1;
+constexpr int bad_input = 2;
+
+options::options_description named_options()
+{
+  options::options_description named("Options", 100);
+  auto add = named.add_options();
+  add("set", options::value<std::vector<std::string>>()->value_name("\"Section/Key=value\""),
+      "override a value in the file; may be repeated");
+  add("check", "validate the input, describe the run, and write nothing");
+  add("print-parameters", "print every key with its value and documentation, as a valid input");
+  add("print-manual", "print the parameter reference in Markdown");
+  add("help,h", "print this help");
+  add("version", "print the version");
+  return named;
+}
+
+options::variables_map parse_command_line(int argc, char **argv)
+{
+  options::options_description all = named_options();
+  all.add_options()("file", options::value<std::string>());
+  options::positional_options_description positional;
+  positional.add("file", 1);
+  options::variables_map given;
+  try
+  {
+    options::store(
+      options::command_line_parser(argc, argv).options(all).positional(positional).run(), given);
+  }
+  catch (const options::too_many_positional_options_error &)
+  {
+    throw InputError(
+      "Give one parameter file only. A value of --set that holds spaces needs quotes.");
+  }
+  catch (const options::error &error)
+  {
+    throw InputError(std::string(error.what()) + ". See 'tgm --help'.");
+  }
+  return given;
+}
+
+Assignment parse_override(const std::string &text)
+{
+  const std::size_t equals = text.find('=');
+  if (equals == std::string::npos)
+    throw InputError("--set takes \"Section/Key=value\", not " + quote(text) + ".");
+  return {trim(text.substr(0, equals)), trim(text.substr(equals + 1)), "--set"};
+}
+
+void obey(const options::variables_map &given)
+{
+  const auto has = [&](const char *option) { return given.count(option) > 0; };
+  if (has("help"))
+  {
+    std::cout << "Usage: tgm FILE [options]\n\n"
+                 "Solves the problem in a parameter file (.prm, .json or .xml).\n"
+                 "Exit status: 0 done, 1 the run failed, 2 bad input.\n\n"
+              << named_options();
+    return;
+  }
+  if (has("version"))
+  {
+    std::cout << "tgm " TGM_VERSION "\n";
+    return;
+  }
+
+  std::vector<Assignment> overrides;
+  if (has("set"))
+    for (const std::string &text : given["set"].as<std::vector<std::string>>())
+      overrides.push_back(parse_override(text));
+  Parameters parameters;
+  set_up_parameters(parameters, has("file") ? given["file"].as<std::string>() : "", overrides);
+
+  if (has("print-manual"))
+    print_manual(parameters, std::cout);
+  else if (has("print-parameters"))
+    std::cout << parameters.to_prm();
+  else if (!has("file"))
+    throw InputError("Give a parameter file. See 'tgm --help'.");
+  else if (Run run(parameters); has("check"))
+    std::cout << "The input is valid.\n";
+  else
+    run.execute();
+}
+
+int report(const char *message, int status)
+{
+  std::cerr << "Error: " << message << '\n';
+  return status;
+}
+} // namespace
+} // namespace tgm
+
+int main(int argc, char **argv)
+{
+  try
+  {
+    tgm::obey(tgm::parse_command_line(argc, argv));
+    return 0;
+  }
+  catch (const tgm::InputError &error)
+  {
+    return tgm::report(error.what(), tgm::bad_input);
+  }
+  catch (const std::bad_alloc &)
+  {
+    return tgm::report("Out of memory.", tgm::run_failed);
+  }
+  catch (const std::exception &error)
+  {
+    return tgm::report(error.what(), tgm::run_failed);
+  }
+}

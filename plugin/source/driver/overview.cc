@@ -1,0 +1,60 @@
+#include "driver/overview.h"
+
+#include "driver/memory.h"
+#include "driver/time_grid.h"
+#include "driver/warning.h"
+
+namespace tgm
+{
+namespace
+{
+void print_lines(std::string label, const std::vector<std::string> &lines)
+{
+  for (const std::string &line : lines)
+  {
+    label.resize(12, ' ');
+    std::cout << label << line << '\n';
+    label.clear();
+  }
+}
+
+std::string axis_text(const Grid &grid, unsigned a)
+{
+  const Axis &axis = grid.axis(a);
+  constexpr std::array<const char *, 3> endings = {"), periodic", "], dirichlet", "], neumann"};
+  return std::to_string(axis.points) + " points for " + "xyz"[a] + " in [" +
+         rounded_text(axis.lower) + ", " + rounded_text(axis.upper) +
+         endings.at(static_cast<std::size_t>(axis.boundary));
+}
+} // namespace
+
+void print_overview(const Simulation &simulation, const Integrator &integrator, double memory)
+{
+  const Problem &problem = simulation.problem;
+  const double step = simulation.run.time_step;
+  for (unsigned row = 0; row < problem.op.n_fields(); ++row)
+    print_lines(row == 0 ? "Equation" : "", {to_text(problem.op, row) + " = " +
+                                             to_text(problem.source[row], problem.op.fields)});
+  for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+    print_lines(a == 0 ? "Grid" : "", {axis_text(problem.grid, a)});
+  const std::uint64_t n_steps = TimeGrid(problem, step).n_steps();
+  print_lines("Time", {rounded_text(problem.start_time) + " to " + rounded_text(problem.end_time) +
+                       " in " + std::to_string(n_steps) +
+                       (n_steps == 1 ? " step of " : " steps of ") + rounded_text(step)});
+  print_lines("Integrator", integrator.description());
+  print_lines("Memory", {"about " + memory_text(memory)});
+  const double growth = integrator.growth_rate();
+  if (growth > 0)
+    print_lines("Growth", {"the fastest mode grows like exp(" + rounded_text(growth) + " t)"});
+  std::cout << std::flush;
+
+  // Past this, rounding errors may outgrow the solution.
+  if (growth * (problem.end_time - problem.start_time) >
+      -std::log(std::numeric_limits<double>::epsilon()))
+    warn("A mode grows like exp(" + rounded_text(growth) +
+         " t). The problem may be ill-posed: check the signs in the operator.");
+  if (const double limit = integrator.stability_limit(); step > limit)
+    warn("The time step " + rounded_text(step) + " is past the stability limit of " +
+         simulation.integrator + ", which is " + rounded_text(limit) + " here.");
+}
+} // namespace tgm

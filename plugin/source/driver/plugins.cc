@@ -1,0 +1,223 @@
+#include "driver/plugins.h"
+
+#include "driver/output/columns.h"
+#include "driver/output_options.h"
+#include "driver/shared_library.h"
+#include "driver/values.h"
+#include "integrators/plugin_integrator.h"
+
+namespace tgm
+{
+namespace
+{
+constexpr const char *libraries_key = "Additional shared libraries";
+constexpr const char *sources_key = "Equation/Additional sources";
+constexpr const char *observers_key = "Output/Additional observers";
+
+using AdditionalSources = Registry<plugin::Source(const plugin::Settings &)>;
+using AdditionalObservers = Registry<plugin::Observer(const plugin::Settings &)>;
+
+class PluginSettings : public plugin::Settings
+{
+public:
+  PluginSettings(const Parameters &parameters, const Scope &scope)
+    : parameters(parameters), scope(scope)
+  {
+  }
+
+  std::string text(const std::string &key) const override { return parameters.text(declared(key)); }
+
+  double number(const std::string &key) const override
+  {
+    return read_real(parameters, declared(key), scope);
+  }
+
+  [[noreturn]] void refuse(const std::string &key, const std::string &cause) const override
+  {
+    parameters.refuse(declared(key), cause);
+  }
+
+private:
+  std::string declared(const std::string &key) const
+  {
+    return parameters.declared_key({key, "", "A plugin"});
+  }
+
+  const Parameters &parameters;
+  const Scope &scope;
+};
+
+// What the registry's entries that `key` lists make.
+template <typename Kind>
+auto make_listed(const char *key, const Parameters &parameters, const Scope &scope)
+{
+  const auto entries = parameters.parse(
+    key, [](const std::string &text)
+    { return parse_list(text, ',', [](const std::string &name) { return &Kind::find(name); }); });
+  std::vector<decltype(entries[0]->make(PluginSettings(parameters, scope)))> made;
+  made.reserve(entries.size());
+  for (const auto *entry : entries)
+    made.push_back(entry->make(PluginSettings(parameters, scope)));
+  return made;
+}
+
+std::vector<Expr> make_sources(const Parameters &parameters, const LinearOperator & /*op*/,
+                               const Scope &scope)
+{
+  Expr sum = constant(0);
+  for (const plugin::Source &source :
+       make_listed<AdditionalSources>(sources_key, parameters, scope))
+    sum = sum + callback(uses_grid | uses_time, source);
+  return {sum};
+}
+
+class PluginObservers : public Observer
+{
+public:
+  PluginObservers(std::vector<plugin::Observer> observers, const Problem &problem)
+    : observers(std::move(observers)), grid(problem.grid), complex(problem.complex)
+  {
+  }
+
+  std::vector<std::string> snapshot(double time, unsigned /*index*/,
+                                    const std::vector<Column> &columns) override
+  {
+    const std::vector<std::string> names = part_names(columns, complex);
+    std::vector<double> values(grid.size());
+    for (std::size_t part = 0; part < names.size(); ++part)
+    {
+      for (std::size_t k = 0; k < values.size(); ++k)
+        values[k] = part_value(columns, complex, part, k);
+      for (const plugin::Observer &observer : observers)
+        observer(time, grid, names[part], values);
+    }
+    return {};
+  }
+
+private:
+  std::vector<plugin::Observer> observers;
+  Grid grid;
+  bool complex;
+};
+
+std::unique_ptr<Observer> make_observers(const std::filesystem::path & /*directory*/,
+                                         const Simulation &simulation)
+{
+  auto observers =
+    make_listed<AdditionalObservers>(observers_key, simulation.parameters, simulation.scope);
+  if (observers.empty())
+    return nullptr;
+  return std::make_unique<PluginObservers>(std::move(observers), simulation.problem);
+}
+
+// Enters a library's choices into the registries that hold the built-in ones.
+class PluginRegistry : public plugin::Registry
+{
+public:
+  void add_operator(const plugin::Description &description, const Factory<Operator> &make) override
+  {
+    add<Operators>(description,
+                   [make](const Parameters &parameters, const Scope &scope) {
+                     return LinearOperator::from(make(PluginSettings(parameters, scope)), scope);
+                   });
+  }
+
+  void add_source(const plugin::Description &description,
+                  const Factory<plugin::Source> &make) override
+  {
+    add<AdditionalSources>(description, make);
+  }
+
+  void add_integrator(const plugin::Description &description,
+                      const Factory<plugin::Integrator> &make) override
+  {
+    add<Integrators>(
+      description,
+      [make, name = description.name](const Simulation &simulation, const RunOptions &run)
+      {
+        return Method{
+          make_plugin_integrator(simulation.problem, run, name,
+                                 make(PluginSettings(simulation.parameters, simulation.scope)))};
+      });
+  }
+
+  void add_observer(const plugin::Description &description,
+                    const Factory<plugin::Observer> &make) override
+  {
+    add<AdditionalObservers>(description, make);
+  }
+
+private:
+  template <typename Kind, typename Make>
+  static void add(const plugin::Description &description, const Make &make)
+  {
+    typename Kind::Entry entry{description.name, description.documentation, {}, make};
+    for (const plugin::Parameter &own : description.parameters)
+      entry.parameters.push_back({own.key, own.default_value, own.documentation});
+    const typename Kind::Registration registration(entry);
+  }
+};
+
+// Returns the assignment with absolute paths.
+Assignment load_libraries(Assignment libraries, const std::string &file)
+{
+  PluginRegistry registry;
+  std::vector<std::string> paths = split(libraries.value, ',');
+  for (std::string &path : paths)
+    try
+    {
+      path = std::filesystem::absolute(std::filesystem::path(file).parent_path() /
+                                       (path.empty() ? "." : path));
+      load_plugin(path, registry);
+    }
+    catch (const InputError &error)
+    {
+      throw InputError(libraries.origin + ": " + libraries_key + ": " + error.what());
+    }
+  libraries.value = join(paths, ", ");
+  return libraries;
+}
+
+void declare_parameters(Parameters &parameters)
+{
+  const Sources::Registration sources(
+    {"additional",
+     "those of plugins.",
+     {{sources_key, "",
+       "A list of plugins' sources, which are added to the first row of `Source`." +
+         AdditionalSources::describe_choices()}},
+     make_sources});
+  const Observers::Registration observers(
+    {"additional",
+     "those of plugins.",
+     {{observers_key, "",
+       "A list of plugins' observers, which are shown each snapshot." +
+         AdditionalObservers::describe_choices()}},
+     make_observers});
+  parameters.declare(libraries_key, "",
+                     "Plugins to load, comma-separated, relative to the parameter file.");
+  declare_simulation_parameters(parameters);
+  declare_output_parameters(parameters);
+  AdditionalSources::declare_parameters(parameters);
+  AdditionalObservers::declare_parameters(parameters);
+}
+} // namespace
+
+void set_up_parameters(Parameters &parameters, const std::string &file,
+                       const std::vector<Assignment> &overrides)
+{
+  const std::vector<Assignment> in_file =
+    file.empty() ? std::vector<Assignment>() : read_assignments(file);
+  Assignment libraries{libraries_key, "", file};
+  for (const std::vector<Assignment> *assignments : {&in_file, &overrides})
+    for (const Assignment &assignment : *assignments)
+      if (fold(assignment.key) == fold(libraries_key))
+        libraries = assignment;
+  libraries = load_libraries(libraries, file);
+  declare_parameters(parameters);
+  parameters.assign_file(file, in_file);
+  for (const Assignment &assignment : overrides)
+    parameters.assign(assignment);
+  parameters.assign(libraries);
+}
+} // namespace tgm

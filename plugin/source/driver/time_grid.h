@@ -1,0 +1,56 @@
+#pragma once
+
+#include "equation/problem.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+
+namespace tgm
+{
+// The times start + n*step, of which the last is moved back to the end time.
+class TimeGrid
+{
+public:
+  TimeGrid(const Problem &problem, double step)
+    : start(problem.start_time), end(problem.end_time), step(step),
+      rounding(4 * std::numeric_limits<double>::epsilon() * (std::abs(start) + std::abs(end)))
+  {
+    if (end > start)
+      count = static_cast<std::uint64_t>(std::max(1., std::ceil((end - start - rounding) / step)));
+  }
+
+  std::uint64_t n_steps() const { return count; }
+
+  double time(std::uint64_t n) const
+  {
+    return n < count ? start + static_cast<double>(n) * step : end;
+  }
+
+  // From time(from) to time(to). It is a multiple of the step unless the end time cuts it short.
+  double span(std::uint64_t from, std::uint64_t to) const
+  {
+    const double nominal = static_cast<double>(to - from) * step;
+    const double actual = time(to) - time(from);
+    return to == count && std::abs(actual - nominal) > rounding ? actual : nominal;
+  }
+
+  // How many steps fit into a duration, but at least one.
+  std::uint64_t steps_within(double duration) const
+  {
+    return static_cast<std::uint64_t>(
+      std::max(1., std::min(duration / step, static_cast<double>(count))));
+  }
+
+  // Whether two times differ by rounding alone.
+  bool coincide(double a, double b) const { return std::abs(a - b) <= rounding; }
+
+private:
+  double start;
+  double end;
+  double step;
+  double rounding;
+  std::uint64_t count = 0;
+};
+} // namespace tgm
