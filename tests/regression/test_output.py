@@ -81,8 +81,10 @@ class Output(DriverCase):
         for file in self.output.glob("*.csv"):
             self.assertNotRegex(file.read_text(), "nan|inf")
 
-    def test_unwritable_directory_fails(self):
-        self.assertIn("case.prm", self.tgm("Output/Directory=case.prm/below", status=1).stderr)
+    def test_unwritable_file_fails(self):
+        (self.output / "solution-0001.csv").mkdir(parents=True)
+        self.assertIn("solution-0001.csv", self.tgm(status=1).stderr)
+        self.assertEqual(len(self.summary()["snapshots"]), 1)
 
     def test_directory_name_stays_text(self):
         self.output = self.folder / "a 'b' `touch c` @d \"e\" é"

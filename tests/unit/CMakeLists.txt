@@ -13,7 +13,6 @@ add_executable(core_tests
   stepping_test.cc
   weights_test.cc)
 target_link_libraries(core_tests PRIVATE tgm_internal Boost::headers GTest::gtest_main)
-target_link_options(core_tests PRIVATE LINKER:--wrap=posix_memalign)
 gtest_discover_tests(core_tests DISCOVERY_MODE PRE_TEST
   PROPERTIES ENVIRONMENT "${test_environment}")
 

@@ -9,16 +9,15 @@ namespace
 std::atomic<std::size_t> n_allocations = 0;
 }
 
-// The linker sends the library's calls of posix_memalign here.
-extern "C" int __real_posix_memalign(void **memory, std::size_t alignment, std::size_t bytes);
-extern "C" int __wrap_posix_memalign(void **memory, std::size_t alignment, std::size_t bytes)
+// The address sanitizer brings its own allocator.
+#ifndef __SANITIZE_ADDRESS__
+extern "C" int posix_memalign(void **memory, std::size_t alignment, std::size_t bytes) noexcept
 {
   ++n_allocations;
-  return __real_posix_memalign(memory, alignment, bytes);
+  *memory = std::aligned_alloc(alignment, (bytes / alignment + 1) * alignment);
+  return *memory != nullptr ? 0 : ENOMEM;
 }
 
-// The address sanitizer brings its own operator new.
-#ifndef __SANITIZE_ADDRESS__
 [[gnu::noinline]] void *operator new(std::size_t bytes)
 {
   ++n_allocations;
