@@ -142,7 +142,11 @@ void ModeStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
     evaluate_row(weights, cache.result_row(), first, n, out);
   }
   else
-    std::copy_n(y.begin() + first, n, out);
+    for (unsigned c = 0; c < n; ++c)
+      if (y[first + c].empty())
+        out[c].assign(system->n_modes(), 0.);
+      else
+        out[c] = y[first + c];
 }
 
 Spectra &ModeStepper::state()
