@@ -10,5 +10,8 @@ endif()
 set(test_environment XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache)
 
 add_subdirectory(unit)
+add_subdirectory(stepper)
+add_subdirectory(api)
+add_subdirectory(package)
 add_subdirectory(regression)
 add_subdirectory(benchmarks)

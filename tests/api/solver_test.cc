@@ -1,0 +1,102 @@
+#include "closed_form.h"
+
+#include <tgm/solver.h>
+
+#include <cmath>
+
+namespace
+{
+using std::cos, std::exp, std::sin;
+using tgm::InputError, tgm::Operator, tgm::Point, tgm::Solver;
+
+tgm::Grid circle()
+{
+  return tgm::Grid({tgm::Axis{16, 0, 2 * M_PI}});
+}
+
+/// Expects the solution of u_t - u_xx = sin(x) cos(t) from u = 0, over steps of changing size.
+void expect_driven_mode(Solver &solver)
+{
+  for (const double dt : {0.1, 0.1, 0.03, 0.17, 0.1})
+    solver.step(dt);
+  const double t = 0.5;
+  EXPECT_NEAR(solver.time(), t, 1e-15);
+  expect_field(circle(), solver.values(),
+               [t](const Point &x) { return sin(x[0]) * (cos(t) + sin(t) - exp(-t)) / 2; });
+}
+
+TEST(Solver, TakesSourceAsCallback)
+{
+  Solver solver(circle(), Operator::diffusion(1));
+  solver.add_source([](const Point &x, double t) { return sin(x[0]) * cos(t); });
+  expect_driven_mode(solver);
+}
+
+TEST(Solver, TakesSourceAsShapeAndFactor)
+{
+  Solver solver(circle(), Operator::diffusion(1));
+  solver.add_source([](const Point &x) { return sin(x[0]); }, [](double t) { return cos(t); });
+  expect_driven_mode(solver);
+}
+
+TEST(Solver, SumsTextAndCallbackSources)
+{
+  Solver solver(circle(), Operator::diffusion(1));
+  solver.add_source("3*sin(x)*cos(t)");
+  solver.add_source([](const Point &x, double t) { return -2 * sin(x[0]) * cos(t); });
+  expect_driven_mode(solver);
+}
+
+TEST(Solver, TakesInitialValuesAsTextAtTheStartTime)
+{
+  Solver::Options options;
+  options.fields = "p, q";
+  options.constants = "k = 2";
+  options.start_time = 3;
+  Solver solver(circle(), Operator::general("dt(p) + dx(q); dt(q) + dx(p)"), options);
+  solver.set_initial_values("p = sin(k*x)");
+  expect_field(circle(), solver.values(), [](const Point &x) { return sin(2 * x[0]); });
+  EXPECT_EQ(solver.step(5), 8);
+  expect_field(circle(), solver.values(1),
+               [](const Point &x) { return -cos(2 * x[0]) * sin(10.); });
+}
+
+TEST(Solver, TakesInitialValuesAsVectorBetweenWalls)
+{
+  const tgm::Grid grid({{9, 0, M_PI, tgm::Boundary::dirichlet}, {12, -M_PI, M_PI}});
+  const auto mode = [](const Point &x) { return sin(3 * x[0]) * cos(4 * x[1]); };
+  Solver solver(grid, Operator::wave(2));
+  solver.set_initial_values(sampled(grid, mode), 0, 1);
+  solver.step(1);
+  expect_field(grid, solver.values(), [&](const Point &x) { return mode(x) * sin(10.) / 10; });
+  expect_field(grid, solver.values(0, 1), [&](const Point &x) { return mode(x) * cos(10.); });
+}
+
+TEST(Solver, TakesIsotropicSymbol)
+{
+  Solver solver(circle(), Operator::isotropic(1, [](double k2) { return std::pow(k2, 0.75); }));
+  solver.set_initial_values("u = cos(4*x)");
+  solver.step(0.25);
+  expect_field(circle(), solver.values(), [](const Point &x) { return exp(-2.) * cos(4 * x[0]); });
+}
+
+TEST(Solver, RefusesBadArguments)
+{
+  EXPECT_THROW(Solver(circle(), Operator::general("i*dt(u) + lap(u)")), InputError);
+  Solver solver(circle(), Operator::diffusion(1));
+  EXPECT_THROW(solver.add_source("sin("), InputError);
+  EXPECT_THROW(solver.add_source([](const Point &, double t) { return t; }, 1), InputError);
+  EXPECT_THROW(solver.set_initial_values(std::vector<double>(3)), InputError);
+  EXPECT_THROW(solver.values(0, 1), InputError);
+  EXPECT_THROW(solver.step(0), InputError);
+  solver.step(1);
+  EXPECT_THROW(solver.add_source("1"), InputError);
+}
+
+TEST(Solver, ReportsBlowUp)
+{
+  Solver solver(circle(), Operator::general("dt(u) - 100*u"));
+  solver.set_initial_values("u = 1e300");
+  EXPECT_THROW(solver.step(1), tgm::RunError);
+}
+} // namespace
