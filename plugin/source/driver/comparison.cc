@@ -68,11 +68,14 @@ Trial run_trial(const Simulation &simulation, const std::string &name, double st
   return trial;
 }
 
-// NaN where the errors show a blow-up or rounding, not the method.
+// NaN where the errors show instability or rounding, not the method.
 double observed_order(const ComparisonRow &a, const ComparisonRow &b)
 {
   const auto telling = [](const ComparisonRow &row)
-  { return row.time_error > 1e-13 && row.time_error < infinity; };
+  {
+    return row.time_error > 1e-13 && row.time_error < infinity &&
+           row.time_step <= row.stability_limit;
+  };
   if (!telling(a) || !telling(b) || a.time_step == b.time_step)
     return std::numeric_limits<double>::quiet_NaN();
   return std::log(a.time_error / b.time_error) / std::log(a.time_step / b.time_step);

@@ -2,7 +2,6 @@
 
 #include "base/parallel.h"
 #include "driver/values.h"
-#include "equation/sample.h"
 
 #include <limits>
 
@@ -124,17 +123,6 @@ void read_comparison(Simulation &simulation)
   if (steps.empty() && !names.empty())
     steps = {simulation.run.time_step};
 }
-
-bool has_finite_initial_values(const Problem &problem)
-{
-  const Space space(problem.grid, problem.complex);
-  return std::all_of(problem.initial.begin(), problem.initial.end(),
-                     [&](const Expr &initial)
-                     {
-                       const Array<double> values = sample(space, initial, problem.start_time);
-                       return all_finite(values.data(), values.size());
-                     });
-}
 } // namespace
 
 Method Simulation::make_method(const std::string &name, double time_step,
@@ -150,8 +138,12 @@ Method Simulation::make_method(const std::string &name, double time_step,
   }
   catch (const InputError &error)
   {
-    parameters.refuse(has_finite_initial_values(problem) ? key : "Equation/Initial values",
-                      error.what());
+    // The core names the part of the problem that is at fault, if one is.
+    const std::string cause = error.what();
+    for (const std::string part : {"Initial values", "Source"})
+      if (cause.rfind(part + ": ", 0) == 0)
+        parameters.refuse("Equation/" + part, cause.substr(part.size() + 2));
+    parameters.refuse(key, cause);
   }
 }
 

@@ -24,7 +24,7 @@ using Integrators = Registry<Method(const Simulation &, const RunOptions &)>;
 // What the parameters ask to be computed.
 struct Simulation
 {
-  // Sets an integrator up. If that is refused, the message names `key` or the initial values.
+  // Sets an integrator up. If that is refused, the message names `key` or the part at fault.
   Method make_method(const std::string &name, double time_step, const std::string &key) const;
 
   const Parameters &parameters;

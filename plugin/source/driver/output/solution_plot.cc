@@ -25,7 +25,7 @@ void plot_curves(std::ostream &out, const Problem &problem, std::size_t part,
   std::vector<std::string> curves;
   for (const Solution *solution : solutions)
   {
-    if (solution->columns.size() * (problem.complex ? 2 : 1) <= part)
+    if (solution->columns.at(problem.complex ? part / 2 : part).values.empty())
       continue;
     const std::string block = "$curve" + std::to_string(curves.size());
     out << block << " << END\n";
