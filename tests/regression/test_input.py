@@ -56,8 +56,8 @@ class Input(DriverCase):
             "Grid/Points=8, 8": "Points",
             "Equation/Operator=wvae": "wave",
             "Equation/Source=0,5*x": "comma",
-            "Equation/Initial values=u = 1/x": "case.prm.*Initial values.*finite",
-            "Equation/Source=sin(t)/x": "case.prm.*Source.*finite",
+            "Equation/Initial values=u = 1/x": "Equation/Initial values.*finite",
+            "Equation/Source=sin(t)/x": "Equation/Source.*finite",
             "Comparison/Integrators=rk5": "rk4",
             "Output/Probes=7": "Probes",
         }

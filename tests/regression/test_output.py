@@ -30,6 +30,17 @@ class Output(DriverCase):
             self.assert_snapshot(lambda x, t: cos(t) * sin(x), index)
             self.assert_snapshot(lambda x, t: -sin(t) * sin(x), index, "dt_u")
 
+    def test_first_snapshot_of_a_zero_state(self):
+        for dimension in (1, 2, 3):
+            self.tgm(
+                f"Dimension={dimension}",
+                "Equation/Initial values=0",
+                "Equation/Source=1",
+                "Output/Formats=csv",
+            )
+            self.assert_snapshot(lambda x, t: t, 0)
+            self.assert_snapshot(lambda x, t: t, 1)
+
     def test_snapshots_leave_the_trajectory_alone(self):
         for integrator in ("tgm", "fdm"):
             run = ("Equation/Source=exp(cos(x-t))", f"Time stepping/Integrator={integrator}")

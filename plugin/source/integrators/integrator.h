@@ -77,6 +77,10 @@ struct TgmOptions
   Dealiasing dealiasing = Dealiasing::none;
   // With `stencil`, it integrates the spatial operator of `fdm` exactly in time.
   Discretisation discretisation = Discretisation::spectral;
+  // If either is above 0, each step is divided until the final L2 error is within the larger of
+  // the two. The first is relative to the largest norm that the solution has reached.
+  double tolerance = 0;
+  double absolute_tolerance = 0;
 };
 
 // These do all set-up, and throw InputError for a problem that the method cannot take, or whose

@@ -5,6 +5,7 @@
 #include "integrators/modal_forcing.h"
 #include "integrators/spectral_integrator.h"
 #include "integrators/stability.h"
+#include "integrators/step_control.h"
 
 #include <tgm/exceptions.h>
 
@@ -38,19 +39,32 @@ public:
     if (tableau.basis == Basis::phi && source.sampled_terms.empty())
       exact_step = growth > 0 ? 10 / growth : HUGE_VAL;
 
+    const bool adaptive = tableau.error_order > 0 && exact_step == 0;
     ModeStepper::Options options;
+    if (adaptive)
+      options.cache_bytes = 256 << 20;
     options.threads = run.threads;
     options.defer =
-      growth == 0 && (system->size <= 2 || system->n_blocks() * 2 < system->n_modes());
+      !adaptive && growth == 0 && (system->size <= 2 || system->n_blocks() * 2 < system->n_modes());
     stepper.emplace(system, std::move(tableau), std::move(source.forcing),
                     initial_spectra(problem, space), problem.start_time, options);
+    if (adaptive)
+    {
+      control.emplace(*stepper, *system, space, problem.op,
+                      StepControl::Tolerances{method.tolerance, method.absolute_tolerance,
+                                              problem.end_time - problem.start_time});
+      notes.emplace_back("each step is divided as the tolerance demands");
+    }
   }
 
   double time() const override { return stepper->time(); }
 
   void advance(Step step) override
   {
-    stepper->advance(step);
+    if (control)
+      control->advance(step);
+    else
+      stepper->advance(step);
     // Bringing the modes up to date shows an overflow in the step where it happens.
     if (step.size > limit)
       stepper->state();
@@ -69,7 +83,10 @@ public:
 private:
   void read_modes(double time, unsigned component, Spectrum &modes) override
   {
-    stepper->read(time, component, 1, &modes);
+    if (control && time > stepper->time())
+      control->read(time, component, modes);
+    else
+      stepper->read(time, component, 1, &modes);
   }
 
   void describe(const ModalForcing &source, const ModalMethod &method)
@@ -114,6 +131,7 @@ private:
   bool drifts_from_real;
   double unseen_growth = 0;
   std::optional<ModeStepper> stepper;
+  std::optional<StepControl> control;
   Array<double> grid_values;
 };
 } // namespace

@@ -15,6 +15,9 @@ struct ModalMethod
   bool require_exact = false;
   bool truncate = false;
   Discretisation discretisation = Discretisation::spectral;
+  // For a tableau with an error estimate.
+  double tolerance = 0;
+  double absolute_tolerance = 0;
 };
 
 std::unique_ptr<Integrator> make_modal_integrator(const Problem &problem, const RunOptions &run,

@@ -13,15 +13,18 @@ ModalMethod tgm_method(const Problem &problem, const TgmOptions &options)
 {
   if (options.n_nodes < 1 || options.n_nodes > 8)
     throw InputError("The number of Gauss nodes must be from 1 to 8.");
+  const bool adaptive = options.tolerance > 0 || options.absolute_tolerance > 0;
   const bool midpoint = options.source_rule == SourceRule::midpoint;
-  ModalMethod method{"exact propagator", gauss_rule(midpoint ? 1 : options.n_nodes),
+  ModalMethod method{"exact propagator", gauss_rule(midpoint ? 1 : options.n_nodes, adaptive),
                      midpoint ? "midpoint" : "gauss"};
   method.require_exact = options.source_rule == SourceRule::exact;
   method.allow_exact = method.require_exact || options.source_rule == SourceRule::automatic;
   method.discretisation = options.discretisation;
+  method.tolerance = options.tolerance;
+  method.absolute_tolerance = options.absolute_tolerance;
   if (problem.is_nonlinear())
   {
-    method.tableau = exponential_scheme(options.nonlinear_scheme);
+    method.tableau = exponential_scheme(options.nonlinear_scheme, adaptive);
     method.rule = options.nonlinear_scheme;
     method.truncate = options.dealiasing == Dealiasing::two_thirds;
   }
@@ -65,6 +68,7 @@ double estimate_memory(const Problem &problem, const TgmOptions &options)
     n_inputs += is_zero(row) ? 0 : 1;
   }
   n_spectra += problem.is_nonlinear() ? 3 * size : 0;
+  n_spectra += options.tolerance > 0 || options.absolute_tolerance > 0 ? 3 * size : 0;
 
   // Modes share a block where the operator is even along an axis, and more so on a cube.
   Parity odd_axes = 0;

@@ -7,6 +7,8 @@ namespace tgm
 {
 namespace
 {
+constexpr const char *tolerance_key = "Time stepping/Tolerance";
+constexpr const char *floor_key = "Time stepping/Absolute tolerance";
 constexpr const char *rule_key = "Time stepping/TGM/Source rule";
 constexpr const char *nodes_key = "Time stepping/TGM/Nodes";
 constexpr const char *scheme_key = "Time stepping/TGM/Nonlinear scheme";
@@ -21,7 +23,12 @@ Method make(const Simulation &simulation, const RunOptions &run)
 const Integrators::Registration registration(
   {"tgm",
    "Green's function steps, exact in the linear part and stable at any step.",
-   {{rule_key, "automatic",
+   {{tolerance_key, "0",
+     "For `tgm`. Above 0, each step is divided until the final L2 error is about this, relative to "
+     "the largest norm that the solution has reached. A pulse much narrower than `Time step` can "
+     "be missed."},
+    {floor_key, "0", "For `tgm`. A floor under that error."},
+    {rule_key, "automatic",
      "How the source is integrated over a step: `midpoint` (the paper's rule), `gauss` or `exact`. "
      "`automatic` is exact for each term that allows it and Gauss for the rest."},
     {nodes_key, "4", "Gauss nodes per step, 1 to 8."},
@@ -45,6 +52,15 @@ TgmOptions read_tgm_options(const Simulation &simulation)
                                      { return parse_integer(text, simulation.scope, 1, 8); });
   options.nonlinear_scheme = schemes[choice(scheme_key, schemes)];
   options.dealiasing = static_cast<Dealiasing>(choice(dealiasing_key, {"none", "two-thirds"}));
+  for (const auto &[key, value] : {std::pair(tolerance_key, &options.tolerance),
+                                   std::pair(floor_key, &options.absolute_tolerance)})
+  {
+    *value = read_real(parameters, key, simulation.scope);
+    if (*value < 0)
+      parameters.refuse(key, "It must not be negative.");
+    if (*value > 0 && simulation.integrator != "tgm")
+      parameters.refuse(key, "Only the integrator 'tgm' adapts its steps.");
+  }
   return options;
 }
 } // namespace tgm

@@ -34,7 +34,7 @@ std::vector<const ComparisonRow *> write_blocks(std::ostream &out,
       firsts.push_back(&row);
     }
     out << row.time_step << ' ' << row.seconds << ' ' << drawable(row.error) << ' '
-        << drawable(row.time_error) << ' ' << (std::isfinite(row.error) ? "NaN" : "100") << '\n';
+        << drawable(row.time_error) << ' ' << (std::isfinite(row.error) ? "NaN" : "1000") << '\n';
   }
   out << "END\n";
   return firsts;
@@ -46,7 +46,8 @@ std::string error_panels(const std::vector<ComparisonRow> &rows, unsigned column
   std::ostringstream out;
   const std::vector<const ComparisonRow *> firsts = write_blocks(out, rows);
   const bool by_step = column == 1;
-  out << "set logscale xy\nset format xy '%g'\nset format y '%.0e'\nset grid\nset key below\n"
+  out << "set logscale xy\nset format xy '%g'\nset format y '%.0e'\nset grid\nset key below "
+         "maxrows 1 samplen 2 reverse Left\n"
       << "set xlabel '" << (by_step ? "time step" : "seconds") << "'\nset multiplot layout 1,2\n";
   for (std::size_t k = 0; by_step && k < firsts.size(); ++k)
     if (const double limit = firsts[k]->stability_limit; std::isfinite(limit) && limit > 0)
@@ -115,6 +116,10 @@ std::string comparison_table(const std::vector<ComparisonRow> &rows)
     line({row.integrator, rounded_text(row.time_step, 4), number(row.error, std::scientific),
           number(row.time_error, std::scientific), number(row.order, std::fixed),
           number(row.seconds, std::scientific)});
+  for (const ComparisonRow &row : rows)
+    if (row.time_step > row.stability_limit)
+      out << "Warning: the step " << rounded_text(row.time_step) << " is past " << row.integrator
+          << "'s stability limit of " << rounded_text(row.stability_limit) << ".\n";
   return out.str();
 }
 

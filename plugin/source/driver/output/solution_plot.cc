@@ -22,6 +22,8 @@ void plot_curves(std::ostream &out, const Problem &problem, std::size_t part,
     solutions.insert(solutions.begin(), reference);
   const Axis &axis = problem.grid.axis(0);
   const bool as_points = reference != nullptr && axis.points <= 256;
+  // Open ones, which do not hide each other.
+  const std::array<std::string, 5> markers = {"4", "6", "8", "1", "2"};
   std::vector<std::string> curves;
   for (const Solution *solution : solutions)
   {
@@ -35,8 +37,9 @@ void plot_curves(std::ostream &out, const Problem &problem, std::size_t part,
     out << "END\n";
     curves.push_back(block + " title " + gnuplot_string(solution->label) +
                      (solution == reference ? " with lines lw 2 lc 'gray40'"
-                      : as_points           ? " with points lw 1.5 ps 1.1"
-                                            : " with lines lw 1.5"));
+                      : as_points
+                        ? " with points lw 1.5 ps 1.2 pt " + markers[curves.size() % markers.size()]
+                        : " with lines lw 1.5"));
   }
   out << "set grid\nplot " << join(curves, ", ") << '\n';
 }
