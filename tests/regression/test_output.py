@@ -120,3 +120,17 @@ class Output(DriverCase):
                 for script in self.output.glob("*.gp"):
                     self.assertTrue(script.with_suffix(".png").exists())
                 self.assertTrue((self.output / "solution.png").exists())
+
+    def test_two_thirds_rule_drops_the_high_harmonic(self):
+        # One Euler step of u_t = u^2, where u^2 = (1 + cos(6x))/2 and 6 is past 16/3.
+        run = (
+            "Equation/Coefficient=0",
+            "Equation/Initial values=u = cos(3*x)",
+            "Equation/Source=u^2",
+            "Time stepping/Time step=1",
+            "Time stepping/TGM/Nonlinear scheme=etd1",
+        )
+        self.tgm(*run)
+        self.assert_snapshot(lambda x, t: cos(3 * x) + cos(3 * x) ** 2)
+        self.tgm(*run, "Time stepping/TGM/Dealiasing=two-thirds")
+        self.assert_snapshot(lambda x, t: cos(3 * x) + 0.5)

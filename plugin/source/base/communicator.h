@@ -3,8 +3,6 @@
 #include <mpi.h>
 
 #include <cstddef>
-#include <functional>
-#include <string>
 
 namespace tgm
 {
@@ -19,19 +17,9 @@ public:
   MPI_Comm handle() const { return handle_; }
   int rank() const { return rank_; }
   int size() const { return size_; }
-  bool is_root() const { return rank_ == 0; }
 
   void sum(double *values, std::size_t n) const;
   double sum(double value) const;
-  double max(double value) const;
-  double min(double value) const { return -max(-value); }
-  bool any(bool value) const { return max(value ? 1 : 0) > 0; }
-  bool all(bool value) const { return !any(!value); }
-  void broadcast(std::string &text, int root = 0) const;
-
-  // Runs work that may throw on some ranks only, and then throws the lowest such rank's error on
-  // all of them: an InputError as such, anything else as a RunError. `work` must not communicate.
-  void share_failure(const std::function<void()> &work) const;
 
 private:
   MPI_Comm handle_ = MPI_COMM_NULL;

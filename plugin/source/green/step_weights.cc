@@ -250,6 +250,5 @@ void WeightCache::compute(double step, StepWeights &weights)
                  for (std::size_t block = begin; block < end; ++block)
                    weigher.weigh(block);
                });
-  ++n_computed_;
 }
 } // namespace tgm

@@ -64,8 +64,6 @@ public:
   // The same, for a step size that is unlikely to return and should displace no other.
   const StepWeights &get_once(double step);
 
-  std::size_t n_computed() const { return n_computed_; }
-
 private:
   void compute(double step, StepWeights &weights);
 
@@ -77,6 +75,5 @@ private:
   std::vector<ExactColumns> exact;
   std::list<StepWeights> recent;
   StepWeights once;
-  std::size_t n_computed_ = 0;
 };
 } // namespace tgm
