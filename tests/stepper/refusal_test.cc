@@ -62,6 +62,50 @@ TEST(Refusal, MeshThatIsNotPeriodic)
   expect_refusal("mesh is not periodic", variant);
 }
 
+TEST(Refusal, BoundaryValues)
+{
+  auto system = plain_system();
+  system.constraints.clear();
+  system.constraints.add_line(0);
+  system.constraints.close();
+  expect_refusal("constraints other than periodicity", system, system.f());
+}
+
+// Has `odd` on the diagonal at one index, and `rest` at all others.
+struct DiagonalMatrix
+{
+  void vmult(Vector &product, const Vector &y) const
+  {
+    product.equ(rest, y);
+    product[index] = odd * y[index];
+  }
+
+  unsigned index;
+  double odd, rest;
+};
+
+TEST(Refusal, SingularOrVaryingLeadingMatrix)
+{
+  const auto system = plain_system();
+  unsigned free = 0;
+  while (system.constraints.is_constrained(free))
+    ++free;
+  const DiagonalMatrix identity{free, 1, 1};
+  for (const auto &[leading, cause] :
+       {std::pair(DiagonalMatrix{free, 0, 0}, "is singular"),
+        std::pair(DiagonalMatrix{free, 2, 1}, "Matrix 1 is not uniform")})
+    try
+    {
+      Stepper<Vector>().reinit_matrices(system.dof_handler, system.constraints,
+                                        {&identity, &leading}, system.scatter(system.initial));
+      ADD_FAILURE() << "Accepted, though: " << cause;
+    }
+    catch (const InputError &error)
+    {
+      EXPECT_PRED_FORMAT2(::testing::IsSubstring, cause, error.what());
+    }
+}
+
 TEST(Refusal, VaryingDiffusion)
 {
   Variant variant;
