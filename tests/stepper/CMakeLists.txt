@@ -1,8 +1,6 @@
 include(GoogleTest)
 
-# One translation unit, so that deal.II's and Eigen's headers are compiled once.
 add_executable(stepper_tests exactness_test.cc interface_test.cc refusal_test.cc)
-set_target_properties(stepper_tests PROPERTIES UNITY_BUILD ON)
 target_compile_options(stepper_tests PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 target_link_libraries(stepper_tests PRIVATE TGM::tgm Eigen3::Eigen GTest::gtest_main)
 
