@@ -1,5 +1,7 @@
 # The driver builds without these.
 find_package(GTest)
+# The system's Python is the one that sees packaged modules, such as h5py.
+find_program(Python3_EXECUTABLE python3 HINTS /usr/bin)
 find_package(Python3 COMPONENTS Interpreter)
 if(NOT GTest_FOUND OR NOT Python3_FOUND)
   message(STATUS "The tests need GoogleTest and Python 3, so they are left out.")

@@ -11,7 +11,9 @@ list(GET DEAL_II_LIBRARIES_RELEASE 0 release_library)
 target_link_libraries(plugin_other_build PRIVATE
   -Wl,--no-as-needed $<IF:$<CONFIG:Debug>,${release_library},${debug_library}>)
 
-foreach(suite input output comparison plugins tolerance)
+file(GLOB suites CONFIGURE_DEPENDS test_*.py)
+foreach(suite ${suites})
+  string(REGEX REPLACE ".*/test_(.*)[.]py" "\\1" suite ${suite})
   add_test(NAME driver_${suite} COMMAND Python3::Interpreter -B -m unittest test_${suite}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(driver_${suite} PROPERTIES ENVIRONMENT

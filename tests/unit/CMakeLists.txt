@@ -3,16 +3,10 @@ include(GoogleTest)
 # The references need no speed, and compile much faster this way.
 add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O1>)
 
-add_executable(core_tests
-  allocation_test.cc
-  convergence_test.cc
-  equations_test.cc
-  paper_test.cc
-  parser_test.cc
-  simulation.cc
-  stepping_test.cc
-  weights_test.cc)
-target_link_libraries(core_tests PRIVATE tgm_internal Boost::headers GTest::gtest_main)
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+list(FILTER sources EXCLUDE REGEX "/(function_parser|transform)_test.cc")
+add_executable(core_tests ${sources})
+target_link_libraries(core_tests PRIVATE tgm_internal Boost::headers Eigen3::Eigen GTest::gtest_main)
 gtest_discover_tests(core_tests DISCOVERY_MODE PRE_TEST
   PROPERTIES ENVIRONMENT "${test_environment}")
 
