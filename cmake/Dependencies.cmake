@@ -4,6 +4,10 @@ find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(nlohmann_json 3 REQUIRED)
+find_package(ZLIB REQUIRED)
+# The same library as deal.II's, which is the parallel one.
+set(HDF5_PREFER_PARALLEL ON)
+find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
 
 find_path(FFTW_INCLUDE_DIR fftw3-mpi.h REQUIRED)
 find_library(FFTW_LIBRARY fftw3 REQUIRED)

@@ -47,7 +47,8 @@ public:
 /// A term of the equation's first row.
 using Source = std::function<double(const Point &point, double t)>;
 
-/// The Fourier coefficients of the fields and of their lower time derivatives.
+/// The Fourier coefficients of the fields and of their lower time derivatives. Under MPI it is this
+/// rank's share, and all ranks must call Rate equally often.
 using State = std::vector<std::complex<double>>;
 
 /// Writes the time derivative of a state.
@@ -58,8 +59,9 @@ using Rate = std::function<void(double t, const State &y, State &dy_dt)>;
 using Integrator = std::function<void(const Rate &rate, double t, double dt, State &y)>;
 
 /// Called at each snapshot for each column of the output, with its value at each grid point.
+/// Under MPI, each rank is shown its own points, which start at grid.point(first_point).
 using Observer = std::function<void(double t, const Grid &grid, const std::string &name,
-                                    const std::vector<double> &values)>;
+                                    const std::vector<double> &values, std::size_t first_point)>;
 
 /// Takes the functions that make each choice, which are called if a run selects it.
 class Registry

@@ -1,5 +1,10 @@
 #include "base/communicator.h"
 
+#include <tgm/exceptions.h>
+
+#include <array>
+#include <string>
+
 namespace tgm
 {
 Communicator::Communicator(MPI_Comm communicator) : handle_(communicator)
@@ -18,5 +23,54 @@ double Communicator::sum(double value) const
 {
   sum(&value, 1);
   return value;
+}
+
+double Communicator::max(double value) const
+{
+  if (size_ > 1)
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, handle_);
+  return value;
+}
+
+std::vector<std::uint64_t> Communicator::gather(std::uint64_t value) const
+{
+  std::vector<std::uint64_t> values(size_, value);
+  if (size_ > 1)
+    MPI_Allgather(&value, 1, MPI_UINT64_T, values.data(), 1, MPI_UINT64_T, handle_);
+  return values;
+}
+
+void Communicator::together(const std::function<void()> &work) const
+{
+  if (size_ == 1)
+    return work();
+  int failed = size_;
+  bool bad_input = false;
+  std::string message;
+  try
+  {
+    work();
+  }
+  catch (const std::exception &error)
+  {
+    failed = rank_;
+    bad_input = dynamic_cast<const InputError *>(&error) != nullptr;
+    message = dynamic_cast<const std::bad_alloc *>(&error) ? "Out of memory." : error.what();
+  }
+  failed = static_cast<int>(min(failed));
+  if (failed == size_)
+    return;
+  std::array<int, 2> header = {static_cast<int>(message.size()), bad_input ? 1 : 0};
+  MPI_Bcast(header.data(), 2, MPI_INT, failed, handle_);
+  message.resize(header[0]);
+  MPI_Bcast(message.data(), header[0], MPI_CHAR, failed, handle_);
+  if (header[1] == 1)
+    throw InputError(message);
+  throw RunError(message);
+}
+
+void Communicator::on_first(const std::function<void()> &work) const
+{
+  together(rank_ == 0 ? work : [] {});
 }
 } // namespace tgm

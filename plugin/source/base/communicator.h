@@ -3,6 +3,9 @@
 #include <mpi.h>
 
 #include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <vector>
 
 namespace tgm
 {
@@ -20,6 +23,18 @@ public:
 
   void sum(double *values, std::size_t n) const;
   double sum(double value) const;
+  double max(double value) const;
+  double min(double value) const { return -max(-value); }
+  bool any(bool value) const { return max(value ? 1 : 0) > 0; }
+
+  // Each rank's value, in their order.
+  std::vector<std::uint64_t> gather(std::uint64_t value) const;
+
+  // Runs work that does not communicate. If it throws on any rank, all throw the first such rank's
+  // message, as an InputError if it was one and else as a RunError.
+  void together(const std::function<void()> &work) const;
+  // The same, where only rank 0 has work to do.
+  void on_first(const std::function<void()> &work) const;
 
 private:
   MPI_Comm handle_ = MPI_COMM_NULL;

@@ -1,6 +1,6 @@
 #include "driver/plugins.h"
 
-#include "driver/output/columns.h"
+#include "driver/output/plugin_observer.h"
 #include "driver/output_options.h"
 #include "driver/shared_library.h"
 #include "driver/values.h"
@@ -71,43 +71,12 @@ std::vector<Expr> make_sources(const Parameters &parameters, const LinearOperato
   return {sum};
 }
 
-class PluginObservers : public Observer
-{
-public:
-  PluginObservers(std::vector<plugin::Observer> observers, const Problem &problem)
-    : observers(std::move(observers)), grid(problem.grid), complex(problem.complex)
-  {
-  }
-
-  std::vector<std::string> snapshot(double time, unsigned /*index*/,
-                                    const std::vector<Column> &columns) override
-  {
-    const std::vector<std::string> names = part_names(columns, complex);
-    std::vector<double> values(grid.size());
-    for (std::size_t part = 0; part < names.size(); ++part)
-    {
-      for (std::size_t k = 0; k < values.size(); ++k)
-        values[k] = part_value(columns, complex, part, k);
-      for (const plugin::Observer &observer : observers)
-        observer(time, grid, names[part], values);
-    }
-    return {};
-  }
-
-private:
-  std::vector<plugin::Observer> observers;
-  Grid grid;
-  bool complex;
-};
-
 std::unique_ptr<Observer> make_observers(const std::filesystem::path & /*directory*/,
                                          const Simulation &simulation)
 {
-  auto observers =
-    make_listed<AdditionalObservers>(observers_key, simulation.parameters, simulation.scope);
-  if (observers.empty())
-    return nullptr;
-  return std::make_unique<PluginObservers>(std::move(observers), simulation.problem);
+  return make_plugin_observer(
+    make_listed<AdditionalObservers>(observers_key, simulation.parameters, simulation.scope),
+    simulation);
 }
 
 // Enters a library's choices into the registries that hold the built-in ones.

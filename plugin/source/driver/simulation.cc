@@ -1,7 +1,7 @@
 #include "driver/simulation.h"
 
-#include "base/parallel.h"
 #include "driver/values.h"
+#include "driver/world.h"
 
 #include <limits>
 
@@ -130,7 +130,7 @@ Method Simulation::make_method(const std::string &name, double time_step,
 {
   try
   {
-    return Integrators::find(name).make(*this, {run.threads, time_step});
+    return Integrators::find(name).make(*this, {run.threads, time_step, run.communicator});
   }
   catch (const ParameterError &)
   {
@@ -152,7 +152,7 @@ void declare_simulation_parameters(Parameters &parameters)
   parameters.declare("Dimension", "1", "1, 2 or 3.");
   parameters.declare("Constants", "",
                      "Names for numbers: `h = 10/63, L = 64*h`. Later ones may use earlier ones.");
-  parameters.declare("Threads", "0", "0 uses all available cores.");
+  parameters.declare("Threads", "0", "Per process. 0 shares the available cores among the ranks.");
 
   parameters.declare("Grid/Points", "64",
                      "Per axis; odd, even or prime. A periodic axis has no point at the upper "
@@ -208,7 +208,8 @@ Simulation read_simulation(const Parameters &parameters)
                         problem,
                         exact,
                         parameters.parse("Time stepping/Integrator", Integrators::find).name,
-                        {threads > 0 ? threads : available_cores(), step},
+                        {threads > 0 ? threads : default_threads(), step,
+                         scope.dimension > 1 ? world() : Communicator()},
                         {},
                         {}};
   read_comparison(simulation);

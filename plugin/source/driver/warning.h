@@ -1,5 +1,7 @@
 #pragma once
 
+#include "driver/world.h"
+
 #include <iostream>
 #include <string>
 
@@ -7,6 +9,7 @@ namespace tgm
 {
 inline void warn(const std::string &message)
 {
-  std::cerr << "Warning: " << message << '\n';
+  if (world().rank() == 0)
+    std::cerr << "Warning: " << message << '\n';
 }
 } // namespace tgm

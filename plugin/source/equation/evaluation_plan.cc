@@ -82,7 +82,8 @@ private:
                       [&](const Expr &e) -> Expr
                       {
                         Expr value;
-                        if (e->op == Op::noise || e->op == Op::callback || is_worth_keeping(e))
+                        if (e->op == Op::noise || e->op == Op::data || e->op == Op::callback ||
+                            is_worth_keeping(e))
                           value = add_input({e, {}, {}, 0, 0});
                         else if (e->op == Op::field)
                           value = add_input({e, {}, no_derivative(), space.field_parity, 0});

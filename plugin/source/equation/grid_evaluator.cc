@@ -1,6 +1,7 @@
 #include "equation/grid_evaluator.h"
 
 #include "base/parallel.h"
+#include "equation/padding.h"
 #include "equation/sample.h"
 
 #include <algorithm>
@@ -9,24 +10,37 @@ namespace tgm
 {
 GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expressions,
                              Outcome outcome, const Options &options)
-  : space(space), plan(space, expressions, outcome, options.n_calls > 1),
-    transform(space, options.n_calls *
-                       static_cast<double>(plan.inputs.size() + plan.contributions.size())),
+  : space(space), points(options.pad ? padded_grid(space.grid(), expressions) : space.grid(),
+                         space.complex, space.communicator, space.threads),
+    plan(space, expressions, outcome, options.n_calls > 1),
+    transform(space, points.grid(),
+              options.n_calls *
+                static_cast<double>(plan.inputs.size() + plan.contributions.size())),
     field_components(options.field_components),
-    line_values(space.slab.line_length() * space.width()), line_stride((line_values + 7) / 8 * 8),
-    inputs(plan.inputs.size()), quantities(plan.quantities.size())
+    line_values(points.slab.line_length() * space.width()), line_stride((line_values + 7) / 8 * 8),
+    inputs(plan.inputs.size()), quantities(plan.quantities.size()),
+    inner_quantities(quantities.size()), is_transformed(quantities.size()),
+    is_inner(quantities.size())
 {
   for (std::size_t k = 0; k < inputs.size(); ++k)
-    if (plan.inputs[k].origin->op == Op::callback && plan.inputs[k].is_given())
-      inputs[k].values.resize(space.n_values());
-    else if (plan.inputs[k].is_given())
-      inputs[k].values = sample(space, plan.inputs[k].origin, 0);
-    else
-      inputs[k].multiplier.emplace(space, plan.inputs[k].derivatives, options.discretisation,
-                                   options.truncate);
+  {
+    const EvaluationPlan::Input &planned = plan.inputs[k];
+    if (planned.quantity && options.pad && !inner)
+      inner.emplace(points, 2 * options.n_calls);
+    if (planned.quantity)
+      (inner ? is_inner : is_transformed)[*planned.quantity] = true;
+    if (!planned.is_given())
+      inputs[k].multiplier.emplace(is_padded(planned) ? points : space, planned.derivatives,
+                                   options.discretisation, options.truncate);
+    else if ((planned.origin->uses & uses_time) == 0)
+      inputs[k].values = sample_given(planned.origin);
+  }
   for (const EvaluationPlan::Contribution &contribution : plan.contributions)
+  {
+    is_transformed[contribution.quantity] = true;
     contributions.emplace_back(space, contribution.derivatives, options.discretisation,
                                options.truncate);
+  }
 
   // A pass transforms the inputs of its level, and keeps those that a later one uses.
   for (unsigned level = 0, n_placed = 0; n_placed < quantities.size(); ++level)
@@ -44,21 +58,43 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
         results.push_back(plan.quantities[q].expression);
         for (const unsigned k : plan.quantities[q].inputs)
           if (plan.inputs[k].level < level)
-            inputs[k].values.resize(space.n_values());
+            inputs[k].values.resize(points.n_values());
         ++n_placed;
       }
     passes.push_back(
       {own_inputs, own_quantities,
-       LineProgram(space.slab, results, inputs.size(), space.complex, space.threads)});
+       LineProgram(points.slab, results, inputs.size(), space.complex, space.threads)});
   }
   lines.resize(
-    std::min<std::size_t>(space.threads, std::max<std::size_t>(space.slab.lines.size, 1)));
+    std::min<std::size_t>(space.threads, std::max<std::size_t>(points.slab.lines.size, 1)));
   for (Lines &own : lines)
   {
     own.buffer.resize((inputs.size() + quantities.size()) * line_stride);
     own.inputs.resize(inputs.size());
     own.results.resize(quantities.size());
   }
+}
+
+// What exists on the space's grid alone is interpolated to the padded one.
+Array<double> GridEvaluator::sample_given(const Expr &e)
+{
+  if ((e->uses & uses_grid) == 0 || points.grid().size() == space.grid().size())
+    return sample(points, e, 0);
+  Spectrum spectrum;
+  Transform(space).forward(sample(space, e, 0).data(), spectrum, 0);
+  Array<double> values(points.n_values());
+  transform.backward(spectrum, values.data(), 0, spectrum);
+  return values;
+}
+
+// Calls visit(transform, spectrum) for each spectrum that a quantity needs.
+template <typename Visitor>
+void GridEvaluator::for_each_spectrum(unsigned quantity, const Visitor &visit)
+{
+  if (is_transformed[quantity])
+    visit(transform, quantities[quantity]);
+  if (is_inner[quantity])
+    visit(*inner, inner_quantities[quantity]);
 }
 
 void GridEvaluator::run_line(unsigned level, std::size_t line, double *values, unsigned worker)
@@ -73,7 +109,8 @@ void GridEvaluator::run_line(unsigned level, std::size_t line, double *values, u
   for (std::size_t k = 0; k < inputs.size(); ++k)
     own.inputs[k] = place(k);
   for (const unsigned k : pass.inputs)
-    transform.backward_line(inputs[k].half, line, place(k), plan.inputs[k].parity, worker);
+    (is_padded(plan.inputs[k]) ? *inner : transform)
+      .backward_line(inputs[k].half, line, place(k), plan.inputs[k].parity, worker);
   const auto is_result = [&](unsigned q)
   { return values != nullptr && q + 1 == quantities.size(); };
   for (std::size_t r = 0; r < pass.quantities.size(); ++r)
@@ -81,65 +118,45 @@ void GridEvaluator::run_line(unsigned level, std::size_t line, double *values, u
                                                    : &own.buffer[(inputs.size() + r) * line_stride];
   pass.program.run(line, own.inputs.data(), own.results.data(), worker);
   for (std::size_t r = 0; r < pass.quantities.size(); ++r)
-    if (const unsigned q = pass.quantities[r]; !is_result(q))
-      transform.forward_line(own.results[r], quantities[q], line, plan.quantities[q].parity,
-                             worker);
-}
-
-void GridEvaluator::call_callbacks(double time)
-{
-  for (std::size_t k = 0; k < inputs.size(); ++k)
-  {
-    const Expr &origin = plan.inputs[k].origin;
-    if (origin->op != Op::callback || !plan.inputs[k].is_given())
-      continue;
-    const Axis along = space.grid().axis(0);
-    std::fill(inputs[k].values.begin(), inputs[k].values.end(), 0.);
-    for (std::size_t first = 0; first < space.slab.size(); first += along.points)
-    {
-      Point point = space.grid().point(space.slab.first_point() + first);
-      for (std::size_t i = 0; i < along.points; ++i)
-      {
-        point[0] = along.coordinate(i);
-        inputs[k].values[(first + i) * space.width()] = (*origin->function)(point, time);
-      }
-    }
-  }
+    for_each_spectrum(pass.quantities[r], [&, parity = plan.quantities[pass.quantities[r]].parity](
+                                            Transform &by, Spectrum &half)
+                      { by.forward_line(own.results[r], half, line, parity, worker); });
 }
 
 void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, double *values)
 {
-  if (level == 0)
-    call_callbacks(time);
+  for (std::size_t k = 0; level == 0 && k < inputs.size(); ++k)
+    if (const Expr &origin = plan.inputs[k].origin;
+        plan.inputs[k].is_given() && (origin->uses & uses_time) != 0)
+      sample_callback(points, *origin->function, time, inputs[k].values);
   Pass &pass = passes[level];
   for (const unsigned k : pass.inputs)
   {
     const EvaluationPlan::Input &planned = plan.inputs[k];
     const Spectrum *source =
       planned.quantity
-        ? &quantities[*planned.quantity]
+        ? &(inner ? inner_quantities : quantities)[*planned.quantity]
         : &state[field_components[planned.origin->index] + planned.origin->time_order];
     if (!inputs[k].multiplier->is_identity())
     {
       inputs[k].multiplier->apply(*source, inputs[k].half);
       source = &inputs[k].half;
     }
-    transform.begin_backward(*source, inputs[k].half, planned.parity);
+    (is_padded(planned) ? *inner : transform)
+      .begin_backward(*source, inputs[k].half, planned.parity);
   }
-  const std::size_t n_transformed = quantities.size() - (values != nullptr ? 1 : 0);
   for (const unsigned q : pass.quantities)
-    if (q < n_transformed)
-      transform.begin_forward(quantities[q]);
+    for_each_spectrum(q, [](Transform &by, Spectrum &half) { by.begin_forward(half); });
   pass.program.set_time(time);
-  parallel_for(space.threads, space.slab.lines.size, 3 * line_values,
+  parallel_for(space.threads, points.slab.lines.size, 3 * line_values,
                [&](std::size_t begin, std::size_t end, unsigned worker)
                {
                  for (std::size_t line = begin; line < end; ++line)
                    run_line(level, line, values, worker);
                });
   for (const unsigned q : pass.quantities)
-    if (q < n_transformed)
-      transform.finish_forward(quantities[q], plan.quantities[q].parity);
+    for_each_spectrum(q, [&](Transform &by, Spectrum &half)
+                      { by.finish_forward(half, plan.quantities[q].parity); });
 }
 
 void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results)
@@ -168,10 +185,10 @@ void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results)
   }
 }
 
-void GridEvaluator::values(double time, Array<double> &result)
+void GridEvaluator::values(double time, Array<double> &result, const Spectra &state)
 {
   result.resize(space.n_values());
   for (unsigned level = 0; level < passes.size(); ++level)
-    run_pass(level, time, {}, result.data());
+    run_pass(level, time, state, result.data());
 }
 } // namespace tgm

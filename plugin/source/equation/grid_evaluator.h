@@ -21,6 +21,8 @@ public:
     bool truncate = false;
     // The state's component that holds each field.
     std::vector<unsigned> field_components;
+    // For Outcome::spectra: works on a finer grid, so that products do not alias.
+    bool pad = false;
   };
 
   // The space must outlive it.
@@ -30,8 +32,8 @@ public:
   // For Outcome::spectra. The spectrum of an expression that is zero is left alone.
   void spectra(double time, const Spectra &state, Spectra &results);
 
-  // For Outcome::values of one expression that holds no field.
-  void values(double time, Array<double> &result);
+  // For Outcome::values of one expression.
+  void values(double time, Array<double> &result, const Spectra &state = {});
 
 private:
   struct Input
@@ -54,18 +56,26 @@ private:
     std::vector<double *> results;
   };
 
-  void call_callbacks(double time);
+  Array<double> sample_given(const Expr &e);
+  bool is_padded(const EvaluationPlan::Input &input) const { return inner && input.quantity; }
+  template <typename Visitor>
+  void for_each_spectrum(unsigned quantity, const Visitor &visit);
   void run_pass(unsigned level, double time, const Spectra &state, double *values);
   void run_line(unsigned level, std::size_t line, double *values, unsigned worker);
 
   const Space &space;
+  // Where the pointwise work is done: on the space's grid, or on the padded one.
+  Space points;
   EvaluationPlan plan;
   Transform transform;
+  // With padding, a quantity that is differentiated and then used again keeps all its modes.
+  std::optional<Transform> inner;
   std::vector<unsigned> field_components;
   std::size_t line_values;
   std::size_t line_stride;
   std::vector<Input> inputs;
-  Spectra quantities;
+  Spectra quantities, inner_quantities;
+  std::vector<bool> is_transformed, is_inner;
   std::vector<Multiplier> contributions;
   std::vector<Pass> passes;
   std::vector<Lines> lines;

@@ -54,7 +54,8 @@ std::vector<Expr> parse_assignments(const std::string &text, const LinearOperato
 
 bool Problem::is_nonlinear() const
 {
-  return std::any_of(source.begin(), source.end(),
+  return array_source ||
+         std::any_of(source.begin(), source.end(),
                      [](const Expr &row) { return (row->uses & uses_fields) != 0; });
 }
 

@@ -6,6 +6,11 @@
 
 namespace tgm
 {
+// Adds to each row's source, given each component of the state. All are arrays of values at the
+// grid's points, in which a complex one takes two doubles.
+using ArraySource = std::function<void(double time, const std::vector<Array<double>> &state,
+                                       std::vector<Array<double>> &source)>;
+
 // The initial-value problem op(u) = source on a grid.
 struct Problem
 {
@@ -17,6 +22,7 @@ struct Problem
   std::vector<Expr> initial; // one per component of the state
   double start_time = 0;
   double end_time = 1;
+  ArraySource array_source = {};
 
   bool is_nonlinear() const;
 };

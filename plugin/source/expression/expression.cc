@@ -137,6 +137,13 @@ Expr noise(double seed)
   return finish(node);
 }
 
+Expr grid_data(GridData data)
+{
+  Node node = leaf(Op::data, uses_grid, data.complex);
+  node.data = std::make_shared<const GridData>(std::move(data));
+  return finish(node);
+}
+
 Expr callback(unsigned uses, const Callback &function)
 {
   Node node = leaf(Op::callback, uses);
@@ -186,7 +193,7 @@ bool same(const Expr &a, const Expr &b)
 {
   return a == b ||
          (a->hash == b->hash && a->op == b->op && a->value == b->value && a->index == b->index &&
-          a->time_order == b->time_order && a->function == b->function &&
+          a->time_order == b->time_order && a->function == b->function && a->data == b->data &&
           a->derivatives == b->derivatives &&
           std::equal(a->arguments.begin(), a->arguments.end(), b->arguments.begin(), same));
 }
@@ -212,6 +219,7 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
   case Op::field:
   case Op::input:
   case Op::noise:
+  case Op::data:
     return 1;
   case Op::derivative:
     return evaluate(e->arguments[0], point, time);

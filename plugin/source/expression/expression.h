@@ -18,6 +18,7 @@ enum class Op
   field,
   input,
   noise,
+  data,
   callback,
   // Space derivatives of the argument.
   derivative,
@@ -62,10 +63,18 @@ enum class Op
 constexpr unsigned uses_space = 7;
 constexpr unsigned uses_time = 8;
 constexpr unsigned uses_fields = 16;
-// Values that exist on the whole grid only: fields, inputs, noise and derivatives.
+// Values that exist on the whole grid only: fields, inputs, noise, data and derivatives.
 constexpr unsigned uses_grid = 32;
 
 using Callback = std::function<double(const std::array<double, 3> &point, double time)>;
+
+// A function given at the points of this rank's slab of the grid. Complex values take two doubles.
+struct GridData
+{
+  std::string name;
+  bool complex = false;
+  Array<double> values;
+};
 
 struct Node;
 // An immutable expression tree, made by the functions below, which fold constants.
@@ -80,6 +89,7 @@ struct Node
   unsigned time_order = 0; // of a field
   Derivatives derivatives;
   std::shared_ptr<const Callback> function;
+  std::shared_ptr<const GridData> data;
 
   unsigned uses = 0;
   bool complex = false;
@@ -95,6 +105,7 @@ Expr field(unsigned index, unsigned time_order, bool complex);
 // An array that the evaluator's caller supplies.
 Expr input(unsigned index, bool complex);
 Expr noise(double seed);
+Expr grid_data(GridData data);
 // `uses` holds uses_grid if it depends on the point, and uses_time if on the time.
 Expr callback(unsigned uses, const Callback &function);
 Expr differentiate(const Derivatives &derivatives, Expr argument);

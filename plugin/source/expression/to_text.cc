@@ -72,6 +72,8 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
     return "t";
   case Op::callback:
     return "callback";
+  case Op::data:
+    return e->data->name;
   case Op::noise:
     return "noise(" + number_text(e->value) + ")";
   case Op::negate:

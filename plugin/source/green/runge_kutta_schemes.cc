@@ -178,6 +178,18 @@ Tableau euler_scheme()
 }
 
 // Each stage's product with A is multiplied out, so that a stage is one pass over the modes.
+Tableau leapfrog_scheme()
+{
+  const auto z = [](unsigned power) { return basis_function(power); };
+  Tableau tableau;
+  tableau.basis = Basis::verlet;
+  tableau.nodes = {0, 1};
+  const Weight drift = z(0) + z(1) + 0.5 * z(2);
+  tableau.stages = {{drift, {0.5 * z(1)}}};
+  tableau.result = {drift + 0.25 * z(3), {0.5 * (z(0) + z(1)) + 0.25 * z(2), 0.5 * z(0)}};
+  return tableau;
+}
+
 Tableau rk4_scheme()
 {
   const auto p = polynomial;

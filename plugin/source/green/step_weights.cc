@@ -118,12 +118,14 @@ private:
       for (std::size_t i = 0; i < square; ++i)
       {
         const Complex z = f.scale * weights.step * block[i];
-        matrix[i] = basis == Basis::power ? z : f.values[i] - z;
+        matrix[i] = basis != Basis::resolvent ? z : f.values[i] - z;
       }
-      if (basis == Basis::power)
+      if (basis != Basis::resolvent)
         multiply(system.size, n_columns, matrix.data(), power, next);
       else if (std::copy(power, next, next); !solve(system.size, n_columns, matrix.data(), next))
         std::fill_n(next, square + inputs, std::numeric_limits<double>::infinity());
+      for (std::size_t i = 0; basis == Basis::verlet && k == 3 && i < square + inputs; i += 2)
+        next[i] = 0;
     }
   }
 

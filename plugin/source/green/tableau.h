@@ -10,6 +10,7 @@ enum class Basis
 {
   phi,      // F_k = phi_k(Z), with F_0 = exp(Z)
   power,    // F_k = Z^k
+  verlet,   // the same, but F_3 keeps only the velocities' rows, which are the odd ones
   resolvent // F_k = (I - Z)^-k
 };
 
@@ -64,6 +65,8 @@ std::vector<std::string> exponential_scheme_names();
 
 // The classical schemes. Crank-Nicolson treats a source that depends on y by Heun's predictor.
 Tableau euler_scheme();
+// Velocity Verlet, for fields of second order whose accelerations hold no velocity.
+Tableau leapfrog_scheme();
 Tableau rk4_scheme();
 Tableau crank_nicolson_scheme();
 

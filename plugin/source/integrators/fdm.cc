@@ -65,7 +65,7 @@ public:
       factor = parts.products[0].factor;
       GridEvaluator(space, {parts.products[0].shape}, Outcome::values, options)
         .values(time_, shape);
-      require_finite(shape.data(), shape.size(), "Source", parts.products[0].shape);
+      require_finite(space, shape.data(), shape.size(), "Source", parts.products[0].shape);
     }
     else if (!is_zero(problem.source[0]))
     {
@@ -128,7 +128,7 @@ private:
   Array<double> initial_values(const Expr &e) const
   {
     Array<double> values = sample(space, e, time_);
-    require_finite(values.data(), values.size(), "Initial values", e);
+    require_finite(space, values.data(), values.size(), "Initial values", e);
     clear_walls(space.grid(), values);
     return values;
   }

@@ -53,6 +53,8 @@ struct RunOptions
   unsigned threads = 1;
   // The usual step, which with the problem's time span tells how much planning pays.
   double time_step = 0.01;
+  // The ranks that share the grid. All of them make every call of the integrator.
+  Communicator communicator = {};
 };
 
 enum class SourceRule
@@ -66,7 +68,8 @@ enum class SourceRule
 enum class Dealiasing
 {
   none,
-  two_thirds
+  two_thirds,
+  padding
 };
 
 struct TgmOptions

@@ -2,8 +2,11 @@
 
 #include "base/text.h"
 #include "equation/separation.h"
+#include "integrators/array_forcing.h"
 
 #include <tgm/exceptions.h>
+
+#include <algorithm>
 
 namespace tgm
 {
@@ -17,7 +20,7 @@ Spectrum spectrum_of(const Expr &e, const std::string &role, const Space &space,
   Spectra result(1);
   if (!is_zero(e))
     GridEvaluator(space, {e}, Outcome::spectra, options).spectra(time, {}, result);
-  require_finite(as_doubles(result[0].data()), 2 * result[0].size(), role, e);
+  require_finite(space, as_doubles(result[0].data()), 2 * result[0].size(), role, e);
   return std::move(result[0]);
 }
 
@@ -45,11 +48,62 @@ TimeFactor time_factor(const Product &product, const TimeSpan &span, bool allow_
   }
   return factor;
 }
+
+using Sampler = decltype(Forcing::sampled);
+
+// Either may be empty.
+Sampler sum(const Sampler &first, const Sampler &second)
+{
+  if (!first || !second)
+    return first ? first : second;
+  return [=, own = Spectra(), other = Spectra()](double time, const Spectra &state,
+                                                 Spectra &source) mutable
+  {
+    own.resize(source.size());
+    other.resize(source.size());
+    first(time, state, own);
+    second(time, state, other);
+    for (std::size_t row = 0; row < source.size(); ++row)
+    {
+      source[row] = own[row].empty() ? other[row] : own[row];
+      for (std::size_t mode = 0; !own[row].empty() && mode < other[row].size(); ++mode)
+        source[row][mode] += other[row][mode];
+    }
+  };
+}
+
+Sampler sampler_of(const std::vector<Expr> &rows, const Space &space,
+                   const GridEvaluator::Options &options)
+{
+  if (std::all_of(rows.begin(), rows.end(), is_zero))
+    return {};
+  return [evaluator = std::make_shared<GridEvaluator>(space, rows, Outcome::spectra, options)](
+           double time, const Spectra &state, Spectra &source)
+  { evaluator->spectra(time, state, source); };
+}
+
+// Terms without a field stay on the grid, and so mean what they would without padding.
+Sampler padded_sampler_of(const std::vector<Expr> &rows, const Space &space,
+                          GridEvaluator::Options options)
+{
+  std::vector<Expr> with_fields(rows.size(), constant(0));
+  std::vector<Expr> without = with_fields;
+  for (std::size_t row = 0; row < rows.size(); ++row)
+    for (const Expr &term : summands(rows[row]))
+    {
+      Expr &part = ((term->uses & uses_fields) != 0 ? with_fields : without)[row];
+      part = part + term;
+    }
+  const Sampler padded = sampler_of(with_fields, space, options);
+  options.pad = false;
+  return sum(padded, sampler_of(without, space, options));
+}
 } // namespace
 
-void require_finite(const double *values, std::size_t n, const std::string &role, const Expr &e)
+void require_finite(const Space &space, const double *values, std::size_t n,
+                    const std::string &role, const Expr &e)
 {
-  if (!all_finite(values, n))
+  if (space.communicator.any(!all_finite(values, n)))
     throw InputError(role + ": " + quote(to_text(e)) + " is not finite at some grid point.");
 }
 
@@ -57,7 +111,7 @@ std::vector<unsigned> forced_rows(const Problem &problem)
 {
   std::vector<unsigned> rows;
   for (unsigned row = 0; row < problem.source.size(); ++row)
-    if (!is_zero(problem.source[row]))
+    if (problem.array_source || !is_zero(problem.source[row]))
       rows.push_back(row);
   return rows;
 }
@@ -68,7 +122,6 @@ ModalForcing make_forcing(const Problem &problem, const Space &space, bool allow
   const TimeSpan span{problem.start_time, problem.end_time};
   ModalForcing result;
   std::vector<Expr> rests;
-  bool any_rest = false;
   for (const unsigned row : forced_rows(problem))
   {
     const Separation parts = problem.is_nonlinear()
@@ -82,13 +135,19 @@ ModalForcing make_forcing(const Problem &problem, const Space &space, bool allow
     rests.push_back(parts.rest);
     if (!is_zero(parts.rest))
       result.sampled_terms.push_back(to_text(parts.rest, problem.op.fields));
-    any_rest = any_rest || !is_zero(parts.rest);
   }
-  if (any_rest)
-    result.forcing.sampled =
-      [evaluator = std::make_shared<GridEvaluator>(space, rests, Outcome::spectra, options)](
-        double time, const Spectra &state, Spectra &source)
-    { evaluator->spectra(time, state, source); };
+  result.forcing.sampled =
+    (options.pad ? padded_sampler_of(rests, space, options) : sampler_of(rests, space, options));
+  if (problem.array_source)
+  {
+    if (options.pad)
+      throw InputError("Padding needs the degree of the source, which a callback does not tell.");
+    result.sampled_terms.emplace_back("the callback");
+    result.forcing.sampled = sum(
+      result.forcing.sampled,
+      [forcing = std::make_shared<ArrayForcing>(problem, space, options.n_calls, options.truncate)](
+        double time, const Spectra &state, Spectra &source) { (*forcing)(time, state, source); });
+  }
   return result;
 }
 

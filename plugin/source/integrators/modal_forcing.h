@@ -25,5 +25,6 @@ ModalForcing make_forcing(const Problem &problem, const Space &space, bool allow
 Spectra initial_spectra(const Problem &problem, const Space &space);
 
 // Throws InputError, naming the expression, unless all its values are finite.
-void require_finite(const double *values, std::size_t n, const std::string &role, const Expr &e);
+void require_finite(const Space &space, const double *values, std::size_t n,
+                    const std::string &role, const Expr &e);
 } // namespace tgm

@@ -1,7 +1,6 @@
 #include "integrators/modal_integrator.h"
 
 #include "base/text.h"
-#include "equation/symbol.h"
 #include "integrators/modal_forcing.h"
 #include "integrators/spectral_integrator.h"
 #include "integrators/stability.h"
@@ -19,21 +18,22 @@ class ModalIntegrator : public SpectralIntegrator
 {
 public:
   ModalIntegrator(const Problem &problem, const RunOptions &run, const ModalMethod &method)
-    : SpectralIntegrator(problem, run.threads), notes{method.description},
+    : SpectralIntegrator(problem, run), notes{method.description},
       drifts_from_real(problem.is_nonlinear() && !problem.complex)
   {
-    const auto system = std::make_shared<const ModeSystem>(
-      make_mode_system(problem.op, space, method.discretisation, forced_rows(problem)));
+    const auto system = mode_system(problem, method.discretisation);
     Tableau tableau = problem.is_nonlinear() || method.tableau.stages.empty()
                         ? method.tableau
                         : without_stages(method.tableau);
-    growth = fastest_growth(*system);
-    limit = largest_stable_step(*system, tableau);
+    growth = space.communicator.max(fastest_growth(*system));
+    limit = space.communicator.min(largest_stable_step(*system, tableau));
 
     const double n_steps = std::ceil((problem.end_time - problem.start_time) / run.time_step);
-    ModalForcing source = make_forcing(problem, space, method.allow_exact,
-                                       {n_steps * static_cast<double>(tableau.nodes.size()),
-                                        method.discretisation, method.truncate, field_components});
+    ModalForcing source =
+      make_forcing(problem, space, method.allow_exact,
+                   {n_steps * static_cast<double>(tableau.nodes.size()), method.discretisation,
+                    method.dealiasing == Dealiasing::two_thirds, field_components,
+                    method.dealiasing == Dealiasing::padding});
     describe(source, method);
     // Growing modes are followed in strides, so that an overflow is caught near its time.
     if (tableau.basis == Basis::phi && source.sampled_terms.empty())

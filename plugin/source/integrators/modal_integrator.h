@@ -13,7 +13,7 @@ struct ModalMethod
   std::string rule = "none";
   bool allow_exact = false;
   bool require_exact = false;
-  bool truncate = false;
+  Dealiasing dealiasing = Dealiasing::none;
   Discretisation discretisation = Discretisation::spectral;
   // For a tableau with an error estimate.
   double tolerance = 0;

@@ -26,7 +26,7 @@ ModalMethod tgm_method(const Problem &problem, const TgmOptions &options)
   {
     method.tableau = exponential_scheme(options.nonlinear_scheme, adaptive);
     method.rule = options.nonlinear_scheme;
-    method.truncate = options.dealiasing == Dealiasing::two_thirds;
+    method.dealiasing = options.dealiasing;
   }
   return method;
 }

@@ -1,6 +1,5 @@
 #include "integrators/plugin_integrator.h"
 
-#include "equation/symbol.h"
 #include "integrators/modal_forcing.h"
 #include "integrators/spectral_integrator.h"
 
@@ -23,12 +22,10 @@ class PluginIntegrator : public SpectralIntegrator
 public:
   PluginIntegrator(const Problem &problem, const RunOptions &run, std::string name,
                    plugin::Integrator scheme)
-    : SpectralIntegrator(problem, run.threads), name(std::move(name)), scheme(std::move(scheme)),
+    : SpectralIntegrator(problem, run), name(std::move(name)), scheme(std::move(scheme)),
       time_(problem.start_time),
       engine(
-        std::make_shared<const ModeSystem>(
-          make_mode_system(problem.op, space, Discretisation::spectral, forced_rows(problem))),
-        rate_tableau(),
+        mode_system(problem, Discretisation::spectral), rate_tableau(),
         make_forcing(problem, space, false, {2, Discretisation::spectral, false, field_components})
           .forcing,
         initial_spectra(problem, space), time_, {})

@@ -1,13 +1,25 @@
 #include "integrators/spectral_integrator.h"
 
+#include "equation/symbol.h"
+#include "integrators/modal_forcing.h"
+
 namespace tgm
 {
-SpectralIntegrator::SpectralIntegrator(const Problem &problem, unsigned threads)
-  : space(problem.grid, problem.complex, {}, threads), transform(space)
+SpectralIntegrator::SpectralIntegrator(const Problem &problem, const RunOptions &run)
+  : space(problem.grid, problem.complex, run.communicator, run.threads), transform(space)
 {
   check_walls(problem.op, problem.grid);
   for (unsigned f = 0; f < problem.op.n_fields(); ++f)
     field_components.push_back(problem.op.component(f));
+}
+
+std::shared_ptr<const ModeSystem> SpectralIntegrator::mode_system(const Problem &problem,
+                                                                  Discretisation kind) const
+{
+  const auto system = std::make_shared<ModeSystem>();
+  space.communicator.together(
+    [&] { *system = make_mode_system(problem.op, space, kind, forced_rows(problem)); });
+  return system;
 }
 
 void SpectralIntegrator::read(double time, unsigned component, Array<double> &values)

@@ -13,7 +13,9 @@ public:
   void probe(const std::vector<Point> &points, std::vector<Complex> &values) final;
 
 protected:
-  SpectralIntegrator(const Problem &problem, unsigned threads);
+  SpectralIntegrator(const Problem &problem, const RunOptions &run);
+
+  std::shared_ptr<const ModeSystem> mode_system(const Problem &problem, Discretisation kind) const;
 
   virtual void read_modes(double time, unsigned component, Spectrum &modes) = 0;
 

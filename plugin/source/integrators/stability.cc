@@ -50,10 +50,12 @@ double fastest_growth(const ModeSystem &system)
 double largest_stable_step(const ModeSystem &system, const Tableau &tableau)
 {
   double limit = HUGE_VAL;
-  if (tableau.basis != Basis::power)
+  if (tableau.basis != Basis::power && tableau.basis != Basis::verlet)
     return limit;
   const auto is_stable = [&](Complex z)
   {
+    if (tableau.basis == Basis::verlet)
+      return std::abs(z) <= 2;
     Complex amplification = 0;
     for (const Weight::Part &part : tableau.result.state.parts)
       amplification += static_cast<double>(part.coefficient) * std::pow(z, int(part.order));

@@ -34,7 +34,9 @@ const Integrators::Registration registration(
     {nodes_key, "4", "Gauss nodes per step, 1 to 8."},
     {scheme_key, "etdrk4",
      "Used when the source holds a field: `" + join(exponential_scheme_names(), "`, `") + "`."},
-    {dealiasing_key, "none", "For a source that holds a field: `none` or `two-thirds`."}},
+    {dealiasing_key, "none",
+     "For a source that holds a field: `none`; `two-thirds`, which drops the upper third of each "
+     "axis's modes; or `padding`, a finer grid that is exact for a polynomial."}},
    make});
 } // namespace
 
@@ -51,7 +53,8 @@ TgmOptions read_tgm_options(const Simulation &simulation)
   options.n_nodes = parameters.parse(nodes_key, [&](const std::string &text)
                                      { return parse_integer(text, simulation.scope, 1, 8); });
   options.nonlinear_scheme = schemes[choice(scheme_key, schemes)];
-  options.dealiasing = static_cast<Dealiasing>(choice(dealiasing_key, {"none", "two-thirds"}));
+  options.dealiasing =
+    static_cast<Dealiasing>(choice(dealiasing_key, {"none", "two-thirds", "padding"}));
   for (const auto &[key, value] : {std::pair(tolerance_key, &options.tolerance),
                                    std::pair(floor_key, &options.absolute_tolerance)})
   {

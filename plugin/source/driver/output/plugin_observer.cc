@@ -1,0 +1,48 @@
+#include "driver/output/plugin_observer.h"
+
+#include "driver/output/columns.h"
+
+namespace tgm
+{
+namespace
+{
+class PluginObserver : public Observer
+{
+public:
+  PluginObserver(std::vector<plugin::Observer> observers, const Simulation &simulation)
+    : observers(std::move(observers)), ranks(simulation.run.communicator),
+      slab(simulation.problem.grid, ranks), complex(simulation.problem.complex)
+  {
+  }
+
+  std::vector<std::string> snapshot(double time, unsigned /*index*/,
+                                    const std::vector<Column> &columns) override
+  {
+    const std::vector<std::string> names = part_names(columns, complex);
+    std::vector<double> values(slab.size());
+    for (std::size_t part = 0; part < names.size(); ++part)
+    {
+      for (std::size_t k = 0; k < values.size(); ++k)
+        values[k] = part_value(columns, complex, part, k);
+      for (const plugin::Observer &observer : observers)
+        ranks.together([&] { observer(time, slab.grid, names[part], values, slab.first_point()); });
+    }
+    return {};
+  }
+
+private:
+  std::vector<plugin::Observer> observers;
+  Communicator ranks;
+  Slab slab;
+  bool complex;
+};
+} // namespace
+
+std::unique_ptr<Observer> make_plugin_observer(std::vector<plugin::Observer> observers,
+                                               const Simulation &simulation)
+{
+  if (observers.empty())
+    return nullptr;
+  return std::make_unique<PluginObserver>(std::move(observers), simulation);
+}
+} // namespace tgm
