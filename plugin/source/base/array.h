@@ -13,6 +13,7 @@ using Complex = std::complex<double>;
 constexpr double pi = 3.141592653589793238462643383279502884;
 
 void *allocate_aligned(std::size_t bytes);
+void free_aligned(void *memory, std::size_t bytes);
 
 // Cache-line aligned, and new elements are left unwritten so that untouched pages cost nothing.
 template <typename T>
@@ -27,7 +28,7 @@ struct ArrayAllocator
   }
 
   T *allocate(std::size_t n) { return static_cast<T *>(allocate_aligned(n * sizeof(T))); }
-  void deallocate(T *memory, std::size_t /*n*/) { std::free(memory); }
+  void deallocate(T *memory, std::size_t n) { free_aligned(memory, n * sizeof(T)); }
 
   void construct(T * /*place*/) {}
   void construct(T *place, const T &value) { new (place) T(value); }

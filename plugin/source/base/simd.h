@@ -18,6 +18,10 @@
 
 namespace tgm
 {
+// One and two complex numbers in a SIMD register.
+using Pair = double __attribute__((vector_size(16), aligned(8), may_alias));
+using Quad = double __attribute__((vector_size(32), aligned(8), may_alias));
+
 // Decaying modes pass through subnormal numbers, which are slow. While this lives, they are zero.
 class FlushSubnormals
 {

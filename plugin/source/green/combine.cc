@@ -11,9 +11,6 @@ namespace tgm
 {
 namespace
 {
-// A complex number in one SIMD register.
-using Pair = double __attribute__((vector_size(16), aligned(8), may_alias));
-
 struct Pass
 {
   const Combination::Term *terms;

@@ -5,6 +5,9 @@
 namespace tgm
 {
 // Transforms along y or z: the middle index of a complex array of shape (outer, n, inner).
+//
+// A few neighbouring lines at a time are copied to a tile, where each is contiguous. That beats
+// FFTW's strided plans, needs no long planning, and has room for reflection and padding.
 class ColumnTransform
 {
 public:
@@ -18,15 +21,14 @@ public:
   void operator()(const Complex *in, Complex *out, bool odd);
 
 private:
-  void transform_tile(const Complex *in, Complex *out, const std::size_t *lines, unsigned n_lines,
-                      const LineMaps &maps, unsigned worker);
+  template <unsigned Width>
+  void transform_lines(const Complex *in, Complex *out, std::size_t n_lines, const LineMaps &maps,
+                       Complex *tile) const;
 
   std::size_t outer, inner, period, nyquist, n_in, n_out;
   unsigned threads;
-  // A measured plan works on the array itself. Otherwise a few lines at a time are copied to a
-  // tile, which is nearly as fast, needs no planning, and has room for reflection and padding.
-  std::size_t direct_width = 0;
-  Plan in_place_plan, out_of_place_plan, tile_plan;
+  std::size_t tile_width, tile_stride;
+  Plan plan;
   std::array<LineMaps, 2> maps; // even, odd
   std::vector<Spectrum> tiles;
 };

@@ -102,23 +102,17 @@ Plan Plan::real_line(std::size_t n, Direction direction, bool measure)
                     })};
 }
 
-Plan Plan::complex_lines(std::size_t n, std::size_t count, std::size_t stride, Direction direction,
-                         bool in_place, bool measure)
+Plan Plan::complex_line(std::size_t n, Direction direction, bool measure)
 {
-  Spectrum in(n * stride);
-  Spectrum out(in_place ? 0 : n * stride);
-  const auto step = static_cast<std::ptrdiff_t>(stride);
-  const fftw_iodim64 line{static_cast<std::ptrdiff_t>(n), step, step};
-  const fftw_iodim64 lines{static_cast<std::ptrdiff_t>(count), 1, 1};
-  return {Kind::complex,
-          make_plan(measure,
-                    [&](unsigned flags)
-                    {
-                      return fftw_plan_guru64_dft(
-                        1, &line, 1, &lines, as_fftw(in.data()),
-                        as_fftw((in_place ? in : out).data()),
-                        direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD, flags);
-                    })};
+  Spectrum in(n);
+  Spectrum out(n);
+  const int sign = direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD;
+  const auto planner = [&](unsigned flags)
+  {
+    return fftw_plan_dft_1d(static_cast<int>(n), as_fftw(in.data()), as_fftw(out.data()), sign,
+                            flags);
+  };
+  return {Kind::complex, make_plan(measure, planner)};
 }
 
 Plan Plan::transpose(std::size_t rows, std::size_t columns, std::size_t tuple,

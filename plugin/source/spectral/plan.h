@@ -26,9 +26,8 @@ public:
   // One line of n real values, to or from its n/2 + 1 coefficients. Backward destroys its input.
   static Plan real_line(std::size_t n, Direction direction, bool measure);
 
-  // `count` neighbouring lines of n complex values that lie `stride` apart.
-  static Plan complex_lines(std::size_t n, std::size_t count, std::size_t stride,
-                            Direction direction, bool in_place, bool measure);
+  // One line of n complex values, out of place. It keeps its input.
+  static Plan complex_line(std::size_t n, Direction direction, bool measure);
 
   // Transposes a rows x columns matrix of tuples of complex numbers, whose rows are shared among
   // the ranks. It destroys its input, and both arrays need `capacity` entries.

@@ -1,7 +1,5 @@
 #include "spectral/row_transform.h"
 
-#include "base/simd.h"
-
 #include <algorithm>
 
 namespace tgm
@@ -24,12 +22,6 @@ void rearrange_values(const LineMap &map, bool complex, const double *in, double
     rearrange(map, map.size(), in, out);
 }
 
-TGM_SIMD_CLONES void rescale(double *values, std::size_t n, double scale)
-{
-  for (std::size_t i = 0; i < n; ++i)
-    values[i] *= scale;
-}
-
 bool is_aligned(const double *values)
 {
   return reinterpret_cast<std::uintptr_t>(values) % 16 == 0;
@@ -37,16 +29,10 @@ bool is_aligned(const double *values)
 } // namespace
 
 RowTransform::RowTransform(const Space &space, const Axis &axis, double scale, bool measure)
-  : modes(space.modes[0]), points(axis, !space.complex), complex(space.complex), scale(scale),
-    mapped(modes.wall || points.period != modes.period), buffers(space.threads)
+  : modes(space.modes[0]), points(axis, !space.complex), complex(space.complex),
+    mapped(modes.wall || points.period != modes.period),
+    periodic(points.period, complex, scale, measure), buffers(space.threads)
 {
-  const auto plan = [&](Direction direction)
-  {
-    return complex ? Plan::complex_lines(points.period, 1, 1, direction, false, measure)
-                   : Plan::real_line(points.period, direction, measure);
-  };
-  forward_plan = plan(Direction::forward);
-  backward_plan = plan(Direction::backward);
   for (unsigned odd = 0; mapped && odd <= unsigned(modes.wall); ++odd)
   {
     forward_maps[odd] = {modes, points, odd == 1, Direction::forward};
@@ -56,49 +42,51 @@ RowTransform::RowTransform(const Space &space, const Axis &axis, double scale, b
   {
     buffer.values.resize(points.period);
     buffer.coefficients.resize(points.period);
+    buffer.work.resize(points.period / 2 + 1);
   }
 }
 
 void RowTransform::forward(const double *values, Complex *coefficients, bool odd, unsigned worker)
 {
   double *line = as_doubles(buffers[worker].values.data());
+  Complex *work = buffers[worker].work.data();
   if (mapped)
   {
     const LineMaps &maps = forward_maps[odd ? 1 : 0];
     Complex *all = buffers[worker].coefficients.data();
     rearrange_values(maps.before, complex, values, line);
-    forward_plan(line, all);
+    periodic.forward(line, all, work);
     const std::size_t nyquist = modes.period / 2;
     if (maps.folds_nyquist)
       all[nyquist] += complex ? all[points.period - nyquist] : std::conj(all[nyquist]);
     rearrange(maps.after, modes.size, all, coefficients);
   }
   else if (is_aligned(values))
-    forward_plan(values, coefficients);
+    periodic.forward(values, coefficients, work);
   else
   {
     std::copy_n(values, complex ? 2 * points.period : points.period, line);
-    forward_plan(line, coefficients);
+    periodic.forward(line, coefficients, work);
   }
-  rescale(as_doubles(coefficients), 2 * modes.size, scale);
 }
 
 void RowTransform::backward(Complex *coefficients, double *values, bool odd, unsigned worker)
 {
   double *line = as_doubles(buffers[worker].values.data());
+  Complex *work = buffers[worker].work.data();
   if (mapped)
   {
     const LineMaps &maps = backward_maps[odd ? 1 : 0];
     Complex *all = buffers[worker].coefficients.data();
     rearrange(maps.before, complex ? points.period : points.size, coefficients, all);
-    backward_plan(all, line);
+    periodic.backward(all, line, work);
     rearrange_values(maps.after, complex, line, values);
   }
   else if (is_aligned(values))
-    backward_plan(coefficients, values);
+    periodic.backward(coefficients, values, work);
   else
   {
-    backward_plan(coefficients, line);
+    periodic.backward(coefficients, line, work);
     std::copy_n(line, complex ? 2 * points.period : points.period, values);
   }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "spectral/line_map.h"
+#include "spectral/periodic_line.h"
 
 namespace tgm
 {
@@ -12,21 +13,20 @@ public:
   RowTransform(const Space &space, const Axis &points, double scale, bool measure);
 
   void forward(const double *values, Complex *coefficients, bool odd, unsigned worker);
-  // Destroys the coefficients.
+  // May destroy the coefficients.
   void backward(Complex *coefficients, double *values, bool odd, unsigned worker);
 
 private:
   struct Buffers
   {
-    Spectrum values, coefficients;
+    Spectrum values, coefficients, work;
   };
 
   ModeAxis modes;
   ModeAxis points;
   bool complex;
-  double scale;
   bool mapped;
-  Plan forward_plan, backward_plan;
+  PeriodicLine periodic;
   std::array<LineMaps, 2> forward_maps, backward_maps; // even, odd
   std::vector<Buffers> buffers;
 };
