@@ -1,0 +1,76 @@
+"""Runs the benchmarks, and rewrites their sections of the performance page."""
+
+import argparse
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import step_cost
+import targets
+import work_precision
+from report import machine, rewrite
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def measure_stepper(build: Path, _images: Path, _small: bool) -> tuple[str, None]:
+    program = build / "tests/stepper/stepper_benchmark"
+    return subprocess.check_output([program], text=True).strip(), None
+
+
+# Each takes the build and image directories, and whether to run only a token of its work. It
+# returns its figures, and the list of what TGM lost.
+SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str | None]]] = {
+    "targets": targets.measure,
+    "step-cost": step_cost.measure,
+    "work-precision": work_precision.measure,
+    "stepper": measure_stepper,
+}
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="benchmarks/run",
+        description=__doc__,
+        epilog="--install-peers, given first, installs XMDS2 by apt, and exponax and SciPy by pip.",
+    )
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+    parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build directory")
+    parser.add_argument("--docs", type=Path, default=ROOT / "docs", help="where the page is")
+    parser.add_argument("--small", action="store_true", help="tiny runs without peers, as a test")
+    arguments = parser.parse_args()
+    for name in set(arguments.sections) - set(SECTIONS):
+        parser.error(f"there is no section '{name}'; choose from {', '.join(SECTIONS)}")
+    if arguments.small and arguments.docs.resolve() == ROOT / "docs":
+        parser.error("the figures of --small mean nothing; give --docs a copy of the page")
+    return arguments
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    build, docs = arguments.build.resolve(), arguments.docs
+    status = 0
+    for name in arguments.sections or SECTIONS:
+        print(f"Section {name}", flush=True)
+        begin = time.time()
+        try:
+            figures, lost = SECTIONS[name](build, docs / "images", arguments.small)
+            blocks = {name: f"{figures}\n\n{machine(build)}"}
+            rewrite(docs / "performance.md", blocks | ({f"lost {name}": lost} if lost else {}))
+            print(f"Rewrote section {name} after {time.time() - begin:.0f} s", flush=True)
+        except (OSError, ValueError, subprocess.CalledProcessError) as error:
+            details = getattr(error, "stderr", None) or ""
+            print(f"Section {name} failed, and is as it was: {error}\n{details}", file=sys.stderr)
+            status = 1
+    return status
+
+
+if __name__ == "__main__":
+    # No run may profit from FFTW wisdom that the user's own runs have left.
+    with TemporaryDirectory() as cache:
+        os.environ["XDG_CACHE_HOME"] = cache
+        sys.exit(main())

@@ -1,0 +1,90 @@
+"""The section "step-cost": a fourth-order step of each solver, against the size of the grid."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from problems import ALLEN_CAHN, GRAY_SCOTT, KURAMOTO_SIVASHINSKY, Outcome, Problem, Task
+from report import Curve, bullets, duration, plot, rounded, table
+from solvers import fourth_order_solvers, installed
+
+
+@dataclass(frozen=True)
+class Series:
+    problem: Problem
+    grids: tuple[int, ...]
+    # The grid that has targets: the least speed-up over each peer, which is otherwise 1.
+    headline: int
+    targets: dict[str, float]
+
+
+SERIES = (
+    Series(KURAMOTO_SIVASHINSKY, (64, 256, 2048, 16384), 256, {}),
+    Series(ALLEN_CAHN, (32, 128, 512, 1024), 512, {"XMDS2": 2.5, "exponax": 1.5}),
+    Series(GRAY_SCOTT, (16, 48, 128), 128, {}),
+)
+STEP = 0.01
+
+
+def make_task(problem: Problem, points: int, small: bool) -> Task:
+    """Three runs of a few tenths of a second, or two of the fewest steps that hide the first's."""
+    work = len(problem.fields) * points**problem.dimension
+    steps = min(8_000_000 // work, 10_000)
+    counts = (1,) if small else (steps,) * 3 if steps >= 8 else (8, 8)
+    return Task(problem, points, counts[0] * STEP, counts, keep_solutions=False)
+
+
+def start_up_table(outcomes: dict[str, Outcome], lost: list[str]) -> str:
+    ours = outcomes["TGM"].start_seconds
+    lost += [
+        f"{name} starts in {duration(outcome.start_seconds)}"
+        + (" once it is compiled" if outcome.compile_seconds else "")
+        + f", and the driver, which loads deal.II, in {duration(ours)}. "
+        "That decides runs which are shorter still."
+        for name, outcome in outcomes.items()
+        if outcome.start_seconds < ours
+    ]
+    compiling = [duration(o.compile_seconds) if o.compile_seconds else "" for o in outcomes.values()]
+    starting = [duration(o.start_seconds) for o in outcomes.values()]
+    return table(("", *outcomes), [("compiling", *compiling), ("start-up", *starting)])
+
+
+def measure(build: Path, images: Path, small: bool) -> tuple[str, str]:
+    solvers, versions = installed(fourth_order_solvers(build), small)
+    rows, lost, panels = [], [], {}
+    start_up: dict[str, Outcome] = {}
+    for series in SERIES:
+        problem = series.problem
+        curves = panels[problem.name] = [Curve(s.label, s.colour, False, []) for s in solvers]
+        for points in series.grids[:1] if small else series.grids:
+            case = f"{problem.name} {problem.grid_text(points)}"
+            print(f"  {case}", flush=True)
+            task = make_task(problem, points, small)
+            outcomes = {solver.name: solver.solve(task) for solver in solvers}
+            costs = {n: min(o.stepping_seconds) / task.step_counts[0] for n, o in outcomes.items()}
+            for curve, cost in zip(curves, costs.values()):
+                size = points**problem.dimension
+                curve.points.append((size, 1e9 * cost / size))
+            if not start_up or (problem, points) == (KURAMOTO_SIVASHINSKY, series.headline):
+                start_up = outcomes
+            ours = costs.pop("TGM")
+            cells = [f"{duration(cost)} ({rounded(cost / ours)}×)" for cost in costs.values()]
+            rows.append((f"**{case}**" if points == series.headline else case, duration(ours), *cells))
+            for name, cost in costs.items():
+                target = series.targets.get(name, 1) if points == series.headline else 1
+                if cost < ours:
+                    lost.append(f"{case}: a step of {name} is {rounded(ours / cost)} times faster.")
+                elif cost < target * ours:
+                    lost.append(
+                        f"{case}: a step is {rounded(cost / ours)} times faster than {name}'s, "
+                        f"short of the target of {target}."
+                    )
+    axes = "set xlabel 'grid points'", "set ylabel 'ns per step and point'; set format y '%g'"
+    plot(images / "step-cost.png", *axes, panels)
+    parts = (
+        table(("problem", *(solver.name for solver in solvers)), rows),
+        "![The cost of a step against the size of the grid](images/step-cost.png)",
+        "What the steps' times leave out, for Kuramoto–Sivashinsky on 256 points:",
+        start_up_table(start_up, lost),
+        versions,
+    )
+    return "\n\n".join(parts), bullets(lost, "No peer that was run has a cheaper step.")

@@ -1,0 +1,147 @@
+"""The section "targets": the cases of tgm_benchmarks, each against its target."""
+
+import operator
+import subprocess
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from report import bullets, duration, rounded, table
+
+Figures = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Target:
+    holds: Callable[[float, float], bool]
+    words: str
+    bound: float
+
+    def __str__(self) -> str:
+        return f"{self.words} {self.bound:g}"
+
+
+def at_most(bound: float) -> Target:
+    return Target(operator.le, "at most", bound)
+
+
+def at_least(bound: float) -> Target:
+    return Target(operator.ge, "at least", bound)
+
+
+@dataclass(frozen=True)
+class Row:
+    """The details are a format string over the case's figures."""
+
+    work: str
+    measure: str
+    figure: str
+    target: Target | None
+    details: str = ""
+
+
+STEP = "{step_seconds} against {bare_seconds}"
+
+CASES = {
+    "allen-cahn": [
+        Row("Allen–Cahn 512², `etdrk4`", "step / 8 transforms", "ratio", at_most(1.35), STEP),
+        Row("Allen–Cahn 512², `etdrk4`", "peak memory in real fields", "peak_fields", at_most(14)),
+    ],
+    "kuramoto-sivashinsky": [
+        Row("Kuramoto–Sivashinsky 256, `etdrk4`", "step / 8 transforms", "ratio", None, STEP)
+    ],
+    "gray-scott": [Row("Gray–Scott 128³, `etdrk4`", "step / 16 transforms", "ratio", None, STEP)],
+    "moving-source": [
+        Row("Wave 1024², moving source, `midpoint`", "step / transform", "ratio", at_most(2), STEP)
+    ],
+    "driven-wave": [
+        Row(
+            "Wave 256³, source g(x)·f(t), 4000 steps",
+            "leapfrog loop / whole process",
+            "speed_up",
+            at_least(50),
+            "{leapfrog_seconds} against {driver_seconds}",
+        ),
+        Row("Wave 256³, source g(x)·f(t)", "peak bytes per point", "bytes_per_point", at_most(50)),
+        Row(
+            "Wave 256³, `fdm`",
+            "step / leapfrog step",
+            "fdm_ratio",
+            None,
+            "the fields differ by {fdm_difference}",
+        ),
+    ],
+    "exact-rule": [
+        Row(
+            "Wave 256³, `exact`",
+            "whole solution / transform",
+            "ratio",
+            at_most(12),
+            "{short_seconds} to t = 1 and {long_seconds} to t = 10⁶, against {bare_seconds}",
+        )
+    ],
+    "maxwell-setup": [
+        Row(
+            "Maxwell 64³, six fields",
+            "set-up and one step / an Eigen exponential per mode",
+            "ratio",
+            at_most(1),
+            "{setup_seconds} against {eigen_seconds}",
+        )
+    ],
+    "general-operator": [
+        Row(f"{name.title()} 256²", "as `general` / as preset", f"{name}_ratio", at_most(1.1))
+        for name in ("wave", "diffusion")
+    ],
+    "two-threads": [
+        Row(
+            f"Allen–Cahn {grid}, two threads",
+            "speed-up / FFTW's",
+            f"share_{key}",
+            at_least(0.9),
+            f"{{speed_up_{key}}} against {{bare_speed_up_{key}}}",
+        )
+        for grid, key in (("512²", "2d"), ("128³", "3d"))
+    ],
+    "ranks": [
+        Row("Allen–Cahn 128³, two ranks", "step / 8 MPI transforms", "ratio", at_most(1.5), STEP),
+        Row("Allen–Cahn 128³, two ranks", "rank's memory / one's", "memory_share", at_most(0.6)),
+    ],
+    "start-up": [
+        Row(
+            "The paper's run, no plots",
+            "seconds above an empty deal.II program",
+            "excess_seconds",
+            at_most(0.2),
+            "{paper_seconds} against {empty_seconds}",
+        )
+    ],
+}
+
+
+def run_case(build: Path, case: str, small: bool) -> Figures:
+    launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "2"]
+    command = [str(build / "tests/benchmarks/tgm_benchmarks"), case] + ["--small"] * small
+    lines = subprocess.check_output((launcher if case == "ranks" else []) + command, text=True)
+    return {name: float(value) for name, value in map(str.split, lines.splitlines())}
+
+
+def measure(build: Path, _images: Path, small: bool) -> tuple[str, str]:
+    rows, missed = [], []
+    for case, case_rows in CASES.items():
+        print(f"  {case}", flush=True)
+        figures = run_case(build, case, small)
+        texts = {
+            name: duration(value) if name.endswith("_seconds") else rounded(value)
+            for name, value in figures.items()
+        }
+        for row in case_rows:
+            value = figures[row.figure]
+            result = rounded(value)
+            if row.target and not row.target.holds(value, row.target.bound):
+                missed.append(f"{row.work}: {row.measure} is {result}, not {row.target}.")
+                result = f"**{result}, missed**"
+            target, details = str(row.target or ""), row.details.format(**texts)
+            rows.append((f"`{case}`", row.work, row.measure, result, target, details))
+    header = ("case", "work", "measure", "result", "target", "details")
+    return table(header, rows), bullets(missed, "Every target against a baseline is met.")

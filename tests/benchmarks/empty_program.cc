@@ -1,0 +1,2 @@
+// What any program pays for loading deal.II.
+int main() {}
