@@ -8,3 +8,11 @@ add_compile_options(-Wall -Wextra -fopenmp-simd -fno-math-errno -fno-trapping-ma
 if(TGM_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()
+
+# The default linker takes ten times as long over deal.II's hundreds of libraries.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold TGM_HAVE_GOLD)
+if(TGM_HAVE_GOLD)
+  set(linker_option -fuse-ld=gold)
+  add_link_options(${linker_option})
+endif()

@@ -8,8 +8,8 @@ if(NOT GTest_FOUND OR NOT Python3_FOUND)
   return()
 endif()
 
-# Keeps FFTW's wisdom out of the user's cache.
-set(test_environment XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache)
+# Keeps FFTW's wisdom out of the user's cache, and gives the projects that tests build our linker.
+set(test_environment XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache LDFLAGS=${linker_option})
 
 add_subdirectory(unit)
 add_subdirectory(stepper)
