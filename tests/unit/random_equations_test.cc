@@ -151,6 +151,21 @@ TEST_F(RandomEquations, SlowRootsBesideStiffOnes)
     });
 }
 
+// The coefficients are exact in binary, since rounding them would move a triple root by 1e-5.
+TEST_F(RandomEquations, RepeatedRootsOverAThousandRadians)
+{
+  for (unsigned n = 0; n < 20; ++n)
+  {
+    const Complex root(below(2) / -128., (1 + below(8)) / 4.);
+    ModeEquation equation = with_roots(std::vector<Complex>(2 + below(2), root), below(2) == 0);
+    equation.end_time = uniform(100, 1000);
+    EXPECT_LT(relative_error(solve(equation, Units(), 1),
+                             values_of(equation, reference_amplitudes(equation))),
+              1e-11)
+      << "equation " << n;
+  }
+}
+
 // u' = (a + b dx) u + N u, where N is a Jordan block, or near one, in a basis of whole numbers.
 TEST_F(RandomEquations, DefectiveMatricesInResonance)
 {

@@ -2,8 +2,7 @@
 
 #include "base/array.h"
 #include "green/small_matrix.h"
-
-#include <vector>
+#include "green/squaring.h"
 
 namespace tgm
 {
@@ -34,13 +33,10 @@ private:
                     Complex *result) const;
   void evaluate_2x2(const Complex *block, double h, Complex w, unsigned order,
                     Complex *result) const;
-  void start_exponential();
-  void start_psi(Complex w, unsigned order);
-  void double_psi(Complex w, unsigned order, bool identity_removed);
 
   unsigned size;
   unsigned n_inputs;
-  std::vector<double> scales;
-  std::vector<Complex> powers, exponential, inputs, psi, product;
+  Squaring<double> fast;
+  Squaring<Quad> precise;
 };
 } // namespace tgm

@@ -15,11 +15,6 @@ namespace
 using Matrix = Eigen::Map<Eigen::MatrixXcd>;
 using ConstMatrix = Eigen::Map<const Eigen::MatrixXcd>;
 
-double taxicab(Complex z)
-{
-  return std::abs(z.real()) + std::abs(z.imag());
-}
-
 // At these sizes a library call costs more than the product.
 template <unsigned Size>
 TGM_SIMD_CLONES void multiply_fixed(unsigned n_columns, const double *square,
@@ -107,14 +102,14 @@ bool solve(unsigned size, unsigned n_columns, Complex *square, Complex *columns)
   return true;
 }
 
-double column_norm(unsigned size, const Complex *square, double shift)
+double column_norm(unsigned size, const Complex *square)
 {
   double norm = 0;
   for (unsigned column = 0; column < size; ++column)
   {
     double sum = 0;
     for (unsigned row = 0; row < size; ++row)
-      sum += taxicab(square[column * size + row] + (row == column ? shift : 0));
+      sum += taxicab(square[column * size + row]);
     norm = sum > norm || std::isnan(sum) ? sum : norm;
   }
   return norm;

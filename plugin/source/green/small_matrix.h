@@ -7,6 +7,11 @@
 // Dense column-major matrices of one mode. A square matrix has `size` rows, as do the others.
 namespace tgm
 {
+inline double taxicab(Complex z)
+{
+  return std::abs(z.real()) + std::abs(z.imag());
+}
+
 // product = square * columns.
 void multiply(unsigned size, unsigned n_columns, const Complex *square, const Complex *columns,
               Complex *product);
@@ -15,8 +20,8 @@ void multiply(unsigned size, unsigned n_columns, const Complex *square, const Co
 // matrix, with its rows and columns scaled alike, is singular to working precision.
 bool solve(unsigned size, unsigned n_columns, Complex *square, Complex *columns);
 
-// An upper bound, within sqrt(2), on the 1-norm of square + shift * I.
-double column_norm(unsigned size, const Complex *square, double shift = 0);
+// An upper bound, within sqrt(2), on the 1-norm.
+double column_norm(unsigned size, const Complex *square);
 
 // Replaces A by D^-1 A D, with the powers of two D = diag(scales) that even out rows and columns.
 void balance(unsigned size, Complex *square, double *scales);

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "base/array.h"
+
+#include <vector>
+
+namespace tgm
+{
+#ifdef __SIZEOF_FLOAT128__
+using Quad = __float128;
+#else
+using Quad = long double;
+#endif
+
+// PhiFunctions::evaluate for a block of any size, by scaling and squaring in double or Quad.
+//
+// Near a defective matrix, the squares of a long step cancel: with a triple root, 1000 radians lose
+// 13 digits. Errors in scalar coefficients commute with the matrix, and are not amplified like
+// this.
+template <typename Real>
+class Squaring
+{
+public:
+  Squaring(unsigned size, unsigned n_inputs) : size(size), n_inputs(n_inputs) {}
+
+  // In double, it gives up and returns false if the squares cancel.
+  bool evaluate(const Complex *block, double h, Complex a, unsigned order, Complex *result);
+
+private:
+  using Number = std::complex<Real>;
+
+  void start_exponential();
+  void start_psi(Complex w, unsigned order);
+  void double_psi(Complex w, unsigned order, bool identity_removed);
+  bool square(int n_squarings, Complex w, unsigned order);
+
+  unsigned size;
+  unsigned n_inputs;
+  std::vector<double> scales;
+  std::vector<Complex> balanced;
+  std::vector<Number> powers, exponential, inputs, psi, product;
+};
+} // namespace tgm
