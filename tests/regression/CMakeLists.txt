@@ -17,5 +17,5 @@ foreach(suite ${suites})
   add_test(NAME driver_${suite} COMMAND Python3::Interpreter -B -m unittest test_${suite}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(driver_${suite} PROPERTIES ENVIRONMENT
-    "${test_environment};TGM=$<TARGET_FILE:tgm>;TGM_PLUGINS=${CMAKE_CURRENT_BINARY_DIR}")
+    "${test_environment};TGM=$<TARGET_FILE:tgm>;MPIEXEC=${MPIEXEC_EXECUTABLE};TGM_PLUGINS=${CMAKE_CURRENT_BINARY_DIR}")
 endforeach()

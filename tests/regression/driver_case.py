@@ -31,14 +31,27 @@ class DriverCase(unittest.TestCase):
         self.folder = pathlib.Path(scratch.name)
         self.output = self.folder / "output"
 
-    def tgm(self, *arguments, text=DECAY, name="case.prm", status=0, env=None):
+    def command(self, *arguments, text=DECAY, name="case.prm", ranks=1):
         """Arguments with '=' are passed to --set."""
         (self.folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
         command = [os.environ["TGM"], name]
+        if ranks > 1:
+            launcher = os.environ.get("MPIEXEC", "mpiexec")
+            command[:0] = [launcher, "--oversubscribe", "--allow-run-as-root", "-n", str(ranks)]
         for argument in arguments:
             command += ["--set", argument] if "=" in argument else [argument]
+        return command
+
+    def tgm(self, *arguments, status=0, env=None, preexec_fn=None, **options):
         result = subprocess.run(
-            command, cwd=self.folder, capture_output=True, text=True, check=False, env=env
+            self.command(*arguments, **options),
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            check=False,
+            env=env,
+            preexec_fn=preexec_fn,
+            timeout=300,
         )
         self.assertEqual(result.returncode, status, result.stderr)
         return result

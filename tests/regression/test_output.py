@@ -1,19 +1,14 @@
 """What a run writes."""
 
-import base64
 import os
-import struct
+import resource
 import xml.etree.ElementTree as ElementTree
-import zlib
 from math import cos, exp, pi, sin
 
+import h5py
+import meshio
+import numpy as np
 from driver_case import PROJECT, DriverCase
-
-
-def vtu_floats(element):
-    """Decodes a compressed array of one block: a header of four integers, then the data."""
-    data = zlib.decompress(base64.b64decode(element.text.strip()[24:]))
-    return struct.unpack(f"{len(data) // 4}f", data)
 
 
 class Output(DriverCase):
@@ -66,16 +61,89 @@ class Output(DriverCase):
 
     def test_vtu_covers_an_uneven_grid(self):
         self.tgm("Dimension=3", "Grid/Points=9, 6, 4", "Equation/Initial values=u = sin(x+2*y+z)")
-        piece = ElementTree.parse(self.output / "solution-0001.vtu").find(".//Piece")
-        self.assertEqual(int(piece.get("NumberOfCells")), 8 * 5 * 3)
-        xyz = vtu_floats(piece.find("Points/DataArray"))
-        points = list(zip(xyz[0::3], xyz[1::3], xyz[2::3]))
-        values = vtu_floats(piece.find("PointData/DataArray[@Name='u']"))
-        for (x, y, z), value in zip(points, values, strict=True):
-            self.assertAlmostEqual(value * exp(6), sin(x + 2 * y + z), delta=1e-5)
-        places = {tuple(round(c * 36 / (2 * pi)) for c in point) for point in points}
-        self.assertEqual(len(places), 9 * 6 * 4)
+        mesh = meshio.read(self.output / "solution-0001.vtu")
+        self.assertEqual(len(mesh.cells_dict["hexahedron"]), 8 * 5 * 3)
+        expected = np.sin(mesh.points @ [1, 2, 1])
+        np.testing.assert_allclose(mesh.point_data["u"].ravel() * exp(6), expected, atol=1e-5)
+        self.assertEqual(len(np.unique(np.rint(mesh.points * 18 / pi), axis=0)), 9 * 6 * 4)
         self.assertIn("solution-0001.vtu", (self.output / "solution.pvd").read_text())
+
+    def test_hdf5_holds_the_columns_of_the_csv(self):
+        for points in ("7", "7, 4", "7, 4, 3"):
+            shape = tuple(int(n) for n in points.split(","))[::-1]
+            self.tgm(
+                f"Dimension={len(shape)}",
+                f"Grid/Points={points}",
+                "Equation/Operator=wave",
+                "Equation/Initial values=u = noise(1) + i*noise(2)",
+                "Output/Formats=csv, hdf5",
+                "Output/Time derivatives=true",
+            )
+            table = np.genfromtxt(self.output / "solution-0001.csv", delimiter=",", names=True)
+            with h5py.File(self.output / "solution-0001.h5") as file:
+                self.assertEqual(file.attrs["time"], 1)
+                self.assertCountEqual(file, table.dtype.names)
+                for name in ("u_re", "u_im", "dt_u_re", "dt_u_im"):
+                    np.testing.assert_array_equal(file[name], table[name].reshape(shape))
+                for name in "xyz"[: len(shape)]:
+                    np.testing.assert_array_equal(file[name], np.unique(table[name]))
+            index = ElementTree.parse(self.output / "solution.xdmf")
+            self.assertEqual([time.get("Value") for time in index.iter("Time")], ["0", "1"])
+            for item in index.iterfind(".//DataItem[@Format='HDF']"):
+                name, dataset = item.text.split(":")
+                with h5py.File(self.output / name) as file:
+                    self.assertEqual(
+                        item.get("Dimensions").split(), [str(n) for n in file[dataset].shape]
+                    )
+
+    def test_full_disk_leaves_only_whole_files(self):
+        def limit():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (30000, 30000))
+
+        for setting in ("Formats=csv", "Formats=hdf5", "Formats=vtu", "Formats=none"):
+            with self.subTest(setting):
+                self.output = self.folder / setting[8:]
+                result = self.tgm(
+                    f"Output/Directory={self.output}",
+                    f"Output/{setting}",
+                    "Dimension=2",
+                    "Grid/Points=128",
+                    "Equation/Initial values=u = noise(1)",
+                    "Checkpoint/Interval=0.5",
+                    status=1,
+                    preexec_fn=limit,
+                )
+                self.assertRegex(result.stderr, r"^Error: Cannot write .*: File too large.\n$")
+                self.assertEqual(self.summary()["status"], "failed")
+                names = [file.name for file in self.output.iterdir()]
+                self.assertNotRegex(" ".join(names), "solution-|checkpoint|part")
+
+    def test_directory_that_cannot_be_made_fails(self):
+        self.assertIn("case.prm/a", self.tgm("Output/Directory=case.prm/a", status=1).stderr)
+
+    def test_files_of_others_are_left_alone(self):
+        self.output.mkdir()
+        for name in ("notes.txt", "solution-0007.csv"):
+            (self.output / name).write_text("mine")
+        self.tgm()
+        self.assertEqual((self.output / "solution-0007.csv").read_text(), "mine")
+        self.assertEqual((self.output / "notes.txt").read_text(), "mine")
+        result = self.tgm("Output/Directory=.", name="parameters.prm", status=2)
+        self.assertIn("did not write", result.stderr)
+
+    def test_blow_up_names_its_field_and_a_remedy(self):
+        for settings in ([], ["Time stepping/Tolerance=1e-4"]):
+            result = self.tgm(
+                "Equation/Fields=u, v",
+                "Equation/Source=-u; v^2",
+                "Equation/Initial values=u = sin(x); v = 2",
+                "Output/Interval=0.2",
+                *settings,
+                status=1,
+            )
+            self.assertRegex(result.stderr, r"t = 0\.[45]")
+            self.assertRegex(result.stderr, "field 'v'.*smaller Time step")
+            self.assertEqual(len(self.summary()["snapshots"]), 3)
 
     def test_blow_up_fails_with_its_time_and_no_nan(self):
         result = self.tgm(
@@ -108,7 +176,7 @@ class Output(DriverCase):
             "Output/Plots=true", "Comparison/Integrators=tgm, fdm", env={**os.environ, "PATH": "/none"}
         )
         self.assertEqual(result.stderr.count("gnuplot"), 1)
-        self.assertEqual(len(list(self.output.glob("*.gp"))), 3)
+        self.assertEqual(len(list(self.output.glob("*.gp"))), 5)
 
     def test_every_example_runs_and_draws(self):
         files = sorted((PROJECT / "parameter_files").glob("*.prm"))
@@ -120,17 +188,3 @@ class Output(DriverCase):
                 for script in self.output.glob("*.gp"):
                     self.assertTrue(script.with_suffix(".png").exists())
                 self.assertTrue((self.output / "solution.png").exists())
-
-    def test_two_thirds_rule_drops_the_high_harmonic(self):
-        # One Euler step of u_t = u^2, where u^2 = (1 + cos(6x))/2 and 6 is past 16/3.
-        run = (
-            "Equation/Coefficient=0",
-            "Equation/Initial values=u = cos(3*x)",
-            "Equation/Source=u^2",
-            "Time stepping/Time step=1",
-            "Time stepping/TGM/Nonlinear scheme=etd1",
-        )
-        self.tgm(*run)
-        self.assert_snapshot(lambda x, t: cos(3 * x) + cos(3 * x) ** 2)
-        self.tgm(*run, "Time stepping/TGM/Dealiasing=two-thirds")
-        self.assert_snapshot(lambda x, t: cos(3 * x) + 0.5)

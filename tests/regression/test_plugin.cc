@@ -29,6 +29,17 @@ Source make_ramp(const Settings & /*settings*/)
   return [](const tgm::Point &point, double t) { return t * std::cos(point[0]); };
 }
 
+// Fails on the rank that owns the largest y.
+Source make_fragile(const Settings & /*settings*/)
+{
+  return [](const tgm::Point &point, double t)
+  {
+    if (t > 0.1 && point[1] > 5.8)
+      throw std::out_of_range("The point is out of range.");
+    return 0.;
+  };
+}
+
 Integrator make_euler(const Settings & /*settings*/)
 {
   return [](const Rate &rate, double t, double dt, State &y)
@@ -58,6 +69,7 @@ TGM_PLUGIN(registry)
   registry.add_operator({"decay", "u_t + r u = S.", {{"Equation/Decay/Rate", "1", "The rate r."}}},
                         make_decay);
   registry.add_source({"ramp", "t cos(x)"}, make_ramp);
+  registry.add_source({"fragile", "Throws."}, make_fragile);
   registry.add_integrator({"euler", "Forward Euler."}, make_euler);
   registry.add_observer({"first value", "Prints the first point's value."}, make_first_value);
 }

@@ -17,6 +17,15 @@ class Tolerance(DriverCase):
         self.tgm(*FROM_ZERO, source, "Time stepping/Tolerance=1e-9")
         self.assert_snapshot(exact, delta=2e-10)
 
+    def test_probes_and_the_step_count_see_each_part(self):
+        source = "Equation/Source=if(t > 1.1, cos(x), 0)"
+        self.tgm(*FROM_ZERO, source, "Time stepping/Tolerance=1e-8", "Output/Probes=0")
+        rows = self.table("probes.csv")
+        self.assertGreater(len(rows), 17)
+        self.assertEqual(len(rows), self.summary()["steps"] + 1)
+        for row in rows:
+            self.assertAlmostEqual(row["u_0"], 1 - exp(min(1.1 - row["t"], 0)), delta=1e-8)
+
     def test_switch_on_near_the_end_of_a_step(self):
         run = (
             *FROM_ZERO,

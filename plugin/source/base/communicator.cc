@@ -3,7 +3,7 @@
 #include <tgm/exceptions.h>
 
 #include <array>
-#include <string>
+#include <cmath>
 
 namespace tgm
 {
@@ -55,7 +55,7 @@ void Communicator::together(const std::function<void()> &work) const
   {
     failed = rank_;
     bad_input = dynamic_cast<const InputError *>(&error) != nullptr;
-    message = dynamic_cast<const std::bad_alloc *>(&error) ? "Out of memory." : error.what();
+    message = message_of(error);
   }
   failed = static_cast<int>(min(failed));
   if (failed == size_)
@@ -72,5 +72,19 @@ void Communicator::together(const std::function<void()> &work) const
 void Communicator::on_first(const std::function<void()> &work) const
 {
   together(rank_ == 0 ? work : [] {});
+}
+
+double root_of_sum(const Communicator &ranks, long double square)
+{
+  const auto root = static_cast<double>(std::sqrt(square));
+  const double largest = ranks.max(root);
+  if (largest == 0 || std::isinf(largest))
+    return largest;
+  return largest * std::sqrt(ranks.sum((root / largest) * (root / largest)));
+}
+
+std::string message_of(const std::exception &error)
+{
+  return dynamic_cast<const std::bad_alloc *>(&error) != nullptr ? "Out of memory." : error.what();
 }
 } // namespace tgm

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <string>
 #include <vector>
 
 namespace tgm
@@ -41,4 +42,10 @@ private:
   int rank_ = 0;
   int size_ = 1;
 };
+
+// The square root of the sum of the ranks' squares, which may lie past the range of a double.
+double root_of_sum(const Communicator &ranks, long double square);
+
+// What to tell a user.
+std::string message_of(const std::exception &error);
 } // namespace tgm

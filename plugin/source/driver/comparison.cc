@@ -46,7 +46,7 @@ Trial run_trial(const Simulation &simulation, const std::string &name, double st
   Method method = simulation.make_method(name, step, "Comparison/Integrators");
   try
   {
-    trial.fields = solve(*method.integrator, simulation.problem, step, name);
+    trial.fields = solve(*method.integrator, simulation, step, name);
   }
   catch (const BlowUp &)
   {
@@ -58,13 +58,14 @@ Trial run_trial(const Simulation &simulation, const std::string &name, double st
   if (trial.fields.empty())
     return trial;
 
-  const double error = relative_error(trial.fields, reference.columns);
+  const Communicator &ranks = simulation.run.communicator;
+  const double error = relative_error(ranks, trial.fields, reference.columns);
   // An unstable run that ends before it overflows has blown up all the same.
   if (step > row.stability_limit && error > 1e3)
     return {row, {}};
   row.error = error;
   row.time_error =
-    relative_error(trial.fields, converged.get(method.discretisation, method.dealiasing));
+    relative_error(ranks, trial.fields, converged.get(method.discretisation, method.dealiasing));
   return trial;
 }
 

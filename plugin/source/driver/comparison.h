@@ -1,7 +1,7 @@
 #pragma once
 
-#include "driver/output/output.h"
-#include "driver/simulation.h"
+#include "driver/output/comparison_report.h"
+#include "driver/output/solution_plot.h"
 
 namespace tgm
 {

@@ -6,11 +6,6 @@
 
 namespace tgm
 {
-BlowUp::BlowUp(double time)
-  : RunError("The solution is not finite at t = " + rounded_text(time, 10) + ".")
-{
-}
-
 std::vector<Column> make_columns(const LinearOperator &op, bool time_derivatives)
 {
   std::vector<Column> columns;
@@ -24,17 +19,26 @@ std::vector<Column> make_columns(const LinearOperator &op, bool time_derivatives
   return columns;
 }
 
-void read_columns(Integrator &integrator, const LinearOperator &op, double time,
+void read_component(Integrator &integrator, const Simulation &simulation, double time,
+                    unsigned component, Array<double> &values)
+{
+  integrator.read(time, component, values);
+  if (!simulation.run.communicator.any(!all_finite(values.data(), values.size())))
+    return;
+  const LinearOperator &op = simulation.problem.op;
+  unsigned field = 0;
+  while (op.component(field + 1) <= component)
+    ++field;
+  throw BlowUp(time, op.fields[field]);
+}
+
+void read_columns(Integrator &integrator, const Simulation &simulation, double time,
                   std::vector<Column> &columns)
 {
+  const LinearOperator &op = simulation.problem.op;
   auto column = columns.begin();
   const auto read_next = [&](unsigned component)
-  {
-    Array<double> &values = (column++)->values;
-    integrator.read(time, component, values);
-    if (!all_finite(values.data(), values.size()))
-      throw BlowUp(time);
-  };
+  { read_component(integrator, simulation, time, component, (column++)->values); };
   for (unsigned field = 0; field < op.n_fields(); ++field)
     read_next(op.component(field));
   for (unsigned field = 0; column != columns.end(); ++field)
@@ -45,24 +49,25 @@ void read_columns(Integrator &integrator, const LinearOperator &op, double time,
 std::vector<Column> sample_exact_solution(const Simulation &simulation)
 {
   const Problem &problem = simulation.problem;
-  const Space space(problem.grid, problem.complex, {}, simulation.run.threads);
+  const Space space(problem.grid, problem.complex, simulation.run.communicator,
+                    simulation.run.threads);
   std::vector<Column> columns = make_columns(problem.op, false);
   for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
     if (const Expr &exact = simulation.exact_solution[field])
-      simulation.parameters.parse("Equation/Exact solution",
-                                  [&](const std::string & /*text*/)
-                                  {
-                                    Array<double> &values = columns[field].values;
-                                    values = sample(space, exact, problem.end_time);
-                                    if (!all_finite(values.data(), values.size()))
-                                      throw InputError(
-                                        "It is not finite at every grid point at the end time.");
-                                  });
+      simulation.parameters.parse(
+        "Equation/Exact solution",
+        [&](const std::string & /*text*/)
+        {
+          Array<double> &values = columns[field].values;
+          values = sample(space, exact, problem.end_time);
+          if (space.communicator.any(!all_finite(values.data(), values.size())))
+            throw InputError("It is not finite at every grid point at the end time.");
+        });
   return columns;
 }
 
-double relative_error(const std::vector<Column> &fields, const std::vector<Column> &reference,
-                      std::size_t first, std::size_t last)
+double relative_error(const Communicator &ranks, const std::vector<Column> &fields,
+                      const std::vector<Column> &reference, std::size_t first, std::size_t last)
 {
   // Their range holds the square of any double.
   long double difference = 0;
@@ -75,6 +80,7 @@ double relative_error(const std::vector<Column> &fields, const std::vector<Colum
       difference += error * error;
       norm += wanted * wanted;
     }
-  return static_cast<double>(std::sqrt(norm > 0 ? difference / norm : difference));
+  const double scale = root_of_sum(ranks, norm);
+  return root_of_sum(ranks, difference) / (scale > 0 ? scale : 1);
 }
 } // namespace tgm

@@ -1,6 +1,8 @@
 #include "driver/manual.h"
 #include "driver/plugins.h"
 #include "driver/run.h"
+#include "driver/signals.h"
+#include "driver/world.h"
 
 #include <boost/program_options.hpp>
 
@@ -91,15 +93,24 @@ void obey(const options::variables_map &given)
     std::cout << parameters.to_prm();
   else if (!has("file"))
     throw InputError("Give a parameter file. See 'tgm --help'.");
-  else if (Run run(parameters); has("check"))
+  else if (has("check"))
+  {
+    Run(parameters).load_checkpoint();
     std::cout << "The input is valid.\n";
+  }
   else
-    run.execute();
+  {
+    catch_signals();
+    Run(parameters).execute();
+  }
 }
 
-int report(const char *message, int status)
+int report(const std::exception &error)
 {
-  std::cerr << "Error: " << message << '\n';
+  const int status = dynamic_cast<const InputError *>(&error) != nullptr ? bad_input : run_failed;
+  await_common_failure(message_of(error), status);
+  if (world().rank() == 0)
+    std::cerr << "Error: " + message_of(error) + "\n";
   return status;
 }
 } // namespace
@@ -107,21 +118,14 @@ int report(const char *message, int status)
 
 int main(int argc, char **argv)
 {
+  const tgm::World world;
   try
   {
     tgm::obey(tgm::parse_command_line(argc, argv));
     return 0;
   }
-  catch (const tgm::InputError &error)
-  {
-    return tgm::report(error.what(), tgm::bad_input);
-  }
-  catch (const std::bad_alloc &)
-  {
-    return tgm::report("Out of memory.", tgm::run_failed);
-  }
   catch (const std::exception &error)
   {
-    return tgm::report(error.what(), tgm::run_failed);
+    return tgm::report(error);
   }
 }

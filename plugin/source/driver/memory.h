@@ -1,11 +1,11 @@
 #pragma once
 
-#include <string>
+#include "driver/output_options.h"
 
 namespace tgm
 {
-// The bytes that this process can still allocate without swapping. Infinite if unknown.
-double available_memory();
+// Roughly the peak bytes of the fullest rank. Throws InputError if they are not available.
+double checked_memory(const Simulation &simulation, const OutputOptions &output);
 
 // "1.5 GB"
 std::string memory_text(double bytes);

@@ -3,6 +3,7 @@
 #include "driver/memory.h"
 #include "driver/time_grid.h"
 #include "driver/warning.h"
+#include "integrators/growth_warning.h"
 
 namespace tgm
 {
@@ -42,17 +43,16 @@ void print_overview(const Simulation &simulation, const Integrator &integrator, 
                        " in " + std::to_string(n_steps) +
                        (n_steps == 1 ? " step of " : " steps of ") + rounded_text(step)});
   print_lines("Integrator", integrator.description());
-  print_lines("Memory", {"about " + memory_text(memory)});
+  const int n_ranks = simulation.run.communicator.size();
+  print_lines("Memory", {"about " + memory_text(memory) +
+                         (n_ranks > 1 ? " on each of " + std::to_string(n_ranks) + " ranks" : "")});
   const double growth = integrator.growth_rate();
-  if (growth > 0)
-    print_lines("Growth", {"the fastest mode grows like exp(" + rounded_text(growth) + " t)"});
+  print_lines("Growth", {"the fastest growth rate among the modes is " + rounded_text(growth) +
+                         (growth > 0 ? "" : ": none grows exponentially")});
   std::cout << std::flush;
 
-  // Past this, rounding errors may outgrow the solution.
-  if (growth * (problem.end_time - problem.start_time) >
-      -std::log(std::numeric_limits<double>::epsilon()))
-    warn("A mode grows like exp(" + rounded_text(growth) +
-         " t). The problem may be ill-posed: check the signs in the operator.");
+  if (const auto warning = growth_warning(problem, simulation.run, growth))
+    warn(*warning);
   if (const double limit = integrator.stability_limit(); step > limit)
     warn("The time step " + rounded_text(step) + " is past the stability limit of " +
          simulation.integrator + ", which is " + rounded_text(limit) + " here.");

@@ -1,5 +1,6 @@
 #include "driver/reference.h"
 
+#include "driver/builtin/tgm_method.h"
 #include "driver/fields.h"
 #include "driver/time_loop.h"
 #include "driver/warning.h"
@@ -15,7 +16,13 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
   constexpr double rounding_floor = 1e-10;
 
   const Problem &problem = simulation.problem;
-  const TgmOptions options{SourceRule::automatic, 8, "luan-ostermann", dealiasing, discretisation};
+  const Communicator &ranks = simulation.run.communicator;
+  TgmOptions options{SourceRule::automatic, 8, "luan-ostermann", dealiasing, discretisation};
+  // Halving alone converges slowly where the source jumps.
+  if (!problem.is_nonlinear())
+    options.tolerance = agreement;
+  else if (read_tgm_options(simulation).tolerance > 0)
+    options.tolerance = rounding_floor;
   double step =
     *std::min_element(simulation.compared_steps.begin(), simulation.compared_steps.end());
   step = std::min(step, problem.end_time - problem.start_time);
@@ -24,15 +31,16 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
   for (unsigned halvings = 0; halvings <= most_halvings; ++halvings, step /= 2)
     try
     {
-      const auto integrator = make_tgm(problem, {simulation.run.threads, step}, options);
-      std::vector<Column> finer = solve(*integrator, problem, step, "reference");
+      const auto integrator = make_tgm(problem, {simulation.run.threads, step, ranks}, options);
+      std::vector<Column> finer = solve(*integrator, simulation, step, "reference");
       if (integrator->longest_exact_step() > 0)
         return finer;
       const double last_change = change;
       if (!best.empty())
-        change = relative_error(best, finer);
+        change = relative_error(ranks, best, finer);
       best = std::move(finer);
-      if (change <= agreement || (change < rounding_floor && change > last_change / 2))
+      if (change <= std::max(agreement, options.tolerance) ||
+          (change < rounding_floor && change > last_change / 2))
         return best;
     }
     catch (const BlowUp &)

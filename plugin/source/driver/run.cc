@@ -1,12 +1,14 @@
 #include "driver/run.h"
 
-#include "driver/builtin/tgm_method.h"
 #include "driver/comparison.h"
 #include "driver/fields.h"
 #include "driver/memory.h"
+#include "driver/output/directory.h"
+#include "driver/output/whole_file.h"
 #include "driver/overview.h"
-#include "driver/stopwatch.h"
-#include "driver/time_loop.h"
+#include "driver/recorder.h"
+#include "driver/signals.h"
+#include "driver/world.h"
 
 #include <iostream>
 
@@ -19,7 +21,7 @@ Run::Run(const Parameters &parameters)
                                                       make_columns(simulation.problem.op,
                                                                    output.time_derivatives)}
 {
-  const double memory = checked_memory();
+  const double memory = checked_memory(simulation, output);
   // These are made only to be refused now rather than after the run, and are freed at once.
   sample_exact_solution(simulation);
   for (const std::string &name : simulation.compared_integrators)
@@ -37,162 +39,123 @@ Run::Run(const Parameters &parameters)
   print_overview(simulation, *integrator, memory);
 }
 
+bool Run::load_checkpoint()
+{
+  if (!output.resume)
+    return false;
+  const bool found = resume(simulation, output, *integrator, summary);
+  std::cout << "Resume      "
+            << (found ? "from the checkpoint, at t = " + rounded_text(integrator->time()) +
+                          " with " + std::to_string(summary.snapshots.size()) + " snapshot(s)"
+                      : "there is no checkpoint yet, so the run starts afresh")
+            << std::endl;
+  return found;
+}
+
 void Run::execute()
 {
-  std::error_code error;
-  std::filesystem::create_directories(output.directory, error);
-  if (error)
-    simulation.parameters.refuse("Output/Directory", "Cannot create " +
-                                                       quote(output.directory.string()) + ": " +
-                                                       error.message() + ".");
-  write_text_file(output.directory / "parameters.prm", simulation.parameters.to_prm());
+  // One rank is enough for a line of points.
+  if (ranks.size() < world().size())
+    world().on_first([&] { write_all(); });
+  else
+    write_all();
+}
+
+void Run::write_all()
+{
+  std::optional<OutputDirectory> directory;
+  ranks.on_first([&] { directory.emplace(output.directory); });
+  const bool resumed = load_checkpoint();
+  ranks.on_first(
+    [&]
+    {
+      if (!resumed)
+        set_checkpoint_aside(output.directory);
+      write_text_file(output.directory / "parameters.prm", simulation.parameters.to_prm());
+    });
+  publish(simulation, output, summary);
 
   // What was written before a failure is still closed and listed.
-  const auto attempt = [&](const auto &work)
-  {
-    try
-    {
-      work();
-    }
-    catch (const std::exception &failure)
-    {
-      if (summary.failure.empty())
-        summary.failure =
-          dynamic_cast<const std::bad_alloc *>(&failure) ? "Out of memory." : failure.what();
-    }
-  };
-  attempt([&] { integrate(); });
+  attempt([&]
+          { Recorder(simulation, output, *integrator, summary, solution.columns).run(resumed); });
+  integrator.reset();
+  attempt([&] { publish(simulation, output, summary); });
   for (const auto &observer : output.observers)
-    attempt([&] { observer->finish(); });
+    attempt([&] { ranks.on_first([&] { observer->finish(); }); });
   if (summary.failure.empty())
     attempt([&] { analyse(); });
-  attempt([&] { write_summary(output.directory, summary); });
+  if (summary.failure.empty())
+    summary.status = "finished";
+  attempt([&] { ranks.on_first([&] { write_summary(output.directory, summary); }); });
   if (!summary.failure.empty())
     throw RunError(summary.failure);
   std::cout << "Output      " << output.directory.string() << '\n';
 }
 
-double Run::checked_memory() const
+// Keeps the first failure in the summary.
+void Run::attempt(const std::function<void()> &work)
 {
-  const Problem &problem = simulation.problem;
-  // A comparison holds a trial, its reference, and a converged solution in each discretisation.
-  const unsigned copies = !simulation.compared_steps.empty()  ? 4
-                          : simulation.exact_solution.empty() ? 0
-                                                              : 1;
-  const std::size_t n_columns =
-    (needs_fields() ? solution.columns.size() : 0) + copies * problem.op.n_fields();
-  const double column_bytes =
-    static_cast<double>(problem.grid.size()) * (problem.complex ? sizeof(Complex) : sizeof(double));
-  const double needed = estimate_memory(problem, read_tgm_options(simulation)) +
-                        static_cast<double>(n_columns) * column_bytes;
-  if (const double available = available_memory(); needed > available)
-    simulation.parameters.refuse("Grid/Points", "The run needs about " + memory_text(needed) +
-                                                  " of memory, but " + memory_text(available) +
-                                                  " is available. Use fewer points.");
-  return needed;
-}
-
-bool Run::any_observer(bool (Observer::*needs)() const) const
-{
-  return std::any_of(output.observers.begin(), output.observers.end(), std::mem_fn(needs));
-}
-
-bool Run::needs_fields() const
-{
-  return any_observer(&Observer::needs_snapshots) || !simulation.exact_solution.empty();
-}
-
-void Run::integrate()
-{
-  const Problem &problem = simulation.problem;
-  const TimeGrid times(problem, simulation.run.time_step);
-  const TimeGrid snapshots(problem, output.interval);
-  const bool writes_snapshots = any_observer(&Observer::needs_snapshots);
-
-  LoopEvents events;
-  if (any_observer(&Observer::needs_every_step))
-    events.every_step = [&]
-    {
-      for (const auto &observer : output.observers)
-        observer->step(*integrator);
-    };
-  if (writes_snapshots)
-    events.before_step = [&](double step_end)
-    {
-      while (summary.snapshots.size() < snapshots.n_steps())
-      {
-        const double time = snapshots.time(summary.snapshots.size());
-        const double now = integrator->time();
-        const bool due_now = times.coincide(time, now);
-        if (!due_now && (time > step_end || times.coincide(time, step_end)))
-          return;
-        take_snapshot(time, due_now ? now : time);
-      }
-    };
-
-  const Stopwatch stopwatch;
-  summary.timings["output"] = 0;
   try
   {
-    run_time_loop(*integrator, times, simulation.integrator, events);
+    work();
   }
-  catch (const RunError &)
+  catch (const std::exception &failure)
   {
-    summary.steps =
-      std::llround((integrator->time() - problem.start_time) / simulation.run.time_step);
-    throw;
+    if (summary.failure.empty())
+    {
+      summary.status = dynamic_cast<const Interruption *>(&failure) ? "interrupted" : "failed";
+      summary.failure = message_of(failure);
+      if (dynamic_cast<const BlowUp *>(&failure) != nullptr && integrator)
+        summary.failure += " " + remedy();
+    }
+    if (ranks.size() > 1)
+      await_common_failure(summary.failure, 1);
   }
-  summary.steps = times.n_steps();
-  summary.timings["stepping"] = stopwatch.seconds() - summary.timings["output"];
-
-  while (writes_snapshots && summary.snapshots.size() <= snapshots.n_steps())
-    take_snapshot(snapshots.time(summary.snapshots.size()), problem.end_time);
-  if (!writes_snapshots && needs_fields())
-    read_columns(*integrator, problem.op, problem.end_time, solution.columns);
-  integrator.reset();
-  std::cout << "Stepping    " << rounded_text(summary.timings["stepping"], 3) << " s\n";
 }
 
-void Run::take_snapshot(double time, double read_time)
+std::string Run::remedy() const
 {
-  const Stopwatch stopwatch;
-  read_columns(*integrator, simulation.problem.op, read_time, solution.columns);
-  Summary::Snapshot snapshot{time, {}};
-  for (const auto &observer : output.observers)
-  {
-    const std::vector<std::string> files =
-      observer->snapshot(time, summary.snapshots.size(), solution.columns);
-    snapshot.files.insert(snapshot.files.end(), files.begin(), files.end());
-  }
-  summary.snapshots.push_back(snapshot);
-  summary.timings["output"] += stopwatch.seconds();
+  if (const double limit = integrator->stability_limit(); simulation.run.time_step > limit)
+    return "Use a Time step below " + rounded_text(limit) + ", or the integrator tgm.";
+  if (simulation.problem.is_nonlinear())
+    return "Try a smaller Time step or a Tolerance, and more Points or Dealiasing. If the time "
+           "stays the same, the equation itself blows up there.";
+  if (integrator->growth_rate() > 0)
+    return "The operator lets modes grow: check its signs, or use an earlier End time.";
+  return "Check whether Source is singular at that time.";
 }
 
 void Run::measure_errors(const Solution &exact)
 {
   for (std::size_t field = 0; field < exact.columns.size(); ++field)
-    if (const Column &column = exact.columns[field]; !column.values.empty())
+    if (const std::string &name = exact.columns[field].name; simulation.exact_solution[field])
     {
-      const double error = relative_error(solution.columns, exact.columns, field, field + 1);
-      summary.errors[column.name] = error;
-      std::cout << "Error       " << rounded_text(error, 4) << " in " << column.name
+      const double error = relative_error(ranks, solution.columns, exact.columns, field, field + 1);
+      summary.errors[name] = error;
+      std::cout << "Error       " << rounded_text(error, 4) << " in " << name
                 << ", relative L2 against the exact solution\n";
     }
 }
 
 void Run::analyse()
 {
+  std::cout << "Stepping    " << summary.steps << " step(s) in "
+            << rounded_text(summary.timings["stepping"], 3) << " s\n";
   Comparison comparison;
   if (!simulation.compared_steps.empty())
   {
     const Stopwatch stopwatch;
     comparison = compare(simulation);
     summary.timings["comparison"] = stopwatch.seconds();
-    write_comparison(output.directory, comparison.rows);
     std::cout << "Reference   " << comparison.reference.label << "\n\n"
               << comparison_table(comparison.rows) << std::endl;
-    if (output.plots)
-      plot_comparison(output.directory, comparison.rows);
+    ranks.on_first(
+      [&]
+      {
+        write_comparison(output.directory, comparison.rows);
+        if (output.plots)
+          plot_comparison(output.directory, comparison.rows);
+      });
   }
   else if (!simulation.exact_solution.empty())
     comparison.reference = {"exact solution", sample_exact_solution(simulation)};
@@ -205,7 +168,7 @@ void Run::analyse()
   std::vector<const Solution *> solutions = {&solution};
   for (const Solution &sample : comparison.samples)
     solutions.push_back(&sample);
-  plot_solutions(output.directory, simulation.problem, simulation.problem.end_time, solutions,
+  plot_solutions(output.directory, simulation, solutions,
                  comparison.reference.columns.empty() ? nullptr : &comparison.reference);
 }
 } // namespace tgm

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "driver/output/output.h"
+#include "driver/output/solution_plot.h"
+#include "driver/output/summary.h"
 #include "driver/output_options.h"
 
 namespace tgm
@@ -13,21 +14,22 @@ public:
   // InputError.
   explicit Run(const Parameters &parameters);
 
-  // Throws InputError if the output directory cannot be made, and RunError after that.
+  // Continues from the checkpoint, if that is asked for and there is one. It writes no file either.
+  bool load_checkpoint();
+
+  // Throws InputError for a checkpoint that is refused, and RunError after that.
   void execute();
 
 private:
-  double checked_memory() const;
-  bool any_observer(bool (Observer::*needs)() const) const;
-  bool needs_fields() const;
-
-  void integrate();
-  void take_snapshot(double time, double read_time);
+  void write_all();
+  void attempt(const std::function<void()> &work);
+  std::string remedy() const;
   void measure_errors(const Solution &exact);
   void analyse();
 
   const Simulation simulation;
   const OutputOptions output;
+  const Communicator &ranks = simulation.run.communicator;
   std::unique_ptr<Integrator> integrator;
   Solution solution;
   Summary summary;

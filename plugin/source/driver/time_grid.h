@@ -15,10 +15,10 @@ class TimeGrid
 public:
   TimeGrid(const Problem &problem, double step)
     : start(problem.start_time), end(problem.end_time), step(step),
-      rounding(4 * std::numeric_limits<double>::epsilon() * (std::abs(start) + std::abs(end)))
+      rounding_(4 * std::numeric_limits<double>::epsilon() * (std::abs(start) + std::abs(end)))
   {
     if (end > start)
-      count = static_cast<std::uint64_t>(std::max(1., std::ceil((end - start - rounding) / step)));
+      count = static_cast<std::uint64_t>(std::max(1., std::ceil((end - start - rounding_) / step)));
   }
 
   std::uint64_t n_steps() const { return count; }
@@ -33,7 +33,7 @@ public:
   {
     const double nominal = static_cast<double>(to - from) * step;
     const double actual = time(to) - time(from);
-    return to == count && std::abs(actual - nominal) > rounding ? actual : nominal;
+    return to == count && std::abs(actual - nominal) > rounding_ ? actual : nominal;
   }
 
   // How many steps fit into a duration, but at least one.
@@ -43,14 +43,25 @@ public:
       std::max(1., std::min(duration / step, static_cast<double>(count))));
   }
 
-  // Whether two times differ by rounding alone.
-  bool coincide(double a, double b) const { return std::abs(a - b) <= rounding; }
+  // The last n with time(n) <= t, or 0.
+  std::uint64_t last_by(double t) const
+  {
+    if (t >= end)
+      return count;
+    auto n = static_cast<std::uint64_t>(std::max(0., (t - start) / step + 2));
+    while (n > 0 && time(n) > t)
+      --n;
+    return n;
+  }
+
+  // Times that differ by no more than this are the same.
+  double rounding() const { return rounding_; }
 
 private:
   double start;
   double end;
   double step;
-  double rounding;
+  double rounding_;
   std::uint64_t count = 0;
 };
 } // namespace tgm

@@ -1,40 +1,53 @@
 #include "driver/time_loop.h"
 
 #include "driver/fields.h"
-#include "driver/output/output.h"
+#include "driver/output/progress_bar.h"
+#include "driver/signals.h"
+#include "driver/time_grid.h"
 
 namespace tgm
 {
-void run_time_loop(Integrator &integrator, const TimeGrid &times, const std::string &label,
-                   const LoopEvents &events)
+void run_time_loop(Integrator &integrator, const Simulation &simulation, double step,
+                   const std::string &label, const LoopEvents &events)
 {
+  const Problem &problem = simulation.problem;
+  const TimeGrid times(problem, step);
   const std::uint64_t n_steps = times.n_steps();
   const std::uint64_t stride =
-    events.every_step ? 1 : times.steps_within(integrator.longest_exact_step());
+    events.merge_steps ? times.steps_within(integrator.longest_exact_step()) : 1;
   ProgressBar progress(label);
-  if (events.every_step)
-    events.every_step();
-  for (std::uint64_t n = 0; n < n_steps;)
+  for (std::uint64_t n = times.last_by(integrator.time()); n < n_steps;)
   {
     const std::uint64_t next = std::min(n + stride, n_steps);
+    const double now = integrator.time();
+    const Step whole{now == times.time(n) ? times.span(n, next) : times.time(next) - now,
+                     times.time(next)};
+    const double stop = integrator.next_stop(whole);
     if (events.before_step)
-      events.before_step(times.time(next));
-    integrator.advance({times.span(n, next), times.time(next)});
-    if (!integrator.is_finite())
-      throw BlowUp(integrator.time());
-    if (events.every_step)
-      events.every_step();
-    n = next;
-    progress.update(static_cast<double>(n) / static_cast<double>(n_steps));
+      events.before_step(stop);
+    integrator.advance_part(whole);
+
+    // One message settles both questions for all ranks.
+    const double trouble = simulation.run.communicator.max(!integrator.is_finite() ? 2
+                                                           : was_signalled()       ? 1
+                                                                                   : 0);
+    if (trouble == 2)
+      throw BlowUp(stop, problem.op.fields[integrator.failed_field()]);
+    if (events.after_step)
+      events.after_step(next - n);
+    n = stop == whole.end ? next : n;
+    if (trouble == 1 && n < n_steps)
+      throw Interruption();
+    progress.update((stop - problem.start_time) / (problem.end_time - problem.start_time));
   }
 }
 
-std::vector<Column> solve(Integrator &integrator, const Problem &problem, double step,
+std::vector<Column> solve(Integrator &integrator, const Simulation &simulation, double step,
                           const std::string &label)
 {
-  run_time_loop(integrator, TimeGrid(problem, step), label + ", step " + rounded_text(step));
-  std::vector<Column> fields = make_columns(problem.op, false);
-  read_columns(integrator, problem.op, problem.end_time, fields);
+  run_time_loop(integrator, simulation, step, label + ", step " + rounded_text(step));
+  std::vector<Column> fields = make_columns(simulation.problem.op, false);
+  read_columns(integrator, simulation, simulation.problem.end_time, fields);
   return fields;
 }
 } // namespace tgm

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "driver/output/observer.h"
-#include "driver/time_grid.h"
+#include "driver/simulation.h"
 
 #include <functional>
 
@@ -9,17 +9,20 @@ namespace tgm
 {
 struct LoopEvents
 {
-  // Called at the start and after each step. While it is set, no steps are merged.
-  std::function<void()> every_step;
+  // Whether steps that have no time error may be taken as one.
+  bool merge_steps = true;
   // Called with the time that the next step will reach, before which the integrator can be read.
   std::function<void(double)> before_step;
+  // Called with the number of steps that were just taken.
+  std::function<void(std::uint64_t)> after_step;
 };
 
-// Steps to the end time. `label` names the work in the progress bar. Throws BlowUp.
-void run_time_loop(Integrator &integrator, const TimeGrid &times, const std::string &label,
-                   const LoopEvents &events = {});
+// Steps from wherever the integrator is to the end time. `label` names the work in the progress
+// bar. Throws BlowUp, or Interruption between two steps.
+void run_time_loop(Integrator &integrator, const Simulation &simulation, double step,
+                   const std::string &label, const LoopEvents &events = {});
 
-// The fields at the end time. Throws BlowUp.
-std::vector<Column> solve(Integrator &integrator, const Problem &problem, double step,
+// The fields at the end time.
+std::vector<Column> solve(Integrator &integrator, const Simulation &simulation, double step,
                           const std::string &label);
 } // namespace tgm

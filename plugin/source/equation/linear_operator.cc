@@ -87,6 +87,15 @@ unsigned LinearOperator::component(unsigned field, unsigned time_order) const
   return time_order;
 }
 
+Parity LinearOperator::odd_axes() const
+{
+  Parity axes = 0;
+  for (const Term &term : terms)
+    for (const auto &part : term.derivatives)
+      axes |= parity_of(part.first);
+  return axes;
+}
+
 LinearOperator wave_operator(double c, const Scope &scope)
 {
   if (!(c > 0) || !std::isnormal(1 / (c * c)))

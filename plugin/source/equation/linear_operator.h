@@ -29,6 +29,8 @@ struct LinearOperator
   unsigned order(unsigned field) const;
   // The state's components are each field in turn, followed by its lower time derivatives.
   unsigned component(unsigned field, unsigned time_order = 0) const;
+  // The axes along which some term has an odd derivative.
+  Parity odd_axes() const;
   unsigned n_fields() const { return static_cast<unsigned>(fields.size()); }
   unsigned n_components() const { return component(n_fields()); }
 

@@ -10,19 +10,6 @@ namespace tgm
 {
 namespace
 {
-void check_time_orders(const Expr &e, const LinearOperator &op)
-{
-  substitute(e,
-             [&](const Expr &node) -> Expr
-             {
-               if (node->op == Op::field && node->time_order >= op.order(node->index))
-                 throw InputError(quote(to_text(node, op.fields)) +
-                                  " cannot be used here: only time derivatives below the "
-                                  "equation's highest are part of the state.");
-               return nullptr;
-             });
-}
-
 // One expression per component, null where none is given.
 std::vector<Expr> parse_assignments(const std::string &text, const LinearOperator &op,
                                     const Scope &scope)
@@ -51,6 +38,19 @@ std::vector<Expr> parse_assignments(const std::string &text, const LinearOperato
   return values;
 }
 } // namespace
+
+void check_time_orders(const Expr &e, const LinearOperator &op)
+{
+  substitute(e,
+             [&](const Expr &node) -> Expr
+             {
+               if (node->op == Op::field && node->time_order >= op.order(node->index))
+                 throw InputError(quote(to_text(node, op.fields)) +
+                                  " cannot be used here: only time derivatives below the "
+                                  "equation's highest are part of the state.");
+               return nullptr;
+             });
+}
 
 bool Problem::is_nonlinear() const
 {

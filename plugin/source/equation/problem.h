@@ -41,6 +41,9 @@ std::vector<Expr> parse_initial_values(const std::string &text, const LinearOper
 std::vector<Expr> parse_exact_solution(const std::string &text, const LinearOperator &op,
                                        const Scope &scope);
 
+// Throws if the expression holds a time derivative that is no part of the state.
+void check_time_orders(const Expr &e, const LinearOperator &op);
+
 // Throws if the grid's walls cannot diagonalise the operator.
 void check_walls(const LinearOperator &op, const Grid &grid);
 } // namespace tgm

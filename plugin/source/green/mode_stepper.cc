@@ -169,6 +169,31 @@ void ModeStepper::set_time(double time)
   first_sample_known = false;
 }
 
+void ModeStepper::exchange(Archive &archive)
+{
+  take_queued_steps();
+  for (Spectrum &component : y)
+    if (archive(component); component.size() != system->n_modes())
+      component.clear();
+  Array<double> values = has_history ? std::move(history.values) : Array<double>();
+  archive(values);
+  if (options.defer)
+    separable.start_history(history, has_state());
+  has_history = !values.empty() && values.size() == history.values.size();
+  history.values = std::move(values);
+  if (sampled)
+    fill_state();
+}
+
+std::optional<unsigned> ModeStepper::failed_input() const
+{
+  for (const Spectra &sample : samples)
+    for (unsigned input = 0; input < sample.size(); ++input)
+      if (!all_finite(as_doubles(sample[input].data()), 2 * sample[input].size()))
+        return input;
+  return {};
+}
+
 void ModeStepper::try_step(Step step, Spectra &next, Spectra &error)
 {
   const StepWeights &weights = cache.get(step.size);

@@ -1,9 +1,11 @@
 #pragma once
 
+#include "base/archive.h"
 #include "green/separable_forcing.h"
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 namespace tgm
 {
@@ -49,6 +51,8 @@ public:
 
   // False once a step has produced a value that is not finite.
   bool is_finite() const { return finite; }
+  // After that: the input whose sample was the first not to be finite, if any was.
+  std::optional<unsigned> failed_input() const;
 
   // Components first ... first + n - 1 at a time t >= time(), by a step on the side.
   void read(double t, unsigned first, unsigned n, Spectrum *out);
@@ -56,6 +60,8 @@ public:
   // The state at time(), with no empty spectrum. It may be changed.
   Spectra &state();
   void set_time(double time);
+  // Saves or restores the state as it is held, which leaves every later step as it was.
+  void exchange(Archive &archive);
 
   // Computes a step and its error estimate without taking it. accept() then takes it.
   void try_step(Step step, Spectra &next, Spectra &error);

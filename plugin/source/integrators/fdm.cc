@@ -50,7 +50,8 @@ class StencilIntegrator : public Integrator
 {
 public:
   StencilIntegrator(const Problem &problem, const RunOptions &run, const LaplacianForm &form)
-    : space(problem.grid, false, {}, run.threads), form(form), time_(problem.start_time),
+    : space(problem.grid, false, run.communicator, run.threads),
+      halo(space.slab, space.communicator, 1), form(form), time_(problem.start_time),
       next(space.n_values(), 0.)
   {
     u = initial_values(problem.initial[0]);
@@ -110,7 +111,28 @@ public:
   {
     values.resize(points.size());
     for (std::size_t p = 0; p < points.size(); ++p)
-      values[p] = interpolate(space.grid(), u, points[p]);
+      values[p] = interpolate(space.slab, u, points[p]);
+    space.communicator.sum(as_doubles(values.data()), 2 * values.size());
+  }
+
+  void restart(double time, const std::function<void(unsigned, Array<double> &)> &values) override
+  {
+    values(0, u);
+    if (form.order == 2)
+      values(1, velocity);
+    owed_kick = 0;
+    time_ = time;
+  }
+
+  void exchange(Archive &archive) override
+  {
+    std::vector<double> kick = {owed_kick};
+    archive(kick);
+    owed_kick = kick.at(0);
+    archive(u);
+    archive(velocity);
+    u.resize(next.size());
+    velocity.resize(form.order == 2 ? next.size() : 0);
   }
 
   double stability_limit() const override
@@ -129,7 +151,7 @@ private:
   {
     Array<double> values = sample(space, e, time_);
     require_finite(space, values.data(), values.size(), "Initial values", e);
-    clear_walls(space.grid(), values);
+    clear_walls(space.slab, values);
     return values;
   }
 
@@ -138,7 +160,8 @@ private:
   {
     if (moving_source)
       moving_source->values(time, shape);
-    return sweep(space.grid(),
+    halo.exchange(from.data());
+    return sweep(space.slab, halo,
                  {form.diffusivity, form.gain * evaluate(factor, {}, time).real(),
                   shape.empty() ? nullptr : shape.data(), from.data(), to.data(), drift,
                   form.order == 2 ? speed.data() : nullptr, new_speed.data(), kick},
@@ -146,6 +169,7 @@ private:
   }
 
   Space space;
+  Halo halo;
   LaplacianForm form;
   double time_;
   double owed_kick = 0;
@@ -154,6 +178,32 @@ private:
   Expr factor = constant(0);
   std::optional<GridEvaluator> moving_source;
 };
+
+// Forward Euler needs real eigenvalues.
+bool suits_euler(const Problem &problem)
+{
+  const LinearOperator &op = problem.op;
+  return op.n_components() == op.n_fields() && !problem.complex && op.odd_axes() == 0 &&
+         std::all_of(op.terms.begin(), op.terms.end(),
+                     [](const LinearOperator::Term &term) { return term.row == term.field; });
+}
+
+// Leapfrog needs accelerations that hold no velocity.
+bool suits_leapfrog(const Problem &problem)
+{
+  const LinearOperator &op = problem.op;
+  bool suits = !problem.array_source;
+  for (const LinearOperator::Term &term : op.terms)
+    suits = suits && op.order(term.field) == 2 && term.time_order != 1;
+  for (const Expr &row : problem.source)
+    substitute(row,
+               [&](const Expr &e) -> Expr
+               {
+                 suits = suits && (e->op != Op::field || e->time_order == 0);
+                 return nullptr;
+               });
+  return suits;
+}
 } // namespace
 
 std::unique_ptr<Integrator> make_fdm(const Problem &problem, const RunOptions &run)
@@ -162,14 +212,10 @@ std::unique_ptr<Integrator> make_fdm(const Problem &problem, const RunOptions &r
     return std::make_unique<StencilIntegrator>(problem, run, *form);
 
   // Other stencils are applied through their Fourier symbols, which gives the same numbers.
-  // Forward Euler needs real eigenvalues.
-  bool euler = problem.op.n_components() == 1 && !problem.complex;
-  for (const LinearOperator::Term &term : problem.op.terms)
-    for (const auto &part : term.derivatives)
-      euler = euler && parity_of(part.first) == 0;
-  ModalMethod method{std::string(euler ? "forward Euler" : "classical RK4") +
-                       ", second-order stencils applied mode by mode",
-                     euler ? euler_scheme() : rk4_scheme()};
+  ModalMethod method = suits_euler(problem)      ? ModalMethod{"forward Euler", euler_scheme()}
+                       : suits_leapfrog(problem) ? ModalMethod{"leapfrog", leapfrog_scheme()}
+                                                 : ModalMethod{"classical RK4", rk4_scheme()};
+  method.description += ", second-order stencils applied mode by mode";
   method.discretisation = Discretisation::stencil;
   return make_modal_integrator(problem, run, method);
 }

@@ -1,16 +1,35 @@
 #pragma once
 
+#include "base/text.h"
 #include "equation/problem.h"
 #include "green/mode_stepper.h"
 #include "spectral/space.h"
 
+#include <tgm/exceptions.h>
+
 #include <limits>
+#include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace tgm
 {
+// The solution has stopped being finite, or cannot be followed any further.
+class BlowUp : public RunError
+{
+public:
+  using RunError::RunError;
+  BlowUp(double time, const std::string &field)
+    : RunError("The field " + quote(field) + " is not finite at t = " + rounded_text(time, 10) +
+               ".")
+  {
+  }
+};
+
+using NamedNumbers = std::map<std::string, double *>;
+
 // Advances a Problem in time. The step may change at every call.
 class Integrator
 {
@@ -21,16 +40,34 @@ public:
 
   virtual void advance(Step step) = 0;
 
-  // False once a step has produced a value that is not finite. It is cheap, and may lag: what
-  // read() gives still needs checking.
-  virtual bool is_finite() = 0;
+  // With a tolerance, a step has several parts. These tell where its next part ends, and take that
+  // part. Give them the same step until time() is its end.
+  virtual double next_stop(Step step) { return step.end; }
+  virtual void advance_part(Step step) { advance(step); }
 
-  // A component of the state at the grid's points, at any time from time() to the end of the next
-  // step. It never changes the trajectory. Complex values take two doubles.
+  // False once a step has produced a value that is not finite on this rank. It is cheap, and may
+  // lag: what read() gives still needs checking.
+  virtual bool is_finite() = 0;
+  // After that: the field in which it began.
+  virtual unsigned failed_field() { return 0; }
+
+  // A field whose highest modes hold so much energy that its products alias.
+  virtual std::optional<unsigned> unresolved_field() { return {}; }
+
+  // A component of the state at the grid's points, at any time from time() to the next stop.
+  // It never changes the trajectory. Complex values take two doubles.
   virtual void read(double time, unsigned component, Array<double> &values) = 0;
 
   // Each field at each of the points, anywhere in the box, at time(). Fields run fastest.
   virtual void probe(const std::vector<Point> &points, std::vector<Complex> &values) = 0;
+
+  // Continues from another state, whose components `values` gives as read() does.
+  virtual void restart(double time,
+                       const std::function<void(unsigned, Array<double> &)> &values) = 0;
+  // Saves or restores this rank's state as it is held, to the last bit.
+  virtual void exchange(Archive &archive) = 0;
+  // What else shapes the steps to come. It is the same on all ranks, and may be set.
+  virtual NamedNumbers numbers() { return {}; }
 
   // Steps up to this size have no time error, so that one may stand for many. 0 if none has.
   virtual double longest_exact_step() const { return 0; }

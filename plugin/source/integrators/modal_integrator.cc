@@ -1,12 +1,10 @@
 #include "integrators/modal_integrator.h"
 
-#include "base/text.h"
 #include "integrators/modal_forcing.h"
+#include "integrators/resolution.h"
 #include "integrators/spectral_integrator.h"
 #include "integrators/stability.h"
 #include "integrators/step_control.h"
-
-#include <tgm/exceptions.h>
 
 #include <cmath>
 
@@ -18,8 +16,9 @@ class ModalIntegrator : public SpectralIntegrator
 {
 public:
   ModalIntegrator(const Problem &problem, const RunOptions &run, const ModalMethod &method)
-    : SpectralIntegrator(problem, run), notes{method.description},
-      drifts_from_real(problem.is_nonlinear() && !problem.complex)
+    : SpectralIntegrator(problem, run), notes{method.description}, rows(forced_rows(problem)),
+      nonlinear(problem.is_nonlinear()),
+      kept_modes(method.dealiasing == Dealiasing::two_thirds ? 2. / 3 : 1)
   {
     const auto system = mode_system(problem, method.discretisation);
     Tableau tableau = problem.is_nonlinear() || method.tableau.stages.empty()
@@ -61,18 +60,74 @@ public:
 
   void advance(Step step) override
   {
+    do
+      advance_part(step);
+    while (time() < step.end);
+  }
+
+  double next_stop(Step step) override { return control ? control->prepare(step).end : step.end; }
+
+  void advance_part(Step step) override
+  {
     if (control)
-      control->advance(step);
+    {
+      step = control->prepare(step);
+      control->take_prepared();
+    }
     else
       stepper->advance(step);
     // Bringing the modes up to date shows an overflow in the step where it happens.
     if (step.size > limit)
       stepper->state();
-    if (drifts_from_real && (unseen_growth += growth * step.size) > 4)
+    if (nonlinear && !space.complex && (unseen_growth += growth * step.size) > 4)
       make_real();
   }
 
   bool is_finite() override { return stepper->is_finite(); }
+
+  // What is not finite soon spreads to all fields, so the samples of the source tell more.
+  unsigned failed_field() override
+  {
+    const auto n_fields = static_cast<unsigned>(field_components.size());
+    const std::optional<unsigned> input = stepper->failed_input();
+    double field = space.communicator.min(input ? rows[*input] : n_fields);
+    if (field < n_fields)
+      return static_cast<unsigned>(field);
+    const Spectra &state = stepper->state();
+    for (unsigned f = 0, c = 0; c < state.size(); ++c)
+    {
+      f += f + 1 < n_fields && c == field_components[f + 1] ? 1 : 0;
+      if (!all_finite(as_doubles(state[c].data()), 2 * state[c].size()))
+        field = std::min<double>(field, f);
+    }
+    return static_cast<unsigned>(space.communicator.min(field)) % n_fields;
+  }
+
+  std::optional<unsigned> unresolved_field() override
+  {
+    std::vector<EnergySplit> energies;
+    double total = 0;
+    for (std::size_t f = 0; nonlinear && f < field_components.size(); ++f)
+    {
+      energies.push_back(split_energy(space, stepper->state()[field_components[f]], kept_modes));
+      total += energies.back().mean + energies.back().waves;
+    }
+    // The second bound passes over a field whose waves are only rounding errors.
+    for (unsigned f = 0; f < energies.size(); ++f)
+      if (energies[f].highest > std::max(1e-5 * energies[f].waves, 1e-24 * total))
+        return f;
+    return {};
+  }
+
+  void exchange(Archive &archive) override { stepper->exchange(archive); }
+
+  NamedNumbers numbers() override
+  {
+    NamedNumbers named = {{"unseen_growth", &unseen_growth}};
+    if (control)
+      control->list_numbers(named);
+    return named;
+  }
 
   double longest_exact_step() const override { return exact_step; }
   double stability_limit() const override { return limit; }
@@ -83,10 +138,15 @@ public:
 private:
   void read_modes(double time, unsigned component, Spectrum &modes) override
   {
-    if (control && time > stepper->time())
-      control->read(time, component, modes);
-    else
-      stepper->read(time, component, 1, &modes);
+    stepper->read(time, component, 1, &modes);
+  }
+
+  void restart_from(double time, Spectra state) override
+  {
+    stepper->state() = std::move(state);
+    stepper->set_time(time);
+    if (control)
+      control->restart();
   }
 
   void describe(const ModalForcing &source, const ModalMethod &method)
@@ -124,11 +184,13 @@ private:
   }
 
   std::vector<std::string> notes;
+  std::vector<unsigned> rows; // of the equation, for each input
+  bool nonlinear;
+  double kept_modes;
   std::string rule;
   double growth = 0;
   double limit = 0;
   double exact_step = 0;
-  bool drifts_from_real;
   double unseen_growth = 0;
   std::optional<ModeStepper> stepper;
   std::optional<StepControl> control;

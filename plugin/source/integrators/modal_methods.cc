@@ -1,3 +1,4 @@
+#include "equation/padding.h"
 #include "equation/separation.h"
 #include "integrators/modal_integrator.h"
 
@@ -68,13 +69,14 @@ double estimate_memory(const Problem &problem, const TgmOptions &options)
     n_inputs += is_zero(row) ? 0 : 1;
   }
   n_spectra += problem.is_nonlinear() ? 3 * size : 0;
-  n_spectra += options.tolerance > 0 || options.absolute_tolerance > 0 ? 3 * size : 0;
+  if (problem.is_nonlinear() && options.dealiasing == Dealiasing::padding)
+    n_spectra += (size + n_inputs * (n_nodes + 1)) *
+                 static_cast<double>(padded_grid(problem.grid, problem.source).size()) /
+                 static_cast<double>(problem.grid.size());
+  n_spectra += options.tolerance > 0 || options.absolute_tolerance > 0 ? 2 * size : 0;
 
   // Modes share a block where the operator is even along an axis, and more so on a cube.
-  Parity odd_axes = 0;
-  for (const LinearOperator::Term &term : problem.op.terms)
-    for (const auto &part : term.derivatives)
-      odd_axes |= parity_of(part.first);
+  const Parity odd_axes = problem.op.odd_axes();
   double n_blocks = n_modes;
   for (unsigned a = 1; a < problem.grid.dimension(); ++a)
   {

@@ -45,7 +45,21 @@ public:
 
   std::vector<std::string> description() const override { return {name + ", spectral in space"}; }
 
+  void exchange(Archive &archive) override
+  {
+    const std::size_t size = y.size();
+    archive(y);
+    y.resize(size);
+  }
+
 private:
+  void restart_from(double time, Spectra state) override
+  {
+    engine.state() = std::move(state);
+    flatten(y);
+    time_ = time;
+  }
+
   void flatten(plugin::State &flat)
   {
     flat.clear();
@@ -65,7 +79,7 @@ private:
       require_size(argument);
       Spectra &components = engine.state();
       for (std::size_t c = 0; c < components.size(); ++c)
-        std::copy_n(&argument[c * space.n_modes()], space.n_modes(), components[c].begin());
+        std::copy_n(argument.data() + c * space.n_modes(), space.n_modes(), components[c].begin());
       engine.set_time(t);
       engine.advance({1, t + 1});
       flatten(result);
@@ -79,7 +93,7 @@ private:
     plugin::State side = y;
     if (time > time_)
       take_step(time - time_, side);
-    const Complex *first = &side[component * space.n_modes()];
+    const Complex *first = side.data() + component * space.n_modes();
     modes.assign(first, first + space.n_modes());
   }
 

@@ -6,7 +6,8 @@
 namespace tgm
 {
 SpectralIntegrator::SpectralIntegrator(const Problem &problem, const RunOptions &run)
-  : space(problem.grid, problem.complex, run.communicator, run.threads), transform(space)
+  : space(problem.grid, problem.complex, run.communicator, run.threads), transform(space),
+    n_components(problem.op.n_components())
 {
   check_walls(problem.op, problem.grid);
   for (unsigned f = 0; f < problem.op.n_fields(); ++f)
@@ -38,5 +39,18 @@ void SpectralIntegrator::probe(const std::vector<Point> &points, std::vector<Com
     for (std::size_t p = 0; p < points.size(); ++p)
       values[p * field_components.size() + f] = space.value_at(work, points[p]);
   }
+}
+
+void SpectralIntegrator::restart(double time,
+                                 const std::function<void(unsigned, Array<double> &)> &values)
+{
+  Spectra state(n_components);
+  Array<double> given;
+  for (unsigned c = 0; c < n_components; ++c)
+  {
+    values(c, given);
+    transform.forward(given.data(), state[c], space.field_parity);
+  }
+  restart_from(time, std::move(state));
 }
 } // namespace tgm

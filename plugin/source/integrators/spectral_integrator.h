@@ -11,6 +11,7 @@ class SpectralIntegrator : public Integrator
 public:
   void read(double time, unsigned component, Array<double> &values) final;
   void probe(const std::vector<Point> &points, std::vector<Complex> &values) final;
+  void restart(double time, const std::function<void(unsigned, Array<double> &)> &values) final;
 
 protected:
   SpectralIntegrator(const Problem &problem, const RunOptions &run);
@@ -18,12 +19,14 @@ protected:
   std::shared_ptr<const ModeSystem> mode_system(const Problem &problem, Discretisation kind) const;
 
   virtual void read_modes(double time, unsigned component, Spectrum &modes) = 0;
+  virtual void restart_from(double time, Spectra state) = 0;
 
   Space space;
   Transform transform;
   std::vector<unsigned> field_components;
 
 private:
+  unsigned n_components;
   Spectrum work;
 };
 } // namespace tgm

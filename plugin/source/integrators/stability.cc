@@ -20,7 +20,19 @@ void visit_eigenvalues(const ModeSystem &system, std::size_t block, const Visito
   // A double root moves by the square root of the rounding error.
   const double noise = system.size == 1 ? 0 : 1e-7 * radius;
   for (const Complex value : values)
-    visit(std::abs(value.real()) <= noise ? Complex(0, value.imag()) : value);
+  {
+    // A higher root moves further, but the mean of its cluster stays.
+    double sum = 0;
+    double n_near = 0;
+    for (const Complex other : values)
+      if (std::norm(other - value) <= 1e-6 * std::norm(value))
+      {
+        sum += other.real();
+        ++n_near;
+      }
+    const double real = n_near > 2 ? sum / n_near : value.real();
+    visit(Complex(std::abs(real) <= noise ? 0 : real, value.imag()));
+  }
 }
 
 // Gershgorin's bound on the Hermitian part, which is cheaper than eigenvalues.

@@ -24,11 +24,11 @@ bool is_fixed(const Axis &axis, std::size_t j)
   return axis.boundary == Boundary::dirichlet && (j == 0 || j + 1 == axis.points);
 }
 
-// A line along x: its first point, those of its neighbours along y and z, and the axes' weights.
+// A line along x: its first point, its neighbours along y and z, and the axes' weights.
 struct Line
 {
   std::size_t start;
-  std::array<std::size_t, 4> beside;
+  std::array<const double *, 4> beside;
   std::array<double, 3> weights;
 };
 
@@ -42,8 +42,7 @@ TGM_SIMD_CLONES double sweep_line(const Axis &axis, const Sweep pass, const Line
     const double twice = 2 * u[i];
     double a = line.weights[0] * (sides - twice) + pass.forcing * shape[i];
     for (unsigned d = 1; d < Dimension; ++d)
-      a += line.weights[d] *
-           (pass.u[line.beside[2 * d - 2] + i] + pass.u[line.beside[2 * d - 1] + i] - twice);
+      a += line.weights[d] * (line.beside[2 * d - 2][i] + line.beside[2 * d - 1][i] - twice);
     if constexpr (Verlet)
       a = pass.next_velocity[line.start + i] = pass.velocity[line.start + i] + pass.kick * a;
     return pass.next[line.start + i] = u[i] + pass.drift * a;
@@ -60,8 +59,10 @@ TGM_SIMD_CLONES double sweep_line(const Axis &axis, const Sweep pass, const Line
 }
 
 template <bool Verlet>
-double sweep_lines(const Grid &grid, const Sweep &pass, std::size_t begin, std::size_t end)
+double sweep_lines(const Slab &slab, const Halo &halo, const Sweep &pass, std::size_t begin,
+                   std::size_t end)
 {
+  const Grid &grid = slab.grid;
   const std::array<Axis, 3> axes = {grid.axis(0), grid.axis(1), grid.axis(2)};
   const std::size_t nx = axes[0].points;
   const std::size_t ny = axes[1].points;
@@ -73,31 +74,34 @@ double sweep_lines(const Grid &grid, const Sweep &pass, std::size_t begin, std::
   double sum = 0;
   for (std::size_t l = begin; l < end; ++l)
   {
-    const std::size_t j = l % ny;
-    const std::size_t k = l / ny;
+    const std::size_t j = (slab.lines.begin + l) % ny;
+    const std::size_t k = (slab.lines.begin + l) / ny;
     if (is_fixed(axes[1], j) || is_fixed(axes[2], k))
       continue;
     const auto [south, north] = neighbours(axes[1], j);
     const auto [below, above] = neighbours(axes[2], k);
     line.start = l * nx;
-    line.beside = {(k * ny + south) * nx, (k * ny + north) * nx, (below * ny + j) * nx,
-                   (above * ny + j) * nx};
+    if (grid.dimension() == 2)
+      line.beside = {halo.layer(south), halo.layer(north)};
+    else if (grid.dimension() == 3)
+      line.beside = {halo.layer(k) + south * nx, halo.layer(k) + north * nx,
+                     halo.layer(below) + j * nx, halo.layer(above) + j * nx};
     sum += kernel(axes[0], pass, line);
   }
   return sum;
 }
 } // namespace
 
-bool sweep(const Grid &grid, const Sweep &pass, unsigned threads)
+bool sweep(const Slab &slab, const Halo &halo, const Sweep &pass, unsigned threads)
 {
   std::atomic<bool> finite = true;
-  parallel_for(threads, grid.size() / grid.axis(0).points, grid.axis(0).points,
+  parallel_for(threads, slab.lines.size, slab.line_length(),
                [&](std::size_t begin, std::size_t end, unsigned /*worker*/)
                {
                  const FlushSubnormals flush;
                  if (!std::isfinite(pass.velocity != nullptr
-                                      ? sweep_lines<true>(grid, pass, begin, end)
-                                      : sweep_lines<false>(grid, pass, begin, end)))
+                                      ? sweep_lines<true>(slab, halo, pass, begin, end)
+                                      : sweep_lines<false>(slab, halo, pass, begin, end)))
                    finite = false;
                });
   return finite;
@@ -115,19 +119,21 @@ double stencil_radius(const Grid &grid)
   return radius;
 }
 
-void clear_walls(const Grid &grid, Array<double> &values)
+void clear_walls(const Slab &slab, Array<double> &values)
 {
+  const Grid &grid = slab.grid;
   for (std::size_t a = 0, stride = 1; a < grid.dimension(); stride *= grid.axis(a++).points)
   {
     const Axis axis = grid.axis(a);
     for (std::size_t i = 0; axis.boundary == Boundary::dirichlet && i < values.size(); ++i)
-      if (is_fixed(axis, i / stride % axis.points))
+      if (is_fixed(axis, (slab.first_point() + i) / stride % axis.points))
         values[i] = 0;
   }
 }
 
-double interpolate(const Grid &grid, const Array<double> &values, const Point &point)
+double interpolate(const Slab &slab, const Array<double> &values, const Point &point)
 {
+  const Grid &grid = slab.grid;
   double sum = 0;
   for (unsigned corner = 0; corner < 1U << grid.dimension(); ++corner)
   {
@@ -143,7 +149,8 @@ double interpolate(const Grid &grid, const Array<double> &values, const Point &p
       weight *= upper ? fraction : 1 - fraction;
       index = index * axis.points + (upper ? neighbours(axis, cell)[1] : cell);
     }
-    sum += weight * values[index];
+    if (index >= slab.first_point() && index < slab.first_point() + slab.size())
+      sum += weight * values[index - slab.first_point()];
   }
   return sum;
 }

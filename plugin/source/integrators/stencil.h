@@ -1,8 +1,6 @@
 #pragma once
 
-#include "base/array.h"
-
-#include <tgm/grid.h>
+#include "base/halo.h"
 
 namespace tgm
 {
@@ -22,15 +20,15 @@ struct Sweep
   double kick;
 };
 
-// Returns whether `next` is finite.
-bool sweep(const Grid &grid, const Sweep &pass, unsigned threads);
+// The halo is that of `u`. Returns whether `next` is finite.
+bool sweep(const Slab &slab, const Halo &halo, const Sweep &pass, unsigned threads);
 
 // The largest eigenvalue of minus that Laplacian.
 double stencil_radius(const Grid &grid);
 
 // Sets the values on Dirichlet walls to zero.
-void clear_walls(const Grid &grid, Array<double> &values);
+void clear_walls(const Slab &slab, Array<double> &values);
 
-// The multilinear interpolant, which is as accurate as the stencil.
-double interpolate(const Grid &grid, const Array<double> &values, const Point &point);
+// This rank's part of the multilinear interpolant, which is as accurate as the stencil.
+double interpolate(const Slab &slab, const Array<double> &values, const Point &point);
 } // namespace tgm

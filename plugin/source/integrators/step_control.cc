@@ -1,9 +1,5 @@
 #include "integrators/step_control.h"
 
-#include "base/text.h"
-
-#include <tgm/exceptions.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -13,14 +9,13 @@ namespace tgm
 namespace
 {
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
-constexpr unsigned deepest_level = 52;
 // A jump takes a few steps that are too short to halve. More mean that halving does not help.
 constexpr unsigned most_forced_steps = 1000;
 } // namespace
 
 StepControl::StepControl(ModeStepper &stepper, const ModeSystem &system, const Space &space,
                          const LinearOperator &op, const Tolerances &tolerances)
-  : stepper(stepper), system(system), space(space), tolerances(tolerances),
+  : stepper(stepper), system(system), space(space), tolerances(tolerances), fields(op.fields),
     influence(system.size, std::vector<double>(system.n_blocks()))
 {
   // An error in the n-th time derivative acts for the mode's own time scale, to the power n.
@@ -41,8 +36,28 @@ StepControl::StepControl(ModeStepper &stepper, const ModeSystem &system, const S
         influence[first + n][block] = std::pow(rate, -2. * n);
     }
   }
-  memory.largest_norm = field_norm(stepper.state());
-  memory.size = weighted_norm(stepper.state());
+  restart();
+}
+
+void StepControl::restart()
+{
+  largest_norm = field_norm(stepper.state());
+  size = weighted_norm(stepper.state());
+  done = 0;
+  prepared.reset();
+}
+
+void StepControl::list_numbers(NamedNumbers &numbers)
+{
+  numbers.insert({{"step_size", &whole.size},
+                  {"step_end", &whole.end},
+                  {"step_start", &start},
+                  {"step_done", &done},
+                  {"part_fraction", &fraction},
+                  {"largest_norm", &largest_norm},
+                  {"weighted_norm", &size},
+                  {"parts", &n_parts},
+                  {"forced_parts", &n_forced}});
 }
 
 double StepControl::field_norm(const Spectra &state) const
@@ -62,63 +77,67 @@ double StepControl::weighted_norm(const Spectra &state) const
   return std::sqrt(sum);
 }
 
-void StepControl::advance(Step step)
+Step StepControl::prepare(Step step)
 {
-  constexpr std::uint64_t whole = 1ULL << deepest_level;
-  const double start = stepper.time();
-  const double gain_of_doubling =
-    std::ldexp(1., static_cast<int>(stepper.weights().tableau().error_order));
-  unsigned n_forced = 0;
-  for (std::uint64_t done = 0; done < whole;)
+  if (!prepared && (done == 0 || step.end != whole.end))
   {
-    const std::uint64_t reached = done + (whole >> memory.level);
-    const Step part{std::ldexp(step.size, -static_cast<int>(memory.level)),
-                    reached == whole ? step.end
-                                     : start + step.size * (static_cast<double>(reached) / whole)};
+    whole = step;
+    start = stepper.time();
+    done = n_forced = 0;
+  }
+  while (!prepared)
+  {
+    const Step part{fraction * whole.size,
+                    done + fraction == 1 ? whole.end : start + whole.size * (done + fraction)};
     stepper.try_step(part, next, error);
-    const double norm = std::max(memory.largest_norm, field_norm(next));
+    const double norm = std::max(largest_norm, field_norm(next));
     const double estimate = weighted_norm(error);
-    // A step's share of the tolerance is its share of the time. A jump's error falls no faster than
-    // that, hence the second share, whose sum over the steps grows like a logarithm.
-    const double share = std::max(part.size / tolerances.duration, 0.25 / (memory.n_steps + 16));
+    // The parts' shares of the tolerance add up like a logarithm. They do not shrink with a part,
+    // since a jump's error falls no faster than that, and they need no end time.
+    const double share = 0.25 / (n_parts + 16);
     // Rounding, of the state and of the time, sets a floor that no step gets under.
-    const double size = weighted_norm(next);
+    const double next_size = weighted_norm(next);
     const double rounding =
-      epsilon * (4 * size + std::abs(part.end * (size - memory.size)) / part.size);
+      epsilon * (4 * next_size + std::abs(part.end * (next_size - size)) / part.size);
     const double allowed =
       std::max(share * std::max(tolerances.relative * norm, tolerances.absolute), rounding);
-    const bool finite = std::isfinite(estimate + size);
-    if (!finite || estimate > allowed)
-    {
-      if (memory.level < deepest_level && part.size > 4 * epsilon * std::abs(part.end))
-      {
-        ++memory.level;
-        continue;
-      }
-      if (!finite || ++n_forced > most_forced_steps)
-        throw RunError("At t = " + rounded_text(stepper.time(), 10) +
-                       " no step meets the tolerance: the solution is not finite beyond it, or the "
-                       "source is singular.");
-    }
-    stepper.accept(part, next);
-    done = reached;
-    memory.largest_norm = norm;
-    memory.size = size;
-    ++memory.n_steps;
-    if (memory.level > 0 && done % (whole >> (memory.level - 1)) == 0 &&
-        (gain_of_doubling * estimate <= allowed || 4 * estimate <= rounding))
-      --memory.level;
+    const bool finite = std::isfinite(estimate + next_size);
+    const bool too_long = !finite || estimate > allowed;
+    const int order = static_cast<int>(stepper.weights().tableau().error_order);
+    if (too_long && fraction > epsilon && part.size > 4 * epsilon * std::abs(part.end))
+      fraction /= 2;
+    else if (!finite || (too_long && n_forced >= most_forced_steps))
+      give_up();
+    else
+      prepared = {part, norm, next_size, too_long,
+                  std::ldexp(estimate, order) <= allowed || 4 * estimate <= rounding};
   }
+  return prepared->part;
 }
 
-void StepControl::read(double time, unsigned component, Spectrum &modes)
+void StepControl::take_prepared()
 {
-  const double now = stepper.time();
-  const Memory before = memory;
-  saved = stepper.state();
-  advance({time - now, time});
-  modes = stepper.state()[component];
-  stepper.accept({0, now}, saved);
-  memory = before;
+  stepper.accept(prepared->part, next);
+  done = std::fmod(done + fraction, 1);
+  largest_norm = prepared->norm;
+  size = prepared->size;
+  n_parts += 1;
+  n_forced += prepared->forced ? 1 : 0;
+  if (fraction < 1 && std::fmod(done, 2 * fraction) == 0 && prepared->could_double)
+    fraction *= 2;
+  prepared.reset();
+}
+
+// Blames the largest field.
+void StepControl::give_up()
+{
+  std::vector<double> norms;
+  norms.reserve(fields.size());
+  for (const unsigned component : field_components)
+    norms.push_back(space.mean_square(stepper.state()[component]));
+  throw BlowUp("At t = " + rounded_text(stepper.time(), 10) +
+               " no step meets the tolerance: the field " +
+               quote(fields[std::max_element(norms.begin(), norms.end()) - norms.begin()]) +
+               " is not finite beyond it, or the source is singular.");
 }
 } // namespace tgm

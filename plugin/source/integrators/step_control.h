@@ -1,8 +1,8 @@
 #pragma once
 
-#include "equation/linear_operator.h"
-#include "green/mode_stepper.h"
-#include "spectral/space.h"
+#include "integrators/integrator.h"
+
+#include <optional>
 
 namespace tgm
 {
@@ -15,39 +15,53 @@ public:
   {
     double relative; // to the largest norm that the solution has reached
     double absolute;
-    double duration; // of the run, whose final error they are meant for
+    double duration; // of the run, for which an error in a velocity can act
   };
 
   // The stepper's tableau has an error estimate. It and the space must outlive this.
   StepControl(ModeStepper &stepper, const ModeSystem &system, const Space &space,
               const LinearOperator &op, const Tolerances &tolerances);
 
-  // Throws RunError if the tolerance cannot be met.
-  void advance(Step step);
+  // Starts afresh from the stepper's state.
+  void restart();
+  void list_numbers(NamedNumbers &numbers);
 
-  // One component at a later time, leaving the stepper and this as they were.
-  void read(double time, unsigned component, Spectrum &modes);
+  // Finds the step's next part, without taking it. Throws BlowUp if none meets the tolerance.
+  Step prepare(Step step);
+  void take_prepared();
 
 private:
-  struct Memory
+  struct Trial
   {
-    unsigned level = 0;
-    double largest_norm = 0;
-    double size = 0; // the state's weighted norm
-    double n_steps = 0;
+    Step part;
+    double norm;
+    double size;
+    bool forced;
+    bool could_double;
   };
 
   double field_norm(const Spectra &state) const;
   double weighted_norm(const Spectra &state) const;
+  [[noreturn]] void give_up();
 
   ModeStepper &stepper;
   const ModeSystem &system;
   const Space &space;
   Tolerances tolerances;
+  std::vector<std::string> fields;
   std::vector<unsigned> field_components;
   // For each component and block, the square of how much an error in it moves the field.
   std::vector<std::vector<double>> influence;
-  Memory memory;
-  Spectra next, error, saved;
+
+  Step whole{};        // the step that is being crossed
+  double start = 0;    // and where it began
+  double done = 0;     // the fraction of it that lies behind
+  double fraction = 1; // of it that a part takes, a power of two
+  double largest_norm = 0;
+  double size = 0; // the state's weighted norm
+  double n_parts = 0;
+  double n_forced = 0;
+  std::optional<Trial> prepared;
+  Spectra next, error;
 };
 } // namespace tgm

@@ -28,10 +28,12 @@ inline double part_value(const std::vector<Column> &columns, bool complex, std::
   return complex ? columns[part / 2].values[2 * point + part % 2] : columns[part].values[point];
 }
 
-inline std::string snapshot_name(unsigned index, const std::string &extension)
+inline std::string csv_line(const std::vector<double> &numbers)
 {
-  const std::string digits = std::to_string(index);
-  return "solution-" + std::string(4 - std::min<std::size_t>(digits.size(), 4), '0') + digits +
-         extension;
+  std::string line;
+  for (const double number : numbers)
+    line.append(rounded_text(number, 17)).push_back(',');
+  line.back() = '\n';
+  return line;
 }
 } // namespace tgm

@@ -1,7 +1,10 @@
+#include "driver/output/comparison_report.h"
+
 #include "base/text.h"
 #include "driver/output/gnuplot.h"
-#include "driver/output/output.h"
+#include "driver/output/whole_file.h"
 
+#include <algorithm>
 #include <cmath>
 #include <iomanip>
 #include <sstream>
@@ -46,7 +49,7 @@ std::string error_panels(const std::vector<ComparisonRow> &rows, unsigned column
   std::ostringstream out;
   const std::vector<const ComparisonRow *> firsts = write_blocks(out, rows);
   const bool by_step = column == 1;
-  out << "set logscale xy\nset format xy '%g'\nset format y '%.0e'\nset grid\nset key below "
+  out << "set logscale xy\nset format xy '%g'\nset format y '%.0e'\nset grid\nset key above "
          "maxrows 1 samplen 2 reverse Left\n"
       << "set xlabel '" << (by_step ? "time step" : "seconds") << "'\nset multiplot layout 1,2\n";
   for (std::size_t k = 0; by_step && k < firsts.size(); ++k)
@@ -71,7 +74,8 @@ std::string error_panels(const std::vector<ComparisonRow> &rows, unsigned column
       if (by_step)
         curves.push_back(join({data, "5 with points pt 2 ps 1.5", colour, " notitle"}, ""));
     }
-    if (by_step)
+    if (by_step && std::any_of(rows.begin(), rows.end(),
+                               [](const ComparisonRow &row) { return !std::isfinite(row.error); }))
       curves.emplace_back("keyentry with points pt 2 lc 'black' title 'blow-up'");
     out << "set title '" << (error == 3 ? "Error in space and time" : "Error in time alone")
         << "'\nset ylabel 'relative L2 error'\nplot " << join(curves, ", ") << '\n';
@@ -125,7 +129,7 @@ std::string comparison_table(const std::vector<ComparisonRow> &rows)
 
 void plot_comparison(const std::filesystem::path &directory, const std::vector<ComparisonRow> &rows)
 {
-  draw(directory, "error-vs-step", error_panels(rows, 1), 1200, 560);
-  draw(directory, "error-vs-seconds", error_panels(rows, 2), 1200, 560);
+  draw(directory, "error-vs-step.png", error_panels(rows, 1), 1200, 560);
+  draw(directory, "error-vs-seconds.png", error_panels(rows, 2), 1200, 560);
 }
 } // namespace tgm

@@ -1,16 +1,31 @@
 #include "driver/output/gnuplot.h"
 
-#include "driver/output/output.h"
+#include "driver/output/whole_file.h"
 
 #include <fcntl.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <array>
 #include <iostream>
 
 namespace tgm
 {
+namespace
+{
+// gnuplot does not notice a full disk, so look for the bytes that end a GIF or a PNG file.
+bool is_whole_image(const std::filesystem::path &path, bool gif)
+{
+  const std::string_view ending = gif ? std::string_view("\0;", 2) : "IEND\xAE\x42\x60\x82";
+  std::string found(ending.size(), 0);
+  std::ifstream(path, std::ios::binary)
+    .seekg(-static_cast<std::streamoff>(found.size()), std::ios::end)
+    .read(found.data(), static_cast<std::streamsize>(found.size()));
+  return found == ending;
+}
+} // namespace
+
 std::string gnuplot_string(const std::string &text)
 {
   std::string quoted = "'";
@@ -22,14 +37,17 @@ std::string gnuplot_string(const std::string &text)
   return quoted + "'";
 }
 
-void draw(const std::filesystem::path &directory, const std::string &name,
+void draw(const std::filesystem::path &directory, const std::string &file,
           const std::string &commands, unsigned width, unsigned height)
 {
-  std::string script = name + ".gp";
-  write_text_file(directory / script,
-                  "set encoding utf8\nset terminal pngcairo noenhanced font 'sans,11' size " +
-                    std::to_string(width) + "," + std::to_string(height) + "\nset output '" + name +
-                    ".png'\n" + commands);
+  std::string script = std::filesystem::path(file).replace_extension(".gp");
+  const bool animated = std::filesystem::path(file).extension() == ".gif";
+  write_text_file(directory / script, std::string("set encoding utf8\nset terminal ") +
+                                        (animated ? "gif animate delay 8" : "pngcairo") +
+                                        " noenhanced font 'sans,11' size " + std::to_string(width) +
+                                        "," + std::to_string(height) +
+                                        "\nset output exists('target') ? target : '" + file +
+                                        "'\n" + commands);
   static bool missing = false;
   if (missing)
     return;
@@ -40,8 +58,10 @@ void draw(const std::filesystem::path &directory, const std::string &name,
   posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
   std::string program = "gnuplot";
   std::string no_startup_files = "-d";
-  const std::array<char *, 4> arguments = {program.data(), no_startup_files.data(), script.data(),
-                                           nullptr};
+  std::string execute = "-e";
+  std::string target = "target = '" + temporary_name(file).string() + "'";
+  const std::array<char *, 6> arguments = {program.data(), no_startup_files.data(), execute.data(),
+                                           target.data(),  script.data(),           nullptr};
   pid_t child = 0;
   missing =
     posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ) != 0;
@@ -49,10 +69,11 @@ void draw(const std::filesystem::path &directory, const std::string &name,
   int status = 0;
   if (missing)
     std::cerr << "Notice: gnuplot was not found, so the plot scripts are written but not drawn.\n";
-  else if (waitpid(child, &status, 0) < 0 || status != 0)
+  else if (const std::filesystem::path drawn = temporary_name(directory / file);
+           waitpid(child, &status, 0) < 0 || status != 0 || !is_whole_image(drawn, animated) ||
+           std::rename(drawn.c_str(), (directory / file).c_str()) != 0)
   {
-    std::error_code ignored;
-    std::filesystem::remove(directory / (name + ".png"), ignored);
+    unlink(drawn.c_str());
     std::cerr << "Notice: gnuplot could not draw " << (directory / script).string() << ".\n";
   }
 }

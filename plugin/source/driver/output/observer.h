@@ -7,11 +7,28 @@
 
 namespace tgm
 {
-// A field or one of its time derivatives at each grid point. Complex values take two doubles.
+// A field or one of its time derivatives at this rank's points. Complex values take two doubles.
 struct Column
 {
   std::string name;
   Array<double> values;
+};
+
+// The solution at one of the times that Output/Interval picks.
+struct Snapshot
+{
+  double time;
+  std::size_t index;
+  const std::vector<Column> &columns;
+  // Gives any component of the state.
+  std::function<void(unsigned, Array<double> &)> read;
+};
+
+// A snapshot's files, relative to the output directory.
+struct SnapshotRecord
+{
+  double time;
+  std::vector<std::string> files;
 };
 
 // Watches a run. It touches no file until it is first called, when the directory exists.
@@ -20,17 +37,29 @@ class Observer
 public:
   virtual ~Observer() = default;
 
-  // Returns the files written, relative to the output directory.
-  virtual std::vector<std::string> snapshot(double /*time*/, unsigned /*index*/,
-                                            const std::vector<Column> & /*columns*/)
-  {
-    return {};
-  }
+  // These are called on all ranks.
+
+  // Returns the files written.
+  virtual std::vector<std::string> snapshot(const Snapshot & /*snapshot*/) { return {}; }
   virtual bool needs_snapshots() const { return true; }
 
   // Called at the start and after each step.
   virtual void step(Integrator & /*integrator*/) {}
   virtual bool needs_every_step() const { return false; }
+
+  // Called whenever the integrator can be read up to a new time, `stop`.
+  virtual void look_ahead(Integrator & /*integrator*/, double /*stop*/) {}
+
+  // Its name in a checkpoint, if it has something to keep there.
+  virtual std::string name() const { return {}; }
+  virtual void restore(const std::string & /*saved*/) {}
+
+  // These are called on rank 0 alone.
+
+  virtual std::string save() { return {}; }
+
+  // Brings the files that span the run up to date.
+  virtual void publish(const std::vector<SnapshotRecord> & /*snapshots*/) {}
 
   // Called once at the end, after a failed run too.
   virtual void finish() {}

@@ -15,17 +15,17 @@ public:
   {
   }
 
-  std::vector<std::string> snapshot(double time, unsigned /*index*/,
-                                    const std::vector<Column> &columns) override
+  std::vector<std::string> snapshot(const Snapshot &snapshot) override
   {
-    const std::vector<std::string> names = part_names(columns, complex);
+    const std::vector<std::string> names = part_names(snapshot.columns, complex);
     std::vector<double> values(slab.size());
     for (std::size_t part = 0; part < names.size(); ++part)
     {
       for (std::size_t k = 0; k < values.size(); ++k)
-        values[k] = part_value(columns, complex, part, k);
+        values[k] = part_value(snapshot.columns, complex, part, k);
       for (const plugin::Observer &observer : observers)
-        ranks.together([&] { observer(time, slab.grid, names[part], values, slab.first_point()); });
+        ranks.together(
+          [&] { observer(snapshot.time, slab.grid, names[part], values, slab.first_point()); });
     }
     return {};
   }

@@ -1,4 +1,6 @@
-#include "driver/output/output.h"
+#include "driver/output/progress_bar.h"
+
+#include "driver/world.h"
 
 #include <unistd.h>
 
@@ -14,8 +16,7 @@ constexpr const char *clear_line = "\r\033[K";
 }
 
 ProgressBar::ProgressBar(std::string label)
-  : label(std::move(label)), on_terminal(isatty(STDERR_FILENO) != 0),
-    start(std::chrono::steady_clock::now())
+  : label(std::move(label)), on_terminal(world().rank() == 0 && isatty(STDERR_FILENO) != 0)
 {
 }
 
@@ -27,17 +28,18 @@ ProgressBar::~ProgressBar()
 
 void ProgressBar::update(double fraction_done)
 {
-  if (!on_terminal || fraction_done <= 0)
+  if (!on_terminal)
     return;
-  const double elapsed =
-    std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  if (elapsed < next_drawing)
+  if (first_fraction < 0)
+    first_fraction = fraction_done;
+  const double elapsed = stopwatch.seconds();
+  if (elapsed < next_drawing || fraction_done <= first_fraction)
     return;
   next_drawing = elapsed + 0.2;
   shown = true;
   constexpr std::size_t width = 30;
   const std::size_t filled = std::min(width, static_cast<std::size_t>(fraction_done * width));
-  const long left = std::lround(elapsed * (1 - fraction_done) / fraction_done);
+  const long left = std::lround(elapsed * (1 - fraction_done) / (fraction_done - first_fraction));
   std::cerr << clear_line << label << " [" << std::string(filled, '#')
             << std::string(width - filled, '.') << "] " << std::lround(100 * fraction_done) << "%, "
             << left / 60 << " min " << left % 60 << " s left";

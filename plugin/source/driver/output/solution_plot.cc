@@ -1,7 +1,8 @@
-#include "base/text.h"
+#include "driver/output/solution_plot.h"
+
 #include "driver/output/columns.h"
 #include "driver/output/gnuplot.h"
-#include "driver/output/output.h"
+#include "driver/output/picture.h"
 
 #include <sstream>
 
@@ -9,19 +10,13 @@ namespace tgm
 {
 namespace
 {
-// A picture has no more pixels than this along an axis.
-std::size_t thinning(const Axis &axis, std::size_t most)
-{
-  return (axis.points + most - 1) / most;
-}
-
 void plot_curves(std::ostream &out, const Problem &problem, std::size_t part,
                  std::vector<const Solution *> solutions, const Solution *reference)
 {
   if (reference != nullptr)
     solutions.insert(solutions.begin(), reference);
-  const Axis &axis = problem.grid.axis(0);
-  const bool as_points = reference != nullptr && axis.points <= 256;
+  const Picture picture(problem.grid, {}, 8192);
+  const bool as_points = reference != nullptr && picture.size(0) <= 256;
   // Open ones, which do not hide each other.
   const std::array<std::string, 5> markers = {"4", "6", "8", "1", "2"};
   std::vector<std::string> curves;
@@ -31,9 +26,10 @@ void plot_curves(std::ostream &out, const Problem &problem, std::size_t part,
       continue;
     const std::string block = "$curve" + std::to_string(curves.size());
     out << block << " << END\n";
-    for (std::size_t k = 0; k < axis.points; k += thinning(axis, 8192))
-      out << axis.coordinate(k) << ' ' << part_value(solution->columns, problem.complex, part, k)
-          << '\n';
+    const std::vector<double> values = picture.take(
+      [&](std::size_t k) { return part_value(solution->columns, problem.complex, part, k); });
+    for (std::size_t i = 0; i < values.size(); ++i)
+      out << picture.coordinate(0, i) << ' ' << values[i] << '\n';
     out << "END\n";
     curves.push_back(block + " title " + gnuplot_string(solution->label) +
                      (solution == reference ? " with lines lw 2 lc 'gray40'"
@@ -44,48 +40,50 @@ void plot_curves(std::ostream &out, const Problem &problem, std::size_t part,
   out << "set grid\nplot " << join(curves, ", ") << '\n';
 }
 
-void plot_map(std::ostream &out, const Problem &problem, std::size_t part, const Solution &solution)
+void plot_map(std::ostream &out, const Simulation &simulation, std::size_t part,
+              const Solution &solution)
 {
-  const Axis &x = problem.grid.axis(0);
-  const Axis &y = problem.grid.axis(1);
-  const std::size_t first = problem.grid.axis(2).points / 2 * x.points * y.points;
+  const Picture picture(simulation.problem.grid, simulation.run.communicator, 512);
+  const std::vector<double> values =
+    picture.take([&](std::size_t k)
+                 { return part_value(solution.columns, simulation.problem.complex, part, k); });
   out << "$map << END\n";
-  for (std::size_t j = 0; j < y.points; j += thinning(y, 512))
+  for (std::size_t j = 0; j < picture.size(1); ++j)
   {
-    for (std::size_t i = 0; i < x.points; i += thinning(x, 512))
-      out << x.coordinate(i) << ' ' << y.coordinate(j) << ' '
-          << part_value(solution.columns, problem.complex, part, first + j * x.points + i) << '\n';
+    for (std::size_t i = 0; i < picture.size(0); ++i)
+      out << picture.coordinate(0, i) << ' ' << picture.coordinate(1, j) << ' '
+          << values[j * picture.size(0) + i] << '\n';
     out << '\n';
   }
-  out << "END\nset ylabel 'y'\nset autoscale xfix\nset autoscale yfix\n"
-      << "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n"
-      << "plot $map notitle with "
-      << (std::min(x.points, y.points) > 1 ? "image" : "points pt 5 palette") << '\n';
+  out << "END\n"
+      << colour_map << "set ylabel 'y'\nplot $map notitle with "
+      << (std::min(picture.size(0), picture.size(1)) > 1 ? "image" : "points pt 5 palette") << '\n';
 }
 } // namespace
 
-void plot_solutions(const std::filesystem::path &directory, const Problem &problem, double time,
+void plot_solutions(const std::filesystem::path &directory, const Simulation &simulation,
                     const std::vector<const Solution *> &solutions, const Solution *reference)
 {
+  const Problem &problem = simulation.problem;
   const unsigned dimension = problem.grid.dimension();
   const std::vector<std::string> names = part_names(solutions.at(0)->columns, problem.complex);
-  std::string place = " at t = " + rounded_text(time);
+  std::string place = " at t = " + rounded_text(problem.end_time);
   if (const Axis &z = problem.grid.axis(2); dimension == 3)
     place += ", z = " + rounded_text(z.coordinate(z.points / 2));
-  const auto n_across = static_cast<unsigned>(std::min<std::size_t>(names.size(), 2));
-  const auto n_down = static_cast<unsigned>((names.size() + 1) / 2);
+  const PanelGrid grid(names.size(), dimension == 1 ? 900 : 680, 560);
   std::ostringstream out;
   out.precision(10);
-  out << "set multiplot layout " << n_down << ',' << n_across << "\nset xlabel 'x'\n";
+  out << grid.begin() << "set xlabel 'x'\n";
   for (std::size_t part = 0; part < names.size(); ++part)
   {
     out << "set title " << gnuplot_string(names[part] + place) << '\n';
     if (dimension == 1)
       plot_curves(out, problem, part, solutions, reference);
     else
-      plot_map(out, problem, part, *solutions[0]);
+      plot_map(out, simulation, part, *solutions[0]);
   }
   out << "unset multiplot\n";
-  draw(directory, "solution", out.str(), n_across * (dimension == 1 ? 900 : 680), n_down * 560);
+  simulation.run.communicator.on_first(
+    [&] { draw(directory, "solution.png", out.str(), grid.width, grid.height); });
 }
 } // namespace tgm

@@ -1,4 +1,6 @@
-#include "driver/output/output.h"
+#include "driver/output/summary.h"
+
+#include "driver/output/whole_file.h"
 
 #include <nlohmann/json.hpp>
 
@@ -7,14 +9,13 @@ namespace tgm
 void write_summary(const std::filesystem::path &directory, const Summary &summary)
 {
   using Json = nlohmann::ordered_json;
-  Json json = {
-    {"version", TGM_VERSION},           {"status", summary.failure.empty() ? "finished" : "failed"},
-    {"integrator", summary.integrator}, {"source_rule", summary.source_rule},
-    {"steps", summary.steps},           {"timings", summary.timings},
-    {"errors", summary.errors},         {"snapshots", Json::array()}};
+  Json json = {{"version", TGM_VERSION},           {"status", summary.status},
+               {"integrator", summary.integrator}, {"source_rule", summary.source_rule},
+               {"steps", summary.steps},           {"timings", summary.timings},
+               {"errors", summary.errors},         {"snapshots", Json::array()}};
   if (!summary.failure.empty())
     json["failure"] = summary.failure;
-  for (const Summary::Snapshot &snapshot : summary.snapshots)
+  for (const SnapshotRecord &snapshot : summary.snapshots)
     json["snapshots"].push_back({{"time", snapshot.time}, {"files", snapshot.files}});
   write_text_file(directory / "summary.json",
                   json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");

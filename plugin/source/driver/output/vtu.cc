@@ -1,5 +1,5 @@
-#include "driver/output/columns.h"
-#include "driver/output/output.h"
+#include "base/halo.h"
+#include "driver/output/formats.h"
 #include "driver/output/whole_file.h"
 
 #include <deal.II/base/data_out_base.h>
@@ -32,11 +32,35 @@ void tile(const Index &first, Index extent, const Visitor &visit)
         visit({first[0] + i, first[1] + j, first[2] + k}, side);
 }
 
-template <int dim>
-void write_vtu(std::ostream &out, const Grid &grid, bool complex, double time,
-               const std::vector<Column> &columns)
+// The cells that start at a rank's points. An axis of one point gets one cell, across its period.
+Index cells_of(const Grid &grid, const Range &layers)
 {
-  const std::vector<std::string> names = part_names(columns, complex);
+  Index n_cells{};
+  for (unsigned a = 0; a < 3; ++a)
+    n_cells[a] = std::max<std::size_t>(grid.axis(a).points - 1, 1);
+  std::size_t &last = n_cells[grid.dimension() - 1];
+  last = std::min(layers.end(), last) - std::min(layers.begin, last);
+  return n_cells;
+}
+
+dealii::DataOutBase::VtkFlags flags_at(double time)
+{
+  dealii::DataOutBase::VtkFlags flags;
+  flags.time = time;
+  flags.print_date_and_time = false;
+  flags.compression_level = dealii::DataOutBase::VtkFlags::best_speed;
+  return flags;
+}
+
+// There is a halo for each column.
+template <int dim>
+void write_piece(std::ostream &out, const SnapshotLayout &layout, double time,
+                 const std::vector<Halo> &halos)
+{
+  const Grid &grid = layout.slab.grid;
+  const std::vector<std::string> &names = layout.names;
+  const std::size_t width = layout.complex ? 2 : 1;
+  const std::size_t layer_size = grid.size() / grid.axis(dim - 1).points;
   std::vector<dealii::DataOutBase::Patch<dim, dim>> patches;
   const auto add_patch = [&](const Index &first, std::size_t side)
   {
@@ -55,39 +79,78 @@ void write_vtu(std::ostream &out, const Grid &grid, bool complex, double time,
            rest /= side + 1, stride *= grid.axis(a++).points)
         point += (first[a] + rest % (side + 1)) % grid.axis(a).points * stride;
       for (std::size_t part = 0; part < names.size(); ++part)
-        patch.data(part, k) = static_cast<float>(part_value(columns, complex, part, point));
+        patch.data(part, k) = static_cast<float>(
+          halos[part / width].layer(point / layer_size)[point % layer_size * width + part % width]);
     }
   };
-  // An axis of one point gets one cell, across its period.
-  Index n_cells{};
-  for (unsigned a = 0; a < 3; ++a)
-    n_cells[a] = std::max<std::size_t>(grid.axis(a).points - 1, 1);
-  tile<dim>({}, n_cells, add_patch);
-
-  dealii::DataOutBase::VtkFlags flags;
-  flags.time = time;
-  flags.print_date_and_time = false;
-  flags.compression_level = dealii::DataOutBase::VtkFlags::best_speed;
-  dealii::DataOutBase::write_vtu(patches, names, {}, flags, out);
+  Index first{};
+  first[dim - 1] = layout.slab.layers.begin;
+  tile<dim>(first, cells_of(grid, layout.slab.layers), add_patch);
+  dealii::DataOutBase::write_vtu(patches, names, {}, flags_at(time), out);
 }
 
-class VtuObserver : public Observer
+class VtuWriter : public Observer
 {
 public:
-  VtuObserver(std::filesystem::path directory, const Problem &problem)
-    : directory(std::move(directory)), grid(problem.grid), complex(problem.complex)
+  explicit VtuWriter(SnapshotLayout layout) : layout(std::move(layout)) {}
+
+  // Several ranks write a piece each, and a .pvtu file that lists them.
+  std::vector<std::string> snapshot(const Snapshot &snapshot) override
   {
+    const Communicator &ranks = layout.ranks;
+    const Grid &grid = layout.slab.grid;
+    const unsigned last = grid.dimension() - 1;
+    std::vector<std::string> files;
+    for (int rank = 0; rank < ranks.size(); ++rank)
+      if (cells_of(grid, share_of(grid.axis(last).points, rank, ranks.size()))[last] > 0)
+        files.push_back(snapshot_name(
+          snapshot.index, (ranks.size() > 1 ? "." + std::to_string(rank) : "") + ".vtu"));
+    std::vector<Halo> halos(snapshot.columns.size(),
+                            {layout.slab, ranks, layout.complex ? 2U : 1U});
+    for (std::size_t c = 0; c < halos.size(); ++c)
+      halos[c].exchange(snapshot.columns[c].values.data());
+    ranks.together(
+      [&]
+      {
+        if (static_cast<std::size_t>(ranks.rank()) < files.size())
+          write(files[ranks.rank()],
+                [&](std::ostream &out)
+                {
+                  std::array{write_piece<1>, write_piece<2>,
+                             write_piece<3>}[last](out, layout, snapshot.time, halos);
+                });
+      });
+    if (ranks.size() == 1)
+      return files;
+    const std::string name = snapshot_name(snapshot.index, ".pvtu");
+    ranks.on_first(
+      [&]
+      {
+        write(name,
+              [&](std::ostream &out) {
+                dealii::DataOutBase::write_pvtu_record(out, files, layout.names, {},
+                                                       flags_at(snapshot.time));
+              });
+      });
+    files.insert(files.begin(), name);
+    return files;
   }
 
-  std::vector<std::string> snapshot(double time, unsigned index,
-                                    const std::vector<Column> &columns) override
+  void publish(const std::vector<SnapshotRecord> &snapshots) override
   {
-    const std::string name = snapshot_name(index, ".vtu");
-    WholeFile file(directory / name);
+    write("solution.pvd",
+          [&](std::ostream &out) {
+            dealii::DataOutBase::write_pvd_record(out, series_of(snapshots, {".vtu", ".pvtu"}));
+          });
+  }
+
+private:
+  void write(const std::string &name, const std::function<void(std::ostream &)> &writer) const
+  {
+    WholeFile file(layout.directory / name);
     try
     {
-      std::array{write_vtu<1>, write_vtu<2>,
-                 write_vtu<3>}[grid.dimension() - 1](file.stream, grid, complex, time, columns);
+      writer(file.stream);
     }
     catch (const dealii::ExceptionBase &)
     {
@@ -95,28 +158,14 @@ public:
       throw;
     }
     file.commit();
-    series.emplace_back(time, name);
-    return {name};
   }
 
-  void finish() override
-  {
-    WholeFile file(directory / "solution.pvd");
-    dealii::DataOutBase::write_pvd_record(file.stream, series);
-    file.commit();
-  }
-
-private:
-  std::filesystem::path directory;
-  Grid grid;
-  bool complex;
-  std::vector<std::pair<double, std::string>> series;
+  SnapshotLayout layout;
 };
 } // namespace
 
-std::unique_ptr<Observer> make_vtu_observer(const std::filesystem::path &directory,
-                                            const Problem &problem)
+std::unique_ptr<Observer> make_vtu_writer(const SnapshotLayout &layout)
 {
-  return std::make_unique<VtuObserver>(directory, problem);
+  return std::make_unique<VtuWriter>(layout);
 }
 } // namespace tgm

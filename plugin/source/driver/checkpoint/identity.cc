@@ -1,0 +1,105 @@
+#include "driver/checkpoint/identity.h"
+
+#include "expression/lexer.h"
+
+#include <cstring>
+#include <numeric>
+
+namespace tgm
+{
+namespace
+{
+// The text's tokens, with numbers and constants spelled by their values.
+std::string meaning_of(const std::string &text, const Scope &scope)
+{
+  std::string meaning;
+  for (const Token &token : tokenize(text))
+    if (const auto found = scope.constants.find(token.text);
+        found != scope.constants.end() && is_constant(found->second))
+    {
+      const Complex value = found->second->value;
+      meaning += exact_text(value.real());
+      meaning += value.imag() != 0 ? "," + exact_text(value.imag()) + "i " : " ";
+    }
+    else if (token.kind == Token::Kind::number)
+      meaning += exact_text(std::strtod(token.text.c_str(), nullptr)) + " ";
+    else
+      meaning += token.text + " ";
+  return trim(meaning);
+}
+
+// A sum over the points, so that it does not depend on how the ranks share them.
+std::uint64_t checksum_of(const GridData &data, const Simulation &simulation)
+{
+  const Communicator &ranks = simulation.run.communicator;
+  std::uint64_t place = Slab(simulation.problem.grid, ranks).first_point() * (data.complex ? 2 : 1);
+  std::uint64_t sum = 0;
+  for (const double value : data.values)
+  {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &value, sizeof bits);
+    sum += (bits ^ bits >> 32U) * (2 * place++ + 1);
+  }
+  const std::vector<std::uint64_t> sums = ranks.gather(sum);
+  return std::accumulate(sums.begin(), sums.end(), std::uint64_t());
+}
+
+std::string data_of_source(const Simulation &simulation)
+{
+  std::map<std::string, const GridData *> used;
+  for (const Expr &row : simulation.problem.source)
+    substitute(row,
+               [&](const Expr &e) -> Expr
+               {
+                 if (e->op == Op::data)
+                   used[e->data->name] = e->data.get();
+                 return nullptr;
+               });
+  std::vector<std::string> texts;
+  texts.reserve(used.size());
+  for (const auto &[name, data] : used)
+    texts.push_back(name + " with checksum " + std::to_string(checksum_of(*data, simulation)));
+  return join(texts, ", ");
+}
+} // namespace
+
+Identity identity_of(const Simulation &simulation)
+{
+  const Parameters &parameters = simulation.parameters;
+  const Grid &grid = simulation.problem.grid;
+  Identity identity = {{"Dimension", std::to_string(grid.dimension())},
+                       {"Time stepping/Start time", exact_text(simulation.problem.start_time)},
+                       {"Data", data_of_source(simulation)}};
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+  {
+    const Axis &axis = grid.axis(a);
+    const std::string comma = a > 0 ? ", " : "";
+    identity["Grid/Points"] += comma + std::to_string(axis.points);
+    identity["Grid/Lower corner"] += comma + exact_text(axis.lower);
+    identity["Grid/Upper corner"] += comma + exact_text(axis.upper);
+    identity["Grid/Boundary"] +=
+      comma + std::array{"periodic", "dirichlet", "neumann"}[static_cast<int>(axis.boundary)];
+  }
+  // Plugins' keys too. The two outputs fix the columns of files that the resumed run continues.
+  for (const Parameters::Declaration &declaration : parameters.declarations())
+    if (const std::string &key = declaration.key;
+        (key.rfind("Equation/", 0) == 0 && key != "Equation/Exact solution") ||
+        key == "Output/Probes" || key == "Output/Integrals")
+      identity[key] = meaning_of(parameters.text(key), simulation.scope);
+  identity["Equation/Operator"] = Operators::find(parameters.text("Equation/Operator")).name;
+  return identity;
+}
+
+void require_same(const Identity &stored, const Simulation &simulation, const std::string &file)
+{
+  const Identity identity = identity_of(simulation);
+  // Data comes last, since a changed grid or source changes it too.
+  for (const bool data : {false, true})
+    for (const auto &[key, value] : identity)
+      if (const auto found = stored.find(key);
+          (key == "Data") == data && found != stored.end() && found->second != value)
+        simulation.parameters.refuse(key, "It is " + quote(value) + ", but the checkpoint " +
+                                            quote(file) + " was made with " + quote(found->second) +
+                                            ". Change it back, or use another Output/Directory.");
+}
+} // namespace tgm

@@ -1,0 +1,213 @@
+#include "driver/output/diagnostics.h"
+
+#include "driver/output/columns.h"
+#include "driver/output/gnuplot.h"
+#include "driver/output/whole_file.h"
+#include "equation/grid_evaluator.h"
+
+#include <set>
+#include <sstream>
+
+namespace tgm
+{
+namespace
+{
+// A complex field has no order, so the extremes are those of its modulus.
+std::vector<std::string> statistics_names(const std::string &field, bool complex)
+{
+  if (complex)
+    return {field + "_abs_min", field + "_abs_max", field + "_mean_re", field + "_mean_im",
+            field + "_l2"};
+  return {field + "_min", field + "_max", field + "_mean", field + "_l2"};
+}
+
+// The mean over the box of value(point), by the trapezoidal rule, which is exact for each mode.
+// The range of a long double holds the square of any double.
+template <typename Value>
+long double local_mean(const Slab &slab, const Value &value)
+{
+  const auto weight = [&](unsigned a, std::size_t j)
+  {
+    const Axis &axis = slab.grid.axis(a);
+    const bool on_wall = axis.boundary != Boundary::periodic && (j == 0 || j + 1 == axis.points);
+    return (on_wall ? 0.5 : 1) * axis.spacing() / (axis.upper - axis.lower);
+  };
+  const std::size_t n = slab.line_length();
+  const std::size_t ny = slab.grid.axis(1).points;
+  const double end_share = weight(0, 0) / weight(0, n / 2);
+  long double mean = 0;
+  for (std::size_t line = 0; line < slab.lines.size; ++line)
+  {
+    long double sum = 0;
+    for (std::size_t i = 0; i < n; ++i)
+      sum += (i == 0 || i + 1 == n ? end_share : 1) * value(line * n + i);
+    const std::size_t place = slab.lines.begin + line;
+    mean += sum * weight(0, n / 2) * weight(1, place % ny) * weight(2, place / ny);
+  }
+  return mean;
+}
+
+class Diagnostics : public Observer
+{
+public:
+  Diagnostics(std::filesystem::path directory, const Simulation &simulation,
+              const std::vector<Integral> &integrals, bool plot)
+    : directory(std::move(directory)), op(simulation.problem.op),
+      space(simulation.problem.grid, simulation.problem.complex, simulation.run.communicator,
+            simulation.run.threads),
+      integrals(integrals), plot(plot)
+  {
+    for (const std::string &field : op.fields)
+      panels.push_back(statistics_names(field, space.complex));
+    for (const Integral &integral : integrals)
+      panels.push_back(part_names(integral.name, integral.integrand->complex));
+    for (const std::vector<std::string> &names : panels)
+      table += "," + join(names, ",");
+    table += '\n';
+    for (unsigned a = 0; a < 3; ++a)
+      volume *= space.grid().axis(a).upper - space.grid().axis(a).lower;
+  }
+
+  std::vector<std::string> snapshot(const Snapshot &snapshot) override
+  {
+    std::vector<double> row = {snapshot.time};
+    for (unsigned f = 0; f < op.n_fields(); ++f)
+      add_statistics(snapshot.columns[f].values, row);
+    if (!integrals.empty())
+      add_integrals(snapshot, row);
+    table += csv_line(row);
+    return {};
+  }
+
+  std::string name() const override { return "diagnostics"; }
+  void restore(const std::string &saved) override { table = saved; }
+  std::string save() override { return table; }
+
+  void publish(const std::vector<SnapshotRecord> & /*snapshots*/) override
+  {
+    write_text_file(directory / "diagnostics.csv", table);
+  }
+
+  void finish() override
+  {
+    if (!plot || std::count(table.begin(), table.end(), '\n') < 3)
+      return;
+    std::ostringstream out;
+    out << "$table << END\n"
+        << table.substr(table.find('\n') + 1)
+        << "END\nset datafile separator ','\nset grid\nset xlabel 't'\nset key above\nset format y "
+           "'%.8g'\n";
+    const PanelGrid grid(panels.size(), 640, 420);
+    out << grid.begin();
+    std::size_t column = 1;
+    for (const std::vector<std::string> &names : panels)
+    {
+      std::vector<std::string> curves;
+      curves.reserve(names.size());
+      for (const std::string &name : names)
+        curves.push_back("$table using 1:" + std::to_string(++column) + " with lines lw 2 title " +
+                         gnuplot_string(name));
+      out << "plot " << join(curves, ", ") << '\n';
+    }
+    draw(directory, "diagnostics.png", out.str() + "unset multiplot\n", grid.width, grid.height);
+  }
+
+private:
+  double mean(const Array<double> &values, unsigned part) const
+  {
+    return space.communicator.sum(static_cast<double>(
+      local_mean(space.slab, [&](std::size_t k) { return values[k * space.width() + part]; })));
+  }
+
+  void add_statistics(const Array<double> &values, std::vector<double> &row) const
+  {
+    const auto value = [&](std::size_t k)
+    { return space.complex ? std::hypot(values[2 * k], values[2 * k + 1]) : values[k]; };
+    double least = HUGE_VAL;
+    double most = -HUGE_VAL;
+    for (std::size_t k = 0; k < space.slab.size(); ++k)
+    {
+      least = std::min(least, value(k));
+      most = std::max(most, value(k));
+    }
+    row.insert(row.end(), {space.communicator.min(least), space.communicator.max(most)});
+    for (unsigned part = 0; part < space.width(); ++part)
+      row.push_back(mean(values, part));
+    const auto square = [&](std::size_t k)
+    {
+      const long double modulus = value(k);
+      return modulus * modulus;
+    };
+    row.push_back(root_of_sum(space.communicator, volume * local_mean(space.slab, square)));
+  }
+
+  // The spectra are freed again, since snapshots are rare and memory is not.
+  void add_integrals(const Snapshot &snapshot, std::vector<double> &row)
+  {
+    GridEvaluator::Options options;
+    for (unsigned f = 0; f < op.n_fields(); ++f)
+      options.field_components.push_back(op.component(f));
+    Spectra state(op.n_components());
+    Array<double> values;
+    Transform transform(space);
+    for (unsigned c = 0; c < state.size(); ++c)
+    {
+      snapshot.read(c, values);
+      transform.forward(values.data(), state[c], space.field_parity);
+    }
+    for (const Integral &integral : integrals)
+    {
+      GridEvaluator(space, {integral.integrand}, Outcome::values, options)
+        .values(snapshot.time, values, state);
+      for (unsigned part = 0; part < (integral.integrand->complex ? 2 : 1); ++part)
+        row.push_back(volume * mean(values, part));
+    }
+  }
+
+  std::filesystem::path directory;
+  LinearOperator op;
+  Space space;
+  std::vector<Integral> integrals;
+  bool plot;
+  double volume = 1;
+  std::vector<std::vector<std::string>> panels; // the columns after t, grouped for the plot
+  std::string table = "t";
+};
+} // namespace
+
+std::vector<Integral> parse_integrals(const std::string &text, const Simulation &simulation)
+{
+  const Problem &problem = simulation.problem;
+  std::set<std::string> columns = {"t"};
+  for (const std::string &field : problem.op.fields)
+    for (const std::string &name : statistics_names(field, problem.complex))
+      columns.insert(name);
+  std::vector<Integral> integrals;
+  for (const std::string &definition : split(text, ';'))
+  {
+    const std::size_t sign = definition.find('=');
+    const std::string name = trim(definition.substr(0, sign));
+    const auto is_plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
+    if (sign == std::string::npos || name.empty() ||
+        !std::all_of(name.begin(), name.end(), is_plain))
+      throw InputError(quote(definition) + " is not of the form name = expression, with a name of "
+                                           "letters, digits and underscores.");
+    const Expr integrand = parse_expression(trim(definition.substr(sign + 1)), simulation.scope);
+    check_time_orders(integrand, problem.op);
+    if (integrand->complex && !problem.complex)
+      throw InputError(quote(definition) + " is complex, but the equation is real.");
+    for (const std::string &column : part_names(name, integrand->complex))
+      if (!columns.insert(column).second)
+        throw InputError(quote(column) + " is already a column of the diagnostics.");
+    integrals.push_back({name, integrand});
+  }
+  return integrals;
+}
+
+std::unique_ptr<Observer> make_diagnostics(const std::filesystem::path &directory,
+                                           const Simulation &simulation,
+                                           const std::vector<Integral> &integrals, bool plot)
+{
+  return std::make_unique<Diagnostics>(directory, simulation, integrals, plot);
+}
+} // namespace tgm

@@ -1,0 +1,201 @@
+#include "driver/output/film.h"
+
+#include "driver/output/gnuplot.h"
+#include "driver/output/picture.h"
+#include "driver/output/whole_file.h"
+#include "driver/schedule.h"
+
+#include <cstring>
+#include <sstream>
+
+namespace tgm
+{
+namespace
+{
+// A multiple or a fraction of the step, so that frames need few steps on the side. A large grid
+// gets fewer frames, since each costs a transform.
+double frame_interval(const Simulation &simulation)
+{
+  const Problem &problem = simulation.problem;
+  const double n_frames = problem.grid.dimension() > 1
+                            ? 60
+                            : std::clamp(4e6 / static_cast<double>(problem.grid.size()), 16., 300.);
+  const double wanted = (problem.end_time - problem.start_time) / n_frames;
+  const double step = simulation.run.time_step;
+  return wanted >= step ? step * std::ceil(wanted / step) : step / std::floor(step / wanted);
+}
+
+class Film : public Observer
+{
+public:
+  Film(std::filesystem::path directory, const Simulation &simulation)
+    : directory(std::move(directory)), problem(simulation.problem),
+      picture(problem.grid, simulation.run.communicator, problem.grid.dimension() == 1 ? 800 : 256),
+      schedule(problem, frame_interval(simulation))
+  {
+  }
+
+  bool needs_snapshots() const override { return false; }
+
+  void look_ahead(Integrator &integrator, double stop) override
+  {
+    while (const std::optional<Schedule::Moment> moment = schedule.next(integrator.time(), stop))
+    {
+      std::vector<float> frame;
+      Array<double> values;
+      for (unsigned f = 0; f < problem.op.n_fields(); ++f)
+      {
+        integrator.read(moment->read_time, problem.op.component(f), values);
+        for (const double pixel : picture.take(
+               [&](std::size_t k) {
+                 return problem.complex ? std::hypot(values[2 * k], values[2 * k + 1]) : values[k];
+               }))
+          frame.push_back(static_cast<float>(pixel));
+      }
+      if (!std::all_of(frame.begin(), frame.end(),
+                       [](float value) { return std::isfinite(value); }))
+        continue;
+      times.push_back(moment->time);
+      pixels.insert(pixels.end(), frame.begin(), frame.end());
+    }
+  }
+
+  std::string name() const override { return "film"; }
+
+  std::string save() override
+  {
+    return bytes_of(times.data(), times.size()) + bytes_of(pixels.data(), pixels.size());
+  }
+
+  void restore(const std::string &saved) override
+  {
+    const std::size_t frame_size = problem.op.n_fields() * picture_size();
+    const std::size_t n_frames = saved.size() / (sizeof(double) + frame_size * sizeof(float));
+    if (n_frames == 0)
+      return;
+    times.resize(n_frames);
+    pixels.resize(n_frames * frame_size);
+    std::memcpy(times.data(), saved.data(), n_frames * sizeof(double));
+    std::memcpy(pixels.data(), &saved[n_frames * sizeof(double)], pixels.size() * sizeof(float));
+    schedule.skip_through(times.back());
+  }
+
+  void finish() override
+  {
+    if (times.size() < 2 || picture.size(0) < 2)
+      return;
+    if (problem.grid.dimension() == 1)
+      draw_space_time();
+    else if (picture.size(1) > 1)
+      draw_animation();
+  }
+
+private:
+  template <typename Number>
+  static std::string bytes_of(const Number *values, std::size_t n)
+  {
+    return {reinterpret_cast<const char *>(values), n * sizeof(Number)};
+  }
+
+  std::size_t picture_size() const { return picture.size(0) * picture.size(1); }
+
+  const float *pixels_of(std::size_t frame, unsigned field) const
+  {
+    return &pixels[(frame * problem.op.n_fields() + field) * picture_size()];
+  }
+
+  std::string title(unsigned field) const
+  {
+    return problem.complex ? "|" + problem.op.fields[field] + "|" : problem.op.fields[field];
+  }
+
+  // Draws picture number `index` of a file, whose rows start at `first` and lie `spacing` apart.
+  std::string image(const std::string &file, std::size_t index, std::size_t n_rows, double first,
+                    double spacing) const
+  {
+    std::ostringstream out;
+    out << "plot '" << file << "' binary array=(" << picture.size(0) << ',' << n_rows
+        << ") skip=" << index * n_rows * picture.size(0) * sizeof(float)
+        << " format='%float' dx=" << exact_text(picture.spacing(0)) << " dy=" << exact_text(spacing)
+        << " origin=(" << exact_text(picture.coordinate(0, 0)) << ',' << exact_text(first)
+        << ") notitle with image\n";
+    return out.str();
+  }
+
+  // An image's rows are evenly spaced, which the frames of a resumed run need not be.
+  void draw_space_time() const
+  {
+    const double spacing = times[1] - times[0];
+    const auto n_rows = static_cast<std::size_t>(
+      std::min(1200., std::round((times.back() - times[0]) / spacing) + 1));
+    const double row_spacing = (times.back() - times[0]) / static_cast<double>(n_rows - 1);
+    const PanelGrid grid(problem.op.n_fields(), 800, 600);
+    std::string data;
+    std::string script = colour_map + std::string("set ylabel 't'\n") + grid.begin();
+    for (unsigned f = 0; f < problem.op.n_fields(); ++f)
+    {
+      for (std::size_t row = 0, frame = 0; row < n_rows; ++row)
+      {
+        const double time = times[0] + static_cast<double>(row) * row_spacing;
+        while (frame + 1 < times.size() && times[frame + 1] - time < time - times[frame])
+          ++frame;
+        data += bytes_of(pixels_of(frame, f), picture_size());
+      }
+      script += "set title " + gnuplot_string(title(f)) + "\n" +
+                image("space-time.bin", f, n_rows, times[0], row_spacing);
+    }
+    write_text_file(directory / "space-time.bin", data);
+    draw(directory, "space-time.png", script + "unset multiplot\n", grid.width, grid.height);
+  }
+
+  // All frames of a field share one colour scale.
+  void draw_animation() const
+  {
+    const unsigned n_fields = problem.op.n_fields();
+    std::vector<std::string> scales;
+    for (unsigned f = 0; f < n_fields; ++f)
+    {
+      float least = HUGE_VALF;
+      float most = -HUGE_VALF;
+      for (std::size_t frame = 0; frame < times.size(); ++frame)
+      {
+        const auto range =
+          std::minmax_element(pixels_of(frame, f), pixels_of(frame, f) + picture_size());
+        least = std::min(least, *range.first);
+        most = std::max(most, *range.second);
+      }
+      scales.push_back(least < most
+                         ? "set cbrange [" + exact_text(least) + ":" + exact_text(most) + "]\n"
+                         : "set autoscale cb\n");
+    }
+    const PanelGrid grid(n_fields, 560, 460);
+    std::string script = colour_map + std::string("set ylabel 'y'\n");
+    for (std::size_t frame = 0; frame < times.size(); ++frame)
+    {
+      script += grid.begin();
+      for (unsigned f = 0; f < n_fields; ++f)
+        script += scales[f] + "set title " +
+                  gnuplot_string(title(f) + " at t = " + rounded_text(times[frame], 4)) + "\n" +
+                  image("animation.bin", frame * n_fields + f, picture.size(1),
+                        picture.coordinate(1, 0), picture.spacing(1));
+      script += "unset multiplot\n";
+    }
+    write_text_file(directory / "animation.bin", bytes_of(pixels.data(), pixels.size()));
+    draw(directory, "animation.gif", script, grid.width, grid.height);
+  }
+
+  std::filesystem::path directory;
+  const Problem &problem;
+  Picture picture;
+  Schedule schedule;
+  std::vector<double> times;
+  std::vector<float> pixels; // frame by frame, and in each field by field
+};
+} // namespace
+
+std::unique_ptr<Observer> make_film(const std::filesystem::path &directory,
+                                    const Simulation &simulation)
+{
+  return std::make_unique<Film>(directory, simulation);
+}
+} // namespace tgm

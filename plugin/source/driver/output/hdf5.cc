@@ -1,0 +1,113 @@
+#include "driver/output/columns.h"
+#include "driver/output/formats.h"
+#include "driver/output/hdf5_file.h"
+
+#include <sstream>
+
+namespace tgm
+{
+namespace
+{
+constexpr int format_version = 1;
+
+std::string shape_text(const std::vector<hsize_t> &shape)
+{
+  std::vector<std::string> sizes;
+  sizes.reserve(shape.size());
+  for (const hsize_t size : shape)
+    sizes.push_back(std::to_string(size));
+  return join(sizes, " ");
+}
+
+class Hdf5Writer : public Observer
+{
+public:
+  explicit Hdf5Writer(SnapshotLayout given) : layout(std::move(given))
+  {
+    const Grid &grid = layout.slab.grid;
+    for (unsigned a = 0; a < grid.dimension(); ++a)
+      datasets.push_back({{"xyz"[a]}, {grid.axis(a).points}});
+    for (const std::string &name : layout.names)
+      datasets.push_back({name, field_shape(grid)});
+  }
+
+  std::vector<std::string> snapshot(const Snapshot &snapshot) override
+  {
+    const Slab &slab = layout.slab;
+    const std::string name = snapshot_name(snapshot.index, ".h5");
+    Hdf5File file(layout.directory / name, layout.ranks, format_version, snapshot.time, datasets);
+    const auto write = [&](std::size_t dataset, Range range, const auto &value_at)
+    {
+      std::vector<double> block;
+      for (std::size_t done = 0; done < range.size; done += block.size())
+      {
+        block.resize(std::min<std::size_t>(range.size - done, 1 << 16));
+        for (std::size_t k = 0; k < block.size(); ++k)
+          block[k] = value_at(done + k);
+        file.write(dataset, (range.begin + done) * sizeof(double), block.data(),
+                   block.size() * sizeof(double));
+      }
+    };
+    const unsigned dimension = slab.grid.dimension();
+    for (unsigned a = 0; a < dimension && layout.ranks.rank() == 0; ++a)
+      write(a, {0, slab.grid.axis(a).points},
+            [&](std::size_t k) { return slab.grid.axis(a).coordinate(k); });
+    for (std::size_t part = 0; part < layout.names.size(); ++part)
+      write(dimension + part, {slab.first_point(), slab.size()},
+            [&](std::size_t k) { return part_value(snapshot.columns, layout.complex, part, k); });
+    file.commit();
+    return {name};
+  }
+
+  void publish(const std::vector<SnapshotRecord> &snapshots) override
+  {
+    std::ostringstream out;
+    out << "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n <Domain>\n"
+           "  <Grid Name=\"solution\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
+    for (const auto &[time, file] : series_of(snapshots, {".h5"}))
+      describe(out, time, file);
+    out << "  </Grid>\n </Domain>\n</Xdmf>\n";
+    write_text_file(layout.directory / "solution.xdmf", out.str());
+  }
+
+private:
+  // XDMF has no one-dimensional mesh, so a line is a plane of one row. Names are identifiers, and
+  // need no escaping.
+  void describe(std::ostream &out, double time, const std::string &file) const
+  {
+    const unsigned dimension = layout.slab.grid.dimension();
+    const auto item = [&](const Hdf5File::Dataset &dataset)
+    {
+      out << "     <DataItem Dimensions=\"" << shape_text(dataset.shape)
+          << R"(" NumberType="Float" Precision="8" Format="HDF">)" << file << ":/" << dataset.name
+          << "</DataItem>\n";
+    };
+    out << "   <Grid Name=\"grid\" GridType=\"Uniform\">\n    <Time Value=\"" << exact_text(time)
+        << "\"/>\n    <Topology TopologyType=\"" << std::max(dimension, 2U)
+        << "DRectMesh\" Dimensions=\"" << (dimension == 1 ? "1 " : "")
+        << shape_text(datasets.back().shape) << "\"/>\n    <Geometry GeometryType=\"VXVY"
+        << (dimension == 3 ? "VZ" : "") << "\">\n";
+    for (unsigned a = 0; a < dimension; ++a)
+      item(datasets[a]);
+    if (dimension == 1)
+      out << "     <DataItem Dimensions=\"1\" NumberType=\"Float\" Format=\"XML\">0</DataItem>\n";
+    out << "    </Geometry>\n";
+    for (std::size_t k = dimension; k < datasets.size(); ++k)
+    {
+      out << "    <Attribute Name=\"" << datasets[k].name << "\" Center=\"Node\">\n";
+      item(datasets[k]);
+      out << "    </Attribute>\n";
+    }
+    out << "   </Grid>\n";
+  }
+
+  SnapshotLayout layout;
+  std::vector<Hdf5File::Dataset> datasets;
+};
+} // namespace
+
+std::unique_ptr<Observer> make_hdf5_writer(const SnapshotLayout &layout)
+{
+  return std::make_unique<Hdf5Writer>(layout);
+}
+} // namespace tgm

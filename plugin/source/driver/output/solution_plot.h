@@ -1,0 +1,21 @@
+#pragma once
+
+#include "driver/output/observer.h"
+#include "driver/simulation.h"
+
+#include <filesystem>
+
+namespace tgm
+{
+// The fields at the end time by one method.
+struct Solution
+{
+  std::string label;
+  std::vector<Column> columns;
+};
+
+// Draws solution.png. In 1D it shows the solutions against the reference, which may be null; in 2D
+// and 3D, a colour map of the first solution. It is collective.
+void plot_solutions(const std::filesystem::path &directory, const Simulation &simulation,
+                    const std::vector<const Solution *> &solutions, const Solution *reference);
+} // namespace tgm

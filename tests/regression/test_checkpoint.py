@@ -1,0 +1,203 @@
+"""A run that is stopped and resumed gives what an unbroken one gives."""
+
+import json
+import random
+import shutil
+import signal
+import subprocess
+import time
+import zlib
+from math import cos, sin
+
+import h5py
+import numpy as np
+from driver_case import PROJECT, DriverCase
+
+RESUME = ("Checkpoint/Resume=true", "Checkpoint/Interval=0.2")
+WATCHED = ("Output/Formats=csv", "Output/Interval=0.25", "Output/Integrals=mass = u^2")
+NONLINEAR = (
+    *WATCHED,
+    "Dimension=2",
+    "Grid/Points=12, 10",
+    "Equation/Source=u - u^3 + cos(x - t)",
+    "Equation/Initial values=u = noise(1)",
+    "Output/Probes=1, 2",
+)
+WAVE = (*WATCHED, "Equation/Operator=wave", "Output/Time derivatives=true")
+
+
+class CheckpointCase(DriverCase):
+    def unbroken(self, *settings):
+        self.tgm(*settings, "Output/Directory=unbroken")
+
+    def assert_as_unbroken(self, exactly=True):
+        unbroken = self.folder / "unbroken"
+        expected = json.loads((unbroken / "summary.json").read_text())
+        for key in ("snapshots", "steps", "status"):
+            self.assertEqual(self.summary()[key], expected[key])
+        for file in unbroken.glob("*.csv"):
+            paths = (self.output / file.name, file)
+            if exactly:
+                self.assertEqual(*(path.read_text() for path in paths), file.name)
+            else:
+                tables = (np.loadtxt(path, delimiter=",", skiprows=1) for path in paths)
+                np.testing.assert_allclose(*tables, atol=1e-12, err_msg=file.name)
+        self.assertEqual(list(self.output.glob(".*")), [])
+
+
+class Extension(CheckpointCase):
+    def test_each_kind_of_run_to_the_last_bit(self):
+        for settings in (
+            NONLINEAR,
+            (*WAVE, "Equation/Source=cos(x)*sin(3*t)"),
+            (*WAVE, "Equation/Source=cos(x)*tanh(t)"),
+            (*WAVE, "Equation/Source=exp(cos(x - t))", "Time stepping/Integrator=crank-nicolson"),
+            (*WAVE, "Equation/Source=cos(x)*t", "Time stepping/Integrator=fdm"),
+        ):
+            with self.subTest(settings[-1]):
+                for name in ("output", "unbroken"):
+                    shutil.rmtree(self.folder / name, ignore_errors=True)
+                # The first end falls within a step.
+                settings += ("Time stepping/Time step=0.03",)
+                self.unbroken(*settings)
+                self.tgm(*settings, *RESUME, "Time stepping/End time=0.5")
+                self.tgm(*settings, *RESUME)
+                self.assert_as_unbroken()
+
+    def test_adaptive_steps(self):
+        settings = (*NONLINEAR, "Time stepping/Time step=0.25", "Time stepping/Tolerance=1e-9")
+        self.unbroken(*settings)
+        self.tgm(*settings, *RESUME, "Time stepping/End time=0.5")
+        self.tgm(*settings, *RESUME)
+        self.assert_as_unbroken()
+
+    def test_a_source_that_is_split_anew(self):
+        # Its factor is scaled by its peak, which moves with the end time.
+        source = "Equation/Source=exp(t + i*x)"
+        settings = (source, "Equation/Initial values=0", "Time stepping/TGM/Source rule=gauss")
+        self.tgm(*settings, *RESUME)
+        self.tgm(*settings, *RESUME, "Time stepping/End time=2")
+        self.assert_snapshot(lambda x, t: np.sinh(t) * cos(x), column="u_re", delta=1e-12)
+
+    def test_other_ranks_and_another_step(self):
+        self.unbroken(*NONLINEAR)
+        self.tgm(*NONLINEAR, *RESUME, "Time stepping/End time=0.25", ranks=3)
+        self.tgm(*NONLINEAR, *RESUME, "Time stepping/End time=0.5", ranks=2)
+        self.tgm(*NONLINEAR, *RESUME)
+        self.assert_as_unbroken(exactly=False)
+        self.tgm(*NONLINEAR, *RESUME, "Time stepping/End time=1.1", "Time stepping/Time step=0.04")
+        times = [row["t"] for row in self.table("probes.csv")]
+        np.testing.assert_allclose(times[-5:], [0.99, 1, 1.04, 1.08, 1.1])
+
+    def test_a_finished_run_stays_as_it_is(self):
+        self.unbroken(*NONLINEAR)
+        for _ in range(2):
+            self.tgm(*NONLINEAR, *RESUME)
+            self.assert_as_unbroken()
+
+
+class Kills(CheckpointCase):
+    LONG = (*NONLINEAR, "Time stepping/End time=60", "Time stepping/Tolerance=1e-8", "Threads=1")
+
+    def stop_after(self, n_snapshots, delay, number, *settings, ranks=1):
+        """Sends a signal once the run has come so far, and returns its status."""
+        command = self.command(*self.LONG, *settings, ranks=ranks)
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen(command, cwd=self.folder, **quiet) as run:
+            awaited = self.output / f"solution-{n_snapshots:04}.csv"
+            while not awaited.exists() and run.poll() is None:
+                time.sleep(0.001)
+            time.sleep(delay)
+            run.send_signal(number)
+        return run.returncode
+
+    def test_kills_at_seeded_moments(self):
+        self.unbroken(*self.LONG)
+        generator = random.Random(7)
+        for count in sorted(generator.sample(range(150), 6)):
+            status = self.stop_after(count, generator.uniform(0, 0.01), signal.SIGKILL, *RESUME)
+            self.assertEqual(status, -signal.SIGKILL)
+            for snapshot in self.summary()["snapshots"]:
+                self.assertEqual(len(self.table(snapshot["files"][0])), 120)
+        self.tgm(*self.LONG, *RESUME)
+        self.assert_as_unbroken()
+
+    def test_signals_write_a_checkpoint(self):
+        self.unbroken(*self.LONG)
+        for count, number in ((3, signal.SIGTERM), (60, signal.SIGINT)):
+            self.assertEqual(self.stop_after(count, 0, number, RESUME[0]), 1)
+            self.assertEqual(self.summary()["status"], "interrupted")
+            with h5py.File(self.output / "checkpoint.h5") as file:
+                self.assertGreaterEqual(file.attrs["time"], 0.25 * (count - 1))
+        self.tgm(*self.LONG, RESUME[0])
+        self.assert_as_unbroken()
+
+    def test_ranks_resume_to_the_last_bit(self):
+        short = ("Time stepping/End time=10", "Checkpoint/Interval=1", RESUME[0])
+        self.tgm(*self.LONG, short[0], "Output/Directory=unbroken", ranks=2)
+        self.stop_after(9, 0, signal.SIGKILL, *short, ranks=2)
+        self.assertIn("from the checkpoint", self.tgm(*self.LONG, *short, ranks=2).stdout)
+        self.assert_as_unbroken()
+
+
+class Refusals(CheckpointCase):
+    def setUp(self):
+        super().setUp()
+        self.settings = ("Constants=a = 2, b = 3", "Equation/Source=a*u", *RESUME)
+        self.tgm(*self.settings)
+        self.file = self.output / "checkpoint.h5"
+        self.bytes = self.file.read_bytes()
+
+    def test_changes_are_refused_by_name(self):
+        for key, value, named in (
+            ("Grid/Points", "32", "Grid/Points"),
+            ("Grid/Upper corner", "4*pi", "Grid/Upper corner"),
+            ("Equation/Coefficient", "1 + 1e-15", "Equation/Coefficient"),
+            ("Constants", "a = 2.5", "Equation/Source"),
+            ("Output/Probes", "1", "Output/Probes"),
+            ("Time stepping/End time", "0.5", "Time stepping/End time"),
+        ):
+            result = self.tgm(*self.settings, f"{key}={value}", status=2)
+            self.assertRegex(result.stderr, f"{named}: .*checkpoint")
+        self.assertEqual(self.file.read_bytes(), self.bytes)
+        self.tgm(*self.settings, "Constants=a = 4/2", "Equation/Source=a * u")
+
+    def test_damage_is_refused_and_left_alone(self):
+        self.assertEqual(self.bytes[-16:].decode(), f"TGMCRC32{zlib.crc32(self.bytes[:-16]):08x}")
+        generator = random.Random(3)
+        damaged = [b"", self.bytes[:-1]]
+        for place in generator.sample(range(len(self.bytes)), 3):
+            damaged.append(bytearray(self.bytes))
+            damaged[-1][place] ^= 4
+        for content in damaged:
+            self.file.write_bytes(content)
+            self.assertIn("damaged", self.tgm(*self.settings, status=2).stderr)
+            self.assertEqual(self.file.read_bytes(), content)
+
+    def test_a_fresh_run_keeps_the_old_checkpoint(self):
+        self.assertIn("checkpoint-old-1.h5", self.tgm().stderr)
+        self.assertEqual((self.output / "checkpoint-old-1.h5").read_bytes(), self.bytes)
+
+
+class Fixtures(DriverCase):
+    """What format 1 stored must open for ever. Never make these files anew."""
+
+    def test_format_1(self):
+        fixture = PROJECT / "tests/regression/fixtures/format-1"
+        shutil.copytree(fixture, self.output)
+        text = (fixture / "input.prm").read_text()
+        result = self.tgm("Time stepping/End time=2", "Checkpoint/Resume=true", text=text)
+        self.assertIn("from the checkpoint", result.stdout)
+        snapshots = self.summary()["snapshots"]
+        self.assertEqual([snapshot["time"] for snapshot in snapshots], [0, 0.5, 1, 1.5, 2])
+        self.assertEqual(snapshots[2]["files"], ["solution-0002.h5"])
+        with h5py.File(self.output / "solution-0004.h5") as file:
+            expected = cos(4) * np.outer(np.sin(file["y"]), np.cos(file["x"]))
+            np.testing.assert_allclose(file["u"], expected, atol=1e-8)
+        probes = self.table("probes.csv")
+        self.assertEqual(len(probes), self.summary()["steps"] + 1)
+        self.assertEqual(probes[0]["t"], 0)
+        for row in probes:
+            self.assertAlmostEqual(row["u_0"], cos(2 * row["t"]) * cos(1) * sin(2), delta=1e-8)
+        energies = [row["energy"] for row in self.table("diagnostics.csv")]
+        np.testing.assert_allclose(energies, [2 * np.pi**2] * 5, rtol=1e-7)
