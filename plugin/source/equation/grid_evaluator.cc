@@ -64,6 +64,7 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
     passes.push_back(
       {own_inputs, own_quantities,
        LineProgram(points.slab, results, inputs.size(), space.complex, space.threads)});
+    share_arrays(passes.back());
   }
   lines.resize(
     std::min<std::size_t>(space.threads, std::max<std::size_t>(points.slab.lines.size, 1)));
@@ -85,6 +86,19 @@ Array<double> GridEvaluator::sample_given(const Expr &e)
   Array<double> values(points.n_values());
   transform.backward(spectrum, values.data(), 0, spectrum);
   return values;
+}
+
+void GridEvaluator::share_arrays(const Pass &pass)
+{
+  for (std::size_t i = 0; i < std::min(pass.inputs.size(), pass.quantities.size()); ++i)
+    if (!is_padded(plan.inputs[pass.inputs[i]]) && is_transformed[pass.quantities[i]])
+      inputs[pass.inputs[i]].host = pass.quantities[i];
+}
+
+Spectrum &GridEvaluator::half_of(unsigned input)
+{
+  const std::optional<unsigned> host = inputs[input].host;
+  return host ? quantities[*host] : inputs[input].own_half;
 }
 
 // Calls visit(transform, spectrum) for each spectrum that a quantity needs.
@@ -110,7 +124,7 @@ void GridEvaluator::run_line(unsigned level, std::size_t line, double *values, u
     own.inputs[k] = place(k);
   for (const unsigned k : pass.inputs)
     (is_padded(plan.inputs[k]) ? *inner : transform)
-      .backward_line(inputs[k].half, line, place(k), plan.inputs[k].parity, worker);
+      .backward_line(half_of(k), line, place(k), plan.inputs[k].parity, worker);
   const auto is_result = [&](unsigned q)
   { return values != nullptr && q + 1 == quantities.size(); };
   for (std::size_t r = 0; r < pass.quantities.size(); ++r)
@@ -139,11 +153,11 @@ void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, 
         : &state[field_components[planned.origin->index] + planned.origin->time_order];
     if (!inputs[k].multiplier->is_identity())
     {
-      inputs[k].multiplier->apply(*source, inputs[k].half);
-      source = &inputs[k].half;
+      inputs[k].multiplier->apply(*source, half_of(k));
+      source = &half_of(k);
     }
     (is_padded(planned) ? *inner : transform)
-      .begin_backward(*source, inputs[k].half, planned.parity);
+      .begin_backward(*source, half_of(k), planned.parity);
   }
   for (const unsigned q : pass.quantities)
     for_each_spectrum(q, [](Transform &by, Spectrum &half) { by.begin_forward(half); });

@@ -39,7 +39,10 @@ private:
   struct Input
   {
     std::optional<Multiplier> multiplier;
-    Spectrum half;
+    // Its half spectrum is kept in the array of a quantity, whose lines then overwrite it while
+    // they are in the cache, or else in its own.
+    std::optional<unsigned> host;
+    Spectrum own_half;
     // On the whole grid, if it never changes or several passes use it.
     Array<double> values;
   };
@@ -58,6 +61,8 @@ private:
 
   Array<double> sample_given(const Expr &e);
   bool is_padded(const EvaluationPlan::Input &input) const { return inner && input.quantity; }
+  void share_arrays(const Pass &pass);
+  Spectrum &half_of(unsigned input);
   template <typename Visitor>
   void for_each_spectrum(unsigned quantity, const Visitor &visit);
   void run_pass(unsigned level, double time, const Spectra &state, double *values);

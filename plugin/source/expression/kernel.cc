@@ -41,12 +41,14 @@ public:
     Value &value = values[e];
     if (value.emitted || (value.supplied && value.operand.stride > 0))
       return value.operand;
-    Instruction instruction{value.supplied ? Op::constant : e->op, {value.operand}, 0};
     if (is_constant(e))
     {
-      instruction.operands[0] = {Operand::Place::constant, kernel.constants.size(), 0};
-      kernel.constants.push_back(e->value.real());
+      value.supplied = true;
+      value.operand = {Operand::Place::constant, kernel.constants.size(), 1};
+      kernel.constants.insert(kernel.constants.end(), block_size, e->value.real());
+      return value.operand;
     }
+    Instruction instruction{value.supplied ? Op::constant : e->op, {value.operand}, 0};
     const std::size_t n_operands = value.supplied ? 0 : e->arguments.size();
     for (std::size_t k = 0; k < n_operands; ++k)
       instruction.operands[k] = emit(e->arguments[k]);
@@ -60,6 +62,16 @@ public:
         unused.push_back(operand.operand.index);
     value.emitted = true;
     return value.operand = {Operand::Place::temporary, instruction.target, 0};
+  }
+
+  void emit_result(const Expr &e)
+  {
+    const std::size_t n_before = kernel.instructions.size();
+    const Operand operand = emit(e);
+    const bool in_place = kernel.instructions.size() > n_before && values[e].uses == 1;
+    if (in_place)
+      kernel.instructions.back().result = kernel.outcomes.size();
+    kernel.outcomes.push_back({operand, in_place});
   }
 
 private:
@@ -83,7 +95,7 @@ Kernel::Kernel(const std::vector<Expr> &results, const std::vector<Argument> &ar
   for (const Expr &result : results)
     compiler.count_uses(result);
   for (const Expr &result : results)
-    outcomes.push_back(compiler.emit(result));
+    compiler.emit_result(result);
   temporaries.resize(threads * n_temporaries * block_size);
 }
 
@@ -105,11 +117,11 @@ void Kernel::run(std::size_t n, const double *const *arguments, double *const *r
     for (const Instruction &instruction : instructions)
       operate_on_arrays(instruction.op, count, address(instruction.operands[0]),
                         address(instruction.operands[1]), address(instruction.operands[2]),
-                        own + instruction.target * block_size);
+                        stride == 1 && instruction.result ? results[*instruction.result] + first : own + instruction.target * block_size);
     for (std::size_t r = 0; r < outcomes.size(); ++r)
     {
-      const double *values = address(outcomes[r]);
-      if (stride == 1)
+      const double *values = address(outcomes[r].operand);
+      if (stride == 1 && !outcomes[r].in_place)
         std::copy_n(values, count, results[r] + first);
       for (std::size_t k = 0; stride != 1 && k < count; ++k)
         results[r][(first + k) * stride] = values[k];

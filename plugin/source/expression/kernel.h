@@ -2,6 +2,7 @@
 
 #include "expression/expression.h"
 
+#include <optional>
 #include <vector>
 
 namespace tgm
@@ -43,12 +44,19 @@ private:
     Op op;
     std::array<Operand, 3> operands;
     std::size_t target;
+    // The result that it computes, if nothing else needs that. It can then be written in place.
+    std::optional<std::size_t> result = {};
+  };
+  struct Outcome
+  {
+    Operand operand;
+    bool in_place;
   };
   class Compiler;
 
   std::vector<Instruction> instructions;
-  std::vector<double> constants;
-  std::vector<Operand> outcomes;
+  Array<double> constants; // a block of each
+  std::vector<Outcome> outcomes;
   std::size_t n_temporaries = 1;
   Array<double> temporaries;
 };

@@ -106,7 +106,8 @@ void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &t
 
 void Transform::begin_forward(Spectrum &half) const
 {
-  half.clear();
+  if (half.size() != slab_.lines.size * line_modes)
+    half.clear(); // spares a copy
   half.resize(slab_.lines.size * line_modes);
 }
 

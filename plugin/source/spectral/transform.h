@@ -25,7 +25,8 @@ public:
   // `work` may be the spectrum itself, if that is no longer needed.
   void backward(const Spectrum &spectrum, double *values, Parity parity, Spectrum &work);
 
-  // forward() in parts: size the half spectrum, fill each local line, and finish in place.
+  // forward() in parts: size the half spectrum, fill each local line, and finish in place. It may
+  // be that of a backward transform, whose lines are read first.
   void begin_forward(Spectrum &half) const;
   void forward_line(const double *values, Spectrum &half, std::size_t line, Parity parity,
                     unsigned worker);
