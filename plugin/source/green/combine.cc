@@ -11,6 +11,10 @@ namespace tgm
 {
 namespace
 {
+// Neighbouring modes' blocks lie far apart, so those of a large table are fetched ahead.
+constexpr std::size_t large_table_bytes = 1 << 18;
+constexpr std::size_t modes_ahead = 48;
+
 struct Pass
 {
   const Combination::Term *terms;
@@ -18,6 +22,7 @@ struct Pass
   Complex *const *targets;
   unsigned n_rows;
   const std::uint32_t *block_of_mode;
+  bool prefetch;
 };
 
 template <bool Real>
@@ -38,10 +43,17 @@ TGM_SIMD_CLONES double combine_fixed(const Pass &pass, std::size_t begin, std::s
   std::array<Complex *, Rows> targets;
   std::copy_n(pass.targets, Rows, targets.begin());
   const std::uint32_t *block_of_mode = pass.block_of_mode;
+  const bool prefetch = pass.prefetch;
   Pair total{};
   for (std::size_t mode = begin; mode < end; ++mode)
   {
     const std::size_t block = block_of_mode[mode];
+    if (prefetch && mode + modes_ahead < end)
+    {
+      const std::size_t coming = block_of_mode[mode + modes_ahead];
+      __builtin_prefetch(terms.front().column + coming * terms.front().stride);
+      __builtin_prefetch(terms.back().column + coming * terms.back().stride + Rows - 1);
+    }
     Pair sums[Rows] = {};
 #pragma GCC unroll 8
     for (const Combination::Term &term : terms)
@@ -118,7 +130,10 @@ bool Combination::evaluate(const ModeSystem &system, unsigned first, unsigned n,
   const std::size_t padded_rows = n + 8; // keeps the workers off each other's cache lines
   scratch.resize(threads * padded_rows);
 
-  const Pass pass{terms.data(), terms.size(), targets.data(), n, system.block_of_mode.data()};
+  const bool prefetch =
+    !terms.empty() && system.n_blocks() * terms[0].stride * sizeof(double) > large_table_bytes;
+  const Pass pass{terms.data(), terms.size(), targets.data(), n, system.block_of_mode.data(),
+                  prefetch};
   std::atomic<bool> finite = true;
   parallel_for(threads, system.n_modes(), 1 + n * terms.size() / 3,
                [&](std::size_t begin, std::size_t end, unsigned worker)
