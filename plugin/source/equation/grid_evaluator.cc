@@ -137,7 +137,39 @@ void GridEvaluator::run_line(unsigned level, std::size_t line, double *values, u
                       { by.forward_line(own.results[r], half, line, parity, worker); });
 }
 
-void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, double *values)
+std::optional<unsigned> GridEvaluator::component_of(unsigned input) const
+{
+  const EvaluationPlan::Input &planned = plan.inputs[input];
+  if (planned.quantity || planned.is_given())
+    return {};
+  return field_components[planned.origin->index] + planned.origin->time_order;
+}
+
+void GridEvaluator::begin_input(unsigned input, const Spectra &state, Spectra *disposable)
+{
+  const EvaluationPlan::Input &planned = plan.inputs[input];
+  const std::optional<unsigned> component = component_of(input);
+  Spectrum &half = half_of(input);
+  const Spectrum *source =
+    component ? &state[*component] : &(inner ? inner_quantities : quantities)[*planned.quantity];
+  bool take = disposable != nullptr && component && inputs[input].host;
+  for (unsigned later = input + 1; take && later < inputs.size(); ++later)
+    take = component_of(later) != component;
+  if (take)
+  {
+    std::swap(half, (*disposable)[*component]);
+    source = &half;
+  }
+  if (Multiplier &multiplier = *inputs[input].multiplier; !multiplier.is_identity())
+  {
+    multiplier.apply(*source, half);
+    source = &half;
+  }
+  (is_padded(planned) ? *inner : transform).begin_backward(*source, half, planned.parity);
+}
+
+void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, Spectra *disposable,
+                             double *values)
 {
   for (std::size_t k = 0; level == 0 && k < inputs.size(); ++k)
     if (const Expr &origin = plan.inputs[k].origin;
@@ -145,20 +177,7 @@ void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, 
       sample_callback(points, *origin->function, time, inputs[k].values);
   Pass &pass = passes[level];
   for (const unsigned k : pass.inputs)
-  {
-    const EvaluationPlan::Input &planned = plan.inputs[k];
-    const Spectrum *source =
-      planned.quantity
-        ? &(inner ? inner_quantities : quantities)[*planned.quantity]
-        : &state[field_components[planned.origin->index] + planned.origin->time_order];
-    if (!inputs[k].multiplier->is_identity())
-    {
-      inputs[k].multiplier->apply(*source, half_of(k));
-      source = &half_of(k);
-    }
-    (is_padded(planned) ? *inner : transform)
-      .begin_backward(*source, half_of(k), planned.parity);
-  }
+    begin_input(k, state, disposable);
   for (const unsigned q : pass.quantities)
     for_each_spectrum(q, [](Transform &by, Spectrum &half) { by.begin_forward(half); });
   pass.program.set_time(time);
@@ -182,11 +201,12 @@ void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results)
                          [&](const auto &other)
                          { return other.result == c.result || other.quantity == c.quantity; }) == 1;
   };
+  const bool in_place = &state == &results;
   for (const EvaluationPlan::Contribution &c : plan.contributions)
-    if (is_sole(c))
+    if (!in_place && is_sole(c))
       std::swap(results[c.result], quantities[c.quantity]);
   for (unsigned level = 0; level < passes.size(); ++level)
-    run_pass(level, time, state, nullptr);
+    run_pass(level, time, state, in_place ? &results : nullptr, nullptr);
   for (std::size_t k = 0; k < contributions.size(); ++k)
   {
     const EvaluationPlan::Contribution &c = plan.contributions[k];
@@ -203,6 +223,6 @@ void GridEvaluator::values(double time, Array<double> &result, const Spectra &st
 {
   result.resize(space.n_values());
   for (unsigned level = 0; level < passes.size(); ++level)
-    run_pass(level, time, state, result.data());
+    run_pass(level, time, state, nullptr, result.data());
 }
 } // namespace tgm

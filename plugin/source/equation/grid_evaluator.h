@@ -29,7 +29,8 @@ public:
   GridEvaluator(const Space &space, const std::vector<Expr> &expressions, Outcome outcome,
                 const Options &options);
 
-  // For Outcome::spectra. The spectrum of an expression that is zero is left alone.
+  // For Outcome::spectra. The spectrum of an expression that is zero is left alone. The state and
+  // the results may be one object.
   void spectra(double time, const Spectra &state, Spectra &results);
 
   // For Outcome::values of one expression.
@@ -65,7 +66,11 @@ private:
   Spectrum &half_of(unsigned input);
   template <typename Visitor>
   void for_each_spectrum(unsigned quantity, const Visitor &visit);
-  void run_pass(unsigned level, double time, const Spectra &state, double *values);
+  std::optional<unsigned> component_of(unsigned input) const;
+  void begin_input(unsigned input, const Spectra &state, Spectra *disposable);
+  // `disposable` is the state, if its arrays may be taken, or else null.
+  void run_pass(unsigned level, double time, const Spectra &state, Spectra *disposable,
+                double *values);
   void run_line(unsigned level, std::size_t line, double *values, unsigned worker);
 
   const Space &space;

@@ -117,7 +117,8 @@ void Kernel::run(std::size_t n, const double *const *arguments, double *const *r
     for (const Instruction &instruction : instructions)
       operate_on_arrays(instruction.op, count, address(instruction.operands[0]),
                         address(instruction.operands[1]), address(instruction.operands[2]),
-                        stride == 1 && instruction.result ? results[*instruction.result] + first : own + instruction.target * block_size);
+                        stride == 1 && instruction.result ? results[*instruction.result] + first
+                                                          : own + instruction.target * block_size);
     for (std::size_t r = 0; r < outcomes.size(); ++r)
     {
       const double *values = address(outcomes[r].operand);

@@ -30,7 +30,8 @@ ModeStepper::ModeStepper(std::shared_ptr<const ModeSystem> mode_system, Tableau 
   : system(std::move(mode_system)), options(options), sampled(forcing.sampled),
     cache(*system, trimmed(std::move(tableau), forcing), options.cache_bytes, options.threads),
     separable(*system, std::move(forcing.separable), cache, options.threads), time_(time),
-    y(std::move(initial)), stage(system->size),
+    y(std::move(initial)),
+    stage(forcing.in_place && system->n_inputs == system->size ? 0 : system->size),
     samples(cache.tableau().nodes.size(), Spectra(system->n_inputs))
 {
   this->options.defer = options.defer && !sampled;
@@ -61,10 +62,11 @@ void ModeStepper::sample(const StepWeights &weights, double end, bool with_error
   for (std::size_t j = first_sample_known ? 1 : 0; j < n; ++j)
   {
     const bool staged = j > 0 && !tableau.stages.empty();
+    Spectra &state = !staged ? y : stage.empty() ? samples[j] : stage;
     if (staged)
-      evaluate_row(weights, j - 1, 0, system->size, stage.data());
+      evaluate_row(weights, j - 1, 0, system->size, state.data());
     const double node = tableau.nodes[j];
-    sampled(node == 1 ? end : time_ + node * weights.step, staged ? stage : y, samples[j]);
+    sampled(node == 1 ? end : time_ + node * weights.step, state, samples[j]);
   }
   first_sample_known = tableau.nodes[0] == 0;
 }

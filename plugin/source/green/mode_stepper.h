@@ -25,6 +25,9 @@ struct Forcing
   // Writes s(t, y), one spectrum per input; those that it never resizes count as zero. It must not
   // use y unless the tableau is a Runge-Kutta scheme, and then y has no empty spectrum.
   std::function<void(double t, const Spectra &y, Spectra &s)> sampled;
+  // Promises that `sampled` writes every spectrum, and works if y and s are one object. Stages are
+  // then computed where their samples go, which keeps more of a step in the cache.
+  bool in_place = false;
 };
 
 // The stepping engine: advances all modes by one tableau. It knows no grid.
@@ -86,7 +89,7 @@ private:
 
   // While steps are deferred, y is the state at which the history starts.
   Spectra y;
-  Spectra stage;
+  Spectra stage; // none if the forcing works in place
   std::vector<Spectra> samples;
   std::vector<Complex> amplitudes;
   // Whether samples[0] already holds the source at time().

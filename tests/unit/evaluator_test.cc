@@ -1,0 +1,58 @@
+#include "equation/grid_evaluator.h"
+#include "simulation.h"
+
+#include <gtest/gtest.h>
+
+namespace tgm::test
+{
+namespace
+{
+struct Source
+{
+  const char *text;
+  ClosedForm first, second;
+};
+
+// With u = sin(x) and v = cos(y).
+const std::vector<Source> sources = {
+  {"u*v; u - v^2", [](double x, double y, double) { return sin(x) * cos(y); },
+   [](double x, double y, double) { return sin(x) - cos(y) * cos(y); }},
+  {"v^2; u^2", [](double, double y, double) { return cos(y) * cos(y); },
+   [](double x, double, double) { return sin(x) * sin(x); }},
+  {"u*dx(u); dy(v)*v", [](double x, double, double) { return sin(2 * x) / 2; },
+   [](double, double y, double) { return -sin(2 * y) / 2; }},
+  {"dx(u^2) + v; dx(u^2)", [](double x, double y, double) { return sin(2 * x) + cos(y); },
+   [](double x, double, double) { return sin(2 * x); }},
+  {"u*dy(v^2); cos(x)", [](double x, double y, double) { return -sin(x) * sin(2 * y); },
+   [](double x, double, double) { return cos(x); }}};
+
+TEST(GridEvaluator, MayOverwriteTheStateWithItsResults)
+{
+  for (const Source &source : sources)
+  {
+    const Problem problem = make_problem({circle(10), circle(9)}, "dt(u); dt(v)", source.text,
+                                         "u = sin(x); v = cos(y)", 1, "u, v");
+    const Space space(problem.grid, false);
+    GridEvaluator::Options options;
+    options.field_components = {0, 1};
+    GridEvaluator initial(space, problem.initial, Outcome::spectra, options);
+    GridEvaluator evaluator(space, problem.source, Outcome::spectra, options);
+    Spectra state(2);
+    Spectra apart(2);
+    for (Spectra *results : {&state, &apart, &state})
+    {
+      initial.spectra(0, {}, state);
+      evaluator.spectra(0, state, *results);
+      for (unsigned row = 0; row < 2; ++row)
+      {
+        Array<double> values(space.n_values());
+        Transform(space).backward((*results)[row], values.data(), 0, (*results)[row]);
+        EXPECT_LT(relative_error(values, on_grid(problem, row == 0 ? source.first : source.second)),
+                  1e-14)
+          << source.text;
+      }
+    }
+  }
+}
+} // namespace
+} // namespace tgm::test
