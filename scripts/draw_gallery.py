@@ -1,0 +1,32 @@
+#!/usr/bin/python3
+"""Usage: scripts/draw_gallery.py [NAME]...
+
+Redraws the pictures of docs/gallery.md with build/tgm, and shrinks them with Pillow (python3-pil).
+"""
+
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+PROJECT = Path(__file__).resolve().parents[1]
+
+
+def draw(name: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        parameters = PROJECT / "parameter_files" / f"{name}.prm"
+        subprocess.run([PROJECT / "build/tgm", parameters], cwd=folder, check=True)
+        output = Path(folder, "output", name)
+        plot = output / "space-time.png"
+        picture = Image.open(plot if plot.exists() else output / "solution.png").convert("RGB")
+    picture.thumbnail((900, 700), Image.Resampling.LANCZOS)
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE).save(PROJECT / "docs/images" / f"{name}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    page = (PROJECT / "docs/gallery.md").read_text()
+    for name in sys.argv[1:] or re.findall(r"\(images/(\w+)\.png\)", page):
+        draw(name)
