@@ -9,9 +9,11 @@
 namespace tgm
 {
 Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
-                   Integrator &integrator, Summary &summary, std::vector<Column> &columns)
+                   Integrator &integrator, Summary &summary, std::vector<Column> &columns,
+                   bool resumed)
   : simulation(simulation), output(output), integrator(integrator), summary(summary),
-    columns(columns), takes_snapshots(output.any_observer(&Observer::needs_snapshots)),
+    columns(columns), resumed(resumed),
+    takes_snapshots(output.any_observer(&Observer::needs_snapshots)),
     watches_steps(output.any_observer(&Observer::needs_every_step)),
     snapshots(simulation.problem, output.interval), n_synced(summary.snapshots.size())
 {
@@ -26,7 +28,7 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
       .skip_through(integrator.time());
 }
 
-void Recorder::run(bool resumed)
+void Recorder::run()
 {
   const Problem &problem = simulation.problem;
   const Stopwatch stopwatch;
@@ -77,7 +79,7 @@ void Recorder::record_until(double stop)
 void Recorder::before_step(double stop)
 {
   record_until(stop);
-  if (stop == simulation.problem.end_time && (checkpoints || output.resume))
+  if (stop == simulation.problem.end_time && (checkpoints || resumed))
     last_checkpoint.emplace(simulation, output, integrator, summary.steps);
 }
 

@@ -13,10 +13,10 @@ class Recorder
 public:
   // The summary holds what an earlier run recorded. Each snapshot is read into `columns`.
   Recorder(const Simulation &simulation, const OutputOptions &output, Integrator &integrator,
-           Summary &summary, std::vector<Column> &columns);
+           Summary &summary, std::vector<Column> &columns, bool resumed);
 
   // Throws RunError. After a signal, that is an Interruption, and a checkpoint is written first.
-  void run(bool resumed);
+  void run();
 
 private:
   void record_until(double stop);
@@ -32,7 +32,7 @@ private:
   Integrator &integrator;
   Summary &summary;
   std::vector<Column> &columns;
-  const bool takes_snapshots, watches_steps;
+  const bool resumed, takes_snapshots, watches_steps;
   Schedule snapshots;
   std::optional<Schedule> checkpoints, resolution_checks;
   std::optional<CheckpointWriter> last_checkpoint;

@@ -77,7 +77,7 @@ void Run::write_all()
 
   // What was written before a failure is still closed and listed.
   attempt([&]
-          { Recorder(simulation, output, *integrator, summary, solution.columns).run(resumed); });
+          { Recorder(simulation, output, *integrator, summary, solution.columns, resumed).run(); });
   integrator.reset();
   attempt([&] { publish(simulation, output, summary); });
   for (const auto &observer : output.observers)

@@ -138,6 +138,7 @@ ModalForcing make_forcing(const Problem &problem, const Space &space, bool allow
   }
   result.forcing.sampled =
     (options.pad ? padded_sampler_of(rests, space, options) : sampler_of(rests, space, options));
+  result.forcing.in_place = !options.pad && !problem.array_source;
   if (problem.array_source)
   {
     if (options.pad)

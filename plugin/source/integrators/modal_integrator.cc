@@ -88,19 +88,9 @@ public:
   // What is not finite soon spreads to all fields, so the samples of the source tell more.
   unsigned failed_field() override
   {
-    const auto n_fields = static_cast<unsigned>(field_components.size());
     const std::optional<unsigned> input = stepper->failed_input();
-    double field = space.communicator.min(input ? rows[*input] : n_fields);
-    if (field < n_fields)
-      return static_cast<unsigned>(field);
-    const Spectra &state = stepper->state();
-    for (unsigned f = 0, c = 0; c < state.size(); ++c)
-    {
-      f += f + 1 < n_fields && c == field_components[f + 1] ? 1 : 0;
-      if (!all_finite(as_doubles(state[c].data()), 2 * state[c].size()))
-        field = std::min<double>(field, f);
-    }
-    return static_cast<unsigned>(space.communicator.min(field)) % n_fields;
+    const double row = space.communicator.min(input ? rows[*input] : HUGE_VAL);
+    return row < HUGE_VAL ? static_cast<unsigned>(row) : SpectralIntegrator::failed_field();
   }
 
   std::optional<unsigned> unresolved_field() override

@@ -41,6 +41,18 @@ void SpectralIntegrator::probe(const std::vector<Point> &points, std::vector<Com
   }
 }
 
+unsigned SpectralIntegrator::failed_field()
+{
+  for (unsigned field = 0, c = 0; c < n_components; ++c)
+  {
+    field += field + 1 < field_components.size() && c == field_components[field + 1] ? 1 : 0;
+    read_modes(time(), c, work);
+    if (space.communicator.any(!all_finite(as_doubles(work.data()), 2 * work.size())))
+      return field;
+  }
+  return 0;
+}
+
 void SpectralIntegrator::restart(double time,
                                  const std::function<void(unsigned, Array<double> &)> &values)
 {

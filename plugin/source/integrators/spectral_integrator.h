@@ -11,6 +11,7 @@ class SpectralIntegrator : public Integrator
 public:
   void read(double time, unsigned component, Array<double> &values) final;
   void probe(const std::vector<Point> &points, std::vector<Complex> &values) final;
+  unsigned failed_field() override;
   void restart(double time, const std::function<void(unsigned, Array<double> &)> &values) final;
 
 protected:

@@ -52,13 +52,17 @@ std::string error_panels(const std::vector<ComparisonRow> &rows, unsigned column
   out << "set logscale xy\nset format xy '%g'\nset format y '%.0e'\nset grid\nset key above "
          "maxrows 1 samplen 2 reverse Left\n"
       << "set xlabel '" << (by_step ? "time step" : "seconds") << "'\nset multiplot layout 1,2\n";
+  // Limits often lie close together, so one label goes to the left and the others to the right.
+  double smallest_limit = HUGE_VAL;
+  for (const ComparisonRow *row : firsts)
+    smallest_limit = std::min(smallest_limit, row->stability_limit);
   for (std::size_t k = 0; by_step && k < firsts.size(); ++k)
     if (const double limit = firsts[k]->stability_limit; std::isfinite(limit) && limit > 0)
       out << "set arrow from " << limit << ", graph 0 to " << limit
           << ", graph 1 nohead dt 2 lw 1.5 lc " << k + 1 << "\nset label "
           << gnuplot_string(firsts[k]->integrator + " limit") << " at " << limit << ", graph "
-          << 0.03 + 0.2 * static_cast<double>(k % 3) << " rotate offset -1,0 tc lt " << k + 1
-          << '\n';
+          << 0.03 + 0.2 * static_cast<double>(k % 3) << " rotate tc lt " << k + 1 << " offset "
+          << (limit == smallest_limit ? -1 : 1.2) << ",0" << '\n';
   for (const unsigned error : {3, 4})
   {
     std::vector<std::string> curves;

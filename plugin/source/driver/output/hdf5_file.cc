@@ -68,6 +68,7 @@ void Hdf5File::write(std::size_t dataset, std::size_t offset, const void *data, 
     stream
       .seekp(static_cast<std::streamoff>(addresses[dataset]) + static_cast<std::streamoff>(offset))
       .write(static_cast<const char *>(data), static_cast<std::streamsize>(bytes));
+  note_failure();
 }
 
 void Hdf5File::append(const std::map<std::string, std::string> &datasets)

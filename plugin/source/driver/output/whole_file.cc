@@ -28,7 +28,7 @@ WholeFile::WholeFile(std::filesystem::path name, const Communicator &ranks,
     {
       if (create ? create(temporary_) : std::ofstream(temporary_).good())
         return;
-      const int error = errno;
+      error = errno;
       unlink(temporary_.c_str());
       cannot_write(path, error);
     });
@@ -46,10 +46,17 @@ WholeFile::~WholeFile()
     unlink(temporary_.c_str());
 }
 
-void WholeFile::check() const
+void WholeFile::note_failure()
 {
+  if (stream.fail() && error == 0)
+    error = errno;
+}
+
+void WholeFile::check()
+{
+  note_failure();
   if (stream.fail())
-    fail();
+    cannot_write(path, error);
 }
 
 void WholeFile::fail() const

@@ -23,18 +23,22 @@ public:
   const std::filesystem::path &temporary() const { return temporary_; }
 
   // Throws if a write of this rank has failed.
-  void check() const;
+  void check();
   [[noreturn]] void fail() const;
 
   // Ends the writing, which commit() does too.
   void close();
   void commit();
 
+  // Remembers the cause of a failed write for check(), since later calls may overwrite errno.
+  void note_failure();
+
   std::ofstream stream;
 
 private:
   std::filesystem::path path, temporary_;
   Communicator ranks;
+  int error = 0;
 };
 
 // The same for every run, so that a killed one leaves nothing that the next does not take over.
