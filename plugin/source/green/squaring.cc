@@ -20,7 +20,6 @@ constexpr double most_cancellation = 100;
 constexpr unsigned largest_quad_block = 16;
 
 using QuadComplex = std::complex<Quad>;
-using tgm::multiply, tgm::times;
 
 QuadComplex times(QuadComplex a, QuadComplex b)
 {
