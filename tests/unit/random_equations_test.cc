@@ -166,6 +166,30 @@ TEST_F(RandomEquations, RepeatedRootsOverAThousandRadians)
   }
 }
 
+// Each field decays into the next, and the last is stable.
+TEST_F(RandomEquations, EachFieldOfADecayChainKeepsItsOwnDigits)
+{
+  for (unsigned n = 0; n < 20; ++n)
+  {
+    ModeEquation equation = start({1, 1, 1, 1});
+    equation.terms.push_back({3, 3, 1, 1});
+    for (unsigned f = 0; f < 3; ++f)
+    {
+      const double rate = power_of_ten(-1, 2) / equation.end_time;
+      equation.terms.insert(equation.terms.end(),
+                            {{f, f, 1, 1}, {f, f, rate, 0}, {f + 1, f, -rate, 0}});
+    }
+    const std::vector<Complex> amplitudes = reference_amplitudes(equation);
+    const Array<double> values = solve(equation, si_like_units(), 1);
+    const std::size_t length = values.size() / 4;
+    for (unsigned f = 0; f < 4; ++f)
+      EXPECT_LT(relative_error({&values[f * length], &values[f * length] + length},
+                               values_of(equation, {amplitudes[f]})),
+                1e-12)
+        << "equation " << n << ", field " << f;
+  }
+}
+
 // u' = (a + b dx) u + N u, where N is a Jordan block, or near one, in a basis of whole numbers.
 TEST_F(RandomEquations, DefectiveMatricesInResonance)
 {

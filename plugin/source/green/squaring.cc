@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace tgm
 {
@@ -42,9 +43,10 @@ Complex rounded(std::complex<Real> z)
   return {static_cast<double>(z.real()), static_cast<double>(z.imag())};
 }
 
-// The sum of the entries of |M| |M|, which bounds the rounding of M^2, for M = square + shift I.
+// The sum of the entries of |M| |M|, which bounds the rounding of M^2, for M = square +
+// diag(shifts).
 template <typename Real>
-double size_of_products(unsigned size, const std::complex<Real> *square, double shift)
+double size_of_products(unsigned size, const std::complex<Real> *square, const double *shifts)
 {
   double sum = 0;
   for (unsigned k = 0; k < size; ++k)
@@ -53,8 +55,8 @@ double size_of_products(unsigned size, const std::complex<Real> *square, double 
     double column = 0;
     for (unsigned i = 0; i < size; ++i)
     {
-      row += taxicab(rounded(square[i * size + k]) + (i == k ? shift : 0));
-      column += taxicab(rounded(square[k * size + i]) + (i == k ? shift : 0));
+      row += taxicab(rounded(square[i * size + k]) + (i == k ? shifts[k] : 0));
+      column += taxicab(rounded(square[k * size + i]) + (i == k ? shifts[k] : 0));
     }
     sum += row * column;
   }
@@ -63,12 +65,12 @@ double size_of_products(unsigned size, const std::complex<Real> *square, double 
 
 // The sum of the entries of |M|.
 template <typename Real>
-double size_of_entries(unsigned size, const std::complex<Real> *square, double shift)
+double size_of_entries(unsigned size, const std::complex<Real> *square, const double *shifts)
 {
   double sum = 0;
   for (unsigned column = 0; column < size; ++column)
     for (unsigned row = 0; row < size; ++row)
-      sum += taxicab(rounded(square[column * size + row]) + (row == column ? shift : 0));
+      sum += taxicab(rounded(square[column * size + row]) + (row == column ? shifts[row] : 0));
   return sum;
 }
 } // namespace
@@ -117,7 +119,7 @@ void Squaring<Real>::start_psi(Complex w, unsigned order)
 
 // 2^j psi_j(2Z, 2w) = exp(Z) psi_j + exp(w) (sum over i <= j of psi_i/(j - i)!).
 template <typename Real>
-void Squaring<Real>::double_psi(Complex w, unsigned order, bool identity_removed)
+void Squaring<Real>::double_psi(Complex w, unsigned order)
 {
   const std::size_t n = inputs.size();
   const Number exp_w(std::exp(w));
@@ -125,14 +127,13 @@ void Squaring<Real>::double_psi(Complex w, unsigned order, bool identity_removed
   for (unsigned j = order; j >= 1; --j)
   {
     const Real halving = std::ldexp(1., -static_cast<int>(j));
-    for (std::size_t e = 0; e < n; ++e)
+    for (std::size_t e = 0, row = 0; e < n; ++e, row = row + 1 == size ? 0 : row + 1)
     {
       Number sum;
       for (unsigned i = 1; i <= j; ++i)
         sum += Real(inverse_factorial[j - i]) * psi[(i - 1) * n + e];
       const std::size_t at = (j - 1) * n + e;
-      psi[at] =
-        halving * (product[at] + (identity_removed ? psi[at] : Number()) + times(exp_w, sum));
+      psi[at] = halving * (product[at] + Real(removed[row]) * psi[at] + times(exp_w, sum));
     }
   }
 }
@@ -140,34 +141,34 @@ void Squaring<Real>::double_psi(Complex w, unsigned order, bool identity_removed
 template <typename Real>
 bool Squaring<Real>::square(int n_squarings, Complex w, unsigned order)
 {
-  // Carrying exp(Z) - I keeps slow rates beside fast ones; once all have decayed, exp(Z) is better.
-  bool identity_removed = true;
-  const auto restore_identity = [&]
+  // A diagonal entry keeps a slow rate best as its distance from 1, and a strong decay as itself.
+  removed.assign(size, 1);
+  const auto restore_diagonal = [&](double below)
   {
-    for (unsigned i = 0; identity_removed && i < size; ++i)
-      exponential[i * (size + 1)] += 1;
-    identity_removed = false;
+    for (unsigned i = 0; i < size; ++i)
+      if (Number &entry = exponential[i * (size + 1)]; taxicab(rounded(entry) + 1.) < below)
+        entry += Real(std::exchange(removed[i], 0));
   };
   for (int squaring = 0; squaring < n_squarings; ++squaring, w *= 2)
   {
-    if (identity_removed && size_of_entries(size, exponential.data(), 1) < 0.5)
-      restore_identity();
+    restore_diagonal(0.5);
     if (!psi.empty())
-      double_psi(w, order, identity_removed);
+      double_psi(w, order);
 
     // Cancellation builds up slowly, so every third squaring is checked, down from the last.
     const bool checked = std::is_same_v<Real, double> && size <= largest_quad_block &&
                          squaring >= 3 && (n_squarings - squaring) % 3 == 1;
-    const double shift = identity_removed ? 1 : 0;
-    const double products = checked ? size_of_products(size, exponential.data(), shift) : 0;
+    const double products =
+      checked ? size_of_products(size, exponential.data(), removed.data()) : 0;
     multiply(size, size, exponential.data(), exponential.data(), product.data());
-    for (std::size_t i = 0; i < exponential.size(); ++i)
-      exponential[i] = identity_removed ? product[i] + Real(2) * exponential[i] : product[i];
+    for (unsigned column = 0, i = 0; column < size; ++column)
+      for (unsigned row = 0; row < size; ++row, ++i)
+        exponential[i] = product[i] + Real(removed[row] + removed[column]) * exponential[i];
     if (std::isnormal(products) &&
-        products > most_cancellation * size_of_entries(size, exponential.data(), shift))
+        products > most_cancellation * size_of_entries(size, exponential.data(), removed.data()))
       return false;
   }
-  restore_identity();
+  restore_diagonal(HUGE_VAL);
   return true;
 }
 

@@ -31,12 +31,14 @@ private:
 
   void start_exponential();
   void start_psi(Complex w, unsigned order);
-  void double_psi(Complex w, unsigned order, bool identity_removed);
+  void double_psi(Complex w, unsigned order);
   bool square(int n_squarings, Complex w, unsigned order);
 
   unsigned size;
   unsigned n_inputs;
   std::vector<double> scales;
+  // `exponential` holds exp(Z) - diag(removed), whose entries are 0 or 1.
+  std::vector<double> removed;
   std::vector<Complex> balanced;
   std::vector<Number> powers, exponential, inputs, psi, product;
 };
