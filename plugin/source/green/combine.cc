@@ -34,7 +34,20 @@ template <bool Real>
     return column[2 * row] * value + column[2 * row + 1] * Pair{-value[1], value[0]};
 }
 
-// The kernels return the sum of all that they wrote, which is finite if each value is.
+// Adds the weighted values of two neighbouring modes, whose columns these are.
+template <bool Real>
+[[gnu::always_inline]] inline void
+add_weighted(Quad &sum, const double *first, const double *second, unsigned row, const Quad &value)
+{
+  const unsigned at = Real ? row : 2 * row;
+  sum += Quad{first[at], first[at], second[at], second[at]} * value;
+  if constexpr (!Real)
+    sum += Quad{first[at + 1], first[at + 1], second[at + 1], second[at + 1]} *
+           Quad{-value[1], value[0], -value[3], value[2]};
+}
+
+// The kernels return the sum of all that they wrote, which is finite if each value is. This one
+// takes an even number of modes.
 template <bool Real, unsigned Rows, unsigned Terms>
 TGM_SIMD_CLONES double combine_fixed(const Pass &pass, std::size_t begin, std::size_t end)
 {
@@ -43,30 +56,32 @@ TGM_SIMD_CLONES double combine_fixed(const Pass &pass, std::size_t begin, std::s
   std::array<Complex *, Rows> targets;
   std::copy_n(pass.targets, Rows, targets.begin());
   const std::uint32_t *block_of_mode = pass.block_of_mode;
-  const bool prefetch = pass.prefetch;
-  Pair total{};
-  for (std::size_t mode = begin; mode < end; ++mode)
+  const std::size_t prefetch_end = pass.prefetch && end > modes_ahead ? end - modes_ahead : 0;
+  Quad total{};
+  for (std::size_t mode = begin; mode < end; mode += 2)
   {
-    const std::size_t block = block_of_mode[mode];
-    if (prefetch && mode + modes_ahead < end)
+    for (std::size_t k = 0; k < 2 && mode < prefetch_end; ++k)
     {
-      const std::size_t coming = block_of_mode[mode + modes_ahead];
+      const std::size_t coming = block_of_mode[mode + modes_ahead + k];
       __builtin_prefetch(terms.front().column + coming * terms.front().stride);
-      __builtin_prefetch(terms.back().column + coming * terms.back().stride + Rows - 1);
+      if (Rows > 1)
+        __builtin_prefetch(terms.back().column + coming * terms.back().stride + Rows - 1);
     }
-    Pair sums[Rows] = {};
+    const std::size_t first = block_of_mode[mode], second = block_of_mode[mode + 1];
+    Quad sums[Rows] = {};
 #pragma GCC unroll 8
     for (const Combination::Term &term : terms)
     {
-      const Pair value = *reinterpret_cast<const Pair *>(term.values + mode);
+      const Quad value = *reinterpret_cast<const Quad *>(term.values + mode);
       for (unsigned row = 0; row < Rows; ++row)
-        sums[row] += weighted<Real>(term.column + block * term.stride, row, value);
+        add_weighted<Real>(sums[row], term.column + first * term.stride,
+                           term.column + second * term.stride, row, value);
     }
     for (unsigned row = 0; row < Rows; ++row)
-      *reinterpret_cast<Pair *>(targets[row] + mode) = sums[row];
+      *reinterpret_cast<Quad *>(targets[row] + mode) = sums[row];
     total += Rows == 1 ? sums[0] : sums[0] + sums[Rows - 1];
   }
-  return total[0] + total[1];
+  return total[0] + total[1] + total[2] + total[3];
 }
 
 template <bool Real>
@@ -107,7 +122,7 @@ double combine(const Pass &pass, std::size_t begin, std::size_t end, Complex *sc
 {
   if constexpr (Terms == 0)
     return combine_any<Real>(pass, begin, end, scratch);
-  else if (pass.n_terms != Terms || pass.n_rows > 2)
+  else if (pass.n_terms != Terms || pass.n_rows > 2 || (end - begin) % 2 != 0)
     return combine<Real, Terms - 1>(pass, begin, end, scratch);
   else if (pass.n_rows == 1)
     return combine_fixed<Real, 1, Terms>(pass, begin, end);
@@ -135,15 +150,19 @@ bool Combination::evaluate(const ModeSystem &system, unsigned first, unsigned n,
   const Pass pass{terms.data(), terms.size(), targets.data(), n, system.block_of_mode.data(),
                   prefetch};
   std::atomic<bool> finite = true;
-  parallel_for(threads, system.n_modes(), 1 + n * terms.size() / 3,
+  const auto combine_modes = [&](std::size_t begin, std::size_t end, unsigned worker)
+  {
+    const FlushSubnormals flush;
+    Complex *sums = &scratch[worker * padded_rows];
+    if (!std::isfinite(system.real ? combine<true>(pass, begin, end, sums)
+                                   : combine<false>(pass, begin, end, sums)))
+      finite = false;
+  };
+  parallel_for(threads, system.n_modes() / 2, 2 + 2 * n * terms.size() / 3,
                [&](std::size_t begin, std::size_t end, unsigned worker)
-               {
-                 const FlushSubnormals flush;
-                 Complex *sums = &scratch[worker * padded_rows];
-                 if (!std::isfinite(system.real ? combine<true>(pass, begin, end, sums)
-                                                : combine<false>(pass, begin, end, sums)))
-                   finite = false;
-               });
+               { combine_modes(2 * begin, 2 * end, worker); });
+  if (system.n_modes() % 2 != 0)
+    combine_modes(system.n_modes() - 1, system.n_modes(), 0);
   terms.clear();
   return finite;
 }
