@@ -1,4 +1,5 @@
-// u_t - lap(u) = sin(x) sin(y) cos(3t) on a periodic square, from u = 0.
+// u_t - lap(u) = sin(x) cos(y) cos(3t) in a square, from u = 1. The left and right walls are held
+// at u = 1, and the others are insulated.
 //
 // This is an ordinary deal.II application, in which TGM is one more choice of stepper. Run it as
 // `heat [FILE.prm]`, and try the other choices in heat.prm.
@@ -13,6 +14,7 @@
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparse_direct.h>
 #include <deal.II/numerics/matrix_tools.h>
+#include <deal.II/numerics/vector_tools_boundary.h>
 #include <deal.II/numerics/vector_tools_interpolate.h>
 
 #include <iostream>
@@ -20,8 +22,8 @@
 using namespace dealii;
 using Stepper = tgm::Stepper<Vector<double>>;
 
-// In space the equation becomes M y' + K y = M profile cos(3t). Nothing here is specific to TGM,
-// which asks only that the cells be equal and the box periodic.
+// In space the equation becomes M y' + K y = M profile cos(3t). Nothing here is specific to TGM.
+// It finds the walls in the constraints, and is fastest when the cells are equal, as they are here.
 struct HeatEquation
 {
   HeatEquation()
@@ -29,9 +31,9 @@ struct HeatEquation
     GridGenerator::subdivided_hyper_cube(mesh, 16, 0, 2 * numbers::PI, /*colorize=*/true);
     dof_handler.reinit(mesh);
     dof_handler.distribute_dofs(FE_Q<2>(2));
-    for (const unsigned axis : {0, 1})
-      DoFTools::make_periodicity_constraints(dof_handler, 2 * axis, 2 * axis + 1, axis,
-                                             constraints);
+    for (const types::boundary_id wall : {0, 1})
+      VectorTools::interpolate_boundary_values(dof_handler, wall, Functions::ConstantFunction<2>(1),
+                                               constraints);
     constraints.close();
 
     DynamicSparsityPattern couplings(dof_handler.n_dofs());
@@ -41,11 +43,12 @@ struct HeatEquation
     K.reinit(pattern);
     const Function<2> *const no_coefficient = nullptr;
     MatrixCreator::create_mass_matrix(dof_handler, QGauss<2>(3), M, no_coefficient, constraints);
-    MatrixCreator::create_laplace_matrix(dof_handler, QGauss<2>(3), K, no_coefficient, constraints);
+    // K keeps the walls' columns, through which their temperature acts.
+    MatrixCreator::create_laplace_matrix(dof_handler, QGauss<2>(3), K);
     mass_inverse.initialize(M);
 
     const ScalarFunctionFromFunctionObject<2> sines([](const Point<2> &p)
-                                                    { return std::sin(p[0]) * std::sin(p[1]); });
+                                                    { return std::sin(p[0]) * std::cos(p[1]); });
     profile.reinit(dof_handler.n_dofs());
     VectorTools::interpolate(dof_handler, sines, profile);
   }
@@ -55,6 +58,7 @@ struct HeatEquation
   {
     Vector<double> result(y.size());
     K.vmult(result, y);
+    constraints.set_zero(result);
     mass_inverse.solve(result);
     result.sadd(-1, std::cos(3 * t), profile);
     return result;
@@ -67,6 +71,7 @@ struct HeatEquation
     {
       SparseMatrix<double> sum(pattern);
       sum.copy_from(M).add(tau, K);
+      constraints.condense(sum);
       implicit_inverse.initialize(sum);
       factorised_tau = tau;
     }
@@ -107,6 +112,7 @@ try
 
   // One time loop serves every stepper.
   Vector<double> y(heat.dof_handler.n_dofs());
+  y = 1;
   double t = 0;
   const auto integrate = [&](auto &&stepper)
   {
@@ -123,6 +129,7 @@ try
     // reinit() is the one extra call: it learns the operator by trying f on a few vectors.
     Stepper stepper(data);
     stepper.reinit(heat.dof_handler, heat.constraints, f);
+    std::cout << stepper.get_status().reason << '\n';
     integrate(stepper);
   }
   else if (method == "rk4")
@@ -132,9 +139,9 @@ try
     integrate(TimeStepping::ImplicitRungeKutta<Vector<double>>(
       method == "sdirk" ? TimeStepping::SDIRK_TWO_STAGES : TimeStepping::CRANK_NICOLSON));
 
-  // The solution is a(t) times the profile, where a' + 2a = cos(3t). With TGM, the error that
-  // remains is the mesh's.
-  heat.constraints.distribute(y);
+  // The solution is 1 plus a(t) times the profile, where a' + 2a = cos(3t). With TGM, the error
+  // that remains is the mesh's.
+  y.add(-1);
   y.add(-(2 * std::cos(3 * t) + 3 * std::sin(3 * t) - 2 * std::exp(-2 * t)) / 13, heat.profile);
   const double error = y.l2_norm() / heat.profile.l2_norm();
   std::cout << method << ", " << n_steps << " steps: error " << error << '\n';

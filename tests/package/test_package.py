@@ -47,6 +47,11 @@ class Package(unittest.TestCase):
     def test_wave(self):
         self.check_example("wave")
 
+    def test_distributed(self):
+        program = build(EXAMPLES / "distributed") / "distributed"
+        launcher = (os.environ["MPIEXEC"], "--oversubscribe", "--allow-run-as-root", "-n", "2")
+        self.assertIn("largest error", run("env", "ASAN_OPTIONS=detect_leaks=0", *launcher, program))
+
     def test_core_api_needs_no_dealii(self):
         self.check_example("core_api", "-DCMAKE_DISABLE_FIND_PACKAGE_deal.II=ON")
 

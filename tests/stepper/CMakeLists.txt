@@ -1,12 +1,22 @@
-include(GoogleTest)
+add_executable(stepper_benchmark benchmark.cc)
+target_link_libraries(stepper_benchmark PRIVATE TGM::tgm)
 
-add_executable(stepper_tests exactness_test.cc interface_test.cc refusal_test.cc)
-target_compile_options(stepper_tests PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
-target_link_libraries(stepper_tests PRIVATE TGM::tgm Eigen3::Eigen GTest::gtest_main)
+# The references need no speed, and compile much faster this way.
+add_library(dense_system STATIC dense_system.cc)
+target_compile_options(dense_system PUBLIC $<$<NOT:$<CONFIG:Debug>>:-O1>)
+target_link_libraries(dense_system PUBLIC TGM::tgm Eigen3::Eigen)
 
 # One process, because loading deal.II takes longer than a test.
+add_executable(stepper_tests test_system.cc exactness_test.cc interface_test.cc refusal_test.cc)
+target_link_libraries(stepper_tests PRIVATE dense_system GTest::gtest_main)
 add_test(NAME Stepper COMMAND stepper_tests)
 set_tests_properties(Stepper PROPERTIES ENVIRONMENT "${test_environment}")
 
-add_executable(stepper_benchmark benchmark.cc)
-target_link_libraries(stepper_benchmark PRIVATE TGM::tgm)
+add_executable(distributed_stepper_tests distributed_test.cc)
+target_link_libraries(distributed_stepper_tests PRIVATE dense_system GTest::gtest)
+add_test(NAME Stepper.Ranks3
+  COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe --allow-run-as-root -n 3
+          $<TARGET_FILE:distributed_stepper_tests>)
+# Open MPI does not free all that it allocates.
+set_tests_properties(Stepper.Ranks3 PROPERTIES
+  ENVIRONMENT "${test_environment};ASAN_OPTIONS=detect_leaks=0" TIMEOUT 300)

@@ -2,7 +2,9 @@
 
 #include <deal.II/lac/vector.h>
 
-#include <unsupported/Eigen/MatrixFunctions>
+#include <Eigen/Core>
+
+#include <functional>
 
 namespace tgm::testing
 {
@@ -17,47 +19,53 @@ inline double harmonic(double t)
   return std::cos(frequency * t);
 }
 
-/// The solution of y' = J y + shape * harmonic(t) at t + dt. The cosine and its sine join the
-/// state, which leaves a single matrix exponential.
-inline VectorXd propagate(const MatrixXd &jacobian, const VectorXd &shape, const VectorXd &y,
-                          double t, double dt)
+/// The solution at t + dt of y' = J y + shapes * (cos(frequency t), sin(frequency t), 1). Those
+/// three join the state, which leaves a single matrix exponential.
+VectorXd propagate(const MatrixXd &jacobian, const MatrixXd &shapes, const VectorXd &y, double t,
+                   double dt);
+
+template <typename VectorType>
+VectorXd all_entries(const VectorType &vector)
 {
-  const Eigen::Index n = y.size();
-  MatrixXd augmented = MatrixXd::Zero(n + 2, n + 2);
-  augmented.topLeftCorner(n, n) = dt * jacobian;
-  augmented.col(n).head(n) = dt * shape;
-  augmented(n, n + 1) = -dt * frequency;
-  augmented(n + 1, n) = dt * frequency;
-  VectorXd state(n + 2);
-  state << y, harmonic(t), std::sin(frequency * t);
-  const MatrixXd exponential = augmented.exp();
-  return (exponential * state).head(n);
+  VectorXd values(vector.size());
+  std::copy(vector.begin(), vector.end(), values.begin());
+  return values;
 }
 
-/// mass y' + stiffness y = load * harmonic(t), on the unconstrained degrees of freedom.
+struct Matrix;
+
+/// mass y' + stiffness y = load * harmonic(t), where y = prolongation x + lifting. Only the rows of
+/// the unconstrained entries x are kept.
 struct DenseSystem
 {
+  /// Completes the system from its square matrices, lifting, condensation and unconstrained
+  /// entries.
+  void reduce();
+
   std::vector<unsigned> unconstrained;
-  /// Distributes the constraints.
   MatrixXd prolongation;
-  MatrixXd mass, stiffness, jacobian;
-  VectorXd load, shape, initial;
+  VectorXd lifting;
+  /// These have all their columns.
+  MatrixXd mass, stiffness;
+  /// The prolongation from unconstrained and boundary entries. It condenses the others' columns.
+  MatrixXd condensation;
+  VectorXd load;
+
+  /// x' = jacobian x + shapes * (harmonic(t), 0, 1)
+  MatrixXd inverse_mass, jacobian, shapes;
+  VectorXd initial;
 
   template <typename VectorType>
   VectorXd gather(const VectorType &vector) const
   {
-    VectorXd values(unconstrained.size());
-    for (std::size_t k = 0; k < unconstrained.size(); ++k)
-      values[k] = vector(unconstrained[k]);
-    return values;
+    return all_entries(vector)(unconstrained);
   }
 
   /// The constrained entries hold nonsense, which the stepper must ignore.
   template <typename VectorType>
   VectorType scatter(const VectorXd &values, VectorType layout) const
   {
-    layout = 0;
-    layout.add(77.);
+    std::fill(layout.begin(), layout.end(), 77.);
     for (std::size_t k = 0; k < unconstrained.size(); ++k)
       layout(unconstrained[k]) = values[k];
     return layout;
@@ -68,22 +76,19 @@ struct DenseSystem
     return scatter(values, Vector(prolongation.rows()));
   }
 
+  /// It reads the constrained entries too, so it is right only if they are distributed.
+  VectorXd rate(double t, const VectorXd &y) const;
+
   template <typename VectorType = Vector>
   std::function<VectorType(double, const VectorType &)> f() const
   {
-    return [this](double t, const VectorType &y)
-    { return scatter(jacobian * gather(y) + harmonic(t) * shape, y); };
+    return [this](double t, const VectorType &y) { return scatter(rate(t, all_entries(y)), y); };
   }
 
-  /// The relative error in all entries, the constrained ones included.
-  template <typename VectorType>
-  double error(const VectorType &y, const VectorXd &expected) const
-  {
-    VectorXd difference = prolongation * expected;
-    for (unsigned i = 0; i < y.size(); ++i)
-      difference[i] -= y(i);
-    return difference.norm() / expected.norm();
-  }
+  Matrix condensed(const MatrixXd &matrix) const;
+
+  /// The relative error in all entries, where the lifting is expected this many times.
+  double error(const VectorXd &y, const VectorXd &expected, double n_liftings = 1) const;
 
   /// The error after uneven steps from `initial`, each taken by step(t, dt, y).
   template <typename VectorType, typename Step>
@@ -94,7 +99,19 @@ struct DenseSystem
     double t = start;
     for (const double dt : {0.01, 0.01, 0.004, 0., 0.016})
       t = step(t, dt, y);
-    return error(y, propagate(jacobian, shape, initial, start, 0.04));
+    return error(all_entries(y), propagate(jacobian, shapes, initial, start, 0.04));
   }
+};
+
+/// A matrix like those of a DenseSystem, as the application's. Its constrained rows are nonsense.
+struct Matrix
+{
+  void vmult(Vector &product, const Vector &y) const
+  {
+    product = system.scatter(entries * all_entries(y));
+  }
+
+  const DenseSystem &system;
+  MatrixXd entries;
 };
 } // namespace tgm::testing

@@ -1,6 +1,6 @@
 // Each assumption of tgm::Stepper, when broken, gets an exception that names it.
 
-#include "periodic_system.h"
+#include "test_system.h"
 
 #include <gtest/gtest.h>
 
@@ -8,149 +8,189 @@ namespace tgm::testing
 {
 namespace
 {
-template <int dim>
-void expect_refusal(const std::string &cause, const PeriodicSystem<dim> &system,
-                    const Stepper<Vector>::Function &f,
-                    const std::vector<Stepper<Vector>::SourceTerm> &declared = {})
+using Function = Stepper<Vector>::Function;
+
+template <typename Error = InputError>
+void expect_error(const std::string &cause, const std::function<void()> &action)
 {
-  const Vector initial = system.scatter(system.initial);
-  Vector y = initial;
   try
   {
-    Stepper<Vector> stepper;
-    stepper.reinit(system.dof_handler, system.constraints, f);
-    if (!declared.empty())
-      stepper.declare_source(declared);
-    stepper.evolve_one_time_step(f, 0, 0.01, y);
+    action();
     ADD_FAILURE() << "Accepted, though: " << cause;
   }
-  catch (const InputError &error)
+  catch (const Error &error)
   {
     EXPECT_PRED_FORMAT2(::testing::IsSubstring, cause, error.what());
-    EXPECT_TRUE(y == initial);
   }
 }
 
-void expect_refusal(const std::string &cause, const Variant &variant)
+template <int dim, typename Error = InputError>
+void expect_refusal(const std::string &cause, const TestSystem<dim> &system, const Function &f,
+                    const std::function<void(Stepper<Vector> &)> &set_up = {})
 {
-  const auto system = plain_system(variant);
-  expect_refusal(cause, system, system.f());
+  for (const Path path : both_paths)
+  {
+    Vector before = system.scatter(system.initial);
+    Vector y = before;
+    expect_error<Error>(cause,
+                        [&]
+                        {
+                          Stepper<Vector> stepper(on_path(path));
+                          stepper.reinit(system.dof_handler, system.constraints, f);
+                          if (set_up)
+                            set_up(stepper);
+                          stepper.evolve_one_time_step(f, 0, 0.01, y);
+                          before = y;
+                          stepper.evolve_one_time_step(f, 0.01, 0.01, y);
+                        });
+    EXPECT_TRUE(y == before);
+  }
 }
 
-Stepper<Vector>::Function with_sine(const DenseSystem &system)
+Function with_term(const DenseSystem &system, double (*term)(double t, double y))
 {
-  return [&system](double t, const Vector &y)
+  return [&system, term](double t, const Vector &y)
   {
     Vector rate = system.f()(t, y);
     for (unsigned i = 0; i < y.size(); ++i)
-      rate[i] += std::sin(y[i]);
+      rate[i] += term(t, y[i]);
     return rate;
   };
 }
 
-TEST(Refusal, NonuniformMesh)
+double sine(double /*t*/, double y)
 {
-  Variant variant;
-  variant.graded = true;
-  expect_refusal("mesh is not uniform", variant);
+  return std::sin(y);
 }
 
-TEST(Refusal, MeshThatIsNotPeriodic)
+double drift(double t, double y)
 {
-  Variant variant;
-  variant.periodic = false;
-  expect_refusal("mesh is not periodic", variant);
+  return 10 * t * y;
 }
 
-TEST(Refusal, BoundaryValues)
+TEST(Refusal, DemandedTransformPath)
 {
-  auto system = plain_system();
-  system.constraints.clear();
-  system.constraints.add_line(0);
-  system.constraints.close();
-  expect_refusal("constraints other than periodicity", system, system.f());
-}
-
-// Has `odd` on the diagonal at one index, and `rest` at all others.
-struct DiagonalMatrix
-{
-  void vmult(Vector &product, const Vector &y) const
+  Variant varying;
+  varying.diffusion_ripple = 0.01;
+  for (const auto &test :
+       {std::pair(Variant{"nnnn", Cells::graded}, "mesh is not uniform"),
+        std::pair(Variant{"nnnn", Cells::mixed_degrees}, "different elements"),
+        std::pair(Variant{"hnnn"}, "part of a wall"), std::pair(varying, "f is not uniform")})
   {
-    product.equ(rest, y);
-    product[index] = odd * y[index];
+    const auto system = plain_system(test.first);
+    expect_error(test.second,
+                 [&]
+                 {
+                   Stepper<Vector>(on_path(Path::transform))
+                     .reinit(system.dof_handler, system.constraints, system.f());
+                 });
   }
-
-  unsigned index;
-  double odd, rest;
-};
-
-TEST(Refusal, SingularOrVaryingLeadingMatrix)
-{
-  const auto system = plain_system();
-  unsigned free = 0;
-  while (system.constraints.is_constrained(free))
-    ++free;
-  const DiagonalMatrix identity{free, 1, 1};
-  for (const auto &[leading, cause] :
-       {std::pair(DiagonalMatrix{free, 0, 0}, "is singular"),
-        std::pair(DiagonalMatrix{free, 2, 1}, "Matrix 1 is not uniform")})
-    try
-    {
-      Stepper<Vector>().reinit_matrices(system.dof_handler, system.constraints,
-                                        {&identity, &leading}, system.scatter(system.initial));
-      ADD_FAILURE() << "Accepted, though: " << cause;
-    }
-    catch (const InputError &error)
-    {
-      EXPECT_PRED_FORMAT2(::testing::IsSubstring, cause, error.what());
-    }
 }
 
-TEST(Refusal, VaryingDiffusion)
+TEST(Refusal, TermsThatAreNotAffine)
 {
-  Variant variant;
-  variant.diffusion_ripple = 0.01;
-  expect_refusal("f is not uniform", variant);
+  for (const char *faces : {"pppp", "dddd"})
+  {
+    const auto system = plain_system({faces});
+    expect_refusal("f is not affine", system, with_term(system, sine));
+    expect_refusal("f is not affine", system,
+                   with_term(system, [](double, double y) { return 1e-3 * y * y * y; }));
+    expect_refusal("f is not affine", system,
+                   with_term(system, [](double, double y) { return std::abs(y); }));
+  }
 }
 
-TEST(Refusal, WeakVaryingReaction)
+TEST(Refusal, SlowTermsHiddenByStiffDiffusion)
 {
-  Variant variant;
-  variant.reaction_ripple = 1e-6;
-  expect_refusal("f is not uniform", variant);
-}
-
-TEST(Refusal, SineTerm)
-{
-  const auto system = plain_system();
-  expect_refusal("f is not affine", system, with_sine(system));
-}
-
-TEST(Refusal, SineTermHiddenByStiffDiffusion)
-{
-  Variant variant;
-  variant.diffusion = 100;
-  const PeriodicSystem<1> system(dealii::FE_Q<1>(2), {200}, variant);
-  expect_refusal("f is not affine", system, with_sine(system));
+  for (const char *faces : {"pp", "dd"})
+  {
+    Variant variant{faces};
+    variant.diffusion = 60;
+    const TestSystem<1> system(dealii::FE_Q<1>(2), {60}, variant);
+    expect_refusal("f is not affine", system, with_term(system, sine));
+    expect_refusal("J changes with time", system, with_term(system, drift));
+  }
 }
 
 TEST(Refusal, JacobianThatChangesWithTime)
 {
-  const auto system = plain_system();
-  const auto f = [&](double t, const Vector &y)
-  {
-    Vector rate = system.f()(t, y);
-    rate.add(t, y);
-    return rate;
-  };
-  expect_refusal("J changes with time", system, f);
+  const auto system = plain_system({"dnpp"});
+  expect_refusal("J changes with time", system, with_term(system, drift));
 }
 
 TEST(Refusal, WronglyDeclaredSource)
 {
   const auto system = plain_system();
-  expect_refusal("declared source differs", system, system.f(),
-                 {{system.scatter(1.01 * system.shape), harmonic}});
+  expect_refusal(
+    "declared source differs", system, system.f(),
+    [&](Stepper<Vector> &stepper) {
+      stepper.declare_source({{system.scatter(1.01 * system.shapes.col(0)), harmonic}});
+    });
+}
+
+TEST(Refusal, BoundaryValuesOnOtherEntries)
+{
+  const auto system = plain_system({"dnnn"});
+  expect_refusal(
+    "differ in their values alone", system, system.f(),
+    [](Stepper<Vector> &stepper)
+    { stepper.set_boundary_values([](double) { return Stepper<Vector>::Constraints(); }); });
+}
+
+TEST(Refusal, SolutionThatBlowsUp)
+{
+  const auto system = plain_system();
+  const auto term = with_term(system, [](double, double y) { return std::exp(1e3 * y * y); });
+  expect_refusal<2, RunError>("not finite at t = 0.01", system, system.f(),
+                              [&](Stepper<Vector> &stepper) { stepper.set_nonlinear_term(term); });
+}
+
+TEST(Refusal, BadCalls)
+{
+  const auto system = plain_system();
+  const Function f = system.f();
+  Vector y = system.scatter(system.initial);
+  Stepper<Vector> stepper;
+  expect_error("reinit() first", [&] { stepper.evolve_one_time_step(f, 0, 0.1, y); });
+  stepper.reinit(system.dof_handler, system.constraints, f);
+  expect_error("not negative", [&] { stepper.evolve_one_time_step(f, 0, -0.1, y); });
+  std::vector<Vector> state{y};
+  expect_error("takes f", [&] { stepper.evolve_one_time_step(0, 0.1, state); });
+  y.reinit(y.size() + 1);
+  expect_error("mesh changes", [&] { stepper.evolve_one_time_step(f, 0, 0.1, y); });
+  StepperOptions options;
+  options.nonlinear_scheme = "rk4";
+  expect_error("etdrk4",
+               [&] { Stepper<Vector>(options).reinit(system.dof_handler, system.constraints, f); });
+}
+
+TEST(Refusal, BadMatrices)
+{
+  const auto system = plain_system({"dnpp"});
+  const Vector layout = system.scatter(system.initial);
+  const Matrix mass = system.condensed(system.mass);
+  const auto expect = [&](const std::string &cause, Path path, const Matrix &first,
+                          const Matrix &leading, const std::function<Vector(const Vector &)> &solve)
+  {
+    expect_error(cause,
+                 [&]
+                 {
+                   Stepper<Vector>(on_path(path))
+                     .reinit_matrices(system.dof_handler, system.constraints, {&first, &leading},
+                                      layout, {}, solve);
+                 });
+  };
+  Matrix eliminated = mass;
+  for (unsigned dof = 0; dof < layout.size(); ++dof)
+    if (system.constraints.is_constrained(dof))
+      eliminated.entries.col(dof).setZero();
+  for (const Path path : both_paths)
+  {
+    expect("is singular", path, mass, {system, 0 * mass.entries}, {});
+    expect("must be condensed", path, {system, system.stiffness}, mass, {});
+    expect("has lost the columns", path, eliminated, mass, {});
+  }
+  expect("solver does not invert", Path::krylov, mass, mass, [](const Vector &b) { return b; });
 }
 } // namespace
 } // namespace tgm::testing

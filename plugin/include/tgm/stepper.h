@@ -1,28 +1,27 @@
 #pragma once
 
-#include <tgm/detail/describe_mesh.h>
+#include <tgm/detail/describe.h>
+#include <tgm/detail/vector_access.h>
+#include <tgm/stepper_options.h>
 
 #include <deal.II/base/parameter_handler.h>
 #include <deal.II/base/time_stepping.h>
-#include <deal.II/lac/block_vector_base.h>
-
-#include <algorithm>
-#include <optional>
 
 namespace tgm
 {
 /**
- * Integrates a finite-element system y' = f(t, y) = J y + s(t) with J's exact propagator, in place
- * of one of deal.II's Runge-Kutta steppers. It is stable at any step, and the only time error is
- * that of interpolating s at Gauss nodes.
+ * Integrates a finite-element system y' = f(t, y) = J y + s(t) with J's propagator, in place of one
+ * of deal.II's Runge-Kutta steppers. It is stable at any step, and the time error is that of
+ * interpolating s at Gauss nodes. A nonlinear term may be set beside f.
  *
- * The mesh must be a uniform periodic box, on which a Fourier transform over the cells splits J
- * into one small block per mode. The blocks are read from f. The stepper verifies all that it
- * assumes, and throws InputError, with the cause, where an assumption fails. A step that throws
- * leaves y as it was.
+ * On a uniform box, with periodic axes or walls, a Fourier transform over the cells splits J into
+ * one small block per mode, which is read from f. Anywhere else a Krylov method applies the
+ * propagator to a tolerance. The stepper verifies all that it assumes, and throws InputError, with
+ * the cause, where an assumption fails. A step that throws leaves y as it was.
  *
- * VectorType is Vector<double>, BlockVector<double>, or LinearAlgebra::distributed::Vector<double>
- * on one rank.
+ * VectorType is Vector<double>, LinearAlgebra::distributed::Vector<double>, a Trilinos or PETSc
+ * vector without ghost entries, or a block vector of these. It may hold several fields of
+ * n_dofs() entries each. With distributed vectors, calls are collective over their communicator.
  */
 template <typename VectorType>
 class Stepper : public dealii::TimeStepping::TimeStepping<VectorType>
@@ -30,30 +29,24 @@ class Stepper : public dealii::TimeStepping::TimeStepping<VectorType>
 public:
   using Function = std::function<VectorType(const double, const VectorType &)>;
   using Inverse = std::function<VectorType(const double, const double, const VectorType &)>;
-
-  struct AdditionalData
-  {
-    /// Gauss nodes per step, 1 to 8. One node is the midpoint rule.
-    unsigned n_nodes = 4;
-    /// The relative amount by which f may differ from an affine map, as an iterative solver makes
-    /// it.
-    double tolerance = 1e-6;
-    /// Threads for transforms and weights. f is only ever called from the caller's thread.
-    unsigned n_threads = 1;
-
-    /// Declares these in the current subsection of @p prm.
-    static void declare_parameters(dealii::ParameterHandler &prm);
-    void parse_parameters(const dealii::ParameterHandler &prm);
-  };
+  using StateFunction = std::function<VectorType(const double, const std::vector<VectorType> &)>;
+  using Constraints = dealii::AffineConstraints<double>;
+  using AdditionalData = StepperOptions;
 
   struct Status : dealii::TimeStepping::TimeStepping<VectorType>::Status
   {
     /// The last step's size: no step is too large to be stable.
     double delta_t_guess = 0;
-    /// The largest relative difference seen between f and the blocks, outside of rounding.
+    /// The path in use. It is Path::automatic while the choice waits for the first step.
+    Path path = Path::automatic;
+    /// Why that path, in a sentence.
+    std::string reason;
+    /// The largest relative difference seen between f and J y + s, outside of rounding.
     double residual = 0;
-    /// The calls of f since reinit() began.
+    /// The calls of f, or products with a matrix, since reinit() began.
     std::size_t n_evaluations = 0;
+    /// The Krylov bases built since then.
+    std::size_t n_substeps = 0;
   };
 
   /// shape * factor(t)
@@ -63,41 +56,63 @@ public:
     std::function<double(double)> factor;
   };
 
-  explicit Stepper(const AdditionalData &data = {}) : data(data) {}
+  explicit Stepper(AdditionalData data = {}) : data(std::move(data)) {}
 
   /**
-   * Learns J from a few dozen calls of f at time 0. What f returns at constrained entries is
-   * ignored. Only the application knows a BlockVector's blocks, so for that type these calls wait
-   * for the first step.
+   * Checks f and picks the path, by a few dozen calls of f at time 0. f sees vectors with the
+   * constraints distributed, and what it returns at constrained entries is ignored. Only the
+   * application knows how a block or distributed vector is laid out, so for those types the calls
+   * wait for the first step. Call this again when the mesh changes.
    */
-  template <int dim>
-  void reinit(const dealii::DoFHandler<dim> &dof_handler,
-              const dealii::AffineConstraints<double> &constraints, const Function &f);
+  template <int dim, int spacedim>
+  void reinit(const dealii::DoFHandler<dim, spacedim> &dof_handler, const Constraints &constraints,
+              const Function &f);
 
   /// The same, at once: f is called at @p time, with vectors shaped like @p layout.
-  template <int dim>
-  void reinit(const dealii::DoFHandler<dim> &dof_handler,
-              const dealii::AffineConstraints<double> &constraints, const Function &f,
-              const VectorType &layout, double time);
+  template <int dim, int spacedim>
+  void reinit(const dealii::DoFHandler<dim, spacedim> &dof_handler, const Constraints &constraints,
+              const Function &f, const VectorType &layout, double time);
 
   /**
    * The matrix form: the sum over n of matrices[n] y^(n) equals load(t), where y^(n) is the n-th
    * time derivative. So {&K, &C, &M} is M y'' + C y' + K y. A null matrix and an empty load are
-   * zero. Matrices and load have the constraints condensed into them, as by
-   * AffineConstraints::distribute_local_to_global(); their constrained rows are ignored. The
-   * matrices need only vmult() on vectors shaped like @p layout, and only during this call.
+   * zero. The matrices need only vmult() on vectors shaped like @p layout, and must outlive the
+   * steps unchanged.
+   *
+   * Hanging nodes and periodicity must be condensed into matrices and load. Constrained rows are
+   * ignored. Boundary values act through their columns, so eliminate those only if they are zero.
+   *
+   * The Krylov path solves with the last matrix, less its constrained rows and columns: by
+   * @p solve_leading, or without one by conjugate gradients.
    */
-  template <int dim, typename MatrixType>
-  void reinit_matrices(const dealii::DoFHandler<dim> &dof_handler,
-                       const dealii::AffineConstraints<double> &constraints,
-                       std::initializer_list<MatrixType *> matrices, const VectorType &layout,
-                       const std::function<VectorType(double)> &load = {});
+  template <int dim, int spacedim, typename MatrixType>
+  void reinit_matrices(const dealii::DoFHandler<dim, spacedim> &dof_handler,
+                       const Constraints &constraints, std::initializer_list<MatrixType *> matrices,
+                       const VectorType &layout, const std::function<VectorType(double)> &load = {},
+                       const std::function<VectorType(const VectorType &)> &solve_leading = {});
 
   /**
-   * After either reinit, states that the whole source, s(t) or load(t), is the sum of @p terms.
+   * Until the next reinit, states that the whole source, s(t) or load(t), is the sum of @p terms.
    * It then needs neither calls of f or load, nor transforms. f is still checked once a step.
    */
   void declare_source(const std::vector<SourceTerm> &terms);
+
+  /**
+   * Adds term(t, y) to f, or to the load of the matrix form, and makes each step one of an
+   * exponential Runge-Kutta scheme. It outlasts reinit, and `Function()` removes it.
+   */
+  void set_nonlinear_term(const Function &term);
+
+  /// The same, for a term that also depends on the time derivatives of the matrix form.
+  void set_nonlinear_term(const StateFunction &term) { nonlinear_term = term; }
+
+  /**
+   * Lets boundary values vary in time. constraints_at(t) returns the constraints that reinit was
+   * given, with their values at t. The matrix form adds the values' time derivatives by itself,
+   * and takes y's boundary entries as the values before the step. It outlasts reinit, and an empty
+   * function removes it.
+   */
+  void set_boundary_values(const std::function<Constraints(double)> &constraints_at);
 
   /// Advances y from t by any delta_t >= 0, distributes its constraints, and returns t + delta_t.
   double evolve_one_time_step(const Function &f, double t, double delta_t, VectorType &y);
@@ -119,18 +134,25 @@ public:
   const Status &get_status() const override { return status; }
 
 private:
-  template <int dim>
-  void reset(const dealii::DoFHandler<dim> &dof_handler,
-             const dealii::AffineConstraints<double> &constraints);
-  detail::RightHandSide on_arrays(const Function &f, const VectorType &layout);
-  double step(const detail::RightHandSide &f, double t, double delta_t, VectorType *y,
-              std::size_t n);
-  detail::BlockStepper &initialised_engine();
+  template <int dim, int spacedim>
+  void reset(const dealii::DoFHandler<dim, spacedim> &dof_handler, const Constraints &constraints);
+  detail::Description take_description(const VectorType &layout);
+  void start(const Function &f, const VectorType &layout, double time);
+  detail::RightHandSide on_arrays(const Function &f);
+  double step(detail::RightHandSide f, double t, double delta_t, VectorType *y, std::size_t n);
+  void update_status();
 
   AdditionalData data;
   Status status;
-  std::optional<detail::BlockStepper> engine;
-  std::vector<detail::Values> state;
+  StateFunction nonlinear_term;
+  detail::Callbacks callbacks;
+  // What is kept until the vectors' layout is known.
+  std::optional<detail::Description> description;
+  std::optional<std::vector<detail::DeclaredTerm>> declared;
+
+  std::unique_ptr<detail::Engine> engine;
+  std::shared_ptr<detail::Argument<VectorType>> argument;
+  detail::State state;
 };
 } // namespace tgm
 

@@ -2,39 +2,55 @@
 
 #include "fe/lattice.h"
 
-namespace tgm
+namespace tgm::fe
 {
-// a += factor * b. An empty spectrum is zero.
-void add_scaled(Spectra &a, double factor, const Spectra &b);
-
 // The linear part J of an affine map on a lattice, as one block per mode, read from the map's
 // responses to random vectors.
 class BlockOperator
 {
 public:
-  // Throws InputError, calling the map by `name`, unless it is affine to within `tolerance` and the
-  // same in every cell.
-  BlockOperator(Lattice &lattice, const detail::LinearMap &map, double tolerance,
-                const std::string &name);
+  enum class Kind
+  {
+    jacobian,
+    // Its products are loads.
+    matrix,
+    // The same, and its blocks are made invertible on the vectors that the walls rule out.
+    leading_matrix
+  };
+
+  // Throws Unsuitable unless the map is the same in every cell, the mirrored ones included.
+  BlockOperator(Lattice &lattice, const AffineMap &map, Kind kind);
 
   // Column-major.
   const Complex *block(std::size_t mode) const { return &entries[mode * size * size]; }
 
-  // result += factor * J y
-  void add_product(double factor, const Spectra &y, Spectra &result) const;
+  // result = J y
+  void apply(const Values &y, Values &result) const;
 
   // The relative difference between the map and the blocks on a fresh vector.
   double residual() const { return residual_; }
 
-  // A bound on |J y - blocks y| / |y| that the map's own noise explains.
+  // A bound on |J y - blocks y| / map.norm(y) for smooth y, which the map's own noise explains.
   double uncertainty() const { return uncertainty_; }
 
 private:
-  void fit(const std::vector<Spectra> &probes, const std::vector<Spectra> &responses);
+  using Draw = std::function<Values()>;
 
+  Values respond(const Values &y) const;
+  void learn(const Draw &draw);
+  void fit(const std::vector<Spectra> &probes, const std::vector<Spectra> &responses);
+  void verify(const Draw &draw);
+  std::vector<Complex> smoothing_blocks() const;
+  void multiply(const std::vector<Complex> &blocks, const Values &y, Values &result) const;
+
+  Lattice &lattice;
+  const AffineMap &map;
+  Kind kind;
   std::size_t size;
+  // Each field's share of the response to a random vector.
+  Values response_norms;
   std::vector<Complex> entries;
   double residual_ = 0;
   double uncertainty_ = 0;
 };
-} // namespace tgm
+} // namespace tgm::fe

@@ -1,137 +1,191 @@
 #include "fe/lattice.h"
 
-#include <tgm/exceptions.h>
-
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
-namespace tgm
+namespace tgm::fe
 {
-struct Lattice::Placement
+namespace
+{
+Grid periodic_grid(const Box &box)
 {
   std::vector<Axis> axes;
-  std::vector<std::size_t> cell_at; // for each point of the grid of cells
-  double irregularity = 0;
-};
-
-Lattice::Placement Lattice::place_cells(const detail::MeshDescription &mesh)
-{
-  const std::size_t n_corners = 1U << mesh.dimension;
-  const std::size_t n_cells = mesh.vertices.size() / n_corners;
-  const auto refuse = []
+  for (unsigned a = 0; a < box.dimension; ++a)
   {
-    throw InputError("The mesh is not uniform: its cells must be equal boxes, aligned with the "
-                     "axes and oriented alike, that fill a box.");
-  };
-  Placement placement;
-  double n_places = 1;
-  for (unsigned a = 0; a < mesh.dimension; ++a)
-  {
-    const auto [lowest, highest] =
-      std::minmax_element(mesh.vertices.begin(), mesh.vertices.end(),
-                          [a](const Point &p, const Point &q) { return p[a] < q[a]; });
-    const double n = std::round(((*highest)[a] - (*lowest)[a]) /
-                                (mesh.vertices[n_corners - 1][a] - mesh.vertices[0][a]));
-    if (!(n >= 1) || (n_places *= n) > static_cast<double>(n_cells))
-      refuse();
-    placement.axes.push_back({static_cast<std::size_t>(n), (*lowest)[a], (*highest)[a]});
+    const std::size_t copies = box.periodic[a]                              ? 1
+                               : box.is_odd[2 * a] == box.is_odd[2 * a + 1] ? 2
+                                                                            : 4;
+    axes.push_back({copies * box.n_cells[a]});
   }
-  if (n_places != static_cast<double>(n_cells))
-    refuse();
-  placement.cell_at.assign(n_cells, n_cells);
-  for (std::size_t cell = 0; cell < n_cells; ++cell)
+  return Grid(axes);
+}
+
+// For each shape function, the one that is its mirror image along the axis.
+std::vector<unsigned> mirror_images(const detail::Element &element, unsigned axis)
+{
+  const std::size_t n = element.components.size();
+  std::vector<unsigned> images;
+  for (unsigned i = 0; i < element.support_points.size(); ++i)
   {
-    const Point *corners = &mesh.vertices[cell * n_corners];
-    std::size_t place = 0;
-    for (unsigned a = mesh.dimension; a-- > 0;)
+    Point image = element.support_points[i];
+    image[axis] = 1 - image[axis];
+    for (unsigned j = 0; j < n; ++j)
     {
-      const Axis &axis = placement.axes[a];
-      const auto position = [&](std::size_t v)
-      { return (corners[v][a] - axis.lower) / axis.spacing(); };
-      const double index = std::round(position(0));
-      for (std::size_t v = 0; v < n_corners; ++v)
-        placement.irregularity =
-          std::max(placement.irregularity, std::abs(position(v) - index - double(v >> a & 1U)));
-      place = place * axis.points + static_cast<std::size_t>(index);
+      const Point &p = element.support_points[j];
+      if (element.components[j] == element.components[i] &&
+          std::hypot(p[0] - image[0], p[1] - image[1], p[2] - image[2]) < 1e-10)
+        images.push_back(j);
     }
-    if (placement.irregularity > 1e-9 || placement.cell_at[place] != n_cells)
-      refuse();
-    placement.cell_at[place] = cell;
+    if (images.size() != i + 1)
+      break;
   }
-  return placement;
+  if (images.size() != n)
+    throw Unsuitable("The element cannot be reflected at a wall: it has no distinct support "
+                     "points that lie symmetrically in the cell.");
+  return images;
 }
 
-Lattice::Lattice(const detail::MeshDescription &mesh, unsigned threads)
-  : Lattice(mesh, place_cells(mesh), threads)
+// Each of the others is a neighbour's.
+std::vector<unsigned> shape_functions_off_upper_faces(const Box &box)
 {
+  std::vector<bool> upper(box.element.components.size(), false);
+  for (unsigned a = 0; a < box.dimension; ++a)
+    for (const unsigned i : box.element.face_dofs[2 * a + 1])
+      upper[i] = true;
+  std::vector<unsigned> result;
+  for (unsigned i = 0; i < upper.size(); ++i)
+    if (!upper[i])
+      result.push_back(i);
+  return result;
+}
+} // namespace
+
+Lattice::Lattice(const Box &box, const Unknowns &unknowns, unsigned threads)
+  : space(periodic_grid(box), false, unknowns.communicator(), threads), transform(space),
+    rounding_(product_rounding + box.irregularity)
+{
+  connect(box, unknowns);
+  select_modes(box);
+
+  const Fields &fields = unknowns.fields();
+  const Values probe = fields.random();
+  Spectra spectra(n_classes());
+  to_modes(probe, spectra.data());
+  Values difference;
+  from_modes(spectra.data(), difference);
+  add_scaled(difference, -1, probe);
+  if (!(fields.norm(difference) < 1e-12))
+    throw Unsuitable("The mesh is not uniform: its cells do not all share their degrees of "
+                     "freedom alike, or the constraints join only part of two opposite faces.");
 }
 
-Lattice::Lattice(const detail::MeshDescription &mesh, const Placement &placement, unsigned threads)
-  : cells(Grid(placement.axes), false, {}, threads), transform(cells),
-    rounding_(10 * std::numeric_limits<double>::epsilon() + placement.irregularity),
-    masters(mesh.masters), class_values(cells.n_values())
+void Lattice::connect(const Box &box, const Unknowns &unknowns)
 {
-  for (std::size_t &master : masters)
-    for (unsigned link = 0; link < 2 * mesh.dimension; ++link)
-      master = masters[master];
+  std::array<std::vector<unsigned>, 3> mirrors;
+  for (unsigned a = 0; a < box.dimension; ++a)
+    if (!box.periodic[a])
+      mirrors[a] = mirror_images(box.element, a);
 
-  // Each place in the cell either starts a class, or shows an earlier one from another cell.
-  const std::size_t n_cells = placement.cell_at.size();
-  const std::size_t dofs_per_cell = mesh.cell_dofs.size() / n_cells;
-  constexpr unsigned none = ~0U;
-  std::vector<unsigned> class_of(n_dofs(), none);
-  for (std::size_t local = 0; local < dofs_per_cell; ++local)
+  std::vector<Index> keys;
+  for (const unsigned first : shape_functions_off_upper_faces(box))
   {
-    std::vector<std::size_t> dofs(n_cells);
-    for (std::size_t place = 0; place < n_cells; ++place)
-      dofs[place] = masters[mesh.cell_dofs[placement.cell_at[place] * dofs_per_cell + local]];
-    const unsigned expected = class_of[dofs[0]];
-    for (const std::size_t dof : dofs)
+    const unsigned field = class_fields.emplace_back(box.element.components[first]);
+    for (std::size_t point = 0; point < space.slab.size(); ++point)
     {
-      if (class_of[dof] != expected)
-        throw InputError(
-          "The mesh is not periodic: the constraints must join each pair of opposite "
-          "faces, as DoFTools::make_periodicity_constraints() does.");
-      if (expected == none)
-        class_of[dof] = n_classes();
+      Box::Position cell{};
+      unsigned shape_function = first;
+      bool negative = false;
+      std::size_t rest = space.slab.first_point() + point;
+      for (unsigned a = 0; a < box.dimension; rest /= space.grid().axis(a++).points)
+      {
+        const std::size_t index = rest % space.grid().axis(a).points;
+        const std::size_t copy = index / box.n_cells[a];
+        cell[a] = index % box.n_cells[a];
+        if (copy % 2 == 1)
+        {
+          cell[a] = box.n_cells[a] - 1 - cell[a];
+          shape_function = mirrors[a][shape_function];
+        }
+        // The way to this copy crosses the upper wall, the lower one, and the upper one again.
+        for (std::size_t wall = 1; wall <= copy; ++wall)
+          negative = negative != box.is_odd[2 * a + wall % 2][field];
+      }
+      keys.push_back(box.key(cell, shape_function));
+      signs.push_back(negative ? -1 : 1);
     }
-    if (expected == none)
-      dofs_of_class.push_back(std::move(dofs));
   }
+  images = Exchange(unknowns.communicator(), unknowns.owned(), box.entries_at(keys));
+  images.sum_back(Values(keys.size(), 1.), shares);
+  for (double &share : shares)
+    share = share > 0 ? 1 / share : 0;
 }
 
-void Lattice::to_modes(const detail::Values &values, Spectrum *spectra)
+// from_modes() averages over the images, which restores the mirror image of each mode. Along x the
+// real transform has already left those out.
+void Lattice::select_modes(const Box &box)
 {
-  if (values.size() != n_dofs())
-    throw InputError("A vector has " + std::to_string(values.size()) + " entries, but there are " +
-                     std::to_string(n_dofs()) + " degrees of freedom.");
-  for (const std::vector<std::size_t> &dofs : dofs_of_class)
+  // With walls of two kinds, a function changes sign after half the period.
+  std::array<bool, 3> only_odd_modes{};
+  for (unsigned a = 0; a < box.dimension; ++a)
+    only_odd_modes[a] = std::equal(box.is_odd[2 * a].begin(), box.is_odd[2 * a].end(),
+                                   box.is_odd[2 * a + 1].begin(), std::not_equal_to());
+  for (std::size_t mode = 0; mode < space.n_modes(); ++mode)
   {
-    for (std::size_t place = 0; place < dofs.size(); ++place)
-      class_values[place] = values[dofs[place]];
-    transform.forward(class_values.data(), *spectra++, 0);
+    std::array<std::size_t, 3> index = space.line_start(mode / space.line_length());
+    index[space.order[0]] = mode % space.line_length();
+    double count = 1;
+    for (unsigned a = 0; a < box.dimension; ++a)
+      if (only_odd_modes[a] && index[a] % 2 == 0)
+        count = 0;
+      else if (a > 0 && !box.periodic[a] && index[a] != 0 && !space.modes[a].is_nyquist(index[a]))
+        count *= space.modes[a].number(index[a]) > 0 ? 2 : 0;
+    if (count > 0)
+      kept.emplace_back(mode, count);
   }
 }
 
-void Lattice::from_modes(const Spectrum *spectra, detail::Values &values)
+double Lattice::longest_axis() const
 {
-  values.resize(n_dofs());
-  for (const std::vector<std::size_t> &dofs : dofs_of_class)
+  const Grid &grid = space.grid();
+  return static_cast<double>(
+    std::max({grid.axis(0).points, grid.axis(1).points, grid.axis(2).points}));
+}
+
+void Lattice::to_modes(const Values &values, Spectrum *spectra)
+{
+  images.fetch(values, extended);
+  for (std::size_t k = 0; k < extended.size(); ++k)
+    extended[k] *= signs[k];
+  for (unsigned c = 0; c < n_classes(); ++c)
   {
-    transform.backward(*spectra++, class_values.data(), 0, work);
-    for (std::size_t place = 0; place < dofs.size(); ++place)
-      values[dofs[place]] = class_values[place];
+    transform.forward(extended.data() + c * space.n_values(), whole, 0);
+    spectra[c].resize(n_modes());
+    for (std::size_t mode = 0; mode < n_modes(); ++mode)
+      spectra[c][mode] = whole[kept[mode].first];
   }
-  for (std::size_t dof = 0; dof < n_dofs(); ++dof)
-    values[dof] = values[masters[dof]];
 }
 
-double Lattice::norm(const Spectra &spectra) const
+void Lattice::from_modes(const Spectrum *spectra, Values &values)
 {
-  double sum = 0;
-  for (const Spectrum &spectrum : spectra)
-    sum += cells.mean_square(spectrum);
-  return std::sqrt(sum);
+  extended.resize(signs.size());
+  for (unsigned c = 0; c < n_classes(); ++c)
+  {
+    whole.assign(space.n_modes(), 0.);
+    for (std::size_t mode = 0; mode < n_modes(); ++mode)
+      whole[kept[mode].first] = kept[mode].second * spectra[c][mode];
+    transform.backward(whole, extended.data() + c * space.n_values(), 0, whole);
+  }
+  for (std::size_t k = 0; k < extended.size(); ++k)
+    extended[k] *= signs[k];
+  images.sum_back(extended, values);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] *= shares[i];
 }
-} // namespace tgm
+
+// Up to a factor that is the same for the matrices and the load.
+void Lattice::complete_load(Values &load) const
+{
+  for (std::size_t i = 0; i < load.size(); ++i)
+    load[i] *= shares[i];
+}
+} // namespace tgm::fe

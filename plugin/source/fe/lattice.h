@@ -1,44 +1,54 @@
 #pragma once
 
+#include "fe/box.h"
 #include "spectral/transform.h"
 
-#include <tgm/detail/block_stepper.h>
-
-namespace tgm
+namespace tgm::fe
 {
-// The degrees of freedom of a uniform periodic mesh, grouped into classes by their place in the
-// cell. Each class is a function on the grid of cells, and so has a spectrum.
+// The degrees of freedom of a box, grouped into classes by their place in the cell. Each class is a
+// function on the grid of cells, and so has a spectrum.
+//
+// Reflection at the walls makes that grid periodic: twice as long, or four times where an axis has
+// walls of two kinds. Of the modes that reflection makes equal or zero, the spectra leave out most.
 class Lattice
 {
 public:
-  // Throws InputError unless the mesh is a uniform periodic box.
-  Lattice(const detail::MeshDescription &mesh, unsigned threads);
+  // Throws Unsuitable if the element cannot be reflected.
+  Lattice(const Box &box, const Unknowns &unknowns, unsigned threads);
 
-  const Space &space() const { return cells; }
-  unsigned n_classes() const { return static_cast<unsigned>(dofs_of_class.size()); }
-  std::size_t n_dofs() const { return masters.size(); }
+  unsigned n_classes() const { return static_cast<unsigned>(class_fields.size()); }
+  unsigned field_of_class(unsigned c) const { return class_fields[c]; }
+  // On this rank.
+  std::size_t n_modes() const { return kept.size(); }
+  // The cells of the periodic grid, in all and along its longest axis.
+  double n_cells() const { return static_cast<double>(space.grid().size()); }
+  double longest_axis() const;
   // The relative error that rounding puts into the matrices, through the vertices too.
   double rounding() const { return rounding_; }
 
-  // One spectrum per class. Constrained entries are ignored.
-  void to_modes(const detail::Values &values, Spectrum *spectra);
-  // Constrained entries are filled in.
-  void from_modes(const Spectrum *spectra, detail::Values &values);
+  // One spectrum per class. Constrained entries are ignored, and come back as zero.
+  void to_modes(const Values &values, Spectrum *spectra);
+  void from_modes(const Spectrum *spectra, Values &values);
 
-  // The root of the sum of the classes' mean squares.
-  double norm(const Spectra &spectra) const;
+  // A load on a wall lacks the share of the mirrored cells. This adds it.
+  void complete_load(Values &load) const;
 
 private:
-  struct Placement;
-  static Placement place_cells(const detail::MeshDescription &mesh);
-  Lattice(const detail::MeshDescription &mesh, const Placement &placement, unsigned threads);
+  void connect(const Box &box, const Unknowns &unknowns);
+  void select_modes(const Box &box);
 
-  Space cells;
+  Space space;
   Transform transform;
   double rounding_;
-  std::vector<std::size_t> masters;
-  std::vector<std::vector<std::size_t>> dofs_of_class;
-  Array<double> class_values;
-  Spectrum work;
+  std::vector<unsigned> class_fields;
+  // From the vectors' entries to this rank's cells of the periodic grid, class by class.
+  Exchange images;
+  std::vector<signed char> signs;
+  // One over each entry's number of images.
+  Values shares;
+  // The modes of the space that the spectra hold, and how many each stands for.
+  std::vector<std::pair<std::size_t, double>> kept;
+  Values extended;
+  Spectrum whole;
 };
-} // namespace tgm
+} // namespace tgm::fe

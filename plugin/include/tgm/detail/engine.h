@@ -1,0 +1,125 @@
+#pragma once
+
+// Not part of TGM's interface: the compiled half of tgm::Stepper. It sees plain arrays only, so
+// one library serves applications built against either of deal.II's libraries.
+
+#include <tgm/grid.h>
+#include <tgm/stepper_options.h>
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace tgm::detail
+{
+// A position in the whole of a distributed vector.
+using Index = std::uint64_t;
+// The entries of a vector that this rank owns.
+using Values = std::vector<double>;
+// The solution, and its time derivatives below the highest.
+using State = std::vector<Values>;
+
+struct Element
+{
+  // Whether the cell is a line, quadrilateral or hexahedron of the space's own dimension.
+  bool is_box = false;
+  // For each shape function. Not all elements have support points.
+  std::vector<unsigned> components;
+  std::vector<Point> support_points;
+  // The shape functions on each face of a box, in the same order on opposite faces.
+  std::vector<std::vector<unsigned>> face_dofs;
+};
+
+// The cells that this rank knows. Other ranks may know some of them too.
+struct Mesh
+{
+  unsigned dimension = 1;
+  Index n_dofs = 0;
+  unsigned n_components = 1;
+  std::vector<Element> elements;
+  // Cell by cell.
+  std::vector<unsigned> cell_elements;
+  std::vector<Point> vertices;
+  std::vector<Index> cell_dofs;
+};
+
+// y[dof] = value + the sum of weight * y[index] over the entries.
+struct Constraint
+{
+  Index dof;
+  std::vector<std::pair<Index, double>> entries;
+  double value;
+};
+
+// One of the application's vectors.
+struct Layout
+{
+  Index size = 0;
+  std::vector<Index> owned; // ascending
+  Values values;
+  // As MPI_Comm_c2f gives it, which keeps MPI out of this header. A serial vector has none.
+  std::optional<int> communicator;
+};
+
+struct Description
+{
+  Mesh mesh;
+  std::vector<Constraint> constraints;
+  Layout layout;
+};
+
+using RightHandSide = std::function<void(double t, const Values &y, Values &result)>;
+using LinearMap = std::function<void(const Values &y, Values &result)>;
+
+// The sum of matrices[n] y^(n) is load(t). All but the last matrix may be empty.
+struct MatrixEquation
+{
+  std::vector<LinearMap> matrices;
+  std::function<void(double t, Values &result)> load;
+  LinearMap solve_leading;
+};
+
+// What a step may call. f is empty in the matrix form, and the others if they were not set.
+struct Callbacks
+{
+  RightHandSide f;
+  std::function<void(double t, const State &y, Values &result)> nonlinear_term;
+  std::function<std::vector<Constraint>(double t)> constraints_at;
+};
+
+struct DeclaredTerm
+{
+  Values shape;
+  std::function<double(double)> factor;
+};
+
+struct Report
+{
+  Path path = Path::automatic;
+  std::string reason;
+  double residual = 0;
+  std::size_t n_evaluations = 0;
+  std::size_t n_substeps = 0;
+};
+
+// Every call is collective, and so is every exception that is TGM's own.
+class Engine
+{
+public:
+  virtual ~Engine() = default;
+
+  virtual void declare_source(std::vector<DeclaredTerm> terms) = 0;
+  virtual void step(const Callbacks &callbacks, double t, double dt, State &y) = 0;
+  virtual Report report() const = 0;
+};
+
+std::unique_ptr<Engine> make_engine(Description description, const StepperOptions &options,
+                                    const RightHandSide &f, double time);
+std::unique_ptr<Engine> make_engine(Description description, const StepperOptions &options,
+                                    MatrixEquation equation);
+
+// The choices of StepperOptions::nonlinear_scheme, with bars between them.
+std::string nonlinear_schemes();
+} // namespace tgm::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+
+namespace dealii
+{
+class ParameterHandler;
+}
+
+namespace tgm
+{
+/// How a Stepper applies the propagator.
+enum class Path
+{
+  automatic, ///< The transform path where it can be verified, and else the Krylov path.
+  transform, ///< A Fourier transform over the cells of a uniform box. A step's cost is fixed.
+  krylov     ///< An adaptive Krylov method, for any mesh and operator.
+};
+
+/// Stepper::AdditionalData. Include <tgm/stepper.h>.
+struct StepperOptions
+{
+  /// Gauss nodes per step, 1 to 8. One node is the midpoint rule.
+  unsigned n_nodes = 4;
+  /// Replaces the Gauss rule when there is a nonlinear term: etd1, etdrk2, etdrk4, krogstad,
+  /// hochbruck-ostermann or luan-ostermann.
+  std::string nonlinear_scheme = "etdrk4";
+  /// Where the transform path is demanded and does not apply, the stepper throws InputError.
+  Path path = Path::automatic;
+  /// The Krylov method's error in one step, relative to the size of each field.
+  double krylov_tolerance = 1e-10;
+  /// The most vectors in a Krylov basis, at least 16. A step that needs more is cut into substeps.
+  unsigned max_basis_size = 100;
+  /// The relative amount by which f may differ from an affine map, as an iterative solver makes it.
+  double check_tolerance = 1e-6;
+  /// Threads for transforms and weights. f is only ever called from the caller's thread.
+  unsigned n_threads = 1;
+
+  /// Declares these in the current subsection of @p prm.
+  static void declare_parameters(dealii::ParameterHandler &prm);
+  /// Reads these from the current subsection of @p prm.
+  void parse_parameters(const dealii::ParameterHandler &prm);
+};
+} // namespace tgm

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "base/communicator.h"
+#include "fe/values.h"
+
+namespace tgm::fe
+{
+// Moves values, named by keys, from ranks that have them to ranks that want them.
+class Exchange
+{
+public:
+  // A key that is never offered, and whose value is zero.
+  static constexpr Index nothing = ~Index(0);
+
+  Exchange() = default;
+  // A key may be offered more than once if its values agree, and wanted any number of times.
+  Exchange(const Communicator &communicator, const std::vector<Index> &offered,
+           const std::vector<Index> &wanted);
+
+  // Whether all ranks found all that they want.
+  bool is_complete() const { return complete; }
+
+  void fetch(const Values &offered, Values &wanted) const;
+
+  // The transpose: each offered value becomes the sum of those that want it.
+  void sum_back(const Values &wanted, Values &offered) const;
+
+private:
+  // How many consecutive items of an array belong to each rank.
+  using Counts = std::vector<int>;
+
+  Communicator communicator;
+  bool complete = true;
+  bool is_local = true;
+  std::size_t n_offered = 0;
+  // For each wanted key, its place in [offered values | pool].
+  std::vector<std::uint32_t> places;
+  std::vector<Index> sent_places;
+  Counts n_sent, n_received;
+  // A zero, and then the received values.
+  mutable Values pool;
+};
+} // namespace tgm::fe

@@ -1,0 +1,219 @@
+// The equation as the sum of A_n y^(n) = load(t).
+//
+// With y = x + g, where g holds the boundary values, the free entries x have the load less the sum
+// of A_n g^(n).
+
+#include "fe/form.h"
+#include "fe/interpolant.h"
+
+#include <tgm/exceptions.h>
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace fe
+{
+namespace
+{
+class MatrixForm : public Form
+{
+public:
+  MatrixForm(detail::Description description, const StepperOptions &options,
+             detail::MatrixEquation given)
+    : Form(std::move(description), options), equation(std::move(given)),
+      order(equation.matrices.size() - 1), matrices(equation.matrices.size())
+  {
+    if (equation.matrices.size() < 2 || !equation.matrices.back())
+      throw InputError("The matrix form needs at least two matrices, and the last cannot be null.");
+    for (std::size_t n = 0; n <= order; ++n)
+      if (equation.matrices[n])
+        take_matrix(n);
+    const Values &values = unknowns.boundary_values();
+    const auto is_nonzero = [](double value) { return value != 0; };
+    if (unknowns.communicator().any(std::any_of(values.begin(), values.end(), is_nonzero)) &&
+        matrices[0])
+    {
+      require_boundary_columns(0);
+      own_shapes.push_back(product(0, unknowns.lift(values)));
+    }
+
+    LinearMap solver;
+    if (equation.solve_leading)
+      solver = [this](const Values &load, Values &result)
+      {
+        equation.solve_leading(load, result);
+        accept(result, "What the solver returns");
+      };
+    choose_path([&] { return make_transform_path(unknowns, matrices, options); },
+                [&] { return make_krylov_path(matrices, solver, options); });
+  }
+
+private:
+  // The free rows of A_n y.
+  void multiply(std::size_t n, const Values &y, Values &result)
+  {
+    ++progress.n_evaluations;
+    equation.matrices[n](y, result);
+    fields.clear_constrained(result);
+  }
+
+  Values product(std::size_t n, const Values &y)
+  {
+    Values result;
+    multiply(n, y, result);
+    return result;
+  }
+
+  void take_matrix(std::size_t n)
+  {
+    const std::string name = "Matrix " + std::to_string(n);
+    if (fields.norm(product(n, unknowns.random_constrained(true))) > 0)
+      throw InputError(name + " has entries in the columns of hanging or periodic degrees of "
+                              "freedom. Those constraints must be condensed into it.");
+    matrices[n] = std::make_unique<AffineMap>(
+      fields, [this, n](const Values &y, Values &result) { multiply(n, y, result); },
+      options.check_tolerance, name);
+  }
+
+  // Only a diagonal matrix has a reason to ignore the boundary values.
+  void require_boundary_columns(std::size_t n)
+  {
+    const Values on_boundary = unknowns.random_constrained(false);
+    if (!matrices[n] || fields.norm(product(n, on_boundary)) > 0 ||
+        !unknowns.communicator().any(on_boundary != Values(on_boundary.size(), 0.)))
+      return;
+    const Values probe = fields.random();
+    Values difference = product(n, probe);
+    const double scale = fields.norm(difference);
+    const Values diagonal = product(n, fields.spread(Values(fields.n_fields(), 1.)));
+    for (std::size_t i = 0; i < probe.size(); ++i)
+      difference[i] -= diagonal[i] * probe[i];
+    if (fields.norm(difference) > noise_margin * product_rounding * scale)
+      throw InputError("Matrix " + std::to_string(n) +
+                       " has lost the columns of the boundary values, so they cannot act through "
+                       "it. Assemble it with the hanging-node and periodicity constraints alone.");
+  }
+
+  void advance(double t, double dt, State &y) override
+  {
+    if (callbacks->f || y.size() != order)
+      throw InputError("After reinit_matrices(), a step takes no f, and " + std::to_string(order) +
+                       " vector(s).");
+    if (callbacks->constraints_at)
+      return advance_with_boundary(t, dt, y);
+    motion.reset();
+    if (dt > 0)
+      propagate(sampler(), t, dt, y);
+    distribute(t + dt, y);
+  }
+
+  void advance_with_boundary(double t, double dt, State &y)
+  {
+    if (!has_boundary_columns)
+      for (const std::size_t n : {std::size_t(0), order})
+        require_boundary_columns(n);
+    has_boundary_columns = true;
+
+    State values;
+    for (const Values &part : y)
+      values.push_back(unknowns.boundary_values_in(part));
+    if (dt > 0)
+    {
+      // The Gauss rule integrates the highest derivative of this polynomial exactly.
+      const unsigned n_nodes = callbacks->nonlinear_term ? 4 : options.n_nodes;
+      motion.emplace([this](double time) { return boundary_values_at(time); }, t, dt,
+                     2 * n_nodes + order);
+      jump(values, boundary_state(t), y);
+      propagate(sampler(), t, dt, y);
+      values = boundary_state(t + dt);
+    }
+    State exact = values;
+    exact[0] = boundary_values_at(t + dt);
+    jump(values, exact, y);
+    for (std::size_t n = 0; n < order; ++n)
+      unknowns.distribute(y[n], exact[n]);
+  }
+
+  // The boundary values and their derivatives.
+  State boundary_state(double time) const
+  {
+    State state(order);
+    for (std::size_t n = 0; n < order; ++n)
+      if (motion)
+        state[n] = motion->derivative(n, time);
+      else if (n == 0)
+        state[n] = unknowns.boundary_values();
+    return state;
+  }
+
+  void distribute(double time, State &y) const
+  {
+    const State values = boundary_state(time);
+    for (std::size_t n = 0; n < order; ++n)
+      unknowns.distribute(y[n], values[n]);
+  }
+
+  // Where boundary values jump, the free entries jump too, so that no impulse acts on them: for
+  // each k, the sum over j <= k of A_(order - k + j) times the jump of y^(j) is zero.
+  void jump(const State &before, const State &after, State &y)
+  {
+    State jumps;
+    for (std::size_t k = 0; k < order; ++k)
+    {
+      Values change = after[k];
+      add_scaled(change, -1, before[k]);
+      jumps.push_back(unknowns.lift(change));
+      Values impulse(fields.n_entries(), 0.);
+      for (std::size_t j = 0; j <= k; ++j)
+        if (matrices[order - k + j])
+          add_scaled(impulse, -1, product(order - k + j, jumps[j]));
+      if (fields.norm(impulse) == 0)
+        continue;
+      path->solve_leading(impulse);
+      add_scaled(jumps[k], 1, impulse);
+      add_scaled(y[k], 1, impulse);
+    }
+  }
+
+  Sampler sampler()
+  {
+    return [this](double time, const State &stage, Sample &sample)
+    {
+      sample_declared(time, sample);
+      if (!own_shapes.empty())
+        sample.factors.push_back(motion ? 0 : -1);
+      if (!declared && equation.load)
+      {
+        equation.load(time, sample.rest);
+        accept(sample.rest, "The load");
+        sample.has_rest = true;
+      }
+      for (std::size_t n = 0; motion && n <= order; ++n)
+        if (matrices[n])
+          sample.add(-1, product(n, unknowns.lift(motion->derivative(n, time))));
+      if (callbacks->nonlinear_term)
+      {
+        State y = stage;
+        distribute(time, y);
+        add_nonlinear_term(time, y, sample);
+      }
+    };
+  }
+
+  detail::MatrixEquation equation;
+  std::size_t order;
+  Matrices matrices;
+  bool has_boundary_columns = false;
+  // The boundary values during this step, if they vary.
+  std::optional<Interpolant> motion;
+};
+} // namespace
+} // namespace fe
+
+std::unique_ptr<detail::Engine>
+detail::make_engine(Description description, const StepperOptions &options, MatrixEquation equation)
+{
+  return std::make_unique<fe::MatrixForm>(std::move(description), options, std::move(equation));
+}
+} // namespace tgm

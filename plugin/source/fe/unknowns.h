@@ -1,0 +1,70 @@
+#pragma once
+
+#include "fe/fields.h"
+
+namespace tgm::fe
+{
+// The entries of the application's vectors, and the constraints among them.
+//
+// A vector may consist of several parts of n_dofs entries. Unless the constraints reach past the
+// first part, they hold in each.
+class Unknowns
+{
+public:
+  explicit Unknowns(detail::Description description);
+
+  const Communicator &communicator() const { return fields_.communicator(); }
+  const Fields &fields() const { return fields_; }
+  const std::vector<Index> &owned() const { return owned_; }
+  // With the parts as further components of one element.
+  const detail::Mesh &mesh() const { return mesh_; }
+  void release_mesh() { mesh_ = {}; }
+
+  // The constraints' constant terms, one for each constrained entry: those given at first, those
+  // of the same constraints at another time, and those that a vector has.
+  const Values &boundary_values() const { return boundary_values_; }
+  Values boundary_values(const std::vector<detail::Constraint> &constraints) const;
+  Values boundary_values_in(const Values &y) const;
+
+  // Sets the constrained entries from the others. Empty boundary values are zero.
+  void distribute(Values &y, const Values &boundary_values = {}) const;
+  // The zero vector with its constraints distributed.
+  Values lift(const Values &boundary_values) const;
+
+  // Random values in the constrained entries that do, or do not, depend on others.
+  Values random_constrained(bool dependent) const;
+
+  // Whether each constraint either fixes an entry or makes it equal to one other.
+  bool only_fixes_and_identifies() const;
+
+private:
+  struct Line
+  {
+    std::size_t entry;
+    std::size_t first_weight, end_weight;
+  };
+
+  // The constraint on each owned entry, or null.
+  std::vector<const detail::Constraint *> match(const std::vector<detail::Constraint> &all) const;
+  void take_constraints(const std::vector<detail::Constraint> &constraints);
+  void count_passes();
+  void find_fields();
+  void choose_values_of_later_parts(const Values &y);
+
+  Communicator ranks;
+  detail::Mesh mesh_;
+  std::vector<Index> owned_;
+  // The constraints repeat after this many entries.
+  Index period = 0;
+  std::vector<Line> lines;
+  Values weights;
+  Exchange columns;
+  // More than one where constrained entries depend on each other.
+  unsigned n_passes = 0;
+  // For each repetition, whether it has the first one's boundary values, or else zero.
+  std::vector<bool> has_values;
+  Values boundary_values_;
+  Fields fields_;
+  mutable Values column_values;
+};
+} // namespace tgm::fe

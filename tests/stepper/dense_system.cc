@@ -1,0 +1,57 @@
+#include "dense_system.h"
+
+#include <unsupported/Eigen/MatrixFunctions>
+
+namespace tgm::testing
+{
+VectorXd propagate(const MatrixXd &jacobian, const MatrixXd &shapes, const VectorXd &y, double t,
+                   double dt)
+{
+  const Eigen::Index n = y.size();
+  MatrixXd augmented = MatrixXd::Zero(n + 3, n + 3);
+  augmented.topLeftCorner(n, n) = dt * jacobian;
+  augmented.topRightCorner(n, 3) = dt * shapes;
+  augmented(n, n + 1) = -dt * frequency;
+  augmented(n + 1, n) = dt * frequency;
+  VectorXd state(n + 3);
+  state << y, harmonic(t), std::sin(frequency * t), 1;
+  const MatrixXd exponential = augmented.exp();
+  return (exponential * state).head(n);
+}
+
+void DenseSystem::reduce()
+{
+  prolongation = condensation(Eigen::all, unconstrained);
+  const MatrixXd restriction = prolongation.transpose();
+  mass = restriction * mass;
+  stiffness = restriction * stiffness;
+
+  const MatrixXd free_mass = mass * prolongation;
+  inverse_mass = free_mass.inverse();
+  std::srand(1); // for Eigen
+  load = free_mass * VectorXd::Random(mass.rows());
+  initial = VectorXd::Random(mass.rows());
+  const MatrixXd rates = -inverse_mass * stiffness;
+  jacobian = rates * prolongation;
+  shapes = MatrixXd::Zero(mass.rows(), 3);
+  shapes.col(0) = inverse_mass * load;
+  shapes.col(2) = rates * lifting;
+}
+
+VectorXd DenseSystem::rate(double t, const VectorXd &y) const
+{
+  const VectorXd force = harmonic(t) * load - stiffness * y;
+  return inverse_mass * force;
+}
+
+Matrix DenseSystem::condensed(const MatrixXd &matrix) const
+{
+  return {*this, matrix * condensation};
+}
+
+double DenseSystem::error(const VectorXd &y, const VectorXd &expected, double n_liftings) const
+{
+  const VectorXd all = prolongation * expected + n_liftings * lifting;
+  return (y - all).norm() / all.norm();
+}
+} // namespace tgm::testing
