@@ -12,6 +12,7 @@ endif()
 set(test_environment XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache LDFLAGS=${linker_option})
 
 add_subdirectory(unit)
+add_subdirectory(fuzz)
 add_subdirectory(stepper)
 add_subdirectory(api)
 add_subdirectory(package)

@@ -68,3 +68,81 @@ class Input(DriverCase):
 
     def test_grid_past_the_memory_is_refused(self):
         self.assertIn("memory", self.tgm("Dimension=3", "Grid/Points=20000", status=2).stderr)
+
+    def test_text_as_people_write_it(self):
+        (self.folder / "mes données").mkdir()
+        (self.folder / "mes données/grid.prm").write_text("set Upper corner = 1\nset Points = 16,")
+        text = (
+            "set Constants = a = 2.5d-1; b = 2**2;\rSUBSECTION\tgrid\r"
+            '  include "mes données/grid.prm"\r  set upper_corner = 2 × π\rend\r'
+            "subsection Equation\r\u00a0 set Operator = “Diﬀusion”\r  set Coeﬃcient = a·b\r"
+            "  set Initial values = u = −sin(−x) + 0*x²;\rend Equation"
+        )
+        legacy = DECAY.encode() + b"# caf\xe9 \\"
+        for content in (text.encode("utf-16-be"), text.encode("utf-8-sig"), legacy):
+            self.assertEqual(self.tgm("Output/Plots=false", text=content).stderr, "")
+            self.assert_snapshot(decay)
+
+    def test_all_mistakes_are_reported_at_once_and_none_that_follow_from_them(self):
+        text = """set Constants = a = 1/, b = 2*a
+            set Dimenson = 2
+            subsecton Grid
+              set Points = b
+              set Boundary = dirichelt
+            end
+            subsection Equation
+              set Operator = wvae
+              set Source = sinn(y) \\
+              set Initial values = dt(u) = 2y
+            end"""
+        message = self.tgm(text=text, status=2).stderr
+        for part in (
+            "8 mistakes",
+            "line 1: Constants",
+            "line 2: .*'Dimension'",
+            "line 3: .*'subsection'",
+            "line 5: .*'dirichlet'",
+            "line 8: .*'wave'",
+            "line 9: .*'sin'",
+            "line 10: .*backslash",
+            "line 10: .*column 2",
+        ):
+            self.assertRegex(message, part)
+
+    def test_warnings(self):
+        text = DECAY + "set Threads = 1\nset threads = 2\n"
+        settings = ["Grid/Boundary=dirichlet", "Equation/Source=cos(x)"]
+        message = self.tgm("--check", *settings, text=text).stderr
+        self.assertRegex(message, "line 12: Threads is set twice.*line 11")
+        self.assertRegex(message, "Source: .*does not vanish.*Dirichlet")
+        message = self.tgm("--check", "Grid/Upper corner=1").stderr
+        self.assertRegex(message, "line 6: .*Initial values: .*jumps by 0.841.*periodic")
+
+    def test_limits(self):
+        (self.folder / "0.prm").write_text("")
+        for k in range(1, 40):
+            (self.folder / f"{k}.prm").write_text(f"include {k - 1}.prm\n" * 2)
+        equation = "subsection Equation\n{}\nend"
+        third_order = "; ".join(f"dt(u{k},3)" for k in range(30))
+        cases = [
+            ("include case.prm", "cycle"),
+            ("include 39.prm", "32 levels"),
+            ("include 20.prm", "1000 files"),
+            ("# padding\n" * 1_700_000, "16 MB"),
+            ("set Threads = 1\n" * 10_001, "10000"),
+            ("subsection a\n" * 300, "500 characters"),
+            ("set Threads = " + "1+" * 600_000, "1 MB"),
+            (equation.format("set Fields = " + ", ".join(f"u{k}" for k in range(33))), "32"),
+            (
+                equation.format(
+                    f"set Fields = {', '.join(f'u{k}' for k in range(30))}\n"
+                    f"set Operator = general\nset Left hand side = {third_order}"
+                ),
+                "limit of 64",
+            ),
+            ("subsection Time stepping\nset Time step = 1e-13\nend", "1e12"),
+        ]
+        for text, cause in cases:
+            with self.subTest(cause):
+                self.assertIn(cause, self.tgm(text=text, status=2).stderr)
+        self.assertIn("limit", self.tgm(text="[" * 10**6, name="a.json", status=2).stderr)

@@ -48,12 +48,66 @@ TEST(Parser, NumbersMustBeFiniteRealConstants)
 
 TEST(Parser, MessagesNameTheCause)
 {
-  const std::map<std::string, std::string> causes = {
-    {"1 + * 2", "column 5"}, {"sin(x", "closing parenthesis"},
-    {"sqtr(x)", "'sqrt'"},   {"x + speed", "'speed'"},
-    {"atan2(x)", "2 arg"},   {"x*y", "no y axis"}};
+  const std::map<std::string, std::string> causes = {{"1 + * 2", "column 5"},
+                                                     {"sin(x", "closing parenthesis"},
+                                                     {"sqtr(x)", "'sqrt'"},
+                                                     {"x + speed", "'speed'"},
+                                                     {"atan2(x)", "2 arg"},
+                                                     {"x*y", "no y axis"},
+                                                     {"2x", "needs its *"},
+                                                     {"0,5*x", "decimal comma"},
+                                                     {"sin(0,5)", "decimal comma"},
+                                                     {"ln(x)", "log(a)"},
+                                                     {"e^x", "exp()"},
+                                                     {"x = 1", "=="},
+                                                     {"[x]", "round parentheses"},
+                                                     {"x)", "closes none"},
+                                                     {"x*\xE9", "UTF-8"},
+                                                     {"\u03b1*x", "ASCII"},
+                                                     {"x(1)", "not a function"},
+                                                     {"1 + max(i*x, 1)", "column 5"},
+                                                     {"x + 2 $ 1", "x + 2 $ 1\n          ^"}};
   for (const auto &[text, cause] : causes)
     EXPECT_PRED_FORMAT2(testing::IsSubstring, cause, complaint(text));
+}
+
+TEST(Parser, NamesThatAreTakenSayByWhat)
+{
+  for (const auto &[name, owner] : std::map<std::string, std::string>{
+         {"c", "a constant"}, {"sin", "a function"}, {"t", "a built-in"}, {"u, u", "a field"}})
+    try
+    {
+      Scope scope;
+      define_constants("c = 1", scope);
+      define_fields(name, scope);
+      ADD_FAILURE() << name;
+    }
+    catch (const InputError &error)
+    {
+      EXPECT_PRED_FORMAT2(testing::IsSubstring, owner, error.what());
+    }
+}
+
+TEST(Parser, GrowthEndsAtALimit)
+{
+  std::string chain = "x";
+  for (int k = 0; k < 4000; ++k)
+    chain += "+x";
+  for (const std::string &text : {chain, std::string("dx(x,33)"), std::string("dx(2*dx(x,20),20)"),
+                                  std::string("dt(exp(sin(t*x)/cosh(t)),32)")})
+    EXPECT_PRED_FORMAT2(testing::IsSubstring, "limit", complaint(text));
+}
+
+TEST(Parser, ExponentiallyLargeTreesAreComparedQuickly)
+{
+  const auto doubled = [](Expr e)
+  {
+    for (int k = 0; k < 100; ++k)
+      e = e * e;
+    return e;
+  };
+  EXPECT_TRUE(same(doubled(coordinate(0)), doubled(coordinate(0))));
+  EXPECT_FALSE(same(doubled(coordinate(0)), doubled(coordinate(1))));
 }
 
 TEST(Parser, RefusesNestingThatWouldOverflowTheStack)

@@ -1,5 +1,7 @@
 #include "base/text.h"
 
+#include "base/characters.h"
+
 #include <tgm/exceptions.h>
 
 #include <algorithm>
@@ -13,37 +15,43 @@ namespace
 // Insertions, deletions, substitutions and swaps of neighbours.
 std::size_t edit_distance(const std::string &a, const std::string &b)
 {
-  std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  std::vector<std::size_t> table((a.size() + 1) * (b.size() + 1));
+  const auto d = [&](std::size_t i, std::size_t j) -> std::size_t &
+  { return table[i * (b.size() + 1) + j]; };
   for (std::size_t i = 0; i <= a.size(); ++i)
     for (std::size_t j = 0; j <= b.size(); ++j)
     {
       if (i == 0 || j == 0)
       {
-        d[i][j] = i + j;
+        d(i, j) = i + j;
         continue;
       }
-      d[i][j] = std::min(
-        {d[i - 1][j] + 1, d[i][j - 1] + 1, d[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      d(i, j) = std::min(
+        {d(i - 1, j) + 1, d(i, j - 1) + 1, d(i - 1, j - 1) + (a[i - 1] == b[j - 1] ? 0 : 1)});
       if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-        d[i][j] = std::min(d[i][j], d[i - 2][j - 2] + 1);
+        d(i, j) = std::min(d(i, j), d(i - 2, j - 2) + 1);
     }
-  return d[a.size()][b.size()];
+  return d(a.size(), b.size());
 }
 } // namespace
 
 std::string trim(std::string_view text)
 {
-  constexpr std::string_view blanks = " \t\r\n\f\v";
-  const std::size_t first = text.find_first_not_of(blanks);
-  if (first == std::string_view::npos)
-    return {};
-  return std::string(text.substr(first, text.find_last_not_of(blanks) + 1 - first));
+  std::size_t first = text.size();
+  std::size_t end = first;
+  for (std::size_t at = 0; at < text.size();)
+    if (const std::size_t start = at; !is_blank(next_character(text, at)))
+    {
+      first = std::min(first, start);
+      end = at;
+    }
+  return std::string(text.substr(first, end - first));
 }
 
 std::string fold(std::string_view text)
 {
   std::string folded;
-  for (const char c : text)
+  for (const char c : plain_text(text))
     if (c != ' ' && c != '\t' && c != '-' && c != '_')
       folded += c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
   return folded;
@@ -80,7 +88,20 @@ std::string join(const std::vector<std::string> &pieces, std::string_view separa
 std::string quote(std::string_view text)
 {
   constexpr std::size_t longest = 200;
-  return "'" + std::string(text.substr(0, longest)) + (text.size() > longest ? "...'" : "'");
+  std::string quoted = "'";
+  std::size_t at = 0;
+  while (at < std::min(text.size(), longest))
+  {
+    const std::size_t start = at;
+    const char32_t character = next_character(text, at);
+    const auto byte = static_cast<unsigned char>(text[start]);
+    constexpr std::string_view digits = "0123456789ABCDEF";
+    if (character == stray_byte || (character < ' ' && character != '\t'))
+      quoted += {'\\', 'x', digits[byte / 16], digits[byte % 16]};
+    else
+      quoted += text.substr(start, at - start);
+  }
+  return quoted + (at < text.size() ? "...'" : "'");
 }
 
 std::string exact_text(double value)
@@ -106,7 +127,9 @@ std::string nearest_word(std::string_view word, const std::vector<std::string> &
   for (const std::string &candidate : candidates)
   {
     const std::string other = fold(candidate.substr(0, 80));
-    std::size_t distance = 2 * edit_distance(folded, other);
+    const std::size_t gap =
+      std::max(folded.size(), other.size()) - std::min(folded.size(), other.size());
+    std::size_t distance = 2 * gap >= least ? least : 2 * edit_distance(folded, other);
     if (std::min(folded.size(), other.size()) >= 3 &&
         (other.find(folded) != std::string::npos || folded.find(other) != std::string::npos))
       distance = std::min<std::size_t>({distance, 3, 2 * ((folded.size() + 1) / 3)});

@@ -16,7 +16,7 @@ std::vector<std::string> split(std::string_view text, char separator);
 
 std::string join(const std::vector<std::string> &pieces, std::string_view separator);
 
-// `text` in single quotes, shortened if it is long.
+// `text` in single quotes, shortened if it is long. Bytes that cannot be printed become \xE9.
 std::string quote(std::string_view text);
 
 // The shortest text that reads back as `value`.

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "driver/assignment.h"
-
-#include <tgm/exceptions.h>
+#include "driver/input/assignment.h"
 
 #include <map>
 #include <memory>
@@ -16,16 +14,6 @@ class ParameterHandler;
 
 namespace tgm
 {
-// An InputError whose message already names the key.
-class ParameterError : public InputError
-{
-public:
-  using InputError::InputError;
-};
-
-// By the form that the file's extension names.
-std::vector<Assignment> read_assignments(const std::string &path);
-
 // The keys of a run, named "Section/Key", with their values and where each was set.
 class Parameters
 {
@@ -44,10 +32,17 @@ public:
                const std::string &documentation);
   const std::vector<Declaration> &declarations() const { return declared; }
 
-  // These three throw InputError for an unknown key.
+  // Throws InputError for an unknown key.
   std::string declared_key(const Assignment &assignment) const;
-  void assign_file(const std::string &path, const std::vector<Assignment> &assignments);
-  void assign(const Assignment &assignment);
+
+  // Later assignments win. Unknown keys join the mistakes that were found in reading `file`.
+  void assign(const std::string &file, const std::vector<Assignment> &assignments,
+              Mistakes found_so_far);
+  // Gives a key the same value in other words.
+  void respell(const std::string &key, const std::string &value);
+
+  // Those of the file's syntax and keys, which read_simulation() and to_prm() raise.
+  const Mistakes &mistakes() const { return mistakes_; }
 
   std::string text(const std::string &key) const;
 
@@ -59,6 +54,10 @@ public:
     {
       return convert(text(key));
     }
+    catch (const ConsequentError &)
+    {
+      throw;
+    }
     catch (const InputError &error)
     {
       refuse(key, error.what());
@@ -67,13 +66,20 @@ public:
 
   [[noreturn]] void refuse(const std::string &key, const std::string &cause) const;
 
+  // "file, line 3: Section/Key"
+  std::string place(const std::string &key) const;
+
   // Every key with its value and documentation, as a valid .prm file.
   std::string to_prm() const;
 
 private:
+  std::vector<std::string> nearest_keys(const std::string &key) const;
+
   std::unique_ptr<dealii::ParameterHandler> handler;
   std::vector<Declaration> declared;
+  std::map<std::string, std::string> by_folded_key;
   std::map<std::string, std::string> origins;
   std::string file;
+  Mistakes mistakes_;
 };
 } // namespace tgm

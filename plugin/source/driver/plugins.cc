@@ -1,5 +1,7 @@
 #include "driver/plugins.h"
 
+#include "driver/input/data.h"
+#include "driver/input/paths.h"
 #include "driver/output/plugin_observer.h"
 #include "driver/output_options.h"
 #include "driver/shared_library.h"
@@ -127,24 +129,50 @@ private:
   }
 };
 
-// Returns the assignment with absolute paths.
-Assignment load_libraries(Assignment libraries, const std::string &file)
+// The last one to a key, or one of an empty value.
+Assignment assignment_to(const char *key, const std::vector<Assignment> &assignments)
+{
+  const auto last =
+    std::find_if(assignments.rbegin(), assignments.rend(),
+                 [&](const Assignment &assignment) { return fold(assignment.key) == fold(key); });
+  return last == assignments.rend() ? Assignment() : *last;
+}
+
+// The files that an assignment's paths may be relative to.
+std::vector<std::string> anchors(const Assignment &assignment, const std::string &file)
+{
+  return {assignment.file.empty() ? file : assignment.file, file};
+}
+
+// Returns their absolute paths.
+std::string load_libraries(const Assignment &libraries, const std::string &file)
 {
   PluginRegistry registry;
-  std::vector<std::string> paths = split(libraries.value, ',');
-  for (std::string &path : paths)
+  std::vector<std::string> items = split_paths(libraries.value);
+  for (std::string &item : items)
     try
     {
-      path = std::filesystem::absolute(std::filesystem::path(file).parent_path() /
-                                       (path.empty() ? "." : path));
+      const std::string path =
+        std::filesystem::absolute(locate(take_path(item), anchors(libraries, file)));
       load_plugin(path, registry);
+      item = path_item(path);
     }
     catch (const InputError &error)
     {
       throw InputError(libraries.origin + ": " + libraries_key + ": " + error.what());
     }
-  libraries.value = join(paths, ", ");
-  return libraries;
+  return join(items, ", ");
+}
+
+// By the form that the file's extension names.
+std::vector<Assignment> read_assignments(const std::string &path, Mistakes &mistakes)
+{
+  std::ifstream file = open_input(path);
+  LineReader lines(file, path);
+  const std::string extension = fold(std::filesystem::path(path).extension().string());
+  return extension == ".json"  ? read_json_file(lines)
+         : extension == ".xml" ? read_xml_file(lines)
+                               : read_prm_file(lines, mistakes);
 }
 
 void declare_parameters(Parameters &parameters)
@@ -175,18 +203,23 @@ void declare_parameters(Parameters &parameters)
 void set_up_parameters(Parameters &parameters, const std::string &file,
                        const std::vector<Assignment> &overrides)
 {
-  const std::vector<Assignment> in_file =
-    file.empty() ? std::vector<Assignment>() : read_assignments(file);
-  Assignment libraries{libraries_key, "", file};
-  for (const std::vector<Assignment> *assignments : {&in_file, &overrides})
-    for (const Assignment &assignment : *assignments)
-      if (fold(assignment.key) == fold(libraries_key))
-        libraries = assignment;
-  libraries = load_libraries(libraries, file);
+  Mistakes mistakes;
+  std::vector<Assignment> assignments;
+  std::string libraries;
+  const auto read = [&]
+  {
+    if (!file.empty())
+      assignments = read_assignments(file, mistakes);
+    assignments.insert(assignments.end(), overrides.begin(), overrides.end());
+    libraries = load_libraries(assignment_to(libraries_key, assignments), file);
+  };
+  if (!mistakes.attempt(read))
+    mistakes.raise();
   declare_parameters(parameters);
-  parameters.assign_file(file, in_file);
-  for (const Assignment &assignment : overrides)
-    parameters.assign(assignment);
-  parameters.assign(libraries);
+  parameters.assign(file, assignments, mistakes);
+  parameters.respell(libraries_key, libraries);
+  parameters.respell(data_key,
+                     with_absolute_paths(parameters.text(data_key),
+                                         anchors(assignment_to(data_key, assignments), file)));
 }
 } // namespace tgm

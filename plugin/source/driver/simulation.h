@@ -40,6 +40,10 @@ struct Simulation
 
 void declare_simulation_parameters(Parameters &parameters);
 
-// Throws InputError.
-Simulation read_simulation(const Parameters &parameters);
+// Reads further keys, and adds their mistakes to the list. If that is not empty, parts of the
+// simulation are stand-ins, which are valid but not what the user asked for.
+using FurtherReading = std::function<void(const Simulation &, Mistakes &)>;
+
+// Throws a ParameterError that lists all mistakes, those that `read_further` finds too.
+Simulation read_simulation(const Parameters &parameters, const FurtherReading &read_further = {});
 } // namespace tgm

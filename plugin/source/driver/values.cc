@@ -8,9 +8,7 @@ namespace tgm
 {
 double parse_real(const std::string &text, const Scope &scope)
 {
-  Scope constants_alone;
-  constants_alone.constants = scope.constants;
-  return parse_number(text, constants_alone);
+  return parse_number(text, scope);
 }
 
 double read_real(const Parameters &parameters, const std::string &key, const Scope &scope)

@@ -10,6 +10,9 @@ namespace tgm
 {
 namespace
 {
+// A step costs their square in each mode, and its weights their cube.
+constexpr unsigned most_components = 64;
+
 // Adds factor(e) to a row, multiplying out sums and derivatives.
 void add_terms(LinearOperator &op, unsigned row, const Expr &e, const Derivatives &factor)
 {
@@ -139,6 +142,9 @@ LinearOperator parse_operator(const std::string &text, const Scope &scope)
     if (op.order(f) == 0)
       throw InputError("The left-hand side has no time derivative of " + quote(op.fields[f]) +
                        ". That makes a constraint, which cannot be stepped in time.");
+  if (op.n_components() > most_components)
+    throw InputError("The fields' orders in time add up to " + std::to_string(op.n_components()) +
+                     ", past the limit of " + std::to_string(most_components) + ".");
   return op;
 }
 

@@ -14,6 +14,17 @@ using Products = std::vector<Product>;
 
 // Each product costs a spectrum of memory.
 constexpr std::size_t most_products = 32;
+// The operations in what one term, and a whole expression, may be multiplied out to.
+constexpr std::size_t largest_term = 200'000;
+constexpr std::size_t largest_total = 500'000;
+
+std::size_t size_of(const Products &terms)
+{
+  std::size_t size = 0;
+  for (const Product &term : terms)
+    size += term.shape->size + term.factor->size;
+  return size;
+}
 
 void add(Products &sum, const Product &term)
 {
@@ -46,7 +57,7 @@ Products product(const Products &a, const Products &b)
     for (const Product &q : b)
     {
       add(result, {p.shape * q.shape, p.factor * q.factor});
-      if (result.size() > most_products || result.back().shape->size > 100000)
+      if (result.size() > most_products || size_of(result) > largest_term)
         return {};
     }
   return result;
@@ -190,9 +201,11 @@ std::vector<Expr> summands(const Expr &e)
 Separation separate(const Expr &e, const Grid &grid, const TimeSpan &span)
 {
   Separation result{{}, constant(0)};
+  std::size_t total_size = 0;
   for (const Expr &term : summands(e))
   {
-    const Products products = expand(term, span);
+    const Products products = total_size > largest_total ? Products() : expand(term, span);
+    total_size += size_of(products);
     Products total = result.products.empty() ? products : sum(result.products, products);
     if (total.empty() || (products.size() > 1 && cancels(products, term, grid, span)))
       result.rest = result.rest + term;

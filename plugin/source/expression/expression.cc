@@ -1,12 +1,14 @@
 #include "expression/expression.h"
 
 #include "expression/functions.h"
+#include "expression/time_series.h"
 
 #include <tgm/exceptions.h>
 
 #include <boost/container_hash/hash.hpp>
 
 #include <algorithm>
+#include <set>
 #include <unordered_map>
 
 namespace tgm
@@ -25,11 +27,18 @@ Expr finish(Node node)
     node.uses |= argument->uses;
     node.size = std::min<std::size_t>(node.size + argument->size, 1UL << 60U);
     node.depth = std::max(node.depth, argument->depth + 1);
+    node.space_order = std::max(node.space_order, argument->space_order);
     boost::hash_combine(node.hash, argument->hash);
   }
+  unsigned own_order = 0;
+  for (const auto &[orders, coefficient] : node.derivatives)
+    own_order = std::max(own_order, orders[0] + orders[1] + orders[2]);
+  node.space_order += own_order;
   if (node.depth > deepest)
-    throw InputError("The expression chains more operations than the limit of " +
-                     std::to_string(deepest) + ". Group its terms with parentheses.");
+    throw InputError(
+      "The expression, with its sums multiplied out, chains more operations than the "
+      "limit of " +
+      std::to_string(deepest) + ".");
   return std::make_shared<const Node>(std::move(node));
 }
 
@@ -96,8 +105,21 @@ Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace,
     argument = substitute(argument, replace, done);
   if (arguments == e->arguments)
     return result = e;
-  return result = e->op == Op::derivative ? differentiate(e->derivatives, arguments[0])
-                                          : apply(e->op, std::move(arguments));
+  return result = with_arguments(e, std::move(arguments));
+}
+
+using NodePairs = std::set<std::pair<const Node *, const Node *>>;
+
+// Shared nodes can make a tree exponentially large, so large pairs are compared once.
+bool same(const Expr &a, const Expr &b, NodePairs &compared)
+{
+  if (a == b || (a->size > 1000 && !compared.emplace(a.get(), b.get()).second))
+    return true;
+  return a->hash == b->hash && a->op == b->op && a->value == b->value && a->index == b->index &&
+         a->time_order == b->time_order && a->function == b->function && a->data == b->data &&
+         a->series == b->series && a->derivatives == b->derivatives &&
+         std::equal(a->arguments.begin(), a->arguments.end(), b->arguments.begin(),
+                    [&](const Expr &p, const Expr &q) { return same(p, q, compared); });
 }
 } // namespace
 
@@ -151,6 +173,22 @@ Expr callback(unsigned uses, const Callback &function)
   return finish(node);
 }
 
+Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time, unsigned time_order,
+               Expr needed)
+{
+  if (time->complex)
+    throw InputError("The argument of a time series must be real.");
+  if (is_zero(needed))
+    return needed;
+  if (is_constant(time))
+    return constant(series->value(time->value.real(), time_order));
+  Node node = leaf(Op::series, 0);
+  node.series = std::move(series);
+  node.time_order = time_order;
+  node.arguments = {std::move(time), std::move(needed)};
+  return finish(std::move(node));
+}
+
 Expr differentiate(const Derivatives &derivatives, Expr argument)
 {
   if (derivatives.empty())
@@ -189,19 +227,35 @@ Expr apply(Op op, std::vector<Expr> arguments)
   return finish(std::move(node));
 }
 
+Expr with_arguments(const Expr &e, std::vector<Expr> arguments)
+{
+  if (e->op == Op::derivative)
+    return differentiate(e->derivatives, arguments[0]);
+  if (e->op == Op::series)
+    return series_at(e->series, arguments[0], e->time_order, arguments[1]);
+  return apply(e->op, std::move(arguments));
+}
+
 bool same(const Expr &a, const Expr &b)
 {
-  return a == b ||
-         (a->hash == b->hash && a->op == b->op && a->value == b->value && a->index == b->index &&
-          a->time_order == b->time_order && a->function == b->function && a->data == b->data &&
-          a->derivatives == b->derivatives &&
-          std::equal(a->arguments.begin(), a->arguments.end(), b->arguments.begin(), same));
+  NodePairs compared;
+  return same(a, b, compared);
 }
 
 Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace)
 {
   std::unordered_map<const Node *, Expr> done;
   return substitute(e, replace, done);
+}
+
+void visit(const Expr &e, const std::function<void(const Expr &)> &see)
+{
+  substitute(e,
+             [&](const Expr &node) -> Expr
+             {
+               see(node);
+               return nullptr;
+             });
 }
 
 Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
@@ -223,6 +277,12 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
     return 1;
   case Op::derivative:
     return evaluate(e->arguments[0], point, time);
+  case Op::series:
+    if ((e->uses & uses_grid) != 0)
+      return 1;
+    return evaluate(e->arguments[1], point, time) == 0.
+             ? 0
+             : e->series->value(evaluate(e->arguments[0], point, time).real(), e->time_order);
   default:
     std::array<Complex, 3> values{};
     bool complex = false;

@@ -22,6 +22,8 @@ enum class Op
   callback,
   // Space derivatives of the argument.
   derivative,
+  // A time series at the first argument. It is 0, and unread, where the second is 0.
+  series,
   add,
   subtract,
   multiply,
@@ -76,6 +78,8 @@ struct GridData
   Array<double> values;
 };
 
+class TimeSeries;
+
 struct Node;
 // An immutable expression tree, made by the functions below, which fold constants.
 using Expr = std::shared_ptr<const Node>;
@@ -86,16 +90,18 @@ struct Node
   std::vector<Expr> arguments;
   Complex value;           // of a constant; the seed of noise
   unsigned index = 0;      // the axis, field or input
-  unsigned time_order = 0; // of a field
+  unsigned time_order = 0; // of a field or a series
   Derivatives derivatives;
   std::shared_ptr<const Callback> function;
   std::shared_ptr<const GridData> data;
+  std::shared_ptr<const TimeSeries> series;
 
   unsigned uses = 0;
   bool complex = false;
   std::size_t hash = 0;
   std::size_t size = 1; // of the tree, with shared nodes counted each time
   unsigned depth = 1;
+  unsigned space_order = 0; // the highest, with nested derivatives added up
 };
 
 Expr constant(Complex value);
@@ -108,9 +114,15 @@ Expr noise(double seed);
 Expr grid_data(GridData data);
 // `uses` holds uses_grid if it depends on the point, and uses_time if on the time.
 Expr callback(unsigned uses, const Callback &function);
+// Throws RunError if the time is a constant outside the series.
+Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time, unsigned time_order = 0,
+               Expr needed = constant(1));
 Expr differentiate(const Derivatives &derivatives, Expr argument);
 // Throws InputError if the tree grows past its limits, or if `op` needs real arguments.
 Expr apply(Op op, std::vector<Expr> arguments);
+
+// The node's operation on other arguments.
+Expr with_arguments(const Expr &e, std::vector<Expr> arguments);
 
 inline Expr operator+(Expr a, Expr b)
 {
@@ -160,12 +172,16 @@ struct ExprEqual
 // Rebuilds a tree from the top. `replace` returns a node's replacement, or null to descend into it.
 Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace);
 
-// The value at one point and time. Whatever exists only on the grid counts as 1.
+// Calls `see` once for each node, from the top.
+void visit(const Expr &e, const std::function<void(const Expr &)> &see);
+
+// The value at one point and time. Whatever exists only on the grid counts as 1. Throws RunError
+// for a time outside a series.
 Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time);
 
 // d/dt, by the chain rule.
 Expr time_derivative(const Expr &e);
 
-// For messages.
+// For messages. What lies past the first 10,000 operations is left out.
 std::string to_text(const Expr &e, const std::vector<std::string> &fields = {});
 } // namespace tgm

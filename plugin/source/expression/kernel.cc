@@ -1,5 +1,6 @@
 #include "expression/kernel.h"
 
+#include "expression/time_series.h"
 #include "expression/vector_math.h"
 
 #include <algorithm>
@@ -10,7 +11,14 @@ namespace tgm
 namespace
 {
 constexpr std::size_t block_size = 256;
+
+void read_series(const Node &node, std::size_t n, const double *times, const double *needed,
+                 double *out)
+{
+  for (std::size_t k = 0; k < n; ++k)
+    out[k] = needed[k] != 0 ? node.series->value(times[k], node.time_order) : 0;
 }
+} // namespace
 
 class Kernel::Compiler
 {
@@ -49,6 +57,8 @@ public:
       return value.operand;
     }
     Instruction instruction{value.supplied ? Op::constant : e->op, {value.operand}, 0};
+    if (instruction.op == Op::series)
+      instruction.series = e;
     const std::size_t n_operands = value.supplied ? 0 : e->arguments.size();
     for (std::size_t k = 0; k < n_operands; ++k)
       instruction.operands[k] = emit(e->arguments[k]);
@@ -115,10 +125,15 @@ void Kernel::run(std::size_t n, const double *const *arguments, double *const *r
       return arguments[operand.index] + first * operand.stride;
     };
     for (const Instruction &instruction : instructions)
-      operate_on_arrays(instruction.op, count, address(instruction.operands[0]),
-                        address(instruction.operands[1]), address(instruction.operands[2]),
-                        stride == 1 && instruction.result ? results[*instruction.result] + first
-                                                          : own + instruction.target * block_size);
+    {
+      const auto &[a, b, c] = instruction.operands;
+      double *out = stride == 1 && instruction.result ? results[*instruction.result] + first
+                                                      : own + instruction.target * block_size;
+      if (instruction.series)
+        read_series(*instruction.series, count, address(a), address(b), out);
+      else
+        operate_on_arrays(instruction.op, count, address(a), address(b), address(c), out);
+    }
     for (std::size_t r = 0; r < outcomes.size(); ++r)
     {
       const double *values = address(outcomes[r].operand);

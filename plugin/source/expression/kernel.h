@@ -44,6 +44,7 @@ private:
     Op op;
     std::array<Operand, 3> operands;
     std::size_t target;
+    Expr series = nullptr;
     // The result that it computes, if nothing else needs that. It can then be written in place.
     std::optional<std::size_t> result = {};
   };

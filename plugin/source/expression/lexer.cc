@@ -1,5 +1,7 @@
 #include "expression/lexer.h"
 
+#include "base/characters.h"
+
 #include <algorithm>
 #include <array>
 #include <string_view>
@@ -18,12 +20,7 @@ bool is_letter(char c)
   return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
 }
 
-bool continues_character(char c)
-{
-  return (static_cast<unsigned char>(c) & 0xC0U) == 0x80;
-}
-
-constexpr std::array<std::pair<std::string_view, std::string_view>, 13> spellings = {
+constexpr std::array<std::pair<std::string_view, std::string_view>, 8> spellings = {
   {{"**", "^"},
    {"<=", "<="},
    {">=", ">="},
@@ -31,12 +28,7 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 13> spelling
    {"!=", "!="},
    {"&&", "&&"},
    {"||", "||"},
-   {"\u2212", "-"},
-   {"\u2013", "-"},
-   {"\u00d7", "*"},
-   {"\u00b7", "*"},
-   {"\u03c0", "pi"},
-   {"\u00a0", " "}}};
+   {"\u03c0", "pi"}}};
 
 // Reads the token that starts at text[at], and moves past it.
 Token read_token(const std::string &text, std::size_t &at)
@@ -79,14 +71,14 @@ Token read_token(const std::string &text, std::size_t &at)
       return {is_letter(meaning[0]) ? Token::Kind::name : Token::Kind::symbol, std::string(meaning),
               0};
     }
-  ++at;
-  skip(continues_character);
+  next_character(text, at);
   return {Token::Kind::symbol, text.substr(start, at - start), 0};
 }
 } // namespace
 
-std::vector<Token> tokenize(const std::string &text)
+std::vector<Token> tokenize(const std::string &written)
 {
+  const std::string text = plain_text(written);
   std::vector<Token> tokens;
   std::size_t column = 1;
   for (std::size_t at = 0; at < text.size();)
@@ -94,8 +86,8 @@ std::vector<Token> tokenize(const std::string &text)
     const std::size_t start = at;
     Token token = read_token(text, at);
     token.column = column;
-    column +=
-      std::count_if(&text[start], &text[at], [](char c) { return !continues_character(c); });
+    for (std::size_t k = start; k < at; ++column)
+      next_character(text, k);
     if (token.text.find_first_not_of(" \t\r\n") != std::string::npos)
       tokens.push_back(std::move(token));
   }

@@ -17,7 +17,7 @@ struct Token
 
   Kind kind;
   std::string text;
-  std::size_t column; // from 1, in characters
+  std::size_t column; // from 1, in characters of the plain_text()
 };
 
 // Accepts any text. Other spellings (1d-3, **, a typographic minus) come out in the plain one.

@@ -1,10 +1,11 @@
 #include "expression/parser.h"
 
+#include "base/characters.h"
 #include "base/text.h"
 #include "expression/functions.h"
 #include "expression/lexer.h"
-
-#include <tgm/exceptions.h>
+#include "expression/names.h"
+#include "expression/time_series.h"
 
 #include <algorithm>
 #include <charconv>
@@ -17,21 +18,7 @@ constexpr unsigned deepest_nesting = 200;
 constexpr std::size_t largest_tree = 200000;
 constexpr unsigned highest_derivative = 32;
 constexpr std::size_t most_fields = 32;
-
-const std::vector<std::string> variable_names = {"x", "y", "z", "t", "i", "pi"};
-
-std::vector<std::string> function_names()
-{
-  std::vector<std::string> names = {"sech", "noise", "dx", "dy", "dz", "dt", "lap"};
-  for (const NamedFunction &function : named_functions)
-    names.emplace_back(function.name);
-  return names;
-}
-
-bool contains(const std::vector<std::string> &names, const std::string &name)
-{
-  return std::find(names.begin(), names.end(), name) != names.end();
-}
+constexpr std::size_t most_constants = 10000;
 
 struct Infix
 {
@@ -57,17 +44,65 @@ constexpr std::array<Infix, 13> infixes = {{{"||", Op::logical_or, 1},
                                             {"/", Op::divide, 5},
                                             {"^", Op::power, 7}}};
 
+bool is_series(const Expr &data)
+{
+  return (data->uses & uses_time) != 0;
+}
+
+// The text around a column, and a mark under it.
+std::string pointer_to(const std::string &text, std::size_t column)
+{
+  constexpr std::size_t reach = 40;
+  const std::size_t first = column > reach ? column - reach : 1;
+  std::string line;
+  for (std::size_t at = 0, n = 1; at < text.size() && n < column + reach; ++n)
+  {
+    const std::size_t start = at;
+    const char32_t character = next_character(text, at);
+    if (n >= first)
+      line += character == stray_byte ? "?"
+              : character < ' '       ? " "
+                                      : text.substr(start, at - start);
+  }
+  return "\n    " + line + "\n    " + std::string(column - first, ' ') + "^";
+}
+
+// Tells the series in a branch when they are needed, since arrays are evaluated in both branches.
+Expr only_if(const Expr &condition, const Expr &branch)
+{
+  const auto in_space = [](const Expr &e) { return (e->uses & (uses_space | uses_grid)) != 0; };
+  const auto in_time = [](const Expr &e) { return (e->uses & (uses_time | uses_fields)) != 0; };
+  return substitute(
+    branch,
+    [&](const Expr &e) -> Expr
+    {
+      // A derivative needs its argument everywhere.
+      if (e->op == Op::derivative && in_space(condition))
+        return e;
+      // Where the condition cannot narrow the argument's range, it would only spoil a separation.
+      if (e->op != Op::series ||
+          !((in_space(condition) && in_space(e)) || (in_time(condition) && in_time(e))))
+        return nullptr;
+      const Expr &needed = e->arguments[1];
+      return with_arguments(
+        e, {only_if(condition, e->arguments[0]),
+            is_constant(needed) ? condition : apply(Op::logical_and, {condition, needed})});
+    });
+}
+
 // Precedence climbing.
 class Parser
 {
 public:
   Parser(const std::string &text, const Scope &scope, bool constant_only)
-    : text(text), scope(scope), constant_only(constant_only), tokens(tokenize(text))
+    : text(plain_text(text)), scope(scope), constant_only(constant_only), tokens(tokenize(text))
   {
   }
 
   Expr parse()
   {
+    if (tokens.size() == 1)
+      throw InputError("A value is missing.");
     Expr e = expression(0);
     if (tokens[at].kind != Token::Kind::end)
       reject_leftover();
@@ -78,14 +113,36 @@ private:
   [[noreturn]] void fail(const Token &token, const std::string &cause) const
   {
     throw InputError("At column " + std::to_string(token.column) + " of " + quote(text) + ": " +
-                     cause);
+                     cause + pointer_to(text, token.column));
+  }
+
+  void reject_foreign_character(const Token &token) const
+  {
+    if (std::size_t first = 0;
+        !token.text.empty() && next_character(token.text, first) == stray_byte)
+      fail(token,
+           "the byte " + quote(token.text) + " is from another code page. Save the file as UTF-8.");
+    if (token.text == "[" || token.text == "{")
+      fail(token, quote(token.text) +
+                    " cannot stand here. Only round parentheses group, and a list needs none.");
+    if (token.kind == Token::Kind::symbol && token.text.size() > 1 &&
+        static_cast<unsigned char>(token.text[0]) >= 0x80)
+      fail(token, quote(token.text) + " is no part of the language. Spell it out in ASCII.");
   }
 
   [[noreturn]] void reject_leftover() const
   {
     const Token &token = tokens[at];
+    reject_foreign_character(token);
+    if (token.text == "," && tokens[at + 1].kind == Token::Kind::name)
+      fail(token, "a comma cannot stand here. Rows and assignments are separated by ';'.");
     if (token.text == ",")
       fail(token, "a comma cannot stand here. If it is a decimal comma, write a point, as in 0.5.");
+    if (token.text == "=")
+      fail(token, "'=' cannot stand here. A comparison is written ==, and an equation's two sides "
+                  "have keys of their own.");
+    if (token.text == ")")
+      fail(token, "this parenthesis closes none that is open.");
     if (token.kind == Token::Kind::end)
       fail(token, "a closing parenthesis is missing.");
     if (token.kind != Token::Kind::symbol || token.text == "(")
@@ -101,12 +158,35 @@ private:
     return found;
   }
 
-  Expr checked(Expr e) const
+  // What `make` builds for the token, if that is within the limits.
+  template <typename Make>
+  Expr checked(const Token &token, const Make &make) const
   {
-    if (e->size > largest_tree)
-      fail(tokens[at], "the expression grows past the limit of " + std::to_string(largest_tree) +
-                         " operations.");
+    Expr e;
+    try
+    {
+      e = make();
+    }
+    catch (const InputError &error)
+    {
+      fail(token, error.what());
+    }
+    catch (const RunError &error)
+    {
+      fail(token, error.what());
+    }
+    if (e->size > largest_tree || n_rewritten > 20 * largest_tree)
+      fail(token, "the expression grows past the limit of " + std::to_string(largest_tree) +
+                    " operations.");
+    if (e->space_order > highest_derivative)
+      fail(token, "the orders of nested derivatives add up past the limit of " +
+                    std::to_string(highest_derivative) + ".");
     return e;
+  }
+
+  Expr applied(const Token &token, Op op, const std::vector<Expr> &arguments) const
+  {
+    return checked(token, [&] { return apply(op, arguments); });
   }
 
   Expr expression(int least_precedence)
@@ -124,10 +204,10 @@ private:
       if (previous == comparison && infix->precedence == comparison)
         fail(tokens[at], "comparisons do not chain. Write a < x && x < b.");
       previous = infix->precedence;
-      ++at;
+      const Token &token = tokens[at++];
       const Expr right = expression(infix->precedence + (infix->op == Op::power ? 0 : 1));
-      left =
-        checked(infix->swapped ? apply(infix->op, {right, left}) : apply(infix->op, {left, right}));
+      left = infix->swapped ? applied(token, infix->op, {right, left})
+                            : applied(token, infix->op, {left, right});
     }
     --nesting;
     return left;
@@ -147,8 +227,11 @@ private:
       return inner;
     }
     const Token &token = tokens[at++];
+    if (token.kind == Token::Kind::name && scope.refused.count(token.text) > 0)
+      throw ConsequentError("The definition of " + quote(token.text) + " was refused.");
     if (token.kind == Token::Kind::name)
       return accept("(") ? call(token) : variable(token);
+    reject_foreign_character(token);
     if (token.kind != Token::Kind::number)
       fail(token, "a number, a name or '(' is needed" +
                     (token.text.empty() ? "." : ", not " + quote(token.text) + "."));
@@ -181,24 +264,26 @@ private:
         axis_of(token, 't');
         return field(f, 0, scope.complex_fields);
       }
+    if (const auto found = scope.data.find(name); found != scope.data.end())
+    {
+      axis_of(token, 't');
+      if (is_series(found->second))
+        fail(token, quote(name) + " is a time series. Write " + name + "(t).");
+      return found->second;
+    }
     if (name == "pi" || name == "i")
       return constant(name == "pi" ? Complex(pi) : Complex(0, 1));
-    if (contains(variable_names, name))
+    if (is_variable_name(name))
     {
       const unsigned axis = axis_of(token, name[0]);
       return name == "t" ? time_variable() : coordinate(axis);
     }
-    if (contains(function_names(), name))
+    if (is_function_name(name))
       fail(token, quote(name) + " is a function, and needs an argument in parentheses.");
-    std::vector<std::string> known = scope.fields;
-    known.insert(known.end(), variable_names.begin(), variable_names.end());
-    for (const auto &entry : scope.constants)
-      known.push_back(entry.first);
-    fail(token, "the name " + quote(name) + " is unknown." + suggestion(name, known) +
-                  " Names of your own are defined in Constants.");
+    fail(token, "the name " + quote(name) + " is unknown." + hint_for_variable(name, scope));
   }
 
-  Expr derivative(const Token &token, const std::vector<Expr> &arguments) const
+  Expr derivative(const Token &token, const std::vector<Expr> &arguments)
   {
     const char letter = token.text[1];
     const unsigned axis = axis_of(token, letter);
@@ -209,11 +294,46 @@ private:
     Orders orders{};
     orders[axis] = static_cast<unsigned>(order->value.real());
     if (letter != 't')
-      return differentiate({{orders, 1}}, arguments[0]);
+      return checked(token, [&] { return differentiate({{orders, 1}}, arguments[0]); });
     Expr e = arguments[0];
     for (unsigned k = 0; k < orders[0]; ++k)
-      e = checked(time_derivative(e));
+    {
+      n_rewritten += e->size;
+      e = checked(token, [&] { return time_derivative(e); });
+    }
+    visit(e,
+          [&](const Expr &node)
+          {
+            const unsigned limit =
+              node->series ? TimeSeries::highest_derivative : highest_derivative;
+            if (node->time_order > limit)
+              fail(token, "the time derivative of " + quote(to_text(node, scope.fields)) +
+                            " is past the limit of order " + std::to_string(limit) + ".");
+          });
     return e;
+  }
+
+  Expr conditional(const Token &token, std::vector<Expr> arguments)
+  {
+    const Expr &condition = arguments[0];
+    if (n_series_read > 0 && !is_constant(condition) && !condition->complex)
+    {
+      n_rewritten += arguments[1]->size + arguments[2]->size;
+      arguments[1] = only_if(condition, arguments[1]);
+      arguments[2] = only_if(apply(Op::equal, {condition, constant(0)}), arguments[2]);
+    }
+    return applied(token, Op::select, arguments);
+  }
+
+  Expr read_series(const Token &token, const Expr &series, const Expr &time)
+  {
+    axis_of(token, 't');
+    ++n_series_read;
+    return checked(token,
+                   [&] {
+                     return substitute(series, [&](const Expr &e)
+                                       { return e->op == Op::time ? time : nullptr; });
+                   });
   }
 
   Expr laplacian(const Token &token, const Expr &argument) const
@@ -225,18 +345,21 @@ private:
       orders[axis] = 2;
       sum[orders] = 1;
     }
-    return differentiate(sum, argument);
+    return checked(token, [&] { return differentiate(sum, argument); });
   }
 
   Expr call(const Token &token)
   {
     const std::string &name = token.text;
-    if (scope.constants.count(name) > 0 || contains(scope.fields, name) ||
-        contains(variable_names, name))
-      fail(token, quote(name) + " is not a function. A product needs its *, as in 2*x.");
-    if (!contains(function_names(), name))
+    const auto data = scope.data.find(name);
+    if (data != scope.data.end() && !is_series(data->second))
+      fail(token, quote(name) + " is a field on the grid, and takes no argument. A time series has "
+                                "the columns t,value.");
+    if (const char *owner = owner_of(name, scope); owner == nullptr)
+      fail(token, "the function " + quote(name) + " is unknown." + hint_for_function(name, scope));
+    else if (data == scope.data.end() && !is_function_name(name))
       fail(token,
-           "the function " + quote(name) + " is unknown." + suggestion(name, function_names()));
+           quote(name) + " is " + owner + ", not a function. A product needs its *, as in 2*x.");
     std::vector<Expr> arguments = {expression(0)};
     while (accept(","))
       arguments.push_back(expression(0));
@@ -253,8 +376,14 @@ private:
       if (function.name == name)
       {
         expect(function.n_arguments, function.n_arguments);
-        return checked(apply(function.op, arguments));
+        return function.op == Op::select ? conditional(token, arguments)
+                                         : applied(token, function.op, arguments);
       }
+    if (data != scope.data.end())
+    {
+      expect(1, 1);
+      return read_series(token, data->second, arguments[0]);
+    }
     expect(1, name[0] == 'd' ? 2 : 1);
     if (name[0] == 'd')
       return derivative(token, arguments);
@@ -268,12 +397,14 @@ private:
     return noise(arguments[0]->value.real());
   }
 
-  const std::string &text;
+  std::string text;
   const Scope &scope;
   bool constant_only;
   std::vector<Token> tokens;
   std::size_t at = 0;
   unsigned nesting = 0;
+  std::size_t n_series_read = 0;
+  std::size_t n_rewritten = 0; // nodes, which bounds the time that parsing takes
 };
 
 Expr parse_constant(const std::string &text, const Scope &scope)
@@ -282,20 +413,6 @@ Expr parse_constant(const std::string &text, const Scope &scope)
   if (!is_finite(e->value))
     throw InputError("The value of " + quote(text) + " is not finite.");
   return e;
-}
-
-void check_new_name(const std::string &name, const Scope &scope)
-{
-  const std::vector<Token> tokens = tokenize(name);
-  if (tokens.size() != 2 || tokens[0].kind != Token::Kind::name || tokens[0].text != name)
-    throw InputError(quote(name) + " is not a name. Use letters, digits and underscores.");
-  const char *owner = scope.constants.count(name) > 0    ? "a constant"
-                      : contains(scope.fields, name)     ? "a field"
-                      : contains(function_names(), name) ? "a function"
-                      : contains(variable_names, name)   ? "a built-in variable"
-                                                         : nullptr;
-  if (owner != nullptr)
-    throw InputError(quote(name) + " is already the name of " + owner + ". Choose another.");
 }
 } // namespace
 
@@ -314,8 +431,11 @@ double parse_number(const std::string &text, const Scope &scope)
 
 void define_constants(const std::string &text, Scope &scope)
 {
-  for (const std::string &definition : split(text, ','))
+  for (const std::string &definition : split(plain_text(text), ','))
   {
+    if (scope.constants.size() == most_constants)
+      throw InputError("There are more constants than the limit of " +
+                       std::to_string(most_constants) + ".");
     const std::size_t sign = definition.find('=');
     if (sign == std::string::npos)
       throw InputError(quote(definition) + " is not of the form name = value. Commas separate "
@@ -323,7 +443,7 @@ void define_constants(const std::string &text, Scope &scope)
     const std::string name = trim(definition.substr(0, sign));
     const Expr value = parse_constant(trim(definition.substr(sign + 1)), scope);
     // Files written for deal.II often define pi.
-    if (name == "pi" && std::abs(value->value - pi) < 1e-14)
+    if ((name == "pi" || name == "\u03c0") && std::abs(value->value - pi) < 1e-14)
       continue;
     check_new_name(name, scope);
     scope.constants[name] = value;
@@ -332,7 +452,7 @@ void define_constants(const std::string &text, Scope &scope)
 
 void define_fields(const std::string &text, Scope &scope)
 {
-  const std::vector<std::string> names = split(text, ',');
+  const std::vector<std::string> names = split(plain_text(text), ',');
   if (names.empty() || names.size() > most_fields)
     throw InputError("There must be at least 1 field, and the limit is " +
                      std::to_string(most_fields) + ".");
@@ -346,12 +466,11 @@ void define_fields(const std::string &text, Scope &scope)
 bool mentions_complex(const std::string &text, const Scope &scope)
 {
   const std::vector<Token> tokens = tokenize(text);
-  return std::any_of(tokens.begin(), tokens.end(),
-                     [&](const Token &token)
-                     {
-                       const auto found = scope.constants.find(token.text);
-                       return token.text == "i" ||
-                              (found != scope.constants.end() && found->second->complex);
-                     });
+  for (const Token &token : tokens)
+    for (const auto *names : {&scope.constants, &scope.data})
+      if (const auto found = names->find(token.text);
+          token.text == "i" || (found != names->end() && found->second->complex))
+        return true;
+  return false;
 }
 } // namespace tgm

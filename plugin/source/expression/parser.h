@@ -2,7 +2,10 @@
 
 #include "expression/expression.h"
 
+#include <tgm/exceptions.h>
+
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -16,6 +19,17 @@ struct Scope
   unsigned dimension = 0;
   std::vector<std::string> fields;
   bool complex_fields = false;
+  // Fields on the grid, and time series as functions of t.
+  std::map<std::string, Expr> data;
+  // Names whose definitions were refused.
+  std::set<std::string> refused;
+};
+
+// Follows from a mistake that has been reported already.
+class ConsequentError : public InputError
+{
+public:
+  using InputError::InputError;
 };
 
 // All of these throw an InputError that names the cause and, for bad syntax, the column.
@@ -25,12 +39,18 @@ Expr parse_expression(const std::string &text, const Scope &scope);
 // A finite real number, from constants alone.
 double parse_number(const std::string &text, const Scope &scope);
 
+// Refuses what is no name, or one that is taken.
+void check_new_name(const std::string &name, const Scope &scope);
+
+// Notes that the definition of a name has failed, unless the name has another meaning.
+void refuse_name(const std::string &name, Scope &scope);
+
 // Adds "h = 10/63, L = 64*h" to the scope.
 void define_constants(const std::string &text, Scope &scope);
 
 // Adds "u, v" to the scope.
 void define_fields(const std::string &text, Scope &scope);
 
-// Whether `i`, or a complex constant, occurs in the text. It accepts any text.
+// Whether `i`, or a complex constant or item of data, occurs in the text. It accepts any text.
 bool mentions_complex(const std::string &text, const Scope &scope);
 } // namespace tgm

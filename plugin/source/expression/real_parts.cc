@@ -150,7 +150,7 @@ RealParts real_parts(const Expr &e, std::unordered_map<const Node *, RealParts> 
                whole_power(real_only(squared_modulus(real_parts(base->arguments[0], done))), n / 2);
     return result = whole_power(parts[0], n);
   }
-  return result = complex ? complex_function(e->op, parts) : real_only(apply(e->op, reals));
+  return result = complex ? complex_function(e->op, parts) : real_only(with_arguments(e, reals));
 }
 } // namespace
 

@@ -1,13 +1,16 @@
 #include "expression/expression.h"
 
 #include <cmath>
+#include <unordered_map>
 
 namespace tgm
 {
-Expr time_derivative(const Expr &e)
+namespace
 {
-  if ((e->uses & (uses_time | uses_fields)) == 0)
-    return constant(0);
+// `rate` gives an argument's derivative.
+template <typename Rate>
+Expr chain_rule(const Expr &e, const Rate &rate)
+{
   if (e->op == Op::time)
     return constant(1);
   if (e->op == Op::field)
@@ -16,9 +19,11 @@ Expr time_derivative(const Expr &e)
   const Expr &a = e->arguments.front();
   const Expr &b = e->arguments.back();
   if (e->op == Op::select)
-    return apply(Op::select, {a, time_derivative(e->arguments[1]), time_derivative(b)});
-  Expr da = time_derivative(a);
-  const Expr db = e->arguments.size() > 1 ? time_derivative(b) : da;
+    return apply(Op::select, {a, rate(e->arguments[1]), rate(b)});
+  Expr da = rate(a);
+  if (e->op == Op::series)
+    return series_at(e->series, a, e->time_order + 1, b) * da;
+  const Expr db = rate(b);
   const Expr one = constant(1);
   const auto of = [](Op op, const Expr &argument) { return apply(op, {argument}); };
   switch (e->op)
@@ -76,5 +81,22 @@ Expr time_derivative(const Expr &e)
   default:
     return constant(0); // piecewise constant
   }
+}
+
+Expr time_derivative(const Expr &e, std::unordered_map<const Node *, Expr> &done)
+{
+  if ((e->uses & (uses_time | uses_fields)) == 0)
+    return constant(0);
+  Expr &result = done[e.get()];
+  if (!result)
+    result = chain_rule(e, [&](const Expr &argument) { return time_derivative(argument, done); });
+  return result;
+}
+} // namespace
+
+Expr time_derivative(const Expr &e)
+{
+  std::unordered_map<const Node *, Expr> done;
+  return time_derivative(e, done);
 }
 } // namespace tgm

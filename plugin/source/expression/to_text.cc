@@ -1,5 +1,6 @@
 #include "base/text.h"
 #include "expression/functions.h"
+#include "expression/time_series.h"
 
 namespace tgm
 {
@@ -42,18 +43,23 @@ std::string derivative_text(char variable, unsigned order, const std::string &ar
          (order > 1 ? "," + std::to_string(order) : "") + ")";
 }
 
-// `context` is the least precedence that needs no parentheses.
-std::string text_of(const Expr &e, const std::vector<std::string> &fields, int context)
+// `context` is the least precedence that needs no parentheses. `budget` counts the nodes that may
+// still be written.
+std::string text_of(const Expr &e, const std::vector<std::string> &fields, int context,
+                    long &budget)
 {
+  if (--budget < 0)
+    return "...";
   const auto enclosed = [&](const std::string &text, int precedence)
   { return precedence < context ? "(" + text + ")" : text; };
   const auto argument = [&](std::size_t k, int inner)
-  { return text_of(e->arguments[k], fields, inner); };
+  { return text_of(e->arguments[k], fields, inner, budget); };
   for (const Infix &infix : infixes)
     if (infix.op == e->op)
-      return enclosed(argument(0, infix.precedence + (e->op == Op::power ? 1 : 0)) + infix.symbol +
-                        argument(1, infix.precedence + 1),
-                      infix.precedence);
+    {
+      const std::string left = argument(0, infix.precedence + (e->op == Op::power ? 1 : 0));
+      return enclosed(left + infix.symbol + argument(1, infix.precedence + 1), infix.precedence);
+    }
   std::vector<std::string> pieces;
   for (const NamedFunction &function : named_functions)
     if (function.op == e->op)
@@ -74,6 +80,8 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
     return "callback";
   case Op::data:
     return e->data->name;
+  case Op::series:
+    return e->series->name() + std::string(e->time_order, '\'') + "(" + argument(0, 0) + ")";
   case Op::noise:
     return "noise(" + number_text(e->value) + ")";
   case Op::negate:
@@ -99,6 +107,7 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
 
 std::string to_text(const Expr &e, const std::vector<std::string> &fields)
 {
-  return text_of(e, fields, 0);
+  long budget = 10000;
+  return text_of(e, fields, 0, budget);
 }
 } // namespace tgm

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "base/array.h"
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+// One line of a table, which must be in plain_text()'s spelling.
+namespace tgm
+{
+// The cells without their padding and quotes. The separator ' ' stands for any run of blanks.
+void split_cells(std::string_view line, char separator, std::vector<std::string_view> &cells);
+
+// Their number, without the empty ones at the end.
+std::size_t n_filled(const std::vector<std::string_view> &cells);
+
+// The text of a comment, if the line is one.
+std::optional<std::string_view> as_comment(std::string_view line);
+
+// Reads 1.5e3, 1,5e3, 1.5D3, nan, inf, and NumPy's (1+2j).
+std::optional<Complex> as_number(std::string_view cell);
+
+// The place value of a real number's last digit.
+double last_digit(std::string_view cell);
+
+// How a line divides under the separator that yields the most numbers.
+struct RowShape
+{
+  char separator = ' ';
+  std::size_t n_cells = 0; // as n_filled() counts
+  std::size_t n_numbers = 0;
+};
+
+constexpr std::string_view separators = ";\t| ,";
+
+RowShape shape_of(std::string_view line);
+} // namespace tgm

@@ -1,0 +1,160 @@
+#include "driver/input/data.h"
+
+#include "base/slab.h"
+#include "base/text.h"
+#include "driver/input/data_file.h"
+#include "driver/input/paths.h"
+#include "driver/warning.h"
+#include "expression/lexer.h"
+#include "expression/time_series.h"
+
+#include <unistd.h>
+
+namespace tgm
+{
+namespace
+{
+namespace fs = std::filesystem;
+
+constexpr std::size_t most_items = 256;
+
+// name = path:column
+struct Item
+{
+  std::string name;
+  std::string path;
+  std::string column;
+};
+
+std::string name_in(const std::string &item)
+{
+  return trim(item.substr(0, item.find('=')));
+}
+
+Item parse_item(const std::string &text, const std::vector<std::string> &files)
+{
+  const std::size_t equals = text.find('=');
+  if (equals == std::string::npos)
+    throw InputError(quote(text) + " is not of the form name = file, or name = file:column. A path "
+                                   "that holds a comma needs double quotes.");
+  std::string rest = trim(text.substr(equals + 1));
+  std::string path = take_path(rest);
+  std::error_code unreachable;
+  // The colon of a Windows drive picks no column.
+  if (const std::size_t colon = path.rfind(':'); rest.empty() && colon != std::string::npos &&
+                                                 path.compare(colon, 2, ":\\") != 0 &&
+                                                 !fs::exists(locate(path, files), unreachable))
+  {
+    rest = path.substr(colon);
+    path = trim(path.substr(0, colon));
+  }
+  if (!rest.empty() && (rest[0] != ':' || rest.size() == 1))
+    throw InputError(quote(rest) + " cannot follow the file's name. Write file:column.");
+  rest = trim(rest.erase(0, 1));
+  return {name_in(text), fs::absolute(locate(path, files)), take_path(rest)};
+}
+
+// The names in the other keys, by whether they are called as functions anywhere.
+std::map<std::string, DataRequest::Use> uses_of_names(const Parameters &parameters)
+{
+  std::map<std::string, DataRequest::Use> uses;
+  for (const Parameters::Declaration &declaration : parameters.declarations())
+  {
+    const std::vector<Token> tokens =
+      tokenize(declaration.key == data_key ? "" : parameters.text(declaration.key));
+    for (std::size_t k = 0; k + 1 < tokens.size(); ++k)
+      if (tokens[k + 1].text == "(")
+        uses[tokens[k].text] = DataRequest::Use::series;
+      else if (tokens[k].kind == Token::Kind::name)
+        uses.emplace(tokens[k].text, DataRequest::Use::field);
+  }
+  return uses;
+}
+
+Expr load(const Item &item, DataRequest::Use use, const Grid &grid)
+{
+  const Slab slab(grid, world());
+  // The run's whole need is estimated later, when the equation is known.
+  if (slab.size() * sizeof(Complex) / sysconf(_SC_PAGESIZE) >
+      static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)))
+    throw InputError("A run on a grid of " + size_text(grid) +
+                     " needs more memory than this machine has.");
+  const DataRequest request{item.name, item.column, use, grid, slab.first_point(), slab.size()};
+  if (is_hdf5_file(item.path))
+    return read_hdf5_data(item.path, request);
+  std::ifstream file = open_input(item.path);
+  LineReader lines(file, item.path);
+  return read_csv_data(lines, request);
+}
+
+void warn_of_swings(const Expr &data, const std::string &place)
+{
+  visit(data,
+        [&](const Expr &node)
+        {
+          if (const auto time = node->series ? node->series->wild_swing() : std::nullopt)
+            warn(place + ": The cubic through the samples of " + quote(node->series->name()) +
+                 " swings far beyond them near t = " + rounded_text(*time) +
+                 ". Space them more evenly there, and write a jump with if().");
+        });
+}
+
+void refuse_to_overwrite(const fs::path &path, const fs::path &output)
+{
+  const std::string name = path.filename();
+  std::error_code absent;
+  if ((name.rfind("solution-", 0) == 0 || name == "probes.csv") &&
+      fs::equivalent(path.parent_path(), output, absent))
+    throw InputError("The run would overwrite " + quote(path.string()) +
+                     ", which it starts from. Copy the file, or choose another Output/Directory.");
+}
+} // namespace
+
+std::string with_absolute_paths(const std::string &data, const std::vector<std::string> &files)
+{
+  std::vector<std::string> items = split_paths(data);
+  for (std::size_t k = 0; k < std::min(items.size(), most_items); ++k)
+    Mistakes().attempt(
+      [&]
+      {
+        const Item item = parse_item(items[k], files);
+        items[k] = item.name + " = " + path_item(item.path) +
+                   (item.column.empty() ? "" : ":" + path_item(item.column));
+      });
+  return join(items, ", ");
+}
+
+void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Mistakes &mistakes)
+{
+  const std::vector<std::string> items = split_paths(parameters.text(data_key));
+  if (items.empty())
+    return;
+  if (items.size() > most_items)
+    parameters.refuse(data_key,
+                      "It has more items than the limit of " + std::to_string(most_items) + ".");
+  auto uses = uses_of_names(parameters);
+  for (const std::string &text : items)
+  {
+    const auto read = [&](const std::string & /*whole*/)
+    {
+      const Item item = parse_item(text, {""});
+      check_new_name(item.name, scope);
+      if (grid == nullptr)
+        throw ConsequentError("Data need a grid.");
+      if (uses.count(item.name) == 0)
+        warn(parameters.place(data_key) + ": The equation does not use " + quote(item.name) + ".");
+      Expr data;
+      world().together(
+        [&]
+        {
+          refuse_to_overwrite(item.path, parameters.text("Output/Directory"));
+          data = load(item, uses[item.name], *grid);
+        });
+      warn_of_swings(data, parameters.place(data_key));
+      scope.data[item.name] = data;
+    };
+    if (!mistakes.attempt([&] { parameters.parse(data_key, read); }))
+      refuse_name(name_in(text), scope);
+  }
+}
+} // namespace tgm

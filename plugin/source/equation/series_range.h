@@ -1,0 +1,13 @@
+#pragma once
+
+#include "equation/exponential_form.h"
+
+#include <tgm/grid.h>
+
+namespace tgm
+{
+// Throws InputError if the expression reads a time series outside its samples, at one of many
+// points of the grid and times of the span. Their ends are among them, which settles arguments
+// that are linear. Arguments that hold fields, data, noise or derivatives are left to the run.
+void check_series_ranges(const Expr &e, const Grid &grid, const TimeSpan &span);
+} // namespace tgm

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace tgm
+{
+// A function of time given by samples. Between two of them it is the cubic that has, at each, the
+// slope of the polynomial through the five samples around it. So it has a continuous slope, and an
+// error of fourth order at any spacing.
+class TimeSeries
+{
+public:
+  static constexpr unsigned highest_derivative = 3;
+
+  // At least two samples, at increasing times.
+  TimeSeries(std::string name, std::vector<double> times, std::vector<double> values);
+
+  const std::string &name() const { return name_; }
+
+  // Throws RunError for a time that lies outside the samples by more than rounding.
+  double value(double time, unsigned derivative = 0) const;
+
+  // A time near which the curve swings far beyond the range of all samples, if there is one.
+  std::optional<double> wild_swing() const;
+
+private:
+  double slope_at(std::size_t sample) const;
+  std::size_t interval_of(double time) const;
+
+  std::string name_;
+  std::vector<double> times;
+  std::vector<double> values;
+  std::vector<double> slopes;
+  double earliest;
+  double latest;
+};
+} // namespace tgm

@@ -1,0 +1,25 @@
+include(GoogleTest)
+
+set(source ${PROJECT_SOURCE_DIR}/plugin/source)
+set(readers csv_cells csv_data csv_table data_file line_reader mistakes paths prm_file tree_file)
+list(TRANSFORM readers REPLACE ".+" "${source}/driver/input/\\0.cc")
+
+add_executable(input_tests property_test.cc table_test.cc targets.cc ${readers})
+target_link_libraries(input_tests PRIVATE tgm_internal Boost::headers GTest::gtest_main)
+target_compile_definitions(input_tests PRIVATE SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/seeds")
+# These need no speed, and compile much faster this way.
+target_compile_options(input_tests PRIVATE -O0)
+gtest_discover_tests(input_tests DISCOVERY_MODE PRE_TEST)
+
+# The preset `fuzz` builds this. It takes only the core's parsers, which need no other library.
+if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+  set(parsers base/array base/characters base/grid base/text
+    expression/expression expression/functions expression/lexer expression/names expression/parser
+    expression/real_parts expression/time_derivative expression/time_series expression/to_text
+    equation/edges equation/exponential_form equation/linear_operator equation/problem
+    equation/separation equation/series_range)
+  list(TRANSFORM parsers REPLACE ".+" "${source}/\\0.cc")
+  add_executable(fuzzer libfuzzer.cc targets.cc ${readers} ${parsers})
+  target_include_directories(fuzzer PRIVATE ${source} ${PROJECT_SOURCE_DIR}/plugin/include)
+  target_link_libraries(fuzzer PRIVATE Boost::headers -fsanitize=fuzzer)
+endif()

@@ -1,0 +1,15 @@
+#include "targets.h"
+
+#include <cstdint>
+#include <cstdlib>
+#include <map>
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *bytes, std::size_t size)
+{
+  using namespace tgm::fuzz;
+  static const std::map<std::string, bool (*)(const std::string &)> targets = {
+    {"parameters", parameters}, {"expression", expression}, {"data", data}};
+  static const char *name = std::getenv("TGM_FUZZ_TARGET");
+  targets.at(name != nullptr ? name : "")(std::string(bytes, bytes + size));
+  return 0;
+}

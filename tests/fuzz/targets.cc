@@ -1,0 +1,159 @@
+#include "targets.h"
+
+#include "base/characters.h"
+#include "driver/input/assignment.h"
+#include "driver/input/data_file.h"
+#include "driver/input/paths.h"
+#include "equation/edges.h"
+#include "equation/separation.h"
+#include "equation/series_range.h"
+#include "expression/real_parts.h"
+#include "expression/time_series.h"
+
+#include <sstream>
+
+namespace tgm::fuzz
+{
+namespace
+{
+void require(bool promise, const std::string &name)
+{
+  if (!promise)
+    throw std::logic_error("A promise is broken: " + name);
+}
+
+template <typename Read>
+bool accepts(const Read &read)
+{
+  try
+  {
+    read();
+    return true;
+  }
+  catch (const InputError &error)
+  {
+    const std::string message = error.what();
+    require(!message.empty() && message.size() < 100000, "a message is short, but not empty");
+    for (std::size_t at = 0; at < message.size();)
+      require(next_character(message, at) != stray_byte, "a message is UTF-8");
+    return false;
+  }
+}
+
+template <typename Read>
+bool accepts_lines(const std::string &bytes, const Read &read)
+{
+  std::istringstream stream(bytes);
+  LineReader lines(stream, "");
+  return accepts([&] { read(lines); });
+}
+
+Scope make_scope(const Grid &grid)
+{
+  Scope scope;
+  scope.dimension = grid.dimension();
+  define_constants("a = 2, w = 1 + i", scope);
+  define_fields("u", scope);
+  scope.complex_fields = true;
+  scope.data["rho"] = grid_data({"rho", false, Array<double>(grid.size(), 1.)});
+  scope.data["drive"] =
+    series_at(std::make_shared<const TimeSeries>("drive", std::vector<double>{-1, 0, 0.3, 2},
+                                                 std::vector<double>{1, 2, 0, 1}),
+              time_variable());
+  return scope;
+}
+
+void analyse(const Problem &problem)
+{
+  const Expr &source = problem.source[0];
+  const TimeSpan span{problem.start_time, problem.end_time};
+  to_text(source, problem.op.fields);
+  real_parts(source);
+  check_series_ranges(source, problem.grid, span);
+  find_edge_faults(problem);
+  if (problem.is_nonlinear())
+    return;
+  try
+  {
+    for (const Product &product : separate(source, problem.grid, span).products)
+    {
+      require((product.shape->uses & uses_time) == 0 && (product.factor->uses & ~uses_time) == 0,
+              "a product separates space from time");
+      exponential_form(product.factor, span);
+    }
+  }
+  catch (const RunError &) // a time outside the series that the samples above missed
+  {
+  }
+}
+} // namespace
+
+bool parameters(const std::string &bytes)
+{
+  // Whatever is included holds the text after a form feed, so that no real file is opened.
+  const auto open = [&](const std::string & /*path*/, const std::string & /*from*/)
+  {
+    return IncludedFile{"",
+                        std::make_unique<std::istringstream>(bytes.substr(bytes.find('\f') + 1))};
+  };
+  const bool as_prm = accepts_lines(
+    bytes,
+    [&](LineReader &lines)
+    {
+      Mistakes mistakes;
+      for (const Assignment &assignment : read_prm_file(lines, mistakes, open))
+      {
+        require(assignment.value.find_first_of("\n\r") == std::string::npos, "a value is one line");
+        std::vector<std::string> items = split_paths(path_item(assignment.value));
+        require(assignment.value.empty() ||
+                  (items.size() == 1 && take_path(items[0]) == assignment.value),
+                "a path is read as it was written");
+      }
+      mistakes.raise();
+    });
+  const bool as_json = accepts_lines(bytes, read_json_file);
+  return accepts_lines(bytes, read_xml_file) || as_json || as_prm;
+}
+
+bool expression(const std::string &bytes)
+{
+  static const Grid grid({{4, 0, 1}, {3, 0, 1, Boundary::dirichlet}});
+  static const Scope scope = make_scope(grid);
+  static const LinearOperator wave = wave_operator(1, scope);
+  Scope extended = scope;
+  int n_accepted = accepts([&] { define_constants(bytes, extended); });
+  n_accepted += accepts([&] { to_text(parse_operator(bytes, scope), 0); });
+  n_accepted += accepts([&] { parse_initial_values(bytes, wave, scope); });
+  n_accepted += accepts(
+    [&]
+    {
+      analyse(
+        {grid, wave, true, parse_source(bytes, wave, scope), {constant(0), constant(0)}, 0, 1});
+    });
+  return n_accepted > 0;
+}
+
+bool data(const std::string &bytes)
+{
+  using Use = DataRequest::Use;
+  const Grid line({{4, 0, 1}});
+  const Grid plane({{2, 0, 1}, {3, 0, 1, Boundary::neumann}});
+  int n_accepted = 0;
+  for (const DataRequest &request : {DataRequest{"f", "", Use::field, line, 0, 4},
+                                     {"f", "u", Use::none, plane, 2, 2},
+                                     {"f", "", Use::field, plane, 0, 6},
+                                     {"f", "", Use::series, line, 0, 4}})
+    n_accepted += accepts_lines(
+      bytes,
+      [&](LineReader &lines)
+      {
+        const Expr e = read_csv_data(lines, request);
+        require(e->op == Op::data || e->uses == uses_time, "data are a field or a series");
+        require(e->op != Op::data ||
+                  (e->data->values.size() == request.n_points * (e->complex ? 2 : 1) &&
+                   all_finite(e->data->values.data(), e->data->values.size())),
+                "a field has a finite value at each point");
+      });
+  return n_accepted > 0;
+}
+} // namespace tgm::fuzz

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+// Each gives any bytes to one of our parsers, and returns whether it accepted them. A refusal
+// other than an InputError, or a result that breaks the parser's promises, throws.
+namespace tgm::fuzz
+{
+// As .prm, .json and .xml.
+bool parameters(const std::string &bytes);
+// As a source, with the analyses that follow; as a left-hand side, initial values and constants.
+bool expression(const std::string &bytes);
+// As a CSV field and time series.
+bool data(const std::string &bytes);
+} // namespace tgm::fuzz
