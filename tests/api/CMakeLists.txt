@@ -1,8 +1,18 @@
 include(GoogleTest)
 
-add_executable(api_tests solver_test.cc transfer_test.cc)
-target_link_libraries(api_tests PRIVATE TGM::tgm GTest::gtest_main)
 # These need no speed, and deal.II's headers compile much faster this way.
-target_compile_options(api_tests PRIVATE -O0)
+add_compile_options(-O0)
+
+add_executable(api_tests complex_test.cc semilinear_test.cc solver_test.cc source_rules_test.cc
+  transfer_test.cc)
+target_link_libraries(api_tests PRIVATE TGM::tgm GTest::gtest_main)
 gtest_discover_tests(api_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
   PROPERTIES ENVIRONMENT "${test_environment}")
+
+set(page ${PROJECT_SOURCE_DIR}/docs/library.md)
+add_custom_command(OUTPUT library_page.cc DEPENDS library_page.py ${page}
+  COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/library_page.py ${page} library_page.cc)
+add_executable(library_page library_page.cc)
+target_link_libraries(library_page PRIVATE TGM::tgm)
+add_test(NAME docs_library COMMAND library_page)
+set_tests_properties(docs_library PROPERTIES ENVIRONMENT "${test_environment}")

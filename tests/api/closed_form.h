@@ -4,9 +4,15 @@
 
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <functional>
 
 using ClosedForm = std::function<double(const tgm::Point &)>;
+
+inline tgm::Grid circle()
+{
+  return tgm::Grid({tgm::Axis{16, 0, 2 * M_PI}});
+}
 
 inline std::vector<double> sampled(const tgm::Grid &grid, const ClosedForm &function)
 {

@@ -9,11 +9,6 @@ namespace
 using std::cos, std::exp, std::sin;
 using tgm::InputError, tgm::Operator, tgm::Point, tgm::Solver;
 
-tgm::Grid circle()
-{
-  return tgm::Grid({tgm::Axis{16, 0, 2 * M_PI}});
-}
-
 /// Expects the solution of u_t - u_xx = sin(x) cos(t) from u = 0, over steps of changing size.
 void expect_driven_mode(Solver &solver)
 {
@@ -89,8 +84,55 @@ TEST(Solver, RefusesBadArguments)
   EXPECT_THROW(solver.set_initial_values(std::vector<double>(3)), InputError);
   EXPECT_THROW(solver.values(0, 1), InputError);
   EXPECT_THROW(solver.step(0), InputError);
+  EXPECT_THROW(solver.add_source("i"), InputError);
+  EXPECT_THROW(solver.add_nonlinear_source(nullptr), InputError);
+  EXPECT_THROW(solver.set_initial_values(std::vector<double>(16, NAN)), InputError);
+}
+
+TEST(Solver, RefusesBadOptions)
+{
+  std::vector<Solver::Options> bad(8);
+  bad[0].integrator = "rk5";
+  bad[1].source_rule = "simpson";
+  bad[2].nonlinear_scheme = "etd3";
+  bad[3].dealiasing = "half";
+  bad[4].end_time = -1;
+  bad[5].tolerance = 1e-6;
+  bad[6].absolute_tolerance = -1;
+  bad[7].integrator = "rk4";
+  bad[7].end_time = bad[7].tolerance = 1;
+  for (const Solver::Options &options : bad)
+    EXPECT_THROW(Solver(circle(), Operator::diffusion(1), options), InputError);
+}
+
+TEST(Solver, TakesSourcesAndValuesBetweenSteps)
+{
+  Solver solver(circle(), Operator::wave(1));
+  solver.set_initial_values("u = sin(x)");
   solver.step(1);
-  EXPECT_THROW(solver.add_source("1"), InputError);
+  solver.add_source("t");
+  solver.step(1);
+  expect_field(circle(), solver.values(),
+               [](const Point &x) { return sin(x[0]) * cos(2.) + 2. / 3; });
+  solver.set_initial_values(std::vector<double>(16), 0, 1);
+  EXPECT_EQ(solver.step(1), 3);
+  expect_field(circle(), solver.values(),
+               [](const Point &x) { return sin(x[0]) * cos(2.) * cos(1.) + 2. / 3 + 7. / 6; });
+}
+
+TEST(Solver, WarnsOfAnIllPosedEquationAndOfACoarseGrid)
+{
+  const tgm::SolverReport backward = Solver(circle(), Operator::diffusion(-1)).report();
+  EXPECT_EQ(backward.growth_rate, 64);
+  EXPECT_NE(backward.warnings.at(0).find("ill-posed"), std::string::npos);
+
+  Solver solver(circle(), Operator::diffusion(1));
+  solver.add_source("u^2");
+  solver.set_initial_values("u = sin(x)");
+  EXPECT_TRUE(solver.report().warnings.empty());
+  solver.set_initial_values("u = sin(7*x)");
+  solver.step(1e-3);
+  EXPECT_NE(solver.report().warnings.at(0).find("coarse"), std::string::npos);
 }
 
 TEST(Solver, ReportsBlowUp)

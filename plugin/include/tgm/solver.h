@@ -4,55 +4,125 @@
 #include <tgm/grid.h>
 #include <tgm/operator.h>
 
+#include <complex>
+#include <limits>
 #include <memory>
 #include <vector>
 
 namespace tgm
 {
+/// Names and methods for a solver. Each means what its key does in a parameter file.
+struct SolverOptions
+{
+  /// The fields' names, separated by commas.
+  std::string fields = "u";
+  /// Named numbers for the texts, as in "w = 2*pi, a = 1/w".
+  std::string constants;
+
+  double start_time = 0;
+  /**
+   * The time that the solver plans for. A tolerance needs it. Steps may pass it, or it may be left
+   * open: a source text that holds t is then analysed again each time that the run doubles in
+   * length, which costs a new set-up and no accuracy.
+   */
+  double end_time = std::numeric_limits<double>::infinity();
+
+  /// "tgm", "fdm", "rk4" or "crank-nicolson". The options down to dealiasing are for "tgm".
+  std::string integrator = "tgm";
+  /// Above 0, steps are divided until the L2 error at end_time is about this, relative to the
+  /// largest norm that the solution has reached.
+  double tolerance = 0;
+  /// A floor under that error.
+  double absolute_tolerance = 0;
+  /// "automatic", "exact", "gauss" or "midpoint". Only terms given as text can be exact.
+  std::string source_rule = "automatic";
+  /// Gauss nodes per step, 1 to 8.
+  unsigned n_nodes = 4;
+  /// "etd1", "etdrk2", "etdrk4", "krogstad", "hochbruck-ostermann" or "luan-ostermann".
+  std::string nonlinear_scheme = "etdrk4";
+  /// "none", "two-thirds" or "padding". Padding takes no nonlinear callback.
+  std::string dealiasing = "none";
+
+  /// Callbacks are only ever called from the caller's thread.
+  unsigned n_threads = 1;
+};
+
+/// What a solver has made of its equation.
+struct SolverReport
+{
+  /// The method in a few words, then a line for each source term with the rule that it got.
+  std::vector<std::string> description;
+  /// "exact", "gauss", "exact+gauss", "midpoint", a nonlinear scheme, or "none".
+  std::string source_rule;
+  /// The fastest mode of the left-hand side grows like exp(growth_rate t). It is 0 if none grows.
+  double growth_rate = 0;
+  /// The largest step at which the integrator is stable for the left-hand side, or infinity.
+  double stability_limit = 0;
+  /// That the equation is ill-posed, or that the grid is too coarse for the present state.
+  std::vector<std::string> warnings;
+};
+
 /**
- * The spectral solver for operator(u) = source on a grid, with real fields. It needs no deal.II.
+ * The spectral solver for operator(u) = source on a grid. It needs no deal.II. Use it as Solver,
+ * for real fields, or as ComplexSolver.
  *
- * State the source and initial values first: they are fixed by the first step. Texts are
- * in the expression language of parameter files. Bad arguments throw InputError, and values that
- * stop being finite throw RunError.
+ * Texts are in the expression language of parameter files. Arrays hold one value per grid point, in
+ * the grid's order. Sources add up. Sources and values may also be given between steps, at the cost
+ * of a new set-up. Bad arguments throw InputError, and values that stop being finite throw
+ * RunError.
  */
-class Solver
+template <typename Number>
+class BasicSolver
 {
 public:
-  struct Options
+  using Options = SolverOptions;
+
+  /// What a nonlinear source sees and fills. The arrays last until it returns.
+  class Stage
   {
-    /// The fields' names, separated by commas.
-    std::string fields = "u";
-    /// Named numbers for the texts, as in "w = 2*pi, a = 1/w".
-    std::string constants;
-    double start_time = 0;
-    /// Gauss nodes per step, 1 to 8. One node is the midpoint rule.
-    unsigned n_nodes = 4;
-    /// Callbacks are only ever called from the caller's thread.
-    unsigned n_threads = 1;
+  public:
+    virtual double time() const = 0;
+    /// The length of each array.
+    virtual std::size_t size() const = 0;
+    /// A field or one of its lower time derivatives.
+    virtual const Number *values(unsigned field = 0, unsigned time_order = 0) const = 0;
+    /// The source of one row, to add to.
+    virtual Number *source(unsigned row = 0) = 0;
+
+  protected:
+    ~Stage() = default;
   };
 
-  Solver(const Grid &grid, const Operator &op);
-  Solver(const Grid &grid, const Operator &op, const Options &options);
-  Solver(Solver &&other) noexcept;
-  Solver &operator=(Solver &&other) noexcept;
-  ~Solver();
+  BasicSolver(const Grid &grid, const Operator &op, const Options &options = {});
+  BasicSolver(BasicSolver &&other) noexcept;
+  BasicSolver &operator=(BasicSolver &&other) noexcept;
+  ~BasicSolver();
 
-  /// Adds to the source of row @p row.
-  void add_source(const std::function<double(const Point &, double t)> &source, unsigned row = 0);
+  /// Lets later texts use @p values as `name`.
+  void add_data(const std::string &name, const std::vector<Number> &values);
 
-  /// Adds shape(x) * factor(t), which needs no transform in a step.
-  void add_source(const std::function<double(const Point &)> &shape,
-                  const std::function<double(double t)> &factor, unsigned row = 0);
+  /// Lets later texts use a signal as `name(t)`, by local cubic interpolation. Times must increase.
+  void add_time_series(const std::string &name, const std::vector<double> &times,
+                       const std::vector<double> &values);
 
-  /// Adds one row per field, separated by semicolons.
+  /// Adds one row per field, separated by semicolons. They may hold the fields.
   void add_source(const std::string &text);
 
-  /// Sets all initial values, as in "u = sin(x); dt(u) = 1". What is left out is 0.
+  /// Adds source(x, t) to one row.
+  void add_source(const std::function<Number(const Point &, double t)> &source, unsigned row = 0);
+
+  /// Adds shape(x) * factor(t), which needs no transform in a step of a linear equation.
+  void add_source(const std::function<Number(const Point &)> &shape,
+                  const std::function<Number(double t)> &factor, unsigned row = 0);
+
+  /// Adds a source that depends on the solution. Stages do not come in the order of their times.
+  void add_nonlinear_source(const std::function<void(Stage &)> &source);
+
+  /// Sets the whole state at time(), as in "u = sin(x); dt(u) = 1". What is left out is 0.
   void set_initial_values(const std::string &text);
 
-  /// Sets those of one field or of one of its time derivatives, at each grid point.
-  void set_initial_values(const std::vector<double> &values, unsigned field = 0,
+  /// Sets one field, or one of its lower time derivatives, at time().
+  void set_initial_values(const std::vector<Number> &values, unsigned field = 0,
                           unsigned time_order = 0);
 
   /// Advances by any @p dt > 0, and returns the new time.
@@ -60,15 +130,22 @@ public:
 
   double time() const;
 
-  /// A field or one of its lower time derivatives, at each grid point and time().
-  std::vector<double> values(unsigned field = 0, unsigned time_order = 0);
+  /// A field or one of its lower time derivatives, at time().
+  std::vector<Number> values(unsigned field = 0, unsigned time_order = 0);
+
+  /// Before the first step, this costs a set-up of its own.
+  SolverReport report() const;
 
 private:
   class Implementation;
   std::unique_ptr<Implementation> implementation;
 };
 
+using Solver = BasicSolver<double>;
+using ComplexSolver = BasicSolver<std::complex<double>>;
+
 /// The trigonometric interpolant of @p values on @p grid, at @p points anywhere in its box.
-std::vector<double> interpolate(const Grid &grid, const std::vector<double> &values,
+template <typename Number = double>
+std::vector<Number> interpolate(const Grid &grid, const std::vector<Number> &values,
                                 const std::vector<Point> &points);
 } // namespace tgm

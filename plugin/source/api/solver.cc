@@ -1,208 +1,313 @@
+#include "api/evolution.h"
 #include "base/text.h"
-#include "equation/sample.h"
-#include "green/step_snapper.h"
-#include "integrators/integrator.h"
+#include "expression/time_series.h"
 #include "spectral/transform.h"
 
 #include <tgm/solver.h>
 
-#include <cmath>
+#include <algorithm>
 
 namespace tgm
 {
 namespace
 {
-Scope make_scope(const Grid &grid, const Solver::Options &options)
-{
-  Scope scope;
-  define_constants(options.constants, scope);
-  scope.dimension = grid.dimension();
-  define_fields(options.fields, scope);
-  return scope;
-}
+template <typename Number>
+constexpr bool is_complex = std::is_same_v<Number, Complex>;
 
-void require_size(const std::vector<double> &values, const Grid &grid)
+template <typename Number>
+Array<double> to_array(const std::vector<Number> &values, const Grid &grid)
 {
   if (values.size() != grid.size())
     throw InputError("There are " + std::to_string(values.size()) + " values for " +
                      std::to_string(grid.size()) + " grid points.");
+  const auto *first = reinterpret_cast<const double *>(values.data());
+  return {first, first + values.size() * (is_complex<Number> ? 2 : 1)};
 }
+
+template <typename Number>
+Expr to_data(const std::string &name, const std::vector<Number> &values, const Grid &grid)
+{
+  Array<double> array = to_array(values, grid);
+  if (!all_finite(array.data(), array.size()))
+    throw InputError("Some values of " + quote(name) + " are not finite.");
+  return grid_data({name, is_complex<Number>, std::move(array)});
+}
+
+template <typename Number>
+Expr to_callback(unsigned uses, const std::function<Number(const Point &, double)> &function)
+{
+  if constexpr (is_complex<Number>)
+  {
+    const auto shared = std::make_shared<std::decay_t<decltype(function)>>(function);
+    return callback(uses, [shared](const Point &x, double t) { return (*shared)(x, t).real(); }) +
+           constant({0, 1}) *
+             callback(uses, [shared](const Point &x, double t) { return (*shared)(x, t).imag(); });
+  }
+  else
+    return callback(uses, function);
+}
+
+void check_samples(const std::string &name, const std::vector<double> &times,
+                   const std::vector<double> &values)
+{
+  const std::string series = "The time series " + quote(name);
+  if (times.size() < 2 || times.size() != values.size())
+    throw InputError(series + " has " + std::to_string(times.size()) + " times and " +
+                     std::to_string(values.size()) +
+                     " values. It needs as many of each, and at least 2.");
+  if (!all_finite(times.data(), times.size()) || !all_finite(values.data(), values.size()))
+    throw InputError(series + " has a sample that is not finite.");
+  if (const auto at = std::adjacent_find(times.begin(), times.end(), std::greater_equal<>());
+      at != times.end())
+    throw InputError(series + " has times that do not increase after " + exact_text(*at) + ".");
+}
+
+void require_callback(bool given)
+{
+  if (!given)
+    throw InputError("The callback is empty.");
+}
+
+void require_real(bool real, const std::string &what)
+{
+  if (!real)
+    throw InputError(what + " is complex, but tgm::Solver's fields are real. Use "
+                            "tgm::ComplexSolver.");
+}
+
+unsigned checked_row(const LinearOperator &op, unsigned row)
+{
+  if (row >= op.n_fields())
+    throw InputError("The equation has no row " + std::to_string(row) + ".");
+  return row;
+}
+
+unsigned checked_component(const LinearOperator &op, unsigned field, unsigned time_order)
+{
+  if (field >= op.n_fields() || time_order >= op.order(field))
+    throw InputError("The state has no field " + std::to_string(field) + " with time order " +
+                     std::to_string(time_order) + ".");
+  return op.component(field, time_order);
+}
+
+Scope make_scope(const Grid &grid, const SolverOptions &options, bool complex)
+{
+  Scope scope;
+  define_constants(options.constants, scope);
+  scope.dimension = grid.dimension();
+  scope.complex_fields = complex;
+  define_fields(options.fields, scope);
+  return scope;
+}
+
+Problem make_problem(const Grid &grid, const LinearOperator &op, const Scope &scope)
+{
+  for (const LinearOperator::Term &term : op.terms)
+    for (const auto &part : term.derivatives)
+      require_real(scope.complex_fields || part.second.imag() == 0, "The operator");
+  check_walls(op, grid);
+  return {grid, op, scope.complex_fields, parse_source("", op, scope),
+          parse_initial_values("", op, scope)};
+}
+
+template <typename Number>
+class ArrayStage final : public BasicSolver<Number>::Stage
+{
+public:
+  ArrayStage(const LinearOperator &op, double time, const std::vector<Array<double>> &state,
+             std::vector<Array<double>> &rows)
+    : op(op), time_(time), state(state), rows(rows)
+  {
+  }
+
+  double time() const override { return time_; }
+  std::size_t size() const override { return rows[0].size() / (is_complex<Number> ? 2 : 1); }
+
+  const Number *values(unsigned field, unsigned time_order) const override
+  {
+    return reinterpret_cast<const Number *>(state[checked_component(op, field, time_order)].data());
+  }
+
+  Number *source(unsigned row) override
+  {
+    return reinterpret_cast<Number *>(rows[checked_row(op, row)].data());
+  }
+
+private:
+  const LinearOperator &op;
+  double time_;
+  const std::vector<Array<double>> &state;
+  std::vector<Array<double>> &rows;
+};
 } // namespace
 
-class Solver::Implementation
+template <typename Number>
+class BasicSolver<Number>::Implementation
 {
 public:
   Implementation(const Grid &grid, const Operator &op, const Options &options)
-    : options(options), scope(make_scope(grid, options)), problem{grid,
-                                                                  LinearOperator::from(op, scope),
-                                                                  false,
-                                                                  {},
-                                                                  {},
-                                                                  options.start_time,
-                                                                  options.start_time}
+    : scope(make_scope(grid, options, is_complex<Number>)),
+      evolution(make_problem(grid, LinearOperator::from(op, scope), scope), options)
   {
-    if (options.n_threads < 1 || !std::isfinite(options.start_time))
-      throw InputError("The solver needs at least 1 thread, and a finite start time.");
-    for (const LinearOperator::Term &term : problem.op.terms)
-      for (const auto &part : term.derivatives)
-        if (part.second.imag() != 0)
-          throw InputError("The operator is complex, but tgm::Solver's fields are real.");
-    check_walls(problem.op, grid);
-    problem.source = parse_source("", problem.op, scope);
-    problem.initial = parse_initial_values("", problem.op, scope);
   }
 
-  Problem &editable()
-  {
-    if (integrator)
-      throw InputError("The source and the initial values cannot change after the first step.");
-    return problem;
-  }
+  const Grid &grid() const { return evolution.problem().grid; }
+  const LinearOperator &op() const { return evolution.problem().op; }
 
   void add_source(unsigned row, const Expr &term)
   {
-    if (row >= problem.op.n_fields())
-      throw InputError("The equation has no row " + std::to_string(row) + ".");
-    if (term->complex)
-      throw InputError("The source is complex, but tgm::Solver's fields are real.");
-    editable().source[row] = problem.source[row] + term;
+    Expr &source = evolution.restart().source[checked_row(op(), row)];
+    source = source + term;
   }
 
-  unsigned component(unsigned field, unsigned time_order) const
-  {
-    if (field >= problem.op.n_fields() || time_order >= problem.op.order(field))
-      throw InputError("The state has no field " + std::to_string(field) + " with time order " +
-                       std::to_string(time_order) + ".");
-    return problem.op.component(field, time_order);
-  }
-
-  void step(double dt)
-  {
-    if (!(dt > 0) || !std::isfinite(dt))
-      throw InputError("The step must be finite and above 0, but it is " + exact_text(dt) + ".");
-    if (!integrator)
-    {
-      // The end time is unknown, so nothing may rely on it; plan for a run of moderate length.
-      constexpr double expected_steps = 200;
-      problem.end_time = problem.start_time + dt;
-      TgmOptions method;
-      method.source_rule = SourceRule::gauss;
-      method.n_nodes = options.n_nodes;
-      integrator = make_tgm(problem, {options.n_threads, dt / expected_steps}, method);
-    }
-    elapsed += dt;
-    integrator->advance(
-      {snapper.snap(time(), dt), static_cast<double>(problem.start_time + elapsed)});
-    require(integrator->is_finite());
-  }
-
-  double time() const { return integrator ? integrator->time() : problem.start_time; }
-
-  void require(bool finite) const
-  {
-    if (!finite)
-      throw RunError("The solution is not finite at t = " + rounded_text(time()) + ".");
-  }
-
-  Options options;
   Scope scope;
-  Problem problem;
-  std::unique_ptr<Integrator> integrator;
-
-private:
-  StepSnapper snapper;
-  long double elapsed = 0;
+  Evolution evolution;
 };
 
-Solver::Solver(const Grid &grid, const Operator &op) : Solver(grid, op, Options()) {}
-
-Solver::Solver(const Grid &grid, const Operator &op, const Options &options)
+template <typename Number>
+BasicSolver<Number>::BasicSolver(const Grid &grid, const Operator &op, const Options &options)
   : implementation(std::make_unique<Implementation>(grid, op, options))
 {
 }
 
-Solver::Solver(Solver &&other) noexcept = default;
-Solver &Solver::operator=(Solver &&other) noexcept = default;
-Solver::~Solver() = default;
+template <typename Number>
+BasicSolver<Number>::BasicSolver(BasicSolver &&other) noexcept = default;
+template <typename Number>
+BasicSolver<Number> &BasicSolver<Number>::operator=(BasicSolver &&other) noexcept = default;
+template <typename Number>
+BasicSolver<Number>::~BasicSolver() = default;
 
-void Solver::add_source(const std::function<double(const Point &, double)> &source, unsigned row)
+template <typename Number>
+void BasicSolver<Number>::add_data(const std::string &name, const std::vector<Number> &values)
 {
-  implementation->add_source(row, callback(uses_grid | uses_time, source));
+  check_new_name(name, implementation->scope);
+  const Expr data = to_data(name, values, implementation->grid());
+  implementation->scope.data[name] = data;
 }
 
-void Solver::add_source(const std::function<double(const Point &)> &shape,
-                        const std::function<double(double)> &factor, unsigned row)
+template <typename Number>
+void BasicSolver<Number>::add_time_series(const std::string &name, const std::vector<double> &times,
+                                          const std::vector<double> &values)
 {
-  implementation->add_source(
-    row, callback(uses_grid, [shape](const Point &point, double /*t*/) { return shape(point); }) *
-           callback(uses_time, [factor](const Point & /*point*/, double t) { return factor(t); }));
+  check_new_name(name, implementation->scope);
+  check_samples(name, times, values);
+  implementation->scope.data[name] =
+    series_at(std::make_shared<const TimeSeries>(name, times, values), time_variable());
 }
 
-void Solver::add_source(const std::string &text)
+template <typename Number>
+void BasicSolver<Number>::add_source(const std::string &text)
 {
-  const std::vector<Expr> rows =
-    parse_source(text, implementation->problem.op, implementation->scope);
+  const std::vector<Expr> rows = parse_source(text, implementation->op(), implementation->scope);
+  for (const Expr &row : rows)
+    require_real(is_complex<Number> || !row->complex, "The source");
   for (unsigned row = 0; row < rows.size(); ++row)
     implementation->add_source(row, rows[row]);
 }
 
-void Solver::set_initial_values(const std::string &text)
+template <typename Number>
+void BasicSolver<Number>::add_source(const std::function<Number(const Point &, double)> &source,
+                                     unsigned row)
 {
-  Problem &problem = implementation->editable();
-  problem.initial = parse_initial_values(text, problem.op, implementation->scope);
+  require_callback(bool(source));
+  implementation->add_source(row, to_callback(uses_grid | uses_time, source));
 }
 
-void Solver::set_initial_values(const std::vector<double> &values, unsigned field,
-                                unsigned time_order)
+template <typename Number>
+void BasicSolver<Number>::add_source(const std::function<Number(const Point &)> &shape,
+                                     const std::function<Number(double)> &factor, unsigned row)
 {
-  Problem &problem = implementation->editable();
-  require_size(values, problem.grid);
-  problem.initial[implementation->component(field, time_order)] =
-    callback(uses_grid,
-             [values, grid = problem.grid](const Point &point, double /*t*/)
-             {
-               std::size_t index = 0;
-               for (unsigned a = grid.dimension(); a-- > 0;)
-                 index = index * grid.axis(a).points +
-                         std::lround((point[a] - grid.axis(a).lower) / grid.axis(a).spacing());
-               return values[index];
-             });
+  require_callback(shape && factor);
+  std::vector<Number> values(implementation->grid().size());
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = shape(implementation->grid().point(i));
+  implementation->add_source(row, to_data("shape", values, implementation->grid()) *
+                                    to_callback<Number>(uses_time,
+                                                        [factor](const Point & /*point*/, double t)
+                                                        { return factor(t); }));
 }
 
-double Solver::step(double dt)
+template <typename Number>
+void BasicSolver<Number>::add_nonlinear_source(const std::function<void(Stage &)> &source)
 {
-  implementation->step(dt);
+  require_callback(bool(source));
+  ArraySource &sum = implementation->evolution.restart().array_source;
+  // Each new integrator copies the sum, while a callback with a memory must stay one object.
+  sum = [earlier = sum, added = std::make_shared<std::function<void(Stage &)>>(source),
+         op = implementation->op()](double time, const std::vector<Array<double>> &state,
+                                    std::vector<Array<double>> &rows)
+  {
+    if (earlier)
+      earlier(time, state, rows);
+    ArrayStage<Number> stage(op, time, state, rows);
+    (*added)(stage);
+  };
+}
+
+template <typename Number>
+void BasicSolver<Number>::set_initial_values(const std::string &text)
+{
+  std::vector<Expr> state = parse_initial_values(text, implementation->op(), implementation->scope);
+  implementation->evolution.restart().initial = std::move(state);
+}
+
+template <typename Number>
+void BasicSolver<Number>::set_initial_values(const std::vector<Number> &values, unsigned field,
+                                             unsigned time_order)
+{
+  const unsigned component = checked_component(implementation->op(), field, time_order);
+  const Expr data = to_data(implementation->op().fields[field], values, implementation->grid());
+  implementation->evolution.restart().initial[component] = data;
+}
+
+template <typename Number>
+double BasicSolver<Number>::step(double dt)
+{
+  implementation->evolution.step(dt);
   return time();
 }
 
-double Solver::time() const
+template <typename Number>
+double BasicSolver<Number>::time() const
 {
-  return implementation->time();
+  return implementation->evolution.time();
 }
 
-std::vector<double> Solver::values(unsigned field, unsigned time_order)
+template <typename Number>
+std::vector<Number> BasicSolver<Number>::values(unsigned field, unsigned time_order)
 {
-  const unsigned component = implementation->component(field, time_order);
-  const Problem &problem = implementation->problem;
-  Array<double> values;
-  if (implementation->integrator)
-    implementation->integrator->read(time(), component, values);
-  else
-    values = sample(Space(problem.grid, false), problem.initial[component], time());
-  implementation->require(all_finite(values.data(), values.size()));
-  return {values.begin(), values.end()};
+  const Array<double> values =
+    implementation->evolution.values(checked_component(implementation->op(), field, time_order));
+  const auto *first = reinterpret_cast<const Number *>(values.data());
+  return {first, first + implementation->grid().size()};
 }
 
-std::vector<double> interpolate(const Grid &grid, const std::vector<double> &values,
+template <typename Number>
+SolverReport BasicSolver<Number>::report() const
+{
+  return implementation->evolution.report();
+}
+
+template <typename Number>
+std::vector<Number> interpolate(const Grid &grid, const std::vector<Number> &values,
                                 const std::vector<Point> &points)
 {
-  require_size(values, grid);
-  const Space space(grid, false);
+  const Space space(grid, is_complex<Number>);
   Spectrum spectrum;
-  Transform(space).forward(values.data(), spectrum, space.field_parity);
-  std::vector<double> results(points.size());
+  Transform(space).forward(to_array(values, grid).data(), spectrum, space.field_parity);
+  std::vector<Number> results(points.size());
   for (std::size_t p = 0; p < points.size(); ++p)
-    results[p] = space.value_at(spectrum, points[p]).real();
+    if constexpr (is_complex<Number>)
+      results[p] = space.value_at(spectrum, points[p]);
+    else
+      results[p] = space.value_at(spectrum, points[p]).real();
   return results;
 }
+
+template class BasicSolver<double>;
+template class BasicSolver<Complex>;
+template std::vector<double> interpolate(const Grid &, const std::vector<double> &,
+                                         const std::vector<Point> &);
+template std::vector<Complex> interpolate(const Grid &, const std::vector<Complex> &,
+                                          const std::vector<Point> &);
 } // namespace tgm
