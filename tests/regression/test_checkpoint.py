@@ -89,6 +89,17 @@ class Extension(CheckpointCase):
         times = [row["t"] for row in self.table("probes.csv")]
         np.testing.assert_allclose(times[-5:], [0.99, 1, 1.04, 1.08, 1.1])
 
+    def test_another_step_adds_no_step_for_rounding(self):
+        self.tgm(*RESUME, "Output/Probes=1", "Time stepping/End time=0.31")
+        self.tgm(*RESUME, "Output/Probes=1", "Time stepping/Time step=0.1")
+        self.assertEqual(len(self.table("probes.csv")), 31 + 7)
+
+    def test_another_integrator_takes_the_last_snapshots_again(self):
+        self.unbroken(*WAVE, "Time stepping/Integrator=fdm")
+        self.tgm(*WAVE, *RESUME)
+        self.tgm(*WAVE, *RESUME, "Time stepping/Integrator=fdm")
+        self.assert_as_unbroken(exactly=False)
+
     def test_a_finished_run_stays_as_it_is(self):
         self.unbroken(*NONLINEAR)
         for _ in range(2):
@@ -155,6 +166,8 @@ class Refusals(CheckpointCase):
             ("Equation/Coefficient", "1 + 1e-15", "Equation/Coefficient"),
             ("Constants", "a = 2.5", "Equation/Source"),
             ("Output/Probes", "1", "Output/Probes"),
+            ("Output/Time derivatives", "true", "Output/Time derivatives"),
+            ("Output/Formats", "none", "Output/Diagnostics"),
             ("Time stepping/End time", "0.5", "Time stepping/End time"),
         ):
             result = self.tgm(*self.settings, f"{key}={value}", status=2)

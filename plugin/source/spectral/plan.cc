@@ -3,6 +3,7 @@
 #include <tgm/exceptions.h>
 
 #include <fftw3-mpi.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <cstdlib>
@@ -23,15 +24,26 @@ std::filesystem::path wisdom_file()
   return home != nullptr ? std::filesystem::path(home) / ".cache/tgm/fftw-wisdom" : "";
 }
 
-// Wisdom only saves time, so a cache that cannot be written is no error.
-void save_wisdom(const std::filesystem::path &file)
+// Processes take turns, so that all ranks of a run use the plan that its next run will find. Wisdom
+// only saves time, so a cache that cannot be locked or written is no error.
+fftw_plan measured_plan(const std::function<fftw_plan(unsigned)> &planner)
 {
+  const std::filesystem::path file = wisdom_file();
   std::error_code ignored;
   std::filesystem::create_directories(file.parent_path(), ignored);
+  const std::unique_ptr<FILE, int (*)(FILE *)> lock(std::fopen(file.parent_path().c_str(), "re"),
+                                                    std::fclose);
+  if (lock)
+    flock(fileno(lock.get()), LOCK_EX);
+  fftw_import_wisdom_from_filename(file.c_str());
+  if (fftw_plan known = planner(FFTW_MEASURE | FFTW_WISDOM_ONLY))
+    return known;
+  fftw_plan plan = planner(FFTW_MEASURE);
   const std::string temporary = file.string() + "." + std::to_string(getpid());
-  if (fftw_export_wisdom_to_filename(temporary.c_str()) != 0)
+  if (lock && fftw_export_wisdom_to_filename(temporary.c_str()) != 0)
     std::filesystem::rename(temporary, file, ignored);
   std::filesystem::remove(temporary, ignored);
+  return plan;
 }
 
 std::mutex planner_mutex;
@@ -47,17 +59,7 @@ fftw_plan make_plan(bool measure, const std::function<fftw_plan(unsigned)> &plan
     fftw_plan_with_nthreads(1);
   fftw_plan plan = planner(measure ? FFTW_MEASURE | FFTW_WISDOM_ONLY : FFTW_ESTIMATE);
   if (plan == nullptr && measure)
-  {
-    const std::filesystem::path file = wisdom_file();
-    fftw_import_wisdom_from_filename(file.c_str());
-    plan = planner(FFTW_MEASURE | FFTW_WISDOM_ONLY);
-    if (plan == nullptr)
-    {
-      plan = planner(FFTW_MEASURE);
-      if (!file.empty())
-        save_wisdom(file);
-    }
-  }
+    plan = measured_plan(planner);
   if (host_threads > 1)
     fftw_plan_with_nthreads(host_threads);
   if (plan == nullptr)

@@ -1,5 +1,6 @@
 #include "driver/checkpoint/identity.h"
 
+#include "driver/values.h"
 #include "expression/lexer.h"
 
 #include <cstring>
@@ -80,14 +81,26 @@ Identity identity_of(const Simulation &simulation)
     identity["Grid/Boundary"] +=
       comma + std::array{"periodic", "dirichlet", "neumann"}[static_cast<int>(axis.boundary)];
   }
-  // Plugins' keys too. The two outputs fix the columns of files that the resumed run continues.
+  // Plugins' keys too. The outputs fix the columns of files that the resumed run continues.
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (const std::string &key = declaration.key;
         (key.rfind("Equation/", 0) == 0 && key != "Equation/Exact solution") ||
         key == "Output/Probes" || key == "Output/Integrals")
       identity[key] = meaning_of(parameters.text(key), simulation.scope);
   identity["Equation/Operator"] = Operators::find(parameters.text("Equation/Operator")).name;
+  identity["Output/Time derivatives"] =
+    parse_switch(parameters.text("Output/Time derivatives")) ? "true" : "false";
   return identity;
+}
+
+std::string stepping_of(const Simulation &simulation)
+{
+  std::vector<std::string> meanings;
+  for (const Parameters::Declaration &declaration : simulation.parameters.declarations())
+    if (const std::string &key = declaration.key;
+        key.rfind("Time stepping/", 0) == 0 && key != "Time stepping/End time")
+      meanings.push_back(meaning_of(simulation.parameters.text(key), simulation.scope));
+  return join(meanings, "; ");
 }
 
 void require_same(const Identity &stored, const Simulation &simulation, const std::string &file)

@@ -94,8 +94,8 @@ private:
 
 // The values on the grid are the state. The internals only add its last bits, and are used if
 // they give those values again: a later end time, say, can change what they mean.
-void restore_state(CheckpointFile &file, const nlohmann::json &record, const Simulation &simulation,
-                   Integrator &integrator)
+void restore_state(CheckpointFile &file, const nlohmann::json &record, double time,
+                   const Simulation &simulation, Integrator &integrator)
 {
   const Problem &problem = simulation.problem;
   const Communicator &ranks = simulation.run.communicator;
@@ -107,7 +107,6 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, const Sim
     file.read(format::state_dataset(component), slab.first_point() * width * sizeof(double),
               values.data(), values.size() * sizeof(double));
   };
-  const double time = record.at("time");
   integrator.restart(time, read_stored);
 
   const nlohmann::json &internals = record.at("internals");
@@ -149,6 +148,29 @@ std::vector<SnapshotRecord> snapshots_of(const nlohmann::json &record,
   }
   return snapshots;
 }
+
+// Returns the time to go on from, and drops the snapshots that must be taken again.
+double settle_progress(const nlohmann::json &record, const Simulation &simulation,
+                       const std::filesystem::path &path, std::vector<SnapshotRecord> &snapshots)
+{
+  const TimeGrid steps(simulation.problem, simulation.run.time_step);
+  const double end = simulation.problem.end_time;
+  const double time = record.at("time");
+  const double reached = snapshots.empty() ? time : std::max(time, snapshots.back().time);
+  if (end < reached - steps.rounding())
+    simulation.parameters.refuse("Time stepping/End time",
+                                 exact_text(end) + " lies before t = " + exact_text(reached) +
+                                   ", which the checkpoint " + quote(path.string()) +
+                                   " has reached.");
+  if (record.at("stepping") == stepping_of(simulation))
+    return time;
+  // The final snapshot must show what this run computes.
+  while (reached >= end - steps.rounding() && !snapshots.empty() &&
+         snapshots.back().time > time + steps.rounding())
+    snapshots.pop_back();
+  const double on_step = steps.time(steps.last_by(time + steps.rounding()));
+  return std::max(time, on_step);
+}
 } // namespace
 
 bool resume(const Simulation &simulation, const OutputOptions &output, Integrator &integrator,
@@ -165,16 +187,8 @@ bool resume(const Simulation &simulation, const OutputOptions &output, Integrato
     require_same(record.at("identity").get<Identity>(), simulation, path.string());
     summary.steps = record.at("steps");
     summary.snapshots = snapshots_of(record, output.directory);
-    const double time = record.at("time");
-    const double reached =
-      summary.snapshots.empty() ? time : std::max(time, summary.snapshots.back().time);
-    if (const double end = simulation.problem.end_time;
-        end < reached - TimeGrid(simulation.problem, simulation.run.time_step).rounding())
-      simulation.parameters.refuse("Time stepping/End time",
-                                   exact_text(end) + " lies before t = " + exact_text(reached) +
-                                     ", which the checkpoint " + quote(path.string()) +
-                                     " has reached.");
-    restore_state(file, record, simulation, integrator);
+    restore_state(file, record, settle_progress(record, simulation, path, summary.snapshots),
+                  simulation, integrator);
     for (const auto &[name, value] : integrator.numbers())
       *value = record.at("numbers").value(name, *value);
   }
@@ -182,6 +196,12 @@ bool resume(const Simulation &simulation, const OutputOptions &output, Integrato
   {
     file.refuse("is damaged: its record cannot be read");
   }
+  if (file.size("observers/diagnostics") > 0 &&
+      std::none_of(output.observers.begin(), output.observers.end(),
+                   [](const auto &observer) { return observer->name() == "diagnostics"; }))
+    simulation.parameters.refuse(
+      "Output/Diagnostics", "The checkpoint " + quote(path.string()) +
+                              " holds diagnostics, which this run would drop. Set it to true.");
   for (const auto &observer : output.observers)
     if (const std::string dataset = format::observer_dataset(*observer);
         !observer->name().empty() && file.size(dataset) > 0)

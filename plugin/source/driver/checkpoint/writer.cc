@@ -71,6 +71,7 @@ public:
         {{"time", integrator.time()},
          {"steps", n_steps},
          {"identity", identity_of(simulation)},
+         {"stepping", stepping_of(simulation)},
          {"numbers", nlohmann::json::object()},
          {"internals",
           {{"version", TGM_VERSION}, {"integrator", simulation.integrator}, {"offsets", offsets}}}})

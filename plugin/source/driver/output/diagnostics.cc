@@ -21,8 +21,8 @@ std::vector<std::string> statistics_names(const std::string &field, bool complex
   return {field + "_min", field + "_max", field + "_mean", field + "_l2"};
 }
 
-// The mean over the box of value(point), by the trapezoidal rule, which is exact for each mode.
-// The range of a long double holds the square of any double.
+// The mean over the box of value(point), by the trapezoidal rule. The range of a long double holds
+// the square of any double.
 template <typename Value>
 long double local_mean(const Slab &slab, const Value &value)
 {
@@ -75,6 +75,10 @@ public:
       add_statistics(snapshot.columns[f].values, row);
     if (!integrals.empty())
       add_integrals(snapshot, row);
+    // A resumed run may take its last snapshots again.
+    for (std::size_t start = 0; (start = table.rfind('\n', table.size() - 2) + 1) > 0 &&
+                                std::strtod(&table[start], nullptr) >= snapshot.time;)
+      table.resize(start);
     table += csv_line(row);
     return {};
   }
