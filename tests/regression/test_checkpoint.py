@@ -171,9 +171,17 @@ class Refusals(CheckpointCase):
             ("Time stepping/End time", "0.5", "Time stepping/End time"),
         ):
             result = self.tgm(*self.settings, f"{key}={value}", status=2)
-            self.assertRegex(result.stderr, f"{named}: .*checkpoint")
+            self.assertRegex(result.stderr, f"{named}[:,] .*checkpoint")
         self.assertEqual(self.file.read_bytes(), self.bytes)
         self.tgm(*self.settings, "Constants=a = 4/2", "Equation/Source=a * u")
+
+    def test_a_series_may_grow_but_not_change(self):
+        settings = ("Data=f = f.csv", "Equation/Source=f(t)", "Output/Directory=driven", *RESUME)
+        for values, status in (("0123", 0), ("01234", 0), ("02234", 2)):
+            rows = "".join(f"{t},{value}\n" for t, value in enumerate(values))
+            (self.folder / "f.csv").write_text("t,value\n" + rows)
+            result = self.tgm(*settings, status=status)
+        self.assertRegex(result.stderr, "Data: .*checkpoint")
 
     def test_damage_is_refused_and_left_alone(self):
         self.assertEqual(self.bytes[-16:].decode(), f"TGMCRC32{zlib.crc32(self.bytes[:-16]):08x}")

@@ -84,6 +84,17 @@ class Warnings(DriverCase):
         self.assertEqual(self.tgm(*burgers).stderr.count("too coarse"), 1)
         self.assertEqual(self.tgm(*burgers, "Grid/Points=64").stderr, "")
 
+    def test_derivative_of_a_function_with_a_slope_at_a_wall(self):
+        walls = ("Grid/Boundary=neumann", "Equation/Initial values=0", "--check")
+        self.assertIn("kink", self.tgm(*walls, "Equation/Source=lap(x^2)").stderr)
+        self.assertEqual(self.tgm(*walls, "Equation/Source=lap(cos(3*x))").stderr, "")
+
+    def test_mistakes_of_all_sections_come_at_once(self):
+        keys = ("Output/Formats", "Output/Probes", "Checkpoint/Resume", "Time stepping/TGM/Nodes")
+        result = self.tgm("Equation/Source=2x", *(f"{key}=what" for key in keys), status=2)
+        for key in ("Equation/Source", *keys):
+            self.assertIn(key, result.stderr)
+
     def test_growth(self):
         for operator, rate, warning in (
             ("dt(u) + lap(u)", "64", "ill-posed"),

@@ -64,9 +64,10 @@ TEST(Dealiasing, PaddingGivesTheExactConvolution)
 {
   constexpr int highest = 5;
   for (const Axis &axis :
-       {circle(11), Axis{7, 0, pi, Boundary::dirichlet}, Axis{6, 0, pi, Boundary::neumann}})
+       {circle(11), Axis{7, 0, pi, Boundary::dirichlet}, Axis{7, 0, pi, Boundary::neumann}})
   {
     const Series u = random_real_series(highest, axis.boundary);
+    const int kept = axis.boundary == Boundary::periodic ? highest : highest + 1;
     const Series cosine = {{-4, 0.5}, {4, 0.5}};
     const std::map<std::string, Series> sources = {{"u^3", u * u * u},
                                                    {"u*abs(u)^4", u * u * u * u * u},
@@ -79,7 +80,7 @@ TEST(Dealiasing, PaddingGivesTheExactConvolution)
       const auto initial = [&](double x, double, double) { return value_of(u, x, highest); };
       const Array<double> expected =
         on_grid(problem, [&, &source = series](double x, double, double)
-                { return initial(x, 0, 0) + value_of(source, x, highest); });
+                { return initial(x, 0, 0) + value_of(source, x, kept); });
       EXPECT_LT(relative_error(euler_step(problem, initial, Dealiasing::padding), expected), 1e-13)
         << text;
       EXPECT_GT(relative_error(euler_step(problem, initial, Dealiasing::none), expected), 1e-3)

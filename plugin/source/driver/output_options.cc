@@ -13,17 +13,18 @@ namespace tgm
 {
 namespace
 {
-std::filesystem::path parse_directory(const std::string &text, const Parameters &parameters)
+std::filesystem::path parse_directory(const std::string &text)
 {
   if (text.empty())
     throw InputError("It is empty. The working directory is '.'.");
   std::error_code unknown;
   if (std::filesystem::exists(text, unknown) && !std::filesystem::is_directory(text, unknown))
     throw InputError(quote(text) + " exists and is not a directory.");
-  // A user's own parameter file may well have this name.
+  // A user's own parameter file may well have this name. ParameterHandler starts ours with a
+  // heading.
   std::string heading;
   if (std::getline(std::ifstream(std::filesystem::path(text) / "parameters.prm"), heading) &&
-      parameters.to_prm().rfind(trim(heading) + "\n", 0) != 0)
+      trim(heading) != "# Listing of Parameters")
     throw InputError(quote(text) + " holds a parameters.prm that tgm did not write, and would "
                                    "overwrite. Use another directory.");
   return text;
@@ -104,30 +105,33 @@ void declare_output_parameters(Parameters &parameters)
     "Continue from the output directory's checkpoint, or start afresh if there is none.");
 }
 
-OutputOptions read_output_options(const Simulation &simulation)
+OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistakes)
 {
   const Parameters &parameters = simulation.parameters;
-  const std::set<std::string> formats =
-    parameters.parse("Output/Formats", [&](const std::string &text)
-                     { return parse_formats(text, simulation.scope.dimension); });
-
   const Problem &problem = simulation.problem;
-  const auto interval = [&](const std::string &key, const std::string &things)
+  const auto read = [&](const char *key, auto &value, const auto &convert)
+  { mistakes.attempt([&] { value = parameters.parse(key, convert); }); };
+  const auto interval_of = [&](const char *things)
   {
-    return parameters.parse(key, [&](const std::string &text)
-                            { return parse_interval(text, simulation, things); });
+    return [&, things](const std::string &text)
+    { return parse_interval(text, simulation, things); };
   };
 
   OutputOptions output;
-  output.directory = parameters.parse("Output/Directory", [&](const std::string &text)
-                                      { return parse_directory(text, parameters); });
-  output.interval = interval("Output/Interval", "snapshots");
+  std::set<std::string> formats;
+  bool animation = false;
+  read("Output/Directory", output.directory, parse_directory);
+  read("Output/Formats", formats,
+       [&](const std::string &text) { return parse_formats(text, simulation.scope.dimension); });
+  read("Output/Interval", output.interval, interval_of("snapshots"));
+  read("Output/Time derivatives", output.time_derivatives, parse_switch);
+  read("Output/Plots", output.plots, parse_switch);
+  read("Output/Animation", animation, parse_switch);
+  read("Checkpoint/Interval", output.checkpoint_interval, interval_of("checkpoints"));
+  read("Checkpoint/Resume", output.resume, parse_switch);
   if (output.interval == 0)
     output.interval = problem.end_time - problem.start_time;
-  output.time_derivatives = parameters.parse("Output/Time derivatives", parse_switch);
-  output.plots = parameters.parse("Output/Plots", parse_switch) && !formats.empty();
-  output.checkpoint_interval = interval("Checkpoint/Interval", "checkpoints");
-  output.resume = parameters.parse("Checkpoint/Resume", parse_switch);
+  output.plots = output.plots && !formats.empty();
 
   const Communicator &ranks = simulation.run.communicator;
   const SnapshotLayout layout{
@@ -139,13 +143,16 @@ OutputOptions read_output_options(const Simulation &simulation)
                         "Two columns of the output would be named " + quote(name) + ".");
   for (const std::string &name : formats)
     output.observers.push_back(Formats::find(name).make(layout));
-  add_diagnostics(simulation, !formats.empty(), output);
-  if ((parameters.parse("Output/Animation", parse_switch) || problem.grid.dimension() == 1) &&
-      output.plots)
+  mistakes.attempt([&] { add_diagnostics(simulation, !formats.empty(), output); });
+  if (output.plots && (animation || problem.grid.dimension() == 1))
     output.observers.push_back(make_film(output.directory, simulation));
   for (const Observers::Entry &entry : Observers::entries())
-    if (std::unique_ptr<Observer> observer = entry.make(output.directory, simulation))
-      output.observers.push_back(std::move(observer));
+    mistakes.attempt(
+      [&]
+      {
+        if (std::unique_ptr<Observer> observer = entry.make(output.directory, simulation))
+          output.observers.push_back(std::move(observer));
+      });
   return output;
 }
 } // namespace tgm

@@ -31,6 +31,6 @@ struct OutputOptions
 
 void declare_output_parameters(Parameters &parameters);
 
-// Throws InputError, and touches no file.
-OutputOptions read_output_options(const Simulation &simulation);
+// It touches no file, and keeps no reference to the simulation.
+OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistakes);
 } // namespace tgm

@@ -3,6 +3,7 @@
 #include "driver/memory.h"
 #include "driver/time_grid.h"
 #include "driver/warning.h"
+#include "equation/wall_kinks.h"
 #include "integrators/growth_warning.h"
 
 namespace tgm
@@ -53,6 +54,10 @@ void print_overview(const Simulation &simulation, const Integrator &integrator, 
 
   if (const auto warning = growth_warning(problem, simulation.run, growth))
     warn(*warning);
+  if (const std::optional<Expr> kink = find_wall_kink(problem))
+    warn(quote(to_text(*kink)) +
+         " is inaccurate: between walls its argument is mirrored, and its slope "
+         "there makes a kink. Write the derivative out instead.");
   if (const double limit = integrator.stability_limit(); step > limit)
     warn("The time step " + rounded_text(step) + " is past the stability limit of " +
          simulation.integrator + ", which is " + rounded_text(limit) + " here.");

@@ -1,5 +1,6 @@
 #include "driver/run.h"
 
+#include "driver/builtin/tgm_method.h"
 #include "driver/comparison.h"
 #include "driver/fields.h"
 #include "driver/memory.h"
@@ -15,12 +16,15 @@
 namespace tgm
 {
 Run::Run(const Parameters &parameters)
-  : simulation(read_simulation(parameters)),
-    output(read_output_options(simulation)), solution{solution_label(simulation.integrator,
-                                                                     simulation.run.time_step),
-                                                      make_columns(simulation.problem.op,
-                                                                   output.time_derivatives)}
+  : simulation(read_simulation(parameters,
+                               [this](const Simulation &so_far, Mistakes &mistakes)
+                               {
+                                 read_tgm_options(so_far, mistakes);
+                                 output = read_output_options(so_far, mistakes);
+                               }))
 {
+  solution = {solution_label(simulation.integrator, simulation.run.time_step),
+              make_columns(simulation.problem.op, output.time_derivatives)};
   const double memory = checked_memory(simulation, output);
   // These are made only to be refused now rather than after the run, and are freed at once.
   sample_exact_solution(simulation);

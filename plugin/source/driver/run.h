@@ -27,8 +27,8 @@ private:
   void measure_errors(const Solution &exact);
   void analyse();
 
+  OutputOptions output;
   const Simulation simulation;
-  const OutputOptions output;
   const Communicator &ranks = simulation.run.communicator;
   std::unique_ptr<Integrator> integrator;
   Solution solution;

@@ -19,9 +19,11 @@ Method Simulation::make_method(const std::string &name, double time_step,
   {
     // The core names the part of the problem that is at fault, if one is.
     const std::string cause = error.what();
-    for (const std::string part : {"Initial values", "Source"})
-      if (cause.rfind(part + ": ", 0) == 0)
-        parameters.refuse("Equation/" + part, cause.substr(part.size() + 2));
+    for (const std::string part :
+         {"Equation/Initial values", "Equation/Source", "Time stepping/TGM/Source rule"})
+      if (const std::string prefix = part.substr(part.rfind('/') + 1) + ": ";
+          cause.rfind(prefix, 0) == 0)
+        parameters.refuse(part, cause.substr(prefix.size()));
     parameters.refuse(key, cause);
   }
 }

@@ -18,6 +18,8 @@ public:
   TimeSeries(std::string name, std::vector<double> times, std::vector<double> values);
 
   const std::string &name() const { return name_; }
+  std::size_t n_samples() const { return times.size(); }
+  std::pair<double, double> sample(std::size_t k) const { return {times[k], values[k]}; }
 
   // Throws RunError for a time that lies outside the samples by more than rounding.
   double value(double time, unsigned derivative = 0) const;

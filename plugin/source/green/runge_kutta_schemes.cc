@@ -120,6 +120,8 @@ void add_error_estimate(Tableau &tableau, double c)
     stage.samples.push_back(dense);
     tableau.error.samples.push_back(weight.is_zero() ? none : -value * phi(2));
   }
+  // With two stages or fewer, the interpolant is as accurate as the result.
+  tableau.error_is_overstated = tableau.nodes.size() > 2;
   tableau.error.samples.push_back(phi(2));
   tableau.nodes.push_back(c);
   tableau.stages.push_back(stage);

@@ -52,6 +52,8 @@ struct Tableau
   // An estimate of the step's error, if there is one, and the power of h that it goes with.
   Row error;
   unsigned error_order = 0;
+  // Whether it is that of a result of lower order than the one that is used.
+  bool error_is_overstated = false;
 };
 
 // Interpolates the source at Gauss nodes; one node is the midpoint rule. The error estimate is the

@@ -196,12 +196,7 @@ bool suits_leapfrog(const Problem &problem)
   for (const LinearOperator::Term &term : op.terms)
     suits = suits && op.order(term.field) == 2 && term.time_order != 1;
   for (const Expr &row : problem.source)
-    substitute(row,
-               [&](const Expr &e) -> Expr
-               {
-                 suits = suits && (e->op != Op::field || e->time_order == 0);
-                 return nullptr;
-               });
+    visit(row, [&](const Expr &e) { suits = suits && (e->op != Op::field || e->time_order == 0); });
   return suits;
 }
 } // namespace

@@ -93,8 +93,10 @@ Step StepControl::prepare(Step step)
     const double norm = std::max(largest_norm, field_norm(next));
     const double estimate = weighted_norm(error);
     // The parts' shares of the tolerance add up like a logarithm. They do not shrink with a part,
-    // since a jump's error falls no faster than that, and they need no end time.
-    const double share = 0.25 / (n_parts + 16);
+    // since a jump's error falls no faster than that, and they need no end time. An overstated
+    // error is too large by a factor that grows with the number of parts, and makes up for most.
+    const Tableau &tableau = stepper.weights().tableau();
+    const double share = std::pow(1 + n_parts / 16, tableau.error_is_overstated ? -0.25 : -1) / 64;
     // Rounding, of the state and of the time, sets a floor that no step gets under.
     const double next_size = weighted_norm(next);
     const double rounding =
@@ -103,7 +105,7 @@ Step StepControl::prepare(Step step)
       std::max(share * std::max(tolerances.relative * norm, tolerances.absolute), rounding);
     const bool finite = std::isfinite(estimate + next_size);
     const bool too_long = !finite || estimate > allowed;
-    const int order = static_cast<int>(stepper.weights().tableau().error_order);
+    const int order = static_cast<int>(tableau.error_order);
     if (too_long && fraction > epsilon && part.size > 4 * epsilon * std::abs(part.end))
       fraction /= 2;
     else if (!finite || (too_long && n_forced >= most_forced_steps))

@@ -40,30 +40,44 @@ const Integrators::Registration registration(
    make});
 } // namespace
 
-TgmOptions read_tgm_options(const Simulation &simulation)
+TgmOptions read_tgm_options(const Simulation &simulation, Mistakes &mistakes)
 {
-  const Parameters &parameters = simulation.parameters;
-  const auto choice = [&](const char *key, const std::vector<std::string> &choices)
-  { return parameters.parse(key, [&](const std::string &text) { return choose(text, choices); }); };
+  const auto read = [&](const char *key, auto &value, const auto &convert)
+  {
+    using Value = std::decay_t<decltype(value)>;
+    mistakes.attempt([&]
+                     { value = static_cast<Value>(simulation.parameters.parse(key, convert)); });
+  };
+  const auto one_of = [](const std::vector<std::string> &choices)
+  { return [choices](const std::string &text) { return choose(text, choices); }; };
+  const auto tolerance = [&](const std::string &text)
+  {
+    const double value = parse_number(text, simulation.scope);
+    if (value < 0)
+      throw InputError("It must not be negative.");
+    if (value > 0 && simulation.integrator != "tgm")
+      throw InputError("Only the integrator 'tgm' adapts its steps.");
+    return value;
+  };
   const std::vector<std::string> schemes = exponential_scheme_names();
 
   TgmOptions options;
-  options.source_rule =
-    static_cast<SourceRule>(choice(rule_key, {"automatic", "midpoint", "gauss", "exact"}));
-  options.n_nodes = parameters.parse(nodes_key, [&](const std::string &text)
-                                     { return parse_integer(text, simulation.scope, 1, 8); });
-  options.nonlinear_scheme = schemes[choice(scheme_key, schemes)];
-  options.dealiasing =
-    static_cast<Dealiasing>(choice(dealiasing_key, {"none", "two-thirds", "padding"}));
-  for (const auto &[key, value] : {std::pair(tolerance_key, &options.tolerance),
-                                   std::pair(floor_key, &options.absolute_tolerance)})
-  {
-    *value = read_real(parameters, key, simulation.scope);
-    if (*value < 0)
-      parameters.refuse(key, "It must not be negative.");
-    if (*value > 0 && simulation.integrator != "tgm")
-      parameters.refuse(key, "Only the integrator 'tgm' adapts its steps.");
-  }
+  read(tolerance_key, options.tolerance, tolerance);
+  read(floor_key, options.absolute_tolerance, tolerance);
+  read(rule_key, options.source_rule, one_of({"automatic", "midpoint", "gauss", "exact"}));
+  read(nodes_key, options.n_nodes,
+       [&](const std::string &text) { return parse_integer(text, simulation.scope, 1, 8); });
+  read(scheme_key, options.nonlinear_scheme,
+       [&](const std::string &text) { return schemes[choose(text, schemes)]; });
+  read(dealiasing_key, options.dealiasing, one_of({"none", "two-thirds", "padding"}));
+  return options;
+}
+
+TgmOptions read_tgm_options(const Simulation &simulation)
+{
+  Mistakes mistakes;
+  TgmOptions options = read_tgm_options(simulation, mistakes);
+  mistakes.raise();
   return options;
 }
 } // namespace tgm

@@ -4,6 +4,8 @@
 
 namespace tgm
 {
-// The subsection Time stepping/TGM. Throws InputError.
+// The subsection Time stepping/TGM, and the tolerances.
+TgmOptions read_tgm_options(const Simulation &simulation, Mistakes &mistakes);
+// The same, but it throws its mistakes.
 TgmOptions read_tgm_options(const Simulation &simulation);
 } // namespace tgm

@@ -2,6 +2,7 @@
 
 #include "driver/values.h"
 #include "expression/lexer.h"
+#include "expression/time_series.h"
 
 #include <cstring>
 #include <numeric>
@@ -29,48 +30,63 @@ std::string meaning_of(const std::string &text, const Scope &scope)
   return trim(meaning);
 }
 
-// A sum over the points, so that it does not depend on how the ranks share them.
-std::uint64_t checksum_of(const GridData &data, const Simulation &simulation)
+// Terms are summed, so that a checksum does not depend on how the ranks share them.
+std::uint64_t checksum_term(double value, std::uint64_t place)
+{
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &value, sizeof bits);
+  return (bits ^ bits >> 32U) * (2 * place + 1);
+}
+
+std::string describe(const GridData &data, const Simulation &simulation)
 {
   const Communicator &ranks = simulation.run.communicator;
   std::uint64_t place = Slab(simulation.problem.grid, ranks).first_point() * (data.complex ? 2 : 1);
   std::uint64_t sum = 0;
   for (const double value : data.values)
-  {
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &value, sizeof bits);
-    sum += (bits ^ bits >> 32U) * (2 * place++ + 1);
-  }
+    sum += checksum_term(value, place++);
   const std::vector<std::uint64_t> sums = ranks.gather(sum);
-  return std::accumulate(sums.begin(), sums.end(), std::uint64_t());
+  return "values with checksum " +
+         std::to_string(std::accumulate(sums.begin(), sums.end(), std::uint64_t()));
 }
 
-std::string data_of_source(const Simulation &simulation)
+std::string describe(const TimeSeries &series, std::size_t most_samples)
 {
-  std::map<std::string, const GridData *> used;
-  for (const Expr &row : simulation.problem.source)
-    substitute(row,
-               [&](const Expr &e) -> Expr
-               {
-                 if (e->op == Op::data)
-                   used[e->data->name] = e->data.get();
-                 return nullptr;
-               });
-  std::vector<std::string> texts;
-  texts.reserve(used.size());
-  for (const auto &[name, data] : used)
-    texts.push_back(name + " with checksum " + std::to_string(checksum_of(*data, simulation)));
-  return join(texts, ", ");
+  const std::size_t n = std::min(series.n_samples(), most_samples);
+  std::uint64_t sum = 0;
+  for (std::size_t k = 0; k < n; ++k)
+    sum += checksum_term(series.sample(k).first, 2 * k) +
+           checksum_term(series.sample(k).second, 2 * k + 1);
+  return std::to_string(n) + " samples with checksum " + std::to_string(sum);
 }
-} // namespace
 
-Identity identity_of(const Simulation &simulation)
+// Each item that the source uses, as "Data/name". A series may have grown since it was `stored`.
+Identity data_of_source(const Simulation &simulation, const Identity &stored)
+{
+  Identity items;
+  const auto add = [&](const Expr &e)
+  {
+    if (e->data)
+      items["Data/" + e->data->name] = describe(*e->data, simulation);
+    if (!e->series)
+      return;
+    const std::string key = "Data/" + e->series->name();
+    const auto found = stored.find(key);
+    items[key] =
+      describe(*e->series,
+               found == stored.end() ? SIZE_MAX : std::strtoul(found->second.c_str(), nullptr, 10));
+  };
+  for (const Expr &row : simulation.problem.source)
+    visit(row, add);
+  return items;
+}
+
+Identity keys_of(const Simulation &simulation)
 {
   const Parameters &parameters = simulation.parameters;
   const Grid &grid = simulation.problem.grid;
   Identity identity = {{"Dimension", std::to_string(grid.dimension())},
-                       {"Time stepping/Start time", exact_text(simulation.problem.start_time)},
-                       {"Data", data_of_source(simulation)}};
+                       {"Time stepping/Start time", exact_text(simulation.problem.start_time)}};
   for (unsigned a = 0; a < grid.dimension(); ++a)
   {
     const Axis &axis = grid.axis(a);
@@ -93,6 +109,15 @@ Identity identity_of(const Simulation &simulation)
   return identity;
 }
 
+} // namespace
+
+Identity identity_of(const Simulation &simulation)
+{
+  Identity identity = keys_of(simulation);
+  identity.merge(data_of_source(simulation, {}));
+  return identity;
+}
+
 std::string stepping_of(const Simulation &simulation)
 {
   std::vector<std::string> meanings;
@@ -105,14 +130,12 @@ std::string stepping_of(const Simulation &simulation)
 
 void require_same(const Identity &stored, const Simulation &simulation, const std::string &file)
 {
-  const Identity identity = identity_of(simulation);
-  // Data comes last, since a changed grid or source changes it too.
-  for (const bool data : {false, true})
+  for (const Identity &identity : {keys_of(simulation), data_of_source(simulation, stored)})
     for (const auto &[key, value] : identity)
-      if (const auto found = stored.find(key);
-          (key == "Data") == data && found != stored.end() && found->second != value)
-        simulation.parameters.refuse(key, "It is " + quote(value) + ", but the checkpoint " +
-                                            quote(file) + " was made with " + quote(found->second) +
-                                            ". Change it back, or use another Output/Directory.");
+      if (const auto found = stored.find(key); found != stored.end() && found->second != value)
+        simulation.parameters.refuse(key.rfind("Data/", 0) == 0 ? "Data" : key,
+                                     "It is " + quote(value) + ", but the checkpoint " +
+                                       quote(file) + " was made with " + quote(found->second) +
+                                       ". Change it back, or use another Output/Directory.");
 }
 } // namespace tgm

@@ -185,7 +185,7 @@ private:
   }
 
   std::filesystem::path directory;
-  const Problem &problem;
+  Problem problem;
   Picture picture;
   Schedule schedule;
   std::vector<double> times;

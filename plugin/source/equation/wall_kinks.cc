@@ -1,0 +1,54 @@
+#include "equation/wall_kinks.h"
+
+#include "equation/exponential_form.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+bool has_slope_at_walls(const Expr &e, unsigned direction, const Problem &problem)
+{
+  const Axis &axis = problem.grid.axis(direction);
+  const double shift = 1e-4 * axis.spacing();
+  double slope = 0; // in the same unit as the size: the change over the whole axis
+  double size = 0;
+  std::size_t index = 0;
+  for (const double t : TimeSpan{problem.start_time, problem.end_time}.samples())
+  {
+    Point point = problem.grid.point((index += 2654435761U) % problem.grid.size());
+    size = std::max(size, std::abs(evaluate(e, point, t)));
+    for (const auto &[wall, inward] : {std::pair(axis.lower, shift), std::pair(axis.upper, -shift)})
+    {
+      point[direction] = wall;
+      const Complex on_wall = evaluate(e, point, t);
+      point[direction] += inward;
+      slope = std::max(slope, std::abs(evaluate(e, point, t) - on_wall) / shift *
+                                (axis.upper - axis.lower));
+    }
+  }
+  return slope > 0.1 * size;
+}
+} // namespace
+
+std::optional<Expr> find_wall_kink(const Problem &problem)
+{
+  std::optional<Expr> found;
+  const auto check = [&](const Expr &e)
+  {
+    if (found || e->op != Op::derivative || (e->arguments[0]->uses & uses_grid) != 0)
+      return;
+    for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+      if (problem.grid.axis(a).boundary != Boundary::periodic &&
+          std::any_of(e->derivatives.begin(), e->derivatives.end(),
+                      [a](const auto &term) { return term.first[a] > 0; }) &&
+          has_slope_at_walls(e->arguments[0], a, problem))
+        found = e;
+  };
+  for (const std::vector<Expr> *expressions : {&problem.source, &problem.initial})
+    for (const Expr &e : *expressions)
+      visit(e, check);
+  return found;
+}
+} // namespace tgm
