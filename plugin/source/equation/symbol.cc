@@ -11,6 +11,8 @@ namespace tgm
 {
 namespace
 {
+constexpr const char *not_finite = "The operator's value is not finite at some mode.";
+
 // Numbers the distinct tuples that it is shown.
 class TupleIndex
 {
@@ -57,53 +59,86 @@ private:
 
   std::size_t length;
   std::uint32_t n_tuples = 0;
-  std::vector<Complex> tuples;
+  Array<Complex> tuples;
   std::vector<std::uint32_t> slots = std::vector<std::uint32_t>(1024, vacant);
 };
 
-// The value of each term of the operator at a mode. Summing in extended precision gives equal
+// The value of each term of the operator, line by line. Summing in extended precision gives equal
 // values to modes such as (3, 4) and (5, 0), which can then share a block.
 class Symbol
 {
 public:
+  // What a line's values depend on: for each part, the real and imaginary sums of its monomials
+  // without the factor along the line, and the sum of their magnitudes.
+  using Line = std::vector<std::array<long double, 3>>;
+
   Symbol(const LinearOperator &op, const Space &space, Discretisation kind)
   {
+    const auto factors = [&](unsigned position, const Orders &orders)
+    {
+      const unsigned axis = space.order[position];
+      std::vector<long double> table(space.modes[axis].size);
+      for (std::size_t index = 0; index < table.size(); ++index)
+        table[index] = space.modes[axis].derivative_factor(index, orders[axis], kind);
+      return table;
+    };
     for (const LinearOperator::Term &term : op.terms)
     {
-      terms.push_back({{}, term.time_order == op.order(term.field), term.symbol});
+      const std::size_t first_part = parts.size();
+      std::map<unsigned, std::size_t> part_of_order;
       for (const auto &[orders, coefficient] : term.derivatives)
       {
-        Monomial &monomial = terms.back().monomials.emplace_back();
-        monomial.coefficient = coefficient * imaginary_power(orders[0] + orders[1] + orders[2]);
-        for (unsigned axis = 0; axis < 3; ++axis)
-          for (std::size_t index = 0; index < space.modes[axis].size; ++index)
-            monomial.factors[axis].push_back(
-              space.modes[axis].derivative_factor(index, orders[axis], kind));
+        const auto [part, is_new] = part_of_order.emplace(orders[space.order[0]], parts.size());
+        if (is_new)
+          parts.push_back({factors(0, orders), {}});
+        parts[part->second].monomials.push_back(
+          {coefficient * imaginary_power(orders[0] + orders[1] + orders[2]), factors(1, orders),
+           factors(2, orders)});
         odd_axes |= parity_of(orders);
       }
+      terms.push_back({first_part, parts.size(), part_of_order.size() > part_of_order.count(0),
+                       term.time_order == op.order(term.field), term.symbol});
     }
   }
 
-  void evaluate(const std::array<std::size_t, 3> &mode, Complex *values) const
+  Line line(std::size_t middle, std::size_t slowest) const
   {
-    for (const Term &term : terms)
+    Line sums(parts.size());
+    for (std::size_t p = 0; p < parts.size(); ++p)
+      for (const Monomial &monomial : parts[p].monomials)
+      {
+        const long double product = monomial.middle[middle] * monomial.slowest[slowest];
+        sums[p][0] += monomial.coefficient.real() * product;
+        sums[p][1] += monomial.coefficient.imag() * product;
+        sums[p][2] += std::abs(std::abs(monomial.coefficient) * product);
+      }
+    return sums;
+  }
+
+  // Unless it is the line's first, `values` holds those of another mode of the line.
+  void evaluate(const Line &line, std::size_t along, bool is_first, Complex *values) const
+  {
+    for (std::size_t t = 0; t < terms.size(); ++t)
     {
+      const Term &term = terms[t];
+      if (!is_first && !term.varies_along)
+        continue;
       long double real = 0;
       long double imag = 0;
-      double largest = 0;
-      for (const Monomial &monomial : term.monomials)
+      long double magnitude = 0;
+      for (std::size_t p = term.first_part; p < term.end_part; ++p)
       {
-        const auto &factors = monomial.factors;
-        const long double product = factors[0][mode[0]] * factors[1][mode[1]] * factors[2][mode[2]];
-        real += monomial.coefficient.real() * product;
-        imag += monomial.coefficient.imag() * product;
-        largest = std::max(largest, static_cast<double>(std::abs(real) + std::abs(imag)));
+        const long double factor = parts[p].along[along];
+        real += line[p][0] * factor;
+        imag += line[p][1] * factor;
+        if (term.leading)
+          magnitude += line[p][2] * std::abs(factor);
       }
       if (term.symbol)
         real = term.symbol(static_cast<double>(real));
       // A leading coefficient that is only rounding error is zero.
-      const bool cancels = term.leading && std::abs(real) + std::abs(imag) < 1e-14 * largest;
-      *values++ = cancels ? 0. : Complex(static_cast<double>(real), static_cast<double>(imag));
+      const bool cancels = term.leading && std::abs(real) + std::abs(imag) < 1e-14 * magnitude;
+      values[t] = cancels ? 0. : Complex(static_cast<double>(real), static_cast<double>(imag));
     }
   }
 
@@ -113,14 +148,22 @@ private:
   struct Monomial
   {
     Complex coefficient;
-    std::array<std::vector<long double>, 3> factors;
+    std::vector<long double> middle, slowest;
+  };
+  // The monomials of a term that are of one order along the line.
+  struct Part
+  {
+    std::vector<long double> along;
+    std::vector<Monomial> monomials;
   };
   struct Term
   {
-    std::vector<Monomial> monomials;
+    std::size_t first_part, end_part;
+    bool varies_along;
     bool leading;
     std::function<double(double)> symbol;
   };
+  std::vector<Part> parts;
   std::vector<Term> terms;
 };
 
@@ -147,20 +190,21 @@ void number_blocks(const Symbol &symbol, const Space &space, std::size_t n_terms
                                         (space.field_parity >> axis & 1U) != 0);
   }
   block_of_mode.resize(space.n_modes());
-  std::map<std::pair<std::size_t, std::size_t>, const std::uint32_t *> known_lines;
+  std::map<Symbol::Line, const std::uint32_t *> known_lines;
   std::vector<Complex> values(n_terms);
-  std::array<std::size_t, 3> mode{};
   std::uint32_t *line = block_of_mode.data();
   for (const std::size_t slowest : indices[2])
     for (const std::size_t middle : indices[1])
     {
-      const auto [known, is_new] = known_lines.emplace(std::pair(slowest, middle), line);
-      mode[space.order[2]] = slowest;
-      mode[space.order[1]] = middle;
+      const Symbol::Line sums = symbol.line(middle, slowest);
+      // A NaN would break the map's order.
+      if (!std::all_of(sums.begin(), sums.end(),
+                       [](const auto &sum) { return std::isfinite(sum[2]); }))
+        throw InputError(not_finite);
+      const auto [known, is_new] = known_lines.emplace(sums, line);
       for (std::size_t i = 0; is_new && i < indices[0].size(); ++i)
       {
-        mode[space.order[0]] = indices[0][i];
-        symbol.evaluate(mode, values.data());
+        symbol.evaluate(sums, indices[0][i], i == 0, values.data());
         line[i] = distinct.insert(values.data());
       }
       if (!is_new)
@@ -214,7 +258,7 @@ ModeSystem make_mode_system(const LinearOperator &op, const Space &space, Discre
     }
   }
   if (!all_finite(as_doubles(system.entries.data()), 2 * system.entries.size()))
-    throw InputError("The operator's value is not finite at some mode.");
+    throw InputError(not_finite);
   system.real = !space.complex && symbol.odd_axes == 0;
   return system;
 }
