@@ -10,25 +10,20 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import step_cost
+import stepper
 import targets
 import work_precision
 from report import machine, rewrite
 
 ROOT = Path(__file__).resolve().parent.parent
 
-
-def measure_stepper(build: Path, _images: Path, _small: bool) -> tuple[str, None]:
-    program = build / "tests/stepper/stepper_benchmark"
-    return subprocess.check_output([program], text=True).strip(), None
-
-
 # Each takes the build and image directories, and whether to run only a token of its work. It
 # returns its figures, and the list of what TGM lost.
-SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str | None]]] = {
+SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str]]] = {
     "targets": targets.measure,
     "step-cost": step_cost.measure,
     "work-precision": work_precision.measure,
-    "stepper": measure_stepper,
+    "stepper": stepper.measure,
 }
 
 
@@ -59,8 +54,8 @@ def main() -> int:
         begin = time.time()
         try:
             figures, lost = SECTIONS[name](build, docs / "images", arguments.small)
-            blocks = {name: f"{figures}\n\n{machine(build)}"}
-            rewrite(docs / "performance.md", blocks | ({f"lost {name}": lost} if lost else {}))
+            blocks = {name: f"{figures}\n\n{machine(build)}", f"lost {name}": lost}
+            rewrite(docs / "performance.md", blocks)
             print(f"Rewrote section {name} after {time.time() - begin:.0f} s", flush=True)
         except (OSError, ValueError, subprocess.CalledProcessError) as error:
             details = getattr(error, "stderr", None) or ""

@@ -34,7 +34,8 @@ class Page(unittest.TestCase):
 
         self.assertEqual(BLOCK.sub("", page), BLOCK.sub("", stale))
         blocks = dict(BLOCK.findall(page))
-        self.assertEqual([name for name in blocks if "stale" in blocks[name]], ["stepper"])
+        untouched = [name for name in blocks if "stale" in blocks[name]]
+        self.assertEqual(untouched, ["lost stepper", "stepper"])
         # The baseline solves the same problem as the integrator that it is compared with.
         difference = re.search(r"the fields differ by (\S+)", blocks["targets"])[1]
         self.assertLess(float(difference), 1e-11)
