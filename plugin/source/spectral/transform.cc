@@ -15,6 +15,16 @@ double normalisation(const Grid &grid)
     n *= static_cast<double>(ModeAxis(grid.axis(a), false).period);
   return 1 / n;
 }
+
+// Only one transform at a time runs on a thread, so one spare array serves all that last ran there.
+std::shared_ptr<Spectrum> spare_of_this_thread()
+{
+  thread_local std::weak_ptr<Spectrum> known;
+  std::shared_ptr<Spectrum> spare = known.lock();
+  if (!spare)
+    known = spare = std::make_shared<Spectrum>();
+  return spare;
+}
 } // namespace
 
 Transform::Transform(const Space &space, double n_transforms)
@@ -75,6 +85,8 @@ std::vector<Transform::Pass> Transform::make_passes(const Space &space, Directio
 // Passes that cannot work in place alternate between `to` and the spare array.
 void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &to, Parity parity)
 {
+  shared_spare = spare_of_this_thread();
+  Spectrum &spare = *shared_spare;
   Spectrum *current = &from == &to ? &to : nullptr;
   for (Pass &pass : passes)
   {

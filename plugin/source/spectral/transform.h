@@ -57,6 +57,6 @@ private:
   unsigned threads;
   RowTransform rows;
   std::vector<Pass> forward_passes, backward_passes;
-  Spectrum spare;
+  std::shared_ptr<Spectrum> shared_spare;
 };
 } // namespace tgm
