@@ -18,8 +18,8 @@ class Series:
 
 
 SERIES = (
-    Series(KURAMOTO_SIVASHINSKY, (64, 256, 2048, 16384), 256, {}),
-    Series(ALLEN_CAHN, (32, 128, 512, 1024), 512, {"XMDS2": 2.5, "exponax": 1.5}),
+    Series(KURAMOTO_SIVASHINSKY, (64, 256, 4096), 256, {}),
+    Series(ALLEN_CAHN, (32, 128, 512), 512, {"XMDS2": 2.5, "exponax": 1.5}),
     Series(GRAY_SCOTT, (16, 48, 128), 128, {}),
 )
 STEP = 0.01
@@ -43,7 +43,9 @@ def start_up_table(outcomes: dict[str, Outcome], lost: list[str]) -> str:
         for name, outcome in outcomes.items()
         if outcome.start_seconds < ours
     ]
-    compiling = [duration(o.compile_seconds) if o.compile_seconds else "" for o in outcomes.values()]
+    compiling = [
+        duration(o.compile_seconds) if o.compile_seconds else "" for o in outcomes.values()
+    ]
     starting = [duration(o.start_seconds) for o in outcomes.values()]
     return table(("", *outcomes), [("compiling", *compiling), ("start-up", *starting)])
 
@@ -68,7 +70,9 @@ def measure(build: Path, images: Path, small: bool) -> tuple[str, str]:
                 start_up = outcomes
             ours = costs.pop("TGM")
             cells = [f"{duration(cost)} ({rounded(cost / ours)}×)" for cost in costs.values()]
-            rows.append((f"**{case}**" if points == series.headline else case, duration(ours), *cells))
+            rows.append(
+                (f"**{case}**" if points == series.headline else case, duration(ours), *cells)
+            )
             for name, cost in costs.items():
                 target = series.targets.get(name, 1) if points == series.headline else 1
                 if cost < ours:

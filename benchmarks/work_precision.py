@@ -27,7 +27,9 @@ def curve_of(solver: Solver, task: Task, reference: Values) -> Curve:
     counts = tuple(max(steps // solver.step_saving, 1) for steps in task.step_counts)
     outcome = solver.solve(with_steps(task, counts))
     errors = [np.linalg.norm(u - reference) / np.linalg.norm(reference) for u in outcome.solutions]
-    points = [(t, float(e)) for t, e in zip(outcome.stepping_seconds, errors) if LEAST_ERROR < e < 1]
+    points = [
+        (t, float(e)) for t, e in zip(outcome.stepping_seconds, errors) if LEAST_ERROR < e < 1
+    ]
     return Curve(solver.label, solver.colour, solver.step_saving > 1, points)
 
 
@@ -38,8 +40,17 @@ def seconds_to_reach(curve: Curve, error: float) -> float | None:
             if k == 0:
                 return seconds
             before, missed = curve.points[k - 1]
-            return float(before * (seconds / before) ** (log(missed / error) / log(missed / reached)))
+            return float(
+                before * (seconds / before) ** (log(missed / error) / log(missed / reached))
+            )
     return None
+
+
+def cell(curve: Curve, error: float) -> str:
+    seconds = seconds_to_reach(curve, error)
+    if seconds is None:
+        return "–"
+    return ("≤ " if curve.points[0][1] <= error else "") + duration(seconds)
 
 
 def losses(case: str, times: dict[Solver, float | None]) -> list[str]:
@@ -65,7 +76,7 @@ def measure(build: Path, images: Path, small: bool) -> tuple[str, str]:
         curves = panels[case] = [curve_of(solver, task, reference) for solver in solvers]
         for error in ERRORS:
             times = {s: seconds_to_reach(curve, error) for s, curve in zip(solvers, curves)}
-            rows.append((case, f"{error:.0e}", *(duration(t) if t else "–" for t in times.values())))
+            rows.append((case, f"{error:.0e}", *(cell(curve, error) for curve in curves)))
             lost += losses(f"{case}, to an error of {error:.0e}", times)
     axes = "set xlabel 'seconds'", "set ylabel 'relative L2 error'"
     plot(images / "work-precision.png", *axes, panels)
