@@ -82,6 +82,17 @@ TEST(Table, ComplexFieldsComeInPairsOrAsNumPyWritesThem)
             (Values{2, 4}));
 }
 
+TEST(Table, ThousandsMayBeGroupedWhereThatIsUnambiguous)
+{
+  for (const char *text :
+       {"x,u\n0,\"1,234.5\"\n0.5,\"-2,000,000\"\n", "x;u\n0;1.234,5\n0,5;-2.000.000\n",
+        "x;u\n0;1\u00a0234,5\n0,5;-2 000 000\n"})
+    EXPECT_EQ(values_of(read(text, on_two_points())), (Values{1234.5, -2e6})) << text;
+  for (const char *cell : {"1.23,5", "1,234,5", "12 34", "1.234.5", "1234.567,8"})
+    EXPECT_PRED_FORMAT2(testing::IsSubstring, "not a number",
+                        complaint("x;u\n0;1\n0,5;" + std::string(cell), on_two_points()));
+}
+
 TEST(Table, AMatrixHasOneRowPerLineAlongX)
 {
   const DataRequest second_row{"f", "", Use::field, Grid({{4, 0, 1}, {2, 0, 1}}), 4, 4};
@@ -93,7 +104,7 @@ TEST(Table, RefusalsNameTheCause)
   const std::vector<std::pair<const char *, const char *>> causes = {
     {"x,u\n0,\n0.5,2\n", "line 2, column 'u': The cell is empty"},
     {"x,u\n0,1\n\n,2\n", "line 4, column 'x': The cell is empty"},
-    {"x u\n0\n0.5 2\n", "line 2: The row has 1 cell"},
+    {"x u\n0\n0.5 2\n", "line 2: The row '0' has 1 cell"},
     {"x,u\n0,1\n#N/A,2\n", "'#N/A' is not a number"},
     {"x,u\n0,nan\n0.5,2\n", "not finite"},
     {"x,u\n0,1,5\n0,5,2\n", "Decimal commas need semicolons"},

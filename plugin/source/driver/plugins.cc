@@ -6,6 +6,7 @@
 #include "driver/output_options.h"
 #include "driver/shared_library.h"
 #include "driver/values.h"
+#include "driver/warning.h"
 #include "integrators/plugin_integrator.h"
 
 namespace tgm
@@ -211,6 +212,8 @@ void set_up_parameters(Parameters &parameters, const std::string &file,
     if (!file.empty())
       assignments = read_assignments(file, mistakes);
     assignments.insert(assignments.end(), overrides.begin(), overrides.end());
+    if (assignments.empty() && !file.empty())
+      warn(file + " sets no key, so all have their defaults.");
     libraries = load_libraries(assignment_to(libraries_key, assignments), file);
   };
   if (!mistakes.attempt(read))

@@ -129,7 +129,8 @@ std::size_t n_filled(const std::vector<std::string_view> &cells)
 std::optional<std::string_view> as_comment(std::string_view line)
 {
   line = stripped(line);
-  if (!starts_comment(line) && line.substr(0, 1) != "%" && line.substr(0, 2) != "//")
+  if (!starts_comment(line) && line.substr(0, 1) != "%" && line.substr(0, 2) != "//" &&
+      line.substr(0, 3) != "```")
     return {};
   return line.substr(std::min(line.find_first_not_of("#%/"), line.size()));
 }
@@ -148,6 +149,27 @@ std::optional<Complex> as_number(std::string_view cell)
   const auto real = sign == 0 ? 0. : as_real(cell.substr(0, sign));
   const auto imaginary = as_real(cell.substr(sign));
   return real && imaginary ? std::optional(Complex(*real, *imaginary)) : std::nullopt;
+}
+
+std::string ungrouped(std::string_view cell)
+{
+  constexpr std::string_view digits = "0123456789";
+  const std::size_t first = cell.find_first_of("+-") == 0 ? 1 : 0;
+  std::size_t at = cell.find_first_not_of(digits, first);
+  if (at == npos || at == first || at > first + 3 || cell[first] == '0' ||
+      std::string_view(".,' ").find(cell[at]) == npos)
+    return {};
+  const char mark = cell[at];
+  std::string plain(cell.substr(0, at));
+  unsigned n_groups = 0;
+  for (; at < cell.size() && cell[at] == mark; at += 4, ++n_groups)
+    if (std::min(cell.find_first_not_of(digits, at + 1), cell.size()) == at + 4)
+      plain += cell.substr(at + 1, 3);
+    else
+      return {};
+  const bool sure = at < cell.size() ? cell[at] == '.' || cell[at] == ','
+                                     : n_groups > 1 || mark == ' ' || mark == '\'';
+  return sure ? plain.append(cell.substr(at)) : "";
 }
 
 double last_digit(std::string_view cell)

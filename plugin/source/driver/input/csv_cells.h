@@ -3,6 +3,7 @@
 #include "base/array.h"
 
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -20,6 +21,10 @@ std::optional<std::string_view> as_comment(std::string_view line);
 
 // Reads 1.5e3, 1,5e3, 1.5D3, nan, inf, and NumPy's (1+2j).
 std::optional<Complex> as_number(std::string_view cell);
+
+// 1234.5 for 1,234.5, and 1234,5 for 1.234,5 or 1 234,5. Empty if the cell is no such number, or
+// if its one mark may as well be a decimal one.
+std::string ungrouped(std::string_view cell);
 
 // The place value of a real number's last digit.
 double last_digit(std::string_view cell);

@@ -191,8 +191,9 @@ bool CsvTable::next_row()
   split_cells(row.text, separator, cells);
   const std::size_t n_cells = std::max(n_filled(cells), std::min(cells.size(), width));
   if (n_cells != width)
-    throw InputError(place() + ": The row has " + std::to_string(n_cells) + " cell(s), but the " +
-                     (header.empty() ? "table" : "header") + " has " + std::to_string(width) + "." +
+    throw InputError(place() + ": The row " + quote(row.text) + " has " + std::to_string(n_cells) +
+                     " cell(s), but the " + (header.empty() ? "table" : "header") + " has " +
+                     std::to_string(width) + "." +
                      (n_cells < width    ? " A cell is empty or missing."
                       : separator == ',' ? " Decimal commas need semicolons between the cells."
                                          : ""));
@@ -205,9 +206,8 @@ std::string CsvTable::cell_place(std::size_t column) const
          (header.empty() ? std::to_string(column + 1) : quote(header[column]));
 }
 
-void CsvTable::note_decimal_mark(std::size_t column)
+void CsvTable::note_decimal_mark(std::size_t column, std::string_view text)
 {
-  const std::string_view text = cells[column];
   const auto *mark =
     std::find_if(text.begin(), text.end(), [](char c) { return c == '.' || c == ','; });
   if (mark == text.end())
@@ -229,14 +229,16 @@ Complex CsvTable::number(std::size_t column)
 {
   if (cells[column].empty())
     throw InputError(cell_place(column) + ": The cell is empty.");
-  const std::optional<Complex> value = as_number(cells[column]);
+  std::optional<Complex> value = as_number(cells[column]);
+  const std::string plain = value ? "" : ungrouped(cells[column]);
+  if (!value)
+    value = as_number(plain);
   if (!value)
     throw InputError(cell_place(column) + ": " + quote(cells[column]) +
-                     " is not a number. Write one like -1234.5e-3, with no unit and no thousands "
-                     "separator.");
+                     " is not a number. Write one like -1234.5e-3, with no unit.");
   if (!is_finite(*value))
     throw InputError(cell_place(column) + ": " + quote(cells[column]) + " is not finite.");
-  note_decimal_mark(column);
+  note_decimal_mark(column, plain.empty() ? cells[column] : plain);
   return *value;
 }
 

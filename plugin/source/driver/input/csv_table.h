@@ -43,7 +43,7 @@ private:
   void find_first_row();
   bool adopt_expected_header(const std::deque<Line> &above, const Line &first);
   void adopt_other_header(const std::deque<Line> &above);
-  void note_decimal_mark(std::size_t column);
+  void note_decimal_mark(std::size_t column, std::string_view text);
   std::string cell_place(std::size_t column) const;
 
   LineReader &lines;

@@ -60,7 +60,7 @@ std::string size_text(const Grid &grid);
 // A remedy, if the file's points are those of the grid with the upper corner added.
 std::string size_hint(const Grid &grid, std::size_t n_points);
 
-constexpr std::size_t most_samples = 5'000'000;
+constexpr std::size_t most_samples = 4'000'000;
 
 // The times may be in any order. There are no imaginary parts, or one for each time.
 Expr make_series(const DataRequest &request, const std::string &file, std::vector<double> times,
