@@ -243,14 +243,13 @@ std::string describe_fault(const Expr &e, const Problem &problem, const std::vec
     }
     if (!fault)
       continue;
-    const std::string amount = rounded_text(fault->first, 3);
-    const std::string share =
-      " (" + rounded_text(100 * fault->first / fault->second, 3) + "% of its ";
-    return quote(to_text(e, problem.op.fields)) +
-           (periodic ? " jumps by " + amount + share + "range) across the periodic edge in "
-                     : " does not vanish: it reaches " + amount + share +
-                         "peak) on a Dirichlet wall in ") +
-           "xyz"[a] + ". Expect ripples and slow convergence in space.";
+    return quote(to_text(e, problem.op.fields))
+      .append(periodic ? " jumps by " : " does not vanish: it reaches ")
+      .append(rounded_text(fault->first, 3) + " (")
+      .append(rounded_text(100 * fault->first / fault->second, 3) + "% of its ")
+      .append(periodic ? "range) across the periodic edge in " : "peak) on a Dirichlet wall in ")
+      .append(1, "xyz"[a])
+      .append(". Expect ripples and slow convergence in space.");
   }
   return {};
 }
