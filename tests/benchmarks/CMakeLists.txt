@@ -1,6 +1,5 @@
 add_executable(empty_program empty_program.cc)
 target_link_libraries(empty_program PRIVATE tgm_dealii)
-target_link_options(empty_program PRIVATE LINKER:--no-as-needed)
 
 add_executable(tgm_benchmarks
   bare_transforms.cc leapfrog.cc linear.cc main.cc measure.cc semilinear.cc whole_process.cc
