@@ -104,6 +104,7 @@ struct Heat
       K.vmult(rate, y);
       rate.sadd(-1, harmonic(t), load);
       mass_inverse.solve(rate);
+      ++n_solves;
       constraints.set_zero(rate);
       return rate;
     };
@@ -134,6 +135,7 @@ struct Heat
   SparseMatrix<double> M, K;
   SparseDirectUMFPACK mass_inverse;
   double mass_seconds = 0;
+  mutable double n_solves = 0;
   Values load, initial;
 };
 
@@ -231,6 +233,7 @@ public:
 private:
   void solve(double tau, Values &x)
   {
+    ++heat.n_solves;
     if (tau == 0)
       return heat.mass_inverse.solve(x);
     if (!std::exchange(is_factorised, true))
@@ -254,29 +257,32 @@ struct Estimate
 {
   const Baseline *baseline = nullptr;
   double n_steps = 0;
-  double seconds = HUGE_VAL;
+  double n_solves = HUGE_VAL;
 };
 
 // The steps that accuracy needs come from a whole run on a coarse mesh, and the method's order.
-Estimate estimate(const Baseline &baseline, const Heat &heat, const Heat &coarse, double rate,
-                  double target)
+Estimate estimate(const Baseline &baseline, const Heat &coarse, double rate, double target)
 {
   constexpr unsigned n_trial_steps = 1000;
+  coarse.n_solves = 0;
   BaselineRun trial(coarse, baseline, 1. / n_trial_steps);
   for (unsigned n = 0; n < n_trial_steps; ++n)
     trial.step();
   double n_steps = n_trial_steps * std::pow(coarse.error(trial.y) / target, 1 / baseline.order);
   if (is_explicit(baseline))
     n_steps = std::max(n_steps, rate / stability_limit(baseline));
-  n_steps = std::ceil(n_steps);
+  return {&baseline, std::ceil(n_steps), n_steps * coarse.n_solves / n_trial_steps};
+}
 
-  BaselineRun run(heat, baseline, 1 / n_steps);
+double scaled_seconds(const Estimate &estimate, const Heat &heat)
+{
+  BaselineRun run(heat, *estimate.baseline, 1 / estimate.n_steps);
   const double first = seconds_of([&] { run.step(); });
   double fastest = HUGE_VAL;
   for (int repeat = 0; repeat < 3; ++repeat)
     fastest = std::min(fastest, seconds_of([&] { run.step(); }));
-  const double set_up = baseline.kind == Kind::by_hand ? 0 : heat.mass_seconds;
-  return {&baseline, n_steps, set_up + first + (n_steps - 1) * fastest};
+  const double set_up = estimate.baseline->kind == Kind::by_hand ? 0 : heat.mass_seconds;
+  return set_up + first + (estimate.n_steps - 1) * fastest;
 }
 
 Values run_tgm(const Heat &heat, bool with_matrices, unsigned n_steps, Stepper &stepper)
@@ -304,14 +310,14 @@ void report_times(const char *title, Mesh kind, unsigned n_cells, double target)
   heat.prepare();
   coarse.prepare();
 
-  // The best explicit stepper, the best implicit one, and the one written by hand.
+  // The explicit and the implicit stepper that need the fewest solves, and the one written by hand.
   std::array<Estimate, 3> best;
   const double rate = heat.fastest_rate();
   for (const Baseline &baseline : baselines)
   {
     Estimate &holder = best.at(is_explicit(baseline) ? 0 : baseline.kind == Kind::implicit ? 1 : 2);
-    if (const Estimate found = estimate(baseline, heat, coarse, rate, target);
-        found.seconds < holder.seconds)
+    if (const Estimate found = estimate(baseline, coarse, rate, target);
+        found.n_solves < holder.n_solves)
       holder = found;
   }
 
@@ -321,13 +327,20 @@ void report_times(const char *title, Mesh kind, unsigned n_cells, double target)
               title, target);
   const std::array<const char *, 3> roles = {"deal.II's best explicit", "deal.II's best implicit",
                                              "hand-written"};
+  std::array<double, 3> times{};
   for (std::size_t k = 0; k < best.size(); ++k)
+  {
+    times.at(k) = scaled_seconds(best.at(k), heat);
     std::printf("| %s: %s | %.0f | | %.0f s, scaled | | | |\n", roles.at(k),
-                best.at(k).baseline->name, best.at(k).n_steps, best.at(k).seconds);
+                best.at(k).baseline->name, best.at(k).n_steps, times.at(k));
+  }
 
+  // TGM's error depends a little on the stiffness, so its first guess comes from a finer mesh.
+  Heat finer(kind, 24);
+  finer.prepare();
   Stepper stepper;
   unsigned fewest = 1;
-  while (coarse.error(run_tgm(coarse, true, fewest, stepper)) > target)
+  while (finer.error(run_tgm(finer, true, fewest, stepper)) > target)
     ++fewest;
   for (const bool with_matrices : {true, false})
   {
@@ -341,10 +354,12 @@ void report_times(const char *title, Mesh kind, unsigned n_cells, double target)
     }
     seconds += with_matrices ? 0 : heat.mass_seconds;
     const Stepper::Status &status = stepper.get_status();
-    std::printf("| TGM, %s path, %zu %s | %u | %.1e | %.2f s | %.3g× | %.3g× | %.3g× |\n",
+    std::printf("| TGM, %s path, %zu %s | %u | %.1e | %.2f s |",
                 status.path == tgm::Path::krylov ? "Krylov" : "transform", status.n_evaluations,
-                with_matrices ? "matrix products" : "calls of f", fewest, error, seconds,
-                best[0].seconds / seconds, best[1].seconds / seconds, best[2].seconds / seconds);
+                with_matrices ? "matrix products" : "calls of f", fewest, error, seconds);
+    for (const double time : times)
+      std::printf(" %.*f× |", time < 10 * seconds ? 1 : 0, time / seconds);
+    std::printf("\n");
   }
   std::printf("\n");
   std::fflush(stdout);

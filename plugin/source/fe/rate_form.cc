@@ -162,6 +162,9 @@ private:
   bool agrees(Values a, const Values &b, const Values &product, double known_error)
   {
     const double scale = fields.norm(a) + fields.norm(b);
+    if (!std::isfinite(scale))
+      throw RunError("f is not finite at the solution at t = " + rounded_text(sampled_at.time) +
+                     ".");
     add_scaled(a, -1, b);
     add_scaled(a, -1, product);
     const double excess = fields.norm(a) - known_error;
