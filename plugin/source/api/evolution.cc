@@ -13,14 +13,11 @@ namespace
 {
 TgmOptions read_tgm_options(const SolverOptions &options)
 {
-  const std::vector<std::string> schemes = exponential_scheme_names();
   TgmOptions method;
-  method.source_rule = static_cast<SourceRule>(
-    choose(options.source_rule, {"automatic", "midpoint", "gauss", "exact"}));
+  method.source_rule = parse_source_rule(options.source_rule);
   method.n_nodes = options.n_nodes;
-  method.nonlinear_scheme = schemes[choose(options.nonlinear_scheme, schemes)];
-  method.dealiasing =
-    static_cast<Dealiasing>(choose(options.dealiasing, {"none", "two-thirds", "padding"}));
+  method.nonlinear_scheme = parse_nonlinear_scheme(options.nonlinear_scheme);
+  method.dealiasing = parse_dealiasing(options.dealiasing);
   method.tolerance = options.tolerance;
   method.absolute_tolerance = options.absolute_tolerance;
   return method;
@@ -144,12 +141,7 @@ Array<double> Evolution::values(unsigned component)
   else
     values = sample(Space(problem_.grid, problem_.complex), problem_.initial[component], time());
   if (!all_finite(values.data(), values.size()))
-  {
-    unsigned field = 0;
-    while (problem_.op.component(field + 1) <= component)
-      ++field;
-    throw BlowUp(time(), problem_.op.fields[field]);
-  }
+    throw BlowUp(time(), problem_.op.fields[problem_.op.field_of(component)]);
   return values;
 }
 

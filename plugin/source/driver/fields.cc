@@ -26,10 +26,7 @@ void read_component(Integrator &integrator, const Simulation &simulation, double
   if (!simulation.run.communicator.any(!all_finite(values.data(), values.size())))
     return;
   const LinearOperator &op = simulation.problem.op;
-  unsigned field = 0;
-  while (op.component(field + 1) <= component)
-    ++field;
-  throw BlowUp(time, op.fields[field]);
+  throw BlowUp(time, op.fields[op.field_of(component)]);
 }
 
 void read_columns(Integrator &integrator, const Simulation &simulation, double time,

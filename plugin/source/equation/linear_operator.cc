@@ -90,6 +90,22 @@ unsigned LinearOperator::component(unsigned field, unsigned time_order) const
   return time_order;
 }
 
+unsigned LinearOperator::field_of(unsigned index) const
+{
+  unsigned field = 0;
+  while (component(field + 1) <= index)
+    ++field;
+  return field;
+}
+
+std::vector<unsigned> LinearOperator::field_components() const
+{
+  std::vector<unsigned> components(n_fields());
+  for (unsigned field = 0; field < n_fields(); ++field)
+    components[field] = component(field);
+  return components;
+}
+
 Parity LinearOperator::odd_axes() const
 {
   Parity axes = 0;

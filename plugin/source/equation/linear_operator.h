@@ -29,6 +29,10 @@ struct LinearOperator
   unsigned order(unsigned field) const;
   // The state's components are each field in turn, followed by its lower time derivatives.
   unsigned component(unsigned field, unsigned time_order = 0) const;
+  // The field that a component belongs to.
+  unsigned field_of(unsigned index) const;
+  // Each field's own component.
+  std::vector<unsigned> field_components() const;
   // The axes along which some term has an odd derivative.
   Parity odd_axes() const;
   unsigned n_fields() const { return static_cast<unsigned>(fields.size()); }

@@ -109,6 +109,11 @@ enum class Dealiasing
   padding
 };
 
+// By their names in parameter files. These throw InputError.
+SourceRule parse_source_rule(const std::string &name);
+Dealiasing parse_dealiasing(const std::string &name);
+std::string parse_nonlinear_scheme(const std::string &name);
+
 struct TgmOptions
 {
   SourceRule source_rule = SourceRule::automatic;

@@ -33,6 +33,22 @@ ModalMethod tgm_method(const Problem &problem, const TgmOptions &options)
 }
 } // namespace
 
+SourceRule parse_source_rule(const std::string &name)
+{
+  return static_cast<SourceRule>(choose(name, {"automatic", "midpoint", "gauss", "exact"}));
+}
+
+Dealiasing parse_dealiasing(const std::string &name)
+{
+  return static_cast<Dealiasing>(choose(name, {"none", "two-thirds", "padding"}));
+}
+
+std::string parse_nonlinear_scheme(const std::string &name)
+{
+  const std::vector<std::string> schemes = exponential_scheme_names();
+  return schemes[choose(name, schemes)];
+}
+
 std::unique_ptr<Integrator> make_tgm(const Problem &problem, const RunOptions &run,
                                      const TgmOptions &options)
 {

@@ -7,11 +7,9 @@ namespace tgm
 {
 SpectralIntegrator::SpectralIntegrator(const Problem &problem, const RunOptions &run)
   : space(problem.grid, problem.complex, run.communicator, run.threads), transform(space),
-    n_components(problem.op.n_components())
+    field_components(problem.op.field_components()), op(problem.op)
 {
   check_walls(problem.op, problem.grid);
-  for (unsigned f = 0; f < problem.op.n_fields(); ++f)
-    field_components.push_back(problem.op.component(f));
 }
 
 std::shared_ptr<const ModeSystem> SpectralIntegrator::mode_system(const Problem &problem,
@@ -43,12 +41,11 @@ void SpectralIntegrator::probe(const std::vector<Point> &points, std::vector<Com
 
 unsigned SpectralIntegrator::failed_field()
 {
-  for (unsigned field = 0, c = 0; c < n_components; ++c)
+  for (unsigned c = 0; c < op.n_components(); ++c)
   {
-    field += field + 1 < field_components.size() && c == field_components[field + 1] ? 1 : 0;
     read_modes(time(), c, work);
     if (space.communicator.any(!all_finite(as_doubles(work.data()), 2 * work.size())))
-      return field;
+      return op.field_of(c);
   }
   return 0;
 }
@@ -56,9 +53,9 @@ unsigned SpectralIntegrator::failed_field()
 void SpectralIntegrator::restart(double time,
                                  const std::function<void(unsigned, Array<double> &)> &values)
 {
-  Spectra state(n_components);
+  Spectra state(op.n_components());
   Array<double> given;
-  for (unsigned c = 0; c < n_components; ++c)
+  for (unsigned c = 0; c < state.size(); ++c)
   {
     values(c, given);
     transform.forward(given.data(), state[c], space.field_parity);

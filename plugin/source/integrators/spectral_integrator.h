@@ -27,7 +27,7 @@ protected:
   std::vector<unsigned> field_components;
 
 private:
-  unsigned n_components;
+  LinearOperator op;
   Spectrum work;
 };
 } // namespace tgm

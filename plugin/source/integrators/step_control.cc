@@ -16,6 +16,7 @@ constexpr unsigned most_forced_steps = 1000;
 StepControl::StepControl(ModeStepper &stepper, const ModeSystem &system, const Space &space,
                          const LinearOperator &op, const Tolerances &tolerances)
   : stepper(stepper), system(system), space(space), tolerances(tolerances), fields(op.fields),
+    field_components(op.field_components()),
     influence(system.size, std::vector<double>(system.n_blocks()))
 {
   // An error in the n-th time derivative acts for the mode's own time scale, to the power n.
@@ -23,7 +24,6 @@ StepControl::StepControl(ModeStepper &stepper, const ModeSystem &system, const S
   {
     const unsigned first = op.component(f);
     const unsigned order = op.order(f);
-    field_components.push_back(first);
     for (std::size_t block = 0; block < system.n_blocks(); ++block)
     {
       double rate = 1 / tolerances.duration;

@@ -43,13 +43,7 @@ const Integrators::Registration registration(
 TgmOptions read_tgm_options(const Simulation &simulation, Mistakes &mistakes)
 {
   const auto read = [&](const char *key, auto &value, const auto &convert)
-  {
-    using Value = std::decay_t<decltype(value)>;
-    mistakes.attempt([&]
-                     { value = static_cast<Value>(simulation.parameters.parse(key, convert)); });
-  };
-  const auto one_of = [](const std::vector<std::string> &choices)
-  { return [choices](const std::string &text) { return choose(text, choices); }; };
+  { mistakes.attempt([&] { value = simulation.parameters.parse(key, convert); }); };
   const auto tolerance = [&](const std::string &text)
   {
     const double value = parse_number(text, simulation.scope);
@@ -59,17 +53,15 @@ TgmOptions read_tgm_options(const Simulation &simulation, Mistakes &mistakes)
       throw InputError("Only the integrator 'tgm' adapts its steps.");
     return value;
   };
-  const std::vector<std::string> schemes = exponential_scheme_names();
 
   TgmOptions options;
   read(tolerance_key, options.tolerance, tolerance);
   read(floor_key, options.absolute_tolerance, tolerance);
-  read(rule_key, options.source_rule, one_of({"automatic", "midpoint", "gauss", "exact"}));
+  read(rule_key, options.source_rule, parse_source_rule);
   read(nodes_key, options.n_nodes,
        [&](const std::string &text) { return parse_integer(text, simulation.scope, 1, 8); });
-  read(scheme_key, options.nonlinear_scheme,
-       [&](const std::string &text) { return schemes[choose(text, schemes)]; });
-  read(dealiasing_key, options.dealiasing, one_of({"none", "two-thirds", "padding"}));
+  read(scheme_key, options.nonlinear_scheme, parse_nonlinear_scheme);
+  read(dealiasing_key, options.dealiasing, parse_dealiasing);
   return options;
 }
 

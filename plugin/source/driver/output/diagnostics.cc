@@ -149,8 +149,7 @@ private:
   void add_integrals(const Snapshot &snapshot, std::vector<double> &row)
   {
     GridEvaluator::Options options;
-    for (unsigned f = 0; f < op.n_fields(); ++f)
-      options.field_components.push_back(op.component(f));
+    options.field_components = op.field_components();
     Spectra state(op.n_components());
     Array<double> values;
     Transform transform(space);
