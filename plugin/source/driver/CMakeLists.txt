@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cc builtin/*.cc checkpoint/*.cc input/*.cc output/*.cc)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 
 add_executable(tgm ${sources})
 set_target_properties(tgm PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,8 +1,8 @@
-#include "driver/manual.h"
-#include "driver/plugins.h"
-#include "driver/run.h"
-#include "driver/signals.h"
-#include "driver/world.h"
+#include "driver/input/manual.h"
+#include "driver/plugins/plugins.h"
+#include "driver/run/run.h"
+#include "driver/system/signals.h"
+#include "driver/system/world.h"
 
 #include <boost/program_options.hpp>
 

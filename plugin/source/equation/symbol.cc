@@ -73,6 +73,7 @@ public:
   using Line = std::vector<std::array<long double, 3>>;
 
   Symbol(const LinearOperator &op, const Space &space, Discretisation kind)
+    : odd_axes(op.odd_axes())
   {
     const auto factors = [&](unsigned position, const Orders &orders)
     {
@@ -94,7 +95,6 @@ public:
         parts[part->second].monomials.push_back(
           {coefficient * imaginary_power(orders[0] + orders[1] + orders[2]), factors(1, orders),
            factors(2, orders)});
-        odd_axes |= parity_of(orders);
       }
       terms.push_back({first_part, parts.size(), part_of_order.size() > part_of_order.count(0),
                        term.time_order == op.order(term.field), term.symbol});
@@ -142,7 +142,7 @@ public:
     }
   }
 
-  Parity odd_axes = 0;
+  const Parity odd_axes;
 
 private:
   struct Monomial

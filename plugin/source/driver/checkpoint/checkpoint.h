@@ -1,7 +1,7 @@
 #pragma once
 
+#include "driver/output/options.h"
 #include "driver/output/summary.h"
-#include "driver/output_options.h"
 
 // All of this is collective.
 namespace tgm

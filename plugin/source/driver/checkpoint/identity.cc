@@ -1,6 +1,6 @@
 #include "driver/checkpoint/identity.h"
 
-#include "driver/values.h"
+#include "driver/input/values.h"
 #include "expression/lexer.h"
 #include "expression/time_series.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "driver/simulation.h"
+#include "driver/input/simulation.h"
 
 namespace tgm
 {

@@ -2,8 +2,8 @@
 #include "driver/checkpoint/checksum.h"
 #include "driver/checkpoint/format.h"
 #include "driver/checkpoint/identity.h"
-#include "driver/hdf5.h"
-#include "driver/time_grid.h"
+#include "driver/output/time_grid.h"
+#include "driver/system/hdf5_handle.h"
 
 #include <nlohmann/json.hpp>
 

@@ -2,9 +2,9 @@
 #include "driver/checkpoint/checksum.h"
 #include "driver/checkpoint/format.h"
 #include "driver/checkpoint/identity.h"
-#include "driver/fields.h"
+#include "driver/output/fields.h"
 #include "driver/output/hdf5_file.h"
-#include "driver/warning.h"
+#include "driver/system/warning.h"
 
 #include <nlohmann/json.hpp>
 

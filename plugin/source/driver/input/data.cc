@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "driver/input/data_file.h"
 #include "driver/input/paths.h"
-#include "driver/warning.h"
+#include "driver/system/warning.h"
 #include "expression/lexer.h"
 #include "expression/time_series.h"
 

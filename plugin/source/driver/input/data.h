@@ -1,6 +1,6 @@
 #pragma once
 
-#include "driver/parameters.h"
+#include "driver/input/parameters.h"
 
 #include <tgm/grid.h>
 

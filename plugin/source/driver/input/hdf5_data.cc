@@ -1,6 +1,6 @@
 #include "base/text.h"
-#include "driver/hdf5.h"
 #include "driver/input/data_file.h"
+#include "driver/system/hdf5_handle.h"
 
 #include <tgm/exceptions.h>
 

@@ -1,7 +1,7 @@
 #include "driver/input/data.h"
-#include "driver/simulation.h"
-#include "driver/values.h"
-#include "driver/warning.h"
+#include "driver/input/simulation.h"
+#include "driver/input/values.h"
+#include "driver/system/warning.h"
 #include "equation/edges.h"
 #include "equation/series_range.h"
 
@@ -122,7 +122,7 @@ private:
 
   Grid read_grid()
   {
-    const auto number = [&](const std::string &text) { return parse_real(text, scope); };
+    const auto number = [&](const std::string &text) { return parse_number(text, scope); };
     const auto count = [&](const std::string &text)
     { return parse_integer(text, scope, 1, 1U << 29); };
     const auto boundary = [](const std::string &text) {
@@ -145,11 +145,11 @@ private:
   void read_span()
   {
     const bool has_start = read("Time stepping/Start time", span.start,
-                                [&](const std::string &text) { return parse_real(text, scope); });
+                                [&](const std::string &text) { return parse_number(text, scope); });
     span.end = span.start;
     const auto parse_end = [&](const std::string &text)
     {
-      const double end = parse_real(text, scope);
+      const double end = parse_number(text, scope);
       if (has_start && end < span.start)
         throw InputError(exact_text(end) + " lies before the start time " + exact_text(span.start) +
                          ".");

@@ -2,8 +2,8 @@
 
 #include "driver/output/gnuplot.h"
 #include "driver/output/picture.h"
+#include "driver/output/schedule.h"
 #include "driver/output/whole_file.h"
-#include "driver/schedule.h"
 
 #include <cstring>
 #include <sstream>

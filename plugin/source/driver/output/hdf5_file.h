@@ -1,7 +1,7 @@
 #pragma once
 
-#include "driver/hdf5.h"
 #include "driver/output/whole_file.h"
+#include "driver/system/hdf5_handle.h"
 
 #include <tgm/grid.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "driver/input/simulation.h"
 #include "driver/output/observer.h"
-#include "driver/simulation.h"
 
 #include <tgm/plugin.h>
 

@@ -1,7 +1,7 @@
+#include "driver/input/values.h"
 #include "driver/output/columns.h"
+#include "driver/output/options.h"
 #include "driver/output/whole_file.h"
-#include "driver/output_options.h"
-#include "driver/values.h"
 
 #include <sstream>
 

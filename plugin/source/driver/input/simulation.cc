@@ -1,0 +1,76 @@
+#include "driver/input/simulation.h"
+
+#include "driver/input/data.h"
+
+namespace tgm
+{
+Method Simulation::make_method(const std::string &name, double time_step,
+                               const std::string &key) const
+{
+  try
+  {
+    return Integrators::find(name).make(*this, {run.threads, time_step, run.communicator});
+  }
+  catch (const ParameterError &)
+  {
+    throw;
+  }
+  catch (const InputError &error)
+  {
+    // The core names the part of the problem that is at fault, if one is.
+    const std::string cause = error.what();
+    for (const std::string part :
+         {"Equation/Initial values", "Equation/Source", "Time stepping/TGM/Source rule"})
+      if (const std::string prefix = part.substr(part.rfind('/') + 1) + ": ";
+          cause.rfind(prefix, 0) == 0)
+        parameters.refuse(part, cause.substr(prefix.size()));
+    parameters.refuse(key, cause);
+  }
+}
+
+void declare_simulation_parameters(Parameters &parameters)
+{
+  parameters.declare("Dimension", "1", "1, 2 or 3.");
+  parameters.declare("Constants", "",
+                     "Names for numbers: `h = 10/63, L = 64*h`. Later ones may use earlier ones.");
+  parameters.declare(
+    data_key, "",
+    "Names for CSV or HDF5 files, relative to the parameter file: `rho = density.csv, v0 = "
+    "start.h5:v, drive = signal.csv`. A field on the grid is used as `rho`, and `:v` picks a "
+    "column. A time series with the columns `t,value` is used as `drive(t)`.");
+  parameters.declare("Threads", "0", "Per process. 0 shares the available cores among the ranks.");
+
+  parameters.declare("Grid/Points", "64",
+                     "Per axis; odd, even or prime. A periodic axis has no point at the upper "
+                     "corner. An axis with walls has one on each wall.");
+  parameters.declare("Grid/Lower corner", "0", "Per axis.");
+  parameters.declare("Grid/Upper corner", "1", "Per axis.");
+  parameters.declare(
+    "Grid/Boundary", "periodic",
+    "Per axis: `periodic`, `dirichlet` (u = 0) or `neumann` (zero normal derivative).");
+
+  parameters.declare("Equation/Operator", "diffusion",
+                     "The equation's linear part." + Operators::describe_choices());
+  parameters.declare("Equation/Coefficient", "1", "The operator's c.");
+  parameters.declare("Equation/Fields", "u", "The unknowns' names, comma-separated.");
+  Operators::declare_parameters(parameters);
+  Sources::declare_parameters(parameters);
+  parameters.declare("Equation/Initial values", "0",
+                     "Such as `u = sin(x); dt(u) = 0; dt(u,2) = 1`. What is left out is 0.");
+  parameters.declare("Equation/Exact solution", "",
+                     "Such as `u = exp(-t)*sin(x)`. If given, errors are reported against it.");
+
+  parameters.declare("Time stepping/Integrator", "tgm",
+                     "The method." + Integrators::describe_choices());
+  parameters.declare("Time stepping/Start time", "0", "The time of the initial values.");
+  parameters.declare("Time stepping/End time", "1", "The last step is shortened to land on it.");
+  parameters.declare("Time stepping/Time step", "0.01", "Step n ends at start + n*step.");
+  Integrators::declare_parameters(parameters);
+
+  parameters.declare("Comparison/Integrators", "",
+                     "Integrators that also run, each at each of the time steps, for "
+                     "`comparison.csv`. If only steps are given: the run's own.");
+  parameters.declare("Comparison/Time steps", "",
+                     "A list of steps. If only integrators are given: the run's own.");
+}
+} // namespace tgm

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "driver/input/registry.h"
+#include "integrators/integrator.h"
+
+namespace tgm
+{
+struct Simulation;
+
+using Operators = Registry<LinearOperator(const Parameters &, const Scope &)>;
+// Each gives one expression per row, and the equation's source is their sum.
+using Sources =
+  Registry<std::vector<Expr>(const Parameters &, const LinearOperator &, const Scope &)>;
+
+struct Method
+{
+  std::unique_ptr<Integrator> integrator;
+  // The problem in space that it solves.
+  Discretisation discretisation = Discretisation::spectral;
+  Dealiasing dealiasing = Dealiasing::none;
+};
+using Integrators = Registry<Method(const Simulation &, const RunOptions &)>;
+
+// What the parameters ask to be computed.
+struct Simulation
+{
+  // Sets an integrator up. If that is refused, the message names `key` or the part at fault.
+  Method make_method(const std::string &name, double time_step, const std::string &key) const;
+
+  const Parameters &parameters;
+  Scope scope;
+  Problem problem;
+  std::vector<Expr> exact_solution; // one per field, null where not given; empty if none is
+  std::string integrator;
+  RunOptions run;
+  // The comparison. Both are empty if there is none.
+  std::vector<std::string> compared_integrators;
+  std::vector<double> compared_steps;
+};
+
+void declare_simulation_parameters(Parameters &parameters);
+
+// Reads further keys, and adds their mistakes to the list. If that is not empty, parts of the
+// simulation are stand-ins, which are valid but not what the user asked for.
+using FurtherReading = std::function<void(const Simulation &, Mistakes &)>;
+
+// Throws a ParameterError that lists all mistakes, those that `read_further` finds too.
+Simulation read_simulation(const Parameters &parameters, const FurtherReading &read_further = {});
+} // namespace tgm

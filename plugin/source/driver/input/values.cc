@@ -1,0 +1,40 @@
+#include "driver/input/values.h"
+
+#include <tgm/exceptions.h>
+
+#include <cmath>
+
+namespace tgm
+{
+double read_real(const Parameters &parameters, const std::string &key, const Scope &scope)
+{
+  return parameters.parse(key, [&](const std::string &text) { return parse_number(text, scope); });
+}
+
+double parse_positive(const std::string &text, const Scope &scope)
+{
+  const double value = parse_number(text, scope);
+  if (value <= 0)
+    throw InputError("It must be above 0, but is " + exact_text(value) + ".");
+  return value;
+}
+
+std::size_t parse_integer(const std::string &text, const Scope &scope, std::size_t least,
+                          std::size_t most)
+{
+  const double value = parse_number(text, scope);
+  const double nearest = std::round(value);
+  // L/h is seldom a whole number to the last bit.
+  if (std::abs(value - nearest) > 1e-14 * std::abs(value))
+    throw InputError("It must be an integer, but is " + exact_text(value) + ".");
+  if (nearest < static_cast<double>(least) || nearest > static_cast<double>(most))
+    throw InputError(exact_text(nearest) + " is outside the limits " + std::to_string(least) +
+                     " to " + std::to_string(most) + ".");
+  return static_cast<std::size_t>(nearest);
+}
+
+bool parse_switch(const std::string &text)
+{
+  return choose(text, {"true", "false", "yes", "no", "on", "off"}) % 2 == 0;
+}
+} // namespace tgm

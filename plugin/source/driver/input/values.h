@@ -1,0 +1,33 @@
+#pragma once
+
+#include "base/text.h"
+#include "driver/input/parameters.h"
+#include "expression/parser.h"
+
+#include <string>
+#include <vector>
+
+// Conversions of a parameter's text. All throw InputError.
+namespace tgm
+{
+double read_real(const Parameters &parameters, const std::string &key, const Scope &scope);
+
+double parse_positive(const std::string &text, const Scope &scope);
+
+std::size_t parse_integer(const std::string &text, const Scope &scope, std::size_t least,
+                          std::size_t most);
+
+bool parse_switch(const std::string &text);
+
+// Converts each item of a list.
+template <typename Convert>
+auto parse_list(const std::string &text, char separator, const Convert &convert)
+{
+  const std::vector<std::string> items = split(text, separator);
+  std::vector<decltype(convert(text))> values;
+  values.reserve(items.size());
+  for (const std::string &item : items)
+    values.push_back(convert(item));
+  return values;
+}
+} // namespace tgm

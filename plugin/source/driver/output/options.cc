@@ -1,0 +1,158 @@
+#include "driver/output/options.h"
+
+#include "driver/input/values.h"
+#include "driver/output/columns.h"
+#include "driver/output/diagnostics.h"
+#include "driver/output/fields.h"
+#include "driver/output/film.h"
+
+#include <fstream>
+#include <set>
+
+namespace tgm
+{
+namespace
+{
+std::filesystem::path parse_directory(const std::string &text)
+{
+  if (text.empty())
+    throw InputError("It is empty. The working directory is '.'.");
+  std::error_code unknown;
+  if (std::filesystem::exists(text, unknown) && !std::filesystem::is_directory(text, unknown))
+    throw InputError(quote(text) + " exists and is not a directory.");
+  // A user's own parameter file may well have this name. ParameterHandler starts ours with a
+  // heading.
+  std::string heading;
+  if (std::getline(std::ifstream(std::filesystem::path(text) / "parameters.prm"), heading) &&
+      trim(heading) != "# Listing of Parameters")
+    throw InputError(quote(text) + " holds a parameters.prm that tgm did not write, and would "
+                                   "overwrite. Use another directory.");
+  return text;
+}
+
+std::set<std::string> parse_formats(const std::string &text, unsigned dimension)
+{
+  if (text.empty())
+    return {dimension == 1 ? "csv" : "vtu"};
+  std::set<std::string> names;
+  if (fold(text) != "none")
+    for (const std::string &item : split(text, ','))
+      names.insert(Formats::find(item).name);
+  return names;
+}
+
+double parse_interval(const std::string &text, const Simulation &simulation,
+                      const std::string &things)
+{
+  const double span = simulation.problem.end_time - simulation.problem.start_time;
+  const double interval = parse_number(text, simulation.scope);
+  if (interval < 0)
+    throw InputError("It must not be negative, but is " + exact_text(interval) + ".");
+  if (interval > 0 && span / interval > 1e5)
+    throw InputError("It gives " + rounded_text(span / interval) + " " + things +
+                     ", past the limit of 100000.");
+  return interval;
+}
+
+void add_diagnostics(const Simulation &simulation, bool by_default, OutputOptions &output)
+{
+  const Parameters &parameters = simulation.parameters;
+  const std::vector<Integral> integrals = parameters.parse(
+    "Output/Integrals", [&](const std::string &text) { return parse_integrals(text, simulation); });
+  if (parameters.parse(
+        "Output/Diagnostics", [&](const std::string &text)
+        { return text.empty() ? by_default || !integrals.empty() : parse_switch(text); }))
+    output.observers.push_back(
+      make_diagnostics(output.directory, simulation, integrals, output.plots));
+  else if (!integrals.empty())
+    parameters.refuse("Output/Integrals", "They are part of Output/Diagnostics, which is off.");
+}
+} // namespace
+
+void declare_output_parameters(Parameters &parameters)
+{
+  parameters.declare("Output/Directory", "output", "Relative to the working directory.");
+  parameters.declare(
+    "Output/Formats", "",
+    "A list of snapshot formats, or `none`. If empty: `csv` in 1D, `vtu` in 2D and 3D." +
+      Formats::describe_choices());
+  parameters.declare("Output/Interval", "0",
+                     "The time between snapshots, which need not be a multiple of the step. 0 "
+                     "writes the first and last only.");
+  parameters.declare("Output/Time derivatives", "false",
+                     "Also write the state's time derivatives, as `dt_u`, `dt2_u`.");
+  parameters.declare("Output/Plots", "true",
+                     "Draw PNG plots with gnuplot; without it only the scripts are written. Off "
+                     "when `Formats` is `none`.");
+  parameters.declare("Output/Animation", "false",
+                     "With plots, in 2D and 3D: also draw `animation.gif`, of about 60 frames.");
+  parameters.declare(
+    "Output/Diagnostics", "",
+    "Whether each snapshot adds every field's minimum, maximum, mean and L2 norm to "
+    "`diagnostics.csv`. If empty: true, unless there are neither `Formats` nor `Integrals`.");
+  parameters.declare(
+    "Output/Integrals", "",
+    "More diagnostics, each integrated over the box: `mass = u; energy = dx(u)^2/2`. "
+    "They may use all that `Source` may.");
+  Formats::declare_parameters(parameters);
+  Observers::declare_parameters(parameters);
+  parameters.declare(
+    "Checkpoint/Interval", "0",
+    "The simulated time between checkpoints; one more is written at the end. With 0, "
+    "only SIGTERM and SIGINT write one.");
+  parameters.declare(
+    "Checkpoint/Resume", "false",
+    "Continue from the output directory's checkpoint, or start afresh if there is none.");
+}
+
+OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistakes)
+{
+  const Parameters &parameters = simulation.parameters;
+  const Problem &problem = simulation.problem;
+  const auto read = [&](const char *key, auto &value, const auto &convert)
+  { mistakes.attempt([&] { value = parameters.parse(key, convert); }); };
+  const auto interval_of = [&](const char *things)
+  {
+    return [&, things](const std::string &text)
+    { return parse_interval(text, simulation, things); };
+  };
+
+  OutputOptions output;
+  std::set<std::string> formats;
+  bool animation = false;
+  read("Output/Directory", output.directory, parse_directory);
+  read("Output/Formats", formats,
+       [&](const std::string &text) { return parse_formats(text, simulation.scope.dimension); });
+  read("Output/Interval", output.interval, interval_of("snapshots"));
+  read("Output/Time derivatives", output.time_derivatives, parse_switch);
+  read("Output/Plots", output.plots, parse_switch);
+  read("Output/Animation", animation, parse_switch);
+  read("Checkpoint/Interval", output.checkpoint_interval, interval_of("checkpoints"));
+  read("Checkpoint/Resume", output.resume, parse_switch);
+  if (output.interval == 0)
+    output.interval = problem.end_time - problem.start_time;
+  output.plots = output.plots && !formats.empty();
+
+  const Communicator &ranks = simulation.run.communicator;
+  const SnapshotLayout layout{
+    output.directory, ranks, Slab(problem.grid, ranks), problem.complex,
+    part_names(make_columns(problem.op, output.time_derivatives), problem.complex)};
+  for (const std::string &name : layout.names)
+    if (std::count(layout.names.begin(), layout.names.end(), name) > 1)
+      parameters.refuse("Equation/Fields",
+                        "Two columns of the output would be named " + quote(name) + ".");
+  for (const std::string &name : formats)
+    output.observers.push_back(Formats::find(name).make(layout));
+  mistakes.attempt([&] { add_diagnostics(simulation, !formats.empty(), output); });
+  if (output.plots && (animation || problem.grid.dimension() == 1))
+    output.observers.push_back(make_film(output.directory, simulation));
+  for (const Observers::Entry &entry : Observers::entries())
+    mistakes.attempt(
+      [&]
+      {
+        if (std::unique_ptr<Observer> observer = entry.make(output.directory, simulation))
+          output.observers.push_back(std::move(observer));
+      });
+  return output;
+}
+} // namespace tgm

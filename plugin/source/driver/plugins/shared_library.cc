@@ -1,0 +1,86 @@
+#include "driver/plugins/shared_library.h"
+
+#include "base/text.h"
+
+#include <dlfcn.h>
+#include <elf.h>
+
+#include <filesystem>
+#include <fstream>
+#include <set>
+
+namespace tgm
+{
+namespace
+{
+// The libraries that an ELF file links. What is no such file is left for dlopen() to refuse.
+std::vector<std::string> linked_libraries(const std::string &path)
+{
+  std::ifstream file(path, std::ios::binary);
+  const auto read = [&](auto &record, std::uint64_t offset)
+  {
+    return bool(file.seekg(static_cast<std::streamoff>(offset))
+                  .read(reinterpret_cast<char *>(&record), sizeof record));
+  };
+  std::vector<std::string> names;
+  Elf64_Ehdr header{};
+  if (!read(header, 0) || !std::equal(ELFMAG, &ELFMAG[SELFMAG], header.e_ident))
+    return names;
+  Elf64_Shdr section{};
+  Elf64_Shdr strings{};
+  for (unsigned s = 0; s < header.e_shnum && read(section, header.e_shoff + s * sizeof section);
+       ++s)
+  {
+    if (section.sh_type != SHT_DYNAMIC ||
+        !read(strings, header.e_shoff + section.sh_link * sizeof section))
+      continue;
+    Elf64_Dyn entry{};
+    for (std::uint64_t at = 0; at < section.sh_size && read(entry, section.sh_offset + at);
+         at += sizeof entry)
+      if (entry.d_tag == DT_NEEDED)
+        std::getline(file.seekg(static_cast<std::streamoff>(strings.sh_offset + entry.d_un.d_val)),
+                     names.emplace_back(), '\0');
+  }
+  return names;
+}
+
+// Two builds of deal.II in one process corrupt memory as they start, so this precedes loading.
+void require_same_builds(const std::string &path)
+{
+  for (const std::string &name : linked_libraries(path))
+  {
+    const bool deal_ii = fold(name).rfind("libdeal", 0) == 0;
+    if ((deal_ii || name.rfind("libtgm", 0) == 0) &&
+        dlopen(name.c_str(), RTLD_LAZY | RTLD_NOLOAD) == nullptr)
+      throw InputError(
+        "The plugin " + quote(path) + " links " + name + ", but this driver runs on another " +
+        (deal_ii ? "version or build (debug or release) of deal.II" : "version of TGM") +
+        ". Rebuild the plugin with the driver's version and CMAKE_BUILD_TYPE.");
+  }
+}
+} // namespace
+
+void load_plugin(const std::string &path, plugin::Registry &registry)
+{
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored))
+    throw InputError("The library " + quote(path) + " does not exist.");
+  require_same_builds(path);
+  void *library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
+  if (library == nullptr)
+    throw InputError(std::string("The library cannot be loaded: ") + dlerror() + ".");
+  static std::set<void *> loaded;
+  if (!loaded.insert(library).second)
+    return;
+  const auto version = reinterpret_cast<int (*)()>(dlsym(library, "tgm_plugin_version"));
+  const auto enter =
+    reinterpret_cast<void (*)(plugin::Registry &)>(dlsym(library, "tgm_register_plugin"));
+  if (version == nullptr || enter == nullptr)
+    throw InputError("The library " + quote(path) + " is no TGM plugin: it lacks TGM_PLUGIN.");
+  if (version() != plugin::interface_version)
+    throw InputError("The plugin " + quote(path) + " was built for version " +
+                     std::to_string(version()) +
+                     " of the plugin interface, but this driver has version " +
+                     std::to_string(plugin::interface_version) + ". Rebuild it.");
+  enter(registry);
+}
+} // namespace tgm

@@ -1,0 +1,120 @@
+#include "driver/run/comparison.h"
+
+#include "driver/input/tgm_method.h"
+#include "driver/output/fields.h"
+#include "driver/run/reference.h"
+#include "driver/run/time_loop.h"
+#include "driver/system/stopwatch.h"
+
+namespace tgm
+{
+namespace
+{
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+// Computes each converged solution once.
+class ConvergedSolutions
+{
+public:
+  explicit ConvergedSolutions(const Simulation &simulation) : simulation(simulation) {}
+
+  const std::vector<Column> &get(Discretisation discretisation, Dealiasing dealiasing)
+  {
+    std::vector<Column> &fields = known[{discretisation, dealiasing}];
+    if (fields.empty())
+      fields = converged_solution(simulation, discretisation, dealiasing);
+    return fields;
+  }
+
+private:
+  const Simulation &simulation;
+  std::map<std::pair<Discretisation, Dealiasing>, std::vector<Column>> known;
+};
+
+struct Trial
+{
+  ComparisonRow row;
+  std::vector<Column> fields; // empty after a blow-up
+};
+
+Trial run_trial(const Simulation &simulation, const std::string &name, double step,
+                const Solution &reference, ConvergedSolutions &converged)
+{
+  Trial trial{{name, step, infinity, infinity}, {}};
+  ComparisonRow &row = trial.row;
+  const Stopwatch stopwatch;
+  Method method = simulation.make_method(name, step, "Comparison/Integrators");
+  try
+  {
+    trial.fields = solve(*method.integrator, simulation, step, name);
+  }
+  catch (const BlowUp &)
+  {
+    trial.fields.clear();
+  }
+  row.seconds = stopwatch.seconds();
+  row.stability_limit = method.integrator->stability_limit();
+  method.integrator.reset();
+  if (trial.fields.empty())
+    return trial;
+
+  const Communicator &ranks = simulation.run.communicator;
+  const double error = relative_error(ranks, trial.fields, reference.columns);
+  // An unstable run that ends before it overflows has blown up all the same.
+  if (step > row.stability_limit && error > 1e3)
+    return {row, {}};
+  row.error = error;
+  row.time_error =
+    relative_error(ranks, trial.fields, converged.get(method.discretisation, method.dealiasing));
+  return trial;
+}
+
+// NaN where the errors show instability or rounding, not the method.
+double observed_order(const ComparisonRow &a, const ComparisonRow &b)
+{
+  const auto telling = [](const ComparisonRow &row)
+  {
+    return row.time_error > 1e-13 && row.time_error < infinity &&
+           row.time_step <= row.stability_limit;
+  };
+  if (!telling(a) || !telling(b) || a.time_step == b.time_step)
+    return std::numeric_limits<double>::quiet_NaN();
+  return std::log(a.time_error / b.time_error) / std::log(a.time_step / b.time_step);
+}
+} // namespace
+
+Comparison compare(const Simulation &simulation)
+{
+  ConvergedSolutions converged(simulation);
+  Comparison comparison;
+  if (simulation.exact_solution.empty())
+    comparison.reference = {
+      "converged TGM",
+      converged.get(Discretisation::spectral, read_tgm_options(simulation).dealiasing)};
+  else
+    comparison.reference = {"exact solution", sample_exact_solution(simulation)};
+
+  const std::vector<double> &steps = simulation.compared_steps;
+  const auto distance = [&](double step)
+  { return std::abs(std::log(step / simulation.run.time_step)); };
+  const auto plotted = std::min_element(
+    steps.begin(), steps.end(), [&](double a, double b) { return distance(a) < distance(b); });
+  for (const std::string &name : simulation.compared_integrators)
+    for (auto step = steps.begin(); step != steps.end(); ++step)
+    {
+      Trial trial = run_trial(simulation, name, *step, comparison.reference, converged);
+      if (step != steps.begin())
+        trial.row.order = observed_order(comparison.rows.back(), trial.row);
+      comparison.rows.push_back(trial.row);
+      if (step == plotted && name != simulation.integrator && simulation.scope.dimension == 1 &&
+          !trial.fields.empty())
+        comparison.samples.push_back({solution_label(name, *step), std::move(trial.fields)});
+    }
+  return comparison;
+}
+
+std::string solution_label(const std::string &integrator, double step)
+{
+  return integrator + ", step " + rounded_text(step);
+}
+} // namespace tgm

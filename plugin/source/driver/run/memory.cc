@@ -1,0 +1,71 @@
+#include "driver/run/memory.h"
+
+#include "driver/input/tgm_method.h"
+#include "driver/system/world.h"
+
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <fstream>
+#include <limits>
+
+namespace tgm
+{
+namespace
+{
+// The bytes that this rank can still allocate without swapping. Infinite if unknown.
+double available_memory()
+{
+  double bytes = std::numeric_limits<double>::infinity();
+  std::ifstream system("/proc/meminfo");
+  for (std::string word; system >> word;)
+    if (double kilobytes = 0; word == "MemAvailable:" && system >> kilobytes)
+      bytes = 1024 * kilobytes;
+  // A container's limit, in either version of control groups.
+  for (const char *path :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
+    if (double limit = 0; std::ifstream(path) >> limit)
+      bytes = std::min(bytes, limit);
+  bytes /= ranks_on_this_machine();
+  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+  return bytes;
+}
+} // namespace
+
+double checked_memory(const Simulation &simulation, const OutputOptions &output)
+{
+  const Problem &problem = simulation.problem;
+  const Communicator &ranks = simulation.run.communicator;
+  const unsigned n_fields = problem.op.n_fields();
+  // A comparison holds a trial, its reference, and a converged solution in each discretisation.
+  unsigned n_columns = n_fields * (!simulation.compared_steps.empty()  ? 4
+                                   : simulation.exact_solution.empty() ? 0
+                                                                       : 1);
+  if (output.any_observer(&Observer::needs_snapshots) || !simulation.exact_solution.empty())
+    n_columns += output.time_derivatives ? problem.op.n_components() : n_fields;
+  const auto n_points = static_cast<double>(problem.grid.size());
+  const double share = ranks.max(static_cast<double>(Slab(problem.grid, ranks).size())) / n_points;
+  const double needed =
+    share * (estimate_memory(problem, read_tgm_options(simulation)) +
+             n_columns * n_points * (problem.complex ? sizeof(Complex) : sizeof(double)));
+  if (const double available = world().min(available_memory()); needed > available)
+    simulation.parameters.refuse("Grid/Points",
+                                 "The run needs about " + memory_text(needed) +
+                                   " of memory per process, but " + memory_text(available) +
+                                   " is available. Use fewer points, or more machines.");
+  return needed;
+}
+
+std::string memory_text(double bytes)
+{
+  const char *unit = "bytes";
+  for (const char *larger : {"kB", "MB", "GB", "TB", "PB"})
+    if (bytes >= 999.5)
+    {
+      bytes /= 1000;
+      unit = larger;
+    }
+  return rounded_text(bytes, 3) + " " + unit;
+}
+} // namespace tgm

@@ -1,0 +1,162 @@
+#include "driver/run/recorder.h"
+
+#include "driver/output/fields.h"
+#include "driver/output/whole_file.h"
+#include "driver/run/time_loop.h"
+#include "driver/system/signals.h"
+#include "driver/system/warning.h"
+
+namespace tgm
+{
+Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
+                   Integrator &integrator, Summary &summary, std::vector<Column> &columns,
+                   bool resumed)
+  : simulation(simulation), output(output), integrator(integrator), summary(summary),
+    columns(columns), resumed(resumed),
+    takes_snapshots(output.any_observer(&Observer::needs_snapshots)),
+    watches_steps(output.any_observer(&Observer::needs_every_step)),
+    snapshots(simulation.problem, output.interval), n_synced(summary.snapshots.size())
+{
+  const Problem &problem = simulation.problem;
+  if (!summary.snapshots.empty())
+    snapshots.skip_through(summary.snapshots.back().time);
+  if (output.checkpoint_interval > 0)
+    checkpoints.emplace(problem, output.checkpoint_interval).skip_through(integrator.time());
+  // Not at the start: noise in the initial values often dies out at once.
+  if (problem.is_nonlinear())
+    resolution_checks.emplace(problem, (problem.end_time - problem.start_time) / 16)
+      .skip_through(integrator.time());
+}
+
+void Recorder::run()
+{
+  const Problem &problem = simulation.problem;
+  const Stopwatch stopwatch;
+  summary.timings["output"] = 0;
+  try
+  {
+    if (!resumed)
+      after_step(0);
+    run_time_loop(integrator, simulation, simulation.run.time_step, simulation.integrator,
+                  {!watches_steps, [this](double stop) { before_step(stop); },
+                   [this](std::uint64_t n_steps) { after_step(n_steps); }});
+  }
+  catch (const Interruption &)
+  {
+    write_checkpoint();
+    throw Interruption(
+      " To go on from its checkpoint, run again with --set Checkpoint/Resume=true.");
+  }
+  summary.timings["stepping"] = stopwatch.seconds() - summary.timings["output"];
+
+  const std::size_t n_before = summary.snapshots.size();
+  record_until(problem.end_time);
+  if (summary.snapshots.size() == n_before && (output.plots || !simulation.exact_solution.empty()))
+    read_columns(integrator, simulation, integrator.time(), columns);
+  if (last_checkpoint)
+    commit(*last_checkpoint);
+}
+
+void Recorder::record_until(double stop)
+{
+  for (const auto &observer : output.observers)
+    observer->look_ahead(integrator, stop);
+  while (const auto moment =
+           takes_snapshots ? snapshots.next(integrator.time(), stop) : std::nullopt)
+  {
+    take_snapshot(*moment);
+    // Where all steps are merged into one, the snapshots are the whole work.
+    if (integrator.time() < stop)
+    {
+      checkpoint_if_due(moment->time);
+      if (simulation.run.communicator.any(was_signalled()))
+        throw Interruption();
+    }
+  }
+}
+
+// The end time shapes the last step, so a run that is extended goes on from before that step.
+void Recorder::before_step(double stop)
+{
+  record_until(stop);
+  if (stop == simulation.problem.end_time && (checkpoints || resumed))
+    last_checkpoint.emplace(simulation, output, integrator, summary.steps);
+}
+
+void Recorder::after_step(std::uint64_t n_steps)
+{
+  summary.steps += n_steps;
+  if (watches_steps)
+    for (const auto &observer : output.observers)
+      observer->step(integrator);
+  if (resolution_checks && resolution_checks->skip_through(integrator.time()))
+    if (const std::optional<unsigned> field = integrator.unresolved_field())
+    {
+      warn("The grid is too coarse: at t = " + rounded_text(integrator.time()) +
+           " the highest modes of " + quote(simulation.problem.op.fields[*field]) +
+           " hold over 1e-5 of its energy, so it is not resolved. Raise Grid/Points.");
+      resolution_checks.reset();
+    }
+  if (!last_checkpoint)
+    checkpoint_if_due(integrator.time());
+}
+
+void Recorder::take_snapshot(const Schedule::Moment &moment)
+{
+  const Stopwatch stopwatch;
+  read_columns(integrator, simulation, moment.read_time, columns);
+  const Snapshot snapshot{moment.time, summary.snapshots.size(), columns,
+                          [&](unsigned component, Array<double> &values)
+                          { integrator.read(moment.read_time, component, values); }};
+  SnapshotRecord record{moment.time, {}};
+  for (const auto &observer : output.observers)
+    for (std::string &file : observer->snapshot(snapshot))
+      record.files.push_back(std::move(file));
+  summary.snapshots.push_back(record);
+  // The lists grow, so a run of many snapshots does not write them for each.
+  if (simulation.run.communicator.any(snapshot.index < 100 || since_published.seconds() > 2))
+  {
+    publish(simulation, output, summary);
+    since_published = {};
+  }
+  summary.timings["output"] += stopwatch.seconds();
+}
+
+void Recorder::checkpoint_if_due(double time)
+{
+  if (checkpoints && checkpoints->skip_through(time))
+    write_checkpoint();
+}
+
+void Recorder::write_checkpoint()
+{
+  const Stopwatch stopwatch;
+  CheckpointWriter checkpoint(simulation, output, integrator, summary.steps);
+  commit(checkpoint);
+  summary.timings["output"] += stopwatch.seconds();
+}
+
+// A resumed run relies on the snapshots that its checkpoint lists.
+void Recorder::commit(CheckpointWriter &checkpoint)
+{
+  simulation.run.communicator.on_first(
+    [&]
+    {
+      for (; n_synced < summary.snapshots.size(); ++n_synced)
+        for (const std::string &file : summary.snapshots[n_synced].files)
+          sync_to_disk(output.directory / file);
+    });
+  checkpoint.commit(summary.snapshots);
+}
+
+void publish(const Simulation &simulation, const OutputOptions &output, const Summary &summary)
+{
+  simulation.run.communicator.on_first(
+    [&]
+    {
+      write_summary(output.directory, summary);
+      for (const auto &observer : output.observers)
+        observer->publish(summary.snapshots);
+    });
+}
+} // namespace tgm

@@ -1,0 +1,58 @@
+#include "driver/run/reference.h"
+
+#include "driver/input/tgm_method.h"
+#include "driver/output/fields.h"
+#include "driver/run/time_loop.h"
+#include "driver/system/warning.h"
+
+namespace tgm
+{
+std::vector<Column> converged_solution(const Simulation &simulation, Discretisation discretisation,
+                                       Dealiasing dealiasing)
+{
+  constexpr unsigned most_halvings = 7;
+  constexpr double agreement = 1e-13;
+  // Below this, a change that has stopped falling is taken for rounding.
+  constexpr double rounding_floor = 1e-10;
+
+  const Problem &problem = simulation.problem;
+  const Communicator &ranks = simulation.run.communicator;
+  TgmOptions options{SourceRule::automatic, 8, "luan-ostermann", dealiasing, discretisation};
+  // Halving alone converges slowly where the source jumps.
+  if (!problem.is_nonlinear())
+    options.tolerance = agreement;
+  else if (read_tgm_options(simulation).tolerance > 0)
+    options.tolerance = rounding_floor;
+  double step =
+    *std::min_element(simulation.compared_steps.begin(), simulation.compared_steps.end());
+  step = std::min(step, problem.end_time - problem.start_time);
+  double change = std::numeric_limits<double>::infinity();
+  std::vector<Column> best;
+  for (unsigned halvings = 0; halvings <= most_halvings; ++halvings, step /= 2)
+    try
+    {
+      const auto integrator = make_tgm(problem, {simulation.run.threads, step, ranks}, options);
+      std::vector<Column> finer = solve(*integrator, simulation, step, "reference");
+      if (integrator->longest_exact_step() > 0)
+        return finer;
+      const double last_change = change;
+      if (!best.empty())
+        change = relative_error(ranks, best, finer);
+      best = std::move(finer);
+      if (change <= std::max(agreement, options.tolerance) ||
+          (change < rounding_floor && change > last_change / 2))
+        return best;
+    }
+    catch (const BlowUp &)
+    {
+      best.clear();
+    }
+  if (best.empty())
+    throw RunError(
+      "The comparison has no reference: TGM's solution is not finite even with a step of " +
+      rounded_text(2 * step) + ".");
+  warn("The comparison's reference did not converge: its last two runs differ by " +
+       rounded_text(change, 2) + ", so smaller errors mean nothing.");
+  return best;
+}
+} // namespace tgm

@@ -1,0 +1,178 @@
+#include "driver/run/run.h"
+
+#include "driver/input/tgm_method.h"
+#include "driver/output/directory.h"
+#include "driver/output/fields.h"
+#include "driver/output/whole_file.h"
+#include "driver/run/comparison.h"
+#include "driver/run/memory.h"
+#include "driver/run/overview.h"
+#include "driver/run/recorder.h"
+#include "driver/system/signals.h"
+#include "driver/system/world.h"
+
+#include <iostream>
+
+namespace tgm
+{
+Run::Run(const Parameters &parameters)
+  : simulation(read_simulation(parameters,
+                               [this](const Simulation &so_far, Mistakes &mistakes)
+                               {
+                                 read_tgm_options(so_far, mistakes);
+                                 output = read_output_options(so_far, mistakes);
+                               }))
+{
+  solution = {solution_label(simulation.integrator, simulation.run.time_step),
+              make_columns(simulation.problem.op, output.time_derivatives)};
+  const double memory = checked_memory(simulation, output);
+  // These are made only to be refused now rather than after the run, and are freed at once.
+  sample_exact_solution(simulation);
+  for (const std::string &name : simulation.compared_integrators)
+    if (name != simulation.integrator)
+      simulation.make_method(name, simulation.compared_steps.front(), "Comparison/Integrators");
+
+  const Stopwatch stopwatch;
+  integrator =
+    simulation
+      .make_method(simulation.integrator, simulation.run.time_step, "Time stepping/Integrator")
+      .integrator;
+  summary.timings["setup"] = stopwatch.seconds();
+  summary.integrator = simulation.integrator;
+  summary.source_rule = integrator->source_rule();
+  print_overview(simulation, *integrator, memory);
+}
+
+bool Run::load_checkpoint()
+{
+  if (!output.resume)
+    return false;
+  const bool found = resume(simulation, output, *integrator, summary);
+  std::cout << "Resume      "
+            << (found ? "from the checkpoint, at t = " + rounded_text(integrator->time()) +
+                          " with " + std::to_string(summary.snapshots.size()) + " snapshot(s)"
+                      : "there is no checkpoint yet, so the run starts afresh")
+            << std::endl;
+  return found;
+}
+
+void Run::execute()
+{
+  // One rank is enough for a line of points.
+  if (ranks.size() < world().size())
+    world().on_first([&] { write_all(); });
+  else
+    write_all();
+}
+
+void Run::write_all()
+{
+  std::optional<OutputDirectory> directory;
+  ranks.on_first([&] { directory.emplace(output.directory); });
+  const bool resumed = load_checkpoint();
+  ranks.on_first(
+    [&]
+    {
+      if (!resumed)
+        set_checkpoint_aside(output.directory);
+      write_text_file(output.directory / "parameters.prm", simulation.parameters.to_prm());
+    });
+  publish(simulation, output, summary);
+
+  // What was written before a failure is still closed and listed.
+  attempt([&]
+          { Recorder(simulation, output, *integrator, summary, solution.columns, resumed).run(); });
+  integrator.reset();
+  attempt([&] { publish(simulation, output, summary); });
+  for (const auto &observer : output.observers)
+    attempt([&] { ranks.on_first([&] { observer->finish(); }); });
+  if (summary.failure.empty())
+    attempt([&] { analyse(); });
+  if (summary.failure.empty())
+    summary.status = "finished";
+  attempt([&] { ranks.on_first([&] { write_summary(output.directory, summary); }); });
+  if (!summary.failure.empty())
+    throw RunError(summary.failure);
+  std::cout << "Output      " << output.directory.string() << '\n';
+}
+
+// Keeps the first failure in the summary.
+void Run::attempt(const std::function<void()> &work)
+{
+  try
+  {
+    work();
+  }
+  catch (const std::exception &failure)
+  {
+    if (summary.failure.empty())
+    {
+      summary.status = dynamic_cast<const Interruption *>(&failure) ? "interrupted" : "failed";
+      summary.failure = message_of(failure);
+      if (dynamic_cast<const BlowUp *>(&failure) != nullptr && integrator)
+        summary.failure += " " + remedy();
+    }
+    if (ranks.size() > 1)
+      await_common_failure(summary.failure, 1);
+  }
+}
+
+std::string Run::remedy() const
+{
+  if (const double limit = integrator->stability_limit(); simulation.run.time_step > limit)
+    return "Use a Time step below " + rounded_text(limit) + ", or the integrator tgm.";
+  if (simulation.problem.is_nonlinear())
+    return "Try a smaller Time step or a Tolerance, and more Points or Dealiasing. If the time "
+           "stays the same, the equation itself blows up there.";
+  if (integrator->growth_rate() > 0)
+    return "The operator lets modes grow: check its signs, or use an earlier End time.";
+  return "Check whether Source is singular at that time.";
+}
+
+void Run::measure_errors(const Solution &exact)
+{
+  for (std::size_t field = 0; field < exact.columns.size(); ++field)
+    if (const std::string &name = exact.columns[field].name; simulation.exact_solution[field])
+    {
+      const double error = relative_error(ranks, solution.columns, exact.columns, field, field + 1);
+      summary.errors[name] = error;
+      std::cout << "Error       " << rounded_text(error, 4) << " in " << name
+                << ", relative L2 against the exact solution\n";
+    }
+}
+
+void Run::analyse()
+{
+  std::cout << "Stepping    " << summary.steps << " step(s) in "
+            << rounded_text(summary.timings["stepping"], 3) << " s\n";
+  Comparison comparison;
+  if (!simulation.compared_steps.empty())
+  {
+    const Stopwatch stopwatch;
+    comparison = compare(simulation);
+    summary.timings["comparison"] = stopwatch.seconds();
+    std::cout << "Reference   " << comparison.reference.label << "\n\n"
+              << comparison_table(comparison.rows) << std::endl;
+    ranks.on_first(
+      [&]
+      {
+        write_comparison(output.directory, comparison.rows);
+        if (output.plots)
+          plot_comparison(output.directory, comparison.rows);
+      });
+  }
+  else if (!simulation.exact_solution.empty())
+    comparison.reference = {"exact solution", sample_exact_solution(simulation)};
+  if (!simulation.exact_solution.empty())
+    measure_errors(comparison.reference);
+
+  if (!output.plots)
+    return;
+  solution.columns.resize(simulation.problem.op.n_fields());
+  std::vector<const Solution *> solutions = {&solution};
+  for (const Solution &sample : comparison.samples)
+    solutions.push_back(&sample);
+  plot_solutions(output.directory, simulation, solutions,
+                 comparison.reference.columns.empty() ? nullptr : &comparison.reference);
+}
+} // namespace tgm

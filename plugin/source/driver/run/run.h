@@ -1,0 +1,37 @@
+#pragma once
+
+#include "driver/output/options.h"
+#include "driver/output/solution_plot.h"
+#include "driver/output/summary.h"
+
+namespace tgm
+{
+// One run of the driver, from parameters to files.
+class Run
+{
+public:
+  // Checks all input, sets the integrator up and prints an overview. It writes no file, and throws
+  // InputError.
+  explicit Run(const Parameters &parameters);
+
+  // Continues from the checkpoint, if that is asked for and there is one. It writes no file either.
+  bool load_checkpoint();
+
+  // Throws InputError for a checkpoint that is refused, and RunError after that.
+  void execute();
+
+private:
+  void write_all();
+  void attempt(const std::function<void()> &work);
+  std::string remedy() const;
+  void measure_errors(const Solution &exact);
+  void analyse();
+
+  OutputOptions output;
+  const Simulation simulation;
+  const Communicator &ranks = simulation.run.communicator;
+  std::unique_ptr<Integrator> integrator;
+  Solution solution;
+  Summary summary;
+};
+} // namespace tgm
