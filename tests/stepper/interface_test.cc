@@ -158,24 +158,54 @@ TEST_P(Interface, SourceMuchLargerThanTheState)
   EXPECT_LT(system.error_of_steps(layout, step), 1e-10);
 }
 
+// An f that solves its mass matrix to a relative 1e-8, or an absolute 1e-10.
+Stepper<Vector>::Function with_cg(const DenseSystem &system, bool relative)
+{
+  const unsigned n = system.mass.rows();
+  const MatrixXd free_mass = system.mass * system.prolongation;
+  return [&system, relative, n,
+          mass = dealii::FullMatrix<double>(n, n, free_mass.data())](double t, const Vector &y)
+  {
+    const VectorXd force = harmonic(t) * system.load - system.stiffness * all_entries(y);
+    dealii::SolverControl control(1000, relative ? 1e-8 * force.norm() : 1e-10);
+    Vector rate(n);
+    dealii::SolverCG<Vector>(control).solve(mass, rate, Vector(force.data(), force.data() + n),
+                                            dealii::PreconditionIdentity());
+    return system.scatter(all_entries(rate));
+  };
+}
+
+// The slowest rate is 1e8 times smaller than the fastest, and so no larger than the solver's noise.
+TEST(Stiff, SolverNoiseDoesNotSwampTheSlowestMode)
+{
+  Variant variant{"nnnn"};
+  variant.diffusion = 1e5;
+  const TestSystem<2> system = plain_system(variant);
+  const auto f = with_cg(system, true);
+  Stepper<Vector> stepper;
+  stepper.reinit(system.dof_handler, system.constraints, f);
+  const auto step = [&](double t, double dt, Vector &y)
+  { return stepper.evolve_one_time_step(f, t, dt, y); };
+  EXPECT_LT(system.error_of_steps(system.scatter(system.initial), step), 1e-5);
+}
+
+TEST(Stiff, OneKrylovBasisExhaustsASmallSystem)
+{
+  Variant variant{"dndn", Cells::distorted};
+  variant.diffusion = 1e4;
+  const TestSystem<2> system = plain_system(variant);
+  Stepper<Vector> stepper;
+  EXPECT_LT(system.stepper_error(stepper, system.scatter(system.initial)), 1e-8);
+  EXPECT_LE(stepper.get_status().n_substeps, 8U);
+}
+
 TEST_P(Interface, MassMatrixSolvedByCG)
 {
   const TestSystem<2> fine(dealii::FE_Q<2>(2), {9, 8}, {"dnpp"});
-  const unsigned n = fine.mass.rows();
-  const MatrixXd free_mass = fine.mass * fine.prolongation;
-  const dealii::FullMatrix<double> mass(n, n, free_mass.data());
   for (const bool relative : {true, false})
   {
     SCOPED_TRACE(relative ? "relative" : "absolute");
-    f = [&](double t, const Vector &y)
-    {
-      const VectorXd force = harmonic(t) * fine.load - fine.stiffness * all_entries(y);
-      dealii::SolverControl control(1000, relative ? 1e-8 * force.norm() : 1e-10);
-      Vector rate(n);
-      dealii::SolverCG<Vector>(control).solve(mass, rate, Vector(force.data(), force.data() + n),
-                                              dealii::PreconditionIdentity());
-      return fine.scatter(all_entries(rate));
-    };
+    f = with_cg(fine, relative);
     stepper.reinit(fine.dof_handler, fine.constraints, f);
     const auto step = [&](double t, double dt, Vector &y)
     { return stepper.evolve_one_time_step(f, t, dt, y); };

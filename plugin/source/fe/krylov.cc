@@ -94,12 +94,19 @@ double Krylov::substep(double r, const Values &reference_sizes, Values &w)
   columns.clear();
   ++n_substeps_;
 
+  // A solver's noise in the products with rough basis vectors stays in the slow modes. So start a
+  // new basis whenever the solution has had the time to get smoother.
+  const bool is_noisy = jacobian.noise() > noise_margin * product_rounding;
+  const double longest =
+    is_noisy ? std::min(1 - r, std::max(7 * r, 1e-6 / (jacobian.noise() * jacobian.gain() * h)))
+             : 1 - r;
+
   // A basis of size m covers a time between m and m^2, so this guess errs on the small side.
-  const double ratio = last_time > 0 ? (1 - r) * h / last_time : 0;
+  const double ratio = last_time > 0 ? longest * h / last_time : 0;
   const double guess = 0.9 * double(last_size) * std::min(ratio, std::sqrt(ratio));
   auto target = static_cast<std::size_t>(std::clamp<double>(guess, 4, max_basis_size));
   Reach reach;
-  for (bool is_last = false; !is_last && reach.time < 1 - r;)
+  for (bool is_last = false; !is_last && reach.time < longest;)
   {
     while (columns.size() < target && !is_last)
     {
@@ -107,8 +114,8 @@ double Krylov::substep(double r, const Values &reference_sizes, Values &w)
       is_last = columns.size() == max_basis_size || columns.back().back() == 0;
     }
     const double bound = residual_bound(sizes, first_norm);
-    reach = follow_projected_flow(columns, 1 - r, bound);
-    for (double span = 1 - r; is_last && reach.time == 0;)
+    reach = follow_projected_flow(columns, longest, bound);
+    for (double span = longest; is_last && reach.time == 0;)
       reach = follow_projected_flow(columns, span /= 16, bound);
     target += 1 + target / 6;
   }
@@ -138,26 +145,41 @@ void Krylov::extend_basis()
     next.powers[k] = k == 0 ? 0 : double(k) * last.powers[k - 1];
   }
 
-  const std::size_t first = j + 1 - std::min(j + 1, window);
-  Values overlaps = dots(next, first, j + 1);
   Values &column = columns.emplace_back(j + 2, 0.);
-  for (std::size_t i = first; i <= j; ++i)
+  double norm = orthogonalise();
+  // Once the basis has nearly exhausted a small space or met an eigenvector, one pass leaves much
+  // of the earlier vectors, and the projection would get growing modes that J has not.
+  if (window > j && std::abs(dots(next, 0, 1)[0]) > 1e-9 * norm)
   {
-    column[i] = overlaps[i - first];
-    add_scaled(next.powers, -column[i], basis[i].powers);
+    const double rest = orthogonalise();
+    norm = rest < 0.1 * norm ? 0 : rest;
   }
-  rescale(overlaps, -1);
-  add_combination(next.entries, overlaps, entries_of(first, j + 1));
-  const double norm = std::sqrt(dots(next, j + 1, j + 2)[0]);
   if (!std::isfinite(norm))
     throw NotFinite();
   // Otherwise the basis spans an invariant space.
-  if (norm > epsilon * length(overlaps))
+  if (norm > epsilon * length(column))
   {
     column[j + 1] = norm;
     rescale(next.entries, 1 / norm);
     rescale(next.powers, 1 / norm);
   }
+}
+
+// Takes the earlier vectors out of the last one, adds them to its column, and returns its norm.
+double Krylov::orthogonalise()
+{
+  const std::size_t end = columns.size();
+  const std::size_t first = end - std::min(end, window);
+  Vector &next = basis[end];
+  Values overlaps = dots(next, first, end);
+  for (std::size_t i = first; i < end; ++i)
+  {
+    columns.back()[i] += overlaps[i - first];
+    add_scaled(next.powers, -overlaps[i - first], basis[i].powers);
+  }
+  rescale(overlaps, -1);
+  add_combination(next.entries, overlaps, entries_of(first, end));
+  return std::sqrt(dots(next, end, end + 1)[0]);
 }
 
 // The residual is the projected solution's last entry, times first_norm, the last entry of the

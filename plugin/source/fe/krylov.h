@@ -35,6 +35,7 @@ private:
   // Advances w from r, and returns by how much.
   double substep(double r, const Values &reference_sizes, Values &w);
   void extend_basis();
+  double orthogonalise();
   double residual_bound(const Values &sizes, double first_norm) const;
   Values field_sizes(const Values &values) const;
   std::vector<const double *> entries_of(std::size_t first, std::size_t end) const;

@@ -63,14 +63,18 @@ private:
     if (dt > 0)
     {
       const State start = y;
-      if (!try_step(t, dt, start, y))
+      const bool matches = try_step(t, dt, start, y);
+      if (!matches || (drift > options.check_tolerance && options.path == Path::automatic))
       {
-        take_krylov_path("At t = " + rounded_text(t) +
-                           ", f was no longer the operator that "
-                           "reinit() had learnt.",
-                         krylov());
+        take_krylov_path(
+          "At t = " + rounded_text(t) +
+            (matches ? ", the noise of f's iterative solver had made the blocks drift from it."
+                     : ", f was no longer the operator that reinit() had learnt."),
+          krylov());
+        drift = 0;
         try_step(t, dt, start, y);
       }
+      progress.residual = std::max(progress.residual, drift);
     }
     unknowns.distribute(y[0], boundary_values_at(t + dt));
   }
@@ -118,6 +122,9 @@ private:
     }
     source_norm = fields.norm(source);
     const bool matches = check_along(zero, source, y);
+    // Noise that is tiny beside J's large rates can still outweigh a slow one, and adds up.
+    if (report().path == Path::transform && jacobian.noise() > noise_margin * product_rounding)
+      drift = (drift + last_check.rate_error * dt) / (1 + last_check.rate * dt);
     // A source that J y nearly cancels, as that of boundary values, would hide a slow term.
     if (source_norm * dt <= 10 * fields.norm(y))
       return matches;
@@ -140,6 +147,7 @@ private:
                          noise_margin * (jacobian.noise() + product_rounding) * source_norm;
     Values product;
     const double uncertainty = path->apply_jacobian(shift, product);
+    note_rates(shift, at_y, at_base, product);
     if (agrees(at_y, at_base, product, floor + uncertainty))
       return true;
 
@@ -156,6 +164,19 @@ private:
                        ". Give the part that changes to set_nonlinear_term().");
     throw InputError("f is not affine at the solution" + when +
                      ". Give a nonlinear term to set_nonlinear_term().");
+  }
+
+  // How fast J changes y, and by how much the blocks mistake its rate of growth.
+  void note_rates(const Values &y, Values a, const Values &b, const Values &product)
+  {
+    const auto dot = [&](const Values &other)
+    { return unknowns.communicator().sum(weighted_dot(jacobian.weights(), y, other)); };
+    add_scaled(a, -1, b);
+    add_scaled(a, -1, product);
+    const double square = dot(y);
+    last_check = {};
+    if (square > 0)
+      last_check = {jacobian.norm(product) / jacobian.norm(y), std::abs(dot(a)) / square};
   }
 
   // Whether a - b = product, up to the tolerance and a known error.
@@ -181,6 +202,12 @@ private:
   Instant sampled_at{};
   Values source;
   double source_norm = 0;
+  struct
+  {
+    double rate, rate_error;
+  } last_check{};
+  // The relative error that the blocks' noise has left in the solution.
+  double drift = 0;
   const Values zero = Values(fields.n_entries(), 0.);
 };
 } // namespace

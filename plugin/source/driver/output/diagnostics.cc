@@ -4,6 +4,7 @@
 #include "driver/output/gnuplot.h"
 #include "driver/output/whole_file.h"
 #include "equation/grid_evaluator.h"
+#include "equation/series_range.h"
 
 #include <set>
 #include <sstream>
@@ -197,6 +198,7 @@ std::vector<Integral> parse_integrals(const std::string &text, const Simulation 
                                            "letters, digits and underscores.");
     const Expr integrand = parse_expression(trim(definition.substr(sign + 1)), simulation.scope);
     check_time_orders(integrand, problem.op);
+    check_series_ranges(integrand, problem.grid, {problem.start_time, problem.end_time});
     if (integrand->complex && !problem.complex)
       throw InputError(quote(definition) + " is complex, but the equation is real.");
     for (const std::string &column : part_names(name, integrand->complex))
