@@ -108,14 +108,15 @@ class Extension(CheckpointCase):
 
 
 class Kills(CheckpointCase):
-    LONG = (*NONLINEAR, "Time stepping/End time=60", "Time stepping/Tolerance=1e-8", "Threads=1")
+    LONG = (*NONLINEAR, "Time stepping/End time=120", "Time stepping/Tolerance=1e-8", "Threads=1")
 
     def stop_after(self, n_snapshots, delay, number, *settings, ranks=1):
-        """Sends a signal once the run has come so far, and returns its status."""
+        """Sends a signal after so many more snapshots, and returns the status."""
         command = self.command(*self.LONG, *settings, ranks=ranks)
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        count = len(list(self.output.glob("solution-*"))) + n_snapshots
         with subprocess.Popen(command, cwd=self.folder, **quiet) as run:
-            awaited = self.output / f"solution-{n_snapshots:04}.csv"
+            awaited = self.output / f"solution-{count:04}.csv"
             while not awaited.exists() and run.poll() is None:
                 time.sleep(0.001)
             time.sleep(delay)
@@ -125,7 +126,7 @@ class Kills(CheckpointCase):
     def test_kills_at_seeded_moments(self):
         self.unbroken(*self.LONG)
         generator = random.Random(7)
-        for count in sorted(generator.sample(range(150), 6)):
+        for count in generator.sample(range(30), 6):
             status = self.stop_after(count, generator.uniform(0, 0.01), signal.SIGKILL, *RESUME)
             self.assertEqual(status, -signal.SIGKILL)
             for snapshot in self.summary()["snapshots"]:
@@ -135,7 +136,7 @@ class Kills(CheckpointCase):
 
     def test_signals_write_a_checkpoint(self):
         self.unbroken(*self.LONG)
-        for count, number in ((3, signal.SIGTERM), (60, signal.SIGINT)):
+        for count, number in ((3, signal.SIGTERM), (40, signal.SIGINT)):
             self.assertEqual(self.stop_after(count, 0, number, RESUME[0]), 1)
             self.assertEqual(self.summary()["status"], "interrupted")
             with h5py.File(self.output / "checkpoint.h5") as file:

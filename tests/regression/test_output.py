@@ -186,5 +186,6 @@ class Output(DriverCase):
                 self.output = self.folder / file.stem
                 self.tgm(f"Output/Directory={self.output}", text=file.read_text())
                 for script in self.output.glob("*.gp"):
-                    self.assertTrue(script.with_suffix(".png").exists())
+                    kind = ".gif" if script.stem == "animation" else ".png"
+                    self.assertTrue(script.with_suffix(kind).exists(), script.name)
                 self.assertTrue((self.output / "solution.png").exists())

@@ -17,6 +17,6 @@ target_link_libraries(distributed_stepper_tests PRIVATE dense_system GTest::gtes
 add_test(NAME Stepper.Ranks3
   COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe --allow-run-as-root -n 3
           $<TARGET_FILE:distributed_stepper_tests>)
-# Open MPI does not free all that it allocates.
+# Open MPI does not free all that it allocates, and its ranks crawl beside another test.
 set_tests_properties(Stepper.Ranks3 PROPERTIES
-  ENVIRONMENT "${test_environment};ASAN_OPTIONS=detect_leaks=0" TIMEOUT 300)
+  ENVIRONMENT "${test_environment};ASAN_OPTIONS=detect_leaks=0" TIMEOUT 600 RUN_SERIAL ON)
