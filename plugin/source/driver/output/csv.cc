@@ -24,8 +24,9 @@ public:
 
     const std::string name = snapshot_name(snapshot.index, ".csv");
     WholeFile file(layout.directory / name, ranks);
-    file.stream.seekp(
-      std::accumulate(lengths.begin(), lengths.begin() + ranks.rank(), std::streamoff()));
+    const std::uint64_t start =
+      std::accumulate(lengths.begin(), lengths.begin() + ranks.rank(), std::uint64_t());
+    file.stream.seekp(static_cast<std::streamoff>(start));
     ranks.together(
       [&]
       {
