@@ -71,6 +71,7 @@ TGM_PLUGIN(registry)
   registry.add_source({"ramp", "t cos(x)"}, make_ramp);
   registry.add_source({"fragile", "Throws."}, make_fragile);
   registry.add_integrator({"euler", "Forward Euler."}, make_euler);
+  registry.add_integrator({"it's `touch c` @d \"e\"", "A name to quote."}, make_euler);
   registry.add_observer({"first value", "Prints the first point's value."}, make_first_value);
 }
 #endif

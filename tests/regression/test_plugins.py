@@ -29,6 +29,20 @@ class Plugins(DriverCase):
         )
         self.assertIn(f"first u 1 {(1 + exp(-2)) / 4:.6g}", result.stdout)
 
+    def test_a_name_stays_text_in_plots_tables_and_the_summary(self):
+        name = 'it\'s `touch c` @d "e"'
+        self.tgm(
+            library("working"),
+            f"Time stepping/Integrator={name}",
+            "Comparison/Time steps=0.01, 0.005",
+            "Output/Plots=true",
+        )
+        self.assertEqual(self.summary()["integrator"], name)
+        self.assertEqual(self.table("comparison.csv")[0]["integrator"], name)
+        for plot in ("solution.png", "error-vs-step.png"):
+            self.assertTrue((self.output / plot).exists())
+        self.assertEqual(list(self.folder.rglob("c")), [])
+
     def test_integrator(self):
         self.tgm(library("working"), "Time stepping/Integrator=euler", "Equation/Source=1")
         self.assert_snapshot(lambda x, t: 0.99**100 * sin(x) + t)

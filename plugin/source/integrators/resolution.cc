@@ -12,17 +12,39 @@ EnergySplit split_energy(const Space &space, const Spectrum &spectrum, double ke
     return 3. * static_cast<double>(std::labs(modes.number(index))) >
            kept * static_cast<double>(modes.period);
   };
-  const std::size_t n = space.line_length();
-  std::vector<bool> high_lines(space.n_lines());
-  for (std::size_t line = 0; line < high_lines.size(); ++line)
+  const ModeAxis &along = space.modes[space.order[0]];
+  std::vector<double> counts(space.line_length());
+  std::vector<double> high_counts(counts.size());
+  for (std::size_t i = 0; i < counts.size(); ++i)
+  {
+    counts[i] = along.multiplicity(i);
+    high_counts[i] = is_high(space.order[0], i) ? counts[i] : 0;
+  }
+  std::array<double, 3> sums{};
+  auto &[mean, waves, highest] = sums;
+  for (std::size_t line = 0; line < space.n_lines(); ++line)
+  {
+    const Complex *modes = &spectrum[line * counts.size()];
+    const std::array<std::size_t, 3> start = space.line_start(line);
+    const bool has_mean = start == std::array<std::size_t, 3>{};
+    double all = 0;
+    double high = 0;
+    for (std::size_t i = has_mean ? 1 : 0; i < counts.size(); ++i)
+    {
+      all += counts[i] * std::norm(modes[i]);
+      high += high_counts[i] * std::norm(modes[i]);
+    }
+    double count = 1;
     for (const unsigned axis : {space.order[1], space.order[2]})
-      high_lines[line] = high_lines[line] || is_high(axis, space.line_start(line)[axis]);
-  // Rank 0 owns the mean.
-  const auto is_mean = [&](std::size_t mode)
-  { return mode == 0 && space.communicator.rank() == 0; };
-  return {space.mean_square(spectrum, is_mean),
-          space.mean_square(spectrum, [&](std::size_t mode) { return !is_mean(mode); }),
-          space.mean_square(spectrum, [&](std::size_t mode)
-                            { return high_lines[mode / n] || is_high(space.order[0], mode % n); })};
+    {
+      count *= space.modes[axis].multiplicity(start[axis]);
+      high = is_high(axis, start[axis]) ? all : high;
+    }
+    mean += has_mean ? std::norm(modes[0]) : 0;
+    waves += count * all;
+    highest += count * high;
+  }
+  space.communicator.sum(sums.data(), sums.size());
+  return {mean, waves, highest};
 }
 } // namespace tgm
