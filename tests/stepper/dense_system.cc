@@ -44,6 +44,19 @@ VectorXd DenseSystem::rate(double t, const VectorXd &y) const
   return inverse_mass * force;
 }
 
+VectorXd DenseSystem::wave_at(double t) const
+{
+  const Eigen::Index n = initial.size();
+  MatrixXd companion = MatrixXd::Zero(2 * n, 2 * n);
+  companion.topRightCorner(n, n).setIdentity();
+  companion.bottomLeftCorner(n, n) = jacobian;
+  MatrixXd forces = MatrixXd::Zero(2 * n, 3);
+  forces.bottomRows(n) = shapes;
+  VectorXd start = VectorXd::Zero(2 * n);
+  start.head(n) = initial;
+  return propagate(companion, forces, start, 0, t);
+}
+
 Matrix DenseSystem::condensed(const MatrixXd &matrix) const
 {
   return {*this, matrix * condensation};

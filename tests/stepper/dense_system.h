@@ -85,6 +85,9 @@ struct DenseSystem
     return [this](double t, const VectorType &y) { return scatter(rate(t, all_entries(y)), y); };
   }
 
+  /// (x, x') at time t for x'' in place of x', from `initial` at rest.
+  VectorXd wave_at(double t) const;
+
   Matrix condensed(const MatrixXd &matrix) const;
 
   /// The relative error in all entries, where the lifting is expected this many times.

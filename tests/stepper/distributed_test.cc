@@ -233,14 +233,7 @@ TEST(Distributed, TwoBlocksWithGhostValues)
   using Blocks = LinearAlgebra::distributed::BlockVector<double>;
   const DistributedSystem<2> system(MPI_COMM_WORLD, {5, 4}, false);
   const Eigen::Index n = system.initial.size();
-  MatrixXd companion = MatrixXd::Zero(2 * n, 2 * n);
-  companion.topRightCorner(n, n).setIdentity();
-  companion.bottomLeftCorner(n, n) = system.jacobian;
-  MatrixXd shapes = MatrixXd::Zero(2 * n, 3);
-  shapes.bottomRows(n) = system.shapes;
-  VectorXd initial = VectorXd::Zero(2 * n);
-  initial.head(n) = system.initial;
-  const VectorXd exact = propagate(companion, shapes, initial, 0, 0.04);
+  const VectorXd exact = system.wave_at(0.04);
 
   const Distributed layout(system.owned, system.relevant, system.ranks);
   std::size_t n_stale = 0;

@@ -55,14 +55,7 @@ TEST_P(Interface, DistributedVectorWithoutMpi)
 TEST_P(Interface, WaveAsTwoBlocksInAnyUnits)
 {
   const Eigen::Index n = system.initial.size();
-  MatrixXd companion = MatrixXd::Zero(2 * n, 2 * n);
-  companion.topRightCorner(n, n).setIdentity();
-  companion.bottomLeftCorner(n, n) = system.jacobian;
-  MatrixXd shapes = MatrixXd::Zero(2 * n, 3);
-  shapes.bottomRows(n) = system.shapes;
-  VectorXd initial = VectorXd::Zero(2 * n);
-  initial.head(n) = system.initial;
-  const VectorXd expected = propagate(companion, shapes, initial, 0, 1);
+  const VectorXd expected = system.wave_at(1);
 
   for (const double speed : {1., 3e8, 1e-7})
   {
