@@ -1,6 +1,6 @@
 #include "driver/input/manual.h"
-#include "driver/plugins/plugins.h"
 #include "driver/run/run.h"
+#include "driver/run/set_up.h"
 #include "driver/system/signals.h"
 #include "driver/system/world.h"
 

@@ -94,8 +94,7 @@ Identity keys_of(const Simulation &simulation)
     identity["Grid/Points"] += comma + std::to_string(axis.points);
     identity["Grid/Lower corner"] += comma + exact_text(axis.lower);
     identity["Grid/Upper corner"] += comma + exact_text(axis.upper);
-    identity["Grid/Boundary"] +=
-      comma + std::array{"periodic", "dirichlet", "neumann"}[static_cast<int>(axis.boundary)];
+    identity["Grid/Boundary"] += comma + name_of(axis.boundary);
   }
   // Plugins' keys too. The outputs fix the columns of files that the resumed run continues.
   for (const Parameters::Declaration &declaration : parameters.declarations())
@@ -108,7 +107,6 @@ Identity keys_of(const Simulation &simulation)
     parse_switch(parameters.text("Output/Time derivatives")) ? "true" : "false";
   return identity;
 }
-
 } // namespace
 
 Identity identity_of(const Simulation &simulation)

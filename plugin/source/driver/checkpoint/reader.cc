@@ -3,7 +3,7 @@
 #include "driver/checkpoint/format.h"
 #include "driver/checkpoint/identity.h"
 #include "driver/output/time_grid.h"
-#include "driver/system/hdf5_handle.h"
+#include "driver/system/hdf5.h"
 
 #include <nlohmann/json.hpp>
 

@@ -2,7 +2,7 @@
 #include "driver/checkpoint/checksum.h"
 #include "driver/checkpoint/format.h"
 #include "driver/checkpoint/identity.h"
-#include "driver/output/fields.h"
+#include "driver/output/columns.h"
 #include "driver/output/hdf5_file.h"
 #include "driver/system/warning.h"
 
@@ -47,7 +47,7 @@ std::vector<std::uint64_t> offsets_of_internals(Integrator &integrator, const Co
 
 std::vector<Hdf5File::Dataset> datasets_of(const Problem &problem, std::uint64_t internal_bytes)
 {
-  std::vector<hsize_t> shape = field_shape(problem.grid);
+  Shape shape = field_shape(problem.grid);
   if (problem.complex)
     shape.push_back(2);
   std::vector<Hdf5File::Dataset> datasets;

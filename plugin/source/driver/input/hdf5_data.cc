@@ -1,6 +1,6 @@
 #include "base/text.h"
 #include "driver/input/data_file.h"
-#include "driver/system/hdf5_handle.h"
+#include "driver/system/hdf5.h"
 
 #include <tgm/exceptions.h>
 
@@ -11,28 +11,14 @@ namespace tgm
 {
 namespace
 {
-using Shape = std::vector<hsize_t>;
-
-std::string shape_text(const Shape &shape)
+std::string tuple_text(const Shape &shape)
 {
-  std::vector<std::string> extents(shape.size());
-  std::transform(shape.begin(), shape.end(), extents.begin(),
-                 [](hsize_t n) { return std::to_string(n); });
-  return "(" + join(extents, ", ") + ")";
+  return "(" + shape_text(shape, ", ") + ")";
 }
 
 Shape squeezed(Shape shape)
 {
   shape.erase(std::remove(shape.begin(), shape.end(), 1), shape.end());
-  return shape;
-}
-
-// (z, y, x), without the axes that the grid lacks.
-Shape shape_of(const Grid &grid)
-{
-  Shape shape;
-  for (unsigned a = grid.dimension(); a-- > 0;)
-    shape.push_back(grid.axis(a).points);
   return shape;
 }
 
@@ -103,31 +89,14 @@ public:
   bool complex = false;
 };
 
-// Of the group's datasets that are more than one number.
-std::vector<std::string> dataset_names(hid_t group)
-{
-  std::vector<std::string> names;
-  H5Literate(
-    group, H5_INDEX_NAME, H5_ITER_INC, nullptr,
-    [](hid_t parent, const char *name, const H5L_info_t * /*link*/, void *list) -> herr_t
-    {
-      if (const Hdf5Handle dataset(H5Dopen2(parent, name, H5P_DEFAULT)); dataset)
-        if (H5Sget_simple_extent_ndims(*Hdf5Handle(H5Dget_space(*dataset))) > 0)
-          static_cast<std::vector<std::string> *>(list)->emplace_back(name);
-      return 0;
-    },
-    &names);
-  return names;
-}
-
 // Coordinates that are shaped like the field are checked along two opposite edges of the grid.
 void check_coordinates(const Dataset &dataset, const Grid &grid, unsigned a)
 {
   const Axis &axis = grid.axis(a);
   const bool one_line = squeezed(dataset.shape) == squeezed({axis.points});
-  const Shape seen = one_line ? Shape{axis.points} : shape_of(grid);
+  const Shape seen = one_line ? Shape{axis.points} : field_shape(grid);
   if (squeezed(dataset.shape) != squeezed(seen))
-    throw InputError(dataset.label + " has the wrong size " + shape_text(dataset.shape) +
+    throw InputError(dataset.label + " has the wrong size " + tuple_text(dataset.shape) +
                      " for the coordinates of an axis of " + std::to_string(axis.points) +
                      " points.");
   const std::size_t along = one_line ? 0 : grid.dimension() - 1 - a;
@@ -151,12 +120,12 @@ void check_coordinates(const Dataset &dataset, const Grid &grid, unsigned a)
 
 Expr read_field(const std::vector<Dataset> &parts, const DataRequest &request)
 {
-  const Shape whole = shape_of(request.grid);
+  const Shape whole = field_shape(request.grid);
   for (const Dataset &part : parts)
     if (squeezed(part.shape) != squeezed(whole))
-      throw InputError(part.label + " has the wrong size: its shape is " + shape_text(part.shape) +
+      throw InputError(part.label + " has the wrong size: its shape is " + tuple_text(part.shape) +
                        ", but a grid of " + size_text(request.grid) + " needs " +
-                       shape_text(whole) + ", with x last." +
+                       tuple_text(whole) + ", with x last." +
                        size_hint(request.grid, H5Sget_simple_extent_npoints(*part.space)));
   const std::size_t layer = request.grid.size() / whole[0];
   Shape start(whole.size(), 0);
@@ -177,13 +146,13 @@ Expr read_series(const Dataset &times, const std::vector<Dataset> &parts,
 {
   const Shape whole = squeezed(times.shape);
   if (whole.size() != 1 || whole[0] > most_samples)
-    throw InputError(times.label + " has the shape " + shape_text(times.shape) +
+    throw InputError(times.label + " has the shape " + tuple_text(times.shape) +
                      ", but must be one list of times, from 2 to the limit of " +
                      std::to_string(most_samples) + ".");
   const auto read = [&](const Dataset &dataset, bool imaginary)
   {
     if (squeezed(dataset.shape) != whole)
-      throw InputError(dataset.label + " has the wrong size " + shape_text(dataset.shape) +
+      throw InputError(dataset.label + " has the wrong size " + tuple_text(dataset.shape) +
                        " for " + std::to_string(whole[0]) + " times.");
     std::vector<double> values(whole[0]);
     dataset.read(whole, {0}, whole, values.data(), 1, imaginary);

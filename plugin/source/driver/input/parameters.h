@@ -41,7 +41,7 @@ public:
   // Gives a key the same value in other words.
   void respell(const std::string &key, const std::string &value);
 
-  // Those of the file's syntax and keys, which read_simulation() and to_prm() raise.
+  // Those of the file's syntax and keys, which a run and to_prm() raise.
   const Mistakes &mistakes() const { return mistakes_; }
 
   std::string text(const std::string &key) const;

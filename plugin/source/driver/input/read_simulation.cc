@@ -2,7 +2,6 @@
 #include "driver/input/simulation.h"
 #include "driver/input/values.h"
 #include "driver/system/warning.h"
-#include "equation/edges.h"
 #include "equation/series_range.h"
 
 #include <limits>
@@ -16,7 +15,9 @@ constexpr const char *initial_key = "Equation/Initial values";
 
 double parse_step(const std::string &text, const Scope &scope, const TimeSpan &span)
 {
-  const double step = parse_positive(text, scope);
+  const double step = parse_number(text, scope);
+  if (step <= 0)
+    throw InputError("It must be above 0, but is " + exact_text(step) + ".");
   const double n_steps = (span.end - span.start) / step;
   if (n_steps > 1e12)
     throw InputError("It takes " + rounded_text(n_steps, 3) + " steps, past the limit of 1e12.");
@@ -59,9 +60,10 @@ public:
       scope.complex_fields = scope.complex_fields || mentions_complex(parameters.text(key), scope);
     read_span();
 
-    Simulation simulation{parameters, scope, read_problem(grid), {}, "tgm", {1, 1}, {}, {}};
+    Simulation simulation{parameters, scope, read_problem(grid), {}, "tgm", {1, 1}, {}, {}, {}};
     read_exact_solution(simulation);
     read_method(simulation);
+    read_tgm_options(simulation);
     read_comparison(simulation);
     return simulation;
   }
@@ -125,16 +127,13 @@ private:
     const auto number = [&](const std::string &text) { return parse_number(text, scope); };
     const auto count = [&](const std::string &text)
     { return parse_integer(text, scope, 1, 1U << 29); };
-    const auto boundary = [](const std::string &text) {
-      return choose(text, {"periodic", "dirichlet", "neumann"});
-    };
     std::vector<Axis> axes(scope.dimension, {3, -1e100, 1e100});
     Grid grid(axes);
     has_grid = has_dimension;
     has_grid &= read_per_axis("Grid/Points", axes, &Axis::points, count);
     has_grid &= read_per_axis("Grid/Lower corner", axes, &Axis::lower, number);
     has_grid &= read_per_axis("Grid/Upper corner", axes, &Axis::upper, number);
-    has_grid &= read_per_axis("Grid/Boundary", axes, &Axis::boundary, boundary);
+    has_grid &= read_per_axis("Grid/Boundary", axes, &Axis::boundary, parse_boundary);
     const bool ordered = std::all_of(axes.begin(), axes.end(),
                                      [](const Axis &axis) { return axis.lower < axis.upper; });
     has_grid &= has_dimension && read(ordered ? "Grid/Points" : "Grid/Upper corner", grid,
@@ -232,6 +231,25 @@ private:
          [](const std::string &text) { return Integrators::find(text).name; });
   }
 
+  void read_tgm_options(Simulation &simulation)
+  {
+    const auto tolerance = [&](const std::string &text)
+    {
+      const double value = parse_non_negative(text, scope);
+      if (value > 0 && simulation.integrator != "tgm")
+        throw InputError("Only the integrator 'tgm' adapts its steps.");
+      return value;
+    };
+    TgmOptions &options = simulation.tgm_options;
+    read("Time stepping/Tolerance", options.tolerance, tolerance);
+    read("Time stepping/Absolute tolerance", options.absolute_tolerance, tolerance);
+    read("Time stepping/TGM/Source rule", options.source_rule, parse_source_rule);
+    read("Time stepping/TGM/Nodes", options.n_nodes,
+         [&](const std::string &text) { return parse_integer(text, scope, 1, 8); });
+    read("Time stepping/TGM/Nonlinear scheme", options.nonlinear_scheme, parse_nonlinear_scheme);
+    read("Time stepping/TGM/Dealiasing", options.dealiasing, parse_dealiasing);
+  }
+
   void read_comparison(Simulation &simulation)
   {
     const auto name = [](const std::string &text) { return Integrators::find(text).name; };
@@ -260,15 +278,8 @@ private:
 };
 } // namespace
 
-Simulation read_simulation(const Parameters &parameters, const FurtherReading &read_further)
+Simulation read_simulation(const Parameters &parameters, Mistakes &mistakes)
 {
-  Mistakes mistakes = parameters.mistakes();
-  Simulation simulation = Reader(parameters, mistakes).read_all();
-  if (read_further)
-    mistakes.attempt([&] { read_further(simulation, mistakes); });
-  mistakes.raise();
-  for (const EdgeFault &fault : find_edge_faults(simulation.problem))
-    warn(parameters.place(fault.in_source ? source_key : initial_key) + ": " + fault.description);
-  return simulation;
+  return Reader(parameters, mistakes).read_all();
 }
 } // namespace tgm

@@ -1,6 +1,7 @@
 #include "driver/input/simulation.h"
 
 #include "driver/input/data.h"
+#include "green/tableau.h"
 
 namespace tgm
 {
@@ -65,6 +66,25 @@ void declare_simulation_parameters(Parameters &parameters)
   parameters.declare("Time stepping/Start time", "0", "The time of the initial values.");
   parameters.declare("Time stepping/End time", "1", "The last step is shortened to land on it.");
   parameters.declare("Time stepping/Time step", "0.01", "Step n ends at start + n*step.");
+  parameters.declare(
+    "Time stepping/Tolerance", "0",
+    "For `tgm`. Above 0, each step is divided until the final L2 error is about this, relative to "
+    "the largest norm that the solution has reached. A pulse much narrower than `Time step` can "
+    "be missed.");
+  parameters.declare("Time stepping/Absolute tolerance", "0",
+                     "For `tgm`. A floor under that error.");
+  parameters.declare(
+    "Time stepping/TGM/Source rule", "automatic",
+    "How the source is integrated over a step: `midpoint` (the paper's rule), `gauss` or `exact`. "
+    "`automatic` is exact for each term that allows it and Gauss for the rest.");
+  parameters.declare("Time stepping/TGM/Nodes", "4", "Gauss nodes per step, 1 to 8.");
+  parameters.declare("Time stepping/TGM/Nonlinear scheme", "etdrk4",
+                     "Used when the source holds a field: `" +
+                       join(exponential_scheme_names(), "`, `") + "`.");
+  parameters.declare(
+    "Time stepping/TGM/Dealiasing", "none",
+    "For a source that holds a field: `none`; `two-thirds`, which drops the upper third of each "
+    "axis's modes; or `padding`, a finer grid that is exact for a polynomial.");
   Integrators::declare_parameters(parameters);
 
   parameters.declare("Comparison/Integrators", "",

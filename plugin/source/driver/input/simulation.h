@@ -33,6 +33,7 @@ struct Simulation
   std::vector<Expr> exact_solution; // one per field, null where not given; empty if none is
   std::string integrator;
   RunOptions run;
+  TgmOptions tgm_options;
   // The comparison. Both are empty if there is none.
   std::vector<std::string> compared_integrators;
   std::vector<double> compared_steps;
@@ -40,10 +41,7 @@ struct Simulation
 
 void declare_simulation_parameters(Parameters &parameters);
 
-// Reads further keys, and adds their mistakes to the list. If that is not empty, parts of the
-// simulation are stand-ins, which are valid but not what the user asked for.
-using FurtherReading = std::function<void(const Simulation &, Mistakes &)>;
-
-// Throws a ParameterError that lists all mistakes, those that `read_further` finds too.
-Simulation read_simulation(const Parameters &parameters, const FurtherReading &read_further = {});
+// If it adds to the mistakes, parts of the simulation are stand-ins: valid, so that further keys
+// can be checked against them, but not what the user asked for.
+Simulation read_simulation(const Parameters &parameters, Mistakes &mistakes);
 } // namespace tgm

@@ -6,16 +6,16 @@
 
 namespace tgm
 {
-double read_real(const Parameters &parameters, const std::string &key, const Scope &scope)
+namespace
 {
-  return parameters.parse(key, [&](const std::string &text) { return parse_number(text, scope); });
+const std::vector<std::string> boundary_names = {"periodic", "dirichlet", "neumann"};
 }
 
-double parse_positive(const std::string &text, const Scope &scope)
+double parse_non_negative(const std::string &text, const Scope &scope)
 {
   const double value = parse_number(text, scope);
-  if (value <= 0)
-    throw InputError("It must be above 0, but is " + exact_text(value) + ".");
+  if (value < 0)
+    throw InputError("It must not be negative, but is " + exact_text(value) + ".");
   return value;
 }
 
@@ -36,5 +36,15 @@ std::size_t parse_integer(const std::string &text, const Scope &scope, std::size
 bool parse_switch(const std::string &text)
 {
   return choose(text, {"true", "false", "yes", "no", "on", "off"}) % 2 == 0;
+}
+
+Boundary parse_boundary(const std::string &text)
+{
+  return static_cast<Boundary>(choose(text, boundary_names));
+}
+
+std::string name_of(Boundary boundary)
+{
+  return boundary_names.at(static_cast<std::size_t>(boundary));
 }
 } // namespace tgm

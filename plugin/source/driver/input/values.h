@@ -1,8 +1,9 @@
 #pragma once
 
 #include "base/text.h"
-#include "driver/input/parameters.h"
 #include "expression/parser.h"
+
+#include <tgm/grid.h>
 
 #include <string>
 #include <vector>
@@ -10,14 +11,15 @@
 // Conversions of a parameter's text. All throw InputError.
 namespace tgm
 {
-double read_real(const Parameters &parameters, const std::string &key, const Scope &scope);
-
-double parse_positive(const std::string &text, const Scope &scope);
+double parse_non_negative(const std::string &text, const Scope &scope);
 
 std::size_t parse_integer(const std::string &text, const Scope &scope, std::size_t least,
                           std::size_t most);
 
 bool parse_switch(const std::string &text);
+
+Boundary parse_boundary(const std::string &text);
+std::string name_of(Boundary boundary);
 
 // Converts each item of a list.
 template <typename Convert>

@@ -1,9 +1,21 @@
 #pragma once
 
+#include "driver/input/simulation.h"
 #include "driver/output/observer.h"
 
 namespace tgm
 {
+// Named columns without values: the fields, then their time derivatives if wanted.
+std::vector<Column> make_columns(const LinearOperator &op, bool time_derivatives);
+
+// Throws BlowUp if it is not finite.
+void read_component(Integrator &integrator, const Simulation &simulation, double time,
+                    unsigned component, Array<double> &values);
+
+// Fills the columns from make_columns(). Throws BlowUp.
+void read_columns(Integrator &integrator, const Simulation &simulation, double time,
+                  std::vector<Column> &columns);
+
 // The names of a quantity's real columns: itself, or its real and imaginary parts.
 inline std::vector<std::string> part_names(const std::string &name, bool complex)
 {

@@ -10,15 +10,6 @@ namespace
 {
 constexpr int format_version = 1;
 
-std::string shape_text(const std::vector<hsize_t> &shape)
-{
-  std::vector<std::string> sizes;
-  sizes.reserve(shape.size());
-  for (const hsize_t size : shape)
-    sizes.push_back(std::to_string(size));
-  return join(sizes, " ");
-}
-
 class Hdf5Writer : public Observer
 {
 public:
@@ -78,14 +69,14 @@ private:
     const unsigned dimension = layout.slab.grid.dimension();
     const auto item = [&](const Hdf5File::Dataset &dataset)
     {
-      out << "     <DataItem Dimensions=\"" << shape_text(dataset.shape)
+      out << "     <DataItem Dimensions=\"" << shape_text(dataset.shape, " ")
           << R"(" NumberType="Float" Precision="8" Format="HDF">)" << file << ":/" << dataset.name
           << "</DataItem>\n";
     };
     out << "   <Grid Name=\"grid\" GridType=\"Uniform\">\n    <Time Value=\"" << exact_text(time)
         << "\"/>\n    <Topology TopologyType=\"" << std::max(dimension, 2U)
         << "DRectMesh\" Dimensions=\"" << (dimension == 1 ? "1 " : "")
-        << shape_text(datasets.back().shape) << "\"/>\n    <Geometry GeometryType=\"VXVY"
+        << shape_text(datasets.back().shape, " ") << "\"/>\n    <Geometry GeometryType=\"VXVY"
         << (dimension == 3 ? "VZ" : "") << "\">\n";
     for (unsigned a = 0; a < dimension; ++a)
       item(datasets[a]);

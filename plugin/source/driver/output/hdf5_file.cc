@@ -82,12 +82,4 @@ void Hdf5File::append(const std::map<std::string, std::string> &datasets)
   if (!file.close())
     fail();
 }
-
-std::vector<hsize_t> field_shape(const Grid &grid)
-{
-  std::vector<hsize_t> shape;
-  for (unsigned a = grid.dimension(); a-- > 0;)
-    shape.push_back(grid.axis(a).points);
-  return shape;
-}
 } // namespace tgm

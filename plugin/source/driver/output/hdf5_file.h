@@ -1,9 +1,7 @@
 #pragma once
 
 #include "driver/output/whole_file.h"
-#include "driver/system/hdf5_handle.h"
-
-#include <tgm/grid.h>
+#include "driver/system/hdf5.h"
 
 #include <map>
 #include <vector>
@@ -19,7 +17,7 @@ public:
   struct Dataset
   {
     std::string name;
-    std::vector<hsize_t> shape;
+    Shape shape;
     bool of_bytes = false; // or else of doubles
   };
 
@@ -38,7 +36,4 @@ private:
 
   std::vector<double> addresses;
 };
-
-// (z, y, x), without the axes that the grid lacks.
-std::vector<hsize_t> field_shape(const Grid &grid);
 } // namespace tgm

@@ -3,7 +3,6 @@
 #include "driver/input/values.h"
 #include "driver/output/columns.h"
 #include "driver/output/diagnostics.h"
-#include "driver/output/fields.h"
 #include "driver/output/film.h"
 
 #include <fstream>
@@ -45,9 +44,7 @@ double parse_interval(const std::string &text, const Simulation &simulation,
                       const std::string &things)
 {
   const double span = simulation.problem.end_time - simulation.problem.start_time;
-  const double interval = parse_number(text, simulation.scope);
-  if (interval < 0)
-    throw InputError("It must not be negative, but is " + exact_text(interval) + ".");
+  const double interval = parse_non_negative(text, simulation.scope);
   if (interval > 0 && span / interval > 1e5)
     throw InputError("It gives " + rounded_text(span / interval) + " " + things +
                      ", past the limit of 100000.");

@@ -11,12 +11,13 @@ namespace tgm
 namespace
 {
 void plot_curves(std::ostream &out, const Problem &problem, std::size_t part,
-                 std::vector<const Solution *> solutions, const Solution *reference)
+                 std::vector<const Solution *> solutions, const Solution &reference)
 {
-  if (reference != nullptr)
-    solutions.insert(solutions.begin(), reference);
+  const bool has_reference = !reference.columns.empty();
+  if (has_reference)
+    solutions.insert(solutions.begin(), &reference);
   const Picture picture(problem.grid, {}, 8192);
-  const bool as_points = reference != nullptr && picture.size(0) <= 256;
+  const bool as_points = has_reference && picture.size(0) <= 256;
   // Open ones, which do not hide each other.
   const std::array<std::string, 5> markers = {"4", "6", "8", "1", "2"};
   std::vector<std::string> curves;
@@ -32,7 +33,7 @@ void plot_curves(std::ostream &out, const Problem &problem, std::size_t part,
       out << picture.coordinate(0, i) << ' ' << values[i] << '\n';
     out << "END\n";
     curves.push_back(block + " title " + gnuplot_string(solution->label) +
-                     (solution == reference ? " with lines lw 2 lc 'gray40'"
+                     (solution == &reference ? " with lines lw 2 lc 'gray40'"
                       : as_points
                         ? " with points lw 1.5 ps 1.2 pt " + markers[curves.size() % markers.size()]
                         : " with lines lw 1.5"));
@@ -62,7 +63,7 @@ void plot_map(std::ostream &out, const Simulation &simulation, std::size_t part,
 } // namespace
 
 void plot_solutions(const std::filesystem::path &directory, const Simulation &simulation,
-                    const std::vector<const Solution *> &solutions, const Solution *reference)
+                    const std::vector<const Solution *> &solutions, const Solution &reference)
 {
   const Problem &problem = simulation.problem;
   const unsigned dimension = problem.grid.dimension();

@@ -14,8 +14,8 @@ struct Solution
   std::vector<Column> columns;
 };
 
-// Draws solution.png. In 1D it shows the solutions against the reference, which may be null; in 2D
+// Draws solution.png. In 1D it shows the solutions against the reference, which may be empty; in 2D
 // and 3D, a colour map of the first solution. It is collective.
 void plot_solutions(const std::filesystem::path &directory, const Simulation &simulation,
-                    const std::vector<const Solution *> &solutions, const Solution *reference);
+                    const std::vector<const Solution *> &solutions, const Solution &reference);
 } // namespace tgm

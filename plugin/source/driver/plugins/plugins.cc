@@ -1,19 +1,16 @@
 #include "driver/plugins/plugins.h"
 
-#include "driver/input/data.h"
 #include "driver/input/paths.h"
 #include "driver/input/values.h"
 #include "driver/output/options.h"
 #include "driver/output/plugin_observer.h"
 #include "driver/plugins/shared_library.h"
-#include "driver/system/warning.h"
 #include "integrators/plugin_integrator.h"
 
 namespace tgm
 {
 namespace
 {
-constexpr const char *libraries_key = "Additional shared libraries";
 constexpr const char *sources_key = "Equation/Additional sources";
 constexpr const char *observers_key = "Output/Additional observers";
 
@@ -32,7 +29,8 @@ public:
 
   double number(const std::string &key) const override
   {
-    return read_real(parameters, declared(key), scope);
+    return parameters.parse(declared(key),
+                            [&](const std::string &text) { return parse_number(text, scope); });
   }
 
   [[noreturn]] void refuse(const std::string &key, const std::string &cause) const override
@@ -130,31 +128,16 @@ private:
   }
 };
 
-// The last one to a key, or one of an empty value.
-Assignment assignment_to(const char *key, const std::vector<Assignment> &assignments)
-{
-  const auto last =
-    std::find_if(assignments.rbegin(), assignments.rend(),
-                 [&](const Assignment &assignment) { return fold(assignment.key) == fold(key); });
-  return last == assignments.rend() ? Assignment() : *last;
-}
+} // namespace
 
-// The files that an assignment's paths may be relative to.
-std::vector<std::string> anchors(const Assignment &assignment, const std::string &file)
-{
-  return {assignment.file.empty() ? file : assignment.file, file};
-}
-
-// Returns their absolute paths.
-std::string load_libraries(const Assignment &libraries, const std::string &file)
+std::string load_plugins(const Assignment &libraries, const std::vector<std::string> &anchors)
 {
   PluginRegistry registry;
   std::vector<std::string> items = split_paths(libraries.value);
   for (std::string &item : items)
     try
     {
-      const std::string path =
-        std::filesystem::absolute(locate(take_path(item), anchors(libraries, file)));
+      const std::string path = std::filesystem::absolute(locate(take_path(item), anchors));
       load_plugin(path, registry);
       item = path_item(path);
     }
@@ -165,18 +148,7 @@ std::string load_libraries(const Assignment &libraries, const std::string &file)
   return join(items, ", ");
 }
 
-// By the form that the file's extension names.
-std::vector<Assignment> read_assignments(const std::string &path, Mistakes &mistakes)
-{
-  std::ifstream file = open_input(path);
-  LineReader lines(file, path);
-  const std::string extension = fold(std::filesystem::path(path).extension().string());
-  return extension == ".json"  ? read_json_file(lines)
-         : extension == ".xml" ? read_xml_file(lines)
-                               : read_prm_file(lines, mistakes);
-}
-
-void declare_parameters(Parameters &parameters)
+void declare_all_parameters(Parameters &parameters)
 {
   const Sources::Registration sources(
     {"additional",
@@ -198,31 +170,5 @@ void declare_parameters(Parameters &parameters)
   declare_output_parameters(parameters);
   AdditionalSources::declare_parameters(parameters);
   AdditionalObservers::declare_parameters(parameters);
-}
-} // namespace
-
-void set_up_parameters(Parameters &parameters, const std::string &file,
-                       const std::vector<Assignment> &overrides)
-{
-  Mistakes mistakes;
-  std::vector<Assignment> assignments;
-  std::string libraries;
-  const auto read = [&]
-  {
-    if (!file.empty())
-      assignments = read_assignments(file, mistakes);
-    assignments.insert(assignments.end(), overrides.begin(), overrides.end());
-    if (assignments.empty() && !file.empty())
-      warn(file + " sets no key, so all have their defaults.");
-    libraries = load_libraries(assignment_to(libraries_key, assignments), file);
-  };
-  if (!mistakes.attempt(read))
-    mistakes.raise();
-  declare_parameters(parameters);
-  parameters.assign(file, assignments, mistakes);
-  parameters.respell(libraries_key, libraries);
-  parameters.respell(data_key,
-                     with_absolute_paths(parameters.text(data_key),
-                                         anchors(assignment_to(data_key, assignments), file)));
 }
 } // namespace tgm

@@ -4,8 +4,12 @@
 
 namespace tgm
 {
-// Declares every key, with those of the libraries that the assignments name, and then assigns.
-// The libraries' paths are relative to `file`, and are stored as absolute ones.
-void set_up_parameters(Parameters &parameters, const std::string &file,
-                       const std::vector<Assignment> &overrides);
+constexpr const char *libraries_key = "Additional shared libraries";
+
+// Loads the libraries that the key lists, each beside one of `anchors`, and enters their choices
+// into the registries. Returns the list with absolute paths. Throws InputError.
+std::string load_plugins(const Assignment &libraries, const std::vector<std::string> &anchors);
+
+// The driver's keys, and those of the plugins that are loaded.
+void declare_all_parameters(Parameters &parameters);
 } // namespace tgm

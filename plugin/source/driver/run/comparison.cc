@@ -1,7 +1,5 @@
 #include "driver/run/comparison.h"
 
-#include "driver/input/tgm_method.h"
-#include "driver/output/fields.h"
 #include "driver/run/reference.h"
 #include "driver/run/time_loop.h"
 #include "driver/system/stopwatch.h"
@@ -83,16 +81,13 @@ double observed_order(const ComparisonRow &a, const ComparisonRow &b)
 }
 } // namespace
 
-Comparison compare(const Simulation &simulation)
+Comparison compare(const Simulation &simulation, Solution &reference)
 {
   ConvergedSolutions converged(simulation);
   Comparison comparison;
-  if (simulation.exact_solution.empty())
-    comparison.reference = {
-      "converged TGM",
-      converged.get(Discretisation::spectral, read_tgm_options(simulation).dealiasing)};
-  else
-    comparison.reference = {"exact solution", sample_exact_solution(simulation)};
+  if (reference.columns.empty())
+    reference = {"converged TGM",
+                 converged.get(Discretisation::spectral, simulation.tgm_options.dealiasing)};
 
   const std::vector<double> &steps = simulation.compared_steps;
   const auto distance = [&](double step)
@@ -102,7 +97,7 @@ Comparison compare(const Simulation &simulation)
   for (const std::string &name : simulation.compared_integrators)
     for (auto step = steps.begin(); step != steps.end(); ++step)
     {
-      Trial trial = run_trial(simulation, name, *step, comparison.reference, converged);
+      Trial trial = run_trial(simulation, name, *step, reference, converged);
       if (step != steps.begin())
         trial.row.order = observed_order(comparison.rows.back(), trial.row);
       comparison.rows.push_back(trial.row);

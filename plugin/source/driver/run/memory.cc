@@ -1,6 +1,5 @@
 #include "driver/run/memory.h"
 
-#include "driver/input/tgm_method.h"
 #include "driver/system/world.h"
 
 #include <sys/resource.h>
@@ -47,7 +46,7 @@ double checked_memory(const Simulation &simulation, const OutputOptions &output)
   const auto n_points = static_cast<double>(problem.grid.size());
   const double share = ranks.max(static_cast<double>(Slab(problem.grid, ranks).size())) / n_points;
   const double needed =
-    share * (estimate_memory(problem, read_tgm_options(simulation)) +
+    share * (estimate_memory(problem, simulation.tgm_options) +
              n_columns * n_points * (problem.complex ? sizeof(Complex) : sizeof(double)));
   if (const double available = world().min(available_memory()); needed > available)
     simulation.parameters.refuse("Grid/Points",

@@ -1,8 +1,10 @@
 #include "driver/run/overview.h"
 
+#include "driver/input/values.h"
 #include "driver/output/time_grid.h"
 #include "driver/run/memory.h"
 #include "driver/system/warning.h"
+#include "equation/edges.h"
 #include "equation/wall_kinks.h"
 #include "integrators/growth_warning.h"
 
@@ -23,10 +25,9 @@ void print_lines(std::string label, const std::vector<std::string> &lines)
 std::string axis_text(const Grid &grid, unsigned a)
 {
   const Axis &axis = grid.axis(a);
-  constexpr std::array<const char *, 3> endings = {"), periodic", "], dirichlet", "], neumann"};
   return std::to_string(axis.points) + " points for " + "xyz"[a] + " in [" +
          rounded_text(axis.lower) + ", " + rounded_text(axis.upper) +
-         endings.at(static_cast<std::size_t>(axis.boundary));
+         (axis.boundary == Boundary::periodic ? "), " : "], ") + name_of(axis.boundary);
 }
 } // namespace
 
@@ -52,6 +53,10 @@ void print_overview(const Simulation &simulation, const Integrator &integrator, 
                          (growth > 0 ? "" : ": none grows exponentially")});
   std::cout << std::flush;
 
+  for (const EdgeFault &fault : find_edge_faults(problem))
+    warn(
+      simulation.parameters.place(fault.in_source ? "Equation/Source" : "Equation/Initial values") +
+      ": " + fault.description);
   if (const auto warning = growth_warning(problem, simulation.run, growth))
     warn(*warning);
   if (const std::optional<Expr> kink = find_wall_kink(problem))

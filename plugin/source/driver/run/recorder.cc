@@ -1,6 +1,6 @@
 #include "driver/run/recorder.h"
 
-#include "driver/output/fields.h"
+#include "driver/output/columns.h"
 #include "driver/output/whole_file.h"
 #include "driver/run/time_loop.h"
 #include "driver/system/signals.h"

@@ -1,9 +1,9 @@
 #include "driver/run/reference.h"
 
-#include "driver/input/tgm_method.h"
-#include "driver/output/fields.h"
+#include "driver/output/columns.h"
 #include "driver/run/time_loop.h"
 #include "driver/system/warning.h"
+#include "equation/sample.h"
 
 namespace tgm
 {
@@ -21,7 +21,7 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
   // Halving alone converges slowly where the source jumps.
   if (!problem.is_nonlinear())
     options.tolerance = agreement;
-  else if (read_tgm_options(simulation).tolerance > 0)
+  else if (simulation.tgm_options.tolerance > 0)
     options.tolerance = rounding_floor;
   double step =
     *std::min_element(simulation.compared_steps.begin(), simulation.compared_steps.end());
@@ -54,5 +54,45 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
   warn("The comparison's reference did not converge: its last two runs differ by " +
        rounded_text(change, 2) + ", so smaller errors mean nothing.");
   return best;
+}
+
+Solution sample_exact_solution(const Simulation &simulation)
+{
+  if (simulation.exact_solution.empty())
+    return {};
+  const Problem &problem = simulation.problem;
+  const Space space(problem.grid, problem.complex, simulation.run.communicator,
+                    simulation.run.threads);
+  std::vector<Column> columns = make_columns(problem.op, false);
+  for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
+    if (const Expr &exact = simulation.exact_solution[field])
+      simulation.parameters.parse(
+        "Equation/Exact solution",
+        [&](const std::string & /*text*/)
+        {
+          Array<double> &values = columns[field].values;
+          values = sample(space, exact, problem.end_time);
+          if (space.communicator.any(!all_finite(values.data(), values.size())))
+            throw InputError("It is not finite at every grid point at the end time.");
+        });
+  return {"exact solution", std::move(columns)};
+}
+
+double relative_error(const Communicator &ranks, const std::vector<Column> &fields,
+                      const std::vector<Column> &reference, std::size_t first, std::size_t last)
+{
+  // Their range holds the square of any double.
+  long double difference = 0;
+  long double norm = 0;
+  for (std::size_t field = first; field < std::min(last, reference.size()); ++field)
+    for (std::size_t i = 0; i < reference[field].values.size(); ++i)
+    {
+      const long double wanted = reference[field].values[i];
+      const long double error = fields[field].values[i] - wanted;
+      difference += error * error;
+      norm += wanted * wanted;
+    }
+  const double scale = root_of_sum(ranks, norm);
+  return root_of_sum(ranks, difference) / (scale > 0 ? scale : 1);
 }
 } // namespace tgm

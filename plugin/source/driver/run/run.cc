@@ -1,13 +1,13 @@
 #include "driver/run/run.h"
 
-#include "driver/input/tgm_method.h"
+#include "driver/output/columns.h"
 #include "driver/output/directory.h"
-#include "driver/output/fields.h"
 #include "driver/output/whole_file.h"
 #include "driver/run/comparison.h"
 #include "driver/run/memory.h"
 #include "driver/run/overview.h"
 #include "driver/run/recorder.h"
+#include "driver/run/reference.h"
 #include "driver/system/signals.h"
 #include "driver/system/world.h"
 
@@ -15,19 +15,18 @@
 
 namespace tgm
 {
-Run::Run(const Parameters &parameters)
-  : simulation(read_simulation(parameters,
-                               [this](const Simulation &so_far, Mistakes &mistakes)
-                               {
-                                 read_tgm_options(so_far, mistakes);
-                                 output = read_output_options(so_far, mistakes);
-                               }))
+Run::Run(const Parameters &parameters) : Run(parameters, parameters.mistakes()) {}
+
+Run::Run(const Parameters &parameters, Mistakes mistakes)
+  : simulation(read_simulation(parameters, mistakes))
 {
+  mistakes.attempt([&] { output = read_output_options(simulation, mistakes); });
+  mistakes.raise();
   solution = {solution_label(simulation.integrator, simulation.run.time_step),
               make_columns(simulation.problem.op, output.time_derivatives)};
   const double memory = checked_memory(simulation, output);
+  reference = sample_exact_solution(simulation);
   // These are made only to be refused now rather than after the run, and are freed at once.
-  sample_exact_solution(simulation);
   for (const std::string &name : simulation.compared_integrators)
     if (name != simulation.integrator)
       simulation.make_method(name, simulation.compared_steps.front(), "Comparison/Integrators");
@@ -129,12 +128,13 @@ std::string Run::remedy() const
   return "Check whether Source is singular at that time.";
 }
 
-void Run::measure_errors(const Solution &exact)
+void Run::measure_errors()
 {
-  for (std::size_t field = 0; field < exact.columns.size(); ++field)
-    if (const std::string &name = exact.columns[field].name; simulation.exact_solution[field])
+  for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
+    if (const std::string &name = reference.columns[field].name; simulation.exact_solution[field])
     {
-      const double error = relative_error(ranks, solution.columns, exact.columns, field, field + 1);
+      const double error =
+        relative_error(ranks, solution.columns, reference.columns, field, field + 1);
       summary.errors[name] = error;
       std::cout << "Error       " << rounded_text(error, 4) << " in " << name
                 << ", relative L2 against the exact solution\n";
@@ -149,9 +149,9 @@ void Run::analyse()
   if (!simulation.compared_steps.empty())
   {
     const Stopwatch stopwatch;
-    comparison = compare(simulation);
+    comparison = compare(simulation, reference);
     summary.timings["comparison"] = stopwatch.seconds();
-    std::cout << "Reference   " << comparison.reference.label << "\n\n"
+    std::cout << "Reference   " << reference.label << "\n\n"
               << comparison_table(comparison.rows) << std::endl;
     ranks.on_first(
       [&]
@@ -161,10 +161,7 @@ void Run::analyse()
           plot_comparison(output.directory, comparison.rows);
       });
   }
-  else if (!simulation.exact_solution.empty())
-    comparison.reference = {"exact solution", sample_exact_solution(simulation)};
-  if (!simulation.exact_solution.empty())
-    measure_errors(comparison.reference);
+  measure_errors();
 
   if (!output.plots)
     return;
@@ -172,7 +169,6 @@ void Run::analyse()
   std::vector<const Solution *> solutions = {&solution};
   for (const Solution &sample : comparison.samples)
     solutions.push_back(&sample);
-  plot_solutions(output.directory, simulation, solutions,
-                 comparison.reference.columns.empty() ? nullptr : &comparison.reference);
+  plot_solutions(output.directory, simulation, solutions, reference);
 }
 } // namespace tgm

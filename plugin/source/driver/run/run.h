@@ -21,17 +21,20 @@ public:
   void execute();
 
 private:
+  Run(const Parameters &parameters, Mistakes mistakes);
+
   void write_all();
   void attempt(const std::function<void()> &work);
   std::string remedy() const;
-  void measure_errors(const Solution &exact);
+  void measure_errors();
   void analyse();
 
-  OutputOptions output;
   const Simulation simulation;
+  OutputOptions output;
   const Communicator &ranks = simulation.run.communicator;
   std::unique_ptr<Integrator> integrator;
   Solution solution;
+  Solution reference; // without columns if there is none
   Summary summary;
 };
 } // namespace tgm

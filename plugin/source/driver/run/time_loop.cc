@@ -1,6 +1,6 @@
 #include "driver/run/time_loop.h"
 
-#include "driver/output/fields.h"
+#include "driver/output/columns.h"
 #include "driver/output/time_grid.h"
 #include "driver/run/progress_bar.h"
 #include "driver/system/signals.h"

@@ -1,8 +1,12 @@
 #pragma once
 
+#include <tgm/grid.h>
+
 #include <hdf5.h>
 
+#include <string>
 #include <utility>
+#include <vector>
 
 namespace tgm
 {
@@ -30,14 +34,15 @@ private:
 };
 
 // The properties with which every file is opened. It also silences the library's own messages.
-inline Hdf5Handle hdf5_file_access()
-{
-  // The library's exit handler crashes on a file that a full disk kept it from closing.
-  H5dont_atexit();
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  // Many cluster file systems have no locks.
-  H5Pset_file_locking(*access, false, true);
-  return access;
-}
+Hdf5Handle hdf5_file_access();
+
+// Of the group's datasets that are more than one number.
+std::vector<std::string> dataset_names(hid_t group);
+
+using Shape = std::vector<hsize_t>;
+
+// (z, y, x), without the axes that the grid lacks.
+Shape field_shape(const Grid &grid);
+
+std::string shape_text(const Shape &shape, const char *separator);
 } // namespace tgm

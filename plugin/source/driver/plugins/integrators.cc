@@ -4,6 +4,12 @@ namespace tgm
 {
 namespace
 {
+Method tgm_method(const Simulation &simulation, const RunOptions &run)
+{
+  const TgmOptions &options = simulation.tgm_options;
+  return {make_tgm(simulation.problem, run, options), options.discretisation, options.dealiasing};
+}
+
 auto baseline(std::unique_ptr<Integrator> (*make)(const Problem &, const RunOptions &),
               Discretisation discretisation)
 {
@@ -11,6 +17,12 @@ auto baseline(std::unique_ptr<Integrator> (*make)(const Problem &, const RunOpti
     return Method{make(simulation.problem, run), discretisation};
   };
 }
+
+const Integrators::Registration
+  green({"tgm",
+         "Green's function steps, exact in the linear part and stable at any step.",
+         {},
+         tgm_method});
 
 const Integrators::Registration
   fdm({"fdm",
