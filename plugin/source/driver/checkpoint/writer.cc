@@ -118,7 +118,8 @@ private:
   void save_observers(bool of_snapshots)
   {
     for (const auto &observer : output.observers)
-      if (!observer->name().empty() && observer->needs_snapshots() == of_snapshots)
+      if (!observer->name().empty() &&
+          (observer->watches() == Observer::Watches::snapshots) == of_snapshots)
         texts[format::observer_dataset(*observer)] = observer->save();
   }
 

@@ -31,11 +31,11 @@ public:
   Film(std::filesystem::path directory, const Simulation &simulation)
     : directory(std::move(directory)), problem(simulation.problem),
       picture(problem.grid, simulation.run.communicator, problem.grid.dimension() == 1 ? 800 : 256),
-      schedule(problem, frame_interval(simulation))
+      interval(frame_interval(simulation)), schedule(problem, interval)
   {
   }
 
-  bool needs_snapshots() const override { return false; }
+  Watches watches() const override { return Watches::own_times; }
 
   void look_ahead(Integrator &integrator, double stop) override
   {
@@ -55,6 +55,14 @@ public:
       if (!std::all_of(frame.begin(), frame.end(),
                        [](float value) { return std::isfinite(value); }))
         continue;
+      // A stretch that ran without plots left a gap, which no picture could show.
+      if (const std::size_t n = times.size();
+          n > 0 && moment->time - times[n - 1] >
+                     2.5 * std::max(interval, n > 1 ? times[n - 1] - times[n - 2] : 0))
+      {
+        times.clear();
+        pixels.clear();
+      }
       times.push_back(moment->time);
       pixels.insert(pixels.end(), frame.begin(), frame.end());
     }
@@ -187,6 +195,7 @@ private:
   std::filesystem::path directory;
   Problem problem;
   Picture picture;
+  double interval;
   Schedule schedule;
   std::vector<double> times;
   std::vector<float> pixels; // frame by frame, and in each field by field

@@ -35,17 +35,26 @@ struct SnapshotRecord
 class Observer
 {
 public:
+  // Which of the three calls below it needs.
+  enum class Watches
+  {
+    snapshots,
+    steps,
+    own_times,
+    nothing
+  };
+
   virtual ~Observer() = default;
+
+  virtual Watches watches() const { return Watches::snapshots; }
 
   // These are called on all ranks.
 
   // Returns the files written.
   virtual std::vector<std::string> snapshot(const Snapshot & /*snapshot*/) { return {}; }
-  virtual bool needs_snapshots() const { return true; }
 
   // Called at the start and after each step.
   virtual void step(Integrator & /*integrator*/) {}
-  virtual bool needs_every_step() const { return false; }
 
   // Called whenever the integrator can be read up to a new time, `stop`.
   virtual void look_ahead(Integrator & /*integrator*/, double /*stop*/) {}

@@ -15,9 +15,10 @@ using Observers =
 
 struct OutputOptions
 {
-  bool any_observer(bool (Observer::*needs)() const) const
+  bool any_watches(Observer::Watches what) const
   {
-    return std::any_of(observers.begin(), observers.end(), std::mem_fn(needs));
+    return std::any_of(observers.begin(), observers.end(),
+                       [&](const auto &observer) { return observer->watches() == what; });
   }
 
   std::filesystem::path directory;

@@ -23,8 +23,7 @@ public:
     start += '\n';
   }
 
-  bool needs_snapshots() const override { return false; }
-  bool needs_every_step() const override { return true; }
+  Watches watches() const override { return Watches::steps; }
 
   void step(Integrator &integrator) override
   {
@@ -82,9 +81,9 @@ Point parse_point(const std::string &text, const Simulation &simulation)
   const Grid &grid = simulation.problem.grid;
   const std::vector<std::string> coordinates = split(text, ',');
   if (coordinates.size() != grid.dimension())
-    throw InputError(
-      "The point " + quote(text) +
-      " must have one coordinate per axis. Commas separate coordinates, and semicolons points.");
+    throw InputError("The point " + quote(text) +
+                     " must have one coordinate per axis. Commas separate coordinates, and "
+                     "semicolons points, with no parentheses around them.");
   Point point{};
   for (unsigned a = 0; a < grid.dimension(); ++a)
   {

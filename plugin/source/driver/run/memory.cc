@@ -41,7 +41,7 @@ double checked_memory(const Simulation &simulation, const OutputOptions &output)
   unsigned n_columns = n_fields * (!simulation.compared_steps.empty()  ? 4
                                    : simulation.exact_solution.empty() ? 0
                                                                        : 1);
-  if (output.any_observer(&Observer::needs_snapshots) || !simulation.exact_solution.empty())
+  if (output.any_watches(Observer::Watches::snapshots) || !simulation.exact_solution.empty())
     n_columns += output.time_derivatives ? problem.op.n_components() : n_fields;
   const auto n_points = static_cast<double>(problem.grid.size());
   const double share = ranks.max(static_cast<double>(Slab(problem.grid, ranks).size())) / n_points;

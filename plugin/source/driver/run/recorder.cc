@@ -13,9 +13,11 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
                    bool resumed)
   : simulation(simulation), output(output), integrator(integrator), summary(summary),
     columns(columns), resumed(resumed),
-    takes_snapshots(output.any_observer(&Observer::needs_snapshots)),
-    watches_steps(output.any_observer(&Observer::needs_every_step)),
-    snapshots(simulation.problem, output.interval), n_synced(summary.snapshots.size())
+    takes_snapshots(output.any_watches(Observer::Watches::snapshots)),
+    watches_steps(output.any_watches(Observer::Watches::steps)),
+    looks_ahead(output.any_watches(Observer::Watches::own_times)),
+    output_seconds(summary.timings["output"]), snapshots(simulation.problem, output.interval),
+    n_synced(summary.snapshots.size())
 {
   const Problem &problem = simulation.problem;
   if (!summary.snapshots.empty())
@@ -32,7 +34,6 @@ void Recorder::run()
 {
   const Problem &problem = simulation.problem;
   const Stopwatch stopwatch;
-  summary.timings["output"] = 0;
   try
   {
     if (!resumed)
@@ -47,10 +48,11 @@ void Recorder::run()
     throw Interruption(
       " To go on from its checkpoint, run again with --set Checkpoint/Resume=true.");
   }
-  summary.timings["stepping"] = stopwatch.seconds() - summary.timings["output"];
+  summary.timings["stepping"] = stopwatch.seconds() - output_seconds;
 
   const std::size_t n_before = summary.snapshots.size();
   record_until(problem.end_time);
+  const Tally tally(output_seconds);
   if (summary.snapshots.size() == n_before && (output.plots || !simulation.exact_solution.empty()))
     read_columns(integrator, simulation, integrator.time(), columns);
   if (last_checkpoint)
@@ -59,8 +61,12 @@ void Recorder::run()
 
 void Recorder::record_until(double stop)
 {
-  for (const auto &observer : output.observers)
-    observer->look_ahead(integrator, stop);
+  if (looks_ahead)
+  {
+    const Tally tally(output_seconds);
+    for (const auto &observer : output.observers)
+      observer->look_ahead(integrator, stop);
+  }
   while (const auto moment =
            takes_snapshots ? snapshots.next(integrator.time(), stop) : std::nullopt)
   {
@@ -80,30 +86,42 @@ void Recorder::before_step(double stop)
 {
   record_until(stop);
   if (stop == simulation.problem.end_time && (checkpoints || resumed))
+  {
+    const Tally tally(output_seconds);
     last_checkpoint.emplace(simulation, output, integrator, summary.steps);
+  }
 }
 
 void Recorder::after_step(std::uint64_t n_steps)
 {
   summary.steps += n_steps;
   if (watches_steps)
+  {
+    const Tally tally(output_seconds);
     for (const auto &observer : output.observers)
       observer->step(integrator);
+  }
   if (resolution_checks && resolution_checks->skip_through(integrator.time()))
-    if (const std::optional<unsigned> field = integrator.unresolved_field())
-    {
-      warn("The grid is too coarse: at t = " + rounded_text(integrator.time()) +
-           " the highest modes of " + quote(simulation.problem.op.fields[*field]) +
-           " hold over 1e-5 of its energy, so it is not resolved. Raise Grid/Points.");
-      resolution_checks.reset();
-    }
+    check_resolution();
   if (!last_checkpoint)
     checkpoint_if_due(integrator.time());
 }
 
+void Recorder::check_resolution()
+{
+  const Tally tally(output_seconds);
+  const std::optional<unsigned> field = integrator.unresolved_field();
+  if (!field)
+    return;
+  warn("The grid is too coarse: at t = " + rounded_text(integrator.time()) +
+       " the highest modes of " + quote(simulation.problem.op.fields[*field]) +
+       " hold over 1e-5 of its energy, so it is not resolved. Raise Grid/Points.");
+  resolution_checks.reset();
+}
+
 void Recorder::take_snapshot(const Schedule::Moment &moment)
 {
-  const Stopwatch stopwatch;
+  const Tally tally(output_seconds);
   read_columns(integrator, simulation, moment.read_time, columns);
   const Snapshot snapshot{moment.time, summary.snapshots.size(), columns,
                           [&](unsigned component, Array<double> &values)
@@ -119,7 +137,6 @@ void Recorder::take_snapshot(const Schedule::Moment &moment)
     publish(simulation, output, summary);
     since_published = {};
   }
-  summary.timings["output"] += stopwatch.seconds();
 }
 
 void Recorder::checkpoint_if_due(double time)
@@ -130,10 +147,9 @@ void Recorder::checkpoint_if_due(double time)
 
 void Recorder::write_checkpoint()
 {
-  const Stopwatch stopwatch;
+  const Tally tally(output_seconds);
   CheckpointWriter checkpoint(simulation, output, integrator, summary.steps);
   commit(checkpoint);
-  summary.timings["output"] += stopwatch.seconds();
 }
 
 // A resumed run relies on the snapshots that its checkpoint lists.

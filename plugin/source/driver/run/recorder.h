@@ -22,6 +22,7 @@ private:
   void record_until(double stop);
   void before_step(double stop);
   void after_step(std::uint64_t n_steps);
+  void check_resolution();
   void take_snapshot(const Schedule::Moment &moment);
   void checkpoint_if_due(double time);
   void commit(CheckpointWriter &checkpoint);
@@ -32,7 +33,8 @@ private:
   Integrator &integrator;
   Summary &summary;
   std::vector<Column> &columns;
-  const bool resumed, takes_snapshots, watches_steps;
+  const bool resumed, takes_snapshots, watches_steps, looks_ahead;
+  double &output_seconds; // of all that the solver itself does not need
   Schedule snapshots;
   std::optional<Schedule> checkpoints, resolution_checks;
   std::optional<CheckpointWriter> last_checkpoint;
