@@ -100,6 +100,19 @@ class Extension(CheckpointCase):
         self.tgm(*WAVE, *RESUME, "Time stepping/Integrator=fdm")
         self.assert_as_unbroken(exactly=False)
 
+    def test_observers_that_are_off_for_a_while_lose_nothing(self):
+        settings = (*RESUME, "Output/Interval=0.5", "Output/Probes=1", "Output/Plots=true")
+        self.tgm(*settings)
+        self.tgm(*settings, "Output/Formats=none", "Time stepping/End time=2")
+        self.tgm(*settings, "Time stepping/End time=3")
+        rows = self.table("diagnostics.csv")
+        self.assertEqual([row["t"] for row in rows], [0, 0.5, 1, 2, 2.5, 3])
+        for row in rows:
+            self.assertAlmostEqual(row["u_max"], np.exp(-row["t"]), delta=1e-14)
+        # The picture starts after the gap.
+        peaks = np.fromfile(self.output / "space-time.bin", np.float32)[4::16]
+        np.testing.assert_allclose(peaks, np.exp(-np.linspace(2, 3, len(peaks))), rtol=0.02)
+
     def test_a_finished_run_stays_as_it_is(self):
         self.unbroken(*NONLINEAR)
         for _ in range(2):
@@ -168,7 +181,6 @@ class Refusals(CheckpointCase):
             ("Constants", "a = 2.5", "Equation/Source"),
             ("Output/Probes", "1", "Output/Probes"),
             ("Output/Time derivatives", "true", "Output/Time derivatives"),
-            ("Output/Formats", "none", "Output/Diagnostics"),
             ("Time stepping/End time", "0.5", "Time stepping/End time"),
         ):
             result = self.tgm(*self.settings, f"{key}={value}", status=2)
@@ -183,6 +195,14 @@ class Refusals(CheckpointCase):
             (self.folder / "f.csv").write_text("t,value\n" + rows)
             result = self.tgm(*settings, status=status)
         self.assertRegex(result.stderr, "Data: .*checkpoint")
+
+    def test_data_may_not_turn_complex_fields_real(self):
+        settings = ("Data=f = f.h5", "Equation/Initial values=u = f", "Output/Directory=b", *RESUME)
+        for value, status in ((1j, 0), (1.0, 2)):
+            with h5py.File(self.folder / "f.h5", "w") as file:
+                file["f"] = np.full(16, value)
+            result = self.tgm(*settings, status=status)
+        self.assertIn("holds complex fields", result.stderr)
 
     def test_damage_is_refused_and_left_alone(self):
         self.assertEqual(self.bytes[-16:].decode(), f"TGMCRC32{zlib.crc32(self.bytes[:-16]):08x}")

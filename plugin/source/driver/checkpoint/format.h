@@ -1,8 +1,7 @@
 #pragma once
 
-#include "driver/output/observer.h"
-
 #include <filesystem>
+#include <string>
 
 // What the writer and the reader of checkpoints agree on. docs/checkpoints.md describes the format.
 namespace tgm::checkpoint_format
@@ -19,9 +18,11 @@ inline std::string state_dataset(unsigned component)
 constexpr const char *internals_dataset = "internals";
 constexpr const char *record_dataset = "record";
 
-inline std::string observer_dataset(const Observer &observer)
+constexpr const char *observers_group = "observers/";
+
+inline std::string observer_dataset(const std::string &name)
 {
-  return "observers/" + observer.name();
+  return observers_group + name;
 }
 
 inline std::filesystem::path path_in(const std::filesystem::path &directory)

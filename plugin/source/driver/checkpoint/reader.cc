@@ -57,6 +57,11 @@ public:
     return bytes;
   }
 
+  std::vector<std::string> datasets_in(const char *group) const
+  {
+    return dataset_names(*Hdf5Handle(H5Gopen2(*file, group, H5P_DEFAULT)));
+  }
+
 private:
   Hdf5Handle open(const std::string &dataset) const
   {
@@ -101,6 +106,10 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
   const Communicator &ranks = simulation.run.communicator;
   const Slab slab(problem.grid, ranks);
   const std::size_t width = problem.complex ? 2 : 1;
+  // The keys are the same, but a file of Data that gave the initial values may have changed.
+  if (file.size(format::state_dataset(0)) != problem.grid.size() * width * sizeof(double))
+    file.refuse(problem.complex ? "holds real fields, but Data now make them complex"
+                                : "holds complex fields, but Data now make them real");
   const auto read_stored = [&](unsigned component, Array<double> &values)
   {
     values.resize(slab.size() * width);
@@ -132,6 +141,34 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
   }
   if (ranks.any(!agrees))
     integrator.restart(time, read_stored);
+}
+
+// Stands for an observer that this run has turned off, and hands what it saved on to later runs.
+class AbsentObserver : public Observer
+{
+public:
+  explicit AbsentObserver(std::string name) : name_(std::move(name)) {}
+
+  Watches watches() const override { return Watches::nothing; }
+  std::string name() const override { return name_; }
+  void restore(const std::string &saved) override { kept = saved; }
+  std::string save() override { return kept; }
+
+private:
+  std::string name_, kept;
+};
+
+void restore_observers(CheckpointFile &file, std::vector<std::unique_ptr<Observer>> &observers)
+{
+  for (const std::string &name : file.datasets_in(format::observers_group))
+  {
+    const auto found = std::find_if(observers.begin(), observers.end(),
+                                    [&](const auto &observer) { return observer->name() == name; });
+    Observer &observer = found != observers.end()
+                           ? **found
+                           : *observers.emplace_back(std::make_unique<AbsentObserver>(name));
+    observer.restore(file.text(format::observer_dataset(name)));
+  }
 }
 
 // A file that has been moved away is no longer listed.
@@ -173,7 +210,7 @@ double settle_progress(const nlohmann::json &record, const Simulation &simulatio
 }
 } // namespace
 
-bool resume(const Simulation &simulation, const OutputOptions &output, Integrator &integrator,
+bool resume(const Simulation &simulation, OutputOptions &output, Integrator &integrator,
             Summary &summary)
 {
   const std::filesystem::path path = format::path_in(output.directory);
@@ -196,16 +233,7 @@ bool resume(const Simulation &simulation, const OutputOptions &output, Integrato
   {
     file.refuse("is damaged: its record cannot be read");
   }
-  if (file.size("observers/diagnostics") > 0 &&
-      std::none_of(output.observers.begin(), output.observers.end(),
-                   [](const auto &observer) { return observer->name() == "diagnostics"; }))
-    simulation.parameters.refuse(
-      "Output/Diagnostics", "The checkpoint " + quote(path.string()) +
-                              " holds diagnostics, which this run would drop. Set it to true.");
-  for (const auto &observer : output.observers)
-    if (const std::string dataset = format::observer_dataset(*observer);
-        !observer->name().empty() && file.size(dataset) > 0)
-      observer->restore(file.text(dataset));
+  restore_observers(file, output.observers);
   return true;
 }
 } // namespace tgm

@@ -120,7 +120,7 @@ private:
     for (const auto &observer : output.observers)
       if (!observer->name().empty() &&
           (observer->watches() == Observer::Watches::snapshots) == of_snapshots)
-        texts[format::observer_dataset(*observer)] = observer->save();
+        texts[format::observer_dataset(observer->name())] = observer->save();
   }
 
   const OutputOptions &output;
