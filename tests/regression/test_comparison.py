@@ -1,6 +1,6 @@
 """comparison.csv for the paper's experiments, against the figures in docs/method.md."""
 
-from math import inf
+from math import exp, inf, isnan, log2
 
 from driver_case import PROJECT, DriverCase
 
@@ -19,6 +19,12 @@ class Comparison(DriverCase):
     def assert_orders(self, rows, step, fdm):
         for name, order in {"tgm": 2, "fdm": fdm, "rk4": 4, "crank-nicolson": 2}.items():
             self.assertAlmostEqual(rows[name, step]["order"], order, delta=0.1)
+
+    def test_no_step_is_longer_than_the_run(self):
+        self.tgm("Comparison/Integrators=crank-nicolson", "Comparison/Time steps=5, 2, 0.5")
+        orders = [row["order"] for row in self.table("comparison.csv")]
+        self.assertTrue(isnan(orders[1]))
+        self.assertAlmostEqual(orders[2], log2((exp(-1) - 1 / 3) / (exp(-1) - 0.36)), delta=1e-5)
 
     def test_wave(self):
         rows = self.compare("wave.prm")

@@ -63,6 +63,11 @@ class Diagnostics(DriverCase):
             result = self.tgm(f"Output/Integrals={text}", status=2)
             self.assertRegex(result.stderr, f"Output/Integrals.*{cause}")
 
+    def test_an_integral_that_is_not_finite_is_reported_once(self):
+        result = self.tgm("Output/Integrals=entropy = u*log(u)")
+        self.assertEqual(result.stderr.count("'entropy' is not finite at t = 0"), 1)
+        self.assertTrue((self.output / "diagnostics.csv").read_text().endswith(",nan\n"))
+
     def test_space_time_plot_has_frames_of_its_own(self):
         self.tgm("Output/Plots=true")
         frames = np.fromfile(self.output / "space-time.bin", np.float32).reshape(-1, 16)

@@ -3,6 +3,7 @@
 #include "driver/output/columns.h"
 #include "driver/output/gnuplot.h"
 #include "driver/output/whole_file.h"
+#include "driver/system/warning.h"
 #include "equation/grid_evaluator.h"
 #include "equation/series_range.h"
 
@@ -164,7 +165,13 @@ private:
       GridEvaluator(space, {integral.integrand}, Outcome::values, options)
         .values(snapshot.time, values, state);
       for (unsigned part = 0; part < (integral.integrand->complex ? 2 : 1); ++part)
-        row.push_back(volume * mean(values, part));
+      {
+        const double value = volume * mean(values, part);
+        row.push_back(std::isfinite(value) ? value : std::numeric_limits<double>::quiet_NaN());
+        if (!std::isfinite(value) && warned_of.insert(integral.name).second)
+          warn("The integral " + quote(integral.name) + " is not finite at t = " +
+               rounded_text(snapshot.time) + ", so diagnostics.csv has nan for it.");
+      }
     }
   }
 
@@ -172,6 +179,7 @@ private:
   LinearOperator op;
   Space space;
   std::vector<Integral> integrals;
+  std::set<std::string> warned_of;
   bool plot;
   double volume = 1;
   std::vector<std::vector<std::string>> panels; // the columns after t, grouped for the plot

@@ -67,17 +67,19 @@ Trial run_trial(const Simulation &simulation, const std::string &name, double st
   return trial;
 }
 
-// NaN where the errors show instability or rounding, not the method.
-double observed_order(const ComparisonRow &a, const ComparisonRow &b)
+// NaN where the errors show instability or rounding, not the method. No step is longer than
+// the run's `duration`.
+double observed_order(const ComparisonRow &a, const ComparisonRow &b, double duration)
 {
   const auto telling = [](const ComparisonRow &row)
   {
     return row.time_error > 1e-13 && row.time_error < infinity &&
            row.time_step <= row.stability_limit;
   };
-  if (!telling(a) || !telling(b) || a.time_step == b.time_step)
+  const double ratio = std::min(a.time_step, duration) / std::min(b.time_step, duration);
+  if (!telling(a) || !telling(b) || ratio == 1)
     return std::numeric_limits<double>::quiet_NaN();
-  return std::log(a.time_error / b.time_error) / std::log(a.time_step / b.time_step);
+  return std::log(a.time_error / b.time_error) / std::log(ratio);
 }
 } // namespace
 
@@ -99,7 +101,9 @@ Comparison compare(const Simulation &simulation, Solution &reference)
     {
       Trial trial = run_trial(simulation, name, *step, reference, converged);
       if (step != steps.begin())
-        trial.row.order = observed_order(comparison.rows.back(), trial.row);
+        trial.row.order =
+          observed_order(comparison.rows.back(), trial.row,
+                         simulation.problem.end_time - simulation.problem.start_time);
       comparison.rows.push_back(trial.row);
       if (step == plotted && name != simulation.integrator && simulation.scope.dimension == 1 &&
           !trial.fields.empty())
