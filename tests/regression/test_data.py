@@ -36,6 +36,15 @@ class Data(DriverCase):
         refused = self.tgm(*wave, *second, "Output/Directory=first", status=2)
         self.assertIn("overwrite", refused.stderr)
 
+    def test_no_file_that_the_run_writes_is_its_input(self):
+        self.tgm("Output/Interval=0.25")
+        (self.folder / "link.csv").symlink_to("output/diagnostics.csv")
+        (self.output / "solution-mine.csv").write_text("t,u_max\n0,1\n1,1\n")
+        statuses = {"output/diagnostics.csv": 2, "link.csv": 2, "output/solution-mine.csv": 0}
+        for name, status in statuses.items():
+            result = self.tgm(f"Data=f = {name}:u_max", "Equation/Source=f(t)", status=status)
+            self.assertEqual("overwrite" in result.stderr, status == 2)
+
     def test_a_complex_pair_makes_the_equation_complex(self):
         self.write_csv("f.csv", "x,u_re,u_im", X, np.cos(X), np.sin(X))
         self.write_hdf5("f.h5", u=np.exp(1j * X))

@@ -1,6 +1,8 @@
 """The command line, the forms of parameter files, and what is refused."""
 
 import json
+import os
+import subprocess
 from math import exp, sin
 
 from driver_case import DECAY, PROJECT, DriverCase
@@ -19,6 +21,17 @@ class Input(DriverCase):
         printed = self.tgm("--print-parameters", "Equation/Initial values=u = 3*sin(x)").stdout
         self.tgm(text=printed)
         self.assert_snapshot(lambda x, t: 3 * decay(x, t))
+
+    def test_an_empty_file_name_runs_nothing(self):
+        command = [os.environ["TGM"], ""]
+        result = subprocess.run(command, cwd=self.folder, capture_output=True, check=False)
+        self.assertEqual(result.returncode, 2)
+        self.assertFalse(self.output.exists())
+
+    def test_parameters_that_cannot_be_printed_fail(self):
+        with open("/dev/full", "w") as full:
+            command = [os.environ["TGM"], "--print-parameters"]
+            self.assertEqual(subprocess.call(command, stdout=full, stderr=subprocess.DEVNULL), 1)
 
     def test_manual_is_current(self):
         manual = (PROJECT / "docs/parameters.md").read_text()
@@ -60,6 +73,9 @@ class Input(DriverCase):
             "Equation/Source=sin(t)/x": "Equation/Source.*finite",
             "Comparison/Integrators=rk5": "rk4",
             "Output/Probes=7": "Probes",
+            "Output/Directory=~/runs": "home directory",
+            "--che": "--che",
+            "other.prm": "one parameter file",
         }
         for setting, pattern in refusals.items():
             with self.subTest(setting):

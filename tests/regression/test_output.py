@@ -2,13 +2,15 @@
 
 import os
 import resource
+import subprocess
+import time
 import xml.etree.ElementTree as ElementTree
 from math import cos, exp, pi, sin
 
 import h5py
 import meshio
 import numpy as np
-from driver_case import PROJECT, DriverCase
+from driver_case import DECAY, PROJECT, DriverCase
 
 
 class Output(DriverCase):
@@ -88,7 +90,7 @@ class Output(DriverCase):
                 for name in "xyz"[: len(shape)]:
                     np.testing.assert_array_equal(file[name], np.unique(table[name]))
             index = ElementTree.parse(self.output / "solution.xdmf")
-            self.assertEqual([time.get("Value") for time in index.iter("Time")], ["0", "1"])
+            self.assertEqual([item.get("Value") for item in index.iter("Time")], ["0", "1"])
             for item in index.iterfind(".//DataItem[@Format='HDF']"):
                 name, dataset = item.text.split(":")
                 with h5py.File(self.output / name) as file:
@@ -128,8 +130,34 @@ class Output(DriverCase):
         self.tgm()
         self.assertEqual((self.output / "solution-0007.csv").read_text(), "mine")
         self.assertEqual((self.output / "notes.txt").read_text(), "mine")
-        result = self.tgm("Output/Directory=.", name="parameters.prm", status=2)
-        self.assertIn("did not write", result.stderr)
+        for text in (DECAY, self.tgm("--print-parameters").stdout):
+            result = self.tgm("Output/Directory=.", text=text, name="parameters.prm", status=2)
+            self.assertIn("no run wrote", result.stderr)
+
+    def test_a_closed_pipe_does_not_stop_the_run(self):
+        command = self.command("Equation/Source=-u^3", "Comparison/Time steps=1e-4")
+        with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE) as run:
+            while not self.output.exists() and run.poll() is None:
+                time.sleep(0.001)
+            run.stdout.close()
+        self.assertEqual((run.returncode, self.summary()["status"]), (0, "finished"))
+
+    def test_members_of_the_summary(self):
+        self.tgm("Equation/Source=-u", "Equation/Exact solution=u = 2*exp(-2*t)*sin(x)")
+        summary = self.summary()
+        self.assertCountEqual(summary.pop("timings"), ["setup", "stepping", "output"])
+        self.assertAlmostEqual(summary.pop("errors")["u"], 0.5, delta=1e-9)
+        self.assertEqual(
+            summary,
+            {
+                "version": self.tgm("--version").stdout.split()[1],
+                "status": "finished",
+                "integrator": "tgm",
+                "source_rule": "etdrk4",
+                "steps": 100,
+                "snapshots": [{"time": k, "files": [f"solution-000{k}.csv"]} for k in (0, 1)],
+            },
+        )
 
     def test_blow_up_names_its_field_and_a_remedy(self):
         for settings in ([], ["Time stepping/Tolerance=1e-4"]):

@@ -1,7 +1,6 @@
 #include "driver/input/manual.h"
 #include "driver/run/run.h"
 #include "driver/run/set_up.h"
-#include "driver/system/signals.h"
 #include "driver/system/world.h"
 
 #include <boost/program_options.hpp>
@@ -31,28 +30,44 @@ options::options_description named_options()
   return named;
 }
 
-options::variables_map parse_command_line(int argc, char **argv)
+struct CommandLine
 {
-  options::options_description all = named_options();
-  all.add_options()("file", options::value<std::string>());
-  options::positional_options_description positional;
-  positional.add("file", 1);
   options::variables_map given;
+  std::string file; // empty if there is none
+};
+
+CommandLine parse_command_line(int argc, char **argv)
+{
+  const options::options_description named = named_options();
+  CommandLine line;
+  std::vector<std::string> files;
   try
   {
-    options::store(
-      options::command_line_parser(argc, argv).options(all).positional(positional).run(), given);
-  }
-  catch (const options::too_many_positional_options_error &)
-  {
-    throw InputError(
-      "Give one parameter file only. A value of --set that holds spaces needs quotes.");
+    // An abbreviation would stop working when a later option shares it.
+    namespace style = options::command_line_style;
+    const options::parsed_options parsed = options::command_line_parser(argc, argv)
+                                             .options(named)
+                                             .style(style::default_style & ~style::allow_guessing)
+                                             .run();
+    options::store(parsed, line.given);
+    files = options::collect_unrecognized(parsed.options, options::include_positional);
   }
   catch (const options::error &error)
   {
     throw InputError(std::string(error.what()) + ". See 'tgm --help'.");
   }
-  return given;
+  if (files.size() > 1)
+    throw InputError(
+      "Give one parameter file only. A value of --set that holds spaces needs quotes.");
+  line.file = files.empty() ? "" : files[0];
+  return line;
+}
+
+// For commands whose whole result is what they print.
+void print(const std::string &text)
+{
+  if (!(std::cout << text << std::flush) && world().rank() == 0)
+    throw RunError("Cannot write to the standard output.");
 }
 
 Assignment parse_override(const std::string &text)
@@ -63,9 +78,9 @@ Assignment parse_override(const std::string &text)
   return {trim(text.substr(0, equals)), trim(text.substr(equals + 1)), "--set"};
 }
 
-void obey(const options::variables_map &given)
+void obey(const CommandLine &line)
 {
-  const auto has = [&](const char *option) { return given.count(option) > 0; };
+  const auto has = [&](const char *option) { return line.given.count(option) > 0; };
   if (has("help"))
   {
     std::cout << "Usage: tgm FILE [options]\n\n"
@@ -82,16 +97,16 @@ void obey(const options::variables_map &given)
 
   std::vector<Assignment> overrides;
   if (has("set"))
-    for (const std::string &text : given["set"].as<std::vector<std::string>>())
+    for (const std::string &text : line.given["set"].as<std::vector<std::string>>())
       overrides.push_back(parse_override(text));
   Parameters parameters;
-  set_up_parameters(parameters, has("file") ? given["file"].as<std::string>() : "", overrides);
+  set_up_parameters(parameters, line.file, overrides);
 
   if (has("print-manual"))
-    print_manual(parameters, std::cout);
+    print(manual_of(parameters));
   else if (has("print-parameters"))
-    std::cout << parameters.to_prm();
-  else if (!has("file"))
+    print(parameters.to_prm());
+  else if (line.file.empty())
     throw InputError("Give a parameter file. See 'tgm --help'.");
   else if (has("check"))
   {
@@ -99,10 +114,7 @@ void obey(const options::variables_map &given)
     std::cout << "The input is valid.\n";
   }
   else
-  {
-    catch_signals();
     Run(parameters).execute();
-  }
 }
 
 int report(const std::exception &error)

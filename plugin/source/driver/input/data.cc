@@ -10,6 +10,8 @@
 
 #include <unistd.h>
 
+#include <regex>
+
 namespace tgm
 {
 namespace
@@ -101,10 +103,12 @@ void warn_of_swings(const Expr &data, const std::string &place)
 
 void refuse_to_overwrite(const fs::path &path, const fs::path &output)
 {
-  const std::string name = path.filename();
+  static const std::regex written(
+    R"(solution-\d+\.(csv|h5)|(probes|diagnostics|comparison)\.csv|checkpoint\.h5)");
   std::error_code absent;
-  if ((name.rfind("solution-", 0) == 0 || name == "probes.csv") &&
-      fs::equivalent(path.parent_path(), output, absent))
+  const fs::path target = fs::canonical(path, absent);
+  if (std::regex_match(target.filename().string(), written) &&
+      fs::equivalent(target.parent_path(), output, absent))
     throw InputError("The run would overwrite " + quote(path.string()) +
                      ", which it starts from. Copy the file, or choose another Output/Directory.");
 }

@@ -3,6 +3,7 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
+#include <sstream>
 
 namespace tgm
 {
@@ -36,13 +37,14 @@ std::string section_of(const std::string &key)
 }
 } // namespace
 
-void print_manual(const Parameters &parameters, std::ostream &out)
+std::string manual_of(const Parameters &parameters)
 {
   std::vector<std::string> sections;
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (std::count(sections.begin(), sections.end(), section_of(declaration.key)) == 0)
       sections.push_back(section_of(declaration.key));
 
+  std::ostringstream out;
   out << introduction;
   for (const std::string &section : sections)
   {
@@ -53,5 +55,6 @@ void print_manual(const Parameters &parameters, std::ostream &out)
             << (value.empty() ? "" : "`" + value + "`") << " | "
             << boost::replace_all_copy(documentation, "\n", "<br>") << " |\n";
   }
+  return out.str();
 }
 } // namespace tgm

@@ -2,10 +2,8 @@
 
 #include "driver/input/parameters.h"
 
-#include <ostream>
-
 namespace tgm
 {
 // The parameter reference, in Markdown.
-void print_manual(const Parameters &parameters, std::ostream &out);
+std::string manual_of(const Parameters &parameters);
 } // namespace tgm

@@ -4,8 +4,8 @@
 #include "driver/output/columns.h"
 #include "driver/output/diagnostics.h"
 #include "driver/output/film.h"
+#include "driver/output/summary.h"
 
-#include <fstream>
 #include <set>
 
 namespace tgm
@@ -19,13 +19,11 @@ std::filesystem::path parse_directory(const std::string &text)
   std::error_code unknown;
   if (std::filesystem::exists(text, unknown) && !std::filesystem::is_directory(text, unknown))
     throw InputError(quote(text) + " exists and is not a directory.");
-  // A user's own parameter file may well have this name. ParameterHandler starts ours with a
-  // heading.
-  std::string heading;
-  if (std::getline(std::ifstream(std::filesystem::path(text) / "parameters.prm"), heading) &&
-      trim(heading) != "# Listing of Parameters")
-    throw InputError(quote(text) + " holds a parameters.prm that tgm did not write, and would "
-                                   "overwrite. Use another directory.");
+  if (text == "~" || text.rfind("~/", 0) == 0)
+    throw InputError("Only a shell takes '~' for the home directory. Write the path out.");
+  if (holds_foreign_parameters(text))
+    throw InputError(quote(text) + " holds a parameters.prm that no run wrote, and this one would "
+                                   "overwrite it. Rename it, or use another directory.");
   return text;
 }
 

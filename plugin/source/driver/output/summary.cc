@@ -6,6 +6,14 @@
 
 namespace tgm
 {
+namespace
+{
+constexpr const char *parameters_name = "parameters.prm";
+// Later versions must still know a file by this line.
+constexpr const char *parameters_heading =
+  "# Written by tgm. The next run in this directory replaces it.";
+} // namespace
+
 void write_summary(const std::filesystem::path &directory, const Summary &summary)
 {
   using Json = nlohmann::ordered_json;
@@ -19,5 +27,17 @@ void write_summary(const std::filesystem::path &directory, const Summary &summar
     json["snapshots"].push_back({{"time", snapshot.time}, {"files", snapshot.files}});
   write_text_file(directory / "summary.json",
                   json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+}
+
+void write_parameters(const std::filesystem::path &directory, const Parameters &parameters)
+{
+  write_text_file(directory / parameters_name, parameters_heading + ("\n" + parameters.to_prm()));
+}
+
+bool holds_foreign_parameters(const std::filesystem::path &directory)
+{
+  std::string heading;
+  return std::getline(std::ifstream(directory / parameters_name), heading) &&
+         trim(heading) != parameters_heading;
 }
 } // namespace tgm

@@ -1,10 +1,12 @@
 #pragma once
 
+#include "driver/input/parameters.h"
 #include "driver/output/observer.h"
 
 #include <filesystem>
 #include <map>
 
+// The files that tell what ran: summary.json and parameters.prm.
 namespace tgm
 {
 struct Summary
@@ -20,4 +22,9 @@ struct Summary
 };
 
 void write_summary(const std::filesystem::path &directory, const Summary &summary);
+
+void write_parameters(const std::filesystem::path &directory, const Parameters &parameters);
+
+// Whether write_parameters() would replace a file that it did not write.
+bool holds_foreign_parameters(const std::filesystem::path &directory);
 } // namespace tgm

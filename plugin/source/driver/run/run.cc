@@ -2,7 +2,6 @@
 
 #include "driver/output/columns.h"
 #include "driver/output/directory.h"
-#include "driver/output/whole_file.h"
 #include "driver/run/comparison.h"
 #include "driver/run/memory.h"
 #include "driver/run/overview.h"
@@ -57,6 +56,8 @@ bool Run::load_checkpoint()
 
 void Run::execute()
 {
+  // Until now a signal ended the process, and so left an earlier run's files alone.
+  catch_signals();
   // One rank is enough for a line of points.
   if (ranks.size() < world().size())
     world().on_first([&] { write_all(); });
@@ -74,7 +75,7 @@ void Run::write_all()
     {
       if (!resumed)
         set_checkpoint_aside(output.directory);
-      write_text_file(output.directory / "parameters.prm", simulation.parameters.to_prm());
+      write_parameters(output.directory, simulation.parameters);
     });
   publish(simulation, output, summary);
 

@@ -15,7 +15,7 @@ public:
 };
 
 // From now on SIGTERM and SIGINT are only noted, but a second SIGINT ends the process. A file that
-// grows past its limit becomes an ordinary error.
+// grows past its limit becomes an ordinary error, and a closed pipe on the output stops nothing.
 void catch_signals();
 
 bool was_signalled();
