@@ -26,6 +26,18 @@ inline Derivatives no_derivative(Complex coefficient = 1)
   return {{Orders{}, coefficient}};
 }
 
+inline Derivatives laplacian(unsigned dimension, Complex coefficient = 1)
+{
+  Derivatives sum;
+  for (unsigned axis = 0; axis < dimension; ++axis)
+  {
+    Orders orders{};
+    orders[axis] = 2;
+    sum[orders] = coefficient;
+  }
+  return sum;
+}
+
 // sum += factor * term. Coefficients that cancel are dropped.
 inline void add_to(Derivatives &sum, const Derivatives &term, Complex factor = 1)
 {

@@ -23,6 +23,31 @@ constexpr std::array<NamedFunction, 24> named_functions = {
    {"min", Op::min, 2},   {"max", Op::max, 2},   {"pow", Op::power, 2},   {"erf", Op::erf, 1},
    {"conj", Op::conj, 1}, {"real", Op::real, 1}, {"imag", Op::imag, 1},   {"if", Op::select, 3}}};
 
+// An operator between its arguments. A swapped one is another with its arguments exchanged.
+struct Infix
+{
+  std::string_view symbol;
+  Op op;
+  int precedence;
+  bool swapped = false;
+};
+
+constexpr int comparison_precedence = 3;
+constexpr int sign_precedence = 6;
+constexpr std::array<Infix, 13> infixes = {{{"||", Op::logical_or, 1},
+                                            {"&&", Op::logical_and, 2},
+                                            {"<", Op::less, comparison_precedence},
+                                            {"<=", Op::less_equal, comparison_precedence},
+                                            {">", Op::less, comparison_precedence, true},
+                                            {">=", Op::less_equal, comparison_precedence, true},
+                                            {"==", Op::equal, comparison_precedence},
+                                            {"!=", Op::not_equal, comparison_precedence},
+                                            {"+", Op::add, 4},
+                                            {"-", Op::subtract, 4},
+                                            {"*", Op::multiply, 5},
+                                            {"/", Op::divide, 5},
+                                            {"^", Op::power, 7}}};
+
 // The value of an operation on numbers. Unless `complex`, the arguments are real, and a result
 // that is not, such as sqrt(-1), is NaN.
 Complex operate(Op op, const std::array<Complex, 3> &arguments, bool complex);

@@ -1,11 +1,10 @@
 #include "expression/parser.h"
 
-#include "base/characters.h"
 #include "base/text.h"
 #include "expression/functions.h"
-#include "expression/lexer.h"
 #include "expression/names.h"
 #include "expression/time_series.h"
+#include "expression/token_stream.h"
 
 #include <algorithm>
 #include <charconv>
@@ -17,54 +16,10 @@ namespace
 constexpr unsigned deepest_nesting = 200;
 constexpr std::size_t largest_tree = 200000;
 constexpr unsigned highest_derivative = 32;
-constexpr std::size_t most_fields = 32;
-constexpr std::size_t most_constants = 10000;
-
-struct Infix
-{
-  std::string_view symbol;
-  Op op;
-  int precedence;
-  bool swapped = false;
-};
-
-constexpr int comparison = 3;
-constexpr int sign_precedence = 6;
-constexpr std::array<Infix, 13> infixes = {{{"||", Op::logical_or, 1},
-                                            {"&&", Op::logical_and, 2},
-                                            {"<", Op::less, comparison},
-                                            {"<=", Op::less_equal, comparison},
-                                            {">", Op::less, comparison, true},
-                                            {">=", Op::less_equal, comparison, true},
-                                            {"==", Op::equal, comparison},
-                                            {"!=", Op::not_equal, comparison},
-                                            {"+", Op::add, 4},
-                                            {"-", Op::subtract, 4},
-                                            {"*", Op::multiply, 5},
-                                            {"/", Op::divide, 5},
-                                            {"^", Op::power, 7}}};
 
 bool is_series(const Expr &data)
 {
   return (data->uses & uses_time) != 0;
-}
-
-// The text around a column, and a mark under it.
-std::string pointer_to(const std::string &text, std::size_t column)
-{
-  constexpr std::size_t reach = 40;
-  const std::size_t first = column > reach ? column - reach : 1;
-  std::string line;
-  for (std::size_t at = 0, n = 1; at < text.size() && n < column + reach; ++n)
-  {
-    const std::size_t start = at;
-    const char32_t character = next_character(text, at);
-    if (n >= first)
-      line += character == stray_byte ? "?"
-              : character < ' '       ? " "
-                                      : text.substr(start, at - start);
-  }
-  return "\n    " + line + "\n    " + std::string(column - first, ' ') + "^";
 }
 
 // Tells the series in a branch when they are needed, since arrays are evaluated in both branches.
@@ -91,73 +46,25 @@ Expr only_if(const Expr &condition, const Expr &branch)
 }
 
 // Precedence climbing.
-class Parser
+class Parser : TokenStream
 {
 public:
   Parser(const std::string &text, const Scope &scope, bool constant_only)
-    : text(plain_text(text)), scope(scope), constant_only(constant_only), tokens(tokenize(text))
+    : TokenStream(text), scope(scope), constant_only(constant_only)
   {
   }
 
   Expr parse()
   {
-    if (tokens.size() == 1)
+    if (peek().kind == Token::Kind::end)
       throw InputError("A value is missing.");
     Expr e = expression(0);
-    if (tokens[at].kind != Token::Kind::end)
+    if (peek().kind != Token::Kind::end)
       reject_leftover();
     return e;
   }
 
 private:
-  [[noreturn]] void fail(const Token &token, const std::string &cause) const
-  {
-    throw InputError("At column " + std::to_string(token.column) + " of " + quote(text) + ": " +
-                     cause + pointer_to(text, token.column));
-  }
-
-  void reject_foreign_character(const Token &token) const
-  {
-    if (std::size_t first = 0;
-        !token.text.empty() && next_character(token.text, first) == stray_byte)
-      fail(token,
-           "the byte " + quote(token.text) + " is from another code page. Save the file as UTF-8.");
-    if (token.text == "[" || token.text == "{")
-      fail(token, quote(token.text) +
-                    " cannot stand here. Only round parentheses group, and a list needs none.");
-    if (token.kind == Token::Kind::symbol && token.text.size() > 1 &&
-        static_cast<unsigned char>(token.text[0]) >= 0x80)
-      fail(token, quote(token.text) + " is no part of the language. Spell it out in ASCII.");
-  }
-
-  [[noreturn]] void reject_leftover() const
-  {
-    const Token &token = tokens[at];
-    reject_foreign_character(token);
-    if (token.text == "," && tokens[at + 1].kind == Token::Kind::name)
-      fail(token, "a comma cannot stand here. Rows and assignments are separated by ';'.");
-    if (token.text == ",")
-      fail(token, "a comma cannot stand here. If it is a decimal comma, write a point, as in 0.5.");
-    if (token.text == "=")
-      fail(token, "'=' cannot stand here. A comparison is written ==, and an equation's two sides "
-                  "have keys of their own.");
-    if (token.text == ")")
-      fail(token, "this parenthesis closes none that is open.");
-    if (token.kind == Token::Kind::end)
-      fail(token, "a closing parenthesis is missing.");
-    if (token.kind != Token::Kind::symbol || token.text == "(")
-      fail(token, "an operator is missing before " + quote(token.text) +
-                    ". A product needs its *, as in 2*x.");
-    fail(token, quote(token.text) + " cannot stand here.");
-  }
-
-  bool accept(std::string_view symbol)
-  {
-    const bool found = tokens[at].text == symbol;
-    at += found ? 1 : 0;
-    return found;
-  }
-
   // What `make` builds for the token, if that is within the limits.
   template <typename Make>
   Expr checked(const Token &token, const Make &make) const
@@ -192,19 +99,19 @@ private:
   Expr expression(int least_precedence)
   {
     if (++nesting > deepest_nesting)
-      fail(tokens[at], "the nesting is past the limit of " + std::to_string(deepest_nesting) + ".");
+      fail(peek(), "the nesting is past the limit of " + std::to_string(deepest_nesting) + ".");
     Expr left = operand();
     for (int previous = 0;;)
     {
       const auto *infix =
         std::find_if(infixes.begin(), infixes.end(),
-                     [&](const Infix &candidate) { return candidate.symbol == tokens[at].text; });
+                     [&](const Infix &candidate) { return candidate.symbol == peek().text; });
       if (infix == infixes.end() || infix->precedence < least_precedence)
         break;
-      if (previous == comparison && infix->precedence == comparison)
-        fail(tokens[at], "comparisons do not chain. Write a < x && x < b.");
+      if (previous == comparison_precedence && infix->precedence == previous)
+        fail(peek(), "comparisons do not chain. Write a < x && x < b.");
       previous = infix->precedence;
-      const Token &token = tokens[at++];
+      const Token &token = take();
       const Expr right = expression(infix->precedence + (infix->op == Op::power ? 0 : 1));
       left = infix->swapped ? applied(token, infix->op, {right, left})
                             : applied(token, infix->op, {left, right});
@@ -226,7 +133,7 @@ private:
         reject_leftover();
       return inner;
     }
-    const Token &token = tokens[at++];
+    const Token &token = take();
     if (token.kind == Token::Kind::name && scope.refused.count(token.text) > 0)
       throw ConsequentError("The definition of " + quote(token.text) + " was refused.");
     if (token.kind == Token::Kind::name)
@@ -242,10 +149,15 @@ private:
     return constant(value);
   }
 
-  unsigned axis_of(const Token &token, char letter) const
+  void refuse_in_constant(const Token &token) const
   {
     if (constant_only)
       fail(token, "this value must be a constant, so it cannot use " + quote(token.text) + ".");
+  }
+
+  unsigned axis_of(const Token &token, char letter) const
+  {
+    refuse_in_constant(token);
     const unsigned axis = letter == 't' ? 0 : letter - 'x';
     if (axis >= scope.dimension)
       fail(token, "a grid of dimension " + std::to_string(scope.dimension) + " has no " + letter +
@@ -261,12 +173,12 @@ private:
     for (unsigned f = 0; f < scope.fields.size(); ++f)
       if (scope.fields[f] == name)
       {
-        axis_of(token, 't');
+        refuse_in_constant(token);
         return field(f, 0, scope.complex_fields);
       }
     if (const auto found = scope.data.find(name); found != scope.data.end())
     {
-      axis_of(token, 't');
+      refuse_in_constant(token);
       if (is_series(found->second))
         fail(token, quote(name) + " is a time series. Write " + name + "(t).");
       return found->second;
@@ -327,25 +239,13 @@ private:
 
   Expr read_series(const Token &token, const Expr &series, const Expr &time)
   {
-    axis_of(token, 't');
+    refuse_in_constant(token);
     ++n_series_read;
     return checked(token,
                    [&] {
                      return substitute(series, [&](const Expr &e)
                                        { return e->op == Op::time ? time : nullptr; });
                    });
-  }
-
-  Expr laplacian(const Token &token, const Expr &argument) const
-  {
-    Derivatives sum;
-    for (unsigned axis = axis_of(token, 'x'); axis < scope.dimension; ++axis)
-    {
-      Orders orders{};
-      orders[axis] = 2;
-      sum[orders] = 1;
-    }
-    return checked(token, [&] { return differentiate(sum, argument); });
   }
 
   Expr call(const Token &token)
@@ -387,25 +287,24 @@ private:
     expect(1, name[0] == 'd' ? 2 : 1);
     if (name[0] == 'd')
       return derivative(token, arguments);
-    if (name == "lap")
-      return laplacian(token, arguments[0]);
     if (name == "sech")
       return constant(1) / apply(Op::cosh, arguments);
-    axis_of(token, 'x');
+    refuse_in_constant(token);
+    if (name == "lap")
+      return checked(token,
+                     [&] { return differentiate(laplacian(scope.dimension), arguments[0]); });
     if (!is_constant(arguments[0]) || arguments[0]->complex)
       fail(token, "the seed of noise must be a real constant.");
     return noise(arguments[0]->value.real());
   }
 
-  std::string text;
   const Scope &scope;
   bool constant_only;
-  std::vector<Token> tokens;
-  std::size_t at = 0;
   unsigned nesting = 0;
   std::size_t n_series_read = 0;
   std::size_t n_rewritten = 0; // nodes, which bounds the time that parsing takes
 };
+} // namespace
 
 Expr parse_constant(const std::string &text, const Scope &scope)
 {
@@ -414,7 +313,6 @@ Expr parse_constant(const std::string &text, const Scope &scope)
     throw InputError("The value of " + quote(text) + " is not finite.");
   return e;
 }
-} // namespace
 
 Expr parse_expression(const std::string &text, const Scope &scope)
 {
@@ -427,50 +325,5 @@ double parse_number(const std::string &text, const Scope &scope)
   if (e->complex)
     throw InputError("The value of " + quote(text) + " is complex, but must be real.");
   return e->value.real();
-}
-
-void define_constants(const std::string &text, Scope &scope)
-{
-  for (const std::string &definition : split(plain_text(text), ','))
-  {
-    if (scope.constants.size() == most_constants)
-      throw InputError("There are more constants than the limit of " +
-                       std::to_string(most_constants) + ".");
-    const std::size_t sign = definition.find('=');
-    if (sign == std::string::npos)
-      throw InputError(quote(definition) + " is not of the form name = value. Commas separate "
-                                           "constants; a decimal comma must be a point.");
-    const std::string name = trim(definition.substr(0, sign));
-    const Expr value = parse_constant(trim(definition.substr(sign + 1)), scope);
-    // Files written for deal.II often define pi.
-    if ((name == "pi" || name == "\u03c0") && std::abs(value->value - pi) < 1e-14)
-      continue;
-    check_new_name(name, scope);
-    scope.constants[name] = value;
-  }
-}
-
-void define_fields(const std::string &text, Scope &scope)
-{
-  const std::vector<std::string> names = split(plain_text(text), ',');
-  if (names.empty() || names.size() > most_fields)
-    throw InputError("There must be at least 1 field, and the limit is " +
-                     std::to_string(most_fields) + ".");
-  for (const std::string &name : names)
-  {
-    check_new_name(name, scope);
-    scope.fields.push_back(name);
-  }
-}
-
-bool mentions_complex(const std::string &text, const Scope &scope)
-{
-  const std::vector<Token> tokens = tokenize(text);
-  for (const Token &token : tokens)
-    for (const auto *names : {&scope.constants, &scope.data})
-      if (const auto found = names->find(token.text);
-          token.text == "i" || (found != names->end() && found->second->complex))
-        return true;
-  return false;
 }
 } // namespace tgm

@@ -36,7 +36,9 @@ public:
 
 Expr parse_expression(const std::string &text, const Scope &scope);
 
-// A finite real number, from constants alone.
+// A finite number, from constants alone.
+Expr parse_constant(const std::string &text, const Scope &scope);
+// The same, if it is real.
 double parse_number(const std::string &text, const Scope &scope);
 
 // Refuses what is no name, or one that is taken.

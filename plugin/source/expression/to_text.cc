@@ -6,25 +6,6 @@ namespace tgm
 {
 namespace
 {
-struct Infix
-{
-  Op op;
-  const char *symbol;
-  int precedence;
-};
-
-constexpr std::array<Infix, 11> infixes = {{{Op::logical_or, " || ", 1},
-                                            {Op::logical_and, " && ", 2},
-                                            {Op::less, " < ", 3},
-                                            {Op::less_equal, " <= ", 3},
-                                            {Op::equal, " == ", 3},
-                                            {Op::not_equal, " != ", 3},
-                                            {Op::add, " + ", 4},
-                                            {Op::subtract, " - ", 4},
-                                            {Op::multiply, "*", 5},
-                                            {Op::divide, "/", 5},
-                                            {Op::power, "^", 7}}};
-
 std::string number_text(Complex value)
 {
   if (value.imag() == 0)
@@ -55,10 +36,14 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
   const auto argument = [&](std::size_t k, int inner)
   { return text_of(e->arguments[k], fields, inner, budget); };
   for (const Infix &infix : infixes)
-    if (infix.op == e->op)
+    if (infix.op == e->op && !infix.swapped)
     {
       const std::string left = argument(0, infix.precedence + (e->op == Op::power ? 1 : 0));
-      return enclosed(left + infix.symbol + argument(1, infix.precedence + 1), infix.precedence);
+      const char *gap =
+        e->op == Op::multiply || e->op == Op::divide || e->op == Op::power ? "" : " ";
+      return enclosed(left + gap + std::string(infix.symbol) + gap +
+                        argument(1, infix.precedence + 1),
+                      infix.precedence);
     }
   std::vector<std::string> pieces;
   for (const NamedFunction &function : named_functions)
