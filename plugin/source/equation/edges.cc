@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace tgm
 {
@@ -15,13 +16,6 @@ namespace
 using Index = std::array<std::size_t, 3>;
 
 constexpr double notable = 1e-2;
-
-bool holds(const Expr &e, Op op)
-{
-  bool found = false;
-  visit(e, [&](const Expr &node) { found = found || node->op == op; });
-  return found;
-}
 
 // The value at the nearest grid point.
 Expr look_up(const std::shared_ptr<const GridData> &data, const Grid &grid)
@@ -262,7 +256,7 @@ std::vector<EdgeFault> find_edge_faults(const Problem &problem)
     if (std::string fault = describe_fault(e, problem, {problem.start_time}); !fault.empty())
       faults.push_back({false, std::move(fault)});
   const bool sound_start = faults.empty();
-  std::vector<double> times = TimeSpan{problem.start_time, problem.end_time}.samples();
+  std::vector<double> times = problem.span().samples();
   times.erase(times.begin() + 11, times.end() - 1);
   for (const Expr &e : problem.source)
   {

@@ -198,16 +198,15 @@ private:
     EvaluationPlan::Quantity &added = plan.quantities.emplace_back();
     added.expression = e;
     added.parity = parity;
-    substitute(e,
-               [&](const Expr &node) -> Expr
-               {
-                 if (node->op == Op::input)
-                 {
-                   added.inputs.push_back(node->index);
-                   added.level = std::max(added.level, plan.inputs[node->index].level);
-                 }
-                 return nullptr;
-               });
+    visit(e,
+          [&](const Expr &node)
+          {
+            if (node->op == Op::input)
+            {
+              added.inputs.push_back(node->index);
+              added.level = std::max(added.level, plan.inputs[node->index].level);
+            }
+          });
     return static_cast<unsigned>(plan.quantities.size() - 1);
   }
 

@@ -131,15 +131,6 @@ Form expand(const Expr &f, const TimeSpan &span)
 }
 } // namespace
 
-std::vector<double> TimeSpan::samples() const
-{
-  constexpr double golden = 0.6180339887498949;
-  std::vector<double> times(64, end);
-  for (std::size_t k = 0; k + 1 < times.size(); ++k)
-    times[k] = start + (end - start) * std::fmod(golden * static_cast<double>(k), 1);
-  return times;
-}
-
 std::optional<std::vector<ExponentialTerm>> exponential_form(const Expr &f, const TimeSpan &span)
 {
   Form form = sum(Terms(), expand(f, span));

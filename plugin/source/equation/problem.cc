@@ -41,15 +41,14 @@ std::vector<Expr> parse_assignments(const std::string &text, const LinearOperato
 
 void check_time_orders(const Expr &e, const LinearOperator &op)
 {
-  substitute(e,
-             [&](const Expr &node) -> Expr
-             {
-               if (node->op == Op::field && node->time_order >= op.order(node->index))
-                 throw InputError(quote(to_text(node, op.fields)) +
-                                  " cannot be used here: only time derivatives below the "
-                                  "equation's highest are part of the state.");
-               return nullptr;
-             });
+  visit(e,
+        [&](const Expr &node)
+        {
+          if (node->op == Op::field && node->time_order >= op.order(node->index))
+            throw InputError(quote(to_text(node, op.fields)) +
+                             " cannot be used here: only time derivatives below the "
+                             "equation's highest are part of the state.");
+        });
 }
 
 bool Problem::is_nonlinear() const

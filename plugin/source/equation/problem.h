@@ -1,8 +1,7 @@
 #pragma once
 
 #include "equation/linear_operator.h"
-
-#include <tgm/grid.h>
+#include "equation/time_span.h"
 
 namespace tgm
 {
@@ -25,6 +24,7 @@ struct Problem
   ArraySource array_source = {};
 
   bool is_nonlinear() const;
+  TimeSpan span() const { return {start_time, end_time}; }
 };
 
 // These throw InputError.

@@ -165,10 +165,8 @@ bool cancels(const Products &terms, const Expr &e, const Grid &grid, const TimeS
 {
   double largest_value = 0;
   double largest_part = 0;
-  std::size_t index = 0;
-  for (const double t : span.samples())
+  for (const auto &[point, t] : span.samples(grid))
   {
-    const Point point = grid.point((index += 2654435761U) % grid.size());
     largest_value = std::max(largest_value, std::abs(evaluate(e, point, t)));
     for (const Product &term : terms)
       largest_part = std::max(
@@ -213,5 +211,11 @@ Separation separate(const Expr &e, const Grid &grid, const TimeSpan &span)
       result.products = std::move(total);
   }
   return result;
+}
+
+Separation separate_source(const Problem &problem, unsigned row)
+{
+  return problem.is_nonlinear() ? Separation{{}, problem.source[row]}
+                                : separate(problem.source[row], problem.grid, problem.span());
 }
 } // namespace tgm

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "equation/exponential_form.h"
-
-#include <tgm/grid.h>
+#include "equation/problem.h"
 
 namespace tgm
 {
@@ -23,6 +21,9 @@ struct Separation
 // Looks through sums, products, whole powers, conditions, derivatives, and exponentials, sines and
 // cosines of a(x) + b(t). The expression must hold no field.
 Separation separate(const Expr &e, const Grid &grid, const TimeSpan &span);
+
+// The same for a row of the source, which stays whole if the problem is nonlinear.
+Separation separate_source(const Problem &problem, unsigned row);
 
 // The terms of a sum, with their signs.
 std::vector<Expr> summands(const Expr &e);

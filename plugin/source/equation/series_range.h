@@ -1,8 +1,7 @@
 #pragma once
 
-#include "equation/exponential_form.h"
-
-#include <tgm/grid.h>
+#include "equation/time_span.h"
+#include "expression/expression.h"
 
 namespace tgm
 {

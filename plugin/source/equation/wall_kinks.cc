@@ -1,6 +1,6 @@
 #include "equation/wall_kinks.h"
 
-#include "equation/exponential_form.h"
+#include "base/text.h"
 
 #include <algorithm>
 
@@ -9,15 +9,14 @@ namespace tgm
 namespace
 {
 bool has_slope_at_walls(const Expr &e, unsigned direction, const Problem &problem)
+try
 {
   const Axis &axis = problem.grid.axis(direction);
   const double shift = 1e-4 * axis.spacing();
   double slope = 0; // in the same unit as the size: the change over the whole axis
   double size = 0;
-  std::size_t index = 0;
-  for (const double t : TimeSpan{problem.start_time, problem.end_time}.samples())
+  for (auto [point, t] : problem.span().samples(problem.grid))
   {
-    Point point = problem.grid.point((index += 2654435761U) % problem.grid.size());
     size = std::max(size, std::abs(evaluate(e, point, t)));
     for (const auto &[wall, inward] : {std::pair(axis.lower, shift), std::pair(axis.upper, -shift)})
     {
@@ -30,11 +29,15 @@ bool has_slope_at_walls(const Expr &e, unsigned direction, const Problem &proble
   }
   return slope > 0.1 * size;
 }
+catch (const RunError &) // a time series need not cover a span that is only planned
+{
+  return false;
+}
 } // namespace
 
-std::optional<Expr> find_wall_kink(const Problem &problem)
+std::optional<std::string> wall_kink_warning(const Problem &problem)
 {
-  std::optional<Expr> found;
+  Expr found;
   const auto check = [&](const Expr &e)
   {
     if (found || e->op != Op::derivative || (e->arguments[0]->uses & uses_grid) != 0)
@@ -49,6 +52,10 @@ std::optional<Expr> find_wall_kink(const Problem &problem)
   for (const std::vector<Expr> *expressions : {&problem.source, &problem.initial})
     for (const Expr &e : *expressions)
       visit(e, check);
-  return found;
+  if (!found)
+    return {};
+  return quote(to_text(found)) +
+         " is inaccurate: between walls its argument is mirrored, and its slope "
+         "there makes a kink. Write the derivative out instead.";
 }
 } // namespace tgm

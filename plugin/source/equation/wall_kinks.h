@@ -6,7 +6,7 @@
 
 namespace tgm
 {
-// Between walls, a derivative sees a given function mirrored. This finds a derivative whose
+// Between walls, a derivative sees a given function mirrored. This tells of a derivative whose
 // argument has a slope at a wall, and so a kink there, which makes the result wrong.
-std::optional<Expr> find_wall_kink(const Problem &problem);
+std::optional<std::string> wall_kink_warning(const Problem &problem);
 } // namespace tgm

@@ -258,6 +258,13 @@ void visit(const Expr &e, const std::function<void(const Expr &)> &see)
              });
 }
 
+bool holds(const Expr &e, Op op)
+{
+  bool found = false;
+  visit(e, [&](const Expr &node) { found = found || node->op == op; });
+  return found;
+}
+
 Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
 {
   switch (e->op)

@@ -175,6 +175,9 @@ Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace)
 // Calls `see` once for each node, from the top.
 void visit(const Expr &e, const std::function<void(const Expr &)> &see);
 
+// Whether some node is of that kind.
+bool holds(const Expr &e, Op op);
+
 // The value at one point and time. Whatever exists only on the grid counts as 1. Throws RunError
 // for a time outside a series.
 Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time);

@@ -29,12 +29,10 @@ std::optional<LaplacianForm> laplacian_form(const Problem &problem)
   for (const LinearOperator::Term &term : op.terms)
   {
     const double value = term.derivatives.begin()->second.real();
-    Derivatives laplacian;
-    for (unsigned axis = 0; axis < problem.grid.dimension(); ++axis)
-      laplacian[{axis == 0 ? 2U : 0U, axis == 1 ? 2U : 0U, axis == 2 ? 2U : 0U}] = value;
     if (term.time_order == op.order(0) && term.derivatives == no_derivative(value))
       leading = value;
-    else if (term.time_order == 0 && term.derivatives == laplacian && !term.symbol)
+    else if (term.time_order == 0 &&
+             term.derivatives == laplacian(problem.grid.dimension(), value) && !term.symbol)
       coefficient = value;
     else
       return {};
@@ -59,8 +57,7 @@ public:
       velocity = initial_values(problem.initial[1]);
     GridEvaluator::Options options;
     options.discretisation = Discretisation::stencil;
-    const Separation parts =
-      separate(problem.source[0], problem.grid, {problem.start_time, problem.end_time});
+    const Separation parts = separate_source(problem, 0);
     if (parts.products.size() == 1 && is_zero(parts.rest))
     {
       factor = parts.products[0].factor;

@@ -1,6 +1,7 @@
 #include "integrators/modal_forcing.h"
 
 #include "base/text.h"
+#include "equation/exponential_form.h"
 #include "equation/separation.h"
 #include "integrators/array_forcing.h"
 
@@ -119,14 +120,12 @@ std::vector<unsigned> forced_rows(const Problem &problem)
 ModalForcing make_forcing(const Problem &problem, const Space &space, bool allow_exact,
                           const GridEvaluator::Options &options)
 {
-  const TimeSpan span{problem.start_time, problem.end_time};
+  const TimeSpan span = problem.span();
   ModalForcing result;
   std::vector<Expr> rests;
   for (const unsigned row : forced_rows(problem))
   {
-    const Separation parts = problem.is_nonlinear()
-                               ? Separation{{}, problem.source[row]}
-                               : separate(problem.source[row], problem.grid, span);
+    const Separation parts = separate_source(problem, row);
     for (const Product &product : parts.products)
       result.forcing.separable.push_back(
         {static_cast<unsigned>(rests.size()),

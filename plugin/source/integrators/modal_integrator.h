@@ -20,6 +20,8 @@ struct ModalMethod
   double absolute_tolerance = 0;
 };
 
+ModalMethod tgm_method(const Problem &problem, const TgmOptions &options);
+
 std::unique_ptr<Integrator> make_modal_integrator(const Problem &problem, const RunOptions &run,
                                                   const ModalMethod &method);
 } // namespace tgm

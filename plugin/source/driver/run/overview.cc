@@ -59,10 +59,8 @@ void print_overview(const Simulation &simulation, const Integrator &integrator, 
       ": " + fault.description);
   if (const auto warning = growth_warning(problem, simulation.run, growth))
     warn(*warning);
-  if (const std::optional<Expr> kink = find_wall_kink(problem))
-    warn(quote(to_text(*kink)) +
-         " is inaccurate: between walls its argument is mirrored, and its slope "
-         "there makes a kink. Write the derivative out instead.");
+  if (const auto warning = wall_kink_warning(problem))
+    warn(*warning);
   if (const double limit = integrator.stability_limit(); step > limit)
     warn("The time step " + rounded_text(step) + " is past the stability limit of " +
          simulation.integrator + ", which is " + rounded_text(limit) + " here.");
