@@ -1,11 +1,25 @@
-# Defines TGM::core, and TGM::tgm if deal.II is there.
+# Defines TGM::core, and TGM::tgm if deal.II is there. The components have the same names.
 include(${CMAKE_CURRENT_LIST_DIR}/TGMTargets.cmake)
 
 if(NOT deal.II_FOUND)
   find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 endif()
+set(_tgm_advice "TGM::tgm needs deal.II 9.4 or later. Install it, or set DEAL_II_DIR.")
 if(deal.II_FOUND AND NOT TARGET TGM::tgm)
   include(${CMAKE_CURRENT_LIST_DIR}/TGMDealII.cmake)
   tgm_add_dealii_target(TGM::tgm IMPORTED)
   target_link_libraries(TGM::tgm INTERFACE TGM::core)
+elseif(NOT TARGET TGM::tgm AND NOT TGM_FIND_COMPONENTS AND NOT TGM_FIND_QUIETLY)
+  message(STATUS "Found TGM::core only. ${_tgm_advice}")
 endif()
+
+foreach(_tgm_component IN LISTS TGM_FIND_COMPONENTS)
+  if(TARGET TGM::${_tgm_component})
+    set(TGM_${_tgm_component}_FOUND TRUE)
+  elseif(TGM_FIND_REQUIRED_${_tgm_component})
+    set(TGM_FOUND FALSE)
+    set(TGM_NOT_FOUND_MESSAGE
+      "The component '${_tgm_component}' is missing. There are 'core' and 'tgm'. ${_tgm_advice}")
+  endif()
+endforeach()
+unset(_tgm_advice)

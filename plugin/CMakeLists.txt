@@ -7,8 +7,10 @@ endforeach()
 
 add_library(tgm_core SHARED ${core_sources})
 add_library(TGM::core ALIAS tgm_core)
-set_target_properties(tgm_core PROPERTIES
-  EXPORT_NAME core VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+# Sources stay valid for ever, but binaries hold the layouts of the options and of tgm/detail. Those
+# may change with the minor version, so it is part of the name that a program asks the loader for.
+set_target_properties(tgm_core PROPERTIES EXPORT_NAME core VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_compile_features(tgm_core PUBLIC cxx_std_17)
 target_compile_options(tgm_core PRIVATE -fno-semantic-interposition)
 target_include_directories(tgm_core

@@ -55,6 +55,18 @@ class Package(unittest.TestCase):
     def test_core_api_needs_no_dealii(self):
         self.check_example("core_api", "-DCMAKE_DISABLE_FIND_PACKAGE_deal.II=ON")
 
+    def test_missing_dealii_is_named(self):
+        source = SCRATCH / "components/source"
+        source.mkdir(parents=True)
+        (source / "CMakeLists.txt").write_text(
+            "cmake_minimum_required(VERSION 3.22)\nproject(components CXX)\n"
+            "find_package(TGM REQUIRED COMPONENTS ${WANTED})\n"
+        )
+        build(source, "-DWANTED=core;tgm")
+        build(source, "-DWANTED=core", "-DCMAKE_DISABLE_FIND_PACKAGE_deal.II=ON")
+        with self.assertRaisesRegex(AssertionError, "DEAL_II_DIR"):
+            build(source, "-DWANTED=tgm", "-DCMAKE_DISABLE_FIND_PACKAGE_deal.II=ON")
+
     def test_fractional_plugin(self):
         source = EXAMPLES / "fractional_plugin"
         folder = build(source)
