@@ -135,10 +135,46 @@ TEST(Solver, WarnsOfAnIllPosedEquationAndOfACoarseGrid)
   EXPECT_NE(solver.report().warnings.at(0).find("coarse"), std::string::npos);
 }
 
-TEST(Solver, ReportsBlowUp)
+TEST(Solver, WarnsOfValuesAndSourcesThatDoNotSuitTheBoundary)
+{
+  const auto expect_warning = [](Solver &solver, const std::string &words)
+  {
+    for (int n = 0; n < 5; ++n, solver.step(0.1))
+    {
+      ASSERT_EQ(solver.report().warnings.size(), 1U) << words << ", step " << n;
+      EXPECT_PRED_FORMAT2(testing::IsSubstring, words, solver.report().warnings[0]);
+    }
+  };
+  Solver ring(circle(), Operator::diffusion(1));
+  ring.set_initial_values("u = x");
+  ring.add_source("t");
+  expect_warning(ring, "periodic edge");
+  Solver rod(tgm::Grid({{17, 0, 1, tgm::Boundary::neumann}}), Operator::diffusion(1));
+  rod.add_source("lap(x^2)");
+  expect_warning(rod, "kink");
+}
+
+TEST(Solver, NamesACoefficientThatIsNotFinite)
+{
+  try
+  {
+    const Solver solver(circle(), Operator::diffusion(NAN));
+    ADD_FAILURE();
+  }
+  catch (const InputError &error)
+  {
+    EXPECT_PRED_FORMAT2(testing::IsSubstring, "diffusivity must be finite", error.what());
+  }
+}
+
+TEST(Solver, ReportsBlowUpAndThenTakesNewValues)
 {
   Solver solver(circle(), Operator::general("dt(u) - 100*u"));
   solver.set_initial_values("u = 1e300");
   EXPECT_THROW(solver.step(1), tgm::RunError);
+  EXPECT_THROW(solver.values(), tgm::RunError);
+  solver.set_initial_values("u = 1");
+  solver.step(0.01);
+  EXPECT_NEAR(solver.values()[0], exp(1.), 1e-13);
 }
 } // namespace

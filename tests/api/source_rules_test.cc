@@ -107,6 +107,17 @@ TEST(SourceRules, FiniteDifferencesReportTheirLimit)
               circle().axis(0).spacing() / 2, 1e-12);
 }
 
+// The solver plans ahead of an open end, where there are no samples.
+TEST(SourceRules, TimeSeriesNeedNotOutlastTheRun)
+{
+  Solver solver(circle(), Operator::diffusion(0));
+  solver.add_time_series("phase", {0, 5}, {0, 5});
+  solver.add_source("cos(x + phase(t))");
+  while (solver.time() < 5)
+    solver.step(0.125);
+  expect_field(circle(), solver.values(), [](const Point &x) { return sin(x[0] + 5) - sin(x[0]); });
+}
+
 // Cubic interpolation is exact for a cubic.
 TEST(SourceRules, DataServeToTheEndOfATimeSeries)
 {

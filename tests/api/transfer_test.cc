@@ -5,6 +5,8 @@
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_dgp.h>
 #include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_q_bubbles.h>
+#include <deal.II/fe/fe_q_dg0.h>
 #include <deal.II/fe/mapping_q1.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/vector.h>
@@ -73,5 +75,17 @@ TEST_F(Transfer, RefusesWrongSizesAndModalElements)
   vector.reinit(dof_handler.n_dofs());
   EXPECT_THROW(tgm::grid_to_dofs(grid, std::vector<double>(grid.size()), dof_handler, vector),
                InputError);
+}
+
+TEST_F(Transfer, RefusesCoefficientsThatAreNotPointValues)
+{
+  const auto transfer = [&](const dealii::FiniteElement<2> &fe)
+  {
+    dof_handler.distribute_dofs(fe);
+    vector.reinit(dof_handler.n_dofs());
+    tgm::grid_to_dofs(grid, std::vector<double>(grid.size(), 1.), dof_handler, vector);
+  };
+  EXPECT_THROW(transfer(dealii::FE_Q_DG0<2>(1)), InputError);
+  EXPECT_THROW(transfer(dealii::FE_Q_Bubbles<2>(1)), InputError);
 }
 } // namespace

@@ -53,9 +53,9 @@ Integrator make_euler(const Settings & /*settings*/)
 
 Observer make_first_value(const Settings & /*settings*/)
 {
-  return [](double t, const tgm::Grid & /*grid*/, const std::string &name,
-            const std::vector<double> &values, std::size_t /*first_point*/)
-  { std::cout << "first " << name << ' ' << t << ' ' << values[0] << '\n'; };
+  return [](const Column &column) {
+    std::cout << "first " << column.name << ' ' << column.time << ' ' << column.values[0] << '\n';
+  };
 }
 } // namespace
 

@@ -38,23 +38,6 @@ const std::vector<std::pair<double, double>> wave = {{0, 1}, {0, 0}, {1, 0}};
 const std::vector<std::pair<double, double>> damped_wave = {{0, 1}, {0.3, 0.1}, {1, 0}};
 const std::vector<std::pair<double, double>> third_order = {{0, 0}, {0, 1}, {0.3, 0.1}, {1, 0}};
 
-template <int dim>
-void reinit(Stepper<Vector> &stepper, const TestSystem<dim> &system,
-            const std::vector<const Matrix *> &m, const std::function<Vector(double)> &load)
-{
-  const auto with = [&](std::initializer_list<const Matrix *> list)
-  {
-    stepper.reinit_matrices(system.dof_handler, system.constraints, list,
-                            system.scatter(system.initial), load);
-  };
-  if (m.size() == 2)
-    with({m[0], m[1]});
-  else if (m.size() == 3)
-    with({m[0], m[1], m[2]});
-  else
-    with({m[0], m[1], m[2], m[3]});
-}
-
 // The error in y and its derivatives, for the sum of matrices[n] y^(n) = load.
 template <int dim>
 double matrix_form_error(Stepper<Vector> &stepper, const TestSystem<dim> &system,
@@ -102,7 +85,9 @@ double matrix_form_error(Stepper<Vector> &stepper, const TestSystem<dim> &system
   std::function<Vector(double)> sampled;
   if (equation.load == Load::sampled)
     sampled = [&](double t) { return system.scatter(harmonic(t) * system.load); };
-  reinit(stepper, system, pointers, sampled);
+  stepper.reinit_matrices(system.dof_handler, system.constraints,
+                          {pointers.begin(), pointers.end()}, system.scatter(system.initial),
+                          sampled);
   if (equation.load == Load::declared)
     stepper.declare_source({{system.scatter(system.load), harmonic}});
   stepper.set_boundary_values({});
@@ -306,7 +291,8 @@ TEST(MatrixForm, KinkInTheBoundaryValuesKeepsMomentum)
   for (const Path path : both_paths)
   {
     Stepper<Vector> stepper(on_path(path));
-    reinit(stepper, system, {nullptr, nullptr, &mass}, {});
+    stepper.reinit_matrices(system.dof_handler, system.constraints, {nullptr, {}, &mass},
+                            system.scatter(system.initial));
     stepper.set_boundary_values([&](double t)
                                 { return system.make_constraints(std::max(0., t - 0.5)); });
     std::vector<Vector> y(2, Vector(system.dof_handler.n_dofs()));

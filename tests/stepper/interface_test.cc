@@ -3,6 +3,7 @@
 #include "test_system.h"
 
 #include <deal.II/lac/block_vector.h>
+#include <deal.II/lac/diagonal_matrix.h>
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/precondition.h>
 #include <deal.II/lac/solver_cg.h>
@@ -115,6 +116,35 @@ TEST_P(Interface, FiveArgumentCall)
   const auto step = [&](double t, double dt, Vector &y)
   { return stepper.evolve_one_time_step(f, inverse, t, dt, y); };
   EXPECT_LT(system.error_of_steps(layout, step), 1e-10);
+}
+
+TEST_P(Interface, MovedStepperGoesOn)
+{
+  Stepper<Vector> moved = std::move(stepper);
+  stepper = std::move(moved);
+  EXPECT_LT(error_of_steps(), 1e-10);
+}
+
+// With the identity in front, the equation is y' = J y + s.
+TEST(Matrices, MayDifferInType)
+{
+  const auto system = plain_system({"dddd"});
+  Vector ones = system.scatter(system.initial);
+  ones = 1;
+  dealii::DiagonalMatrix<Vector> identity(ones);
+  const Matrix rates{system, system.inverse_mass * system.stiffness};
+  Stepper<Vector> stepper;
+  stepper.reinit_matrices(system.dof_handler, system.constraints, {&rates, &identity}, ones,
+                          [&](double t)
+                          { return system.scatter(harmonic(t) * system.shapes.col(0)); });
+  const auto step = [&](double t, double dt, Vector &y)
+  {
+    std::vector<Vector> state{y};
+    t = stepper.evolve_one_time_step(t, dt, state);
+    y = state[0];
+    return t;
+  };
+  EXPECT_LT(system.error_of_steps(ones, step), 1e-10);
 }
 
 TEST_P(Interface, StateAndTimeMayChangeBetweenSteps)
@@ -277,8 +307,8 @@ TEST_P(Interface, NonlinearTermSeesTheVelocity)
                             {&stiffness, as_term ? nullptr : &mass, &mass}, layout);
     stepper.set_boundary_values([&](double t) { return system.make_constraints(harmonic(t)); });
     if (as_term)
-      stepper.set_nonlinear_term([&](double, const std::vector<Vector> &y)
-                                 { return system.scatter(-system.mass * all_entries(y[1])); });
+      stepper.set_nonlinear_term_with_derivatives(
+        [&](double, const auto &y) { return system.scatter(-system.mass * all_entries(y[1])); });
     std::vector<Vector> &y = results.at(as_term) = {layout, Vector(layout.size())};
     system.constraints.distribute(y[0]);
     for (unsigned n = 0; n < 50; ++n)

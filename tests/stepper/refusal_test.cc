@@ -156,6 +156,9 @@ TEST(Refusal, BadCalls)
   expect_error("not negative", [&] { stepper.evolve_one_time_step(f, 0, -0.1, y); });
   std::vector<Vector> state{y};
   expect_error("takes f", [&] { stepper.evolve_one_time_step(0, 0.1, state); });
+  std::vector<Function> none;
+  std::vector<Stepper<Vector>::Inverse> inverses;
+  expect_error("empty list", [&] { stepper.evolve_one_time_step(none, inverses, 0, 0.1, y); });
   y.reinit(y.size() + 1);
   expect_error("mesh changes", [&] { stepper.evolve_one_time_step(f, 0, 0.1, y); });
   StepperOptions options;

@@ -6,15 +6,15 @@
 
 namespace tgm
 {
-/// A position or wave vector. Entries past the grid's dimension are 0.
+/// A position. Entries past the grid's dimension are 0.
 using Point = std::array<double, 3>;
 
 /// What holds at both ends of an axis.
 enum class Boundary
 {
-  periodic,
-  dirichlet, ///< u = 0
-  neumann    ///< zero normal derivative
+  periodic,  ///< The two ends are the same place.
+  dirichlet, ///< The fields are zero.
+  neumann    ///< Their normal derivatives are zero.
 };
 
 /**
@@ -23,10 +23,10 @@ enum class Boundary
  */
 struct Axis
 {
-  std::size_t points = 1;
-  double lower = 0;
-  double upper = 1;
-  Boundary boundary = Boundary::periodic;
+  std::size_t points = 1;                 ///< Any number from 1, or from 3 with walls.
+  double lower = 0;                       ///< The position of the first point.
+  double upper = 1;                       ///< The other end of the interval.
+  Boundary boundary = Boundary::periodic; ///< What holds at both ends.
 
   /// The distance between neighbouring points.
   double spacing() const;
@@ -42,7 +42,7 @@ public:
   /// One axis per dimension. Throws InputError for an empty interval or too few points.
   explicit Grid(const std::vector<Axis> &axes);
 
-  unsigned dimension() const;
+  unsigned dimension() const; ///< The number of axes.
 
   /// Axis 0, 1 or 2. Past the dimension it is a periodic axis with the single point 0.
   const Axis &axis(unsigned direction) const;

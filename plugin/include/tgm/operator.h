@@ -1,31 +1,45 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <string>
 
 namespace tgm
 {
-struct LinearOperator;
-struct Scope;
+namespace detail
+{
+struct OperatorRecipe;
+}
 
-/// The left-hand side of an equation: linear in the fields, with constant coefficients.
+/**
+ * The left-hand side of an equation: linear in the fields, with constant coefficients. All but
+ * general() act on each field alike. A bad coefficient or text throws InputError where the operator
+ * is used, since the fields and axes are known only there.
+ */
 class Operator
 {
 public:
-  /// u_tt/c^2 - lap(u)
+  /// `dt(u,2)/c^2 - lap(u)`, with @p c above 0.
   static Operator wave(double c);
 
-  /// u_t - c lap(u)
+  /// `dt(u) - c*lap(u)`
   static Operator diffusion(double c);
 
-  /// One row per field, separated by semicolons, as in "dt(u) + dx(v); dt(v) + dx(u)".
+  /// One row per field, separated by semicolons, as in `dt(u) + dx(v); dt(v) + dx(u)`.
   static Operator general(const std::string &left_hand_side);
 
-  /// (d/dt)^time_order u + L u, where L multiplies the mode with wave vector k by symbol(|k|^2).
+  /// `dt(u, time_order) + L u`, where L multiplies the mode with wave vector k by `symbol(|k|^2)`.
   static Operator isotropic(unsigned time_order, const std::function<double(double)> &symbol);
 
+  /// Copies are cheap. A move copies too, so that no operator is ever empty.
+  Operator(const Operator &other) = default;
+  /// The same.
+  Operator &operator=(const Operator &other) = default;
+
 private:
-  friend struct LinearOperator;
-  std::function<LinearOperator(const Scope &)> build;
+  friend struct detail::OperatorRecipe;
+  explicit Operator(detail::OperatorRecipe &&recipe);
+
+  std::shared_ptr<const detail::OperatorRecipe> recipe;
 };
 } // namespace tgm

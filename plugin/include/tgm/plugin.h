@@ -1,40 +1,50 @@
 #pragma once
 
+/// @file
+/// What a shared library can add to the driver.
+
 #include <tgm/exceptions.h>
 #include <tgm/grid.h>
 #include <tgm/operator.h>
 
 #include <complex>
+#include <functional>
+#include <string>
 #include <vector>
 
-/// What a shared library can add to the `tgm` driver. It needs only TGM::core.
+namespace tgm::detail
+{
+// The driver refuses a library that was compiled against another number.
+constexpr int plugin_interface_version = 1;
+} // namespace tgm::detail
+
+/// What a shared library can add to the `tgm` driver. It needs only `TGM::core`.
 namespace tgm::plugin
 {
-/// The driver refuses a library that was compiled against another number.
-constexpr int interface_version = 1;
-
-/// A key of the plugin's own, such as "Equation/My operator/Order".
+/// A key of the plugin's own.
 struct Parameter
 {
-  std::string key;
-  std::string default_value;
-  std::string documentation;
+  std::string key;           ///< With its subsections, as in `Equation/My operator/Order`.
+  std::string default_value; ///< Its text where the file does not set it.
+  std::string documentation; ///< Its meaning, in a sentence.
 };
 
-/// How a choice appears in parameter files and in --print-parameters.
+/// How a choice appears in parameter files and in `tgm --print-parameters`.
 struct Description
 {
-  std::string name;
-  std::string documentation;
-  std::vector<Parameter> parameters = {};
+  std::string name;                       ///< The value that selects it.
+  std::string documentation;              ///< What it does, in a sentence.
+  std::vector<Parameter> parameters = {}; ///< The keys that it adds.
 };
 
-/// The values of all keys, the driver's too. Valid only during the call that receives it.
+/**
+ * The values of all keys, the driver's too. An unknown key throws InputError. It is valid only
+ * during the call that receives it, and only the driver derives from it.
+ */
 class Settings
 {
 public:
-  virtual ~Settings() = default;
-
+  /// The value as it was written.
   virtual std::string text(const std::string &key) const = 0;
 
   /// The value as an expression, which may use the file's constants.
@@ -42,9 +52,13 @@ public:
 
   /// Throws an InputError that names the file, the line, the key and @p cause.
   [[noreturn]] virtual void refuse(const std::string &key, const std::string &cause) const = 0;
+
+protected:
+  /// The driver owns it.
+  ~Settings() = default;
 };
 
-/// A term of the equation's first row.
+/// A term of the first row's source, at a point and a time.
 using Source = std::function<double(const Point &point, double t)>;
 
 /// The Fourier coefficients of the fields and of their lower time derivatives. Under MPI it is this
@@ -58,19 +72,32 @@ using Rate = std::function<void(double t, const State &y, State &dy_dt)>;
 /// remember earlier calls.
 using Integrator = std::function<void(const Rate &rate, double t, double dt, State &y)>;
 
-/// Called at each snapshot for each column of the output, with its value at each grid point.
-/// Under MPI, each rank is shown its own points, which start at grid.point(first_point).
-using Observer = std::function<void(double t, const Grid &grid, const std::string &name,
-                                    const std::vector<double> &values, std::size_t first_point)>;
+/// One column of a snapshot, as in the CSV output. It lasts until the observer returns.
+struct Column
+{
+  /// The snapshot's time.
+  double time;
+  /// Such as `u`, `dt_u` or `psi_re`.
+  const std::string &name;
+  /// The whole grid.
+  const Grid &grid;
+  /// `values[i]` is at `grid.point(first_point + i)`. Under MPI, each rank is shown its own points.
+  const std::vector<double> &values;
+  /// 0, unless the grid is split among ranks.
+  std::size_t first_point;
+};
 
-/// Takes the functions that make each choice, which are called if a run selects it.
+/// Called for each column of each snapshot.
+using Observer = std::function<void(const Column &column)>;
+
+/// Takes a library's choices. A name or key that is taken throws InputError. Only the driver
+/// derives from it.
 class Registry
 {
 public:
+  /// Makes a choice. It is called, perhaps more than once, if a run selects that choice.
   template <typename Product>
   using Factory = std::function<Product(const Settings &)>;
-
-  virtual ~Registry() = default;
 
   /// For `Equation/Operator`.
   virtual void add_operator(const Description &description, const Factory<Operator> &make) = 0;
@@ -80,6 +107,10 @@ public:
   virtual void add_integrator(const Description &description, const Factory<Integrator> &make) = 0;
   /// For `Output/Additional observers`.
   virtual void add_observer(const Description &description, const Factory<Observer> &make) = 0;
+
+protected:
+  /// The driver owns it.
+  ~Registry() = default;
 };
 } // namespace tgm::plugin
 
@@ -87,7 +118,7 @@ public:
 #define TGM_PLUGIN(name)                                                                           \
   extern "C" [[gnu::visibility("default")]] int tgm_plugin_version()                               \
   {                                                                                                \
-    return tgm::plugin::interface_version;                                                         \
+    return tgm::detail::plugin_interface_version;                                                  \
   }                                                                                                \
   extern "C" [[gnu::visibility("default")]] void tgm_register_plugin(                              \
     tgm::plugin::Registry &name) /* NOLINT(bugprone-macro-parentheses) */

@@ -5,13 +5,17 @@
 #include <tgm/operator.h>
 
 #include <complex>
+#include <functional>
 #include <limits>
 #include <memory>
+#include <string>
+#include <type_traits>
 #include <vector>
 
 namespace tgm
 {
-/// Names and methods for a solver. Each means what its key does in a parameter file.
+/// Names and methods for a solver. Each means what its key does in a parameter file. Later versions
+/// may add members, so set them by name.
 struct SolverOptions
 {
   /// The fields' names, separated by commas.
@@ -19,6 +23,7 @@ struct SolverOptions
   /// Named numbers for the texts, as in "w = 2*pi, a = 1/w".
   std::string constants;
 
+  /// The time of the initial values.
   double start_time = 0;
   /**
    * The time that the solver plans for. A tolerance needs it. Steps may pass it, or it may be left
@@ -43,11 +48,13 @@ struct SolverOptions
   /// "none", "two-thirds" or "padding". Padding takes no nonlinear callback.
   std::string dealiasing = "none";
 
-  /// Callbacks are only ever called from the caller's thread.
+  /// Threads for transforms and sums, at least 1. Callbacks are only ever called from the caller's
+  /// thread.
   unsigned n_threads = 1;
 };
 
-/// What a solver has made of its equation.
+/// What a solver has made of its equation. The sentences are for people, and their wording may
+/// change.
 struct SolverReport
 {
   /// The method in a few words, then a line for each source term with the rule that it got.
@@ -58,7 +65,8 @@ struct SolverReport
   double growth_rate = 0;
   /// The largest step at which the integrator is stable for the left-hand side, or infinity.
   double stability_limit = 0;
-  /// That the equation is ill-posed, or that the grid is too coarse for the present state.
+  /// Sentences that a user should see: the equation is ill-posed, the values or the source do not
+  /// suit the boundary, or the grid is too coarse for the present state.
   std::vector<std::string> warnings;
 };
 
@@ -69,18 +77,27 @@ struct SolverReport
  * Texts are in the expression language of parameter files. Arrays hold one value per grid point, in
  * the grid's order. Sources add up. Sources and values may also be given between steps, at the cost
  * of a new set-up. Bad arguments throw InputError, and values that stop being finite throw
- * RunError.
+ * RunError. An exception from a callback passes through, and leaves the solver valid at its time().
+ *
+ * Fields and rows are numbered from 0, in the order of SolverOptions::fields. A solver serves one
+ * thread at a time, in its const functions too. Different solvers are independent.
  */
 template <typename Number>
 class BasicSolver
 {
+  static_assert(std::is_same_v<Number, double> || std::is_same_v<Number, std::complex<double>>,
+                "Use tgm::Solver or tgm::ComplexSolver.");
+
 public:
+  /// The constructor's options.
   using Options = SolverOptions;
 
-  /// What a nonlinear source sees and fills. The arrays last until it returns.
+  /// What a nonlinear source sees and fills. The arrays last until it returns. Only the solver
+  /// derives from it.
   class Stage
   {
   public:
+    /// The time at which the source is wanted.
     virtual double time() const = 0;
     /// The length of each array.
     virtual std::size_t size() const = 0;
@@ -90,12 +107,17 @@ public:
     virtual Number *source(unsigned row = 0) = 0;
 
   protected:
+    /// The solver owns it.
     ~Stage() = default;
   };
 
+  /// Starts with zero fields and no source, at SolverOptions::start_time.
   BasicSolver(const Grid &grid, const Operator &op, const Options &options = {});
+  /// Afterwards, @p other can only be assigned to or destroyed.
   BasicSolver(BasicSolver &&other) noexcept;
+  /// The same.
   BasicSolver &operator=(BasicSolver &&other) noexcept;
+  /// Frees the state and the callbacks.
   ~BasicSolver();
 
   /// Lets later texts use @p values as `name`.
@@ -128,12 +150,13 @@ public:
   /// Advances by any @p dt > 0, and returns the new time.
   double step(double dt);
 
+  /// The start time plus all steps.
   double time() const;
 
   /// A field or one of its lower time derivatives, at time().
-  std::vector<Number> values(unsigned field = 0, unsigned time_order = 0);
+  std::vector<Number> values(unsigned field = 0, unsigned time_order = 0) const;
 
-  /// Before the first step, this costs a set-up of its own.
+  /// The methods in use, and warnings. Before the first step, this costs a set-up of its own.
   SolverReport report() const;
 
 private:
@@ -141,11 +164,21 @@ private:
   std::unique_ptr<Implementation> implementation;
 };
 
+/// The solver for real fields.
 using Solver = BasicSolver<double>;
+/// The solver for complex fields.
 using ComplexSolver = BasicSolver<std::complex<double>>;
 
-/// The trigonometric interpolant of @p values on @p grid, at @p points anywhere in its box.
-template <typename Number = double>
-std::vector<Number> interpolate(const Grid &grid, const std::vector<Number> &values,
+/**
+ * The trigonometric interpolant of @p values on @p grid, at @p points. Outside the box it goes on
+ * periodically, or as a mirror image. Values on Dirichlet walls count as zero. Each distinct last
+ * coordinate among the points costs about one pass over the grid.
+ */
+std::vector<double> interpolate(const Grid &grid, const std::vector<double> &values,
                                 const std::vector<Point> &points);
+
+/// The same for complex values.
+std::vector<std::complex<double>> interpolate(const Grid &grid,
+                                              const std::vector<std::complex<double>> &values,
+                                              const std::vector<Point> &points);
 } // namespace tgm

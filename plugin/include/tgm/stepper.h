@@ -2,10 +2,12 @@
 
 #include <tgm/detail/describe.h>
 #include <tgm/detail/vector_access.h>
+#include <tgm/exceptions.h>
 #include <tgm/stepper_options.h>
 
-#include <deal.II/base/parameter_handler.h>
 #include <deal.II/base/time_stepping.h>
+
+#include <utility>
 
 namespace tgm
 {
@@ -26,20 +28,29 @@ namespace tgm
 template <typename VectorType>
 class Stepper : public dealii::TimeStepping::TimeStepping<VectorType>
 {
+  static_assert(std::is_same_v<typename VectorType::value_type, double>,
+                "tgm::Stepper needs vectors of double.");
+
 public:
+  /// f(t, y), as deal.II's steppers take it.
   using Function = std::function<VectorType(const double, const VectorType &)>;
+  /// What deal.II's implicit steppers take beside f. It is never called.
   using Inverse = std::function<VectorType(const double, const double, const VectorType &)>;
+  /// A function of t, and of y followed by its time derivatives below the highest.
   using StateFunction = std::function<VectorType(const double, const std::vector<VectorType> &)>;
+  /// Hanging nodes, periodicity and boundary values.
   using Constraints = dealii::AffineConstraints<double>;
+  /// The constructor's options.
   using AdditionalData = StepperOptions;
 
+  /// What get_status() tells.
   struct Status : dealii::TimeStepping::TimeStepping<VectorType>::Status
   {
     /// The last step's size: no step is too large to be stable.
     double delta_t_guess = 0;
     /// The path in use. It is Path::automatic while the choice waits for the first step.
     Path path = Path::automatic;
-    /// Why that path, in a sentence.
+    /// Why that path, in a sentence whose wording may change.
     std::string reason;
     /// The largest relative difference seen between f and J y + s, outside of rounding.
     double residual = 0;
@@ -49,13 +60,35 @@ public:
     std::size_t n_substeps = 0;
   };
 
-  /// shape * factor(t)
+  /// A term `shape * factor(t)` of a declared source.
   struct SourceTerm
   {
-    VectorType shape;
-    std::function<double(double)> factor;
+    VectorType shape;                     ///< Laid out like y.
+    std::function<double(double)> factor; ///< A function of time.
   };
 
+  /// A pointer to a matrix of any type, so that one list may hold several types.
+  class MatrixPointer
+  {
+  public:
+    /// The zero matrix.
+    MatrixPointer(std::nullptr_t /*null*/ = nullptr) {}
+
+    /// @p matrix needs only `vmult(result, y)`. It is not copied, and may be null.
+    template <typename MatrixType>
+    MatrixPointer(MatrixType *matrix)
+    {
+      if (matrix != nullptr)
+        vmult = [matrix](VectorType &result, const VectorType &y) { matrix->vmult(result, y); };
+    }
+
+  private:
+    friend Stepper;
+    std::function<void(VectorType &, const VectorType &)> vmult;
+  };
+
+  /// Call reinit() or reinit_matrices() next. They check @p data. A stepper can be moved, but not
+  /// copied.
   explicit Stepper(AdditionalData data = {}) : data(std::move(data)) {}
 
   /**
@@ -75,8 +108,8 @@ public:
 
   /**
    * The matrix form: the sum over n of matrices[n] y^(n) equals load(t), where y^(n) is the n-th
-   * time derivative. So {&K, &C, &M} is M y'' + C y' + K y. A null matrix and an empty load are
-   * zero. The matrices need only vmult() on vectors shaped like @p layout, and must outlive the
+   * time derivative. So `{&K, &C, &M}` is M y'' + C y' + K y. A null matrix and an empty load are
+   * zero. The matrices act on vectors shaped like @p layout, and must outlive the
    * steps unchanged.
    *
    * Hanging nodes and periodicity must be condensed into matrices and load. Constrained rows are
@@ -85,9 +118,9 @@ public:
    * The Krylov path solves with the last matrix, less its constrained rows and columns: by
    * @p solve_leading, or without one by conjugate gradients.
    */
-  template <int dim, int spacedim, typename MatrixType>
+  template <int dim, int spacedim>
   void reinit_matrices(const dealii::DoFHandler<dim, spacedim> &dof_handler,
-                       const Constraints &constraints, std::initializer_list<MatrixType *> matrices,
+                       const Constraints &constraints, const std::vector<MatrixPointer> &matrices,
                        const VectorType &layout, const std::function<VectorType(double)> &load = {},
                        const std::function<VectorType(const VectorType &)> &solve_leading = {});
 
@@ -99,12 +132,13 @@ public:
 
   /**
    * Adds term(t, y) to f, or to the load of the matrix form, and makes each step one of an
-   * exponential Runge-Kutta scheme. It outlasts reinit, and `Function()` removes it.
+   * exponential Runge-Kutta scheme. It outlasts reinit, and an empty function removes it.
    */
   void set_nonlinear_term(const Function &term);
 
-  /// The same, for a term that also depends on the time derivatives of the matrix form.
-  void set_nonlinear_term(const StateFunction &term) { nonlinear_term = term; }
+  /// The same, for a term that also depends on the time derivatives of the matrix form. Either call
+  /// replaces the term of the other.
+  void set_nonlinear_term_with_derivatives(const StateFunction &term) { nonlinear_term = term; }
 
   /**
    * Lets boundary values vary in time. constraints_at(t) returns the constraints that reinit was
@@ -131,6 +165,7 @@ public:
   /// The matrix form. @p y holds the solution and then its time derivatives below the highest.
   double evolve_one_time_step(double t, double delta_t, std::vector<VectorType> &y);
 
+  /// The path in use and the work done, as of the last reinit or step.
   const Status &get_status() const override { return status; }
 
 private:

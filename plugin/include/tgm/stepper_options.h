@@ -9,6 +9,12 @@ class ParameterHandler;
 
 namespace tgm
 {
+namespace detail
+{
+// The choices of StepperOptions::nonlinear_scheme, with bars between them.
+std::string nonlinear_schemes();
+} // namespace detail
+
 /// How a Stepper applies the propagator.
 enum class Path
 {
@@ -17,7 +23,8 @@ enum class Path
   krylov     ///< An adaptive Krylov method, for any mesh and operator.
 };
 
-/// Stepper::AdditionalData. Include <tgm/stepper.h>.
+/// Stepper::AdditionalData, for any type of vector. Later versions may add members, so set them by
+/// name.
 struct StepperOptions
 {
   /// Gauss nodes per step, 1 to 8. One node is the midpoint rule.
@@ -42,3 +49,8 @@ struct StepperOptions
   void parse_parameters(const dealii::ParameterHandler &prm);
 };
 } // namespace tgm
+
+// CMake defines this while it compiles TGM's own library, which must not depend on deal.II.
+#ifndef tgm_core_EXPORTS
+#include <tgm/detail/stepper_parameters.h>
+#endif

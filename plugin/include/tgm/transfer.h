@@ -2,148 +2,30 @@
 
 #include <tgm/solver.h>
 
-#include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
-#include <deal.II/fe/fe.h>
-#include <deal.II/fe/mapping.h>
 
-#include <algorithm>
-#include <cmath>
-#include <string>
 #include <vector>
 
 namespace tgm
 {
-namespace detail
-{
-/// How far a point may lie outside a cell or box, relative to its size, and still be in it.
-inline constexpr double containment_tolerance = 1e-9;
-
-template <int dim>
-void check_transfer(const Grid &grid, const dealii::DoFHandler<dim> &dof_handler,
-                    std::size_t vector_size)
-{
-  if (grid.dimension() != dim)
-    throw InputError("The grid has dimension " + std::to_string(grid.dimension()) +
-                     ", but the mesh has dimension " + std::to_string(dim) + ".");
-  if (!dof_handler.has_active_dofs())
-    throw InputError("The DoFHandler has no degrees of freedom. Call distribute_dofs() first.");
-  if (dof_handler.n_locally_owned_dofs() != dof_handler.n_dofs())
-    throw InputError("A transfer needs the whole mesh on one rank.");
-  if (dof_handler.get_fe().n_components() != 1)
-    throw InputError("A transfer needs an element with one component.");
-  if (vector_size != dof_handler.n_dofs())
-    throw InputError("The vector has " + std::to_string(vector_size) + " entries for " +
-                     std::to_string(dof_handler.n_dofs()) + " degrees of freedom.");
-}
-
-template <int dim>
-Point point_in_box(const Grid &grid, const dealii::Point<dim> &position)
-{
-  Point point{};
-  for (unsigned a = 0; a < dim; ++a)
-  {
-    const Axis &axis = grid.axis(a);
-    point[a] = std::clamp(position[a], axis.lower, axis.upper);
-    if (std::abs(point[a] - position[a]) > containment_tolerance * (axis.upper - axis.lower))
-      throw InputError("The mesh reaches outside the grid's box, on axis " + std::to_string(a) +
-                       ".");
-  }
-  return point;
-}
-
-template <int dim>
-std::vector<std::size_t> grid_indices_in(const dealii::BoundingBox<dim> &box, const Grid &grid)
-{
-  std::vector<std::size_t> indices{0};
-  for (unsigned a = dim; a-- > 0;)
-  {
-    const Axis &axis = grid.axis(a);
-    const double margin = containment_tolerance * box.side_length(a);
-    const auto position = [&](double x)
-    { return std::clamp((x - axis.lower) / axis.spacing(), -1., double(axis.points)); };
-    const std::size_t begin = std::max(0., std::ceil(position(box.lower_bound(a) - margin)));
-    const std::size_t end = std::floor(position(box.upper_bound(a) + margin)) + 1;
-
-    std::vector<std::size_t> extended;
-    for (const std::size_t outer : indices)
-      for (std::size_t i = begin; i < std::min(end, axis.points); ++i)
-        extended.push_back(outer * axis.points + i);
-    indices.swap(extended);
-  }
-  return indices;
-}
-} // namespace detail
-
 /**
  * Sets @p vector to the trigonometric interpolant of @p values at the element's support points.
- * The mesh has straight edges and lies in the grid's box, and the element has one component.
+ * The mesh has straight edges, lies in the grid's box and is on one rank. The element has one
+ * component, and its degrees of freedom are values at points. Constraints are left to the caller.
  * Throws InputError, and then leaves @p vector as it was.
  */
 template <int dim, typename VectorType>
 void grid_to_dofs(const Grid &grid, const std::vector<double> &values,
-                  const dealii::DoFHandler<dim> &dof_handler, VectorType &vector)
-{
-  detail::check_transfer(grid, dof_handler, vector.size());
-  std::vector<Point> points(vector.size());
-  std::vector<dealii::types::global_dof_index> dofs;
-  for (const auto &cell : dof_handler.active_cell_iterators())
-  {
-    const auto &fe = cell->get_fe();
-    if (!fe.has_support_points())
-      throw InputError(fe.get_name() + " has no support points to interpolate at.");
-    const auto &mapping = cell->reference_cell().template get_default_linear_mapping<dim>();
-    dofs.resize(fe.n_dofs_per_cell());
-    cell->get_dof_indices(dofs);
-    for (unsigned i = 0; i < dofs.size(); ++i)
-      points[dofs[i]] = detail::point_in_box(
-        grid, mapping.transform_unit_to_real_cell(cell, fe.unit_support_point(i)));
-  }
-
-  const std::vector<double> results = interpolate(grid, values, points);
-  for (std::size_t i = 0; i < results.size(); ++i)
-    vector[i] = results[i];
-}
+                  const dealii::DoFHandler<dim> &dof_handler, VectorType &vector);
 
 /**
  * The finite-element field @p vector at each grid point. The mesh has straight edges and covers the
  * grid, and the element has one component. Where the field jumps, the first cell's value is taken.
- * Each cell finds its own points, so the cost is linear in the cells and the points.
+ * The cost is linear in the cells and the points. The mesh is on one rank. Throws InputError.
  */
 template <int dim, typename VectorType>
 std::vector<double> dofs_to_grid(const dealii::DoFHandler<dim> &dof_handler,
-                                 const VectorType &vector, const Grid &grid)
-{
-  detail::check_transfer(grid, dof_handler, vector.size());
-  std::vector<double> values(grid.size());
-  std::vector<bool> found(grid.size());
-  std::vector<dealii::types::global_dof_index> dofs;
-  for (const auto &cell : dof_handler.active_cell_iterators())
-  {
-    const auto &fe = cell->get_fe();
-    const auto &mapping = cell->reference_cell().template get_default_linear_mapping<dim>();
-    dofs.resize(fe.n_dofs_per_cell());
-    cell->get_dof_indices(dofs);
-
-    const auto indices = detail::grid_indices_in(cell->bounding_box(), grid);
-    std::vector<dealii::Point<dim>> points(indices.size()), unit_points(indices.size());
-    for (std::size_t p = 0; p < indices.size(); ++p)
-      std::copy_n(grid.point(indices[p]).begin(), dim, &points[p][0]);
-    mapping.transform_points_real_to_unit_cell(cell, points, unit_points);
-
-    for (std::size_t p = 0; p < indices.size(); ++p)
-    {
-      if (found[indices[p]] ||
-          !cell->reference_cell().contains_point(unit_points[p], detail::containment_tolerance))
-        continue;
-      found[indices[p]] = true;
-      for (unsigned i = 0; i < dofs.size(); ++i)
-        values[indices[p]] += vector[dofs[i]] * fe.shape_value(i, unit_points[p]);
-    }
-  }
-
-  if (const auto missing = std::count(found.begin(), found.end(), false))
-    throw InputError(std::to_string(missing) + " grid points lie outside the mesh.");
-  return values;
-}
+                                 const VectorType &vector, const Grid &grid);
 } // namespace tgm
+
+#include <tgm/detail/transfer.templates.h>

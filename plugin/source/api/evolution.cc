@@ -1,7 +1,9 @@
 #include "api/evolution.h"
 
 #include "base/text.h"
+#include "equation/edges.h"
 #include "equation/sample.h"
+#include "equation/wall_kinks.h"
 #include "integrators/growth_warning.h"
 
 #include <algorithm>
@@ -23,11 +25,14 @@ TgmOptions read_tgm_options(const SolverOptions &options)
   return method;
 }
 
-bool holds_time_variable(const Expr &e)
+std::vector<std::string> find_boundary_warnings(const Problem &problem)
 {
-  bool found = false;
-  visit(e, [&](const Expr &node) { found = found || node->op == Op::time; });
-  return found;
+  std::vector<std::string> warnings;
+  for (EdgeFault &fault : find_edge_faults(problem))
+    warnings.push_back(std::move(fault.description));
+  if (const auto warning = wall_kink_warning(problem))
+    warnings.push_back(*warning);
+  return warnings;
 }
 } // namespace
 
@@ -60,27 +65,38 @@ std::unique_ptr<Integrator> Evolution::make_integrator(const Problem &problem,
   return method == 0 ? make_tgm(problem, run, tgm_options) : baselines.at(method - 1)(problem, run);
 }
 
-Problem &Evolution::restart()
+Problem &Evolution::change_problem()
 {
-  if (integrator)
-  {
-    for (unsigned c = 0; c < problem_.initial.size(); ++c)
-      problem_.initial[c] = grid_data({"the state", problem_.complex, values(c)});
-    problem_.start_time = time();
-    integrator.reset();
-  }
+  stop();
+  boundary_warnings.reset();
   return problem_;
+}
+
+// A state that is not finite is kept too, since it may be replaced before the next step.
+void Evolution::stop()
+{
+  if (!integrator)
+    return;
+  for (unsigned c = 0; c < problem_.initial.size(); ++c)
+  {
+    GridData state{"the state", problem_.complex, {}};
+    integrator->read(time(), c, state.values);
+    problem_.initial[c] = grid_data(std::move(state));
+  }
+  problem_.start_time = time();
+  integrator.reset();
 }
 
 // Callbacks are sampled, which is right at any time.
 bool Evolution::source_text_holds_time() const
 {
-  return std::any_of(problem_.source.begin(), problem_.source.end(), holds_time_variable);
+  return std::any_of(problem_.source.begin(), problem_.source.end(),
+                     [](const Expr &row) { return holds(row, Op::time); });
 }
 
 void Evolution::start(double dt, double end_of_step)
 {
-  const double now = restart().start_time;
+  stop();
   if (std::isfinite(options.end_time) && end_of_step <= options.end_time)
   {
     problem_.end_time = options.end_time;
@@ -88,8 +104,8 @@ void Evolution::start(double dt, double end_of_step)
   }
   // Terms are judged by their size over the span, so it must not reach far past the run's real
   // end. Nor may it be refused for a time that the run never comes to, as where the source
-  // overflows.
-  for (double margin = now - options.start_time; !integrator;
+  // overflows or a time series has ended.
+  for (double margin = time() - options.start_time; !integrator;
        margin = margin > 2 * dt ? margin / 2 : 0)
     try
     {
@@ -97,11 +113,13 @@ void Evolution::start(double dt, double end_of_step)
       problem_.end_time = end_of_step + margin;
       integrator = make_integrator(problem_, source_text_holds_time() ? dt : dt / expected_steps);
     }
-    catch (const InputError &)
+    catch (const std::exception &)
     {
       if (margin == 0)
         throw;
     }
+  if (!boundary_warnings)
+    boundary_warnings = find_boundary_warnings(problem_);
   // The integrator has the state now.
   std::fill(problem_.initial.begin(), problem_.initial.end(), constant(0));
 }
@@ -152,8 +170,9 @@ SolverReport Evolution::report() const
   const auto trial =
     integrator ? nullptr : make_integrator(run, std::numeric_limits<double>::max());
   Integrator &judged = integrator ? *integrator : *trial;
-  SolverReport report{
-    judged.description(), judged.source_rule(), judged.growth_rate(), judged.stability_limit(), {}};
+  SolverReport report{judged.description(), judged.source_rule(), judged.growth_rate(),
+                      judged.stability_limit(),
+                      boundary_warnings ? *boundary_warnings : find_boundary_warnings(run)};
   run.start_time = options.start_time;
   if (const auto warning = growth_warning(run, {}, report.growth_rate))
     report.warnings.push_back(*warning);

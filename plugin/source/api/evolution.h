@@ -18,7 +18,7 @@ public:
 
   const Problem &problem() const { return problem_; }
   // The problem, with the present state as its initial values.
-  Problem &restart();
+  Problem &change_problem();
 
   void step(double dt);
   double time() const;
@@ -28,6 +28,7 @@ public:
 private:
   std::unique_ptr<Integrator> make_integrator(const Problem &problem, double time_step) const;
   bool source_text_holds_time() const;
+  void stop();
   void start(double dt, double end_of_step);
 
   Problem problem_;
@@ -35,6 +36,8 @@ private:
   std::size_t method;
   TgmOptions tgm_options;
   std::unique_ptr<Integrator> integrator;
+  // Of the problem as it was given, whose initial values the integrator has since taken.
+  std::optional<std::vector<std::string>> boundary_warnings;
   StepSnapper snapper;
   // The sum of the steps, with digits to spare.
   long double clock;

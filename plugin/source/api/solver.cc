@@ -1,11 +1,10 @@
+#include "api/arguments.h"
 #include "api/evolution.h"
+#include "api/operator.h"
 #include "base/text.h"
 #include "expression/time_series.h"
-#include "spectral/transform.h"
 
 #include <tgm/solver.h>
-
-#include <algorithm>
 
 namespace tgm
 {
@@ -15,19 +14,11 @@ template <typename Number>
 constexpr bool is_complex = std::is_same_v<Number, Complex>;
 
 template <typename Number>
-Array<double> to_array(const std::vector<Number> &values, const Grid &grid)
-{
-  if (values.size() != grid.size())
-    throw InputError("There are " + std::to_string(values.size()) + " values for " +
-                     std::to_string(grid.size()) + " grid points.");
-  const auto *first = reinterpret_cast<const double *>(values.data());
-  return {first, first + values.size() * (is_complex<Number> ? 2 : 1)};
-}
-
-template <typename Number>
 Expr to_data(const std::string &name, const std::vector<Number> &values, const Grid &grid)
 {
-  Array<double> array = to_array(values, grid);
+  check_size(values.size(), grid);
+  const auto *first = reinterpret_cast<const double *>(values.data());
+  Array<double> array(first, first + values.size() * (is_complex<Number> ? 2 : 1));
   if (!all_finite(array.data(), array.size()))
     throw InputError("Some values of " + quote(name) + " are not finite.");
   return grid_data({name, is_complex<Number>, std::move(array)});
@@ -45,49 +36,6 @@ Expr to_callback(unsigned uses, const std::function<Number(const Point &, double
   }
   else
     return callback(uses, function);
-}
-
-void check_samples(const std::string &name, const std::vector<double> &times,
-                   const std::vector<double> &values)
-{
-  const std::string series = "The time series " + quote(name);
-  if (times.size() < 2 || times.size() != values.size())
-    throw InputError(series + " has " + std::to_string(times.size()) + " times and " +
-                     std::to_string(values.size()) +
-                     " values. It needs as many of each, and at least 2.");
-  if (!all_finite(times.data(), times.size()) || !all_finite(values.data(), values.size()))
-    throw InputError(series + " has a sample that is not finite.");
-  if (const auto at = std::adjacent_find(times.begin(), times.end(), std::greater_equal<>());
-      at != times.end())
-    throw InputError(series + " has times that do not increase after " + exact_text(*at) + ".");
-}
-
-void require_callback(bool given)
-{
-  if (!given)
-    throw InputError("The callback is empty.");
-}
-
-void require_real(bool real, const std::string &what)
-{
-  if (!real)
-    throw InputError(what + " is complex, but tgm::Solver's fields are real. Use "
-                            "tgm::ComplexSolver.");
-}
-
-unsigned checked_row(const LinearOperator &op, unsigned row)
-{
-  if (row >= op.n_fields())
-    throw InputError("The equation has no row " + std::to_string(row) + ".");
-  return row;
-}
-
-unsigned checked_component(const LinearOperator &op, unsigned field, unsigned time_order)
-{
-  if (field >= op.n_fields() || time_order >= op.order(field))
-    throw InputError("The state has no field " + std::to_string(field) + " with time order " +
-                     std::to_string(time_order) + ".");
-  return op.component(field, time_order);
 }
 
 Scope make_scope(const Grid &grid, const SolverOptions &options, bool complex)
@@ -147,7 +95,7 @@ class BasicSolver<Number>::Implementation
 public:
   Implementation(const Grid &grid, const Operator &op, const Options &options)
     : scope(make_scope(grid, options, is_complex<Number>)),
-      evolution(make_problem(grid, LinearOperator::from(op, scope), scope), options)
+      evolution(make_problem(grid, detail::OperatorRecipe::resolve(op, scope), scope), options)
   {
   }
 
@@ -156,7 +104,7 @@ public:
 
   void add_source(unsigned row, const Expr &term)
   {
-    Expr &source = evolution.restart().source[checked_row(op(), row)];
+    Expr &source = evolution.change_problem().source[checked_row(op(), row)];
     source = source + term;
   }
 
@@ -231,7 +179,7 @@ template <typename Number>
 void BasicSolver<Number>::add_nonlinear_source(const std::function<void(Stage &)> &source)
 {
   require_callback(bool(source));
-  ArraySource &sum = implementation->evolution.restart().array_source;
+  ArraySource &sum = implementation->evolution.change_problem().array_source;
   // Each new integrator copies the sum, while a callback with a memory must stay one object.
   sum = [earlier = sum, added = std::make_shared<std::function<void(Stage &)>>(source),
          op = implementation->op()](double time, const std::vector<Array<double>> &state,
@@ -248,7 +196,7 @@ template <typename Number>
 void BasicSolver<Number>::set_initial_values(const std::string &text)
 {
   std::vector<Expr> state = parse_initial_values(text, implementation->op(), implementation->scope);
-  implementation->evolution.restart().initial = std::move(state);
+  implementation->evolution.change_problem().initial = std::move(state);
 }
 
 template <typename Number>
@@ -257,7 +205,7 @@ void BasicSolver<Number>::set_initial_values(const std::vector<Number> &values, 
 {
   const unsigned component = checked_component(implementation->op(), field, time_order);
   const Expr data = to_data(implementation->op().fields[field], values, implementation->grid());
-  implementation->evolution.restart().initial[component] = data;
+  implementation->evolution.change_problem().initial[component] = data;
 }
 
 template <typename Number>
@@ -274,7 +222,7 @@ double BasicSolver<Number>::time() const
 }
 
 template <typename Number>
-std::vector<Number> BasicSolver<Number>::values(unsigned field, unsigned time_order)
+std::vector<Number> BasicSolver<Number>::values(unsigned field, unsigned time_order) const
 {
   const Array<double> values =
     implementation->evolution.values(checked_component(implementation->op(), field, time_order));
@@ -288,26 +236,6 @@ SolverReport BasicSolver<Number>::report() const
   return implementation->evolution.report();
 }
 
-template <typename Number>
-std::vector<Number> interpolate(const Grid &grid, const std::vector<Number> &values,
-                                const std::vector<Point> &points)
-{
-  const Space space(grid, is_complex<Number>);
-  Spectrum spectrum;
-  Transform(space).forward(to_array(values, grid).data(), spectrum, space.field_parity);
-  std::vector<Number> results(points.size());
-  for (std::size_t p = 0; p < points.size(); ++p)
-    if constexpr (is_complex<Number>)
-      results[p] = space.value_at(spectrum, points[p]);
-    else
-      results[p] = space.value_at(spectrum, points[p]).real();
-  return results;
-}
-
 template class BasicSolver<double>;
 template class BasicSolver<Complex>;
-template std::vector<double> interpolate(const Grid &, const std::vector<double> &,
-                                         const std::vector<Point> &);
-template std::vector<Complex> interpolate(const Grid &, const std::vector<Complex> &,
-                                          const std::vector<Point> &);
 } // namespace tgm

@@ -125,12 +125,16 @@ LinearOperator wave_operator(double c, const Scope &scope)
 
 LinearOperator diffusion_operator(double c, const Scope &scope)
 {
+  if (!std::isfinite(c))
+    throw InputError("The diffusivity must be finite, but it is " + exact_text(c) + ".");
   return preset("", 1, c, scope);
 }
 
 LinearOperator isotropic_operator(unsigned time_order, const std::function<double(double)> &symbol,
                                   const Scope &scope)
 {
+  if (time_order < 1 || !symbol)
+    throw InputError("An isotropic operator needs a time order of at least 1, and a symbol.");
   LinearOperator op = preset("," + std::to_string(time_order), 1, 1, scope);
   for (LinearOperator::Term &term : op.terms)
     if (term.time_order == 0)

@@ -2,8 +2,6 @@
 
 #include "expression/parser.h"
 
-#include <tgm/operator.h>
-
 #include <string>
 #include <vector>
 
@@ -22,8 +20,6 @@ struct LinearOperator
     // If given, the term multiplies a mode by this function of what the derivatives would.
     std::function<double(double)> symbol = {};
   };
-
-  static LinearOperator from(const Operator &op, const Scope &scope) { return op.build(scope); }
 
   // The highest time derivative of a field.
   unsigned order(unsigned field) const;

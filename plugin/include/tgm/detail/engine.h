@@ -119,7 +119,4 @@ std::unique_ptr<Engine> make_engine(Description description, const StepperOption
                                     const RightHandSide &f, double time);
 std::unique_ptr<Engine> make_engine(Description description, const StepperOptions &options,
                                     MatrixEquation equation);
-
-// The choices of StepperOptions::nonlinear_scheme, with bars between them.
-std::string nonlinear_schemes();
 } // namespace tgm::detail

@@ -4,41 +4,6 @@
 
 namespace tgm
 {
-inline void StepperOptions::declare_parameters(dealii::ParameterHandler &prm)
-{
-  namespace Patterns = dealii::Patterns;
-  const StepperOptions defaults;
-  const auto text = [](auto value) { return Patterns::Tools::to_string(value); };
-  prm.declare_entry("Nodes", text(defaults.n_nodes), Patterns::Integer(1, 8),
-                    "Gauss nodes per step.");
-  prm.declare_entry("Nonlinear scheme", defaults.nonlinear_scheme,
-                    Patterns::Selection(detail::nonlinear_schemes()),
-                    "Replaces the Gauss rule when there is a nonlinear term.");
-  prm.declare_entry("Path", "automatic", Patterns::Selection("automatic|transform|krylov"),
-                    "How the propagator is applied.");
-  prm.declare_entry("Krylov tolerance", text(defaults.krylov_tolerance), Patterns::Double(0, 1),
-                    "The Krylov method's relative error in one step.");
-  prm.declare_entry("Maximum basis size", text(defaults.max_basis_size), Patterns::Integer(16),
-                    "The most vectors in a Krylov basis.");
-  prm.declare_entry(
-    "Check tolerance", text(defaults.check_tolerance), Patterns::Double(0),
-    "The relative amount by which the right-hand side may differ from an affine map.");
-  prm.declare_entry("Threads", text(defaults.n_threads), Patterns::Integer(1),
-                    "Threads for transforms and weights.");
-}
-
-inline void StepperOptions::parse_parameters(const dealii::ParameterHandler &prm)
-{
-  n_nodes = prm.get_integer("Nodes");
-  nonlinear_scheme = prm.get("Nonlinear scheme");
-  const std::string name = prm.get("Path");
-  path = name == "transform" ? Path::transform : name == "krylov" ? Path::krylov : Path::automatic;
-  krylov_tolerance = prm.get_double("Krylov tolerance");
-  max_basis_size = prm.get_integer("Maximum basis size");
-  check_tolerance = prm.get_double("Check tolerance");
-  n_threads = prm.get_integer("Threads");
-}
-
 template <typename VectorType>
 template <int dim, int spacedim>
 void Stepper<VectorType>::reset(const dealii::DoFHandler<dim, spacedim> &dof_handler,
@@ -111,10 +76,10 @@ void Stepper<VectorType>::reinit(const dealii::DoFHandler<dim, spacedim> &dof_ha
 }
 
 template <typename VectorType>
-template <int dim, int spacedim, typename MatrixType>
+template <int dim, int spacedim>
 void Stepper<VectorType>::reinit_matrices(
   const dealii::DoFHandler<dim, spacedim> &dof_handler, const Constraints &constraints,
-  std::initializer_list<MatrixType *> matrices, const VectorType &layout,
+  const std::vector<MatrixPointer> &matrices, const VectorType &layout,
   const std::function<VectorType(double)> &load,
   const std::function<VectorType(const VectorType &)> &solve_leading)
 {
@@ -123,11 +88,11 @@ void Stepper<VectorType>::reinit_matrices(
   detail::Description taken = take_description(layout);
   const auto product = std::make_shared<VectorType>(layout);
   detail::MatrixEquation equation;
-  for (MatrixType *matrix : matrices)
-    if (detail::LinearMap &map = equation.matrices.emplace_back(); matrix != nullptr)
+  for (const MatrixPointer &matrix : matrices)
+    if (detail::LinearMap &map = equation.matrices.emplace_back(); matrix.vmult)
       map = [matrix, product, vector = argument](const Values &y, Values &result)
       {
-        matrix->vmult(*product, (*vector)(y));
+        matrix.vmult(*product, (*vector)(y));
         detail::to_values(*product, result);
       };
   if (load)
@@ -216,9 +181,11 @@ double Stepper<VectorType>::evolve_one_time_step(std::vector<Function> &F,
                                                  std::vector<Inverse> & /*J_inverse*/, double t,
                                                  double delta_t, VectorType &y)
 {
+  if (F.empty())
+    throw InputError("tgm::Stepper was given an empty list of functions.");
   const auto sum = [&F](const double time, const VectorType &vector)
   {
-    VectorType total = F.at(0)(time, vector);
+    VectorType total = F[0](time, vector);
     for (std::size_t k = 1; k < F.size(); ++k)
       total += F[k](time, vector);
     return total;

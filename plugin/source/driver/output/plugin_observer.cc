@@ -25,7 +25,9 @@ public:
         values[k] = part_value(snapshot.columns, complex, part, k);
       for (const plugin::Observer &observer : observers)
         ranks.together(
-          [&] { observer(snapshot.time, slab.grid, names[part], values, slab.first_point()); });
+          [&] {
+            observer({snapshot.time, names[part], slab.grid, values, slab.first_point()});
+          });
     }
     return {};
   }

@@ -1,5 +1,6 @@
 #include "driver/plugins/plugins.h"
 
+#include "api/operator.h"
 #include "driver/input/paths.h"
 #include "driver/input/values.h"
 #include "driver/output/options.h"
@@ -17,7 +18,7 @@ constexpr const char *observers_key = "Output/Additional observers";
 using AdditionalSources = Registry<plugin::Source(const plugin::Settings &)>;
 using AdditionalObservers = Registry<plugin::Observer(const plugin::Settings &)>;
 
-class PluginSettings : public plugin::Settings
+class PluginSettings final : public plugin::Settings
 {
 public:
   PluginSettings(const Parameters &parameters, const Scope &scope)
@@ -81,15 +82,14 @@ std::unique_ptr<Observer> make_observers(const std::filesystem::path & /*directo
 }
 
 // Enters a library's choices into the registries that hold the built-in ones.
-class PluginRegistry : public plugin::Registry
+class PluginRegistry final : public plugin::Registry
 {
 public:
   void add_operator(const plugin::Description &description, const Factory<Operator> &make) override
   {
-    add<Operators>(description,
-                   [make](const Parameters &parameters, const Scope &scope) {
-                     return LinearOperator::from(make(PluginSettings(parameters, scope)), scope);
-                   });
+    add<Operators>(
+      description, [make](const Parameters &parameters, const Scope &scope)
+      { return detail::OperatorRecipe::resolve(make(PluginSettings(parameters, scope)), scope); });
   }
 
   void add_source(const plugin::Description &description,

@@ -76,11 +76,11 @@ void load_plugin(const std::string &path, plugin::Registry &registry)
     reinterpret_cast<void (*)(plugin::Registry &)>(dlsym(library, "tgm_register_plugin"));
   if (version == nullptr || enter == nullptr)
     throw InputError("The library " + quote(path) + " is no TGM plugin: it lacks TGM_PLUGIN.");
-  if (version() != plugin::interface_version)
+  if (version() != detail::plugin_interface_version)
     throw InputError("The plugin " + quote(path) + " was built for version " +
                      std::to_string(version()) +
                      " of the plugin interface, but this driver has version " +
-                     std::to_string(plugin::interface_version) + ". Rebuild it.");
+                     std::to_string(detail::plugin_interface_version) + ". Rebuild it.");
   enter(registry);
 }
 } // namespace tgm

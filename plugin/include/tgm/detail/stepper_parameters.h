@@ -1,0 +1,43 @@
+#pragma once
+
+// The members of tgm::StepperOptions that need deal.II. Include <tgm/stepper_options.h>.
+
+#include <deal.II/base/parameter_handler.h>
+
+namespace tgm
+{
+inline void StepperOptions::declare_parameters(dealii::ParameterHandler &prm)
+{
+  namespace Patterns = dealii::Patterns;
+  const StepperOptions defaults;
+  const auto text = [](auto value) { return Patterns::Tools::to_string(value); };
+  prm.declare_entry("Nodes", text(defaults.n_nodes), Patterns::Integer(1, 8),
+                    "Gauss nodes per step.");
+  prm.declare_entry("Nonlinear scheme", defaults.nonlinear_scheme,
+                    Patterns::Selection(detail::nonlinear_schemes()),
+                    "Replaces the Gauss rule when there is a nonlinear term.");
+  prm.declare_entry("Path", "automatic", Patterns::Selection("automatic|transform|krylov"),
+                    "How the propagator is applied.");
+  prm.declare_entry("Krylov tolerance", text(defaults.krylov_tolerance), Patterns::Double(0, 1),
+                    "The Krylov method's relative error in one step.");
+  prm.declare_entry("Maximum basis size", text(defaults.max_basis_size), Patterns::Integer(16),
+                    "The most vectors in a Krylov basis.");
+  prm.declare_entry(
+    "Check tolerance", text(defaults.check_tolerance), Patterns::Double(0),
+    "The relative amount by which the right-hand side may differ from an affine map.");
+  prm.declare_entry("Threads", text(defaults.n_threads), Patterns::Integer(1),
+                    "Threads for transforms and weights.");
+}
+
+inline void StepperOptions::parse_parameters(const dealii::ParameterHandler &prm)
+{
+  n_nodes = prm.get_integer("Nodes");
+  nonlinear_scheme = prm.get("Nonlinear scheme");
+  const std::string name = prm.get("Path");
+  path = name == "transform" ? Path::transform : name == "krylov" ? Path::krylov : Path::automatic;
+  krylov_tolerance = prm.get_double("Krylov tolerance");
+  max_basis_size = prm.get_integer("Maximum basis size");
+  check_tolerance = prm.get_double("Check tolerance");
+  n_threads = prm.get_integer("Threads");
+}
+} // namespace tgm

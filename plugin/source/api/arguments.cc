@@ -1,0 +1,58 @@
+#include "api/arguments.h"
+
+#include "base/text.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+void check_size(std::size_t n_values, const Grid &grid)
+{
+  if (n_values != grid.size())
+    throw InputError("There are " + std::to_string(n_values) + " values for " +
+                     std::to_string(grid.size()) + " grid points.");
+}
+
+void check_samples(const std::string &name, const std::vector<double> &times,
+                   const std::vector<double> &values)
+{
+  const std::string series = "The time series " + quote(name);
+  if (times.size() < 2 || times.size() != values.size())
+    throw InputError(series + " has " + std::to_string(times.size()) + " times and " +
+                     std::to_string(values.size()) +
+                     " values. It needs as many of each, and at least 2.");
+  if (!all_finite(times.data(), times.size()) || !all_finite(values.data(), values.size()))
+    throw InputError(series + " has a sample that is not finite.");
+  if (const auto at = std::adjacent_find(times.begin(), times.end(), std::greater_equal<>());
+      at != times.end())
+    throw InputError(series + " has times that do not increase after " + exact_text(*at) + ".");
+}
+
+void require_callback(bool given)
+{
+  if (!given)
+    throw InputError("The callback is empty.");
+}
+
+void require_real(bool real, const std::string &what)
+{
+  if (!real)
+    throw InputError(what + " is complex, but tgm::Solver's fields are real. Use "
+                            "tgm::ComplexSolver.");
+}
+
+unsigned checked_row(const LinearOperator &op, unsigned row)
+{
+  if (row >= op.n_fields())
+    throw InputError("The equation has no row " + std::to_string(row) + ".");
+  return row;
+}
+
+unsigned checked_component(const LinearOperator &op, unsigned field, unsigned time_order)
+{
+  if (field >= op.n_fields() || time_order >= op.order(field))
+    throw InputError("The state has no field " + std::to_string(field) + " with time order " +
+                     std::to_string(time_order) + ".");
+  return op.component(field, time_order);
+}
+} // namespace tgm
