@@ -137,6 +137,51 @@ TEST(Refusal, BoundaryValuesOnOtherEntries)
     { stepper.set_boundary_values([](double) { return Stepper<Vector>::Constraints(); }); });
 }
 
+// Two species in one vector.
+TEST(Refusal, BoundaryValuesOfALaterBlockThatCannotBeTold)
+{
+  const auto system = plain_system({"dnnn"});
+  const unsigned n = system.dof_handler.n_dofs();
+  const auto both = [&](double t, const Vector &y)
+  {
+    Vector rate = y;
+    for (const unsigned first : {0U, n})
+    {
+      const Vector part = system.f()(t, Vector(y.begin() + first, y.begin() + first + n));
+      std::copy(part.begin(), part.end(), rate.begin() + first);
+    }
+    return rate;
+  };
+  Vector y(2 * n);
+  Stepper<Vector> stepper;
+  stepper.reinit(system.dof_handler, system.constraints, both, y, 0);
+  for (const unsigned first : {0U, n})
+    std::copy(system.lifting.begin(), system.lifting.end(), y.begin() + first);
+  expect_error("initial state as the layout",
+               [&] { stepper.evolve_one_time_step(both, 0, 0.01, y); });
+
+  y = 0;
+  stepper.reinit(system.dof_handler, system.make_constraints(0), both, y, 0);
+  stepper.set_boundary_values([&](double t) { return system.make_constraints(t); });
+  expect_error("span the whole vector", [&] { stepper.evolve_one_time_step(both, 0, 0.01, y); });
+}
+
+TEST(Refusal, MatrixThatChangesBetweenSteps)
+{
+  const auto system = plain_system({"dnpp"});
+  const Matrix mass = system.condensed(system.mass);
+  for (const Path path : both_paths)
+  {
+    Matrix stiffness = system.condensed(system.stiffness);
+    std::vector<Vector> y{system.scatter(system.initial)};
+    Stepper<Vector> stepper(on_path(path));
+    stepper.reinit_matrices(system.dof_handler, system.constraints, {&stiffness, &mass}, y[0]);
+    stepper.evolve_one_time_step(0, 0.01, y);
+    stiffness.entries += 1e-8 * mass.entries;
+    expect_error("Matrix 0 has changed", [&] { stepper.evolve_one_time_step(0.01, 0.01, y); });
+  }
+}
+
 TEST(Refusal, SolutionThatBlowsUp)
 {
   const auto system = plain_system();

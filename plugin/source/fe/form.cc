@@ -84,8 +84,11 @@ void Form::step(const detail::Callbacks &given_callbacks, double t, double dt, S
     throw InputError("The time must be finite, and the step finite and not negative.");
   for (const Values &part : y)
     fields.require_size(part, "y");
+  if (!has_stepped && !y.empty())
+    unknowns.require_values_as_in_layout(y[0]);
   callbacks = &given_callbacks;
   advance(t, dt, y);
+  has_stepped = true;
 }
 
 void Form::propagate(const Sampler &sampler, double t, double dt, State &y)

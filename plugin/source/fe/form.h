@@ -50,6 +50,7 @@ private:
 
   // Whether the path was prepared for a nonlinear term, if it was prepared.
   std::optional<bool> prepared_nonlinear;
+  bool has_stepped = false;
   Values term;
 };
 } // namespace tgm::fe

@@ -8,8 +8,6 @@
 
 #include <tgm/exceptions.h>
 
-#include <algorithm>
-
 namespace tgm
 {
 namespace fe
@@ -22,7 +20,8 @@ public:
   MatrixForm(detail::Description description, const StepperOptions &options,
              detail::MatrixEquation given)
     : Form(std::move(description), options), equation(std::move(given)),
-      order(equation.matrices.size() - 1), matrices(equation.matrices.size())
+      order(equation.matrices.size() - 1), matrices(equation.matrices.size()),
+      fingerprints(matrices.size())
   {
     if (equation.matrices.size() < 2 || !equation.matrices.back())
       throw InputError("The matrix form needs at least two matrices, and the last cannot be null.");
@@ -30,9 +29,7 @@ public:
       if (equation.matrices[n])
         take_matrix(n);
     const Values &values = unknowns.boundary_values();
-    const auto is_nonzero = [](double value) { return value != 0; };
-    if (unknowns.communicator().any(std::any_of(values.begin(), values.end(), is_nonzero)) &&
-        matrices[0])
+    if (unknowns.any_nonzero(values) && matrices[0])
     {
       require_boundary_columns(0);
       own_shapes.push_back(product(0, unknowns.lift(values)));
@@ -74,6 +71,19 @@ private:
     matrices[n] = std::make_unique<AffineMap>(
       fields, [this, n](const Values &y, Values &result) { multiply(n, y, result); },
       options.check_tolerance, name);
+    fingerprints[n] = product(n, fingerprint_probe);
+  }
+
+  // The paths keep what they have learnt from the matrices.
+  void require_unchanged(std::size_t n)
+  {
+    Values change = product(n, fingerprint_probe);
+    add_scaled(change, -1, fingerprints[n]);
+    if (!(fields.norm(change) <=
+          noise_margin * (matrices[n]->noise() + product_rounding) * fields.norm(fingerprints[n])))
+      throw InputError(matrices[n]->name() +
+                       " has changed since reinit_matrices(). Call that again, or give the part "
+                       "that changes to set_nonlinear_term().");
   }
 
   // Only a diagonal matrix has a reason to ignore the boundary values.
@@ -81,7 +91,7 @@ private:
   {
     const Values on_boundary = unknowns.random_constrained(false);
     if (!matrices[n] || fields.norm(product(n, on_boundary)) > 0 ||
-        !unknowns.communicator().any(on_boundary != Values(on_boundary.size(), 0.)))
+        !unknowns.any_nonzero(on_boundary))
       return;
     const Values probe = fields.random();
     Values difference = product(n, probe);
@@ -100,6 +110,9 @@ private:
     if (callbacks->f || y.size() != order)
       throw InputError("After reinit_matrices(), a step takes no f, and " + std::to_string(order) +
                        " vector(s).");
+    for (std::size_t n = 0; n <= order; ++n)
+      if (matrices[n])
+        require_unchanged(n);
     if (callbacks->constraints_at)
       return advance_with_boundary(t, dt, y);
     motion.reset();
@@ -204,6 +217,9 @@ private:
   detail::MatrixEquation equation;
   std::size_t order;
   Matrices matrices;
+  const Values fingerprint_probe = fields.random();
+  // Each matrix times that, as it was at first.
+  std::vector<Values> fingerprints;
   bool has_boundary_columns = false;
   // The boundary values during this step, if they vary.
   std::optional<Interpolant> motion;

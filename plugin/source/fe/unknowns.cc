@@ -65,9 +65,10 @@ Unknowns::Unknowns(detail::Description description) : owned_(std::move(descripti
   take_constraints(constraints);
   count_passes();
   find_fields();
+  boundary_values_ = values_if_shared = boundary_values(constraints);
+  has_values = parts_with_values(layout.values);
   boundary_values_ = boundary_values(constraints);
-  choose_values_of_later_parts(layout.values);
-  boundary_values_ = boundary_values(constraints);
+  is_undecided = has_values.size() > 1 && !any_nonzero(values_if_shared);
 }
 
 std::vector<const detail::Constraint *>
@@ -139,16 +140,32 @@ void Unknowns::find_fields()
 }
 
 // A second species shares the first one's boundary values, and a velocity does not. Only y tells.
-void Unknowns::choose_values_of_later_parts(const Values &y)
+std::vector<bool> Unknowns::parts_with_values(const Values &y) const
 {
   const Values found = boundary_values_in(y);
   Values preference(has_values.size(), 0.);
   for (std::size_t k = 0; k < lines.size(); ++k)
     preference[owned_[lines[k].entry] / period] +=
-      std::abs(found[k]) - std::abs(found[k] - boundary_values_[k]);
+      std::abs(found[k]) - std::abs(found[k] - values_if_shared[k]);
   ranks.sum(preference.data(), preference.size());
-  for (std::size_t part = 1; part < has_values.size(); ++part)
-    has_values[part] = preference[part] > 0;
+  std::vector<bool> parts(preference.size(), true);
+  for (std::size_t part = 1; part < parts.size(); ++part)
+    parts[part] = preference[part] > 0;
+  return parts;
+}
+
+void Unknowns::require_values_as_in_layout(const Values &y) const
+{
+  const std::vector<bool> parts = parts_with_values(y);
+  if (!std::equal(parts.begin(), parts.end(), has_values.begin(), std::less_equal<>()))
+    throw InputError(
+      "A later block of y has the constraints' boundary values, but it had not in the "
+      "layout that reinit() was given. Give the initial state as the layout.");
+}
+
+bool Unknowns::any_nonzero(const Values &values) const
+{
+  return ranks.any(std::any_of(values.begin(), values.end(), [](double v) { return v != 0; }));
 }
 
 Values Unknowns::boundary_values(const std::vector<detail::Constraint> &constraints) const
@@ -166,6 +183,10 @@ Values Unknowns::boundary_values(const std::vector<detail::Constraint> &constrai
   if (ranks.any(!same))
     throw InputError("The constraints of set_boundary_values() must be those of reinit(), closed "
                      "as they were, and differ in their values alone.");
+  if (is_undecided && any_nonzero(values))
+    throw InputError(
+      "The boundary values were zero at reinit(), so y cannot show which of its blocks "
+      "have them. Give constraints whose indices span the whole vector.");
   return values;
 }
 

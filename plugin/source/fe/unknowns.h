@@ -25,6 +25,10 @@ public:
   const Values &boundary_values() const { return boundary_values_; }
   Values boundary_values(const std::vector<detail::Constraint> &constraints) const;
   Values boundary_values_in(const Values &y) const;
+  // On any rank.
+  bool any_nonzero(const Values &values) const;
+  // Throws InputError if a part of y has boundary values that the layout's part had not.
+  void require_values_as_in_layout(const Values &y) const;
 
   // Sets the constrained entries from the others. Empty boundary values are zero.
   void distribute(Values &y, const Values &boundary_values = {}) const;
@@ -49,7 +53,7 @@ private:
   void take_constraints(const std::vector<detail::Constraint> &constraints);
   void count_passes();
   void find_fields();
-  void choose_values_of_later_parts(const Values &y);
+  std::vector<bool> parts_with_values(const Values &y) const;
 
   Communicator ranks;
   detail::Mesh mesh_;
@@ -63,7 +67,9 @@ private:
   unsigned n_passes = 0;
   // For each repetition, whether it has the first one's boundary values, or else zero.
   std::vector<bool> has_values;
-  Values boundary_values_;
+  // Whether that could not be told, since the values were zero.
+  bool is_undecided = false;
+  Values boundary_values_, values_if_shared;
   Fields fields_;
   mutable Values column_values;
 };
