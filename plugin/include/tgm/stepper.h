@@ -95,7 +95,8 @@ public:
    * Checks f and picks the path, by a few dozen calls of f at time 0. f sees vectors with the
    * constraints distributed, and what it returns at constrained entries is ignored. Only the
    * application knows how a block or distributed vector is laid out, so for those types the calls
-   * wait for the first step. Call this again when the mesh changes.
+   * wait for the first step. Call this again when the mesh changes. The constraints are copied, so
+   * values that vary need set_boundary_values().
    */
   template <int dim, int spacedim>
   void reinit(const dealii::DoFHandler<dim, spacedim> &dof_handler, const Constraints &constraints,
@@ -110,7 +111,7 @@ public:
    * The matrix form: the sum over n of matrices[n] y^(n) equals load(t), where y^(n) is the n-th
    * time derivative. So `{&K, &C, &M}` is M y'' + C y' + K y. A null matrix and an empty load are
    * zero. The matrices act on vectors shaped like @p layout, and must outlive the
-   * steps unchanged.
+   * steps unchanged, which each step checks.
    *
    * Hanging nodes and periodicity must be condensed into matrices and load. Constrained rows are
    * ignored. Boundary values act through their columns, so eliminate those only if they are zero.

@@ -107,8 +107,10 @@ void Form::propagate(const Sampler &sampler, double t, double dt, State &y)
   }
   for (Values &part : y)
     fields.clear_constrained(part);
-  const std::string failure = "The solution is not finite at t = " + rounded_text(t + dt) + "." +
-                              (nonlinear ? " The nonlinear term may need smaller steps." : "");
+  const std::string failure =
+    "The solution is not finite at t = " + rounded_text(t + dt) + "." +
+    (nonlinear ? " The nonlinear term may need smaller steps."
+               : " Check the operator's sign, and that y and the source are finite.");
   try
   {
     path->advance(sampler, t, dt, y);
