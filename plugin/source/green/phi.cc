@@ -16,6 +16,11 @@ double magnitude(Complex z)
   return std::sqrt(z.real() * z.real() + z.imag() * z.imag());
 }
 
+double magnitude(double x)
+{
+  return std::abs(x);
+}
+
 // The first index at which the recurrence below loses digits going up, and gains them going down.
 unsigned turning_point(double r, unsigned order)
 {
@@ -24,25 +29,33 @@ unsigned turning_point(double r, unsigned order)
 
 // The divided differences f_j = exp[z, w, ..., w], with j copies of w, obey
 // (z - w) f_j = f_(j-1) - exp(w)/(j-1)!.
-void divided_differences(Complex z, Complex exp_z, Complex w, Complex exp_w, unsigned order,
-                         Complex *f)
+template <typename Number>
+void divided_differences(Number z, Number exp_z, Number w, Number exp_w, unsigned order, Number *f)
 {
-  const Complex d = z - w;
+  const Number d = z - w;
   const double r = magnitude(d);
   const unsigned turn = turning_point(r, order);
   f[0] = exp_z;
-  const Complex inverse = turn > 1 ? 1. / d : 0.;
+  const Number inverse = turn > 1 ? 1. / d : 0.;
   for (unsigned j = 1; j < turn; ++j)
     f[j] = times(f[j - 1] - exp_w * inverse_factorial[j - 1], inverse);
   if (turn > order)
     return;
-  Complex phi = 0;
+  Number phi = 0;
   for (unsigned j = order + series_length(r, order); j >= turn; --j)
   {
     phi = times(phi, d) + inverse_factorial[j];
     if (j <= order)
       f[j] = times(exp_w, phi);
   }
+}
+
+template <typename Number>
+std::array<Number, max_phi_order + 1> sequence_of(Number z, Number w, unsigned order)
+{
+  std::array<Number, max_phi_order + 1> f;
+  divided_differences(z, std::exp(z), w, w == 0. ? 1. : std::exp(w), order, f.data());
+  return f;
 }
 
 // g_j = exp[far, near, w, ..., w] from f_j = exp[near, w, ..., w] and g_0, by
@@ -90,12 +103,17 @@ void PhiFunctions::evaluate_1x1(const Complex *block, double h, Complex w, unsig
                                 Complex *result) const
 {
   const Complex z = h * block[0];
-  Sequence f;
-  divided_differences(z, std::exp(z), w, w == 0. ? 1. : std::exp(w), order, f.data());
-  *result++ = f[0];
-  for (unsigned j = 1; j <= order; ++j)
-    for (unsigned input = 0; input < n_inputs; ++input)
-      *result++ = times(f[j], block[1 + input]);
+  const auto write = [&](const auto &f)
+  {
+    *result++ = f[0];
+    for (unsigned j = 1; j <= order; ++j)
+      for (unsigned input = 0; input < n_inputs; ++input)
+        *result++ = times(f[j], block[1 + input]);
+  };
+  if (z.imag() == 0 && w == 0.)
+    write(sequence_of(z.real(), 0., order));
+  else
+    write(sequence_of(z, w, order));
 }
 
 // Newton's form F(Z) = F(z0) + F[z0, z1] (Z - z0). With z0 the more strongly damped eigenvalue,

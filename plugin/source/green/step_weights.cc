@@ -43,6 +43,14 @@ public:
     }
     for (const ExactColumns &columns : exact)
       require(1, columns.rate, columns.n_powers);
+
+    for (std::size_t r = 0; r < rows.size(); ++r)
+    {
+      if (layouts[r].has_state)
+        add_sum(rows[r]->state, false, r, 0);
+      for (const RowLayout::Sample &sample : layouts[r].samples)
+        add_sum(rows[r]->samples[sample.node], true, r, sample.first_column);
+    }
   }
 
   void weigh(std::size_t block)
@@ -52,14 +60,8 @@ public:
         phi.evaluate(system.block(block), f.scale * weights.step, f.rate, f.order, f.values.data());
       else
         evaluate_rational(system.block(block), f);
-    for (std::size_t r = 0; r < rows.size(); ++r)
-    {
-      BlockTable &table = weights.rows[r];
-      if (layouts[r].has_state)
-        store(rows[r]->state, false, table.column(block, 0));
-      for (const RowLayout::Sample &sample : layouts[r].samples)
-        store(rows[r]->samples[sample.node], true, table.column(block, sample.first_column));
-    }
+    for (const Sum &sum : sums)
+      store(sum, block);
     for (const ExactColumns &columns : exact)
       store_exact(columns, weights.rows[rows.size() - 2].column(block, columns.first_column));
   }
@@ -72,6 +74,16 @@ private:
     Complex rate;
     unsigned order;
     std::vector<Complex> values;
+  };
+
+  // A weight, with the places of its parts and of its result looked up.
+  struct Sum
+  {
+    std::vector<std::pair<long double, const double *>> parts;
+    double factor;
+    std::size_t n_entries;
+    BlockTable *table;
+    std::size_t column;
   };
 
   std::vector<Functions>::iterator find(double scale, Complex rate)
@@ -129,18 +141,23 @@ private:
     }
   }
 
-  void store(const Weight &weight, bool of_inputs, double *out)
+  void add_sum(const Weight &weight, bool of_inputs, std::size_t row, std::size_t column)
   {
-    parts.clear();
+    Sum sum{{}, of_inputs ? weights.step : 1, of_inputs ? inputs : square, &weights.rows[row], column};
     for (const Weight::Part &part : weight.parts)
-      parts.push_back(as_doubles(values(part.scale, 0, part.order, of_inputs)));
-    const double factor = of_inputs ? weights.step : 1;
-    for (std::size_t i = 0; i < 2 * (of_inputs ? inputs : square); i += system.real ? 2 : 1)
+      sum.parts.emplace_back(part.coefficient, as_doubles(values(part.scale, 0, part.order, of_inputs)));
+    sums.push_back(std::move(sum));
+  }
+
+  void store(const Sum &sum, std::size_t block) const
+  {
+    double *out = sum.table->column(block, sum.column);
+    for (std::size_t i = 0; i < 2 * sum.n_entries; i += system.real ? 2 : 1)
     {
-      long double sum = 0;
-      for (std::size_t p = 0; p < parts.size(); ++p)
-        sum += weight.parts[p].coefficient * parts[p][i];
-      *out++ = static_cast<double>(factor * sum);
+      long double total = 0;
+      for (const auto &[coefficient, part] : sum.parts)
+        total += coefficient * part[i];
+      *out++ = static_cast<double>(sum.factor * total);
     }
   }
 
@@ -172,7 +189,7 @@ private:
   std::size_t square;
   std::size_t inputs;
   std::vector<Functions> functions;
-  std::vector<const double *> parts;
+  std::vector<Sum> sums;
   std::vector<Complex> matrix;
 };
 } // namespace
