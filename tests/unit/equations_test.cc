@@ -56,6 +56,28 @@ TEST(Equations, TravellingWaveInThreeDimensions)
     problem, [](double x, double y, double z) { return -3 * cos(2 * x - y + 2 * z - 6); }, 3, 1);
 }
 
+// Subsystems that do not act on each other are stepped apart.
+TEST(Equations, CouplingInOneDirectionOrPastAField)
+{
+  const auto expect_fields = [](const std::string &left_hand_side, const std::string &source,
+                                const std::array<double, 3> &amplitudes)
+  {
+    const Problem problem = make_problem({circle(6)}, left_hand_side, source,
+                                         "u = sin(x); v = sin(x); w = sin(x)", .5, "u, v, w");
+    SCOPED_TRACE(left_hand_side + " = " + source);
+    for (unsigned field = 0; field < 3; ++field)
+      expect_solution(
+        problem, [&](double x, double, double) { return amplitudes[field] * sin(x); }, 3, field);
+  };
+  const double e = exp(-.5);
+  expect_fields("dt(u) - lap(u); dt(v); dt(w) - 2*lap(w)", "0; t*sin(x); 2*sin(x)", {e, 1.125, 1});
+  expect_fields("dt(u) - w; dt(v) - lap(v); dt(w)", "0; 0; sin(x)", {1.625, e, 1.5});
+  expect_fields("dt(u); dt(v) - lap(v); dt(w) - u", "sin(x); 0; 0", {1.5, e, 1.625});
+  // Here only the source couples them.
+  expect_fields("dt(u) + dt(w); dt(v); dt(u) - dt(w)", "2*sin(x); 0; 0", {1.5, 1, 1.5});
+  expect_fields("dt(u) + dt(w); dt(v); dt(u) - dt(w)", "2*sin(x) + u - w; 0; 0", {1.5, 1, 1.5});
+}
+
 TEST(Equations, AdvectionWithDispersion)
 {
   expect_solution(

@@ -28,6 +28,7 @@ Tableau trimmed(Tableau tableau, const Forcing &forcing)
 ModeStepper::ModeStepper(std::shared_ptr<const ModeSystem> mode_system, Tableau tableau,
                          Forcing forcing, Spectra initial, double time, const Options &options)
   : system(std::move(mode_system)), options(options), sampled(forcing.sampled),
+    subsystems(uncoupled_subsystems(*system)),
     cache(*system, trimmed(std::move(tableau), forcing), options.cache_bytes, options.threads),
     separable(*system, std::move(forcing.separable), cache, options.threads), time_(time),
     y(std::move(initial)),
@@ -76,13 +77,24 @@ bool ModeStepper::evaluate_row(const StepWeights &weights, std::size_t row, unsi
 {
   const RowLayout &layout = cache.layout(row);
   const BlockTable &table = weights.rows[row];
-  for (unsigned component = 0; layout.has_state && component < system->size; ++component)
-    sum.add(table, component, y[component]);
-  for (const RowLayout::Sample &sample : layout.samples)
-    for (unsigned input = 0; input < system->n_inputs; ++input)
-      sum.add(table, sample.first_column + input, samples[sample.node][input]);
-  separable.add_step(weights, row, amplitudes.data(), sum);
-  return sum.evaluate(*system, first, n, out, options.threads);
+  separable.respond(weights, row, amplitudes.data());
+  bool are_finite = true;
+  for (const Subsystem &part : subsystems)
+  {
+    const unsigned begin = std::max(part.begin, first);
+    const unsigned end = std::min(part.end, first + n);
+    if (begin >= end)
+      continue;
+    for (unsigned component = part.begin; layout.has_state && component < part.end; ++component)
+      sum.add(table, component, y[component]);
+    for (const RowLayout::Sample &sample : layout.samples)
+      for (const unsigned input : part.inputs)
+        sum.add(table, sample.first_column + input, samples[sample.node][input]);
+    for (const unsigned input : part.inputs)
+      separable.add_responses(input, sum);
+    are_finite &= sum.evaluate(*system, begin, end - begin, out + (begin - first), options.threads);
+  }
+  return are_finite;
 }
 
 void ModeStepper::take_queued_steps()

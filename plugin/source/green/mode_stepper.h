@@ -81,6 +81,7 @@ private:
   std::shared_ptr<const ModeSystem> system;
   Options options;
   std::function<void(double, const Spectra &, Spectra &)> sampled;
+  std::vector<Subsystem> subsystems;
   WeightCache cache;
   SeparableForcing separable;
   Combination sum;

@@ -24,6 +24,16 @@ struct ModeSystem
   const Complex *block(std::size_t index) const { return &entries[index * block_length()]; }
 };
 
+// The components from `begin` to `end`, which no others act on, and the inputs that drive them.
+struct Subsystem
+{
+  unsigned begin, end;
+  std::vector<unsigned> inputs;
+};
+
+// The finest such division, as into the species of a reaction-diffusion system.
+std::vector<Subsystem> uncoupled_subsystems(const ModeSystem &system);
+
 // Column vectors of `size` entries, the same number of them for each block.
 class BlockTable
 {

@@ -126,14 +126,14 @@ void SeparableForcing::sample(double time, double step, Complex *amplitudes) con
   }
 }
 
-void SeparableForcing::add_step(const StepWeights &weights, std::size_t row,
-                                const Complex *amplitudes, Combination &sum)
+void SeparableForcing::respond(const StepWeights &weights, std::size_t row,
+                               const Complex *amplitudes)
 {
   if (sources.empty())
     return;
   const BlockTable &table = weights.rows[row];
   responses.reinit(system, sources.size());
-  const auto respond = [&](std::size_t block, const Source &source, double *response)
+  const auto find_response = [&](std::size_t block, const Source &source, double *response)
   {
     for (unsigned i = 0; i < system.size; ++i)
     {
@@ -155,10 +155,15 @@ void SeparableForcing::add_step(const StepWeights &weights, std::size_t row,
                {
                  for (std::size_t block = begin; block < end; ++block)
                    for (std::size_t s = 0; s < sources.size(); ++s)
-                     respond(block, sources[s], responses.column(block, s));
+                     find_response(block, sources[s], responses.column(block, s));
                });
+}
+
+void SeparableForcing::add_responses(unsigned input, Combination &sum) const
+{
   for (std::size_t s = 0; s < sources.size(); ++s)
-    sum.add(responses, s, sources[s].shape);
+    if (sources[s].input == input)
+      sum.add(responses, s, sources[s].shape);
 }
 
 void SeparableForcing::start_history(BlockTable &history, bool with_propagator) const

@@ -20,9 +20,9 @@ public:
   std::size_t n_amplitudes() const { return n_amplitudes_; }
   void sample(double time, double step, Complex *amplitudes) const;
 
-  // Adds one step's responses to a row of the tableau.
-  void add_step(const StepWeights &weights, std::size_t row, const Complex *amplitudes,
-                Combination &sum);
+  // Finds one step's responses for a row of the tableau, and adds those to the sources on an input.
+  void respond(const StepWeights &weights, std::size_t row, const Complex *amplitudes);
+  void add_responses(unsigned input, Combination &sum) const;
 
   // A history is the table [propagator | response to each source] over the steps taken so far.
   // It has no propagator if the state that it starts from is zero.
