@@ -54,5 +54,20 @@ TEST(GridEvaluator, MayOverwriteTheStateWithItsResults)
     }
   }
 }
+
+TEST(GridEvaluator, GivesEachLineOfABatchItsOwnCoordinates)
+{
+  for (const std::size_t points : {3, 20, 100, 250, 600})
+  {
+    const Problem problem = make_problem({circle(points), circle(7), circle(5)}, "dt(u)",
+                                         "sin(x - t)*cos(y + 2*z) + x*y - exp(t)", "", 1);
+    const Space space(problem.grid, false);
+    Array<double> values;
+    GridEvaluator(space, problem.source, Outcome::values, {}).values(.5, values);
+    const auto expected = [](double x, double y, double z)
+    { return sin(x - .5) * cos(y + 2 * z) + x * y - exp(.5); };
+    EXPECT_LT(relative_error(values, on_grid(problem, expected)), 1e-15) << points;
+  }
+}
 } // namespace
 } // namespace tgm::test

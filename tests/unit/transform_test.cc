@@ -151,9 +151,30 @@ TEST(Transform, MatchesTheDirectSum)
     expect_direct_dft(Grid(axes), 1, 1, 1);
 }
 
+// These have one stage, two, or no kernel, and batches of rows with and without a remainder.
+TEST(Transform, MatchesTheDirectSumAtEveryLength)
+{
+  for (std::size_t n = 1; n <= 132; ++n)
+  {
+    expect_direct_dft(Grid({periodic(9), periodic(n)}), 1, 1, 31);
+    expect_direct_dft(Grid({periodic(n), periodic(11)}), 1, 1, 31);
+    expect_direct_dft(Grid({dirichlet(n + 2), periodic(7)}), 1, 1, 31);
+  }
+}
+
+TEST(Transform, MatchesTheDirectSumInSeveralStrips)
+{
+  for (const unsigned threads : {1, 3})
+  {
+    expect_direct_dft(Grid({periodic(534), periodic(48)}), threads, 1, 1999);
+    expect_direct_dft(Grid({periodic(256), periodic(128)}), threads, 1, 1999);
+    expect_direct_dft(Grid({periodic(30), periodic(18), periodic(64)}), threads, 1, 1999);
+  }
+}
+
 TEST(Transform, MatchesTheDirectSumWithMeasuredPlans)
 {
-  expect_direct_dft(Grid({periodic(20), periodic(12)}), 1, 1e9, 1);
+  expect_direct_dft(Grid({periodic(36), periodic(17)}), 1, 1e9, 1);
   expect_direct_dft(Grid({periodic(18), periodic(5), periodic(4)}), 1, 1e9, 1);
 }
 

@@ -1,6 +1,5 @@
 #include "equation/grid_evaluator.h"
 
-#include "base/parallel.h"
 #include "equation/padding.h"
 #include "equation/sample.h"
 
@@ -17,10 +16,10 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
               options.n_calls *
                 static_cast<double>(plan.inputs.size() + plan.contributions.size())),
     field_components(options.field_components),
-    line_values(points.slab.line_length() * space.width()), line_stride((line_values + 7) / 8 * 8),
-    inputs(plan.inputs.size()), quantities(plan.quantities.size()),
-    inner_quantities(quantities.size()), is_transformed(quantities.size()),
-    is_inner(quantities.size())
+    line_values(points.slab.line_length() * space.width()),
+    batch_stride((transform.batch_size() * line_values + 7) / 8 * 8), inputs(plan.inputs.size()),
+    quantities(plan.quantities.size()), inner_quantities(quantities.size()),
+    is_transformed(quantities.size()), is_inner(quantities.size())
 {
   for (std::size_t k = 0; k < inputs.size(); ++k)
   {
@@ -61,16 +60,16 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
             inputs[k].values.resize(points.n_values());
         ++n_placed;
       }
-    passes.push_back(
-      {own_inputs, own_quantities,
-       LineProgram(points.slab, results, inputs.size(), space.complex, space.threads)});
+    passes.push_back({own_inputs, own_quantities,
+                      LineProgram(points.slab, transform.batch_size(), results, inputs.size(),
+                                  space.complex, space.threads)});
     share_arrays(passes.back());
   }
   lines.resize(
     std::min<std::size_t>(space.threads, std::max<std::size_t>(points.slab.lines.size, 1)));
   for (Lines &own : lines)
   {
-    own.buffer.resize((inputs.size() + quantities.size()) * line_stride);
+    own.buffer.resize((inputs.size() + quantities.size()) * batch_stride);
     own.inputs.resize(inputs.size());
     own.results.resize(quantities.size());
   }
@@ -111,30 +110,31 @@ void GridEvaluator::for_each_spectrum(unsigned quantity, const Visitor &visit)
     visit(*inner, inner_quantities[quantity]);
 }
 
-void GridEvaluator::run_line(unsigned level, std::size_t line, double *values, unsigned worker)
+void GridEvaluator::run_lines(unsigned level, Range batch, double *values, unsigned worker)
 {
   Pass &pass = passes[level];
   Lines &own = lines[worker];
   const auto place = [&](std::size_t k)
   {
-    return inputs[k].values.empty() ? &own.buffer[k * line_stride]
-                                    : &inputs[k].values[line * line_values];
+    return inputs[k].values.empty() ? &own.buffer[k * batch_stride]
+                                    : &inputs[k].values[batch.begin * line_values];
   };
   for (std::size_t k = 0; k < inputs.size(); ++k)
     own.inputs[k] = place(k);
   for (const unsigned k : pass.inputs)
     (is_padded(plan.inputs[k]) ? *inner : transform)
-      .backward_line(half_of(k), line, place(k), plan.inputs[k].parity, worker);
+      .backward_lines(half_of(k), batch, place(k), plan.inputs[k].parity, worker);
   const auto is_result = [&](unsigned q)
   { return values != nullptr && q + 1 == quantities.size(); };
   for (std::size_t r = 0; r < pass.quantities.size(); ++r)
-    own.results[r] = is_result(pass.quantities[r]) ? values + line * line_values
-                                                   : &own.buffer[(inputs.size() + r) * line_stride];
-  pass.program.run(line, own.inputs.data(), own.results.data(), worker);
+    own.results[r] = is_result(pass.quantities[r])
+                       ? values + batch.begin * line_values
+                       : &own.buffer[(inputs.size() + r) * batch_stride];
+  pass.program.run(batch, own.inputs.data(), own.results.data(), worker);
   for (std::size_t r = 0; r < pass.quantities.size(); ++r)
     for_each_spectrum(pass.quantities[r], [&, parity = plan.quantities[pass.quantities[r]].parity](
                                             Transform &by, Spectrum &half)
-                      { by.forward_line(own.results[r], half, line, parity, worker); });
+                      { by.forward_lines(own.results[r], half, batch, parity, worker); });
 }
 
 std::optional<unsigned> GridEvaluator::component_of(unsigned input) const
@@ -181,12 +181,8 @@ void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, 
   for (const unsigned q : pass.quantities)
     for_each_spectrum(q, [](Transform &by, Spectrum &half) { by.begin_forward(half); });
   pass.program.set_time(time);
-  parallel_for(space.threads, points.slab.lines.size, 3 * line_values,
-               [&](std::size_t begin, std::size_t end, unsigned worker)
-               {
-                 for (std::size_t line = begin; line < end; ++line)
-                   run_line(level, line, values, worker);
-               });
+  transform.for_each_batch(3, [&](Range batch, unsigned worker)
+                           { run_lines(level, batch, values, worker); });
   for (const unsigned q : pass.quantities)
     for_each_spectrum(q, [&](Transform &by, Spectrum &half)
                       { by.finish_forward(half, plan.quantities[q].parity); });

@@ -8,7 +8,7 @@
 namespace tgm
 {
 // Evaluates expressions of position, time, fields and their derivatives on the whole grid. Each
-// line is transformed, worked on and transformed back while it is in the cache.
+// batch of lines is transformed, worked on and transformed back while it is in the cache.
 class GridEvaluator
 {
 public:
@@ -71,7 +71,7 @@ private:
   // `disposable` is the state, if its arrays may be taken, or else null.
   void run_pass(unsigned level, double time, const Spectra &state, Spectra *disposable,
                 double *values);
-  void run_line(unsigned level, std::size_t line, double *values, unsigned worker);
+  void run_lines(unsigned level, Range batch, double *values, unsigned worker);
 
   const Space &space;
   // Where the pointwise work is done: on the space's grid, or on the padded one.
@@ -82,7 +82,7 @@ private:
   std::optional<Transform> inner;
   std::vector<unsigned> field_components;
   std::size_t line_values;
-  std::size_t line_stride;
+  std::size_t batch_stride;
   std::vector<Input> inputs;
   Spectra quantities, inner_quantities;
   std::vector<bool> is_transformed, is_inner;

@@ -18,6 +18,18 @@ void read_series(const Node &node, std::size_t n, const double *times, const dou
   for (std::size_t k = 0; k < n; ++k)
     out[k] = needed[k] != 0 ? node.series->value(times[k], node.time_order) : 0;
 }
+
+// Gives n points, from `first` on, the values of their lines.
+void spread(const double *values, std::size_t line_length, std::size_t first, std::size_t n,
+            double *out)
+{
+  for (std::size_t line = first / line_length, k = 0; k < n; ++line)
+  {
+    const std::size_t end = std::min((line + 1) * line_length - first, n);
+    operate_on_arrays(Op::constant, end - k, values + line, nullptr, nullptr, out + k);
+    k = end;
+  }
+}
 } // namespace
 
 class Kernel::Compiler
@@ -109,9 +121,10 @@ Kernel::Kernel(const std::vector<Expr> &results, const std::vector<Argument> &ar
   temporaries.resize(threads * n_temporaries * block_size);
 }
 
-void Kernel::run(std::size_t n, const double *const *arguments, double *const *results,
-                 std::size_t stride, unsigned worker)
+void Kernel::run(std::size_t n_lines, std::size_t line_length, const double *const *arguments,
+                 double *const *results, std::size_t stride, unsigned worker)
 {
+  const std::size_t n = n_lines * line_length;
   double *own = &temporaries[worker * n_temporaries * block_size];
   for (std::size_t first = 0; first < n; first += block_size)
   {
@@ -131,6 +144,8 @@ void Kernel::run(std::size_t n, const double *const *arguments, double *const *r
                                                       : own + instruction.target * block_size;
       if (instruction.series)
         read_series(*instruction.series, count, address(a), address(b), out);
+      else if (instruction.op == Op::constant)
+        spread(address(a), line_length, first, count, out);
       else
         operate_on_arrays(instruction.op, count, address(a), address(b), address(c), out);
     }

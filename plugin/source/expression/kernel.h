@@ -12,7 +12,7 @@ namespace tgm
 class Kernel
 {
 public:
-  // A subtree whose values the caller supplies: one for each point, or one for all.
+  // A subtree whose values the caller supplies: one for each point, or one for each line.
   struct Argument
   {
     Expr expression;
@@ -22,9 +22,10 @@ public:
   Kernel(const std::vector<Expr> &results, const std::vector<Argument> &arguments,
          unsigned threads);
 
-  // Result r goes to results[r][k * stride] for k < n. Workers may call it at once.
-  void run(std::size_t n, const double *const *arguments, double *const *results,
-           std::size_t stride, unsigned worker);
+  // Result r goes to results[r][k * stride], where k counts the points of all lines. Workers may
+  // call it at once.
+  void run(std::size_t n_lines, std::size_t line_length, const double *const *arguments,
+           double *const *results, std::size_t stride, unsigned worker);
 
 private:
   struct Operand

@@ -2,12 +2,13 @@
 
 #include "expression/real_parts.h"
 
+#include <algorithm>
 #include <unordered_set>
 
 namespace tgm
 {
-LineProgram::LineProgram(const Slab &slab, const std::vector<Expr> &results, std::size_t n_inputs,
-                         bool complex, unsigned threads)
+LineProgram::LineProgram(const Slab &slab, std::size_t batch, const std::vector<Expr> &results,
+                         std::size_t n_inputs, bool complex, unsigned threads)
   : line_length(slab.line_length()), n_inputs(n_inputs), width(complex ? 2 : 1)
 {
   std::vector<Expr> reals;
@@ -53,7 +54,7 @@ LineProgram::LineProgram(const Slab &slab, const std::vector<Expr> &results, std
     for (const Expr &e : table.expressions)
     {
       arguments.push_back({e, across});
-      table.results.push_back(table.values.emplace_back(n).data());
+      table.results.push_back(table.values.emplace_back(across ? n : batch * n).data());
     }
     table.kernel.emplace(table.expressions, variables, 1);
   }
@@ -69,12 +70,15 @@ void LineProgram::set_time(double time)
   for (Tables &table : tables)
   {
     table.arguments[0] = &time;
-    table.kernel->run(table.coordinates[0].size(), table.arguments.data(), table.results.data(), 1,
-                      0);
+    table.kernel->run(1, table.coordinates[0].size(), table.arguments.data(), table.results.data(),
+                      1, 0);
   }
+  for (Array<double> &values : tables[0].values)
+    for (std::size_t first = line_length; first < values.size(); first += line_length)
+      std::copy_n(values.begin(), line_length, &values[first]);
 }
 
-void LineProgram::run(std::size_t line, const double *const *inputs, double *const *results,
+void LineProgram::run(Range lines, const double *const *inputs, double *const *results,
                       unsigned worker)
 {
   Pointers &own = pointers[worker];
@@ -82,9 +86,9 @@ void LineProgram::run(std::size_t line, const double *const *inputs, double *con
   for (const Array<double> &values : tables[0].values)
     *argument++ = values.data();
   for (const Array<double> &values : tables[1].values)
-    *argument++ = &values[line];
+    *argument++ = &values[lines.begin];
   for (std::size_t r = 0; r < n_results; ++r)
     own.results[r] = results[r / width] + r % width;
-  kernel->run(line_length, own.arguments.data(), own.results.data(), width, worker);
+  kernel->run(lines.size, line_length, own.arguments.data(), own.results.data(), width, worker);
 }
 } // namespace tgm

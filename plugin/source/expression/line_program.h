@@ -7,20 +7,20 @@
 
 namespace tgm
 {
-// Evaluates pointwise expressions on a grid, one line along x at a time. Whatever is the same in
-// every line, or the same along a line, is computed once and looked up.
+// Evaluates pointwise expressions on a grid, at most `batch` lines along x at a time. Whatever is
+// the same in every line, or the same along a line, is computed once and looked up.
 class LineProgram
 {
 public:
   // The expressions may hold coordinates, the time, and inputs numbered below n_inputs. Inputs and
   // results are all complex or all real.
-  LineProgram(const Slab &slab, const std::vector<Expr> &results, std::size_t n_inputs,
-              bool complex, unsigned threads);
+  LineProgram(const Slab &slab, std::size_t batch, const std::vector<Expr> &results,
+              std::size_t n_inputs, bool complex, unsigned threads);
 
   void set_time(double time);
 
   // Workers may call it at once.
-  void run(std::size_t line, const double *const *inputs, double *const *results, unsigned worker);
+  void run(Range lines, const double *const *inputs, double *const *results, unsigned worker);
 
 private:
   // Subtrees that are computed for each x, or for each line.

@@ -40,6 +40,16 @@ template <typename Function>
     out[k] = function(k);
 }
 
+// For a single instruction, the loop around it would cost as much again.
+template <typename Function>
+[[gnu::always_inline]] inline void fill_unrolled(std::size_t n, double *out,
+                                                 const Function &function)
+{
+#pragma GCC unroll 8
+  for (std::size_t k = 0; k < n; ++k)
+    out[k] = function(k);
+}
+
 // Below this, exp is subnormal and takes a slow path: most of a narrow Gaussian's points would.
 constexpr double underflow = -708;
 
@@ -50,17 +60,17 @@ TGM_SIMD_CLONES void operate_in_lanes(Op op, std::size_t n, const double *a, con
   switch (op)
   {
   case Op::add:
-    return fill(n, out, [=](Index k) { return a[k] + b[k]; });
+    return fill_unrolled(n, out, [=](Index k) { return a[k] + b[k]; });
   case Op::subtract:
-    return fill(n, out, [=](Index k) { return a[k] - b[k]; });
+    return fill_unrolled(n, out, [=](Index k) { return a[k] - b[k]; });
   case Op::multiply:
-    return fill(n, out, [=](Index k) { return a[k] * b[k]; });
+    return fill_unrolled(n, out, [=](Index k) { return a[k] * b[k]; });
   case Op::divide:
     return fill(n, out, [=](Index k) { return a[k] / b[k]; });
   case Op::power:
     return fill(n, out, [=](Index k) { return vector_pow(a[k], b[k]); });
   case Op::negate:
-    return fill(n, out, [=](Index k) { return 0 - a[k]; });
+    return fill_unrolled(n, out, [=](Index k) { return 0 - a[k]; });
   case Op::less:
     return fill(n, out, [=](Index k) { return a[k] < b[k] ? 1. : 0.; });
   case Op::less_equal:

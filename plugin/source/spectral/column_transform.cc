@@ -65,14 +65,18 @@ ColumnTransform::ColumnTransform(const ModeAxis &modes, const Axis &axis, std::s
 {
   const ModeAxis points(axis, false);
   period = points.period;
-  for (unsigned odd = 0; odd <= unsigned(modes.wall); ++odd)
-    maps[odd] = {modes, points, odd == 1, direction};
   n_in = direction == Direction::forward ? axis.points : modes.size;
   n_out = direction == Direction::forward ? modes.size : axis.points;
+  if (!modes.wall && period == modes.period && PeriodicColumns::suits(period, inner))
+  {
+    periodic.emplace(outer, period, inner, direction, threads);
+    return;
+  }
+  for (unsigned odd = 0; odd <= unsigned(modes.wall); ++odd)
+    maps[odd] = {modes, points, odd == 1, direction};
   plan = Plan::complex_line(period, direction, measure);
   // An odd number of cache lines spreads the tile over all the cache's sets.
   tile_stride = (period + 7) / 8 * 8 + 4;
-  tiles.assign(threads, Spectrum((tile_width + 1) * tile_stride, 0.));
 }
 
 // Each line's transform takes the place of the line before it.
@@ -94,8 +98,12 @@ void ColumnTransform::transform_lines(const Complex *in, Complex *out, std::size
   }
 }
 
-void ColumnTransform::operator()(const Complex *in, Complex *out, bool odd)
+void ColumnTransform::operator()(const Complex *in, Complex *out, bool odd, Spectrum &tiles) const
 {
+  if (periodic)
+    return (*periodic)(in, out, tiles);
+  const std::size_t tile_size = (tile_width + 1) * tile_stride;
+  tiles.resize(std::max(tiles.size(), threads * tile_size));
   const LineMaps &line_maps = maps[odd ? 1 : 0];
   const std::size_t n_tiles = (inner + tile_width - 1) / tile_width;
   const auto transform_tile = [&](std::size_t layer, std::size_t first, Complex *tile)
@@ -113,7 +121,7 @@ void ColumnTransform::operator()(const Complex *in, Complex *out, bool odd)
                [&](std::size_t begin, std::size_t end, unsigned worker)
                {
                  for (std::size_t t = begin; t < end; ++t)
-                   transform_tile(t / n_tiles, t % n_tiles * tile_width, tiles[worker].data());
+                   transform_tile(t / n_tiles, t % n_tiles * tile_width, &tiles[worker * tile_size]);
                });
 }
 } // namespace tgm

@@ -1,13 +1,15 @@
 #pragma once
 
 #include "spectral/line_map.h"
+#include "spectral/periodic_columns.h"
 
 namespace tgm
 {
 // Transforms along y or z: the middle index of a complex array of shape (outer, n, inner).
 //
-// A few neighbouring lines at a time are copied to a tile, where each is contiguous. That beats
-// FFTW's strided plans, needs no long planning, and has room for reflection and padding.
+// Where PeriodicColumns does not apply, a few neighbouring lines at a time are copied to a tile, in
+// which each is contiguous. That beats FFTW's strided plans, needs no long planning, and has room
+// for reflection and padding.
 class ColumnTransform
 {
 public:
@@ -17,8 +19,8 @@ public:
   std::size_t result_size() const { return outer * n_out * inner; }
   bool keeps_shape() const { return n_in == n_out; }
 
-  // `in` is preserved, unless it is `out`, which keeps_shape() allows.
-  void operator()(const Complex *in, Complex *out, bool odd);
+  // `in` is preserved, unless it is `out`, which keeps_shape() allows. `tiles` grows as needed.
+  void operator()(const Complex *in, Complex *out, bool odd, Spectrum &tiles) const;
 
 private:
   template <unsigned Width>
@@ -27,9 +29,9 @@ private:
 
   std::size_t outer, inner, period, nyquist, n_in, n_out;
   unsigned threads;
-  std::size_t tile_width, tile_stride;
+  std::optional<PeriodicColumns> periodic;
+  std::size_t tile_width, tile_stride = 0;
   Plan plan;
   std::array<LineMaps, 2> maps; // even, odd
-  std::vector<Spectrum> tiles;
 };
 } // namespace tgm

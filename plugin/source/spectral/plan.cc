@@ -117,6 +117,28 @@ Plan Plan::complex_line(std::size_t n, Direction direction, bool measure)
   return {Kind::complex, make_plan(measure, planner)};
 }
 
+Plan Plan::complex_lines(std::size_t n, std::size_t n_lines, Strides in, std::optional<Strides> out,
+                         Direction direction)
+{
+  const auto dimension = [](std::size_t size, std::size_t in_stride, std::size_t out_stride)
+  {
+    return fftw_iodim64{static_cast<std::ptrdiff_t>(size), static_cast<std::ptrdiff_t>(in_stride),
+                        static_cast<std::ptrdiff_t>(out_stride)};
+  };
+  const fftw_iodim64 line = dimension(n, in.along, out.value_or(in).along);
+  const fftw_iodim64 lines = dimension(n_lines, in.across, out.value_or(in).across);
+  // Planning that measures nothing looks only at the arrays' addresses.
+  Spectrum from(1);
+  Spectrum to(1);
+  const int sign = direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD;
+  const auto planner = [&](unsigned flags)
+  {
+    return fftw_plan_guru64_dft(1, &line, 1, &lines, as_fftw(from.data()),
+                                as_fftw((out ? to : from).data()), sign, flags);
+  };
+  return {Kind::complex, make_plan(false, planner)};
+}
+
 Plan Plan::transpose(std::size_t rows, std::size_t columns, std::size_t tuple,
                      const Communicator &communicator, std::size_t &capacity)
 {
@@ -154,10 +176,25 @@ void Plan::operator()(const void *in, void *out) const
   }
 }
 
+bool has_kernel(std::size_t n)
+{
+  return (n >= 2 && n <= 16) || n == 20 || n == 25 || n == 32 || n == 64;
+}
+
+Complex root_of_unity(std::size_t k, std::size_t n)
+{
+  const long double angle = std::acos(0.L) * (4 * k % n) / n;
+  Complex root(static_cast<double>(std::cos(angle)), static_cast<double>(std::sin(angle)));
+  for (std::size_t turn = 0; turn < 4 * k / n % 4; ++turn)
+    root = {-root.imag(), root.real()};
+  return root;
+}
+
 bool worth_measuring(double n_transforms, std::size_t n_points)
 {
-  // Measuring takes some tenths of a second and saves about a nanosecond per point. For a long
-  // line it takes longer, hence the least number of transforms.
-  return n_transforms >= 200 && n_transforms * static_cast<double>(n_points) > 2e8;
+  // Measuring a length takes a tenth of a second, once for all later runs, and saves some percent
+  // of a run that is as long. For a long line it takes longer, hence the least number of
+  // transforms.
+  return n_transforms >= 200 && n_transforms * static_cast<double>(n_points) > 4e7;
 }
 } // namespace tgm

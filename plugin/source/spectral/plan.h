@@ -4,6 +4,7 @@
 #include "base/communicator.h"
 
 #include <memory>
+#include <optional>
 
 struct fftw_plan_s;
 
@@ -29,11 +30,20 @@ public:
   // One line of n complex values, out of place. It keeps its input.
   static Plan complex_line(std::size_t n, Direction direction, bool measure);
 
+  struct Strides
+  {
+    std::size_t along, across;
+  };
+  // Several lines of n complex values, where has_kernel(n). Without `out` it works in place.
+  static Plan complex_lines(std::size_t n, std::size_t n_lines, Strides in,
+                            std::optional<Strides> out, Direction direction);
+
   // Transposes a rows x columns matrix of tuples of complex numbers, whose rows are shared among
   // the ranks. It destroys its input, and both arrays need `capacity` entries.
   static Plan transpose(std::size_t rows, std::size_t columns, std::size_t tuple,
                         const Communicator &communicator, std::size_t &capacity);
 
+  explicit operator bool() const { return plan != nullptr; }
   void operator()(const void *in, void *out) const;
 
 private:
@@ -49,6 +59,13 @@ private:
   Kind kind = Kind::complex;
   std::shared_ptr<fftw_plan_s> plan;
 };
+
+// Whether FFTW has one SIMD kernel for this length. It runs on several lines at once, at any
+// strides, and leaves nothing to measure.
+bool has_kernel(std::size_t n);
+
+// exp(2 pi i k / n), exact at the quarter turns.
+Complex root_of_unity(std::size_t k, std::size_t n);
 
 // Whether this many transforms of this many points save more time than measuring costs.
 bool worth_measuring(double n_transforms, std::size_t n_points);

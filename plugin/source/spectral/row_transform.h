@@ -1,20 +1,24 @@
 #pragma once
 
 #include "spectral/line_map.h"
-#include "spectral/periodic_line.h"
+#include "spectral/periodic_rows.h"
 
 namespace tgm
 {
-// Transforms along x, one line at a time. Workers may call it at once, each with its own number.
+// Transforms along x, at most `batch` neighbouring lines at a time. Workers may call it at once,
+// each with its own number.
 class RowTransform
 {
 public:
   // Forward results are multiplied by `scale`.
-  RowTransform(const Space &space, const Axis &points, double scale, bool measure);
+  RowTransform(const Space &space, const Axis &points, std::size_t batch, double scale,
+               bool measure);
 
-  void forward(const double *values, Complex *coefficients, bool odd, unsigned worker);
+  void forward(std::size_t n_lines, const double *values, Complex *coefficients, bool odd,
+               unsigned worker);
   // May destroy the coefficients.
-  void backward(Complex *coefficients, double *values, bool odd, unsigned worker);
+  void backward(std::size_t n_lines, Complex *coefficients, double *values, bool odd,
+                unsigned worker);
 
 private:
   struct Buffers
@@ -26,7 +30,8 @@ private:
   ModeAxis points;
   bool complex;
   bool mapped;
-  PeriodicLine periodic;
+  std::size_t n_coefficients; // of a period
+  PeriodicRows periodic;
   std::array<LineMaps, 2> forward_maps, backward_maps; // even, odd
   std::vector<Buffers> buffers;
 };

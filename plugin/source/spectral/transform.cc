@@ -1,7 +1,5 @@
 #include "spectral/transform.h"
 
-#include "base/parallel.h"
-
 #include <algorithm>
 
 namespace tgm
@@ -14,6 +12,13 @@ double normalisation(const Grid &grid)
   for (unsigned a = 0; a < 3; ++a)
     n *= static_cast<double>(ModeAxis(grid.axis(a), false).period);
   return 1 / n;
+}
+
+// Enough short lines to hide the cost of a call, in an even number for FFTW's SIMD kernels.
+std::size_t lines_per_batch(const Slab &slab)
+{
+  constexpr std::size_t points = 512;
+  return std::max<std::size_t>(std::min(points / slab.line_length(), slab.lines.size) / 2 * 2, 1);
 }
 
 // Only one transform at a time runs on a thread, so one spare array serves all that last ran there.
@@ -34,8 +39,9 @@ Transform::Transform(const Space &space, double n_transforms)
 
 Transform::Transform(const Space &space, const Grid &points, double n_transforms)
   : slab_(points, space.communicator), line_values(slab_.line_length() * space.width()),
-    line_modes(space.modes[0].size), threads(space.threads),
-    rows(space, points.axis(0), normalisation(points), worth_measuring(n_transforms, points.size()))
+    line_modes(space.modes[0].size), batch(lines_per_batch(slab_)), threads(space.threads),
+    rows(space, points.axis(0), batch, normalisation(points),
+         worth_measuring(n_transforms, points.size()))
 {
   const bool measure = worth_measuring(n_transforms, points.size());
   forward_passes = make_passes(space, Direction::forward, measure);
@@ -100,7 +106,7 @@ void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &t
     next->resize(std::max(pass.result_size, pass.capacity));
     if (pass.columns)
       (*pass.columns)((current != nullptr ? *current : from).data(), next->data(),
-                      (parity >> pass.axis & 1U) != 0);
+                      (parity >> pass.axis & 1U) != 0, tiles);
     else
     {
       current->reserve(pass.capacity + 1);
@@ -123,10 +129,10 @@ void Transform::begin_forward(Spectrum &half) const
   half.resize(slab_.lines.size * line_modes);
 }
 
-void Transform::forward_line(const double *values, Spectrum &half, std::size_t line, Parity parity,
-                             unsigned worker)
+void Transform::forward_lines(const double *values, Spectrum &half, Range lines, Parity parity,
+                              unsigned worker)
 {
-  rows.forward(values, &half[line * line_modes], (parity & 1U) != 0, worker);
+  rows.forward(lines.size, values, &half[lines.begin * line_modes], (parity & 1U) != 0, worker);
 }
 
 void Transform::finish_forward(Spectrum &half, Parity parity)
@@ -139,32 +145,27 @@ void Transform::begin_backward(const Spectrum &spectrum, Spectrum &half, Parity 
   run(backward_passes, spectrum, half, parity);
 }
 
-void Transform::backward_line(Spectrum &half, std::size_t line, double *values, Parity parity,
-                              unsigned worker)
+void Transform::backward_lines(Spectrum &half, Range lines, double *values, Parity parity,
+                               unsigned worker)
 {
-  rows.backward(&half[line * line_modes], values, (parity & 1U) != 0, worker);
+  rows.backward(lines.size, &half[lines.begin * line_modes], values, (parity & 1U) != 0, worker);
 }
 
 void Transform::forward(const double *values, Spectrum &spectrum, Parity parity)
 {
   begin_forward(spectrum);
-  parallel_for(threads, slab_.lines.size, 2 * line_values,
-               [&](std::size_t begin, std::size_t end, unsigned worker)
-               {
-                 for (std::size_t line = begin; line < end; ++line)
-                   forward_line(values + line * line_values, spectrum, line, parity, worker);
-               });
+  for_each_batch(
+    2, [&](Range lines, unsigned worker)
+    { forward_lines(values + lines.begin * line_values, spectrum, lines, parity, worker); });
   finish_forward(spectrum, parity);
 }
 
 void Transform::backward(const Spectrum &spectrum, double *values, Parity parity, Spectrum &work)
 {
   begin_backward(spectrum, work, parity);
-  parallel_for(threads, slab_.lines.size, 2 * line_values,
-               [&](std::size_t begin, std::size_t end, unsigned worker)
-               {
-                 for (std::size_t line = begin; line < end; ++line)
-                   backward_line(work, line, values + line * line_values, parity, worker);
-               });
+  for_each_batch(2,
+                 [&](Range lines, unsigned worker) {
+                   backward_lines(work, lines, values + lines.begin * line_values, parity, worker);
+                 });
 }
 } // namespace tgm

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/parallel.h"
 #include "spectral/column_transform.h"
 #include "spectral/row_transform.h"
 
@@ -10,7 +11,7 @@ namespace tgm
 // Between values at the points that this rank owns and the Fourier coefficients of a Space.
 //
 // It goes axis by axis, and the pass along x is open to the caller, who can then do pointwise work
-// on each line while it is in the cache. A "half spectrum" is transformed along x only.
+// on each batch of lines while it is in the cache. A "half spectrum" is transformed along x only.
 class Transform
 {
 public:
@@ -21,21 +22,27 @@ public:
 
   const Slab &slab() const { return slab_; }
 
+  // The most lines in a batch.
+  std::size_t batch_size() const { return batch; }
+  // Calls body(lines, worker) on the threads, for batches that do not depend on their number. A
+  // value takes about `cost` nanoseconds.
+  template <typename Body>
+  void for_each_batch(std::size_t cost, const Body &body) const;
+
   void forward(const double *values, Spectrum &spectrum, Parity parity);
   // `work` may be the spectrum itself, if that is no longer needed.
   void backward(const Spectrum &spectrum, double *values, Parity parity, Spectrum &work);
 
-  // forward() in parts: size the half spectrum, fill each local line, and finish in place. It may
+  // forward() in parts: size the half spectrum, fill each batch of it, and finish in place. It may
   // be that of a backward transform, whose lines are read first.
   void begin_forward(Spectrum &half) const;
-  void forward_line(const double *values, Spectrum &half, std::size_t line, Parity parity,
-                    unsigned worker);
+  void forward_lines(const double *values, Spectrum &half, Range lines, Parity parity,
+                     unsigned worker);
   void finish_forward(Spectrum &half, Parity parity);
 
   // backward() in parts. Each line of the half spectrum can be read once.
   void begin_backward(const Spectrum &spectrum, Spectrum &half, Parity parity);
-  void backward_line(Spectrum &half, std::size_t line, double *values, Parity parity,
-                     unsigned worker);
+  void backward_lines(Spectrum &half, Range lines, double *values, Parity parity, unsigned worker);
 
 private:
   // A column transform along `axis`, or else a transposition.
@@ -54,9 +61,23 @@ private:
   Slab slab_;
   std::size_t line_values;
   std::size_t line_modes;
+  std::size_t batch;
   unsigned threads;
   RowTransform rows;
   std::vector<Pass> forward_passes, backward_passes;
+  Spectrum tiles;
   std::shared_ptr<Spectrum> shared_spare;
 };
+
+template <typename Body>
+void Transform::for_each_batch(std::size_t cost, const Body &body) const
+{
+  const std::size_t n_lines = slab_.lines.size;
+  parallel_for(threads, (n_lines + batch - 1) / batch, cost * batch * line_values,
+               [&](std::size_t begin, std::size_t end, unsigned worker)
+               {
+                 for (std::size_t first = begin * batch; first < end * batch; first += batch)
+                   body(Range{first, std::min(batch, n_lines - first)}, worker);
+               });
+}
 } // namespace tgm

@@ -1,0 +1,122 @@
+#include "spectral/periodic_columns.h"
+
+#include "base/parallel.h"
+#include "base/simd.h"
+
+namespace tgm
+{
+namespace
+{
+// Wide strips stream best from memory, as long as there is one for each thread.
+std::size_t strip_width(std::size_t outer, std::size_t inner, unsigned threads)
+{
+  const std::size_t per_layer = outer >= threads ? 1 : threads;
+  const std::size_t n_strips = per_layer * std::max<std::size_t>(inner / (128 * per_layer), 1);
+  return std::min(std::max<std::size_t>(inner / n_strips / 4 * 4, 16), inner);
+}
+
+// The first stage's length, or 0 if there is none. Even stages are best, unless the rows compete
+// for a few sets of the cache, which hurts a long second stage most.
+std::size_t first_length(std::size_t n, std::size_t inner)
+{
+  if (has_kernel(n))
+    return n;
+  const bool crowded = inner % 256 == 0;
+  std::size_t best = 0;
+  for (std::size_t p = 2; p <= 64 && (best == 0 || crowded); ++p)
+    if (p * p >= n && n % p == 0 && has_kernel(p) && has_kernel(n / p))
+      best = p;
+  return best;
+}
+
+// An odd number of cache lines, which spreads a tile over all the cache's sets.
+std::size_t odd_lines(std::size_t n)
+{
+  return (n + 3) / 8 * 8 + 4;
+}
+
+// Multiplies each row but the first by its factor.
+TGM_SIMD_CLONES void turn_rows(Complex *rows, std::size_t n_rows, std::size_t stride,
+                               std::size_t width, const Complex *factors)
+{
+  for (std::size_t j = 1; j < n_rows; ++j)
+  {
+    const double real = factors[j].real();
+    const Quad imaginary = factors[j].imag() * Quad{-1, 1, -1, 1};
+    auto *row = reinterpret_cast<Quad *>(rows + j * stride);
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < width / 2; ++i)
+      row[i] = real * row[i] + imaginary * Quad{row[i][1], row[i][0], row[i][3], row[i][2]};
+    if (Complex &last = rows[j * stride + width - 1]; width % 2 != 0)
+      last = times(factors[j], last);
+  }
+}
+} // namespace
+
+bool PeriodicColumns::suits(std::size_t n, std::size_t inner)
+{
+  return inner >= 4 && first_length(n, inner) > 0;
+}
+
+PeriodicColumns::PeriodicColumns(std::size_t outer, std::size_t n, std::size_t inner,
+                                 Direction direction, unsigned threads)
+  : outer(outer), inner(inner), p(first_length(n, inner)), q(n / p), threads(threads)
+{
+  strips[1].width = strip_width(outer, inner, threads);
+  n_strips = inner / strips[1].width;
+  strips[0].width = inner - (n_strips - 1) * strips[1].width;
+  row_stride = odd_lines(strips[0].width);
+  block_stride = odd_lines(p * row_stride);
+  for (Strip &strip : strips)
+  {
+    const auto plan = [&](std::size_t length, std::size_t from, std::optional<Plan::Strides> to) {
+      return Plan::complex_lines(length, strip.width, {from, 1}, to, direction);
+    };
+    strip.first = plan(p, q * inner, {{q == 1 ? inner : row_stride, 1}});
+    if (q == 1)
+      strip.in_place = plan(p, inner, {});
+    else
+      strip.second = plan(q, block_stride, {{p * inner, 1}});
+    if (n_strips == 1)
+      break;
+  }
+  if (q == 1)
+    return;
+  for (std::size_t k1 = 0; k1 < p; ++k1)
+    for (std::size_t j2 = 0; j2 < q; ++j2)
+      twiddles.push_back(root_of_unity(direction == Direction::forward ? n - j2 * k1 : j2 * k1, n));
+}
+
+void PeriodicColumns::transform(const Strip &strip, const Complex *in, Complex *out,
+                                Complex *tile) const
+{
+  if (q == 1)
+    return (in == out ? strip.in_place : strip.first)(in, out);
+  for (std::size_t j2 = 0; j2 < q; ++j2)
+    strip.first(in + j2 * inner, tile + j2 * block_stride);
+  for (std::size_t k1 = 0; k1 < p; ++k1)
+  {
+    Complex *rows = tile + k1 * row_stride;
+    if (k1 > 0)
+      turn_rows(rows, q, block_stride, strip.width, &twiddles[k1 * q]);
+    strip.second(rows, out + k1 * inner);
+  }
+}
+
+void PeriodicColumns::operator()(const Complex *in, Complex *out, Spectrum &tiles) const
+{
+  const std::size_t tile_size = q > 1 ? q * block_stride : 0;
+  tiles.resize(std::max(tiles.size(), threads * tile_size));
+  parallel_for(threads, outer * n_strips, 2 * p * q * strips[1].width,
+               [&](std::size_t begin, std::size_t end, unsigned worker)
+               {
+                 for (std::size_t t = begin; t < end; ++t)
+                 {
+                   const std::size_t index = t % n_strips;
+                   const std::size_t first = t / n_strips * p * q * inner + index * strips[1].width;
+                   transform(strips[index + 1 == n_strips ? 0 : 1], in + first, out + first,
+                             tiles.data() + worker * tile_size);
+                 }
+               });
+}
+} // namespace tgm

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "spectral/plan.h"
+
+#include <array>
+
+namespace tgm
+{
+// Transforms the middle index of a complex array of shape (outer, n, inner) where it lies, with
+// FFTW's kernels running across a strip of neighbouring columns.
+//
+// A length without a kernel is split as n = p q. With j = q j1 + j2 and k = k1 + p k2, the first
+// stage sums over j1 into a tile, and the second multiplies by exp(-+2 pi i j2 k1 / n) and sums
+// over j2. FFTW's own plans take one column at a time through both, which is slower.
+class PeriodicColumns
+{
+public:
+  static bool suits(std::size_t n, std::size_t inner);
+
+  PeriodicColumns(std::size_t outer, std::size_t n, std::size_t inner, Direction direction,
+                  unsigned threads);
+
+  // `in` is preserved, unless it is `out`.
+  void operator()(const Complex *in, Complex *out, Spectrum &tiles) const;
+
+private:
+  struct Strip
+  {
+    std::size_t width = 0;
+    Plan first, second; // of two stages
+    Plan in_place;      // of one, where `first` works out of place
+  };
+
+  void transform(const Strip &strip, const Complex *in, Complex *out, Complex *tile) const;
+
+  std::size_t outer, inner, p, q;
+  unsigned threads;
+  std::size_t n_strips = 1;
+  std::size_t row_stride = 0, block_stride = 0; // of k1 and j2 in a tile
+  std::array<Strip, 2> strips;                  // the last one, which is the widest, and the others
+  Spectrum twiddles;
+};
+} // namespace tgm

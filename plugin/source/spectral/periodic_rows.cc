@@ -1,0 +1,165 @@
+#include "spectral/periodic_rows.h"
+
+#include "base/simd.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+// Turns the transform of x[2j] + i x[2j+1] into that of the 2h real values x, or back. For
+// 0 < k <= h/2, with a = in[k], b = conj(in[h-k]) and t = w[k] (a - b), out[k] is scale b + t and
+// conj(out[h-k]) is scale a - t. Meanwhile it fetches the row at `coming`.
+[[gnu::always_inline]] inline void untangle(const Complex *in, Complex *out, std::size_t h,
+                                            const double *twiddles, double scale,
+                                            const Complex *coming)
+{
+  const Quad conjugate = {1, -1, 1, -1};
+  const auto *w = reinterpret_cast<const Quad *>(twiddles);
+  const auto *from = reinterpret_cast<const Pair *>(in + h);
+  auto *to = reinterpret_cast<Pair *>(out + h);
+  std::size_t k = 1;
+  for (; 2 * (k + 1) <= h; k += 2, w += 2, coming += 4, from -= 2, to -= 2)
+  {
+    __builtin_prefetch(coming);
+    const Quad a = *reinterpret_cast<const Quad *>(in + k);
+    const Quad b = conjugate * Quad{from[-1][0], from[-1][1], from[-2][0], from[-2][1]};
+    const Quad d = a - b;
+    const Quad t = w[0] * d + w[1] * Quad{d[1], d[0], d[3], d[2]};
+    const Quad back = conjugate * (scale * a - t);
+    *reinterpret_cast<Quad *>(out + k) = scale * b + t;
+    to[-1] = Pair{back[0], back[1]};
+    to[-2] = Pair{back[2], back[3]};
+  }
+  if (2 * k <= h)
+  {
+    const Complex a = in[k];
+    const Complex b = std::conj(in[h - k]);
+    const Complex t = times({w[0][0], w[1][1]}, a - b);
+    out[k] = scale * b + t;
+    out[h - k] = std::conj(scale * a - t);
+  }
+}
+
+// The w[k] of n real values: 1 + i exp(2 pi i k / n) backward, and scale/2 times its conjugate
+// forward. Each two are laid out as the factors of a - b and of that with its parts swapped.
+Array<double> untangling_twiddles(std::size_t n, Direction direction, double scale)
+{
+  Array<double> table;
+  for (std::size_t k = 1; 4 * k <= n; k += 2)
+  {
+    std::array<Complex, 2> w;
+    for (std::size_t j = 0; j < 2; ++j)
+      if (w[j] = 1. + times({0, 1}, root_of_unity(k + j, n)); direction == Direction::forward)
+        w[j] = scale / 2 * std::conj(w[j]);
+    table.insert(table.end(), {w[0].real(), w[0].real(), w[1].real(), w[1].real(), -w[0].imag(),
+                               w[0].imag(), -w[1].imag(), w[1].imag()});
+  }
+  return table;
+}
+
+TGM_SIMD_CLONES void unpack(std::size_t n_rows, std::size_t h, const Complex *packed,
+                            Complex *coefficients, const double *twiddles, double scale)
+{
+  for (std::size_t row = 0; row < n_rows; ++row, packed += h, coefficients += h + 1)
+  {
+    coefficients[0] = scale * (packed[0].real() + packed[0].imag());
+    untangle(packed, coefficients, h, twiddles, scale, coefficients + n_rows * (h + 1));
+    coefficients[h] = scale * (packed[0].real() - packed[0].imag());
+  }
+}
+
+TGM_SIMD_CLONES void pack(std::size_t n_rows, std::size_t h, const Complex *coefficients,
+                          Complex *packed, const double *twiddles)
+{
+  for (std::size_t row = 0; row < n_rows; ++row, packed += h, coefficients += h + 1)
+  {
+    const double mean = coefficients[0].real();
+    const double nyquist = coefficients[h].real();
+    packed[0] = {mean + nyquist, mean - nyquist};
+    untangle(coefficients, packed, h, twiddles, 2, coefficients + n_rows * (h + 1));
+  }
+}
+
+TGM_SIMD_CLONES void rescale(double *values, std::size_t n, double scale)
+{
+  for (std::size_t i = 0; i < n; ++i)
+    values[i] *= scale;
+}
+} // namespace
+
+PeriodicRows::PeriodicRows(std::size_t n, std::size_t batch, bool complex, double scale,
+                           bool measure)
+  : n(n), batch(batch), complex(complex), complex_length(complex ? n : n / 2), scale(scale),
+    forward_way(make_way(Direction::forward, measure)),
+    backward_way(make_way(Direction::backward, measure))
+{
+}
+
+PeriodicRows::Way PeriodicRows::make_way(Direction direction, bool measure) const
+{
+  if (!complex && n % 2 == 1)
+    return {Plan::real_line(n, direction, measure), {}, {}};
+  Way way;
+  way.row = Plan::complex_line(complex_length, direction, measure);
+  if (batch > 1 && has_kernel(complex_length))
+    way.batch = Plan::complex_lines(complex_length, batch, {1, complex_length},
+                                    Plan::Strides{1, complex_length}, direction);
+  if (!complex)
+    way.twiddles = untangling_twiddles(n, direction, scale);
+  return way;
+}
+
+void PeriodicRows::transform(const Way &way, std::size_t n_rows, const Complex *in,
+                             Complex *out) const
+{
+  if (n_rows == batch && way.batch)
+    return way.batch(in, out);
+  for (std::size_t row = 0; row < n_rows; ++row)
+    way.row(in + row * complex_length, out + row * complex_length);
+}
+
+// Real rows of odd length are copied, since every other one is out of alignment.
+void PeriodicRows::forward(std::size_t n_rows, const double *values, Complex *coefficients,
+                           Complex *work) const
+{
+  const auto *pairs = reinterpret_cast<const Complex *>(values);
+  if (complex)
+  {
+    transform(forward_way, n_rows, pairs, coefficients);
+    rescale(as_doubles(coefficients), 2 * n_rows * n, scale);
+  }
+  else if (n % 2 == 0)
+  {
+    transform(forward_way, n_rows, pairs, work);
+    unpack(n_rows, n / 2, work, coefficients, forward_way.twiddles.data(), scale);
+  }
+  else
+    for (std::size_t row = 0; row < n_rows; ++row, values += n, coefficients += n / 2 + 1)
+    {
+      std::copy_n(values, n, as_doubles(work));
+      forward_way.row(work, coefficients);
+      rescale(as_doubles(coefficients), n + 1, scale);
+    }
+}
+
+void PeriodicRows::backward(std::size_t n_rows, Complex *coefficients, double *values,
+                            Complex *work) const
+{
+  auto *pairs = reinterpret_cast<Complex *>(values);
+  if (complex)
+    transform(backward_way, n_rows, coefficients, pairs);
+  else if (n % 2 == 0)
+  {
+    pack(n_rows, n / 2, coefficients, work, backward_way.twiddles.data());
+    transform(backward_way, n_rows, work, pairs);
+  }
+  else
+    for (std::size_t row = 0; row < n_rows; ++row, values += n, coefficients += n / 2 + 1)
+    {
+      backward_way.row(coefficients, work);
+      std::copy_n(as_doubles(work), n, values);
+    }
+}
+} // namespace tgm
