@@ -26,16 +26,17 @@ const std::vector<Source> sources = {
   {"u*dy(v^2); cos(x)", [](double x, double y, double) { return -sin(x) * sin(2 * y); },
    [](double x, double, double) { return cos(x); }}};
 
-TEST(GridEvaluator, MayOverwriteTheStateWithItsResults)
+void expect_sources(const std::vector<Axis> &axes, bool pad, double tolerance)
 {
   for (const Source &source : sources)
   {
-    const Problem problem = make_problem({circle(10), circle(9)}, "dt(u); dt(v)", source.text,
-                                         "u = sin(x); v = cos(y)", 1, "u, v");
+    const Problem problem =
+      make_problem(axes, "dt(u); dt(v)", source.text, "u = sin(x); v = cos(y)", 1, "u, v");
     const Space space(problem.grid, false);
     GridEvaluator::Options options;
     options.field_components = {0, 1};
     GridEvaluator initial(space, problem.initial, Outcome::spectra, options);
+    options.pad = pad;
     GridEvaluator evaluator(space, problem.source, Outcome::spectra, options);
     Spectra state(2);
     Spectra apart(2);
@@ -48,11 +49,24 @@ TEST(GridEvaluator, MayOverwriteTheStateWithItsResults)
         Array<double> values(space.n_values());
         Transform(space).backward((*results)[row], values.data(), 0, (*results)[row]);
         EXPECT_LT(relative_error(values, on_grid(problem, row == 0 ? source.first : source.second)),
-                  1e-14)
+                  tolerance)
           << source.text;
       }
     }
   }
+}
+
+TEST(GridEvaluator, MayOverwriteTheStateWithItsResults)
+{
+  expect_sources({circle(10), circle(9)}, false, 1e-14);
+}
+
+// Split columns fix the order of the lines, on the grid or on the padded one.
+TEST(GridEvaluator, VisitsTheLinesOfALargeGridInTheTransformsOrder)
+{
+  expect_sources({circle(260), circle(144)}, false, 1e-13);
+  for (const std::size_t points : {63, 99, 127})
+    expect_sources({circle(255), circle(points)}, true, 1e-13);
 }
 
 TEST(GridEvaluator, GivesEachLineOfABatchItsOwnCoordinates)

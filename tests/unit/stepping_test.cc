@@ -77,15 +77,16 @@ TEST(Stepping, ProbesInterpolateBetweenPoints)
 
 TEST(Stepping, ThreadsChangeNoBit)
 {
-  const Problem problem =
-    make_problem({circle(256), circle(192)}, "dt(u,2) - lap(u)", tangled, "u = noise(1)", .01);
-  for (const IntegratorMaker &make : {tgm_with(), IntegratorMaker(make_fdm)})
-  {
-    const auto threaded = [&](const Problem &same, const RunOptions &run) {
-      return make(same, {3, run.time_step});
-    };
-    EXPECT_TRUE(solve(problem, threaded, 2) == solve(problem, make, 2));
-  }
+  for (const std::size_t points : {256, 260})
+    for (const IntegratorMaker &make : {tgm_with(), IntegratorMaker(make_fdm)})
+    {
+      const Problem problem = make_problem({circle(points), circle(192)}, "dt(u,2) - lap(u)",
+                                           tangled, "u = noise(1)", .01);
+      const auto threaded = [&](const Problem &same, const RunOptions &run) {
+        return make(same, {3, run.time_step});
+      };
+      EXPECT_TRUE(solve(problem, threaded, 2) == solve(problem, make, 2));
+    }
 }
 } // namespace
 } // namespace tgm::test

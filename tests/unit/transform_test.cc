@@ -172,6 +172,13 @@ TEST(Transform, MatchesTheDirectSumInSeveralStrips)
   }
 }
 
+TEST(Transform, MatchesTheDirectSumWithSplitColumns)
+{
+  expect_direct_dft(Grid({periodic(260), periodic(144)}), 1, 1, 997);
+  expect_direct_dft(Grid({dirichlet(259), periodic(200)}), 3, 1, 1999);
+  expect_direct_dft(Grid({periodic(257), periodic(128), periodic(4)}), 2, 1, 7919);
+}
+
 TEST(Transform, MatchesTheDirectSumWithMeasuredPlans)
 {
   expect_direct_dft(Grid({periodic(36), periodic(17)}), 1, 1e9, 1);

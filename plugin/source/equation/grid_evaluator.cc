@@ -25,7 +25,7 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
   {
     const EvaluationPlan::Input &planned = plan.inputs[k];
     if (planned.quantity && options.pad && !inner)
-      inner.emplace(points, 2 * options.n_calls);
+      inner.emplace(points, points.grid(), 2 * options.n_calls, Transform::Order::any);
     if (planned.quantity)
       (inner ? is_inner : is_transformed)[*planned.quantity] = true;
     if (!planned.is_given())

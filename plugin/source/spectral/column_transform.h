@@ -16,7 +16,6 @@ public:
   ColumnTransform(const ModeAxis &modes, const Axis &points, std::size_t outer, std::size_t inner,
                   Direction direction, bool measure, unsigned threads);
 
-  std::size_t result_size() const { return outer * n_out * inner; }
   bool keeps_shape() const { return n_in == n_out; }
 
   // `in` is preserved, unless it is `out`, which keeps_shape() allows. `tiles` grows as needed.

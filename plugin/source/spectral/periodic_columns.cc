@@ -1,7 +1,6 @@
 #include "spectral/periodic_columns.h"
 
 #include "base/parallel.h"
-#include "base/simd.h"
 
 namespace tgm
 {
@@ -34,23 +33,6 @@ std::size_t odd_lines(std::size_t n)
 {
   return (n + 3) / 8 * 8 + 4;
 }
-
-// Multiplies each row but the first by its factor.
-TGM_SIMD_CLONES void turn_rows(Complex *rows, std::size_t n_rows, std::size_t stride,
-                               std::size_t width, const Complex *factors)
-{
-  for (std::size_t j = 1; j < n_rows; ++j)
-  {
-    const double real = factors[j].real();
-    const Quad imaginary = factors[j].imag() * Quad{-1, 1, -1, 1};
-    auto *row = reinterpret_cast<Quad *>(rows + j * stride);
-#pragma GCC unroll 4
-    for (std::size_t i = 0; i < width / 2; ++i)
-      row[i] = real * row[i] + imaginary * Quad{row[i][1], row[i][0], row[i][3], row[i][2]};
-    if (Complex &last = rows[j * stride + width - 1]; width % 2 != 0)
-      last = times(factors[j], last);
-  }
-}
 } // namespace
 
 bool PeriodicColumns::suits(std::size_t n, std::size_t inner)
@@ -60,7 +42,8 @@ bool PeriodicColumns::suits(std::size_t n, std::size_t inner)
 
 PeriodicColumns::PeriodicColumns(std::size_t outer, std::size_t n, std::size_t inner,
                                  Direction direction, unsigned threads)
-  : outer(outer), inner(inner), p(first_length(n, inner)), q(n / p), threads(threads)
+  : outer(outer), inner(inner), p(first_length(n, inner)), q(n / p), threads(threads),
+    twiddles(p, q, direction)
 {
   strips[1].width = strip_width(outer, inner, threads);
   n_strips = inner / strips[1].width;
@@ -80,11 +63,6 @@ PeriodicColumns::PeriodicColumns(std::size_t outer, std::size_t n, std::size_t i
     if (n_strips == 1)
       break;
   }
-  if (q == 1)
-    return;
-  for (std::size_t k1 = 0; k1 < p; ++k1)
-    for (std::size_t j2 = 0; j2 < q; ++j2)
-      twiddles.push_back(root_of_unity(direction == Direction::forward ? n - j2 * k1 : j2 * k1, n));
 }
 
 void PeriodicColumns::transform(const Strip &strip, const Complex *in, Complex *out,
@@ -97,8 +75,7 @@ void PeriodicColumns::transform(const Strip &strip, const Complex *in, Complex *
   for (std::size_t k1 = 0; k1 < p; ++k1)
   {
     Complex *rows = tile + k1 * row_stride;
-    if (k1 > 0)
-      turn_rows(rows, q, block_stride, strip.width, &twiddles[k1 * q]);
+    twiddles.apply(k1, rows, block_stride, strip.width);
     strip.second(rows, out + k1 * inner);
   }
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "spectral/plan.h"
+#include "spectral/twiddles.h"
 
 #include <array>
 
@@ -38,6 +38,6 @@ private:
   std::size_t n_strips = 1;
   std::size_t row_stride = 0, block_stride = 0; // of k1 and j2 in a tile
   std::array<Strip, 2> strips;                  // the last one, which is the widest, and the others
-  Spectrum twiddles;
+  Twiddles twiddles;
 };
 } // namespace tgm

@@ -1,6 +1,7 @@
 #include "spectral/periodic_rows.h"
 
 #include "base/simd.h"
+#include "spectral/twiddles.h"
 
 #include <algorithm>
 

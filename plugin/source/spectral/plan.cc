@@ -181,15 +181,6 @@ bool has_kernel(std::size_t n)
   return (n >= 2 && n <= 16) || n == 20 || n == 25 || n == 32 || n == 64;
 }
 
-Complex root_of_unity(std::size_t k, std::size_t n)
-{
-  const long double angle = std::acos(0.L) * (4 * k % n) / n;
-  Complex root(static_cast<double>(std::cos(angle)), static_cast<double>(std::sin(angle)));
-  for (std::size_t turn = 0; turn < 4 * k / n % 4; ++turn)
-    root = {-root.imag(), root.real()};
-  return root;
-}
-
 bool worth_measuring(double n_transforms, std::size_t n_points)
 {
   // Measuring a length takes a tenth of a second, once for all later runs, and saves some percent

@@ -64,9 +64,6 @@ private:
 // strides, and leaves nothing to measure.
 bool has_kernel(std::size_t n);
 
-// exp(2 pi i k / n), exact at the quarter turns.
-Complex root_of_unity(std::size_t k, std::size_t n);
-
 // Whether this many transforms of this many points save more time than measuring costs.
 bool worth_measuring(double n_transforms, std::size_t n_points);
 } // namespace tgm

@@ -37,19 +37,19 @@ Transform::Transform(const Space &space, double n_transforms)
 {
 }
 
-Transform::Transform(const Space &space, const Grid &points, double n_transforms)
+Transform::Transform(const Space &space, const Grid &points, double n_transforms, Order order)
   : slab_(points, space.communicator), line_values(slab_.line_length() * space.width()),
     line_modes(space.modes[0].size), batch(lines_per_batch(slab_)), threads(space.threads),
     rows(space, points.axis(0), batch, normalisation(points),
          worth_measuring(n_transforms, points.size()))
 {
   const bool measure = worth_measuring(n_transforms, points.size());
-  forward_passes = make_passes(space, Direction::forward, measure);
-  backward_passes = make_passes(space, Direction::backward, measure);
+  forward_passes = make_passes(space, Direction::forward, measure, order);
+  backward_passes = make_passes(space, Direction::backward, measure, order);
 }
 
 std::vector<Transform::Pass> Transform::make_passes(const Space &space, Direction direction,
-                                                    bool measure) const
+                                                    bool measure, Order order) const
 {
   const bool forward = direction == Direction::forward;
   const Grid &grid = slab_.grid;
@@ -57,10 +57,15 @@ std::vector<Transform::Pass> Transform::make_passes(const Space &space, Directio
   const auto add_columns = [&](unsigned axis, std::size_t outer, std::size_t inner)
   {
     Pass &pass = passes.emplace_back();
-    pass.columns.emplace(space.modes[axis], grid.axis(axis), outer, inner, direction, measure,
-                         threads);
+    const ModeAxis &modes = space.modes[axis];
+    const bool follows_rows = passes.size() == 1 && order == Order::own && batch == 1;
+    if (follows_rows && !modes.wall && modes.size == grid.axis(axis).points &&
+        SplitColumns::suits(modes.size, inner))
+      pass.split.emplace(outer, modes.size, inner, direction, threads);
+    else
+      pass.columns.emplace(modes, grid.axis(axis), outer, inner, direction, measure, threads);
     pass.axis = axis;
-    pass.result_size = pass.columns->result_size();
+    pass.result_size = outer * (forward ? modes.size : grid.axis(axis).points) * inner;
   };
 
   const unsigned last = grid.dimension() - 1;
@@ -68,24 +73,33 @@ std::vector<Transform::Pass> Transform::make_passes(const Space &space, Directio
     return passes;
   if (last == 2)
     add_columns(1, slab_.layers.size, line_modes);
-  const ModeAxis &split = space.modes[last - 1];
+  const ModeAxis &shared = space.modes[last - 1];
   const std::size_t tuple = last == 2 ? line_modes : 1;
   if (space.communicator.size() == 1)
-    add_columns(last, 1, split.size * tuple);
+    add_columns(last, 1, shared.size * tuple);
   else
   {
     const std::size_t layers = grid.axis(last).points;
     Pass &pass = passes.emplace_back();
     pass.transposition =
-      Plan::transpose(forward ? layers : split.size, forward ? split.size : layers, tuple,
+      Plan::transpose(forward ? layers : shared.size, forward ? shared.size : layers, tuple,
                       space.communicator, pass.capacity);
     pass.result_size =
-      tuple * (forward ? split.owned.size * layers : slab_.layers.size * split.size);
-    add_columns(last, split.owned.size, tuple);
+      tuple * (forward ? shared.owned.size * layers : slab_.layers.size * shared.size);
+    add_columns(last, shared.owned.size, tuple);
   }
   if (!forward)
     std::reverse(passes.begin(), passes.end());
   return passes;
+}
+
+const SplitColumns *Transform::split(Direction direction) const
+{
+  if (forward_passes.empty() || !forward_passes.front().split)
+    return nullptr;
+  const Pass &pass =
+    direction == Direction::forward ? forward_passes.front() : backward_passes.back();
+  return &*pass.split;
 }
 
 // Passes that cannot work in place alternate between `to` and the spare array.
@@ -96,7 +110,8 @@ void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &t
   Spectrum *current = &from == &to ? &to : nullptr;
   for (Pass &pass : passes)
   {
-    const bool in_place = current != nullptr && pass.columns && pass.columns->keeps_shape();
+    const bool in_place =
+      current != nullptr && (pass.split || (pass.columns && pass.columns->keeps_shape()));
     Spectrum *next = in_place ? current : current == &to ? &spare : &to;
     if (!in_place)
     {
@@ -104,9 +119,11 @@ void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &t
       next->reserve(std::max(pass.result_size, pass.capacity + 1));
     }
     next->resize(std::max(pass.result_size, pass.capacity));
-    if (pass.columns)
-      (*pass.columns)((current != nullptr ? *current : from).data(), next->data(),
-                      (parity >> pass.axis & 1U) != 0, tiles);
+    const Complex *in = (current != nullptr ? *current : from).data();
+    if (pass.split)
+      pass.split->far_stage(in, next->data());
+    else if (pass.columns)
+      (*pass.columns)(in, next->data(), (parity >> pass.axis & 1U) != 0, tiles);
     else
     {
       current->reserve(pass.capacity + 1);
@@ -132,7 +149,11 @@ void Transform::begin_forward(Spectrum &half) const
 void Transform::forward_lines(const double *values, Spectrum &half, Range lines, Parity parity,
                               unsigned worker)
 {
-  rows.forward(lines.size, values, &half[lines.begin * line_modes], (parity & 1U) != 0, worker);
+  const SplitColumns *columns = split(Direction::forward);
+  const std::size_t row = columns != nullptr ? columns->row_of(lines.begin) : lines.begin;
+  rows.forward(lines.size, values, &half[row * line_modes], (parity & 1U) != 0, worker);
+  if (columns != nullptr && (row + 1) % columns->group_size() == 0)
+    columns->near_stage(half.data(), row);
 }
 
 void Transform::finish_forward(Spectrum &half, Parity parity)
@@ -148,7 +169,11 @@ void Transform::begin_backward(const Spectrum &spectrum, Spectrum &half, Parity 
 void Transform::backward_lines(Spectrum &half, Range lines, double *values, Parity parity,
                                unsigned worker)
 {
-  rows.backward(lines.size, &half[lines.begin * line_modes], values, (parity & 1U) != 0, worker);
+  const SplitColumns *columns = split(Direction::backward);
+  const std::size_t row = columns != nullptr ? columns->row_of(lines.begin) : lines.begin;
+  if (columns != nullptr && row % columns->group_size() == 0)
+    columns->near_stage(half.data(), row);
+  rows.backward(lines.size, &half[row * line_modes], values, (parity & 1U) != 0, worker);
 }
 
 void Transform::forward(const double *values, Spectrum &spectrum, Parity parity)

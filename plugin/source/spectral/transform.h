@@ -3,6 +3,7 @@
 #include "base/parallel.h"
 #include "spectral/column_transform.h"
 #include "spectral/row_transform.h"
+#include "spectral/split_columns.h"
 
 #include <optional>
 
@@ -11,13 +12,21 @@ namespace tgm
 // Between values at the points that this rank owns and the Fourier coefficients of a Space.
 //
 // It goes axis by axis, and the pass along x is open to the caller, who can then do pointwise work
-// on each batch of lines while it is in the cache. A "half spectrum" is transformed along x only.
+// on each batch of lines while it is in the cache. A "half spectrum" is what that pass reads or
+// writes.
 class Transform
 {
 public:
+  // The order in which the caller visits the lines: that of for_each_batch(), or any other.
+  enum class Order
+  {
+    own,
+    any
+  };
+
   // `points` is the space's grid, or a finer one on the same box, which pads the spectrum with
   // zeros. The expected number of transforms decides how much effort goes into planning.
-  Transform(const Space &space, const Grid &points, double n_transforms);
+  Transform(const Space &space, const Grid &points, double n_transforms, Order order = Order::own);
   explicit Transform(const Space &space, double n_transforms = 1);
 
   const Slab &slab() const { return slab_; }
@@ -45,17 +54,21 @@ public:
   void backward_lines(Spectrum &half, Range lines, double *values, Parity parity, unsigned worker);
 
 private:
-  // A column transform along `axis`, or else a transposition.
+  // A column transform along `axis`, the far stage of one along y, or else a transposition.
   struct Pass
   {
     std::optional<ColumnTransform> columns;
+    std::optional<SplitColumns> split;
     unsigned axis = 0;
     Plan transposition;
     std::size_t capacity = 0;
     std::size_t result_size = 0;
   };
 
-  std::vector<Pass> make_passes(const Space &space, Direction direction, bool measure) const;
+  std::vector<Pass> make_passes(const Space &space, Direction direction, bool measure,
+                                Order order) const;
+  // The transform along y, if it is split.
+  const SplitColumns *split(Direction direction) const;
   void run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &to, Parity parity);
 
   Slab slab_;
@@ -72,12 +85,16 @@ private:
 template <typename Body>
 void Transform::for_each_batch(std::size_t cost, const Body &body) const
 {
+  const SplitColumns *columns = split(Direction::forward);
   const std::size_t n_lines = slab_.lines.size;
-  parallel_for(threads, (n_lines + batch - 1) / batch, cost * batch * line_values,
+  const std::size_t share = columns != nullptr ? columns->group_size() : batch;
+  parallel_for(threads, (n_lines + share - 1) / share, cost * share * line_values,
                [&](std::size_t begin, std::size_t end, unsigned worker)
                {
-                 for (std::size_t first = begin * batch; first < end * batch; first += batch)
-                   body(Range{first, std::min(batch, n_lines - first)}, worker);
+                 for (std::size_t row = begin * share; row < end * share; row += batch)
+                   body(Range{columns != nullptr ? columns->line_in(row) : row,
+                              std::min(batch, n_lines - row)},
+                        worker);
                });
 }
 } // namespace tgm
