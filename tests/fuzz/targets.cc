@@ -5,6 +5,7 @@
 #include "driver/input/data_file.h"
 #include "driver/input/paths.h"
 #include "equation/edges.h"
+#include "equation/exponential_form.h"
 #include "equation/separation.h"
 #include "equation/series_range.h"
 #include "expression/real_parts.h"
