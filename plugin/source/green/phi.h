@@ -37,6 +37,6 @@ private:
   unsigned size;
   unsigned n_inputs;
   Squaring<double> fast;
-  Squaring<Quad> precise;
+  Squaring<Quadruple> precise;
 };
 } // namespace tgm

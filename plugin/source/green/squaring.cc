@@ -17,20 +17,20 @@ constexpr unsigned taylor_degree = 16;
 constexpr double taylor_radius = 0.75;
 
 constexpr double most_cancellation = 100;
-// Quad is some hundred times slower, which rules it out for the blocks of high-order elements.
-constexpr unsigned largest_quad_block = 16;
+// Quadruple is some hundred times slower, which rules it out for the blocks of high-order elements.
+constexpr unsigned largest_precise_block = 16;
 
-using QuadComplex = std::complex<Quad>;
+using PreciseComplex = std::complex<Quadruple>;
 
-QuadComplex times(QuadComplex a, QuadComplex b)
+PreciseComplex times(PreciseComplex a, PreciseComplex b)
 {
   return a * b;
 }
 
-void multiply(unsigned size, unsigned n_columns, const QuadComplex *square,
-              const QuadComplex *columns, QuadComplex *product)
+void multiply(unsigned size, unsigned n_columns, const PreciseComplex *square,
+              const PreciseComplex *columns, PreciseComplex *product)
 {
-  std::fill_n(product, size * n_columns, QuadComplex());
+  std::fill_n(product, size * n_columns, PreciseComplex());
   for (unsigned j = 0; j < n_columns; ++j)
     for (unsigned k = 0; k < size; ++k)
       for (unsigned i = 0; i < size; ++i)
@@ -156,7 +156,7 @@ bool Squaring<Real>::square(int n_squarings, Complex w, unsigned order)
       double_psi(w, order);
 
     // Cancellation builds up slowly, so every third squaring is checked, down from the last.
-    const bool checked = std::is_same_v<Real, double> && size <= largest_quad_block &&
+    const bool checked = std::is_same_v<Real, double> && size <= largest_precise_block &&
                          squaring >= 3 && (n_squarings - squaring) % 3 == 1;
     const double products =
       checked ? size_of_products(size, exponential.data(), removed.data()) : 0;
@@ -214,5 +214,5 @@ bool Squaring<Real>::evaluate(const Complex *block, double h, Complex a, unsigne
 }
 
 template class Squaring<double>;
-template class Squaring<Quad>;
+template class Squaring<Quadruple>;
 } // namespace tgm

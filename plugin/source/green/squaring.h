@@ -7,12 +7,12 @@
 namespace tgm
 {
 #ifdef __SIZEOF_FLOAT128__
-using Quad = __float128;
+using Quadruple = __float128;
 #else
-using Quad = long double;
+using Quadruple = long double;
 #endif
 
-// PhiFunctions::evaluate for a block of any size, by scaling and squaring in double or Quad.
+// PhiFunctions::evaluate for a block of any size, by scaling and squaring in double or Quadruple.
 //
 // Near a defective matrix, the squares of a long step cancel: with a triple root, 1000 radians lose
 // 13 digits. Errors in scalar coefficients commute with the matrix, and are not amplified like
