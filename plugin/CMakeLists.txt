@@ -13,6 +13,9 @@ set_target_properties(tgm_core PROPERTIES EXPORT_NAME core VERSION ${PROJECT_VER
   SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_compile_features(tgm_core PUBLIC cxx_std_17)
 target_compile_options(tgm_core PRIVATE -fno-semantic-interposition)
+# Expressions round after each operation, on every processor, so that a comparison falls alike.
+set_source_files_properties(source/expression/vector_math.cc PROPERTIES
+  COMPILE_OPTIONS -ffp-contract=off)
 target_include_directories(tgm_core
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>

@@ -1,7 +1,6 @@
 #include "expression/kernel.h"
 
 #include "expression/time_series.h"
-#include "expression/vector_math.h"
 
 #include <algorithm>
 #include <unordered_map>
@@ -71,16 +70,17 @@ public:
     Instruction instruction{value.supplied ? Op::constant : e->op, {value.operand}, 0};
     if (instruction.op == Op::series)
       instruction.series = e;
-    const std::size_t n_operands = value.supplied ? 0 : e->arguments.size();
-    for (std::size_t k = 0; k < n_operands; ++k)
-      instruction.operands[k] = emit(e->arguments[k]);
+    const std::vector<Expr> operands =
+      value.supplied ? std::vector<Expr>() : operands_of(e, instruction.chain);
+    for (std::size_t k = 0; k < operands.size(); ++k)
+      instruction.operands[k] = emit(operands[k]);
     if (unused.empty())
       unused.push_back(kernel.n_temporaries++);
     instruction.target = unused.back();
     unused.pop_back();
     kernel.instructions.push_back(instruction);
-    for (std::size_t k = 0; k < n_operands; ++k)
-      if (Value &operand = values[e->arguments[k]]; --operand.uses == 0 && operand.emitted)
+    for (const Expr &used : operands)
+      if (Value &operand = values[used]; --operand.uses == 0 && operand.emitted)
         unused.push_back(operand.operand.index);
     value.emitted = true;
     return value.operand = {Operand::Place::temporary, instruction.target, 0};
@@ -104,6 +104,22 @@ private:
     bool supplied = false;
     bool emitted = false;
   };
+
+  // Arithmetic takes over an operand that is arithmetic too, if nothing else needs that.
+  std::vector<Expr> operands_of(const Expr &e, std::optional<Chain> &chain)
+  {
+    for (std::size_t side = 0; Chain::takes(e->op) && side < 2; ++side)
+    {
+      const Expr &inner = e->arguments[side];
+      if (const Value &value = values[inner];
+          Chain::takes(inner->op) && value.uses == 1 && !value.supplied && !value.emitted)
+      {
+        chain = {inner->op, e->op, side == 0};
+        return {inner->arguments[0], inner->arguments[1], e->arguments[1 - side]};
+      }
+    }
+    return e->arguments;
+  }
 
   Kernel &kernel;
   std::unordered_map<Expr, Value, ExprHash, ExprEqual> values;
@@ -144,6 +160,8 @@ void Kernel::run(std::size_t n_lines, std::size_t line_length, const double *con
                                                       : own + instruction.target * block_size;
       if (instruction.series)
         read_series(*instruction.series, count, address(a), address(b), out);
+      else if (instruction.chain)
+        operate_on_arrays(*instruction.chain, count, address(a), address(b), address(c), out);
       else if (instruction.op == Op::constant)
         spread(address(a), line_length, first, count, out);
       else

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "expression/expression.h"
+#include "expression/vector_math.h"
 
 #include <optional>
 #include <vector>
@@ -46,6 +46,7 @@ private:
     std::array<Operand, 3> operands;
     std::size_t target;
     Expr series = nullptr;
+    std::optional<Chain> chain = {};
     // The result that it computes, if nothing else needs that. It can then be written in place.
     std::optional<std::size_t> result = {};
   };

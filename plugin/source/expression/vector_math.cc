@@ -3,6 +3,7 @@
 #include "base/simd.h"
 
 #include <cmath>
+#include <functional>
 #include <stdexcept>
 
 // glibc has SIMD versions of these functions, but announces them only under -ffast-math.
@@ -134,7 +135,33 @@ TGM_SIMD_CLONES void operate_in_lanes(Op op, std::size_t n, const double *a, con
     throw std::logic_error("Not an operation on real arrays.");
   }
 }
+
+template <typename Inner>
+TGM_SIMD_CLONES void chain_in_lanes(Inner inner, const Chain &chain, std::size_t n, const double *a,
+                                    const double *b, const double *c, double *out)
+{
+  using Index = std::size_t;
+  if (chain.outer == Op::add)
+    fill_unrolled(n, out, [=](Index k) { return inner(a[k], b[k]) + c[k]; });
+  else if (chain.outer == Op::multiply)
+    fill_unrolled(n, out, [=](Index k) { return inner(a[k], b[k]) * c[k]; });
+  else if (chain.inner_is_left)
+    fill_unrolled(n, out, [=](Index k) { return inner(a[k], b[k]) - c[k]; });
+  else
+    fill_unrolled(n, out, [=](Index k) { return c[k] - inner(a[k], b[k]); });
+}
 } // namespace
+
+void operate_on_arrays(const Chain &chain, std::size_t n, const double *a, const double *b,
+                       const double *c, double *out)
+{
+  if (chain.inner == Op::add)
+    chain_in_lanes(std::plus<>(), chain, n, a, b, c, out);
+  else if (chain.inner == Op::subtract)
+    chain_in_lanes(std::minus<>(), chain, n, a, b, c, out);
+  else
+    chain_in_lanes(std::multiplies<>(), chain, n, a, b, c, out);
+}
 
 void operate_on_arrays(Op op, std::size_t n, const double *a, const double *b, const double *c,
                        double *out)
