@@ -133,6 +133,7 @@ class Input(DriverCase):
         self.assertRegex(message, "Source: .*does not vanish.*Dirichlet")
         message = self.tgm("--check", "Grid/Upper corner=1").stderr
         self.assertRegex(message, "line 6: .*Initial values: .*jumps by 0.841.*periodic")
+        self.assertIn("sets no key", self.tgm("--check", "Threads=1", text="").stderr)
 
     def test_limits(self):
         (self.folder / "0.prm").write_text("")

@@ -1,6 +1,7 @@
 """What a run writes."""
 
 import os
+import re
 import resource
 import subprocess
 import time
@@ -69,6 +70,33 @@ class Output(DriverCase):
         np.testing.assert_allclose(mesh.point_data["u"].ravel() * exp(6), expected, atol=1e-5)
         self.assertEqual(len(np.unique(np.rint(mesh.points * 18 / pi), axis=0)), 9 * 6 * 4)
         self.assertIn("solution-0001.vtu", (self.output / "solution.pvd").read_text())
+
+    def test_memory_estimate_counts_the_output(self):
+        def megabytes(points):
+            command = self.command("Dimension=3", f"Grid/Points={points}", "Threads=1")
+            with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE) as run:
+                stated = re.search(rb"about (\S+) MB", run.stdout.read())
+                return float(stated[1]), os.wait4(run.pid, 0)[2].ru_maxrss / 1000
+
+        stated, used = np.subtract(megabytes(128), megabytes(32))
+        self.assertAlmostEqual(stated / used, 1, delta=0.35)
+
+    def test_vtu_warns_of_what_single_precision_loses(self):
+        plane = ("Dimension=2", "Equation/Initial values=u = 1")
+        for lost, settings in (
+            ("'u' at t = 0", ["Equation/Initial values=u = 1e40"]),
+            ("'u' at t = 0", ["Equation/Initial values=u = 1e-40"]),
+            ("the points along y", ["Grid/Lower corner=0, 1e8", "Grid/Upper corner=1, 1e8 + 1"]),
+        ):
+            self.assertEqual(self.tgm(*plane, *settings).stderr.count(f"cannot hold {lost}"), 1)
+
+    def test_times_far_from_zero(self):
+        run = ("Dimension=2", "Time stepping/Start time=2^30", "Time stepping/End time=2^30 + 2^-9")
+        self.tgm(*run, "Output/Interval=2^-10")
+        series = ElementTree.parse(self.output / "solution.pvd").iter("DataSet")
+        times = [float(item.get("timestep")) for item in series]
+        self.assertEqual(times, [2**30 + k / 1024 for k in range(3)])
+        self.assertIn("rounding", self.tgm(*run, "Output/Interval=1e-7", status=2).stderr)
 
     def test_hdf5_holds_the_columns_of_the_csv(self):
         for points in ("7", "7, 4", "7, 4, 3"):

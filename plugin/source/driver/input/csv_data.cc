@@ -111,7 +111,8 @@ private:
                        "." + size_hint(grid, n_points));
     if (!misplaced.empty())
       throw InputError(misplaced + (table.names().empty()
-                                      ? " Without a header, the first columns are the coordinates."
+                                      ? " Without a header, the first columns are the coordinates. "
+                                        "A single column of values needs decimal points."
                                       : ""));
     return grid_data(std::move(data));
   }

@@ -4,8 +4,6 @@
 #include "driver/system/warning.h"
 #include "equation/series_range.h"
 
-#include <limits>
-
 namespace tgm
 {
 namespace
@@ -21,8 +19,7 @@ double parse_step(const std::string &text, const Scope &scope, const TimeSpan &s
   const double n_steps = (span.end - span.start) / step;
   if (n_steps > 1e12)
     throw InputError("It takes " + rounded_text(n_steps, 3) + " steps, past the limit of 1e12.");
-  if (step < 64 * std::numeric_limits<double>::epsilon() * std::abs(span.start))
-    throw InputError("A step of " + exact_text(step) + " is lost in the start time's rounding.");
+  require_resolvable(step, span.start);
   return step;
 }
 

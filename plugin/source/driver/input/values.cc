@@ -3,6 +3,7 @@
 #include <tgm/exceptions.h>
 
 #include <cmath>
+#include <limits>
 
 namespace tgm
 {
@@ -31,6 +32,12 @@ std::size_t parse_integer(const std::string &text, const Scope &scope, std::size
     throw InputError(exact_text(nearest) + " is outside the limits " + std::to_string(least) +
                      " to " + std::to_string(most) + ".");
   return static_cast<std::size_t>(nearest);
+}
+
+void require_resolvable(double duration, double start)
+{
+  if (duration > 0 && duration < 64 * std::numeric_limits<double>::epsilon() * std::abs(start))
+    throw InputError(exact_text(duration) + " is lost in the start time's rounding.");
 }
 
 bool parse_switch(const std::string &text)

@@ -16,6 +16,9 @@ double parse_non_negative(const std::string &text, const Scope &scope);
 std::size_t parse_integer(const std::string &text, const Scope &scope, std::size_t least,
                           std::size_t most);
 
+// Refuses a duration above 0 that is lost when added to `start`.
+void require_resolvable(double duration, double start);
+
 bool parse_switch(const std::string &text);
 
 Boundary parse_boundary(const std::string &text);

@@ -70,6 +70,13 @@ public:
       volume *= space.grid().axis(a).upper - space.grid().axis(a).lower;
   }
 
+  // The state's spectra, and an integrand's derivatives.
+  double bytes_per_point() const override
+  {
+    return integrals.empty() ? 0
+                             : 8. * space.width() * (op.n_components() + space.grid().dimension());
+  }
+
   std::vector<std::string> snapshot(const Snapshot &snapshot) override
   {
     std::vector<double> row = {snapshot.time};

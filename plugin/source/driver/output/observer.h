@@ -48,6 +48,9 @@ public:
 
   virtual Watches watches() const { return Watches::snapshots; }
 
+  // Its own peak memory, which it needs only during a call.
+  virtual double bytes_per_point() const { return 0; }
+
   // These are called on all ranks.
 
   // Returns the files written.

@@ -46,6 +46,7 @@ double parse_interval(const std::string &text, const Simulation &simulation,
   if (interval > 0 && span / interval > 1e5)
     throw InputError("It gives " + rounded_text(span / interval) + " " + things +
                      ", past the limit of 100000.");
+  require_resolvable(interval, simulation.problem.start_time);
   return interval;
 }
 

@@ -1,6 +1,7 @@
 #include "base/halo.h"
 #include "driver/output/formats.h"
 #include "driver/output/whole_file.h"
+#include "driver/system/warning.h"
 
 #include <deal.II/base/data_out_base.h>
 
@@ -94,12 +95,20 @@ class VtuWriter : public Observer
 public:
   explicit VtuWriter(SnapshotLayout layout) : layout(std::move(layout)) {}
 
+  // deal.II holds the points, the cells' corners and the values, plain and compressed.
+  double bytes_per_point() const override
+  {
+    return 30 + 12 * (1U << layout.slab.grid.dimension()) +
+           12 * static_cast<double>(layout.names.size());
+  }
+
   // Several ranks write a piece each, and a .pvtu file that lists them.
   std::vector<std::string> snapshot(const Snapshot &snapshot) override
   {
     const Communicator &ranks = layout.ranks;
     const Grid &grid = layout.slab.grid;
     const unsigned last = grid.dimension() - 1;
+    check_precision(snapshot);
     std::vector<std::string> files;
     for (int rank = 0; rank < ranks.size(); ++rank)
       if (cells_of(grid, share_of(grid.axis(last).points, rank, ranks.size()))[last] > 0)
@@ -136,15 +145,38 @@ public:
     return files;
   }
 
+  // deal.II's own writer rounds the times to 12 digits.
   void publish(const std::vector<SnapshotRecord> &snapshots) override
   {
-    write("solution.pvd",
-          [&](std::ostream &out) {
-            dealii::DataOutBase::write_pvd_record(out, series_of(snapshots, {".vtu", ".pvtu"}));
-          });
+    std::string text =
+      "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n <Collection>\n";
+    for (const auto &[time, file] : series_of(snapshots, {".vtu", ".pvtu"}))
+      text += "  <DataSet timestep=\"" + exact_text(time) + "\" file=\"" + file + "\"/>\n";
+    write_text_file(layout.directory / "solution.pvd", text + " </Collection>\n</VTKFile>\n");
   }
 
 private:
+  void check_precision(const Snapshot &snapshot)
+  {
+    using Single = std::numeric_limits<float>;
+    std::string lost;
+    for (unsigned a = 0; a < layout.slab.grid.dimension(); ++a)
+      if (const Axis &axis = layout.slab.grid.axis(a);
+          axis.spacing() < 4 * Single::epsilon() * std::max(-axis.lower, axis.upper))
+        lost = std::string("the points along ") + "xyz"[a];
+    for (const Column &column : snapshot.columns)
+    {
+      double peak = 0;
+      for (const double value : column.values)
+        peak = std::max(peak, std::abs(value));
+      peak = layout.ranks.max(peak);
+      if (peak > Single::max() || (peak > 0 && peak < Single::min()))
+        lost = quote(column.name) + " at t = " + rounded_text(snapshot.time);
+    }
+    if (!lost.empty() && !std::exchange(warned, true))
+      warn("VTU's single precision cannot hold " + lost + ". The format hdf5 can.");
+  }
+
   void write(const std::string &name, const std::function<void(std::ostream &)> &writer) const
   {
     WholeFile file(layout.directory / name);
@@ -161,6 +193,7 @@ private:
   }
 
   SnapshotLayout layout;
+  bool warned = false;
 };
 } // namespace
 

@@ -43,16 +43,25 @@ double checked_memory(const Simulation &simulation, const OutputOptions &output)
                                                                        : 1);
   if (output.any_watches(Observer::Watches::snapshots) || !simulation.exact_solution.empty())
     n_columns += output.time_derivatives ? problem.op.n_components() : n_fields;
+  double observing = 0;
+  for (const auto &observer : output.observers)
+    observing = std::max(observing, observer->bytes_per_point());
   const auto n_points = static_cast<double>(problem.grid.size());
   const double share = ranks.max(static_cast<double>(Slab(problem.grid, ranks).size())) / n_points;
   const double needed =
     share * (estimate_memory(problem, simulation.tgm_options) +
-             n_columns * n_points * (problem.complex ? sizeof(Complex) : sizeof(double)));
+             n_points * (observing + 8. * n_columns * (problem.complex ? 2 : 1)));
   if (const double available = world().min(available_memory()); needed > available)
-    simulation.parameters.refuse("Grid/Points",
-                                 "The run needs about " + memory_text(needed) +
-                                   " of memory per process, but " + memory_text(available) +
-                                   " is available. Use fewer points, or more machines.");
+  {
+    const std::string of_output = observing > 0 ? " VTU output or Integrals take " +
+                                                    memory_text(share * n_points * observing) +
+                                                    " of that, and the format hdf5 would take none."
+                                                : "";
+    simulation.parameters.refuse(
+      "Grid/Points", "The run needs about " + memory_text(needed) + " of memory per process, but " +
+                       memory_text(available) +
+                       " is available. Use fewer points, or more machines." + of_output);
+  }
   return needed;
 }
 

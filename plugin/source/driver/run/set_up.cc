@@ -49,9 +49,9 @@ void set_up_parameters(Parameters &parameters, const std::string &file,
   {
     if (!file.empty())
       assignments = read_assignments(file, mistakes);
-    assignments.insert(assignments.end(), overrides.begin(), overrides.end());
     if (assignments.empty() && !file.empty())
-      warn(file + " sets no key, so all have their defaults.");
+      warn(file + " sets no key.");
+    assignments.insert(assignments.end(), overrides.begin(), overrides.end());
     const Assignment listed = assignment_to(libraries_key, assignments);
     libraries = load_plugins(listed, anchors(listed, file));
   };
