@@ -14,10 +14,11 @@ gtest_discover_tests(input_tests DISCOVERY_MODE PRE_TEST)
 # The preset `fuzz` builds this. It takes only the core's parsers, which need no other library.
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
   set(parsers base/array base/characters base/grid base/text
+    expression/definitions expression/token_stream
     expression/expression expression/functions expression/lexer expression/names expression/parser
     expression/real_parts expression/time_derivative expression/time_series expression/to_text
     equation/edges equation/exponential_form equation/linear_operator equation/problem
-    equation/separation equation/series_range)
+    equation/separation equation/series_range equation/time_span)
   list(TRANSFORM parsers REPLACE ".+" "${source}/\\0.cc")
   add_executable(fuzzer libfuzzer.cc targets.cc ${readers} ${parsers})
   target_include_directories(fuzzer PRIVATE ${source} ${PROJECT_SOURCE_DIR}/plugin/include)

@@ -67,7 +67,7 @@ Scope make_scope(const Grid &grid)
 void analyse(const Problem &problem)
 {
   const Expr &source = problem.source[0];
-  const TimeSpan span{problem.start_time, problem.end_time};
+  const TimeSpan span = problem.span();
   to_text(source, problem.op.fields);
   real_parts(source);
   check_series_ranges(source, problem.grid, span);
