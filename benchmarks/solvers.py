@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 from problems import Outcome, Task
@@ -27,6 +28,10 @@ def run_on_one_core(command: list[str | Path], directory: Path) -> str:
         capture_output=True,
         text=True,
     ).stdout
+
+
+def read_summary(directory: Path) -> Any:
+    return json.loads((directory / "output/summary.json").read_text())
 
 
 @dataclass(frozen=True)
@@ -92,7 +97,7 @@ class Tgm(Solver):
               end
             end
             subsection Output
-              set Formats = {"csv" if task.keep_solutions else "none"}
+              set Formats = none
               set Plots = false
             end
             """
@@ -105,12 +110,15 @@ class Tgm(Solver):
             launch = time.time()
             run_on_one_core([self.build / "tgm", "task.prm"], directory)
             whole = time.time() - launch
-            summary = json.loads((directory / "output/summary.json").read_text())
-            stepping = summary["timings"]["stepping"]
+            timings = read_summary(directory)["timings"]
+            # With no format, "output" is the driver's watch on the resolution, which always runs.
+            stepping = timings["stepping"] + timings["output"]
             outcome.stepping_seconds.append(stepping)
             outcome.start_seconds = min(outcome.start_seconds, whole - stepping)
             if task.keep_solutions:
-                last = directory / "output" / summary["snapshots"][-1]["files"][0]
+                writing = ["--set", "Output/Formats=csv"]
+                run_on_one_core([self.build / "tgm", "task.prm", *writing], directory)
+                last = directory / "output" / read_summary(directory)["snapshots"][-1]["files"][0]
                 columns = np.loadtxt(last, delimiter=",", skiprows=1)[:, dimension:]
                 outcome.solutions.append(columns.reshape(*[task.points] * dimension, -1).T)
         return outcome

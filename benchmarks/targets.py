@@ -139,7 +139,9 @@ def measure(build: Path, _images: Path, small: bool) -> tuple[str, str]:
             value = figures[row.figure]
             result = rounded(value)
             if row.target and not row.target.holds(value, row.target.bound):
-                missed.append(f"{row.work}: {row.measure} is {result}, not {row.target}.")
+                missed.append(
+                    f"{row.work}: {row.measure} is {value:.4g}, and the target {row.target}."
+                )
                 result = f"**{result}, missed**"
             target, details = str(row.target or ""), row.details.format(**texts)
             rows.append((f"`{case}`", row.work, row.measure, result, target, details))

@@ -1,9 +1,23 @@
 #include "integrators/resolution.h"
 
+#include "base/simd.h"
+
 #include <cstdlib>
 
 namespace tgm
 {
+namespace
+{
+TGM_SIMD_CLONES double weighted_squares(const double *weights, const double *values, std::size_t n)
+{
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 0; i < n; ++i)
+    sum += weights[i] * values[i] * values[i];
+  return sum;
+}
+} // namespace
+
 EnergySplit split_energy(const Space &space, const Spectrum &spectrum, double kept)
 {
   const auto is_high = [&](unsigned axis, std::size_t index)
@@ -13,27 +27,28 @@ EnergySplit split_energy(const Space &space, const Spectrum &spectrum, double ke
            kept * static_cast<double>(modes.period);
   };
   const ModeAxis &along = space.modes[space.order[0]];
-  std::vector<double> counts(space.line_length());
+  // For the real and the imaginary part of each mode of a line.
+  std::vector<double> counts(2 * space.line_length());
   std::vector<double> high_counts(counts.size());
   for (std::size_t i = 0; i < counts.size(); ++i)
   {
-    counts[i] = along.multiplicity(i);
-    high_counts[i] = is_high(space.order[0], i) ? counts[i] : 0;
+    counts[i] = along.multiplicity(i / 2);
+    high_counts[i] = is_high(space.order[0], i / 2) ? counts[i] : 0;
   }
   std::array<double, 3> sums{};
   auto &[mean, waves, highest] = sums;
   for (std::size_t line = 0; line < space.n_lines(); ++line)
   {
-    const Complex *modes = &spectrum[line * counts.size()];
+    const Complex *modes = &spectrum[line * space.line_length()];
     const std::array<std::size_t, 3> start = space.line_start(line);
     const bool has_mean = start == std::array<std::size_t, 3>{};
-    double all = 0;
-    double high = 0;
-    for (std::size_t i = has_mean ? 1 : 0; i < counts.size(); ++i)
+    const auto energy = [&, first = has_mean ? 2U : 0U](const std::vector<double> &weights)
     {
-      all += counts[i] * std::norm(modes[i]);
-      high += high_counts[i] * std::norm(modes[i]);
-    }
+      return weighted_squares(weights.data() + first, as_doubles(modes) + first,
+                              weights.size() - first);
+    };
+    const double all = energy(counts);
+    double high = energy(high_counts);
     double count = 1;
     for (const unsigned axis : {space.order[1], space.order[2]})
     {
