@@ -180,12 +180,4 @@ bool has_kernel(std::size_t n)
 {
   return (n >= 2 && n <= 16) || n == 20 || n == 25 || n == 32 || n == 64;
 }
-
-bool worth_measuring(double n_transforms, std::size_t n_points)
-{
-  // Measuring a length takes a tenth of a second, once for all later runs, and saves some percent
-  // of a run that is as long. For a long line it takes longer, hence the least number of
-  // transforms.
-  return n_transforms >= 200 && n_transforms * static_cast<double>(n_points) > 4e7;
-}
 } // namespace tgm

@@ -63,7 +63,4 @@ private:
 // Whether FFTW has one SIMD kernel for this length. It runs on several lines at once, at any
 // strides, and leaves nothing to measure.
 bool has_kernel(std::size_t n);
-
-// Whether this many transforms of this many points save more time than measuring costs.
-bool worth_measuring(double n_transforms, std::size_t n_points);
 } // namespace tgm

@@ -14,6 +14,17 @@ double normalisation(const Grid &grid)
   return 1 / n;
 }
 
+// Measuring a short line takes a tenth of a second, once for all later runs, and saves some
+// percent. For a long line it takes longer, hence the least number of transforms.
+bool worth_measuring(double n_transforms, const Grid &grid)
+{
+  const auto n_points = static_cast<double>(grid.size());
+  const bool short_lines =
+    std::max({grid.axis(0).points, grid.axis(1).points, grid.axis(2).points}) <= 4096;
+  return (short_lines && n_points > 1e5 && n_transforms >= 8) ||
+         (n_transforms >= 200 && n_transforms * n_points > 2e8);
+}
+
 // Enough short lines to hide the cost of a call, in an even number for FFTW's SIMD kernels.
 std::size_t lines_per_batch(const Slab &slab)
 {
@@ -40,10 +51,9 @@ Transform::Transform(const Space &space, double n_transforms)
 Transform::Transform(const Space &space, const Grid &points, double n_transforms, Order order)
   : slab_(points, space.communicator), line_values(slab_.line_length() * space.width()),
     line_modes(space.modes[0].size), batch(lines_per_batch(slab_)), threads(space.threads),
-    rows(space, points.axis(0), batch, normalisation(points),
-         worth_measuring(n_transforms, points.size()))
+    rows(space, points.axis(0), batch, normalisation(points), worth_measuring(n_transforms, points))
 {
-  const bool measure = worth_measuring(n_transforms, points.size());
+  const bool measure = worth_measuring(n_transforms, points);
   forward_passes = make_passes(space, Direction::forward, measure, order);
   backward_passes = make_passes(space, Direction::backward, measure, order);
 }
