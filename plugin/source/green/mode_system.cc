@@ -14,7 +14,8 @@ std::vector<Subsystem> uncoupled_subsystems(const ModeSystem &system)
   const auto acts_on = [&](unsigned column, unsigned begin, unsigned end)
   {
     const char *rows = &used[std::size_t(column) * n];
-    return (begin <= column && column < end) || std::find(rows + begin, rows + end, 1) != rows + end;
+    return (begin <= column && column < end) ||
+           std::find(rows + begin, rows + end, 1) != rows + end;
   };
 
   std::vector<Subsystem> subsystems;

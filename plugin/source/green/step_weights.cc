@@ -30,9 +30,8 @@ public:
   BlockWeigher(const ModeSystem &system, const Tableau &tableau,
                const std::vector<RowLayout> &layouts, const std::vector<ExactColumns> &exact,
                StepWeights &weights)
-    : system(system), basis(tableau.basis), rows(all_rows(tableau)), layouts(layouts), exact(exact),
-      weights(weights), phi(system.size, system.n_inputs),
-      square(std::size_t(system.size) * system.size),
+    : system(system), basis(tableau.basis), rows(all_rows(tableau)), exact(exact), weights(weights),
+      phi(system.size, system.n_inputs), square(std::size_t(system.size) * system.size),
       inputs(std::size_t(system.size) * system.n_inputs)
   {
     for (const Tableau::Row *row : rows)
@@ -143,9 +142,11 @@ private:
 
   void add_sum(const Weight &weight, bool of_inputs, std::size_t row, std::size_t column)
   {
-    Sum sum{{}, of_inputs ? weights.step : 1, of_inputs ? inputs : square, &weights.rows[row], column};
+    Sum sum{
+      {}, of_inputs ? weights.step : 1, of_inputs ? inputs : square, &weights.rows[row], column};
     for (const Weight::Part &part : weight.parts)
-      sum.parts.emplace_back(part.coefficient, as_doubles(values(part.scale, 0, part.order, of_inputs)));
+      sum.parts.emplace_back(part.coefficient,
+                             as_doubles(values(part.scale, 0, part.order, of_inputs)));
     sums.push_back(std::move(sum));
   }
 
@@ -182,7 +183,6 @@ private:
   const ModeSystem &system;
   Basis basis;
   std::vector<const Tableau::Row *> rows;
-  const std::vector<RowLayout> &layouts;
   const std::vector<ExactColumns> &exact;
   StepWeights &weights;
   PhiFunctions phi;

@@ -121,7 +121,8 @@ void ColumnTransform::operator()(const Complex *in, Complex *out, bool odd, Spec
                [&](std::size_t begin, std::size_t end, unsigned worker)
                {
                  for (std::size_t t = begin; t < end; ++t)
-                   transform_tile(t / n_tiles, t % n_tiles * tile_width, &tiles[worker * tile_size]);
+                   transform_tile(t / n_tiles, t % n_tiles * tile_width,
+                                  &tiles[worker * tile_size]);
                });
 }
 } // namespace tgm
