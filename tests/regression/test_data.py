@@ -67,6 +67,20 @@ class Data(DriverCase):
                 found = [row["u"] for row in self.table("solution-0001.csv")]
                 np.testing.assert_allclose(found, f.ravel(), atol=1e-7)
 
+    def test_coordinates_are_used_or_warned_of(self):
+        x, y = np.meshgrid(X, Y)
+        f = np.sin(2 * x + y)
+        settings = [*PLANE, "Data=f = f.csv", "Equation/Source=5*f", FROM_DATA]
+        for header in ("X Y f", "x [m] y [m] f"):
+            self.write_csv("f.csv", header, x.T.ravel(), y.T.ravel(), f.T.ravel())
+            self.assertEqual(self.tgm(*settings).stderr, "")
+            found = [row["u"] for row in self.table("solution-0001.csv")]
+            np.testing.assert_allclose(found, f.ravel(), atol=1e-13)
+        self.write_csv("f.csv", "east north f", x.T.ravel(), y.T.ravel(), f.T.ravel(), comments="")
+        self.assertIn("has no column 'x'", self.tgm(*settings).stderr)
+        self.write_csv("f.csv", "f", f.ravel(), comments="")
+        self.assertEqual(self.tgm(*settings).stderr, "")
+
     def test_each_rank_reads_its_part(self):
         x, y = np.meshgrid(X, Y)
         f = np.sin(2 * x + y)

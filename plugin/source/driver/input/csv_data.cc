@@ -187,6 +187,10 @@ Expr read_csv_data(LineReader &lines, const DataRequest &asked)
     has_header ? table.names() : names_without_header(n_columns, request), request, file);
   if (columns.time)
     return read_series(table, columns, request, file);
+  if (columns.axes.empty() && n_columns > (columns.imaginary ? 2U : 1U))
+    request.warn(quote(file) +
+                 " has no column 'x', so its rows are taken in the grid's order, with x running "
+                 "fastest. If other columns are coordinates, name them x, y and z.");
   return FieldReader(table, request, file, columns.imaginary || is_complex(table, columns.real))
     .read_columns(columns);
 }

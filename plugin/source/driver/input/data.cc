@@ -73,7 +73,7 @@ std::map<std::string, DataRequest::Use> uses_of_names(const Parameters &paramete
   return uses;
 }
 
-Expr load(const Item &item, DataRequest::Use use, const Grid &grid)
+Expr load(const Item &item, DataRequest::Use use, const Grid &grid, const std::string &place)
 {
   const Slab slab(grid, world());
   // The run's whole need is estimated later, when the equation is known.
@@ -81,7 +81,8 @@ Expr load(const Item &item, DataRequest::Use use, const Grid &grid)
       static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)))
     throw InputError("A run on a grid of " + size_text(grid) +
                      " needs more memory than this machine has.");
-  const DataRequest request{item.name, item.column, use, grid, slab.first_point(), slab.size()};
+  DataRequest request{item.name, item.column, use, grid, slab.first_point(), slab.size()};
+  request.warn = [&](const std::string &message) { warn(place + ": " + message); };
   if (is_hdf5_file(item.path))
     return read_hdf5_data(item.path, request);
   std::ifstream file = open_input(item.path);
@@ -152,7 +153,7 @@ void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Mis
         [&]
         {
           refuse_to_overwrite(item.path, parameters.text("Output/Directory"));
-          data = load(item, uses[item.name], *grid);
+          data = load(item, uses[item.name], *grid, parameters.place(data_key));
         });
       warn_of_swings(data, parameters.place(data_key));
       scope.data[item.name] = data;

@@ -5,6 +5,7 @@
 
 #include <tgm/grid.h>
 
+#include <functional>
 #include <optional>
 
 // What the readers of CSV and HDF5 files share. All throw InputError.
@@ -28,6 +29,7 @@ struct DataRequest
   // This rank's points, which are whole layers of the last axis.
   std::size_t first_point;
   std::size_t n_points;
+  std::function<void(const std::string &)> warn = [](const std::string & /*message*/) {};
 };
 
 // These return the field, or the series as a function of t.
