@@ -100,6 +100,17 @@ class Extension(CheckpointCase):
         self.tgm(*WAVE, *RESUME, "Time stepping/Integrator=fdm")
         self.assert_as_unbroken(exactly=False)
 
+    def test_another_integrator_takes_over_merged_steps_from_the_start(self):
+        fdm = (*WAVE, "Time stepping/Integrator=fdm")
+        self.unbroken(*fdm)
+        self.tgm(*WAVE, *RESUME, "Time stepping/End time=0.5")
+        exact = self.table("solution-0002.csv")
+        self.tgm(*fdm, *RESUME)
+        self.assertEqual(self.table("solution-0002.csv"), exact)
+        last = (self.folder / name / "solution-0004.csv" for name in ("output", "unbroken"))
+        tables = (np.loadtxt(path, delimiter=",", skiprows=1) for path in last)
+        np.testing.assert_allclose(*tables, atol=1e-12)
+
     def test_observers_that_are_off_for_a_while_lose_nothing(self):
         settings = (*RESUME, "Output/Interval=0.5", "Output/Probes=1", "Output/Plots=true")
         self.tgm(*settings)
