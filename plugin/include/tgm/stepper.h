@@ -5,6 +5,7 @@
 #include <tgm/exceptions.h>
 #include <tgm/stepper_options.h>
 
+#include <deal.II/base/parameter_handler.h>
 #include <deal.II/base/time_stepping.h>
 
 #include <utility>
@@ -40,8 +41,15 @@ public:
   using StateFunction = std::function<VectorType(const double, const std::vector<VectorType> &)>;
   /// Hanging nodes, periodicity and boundary values.
   using Constraints = dealii::AffineConstraints<double>;
-  /// The constructor's options.
-  using AdditionalData = StepperOptions;
+
+  /// The constructor's options, as entries of an application's parameter file.
+  struct AdditionalData : StepperOptions
+  {
+    /// Declares the options in the current subsection of @p prm.
+    static void declare_parameters(dealii::ParameterHandler &prm);
+    /// Reads them from the current subsection of @p prm.
+    void parse_parameters(const dealii::ParameterHandler &prm);
+  };
 
   /// What get_status() tells.
   struct Status : dealii::TimeStepping::TimeStepping<VectorType>::Status
@@ -89,7 +97,7 @@ public:
 
   /// Call reinit() or reinit_matrices() next. They check @p data. A stepper can be moved, but not
   /// copied.
-  explicit Stepper(AdditionalData data = {}) : data(std::move(data)) {}
+  explicit Stepper(const StepperOptions &data = {}) : data(data) {}
 
   /**
    * Checks f and picks the path, by a few dozen calls of f at time 0. f sees vectors with the
@@ -178,7 +186,7 @@ private:
   double step(detail::RightHandSide f, double t, double delta_t, VectorType *y, std::size_t n);
   void update_status();
 
-  AdditionalData data;
+  StepperOptions data;
   Status status;
   StateFunction nonlinear_term;
   detail::Callbacks callbacks;
@@ -193,3 +201,4 @@ private:
 } // namespace tgm
 
 #include <tgm/detail/stepper.templates.h>
+#include <tgm/detail/stepper_parameters.h>

@@ -2,19 +2,8 @@
 
 #include <string>
 
-namespace dealii
-{
-class ParameterHandler;
-}
-
 namespace tgm
 {
-namespace detail
-{
-// The choices of StepperOptions::nonlinear_scheme, with bars between them.
-std::string nonlinear_schemes();
-} // namespace detail
-
 /// How a Stepper applies the propagator.
 enum class Path
 {
@@ -23,7 +12,7 @@ enum class Path
   krylov     ///< An adaptive Krylov method, for any mesh and operator.
 };
 
-/// Stepper::AdditionalData, for any type of vector. Later versions may add members, so set them by
+/// The options of a Stepper, for any type of vector. Later versions may add members, so set them by
 /// name.
 struct StepperOptions
 {
@@ -42,15 +31,5 @@ struct StepperOptions
   double check_tolerance = 1e-6;
   /// Threads for transforms and weights. f is only ever called from the caller's thread.
   unsigned n_threads = 1;
-
-  /// Declares these in the current subsection of @p prm.
-  static void declare_parameters(dealii::ParameterHandler &prm);
-  /// Reads these from the current subsection of @p prm.
-  void parse_parameters(const dealii::ParameterHandler &prm);
 };
 } // namespace tgm
-
-// CMake defines this while it compiles TGM's own library, which must not depend on deal.II.
-#ifndef tgm_core_EXPORTS
-#include <tgm/detail/stepper_parameters.h>
-#endif

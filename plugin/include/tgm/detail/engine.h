@@ -104,6 +104,9 @@ struct Report
   std::size_t n_substeps = 0;
 };
 
+// The choices of StepperOptions::nonlinear_scheme, with bars between them.
+std::string nonlinear_schemes();
+
 // Every call is collective, and so is every exception that is TGM's own.
 class Engine
 {

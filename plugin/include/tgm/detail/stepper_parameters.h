@@ -1,12 +1,11 @@
 #pragma once
 
-// The members of tgm::StepperOptions that need deal.II. Include <tgm/stepper_options.h>.
-
-#include <deal.II/base/parameter_handler.h>
+// The members of tgm::Stepper::AdditionalData. Include <tgm/stepper.h>.
 
 namespace tgm
 {
-inline void StepperOptions::declare_parameters(dealii::ParameterHandler &prm)
+template <typename VectorType>
+void Stepper<VectorType>::AdditionalData::declare_parameters(dealii::ParameterHandler &prm)
 {
   namespace Patterns = dealii::Patterns;
   const StepperOptions defaults;
@@ -29,7 +28,8 @@ inline void StepperOptions::declare_parameters(dealii::ParameterHandler &prm)
                     "Threads for transforms and weights.");
 }
 
-inline void StepperOptions::parse_parameters(const dealii::ParameterHandler &prm)
+template <typename VectorType>
+void Stepper<VectorType>::AdditionalData::parse_parameters(const dealii::ParameterHandler &prm)
 {
   n_nodes = prm.get_integer("Nodes");
   nonlinear_scheme = prm.get("Nonlinear scheme");
