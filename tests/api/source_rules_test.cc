@@ -59,6 +59,22 @@ TEST(SourceRules, ReportNamesEachTermsRule)
   EXPECT_EQ(report.stability_limit, HUGE_VAL);
 }
 
+TEST(SourceRules, ReportQuotesTermsAsWritten)
+{
+  const auto report = [](const std::string &source)
+  {
+    Solver solver(circle(), Operator::diffusion(1));
+    solver.add_source(source);
+    const std::vector<std::string> lines = solver.report().description;
+    return std::vector(lines.begin() + 1, lines.end());
+  };
+  using Lines = std::vector<std::string>;
+  EXPECT_EQ(report("exp(sin(x) - t^2)"), Lines{"gauss for 'exp(sin(x) - t^2)'"});
+  EXPECT_EQ(report("t*sin(x) + t*cos(x)"), Lines{"exact for 't*sin(x) + t*cos(x)'"});
+  EXPECT_EQ(report("sin(x)*(t + tanh(t))"),
+            (Lines{"exact for 'sin(x)*t'", "gauss for 'sin(x)*tanh(t)'"}));
+}
+
 TEST(SourceRules, ExactRuleRefusesOtherTerms)
 {
   Solver::Options options;

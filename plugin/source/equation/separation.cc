@@ -36,6 +36,7 @@ void add(Products &sum, const Product &term)
       other.factor = other.factor + term.factor;
     else
       continue;
+    other.written = other.written && term.written ? other.written + term.written : nullptr;
     return;
   }
   sum.push_back(term);
@@ -202,7 +203,9 @@ Separation separate(const Expr &e, const Grid &grid, const TimeSpan &span)
   std::size_t total_size = 0;
   for (const Expr &term : summands(e))
   {
-    const Products products = total_size > largest_total ? Products() : expand(term, span);
+    Products products = total_size > largest_total ? Products() : expand(term, span);
+    if (products.size() == 1)
+      products[0].written = term;
     total_size += size_of(products);
     Products total = result.products.empty() ? products : sum(result.products, products);
     if (total.empty() || (products.size() > 1 && cancels(products, term, grid, span)))

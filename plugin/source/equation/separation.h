@@ -9,6 +9,8 @@ struct Product
 {
   Expr shape;
   Expr factor;
+  // The same as the user wrote it, for messages. It is null for a part of a term.
+  Expr written = nullptr;
 };
 
 // An expression as a sum of products with distinct factors, plus what is no such sum.

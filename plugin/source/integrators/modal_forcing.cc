@@ -40,11 +40,14 @@ TimeFactor time_factor(const Product &product, const TimeSpan &span, bool allow_
     }
     else
       sampled = sampled + term;
+  const bool whole = product.written && (is_zero(exact) || is_zero(sampled));
+  const auto text = [&](const Expr &part)
+  { return to_text(whole ? product.written : product.shape * part); };
   if (!is_zero(exact))
-    notes.exact_terms.push_back(to_text(product.shape * exact));
+    notes.exact_terms.push_back(text(exact));
   if (!is_zero(sampled))
   {
-    notes.sampled_terms.push_back(to_text(product.shape * sampled));
+    notes.sampled_terms.push_back(text(sampled));
     factor.sampled = [sampled](double time) { return evaluate(sampled, {}, time); };
   }
   return factor;
