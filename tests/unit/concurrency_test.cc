@@ -1,3 +1,5 @@
+#include "base/parallel.h"
+
 #include <tgm/solver.h>
 
 #include <gtest/gtest.h>
@@ -30,6 +32,27 @@ double solve(std::size_t points)
       std::max(error, std::abs(values[k] - std::exp(-0.03) * std::sin(p[0]) * std::cos(p[1])));
   }
   return error;
+}
+
+TEST(Concurrency, EachPartRunsOnceWhicheverThreadTakesIt)
+{
+  std::vector<unsigned> counts(7, 0);
+  constexpr unsigned n_rounds = 3000;
+  for (unsigned round = 0; round < n_rounds; ++round)
+    parallel_for(2 + round % 6, counts.size(), 1000000,
+                 [&](std::size_t begin, std::size_t end, unsigned /*worker*/)
+                 {
+                   for (std::size_t k = begin; k < end; ++k)
+                     ++counts[k];
+                 });
+  EXPECT_EQ(counts, std::vector<unsigned>(7, n_rounds));
+
+  const auto fail_last = [](std::size_t /*begin*/, std::size_t /*end*/, unsigned worker)
+  {
+    if (worker == 3)
+      throw RunError("The last part failed.");
+  };
+  EXPECT_THROW(parallel_for(4, 4, 1000000, fail_last), RunError);
 }
 
 TEST(Concurrency, SolversAreBuiltAndSteppedAtOnceInDifferentThreads)

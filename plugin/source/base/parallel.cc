@@ -3,7 +3,9 @@
 #include <sched.h>
 
 #include <atomic>
+#include <chrono>
 #include <condition_variable>
+#include <deque>
 #include <exception>
 #include <mutex>
 #include <thread>
@@ -14,6 +16,8 @@ namespace tgm
 {
 namespace
 {
+// Each job has its own thread, and so its own cache. But on a busy machine that thread may not run
+// for long, so the caller takes every job that has not begun when its own is done.
 class ThreadPool
 {
 public:
@@ -29,18 +33,21 @@ public:
     if (busy.exchange(true))
       return false;
     while (threads.size() + 1 < n)
-      threads.emplace_back([this, index = unsigned(threads.size() + 1), seen = round.load()]
-                           { serve(index, seen); });
+      threads.emplace_back([this, index = unsigned(threads.size() + 1),
+                            &open = open_jobs.emplace_back(false)] { serve(index, open); });
     announce(
       [&]
       {
-        n_jobs = n;
         job = function;
         context = argument;
-        unfinished = threads.size();
+        unfinished = n - 1;
+        for (unsigned index = 1; index < n; ++index)
+          open_jobs[index - 1] = true;
         ++round;
       });
     run_job(0);
+    for (unsigned index = n - 1; index > 0; --index)
+      take_job(index, open_jobs[index - 1]);
     wait_until([&] { return unfinished == 0; });
     const std::exception_ptr thrown = std::exchange(failure, nullptr);
     busy = false;
@@ -58,16 +65,15 @@ private:
     changed.notify_all();
   }
 
-  // The next pass of a step follows within microseconds, so poll before sleeping.
+  // The next pass of a step follows within microseconds, so poll before sleeping. To yield would
+  // give other programs a whole time slice.
   template <typename Condition>
   void wait_until(const Condition &condition)
   {
-    for (int poll = 0; poll < 500; ++poll)
-    {
+    using Clock = std::chrono::steady_clock;
+    for (const auto end = Clock::now() + std::chrono::microseconds(200); Clock::now() < end;)
       if (condition())
         return;
-      std::this_thread::yield();
-    }
     std::unique_lock lock(mutex);
     changed.wait(lock, condition);
   }
@@ -76,8 +82,7 @@ private:
   {
     try
     {
-      if (index < n_jobs)
-        job(context, index);
+      job(context, index);
     }
     catch (...)
     {
@@ -85,16 +90,22 @@ private:
     }
   }
 
-  void serve(unsigned index, unsigned long seen)
+  void take_job(unsigned index, std::atomic<bool> &open)
   {
-    for (;; ++seen)
+    if (!open || !open.exchange(false))
+      return;
+    run_job(index);
+    if (--unfinished == 0)
+      announce([] {});
+  }
+
+  void serve(unsigned index, std::atomic<bool> &open)
+  {
+    while (!stopping)
     {
+      const unsigned long seen = round;
+      take_job(index, open);
       wait_until([&] { return stopping || round != seen; });
-      if (stopping)
-        return;
-      run_job(index);
-      if (--unfinished == 0)
-        announce([] {});
     }
   }
 
@@ -105,7 +116,7 @@ private:
   std::atomic<bool> stopping = false;
   std::atomic<unsigned long> round = 0;
   std::atomic<std::size_t> unfinished = 0;
-  unsigned n_jobs = 0;
+  std::deque<std::atomic<bool>> open_jobs; // for each thread, whether its job has yet to begin
   void (*job)(const void *, unsigned) = nullptr;
   const void *context = nullptr;
   std::exception_ptr failure;
