@@ -10,9 +10,17 @@ namespace tgm
 {
 namespace
 {
-void plot_curves(std::ostream &out, const Problem &problem, std::size_t part,
+// The one that it has in the comparison's plots, or else the next.
+std::size_t colour_of(const std::string &integrator, const Simulation &simulation)
+{
+  const std::vector<std::string> &compared = simulation.compared_integrators;
+  return std::find(compared.begin(), compared.end(), integrator) - compared.begin() + 1;
+}
+
+void plot_curves(std::ostream &out, const Simulation &simulation, std::size_t part,
                  std::vector<const Solution *> solutions, const Solution &reference)
 {
+  const Problem &problem = simulation.problem;
   const bool has_reference = !reference.columns.empty();
   if (has_reference)
     solutions.insert(solutions.begin(), &reference);
@@ -32,11 +40,13 @@ void plot_curves(std::ostream &out, const Problem &problem, std::size_t part,
     for (std::size_t i = 0; i < values.size(); ++i)
       out << picture.coordinate(0, i) << ' ' << values[i] << '\n';
     out << "END\n";
-    curves.push_back(block + " title " + gnuplot_string(solution->label) +
-                     (solution == &reference ? " with lines lw 2 lc 'gray40'"
-                      : as_points
-                        ? " with points lw 1.5 ps 1.2 pt " + markers[curves.size() % markers.size()]
-                        : " with lines lw 1.5"));
+    const std::string colour =
+      " lw 1.5 lc " + std::to_string(colour_of(solution->integrator, simulation));
+    const std::string style =
+      solution == &reference ? " with lines lw 2 lc 'gray40'"
+      : as_points ? " with points ps 1.2 pt " + markers[curves.size() % markers.size()] + colour
+                  : " with lines" + colour;
+    curves.push_back(join({block, " title ", gnuplot_string(solution->label), style}, ""));
   }
   out << "set grid\nplot " << join(curves, ", ") << '\n';
 }
@@ -79,7 +89,7 @@ void plot_solutions(const std::filesystem::path &directory, const Simulation &si
   {
     out << "set title " << gnuplot_string(names[part] + place) << '\n';
     if (dimension == 1)
-      plot_curves(out, problem, part, solutions, reference);
+      plot_curves(out, simulation, part, solutions, reference);
     else
       plot_map(out, simulation, part, *solutions[0]);
   }

@@ -12,6 +12,7 @@ struct Solution
 {
   std::string label;
   std::vector<Column> columns;
+  std::string integrator = {};
 };
 
 // Draws solution.png. In 1D it shows the solutions against the reference, which may be empty; in 2D

@@ -107,7 +107,7 @@ Comparison compare(const Simulation &simulation, Solution &reference)
       comparison.rows.push_back(trial.row);
       if (step == plotted && name != simulation.integrator && simulation.scope.dimension == 1 &&
           !trial.fields.empty())
-        comparison.samples.push_back({solution_label(name, *step), std::move(trial.fields)});
+        comparison.samples.push_back({solution_label(name, *step), std::move(trial.fields), name});
     }
   return comparison;
 }

@@ -22,7 +22,7 @@ Run::Run(const Parameters &parameters, Mistakes mistakes)
   mistakes.attempt([&] { output = read_output_options(simulation, mistakes); });
   mistakes.raise();
   solution = {solution_label(simulation.integrator, simulation.run.time_step),
-              make_columns(simulation.problem.op, output.time_derivatives)};
+              make_columns(simulation.problem.op, output.time_derivatives), simulation.integrator};
   const double memory = checked_memory(simulation, output);
   reference = sample_exact_solution(simulation);
   // These are made only to be refused now rather than after the run, and are freed at once.
