@@ -185,6 +185,19 @@ TEST(Transform, MatchesTheDirectSumWithMeasuredPlans)
   expect_direct_dft(Grid({periodic(18), periodic(5), periodic(4)}), 1, 1e9, 1);
 }
 
+TEST(Transform, EstimatedPlansRoundAlikeWhateverHasBeenMeasured)
+{
+  for (const std::size_t n : {56, 160, 512})
+  {
+    const Space space(Grid({periodic(n)}), true);
+    const Array<double> values = owned_values(random_field(space.grid(), true), space.slab, true);
+    Spectra spectra;
+    for (const double n_transforms : {1., 1e9, 1.})
+      Transform(space, n_transforms).forward(values.data(), spectra.emplace_back(), 0);
+    EXPECT_TRUE(spectra.front() == spectra.back()) << n;
+  }
+}
+
 TEST(Transform, MatchesTheDirectSumOnThreads)
 {
   expect_direct_dft(Grid({periodic(48), dirichlet(33), periodic(36)}), 3, 1, 4999);

@@ -57,7 +57,10 @@ fftw_plan make_plan(bool measure, const std::function<fftw_plan(unsigned)> &plan
   const int host_threads = fftw_planner_nthreads();
   if (host_threads > 1)
     fftw_plan_with_nthreads(1);
-  fftw_plan plan = planner(measure ? FFTW_MEASURE | FFTW_WISDOM_ONLY : FFTW_ESTIMATE);
+  // Wisdom does not serve a request to conserve memory. So an estimated plan, and its rounding, do
+  // not depend on what other runs have measured.
+  fftw_plan plan =
+    planner(measure ? FFTW_MEASURE | FFTW_WISDOM_ONLY : FFTW_ESTIMATE | FFTW_CONSERVE_MEMORY);
   if (plan == nullptr && measure)
     plan = measured_plan(planner);
   if (host_threads > 1)
@@ -142,7 +145,7 @@ Plan Plan::complex_lines(std::size_t n, std::size_t n_lines, Strides in, std::op
 Plan Plan::transpose(std::size_t rows, std::size_t columns, std::size_t tuple,
                      const Communicator &communicator, std::size_t &capacity)
 {
-  const auto planner = [&](unsigned flags)
+  const auto planner = [&](unsigned /*flags*/)
   {
     fftw_mpi_init();
     const std::array<std::ptrdiff_t, 2> n = {static_cast<std::ptrdiff_t>(rows),
@@ -156,7 +159,7 @@ Plan Plan::transpose(std::size_t rows, std::size_t columns, std::size_t tuple,
     Spectrum out(capacity + 1);
     return fftw_mpi_plan_many_transpose(
       n[0], n[1], 2 * count, FFTW_MPI_DEFAULT_BLOCK, FFTW_MPI_DEFAULT_BLOCK, as_doubles(in.data()),
-      as_doubles(out.data()), communicator.handle(), flags | FFTW_DESTROY_INPUT);
+      as_doubles(out.data()), communicator.handle(), FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
   };
   return {Kind::transpose, make_plan(false, planner)};
 }
