@@ -14,18 +14,15 @@ std::size_t strip_width(std::size_t outer, std::size_t inner, unsigned threads)
   return std::min(std::max<std::size_t>(inner / n_strips / 4 * 4, 16), inner);
 }
 
-// The first stage's length, or 0 if there is none. Even stages are best, unless the rows compete
-// for a few sets of the cache, which hurts a long second stage most.
-std::size_t first_length(std::size_t n, std::size_t inner)
+// The first stage's length, or 0 if there is none. Stages of about equal length are best.
+std::size_t first_length(std::size_t n)
 {
   if (has_kernel(n))
     return n;
-  const bool crowded = inner % 256 == 0;
-  std::size_t best = 0;
-  for (std::size_t p = 2; p <= 64 && (best == 0 || crowded); ++p)
+  for (std::size_t p = 2; p <= 64; ++p)
     if (p * p >= n && n % p == 0 && has_kernel(p) && has_kernel(n / p))
-      best = p;
-  return best;
+      return p;
+  return 0;
 }
 
 // An odd number of cache lines, which spreads a tile over all the cache's sets.
@@ -35,14 +32,15 @@ std::size_t odd_lines(std::size_t n)
 }
 } // namespace
 
+// Rows that lie a multiple of 2 kB apart compete for two sets of the cache.
 bool PeriodicColumns::suits(std::size_t n, std::size_t inner)
 {
-  return inner >= 4 && first_length(n, inner) > 0;
+  return inner >= 4 && inner % 128 != 0 && first_length(n) > 0;
 }
 
 PeriodicColumns::PeriodicColumns(std::size_t outer, std::size_t n, std::size_t inner,
                                  Direction direction, unsigned threads)
-  : outer(outer), inner(inner), p(first_length(n, inner)), q(n / p), threads(threads),
+  : outer(outer), inner(inner), p(first_length(n)), q(n / p), threads(threads),
     twiddles(p, q, direction)
 {
   strips[1].width = strip_width(outer, inner, threads);
