@@ -3,6 +3,7 @@
 #include "base/parallel.h"
 #include "base/simd.h"
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstring>
@@ -23,6 +24,7 @@ struct Pass
   unsigned n_rows;
   const std::uint32_t *block_of_mode;
   bool prefetch;
+  bool one_stride;
 };
 
 template <bool Real>
@@ -48,11 +50,14 @@ add_weighted(Quad &sum, const double *first, const double *second, unsigned row,
 
 // The kernels return the sum of all that they wrote, which is finite if each value is. This one
 // takes an even number of modes.
-template <bool Real, unsigned Rows, unsigned Terms>
+template <bool Real, unsigned Rows, unsigned Terms, bool OneStride>
 TGM_SIMD_CLONES double combine_fixed(const Pass &pass, std::size_t begin, std::size_t end)
 {
   std::array<Combination::Term, Terms> terms;
   std::copy_n(pass.terms, Terms, terms.begin());
+  // Tells the compiler, which then finds each block once.
+  for (unsigned t = 1; OneStride && t < Terms; ++t)
+    terms[t].stride = terms[0].stride;
   std::array<Complex *, Rows> targets;
   std::copy_n(pass.targets, Rows, targets.begin());
   const std::uint32_t *block_of_mode = pass.block_of_mode;
@@ -124,10 +129,12 @@ double combine(const Pass &pass, std::size_t begin, std::size_t end, Complex *sc
     return combine_any<Real>(pass, begin, end, scratch);
   else if (pass.n_terms != Terms || pass.n_rows > 2 || (end - begin) % 2 != 0)
     return combine<Real, Terms - 1>(pass, begin, end, scratch);
-  else if (pass.n_rows == 1)
-    return combine_fixed<Real, 1, Terms>(pass, begin, end);
+  else if (pass.n_rows == 2)
+    return combine_fixed<Real, 2, Terms, false>(pass, begin, end);
+  else if (pass.one_stride)
+    return combine_fixed<Real, 1, Terms, true>(pass, begin, end);
   else
-    return combine_fixed<Real, 2, Terms>(pass, begin, end);
+    return combine_fixed<Real, 1, Terms, false>(pass, begin, end);
 }
 } // namespace
 
@@ -147,8 +154,10 @@ bool Combination::evaluate(const ModeSystem &system, unsigned first, unsigned n,
 
   const bool prefetch =
     !terms.empty() && system.n_blocks() * terms[0].stride * sizeof(double) > large_table_bytes;
+  const bool one_stride = std::all_of(
+    terms.begin(), terms.end(), [&](const Term &term) { return term.stride == terms[0].stride; });
   const Pass pass{terms.data(), terms.size(), targets.data(), n, system.block_of_mode.data(),
-                  prefetch};
+                  prefetch,     one_stride};
   std::atomic<bool> finite = true;
   const auto combine_modes = [&](std::size_t begin, std::size_t end, unsigned worker)
   {
