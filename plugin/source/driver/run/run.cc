@@ -24,8 +24,8 @@ Run::Run(const Parameters &parameters, Mistakes mistakes)
   solution = {solution_label(simulation.integrator, simulation.run.time_step),
               make_columns(simulation.problem.op, output.time_derivatives), simulation.integrator};
   const double memory = checked_memory(simulation, output);
-  reference = sample_exact_solution(simulation);
   // These are made only to be refused now rather than after the run, and are freed at once.
+  sample_exact_solution(simulation);
   for (const std::string &name : simulation.compared_integrators)
     if (name != simulation.integrator)
       simulation.make_method(name, simulation.compared_steps.front(), "Comparison/Integrators");
@@ -129,7 +129,7 @@ std::string Run::remedy() const
   return "Check whether Source is singular at that time.";
 }
 
-void Run::measure_errors()
+void Run::measure_errors(const Solution &reference)
 {
   for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
     if (const std::string &name = reference.columns[field].name; simulation.exact_solution[field])
@@ -146,6 +146,7 @@ void Run::analyse()
 {
   std::cout << "Stepping    " << summary.steps << " step(s) in "
             << rounded_text(summary.timings["stepping"], 3) << " s\n";
+  Solution reference = sample_exact_solution(simulation);
   Comparison comparison;
   if (!simulation.compared_steps.empty())
   {
@@ -162,7 +163,7 @@ void Run::analyse()
           plot_comparison(output.directory, comparison.rows);
       });
   }
-  measure_errors();
+  measure_errors(reference);
 
   if (!output.plots)
     return;

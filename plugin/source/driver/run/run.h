@@ -26,7 +26,7 @@ private:
   void write_all();
   void attempt(const std::function<void()> &work);
   std::string remedy() const;
-  void measure_errors();
+  void measure_errors(const Solution &reference);
   void analyse();
 
   const Simulation simulation;
@@ -34,7 +34,6 @@ private:
   const Communicator &ranks = simulation.run.communicator;
   std::unique_ptr<Integrator> integrator;
   Solution solution;
-  Solution reference; // without columns if there is none
   Summary summary;
 };
 } // namespace tgm
