@@ -71,7 +71,7 @@ private:
   void wait_until(const Condition &condition)
   {
     using Clock = std::chrono::steady_clock;
-    for (const auto end = Clock::now() + std::chrono::microseconds(200); Clock::now() < end;)
+    for (const auto end = Clock::now() + std::chrono::microseconds(50); Clock::now() < end;)
       if (condition())
         return;
     std::unique_lock lock(mutex);
