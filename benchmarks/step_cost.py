@@ -79,7 +79,7 @@ def measure(build: Path, images: Path, small: bool) -> tuple[str, str]:
                     lost.append(f"{case}: a step of {name} is {rounded(ours / cost)} times faster.")
                 elif cost < target * ours:
                     lost.append(
-                        f"{case}: a step is {rounded(cost / ours)} times faster than {name}'s, "
+                        f"{case}: a step is {cost / ours:.4g} times faster than {name}'s, "
                         f"short of the target of {target}."
                     )
     axes = "set xlabel 'grid points'", "set ylabel 'ns per step and point'; set format y '%g'"
