@@ -75,8 +75,7 @@ ColumnTransform::ColumnTransform(const ModeAxis &modes, const Axis &axis, std::s
   for (unsigned odd = 0; odd <= unsigned(modes.wall); ++odd)
     maps[odd] = {modes, points, odd == 1, direction};
   plan = Plan::complex_line(period, direction, measure);
-  // An odd number of cache lines spreads the tile over all the cache's sets.
-  tile_stride = (period + 7) / 8 * 8 + 4;
+  tile_stride = tile_stride_for(period);
 }
 
 // Each line's transform takes the place of the line before it.

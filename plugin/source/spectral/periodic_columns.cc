@@ -24,12 +24,6 @@ std::size_t first_length(std::size_t n)
       return p;
   return 0;
 }
-
-// An odd number of cache lines, which spreads a tile over all the cache's sets.
-std::size_t odd_lines(std::size_t n)
-{
-  return (n + 3) / 8 * 8 + 4;
-}
 } // namespace
 
 // Rows that lie a multiple of 2 kB apart compete for two sets of the cache.
@@ -46,8 +40,8 @@ PeriodicColumns::PeriodicColumns(std::size_t outer, std::size_t n, std::size_t i
   strips[1].width = strip_width(outer, inner, threads);
   n_strips = inner / strips[1].width;
   strips[0].width = inner - (n_strips - 1) * strips[1].width;
-  row_stride = odd_lines(strips[0].width);
-  block_stride = odd_lines(p * row_stride);
+  row_stride = tile_stride_for(strips[0].width);
+  block_stride = tile_stride_for(p * row_stride);
   for (Strip &strip : strips)
   {
     const auto plan = [&](std::size_t length, std::size_t from, std::optional<Plan::Strides> to) {

@@ -6,6 +6,13 @@
 
 namespace tgm
 {
+// Room for n complex numbers in an odd number of cache lines, which spreads a tile over all the
+// cache's sets.
+inline std::size_t tile_stride_for(std::size_t n)
+{
+  return (n + 3) / 8 * 8 + 4;
+}
+
 // Transforms the middle index of a complex array of shape (outer, n, inner) where it lies, with
 // FFTW's kernels running across a strip of neighbouring columns.
 //
