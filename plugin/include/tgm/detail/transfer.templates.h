@@ -84,6 +84,19 @@ std::vector<std::size_t> grid_indices_in(const dealii::BoundingBox<dim> &box, co
   }
   return indices;
 }
+
+// Calls visit(cell, mapping, dofs) for each active cell, with its straight-edged mapping.
+template <int dim, typename Visitor>
+void for_each_cell(const dealii::DoFHandler<dim> &dof_handler, const Visitor &visit)
+{
+  std::vector<dealii::types::global_dof_index> dofs;
+  for (const auto &cell : dof_handler.active_cell_iterators())
+  {
+    dofs.resize(cell->get_fe().n_dofs_per_cell());
+    cell->get_dof_indices(dofs);
+    visit(cell, cell->reference_cell().template get_default_linear_mapping<dim>(), dofs);
+  }
+}
 } // namespace detail
 
 template <int dim, typename VectorType>
@@ -94,17 +107,13 @@ void grid_to_dofs(const Grid &grid, const std::vector<double> &values,
   for (const auto &fe : dof_handler.get_fe_collection())
     detail::require_nodal(fe);
   std::vector<Point> points(vector.size());
-  std::vector<dealii::types::global_dof_index> dofs;
-  for (const auto &cell : dof_handler.active_cell_iterators())
+  const auto place_dofs = [&](const auto &cell, const auto &mapping, const auto &dofs)
   {
-    const auto &fe = cell->get_fe();
-    const auto &mapping = cell->reference_cell().template get_default_linear_mapping<dim>();
-    dofs.resize(fe.n_dofs_per_cell());
-    cell->get_dof_indices(dofs);
     for (unsigned i = 0; i < dofs.size(); ++i)
       points[dofs[i]] = detail::point_in_box(
-        grid, mapping.transform_unit_to_real_cell(cell, fe.unit_support_point(i)));
-  }
+        grid, mapping.transform_unit_to_real_cell(cell, cell->get_fe().unit_support_point(i)));
+  };
+  detail::for_each_cell(dof_handler, place_dofs);
 
   const std::vector<double> results = interpolate(grid, values, points);
   for (std::size_t i = 0; i < results.size(); ++i)
@@ -118,14 +127,8 @@ std::vector<double> dofs_to_grid(const dealii::DoFHandler<dim> &dof_handler,
   detail::check_transfer(grid, dof_handler, vector.size());
   std::vector<double> values(grid.size());
   std::vector<bool> found(grid.size());
-  std::vector<dealii::types::global_dof_index> dofs;
-  for (const auto &cell : dof_handler.active_cell_iterators())
+  const auto evaluate_in = [&](const auto &cell, const auto &mapping, const auto &dofs)
   {
-    const auto &fe = cell->get_fe();
-    const auto &mapping = cell->reference_cell().template get_default_linear_mapping<dim>();
-    dofs.resize(fe.n_dofs_per_cell());
-    cell->get_dof_indices(dofs);
-
     const auto indices = detail::grid_indices_in(cell->bounding_box(), grid);
     std::vector<dealii::Point<dim>> points(indices.size()), unit_points(indices.size());
     for (std::size_t p = 0; p < indices.size(); ++p)
@@ -139,9 +142,10 @@ std::vector<double> dofs_to_grid(const dealii::DoFHandler<dim> &dof_handler,
         continue;
       found[indices[p]] = true;
       for (unsigned i = 0; i < dofs.size(); ++i)
-        values[indices[p]] += vector[dofs[i]] * fe.shape_value(i, unit_points[p]);
+        values[indices[p]] += vector[dofs[i]] * cell->get_fe().shape_value(i, unit_points[p]);
     }
-  }
+  };
+  detail::for_each_cell(dof_handler, evaluate_in);
 
   if (const auto missing = std::count(found.begin(), found.end(), false))
     throw InputError(std::to_string(missing) + " grid points lie outside the mesh.");
