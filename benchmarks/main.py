@@ -10,7 +10,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import step_cost
-import stepper
 import targets
 import work_precision
 from report import machine, rewrite
@@ -23,7 +22,6 @@ SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str]]] = {
     "targets": targets.measure,
     "step-cost": step_cost.measure,
     "work-precision": work_precision.measure,
-    "stepper": stepper.measure,
 }
 
 

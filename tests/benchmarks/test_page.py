@@ -19,6 +19,7 @@ class Page(unittest.TestCase):
         stale = BLOCK.sub(
             r"<!-- \1 -->\nstale\n<!-- end \1 -->", (ROOT / "docs/performance.md").read_text()
         )
+        stale += "<!-- other -->\nstale\n<!-- end other -->\n"
         sections = ["targets", "step-cost", "work-precision"]
         with tempfile.TemporaryDirectory() as directory:
             docs = Path(directory)
@@ -35,7 +36,7 @@ class Page(unittest.TestCase):
         self.assertEqual(BLOCK.sub("", page), BLOCK.sub("", stale))
         blocks = dict(BLOCK.findall(page))
         untouched = [name for name in blocks if "stale" in blocks[name]]
-        self.assertEqual(untouched, ["lost stepper", "stepper"])
+        self.assertEqual(untouched, ["other"])
         # The baseline solves the same problem as the integrator that it is compared with.
         difference = re.search(r"the fields differ by (\S+)", blocks["targets"])[1]
         self.assertLess(float(difference), 1e-11)
