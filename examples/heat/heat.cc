@@ -12,7 +12,9 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
-#include <deal.II/lac/sparse_direct.h>
+#include <deal.II/lac/precondition.h>
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/numerics/matrix_tools.h>
 #include <deal.II/numerics/vector_tools_boundary.h>
 #include <deal.II/numerics/vector_tools_interpolate.h>
@@ -21,6 +23,14 @@
 
 using namespace dealii;
 using Stepper = tgm::Stepper<Vector<double>>;
+
+Vector<double> solve(const SparseMatrix<double> &matrix, const Vector<double> &b)
+{
+  SolverControl control(b.size(), 1e-13 * b.l2_norm());
+  Vector<double> x(b.size());
+  SolverCG<>(control).solve(matrix, x, b, PreconditionIdentity());
+  return x;
+}
 
 // In space the equation becomes M y' + K y = M profile cos(3t). Nothing here is specific to TGM.
 // It finds the walls in the constraints, and is fastest when the cells are equal, as they are here.
@@ -45,7 +55,6 @@ struct HeatEquation
     MatrixCreator::create_mass_matrix(dof_handler, QGauss<2>(3), M, no_coefficient, constraints);
     // K keeps the walls' columns, through which their temperature acts.
     MatrixCreator::create_laplace_matrix(dof_handler, QGauss<2>(3), K);
-    mass_inverse.initialize(M);
 
     const ScalarFunctionFromFunctionObject<2> sines([](const Point<2> &p)
                                                     { return std::sin(p[0]) * std::cos(p[1]); });
@@ -59,26 +68,20 @@ struct HeatEquation
     Vector<double> result(y.size());
     K.vmult(result, y);
     constraints.set_zero(result);
-    mass_inverse.solve(result);
+    result = solve(M, result);
     result.sadd(-1, std::cos(3 * t), profile);
     return result;
   }
 
   // (I - tau J)^-1 y = (M + tau K)^-1 M y, which only the implicit steppers need.
-  Vector<double> solve_implicit(double tau, const Vector<double> &y)
+  Vector<double> solve_implicit(double tau, const Vector<double> &y) const
   {
-    if (tau != factorised_tau)
-    {
-      SparseMatrix<double> sum(pattern);
-      sum.copy_from(M).add(tau, K);
-      constraints.condense(sum);
-      implicit_inverse.initialize(sum);
-      factorised_tau = tau;
-    }
-    Vector<double> result(y.size());
-    M.vmult(result, y);
-    implicit_inverse.solve(result);
-    return result;
+    SparseMatrix<double> sum(pattern);
+    sum.copy_from(M).add(tau, K);
+    constraints.condense(sum);
+    Vector<double> b(y.size());
+    M.vmult(b, y);
+    return solve(sum, b);
   }
 
   Triangulation<2> mesh;
@@ -86,8 +89,6 @@ struct HeatEquation
   AffineConstraints<double> constraints;
   SparsityPattern pattern;
   SparseMatrix<double> M, K;
-  SparseDirectUMFPACK mass_inverse, implicit_inverse;
-  double factorised_tau = -1;
   Vector<double> profile;
 };
 
@@ -105,7 +106,7 @@ try
   const std::string method = prm.get("Method");
   const long n_steps = prm.get_integer("Steps");
 
-  HeatEquation heat;
+  const HeatEquation heat;
   const auto f = [&](double t, const Vector<double> &y) { return heat.rate(t, y); };
   const auto inverse = [&](double /*t*/, double tau, const Vector<double> &y)
   { return heat.solve_implicit(tau, y); };

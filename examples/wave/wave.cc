@@ -14,7 +14,6 @@
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/numerics/matrix_tools.h>
-#include <deal.II/numerics/solution_transfer.h>
 #include <deal.II/numerics/vector_tools_boundary.h>
 #include <deal.II/numerics/vector_tools_interpolate.h>
 
@@ -103,13 +102,18 @@ private:
         cell->set_refine_flag();
     }
 
+    // SolutionTransfer would spare this copy, but its calls differ between versions of deal.II.
+    Triangulation<2> old_mesh;
+    old_mesh.copy_triangulation(mesh);
+    DoFHandler<2> old_dofs(old_mesh);
+    old_dofs.distribute_dofs(fe);
     const std::vector<Vector<double>> old = y;
-    SolutionTransfer<2> transfer(dof_handler);
-    mesh.prepare_coarsening_and_refinement();
-    transfer.prepare_for_coarsening_and_refinement(old);
+
     mesh.execute_coarsening_and_refinement();
     distribute_dofs();
-    transfer.interpolate(old, y);
+    for (unsigned k = 0; k < y.size(); ++k)
+      VectorTools::interpolate_to_different_mesh(old_dofs, old[k], dof_handler, hanging_nodes,
+                                                 y[k]);
   }
 
   // The hanging nodes are condensed. The boundary is not: its values act through their columns.
