@@ -16,6 +16,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 include(cmake/CompilerOptions.cmake)
+include(cmake/Platform.cmake)
 
 add_subdirectory(plugin)
 include(cmake/Install.cmake)

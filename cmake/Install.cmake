@@ -1,10 +1,15 @@
 include(CMakePackageConfigHelpers)
 
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/TGM)
-file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(tgm PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
-
-install(TARGETS tgm)
+if(NOT why_no_driver)
+  file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  set_target_properties(tgm PROPERTIES
+    INSTALL_RPATH "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>/${bin_to_lib}"
+    INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS tgm)
+endif()
+# FFTW and deal.II may lie where the loader does not look.
+set_target_properties(tgm_core PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS tgm_core EXPORT TGMTargets)
 install(DIRECTORY plugin/include/ TYPE INCLUDE)
 install(DIRECTORY docs examples parameter_files DESTINATION ${CMAKE_INSTALL_DATADIR}/tgm)
@@ -22,7 +27,9 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS libdeal.ii-dev)
+  if(TARGET tgm_dealii)
+    set(CPACK_DEBIAN_PACKAGE_DEPENDS libdeal.ii-dev)
+  endif()
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot, fonts-dejavu-core")
   include(CPack)
 endif()

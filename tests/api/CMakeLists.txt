@@ -4,9 +4,18 @@ include(GoogleTest)
 add_compile_options(-O0)
 
 add_executable(api_tests complex_test.cc interpolate_test.cc semilinear_test.cc solver_test.cc
-  source_rules_test.cc transfer_test.cc)
-target_link_libraries(api_tests PRIVATE TGM::tgm GTest::gtest_main)
+  source_rules_test.cc)
+target_link_libraries(api_tests PRIVATE TGM::core GTest::gtest_main)
 gtest_discover_tests(api_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+  PROPERTIES ENVIRONMENT "${test_environment}")
+
+if(NOT TARGET tgm_dealii)
+  return()
+endif()
+
+add_executable(transfer_tests transfer_test.cc)
+target_link_libraries(transfer_tests PRIVATE TGM::tgm GTest::gtest_main)
+gtest_discover_tests(transfer_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
   PROPERTIES ENVIRONMENT "${test_environment}")
 
 set(page ${PROJECT_SOURCE_DIR}/docs/library.md)

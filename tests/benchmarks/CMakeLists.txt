@@ -1,3 +1,14 @@
+# The baselines are FFTW's own threaded and distributed transforms.
+find_library(FFTW_MPI_LIBRARY fftw3_mpi)
+# Memory is measured with glibc and Linux's /proc.
+check_cxx_symbol_exists(malloc_trim malloc.h TGM_HAVE_MALLOC_TRIM)
+if(NOT FFTW_MPI_LIBRARY OR NOT TGM_HAVE_FFTW_THREADS OR NOT MPI_CXX_FOUND
+   OR NOT TGM_HAVE_MALLOC_TRIM OR NOT EXISTS /proc/self/status)
+  tgm_leave_out("the benchmarks"
+    "they need Linux, glibc, and FFTW with threads and MPI (on Debian, libfftw3-mpi-dev).")
+  return()
+endif()
+
 add_executable(empty_program empty_program.cc)
 target_link_libraries(empty_program PRIVATE tgm_dealii)
 
@@ -5,7 +16,8 @@ add_executable(tgm_benchmarks
   bare_transforms.cc leapfrog.cc linear.cc main.cc measure.cc semilinear.cc whole_process.cc
   ../unit/simulation.cc)
 target_include_directories(tgm_benchmarks PRIVATE ../unit)
-target_link_libraries(tgm_benchmarks PRIVATE tgm_internal tgm_fftw Eigen3::Eigen)
+target_link_libraries(tgm_benchmarks PRIVATE
+  tgm_internal ${FFTW_MPI_LIBRARY} tgm_fftw MPI::MPI_CXX Eigen3::Eigen)
 target_compile_definitions(tgm_benchmarks PRIVATE
   TGM_DRIVER="$<TARGET_FILE:tgm>"
   TGM_EMPTY_PROGRAM="$<TARGET_FILE:empty_program>"

@@ -23,14 +23,14 @@ BareTransforms::BareTransforms(const Grid &grid, unsigned threads, const Communi
   {
     fftw_mpi_init();
     std::array<std::ptrdiff_t, 4> unused{};
-    modes.resize(fftw_mpi_local_size_transposed(rank, n_modes.data(), ranks.handle(), &unused[0],
+    modes.resize(fftw_mpi_local_size_transposed(rank, n_modes.data(), MPI_COMM_WORLD, &unused[0],
                                                 &unused[1], &unused[2], &unused[3]));
     values.resize(2 * modes.size());
     auto *spectrum = reinterpret_cast<fftw_complex *>(modes.data());
     forward_plan =
-      fftw_mpi_plan_dft_r2c(rank, n.data(), values.data(), spectrum, ranks.handle(),
+      fftw_mpi_plan_dft_r2c(rank, n.data(), values.data(), spectrum, MPI_COMM_WORLD,
                             FFTW_MEASURE | FFTW_DESTROY_INPUT | FFTW_MPI_TRANSPOSED_OUT);
-    backward_plan = fftw_mpi_plan_dft_c2r(rank, n.data(), spectrum, values.data(), ranks.handle(),
+    backward_plan = fftw_mpi_plan_dft_c2r(rank, n.data(), spectrum, values.data(), MPI_COMM_WORLD,
                                           FFTW_MEASURE | FFTW_MPI_TRANSPOSED_IN);
   }
   else

@@ -10,7 +10,8 @@ struct fftw_plan_s;
 namespace tgm::benchmark
 {
 // The baseline: FFTW's own real transforms of a whole grid, out of place and with measured plans.
-// On several ranks they are those of its MPI interface, with the spectrum left transposed.
+// On several ranks, which must be all, they are those of its MPI interface, with the spectrum left
+// transposed.
 class BareTransforms
 {
 public:

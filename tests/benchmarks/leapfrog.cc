@@ -9,8 +9,8 @@ namespace
 // Three planes of this many lines stay in the second-level cache, so each value is loaded once.
 constexpr std::size_t band_lines = 32;
 
-TGM_SIMD_CLONES void sweep(std::size_t n, double courant_squared, double forcing,
-                           const double *shape, const double *current, double *other)
+TGM_KERNEL void sweep(std::size_t n, double courant_squared, double forcing, const double *shape,
+                      const double *current, double *other)
 {
   const double centre = 2 - 6 * courant_squared;
   for (std::size_t band = 0; band < n; band += band_lines)
@@ -46,8 +46,8 @@ Leapfrog::Leapfrog(std::size_t points_per_axis, double step, Array<double> sourc
 void Leapfrog::advance(double source_amplitude)
 {
   const FlushSubnormals flush;
-  sweep(n, std::pow(step * static_cast<double>(n), 2), step * step * source_amplitude, shape.data(),
-        current.data(), previous.data());
+  in_simd<sweep>(n, std::pow(step * static_cast<double>(n), 2), step * step * source_amplitude,
+                 shape.data(), current.data(), previous.data());
   std::swap(current, previous);
 }
 } // namespace tgm::benchmark

@@ -5,6 +5,8 @@
 #include "measure.h"
 #include "simulation.h"
 
+#include <tgm/detail/mpi_transport.h>
+
 #include <stdexcept>
 
 namespace tgm::benchmark
@@ -123,10 +125,9 @@ void ranks(Shrink shrink)
 {
   MPI_Init(nullptr, nullptr);
   {
-    const Communicator world(MPI_COMM_WORLD);
+    const Communicator world(std::make_shared<detail::MpiTransport>(MPI_COMM_WORLD));
     const Problem problem = allen_cahn_on({3, test::circle(shrink(128))});
-    double fields = peak_fields(problem, world);
-    MPI_Allreduce(MPI_IN_PLACE, &fields, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    const double fields = world.max(peak_fields(problem, world));
     if (world.rank() == 0)
       report("memory_share", fields / peak_fields(problem));
 

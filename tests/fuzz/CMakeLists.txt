@@ -5,7 +5,7 @@ set(readers csv_cells csv_data csv_table data_file line_reader mistakes paths pr
 list(TRANSFORM readers REPLACE ".+" "${source}/driver/input/\\0.cc")
 
 add_executable(input_tests property_test.cc table_test.cc targets.cc ${readers})
-target_link_libraries(input_tests PRIVATE tgm_internal Boost::headers GTest::gtest_main)
+target_link_libraries(input_tests PRIVATE tgm_internal tgm_boost GTest::gtest_main)
 target_compile_definitions(input_tests PRIVATE SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/seeds")
 # These need no speed, and compile much faster this way.
 target_compile_options(input_tests PRIVATE -O0)
@@ -21,6 +21,5 @@ if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     equation/separation equation/series_range equation/time_span)
   list(TRANSFORM parsers REPLACE ".+" "${source}/\\0.cc")
   add_executable(fuzzer libfuzzer.cc targets.cc ${readers} ${parsers})
-  target_include_directories(fuzzer PRIVATE ${source} ${PROJECT_SOURCE_DIR}/plugin/include)
-  target_link_libraries(fuzzer PRIVATE Boost::headers -fsanitize=fuzzer)
+  target_link_libraries(fuzzer PRIVATE tgm_headers tgm_boost -fsanitize=fuzzer)
 endif()

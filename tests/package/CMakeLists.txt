@@ -1,10 +1,19 @@
-add_test(NAME package COMMAND Python3::Interpreter -B -m unittest -v test_package
-  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 set(environment ${test_environment} TGM_BUILD=${PROJECT_BINARY_DIR}
   CMAKE_BUILD_TYPE=$<CONFIG> CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
-  "CMAKE_GENERATOR=Unix Makefiles" MPIEXEC=${MPIEXEC_EXECUTABLE}
-  CXX=${CMAKE_CXX_COMPILER} CXXFLAGS=${CMAKE_CXX_FLAGS} DEAL_II_DIR=${DEAL_II_PATH})
-set_tests_properties(package PROPERTIES ENVIRONMENT "${environment}")
+  "CMAKE_GENERATOR=Unix Makefiles"
+  CXX=${CMAKE_CXX_COMPILER} "CXXFLAGS=${CMAKE_CXX_FLAGS}" DEAL_II_DIR=${DEAL_II_PATH}
+  DEAL_II_BUILD_TYPE=${DEAL_II_BUILD_TYPE} TGM_WERROR=${TGM_WARNINGS_AS_ERRORS})
+# Two tests build TGM again. ccache would follow the tests' own cache directory, and find nothing.
+if(CCACHE_PROGRAM)
+  execute_process(COMMAND ${CCACHE_PROGRAM} --get-config cache_dir
+    OUTPUT_VARIABLE ccache_directory OUTPUT_STRIP_TRAILING_WHITESPACE)
+  list(APPEND environment "CCACHE_DIR=${ccache_directory}")
+endif()
+foreach(suite package configuration)
+  add_test(NAME ${suite} COMMAND Python3::Interpreter -B -m unittest -v test_${suite}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${suite} PROPERTIES ENVIRONMENT "${environment}")
+endforeach()
 
 # Each public header compiles on its own, and those of TGM::core without deal.II's flags.
 file(GLOB headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/plugin/include

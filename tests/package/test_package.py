@@ -3,10 +3,11 @@
 import json
 import os
 import re
-import subprocess
 import unittest
 from pathlib import Path
 from shutil import rmtree
+
+from commands import PROJECT, run
 
 HERE = Path(__file__).resolve().parent
 BUILD = Path(os.environ["TGM_BUILD"])
@@ -14,18 +15,15 @@ BUILD = Path(os.environ["TGM_BUILD"])
 SCRATCH = BUILD / "tests/package/scratch"
 PREFIX = SCRATCH / "moved"
 EXAMPLES = PREFIX / "share/tgm/examples"
+FEATURES = set(os.environ["TGM_FEATURES"].split())
+UP_TO_DATE = f"-DCMAKE_CXX_FLAGS={os.environ['CXXFLAGS']} -Werror=deprecated-declarations"
+# With the same flags as this build, ccache has TGM's objects already.
+OUR_OPTIONS = ("-DTGM_BUILD_TESTS=OFF", f"-DTGM_WARNINGS_AS_ERRORS={os.environ['TGM_WERROR']}")
 
 
-def run(*command, cwd=None):
-    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
-    if result.returncode != 0:
-        raise AssertionError(f"{command} failed:\n{result.stdout}{result.stderr}")
-    return result.stdout
-
-
-def build(source, *options):
+def build(source, *options, prefix=PREFIX):
     folder = SCRATCH / source.name
-    run("cmake", "-S", source, "-B", folder, f"-DCMAKE_PREFIX_PATH={PREFIX}", *options)
+    run("cmake", "-S", source, "-B", folder, f"-DCMAKE_PREFIX_PATH={prefix}", *options)
     run("cmake", "--build", folder, "--parallel", "2")
     return folder
 
@@ -37,8 +35,8 @@ class Package(unittest.TestCase):
         run("cmake", "--install", BUILD, "--prefix", SCRATCH / "installed")
         (SCRATCH / "installed").rename(PREFIX)
 
-    def check_example(self, name, *options):
-        folder = build(EXAMPLES / name, *options)
+    def check_example(self, name):
+        folder = build(EXAMPLES / name, UP_TO_DATE)
         self.assertTrue(run(folder / name, cwd=EXAMPLES / name), "It printed no result.")
 
     def test_heat(self):
@@ -47,13 +45,36 @@ class Package(unittest.TestCase):
     def test_wave(self):
         self.check_example("wave")
 
+    @unittest.skipUnless({"mpi", "p4est"} <= FEATURES, "It needs MPI and p4est.")
     def test_distributed(self):
-        program = build(EXAMPLES / "distributed") / "distributed"
-        launcher = (os.environ["MPIEXEC"], "--oversubscribe", "--allow-run-as-root", "-n", "2")
+        program = build(EXAMPLES / "distributed", UP_TO_DATE) / "distributed"
+        launcher = (os.environ["MPIEXEC"], "-n", "2")
         self.assertIn("largest error", run("env", "ASAN_OPTIONS=detect_leaks=0", *launcher, program))
 
-    def test_core_api_needs_no_dealii(self):
-        self.check_example("core_api", "-DCMAKE_DISABLE_FIND_PACKAGE_deal.II=ON")
+    def test_core_needs_neither_dealii_nor_mpi(self):
+        without = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("deal.II", "MPI")]
+        core, prefix = SCRATCH / "core", SCRATCH / "core-installed"
+        printed = run("cmake", "-S", PROJECT, "-B", core, *OUR_OPTIONS, *without)
+        self.assertRegex(printed, "Leaving out .*driver, because deal.II was not found.*DEAL_II_DIR")
+        run("cmake", "--build", core, "--parallel", "2")
+        run("cmake", "--install", core, "--prefix", prefix)
+        with self.assertRaisesRegex(AssertionError, "libdeal.ii-dev"):
+            run("cmake", "--build", core, "--target", "tgm")
+        program = build(prefix / "share/tgm/examples/core_api", *without, prefix=prefix) / "core_api"
+        self.assertTrue(run(program), "It printed no result.")
+        self.assertNotRegex(run("ldd", program), r"lib\w*(mpi|deal)")
+
+    def test_as_part_of_another_project(self):
+        folder = build(HERE / "fetching", f"-DFETCHCONTENT_SOURCE_DIR_TGM={PROJECT}", *OUR_OPTIONS)
+        self.assertIn("largest error", run(folder / "wave"))
+
+    def test_library_shows_nothing_of_its_dependencies(self):
+        (library,) = PREFIX.rglob("libtgm_core.so")
+        symbols = run("nm", "--dynamic", "--defined-only", "--demangle", library)
+        self.assertIn("tgm::Grid::size", symbols)
+        self.assertNotRegex(symbols, "Eigen::|boost::")
+        self.assertLessEqual(len(symbols.splitlines()), 300)
+        self.assertNotRegex(run("ldd", library), r"lib\w*(mpi|deal)")
 
     def test_missing_dealii_is_named(self):
         source = SCRATCH / "components/source"
@@ -91,4 +112,5 @@ class Package(unittest.TestCase):
                 run(folder / "beside_setup_target")
                 link_line = (folder / "CMakeFiles/beside_setup_target.dir/link.txt").read_text()
                 suffixes = set(re.findall(r"libdeal[._]ii(\.g)?\.so", link_line, re.IGNORECASE))
-                self.assertEqual(suffixes, {".g" if build_type == "Debug" else ""})
+                debug = build_type == "Debug" and "Debug" in os.environ["DEAL_II_BUILD_TYPE"]
+                self.assertEqual(suffixes, {".g" if debug else ""})

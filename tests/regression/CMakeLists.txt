@@ -1,15 +1,29 @@
 # One source makes a working plugin and each kind of broken one.
-foreach(kind working duplicate unresolved outdated other_build)
+set(kinds working duplicate unresolved outdated)
+check_linker_flag(CXX -Wl,--no-as-needed TGM_HAVE_NO_AS_NEEDED)
+if(DEAL_II_BUILD_TYPE STREQUAL DebugRelease AND TGM_HAVE_ELF AND TGM_HAVE_NO_AS_NEEDED)
+  list(APPEND kinds other_build)
+endif()
+foreach(kind ${kinds})
   add_library(plugin_${kind} MODULE test_plugin.cc)
   string(TOUPPER ${kind} macro)
   target_compile_definitions(plugin_${kind} PRIVATE PLUGIN_${macro})
   target_link_libraries(plugin_${kind} PRIVATE TGM::core)
   add_dependencies(plugin_${kind} tgm)
 endforeach()
-list(GET DEAL_II_LIBRARIES_DEBUG 0 debug_library)
-list(GET DEAL_II_LIBRARIES_RELEASE 0 release_library)
-target_link_libraries(plugin_other_build PRIVATE
-  -Wl,--no-as-needed $<IF:$<CONFIG:Debug>,${release_library},${debug_library}>)
+if(TARGET plugin_other_build)
+  tgm_dealii_libraries(debug DEBUG)
+  tgm_dealii_libraries(release RELEASE)
+  list(GET debug 0 debug)
+  list(GET release 0 release)
+  target_link_libraries(plugin_other_build PRIVATE
+    -Wl,--no-as-needed $<IF:$<CONFIG:Debug>,${release},${debug}>)
+endif()
+
+# The driver as it is without its optional libraries.
+set(without ${PROJECT_SOURCE_DIR}/plugin/source/driver/without)
+add_executable(bare_tgm ${without}/hdf5.cc ${without}/mpi.cc)
+target_link_libraries(bare_tgm PRIVATE tgm_driver)
 
 file(GLOB suites CONFIGURE_DEPENDS test_*.py)
 foreach(suite ${suites})
@@ -17,5 +31,5 @@ foreach(suite ${suites})
   add_test(NAME driver_${suite} COMMAND Python3::Interpreter -B -m unittest test_${suite}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(driver_${suite} PROPERTIES ENVIRONMENT
-    "${test_environment};TGM=$<TARGET_FILE:tgm>;MPIEXEC=${MPIEXEC_EXECUTABLE};TGM_PLUGINS=${CMAKE_CURRENT_BINARY_DIR}")
+    "${test_environment};TGM=$<TARGET_FILE:tgm>;BARE_TGM=$<TARGET_FILE:bare_tgm>;TGM_PLUGINS=${CMAKE_CURRENT_BINARY_DIR}")
 endforeach()

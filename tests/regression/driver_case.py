@@ -9,6 +9,7 @@ import tempfile
 import unittest
 
 PROJECT = pathlib.Path(__file__).resolve().parents[2]
+FEATURES = os.environ.get("TGM_FEATURES", "hdf5 mpi").split()
 
 # u = exp(-t)*sin(x)
 DECAY = """subsection Grid
@@ -25,6 +26,9 @@ end
 
 
 class DriverCase(unittest.TestCase):
+    program = os.environ["TGM"]
+    skips_what_is_lacking = True
+
     def setUp(self):
         scratch = tempfile.TemporaryDirectory()
         self.addCleanup(scratch.cleanup)
@@ -34,10 +38,10 @@ class DriverCase(unittest.TestCase):
     def command(self, *arguments, text=DECAY, name="case.prm", ranks=1):
         """Arguments with '=' are passed to --set."""
         (self.folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
-        command = [os.environ["TGM"], name]
+        command = [self.program, name]
         if ranks > 1:
-            launcher = os.environ.get("MPIEXEC", "mpiexec")
-            command[:0] = [launcher, "--oversubscribe", "--allow-run-as-root", "-n", str(ranks)]
+            self.need("mpi")
+            command[:0] = [os.environ["MPIEXEC"], "-n", str(ranks)]
         for argument in arguments:
             command += ["--set", argument] if "=" in argument else [argument]
         return command
@@ -53,8 +57,17 @@ class DriverCase(unittest.TestCase):
             preexec_fn=preexec_fn,
             timeout=300,
         )
-        self.assertEqual(result.returncode, status, result.stderr)
+        self.assert_status(result, status)
         return result
+
+    def need(self, feature):
+        if feature not in FEATURES:
+            self.skipTest(f"The driver was built without {feature}.")
+
+    def assert_status(self, result, status):
+        if self.skips_what_is_lacking and "built without HDF5" in result.stderr:
+            self.need("hdf5")
+        self.assertEqual(result.returncode, status, f"{result.args}\n{result.stderr}")
 
     def summary(self):
         return json.loads((self.output / "summary.json").read_text())

@@ -27,6 +27,10 @@ WAVE = (*WATCHED, "Equation/Operator=wave", "Output/Time derivatives=true")
 
 
 class CheckpointCase(DriverCase):
+    def setUp(self):
+        self.need("hdf5")
+        super().setUp()
+
     def unbroken(self, *settings):
         self.tgm(*settings, "Output/Directory=unbroken")
 

@@ -11,7 +11,6 @@ Left out are blocks that call `cd` or `cmake`, parameters that `include` or load
 any block directly after the line `<!-- not tested -->`.
 """
 
-import os
 import re
 import shlex
 import subprocess
@@ -26,9 +25,9 @@ NAMED_FILE = re.compile(r"^\s*include +(\S+)|([\w./-]+\.(?:so|csv|h5))\b", re.MU
 class Docs(DriverCase):
     def call(self, folder, arguments, status=0):
         result = subprocess.run(
-            [os.environ["TGM"], *arguments], cwd=folder, capture_output=True, text=True, check=False
+            [self.program, *arguments], cwd=folder, capture_output=True, text=True, check=False
         )
-        self.assertEqual(result.returncode, status, f"{arguments}\n{result.stderr}")
+        self.assert_status(result, status)
         return result.stdout
 
     def check_parameters(self, folder, text):

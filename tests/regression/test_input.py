@@ -75,12 +75,21 @@ class Input(DriverCase):
             "Output/Probes=7": "Probes",
             "Output/Directory=~/runs": "home directory",
             "--che": "--che",
+            "--set": "needs a value",
             "other.prm": "one parameter file",
         }
         for setting, pattern in refusals.items():
             with self.subTest(setting):
                 self.assertRegex(self.tgm(setting, status=2).stderr, pattern)
                 self.assertFalse(self.output.exists())
+
+    def test_spellings_of_the_command_line(self):
+        (self.folder / "-case.prm").write_text("set Dimension = 2\n")
+        words = ["--set=Constants=a = 1", "--print-parameters", "--", "-case.prm"]
+        printed = subprocess.check_output([self.program, *words], cwd=self.folder, text=True)
+        self.assertRegex(printed, r"set Dimension += 2\b")
+        self.assertRegex(printed, r"set Constants += a = 1\b")
+        self.assertRegex(self.tgm("-h").stdout, r"(?s)^Usage.*--print-manual")
 
     def test_grid_past_the_memory_is_refused(self):
         self.assertIn("memory", self.tgm("Dimension=3", "Grid/Points=20000", status=2).stderr)

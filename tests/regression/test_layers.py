@@ -18,3 +18,4 @@ class Layers(unittest.TestCase):
                 self.assertLessEqual(layers.index(folder), own, f"{file} includes from {folder}")
             if own <= layers.index("api"):
                 self.assertNotIn("#include <deal.II", text, file)
+                self.assertNotRegex(text, r"mpi\.h>|MPI_|mpi_transport", file)

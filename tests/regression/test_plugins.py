@@ -63,4 +63,6 @@ class Plugins(DriverCase):
         }
         for kind, cause in causes.items():
             with self.subTest(kind):
+                if kind == "other_build" and not os.path.exists(library(kind).split("=")[1]):
+                    self.skipTest("deal.II has one build only.")
                 self.assertIn(cause, self.tgm(library(kind), status=2).stderr)

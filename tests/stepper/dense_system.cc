@@ -21,7 +21,7 @@ VectorXd propagate(const MatrixXd &jacobian, const MatrixXd &shapes, const Vecto
 
 void DenseSystem::reduce()
 {
-  prolongation = condensation(Eigen::all, unconstrained);
+  prolongation = condensation(Eigen::indexing::all, unconstrained);
   const MatrixXd restriction = prolongation.transpose();
   mass = restriction * mass;
   stiffness = restriction * stiffness;

@@ -48,8 +48,7 @@ struct DistributedSystem : DenseSystem
     }
     dof_handler.distribute_dofs(FE_Q<dim>(2));
     owned = dof_handler.locally_owned_dofs();
-    DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
-    constraints.reinit(relevant);
+    relevant = DoFTools::extract_locally_relevant_dofs(dof_handler);
     DoFTools::make_hanging_node_constraints(dof_handler, constraints);
     DoFTools::make_periodicity_constraints(dof_handler, 2, 3, 1, constraints);
     for (const auto dof : DoFTools::extract_boundary_dofs(dof_handler, ComponentMask(), {0}))

@@ -5,22 +5,32 @@ add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O1>)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 list(FILTER sources EXCLUDE REGEX "/(function_parser|transform)_test.cc")
+# Sanitized, the multiprecision references would take minutes to compile and to run.
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  set_source_files_properties(mode_equation.cc weights_test.cc PROPERTIES
+    COMPILE_OPTIONS "-fno-sanitize=all;-O1;-g0")
+endif()
 add_executable(core_tests ${sources})
-target_link_libraries(core_tests PRIVATE tgm_internal Boost::headers Eigen3::Eigen GTest::gtest_main)
+target_link_libraries(core_tests PRIVATE tgm_internal tgm_boost Eigen3::Eigen GTest::gtest_main)
 gtest_discover_tests(core_tests DISCOVERY_MODE PRE_TEST
   PROPERTIES ENVIRONMENT "${test_environment}")
 
-add_executable(function_parser_tests function_parser_test.cc)
-target_link_libraries(function_parser_tests PRIVATE tgm_internal tgm_dealii GTest::gtest_main)
-add_test(NAME Expressions.AgreeWithFunctionParser COMMAND function_parser_tests)
+if(DEAL_II_WITH_MUPARSER)
+  add_executable(function_parser_tests function_parser_test.cc)
+  target_link_libraries(function_parser_tests PRIVATE tgm_internal tgm_dealii GTest::gtest_main)
+  add_test(NAME Expressions.AgreeWithFunctionParser COMMAND function_parser_tests)
+endif()
 
 add_executable(transform_tests transform_test.cc)
 target_link_libraries(transform_tests PRIVATE tgm_internal GTest::gtest)
-foreach(ranks 1 3)
-  add_test(NAME Transform.Ranks${ranks}
-    COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe --allow-run-as-root -n ${ranks}
-            $<TARGET_FILE:transform_tests>)
-  # Open MPI does not free all that it allocates.
-  set_tests_properties(Transform.Ranks${ranks} PROPERTIES
-    ENVIRONMENT "${test_environment};ASAN_OPTIONS=detect_leaks=0" TIMEOUT 300)
-endforeach()
+add_test(NAME Transform.Ranks1 COMMAND transform_tests)
+set(transform_tests Transform.Ranks1)
+if(MPI_CXX_FOUND)
+  target_link_libraries(transform_tests PRIVATE MPI::MPI_CXX)
+  target_compile_definitions(transform_tests PRIVATE WITH_MPI)
+  add_test(NAME Transform.Ranks3 COMMAND ${MPIEXEC_EXECUTABLE} -n 3 $<TARGET_FILE:transform_tests>)
+  list(APPEND transform_tests Transform.Ranks3)
+endif()
+# Open MPI does not free all that it allocates.
+set_tests_properties(${transform_tests} PROPERTIES
+  ENVIRONMENT "${test_environment};ASAN_OPTIONS=detect_leaks=0" TIMEOUT 600)

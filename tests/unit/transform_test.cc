@@ -1,5 +1,9 @@
 #include "spectral/transform.h"
 
+#ifdef WITH_MPI
+#include <tgm/detail/mpi_transport.h>
+#endif
+
 #include <gtest/gtest.h>
 
 #include <random>
@@ -8,6 +12,8 @@ namespace tgm
 {
 namespace
 {
+Communicator world;
+
 Axis periodic(std::size_t points)
 {
   return {points, 0, 1, Boundary::periodic};
@@ -118,7 +124,7 @@ void expect_direct_dft(const Grid &grid, unsigned threads, double n_transforms,
 {
   for (const bool complex : {false, true})
   {
-    const Space space(grid, complex, Communicator(MPI_COMM_WORLD), threads);
+    const Space space(grid, complex, world, threads);
     SCOPED_TRACE(describe(space));
     Transform transform(space, n_transforms);
     const std::vector<Complex> field = random_field(grid, complex);
@@ -232,7 +238,7 @@ TEST(Transform, PaddingInterpolates)
       for (Axis &axis : finer)
         axis.points = 3 * axis.points / 2 + 1;
       const Grid grid(axes);
-      const Space space(grid, complex, Communicator(MPI_COMM_WORLD));
+      const Space space(grid, complex, world);
       SCOPED_TRACE(describe(space));
       Transform padded(space, Grid(finer), 1);
       const Array<double> coarse =
@@ -255,10 +261,15 @@ TEST(Transform, PaddingInterpolates)
 
 int main(int argc, char **argv)
 {
+  testing::InitGoogleTest(&argc, argv);
+#ifdef WITH_MPI
   int provided = 0;
   MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
-  testing::InitGoogleTest(&argc, argv);
+  tgm::world = tgm::Communicator(std::make_shared<tgm::detail::MpiTransport>(MPI_COMM_WORLD));
+#endif
   const int status = RUN_ALL_TESTS();
+#ifdef WITH_MPI
   MPI_Finalize();
+#endif
   return status;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tgm/detail/export.h>
+
 #include <array>
 #include <cstddef>
 #include <vector>
@@ -21,7 +23,7 @@ enum class Boundary
  * Equally spaced points on an interval. A periodic axis leaves out the upper end, which is the
  * same place as the lower one. An axis with walls has a point on each wall.
  */
-struct Axis
+struct TGM_EXPORT Axis
 {
   std::size_t points = 1;                 ///< Any number from 1, or from 3 with walls.
   double lower = 0;                       ///< The position of the first point.
@@ -36,7 +38,7 @@ struct Axis
 };
 
 /// A box of points in one to three dimensions, numbered with x running fastest.
-class Grid
+class TGM_EXPORT Grid
 {
 public:
   /// One axis per dimension. Throws InputError for an empty interval or too few points.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tgm/detail/export.h>
+
 #include <functional>
 #include <memory>
 #include <string>
@@ -16,7 +18,7 @@ struct OperatorRecipe;
  * general() act on each field alike. A bad coefficient or text throws InputError where the operator
  * is used, since the fields and axes are known only there.
  */
-class Operator
+class TGM_EXPORT Operator
 {
 public:
   /// `dt(u,2)/c^2 - lap(u)`, with @p c above 0.

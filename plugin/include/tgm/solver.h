@@ -1,5 +1,6 @@
 #pragma once
 
+#include <tgm/detail/export.h>
 #include <tgm/exceptions.h>
 #include <tgm/grid.h>
 #include <tgm/operator.h>
@@ -83,7 +84,7 @@ struct SolverReport
  * thread at a time, in its const functions too. Different solvers are independent.
  */
 template <typename Number>
-class BasicSolver
+class TGM_EXPORT BasicSolver
 {
   static_assert(std::is_same_v<Number, double> || std::is_same_v<Number, std::complex<double>>,
                 "Use tgm::Solver or tgm::ComplexSolver.");
@@ -174,11 +175,11 @@ using ComplexSolver = BasicSolver<std::complex<double>>;
  * periodically, or as a mirror image. Values on Dirichlet walls count as zero. Each distinct last
  * coordinate among the points costs about one pass over the grid.
  */
-std::vector<double> interpolate(const Grid &grid, const std::vector<double> &values,
-                                const std::vector<Point> &points);
+TGM_EXPORT std::vector<double> interpolate(const Grid &grid, const std::vector<double> &values,
+                                           const std::vector<Point> &points);
 
 /// The same for complex values.
-std::vector<std::complex<double>> interpolate(const Grid &grid,
-                                              const std::vector<std::complex<double>> &values,
-                                              const std::vector<Point> &points);
+TGM_EXPORT std::vector<std::complex<double>>
+interpolate(const Grid &grid, const std::vector<std::complex<double>> &values,
+            const std::vector<Point> &points);
 } // namespace tgm

@@ -8,6 +8,7 @@
 #include <deal.II/base/parameter_handler.h>
 #include <deal.II/base/time_stepping.h>
 
+#include <optional>
 #include <utility>
 
 namespace tgm

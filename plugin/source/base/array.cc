@@ -15,7 +15,7 @@ namespace
 // Huge pages spare strided transforms their TLB misses.
 constexpr std::size_t huge_page = 2 << 20;
 
-TGM_SIMD_CLONES double sum_of_zeros(const double *values, std::size_t n)
+TGM_KERNEL double sum_of_zeros(const double *values, std::size_t n)
 {
   double sum = 0;
 #pragma omp simd reduction(+ : sum) simdlen(16)
@@ -34,8 +34,10 @@ void *allocate_aligned(std::size_t bytes)
   void *memory = nullptr;
   if (posix_memalign(&memory, large ? huge_page : 64, offset + bytes) != 0)
     throw std::bad_alloc();
+#ifdef TGM_HAVE_MADV_HUGEPAGE
   if (large)
     madvise(memory, (offset + bytes) / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
   return static_cast<char *>(memory) + offset;
 }
 
@@ -47,6 +49,6 @@ void free_aligned(void *memory, std::size_t bytes)
 
 bool all_finite(const double *values, std::size_t n)
 {
-  return sum_of_zeros(values, n) == 0;
+  return in_simd<sum_of_zeros>(values, n) == 0;
 }
 } // namespace tgm

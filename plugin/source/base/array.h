@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tgm/detail/export.h>
+
 #include <complex>
 #include <cstddef>
 #include <cstdlib>
@@ -12,8 +14,8 @@ using Complex = std::complex<double>;
 
 constexpr double pi = 3.141592653589793238462643383279502884;
 
-void *allocate_aligned(std::size_t bytes);
-void free_aligned(void *memory, std::size_t bytes);
+TGM_EXPORT void *allocate_aligned(std::size_t bytes);
+TGM_EXPORT void free_aligned(void *memory, std::size_t bytes);
 
 // Cache-line aligned, and new elements are left unwritten so that untouched pages cost nothing.
 template <typename T>
@@ -77,5 +79,5 @@ inline bool is_finite(Complex value)
   return std::isfinite(value.real()) && std::isfinite(value.imag());
 }
 
-bool all_finite(const double *values, std::size_t n);
+TGM_EXPORT bool all_finite(const double *values, std::size_t n);
 } // namespace tgm

@@ -35,6 +35,12 @@ constexpr std::array<Spelling, 18> spellings = {{{spaces, " "},
                                                  {U"\u210e", "h"},
                                                  {U"\U0001d70b", "\u03c0"}}};
 
+// Halves of UTF-16's surrogate pairs are none.
+bool is_character(char32_t number)
+{
+  return number <= 0x10FFFF && number >> 11U != 0x1B;
+}
+
 // The digit or sign that a superscript stands for, or 0.
 char lowered(char32_t character)
 {
@@ -80,10 +86,24 @@ char32_t next_character(std::string_view text, std::size_t &at)
     character = character << 6U | (byte & 0x3FU);
   }
   constexpr std::array<char32_t, 3> least = {0x80, 0x800, 0x10000};
-  if (character < least[n_more - 1] || character > 0x10FFFF || character >> 11U == 0x1B)
+  if (character < least[n_more - 1] || !is_character(character))
     return stray_byte;
   at += n_more;
   return character;
+}
+
+void append_character(std::string &text, char32_t character)
+{
+  if (!is_character(character))
+    character = 0xFFFD;
+  const unsigned n_more = character < 0x80      ? 0
+                          : character < 0x800   ? 1
+                          : character < 0x10000 ? 2
+                                                : 3;
+  constexpr std::array<char32_t, 4> lead = {0, 0xC0, 0xE0, 0xF0};
+  text += static_cast<char>(lead[n_more] | character >> 6 * n_more);
+  for (unsigned k = n_more; k-- > 0;)
+    text += static_cast<char>(0x80U | (character >> 6 * k & 0x3FU));
 }
 
 bool is_blank(char32_t character)

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tgm/detail/export.h>
+
 #include <string>
 #include <string_view>
 
@@ -9,12 +11,15 @@ namespace tgm
 constexpr char32_t stray_byte = 0xFFFFFFFF;
 
 // Decodes the UTF-8 character that starts at text[at], and moves past it.
-char32_t next_character(std::string_view text, std::size_t &at);
+TGM_EXPORT char32_t next_character(std::string_view text, std::size_t &at);
+
+// Appends it in UTF-8, or U+FFFD if no character has this number.
+TGM_EXPORT void append_character(std::string &text, char32_t character);
 
 // A space of any width, a line end, or a mark that is not printed.
-bool is_blank(char32_t character);
+TGM_EXPORT bool is_blank(char32_t character);
 
 // Spells in ASCII what comes with text pasted from a typeset page: spaces, dashes, quotes,
 // ligatures, signs of arithmetic, italic letters and superscripts. All else is kept.
-std::string plain_text(std::string_view text);
+TGM_EXPORT std::string plain_text(std::string_view text);
 } // namespace tgm

@@ -3,20 +3,23 @@
 #include <tgm/exceptions.h>
 
 #include <array>
+#include <cassert>
 #include <cmath>
 
 namespace tgm
 {
-Communicator::Communicator(MPI_Comm communicator) : handle_(communicator)
+using Reduction = detail::Transport::Reduction;
+
+Communicator::Communicator(std::shared_ptr<const detail::Transport> transport)
+  : transport(std::move(transport)), rank_(this->transport ? this->transport->rank() : 0),
+    size_(this->transport ? this->transport->size() : 1)
 {
-  MPI_Comm_rank(handle_, &rank_);
-  MPI_Comm_size(handle_, &size_);
 }
 
 void Communicator::sum(double *values, std::size_t n) const
 {
   if (size_ > 1)
-    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_SUM, handle_);
+    transport->reduce(Reduction::sum, values, n);
 }
 
 double Communicator::sum(double value) const
@@ -28,7 +31,7 @@ double Communicator::sum(double value) const
 double Communicator::max(double value) const
 {
   if (size_ > 1)
-    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, handle_);
+    transport->reduce(Reduction::max, &value, 1);
   return value;
 }
 
@@ -36,8 +39,22 @@ std::vector<std::uint64_t> Communicator::gather(std::uint64_t value) const
 {
   std::vector<std::uint64_t> values(size_, value);
   if (size_ > 1)
-    MPI_Allgather(&value, 1, MPI_UINT64_T, values.data(), 1, MPI_UINT64_T, handle_);
+    transport->gather(&value, sizeof value, values.data());
   return values;
+}
+
+void Communicator::all_to_all(std::size_t item_bytes, const void *sent, const Counts &n_sent,
+                              void *received, const Counts &n_received) const
+{
+  assert(size_ > 1);
+  transport->all_to_all(item_bytes, sent, n_sent, received, n_received);
+}
+
+void Communicator::shift(std::size_t n, const double *sent, int to, double *received,
+                         int from) const
+{
+  assert(size_ > 1);
+  transport->shift(n, sent, to, received, from);
 }
 
 void Communicator::together(const std::function<void()> &work) const
@@ -61,9 +78,9 @@ void Communicator::together(const std::function<void()> &work) const
   if (failed == size_)
     return;
   std::array<int, 2> header = {static_cast<int>(message.size()), bad_input ? 1 : 0};
-  MPI_Bcast(header.data(), 2, MPI_INT, failed, handle_);
+  transport->broadcast(header.data(), sizeof header, failed);
   message.resize(header[0]);
-  MPI_Bcast(message.data(), header[0], MPI_CHAR, failed, handle_);
+  transport->broadcast(message.data(), message.size(), failed);
   if (header[1] == 1)
     throw InputError(message);
   throw RunError(message);

@@ -1,24 +1,28 @@
 #pragma once
 
-#include <mpi.h>
+#include <tgm/detail/export.h>
+#include <tgm/detail/transport.h>
 
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
 namespace tgm
 {
-// The processes that share a computation. The default is this process alone, and then MPI need
-// not be running. Every operation is collective.
-class Communicator
+// The processes that share a computation. The default is this process alone, which needs no
+// MPI. Every operation but shift() is collective.
+class TGM_EXPORT Communicator
 {
 public:
-  Communicator() = default;
-  explicit Communicator(MPI_Comm communicator);
+  using Counts = detail::Transport::Counts;
 
-  MPI_Comm handle() const { return handle_; }
+  Communicator() = default;
+  // Null is this process alone, too.
+  explicit Communicator(std::shared_ptr<const detail::Transport> transport);
+
   int rank() const { return rank_; }
   int size() const { return size_; }
 
@@ -31,6 +35,11 @@ public:
   // Each rank's value, in their order.
   std::vector<std::uint64_t> gather(std::uint64_t value) const;
 
+  // Among several ranks, as detail::Transport has them.
+  void all_to_all(std::size_t item_bytes, const void *sent, const Counts &n_sent, void *received,
+                  const Counts &n_received) const;
+  void shift(std::size_t n, const double *sent, int to, double *received, int from) const;
+
   // Runs work that does not communicate. If it throws on any rank, all throw the first such rank's
   // message, as an InputError if it was one and else as a RunError.
   void together(const std::function<void()> &work) const;
@@ -38,14 +47,14 @@ public:
   void on_first(const std::function<void()> &work) const;
 
 private:
-  MPI_Comm handle_ = MPI_COMM_NULL;
+  std::shared_ptr<const detail::Transport> transport;
   int rank_ = 0;
   int size_ = 1;
 };
 
 // The square root of the sum of the ranks' squares, which may lie past the range of a double.
-double root_of_sum(const Communicator &ranks, long double square);
+TGM_EXPORT double root_of_sum(const Communicator &ranks, long double square);
 
 // What to tell a user.
-std::string message_of(const std::exception &error);
+TGM_EXPORT std::string message_of(const std::exception &error);
 } // namespace tgm

@@ -19,10 +19,8 @@ void Halo::exchange(const double *values)
   const int previous = (ranks.rank() + n_owners - 1) % n_owners;
   const auto pass = [&](std::size_t index, int to, Array<double> &received, int from)
   {
-    const auto n = static_cast<int>(layer_size);
     received.resize(layer_size);
-    MPI_Sendrecv(layer(index), n, MPI_DOUBLE, to, 0, received.data(), n, MPI_DOUBLE, from, 0,
-                 ranks.handle(), MPI_STATUS_IGNORE);
+    ranks.shift(layer_size, layer(index), to, received.data(), from);
   };
   pass(owned.begin, previous, above, next);
   pass(owned.end() - 1, next, below, previous);

@@ -3,10 +3,12 @@
 #include "base/array.h"
 #include "base/slab.h"
 
+#include <tgm/detail/export.h>
+
 namespace tgm
 {
 // Copies of the two layers that border a rank's slab, with the last axis closed to a ring.
-class Halo
+class TGM_EXPORT Halo
 {
 public:
   // A point has `width` doubles.

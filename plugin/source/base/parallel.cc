@@ -1,7 +1,5 @@
 #include "base/parallel.h"
 
-#include <sched.h>
-
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
@@ -122,14 +120,6 @@ private:
   std::exception_ptr failure;
 };
 } // namespace
-
-unsigned available_cores()
-{
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0)
-    return CPU_COUNT(&cores);
-  return std::max(1U, std::thread::hardware_concurrency());
-}
 
 void run_jobs(unsigned n_jobs, void (*job)(const void *, unsigned), const void *context)
 {

@@ -5,9 +5,6 @@
 
 namespace tgm
 {
-// The cores that this process may run on.
-unsigned available_cores();
-
 // Calls job(context, 0) ... job(context, n_jobs - 1) on the process's thread pool, and rethrows
 // the first exception. While the pool serves another caller, they run on this thread.
 void run_jobs(unsigned n_jobs, void (*job)(const void *, unsigned), const void *context);

@@ -1,34 +1,66 @@
 #pragma once
 
-#if defined(__x86_64__)
+#ifdef TGM_HAVE_SSE_CONTROL
 #include <xmmintrin.h>
 #endif
 
-// Compiles a function once per instruction set; the loader picks one. The resolver would run
-// before the thread sanitizer is ready.
-#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#if __GNUC__ >= 12
-#define TGM_SIMD_CLONES __attribute__((target_clones("arch=x86-64-v3", "default")))
-#else
-#define TGM_SIMD_CLONES __attribute__((target_clones("avx2", "default")))
-#endif
-#else
-#define TGM_SIMD_CLONES
-#endif
+// A kernel is called through in_simd(), and compiled once for each instruction set.
+#define TGM_KERNEL [[gnu::always_inline]] inline
 
 namespace tgm
 {
-// One and two complex numbers in a SIMD register.
-using Pair = double __attribute__((vector_size(16), aligned(8), may_alias));
-using Quad = double __attribute__((vector_size(32), aligned(8), may_alias));
+// One and two complex numbers in a SIMD register, at any address of a double. Clang forgets that
+// alignment in `using` and in `auto`, and its aligned loads then fault.
+typedef double Pair __attribute__((vector_size(16), aligned(8), may_alias)); // NOLINT
+typedef double Quad __attribute__((vector_size(32), aligned(8), may_alias)); // NOLINT
+static_assert(alignof(Quad) == alignof(double));
 
-// Decaying modes pass through subnormal numbers, which are slow. While this lives, they are zero.
+#ifdef TGM_HAVE_AVX2
+#define TGM_AVX2 [[gnu::target("avx2,fma")]]
+
+inline bool has_avx2()
+{
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+}
+#endif
+
+template <auto Kernel, typename = decltype(Kernel)>
+struct Clones;
+
+template <auto Kernel, typename Result, typename... Arguments>
+struct Clones<Kernel, Result (*)(Arguments...)>
+{
+  [[gnu::noinline]] static Result plain(Arguments... arguments) { return Kernel(arguments...); }
+#ifdef TGM_HAVE_AVX2
+  TGM_AVX2 static Result wide(Arguments... arguments)
+  {
+    return Kernel(arguments...);
+  }
+#endif
+
+  static Result best(Arguments... arguments)
+  {
+#ifdef TGM_HAVE_AVX2
+    if (has_avx2())
+      return wide(arguments...);
+#endif
+    return plain(arguments...);
+  }
+};
+
+// Runs a kernel in the widest registers that this processor has. The compilers' own clones would
+// do, but Clang's take no templates, and all need a loader with indirect functions.
+template <auto Kernel>
+constexpr auto in_simd = Clones<Kernel>::best;
+
+// Decaying modes pass through subnormal numbers, which are slow on x86. While this lives, they are
+// zero there.
 class FlushSubnormals
 {
 public:
   FlushSubnormals(const FlushSubnormals &) = delete;
   FlushSubnormals &operator=(const FlushSubnormals &) = delete;
-#if defined(__x86_64__)
+#ifdef TGM_HAVE_SSE_CONTROL
   FlushSubnormals()
   {
     _mm_setcsr(saved | _MM_FLUSH_ZERO_ON);

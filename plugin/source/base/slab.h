@@ -2,6 +2,7 @@
 
 #include "base/communicator.h"
 
+#include <tgm/detail/export.h>
 #include <tgm/grid.h>
 
 namespace tgm
@@ -14,12 +15,12 @@ struct Range
   std::size_t end() const { return begin + size; }
 };
 
-// A rank's part of n items, cut into equal blocks as FFTW does. The last ranks may get none.
-Range share_of(std::size_t n, int rank, int n_ranks);
+// A rank's part of n items, cut into equal blocks. The last ranks may get none.
+TGM_EXPORT Range share_of(std::size_t n, int rank, int n_ranks);
 
 // The points of a grid that this rank owns: a range of the last axis. They form whole lines along
 // x. A one-dimensional grid is not split.
-struct Slab
+struct TGM_EXPORT Slab
 {
   explicit Slab(Grid grid, const Communicator &communicator = {});
 

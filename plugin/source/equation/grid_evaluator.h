@@ -5,11 +5,13 @@
 #include "spectral/multiplier.h"
 #include "spectral/transform.h"
 
+#include <tgm/detail/export.h>
+
 namespace tgm
 {
 // Evaluates expressions of position, time, fields and their derivatives on the whole grid. Each
 // batch of lines is transformed, worked on and transformed back while it is in the cache.
-class GridEvaluator
+class TGM_EXPORT GridEvaluator
 {
 public:
   struct Options

@@ -2,6 +2,8 @@
 
 #include "expression/parser.h"
 
+#include <tgm/detail/export.h>
+
 #include <string>
 #include <vector>
 
@@ -9,7 +11,7 @@ namespace tgm
 {
 // The left-hand side of an equation: in each row, a sum of time and space derivatives of the
 // fields, with constant coefficients. There are as many rows as fields.
-struct LinearOperator
+struct TGM_EXPORT LinearOperator
 {
   struct Term
   {
@@ -41,15 +43,15 @@ struct LinearOperator
 // These act on the scope's fields and axes, and throw InputError.
 
 // u_tt/c^2 - lap(u)
-LinearOperator wave_operator(double c, const Scope &scope);
+TGM_EXPORT LinearOperator wave_operator(double c, const Scope &scope);
 // u_t - c lap(u)
-LinearOperator diffusion_operator(double c, const Scope &scope);
+TGM_EXPORT LinearOperator diffusion_operator(double c, const Scope &scope);
 // dt(u, time_order) + symbol(-lap) u
 LinearOperator isotropic_operator(unsigned time_order, const std::function<double(double)> &symbol,
                                   const Scope &scope);
 // Rows separated by semicolons.
-LinearOperator parse_operator(const std::string &text, const Scope &scope);
+TGM_EXPORT LinearOperator parse_operator(const std::string &text, const Scope &scope);
 
 // One row, as an expression.
-std::string to_text(const LinearOperator &op, unsigned row);
+TGM_EXPORT std::string to_text(const LinearOperator &op, unsigned row);
 } // namespace tgm

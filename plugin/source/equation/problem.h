@@ -3,6 +3,8 @@
 #include "equation/linear_operator.h"
 #include "equation/time_span.h"
 
+#include <tgm/detail/export.h>
+
 namespace tgm
 {
 // Adds to each row's source, given each component of the state. All are arrays of values at the
@@ -11,7 +13,7 @@ using ArraySource = std::function<void(double time, const std::vector<Array<doub
                                        std::vector<Array<double>> &source)>;
 
 // The initial-value problem op(u) = source on a grid.
-struct Problem
+struct TGM_EXPORT Problem
 {
   Grid grid;
   LinearOperator op;
@@ -30,20 +32,20 @@ struct Problem
 // These throw InputError.
 
 // Rows separated by semicolons. An empty text or a single 0 stands for all rows.
-std::vector<Expr> parse_source(const std::string &text, const LinearOperator &op,
-                               const Scope &scope);
+TGM_EXPORT std::vector<Expr> parse_source(const std::string &text, const LinearOperator &op,
+                                          const Scope &scope);
 
 // "u = sin(x); dt(u) = 0". One expression per component; what is left out is 0.
-std::vector<Expr> parse_initial_values(const std::string &text, const LinearOperator &op,
-                                       const Scope &scope);
+TGM_EXPORT std::vector<Expr> parse_initial_values(const std::string &text, const LinearOperator &op,
+                                                  const Scope &scope);
 
 // "u = ...; v = ...". One expression per field; what is left out is null.
-std::vector<Expr> parse_exact_solution(const std::string &text, const LinearOperator &op,
-                                       const Scope &scope);
+TGM_EXPORT std::vector<Expr> parse_exact_solution(const std::string &text, const LinearOperator &op,
+                                                  const Scope &scope);
 
 // Throws if the expression holds a time derivative that is no part of the state.
-void check_time_orders(const Expr &e, const LinearOperator &op);
+TGM_EXPORT void check_time_orders(const Expr &e, const LinearOperator &op);
 
 // Throws if the grid's walls cannot diagonalise the operator.
-void check_walls(const LinearOperator &op, const Grid &grid);
+TGM_EXPORT void check_walls(const LinearOperator &op, const Grid &grid);
 } // namespace tgm

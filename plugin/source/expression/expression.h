@@ -2,6 +2,8 @@
 
 #include "base/derivatives.h"
 
+#include <tgm/detail/export.h>
+
 #include <functional>
 #include <memory>
 #include <string>
@@ -104,22 +106,22 @@ struct Node
   unsigned space_order = 0; // the highest, with nested derivatives added up
 };
 
-Expr constant(Complex value);
+TGM_EXPORT Expr constant(Complex value);
 Expr coordinate(unsigned axis);
-Expr time_variable();
+TGM_EXPORT Expr time_variable();
 Expr field(unsigned index, unsigned time_order, bool complex);
 // An array that the evaluator's caller supplies.
 Expr input(unsigned index, bool complex);
 Expr noise(double seed);
-Expr grid_data(GridData data);
+TGM_EXPORT Expr grid_data(GridData data);
 // `uses` holds uses_grid if it depends on the point, and uses_time if on the time.
-Expr callback(unsigned uses, const Callback &function);
+TGM_EXPORT Expr callback(unsigned uses, const Callback &function);
 // Throws RunError if the time is a constant outside the series.
-Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time, unsigned time_order = 0,
-               Expr needed = constant(1));
+TGM_EXPORT Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time,
+                          unsigned time_order = 0, Expr needed = constant(1));
 Expr differentiate(const Derivatives &derivatives, Expr argument);
 // Throws InputError if the tree grows past its limits, or if `op` needs real arguments.
-Expr apply(Op op, std::vector<Expr> arguments);
+TGM_EXPORT Expr apply(Op op, std::vector<Expr> arguments);
 
 // The node's operation on other arguments.
 Expr with_arguments(const Expr &e, std::vector<Expr> arguments);
@@ -173,7 +175,7 @@ struct ExprEqual
 Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace);
 
 // Calls `see` once for each node, from the top.
-void visit(const Expr &e, const std::function<void(const Expr &)> &see);
+TGM_EXPORT void visit(const Expr &e, const std::function<void(const Expr &)> &see);
 
 // Whether some node is of that kind.
 bool holds(const Expr &e, Op op);
@@ -186,5 +188,5 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
 Expr time_derivative(const Expr &e);
 
 // For messages. What lies past the first 10,000 operations is left out.
-std::string to_text(const Expr &e, const std::vector<std::string> &fields = {});
+TGM_EXPORT std::string to_text(const Expr &e, const std::vector<std::string> &fields = {});
 } // namespace tgm

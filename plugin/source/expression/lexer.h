@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tgm/detail/export.h>
+
 #include <string>
 #include <vector>
 
@@ -21,5 +23,5 @@ struct Token
 };
 
 // Accepts any text. Other spellings (1d-3, **, a typographic minus) come out in the plain one.
-std::vector<Token> tokenize(const std::string &text);
+TGM_EXPORT std::vector<Token> tokenize(const std::string &text);
 } // namespace tgm

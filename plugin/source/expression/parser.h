@@ -2,6 +2,7 @@
 
 #include "expression/expression.h"
 
+#include <tgm/detail/export.h>
 #include <tgm/exceptions.h>
 
 #include <map>
@@ -26,7 +27,7 @@ struct Scope
 };
 
 // Follows from a mistake that has been reported already.
-class ConsequentError : public InputError
+class TGM_EXPORT ConsequentError : public InputError
 {
 public:
   using InputError::InputError;
@@ -34,25 +35,25 @@ public:
 
 // All of these throw an InputError that names the cause and, for bad syntax, the column.
 
-Expr parse_expression(const std::string &text, const Scope &scope);
+TGM_EXPORT Expr parse_expression(const std::string &text, const Scope &scope);
 
 // A finite number, from constants alone.
 Expr parse_constant(const std::string &text, const Scope &scope);
 // The same, if it is real.
-double parse_number(const std::string &text, const Scope &scope);
+TGM_EXPORT double parse_number(const std::string &text, const Scope &scope);
 
 // Refuses what is no name, or one that is taken.
-void check_new_name(const std::string &name, const Scope &scope);
+TGM_EXPORT void check_new_name(const std::string &name, const Scope &scope);
 
 // Notes that the definition of a name has failed, unless the name has another meaning.
-void refuse_name(const std::string &name, Scope &scope);
+TGM_EXPORT void refuse_name(const std::string &name, Scope &scope);
 
 // Adds "h = 10/63, L = 64*h" to the scope.
-void define_constants(const std::string &text, Scope &scope);
+TGM_EXPORT void define_constants(const std::string &text, Scope &scope);
 
 // Adds "u, v" to the scope.
-void define_fields(const std::string &text, Scope &scope);
+TGM_EXPORT void define_fields(const std::string &text, Scope &scope);
 
 // Whether `i`, or a complex constant or item of data, occurs in the text. It accepts any text.
-bool mentions_complex(const std::string &text, const Scope &scope);
+TGM_EXPORT bool mentions_complex(const std::string &text, const Scope &scope);
 } // namespace tgm

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tgm/detail/export.h>
+
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,7 +11,7 @@ namespace tgm
 // A function of time given by samples. Between two of them it is the cubic that has, at each, the
 // slope of the polynomial through the five samples around it. So it has a continuous slope, and an
 // error of fourth order at any spacing.
-class TimeSeries
+class TGM_EXPORT TimeSeries
 {
 public:
   static constexpr unsigned highest_derivative = 3;

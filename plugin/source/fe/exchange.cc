@@ -41,22 +41,21 @@ private:
   std::vector<Entry> sorted;
 };
 
-std::vector<int> starts(const std::vector<int> &counts)
+using Counts = Communicator::Counts;
+
+Counts starts(const Counts &counts)
 {
-  std::vector<int> result(counts.size() + 1, 0);
+  Counts result(counts.size() + 1, 0);
   std::partial_sum(counts.begin(), counts.end(), result.begin() + 1);
   return result;
 }
 
 template <typename T>
-std::vector<T> all_to_all(const Communicator &communicator, const T *items,
-                          const std::vector<int> &n_sent, const std::vector<int> &n_received)
+std::vector<T> all_to_all(const Communicator &communicator, const T *items, const Counts &n_sent,
+                          const Counts &n_received)
 {
-  const std::vector<int> received_starts = starts(n_received);
-  std::vector<T> received(received_starts.back());
-  MPI_Datatype type = std::is_same_v<T, double> ? MPI_DOUBLE : MPI_UINT64_T;
-  MPI_Alltoallv(items, n_sent.data(), starts(n_sent).data(), type, received.data(),
-                n_received.data(), received_starts.data(), type, communicator.handle());
+  std::vector<T> received(starts(n_received).back());
+  communicator.all_to_all(sizeof(T), items, n_sent, received.data(), n_received);
   return received;
 }
 
@@ -65,12 +64,13 @@ struct Mail
 {
   Mail(const Communicator &communicator, const std::vector<Index> &items,
        const std::vector<Index> &ranks)
-    : communicator(communicator), n_sent(communicator.size()), n_received(communicator.size())
+    : communicator(communicator), n_sent(communicator.size())
   {
     for (const Index rank : ranks)
       ++n_sent[rank];
-    MPI_Alltoall(n_sent.data(), 1, MPI_INT, n_received.data(), 1, MPI_INT, communicator.handle());
-    std::vector<int> next = starts(n_sent);
+    const Counts one_each(communicator.size(), 1);
+    n_received = all_to_all(communicator, n_sent.data(), one_each, one_each);
+    Counts next = starts(n_sent);
     std::vector<Index> sorted(items.size());
     for (std::size_t k = 0; k < items.size(); ++k)
       sorted[places.emplace_back(next[ranks[k]]++)] = items[k];
@@ -88,7 +88,7 @@ struct Mail
   }
 
   Communicator communicator;
-  std::vector<int> n_sent, n_received;
+  Counts n_sent, n_received;
   std::vector<std::size_t> places;
   std::vector<Index> received;
 };

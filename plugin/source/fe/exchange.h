@@ -27,7 +27,7 @@ public:
 
 private:
   // How many consecutive items of an array belong to each rank.
-  using Counts = std::vector<int>;
+  using Counts = Communicator::Counts;
 
   Communicator communicator;
   bool complete = true;

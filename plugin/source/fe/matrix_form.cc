@@ -227,8 +227,9 @@ private:
 } // namespace
 } // namespace fe
 
-std::unique_ptr<detail::Engine>
-detail::make_engine(Description description, const StepperOptions &options, MatrixEquation equation)
+std::unique_ptr<detail::Engine> detail::make_matrix_engine(Description description,
+                                                           const StepperOptions &options,
+                                                           MatrixEquation equation)
 {
   return std::make_unique<fe::MatrixForm>(std::move(description), options, std::move(equation));
 }

@@ -213,9 +213,9 @@ private:
 } // namespace
 } // namespace fe
 
-std::unique_ptr<detail::Engine> detail::make_engine(Description description,
-                                                    const StepperOptions &options,
-                                                    const RightHandSide &f, double time)
+std::unique_ptr<detail::Engine> detail::make_rate_engine(Description description,
+                                                         const StepperOptions &options,
+                                                         const RightHandSide &f, double time)
 {
   return std::make_unique<fe::RateForm>(std::move(description), options, f, time);
 }

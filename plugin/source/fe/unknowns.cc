@@ -47,8 +47,7 @@ detail::Mesh repeated(detail::Mesh mesh, Index n_parts)
 Unknowns::Unknowns(detail::Description description) : owned_(std::move(description.layout.owned))
 {
   const detail::Layout &layout = description.layout;
-  if (layout.communicator)
-    ranks = Communicator(MPI_Comm_f2c(*layout.communicator));
+  ranks = Communicator(layout.transport);
   const Index n_dofs = description.mesh.n_dofs;
   if (n_dofs == 0)
     throw InputError("tgm::Stepper needs a DoFHandler on which distribute_dofs() was called.");

@@ -9,10 +9,11 @@ namespace tgm::fe
 {
 namespace
 {
+namespace kernel
+{
 constexpr std::size_t piece = 1024;
-}
 
-TGM_SIMD_CLONES void add_scaled(Values &a, double factor, const Values &b)
+TGM_KERNEL void add_scaled(Values &a, double factor, const Values &b)
 {
   if (a.empty())
     a.resize(b.size());
@@ -20,13 +21,13 @@ TGM_SIMD_CLONES void add_scaled(Values &a, double factor, const Values &b)
     a[i] += factor * b[i];
 }
 
-TGM_SIMD_CLONES void rescale(Values &a, double factor)
+TGM_KERNEL void rescale(Values &a, double factor)
 {
   for (double &value : a)
     value *= factor;
 }
 
-TGM_SIMD_CLONES double weighted_dot(const Values &weights, const Values &a, const Values &b)
+TGM_KERNEL double weighted_dot(const Values &weights, const Values &a, const Values &b)
 {
   double sum = 0;
 #pragma omp simd reduction(+ : sum) simdlen(16)
@@ -35,8 +36,8 @@ TGM_SIMD_CLONES double weighted_dot(const Values &weights, const Values &a, cons
   return sum;
 }
 
-TGM_SIMD_CLONES Values weighted_dots(const Values &weights, const Values &a,
-                                     const std::vector<const double *> &vectors)
+TGM_KERNEL Values weighted_dots(const Values &weights, const Values &a,
+                                const std::vector<const double *> &vectors)
 {
   Values sums(vectors.size(), 0.);
   std::array<double, piece> weighted;
@@ -65,8 +66,8 @@ TGM_SIMD_CLONES Values weighted_dots(const Values &weights, const Values &a,
   return sums;
 }
 
-TGM_SIMD_CLONES void add_combination(Values &a, const Values &factors,
-                                     const std::vector<const double *> &vectors)
+TGM_KERNEL void add_combination(Values &a, const Values &factors,
+                                const std::vector<const double *> &vectors)
 {
   for (std::size_t first = 0; first < a.size(); first += piece)
     for (std::size_t k = 0; k < vectors.size(); ++k)
@@ -77,5 +78,33 @@ TGM_SIMD_CLONES void add_combination(Values &a, const Values &factors,
       for (std::size_t i = first; i < end; ++i)
         a[i] += factor * b[i];
     }
+}
+} // namespace kernel
+} // namespace
+
+void add_scaled(Values &a, double factor, const Values &b)
+{
+  in_simd<kernel::add_scaled>(a, factor, b);
+}
+
+void rescale(Values &a, double factor)
+{
+  in_simd<kernel::rescale>(a, factor);
+}
+
+double weighted_dot(const Values &weights, const Values &a, const Values &b)
+{
+  return in_simd<kernel::weighted_dot>(weights, a, b);
+}
+
+Values weighted_dots(const Values &weights, const Values &a,
+                     const std::vector<const double *> &vectors)
+{
+  return in_simd<kernel::weighted_dots>(weights, a, vectors);
+}
+
+void add_combination(Values &a, const Values &factors, const std::vector<const double *> &vectors)
+{
+  in_simd<kernel::add_combination>(a, factors, vectors);
 }
 } // namespace tgm::fe

@@ -51,7 +51,7 @@ add_weighted(Quad &sum, const double *first, const double *second, unsigned row,
 // The kernels return the sum of all that they wrote, which is finite if each value is. This one
 // takes an even number of modes.
 template <bool Real, unsigned Rows, unsigned Terms, bool OneStride>
-TGM_SIMD_CLONES double combine_fixed(const Pass &pass, std::size_t begin, std::size_t end)
+TGM_KERNEL double combine_fixed(const Pass &pass, std::size_t begin, std::size_t end)
 {
   std::array<Combination::Term, Terms> terms;
   std::copy_n(pass.terms, Terms, terms.begin());
@@ -90,10 +90,10 @@ TGM_SIMD_CLONES double combine_fixed(const Pass &pass, std::size_t begin, std::s
 }
 
 template <bool Real>
-TGM_SIMD_CLONES double combine_any(const Pass &pass, std::size_t begin, std::size_t end,
-                                   Complex *scratch)
+TGM_KERNEL double combine_any(const Pass &pass, std::size_t begin, std::size_t end,
+                              Complex *scratch)
 {
-  auto *sums = reinterpret_cast<Pair *>(scratch);
+  Pair *sums = reinterpret_cast<Pair *>(scratch);
   Pair total{};
   for (std::size_t mode = begin; mode < end; ++mode)
   {
@@ -126,15 +126,15 @@ template <bool Real, unsigned Terms = 6>
 double combine(const Pass &pass, std::size_t begin, std::size_t end, Complex *scratch)
 {
   if constexpr (Terms == 0)
-    return combine_any<Real>(pass, begin, end, scratch);
+    return in_simd<combine_any<Real>>(pass, begin, end, scratch);
   else if (pass.n_terms != Terms || pass.n_rows > 2 || (end - begin) % 2 != 0)
     return combine<Real, Terms - 1>(pass, begin, end, scratch);
   else if (pass.n_rows == 2)
-    return combine_fixed<Real, 2, Terms, false>(pass, begin, end);
+    return in_simd<combine_fixed<Real, 2, Terms, false>>(pass, begin, end);
   else if (pass.one_stride)
-    return combine_fixed<Real, 1, Terms, true>(pass, begin, end);
+    return in_simd<combine_fixed<Real, 1, Terms, true>>(pass, begin, end);
   else
-    return combine_fixed<Real, 1, Terms, false>(pass, begin, end);
+    return in_simd<combine_fixed<Real, 1, Terms, false>>(pass, begin, end);
 }
 } // namespace
 

@@ -14,8 +14,8 @@ namespace
 constexpr std::size_t lanes = 32;
 
 // One step of state <- matrix * (state, amplitudes) in each lane. The matrix is row-major.
-TGM_SIMD_CLONES void step_lanes(std::size_t n_rows, std::size_t n_amplitudes, const double *matrix,
-                                const double *amplitudes, const double *state, double *next)
+TGM_KERNEL void step_lanes(std::size_t n_rows, std::size_t n_amplitudes, const double *matrix,
+                           const double *amplitudes, const double *state, double *next)
 {
   for (std::size_t row = 0; row < n_rows; ++row)
   {
@@ -218,7 +218,7 @@ void SeparableForcing::extend_tile(BlockTable &history, const BlockTable &weight
         for (std::size_t part = 0; part < parts; ++part)
           factors[parts * l + part] =
             as_doubles(amplitudes)[2 * (step * n_amplitudes_ + links[l].amplitude) + part];
-      step_lanes(n_rows, width - n_rows, matrix, factors, state, next);
+      in_simd<step_lanes>(n_rows, width - n_rows, matrix, factors, state, next);
       std::swap(state, next);
     }
     for (std::size_t lane = 0; lane < n_lanes; ++lane)

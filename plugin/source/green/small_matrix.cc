@@ -17,8 +17,8 @@ using ConstMatrix = Eigen::Map<const Eigen::MatrixXcd>;
 
 // At these sizes a library call costs more than the product.
 template <unsigned Size>
-TGM_SIMD_CLONES void multiply_fixed(unsigned n_columns, const double *square,
-                                    const Complex *columns, Complex *product)
+TGM_KERNEL void multiply_fixed(unsigned n_columns, const double *square, const Complex *columns,
+                               Complex *product)
 {
   for (unsigned j = 0; j < n_columns; ++j, columns += Size, product += Size)
   {
@@ -50,15 +50,15 @@ void multiply(unsigned size, unsigned n_columns, const Complex *square, const Co
   switch (size)
   {
   case 1:
-    return multiply_fixed<1>(n_columns, entries, columns, product);
+    return in_simd<multiply_fixed<1>>(n_columns, entries, columns, product);
   case 2:
-    return multiply_fixed<2>(n_columns, entries, columns, product);
+    return in_simd<multiply_fixed<2>>(n_columns, entries, columns, product);
   case 3:
-    return multiply_fixed<3>(n_columns, entries, columns, product);
+    return in_simd<multiply_fixed<3>>(n_columns, entries, columns, product);
   case 4:
-    return multiply_fixed<4>(n_columns, entries, columns, product);
+    return in_simd<multiply_fixed<4>>(n_columns, entries, columns, product);
   case 6:
-    return multiply_fixed<6>(n_columns, entries, columns, product);
+    return in_simd<multiply_fixed<6>>(n_columns, entries, columns, product);
   default:
     Matrix(product, size, n_columns).noalias() =
       ConstMatrix(square, size, size) * ConstMatrix(columns, size, n_columns);

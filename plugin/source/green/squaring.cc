@@ -24,7 +24,7 @@ using PreciseComplex = std::complex<Quadruple>;
 
 PreciseComplex times(PreciseComplex a, PreciseComplex b)
 {
-  return a * b;
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
 void multiply(unsigned size, unsigned n_columns, const PreciseComplex *square,
@@ -34,7 +34,7 @@ void multiply(unsigned size, unsigned n_columns, const PreciseComplex *square,
   for (unsigned j = 0; j < n_columns; ++j)
     for (unsigned k = 0; k < size; ++k)
       for (unsigned i = 0; i < size; ++i)
-        product[j * size + i] += square[k * size + i] * columns[j * size + k];
+        product[j * size + i] += times(square[k * size + i], columns[j * size + k]);
 }
 
 template <typename Real>

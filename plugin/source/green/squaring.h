@@ -2,14 +2,20 @@
 
 #include "base/array.h"
 
+#if !defined(TGM_HAVE_FLOAT128) && !defined(TGM_HAVE_QUADRUPLE_LONG_DOUBLE)
+#include <boost/multiprecision/cpp_bin_float.hpp>
+#endif
+
 #include <vector>
 
 namespace tgm
 {
-#ifdef __SIZEOF_FLOAT128__
+#if defined(TGM_HAVE_FLOAT128)
 using Quadruple = __float128;
-#else
+#elif defined(TGM_HAVE_QUADRUPLE_LONG_DOUBLE)
 using Quadruple = long double;
+#else
+using Quadruple = boost::multiprecision::cpp_bin_float_quad;
 #endif
 
 // PhiFunctions::evaluate for a block of any size, by scaling and squaring in double or Quadruple.

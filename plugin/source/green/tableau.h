@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tgm/detail/export.h>
+
 #include <string>
 #include <vector>
 
@@ -63,7 +65,7 @@ Tableau gauss_rule(unsigned n_nodes, bool with_error_estimate = false);
 // An exponential Runge-Kutta scheme, by its name in exponential_scheme_names(). The error estimate
 // costs one more stage, which tests the scheme's own interpolant of the source.
 Tableau exponential_scheme(const std::string &name, bool with_error_estimate = false);
-std::vector<std::string> exponential_scheme_names();
+TGM_EXPORT std::vector<std::string> exponential_scheme_names();
 
 // The classical schemes. Crank-Nicolson treats a source that depends on y by Heun's predictor.
 Tableau euler_scheme();

@@ -5,6 +5,7 @@
 #include "green/mode_stepper.h"
 #include "spectral/space.h"
 
+#include <tgm/detail/export.h>
 #include <tgm/exceptions.h>
 
 #include <limits>
@@ -17,7 +18,7 @@
 namespace tgm
 {
 // The solution has stopped being finite, or cannot be followed any further.
-class BlowUp : public RunError
+class TGM_EXPORT BlowUp : public RunError
 {
 public:
   using RunError::RunError;
@@ -110,9 +111,9 @@ enum class Dealiasing
 };
 
 // By their names in parameter files. These throw InputError.
-SourceRule parse_source_rule(const std::string &name);
-Dealiasing parse_dealiasing(const std::string &name);
-std::string parse_nonlinear_scheme(const std::string &name);
+TGM_EXPORT SourceRule parse_source_rule(const std::string &name);
+TGM_EXPORT Dealiasing parse_dealiasing(const std::string &name);
+TGM_EXPORT std::string parse_nonlinear_scheme(const std::string &name);
 
 struct TgmOptions
 {
@@ -130,12 +131,13 @@ struct TgmOptions
 
 // These do all set-up, and throw InputError for a problem that the method cannot take, or whose
 // initial values are not finite.
-std::unique_ptr<Integrator> make_tgm(const Problem &problem, const RunOptions &run,
-                                     const TgmOptions &options);
-std::unique_ptr<Integrator> make_fdm(const Problem &problem, const RunOptions &run);
-std::unique_ptr<Integrator> make_rk4(const Problem &problem, const RunOptions &run);
-std::unique_ptr<Integrator> make_crank_nicolson(const Problem &problem, const RunOptions &run);
+TGM_EXPORT std::unique_ptr<Integrator> make_tgm(const Problem &problem, const RunOptions &run,
+                                                const TgmOptions &options);
+TGM_EXPORT std::unique_ptr<Integrator> make_fdm(const Problem &problem, const RunOptions &run);
+TGM_EXPORT std::unique_ptr<Integrator> make_rk4(const Problem &problem, const RunOptions &run);
+TGM_EXPORT std::unique_ptr<Integrator> make_crank_nicolson(const Problem &problem,
+                                                           const RunOptions &run);
 
 // Roughly the peak bytes of an integrator that is read, without allocating them.
-double estimate_memory(const Problem &problem, const TgmOptions &options);
+TGM_EXPORT double estimate_memory(const Problem &problem, const TgmOptions &options);
 } // namespace tgm

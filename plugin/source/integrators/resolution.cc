@@ -8,7 +8,7 @@ namespace tgm
 {
 namespace
 {
-TGM_SIMD_CLONES double weighted_squares(const double *weights, const double *values, std::size_t n)
+TGM_KERNEL double weighted_squares(const double *weights, const double *values, std::size_t n)
 {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
@@ -44,8 +44,8 @@ EnergySplit split_energy(const Space &space, const Spectrum &spectrum, double ke
     const bool has_mean = start == std::array<std::size_t, 3>{};
     const auto energy = [&, first = has_mean ? 2U : 0U](const std::vector<double> &weights)
     {
-      return weighted_squares(weights.data() + first, as_doubles(modes) + first,
-                              weights.size() - first);
+      return in_simd<weighted_squares>(weights.data() + first, as_doubles(modes) + first,
+                                       weights.size() - first);
     };
     const double all = energy(counts);
     double high = energy(high_counts);

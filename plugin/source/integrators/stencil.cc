@@ -33,7 +33,7 @@ struct Line
 };
 
 template <bool Verlet, unsigned Dimension>
-TGM_SIMD_CLONES double sweep_line(const Axis &axis, const Sweep pass, const Line line)
+TGM_KERNEL double sweep_line(const Axis &axis, const Sweep pass, const Line line)
 {
   const double *u = pass.u + line.start;
   const double *shape = pass.shape != nullptr ? pass.shape + line.start : u;
@@ -66,8 +66,8 @@ double sweep_lines(const Slab &slab, const Halo &halo, const Sweep &pass, std::s
   const std::array<Axis, 3> axes = {grid.axis(0), grid.axis(1), grid.axis(2)};
   const std::size_t nx = axes[0].points;
   const std::size_t ny = axes[1].points;
-  const auto kernel = std::array{sweep_line<Verlet, 1>, sweep_line<Verlet, 2>,
-                                 sweep_line<Verlet, 3>}[grid.dimension() - 1];
+  const auto kernel = std::array{in_simd<sweep_line<Verlet, 1>>, in_simd<sweep_line<Verlet, 2>>,
+                                 in_simd<sweep_line<Verlet, 3>>}[grid.dimension() - 1];
   Line line{};
   for (unsigned a = 0; a < 3; ++a)
     line.weights[a] = pass.diffusivity / (axes[a].spacing() * axes[a].spacing());

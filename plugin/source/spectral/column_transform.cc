@@ -24,13 +24,13 @@ template <unsigned Width>
 constexpr std::size_t rows_ahead = 8;
 
 template <unsigned Width>
-TGM_SIMD_CLONES void gather(const LineMap &map, const Complex *in, std::size_t in_stride,
-                            Complex *tile, std::size_t tile_stride)
+TGM_KERNEL void gather(const LineMap &map, const Complex *in, std::size_t in_stride, Complex *tile,
+                       std::size_t tile_stride)
 {
   const LineEntry *entries = map.data();
   for (std::size_t j = 0, n = map.size(); j < n; ++j)
   {
-    const auto *row = reinterpret_cast<const Pair *>(in + entries[j].source * in_stride);
+    const Pair *row = reinterpret_cast<const Pair *>(in + entries[j].source * in_stride);
     const double factor = entries[j].factor;
     if (Width == wide && j + rows_ahead < n)
       prefetch<Width>(in + entries[j + rows_ahead].source * in_stride);
@@ -40,13 +40,13 @@ TGM_SIMD_CLONES void gather(const LineMap &map, const Complex *in, std::size_t i
 }
 
 template <unsigned Width>
-TGM_SIMD_CLONES void scatter(const LineMap &map, const Complex *tile, std::size_t tile_stride,
-                             Complex *out, std::size_t out_stride)
+TGM_KERNEL void scatter(const LineMap &map, const Complex *tile, std::size_t tile_stride,
+                        Complex *out, std::size_t out_stride)
 {
   const LineEntry *entries = map.data();
   for (std::size_t j = 0, n = map.size(); j < n; ++j)
   {
-    auto *row = reinterpret_cast<Pair *>(out + j * out_stride);
+    Pair *row = reinterpret_cast<Pair *>(out + j * out_stride);
     const Complex *first = tile + entries[j].source;
     const double factor = entries[j].factor;
     if (Width == wide && j + rows_ahead < n)
@@ -85,7 +85,7 @@ void ColumnTransform::transform_lines(const Complex *in, Complex *out, std::size
 {
   for (std::size_t first = 0; first < n_lines; first += Width)
   {
-    gather<Width>(line_maps.before, in + first, inner, tile + tile_stride, tile_stride);
+    in_simd<gather<Width>>(line_maps.before, in + first, inner, tile + tile_stride, tile_stride);
     for (unsigned lane = 0; lane < Width; ++lane)
     {
       Complex *line = tile + lane * tile_stride;
@@ -93,7 +93,7 @@ void ColumnTransform::transform_lines(const Complex *in, Complex *out, std::size
       if (line_maps.folds_nyquist)
         line[nyquist] += line[period - nyquist];
     }
-    scatter<Width>(line_maps.after, tile, tile_stride, out + first, inner);
+    in_simd<scatter<Width>>(line_maps.after, tile, tile_stride, out + first, inner);
   }
 }
 

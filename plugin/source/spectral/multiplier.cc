@@ -9,14 +9,14 @@ namespace tgm
 {
 namespace
 {
-TGM_SIMD_CLONES void add_scaled(double *sum, const double *table, double factor, std::size_t n)
+TGM_KERNEL void add_scaled(double *sum, const double *table, double factor, std::size_t n)
 {
   for (std::size_t i = 0; i < n; ++i)
     sum[i] += factor * table[i];
 }
 
-TGM_SIMD_CLONES void multiply_line(const double *factors, double scale, const double *in,
-                                   double *out, std::size_t n, bool accumulate)
+TGM_KERNEL void multiply_line(const double *factors, double scale, const double *in, double *out,
+                              std::size_t n, bool accumulate)
 {
 #pragma omp simd
   for (std::size_t i = 0; i < n; ++i)
@@ -73,12 +73,12 @@ void Multiplier::apply(const Spectrum &in, Spectrum &out, bool accumulate)
     {
       std::fill(factors.begin(), factors.end(), 0.);
       for (const Product &product : products)
-        add_scaled(as_doubles(factors.data()), as_doubles(product.along.data()), across(product),
-                   2 * n);
+        in_simd<add_scaled>(as_doubles(factors.data()), as_doubles(product.along.data()),
+                            across(product), 2 * n);
     }
-    multiply_line(as_doubles(single ? products[0].along.data() : factors.data()),
-                  single ? across(products[0]) : 1, as_doubles(&in[line * n]),
-                  as_doubles(&out[line * n]), n, accumulate);
+    in_simd<multiply_line>(as_doubles(single ? products[0].along.data() : factors.data()),
+                           single ? across(products[0]) : 1, as_doubles(&in[line * n]),
+                           as_doubles(&out[line * n]), n, accumulate);
   };
   parallel_for(space->threads, space->n_lines(), n,
                [&](std::size_t begin, std::size_t end, unsigned worker)

@@ -4,6 +4,7 @@
 #include "spectral/twiddles.h"
 
 #include <algorithm>
+#include <array>
 
 namespace tgm
 {
@@ -17,9 +18,9 @@ namespace
                                             const Complex *coming)
 {
   const Quad conjugate = {1, -1, 1, -1};
-  const auto *w = reinterpret_cast<const Quad *>(twiddles);
-  const auto *from = reinterpret_cast<const Pair *>(in + h);
-  auto *to = reinterpret_cast<Pair *>(out + h);
+  const Quad *w = reinterpret_cast<const Quad *>(twiddles);
+  const Pair *from = reinterpret_cast<const Pair *>(in + h);
+  Pair *to = reinterpret_cast<Pair *>(out + h);
   std::size_t k = 1;
   for (; 2 * (k + 1) <= h; k += 2, w += 2, coming += 4, from -= 2, to -= 2)
   {
@@ -60,8 +61,8 @@ Array<double> untangling_twiddles(std::size_t n, Direction direction, double sca
   return table;
 }
 
-TGM_SIMD_CLONES void unpack(std::size_t n_rows, std::size_t h, const Complex *packed,
-                            Complex *coefficients, const double *twiddles, double scale)
+TGM_KERNEL void unpack(std::size_t n_rows, std::size_t h, const Complex *packed,
+                       Complex *coefficients, const double *twiddles, double scale)
 {
   for (std::size_t row = 0; row < n_rows; ++row, packed += h, coefficients += h + 1)
   {
@@ -71,8 +72,8 @@ TGM_SIMD_CLONES void unpack(std::size_t n_rows, std::size_t h, const Complex *pa
   }
 }
 
-TGM_SIMD_CLONES void pack(std::size_t n_rows, std::size_t h, const Complex *coefficients,
-                          Complex *packed, const double *twiddles)
+TGM_KERNEL void pack(std::size_t n_rows, std::size_t h, const Complex *coefficients,
+                     Complex *packed, const double *twiddles)
 {
   for (std::size_t row = 0; row < n_rows; ++row, packed += h, coefficients += h + 1)
   {
@@ -83,7 +84,7 @@ TGM_SIMD_CLONES void pack(std::size_t n_rows, std::size_t h, const Complex *coef
   }
 }
 
-TGM_SIMD_CLONES void rescale(double *values, std::size_t n, double scale)
+TGM_KERNEL void rescale(double *values, std::size_t n, double scale)
 {
   for (std::size_t i = 0; i < n; ++i)
     values[i] *= scale;
@@ -129,19 +130,19 @@ void PeriodicRows::forward(std::size_t n_rows, const double *values, Complex *co
   if (complex)
   {
     transform(forward_way, n_rows, pairs, coefficients);
-    rescale(as_doubles(coefficients), 2 * n_rows * n, scale);
+    in_simd<rescale>(as_doubles(coefficients), 2 * n_rows * n, scale);
   }
   else if (n % 2 == 0)
   {
     transform(forward_way, n_rows, pairs, work);
-    unpack(n_rows, n / 2, work, coefficients, forward_way.twiddles.data(), scale);
+    in_simd<unpack>(n_rows, n / 2, work, coefficients, forward_way.twiddles.data(), scale);
   }
   else
     for (std::size_t row = 0; row < n_rows; ++row, values += n, coefficients += n / 2 + 1)
     {
       std::copy_n(values, n, as_doubles(work));
       forward_way.row(work, coefficients);
-      rescale(as_doubles(coefficients), n + 1, scale);
+      in_simd<rescale>(as_doubles(coefficients), n + 1, scale);
     }
 }
 
@@ -153,7 +154,7 @@ void PeriodicRows::backward(std::size_t n_rows, Complex *coefficients, double *v
     transform(backward_way, n_rows, coefficients, pairs);
   else if (n % 2 == 0)
   {
-    pack(n_rows, n / 2, coefficients, work, backward_way.twiddles.data());
+    in_simd<pack>(n_rows, n / 2, coefficients, work, backward_way.twiddles.data());
     transform(backward_way, n_rows, work, pairs);
   }
   else

@@ -2,7 +2,7 @@
 
 #include <tgm/exceptions.h>
 
-#include <fftw3-mpi.h>
+#include <fftw3.h>
 #include <sys/file.h>
 #include <unistd.h>
 
@@ -31,8 +31,9 @@ fftw_plan measured_plan(const std::function<fftw_plan(unsigned)> &planner)
   const std::filesystem::path file = wisdom_file();
   std::error_code ignored;
   std::filesystem::create_directories(file.parent_path(), ignored);
-  const std::unique_ptr<FILE, int (*)(FILE *)> lock(std::fopen(file.parent_path().c_str(), "re"),
-                                                    std::fclose);
+  const auto close = [](FILE *open) { std::fclose(open); };
+  const std::unique_ptr<FILE, decltype(close)> lock(std::fopen(file.parent_path().c_str(), "re"),
+                                                    close);
   if (lock)
     flock(fileno(lock.get()), LOCK_EX);
   fftw_import_wisdom_from_filename(file.c_str());
@@ -48,23 +49,42 @@ fftw_plan measured_plan(const std::function<fftw_plan(unsigned)> &planner)
 
 std::mutex planner_mutex;
 
+#ifdef TGM_HAVE_FFTW_THREADS
+// The host application may plan on its other threads, and may have asked for threaded plans.
+class SerialPlanner
+{
+public:
+  SerialPlanner()
+  {
+    static const bool prepared = (fftw_make_planner_thread_safe(), true);
+    static_cast<void>(prepared);
+    if ((host_threads = fftw_planner_nthreads()) > 1)
+      fftw_plan_with_nthreads(1);
+  }
+
+  ~SerialPlanner()
+  {
+    if (host_threads > 1)
+      fftw_plan_with_nthreads(host_threads);
+  }
+
+private:
+  int host_threads = 1;
+};
+#endif
+
 fftw_plan make_plan(bool measure, const std::function<fftw_plan(unsigned)> &planner)
 {
   const std::lock_guard lock(planner_mutex);
-  // The host application may plan on its other threads, and may have asked for threaded plans.
-  static const bool prepared = (fftw_make_planner_thread_safe(), true);
-  static_cast<void>(prepared);
-  const int host_threads = fftw_planner_nthreads();
-  if (host_threads > 1)
-    fftw_plan_with_nthreads(1);
+#ifdef TGM_HAVE_FFTW_THREADS
+  const SerialPlanner serial;
+#endif
   // Wisdom does not serve a request to conserve memory. So an estimated plan, and its rounding, do
   // not depend on what other runs have measured.
   fftw_plan plan =
     planner(measure ? FFTW_MEASURE | FFTW_WISDOM_ONLY : FFTW_ESTIMATE | FFTW_CONSERVE_MEMORY);
   if (plan == nullptr && measure)
     plan = measured_plan(planner);
-  if (host_threads > 1)
-    fftw_plan_with_nthreads(host_threads);
   if (plan == nullptr)
     throw RunError("FFTW cannot plan a transform for this grid.");
   return plan;
@@ -142,28 +162,6 @@ Plan Plan::complex_lines(std::size_t n, std::size_t n_lines, Strides in, std::op
   return {Kind::complex, make_plan(false, planner)};
 }
 
-Plan Plan::transpose(std::size_t rows, std::size_t columns, std::size_t tuple,
-                     const Communicator &communicator, std::size_t &capacity)
-{
-  const auto planner = [&](unsigned /*flags*/)
-  {
-    fftw_mpi_init();
-    const std::array<std::ptrdiff_t, 2> n = {static_cast<std::ptrdiff_t>(rows),
-                                             static_cast<std::ptrdiff_t>(columns)};
-    const auto count = static_cast<std::ptrdiff_t>(tuple);
-    std::array<std::ptrdiff_t, 4> unused{};
-    capacity = fftw_mpi_local_size_many_transposed(2, n.data(), count, FFTW_MPI_DEFAULT_BLOCK,
-                                                   FFTW_MPI_DEFAULT_BLOCK, communicator.handle(),
-                                                   &unused[0], &unused[1], &unused[2], &unused[3]);
-    Spectrum in(capacity + 1);
-    Spectrum out(capacity + 1);
-    return fftw_mpi_plan_many_transpose(
-      n[0], n[1], 2 * count, FFTW_MPI_DEFAULT_BLOCK, FFTW_MPI_DEFAULT_BLOCK, as_doubles(in.data()),
-      as_doubles(out.data()), communicator.handle(), FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
-  };
-  return {Kind::transpose, make_plan(false, planner)};
-}
-
 void Plan::operator()(const void *in, void *out) const
 {
   switch (kind)
@@ -174,8 +172,6 @@ void Plan::operator()(const void *in, void *out) const
     return fftw_execute_dft_c2r(plan.get(), as_fftw(in), as_real(out));
   case Kind::complex:
     return fftw_execute_dft(plan.get(), as_fftw(in), as_fftw(out));
-  case Kind::transpose:
-    return fftw_mpi_execute_r2r(plan.get(), as_real(in), as_real(out));
   }
 }
 

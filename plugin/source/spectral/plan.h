@@ -1,7 +1,6 @@
 #pragma once
 
 #include "base/array.h"
-#include "base/communicator.h"
 
 #include <memory>
 #include <optional>
@@ -38,11 +37,6 @@ public:
   static Plan complex_lines(std::size_t n, std::size_t n_lines, Strides in,
                             std::optional<Strides> out, Direction direction);
 
-  // Transposes a rows x columns matrix of tuples of complex numbers, whose rows are shared among
-  // the ranks. It destroys its input, and both arrays need `capacity` entries.
-  static Plan transpose(std::size_t rows, std::size_t columns, std::size_t tuple,
-                        const Communicator &communicator, std::size_t &capacity);
-
   explicit operator bool() const { return plan != nullptr; }
   void operator()(const void *in, void *out) const;
 
@@ -51,8 +45,7 @@ private:
   {
     real_to_complex,
     complex_to_real,
-    complex,
-    transpose
+    complex
   };
   Plan(Kind kind, fftw_plan_s *plan);
 

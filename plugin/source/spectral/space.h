@@ -3,6 +3,8 @@
 #include "base/derivatives.h"
 #include "base/slab.h"
 
+#include <tgm/detail/export.h>
+
 #include <vector>
 
 namespace tgm
@@ -39,7 +41,7 @@ struct ModeAxis
 
 // A grid, its modes, and this rank's share of both. Spectra hold Fourier coefficients. On one rank
 // they are ordered like the grid; on several, the last two axes are swapped.
-class Space
+class TGM_EXPORT Space
 {
 public:
   Space(const Grid &grid, bool complex, const Communicator &communicator = {},

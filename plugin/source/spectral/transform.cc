@@ -91,9 +91,8 @@ std::vector<Transform::Pass> Transform::make_passes(const Space &space, Directio
   {
     const std::size_t layers = grid.axis(last).points;
     Pass &pass = passes.emplace_back();
-    pass.transposition =
-      Plan::transpose(forward ? layers : shared.size, forward ? shared.size : layers, tuple,
-                      space.communicator, pass.capacity);
+    pass.transposition.emplace(forward ? layers : shared.size, forward ? shared.size : layers,
+                               tuple, space.communicator);
     pass.result_size =
       tuple * (forward ? shared.owned.size * layers : slab_.layers.size * shared.size);
     add_columns(last, shared.owned.size, tuple);
@@ -123,12 +122,13 @@ void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &t
     const bool in_place =
       current != nullptr && (pass.split || (pass.columns && pass.columns->keeps_shape()));
     Spectrum *next = in_place ? current : current == &to ? &spare : &to;
+    const std::size_t capacity = pass.transposition ? pass.transposition->capacity() : 0;
     if (!in_place)
     {
       next->clear();
-      next->reserve(std::max(pass.result_size, pass.capacity + 1));
+      next->reserve(std::max(pass.result_size, capacity));
     }
-    next->resize(std::max(pass.result_size, pass.capacity));
+    next->resize(std::max(pass.result_size, capacity));
     const Complex *in = (current != nullptr ? *current : from).data();
     if (pass.split)
       pass.split->far_stage(in, next->data());
@@ -136,9 +136,9 @@ void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &t
       (*pass.columns)(in, next->data(), (parity >> pass.axis & 1U) != 0, tiles);
     else
     {
-      current->reserve(pass.capacity + 1);
-      current->resize(pass.capacity);
-      pass.transposition(current->data(), next->data());
+      current->reserve(capacity); // resize() alone would double it
+      current->resize(capacity);
+      (*pass.transposition)(current->data(), next->data());
     }
     next->resize(pass.result_size);
     current = next;

@@ -4,6 +4,9 @@
 #include "spectral/column_transform.h"
 #include "spectral/row_transform.h"
 #include "spectral/split_columns.h"
+#include "spectral/transposition.h"
+
+#include <tgm/detail/export.h>
 
 #include <optional>
 
@@ -14,7 +17,7 @@ namespace tgm
 // It goes axis by axis, and the pass along x is open to the caller, who can then do pointwise work
 // on each batch of lines while it is in the cache. A "half spectrum" is what that pass reads or
 // writes.
-class Transform
+class TGM_EXPORT Transform
 {
 public:
   // The order in which the caller visits the lines: that of for_each_batch(), or any other.
@@ -60,8 +63,7 @@ private:
     std::optional<ColumnTransform> columns;
     std::optional<SplitColumns> split;
     unsigned axis = 0;
-    Plan transposition;
-    std::size_t capacity = 0;
+    std::optional<Transposition> transposition;
     std::size_t result_size = 0;
   };
 

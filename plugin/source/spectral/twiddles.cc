@@ -9,14 +9,14 @@ namespace tgm
 namespace
 {
 // Multiplies each row but the first by its factor.
-TGM_SIMD_CLONES void turn_rows(Complex *rows, std::size_t n_rows, std::size_t stride,
-                               std::size_t width, const Complex *factors)
+TGM_KERNEL void turn_rows(Complex *rows, std::size_t n_rows, std::size_t stride, std::size_t width,
+                          const Complex *factors)
 {
   for (std::size_t j = 1; j < n_rows; ++j)
   {
     const double real = factors[j].real();
     const Quad imaginary = factors[j].imag() * Quad{-1, 1, -1, 1};
-    auto *row = reinterpret_cast<Quad *>(rows + j * stride);
+    Quad *row = reinterpret_cast<Quad *>(rows + j * stride);
 #pragma GCC unroll 4
     for (std::size_t i = 0; i < width / 2; ++i)
       row[i] = real * row[i] + imaginary * Quad{row[i][1], row[i][0], row[i][3], row[i][2]};
@@ -46,6 +46,6 @@ Twiddles::Twiddles(std::size_t p, std::size_t q, Direction direction) : q(q)
 void Twiddles::apply(std::size_t a, Complex *rows, std::size_t stride, std::size_t width) const
 {
   if (a > 0)
-    turn_rows(rows, q, stride, width, &factors[a * q]);
+    in_simd<turn_rows>(rows, q, stride, width, &factors[a * q]);
 }
 } // namespace tgm

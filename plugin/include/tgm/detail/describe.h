@@ -2,6 +2,7 @@
 
 // Not part of TGM's interface: deal.II's meshes and constraints as plain data.
 
+#include <tgm/detail/dealii_versions.h>
 #include <tgm/detail/engine.h>
 
 #include <deal.II/dofs/dof_accessor.h>

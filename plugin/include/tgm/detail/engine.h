@@ -3,6 +3,8 @@
 // Not part of TGM's interface: the compiled half of tgm::Stepper. It sees plain arrays only, so
 // one library serves applications built against either of deal.II's libraries.
 
+#include <tgm/detail/export.h>
+#include <tgm/detail/transport.h>
 #include <tgm/grid.h>
 #include <tgm/stepper_options.h>
 
@@ -59,8 +61,8 @@ struct Layout
   Index size = 0;
   std::vector<Index> owned; // ascending
   Values values;
-  // As MPI_Comm_c2f gives it, which keeps MPI out of this header. A serial vector has none.
-  std::optional<int> communicator;
+  // To the other ranks that own a part. A serial vector has none.
+  std::shared_ptr<const Transport> transport;
 };
 
 struct Description
@@ -105,7 +107,7 @@ struct Report
 };
 
 // The choices of StepperOptions::nonlinear_scheme, with bars between them.
-std::string nonlinear_schemes();
+TGM_EXPORT std::string nonlinear_schemes();
 
 // Every call is collective, and so is every exception that is TGM's own.
 class Engine
@@ -118,8 +120,9 @@ public:
   virtual Report report() const = 0;
 };
 
-std::unique_ptr<Engine> make_engine(Description description, const StepperOptions &options,
-                                    const RightHandSide &f, double time);
-std::unique_ptr<Engine> make_engine(Description description, const StepperOptions &options,
-                                    MatrixEquation equation);
+TGM_EXPORT std::unique_ptr<Engine> make_rate_engine(Description description,
+                                                    const StepperOptions &options,
+                                                    const RightHandSide &f, double time);
+TGM_EXPORT std::unique_ptr<Engine>
+make_matrix_engine(Description description, const StepperOptions &options, MatrixEquation equation);
 } // namespace tgm::detail

@@ -27,7 +27,7 @@ detail::Description Stepper<VectorType>::take_description(const VectorType &layo
 template <typename VectorType>
 void Stepper<VectorType>::start(const Function &f, const VectorType &layout, double time)
 {
-  engine = detail::make_engine(take_description(layout), data, on_arrays(f), time);
+  engine = detail::make_rate_engine(take_description(layout), data, on_arrays(f), time);
   update_status();
 }
 
@@ -100,7 +100,7 @@ void Stepper<VectorType>::reinit_matrices(
   if (solve_leading)
     equation.solve_leading = [solve_leading, vector = argument](const Values &b, Values &result)
     { detail::to_values(solve_leading((*vector)(b)), result); };
-  engine = detail::make_engine(std::move(taken), data, std::move(equation));
+  engine = detail::make_matrix_engine(std::move(taken), data, std::move(equation));
   update_status();
 }
 

@@ -2,11 +2,16 @@
 
 // Not part of TGM's interface: deal.II's vectors as arrays of their locally owned entries.
 
+#include <tgm/detail/dealii_versions.h>
 #include <tgm/detail/engine.h>
 #include <tgm/exceptions.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/lac/block_vector_base.h>
+
+#ifdef DEAL_II_WITH_MPI
+#include <tgm/detail/mpi_transport.h>
+#endif
 
 #include <algorithm>
 
@@ -43,8 +48,11 @@ void for_each_block(VectorType &vector, const Visit &visit)
 template <typename VectorType>
 std::vector<dealii::types::global_dof_index> owned_indices(const VectorType &vector)
 {
+  const dealii::IndexSet owned = vector.locally_owned_elements();
   std::vector<dealii::types::global_dof_index> indices;
-  vector.locally_owned_elements().fill_index_vector(indices);
+  indices.reserve(owned.n_elements());
+  for (const auto index : owned)
+    indices.push_back(index);
   return indices;
 }
 
@@ -59,8 +67,7 @@ void to_values(const VectorType &vector, Values &values)
                    {
                      const auto indices = owned_indices(block);
                      values.resize(values.size() + indices.size());
-                     block.extract_subvector_to(indices.begin(), indices.end(),
-                                                values.end() - indices.size());
+                     read_entries(block, indices, values.data() + values.size() - indices.size());
                    }
                    else
                      values.insert(values.end(), block.begin(), block.end());
@@ -125,7 +132,8 @@ Layout describe_layout(const VectorType &vector)
                    using Block = std::decay_t<decltype(block)>;
                    if constexpr (is_partitioned<Block> || is_wrapper<Block>)
                      if (dealii::Utilities::MPI::job_supports_mpi())
-                       layout.communicator = MPI_Comm_c2f(block.get_mpi_communicator());
+                       layout.transport =
+                         std::make_shared<MpiTransport>(block.get_mpi_communicator());
 #endif
                  });
   to_values(vector, layout.values);

@@ -24,7 +24,7 @@ public:
   {
     if (!is_sealed(path, simulation.run.communicator))
       refuse("is damaged, or not of format version 1: its checksum does not match");
-    file = Hdf5Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, *hdf5_file_access()));
+    file = open_hdf5_file(path);
     int version = 0;
     H5Aread(*Hdf5Handle(H5Aopen(*file, "format_version", H5P_DEFAULT)), H5T_NATIVE_INT, &version);
     if (version != format::version)

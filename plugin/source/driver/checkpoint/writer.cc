@@ -4,7 +4,6 @@
 #include "driver/checkpoint/identity.h"
 #include "driver/output/columns.h"
 #include "driver/output/hdf5_file.h"
-#include "driver/system/warning.h"
 
 #include <nlohmann/json.hpp>
 
@@ -142,22 +141,5 @@ CheckpointWriter::~CheckpointWriter() = default;
 void CheckpointWriter::commit(const std::vector<SnapshotRecord> &snapshots)
 {
   implementation->commit(snapshots);
-}
-
-void set_checkpoint_aside(const std::filesystem::path &directory)
-{
-  const std::filesystem::path path = format::path_in(directory);
-  if (!std::filesystem::is_regular_file(path))
-    return;
-  std::filesystem::path backup = path;
-  for (unsigned number = 1; std::filesystem::exists(backup); ++number)
-    backup = directory / ("checkpoint-old-" + std::to_string(number) + ".h5");
-  std::error_code error;
-  std::filesystem::rename(path, backup, error);
-  if (error)
-    throw RunError("Cannot rename " + quote(path.string()) + ": " + error.message() + ".");
-  warn("This run starts afresh, since Checkpoint/Resume is false. The checkpoint of an earlier one "
-       "is kept as " +
-       quote(backup.string()) + ".");
 }
 } // namespace tgm

@@ -1,5 +1,6 @@
 #include "driver/input/data.h"
 
+#include "base/machine.h"
 #include "base/slab.h"
 #include "base/text.h"
 #include "driver/input/data_file.h"
@@ -7,8 +8,6 @@
 #include "driver/system/warning.h"
 #include "expression/lexer.h"
 #include "expression/time_series.h"
-
-#include <unistd.h>
 
 #include <regex>
 
@@ -73,12 +72,26 @@ std::map<std::string, DataRequest::Use> uses_of_names(const Parameters &paramete
   return uses;
 }
 
+// The signature stands at the start, or after a user's block of 512, 1024, 2048 ... bytes.
+bool is_hdf5_file(const std::string &path)
+{
+  // A pipe would lose its first bytes.
+  if (std::error_code unknown; !std::filesystem::is_regular_file(path, unknown))
+    return false;
+  const std::string signature = "\x89HDF\r\n\x1A\n";
+  std::string found = signature;
+  std::ifstream file(path, std::ios::binary);
+  for (std::streamoff at = 0; file.seekg(at).read(found.data(), 8); at = at == 0 ? 512 : 2 * at)
+    if (found == signature)
+      return true;
+  return false;
+}
+
 Expr load(const Item &item, DataRequest::Use use, const Grid &grid, const std::string &place)
 {
   const Slab slab(grid, world());
   // The run's whole need is estimated later, when the equation is known.
-  if (slab.size() * sizeof(Complex) / sysconf(_SC_PAGESIZE) >
-      static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)))
+  if (static_cast<double>(slab.size()) * sizeof(Complex) > physical_memory())
     throw InputError("A run on a grid of " + size_text(grid) +
                      " needs more memory than this machine has.");
   DataRequest request{item.name, item.column, use, grid, slab.first_point(), slab.size()};

@@ -36,8 +36,6 @@ struct DataRequest
 Expr read_csv_data(LineReader &lines, const DataRequest &request);
 Expr read_hdf5_data(const std::string &path, const DataRequest &request);
 
-bool is_hdf5_file(const std::string &path);
-
 // The columns or datasets to read, by their places among a file's names.
 struct DataColumns
 {

@@ -164,17 +164,9 @@ Expr read_series(const Dataset &times, const std::vector<Dataset> &parts,
 }
 } // namespace
 
-bool is_hdf5_file(const std::string &path)
-{
-  // The library would wait on a pipe, or eat its first bytes.
-  std::error_code unknown;
-  return std::filesystem::is_regular_file(path, unknown) && hdf5_file_access() &&
-         H5Fis_hdf5(path.c_str()) > 0;
-}
-
 Expr read_hdf5_data(const std::string &path, const DataRequest &asked)
 {
-  const Hdf5Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, *hdf5_file_access()));
+  const Hdf5Handle file = open_hdf5_file(path);
   if (!file)
     throw InputError("Cannot read " + quote(path) + ": The HDF5 file is damaged or cut short.");
   DataRequest request = asked;

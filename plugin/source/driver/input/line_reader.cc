@@ -1,10 +1,9 @@
 #include "driver/input/line_reader.h"
 
+#include "base/characters.h"
 #include "base/text.h"
 
 #include <tgm/exceptions.h>
-
-#include <boost/locale/utf.hpp>
 
 #include <algorithm>
 #include <array>
@@ -109,9 +108,7 @@ void LineReader::decode()
         done += 2;
       }
     }
-    namespace utf = boost::locale::utf;
-    utf::utf_traits<char>::encode(utf::is_valid_codepoint(character) ? character : 0xFFFD,
-                                  std::back_inserter(text));
+    append_character(text, character);
   }
   raw.erase(0, done);
 }

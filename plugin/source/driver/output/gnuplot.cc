@@ -1,10 +1,8 @@
 #include "driver/output/gnuplot.h"
 
 #include "driver/output/whole_file.h"
+#include "driver/system/process.h"
 
-#include <fcntl.h>
-#include <spawn.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <array>
@@ -40,7 +38,7 @@ std::string gnuplot_string(const std::string &text)
 void draw(const std::filesystem::path &directory, const std::string &file,
           const std::string &commands, unsigned width, unsigned height)
 {
-  std::string script = std::filesystem::path(file).replace_extension(".gp");
+  const std::string script = std::filesystem::path(file).replace_extension(".gp");
   const bool animated = std::filesystem::path(file).extension() == ".gif";
   write_text_file(directory / script, std::string("set encoding utf8\nset terminal ") +
                                         (animated ? "gif animate delay 8" : "pngcairo") +
@@ -51,26 +49,13 @@ void draw(const std::filesystem::path &directory, const std::string &file,
   static bool missing = false;
   if (missing)
     return;
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_addchdir_np(&actions, directory.c_str());
-  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-  std::string program = "gnuplot";
-  std::string no_startup_files = "-d";
-  std::string execute = "-e";
-  std::string target = "target = '" + temporary_name(file).string() + "'";
-  const std::array<char *, 6> arguments = {program.data(), no_startup_files.data(), execute.data(),
-                                           target.data(),  script.data(),           nullptr};
-  pid_t child = 0;
-  missing =
-    posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ) != 0;
-  posix_spawn_file_actions_destroy(&actions);
-  int status = 0;
+  const int status = run_in(
+    directory, {"gnuplot", "-d", "-e", "target = '" + temporary_name(file).string() + "'", script});
+  missing = status == not_found;
   if (missing)
     std::cerr << "Notice: gnuplot was not found, so the plot scripts are written but not drawn.\n";
   else if (const std::filesystem::path drawn = temporary_name(directory / file);
-           waitpid(child, &status, 0) < 0 || status != 0 || !is_whole_image(drawn, animated) ||
+           status != 0 || !is_whole_image(drawn, animated) ||
            std::rename(drawn.c_str(), (directory / file).c_str()) != 0)
   {
     unlink(drawn.c_str());

@@ -5,6 +5,7 @@
 #include "driver/output/diagnostics.h"
 #include "driver/output/film.h"
 #include "driver/output/summary.h"
+#include "driver/system/features.h"
 
 #include <set>
 
@@ -125,6 +126,9 @@ OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistak
   read("Output/Animation", animation, parse_switch);
   read("Checkpoint/Interval", output.checkpoint_interval, interval_of("checkpoints"));
   read("Checkpoint/Resume", output.resume, parse_switch);
+  if ((output.resume || output.checkpoint_interval > 0) && !lack_of_hdf5().empty())
+    parameters.refuse(output.resume ? "Checkpoint/Resume" : "Checkpoint/Interval",
+                      "Checkpoints are HDF5 files. " + lack_of_hdf5());
   if (output.interval == 0)
     output.interval = problem.end_time - problem.start_time;
   output.plots = output.plots && !formats.empty();
@@ -138,7 +142,8 @@ OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistak
       parameters.refuse("Equation/Fields",
                         "Two columns of the output would be named " + quote(name) + ".");
   for (const std::string &name : formats)
-    output.observers.push_back(Formats::find(name).make(layout));
+    output.observers.push_back(parameters.parse("Output/Formats", [&](const std::string & /*text*/)
+                                                { return Formats::find(name).make(layout); }));
   mistakes.attempt([&] { add_diagnostics(simulation, !formats.empty(), output); });
   if (output.plots && (animation || problem.grid.dimension() == 1))
     output.observers.push_back(make_film(output.directory, simulation));

@@ -3,6 +3,8 @@
 #include "driver/output/whole_file.h"
 #include "driver/system/warning.h"
 
+#include <tgm/detail/dealii_versions.h>
+
 #include <deal.II/base/data_out_base.h>
 
 namespace tgm
@@ -10,6 +12,13 @@ namespace tgm
 namespace
 {
 using Index = std::array<std::size_t, 3>;
+
+// A deal.II without zlib writes text, which takes this many times the memory.
+#ifdef DEAL_II_WITH_ZLIB
+constexpr double cost_of_encoding = 1;
+#else
+constexpr double cost_of_encoding = 2;
+#endif
 
 // deal.II's patches are cubes of cells. This covers a box of cells with few of them: the largest
 // that fit, and then the same for what is left over along each axis.
@@ -49,7 +58,7 @@ dealii::DataOutBase::VtkFlags flags_at(double time)
   dealii::DataOutBase::VtkFlags flags;
   flags.time = time;
   flags.print_date_and_time = false;
-  flags.compression_level = dealii::DataOutBase::VtkFlags::best_speed;
+  detail::compress_for_speed(flags);
   return flags;
 }
 
@@ -87,6 +96,7 @@ void write_piece(std::ostream &out, const SnapshotLayout &layout, double time,
   Index first{};
   first[dim - 1] = layout.slab.layers.begin;
   tile<dim>(first, cells_of(grid, layout.slab.layers), add_patch);
+  out.precision(std::numeric_limits<float>::max_digits10); // if it is text
   dealii::DataOutBase::write_vtu(patches, names, {}, flags_at(time), out);
 }
 
@@ -95,11 +105,11 @@ class VtuWriter : public Observer
 public:
   explicit VtuWriter(SnapshotLayout layout) : layout(std::move(layout)) {}
 
-  // deal.II holds the points, the cells' corners and the values, plain and compressed.
+  // deal.II holds the points, the cells' corners and the values, plain and encoded.
   double bytes_per_point() const override
   {
-    return 30 + 12 * (1U << layout.slab.grid.dimension()) +
-           12 * static_cast<double>(layout.names.size());
+    return cost_of_encoding * (30 + 12 * (1U << layout.slab.grid.dimension()) +
+                               12 * static_cast<double>(layout.names.size()));
   }
 
   // Several ranks write a piece each, and a .pvtu file that lists them.

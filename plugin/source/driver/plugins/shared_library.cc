@@ -3,7 +3,9 @@
 #include "base/text.h"
 
 #include <dlfcn.h>
+#ifdef TGM_HAVE_ELF
 #include <elf.h>
+#endif
 
 #include <filesystem>
 #include <fstream>
@@ -13,6 +15,7 @@ namespace tgm
 {
 namespace
 {
+#ifdef TGM_HAVE_ELF
 // The libraries that an ELF file links. What is no such file is left for dlopen() to refuse.
 std::vector<std::string> linked_libraries(const std::string &path)
 {
@@ -43,6 +46,12 @@ std::vector<std::string> linked_libraries(const std::string &path)
   }
   return names;
 }
+#else
+std::vector<std::string> linked_libraries(const std::string & /*path*/)
+{
+  return {};
+}
+#endif
 
 // Two builds of deal.II in one process corrupt memory as they start, so this precedes loading.
 void require_same_builds(const std::string &path)

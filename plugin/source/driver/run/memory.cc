@@ -1,12 +1,12 @@
 #include "driver/run/memory.h"
 
+#include "base/machine.h"
 #include "driver/system/world.h"
 
 #include <sys/resource.h>
 
 #include <algorithm>
 #include <fstream>
-#include <limits>
 
 namespace tgm
 {
@@ -15,7 +15,8 @@ namespace
 // The bytes that this rank can still allocate without swapping. Infinite if unknown.
 double available_memory()
 {
-  double bytes = std::numeric_limits<double>::infinity();
+  double bytes = physical_memory();
+  // Where the system has these files, they tell more.
   std::ifstream system("/proc/meminfo");
   for (std::string word; system >> word;)
     if (double kilobytes = 0; word == "MemAvailable:" && system >> kilobytes)

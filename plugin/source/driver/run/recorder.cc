@@ -3,6 +3,7 @@
 #include "driver/output/columns.h"
 #include "driver/output/whole_file.h"
 #include "driver/run/time_loop.h"
+#include "driver/system/features.h"
 #include "driver/system/signals.h"
 #include "driver/system/warning.h"
 
@@ -44,6 +45,8 @@ void Recorder::run()
   }
   catch (const Interruption &)
   {
+    if (!lack_of_hdf5().empty())
+      throw Interruption(" It leaves no checkpoint. " + lack_of_hdf5());
     write_checkpoint();
     throw Interruption(
       " To go on from its checkpoint, run again with --set Checkpoint/Resume=true.");

@@ -7,6 +7,7 @@
 #include "driver/run/overview.h"
 #include "driver/run/recorder.h"
 #include "driver/run/reference.h"
+#include "driver/system/launch.h"
 #include "driver/system/signals.h"
 #include "driver/system/world.h"
 

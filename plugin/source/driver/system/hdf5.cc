@@ -1,18 +1,37 @@
 #include "driver/system/hdf5.h"
 
 #include "base/text.h"
+#include "driver/system/features.h"
+
+#include <cstdlib>
 
 namespace tgm
 {
+std::string lack_of_hdf5()
+{
+  return "";
+}
+
 Hdf5Handle hdf5_file_access()
 {
   // The library's exit handler crashes on a file that a full disk kept it from closing.
   H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  // Many cluster file systems have no locks.
+  // Many cluster file systems have no locks. Older libraries ask only the environment.
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
   H5Pset_file_locking(*access, false, true);
+#else
+  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
+#endif
   return access;
+}
+
+Hdf5Handle open_hdf5_file(const std::string &path)
+{
+  // It must come first: H5F_ACC_RDONLY starts the library.
+  const Hdf5Handle access = hdf5_file_access();
+  return Hdf5Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, *access));
 }
 
 std::vector<std::string> dataset_names(hid_t group)

@@ -36,6 +36,9 @@ private:
 // The properties with which every file is opened. It also silences the library's own messages.
 Hdf5Handle hdf5_file_access();
 
+// For reading.
+Hdf5Handle open_hdf5_file(const std::string &path);
+
 // Of the group's datasets that are more than one number.
 std::vector<std::string> dataset_names(hid_t group);
 

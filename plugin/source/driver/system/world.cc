@@ -1,22 +1,17 @@
 #include "driver/system/world.h"
 
-#include "base/parallel.h"
+#include "base/machine.h"
+#include "driver/system/launch.h"
 
-#include <sched.h>
-
-#include <chrono>
+#include <algorithm>
 #include <cstdlib>
 #include <iostream>
-#include <thread>
 
 namespace tgm
 {
 namespace
 {
-Communicator everyone;
-// Failing ranks meet here, apart from whatever the others are waiting for.
-MPI_Comm failures = MPI_COMM_NULL;
-unsigned n_neighbours = 1;
+Ranks ranks;
 unsigned n_rivals = 1;
 
 bool was_launched()
@@ -26,32 +21,19 @@ bool was_launched()
 }
 
 // A launcher may have bound each rank to cores of its own, or let them all share.
-void count_neighbours()
+unsigned count_rivals(const Communicator &neighbours)
 {
-  MPI_Comm machine = MPI_COMM_NULL;
-  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  n_neighbours = Communicator(machine).size();
-  cpu_set_t own{};
-  sched_getaffinity(0, sizeof own, &own);
-  std::vector<cpu_set_t> all(n_neighbours);
-  MPI_Allgather(&own, sizeof own, MPI_BYTE, all.data(), sizeof own, MPI_BYTE, machine);
-  MPI_Comm_free(&machine);
-  n_rivals = 0;
-  for (cpu_set_t &cores : all)
+  std::vector<std::uint64_t> mask = core_mask();
+  mask.resize(static_cast<std::size_t>(neighbours.max(static_cast<double>(mask.size()))));
+  std::vector<bool> shares_a_core(neighbours.size());
+  for (const std::uint64_t word : mask)
   {
-    CPU_AND(&cores, &cores, &own);
-    n_rivals += CPU_COUNT(&cores) > 0 ? 1 : 0;
+    const std::vector<std::uint64_t> words = neighbours.gather(word);
+    for (std::size_t rank = 0; rank < words.size(); ++rank)
+      if ((words[rank] & word) != 0)
+        shares_a_core[rank] = true;
   }
-}
-
-bool completes_within(MPI_Request &request, std::chrono::seconds patience)
-{
-  const auto deadline = std::chrono::steady_clock::now() + patience;
-  int done = 0;
-  while (MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0 &&
-         std::chrono::steady_clock::now() < deadline)
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
-  return done != 0;
+  return std::count(shares_a_core.begin(), shares_a_core.end(), true);
 }
 } // namespace
 
@@ -59,12 +41,9 @@ World::World()
 {
   if (!was_launched())
     return;
-  int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-  everyone = Communicator(MPI_COMM_WORLD);
-  MPI_Comm_dup(MPI_COMM_WORLD, &failures);
-  count_neighbours();
-  if (everyone.rank() > 0)
+  ranks = start_mpi();
+  n_rivals = count_rivals(ranks.on_this_machine);
+  if (ranks.everyone.rank() > 0)
     std::cout.setstate(std::ios::failbit);
 }
 
@@ -72,40 +51,21 @@ World::~World()
 {
   std::cout.flush();
   if (was_launched())
-    MPI_Finalize();
+    stop_mpi();
 }
 
 const Communicator &world()
 {
-  return everyone;
+  return ranks.everyone;
 }
 
 unsigned ranks_on_this_machine()
 {
-  return n_neighbours;
+  return ranks.on_this_machine.size();
 }
 
 unsigned default_threads()
 {
-  return std::max(1U, available_cores() / std::max(1U, n_rivals));
-}
-
-void await_common_failure(const std::string &message, int status)
-{
-  using namespace std::chrono_literals;
-  if (everyone.size() == 1)
-    return;
-  MPI_Request request = MPI_REQUEST_NULL;
-  MPI_Ibarrier(failures, &request);
-  if (completes_within(request, 4s))
-    return;
-  // The lowest of the failed ranks speaks: it is the one that hears from no other.
-  for (int higher = everyone.rank() + 1; higher < everyone.size(); ++higher)
-    MPI_Isend(nullptr, 0, MPI_BYTE, higher, 0, failures, &request);
-  MPI_Irecv(nullptr, 0, MPI_BYTE, MPI_ANY_SOURCE, 0, failures, &request);
-  if (completes_within(request, 1s))
-    std::this_thread::sleep_for(30s);
-  std::cerr << "Error: " + message + "\n";
-  MPI_Abort(MPI_COMM_WORLD, status);
+  return std::max(1U, available_cores() / n_rivals);
 }
 } // namespace tgm

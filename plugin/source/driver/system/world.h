@@ -2,8 +2,6 @@
 
 #include "base/communicator.h"
 
-#include <string>
-
 namespace tgm
 {
 // Starts MPI if a launcher started this process, since it takes a while. Only rank 0 then prints.
@@ -24,8 +22,4 @@ unsigned ranks_on_this_machine();
 
 // This rank's share of the cores that it may run on.
 unsigned default_threads();
-
-// Called by a rank that has failed, and returns once all have. If some go on, they would wait for
-// this one for ever, so one rank prints its message and ends all with the status.
-void await_common_failure(const std::string &message, int status);
 } // namespace tgm

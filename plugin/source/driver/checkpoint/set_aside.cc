@@ -1,0 +1,23 @@
+#include "driver/checkpoint/checkpoint.h"
+#include "driver/checkpoint/format.h"
+#include "driver/system/warning.h"
+
+namespace tgm
+{
+void set_checkpoint_aside(const std::filesystem::path &directory)
+{
+  const std::filesystem::path path = checkpoint_format::path_in(directory);
+  if (!std::filesystem::is_regular_file(path))
+    return;
+  std::filesystem::path backup = path;
+  for (unsigned number = 1; std::filesystem::exists(backup); ++number)
+    backup = directory / ("checkpoint-old-" + std::to_string(number) + ".h5");
+  std::error_code error;
+  std::filesystem::rename(path, backup, error);
+  if (error)
+    throw RunError("Cannot rename " + quote(path.string()) + ": " + error.message() + ".");
+  warn("This run starts afresh, since Checkpoint/Resume is false. The checkpoint of an earlier one "
+       "is kept as " +
+       quote(backup.string()) + ".");
+}
+} // namespace tgm

@@ -1,0 +1,50 @@
+// Takes the place of the files that use HDF5, in a driver that is built without it.
+
+#include "driver/checkpoint/checkpoint.h"
+#include "driver/input/data_file.h"
+#include "driver/output/formats.h"
+#include "driver/system/features.h"
+
+namespace tgm
+{
+std::string lack_of_hdf5()
+{
+  return "This tgm was built without HDF5. Install it and zlib (on Debian, libhdf5-dev), "
+         "and "
+         "build TGM again in a new build directory.";
+}
+
+Expr read_hdf5_data(const std::string &path, const DataRequest & /*request*/)
+{
+  throw InputError(quote(path) + " is an HDF5 file. " + lack_of_hdf5());
+}
+
+std::unique_ptr<Observer> make_hdf5_writer(const SnapshotLayout & /*layout*/)
+{
+  throw InputError(lack_of_hdf5());
+}
+
+class CheckpointWriter::Implementation
+{
+};
+
+CheckpointWriter::CheckpointWriter(const Simulation & /*simulation*/,
+                                   const OutputOptions & /*output*/, Integrator & /*integrator*/,
+                                   std::uint64_t /*n_steps*/)
+{
+  throw InputError(lack_of_hdf5());
+}
+
+CheckpointWriter::~CheckpointWriter() = default;
+
+void CheckpointWriter::commit(const std::vector<SnapshotRecord> & /*snapshots*/)
+{
+  throw InputError(lack_of_hdf5());
+}
+
+bool resume(const Simulation & /*simulation*/, OutputOptions & /*output*/,
+            Integrator & /*integrator*/, Summary & /*summary*/)
+{
+  throw InputError(lack_of_hdf5());
+}
+} // namespace tgm

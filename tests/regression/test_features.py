@@ -1,0 +1,56 @@
+"""A driver that lacks an optional library works without it, and says how to get it."""
+
+import os
+import signal
+import subprocess
+import time
+from math import exp, sin
+
+import h5py
+from driver_case import DriverCase
+
+
+class BareDriver(DriverCase):
+    program = os.environ["BARE_TGM"]
+    skips_what_is_lacking = False
+
+    def test_solves(self):
+        self.tgm()
+        self.assert_snapshot(lambda x, t: exp(-t) * sin(x))
+
+    def test_hdf5_is_refused_before_anything_is_written(self):
+        with h5py.File(self.folder / "f.h5", "w", userblock_size=1024) as file:
+            file["f"] = [0.0] * 16
+        for setting in (
+            "Output/Formats=csv, hdf5",
+            "Checkpoint/Interval=0.5",
+            "Checkpoint/Resume=true",
+            "Data=f = f.h5",
+        ):
+            with self.subTest(setting):
+                key = setting.split("=")[0]
+                self.assertRegex(self.tgm(setting, status=2).stderr, f"{key}: .*libhdf5")
+                self.assertFalse(self.output.exists())
+
+    def test_a_signal_keeps_the_output_and_says_that_there_is_no_checkpoint(self):
+        endless = ("Equation/Source=-u^3", "Time stepping/End time=1e8")
+        with subprocess.Popen(
+            self.command(*endless), cwd=self.folder, stderr=subprocess.PIPE, text=True
+        ) as run:
+            while run.poll() is None and not (self.output / "solution-0000.csv").exists():
+                time.sleep(0.01)
+            run.send_signal(signal.SIGTERM)
+            self.assertRegex(run.stderr.read(), "no checkpoint.*libhdf5")
+        self.assertEqual((run.returncode, self.summary()["status"]), (1, "interrupted"))
+        self.assert_snapshot(lambda x, t: sin(x))
+
+    def test_several_tasks_of_a_launcher_are_refused(self):
+        for variables in (
+            {"OMPI_COMM_WORLD_SIZE": "2"},
+            {"PMI_RANK": "0", "PMI_SIZE": "2"},
+            {"PMIX_RANK": "1"},
+        ):
+            with self.subTest(variables):
+                self.assertIn("libopenmpi", self.tgm(status=2, env=os.environ | variables).stderr)
+                self.assertFalse(self.output.exists())
+        self.tgm(env=os.environ | {"OMPI_COMM_WORLD_SIZE": "1", "PMIX_RANK": "0"})
