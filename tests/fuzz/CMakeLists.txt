@@ -17,8 +17,9 @@ if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     expression/definitions expression/token_stream
     expression/expression expression/functions expression/lexer expression/names expression/parser
     expression/real_parts expression/time_derivative expression/time_series expression/to_text
-    equation/edges equation/exponential_form equation/linear_operator equation/problem
-    equation/separation equation/series_range equation/time_span)
+    model/fields model/linear_operator model/problem model/terms model/time_span
+    analysis/compiled_problem analysis/exponential_form analysis/separation
+    checks/edges checks/series_range)
   list(TRANSFORM parsers REPLACE ".+" "${source}/\\0.cc")
   add_executable(fuzzer libfuzzer.cc targets.cc ${readers} ${parsers})
   target_link_libraries(fuzzer PRIVATE tgm_headers tgm_boost -fsanitize=fuzzer)

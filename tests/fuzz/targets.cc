@@ -1,14 +1,12 @@
 #include "targets.h"
 
+#include "analysis/compiled_problem.h"
 #include "base/characters.h"
+#include "checks/checks.h"
 #include "driver/input/assignment.h"
 #include "driver/input/data_file.h"
 #include "driver/input/paths.h"
-#include "equation/edges.h"
-#include "equation/exponential_form.h"
-#include "equation/separation.h"
-#include "equation/series_range.h"
-#include "expression/real_parts.h"
+#include "expression/functions.h"
 #include "expression/time_series.h"
 
 #include <sstream>
@@ -68,20 +66,17 @@ void analyse(const Problem &problem)
 {
   const Expr &source = problem.source[0];
   const TimeSpan span = problem.span();
-  to_text(source, problem.op.fields);
+  to_text(source, problem.fields.names());
   real_parts(source);
   check_series_ranges(source, problem.grid, span);
   find_edge_faults(problem);
-  if (problem.is_nonlinear())
-    return;
   try
   {
-    for (const Product &product : separate(source, problem.grid, span).products)
-    {
-      require((product.shape->uses & uses_time) == 0 && (product.factor->uses & ~uses_time) == 0,
-              "a product separates space from time");
-      exponential_form(product.factor, span);
-    }
+    const CompiledProblem compiled(problem);
+    for (const SourceRow &input : compiled.inputs)
+      for (const Product &product : input.products)
+        require((product.shape->uses & uses_time) == 0 && (product.factor->uses & ~uses_time) == 0,
+                "a product separates space from time");
   }
   catch (const RunError &) // a time outside the series that the samples above missed
   {
@@ -120,16 +115,18 @@ bool expression(const std::string &bytes)
 {
   static const Grid grid({{4, 0, 1}, {3, 0, 1, Boundary::dirichlet}});
   static const Scope scope = make_scope(grid);
-  static const LinearOperator wave = wave_operator(1, scope);
+  static const Problem wave = problem_of(wave_operator(1, scope), grid, scope);
   Scope extended = scope;
   int n_accepted = accepts([&] { define_constants(bytes, extended); });
-  n_accepted += accepts([&] { to_text(parse_operator(bytes, scope), 0); });
-  n_accepted += accepts([&] { parse_initial_values(bytes, wave, scope); });
+  n_accepted += accepts(
+    [&] { to_text(problem_of(parse_operator(bytes, scope), grid, scope).op, 0, scope.fields); });
+  n_accepted += accepts([&] { parse_initial_values(bytes, wave.fields, scope); });
   n_accepted += accepts(
     [&]
     {
-      analyse(
-        {grid, wave, true, parse_source(bytes, wave, scope), {constant(0), constant(0)}, 0, 1});
+      Problem problem = wave;
+      problem.source = parse_source(bytes, wave.fields, scope);
+      analyse(problem);
     });
   return n_accepted > 0;
 }

@@ -25,11 +25,14 @@ set(without ${PROJECT_SOURCE_DIR}/plugin/source/driver/without)
 add_executable(bare_tgm ${without}/hdf5.cc ${without}/mpi.cc)
 target_link_libraries(bare_tgm PRIVATE tgm_driver)
 
+add_executable(solver_front solver_front.cc)
+target_link_libraries(solver_front PRIVATE TGM::core)
+
 file(GLOB suites CONFIGURE_DEPENDS test_*.py)
 foreach(suite ${suites})
   string(REGEX REPLACE ".*/test_(.*)[.]py" "\\1" suite ${suite})
   add_test(NAME driver_${suite} COMMAND Python3::Interpreter -B -m unittest test_${suite}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(driver_${suite} PROPERTIES ENVIRONMENT
-    "${test_environment};TGM=$<TARGET_FILE:tgm>;BARE_TGM=$<TARGET_FILE:bare_tgm>;TGM_PLUGINS=${CMAKE_CURRENT_BINARY_DIR}")
+    "${test_environment};TGM=$<TARGET_FILE:tgm>;BARE_TGM=$<TARGET_FILE:bare_tgm>;SOLVER_FRONT=$<TARGET_FILE:solver_front>;TGM_PLUGINS=${CMAKE_CURRENT_BINARY_DIR}")
 endforeach()

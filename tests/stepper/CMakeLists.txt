@@ -1,9 +1,3 @@
-check_cxx_symbol_exists(mallinfo2 malloc.h TGM_HAVE_MALLINFO2)
-if(DEAL_II_WITH_UMFPACK AND TGM_HAVE_MALLINFO2)
-  add_executable(stepper_benchmark benchmark.cc)
-  target_link_libraries(stepper_benchmark PRIVATE TGM::tgm)
-endif()
-
 # The references need no speed, and compile much faster this way.
 add_library(dense_system STATIC dense_system.cc)
 target_compile_options(dense_system PUBLIC $<$<NOT:$<CONFIG:Debug>>:-O1>)

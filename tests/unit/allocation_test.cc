@@ -48,7 +48,8 @@ TEST(Stepping, AllocatesNothingOnceWarm)
     {
       const double step = 1e-3;
       const auto integrator =
-        make(make_problem({circle(8), circle(6)}, "dt(u,2) - lap(u)", source, "u = sin(x)", 2),
+        make(CompiledProblem(
+               make_problem({circle(8), circle(6)}, "dt(u,2) - lap(u)", source, "u = sin(x)", 2)),
              {1, step});
       // Long enough for deferred steps to be taken in each half.
       constexpr int n_steps = 600;

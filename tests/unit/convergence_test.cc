@@ -60,7 +60,7 @@ TEST(Convergence, ExponentialSchemesHaveTheirOrders)
   {
     TgmOptions options;
     options.nonlinear_scheme = name;
-    const auto make = [&](const Problem &problem, const RunOptions &run)
+    const auto make = [&](const CompiledProblem &problem, const RunOptions &run)
     { return make_tgm(problem, run, options); };
     EXPECT_NEAR(observed_order(nonlinear_problem(), make, 40), orders.at(name), .25) << name;
   }

@@ -53,7 +53,7 @@ Series random_real_series(int highest, Boundary boundary)
 Array<double> euler_step(Problem problem, const ClosedForm &initial, Dealiasing dealiasing)
 {
   problem.initial[0] = grid_data({"start", problem.complex, on_grid(problem, initial)});
-  const auto make = [&](const Problem &given, const RunOptions &run) {
+  const auto make = [&](const CompiledProblem &given, const RunOptions &run) {
     return make_tgm(given, run, {SourceRule::automatic, 4, "etd1", dealiasing});
   };
   return solve(problem, make, 1);

@@ -1,4 +1,4 @@
-#include "equation/edges.h"
+#include "checks/checks.h"
 
 #include <gtest/gtest.h>
 
@@ -9,8 +9,8 @@ namespace tgm
 namespace
 {
 // On the unit box, with data `wave`, `ramp` and `hiss` in one dimension.
-std::vector<EdgeFault> faults(Boundary boundary, unsigned dimension, const std::string &initial,
-                              const std::string &source = "0")
+Findings faults(Boundary boundary, unsigned dimension, const std::string &initial,
+                const std::string &source = "0")
 {
   const Grid grid(std::vector<Axis>(dimension, {256, 0, 1, boundary}));
   Scope scope;
@@ -26,9 +26,10 @@ std::vector<EdgeFault> faults(Boundary boundary, unsigned dimension, const std::
   add_data("wave", [](double x) { return std::sin(20 * pi * x); });
   add_data("ramp", [](double x) { return x; });
   add_data("hiss", [](double x) { return std::sin(1e6 * x * x + 1); });
-  const LinearOperator op = diffusion_operator(1, scope);
-  return find_edge_faults({grid, op, false, parse_source(source, op, scope),
-                           parse_initial_values("u = " + initial, op, scope), 0, 1});
+  Problem problem = problem_of(diffusion_operator(1, scope), grid, scope);
+  problem.source = parse_source(source, problem.fields, scope);
+  problem.initial = parse_initial_values("u = " + initial, problem.fields, scope);
+  return find_edge_faults(problem);
 }
 
 TEST(Edges, JumpsAreFound)
@@ -38,8 +39,8 @@ TEST(Edges, JumpsAreFound)
     EXPECT_EQ(faults(Boundary::periodic, 1, text).size(), 1U) << text;
   const auto found = faults(Boundary::periodic, 3, "0", "sin(pi*x)*exp(-z*t)*sin(pi*t)");
   ASSERT_EQ(found.size(), 1U);
-  EXPECT_TRUE(found[0].in_source);
-  EXPECT_PRED_FORMAT2(testing::IsSubstring, "periodic edge in z", found[0].description);
+  EXPECT_STREQ(found[0].part.key, part::source.key);
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "periodic edge in z", found[0].text);
   EXPECT_EQ(faults(Boundary::periodic, 1, "sin(2*pi*x)", "-u*dx(u) - u^3 + x").size(), 1U);
 }
 

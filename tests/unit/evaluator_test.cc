@@ -1,4 +1,4 @@
-#include "equation/grid_evaluator.h"
+#include "evaluation/grid_evaluator.h"
 #include "simulation.h"
 
 #include <gtest/gtest.h>
@@ -34,7 +34,8 @@ void expect_sources(const std::vector<Axis> &axes, bool pad, double tolerance)
       make_problem(axes, "dt(u); dt(v)", source.text, "u = sin(x); v = cos(y)", 1, "u, v");
     const Space space(problem.grid, false);
     GridEvaluator::Options options;
-    options.field_components = {0, 1};
+    options.fields = problem.fields;
+    options.parities = {problem.fields[0].odd_walls, problem.fields[1].odd_walls};
     GridEvaluator initial(space, problem.initial, Outcome::spectra, options);
     options.pad = pad;
     GridEvaluator evaluator(space, problem.source, Outcome::spectra, options);

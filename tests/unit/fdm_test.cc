@@ -13,7 +13,8 @@ TEST(Fdm, NamesTheSchemeThatApplies)
          {"dt(u,2) + dt(u); dt(v,2)", "", "classical RK4"},
          {"dt(u,2); dt(v,2)", "dt(v); 0", "classical RK4"}})
   {
-    const auto integrator = make_fdm(make_problem({circle(8)}, left, source, "", 1, "u, v"), {});
+    const auto integrator =
+      make_fdm(CompiledProblem(make_problem({circle(8)}, left, source, "", 1, "u, v")), {});
     EXPECT_EQ(integrator->description().at(0).rfind(scheme, 0), 0U) << left;
   }
 }
@@ -45,6 +46,7 @@ TEST(Fdm, LeapfrogEqualsALoopOverThePoints)
   }
   EXPECT_LT(relative_error(solve(problem, make_fdm, n_steps), u), 1e-13);
   EXPECT_LT(relative_error(solve(problem, make_fdm, n_steps, 1), v), 1e-13);
-  EXPECT_NEAR(make_fdm(problem, {})->stability_limit(), 2 / std::sqrt(4 / (dx * dx) + 2), 1e-12);
+  EXPECT_NEAR(make_fdm(CompiledProblem(problem), {})->stability_limit(),
+              2 / std::sqrt(4 / (dx * dx) + 2), 1e-12);
 }
 } // namespace tgm::test

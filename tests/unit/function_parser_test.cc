@@ -1,4 +1,4 @@
-#include "equation/sample.h"
+#include "evaluation/grid_evaluator.h"
 #include "expression/parser.h"
 
 #include <deal.II/base/function_parser.h>

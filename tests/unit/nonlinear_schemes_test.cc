@@ -17,7 +17,7 @@ using Density = std::function<double(Complex u, Complex slope)>;
 class NonlinearScheme : public testing::TestWithParam<Scheme>
 {
 protected:
-  static std::unique_ptr<Integrator> make(const Problem &problem, const RunOptions &run)
+  static std::unique_ptr<Integrator> make(const CompiledProblem &problem, const RunOptions &run)
   {
     TgmOptions options;
     options.nonlinear_scheme = GetParam().name;
@@ -48,7 +48,7 @@ private:
   static double largest_drift(const Problem &problem, unsigned n_steps, const Density &density)
   {
     const double step = problem.end_time / n_steps;
-    const auto integrator = make(problem, {1, step});
+    const auto integrator = make(CompiledProblem(problem), {1, step});
     const auto now = [&] { return mean(problem, read(*integrator, integrator->time()), density); };
     const double before = now();
     double drift = 0;

@@ -95,7 +95,7 @@ TEST(Paper, TheExactRuleNeedsOneStep)
     TgmOptions options;
     options.source_rule = SourceRule::exact;
     options.discretisation = kind;
-    const auto make = [&](const Problem &problem, const RunOptions &run)
+    const auto make = [&](const CompiledProblem &problem, const RunOptions &run)
     { return make_tgm(problem, run, options); };
     EXPECT_LT(wave.error(make, 1, kind), 1e-13);
     EXPECT_LT(diffusion.error(make, 1, kind), 1e-13);
@@ -124,7 +124,7 @@ TEST(Paper, FiniteDifferencesBlowUpPastTheirLimit)
     for (const double fraction : {.99, 1.1})
     {
       const double step = fraction * cfl_limit(experiment);
-      const auto fdm = make_fdm(experiment.problem(5000 * step), {1, step});
+      const auto fdm = make_fdm(CompiledProblem(experiment.problem(5000 * step)), {1, step});
       EXPECT_NEAR(fdm->stability_limit() / cfl_limit(experiment), 1, 1e-12);
       for (int n = 1; n <= 5000; ++n)
         fdm->advance({step, n * step});

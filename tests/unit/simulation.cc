@@ -16,19 +16,16 @@ Problem make_problem(const std::vector<Axis> &axes, const std::string &left_hand
   scope.complex_fields =
     mentions_complex(left_hand_side + ";" + source + ";" + initial_values, scope);
   define_fields(fields, scope);
-  const LinearOperator op = parse_operator(left_hand_side, scope);
-  return {Grid(axes),
-          op,
-          scope.complex_fields,
-          parse_source(source, op, scope),
-          parse_initial_values(initial_values, op, scope),
-          0,
-          end_time};
+  Problem problem = problem_of(parse_operator(left_hand_side, scope), Grid(axes), scope);
+  problem.source = parse_source(source, problem.fields, scope);
+  problem.initial = parse_initial_values(initial_values, problem.fields, scope);
+  problem.end_time = end_time;
+  return problem;
 }
 
 IntegratorMaker tgm_with(SourceRule rule, unsigned n_nodes)
 {
-  return [=](const Problem &problem, const RunOptions &run) {
+  return [=](const CompiledProblem &problem, const RunOptions &run) {
     return make_tgm(problem, run, {rule, n_nodes});
   };
 }
@@ -44,7 +41,7 @@ Array<double> solve(const Problem &problem, const IntegratorMaker &make, unsigne
                     unsigned component)
 {
   const double step = problem.end_time / n_steps;
-  const auto integrator = make(problem, {1, step});
+  const auto integrator = make(CompiledProblem(problem), {1, step});
   for (unsigned n = 1; n <= n_steps; ++n)
     integrator->advance({step, n * step});
   return read(*integrator, integrator->time(), component);

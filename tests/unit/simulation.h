@@ -1,13 +1,13 @@
 #pragma once
 
-#include "integrators/integrator.h"
+#include "integrators/methods.h"
 
 #include <functional>
 
 namespace tgm::test
 {
 using IntegratorMaker =
-  std::function<std::unique_ptr<Integrator>(const Problem &, const RunOptions &)>;
+  std::function<std::unique_ptr<Integrator>(const CompiledProblem &, const RunOptions &)>;
 using ClosedForm = std::function<Complex(double x, double y, double z)>;
 
 // A periodic axis of length 2 pi, whose wavenumbers are integers.

@@ -34,7 +34,7 @@ TEST(Stepping, StepsMayChangeAndBeReadInBetween)
     {
       const Problem problem =
         make_problem({circle(8)}, "dt(u,2) - lap(u)", source, "u = sin(x)", 9);
-      const auto integrator = tgm_with(rule, 5)(problem, {});
+      const auto integrator = tgm_with(rule, 5)(CompiledProblem(problem), {});
       std::mt19937 generator(1);
       for (int n = 0; n < 100; ++n)
       {
@@ -55,7 +55,7 @@ TEST(Stepping, ReadsLeaveTheTrajectoryUnchanged)
     {
       const Problem problem = driven_wave(source);
       const double step = 1. / 16;
-      const auto integrator = make(problem, {1, step});
+      const auto integrator = make(CompiledProblem(problem), {1, step});
       for (int n = 0; n < 16; ++n)
       {
         read(*integrator, n * step);
@@ -68,7 +68,7 @@ TEST(Stepping, ReadsLeaveTheTrajectoryUnchanged)
 
 TEST(Stepping, ProbesInterpolateBetweenPoints)
 {
-  const auto integrator = make_tgm(driven_wave("0"), {}, {});
+  const auto integrator = make_tgm(CompiledProblem(driven_wave("0")), {}, {});
   integrator->advance({1, 1});
   std::vector<Complex> values;
   integrator->probe({{.1, .7, 0}}, values);
@@ -82,7 +82,7 @@ TEST(Stepping, ThreadsChangeNoBit)
     {
       const Problem problem = make_problem({circle(points), circle(192)}, "dt(u,2) - lap(u)",
                                            tangled, "u = noise(1)", .01);
-      const auto threaded = [&](const Problem &same, const RunOptions &run) {
+      const auto threaded = [&](const CompiledProblem &same, const RunOptions &run) {
         return make(same, {3, run.time_step});
       };
       EXPECT_TRUE(solve(problem, threaded, 2) == solve(problem, make, 2));

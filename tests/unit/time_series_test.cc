@@ -1,7 +1,7 @@
-#include "equation/problem.h"
-#include "equation/separation.h"
-#include "equation/series_range.h"
+#include "analysis/separation.h"
+#include "checks/checks.h"
 #include "expression/time_series.h"
+#include "model/problem.h"
 
 #include <gtest/gtest.h>
 

@@ -12,6 +12,14 @@ namespace tgm
 {
 namespace
 {
+Parity odd_walls(const Grid &grid)
+{
+  Parity axes = 0;
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+    axes |= grid.axis(a).boundary == Boundary::dirichlet ? 1U << a : 0;
+  return axes;
+}
+
 Communicator world;
 
 Axis periodic(std::size_t points)
@@ -130,7 +138,7 @@ void expect_direct_dft(const Grid &grid, unsigned threads, double n_transforms,
     const std::vector<Complex> field = random_field(grid, complex);
     const Array<double> values = owned_values(field, space.slab, complex);
     Spectrum spectrum;
-    transform.forward(values.data(), spectrum, space.field_parity);
+    transform.forward(values.data(), spectrum, odd_walls(space.grid()));
     for (std::size_t m = 0; m < space.n_modes(); m += mode_stride)
     {
       std::array<std::size_t, 3> mode = space.line_start(m / space.line_length());
@@ -138,14 +146,16 @@ void expect_direct_dft(const Grid &grid, unsigned threads, double n_transforms,
       EXPECT_LT(std::abs(spectrum[m] - direct_dft(grid, field, mode)), 1e-14) << "mode " << m;
     }
     const std::size_t middle = grid.size() / 2;
-    EXPECT_LT(std::abs(space.value_at(spectrum, grid.point(middle)) - field[middle]), 1e-13);
+    EXPECT_LT(
+      std::abs(space.value_at(spectrum, grid.point(middle), odd_walls(grid)) - field[middle]),
+      1e-13);
 
     // First with an array to work in, which leaves the spectrum for the second time.
     Spectrum spare;
     for (Spectrum *work : {&spare, &spectrum})
     {
       Array<double> restored(values.size(), 0.);
-      transform.backward(spectrum, restored.data(), space.field_parity, *work);
+      transform.backward(spectrum, restored.data(), odd_walls(space.grid()), *work);
       EXPECT_LT(largest_difference(restored, values), 1e-14);
     }
   }
@@ -248,11 +258,11 @@ TEST(Transform, PaddingInterpolates)
 
       Spectrum spectrum;
       Spectrum other;
-      Transform(space).forward(coarse.data(), spectrum, space.field_parity);
+      Transform(space).forward(coarse.data(), spectrum, odd_walls(space.grid()));
       Array<double> interpolated(fine.size(), 0.);
-      padded.backward(spectrum, interpolated.data(), space.field_parity, other);
+      padded.backward(spectrum, interpolated.data(), odd_walls(space.grid()), other);
       EXPECT_LT(largest_difference(interpolated, fine), 1e-12);
-      padded.forward(fine.data(), other, space.field_parity);
+      padded.forward(fine.data(), other, odd_walls(space.grid()));
       EXPECT_LT(largest_difference(other, spectrum), 1e-13);
     }
 }

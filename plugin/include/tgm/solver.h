@@ -67,7 +67,7 @@ struct SolverReport
   /// The largest step at which the integrator is stable for the left-hand side, or infinity.
   double stability_limit = 0;
   /// Sentences that a user should see: the equation is ill-posed, the values or the source do not
-  /// suit the boundary, or the grid is too coarse for the present state.
+  /// suit the boundary, a step was past the stability limit, or the grid is too coarse.
   std::vector<std::string> warnings;
 };
 

@@ -53,20 +53,8 @@ public:
   };
 
   /// What get_status() tells.
-  struct Status : dealii::TimeStepping::TimeStepping<VectorType>::Status
+  struct Status : dealii::TimeStepping::TimeStepping<VectorType>::Status, StepperStatus
   {
-    /// The last step's size: no step is too large to be stable.
-    double delta_t_guess = 0;
-    /// The path in use. It is Path::automatic while the choice waits for the first step.
-    Path path = Path::automatic;
-    /// Why that path, in a sentence whose wording may change.
-    std::string reason;
-    /// The largest relative difference seen between f and J y + s, outside of rounding.
-    double residual = 0;
-    /// The calls of f, or products with a matrix, since reinit() began.
-    std::size_t n_evaluations = 0;
-    /// The Krylov bases built since then.
-    std::size_t n_substeps = 0;
   };
 
   /// A term `shape * factor(t)` of a declared source.
@@ -185,7 +173,7 @@ private:
   void start(const Function &f, const VectorType &layout, double time);
   detail::RightHandSide on_arrays(const Function &f);
   double step(detail::RightHandSide f, double t, double delta_t, VectorType *y, std::size_t n);
-  void update_status();
+  void update_status() { static_cast<StepperStatus &>(status) = engine->report(); }
 
   StepperOptions data;
   Status status;

@@ -32,4 +32,21 @@ struct StepperOptions
   /// Threads for transforms and weights. f is only ever called from the caller's thread.
   unsigned n_threads = 1;
 };
+
+/// What Stepper::get_status() tells.
+struct StepperStatus
+{
+  /// The last step's size: no step is too large to be stable.
+  double delta_t_guess = 0;
+  /// The path in use. It is Path::automatic while the choice waits for the first step.
+  Path path = Path::automatic;
+  /// Why that path, in a sentence whose wording may change.
+  std::string reason;
+  /// The largest relative difference seen between f and J y + s, outside of rounding.
+  double residual = 0;
+  /// The calls of f, or products with a matrix, since reinit() began.
+  std::size_t n_evaluations = 0;
+  /// The Krylov bases built since then.
+  std::size_t n_substeps = 0;
+};
 } // namespace tgm

@@ -41,18 +41,18 @@ void require_real(bool real, const std::string &what)
                             "tgm::ComplexSolver.");
 }
 
-unsigned checked_row(const LinearOperator &op, unsigned row)
+unsigned checked_row(const Fields &fields, unsigned row)
 {
-  if (row >= op.n_fields())
+  if (row >= fields.size())
     throw InputError("The equation has no row " + std::to_string(row) + ".");
   return row;
 }
 
-unsigned checked_component(const LinearOperator &op, unsigned field, unsigned time_order)
+unsigned checked_component(const Fields &fields, unsigned field, unsigned time_order)
 {
-  if (field >= op.n_fields() || time_order >= op.order(field))
+  if (field >= fields.size() || time_order >= fields[field].order)
     throw InputError("The state has no field " + std::to_string(field) + " with time order " +
                      std::to_string(time_order) + ".");
-  return op.component(field, time_order);
+  return fields[field].component + time_order;
 }
 } // namespace tgm

@@ -1,20 +1,18 @@
 #pragma once
 
-#include "green/step_snapper.h"
-#include "integrators/integrator.h"
-
-#include <tgm/solver.h>
+#include "control/controller.h"
 
 namespace tgm
 {
 // A problem that is advanced step by step, with no fixed end, and may change between steps.
-// An integrator's analysis of the source holds for one span of time only, so a step that leaves the
-// span starts a new integrator from the present state.
+// The analysis of the source holds for one span of time only, so a step that leaves the
+// span starts a new controller from the present state.
 class Evolution
 {
 public:
   // Throws InputError for bad options.
   Evolution(Problem problem, const SolverOptions &options);
+  Evolution(const Evolution &) = delete;
 
   const Problem &problem() const { return problem_; }
   // The problem, with the present state as its initial values.
@@ -26,20 +24,16 @@ public:
   SolverReport report() const;
 
 private:
-  std::unique_ptr<Integrator> make_integrator(const Problem &problem, double time_step) const;
   bool source_text_holds_time() const;
   void stop();
   void start(double dt, double end_of_step);
 
   Problem problem_;
-  SolverOptions options;
-  std::size_t method;
-  TgmOptions tgm_options;
-  std::unique_ptr<Integrator> integrator;
-  // Of the problem as it was given, whose initial values the integrator has since taken.
-  std::optional<std::vector<std::string>> boundary_warnings;
-  StepSnapper snapper;
-  // The sum of the steps, with digits to spare.
-  long double clock;
+  Settings settings;
+  Clock clock;
+  // Since the problem last changed.
+  std::vector<std::string> messages;
+  Warnings warnings{[this](const Finding &finding) { messages.push_back(finding.message()); }};
+  std::optional<Controller> controller;
 };
 } // namespace tgm

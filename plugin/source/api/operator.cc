@@ -1,7 +1,5 @@
 #include "api/operator.h"
 
-#include <tgm/exceptions.h>
-
 namespace tgm
 {
 Operator::Operator(detail::OperatorRecipe &&recipe)

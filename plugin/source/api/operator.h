@@ -1,6 +1,6 @@
 #pragma once
 
-#include "equation/linear_operator.h"
+#include "model/linear_operator.h"
 
 #include <tgm/operator.h>
 

@@ -1,10 +1,7 @@
 #include "api/arguments.h"
 #include "api/evolution.h"
 #include "api/operator.h"
-#include "base/text.h"
 #include "expression/time_series.h"
-
-#include <tgm/solver.h>
 
 namespace tgm
 {
@@ -53,18 +50,16 @@ Problem make_problem(const Grid &grid, const LinearOperator &op, const Scope &sc
   for (const LinearOperator::Term &term : op.terms)
     for (const auto &part : term.derivatives)
       require_real(scope.complex_fields || part.second.imag() == 0, "The operator");
-  check_walls(op, grid);
-  return {grid, op, scope.complex_fields, parse_source("", op, scope),
-          parse_initial_values("", op, scope)};
+  return problem_of(op, grid, scope);
 }
 
 template <typename Number>
 class ArrayStage final : public BasicSolver<Number>::Stage
 {
 public:
-  ArrayStage(const LinearOperator &op, double time, const std::vector<Array<double>> &state,
+  ArrayStage(const Fields &fields, double time, const std::vector<Array<double>> &state,
              std::vector<Array<double>> &rows)
-    : op(op), time_(time), state(state), rows(rows)
+    : fields(fields), time_(time), state(state), rows(rows)
   {
   }
 
@@ -73,16 +68,17 @@ public:
 
   const Number *values(unsigned field, unsigned time_order) const override
   {
-    return reinterpret_cast<const Number *>(state[checked_component(op, field, time_order)].data());
+    return reinterpret_cast<const Number *>(
+      state[checked_component(fields, field, time_order)].data());
   }
 
   Number *source(unsigned row) override
   {
-    return reinterpret_cast<Number *>(rows[checked_row(op, row)].data());
+    return reinterpret_cast<Number *>(rows[checked_row(fields, row)].data());
   }
 
 private:
-  const LinearOperator &op;
+  const Fields &fields;
   double time_;
   const std::vector<Array<double>> &state;
   std::vector<Array<double>> &rows;
@@ -100,11 +96,11 @@ public:
   }
 
   const Grid &grid() const { return evolution.problem().grid; }
-  const LinearOperator &op() const { return evolution.problem().op; }
+  const Fields &fields() const { return evolution.problem().fields; }
 
   void add_source(unsigned row, const Expr &term)
   {
-    Expr &source = evolution.change_problem().source[checked_row(op(), row)];
+    Expr &source = evolution.change_problem().source[checked_row(fields(), row)];
     source = source + term;
   }
 
@@ -146,7 +142,8 @@ void BasicSolver<Number>::add_time_series(const std::string &name, const std::ve
 template <typename Number>
 void BasicSolver<Number>::add_source(const std::string &text)
 {
-  const std::vector<Expr> rows = parse_source(text, implementation->op(), implementation->scope);
+  const std::vector<Expr> rows =
+    parse_source(text, implementation->fields(), implementation->scope);
   for (const Expr &row : rows)
     require_real(is_complex<Number> || !row->complex, "The source");
   for (unsigned row = 0; row < rows.size(); ++row)
@@ -182,12 +179,12 @@ void BasicSolver<Number>::add_nonlinear_source(const std::function<void(Stage &)
   ArraySource &sum = implementation->evolution.change_problem().array_source;
   // Each new integrator copies the sum, while a callback with a memory must stay one object.
   sum = [earlier = sum, added = std::make_shared<std::function<void(Stage &)>>(source),
-         op = implementation->op()](double time, const std::vector<Array<double>> &state,
-                                    std::vector<Array<double>> &rows)
+         fields = implementation->fields()](double time, const std::vector<Array<double>> &state,
+                                            std::vector<Array<double>> &rows)
   {
     if (earlier)
       earlier(time, state, rows);
-    ArrayStage<Number> stage(op, time, state, rows);
+    ArrayStage<Number> stage(fields, time, state, rows);
     (*added)(stage);
   };
 }
@@ -195,7 +192,8 @@ void BasicSolver<Number>::add_nonlinear_source(const std::function<void(Stage &)
 template <typename Number>
 void BasicSolver<Number>::set_initial_values(const std::string &text)
 {
-  std::vector<Expr> state = parse_initial_values(text, implementation->op(), implementation->scope);
+  std::vector<Expr> state =
+    parse_initial_values(text, implementation->fields(), implementation->scope);
   implementation->evolution.change_problem().initial = std::move(state);
 }
 
@@ -203,8 +201,8 @@ template <typename Number>
 void BasicSolver<Number>::set_initial_values(const std::vector<Number> &values, unsigned field,
                                              unsigned time_order)
 {
-  const unsigned component = checked_component(implementation->op(), field, time_order);
-  const Expr data = to_data(implementation->op().fields[field], values, implementation->grid());
+  const unsigned component = checked_component(implementation->fields(), field, time_order);
+  const Expr data = to_data(implementation->fields()[field].name, values, implementation->grid());
   implementation->evolution.change_problem().initial[component] = data;
 }
 
@@ -224,8 +222,8 @@ double BasicSolver<Number>::time() const
 template <typename Number>
 std::vector<Number> BasicSolver<Number>::values(unsigned field, unsigned time_order) const
 {
-  const Array<double> values =
-    implementation->evolution.values(checked_component(implementation->op(), field, time_order));
+  const Array<double> values = implementation->evolution.values(
+    checked_component(implementation->fields(), field, time_order));
   const auto *first = reinterpret_cast<const Number *>(values.data());
   return {first, first + implementation->grid().size()};
 }

@@ -3,12 +3,10 @@
 #include <tgm/detail/export.h>
 #include <tgm/detail/transport.h>
 
-#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
-#include <vector>
 
 namespace tgm
 {

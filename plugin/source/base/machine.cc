@@ -1,11 +1,10 @@
-#include "base/machine.h"
+#include "base/parallel.h"
 
 #ifdef TGM_HAVE_SCHED_GETAFFINITY
 #include <sched.h>
 #endif
 #include <unistd.h>
 
-#include <algorithm>
 #include <bitset>
 #include <limits>
 #include <thread>

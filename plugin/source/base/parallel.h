@@ -1,10 +1,21 @@
 #pragma once
 
+#include <tgm/detail/export.h>
+
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
+#include <vector>
 
 namespace tgm
 {
+// A bit for each core that this process may run on. Where the system cannot tell, that is all.
+TGM_EXPORT std::vector<std::uint64_t> core_mask();
+TGM_EXPORT unsigned available_cores();
+
+// In bytes, and infinite if unknown.
+TGM_EXPORT double physical_memory();
+
 // Calls job(context, 0) ... job(context, n_jobs - 1) on the process's thread pool, and rethrows
 // the first exception. While the pool serves another caller, they run on this thread.
 void run_jobs(unsigned n_jobs, void (*job)(const void *, unsigned), const void *context);

@@ -36,4 +36,14 @@ TGM_EXPORT std::string suggestion(std::string_view word,
 
 // The index of `word` among `choices`. Otherwise throws an InputError that lists them.
 TGM_EXPORT std::size_t choose(std::string_view word, const std::vector<std::string> &choices);
+
+// The same among entries that have a `name`.
+template <typename Entry>
+const Entry &choose_entry(std::string_view word, const std::vector<Entry> &entries)
+{
+  std::vector<std::string> names(entries.size());
+  for (std::size_t k = 0; k < names.size(); ++k)
+    names[k] = entries[k].name;
+  return entries[choose(word, names)];
+}
 } // namespace tgm

@@ -1,12 +1,7 @@
 #include "driver/input/command_line.h"
-#include "driver/input/manual.h"
 #include "driver/run/run.h"
 #include "driver/run/set_up.h"
-#include "driver/system/launch.h"
 #include "driver/system/world.h"
-
-#include <iostream>
-#include <optional>
 
 namespace tgm
 {
@@ -44,13 +39,19 @@ void obey(const CommandLine &line)
     print(parameters.to_prm());
   else if (line.file.empty())
     throw InputError("Give a parameter file. See 'tgm --help'.");
-  else if (line.has("--check"))
-  {
-    Run(parameters).load_checkpoint();
-    std::cout << "The input is valid.\n";
-  }
   else
-    Run(parameters).execute();
+    try
+    {
+      Run run(parameters);
+      if (!line.has("--check"))
+        return run.execute();
+      run.load_checkpoint();
+      std::cout << "The input is valid.\n";
+    }
+    catch (const ProblemError &error)
+    {
+      throw InputError(parameters.message(error));
+    }
 }
 
 int report(const std::exception &error)

@@ -1,4 +1,4 @@
-#include "expression/elementary.h"
+#include "expression/vector_math.h"
 
 #include "base/simd.h"
 

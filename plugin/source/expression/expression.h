@@ -2,12 +2,9 @@
 
 #include "base/derivatives.h"
 
-#include <tgm/detail/export.h>
-
 #include <functional>
 #include <memory>
 #include <string>
-#include <vector>
 
 namespace tgm
 {

@@ -2,7 +2,6 @@
 
 #include "expression/expression.h"
 
-#include <array>
 #include <string_view>
 
 namespace tgm
@@ -54,4 +53,14 @@ Complex operate(Op op, const std::array<Complex, 3> &arguments, bool complex);
 
 // Whether the expression is a whole number, no larger in size than `largest`.
 bool is_small_integer(const Expr &e, double largest);
+
+struct RealParts
+{
+  Expr real;
+  Expr imag;
+};
+
+// Rewrites a pointwise expression in real arithmetic, with whole powers as products. All that
+// stays complex is an input, directly under real() or imag().
+RealParts real_parts(const Expr &e);
 } // namespace tgm

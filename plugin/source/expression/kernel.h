@@ -3,7 +3,6 @@
 #include "expression/vector_math.h"
 
 #include <optional>
-#include <vector>
 
 namespace tgm
 {

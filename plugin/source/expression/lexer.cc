@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <array>
-#include <string_view>
+#include <utility>
 
 namespace tgm
 {
@@ -57,41 +57,72 @@ Token read_token(const std::string &text, std::size_t &at)
         number += "e" + text.substr(exponent, at - exponent);
       }
     }
-    return {Token::Kind::number, number, 0};
+    return {Token::Kind::number, number};
   }
   if (is_letter(text[at]))
   {
     skip([](char c) { return is_letter(c) || is_digit(c); });
-    return {Token::Kind::name, text.substr(start, at - start), 0};
+    return {Token::Kind::name, text.substr(start, at - start)};
   }
   for (const auto &[spelling, meaning] : spellings)
     if (text.compare(at, spelling.size(), spelling) == 0)
     {
       at += spelling.size();
-      return {is_letter(meaning[0]) ? Token::Kind::name : Token::Kind::symbol, std::string(meaning),
-              0};
+      return {is_letter(meaning[0]) ? Token::Kind::name : Token::Kind::symbol,
+              std::string(meaning)};
     }
   next_character(text, at);
-  return {Token::Kind::symbol, text.substr(start, at - start), 0};
+  return {Token::Kind::symbol, text.substr(start, at - start)};
 }
 } // namespace
 
-std::vector<Token> tokenize(const std::string &written)
+Text::Text(const std::string &written) : written(written), plain_(plain_text(written))
 {
-  const std::string text = plain_text(written);
-  std::vector<Token> tokens;
-  std::size_t column = 1;
-  for (std::size_t at = 0; at < text.size();)
+  for (std::size_t at = 0; at < plain_.size();)
   {
-    const std::size_t start = at;
-    Token token = read_token(text, at);
-    token.column = column;
-    for (std::size_t k = start; k < at; ++column)
-      next_character(text, k);
-    if (token.text.find_first_not_of(" \t\r\n") != std::string::npos)
-      tokens.push_back(std::move(token));
+    const std::size_t begin = at;
+    if (Token token = read_token(plain_, at);
+        token.text.find_first_not_of(" \t\r\n") != std::string::npos)
+      tokens_.push_back({token.kind, std::move(token.text), begin, at});
   }
-  tokens.push_back({Token::Kind::end, "", column});
-  return tokens;
+  tokens_.push_back({Token::Kind::end, "", plain_.size(), plain_.size()});
+}
+
+Text Text::piece(std::size_t first_token, std::size_t end_token) const
+{
+  Text part;
+  if (first_token == end_token)
+    return part;
+  const std::size_t begin = tokens_[first_token].begin;
+  const std::size_t end = tokens_[end_token - 1].end;
+  part.written = part.plain_ = plain_.substr(begin, end - begin);
+  part.tokens_.assign(&tokens_[first_token], &tokens_[end_token]);
+  part.tokens_.push_back({Token::Kind::end, "", end, end});
+  for (Token &token : part.tokens_)
+    token.begin -= begin, token.end -= begin;
+  return part;
+}
+
+std::vector<Text> Text::split(std::string_view separators) const
+{
+  std::vector<Text> pieces;
+  std::size_t first = 0;
+  long depth = 0;
+  for (std::size_t k = 0; k < tokens_.size(); ++k)
+  {
+    const std::string &word = tokens_[k].text;
+    depth += word == "(" ? 1 : word == ")" ? -1 : 0;
+    if (word.empty() ? k > first : depth <= 0 && separators.find(word) != std::string_view::npos)
+      pieces.push_back(piece(std::exchange(first, k + 1), k));
+  }
+  return pieces;
+}
+
+std::optional<std::pair<Text, Text>> Text::sides() const
+{
+  for (std::size_t k = 0; k < tokens_.size(); ++k)
+    if (tokens_[k].text == "=")
+      return std::pair(piece(0, k), piece(k + 1, tokens_.size() - 1));
+  return {};
 }
 } // namespace tgm

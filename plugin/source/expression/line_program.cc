@@ -1,6 +1,6 @@
 #include "expression/line_program.h"
 
-#include "expression/real_parts.h"
+#include "expression/functions.h"
 
 #include <algorithm>
 #include <unordered_set>

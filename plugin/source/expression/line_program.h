@@ -3,8 +3,6 @@
 #include "base/slab.h"
 #include "expression/kernel.h"
 
-#include <optional>
-
 namespace tgm
 {
 // Evaluates pointwise expressions on a grid, at most `batch` lines along x at a time. Whatever is

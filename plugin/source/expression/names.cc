@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "expression/functions.h"
-#include "expression/lexer.h"
 
 #include <algorithm>
 
@@ -74,9 +73,10 @@ const char *owner_of(const std::string &name, const Scope &scope)
                                          : nullptr;
 }
 
-void check_new_name(const std::string &name, const Scope &scope)
+void check_new_name(const Text &text, const Scope &scope)
 {
-  const std::vector<Token> tokens = tokenize(name);
+  const std::string &name = text;
+  const std::vector<Token> &tokens = text.tokens();
   if (tokens.size() != 2 || tokens[0].kind != Token::Kind::name || tokens[0].text != name)
     throw InputError(quote(name) + " is not a name. Use the letters a to z and A to Z, digits and "
                                    "underscores, and put commas between names.");

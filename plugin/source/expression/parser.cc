@@ -4,7 +4,6 @@
 #include "expression/functions.h"
 #include "expression/names.h"
 #include "expression/time_series.h"
-#include "expression/token_stream.h"
 
 #include <algorithm>
 #include <charconv>
@@ -49,7 +48,7 @@ Expr only_if(const Expr &condition, const Expr &branch)
 class Parser : TokenStream
 {
 public:
-  Parser(const std::string &text, const Scope &scope, bool constant_only)
+  Parser(const Text &text, const Scope &scope, bool constant_only)
     : TokenStream(text), scope(scope), constant_only(constant_only)
   {
   }
@@ -306,24 +305,24 @@ private:
 };
 } // namespace
 
-Expr parse_constant(const std::string &text, const Scope &scope)
+Expr parse_constant(const Text &text, const Scope &scope)
 {
   Expr e = Parser(text, scope, true).parse();
   if (!is_finite(e->value))
-    throw InputError("The value of " + quote(text) + " is not finite.");
+    throw InputError("The value of " + quote(text.plain()) + " is not finite.");
   return e;
 }
 
-Expr parse_expression(const std::string &text, const Scope &scope)
+Expr parse_expression(const Text &text, const Scope &scope)
 {
   return Parser(text, scope, scope.dimension == 0).parse();
 }
 
-double parse_number(const std::string &text, const Scope &scope)
+double parse_number(const Text &text, const Scope &scope)
 {
   const Expr e = parse_constant(text, scope);
   if (e->complex)
-    throw InputError("The value of " + quote(text) + " is complex, but must be real.");
+    throw InputError("The value of " + quote(text.plain()) + " is complex, but must be real.");
   return e->value.real();
 }
 } // namespace tgm

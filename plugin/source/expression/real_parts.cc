@@ -1,5 +1,3 @@
-#include "expression/real_parts.h"
-
 #include "expression/functions.h"
 
 #include <unordered_map>

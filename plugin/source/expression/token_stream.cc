@@ -1,4 +1,4 @@
-#include "expression/token_stream.h"
+#include "expression/lexer.h"
 
 #include "base/characters.h"
 #include "base/text.h"
@@ -28,14 +28,13 @@ std::string pointer_to(const std::string &text, std::size_t column)
 }
 } // namespace
 
-TokenStream::TokenStream(const std::string &text) : text(plain_text(text)), tokens(tokenize(text))
-{
-}
-
 void TokenStream::fail(const Token &token, const std::string &cause) const
 {
-  throw InputError("At column " + std::to_string(token.column) + " of " + quote(text) + ": " +
-                   cause + pointer_to(text, token.column));
+  std::size_t column = 1;
+  for (std::size_t byte = 0; byte < token.begin; ++column)
+    next_character(text, byte);
+  throw InputError("At column " + std::to_string(column) + " of " + quote(text) + ": " + cause +
+                   pointer_to(text, column));
 }
 
 void TokenStream::reject_foreign_character(const Token &token) const

@@ -1,10 +1,8 @@
 #include "expression/vector_math.h"
 
 #include "base/simd.h"
-#include "expression/elementary.h"
 
 #include <cmath>
-#include <functional>
 
 namespace tgm
 {

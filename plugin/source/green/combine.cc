@@ -3,7 +3,6 @@
 #include "base/parallel.h"
 #include "base/simd.h"
 
-#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstring>

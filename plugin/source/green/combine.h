@@ -2,8 +2,6 @@
 
 #include "green/mode_system.h"
 
-#include <vector>
-
 namespace tgm
 {
 // A sum of terms, each a column of a block table times a spectrum. Every stage, step and read of

@@ -1,5 +1,7 @@
 #include "green/mode_stepper.h"
 
+#include "base/invariant.h"
+
 #include <algorithm>
 
 namespace tgm
@@ -35,6 +37,7 @@ ModeStepper::ModeStepper(std::shared_ptr<const ModeSystem> mode_system, Tableau 
     stage(forcing.in_place && system->n_inputs == system->size ? 0 : system->size),
     samples(cache.tableau().nodes.size(), Spectra(system->n_inputs))
 {
+  TGM_INVARIANT(y.size() == system->size, "the state has a spectrum for each component");
   this->options.defer = options.defer && !sampled;
   amplitudes.resize(separable.n_amplitudes() * (this->options.defer ? queue_length : 1));
   if (sampled)
@@ -60,15 +63,15 @@ void ModeStepper::sample(const StepWeights &weights, double end, bool with_error
     return;
   const Tableau &tableau = cache.tableau();
   const std::size_t n = with_error_estimate ? tableau.nodes.size() : tableau.result.samples.size();
-  for (std::size_t j = first_sample_known ? 1 : 0; j < n; ++j)
-  {
-    const bool staged = j > 0 && !tableau.stages.empty();
-    Spectra &state = !staged ? y : stage.empty() ? samples[j] : stage;
-    if (staged)
-      evaluate_row(weights, j - 1, 0, system->size, state.data());
-    const double node = tableau.nodes[j];
-    sampled(node == 1 ? end : time_ + node * weights.step, state, samples[j]);
-  }
+  take_samples(
+    tableau, time_, {weights.step, end}, first_sample_known ? 1 : 0, n, y,
+    [&](std::size_t node) -> const Spectra &
+    {
+      Spectra &state = stage.empty() ? samples[node] : stage;
+      evaluate_row(weights, node - 1, 0, system->size, state.data());
+      return state;
+    },
+    [&](std::size_t node, double t, const Spectra &state) { sampled(t, state, samples[node]); });
   first_sample_known = tableau.nodes[0] == 0;
 }
 
@@ -137,6 +140,7 @@ void ModeStepper::advance(Step step)
 
 void ModeStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
 {
+  TGM_INVARIANT(first + n <= system->size, "what is read is a part of the state");
   take_queued_steps();
   if (has_history)
   {

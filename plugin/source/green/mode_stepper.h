@@ -3,20 +3,11 @@
 #include "base/archive.h"
 #include "green/separable_forcing.h"
 
-#include <functional>
 #include <memory>
 #include <optional>
 
 namespace tgm
 {
-// A step's nominal size, which picks the weights, and the time at which it ends. Keeping the two
-// apart keeps rounding in the time from making every step a new size.
-struct Step
-{
-  double size;
-  double end;
-};
-
 // The s of y' = A y + B s: the sum of all that is given.
 struct Forcing
 {

@@ -3,7 +3,6 @@
 #include "base/array.h"
 
 #include <cstdint>
-#include <vector>
 
 namespace tgm
 {

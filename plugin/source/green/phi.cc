@@ -2,7 +2,6 @@
 
 #include "green/taylor.h"
 
-#include <array>
 #include <cmath>
 
 namespace tgm

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "base/array.h"
 #include "green/small_matrix.h"
 #include "green/squaring.h"
 

@@ -1,8 +1,6 @@
 #include "base/text.h"
 #include "green/tableau.h"
 
-#include <cmath>
-
 #include <array>
 
 namespace tgm

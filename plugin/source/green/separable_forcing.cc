@@ -1,9 +1,9 @@
 #include "green/separable_forcing.h"
 
+#include "base/invariant.h"
 #include "base/parallel.h"
 #include "base/simd.h"
 
-#include <algorithm>
 #include <array>
 
 namespace tgm
@@ -59,6 +59,7 @@ SeparableForcing::SeparableForcing(const ModeSystem &system, std::vector<Separab
 {
   for (SeparableSource &source : separable)
   {
+    TGM_INVARIANT(cache.tableau().stages.empty(), "stages have no weights for separable sources");
     sources.push_back({std::move(source), {}, {}, {}});
     link(sources.back(), cache);
   }

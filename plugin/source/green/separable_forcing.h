@@ -4,8 +4,6 @@
 #include "green/step_weights.h"
 #include "green/time_factor.h"
 
-#include <vector>
-
 namespace tgm
 {
 // Sources g(x) f(t). Modes with equal matrices respond alike to f, so the response is stepped once

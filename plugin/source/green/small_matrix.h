@@ -2,8 +2,6 @@
 
 #include "base/array.h"
 
-#include <vector>
-
 // Dense column-major matrices of one mode. A square matrix has `size` rows, as do the others.
 namespace tgm
 {

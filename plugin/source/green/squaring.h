@@ -6,8 +6,6 @@
 #include <boost/multiprecision/cpp_bin_float.hpp>
 #endif
 
-#include <vector>
-
 namespace tgm
 {
 #if defined(TGM_HAVE_FLOAT128)

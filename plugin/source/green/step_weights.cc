@@ -1,10 +1,8 @@
 #include "green/step_weights.h"
 
+#include "base/invariant.h"
 #include "base/parallel.h"
 #include "green/phi.h"
-
-#include <algorithm>
-#include <limits>
 
 namespace tgm
 {
@@ -215,6 +213,7 @@ WeightCache::WeightCache(const ModeSystem &system, Tableau tableau, std::size_t 
 
 ExactColumns WeightCache::reserve_exact(unsigned input, Complex rate, unsigned n_powers)
 {
+  TGM_INVARIANT(recent.empty(), "no table has been laid out yet");
   for (const ExactColumns &columns : exact)
     if (columns.input == input && columns.rate == rate && columns.n_powers >= n_powers)
       return {input, rate, n_powers, columns.first_column};

@@ -4,7 +4,6 @@
 #include "green/tableau.h"
 
 #include <list>
-#include <vector>
 
 namespace tgm
 {

@@ -1,7 +1,6 @@
 #include "green/tableau.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace tgm
 {

@@ -2,6 +2,8 @@
 
 #include <tgm/detail/export.h>
 
+#include <cmath>
+#include <limits>
 #include <string>
 #include <vector>
 
@@ -36,6 +38,14 @@ Weight operator+(Weight a, const Weight &b);
 Weight operator-(const Weight &a, const Weight &b);
 Weight operator*(long double factor, Weight weight);
 
+// A step's nominal size, which picks the weights, and the time at which it ends. Keeping the two
+// apart keeps rounding in the time from making every step a new size.
+struct Step
+{
+  double size;
+  double end;
+};
+
 // A one-step scheme for y' = A y + B s, which samples s_j at t + nodes[j] h.
 struct Tableau
 {
@@ -58,6 +68,18 @@ struct Tableau
   bool error_is_overstated = false;
 };
 
+// The stage loop of every step, whatever applies the functions of Z. For the nodes from `first` to
+// before `end` it calls sample(node, time, state), where `state` is `y` or what stage(node) gives:
+// the row tableau.stages[node - 1] of the samples so far.
+template <typename State, typename Stage, typename Sample>
+void take_samples(const Tableau &tableau, double start, Step step, std::size_t first,
+                  std::size_t end, const State &y, const Stage &stage, const Sample &sample)
+{
+  for (std::size_t node = first; node < end; ++node)
+    sample(node, tableau.nodes[node] == 1 ? step.end : start + tableau.nodes[node] * step.size,
+           node > 0 && !tableau.stages.empty() ? stage(node) : y);
+}
+
 // Interpolates the source at Gauss nodes; one node is the midpoint rule. The error estimate is the
 // difference to Lobatto's rule, whose end nodes notice a jump anywhere in the step.
 Tableau gauss_rule(unsigned n_nodes, bool with_error_estimate = false);
@@ -76,4 +98,25 @@ Tableau crank_nicolson_scheme();
 
 // The same scheme for a source that does not depend on y: no stages, and each time sampled once.
 Tableau without_stages(const Tableau &tableau);
+
+// A caller's step often jitters in its last bits, and each new size would need new weights. This
+// repeats the last size for as long as the difference, summed up, is within the time's rounding.
+class StepSnapper
+{
+public:
+  double snap(double time, double size)
+  {
+    const double owed = lag + (size - last);
+    const double rounding = 4 * std::numeric_limits<double>::epsilon() * (std::abs(time) + size);
+    if (std::abs(owed) <= rounding && std::abs(owed) < 1e-3 * size)
+      lag = owed;
+    else
+      last = size;
+    return last;
+  }
+
+private:
+  double last = 0;
+  double lag = 0;
+};
 } // namespace tgm

@@ -3,7 +3,6 @@
 #include "base/array.h"
 
 #include <functional>
-#include <vector>
 
 namespace tgm
 {

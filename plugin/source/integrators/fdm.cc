@@ -1,11 +1,5 @@
-#include "equation/sample.h"
-#include "equation/separation.h"
-#include "integrators/modal_forcing.h"
 #include "integrators/modal_integrator.h"
 #include "integrators/stencil.h"
-
-#include <algorithm>
-#include <cmath>
 
 namespace tgm
 {
@@ -19,17 +13,17 @@ struct LaplacianForm
   double gain;
 };
 
-std::optional<LaplacianForm> laplacian_form(const Problem &problem)
+std::optional<LaplacianForm> laplacian_form(const CompiledProblem &problem)
 {
-  const LinearOperator &op = problem.op;
-  if (op.n_fields() != 1 || op.order(0) > 2 || problem.complex || problem.is_nonlinear())
+  const unsigned order = problem.fields[0].order;
+  if (problem.fields.size() != 1 || order > 2 || problem.complex || problem.needs_stages)
     return {};
   double leading = 0;
   double coefficient = 0;
-  for (const LinearOperator::Term &term : op.terms)
+  for (const LinearOperator::Term &term : problem.op.terms)
   {
     const double value = term.derivatives.begin()->second.real();
-    if (term.time_order == op.order(0) && term.derivatives == no_derivative(value))
+    if (term.time_order == order && term.derivatives == no_derivative(value))
       leading = value;
     else if (term.time_order == 0 &&
              term.derivatives == laplacian(problem.grid.dimension(), value) && !term.symbol)
@@ -39,7 +33,7 @@ std::optional<LaplacianForm> laplacian_form(const Problem &problem)
   }
   if (-coefficient / leading < 0)
     return {};
-  return LaplacianForm{op.order(0), -coefficient / leading, 1 / leading};
+  return LaplacianForm{order, -coefficient / leading, 1 / leading};
 }
 
 // Forward Euler, or velocity Verlet with each step's second half kick joined to the next one's
@@ -47,7 +41,8 @@ std::optional<LaplacianForm> laplacian_form(const Problem &problem)
 class StencilIntegrator : public Integrator
 {
 public:
-  StencilIntegrator(const Problem &problem, const RunOptions &run, const LaplacianForm &form)
+  StencilIntegrator(const CompiledProblem &problem, const RunOptions &run,
+                    const LaplacianForm &form)
     : space(problem.grid, false, run.communicator, run.threads),
       halo(space.slab, space.communicator, 1), form(form), time_(problem.start_time),
       next(space.n_values(), 0.)
@@ -57,13 +52,13 @@ public:
       velocity = initial_values(problem.initial[1]);
     GridEvaluator::Options options;
     options.discretisation = Discretisation::stencil;
-    const Separation parts = separate_source(problem, 0);
+    const SourceRow parts = problem.inputs.empty() ? SourceRow() : problem.inputs[0];
     if (parts.products.size() == 1 && is_zero(parts.rest))
     {
       factor = parts.products[0].factor;
       GridEvaluator(space, {parts.products[0].shape}, Outcome::values, options)
         .values(time_, shape);
-      require_finite(space, shape.data(), shape.size(), "Source", parts.products[0].shape);
+      require_finite(space, shape.data(), shape.size(), part::source, parts.products[0].shape);
     }
     else if (!is_zero(problem.source[0]))
     {
@@ -147,7 +142,7 @@ private:
   Array<double> initial_values(const Expr &e) const
   {
     Array<double> values = sample(space, e, time_);
-    require_finite(space, values.data(), values.size(), "Initial values", e);
+    require_finite(space, values.data(), values.size(), part::initial_values, e);
     clear_walls(space.slab, values);
     return values;
   }
@@ -177,28 +172,29 @@ private:
 };
 
 // Forward Euler needs real eigenvalues.
-bool suits_euler(const Problem &problem)
+bool suits_euler(const CompiledProblem &problem)
 {
   const LinearOperator &op = problem.op;
-  return op.n_components() == op.n_fields() && !problem.complex && op.odd_axes() == 0 &&
+  return problem.fields.n_components() == problem.fields.size() && !problem.complex &&
+         op.odd_axes() == 0 &&
          std::all_of(op.terms.begin(), op.terms.end(),
                      [](const LinearOperator::Term &term) { return term.row == term.field; });
 }
 
 // Leapfrog needs accelerations that hold no velocity.
-bool suits_leapfrog(const Problem &problem)
+bool suits_leapfrog(const CompiledProblem &problem)
 {
   const LinearOperator &op = problem.op;
   bool suits = !problem.array_source;
   for (const LinearOperator::Term &term : op.terms)
-    suits = suits && op.order(term.field) == 2 && term.time_order != 1;
+    suits = suits && problem.fields[term.field].order == 2 && term.time_order != 1;
   for (const Expr &row : problem.source)
     visit(row, [&](const Expr &e) { suits = suits && (e->op != Op::field || e->time_order == 0); });
   return suits;
 }
 } // namespace
 
-std::unique_ptr<Integrator> make_fdm(const Problem &problem, const RunOptions &run)
+std::unique_ptr<Integrator> make_fdm(const CompiledProblem &problem, const RunOptions &run)
 {
   if (const std::optional<LaplacianForm> form = laplacian_form(problem))
     return std::make_unique<StencilIntegrator>(problem, run, *form);
@@ -208,7 +204,7 @@ std::unique_ptr<Integrator> make_fdm(const Problem &problem, const RunOptions &r
                        : suits_leapfrog(problem) ? ModalMethod{"leapfrog", leapfrog_scheme()}
                                                  : ModalMethod{"classical RK4", rk4_scheme()};
   method.description += ", second-order stencils applied mode by mode";
-  method.discretisation = Discretisation::stencil;
+  method.options.discretisation = Discretisation::stencil;
   return make_modal_integrator(problem, run, method);
 }
 } // namespace tgm

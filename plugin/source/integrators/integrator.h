@@ -1,19 +1,9 @@
 #pragma once
 
+#include "analysis/compiled_problem.h"
 #include "base/text.h"
-#include "equation/problem.h"
 #include "green/mode_stepper.h"
 #include "spectral/space.h"
-
-#include <tgm/detail/export.h>
-#include <tgm/exceptions.h>
-
-#include <limits>
-#include <map>
-#include <memory>
-#include <optional>
-#include <string>
-#include <vector>
 
 namespace tgm
 {
@@ -110,11 +100,6 @@ enum class Dealiasing
   padding
 };
 
-// By their names in parameter files. These throw InputError.
-TGM_EXPORT SourceRule parse_source_rule(const std::string &name);
-TGM_EXPORT Dealiasing parse_dealiasing(const std::string &name);
-TGM_EXPORT std::string parse_nonlinear_scheme(const std::string &name);
-
 struct TgmOptions
 {
   SourceRule source_rule = SourceRule::automatic;
@@ -127,17 +112,7 @@ struct TgmOptions
   // the two. The first is relative to the largest norm that the solution has reached.
   double tolerance = 0;
   double absolute_tolerance = 0;
+
+  bool is_adaptive() const { return tolerance > 0 || absolute_tolerance > 0; }
 };
-
-// These do all set-up, and throw InputError for a problem that the method cannot take, or whose
-// initial values are not finite.
-TGM_EXPORT std::unique_ptr<Integrator> make_tgm(const Problem &problem, const RunOptions &run,
-                                                const TgmOptions &options);
-TGM_EXPORT std::unique_ptr<Integrator> make_fdm(const Problem &problem, const RunOptions &run);
-TGM_EXPORT std::unique_ptr<Integrator> make_rk4(const Problem &problem, const RunOptions &run);
-TGM_EXPORT std::unique_ptr<Integrator> make_crank_nicolson(const Problem &problem,
-                                                           const RunOptions &run);
-
-// Roughly the peak bytes of an integrator that is read, without allocating them.
-TGM_EXPORT double estimate_memory(const Problem &problem, const TgmOptions &options);
 } // namespace tgm

@@ -1,55 +1,26 @@
-#include "integrators/modal_forcing.h"
-
-#include "base/text.h"
-#include "equation/exponential_form.h"
-#include "equation/separation.h"
-#include "integrators/array_forcing.h"
-
-#include <tgm/exceptions.h>
-
-#include <algorithm>
+#include "integrators/modal_integrator.h"
 
 namespace tgm
 {
 namespace
 {
-Spectrum spectrum_of(const Expr &e, const std::string &role, const Space &space, double time,
+Spectrum spectrum_of(const Expr &e, Part part, const Field &field, const Space &space, double time,
                      Discretisation discretisation)
 {
-  GridEvaluator::Options options;
-  options.discretisation = discretisation;
   Spectra result(1);
   if (!is_zero(e))
-    GridEvaluator(space, {e}, Outcome::spectra, options).spectra(time, {}, result);
-  require_finite(space, as_doubles(result[0].data()), 2 * result[0].size(), role, e);
+    GridEvaluator(space, {e}, Outcome::spectra, {1, discretisation, false, {}, {field.odd_walls}})
+      .spectra(time, {}, result);
+  require_finite(space, as_doubles(result[0].data()), 2 * result[0].size(), part, e);
   return std::move(result[0]);
 }
 
-TimeFactor time_factor(const Product &product, const TimeSpan &span, bool allow_exact,
-                       ModalForcing &notes)
+TimeFactor time_factor(const SourceProduct &product, double origin, bool allow_exact)
 {
-  TimeFactor factor;
-  factor.origin = span.start;
-  Expr exact = constant(0);
-  Expr sampled = constant(0);
-  for (const Expr &term : summands(product.factor))
-    if (const auto form = allow_exact ? exponential_form(term, span) : std::nullopt)
-    {
-      factor.exact.insert(factor.exact.end(), form->begin(), form->end());
-      exact = exact + term;
-    }
-    else
-      sampled = sampled + term;
-  const bool whole = product.written && (is_zero(exact) || is_zero(sampled));
-  const auto text = [&](const Expr &part)
-  { return to_text(whole ? product.written : product.shape * part); };
-  if (!is_zero(exact))
-    notes.exact_terms.push_back(text(exact));
-  if (!is_zero(sampled))
-  {
-    notes.sampled_terms.push_back(text(sampled));
+  TimeFactor factor{
+    allow_exact ? product.exponentials : std::vector<ExponentialTerm>(), origin, {}};
+  if (const Expr sampled = allow_exact ? product.sampled : product.factor; !is_zero(sampled))
     factor.sampled = [sampled](double time) { return evaluate(sampled, {}, time); };
-  }
   return factor;
 }
 
@@ -87,79 +58,90 @@ Sampler sampler_of(const std::vector<Expr> &rows, const Space &space,
 }
 
 // Terms without a field stay on the grid, and so mean what they would without padding.
-Sampler padded_sampler_of(const std::vector<Expr> &rows, const Space &space,
+Sampler padded_sampler_of(const std::vector<SourceRow> &rows, const Space &space,
                           GridEvaluator::Options options)
 {
   std::vector<Expr> with_fields(rows.size(), constant(0));
   std::vector<Expr> without = with_fields;
   for (std::size_t row = 0; row < rows.size(); ++row)
-    for (const Expr &term : summands(rows[row]))
+    for (const auto &[term, kind] : rows[row].terms_of_rest)
     {
-      Expr &part = ((term->uses & uses_fields) != 0 ? with_fields : without)[row];
+      Expr &part = (kind != TermKind::known ? with_fields : without)[row];
       part = part + term;
     }
   const Sampler padded = sampler_of(with_fields, space, options);
   options.pad = false;
   return sum(padded, sampler_of(without, space, options));
 }
+
+// Takes the problem's ArraySource from the spectra of a state to those of the source.
+Sampler array_sampler_of(const Problem &problem, const Space &space,
+                         const GridEvaluator::Options &options)
+{
+  using Arrays = std::vector<Array<double>>;
+  return [&space, fields = problem.fields, function = problem.array_source,
+          transform = std::make_shared<Transform>(space, 2 * options.n_calls),
+          filter = Multiplier(space, no_derivative(), Discretisation::spectral, options.truncate),
+          values = Arrays(problem.fields.n_components(), Array<double>(space.n_values())),
+          rows = Arrays(problem.fields.size()),
+          work = Spectrum()](double time, const Spectra &state, Spectra &source) mutable
+  {
+    for (unsigned c = 0; c < state.size(); ++c)
+    {
+      filter.apply(state[c], work);
+      transform->backward(work, values[c].data(), fields.of_component(c).odd_walls, work);
+    }
+    for (Array<double> &row : rows)
+      row.assign(space.n_values(), 0.);
+    function(time, values, rows);
+    for (std::size_t row = 0; row < source.size(); ++row)
+    {
+      transform->forward(rows[row].data(), source[row], fields[row].odd_walls);
+      if (!filter.is_identity())
+        filter.apply(source[row], source[row]);
+    }
+  };
+}
 } // namespace
 
-void require_finite(const Space &space, const double *values, std::size_t n,
-                    const std::string &role, const Expr &e)
+void require_finite(const Space &space, const double *values, std::size_t n, Part part,
+                    const Expr &e)
 {
   if (space.communicator.any(!all_finite(values, n)))
-    throw InputError(role + ": " + quote(to_text(e)) + " is not finite at some grid point.");
+    throw ProblemError(part, quote(to_text(e)) + " is not finite at some grid point.");
 }
 
-std::vector<unsigned> forced_rows(const Problem &problem)
+Forcing make_forcing(const CompiledProblem &problem, const Space &space, bool allow_exact,
+                     GridEvaluator::Options options)
 {
-  std::vector<unsigned> rows;
-  for (unsigned row = 0; row < problem.source.size(); ++row)
-    if (problem.array_source || !is_zero(problem.source[row]))
-      rows.push_back(row);
-  return rows;
-}
-
-ModalForcing make_forcing(const Problem &problem, const Space &space, bool allow_exact,
-                          const GridEvaluator::Options &options)
-{
-  const TimeSpan span = problem.span();
-  ModalForcing result;
+  Forcing forcing;
   std::vector<Expr> rests;
-  for (const unsigned row : forced_rows(problem))
+  options.fields = problem.fields;
+  for (const SourceRow &input : problem.inputs)
   {
-    const Separation parts = separate_source(problem, row);
-    for (const Product &product : parts.products)
-      result.forcing.separable.push_back(
-        {static_cast<unsigned>(rests.size()),
-         spectrum_of(product.shape, "Source", space, span.start, options.discretisation),
-         time_factor(product, span, allow_exact, result)});
-    rests.push_back(parts.rest);
-    if (!is_zero(parts.rest))
-      result.sampled_terms.push_back(to_text(parts.rest, problem.op.fields));
+    const Field &field = problem.fields[input.row];
+    for (const SourceProduct &product : input.products)
+      forcing.separable.push_back({static_cast<unsigned>(rests.size()),
+                                   spectrum_of(product.shape, part::source, field, space,
+                                               problem.start_time, options.discretisation),
+                                   time_factor(product, problem.start_time, allow_exact)});
+    rests.push_back(input.rest);
+    options.parities.push_back(field.odd_walls);
   }
-  result.forcing.sampled =
-    (options.pad ? padded_sampler_of(rests, space, options) : sampler_of(rests, space, options));
-  result.forcing.in_place = !options.pad && !problem.array_source;
+  forcing.sampled = options.pad ? padded_sampler_of(problem.inputs, space, options)
+                                : sampler_of(rests, space, options);
+  forcing.in_place = !options.pad && !problem.array_source;
   if (problem.array_source)
-  {
-    if (options.pad)
-      throw InputError("Padding needs the degree of the source, which a callback does not tell.");
-    result.sampled_terms.emplace_back("the callback");
-    result.forcing.sampled = sum(
-      result.forcing.sampled,
-      [forcing = std::make_shared<ArrayForcing>(problem, space, options.n_calls, options.truncate)](
-        double time, const Spectra &state, Spectra &source) { (*forcing)(time, state, source); });
-  }
-  return result;
+    forcing.sampled = sum(forcing.sampled, array_sampler_of(problem, space, options));
+  return forcing;
 }
 
-Spectra initial_spectra(const Problem &problem, const Space &space)
+Spectra initial_spectra(const CompiledProblem &problem, const Space &space)
 {
   Spectra state(problem.initial.size());
-  for (std::size_t c = 0; c < state.size(); ++c)
-    state[c] = spectrum_of(problem.initial[c], "Initial values", space, problem.start_time,
-                           Discretisation::spectral);
+  for (unsigned c = 0; c < state.size(); ++c)
+    state[c] = spectrum_of(problem.initial[c], part::initial_values, problem.fields.of_component(c),
+                           space, problem.start_time, Discretisation::spectral);
   return state;
 }
 } // namespace tgm

@@ -1,12 +1,9 @@
 #include "integrators/modal_integrator.h"
 
-#include "integrators/modal_forcing.h"
-#include "integrators/resolution.h"
+#include "checks/checks.h"
+#include "evaluation/symbol.h"
 #include "integrators/spectral_integrator.h"
-#include "integrators/stability.h"
 #include "integrators/step_control.h"
-
-#include <cmath>
 
 namespace tgm
 {
@@ -15,27 +12,29 @@ namespace
 class ModalIntegrator : public SpectralIntegrator
 {
 public:
-  ModalIntegrator(const Problem &problem, const RunOptions &run, const ModalMethod &method)
-    : SpectralIntegrator(problem, run), notes{method.description}, rows(forced_rows(problem)),
-      nonlinear(problem.is_nonlinear()),
-      kept_modes(method.dealiasing == Dealiasing::two_thirds ? 2. / 3 : 1)
+  ModalIntegrator(const CompiledProblem &problem, const RunOptions &run, const ModalMethod &method)
+    : SpectralIntegrator(problem, run), notes{method.description}, nonlinear(problem.needs_stages),
+      kept_modes(method.options.dealiasing == Dealiasing::two_thirds ? 2. / 3 : 1)
   {
-    const auto system = mode_system(problem, method.discretisation);
-    Tableau tableau = problem.is_nonlinear() || method.tableau.stages.empty()
+    for (const SourceRow &input : problem.inputs)
+      rows.push_back(input.row);
+    const auto system =
+      std::make_shared<ModeSystem>(make_mode_system(problem, space, method.options.discretisation));
+    Tableau tableau = problem.needs_stages || method.tableau.stages.empty()
                         ? method.tableau
                         : without_stages(method.tableau);
     growth = space.communicator.max(fastest_growth(*system));
     limit = space.communicator.min(largest_stable_step(*system, tableau));
 
     const double n_steps = std::ceil((problem.end_time - problem.start_time) / run.time_step);
-    ModalForcing source =
-      make_forcing(problem, space, method.allow_exact,
-                   {n_steps * static_cast<double>(tableau.nodes.size()), method.discretisation,
-                    method.dealiasing == Dealiasing::two_thirds, field_components,
-                    method.dealiasing == Dealiasing::padding});
-    describe(source, method);
+    GridEvaluator::Options sampling{n_steps * static_cast<double>(tableau.nodes.size()),
+                                    method.options.discretisation,
+                                    method.options.dealiasing == Dealiasing::two_thirds};
+    sampling.pad = method.options.dealiasing == Dealiasing::padding;
+    Forcing forcing = make_forcing(problem, space, method.allow_exact, sampling);
+    const bool samples = describe(problem, method);
     // Growing modes are followed in strides, so that an overflow is caught near its time.
-    if (tableau.basis == Basis::phi && source.sampled_terms.empty())
+    if (tableau.basis == Basis::phi && !samples)
       exact_step = growth > 0 ? 10 / growth : HUGE_VAL;
 
     const bool adaptive = tableau.error_order > 0 && exact_step == 0;
@@ -45,12 +44,13 @@ public:
     options.threads = run.threads;
     options.defer =
       !adaptive && growth == 0 && (system->size <= 2 || system->n_blocks() * 2 < system->n_modes());
-    stepper.emplace(system, std::move(tableau), std::move(source.forcing),
-                    initial_spectra(problem, space), problem.start_time, options);
+    stepper.emplace(system, std::move(tableau), std::move(forcing), initial_spectra(problem, space),
+                    problem.start_time, options);
     if (adaptive)
     {
-      control.emplace(*stepper, *system, space, problem.op,
-                      StepControl::Tolerances{method.tolerance, method.absolute_tolerance,
+      control.emplace(*stepper, *system, space, fields,
+                      StepControl::Tolerances{method.options.tolerance,
+                                              method.options.absolute_tolerance,
                                               problem.end_time - problem.start_time});
       notes.emplace_back("each step is divided as the tolerance demands");
     }
@@ -95,18 +95,8 @@ public:
 
   std::optional<unsigned> unresolved_field() override
   {
-    std::vector<EnergySplit> energies;
-    double total = 0;
-    for (std::size_t f = 0; nonlinear && f < field_components.size(); ++f)
-    {
-      energies.push_back(split_energy(space, stepper->state()[field_components[f]], kept_modes));
-      total += energies.back().mean + energies.back().waves;
-    }
-    // The second bound passes over a field whose waves are only rounding errors.
-    for (unsigned f = 0; f < energies.size(); ++f)
-      if (energies[f].highest > std::max(1e-5 * energies[f].waves, 1e-24 * total))
-        return f;
-    return {};
+    return nonlinear ? find_unresolved_field(space, fields, stepper->state(), kept_modes)
+                     : std::nullopt;
   }
 
   void exchange(Archive &archive) override { stepper->exchange(archive); }
@@ -139,13 +129,15 @@ private:
       control->restart();
   }
 
-  void describe(const ModalForcing &source, const ModalMethod &method)
+  // Returns whether any term is sampled.
+  bool describe(const CompiledProblem &problem, const ModalMethod &method)
   {
-    if (method.require_exact && !source.sampled_terms.empty())
-      throw InputError("Source rule: the exact rule cannot integrate " +
-                       quote(source.sampled_terms[0]) +
-                       ", which is no well-conditioned sum of terms g(x)*t^m*exp(a*t). "
-                       "Use the rule 'automatic'.");
+    std::vector<std::string> exact;
+    for (const SourceRow &input : problem.inputs)
+      for (const SourceProduct &product : input.products)
+        if (method.allow_exact && !is_zero(product.exact))
+          exact.push_back(product.text(product.exact));
+    const std::vector<std::string> sampled = problem.sampled_terms(method.allow_exact);
     std::vector<std::string> rules;
     const auto note = [&](const std::string &name, const std::vector<std::string> &terms)
     {
@@ -155,9 +147,10 @@ private:
       for (const std::string &term : terms)
         notes.push_back(name + " for " + quote(term));
     };
-    note("exact", source.exact_terms);
-    note(method.rule, source.sampled_terms);
+    note("exact", exact);
+    note(method.rule, sampled);
     rule = rules.empty() ? "none" : join(rules, "+");
+    return !sampled.empty();
   }
 
   // Rounding gives a real field's spectrum a part that belongs to no real field. The source cannot
@@ -165,10 +158,11 @@ private:
   void make_real()
   {
     grid_values.resize(space.n_values());
-    for (Spectrum &component : stepper->state())
+    for (unsigned c = 0; c < fields.n_components(); ++c)
     {
-      transform.backward(component, grid_values.data(), space.field_parity, component);
-      transform.forward(grid_values.data(), component, space.field_parity);
+      Spectrum &modes = stepper->state()[c];
+      transform.backward(modes, grid_values.data(), fields.of_component(c).odd_walls, modes);
+      transform.forward(grid_values.data(), modes, fields.of_component(c).odd_walls);
     }
     unseen_growth = 0;
   }
@@ -188,8 +182,8 @@ private:
 };
 } // namespace
 
-std::unique_ptr<Integrator> make_modal_integrator(const Problem &problem, const RunOptions &run,
-                                                  const ModalMethod &method)
+std::unique_ptr<Integrator> make_modal_integrator(const CompiledProblem &problem,
+                                                  const RunOptions &run, const ModalMethod &method)
 {
   return std::make_unique<ModalIntegrator>(problem, run, method);
 }

@@ -1,9 +1,22 @@
 #pragma once
 
-#include "integrators/integrator.h"
+#include "evaluation/grid_evaluator.h"
+#include "integrators/methods.h"
 
 namespace tgm
 {
+// A problem's source in the form that the stepping engine takes. Without `allow_exact`, all of it
+// is sampled. The space must outlive the result.
+Forcing make_forcing(const CompiledProblem &problem, const Space &space, bool allow_exact,
+                     GridEvaluator::Options options);
+
+// Each component's spectrum at the start time; empty for zero.
+Spectra initial_spectra(const CompiledProblem &problem, const Space &space);
+
+// Throws ProblemError, naming the expression, unless all its values are finite.
+void require_finite(const Space &space, const double *values, std::size_t n, Part part,
+                    const Expr &e);
+
 // A time-stepping method that works on the Fourier modes.
 struct ModalMethod
 {
@@ -12,16 +25,12 @@ struct ModalMethod
   // What Integrator::source_rule() calls the tableau's way of sampling the source.
   std::string rule = "none";
   bool allow_exact = false;
-  bool require_exact = false;
-  Dealiasing dealiasing = Dealiasing::none;
-  Discretisation discretisation = Discretisation::spectral;
-  // For a tableau with an error estimate.
-  double tolerance = 0;
-  double absolute_tolerance = 0;
+  // Of these, the dealiasing, the discretisation and the tolerances count.
+  TgmOptions options = {};
 };
 
-ModalMethod tgm_method(const Problem &problem, const TgmOptions &options);
+ModalMethod tgm_method(const CompiledProblem &problem, const TgmOptions &options);
 
-std::unique_ptr<Integrator> make_modal_integrator(const Problem &problem, const RunOptions &run,
-                                                  const ModalMethod &method);
+std::unique_ptr<Integrator> make_modal_integrator(const CompiledProblem &problem,
+                                                  const RunOptions &run, const ModalMethod &method);
 } // namespace tgm

@@ -1,6 +1,6 @@
-#include "integrators/plugin_integrator.h"
 
-#include "integrators/modal_forcing.h"
+#include "evaluation/symbol.h"
+#include "integrators/modal_integrator.h"
 #include "integrators/spectral_integrator.h"
 
 namespace tgm
@@ -20,15 +20,14 @@ Tableau rate_tableau()
 class PluginIntegrator : public SpectralIntegrator
 {
 public:
-  PluginIntegrator(const Problem &problem, const RunOptions &run, std::string name,
+  PluginIntegrator(const CompiledProblem &problem, const RunOptions &run, std::string name,
                    plugin::Integrator scheme)
     : SpectralIntegrator(problem, run), name(std::move(name)), scheme(std::move(scheme)),
       time_(problem.start_time),
       engine(
-        mode_system(problem, Discretisation::spectral), rate_tableau(),
-        make_forcing(problem, space, false, {2, Discretisation::spectral, false, field_components})
-          .forcing,
-        initial_spectra(problem, space), time_, {})
+        std::make_shared<ModeSystem>(make_mode_system(problem, space, Discretisation::spectral)),
+        rate_tableau(), make_forcing(problem, space, false, {2}), initial_spectra(problem, space),
+        time_, {})
   {
     flatten(y);
   }
@@ -105,8 +104,8 @@ private:
 };
 } // namespace
 
-std::unique_ptr<Integrator> make_plugin_integrator(const Problem &problem, const RunOptions &run,
-                                                   const std::string &name,
+std::unique_ptr<Integrator> make_plugin_integrator(const CompiledProblem &problem,
+                                                   const RunOptions &run, const std::string &name,
                                                    const plugin::Integrator &scheme)
 {
   return std::make_unique<PluginIntegrator>(problem, run, name, scheme);

@@ -15,19 +15,16 @@ public:
   void restart(double time, const std::function<void(unsigned, Array<double> &)> &values) final;
 
 protected:
-  SpectralIntegrator(const Problem &problem, const RunOptions &run);
-
-  std::shared_ptr<const ModeSystem> mode_system(const Problem &problem, Discretisation kind) const;
+  SpectralIntegrator(const CompiledProblem &problem, const RunOptions &run);
 
   virtual void read_modes(double time, unsigned component, Spectrum &modes) = 0;
   virtual void restart_from(double time, Spectra state) = 0;
 
   Space space;
   Transform transform;
-  std::vector<unsigned> field_components;
+  Fields fields;
 
 private:
-  LinearOperator op;
   Spectrum work;
 };
 } // namespace tgm

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/halo.h"
+#include "base/slab.h"
 
 namespace tgm
 {

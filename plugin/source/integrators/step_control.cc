@@ -1,8 +1,8 @@
 #include "integrators/step_control.h"
 
+#include "base/invariant.h"
+
 #include <algorithm>
-#include <cmath>
-#include <limits>
 
 namespace tgm
 {
@@ -14,16 +14,15 @@ constexpr unsigned most_forced_steps = 1000;
 } // namespace
 
 StepControl::StepControl(ModeStepper &stepper, const ModeSystem &system, const Space &space,
-                         const LinearOperator &op, const Tolerances &tolerances)
-  : stepper(stepper), system(system), space(space), tolerances(tolerances), fields(op.fields),
-    field_components(op.field_components()),
+                         const Fields &fields, const Tolerances &tolerances)
+  : stepper(stepper), system(system), space(space), tolerances(tolerances), fields(fields),
     influence(system.size, std::vector<double>(system.n_blocks()))
 {
   // An error in the n-th time derivative acts for the mode's own time scale, to the power n.
-  for (unsigned f = 0; f < op.n_fields(); ++f)
+  for (const Field &field : fields)
   {
-    const unsigned first = op.component(f);
-    const unsigned order = op.order(f);
+    const unsigned first = field.component;
+    const unsigned order = field.order;
     for (std::size_t block = 0; block < system.n_blocks(); ++block)
     {
       double rate = 1 / tolerances.duration;
@@ -63,8 +62,8 @@ void StepControl::list_numbers(NamedNumbers &numbers)
 double StepControl::field_norm(const Spectra &state) const
 {
   double sum = 0;
-  for (const unsigned component : field_components)
-    sum += space.mean_square(state[component]);
+  for (const Field &field : fields)
+    sum += space.mean_square(state[field.component]);
   return std::sqrt(sum);
 }
 
@@ -119,6 +118,7 @@ Step StepControl::prepare(Step step)
 
 void StepControl::take_prepared()
 {
+  TGM_INVARIANT(prepared && done + fraction <= 1, "a part of the step has been prepared");
   stepper.accept(prepared->part, next);
   done = std::fmod(done + fraction, 1);
   largest_norm = prepared->norm;
@@ -135,11 +135,11 @@ void StepControl::give_up()
 {
   std::vector<double> norms;
   norms.reserve(fields.size());
-  for (const unsigned component : field_components)
-    norms.push_back(space.mean_square(stepper.state()[component]));
+  for (const Field &field : fields)
+    norms.push_back(space.mean_square(stepper.state()[field.component]));
   throw BlowUp("At t = " + rounded_text(stepper.time(), 10) +
                " no step meets the tolerance: the field " +
-               quote(fields[std::max_element(norms.begin(), norms.end()) - norms.begin()]) +
+               quote(fields[std::max_element(norms.begin(), norms.end()) - norms.begin()].name) +
                " is not finite beyond it, or the source is singular.");
 }
 } // namespace tgm

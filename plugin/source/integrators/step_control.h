@@ -2,8 +2,6 @@
 
 #include "integrators/integrator.h"
 
-#include <optional>
-
 namespace tgm
 {
 // Crosses a step in as many parts as a tolerance demands. The parts are the step halved again and
@@ -20,7 +18,7 @@ public:
 
   // The stepper's tableau has an error estimate. It and the space must outlive this.
   StepControl(ModeStepper &stepper, const ModeSystem &system, const Space &space,
-              const LinearOperator &op, const Tolerances &tolerances);
+              const Fields &fields, const Tolerances &tolerances);
 
   // Starts afresh from the stepper's state.
   void restart();
@@ -48,8 +46,7 @@ private:
   const ModeSystem &system;
   const Space &space;
   Tolerances tolerances;
-  std::vector<std::string> fields;
-  std::vector<unsigned> field_components;
+  Fields fields;
   // For each component and block, the square of how much an error in it moves the field.
   std::vector<std::vector<double>> influence;
 

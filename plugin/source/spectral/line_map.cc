@@ -1,7 +1,5 @@
 #include "spectral/line_map.h"
 
-#include <cstdlib>
-
 namespace tgm
 {
 namespace

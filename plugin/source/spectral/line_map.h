@@ -3,9 +3,6 @@
 #include "spectral/plan.h"
 #include "spectral/space.h"
 
-#include <cstdint>
-#include <vector>
-
 namespace tgm
 {
 // Rearranges a line: entry j of the result is factor * line[source].

@@ -3,8 +3,6 @@
 #include "base/parallel.h"
 #include "base/simd.h"
 
-#include <algorithm>
-
 namespace tgm
 {
 namespace

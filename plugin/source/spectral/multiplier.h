@@ -2,8 +2,6 @@
 
 #include "spectral/space.h"
 
-#include <vector>
-
 namespace tgm
 {
 // Applies space derivatives to spectra, from tables per axis.

@@ -55,7 +55,6 @@ Space::Space(const Grid &grid, bool complex, const Communicator &ranks, unsigned
   {
     modes[a] = ModeAxis(grid.axis(a), a == 0 && !complex);
     walls |= modes[a].wall ? 1U << a : 0;
-    field_parity |= grid.axis(a).boundary == Boundary::dirichlet ? 1U << a : 0;
   }
   if (communicator.size() > 1)
   {
@@ -84,7 +83,7 @@ double Space::mean_square(const Spectrum &spectrum) const
   return mean_square(spectrum, [](std::size_t /*mode*/) { return 1.; });
 }
 
-Complex Space::value_at(const Spectrum &spectrum, const Point &point) const
+Complex Space::value_at(const Spectrum &spectrum, const Point &point, Parity parity) const
 {
   std::array<std::vector<Complex>, 3> basis;
   for (unsigned a = 0; a < 3; ++a)
@@ -93,7 +92,7 @@ Complex Space::value_at(const Spectrum &spectrum, const Point &point) const
       const auto phase =
         static_cast<double>(modes[a].wavenumber(index) * (point[a] - grid().axis(a).lower));
       Complex wave = std::polar(modes[a].multiplicity(index), phase);
-      if ((field_parity >> a & 1U) != 0)
+      if ((parity >> a & 1U) != 0)
         wave.real(0);
       else if (modes[a].wall || modes[a].is_nyquist(index))
         wave.imag(0);

@@ -3,10 +3,6 @@
 #include "base/derivatives.h"
 #include "base/slab.h"
 
-#include <tgm/detail/export.h>
-
-#include <vector>
-
 namespace tgm
 {
 // How derivatives are taken: exactly in each mode, or by second-order central differences.
@@ -65,7 +61,7 @@ public:
   double mean_square(const Spectrum &spectrum) const;
 
   // The trigonometric interpolant of a field, anywhere in the box.
-  Complex value_at(const Spectrum &spectrum, const Point &point) const;
+  Complex value_at(const Spectrum &spectrum, const Point &point, Parity parity) const;
 
   Communicator communicator;
   Slab slab;
@@ -74,7 +70,6 @@ public:
   std::array<ModeAxis, 3> modes;
   std::array<unsigned, 3> order = {0, 1, 2}; // from fastest to slowest
   Parity walls = 0;                          // the axes with walls
-  Parity field_parity = 0;                   // those with Dirichlet walls
 };
 
 template <typename Weight>

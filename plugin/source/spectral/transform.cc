@@ -1,7 +1,5 @@
 #include "spectral/transform.h"
 
-#include <algorithm>
-
 namespace tgm
 {
 namespace

@@ -6,10 +6,6 @@
 #include "spectral/split_columns.h"
 #include "spectral/transposition.h"
 
-#include <tgm/detail/export.h>
-
-#include <optional>
-
 namespace tgm
 {
 // Between values at the points that this rank owns and the Fourier coefficients of a Space.

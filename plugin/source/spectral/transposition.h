@@ -1,6 +1,5 @@
 #pragma once
 
-#include "base/array.h"
 #include "base/slab.h"
 
 namespace tgm

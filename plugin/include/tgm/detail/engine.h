@@ -19,9 +19,9 @@ namespace tgm::detail
 // A position in the whole of a distributed vector.
 using Index = std::uint64_t;
 // The entries of a vector that this rank owns.
-using Values = std::vector<double>;
+using Entries = std::vector<double>;
 // The solution, and its time derivatives below the highest.
-using State = std::vector<Values>;
+using State = std::vector<Entries>;
 
 struct Element
 {
@@ -60,7 +60,7 @@ struct Layout
 {
   Index size = 0;
   std::vector<Index> owned; // ascending
-  Values values;
+  Entries values;
   // To the other ranks that own a part. A serial vector has none.
   std::shared_ptr<const Transport> transport;
 };
@@ -72,14 +72,14 @@ struct Description
   Layout layout;
 };
 
-using RightHandSide = std::function<void(double t, const Values &y, Values &result)>;
-using LinearMap = std::function<void(const Values &y, Values &result)>;
+using RightHandSide = std::function<void(double t, const Entries &y, Entries &result)>;
+using LinearMap = std::function<void(const Entries &y, Entries &result)>;
 
 // The sum of matrices[n] y^(n) is load(t). All but the last matrix may be empty.
-struct MatrixEquation
+struct GivenMatrices
 {
   std::vector<LinearMap> matrices;
-  std::function<void(double t, Values &result)> load;
+  std::function<void(double t, Entries &result)> load;
   LinearMap solve_leading;
 };
 
@@ -87,23 +87,14 @@ struct MatrixEquation
 struct Callbacks
 {
   RightHandSide f;
-  std::function<void(double t, const State &y, Values &result)> nonlinear_term;
+  std::function<void(double t, const State &y, Entries &result)> nonlinear_term;
   std::function<std::vector<Constraint>(double t)> constraints_at;
 };
 
 struct DeclaredTerm
 {
-  Values shape;
+  Entries shape;
   std::function<double(double)> factor;
-};
-
-struct Report
-{
-  Path path = Path::automatic;
-  std::string reason;
-  double residual = 0;
-  std::size_t n_evaluations = 0;
-  std::size_t n_substeps = 0;
 };
 
 // The choices of StepperOptions::nonlinear_scheme, with bars between them.
@@ -117,12 +108,12 @@ public:
 
   virtual void declare_source(std::vector<DeclaredTerm> terms) = 0;
   virtual void step(const Callbacks &callbacks, double t, double dt, State &y) = 0;
-  virtual Report report() const = 0;
+  virtual StepperStatus report() const = 0;
 };
 
 TGM_EXPORT std::unique_ptr<Engine> make_rate_engine(Description description,
                                                     const StepperOptions &options,
                                                     const RightHandSide &f, double time);
 TGM_EXPORT std::unique_ptr<Engine>
-make_matrix_engine(Description description, const StepperOptions &options, MatrixEquation equation);
+make_matrix_engine(Description description, const StepperOptions &options, GivenMatrices equation);
 } // namespace tgm::detail

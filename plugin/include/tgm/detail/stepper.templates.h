@@ -27,7 +27,8 @@ detail::Description Stepper<VectorType>::take_description(const VectorType &layo
 template <typename VectorType>
 void Stepper<VectorType>::start(const Function &f, const VectorType &layout, double time)
 {
-  engine = detail::make_rate_engine(take_description(layout), data, on_arrays(f), time);
+  detail::Description taken = take_description(layout);
+  engine = detail::make_rate_engine(std::move(taken), data, on_arrays(f), time);
   update_status();
 }
 
@@ -36,19 +37,8 @@ detail::RightHandSide Stepper<VectorType>::on_arrays(const Function &f)
 {
   if (!f)
     throw InputError("tgm::Stepper was given an empty f.");
-  return [this, &f](double t, const detail::Values &y, detail::Values &result)
-  { detail::to_values(f(t, (*argument)(y)), result); };
-}
-
-template <typename VectorType>
-void Stepper<VectorType>::update_status()
-{
-  detail::Report report = engine->report();
-  status.path = report.path;
-  status.reason = std::move(report.reason);
-  status.residual = report.residual;
-  status.n_evaluations = report.n_evaluations;
-  status.n_substeps = report.n_substeps;
+  return [&f, argument = argument](double t, const detail::Entries &y, detail::Entries &result)
+  { detail::to_entries(f(t, (*argument)(y)), result); };
 }
 
 template <typename VectorType>
@@ -83,23 +73,23 @@ void Stepper<VectorType>::reinit_matrices(
   const std::function<VectorType(double)> &load,
   const std::function<VectorType(const VectorType &)> &solve_leading)
 {
-  using detail::Values;
+  using detail::Entries;
   reset(dof_handler, constraints);
   detail::Description taken = take_description(layout);
   const auto product = std::make_shared<VectorType>(layout);
-  detail::MatrixEquation equation;
+  detail::GivenMatrices equation;
   for (const MatrixPointer &matrix : matrices)
     if (detail::LinearMap &map = equation.matrices.emplace_back(); matrix.vmult)
-      map = [matrix, product, vector = argument](const Values &y, Values &result)
+      map = [matrix, product, vector = argument](const Entries &y, Entries &result)
       {
         matrix.vmult(*product, (*vector)(y));
-        detail::to_values(*product, result);
+        detail::to_entries(*product, result);
       };
   if (load)
-    equation.load = [load](double t, Values &result) { detail::to_values(load(t), result); };
+    equation.load = [load](double t, Entries &result) { detail::to_entries(load(t), result); };
   if (solve_leading)
-    equation.solve_leading = [solve_leading, vector = argument](const Values &b, Values &result)
-    { detail::to_values(solve_leading((*vector)(b)), result); };
+    equation.solve_leading = [solve_leading, vector = argument](const Entries &b, Entries &result)
+    { detail::to_entries(solve_leading((*vector)(b)), result); };
   engine = detail::make_matrix_engine(std::move(taken), data, std::move(equation));
   update_status();
 }
@@ -112,7 +102,7 @@ void Stepper<VectorType>::declare_source(const std::vector<SourceTerm> &terms)
   declared.emplace(terms.size());
   for (std::size_t k = 0; k < terms.size(); ++k)
   {
-    detail::to_values(terms[k].shape, (*declared)[k].shape);
+    detail::to_entries(terms[k].shape, (*declared)[k].shape);
     (*declared)[k].factor = terms[k].factor;
   }
 }
@@ -149,20 +139,20 @@ double Stepper<VectorType>::step(detail::RightHandSide f, double t, double delta
   callbacks.nonlinear_term = nullptr;
   std::vector<VectorType> stage(y, y + (nonlinear_term ? n : 0));
   if (nonlinear_term)
-    callbacks.nonlinear_term = [&](double time, const detail::State &values, detail::Values &result)
+    callbacks.nonlinear_term =
+      [&](double time, const detail::State &values, detail::Entries &result)
     {
       for (std::size_t k = 0; k < n; ++k)
-        detail::from_values(values[k], stage[k], detail::has_ghost_values(y[k]));
-      detail::to_values(nonlinear_term(time, stage), result);
+        detail::from_entries(values[k], stage[k], detail::has_ghost_values(y[k]));
+      detail::to_entries(nonlinear_term(time, stage), result);
     };
 
   state.resize(n);
   for (std::size_t k = 0; k < n; ++k)
-    detail::to_values(y[k], state[k]);
+    detail::to_entries(y[k], state[k]);
   engine->step(callbacks, t, delta_t, state);
   for (std::size_t k = 0; k < n; ++k)
-    detail::from_values(state[k], y[k], detail::has_ghost_values(y[k]));
-  status.delta_t_guess = delta_t;
+    detail::from_entries(state[k], y[k], detail::has_ghost_values(y[k]));
   update_status();
   return t + delta_t;
 }

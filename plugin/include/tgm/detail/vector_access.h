@@ -57,7 +57,7 @@ std::vector<dealii::types::global_dof_index> owned_indices(const VectorType &vec
 }
 
 template <typename VectorType>
-void to_values(const VectorType &vector, Values &values)
+void to_entries(const VectorType &vector, Entries &values)
 {
   values.clear();
   for_each_block(vector,
@@ -90,7 +90,7 @@ bool has_ghost_values(const VectorType &vector)
 
 // The vector must own as many entries as there are values.
 template <typename VectorType>
-void from_values(const Values &values, VectorType &vector, bool with_ghost_values)
+void from_entries(const Entries &values, VectorType &vector, bool with_ghost_values)
 {
   const double *next = values.data();
   for_each_block(vector,
@@ -103,7 +103,7 @@ void from_values(const Values &values, VectorType &vector, bool with_ghost_value
                        throw InputError("tgm::Stepper cannot write to a Trilinos or PETSc vector "
                                         "with ghost entries. Give it one without.");
                      const auto indices = owned_indices(block);
-                     block.set(indices, Values(next, next + indices.size()));
+                     block.set(indices, Entries(next, next + indices.size()));
                      block.compress(dealii::VectorOperation::insert);
                    }
                    else
@@ -136,7 +136,7 @@ Layout describe_layout(const VectorType &vector)
                          std::make_shared<MpiTransport>(block.get_mpi_communicator());
 #endif
                  });
-  to_values(vector, layout.values);
+  to_entries(vector, layout.values);
   return layout;
 }
 
@@ -148,9 +148,9 @@ class Argument
 public:
   explicit Argument(const VectorType &layout) : vector(layout), ghosted(has_ghost_values(layout)) {}
 
-  const VectorType &operator()(const Values &values)
+  const VectorType &operator()(const Entries &values)
   {
-    from_values(values, vector, ghosted);
+    from_entries(values, vector, ghosted);
     return vector;
   }
 

@@ -1,10 +1,7 @@
-#include "driver/checkpoint/checksum.h"
-
-#include "base/slab.h"
+#include "driver/checkpoint/identity.h"
 
 #include <zlib.h>
 
-#include <fstream>
 #include <iomanip>
 #include <sstream>
 

@@ -1,21 +1,19 @@
 #include "driver/checkpoint/identity.h"
 
 #include "driver/input/values.h"
-#include "expression/lexer.h"
 #include "expression/time_series.h"
 
 #include <cstring>
-#include <numeric>
 
 namespace tgm
 {
 namespace
 {
 // The text's tokens, with numbers and constants spelled by their values.
-std::string meaning_of(const std::string &text, const Scope &scope)
+std::string meaning_of(const Text &text, const Scope &scope)
 {
   std::string meaning;
-  for (const Token &token : tokenize(text))
+  for (const Token &token : text.tokens())
     if (const auto found = scope.constants.find(token.text);
         found != scope.constants.end() && is_constant(found->second))
     {
@@ -101,7 +99,7 @@ Identity keys_of(const Simulation &simulation)
     if (const std::string &key = declaration.key;
         (key.rfind("Equation/", 0) == 0 && key != "Equation/Exact solution") ||
         key == "Output/Probes" || key == "Output/Integrals")
-      identity[key] = meaning_of(parameters.text(key), simulation.scope);
+      identity[key] = meaning_of(parameters.lexed(key), simulation.scope);
   identity["Equation/Operator"] = Operators::find(parameters.text("Equation/Operator")).name;
   identity["Output/Time derivatives"] =
     parse_switch(parameters.text("Output/Time derivatives")) ? "true" : "false";
@@ -122,7 +120,7 @@ std::string stepping_of(const Simulation &simulation)
   for (const Parameters::Declaration &declaration : simulation.parameters.declarations())
     if (const std::string &key = declaration.key;
         key.rfind("Time stepping/", 0) == 0 && key != "Time stepping/End time")
-      meanings.push_back(meaning_of(simulation.parameters.text(key), simulation.scope));
+      meanings.push_back(meaning_of(simulation.parameters.lexed(key), simulation.scope));
   return join(meanings, "; ");
 }
 

@@ -1,13 +1,9 @@
 #include "driver/checkpoint/checkpoint.h"
-#include "driver/checkpoint/checksum.h"
 #include "driver/checkpoint/format.h"
 #include "driver/checkpoint/identity.h"
-#include "driver/output/time_grid.h"
 #include "driver/system/hdf5.h"
 
 #include <nlohmann/json.hpp>
-
-#include <fstream>
 
 namespace tgm
 {
@@ -121,12 +117,12 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
   const nlohmann::json &internals = record.at("internals");
   const auto offsets = internals.at("offsets").get<std::vector<std::size_t>>();
   if (internals.at("version") != TGM_VERSION ||
-      internals.at("integrator") != simulation.integrator || offsets.size() != ranks.size() + 1U)
+      internals.at("integrator") != simulation.method.name || offsets.size() != ranks.size() + 1U)
     return;
   Loader loader(file, offsets[ranks.rank()], offsets[ranks.rank() + 1]);
   integrator.exchange(loader);
   bool agrees = true;
-  for (unsigned c = 0; c < problem.op.n_components(); ++c)
+  for (unsigned c = 0; c < problem.fields.n_components(); ++c)
   {
     Array<double> stored;
     Array<double> held;

@@ -1,6 +1,6 @@
 #include "driver/checkpoint/checkpoint.h"
 #include "driver/checkpoint/format.h"
-#include "driver/system/warning.h"
+#include "driver/system/world.h"
 
 namespace tgm
 {

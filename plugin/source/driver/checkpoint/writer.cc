@@ -1,13 +1,10 @@
 #include "driver/checkpoint/checkpoint.h"
-#include "driver/checkpoint/checksum.h"
 #include "driver/checkpoint/format.h"
 #include "driver/checkpoint/identity.h"
 #include "driver/output/columns.h"
 #include "driver/output/hdf5_file.h"
 
 #include <nlohmann/json.hpp>
-
-#include <numeric>
 
 namespace tgm
 {
@@ -50,7 +47,7 @@ std::vector<Hdf5File::Dataset> datasets_of(const Problem &problem, std::uint64_t
   if (problem.complex)
     shape.push_back(2);
   std::vector<Hdf5File::Dataset> datasets;
-  for (unsigned c = 0; c < problem.op.n_components(); ++c)
+  for (unsigned c = 0; c < problem.fields.n_components(); ++c)
     datasets.push_back({format::state_dataset(c), shape});
   datasets.push_back({format::internals_dataset, {internal_bytes}, true});
   return datasets;
@@ -66,26 +63,27 @@ public:
       offsets(offsets_of_internals(integrator, ranks)),
       file(format::path_in(output.directory), ranks, format::version, integrator.time(),
            datasets_of(simulation.problem, offsets.back())),
-      record(
-        {{"time", integrator.time()},
-         {"steps", n_steps},
-         {"identity", identity_of(simulation)},
-         {"stepping", stepping_of(simulation)},
-         {"numbers", nlohmann::json::object()},
-         {"internals",
-          {{"version", TGM_VERSION}, {"integrator", simulation.integrator}, {"offsets", offsets}}}})
+      record({{"time", integrator.time()},
+              {"steps", n_steps},
+              {"identity", identity_of(simulation)},
+              {"stepping", stepping_of(simulation)},
+              {"numbers", nlohmann::json::object()},
+              {"internals",
+               {{"version", TGM_VERSION},
+                {"integrator", simulation.method.name},
+                {"offsets", offsets}}}})
   {
     const Problem &problem = simulation.problem;
     const std::size_t first = Slab(problem.grid, ranks).first_point() * (problem.complex ? 2 : 1);
     Array<double> values;
-    for (unsigned c = 0; c < problem.op.n_components(); ++c)
+    for (unsigned c = 0; c < problem.fields.n_components(); ++c)
     {
       read_component(integrator, simulation, integrator.time(), c, values);
       file.write(c, first * sizeof(double), values.data(), values.size() * sizeof(double));
     }
     Saver saver(
       [&, at = offsets[ranks.rank()]](const void *data, std::size_t bytes) mutable
-      { file.write(problem.op.n_components(), std::exchange(at, at + bytes), data, bytes); });
+      { file.write(problem.fields.n_components(), std::exchange(at, at + bytes), data, bytes); });
     integrator.exchange(saver);
     file.close();
     ranks.together([&] { sync_to_disk(file.temporary()); });

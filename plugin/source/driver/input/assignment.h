@@ -3,11 +3,6 @@
 #include "driver/input/line_reader.h"
 #include "driver/input/mistakes.h"
 
-#include <functional>
-#include <memory>
-#include <string>
-#include <vector>
-
 namespace tgm
 {
 // A value given to a key, as the user spelled both.

@@ -2,10 +2,7 @@
 
 #include "base/text.h"
 
-#include <tgm/exceptions.h>
-
 #include <algorithm>
-#include <array>
 
 namespace tgm
 {

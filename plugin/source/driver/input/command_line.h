@@ -1,10 +1,6 @@
 #pragma once
 
-#include "driver/input/assignment.h"
-
-#include <set>
-#include <string>
-#include <vector>
+#include "driver/input/parameters.h"
 
 namespace tgm
 {
@@ -21,4 +17,7 @@ struct CommandLine
 CommandLine parse_command_line(const std::vector<std::string> &words);
 
 std::string usage();
+
+// The parameter reference, in Markdown.
+std::string manual_of(const Parameters &parameters);
 } // namespace tgm

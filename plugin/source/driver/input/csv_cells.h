@@ -5,7 +5,6 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 // One line of a table, which must be in plain_text()'s spelling.
 namespace tgm

@@ -1,12 +1,9 @@
-#include "driver/input/data.h"
+#include "driver/input/simulation.h"
 
-#include "base/machine.h"
-#include "base/slab.h"
-#include "base/text.h"
+#include "base/parallel.h"
 #include "driver/input/data_file.h"
 #include "driver/input/paths.h"
-#include "driver/system/warning.h"
-#include "expression/lexer.h"
+#include "driver/system/world.h"
 #include "expression/time_series.h"
 
 #include <regex>
@@ -61,9 +58,8 @@ std::map<std::string, DataRequest::Use> uses_of_names(const Parameters &paramete
   std::map<std::string, DataRequest::Use> uses;
   for (const Parameters::Declaration &declaration : parameters.declarations())
   {
-    const std::vector<Token> tokens =
-      tokenize(declaration.key == data_key ? "" : parameters.text(declaration.key));
-    for (std::size_t k = 0; k + 1 < tokens.size(); ++k)
+    const std::vector<Token> &tokens = parameters.lexed(declaration.key).tokens();
+    for (std::size_t k = 0; declaration.key != data_key && k + 1 < tokens.size(); ++k)
       if (tokens[k + 1].text == "(")
         uses[tokens[k].text] = DataRequest::Use::series;
       else if (tokens[k].kind == Token::Kind::name)

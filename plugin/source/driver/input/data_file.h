@@ -5,7 +5,6 @@
 
 #include <tgm/grid.h>
 
-#include <functional>
 #include <optional>
 
 // What the readers of CSV and HDF5 files share. All throw InputError.

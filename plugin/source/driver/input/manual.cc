@@ -1,4 +1,4 @@
-#include "driver/input/manual.h"
+#include "driver/input/command_line.h"
 
 #include <boost/algorithm/string/replace.hpp>
 

@@ -2,11 +2,6 @@
 
 #include "expression/parser.h"
 
-#include <tgm/exceptions.h>
-
-#include <string>
-#include <vector>
-
 namespace tgm
 {
 // An InputError whose message already names the key.

@@ -1,7 +1,7 @@
 #include "driver/input/parameters.h"
 
 #include "base/text.h"
-#include "driver/system/warning.h"
+#include "driver/system/world.h"
 
 #include <deal.II/base/parameter_handler.h>
 
@@ -9,7 +9,6 @@
 
 #include <algorithm>
 #include <sstream>
-#include <utility>
 
 namespace tgm
 {
@@ -23,33 +22,7 @@ std::string last_part(const std::string &key)
 {
   return key.substr(key.rfind('/') + 1);
 }
-
-// Keeps the handler in a key's subsection.
-class InSection
-{
-public:
-  InSection(dealii::ParameterHandler &handler, const std::string &key) : handler(handler)
-  {
-    const std::vector<std::string> parts = split(key, '/');
-    for (; depth + 1 < parts.size(); ++depth)
-      handler.enter_subsection(parts[depth]);
-  }
-
-  ~InSection()
-  {
-    for (; depth > 0; --depth)
-      handler.leave_subsection();
-  }
-
-private:
-  dealii::ParameterHandler &handler;
-  std::size_t depth = 0;
-};
 } // namespace
-
-Parameters::Parameters() : handler(std::make_unique<dealii::ParameterHandler>()) {}
-
-Parameters::~Parameters() = default;
 
 void Parameters::declare(const std::string &key, const std::string &default_value,
                          const std::string &documentation)
@@ -57,10 +30,7 @@ void Parameters::declare(const std::string &key, const std::string &default_valu
   if (!by_folded_key.emplace(fold(key), key).second)
     throw InputError("The key " + quote(key) + " is declared twice.");
   declared.push_back({key, default_value, documentation});
-  const InSection section(*handler, key);
-  // No pattern fits an expression, so values are checked where they are parsed.
-  handler->declare_entry(last_part(key), default_value, dealii::Patterns::Anything(),
-                         documentation);
+  values[key] = default_value;
 }
 
 void Parameters::assign(const std::string &path, const std::vector<Assignment> &assignments,
@@ -99,18 +69,10 @@ void Parameters::assign(const std::string &path, const std::vector<Assignment> &
 
 void Parameters::respell(const std::string &key, const std::string &text)
 {
-  // The handler prints values as they are, so it holds them as a .prm file spells them.
-  std::string value = boost::replace_all_copy(text, "#", "\\#");
+  std::string line = text;
   std::replace_if(
-    value.begin(), value.end(), [](char c) { return c == '\n' || c == '\r'; }, ' ');
-  const InSection section(*handler, key);
-  handler->set(last_part(key), value);
-}
-
-std::string Parameters::text(const std::string &key) const
-{
-  const InSection section(*handler, key);
-  return boost::replace_all_copy(handler->get(last_part(key)), "\\#", "#");
+    line.begin(), line.end(), [](char c) { return c == '\n' || c == '\r'; }, ' ');
+  values.at(key) = line;
 }
 
 void Parameters::refuse(const std::string &key, const std::string &cause) const
@@ -129,9 +91,21 @@ std::string Parameters::to_prm() const
 {
   if (!mistakes_.empty())
     throw ConsequentError(mistakes_.report());
+  dealii::ParameterHandler handler;
+  for (const auto &[key, default_value, documentation] : declared)
+  {
+    const std::vector<std::string> parts = split(key, '/');
+    std::for_each(parts.begin(), parts.end() - 1,
+                  [&](auto &part) { handler.enter_subsection(part); });
+    handler.declare_entry(parts.back(), default_value, dealii::Patterns::Anything(), documentation);
+    // The handler prints values as they are.
+    handler.set(parts.back(), boost::replace_all_copy(text(key), "#", "\\#"));
+    for (std::size_t depth = 1; depth < parts.size(); ++depth)
+      handler.leave_subsection();
+  }
   std::ostringstream out;
-  handler->print_parameters(out, dealii::ParameterHandler::PRM |
-                                   dealii::ParameterHandler::KeepDeclarationOrder);
+  handler.print_parameters(out, dealii::ParameterHandler::PRM |
+                                  dealii::ParameterHandler::KeepDeclarationOrder);
   return out.str();
 }
 

@@ -1,16 +1,7 @@
 #pragma once
 
 #include "driver/input/assignment.h"
-
-#include <map>
-#include <memory>
-#include <string>
-#include <vector>
-
-namespace dealii
-{
-class ParameterHandler;
-}
+#include "model/finding.h"
 
 namespace tgm
 {
@@ -24,9 +15,6 @@ public:
     std::string default_value;
     std::string documentation;
   };
-
-  Parameters();
-  ~Parameters();
 
   void declare(const std::string &key, const std::string &default_value,
                const std::string &documentation);
@@ -44,19 +32,24 @@ public:
   // Those of the file's syntax and keys, which a run and to_prm() raise.
   const Mistakes &mistakes() const { return mistakes_; }
 
-  std::string text(const std::string &key) const;
+  const std::string &text(const std::string &key) const { return lexed(key); }
+  const Text &lexed(const std::string &key) const { return values.at(key); }
 
-  // Returns convert(text(key)), and adds the key and its origin to an InputError.
+  // Returns convert(lexed(key)), and adds to an InputError the key at fault and its origin.
   template <typename Convert>
   auto parse(const std::string &key, const Convert &convert) const
   {
     try
     {
-      return convert(text(key));
+      return convert(lexed(key));
     }
     catch (const ConsequentError &)
     {
       throw;
+    }
+    catch (const ProblemError &error)
+    {
+      refuse(error.part.key, error.text);
     }
     catch (const InputError &error)
     {
@@ -68,6 +61,10 @@ public:
 
   // "file, line 3: Section/Key"
   std::string place(const std::string &key) const;
+  std::string message(const Finding &finding) const
+  {
+    return place(finding.part.key) + ": " + finding.text;
+  }
 
   // Every key with its value and documentation, as a valid .prm file.
   std::string to_prm() const;
@@ -75,9 +72,9 @@ public:
 private:
   std::vector<std::string> nearest_keys(const std::string &key) const;
 
-  std::unique_ptr<dealii::ParameterHandler> handler;
   std::vector<Declaration> declared;
   std::map<std::string, std::string> by_folded_key;
+  std::map<std::string, Text> values;
   std::map<std::string, std::string> origins;
   std::string file;
   Mistakes mistakes_;

@@ -1,21 +1,18 @@
-#include "driver/input/data.h"
+#include "checks/checks.h"
 #include "driver/input/simulation.h"
 #include "driver/input/values.h"
-#include "driver/system/warning.h"
-#include "equation/series_range.h"
+#include "driver/system/world.h"
 
 namespace tgm
 {
 namespace
 {
-constexpr const char *source_key = "Equation/Source";
-constexpr const char *initial_key = "Equation/Initial values";
+constexpr const char *left_key = "Equation/Left hand side";
 
-double parse_step(const std::string &text, const Scope &scope, const TimeSpan &span)
+double parse_step(const Text &text, const Scope &scope, const TimeSpan &span)
 {
   const double step = parse_number(text, scope);
-  if (step <= 0)
-    throw InputError("It must be above 0, but is " + exact_text(step) + ".");
+  check_step(step);
   const double n_steps = (span.end - span.start) / step;
   if (n_steps > 1e12)
     throw InputError("It takes " + rounded_text(n_steps, 3) + " steps, past the limit of 1e12.");
@@ -24,12 +21,17 @@ double parse_step(const std::string &text, const Scope &scope, const TimeSpan &s
 }
 
 // Admits every time derivative, so that the other keys can be checked without the real operator.
-LinearOperator stand_in_operator(const Scope &scope)
+Problem stand_in_problem(const Grid &grid, const Scope &scope)
 {
-  LinearOperator op{scope.fields, {}};
-  for (unsigned f = 0; f < op.n_fields(); ++f)
+  LinearOperator op;
+  for (unsigned f = 0; f < scope.fields.size(); ++f)
     op.terms.push_back({f, f, 32, no_derivative()});
-  return op;
+  return {grid,
+          op,
+          Fields(scope.fields, op, grid),
+          scope.complex_fields,
+          std::vector(scope.fields.size(), constant(0)),
+          {}};
 }
 
 // Goes on past a mistake, with a stand-in for the value that causes no further ones.
@@ -46,27 +48,30 @@ public:
     read_constants();
     scope.dimension = 3;
     has_dimension = read("Dimension", scope.dimension,
-                         [&](const std::string &text) { return parse_integer(text, scope, 1, 3); });
-    has_fields =
-      check("Equation/Fields", [&](const std::string &text) { define_fields(text, scope); });
+                         [&](const Text &text) { return parse_integer(text, scope, 1, 3); });
+    has_fields = check("Equation/Fields", [&](const Text &text) { define_fields(text, scope); });
     if (scope.fields.empty())
       scope.fields = {"u"};
     const Grid grid = read_grid();
     read_data(parameters, has_grid ? &grid : nullptr, scope, mistakes);
-    for (const char *key : {"Equation/Left hand side", source_key, initial_key})
-      scope.complex_fields = scope.complex_fields || mentions_complex(parameters.text(key), scope);
-    read_span();
+    for (const char *key : {left_key, part::source.key, part::initial_values.key})
+      scope.complex_fields = scope.complex_fields || mentions_complex(parameters.lexed(key), scope);
+    for (const Integrators::Entry &entry : Integrators::entries())
+      methods.push_back(entry.make(parameters, scope));
+    const Settings settings = read_settings();
 
-    Simulation simulation{parameters, scope, read_problem(grid), {}, "tgm", {1, 1}, {}, {}, {}};
+    Problem problem = read_problem(grid);
+    // A source that has been refused may not bear analysis.
+    if (!mistakes.empty())
+      problem.source.clear();
+    Simulation simulation{settings, parameters, scope, CompiledProblem(problem), {}, {}, {}};
     read_exact_solution(simulation);
-    read_method(simulation);
-    read_tgm_options(simulation);
     read_comparison(simulation);
     return simulation;
   }
 
 private:
-  bool check(const char *key, const std::function<void(const std::string &)> &check_text)
+  bool check(const char *key, const std::function<void(const Text &)> &check_text)
   {
     return mistakes.attempt([&] { parameters.parse(key, check_text); });
   }
@@ -75,15 +80,13 @@ private:
   template <typename Value, typename Convert>
   bool read(const char *key, Value &value, const Convert &convert)
   {
-    return check(key, [&](const std::string &text) { value = convert(text); });
+    return check(key, [&](const Text &text) { value = convert(text); });
   }
 
   void read_constants()
   {
-    std::string text = parameters.text("Constants");
-    std::replace(text.begin(), text.end(), ';', ',');
     unsigned n_refused = 0;
-    for (const std::string &definition : split(text, ','))
+    for (const Text &definition : parameters.lexed("Constants").split(",;"))
       try
       {
         define_constants(definition, scope);
@@ -92,7 +95,7 @@ private:
       {
         if (dynamic_cast<const ConsequentError *>(&error) == nullptr)
           mistakes.add(parameters.place("Constants") + ": " + error.what());
-        refuse_name(trim(definition.substr(0, definition.find('='))), scope);
+        refuse_name(definition.sides() ? definition.sides()->first : definition, scope);
         if (++n_refused == 20)
           mistakes.raise();
       }
@@ -103,7 +106,7 @@ private:
                      const Convert &convert)
   {
     return check(key,
-                 [&](const std::string &text)
+                 [&](const Text &text)
                  {
                    const auto values = parse_list(text, ',', convert);
                    if (values.empty() ||
@@ -121,9 +124,8 @@ private:
 
   Grid read_grid()
   {
-    const auto number = [&](const std::string &text) { return parse_number(text, scope); };
-    const auto count = [&](const std::string &text)
-    { return parse_integer(text, scope, 1, 1U << 29); };
+    const auto number = [&](const Text &text) { return parse_number(text, scope); };
+    const auto count = [&](const Text &text) { return parse_integer(text, scope, 1, 1U << 29); };
     std::vector<Axis> axes(scope.dimension, {3, -1e100, 1e100});
     Grid grid(axes);
     has_grid = has_dimension;
@@ -134,37 +136,55 @@ private:
     const bool ordered = std::all_of(axes.begin(), axes.end(),
                                      [](const Axis &axis) { return axis.lower < axis.upper; });
     has_grid &= has_dimension && read(ordered ? "Grid/Points" : "Grid/Upper corner", grid,
-                                      [&](const std::string & /*text*/) { return Grid(axes); });
+                                      [&](const Text & /*text*/) { return Grid(axes); });
     return grid;
   }
 
-  void read_span()
+  Settings read_settings()
   {
-    const bool has_start = read("Time stepping/Start time", span.start,
-                                [&](const std::string &text) { return parse_number(text, scope); });
-    span.end = span.start;
-    const auto parse_end = [&](const std::string &text)
-    {
-      const double end = parse_number(text, scope);
-      if (has_start && end < span.start)
-        throw InputError(exact_text(end) + " lies before the start time " + exact_text(span.start) +
-                         ".");
-      return has_start ? end : span.start;
-    };
-    has_span = read("Time stepping/End time", span.end, parse_end) && has_start;
+    const auto number = [&](const Text &text) { return parse_number(text, scope); };
+    SolverOptions options;
+    const bool has_start = read(part::start_time.key, options.start_time, number);
+    has_span = read(part::end_time.key, options.end_time, number) && has_start;
+    if (!has_span)
+      options.end_time = options.start_time;
+    read(part::threads.key, options.n_threads,
+         [&](const Text &text) { return parse_integer(text, scope, 0, 1024); });
+    if (options.n_threads == 0)
+      options.n_threads = default_threads();
+    read(part::nodes.key, options.n_nodes,
+         [&](const Text &text) { return parse_integer(text, scope, 1, 8); });
+    read(part::tolerance.key, options.tolerance, number);
+    read(part::absolute_tolerance.key, options.absolute_tolerance, number);
+    options.integrator = parameters.text(part::integrator.key);
+    options.source_rule = parameters.text(part::source_rule.key);
+    options.nonlinear_scheme = parameters.text(part::nonlinear_scheme.key);
+    options.dealiasing = parameters.text(part::dealiasing.key);
+
+    Settings settings = checked_settings(
+      options, methods, [&](const Finding &mistake) { mistakes.add(parameters.message(mistake)); });
+    span = settings.span;
+    has_span = has_span && span.end == options.end_time;
+    settings.run.time_step = 1;
+    read(part::time_step.key, settings.run.time_step,
+         [&](const Text &text) { return parse_step(text, scope, span); });
+    if (scope.dimension > 1)
+      settings.run.communicator = world();
+    return settings;
   }
 
-  LinearOperator read_operator(const Grid &grid) const
+  Problem read_operator(const Grid &grid) const
   {
-    const Operators::Entry entry = parameters.parse("Equation/Operator", Operators::find);
-    if (entry.name != "general" && !parameters.text("Equation/Left hand side").empty())
-      parameters.refuse("Equation/Left hand side", "The operator " + quote(entry.name) +
-                                                     " would ignore it. Set Operator = general.");
-    if (entry.name == "general" && parameters.text("Equation/Coefficient") != "1")
+    const Operators::Entry entry = parameters.parse(part::linear_operator.key, Operators::find);
+    const bool is_general = entry.name == "general";
+    if (!is_general && !parameters.text(left_key).empty())
+      parameters.refuse(left_key, "The operator " + quote(entry.name) +
+                                    " would ignore it. Set Operator = general.");
+    if (is_general && parameters.text("Equation/Coefficient") != "1")
       warn(parameters.place("Equation/Coefficient") + ": The operator 'general' ignores it.");
-    LinearOperator op = entry.make(parameters, scope);
-    parameters.parse("Grid/Boundary", [&](const std::string & /*text*/) { check_walls(op, grid); });
-    return op;
+    const LinearOperator op = entry.make(parameters, scope);
+    return parameters.parse(is_general ? left_key : part::linear_operator.key,
+                            [&](const Text & /*text*/) { return problem_of(op, grid, scope); });
   }
 
   void check_series(const char *key, const std::vector<Expr> &expressions, const Grid &grid,
@@ -172,31 +192,30 @@ private:
   {
     for (const Expr &e : expressions)
       if (e && has_grid && has_span && !scope.data.empty())
-        check(key, [&](const std::string & /*text*/) { check_series_ranges(e, grid, times); });
+        check(key, [&](const Text & /*text*/) { check_series_ranges(e, grid, times); });
   }
 
   Problem read_problem(const Grid &grid)
   {
-    Problem problem{grid,    stand_in_operator(scope), scope.complex_fields, {}, {}, span.start,
-                    span.end};
+    Problem problem = stand_in_problem(grid, scope);
     if (has_fields)
-      mistakes.attempt([&] { problem.op = read_operator(grid); });
-    problem.source.assign(problem.op.n_fields(), constant(0));
-    problem.initial.assign(problem.op.n_components(), constant(0));
+      mistakes.attempt([&] { problem = read_operator(grid); });
+    problem.start_time = span.start;
+    problem.end_time = span.end;
     if (!has_fields)
       return problem;
     for (const Sources::Entry &entry : Sources::entries())
       mistakes.attempt(
         [&]
         {
-          const std::vector<Expr> rows = entry.make(parameters, problem.op, scope);
+          const std::vector<Expr> rows = entry.make(parameters, problem.fields, scope);
           for (std::size_t row = 0; row < rows.size(); ++row)
             problem.source[row] = problem.source[row] + rows[row];
         });
-    read(initial_key, problem.initial,
-         [&](const std::string &text) { return parse_initial_values(text, problem.op, scope); });
-    check_series(source_key, problem.source, grid, span);
-    check_series(initial_key, problem.initial, grid, {span.start, span.start});
+    read(part::initial_values.key, problem.initial,
+         [&](const Text &text) { return parse_initial_values(text, problem.fields, scope); });
+    check_series(part::source.key, problem.source, grid, span);
+    check_series(part::initial_values.key, problem.initial, grid, {span.start, span.start});
     return problem;
   }
 
@@ -206,66 +225,33 @@ private:
     std::vector<Expr> &exact = simulation.exact_solution;
     if (has_fields)
       read(key, exact,
-           [&](const std::string &text)
-           { return parse_exact_solution(text, simulation.problem.op, scope); });
+           [&](const Text &text)
+           { return parse_exact_solution(text, simulation.problem.fields, scope); });
     if (std::all_of(exact.begin(), exact.end(), [](const Expr &e) { return !e; }))
       exact.clear();
     check_series(key, exact, simulation.problem.grid, {span.end, span.end});
   }
 
-  void read_method(Simulation &simulation)
-  {
-    RunOptions &run = simulation.run;
-    read("Threads", run.threads,
-         [&](const std::string &text) { return parse_integer(text, scope, 0, 1024); });
-    if (run.threads == 0)
-      run.threads = default_threads();
-    if (scope.dimension > 1)
-      run.communicator = world();
-    read("Time stepping/Time step", run.time_step,
-         [&](const std::string &text) { return parse_step(text, scope, span); });
-    read("Time stepping/Integrator", simulation.integrator,
-         [](const std::string &text) { return Integrators::find(text).name; });
-  }
-
-  void read_tgm_options(Simulation &simulation)
-  {
-    const auto tolerance = [&](const std::string &text)
-    {
-      const double value = parse_non_negative(text, scope);
-      if (value > 0 && simulation.integrator != "tgm")
-        throw InputError("Only the integrator 'tgm' adapts its steps.");
-      return value;
-    };
-    TgmOptions &options = simulation.tgm_options;
-    read("Time stepping/Tolerance", options.tolerance, tolerance);
-    read("Time stepping/Absolute tolerance", options.absolute_tolerance, tolerance);
-    read("Time stepping/TGM/Source rule", options.source_rule, parse_source_rule);
-    read("Time stepping/TGM/Nodes", options.n_nodes,
-         [&](const std::string &text) { return parse_integer(text, scope, 1, 8); });
-    read("Time stepping/TGM/Nonlinear scheme", options.nonlinear_scheme, parse_nonlinear_scheme);
-    read("Time stepping/TGM/Dealiasing", options.dealiasing, parse_dealiasing);
-  }
-
   void read_comparison(Simulation &simulation)
   {
-    const auto name = [](const std::string &text) { return Integrators::find(text).name; };
-    const auto step = [&](const std::string &text) { return parse_step(text, scope, span); };
-    auto &names = simulation.compared_integrators;
+    const auto name = [&](const Text &text) { return choose_entry(text.plain(), methods); };
+    const auto step = [&](const Text &text) { return parse_step(text, scope, span); };
+    auto &compared = simulation.compared_methods;
     auto &steps = simulation.compared_steps;
-    read("Comparison/Integrators", names,
-         [&](const std::string &text) { return parse_list(text, ',', name); });
+    read("Comparison/Integrators", compared,
+         [&](const Text &text) { return parse_list(text, ',', name); });
     read("Comparison/Time steps", steps,
-         [&](const std::string &text) { return parse_list(text, ',', step); });
-    if (names.empty() && !steps.empty())
-      names = {simulation.integrator};
-    if (steps.empty() && !names.empty())
+         [&](const Text &text) { return parse_list(text, ',', step); });
+    if (compared.empty() && !steps.empty())
+      compared = {simulation.method};
+    if (steps.empty() && !compared.empty())
       steps = {simulation.run.time_step};
   }
 
   const Parameters &parameters;
   Mistakes &mistakes;
   Scope scope;
+  std::vector<Method> methods;
   TimeSpan span{0, 0};
   // Whether these are the user's, and no stand-ins.
   bool has_dimension = false;

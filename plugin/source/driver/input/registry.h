@@ -4,9 +4,6 @@
 #include "driver/input/parameters.h"
 
 #include <algorithm>
-#include <functional>
-#include <string>
-#include <vector>
 
 namespace tgm
 {
@@ -37,14 +34,7 @@ public:
   static const std::vector<Entry> &entries() { return list(); }
 
   // Throws an InputError that lists the choices.
-  static const Entry &find(const std::string &name)
-  {
-    std::vector<std::string> names;
-    names.reserve(list().size());
-    for (const Entry &entry : list())
-      names.push_back(entry.name);
-    return list()[choose(name, names)];
-  }
+  static const Entry &find(const std::string &name) { return choose_entry(name, list()); }
 
   static std::string describe_choices()
   {

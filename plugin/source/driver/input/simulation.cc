@@ -1,34 +1,7 @@
 #include "driver/input/simulation.h"
 
-#include "driver/input/data.h"
-#include "green/tableau.h"
-
 namespace tgm
 {
-Method Simulation::make_method(const std::string &name, double time_step,
-                               const std::string &key) const
-{
-  try
-  {
-    return Integrators::find(name).make(*this, {run.threads, time_step, run.communicator});
-  }
-  catch (const ParameterError &)
-  {
-    throw;
-  }
-  catch (const InputError &error)
-  {
-    // The core names the part of the problem that is at fault, if one is.
-    const std::string cause = error.what();
-    for (const std::string part :
-         {"Equation/Initial values", "Equation/Source", "Time stepping/TGM/Source rule"})
-      if (const std::string prefix = part.substr(part.rfind('/') + 1) + ": ";
-          cause.rfind(prefix, 0) == 0)
-        parameters.refuse(part, cause.substr(prefix.size()));
-    parameters.refuse(key, cause);
-  }
-}
-
 void declare_simulation_parameters(Parameters &parameters)
 {
   parameters.declare("Dimension", "1", "1, 2 or 3.");

@@ -1,41 +1,24 @@
 #pragma once
 
+#include "control/controller.h"
 #include "driver/input/registry.h"
-#include "integrators/integrator.h"
 
 namespace tgm
 {
-struct Simulation;
-
 using Operators = Registry<LinearOperator(const Parameters &, const Scope &)>;
 // Each gives one expression per row, and the equation's source is their sum.
-using Sources =
-  Registry<std::vector<Expr>(const Parameters &, const LinearOperator &, const Scope &)>;
-
-struct Method
-{
-  std::unique_ptr<Integrator> integrator;
-  // The problem in space that it solves.
-  Discretisation discretisation = Discretisation::spectral;
-  Dealiasing dealiasing = Dealiasing::none;
-};
-using Integrators = Registry<Method(const Simulation &, const RunOptions &)>;
+using Sources = Registry<std::vector<Expr>(const Parameters &, const Fields &, const Scope &)>;
+using Integrators = Registry<Method(const Parameters &, const Scope &)>;
 
 // What the parameters ask to be computed.
-struct Simulation
+struct Simulation : Settings
 {
-  // Sets an integrator up. If that is refused, the message names `key` or the part at fault.
-  Method make_method(const std::string &name, double time_step, const std::string &key) const;
-
   const Parameters &parameters;
   Scope scope;
-  Problem problem;
+  CompiledProblem problem;
   std::vector<Expr> exact_solution; // one per field, null where not given; empty if none is
-  std::string integrator;
-  RunOptions run;
-  TgmOptions tgm_options;
   // The comparison. Both are empty if there is none.
-  std::vector<std::string> compared_integrators;
+  std::vector<Method> compared_methods;
   std::vector<double> compared_steps;
 };
 
@@ -44,4 +27,13 @@ void declare_simulation_parameters(Parameters &parameters);
 // If it adds to the mistakes, parts of the simulation are stand-ins: valid, so that further keys
 // can be checked against them, but not what the user asked for.
 Simulation read_simulation(const Parameters &parameters, Mistakes &mistakes);
+
+constexpr const char *data_key = "Data";
+
+// The value of Data with absolute paths, which start beside one of `files`. Items that make no
+// sense are kept, for read_data() to refuse.
+std::string with_absolute_paths(const std::string &data, const std::vector<std::string> &files);
+
+// Reads this rank's part of each item into the scope. Without a grid, their names are refused.
+void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Mistakes &mistakes);
 } // namespace tgm

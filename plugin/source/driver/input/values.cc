@@ -1,7 +1,5 @@
 #include "driver/input/values.h"
 
-#include <tgm/exceptions.h>
-
 #include <cmath>
 #include <limits>
 
@@ -12,7 +10,7 @@ namespace
 const std::vector<std::string> boundary_names = {"periodic", "dirichlet", "neumann"};
 }
 
-double parse_non_negative(const std::string &text, const Scope &scope)
+double parse_non_negative(const Text &text, const Scope &scope)
 {
   const double value = parse_number(text, scope);
   if (value < 0)
@@ -20,8 +18,7 @@ double parse_non_negative(const std::string &text, const Scope &scope)
   return value;
 }
 
-std::size_t parse_integer(const std::string &text, const Scope &scope, std::size_t least,
-                          std::size_t most)
+std::size_t parse_integer(const Text &text, const Scope &scope, std::size_t least, std::size_t most)
 {
   const double value = parse_number(text, scope);
   const double nearest = std::round(value);

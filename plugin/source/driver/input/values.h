@@ -5,15 +5,12 @@
 
 #include <tgm/grid.h>
 
-#include <string>
-#include <vector>
-
 // Conversions of a parameter's text. All throw InputError.
 namespace tgm
 {
-double parse_non_negative(const std::string &text, const Scope &scope);
+double parse_non_negative(const Text &text, const Scope &scope);
 
-std::size_t parse_integer(const std::string &text, const Scope &scope, std::size_t least,
+std::size_t parse_integer(const Text &text, const Scope &scope, std::size_t least,
                           std::size_t most);
 
 // Refuses a duration above 0 that is lost when added to `start`.

@@ -2,16 +2,15 @@
 
 namespace tgm
 {
-std::vector<Column> make_columns(const LinearOperator &op, bool time_derivatives)
+std::vector<Column> make_columns(const Fields &fields, bool time_derivatives)
 {
   std::vector<Column> columns;
-  columns.reserve(op.n_components());
-  for (const std::string &name : op.fields)
-    columns.push_back({name, {}});
-  for (unsigned field = 0; time_derivatives && field < op.n_fields(); ++field)
-    for (unsigned order = 1; order < op.order(field); ++order)
-      columns.push_back(
-        {"dt" + (order > 1 ? std::to_string(order) : "") + "_" + op.fields[field], {}});
+  columns.reserve(fields.n_components());
+  for (const Field &field : fields)
+    columns.push_back({field.name, {}});
+  for (const Field &field : fields)
+    for (unsigned order = 1; time_derivatives && order < field.order; ++order)
+      columns.push_back({"dt" + (order > 1 ? std::to_string(order) : "") + "_" + field.name, {}});
   return columns;
 }
 
@@ -19,23 +18,20 @@ void read_component(Integrator &integrator, const Simulation &simulation, double
                     unsigned component, Array<double> &values)
 {
   integrator.read(time, component, values);
-  if (!simulation.run.communicator.any(!all_finite(values.data(), values.size())))
-    return;
-  const LinearOperator &op = simulation.problem.op;
-  throw BlowUp(time, op.fields[op.field_of(component)]);
+  if (simulation.run.communicator.any(!all_finite(values.data(), values.size())))
+    throw BlowUp(time, simulation.problem.fields.of_component(component).name);
 }
 
 void read_columns(Integrator &integrator, const Simulation &simulation, double time,
                   std::vector<Column> &columns)
 {
-  const LinearOperator &op = simulation.problem.op;
   auto column = columns.begin();
   const auto read_next = [&](unsigned component)
   { read_component(integrator, simulation, time, component, (column++)->values); };
-  for (unsigned field = 0; field < op.n_fields(); ++field)
-    read_next(op.component(field));
-  for (unsigned field = 0; column != columns.end(); ++field)
-    for (unsigned order = 1; order < op.order(field); ++order)
-      read_next(op.component(field, order));
+  for (const Field &field : simulation.problem.fields)
+    read_next(field.component);
+  for (const Field &field : simulation.problem.fields)
+    for (unsigned order = 1; column != columns.end() && order < field.order; ++order)
+      read_next(field.component + order);
 }
 } // namespace tgm

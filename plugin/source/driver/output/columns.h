@@ -6,7 +6,7 @@
 namespace tgm
 {
 // Named columns without values: the fields, then their time derivatives if wanted.
-std::vector<Column> make_columns(const LinearOperator &op, bool time_derivatives);
+std::vector<Column> make_columns(const Fields &fields, bool time_derivatives);
 
 // Throws BlowUp if it is not finite.
 void read_component(Integrator &integrator, const Simulation &simulation, double time,

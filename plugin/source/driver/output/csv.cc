@@ -2,8 +2,6 @@
 #include "driver/output/formats.h"
 #include "driver/output/whole_file.h"
 
-#include <numeric>
-
 namespace tgm
 {
 namespace

@@ -1,13 +1,12 @@
-#include "driver/output/diagnostics.h"
+#include "driver/output/observers.h"
 
+#include "checks/checks.h"
 #include "driver/output/columns.h"
 #include "driver/output/gnuplot.h"
 #include "driver/output/whole_file.h"
-#include "driver/system/warning.h"
-#include "equation/grid_evaluator.h"
-#include "equation/series_range.h"
+#include "driver/system/world.h"
+#include "evaluation/grid_evaluator.h"
 
-#include <set>
 #include <sstream>
 
 namespace tgm
@@ -54,12 +53,12 @@ class Diagnostics : public Observer
 public:
   Diagnostics(std::filesystem::path directory, const Simulation &simulation,
               const std::vector<Integral> &integrals, bool plot)
-    : directory(std::move(directory)), op(simulation.problem.op),
+    : directory(std::move(directory)), fields(simulation.problem.fields),
       space(simulation.problem.grid, simulation.problem.complex, simulation.run.communicator,
             simulation.run.threads),
       integrals(integrals), plot(plot)
   {
-    for (const std::string &field : op.fields)
+    for (const std::string &field : fields.names())
       panels.push_back(statistics_names(field, space.complex));
     for (const Integral &integral : integrals)
       panels.push_back(part_names(integral.name, integral.integrand->complex));
@@ -73,14 +72,15 @@ public:
   // The state's spectra, and an integrand's derivatives.
   double bytes_per_point() const override
   {
-    return integrals.empty() ? 0
-                             : 8. * space.width() * (op.n_components() + space.grid().dimension());
+    return integrals.empty()
+             ? 0
+             : 8. * space.width() * (fields.n_components() + space.grid().dimension());
   }
 
   std::vector<std::string> snapshot(const Snapshot &snapshot) override
   {
     std::vector<double> row = {snapshot.time};
-    for (unsigned f = 0; f < op.n_fields(); ++f)
+    for (unsigned f = 0; f < fields.size(); ++f)
       add_statistics(snapshot.columns[f].values, row);
     if (!integrals.empty())
       add_integrals(snapshot, row);
@@ -158,14 +158,14 @@ private:
   void add_integrals(const Snapshot &snapshot, std::vector<double> &row)
   {
     GridEvaluator::Options options;
-    options.field_components = op.field_components();
-    Spectra state(op.n_components());
+    options.fields = fields;
+    Spectra state(fields.n_components());
     Array<double> values;
     Transform transform(space);
     for (unsigned c = 0; c < state.size(); ++c)
     {
       snapshot.read(c, values);
-      transform.forward(values.data(), state[c], space.field_parity);
+      transform.forward(values.data(), state[c], fields.of_component(c).odd_walls);
     }
     for (const Integral &integral : integrals)
     {
@@ -183,7 +183,7 @@ private:
   }
 
   std::filesystem::path directory;
-  LinearOperator op;
+  Fields fields;
   Space space;
   std::vector<Integral> integrals;
   std::set<std::string> warned_of;
@@ -198,7 +198,7 @@ std::vector<Integral> parse_integrals(const std::string &text, const Simulation 
 {
   const Problem &problem = simulation.problem;
   std::set<std::string> columns = {"t"};
-  for (const std::string &field : problem.op.fields)
+  for (const std::string &field : problem.fields.names())
     for (const std::string &name : statistics_names(field, problem.complex))
       columns.insert(name);
   std::vector<Integral> integrals;
@@ -212,7 +212,7 @@ std::vector<Integral> parse_integrals(const std::string &text, const Simulation 
       throw InputError(quote(definition) + " is not of the form name = expression, with a name of "
                                            "letters, digits and underscores.");
     const Expr integrand = parse_expression(trim(definition.substr(sign + 1)), simulation.scope);
-    check_time_orders(integrand, problem.op);
+    check_time_orders(integrand, problem.fields);
     check_series_ranges(integrand, problem.grid, {problem.start_time, problem.end_time});
     if (integrand->complex && !problem.complex)
       throw InputError(quote(definition) + " is complex, but the equation is real.");

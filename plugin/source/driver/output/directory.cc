@@ -1,4 +1,4 @@
-#include "driver/output/directory.h"
+#include "driver/output/whole_file.h"
 
 #include "base/text.h"
 

@@ -1,8 +1,7 @@
-#include "driver/output/film.h"
+#include "driver/output/observers.h"
 
 #include "driver/output/gnuplot.h"
 #include "driver/output/picture.h"
-#include "driver/output/schedule.h"
 #include "driver/output/whole_file.h"
 
 #include <cstring>
@@ -43,9 +42,9 @@ public:
     {
       std::vector<float> frame;
       Array<double> values;
-      for (unsigned f = 0; f < problem.op.n_fields(); ++f)
+      for (unsigned f = 0; f < problem.fields.size(); ++f)
       {
-        integrator.read(moment->read_time, problem.op.component(f), values);
+        integrator.read(moment->read_time, problem.fields[f].component, values);
         for (const double pixel : picture.take(
                [&](std::size_t k) {
                  return problem.complex ? std::hypot(values[2 * k], values[2 * k + 1]) : values[k];
@@ -77,7 +76,7 @@ public:
 
   void restore(const std::string &saved) override
   {
-    const std::size_t frame_size = problem.op.n_fields() * picture_size();
+    const std::size_t frame_size = problem.fields.size() * picture_size();
     const std::size_t n_frames = saved.size() / (sizeof(double) + frame_size * sizeof(float));
     if (n_frames == 0)
       return;
@@ -109,12 +108,12 @@ private:
 
   const float *pixels_of(std::size_t frame, unsigned field) const
   {
-    return &pixels[(frame * problem.op.n_fields() + field) * picture_size()];
+    return &pixels[(frame * problem.fields.size() + field) * picture_size()];
   }
 
   std::string title(unsigned field) const
   {
-    return problem.complex ? "|" + problem.op.fields[field] + "|" : problem.op.fields[field];
+    return problem.complex ? "|" + problem.fields[field].name + "|" : problem.fields[field].name;
   }
 
   // Draws picture number `index` of a file, whose rows start at `first` and lie `spacing` apart.
@@ -137,10 +136,10 @@ private:
     const auto n_rows = static_cast<std::size_t>(
       std::min(1200., std::round((times.back() - times[0]) / spacing) + 1));
     const double row_spacing = (times.back() - times[0]) / static_cast<double>(n_rows - 1);
-    const PanelGrid grid(problem.op.n_fields(), 800, 600);
+    const PanelGrid grid(problem.fields.size(), 800, 600);
     std::string data;
     std::string script = colour_map + std::string("set ylabel 't'\n") + grid.begin();
-    for (unsigned f = 0; f < problem.op.n_fields(); ++f)
+    for (unsigned f = 0; f < problem.fields.size(); ++f)
     {
       for (std::size_t row = 0, frame = 0; row < n_rows; ++row)
       {
@@ -159,7 +158,7 @@ private:
   // All frames of a field share one colour scale.
   void draw_animation() const
   {
-    const unsigned n_fields = problem.op.n_fields();
+    const unsigned n_fields = problem.fields.size();
     std::vector<std::string> scales;
     for (unsigned f = 0; f < n_fields; ++f)
     {

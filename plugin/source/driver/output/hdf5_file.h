@@ -4,7 +4,6 @@
 #include "driver/system/hdf5.h"
 
 #include <map>
-#include <vector>
 
 namespace tgm
 {

@@ -2,9 +2,6 @@
 
 #include "integrators/integrator.h"
 
-#include <string>
-#include <vector>
-
 namespace tgm
 {
 // A field or one of its time derivatives at this rank's points. Complex values take two doubles.

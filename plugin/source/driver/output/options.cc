@@ -2,12 +2,9 @@
 
 #include "driver/input/values.h"
 #include "driver/output/columns.h"
-#include "driver/output/diagnostics.h"
-#include "driver/output/film.h"
+#include "driver/output/observers.h"
 #include "driver/output/summary.h"
-#include "driver/system/features.h"
-
-#include <set>
+#include "driver/system/world.h"
 
 namespace tgm
 {
@@ -136,7 +133,7 @@ OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistak
   const Communicator &ranks = simulation.run.communicator;
   const SnapshotLayout layout{
     output.directory, ranks, Slab(problem.grid, ranks), problem.complex,
-    part_names(make_columns(problem.op, output.time_derivatives), problem.complex)};
+    part_names(make_columns(problem.fields, output.time_derivatives), problem.complex)};
   for (const std::string &name : layout.names)
     if (std::count(layout.names.begin(), layout.names.end(), name) > 1)
       parameters.refuse("Equation/Fields",

@@ -3,8 +3,6 @@
 #include "driver/input/simulation.h"
 #include "driver/output/formats.h"
 
-#include <filesystem>
-
 namespace tgm
 {
 // Writers of snapshots, which Output/Formats chooses among.

@@ -1,4 +1,4 @@
-#include "driver/output/plugin_observer.h"
+#include "driver/output/observers.h"
 
 #include "driver/output/columns.h"
 

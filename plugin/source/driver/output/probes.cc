@@ -15,7 +15,7 @@ public:
   Probes(const std::filesystem::path &directory, const Simulation &simulation,
          const std::vector<Point> &points)
     : path(directory / "probes.csv"), ranks(simulation.run.communicator), points(points),
-      fields(simulation.problem.op.fields), complex(simulation.problem.complex)
+      fields(simulation.problem.fields.names()), complex(simulation.problem.complex)
   {
     for (std::size_t p = 0; p < points.size(); ++p)
       for (const std::string &field : fields)

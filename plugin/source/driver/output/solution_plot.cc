@@ -13,8 +13,9 @@ namespace
 // The one that it has in the comparison's plots, or else the next.
 std::size_t colour_of(const std::string &integrator, const Simulation &simulation)
 {
-  const std::vector<std::string> &compared = simulation.compared_integrators;
-  return std::find(compared.begin(), compared.end(), integrator) - compared.begin() + 1;
+  const std::vector<Method> &compared = simulation.compared_methods;
+  const auto is_it = [&](const Method &method) { return method.name == integrator; };
+  return std::find_if(compared.begin(), compared.end(), is_it) - compared.begin() + 1;
 }
 
 void plot_curves(std::ostream &out, const Simulation &simulation, std::size_t part,

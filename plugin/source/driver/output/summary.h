@@ -4,7 +4,6 @@
 #include "driver/output/observer.h"
 
 #include <filesystem>
-#include <map>
 
 // The files that tell what ran: summary.json and parameters.prm.
 namespace tgm

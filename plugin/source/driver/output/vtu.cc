@@ -1,7 +1,6 @@
-#include "base/halo.h"
 #include "driver/output/formats.h"
 #include "driver/output/whole_file.h"
-#include "driver/system/warning.h"
+#include "driver/system/world.h"
 
 #include <tgm/detail/dealii_versions.h>
 

@@ -5,9 +5,23 @@
 #include <filesystem>
 #include <fstream>
 
-// All of these throw a RunError that names the file.
 namespace tgm
 {
+// Makes the output directory, and keeps other runs out of it for as long as this lives.
+class OutputDirectory
+{
+public:
+  // Throws RunError.
+  explicit OutputDirectory(const std::filesystem::path &path);
+  OutputDirectory(const OutputDirectory &) = delete;
+  OutputDirectory &operator=(const OutputDirectory &) = delete;
+  ~OutputDirectory();
+
+private:
+  int descriptor;
+};
+
+// All of these throw a RunError that names the file.
 // Is written under a temporary name, which commit() changes to the real one. Several ranks may
 // each write a part of it: then all but check() is collective.
 class WholeFile

@@ -3,10 +3,8 @@
 #include "api/operator.h"
 #include "driver/input/paths.h"
 #include "driver/input/values.h"
+#include "driver/output/observers.h"
 #include "driver/output/options.h"
-#include "driver/output/plugin_observer.h"
-#include "driver/plugins/shared_library.h"
-#include "integrators/plugin_integrator.h"
 
 namespace tgm
 {
@@ -31,7 +29,7 @@ public:
   double number(const std::string &key) const override
   {
     return parameters.parse(declared(key),
-                            [&](const std::string &text) { return parse_number(text, scope); });
+                            [&](const Text &text) { return parse_number(text, scope); });
   }
 
   [[noreturn]] void refuse(const std::string &key, const std::string &cause) const override
@@ -63,7 +61,7 @@ auto make_listed(const char *key, const Parameters &parameters, const Scope &sco
   return made;
 }
 
-std::vector<Expr> make_sources(const Parameters &parameters, const LinearOperator & /*op*/,
+std::vector<Expr> make_sources(const Parameters &parameters, const Fields & /*fields*/,
                                const Scope &scope)
 {
   Expr sum = constant(0);
@@ -103,11 +101,16 @@ public:
   {
     add<Integrators>(
       description,
-      [make, name = description.name](const Simulation &simulation, const RunOptions &run)
+      [make, description](const Parameters &parameters, const Scope &scope)
       {
-        return Method{
-          make_plugin_integrator(simulation.problem, run, name,
-                                 make(PluginSettings(simulation.parameters, simulation.scope)))};
+        // Each run gets its own, since a scheme may have a memory.
+        const auto scheme = [make, &parameters, scope]
+        { return make(PluginSettings(parameters, scope)); };
+        Method method{description.name, description.documentation,
+                      [=](const CompiledProblem &problem, const RunOptions &run, const TgmOptions &)
+                      { return make_plugin_integrator(problem, run, description.name, scheme()); }};
+        method.check = [=](const CompiledProblem &, const TgmOptions &) { scheme(); };
+        return method;
       });
   }
 

@@ -2,8 +2,14 @@
 
 #include "driver/input/parameters.h"
 
+#include <tgm/plugin.h>
+
 namespace tgm
 {
+// Loads a plugin for the rest of the process's life, and lets it register. Throws InputError for
+// a library that is missing, incomplete, or built for another driver.
+void load_plugin(const std::string &path, plugin::Registry &registry);
+
 constexpr const char *libraries_key = "Additional shared libraries";
 
 // Loads the libraries that the key lists, each beside one of `anchors`, and enters their choices

@@ -1,4 +1,4 @@
-#include "driver/plugins/shared_library.h"
+#include "driver/plugins/plugins.h"
 
 #include "base/text.h"
 
@@ -8,8 +8,6 @@
 #endif
 
 #include <filesystem>
-#include <fstream>
-#include <set>
 
 namespace tgm
 {

@@ -1,6 +1,5 @@
 #include "driver/run/comparison.h"
 
-#include "driver/run/reference.h"
 #include "driver/run/time_loop.h"
 #include "driver/system/stopwatch.h"
 
@@ -35,24 +34,27 @@ struct Trial
   std::vector<Column> fields; // empty after a blow-up
 };
 
-Trial run_trial(const Simulation &simulation, const std::string &name, double step,
+Trial run_trial(const Simulation &simulation, const Method &method, double step,
                 const Solution &reference, ConvergedSolutions &converged)
 {
-  Trial trial{{name, step, infinity, infinity}, {}};
+  Trial trial{{method.name, step, infinity, infinity}, {}};
   ComparisonRow &row = trial.row;
   const Stopwatch stopwatch;
-  Method method = simulation.make_method(name, step, "Comparison/Integrators");
+  Settings settings = simulation;
+  settings.method = method;
+  settings.run.time_step = step;
+  std::optional<Controller> controller(std::in_place, simulation.problem, settings);
   try
   {
-    trial.fields = solve(*method.integrator, simulation, step, name);
+    trial.fields = solve(*controller, simulation, solution_label(method.name, step));
   }
   catch (const BlowUp &)
   {
     trial.fields.clear();
   }
   row.seconds = stopwatch.seconds();
-  row.stability_limit = method.integrator->stability_limit();
-  method.integrator.reset();
+  row.stability_limit = controller->integrator().stability_limit();
+  controller.reset();
   if (trial.fields.empty())
     return trial;
 
@@ -62,8 +64,10 @@ Trial run_trial(const Simulation &simulation, const std::string &name, double st
   if (step > row.stability_limit && error > 1e3)
     return {row, {}};
   row.error = error;
+  const Dealiasing dealiasing =
+    method.reads_tgm_options ? simulation.tgm_options.dealiasing : Dealiasing::none;
   row.time_error =
-    relative_error(ranks, trial.fields, converged.get(method.discretisation, method.dealiasing));
+    relative_error(ranks, trial.fields, converged.get(method.discretisation, dealiasing));
   return trial;
 }
 
@@ -96,18 +100,19 @@ Comparison compare(const Simulation &simulation, Solution &reference)
   { return std::abs(std::log(step / simulation.run.time_step)); };
   const auto plotted = std::min_element(
     steps.begin(), steps.end(), [&](double a, double b) { return distance(a) < distance(b); });
-  for (const std::string &name : simulation.compared_integrators)
+  for (const Method &method : simulation.compared_methods)
     for (auto step = steps.begin(); step != steps.end(); ++step)
     {
-      Trial trial = run_trial(simulation, name, *step, reference, converged);
+      Trial trial = run_trial(simulation, method, *step, reference, converged);
       if (step != steps.begin())
         trial.row.order =
           observed_order(comparison.rows.back(), trial.row,
                          simulation.problem.end_time - simulation.problem.start_time);
       comparison.rows.push_back(trial.row);
-      if (step == plotted && name != simulation.integrator && simulation.scope.dimension == 1 &&
-          !trial.fields.empty())
-        comparison.samples.push_back({solution_label(name, *step), std::move(trial.fields), name});
+      if (step == plotted && method.name != simulation.method.name &&
+          simulation.scope.dimension == 1 && !trial.fields.empty())
+        comparison.samples.push_back(
+          {solution_label(method.name, *step), std::move(trial.fields), method.name});
     }
   return comparison;
 }

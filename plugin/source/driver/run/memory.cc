@@ -1,12 +1,9 @@
-#include "driver/run/memory.h"
+#include "driver/run/set_up.h"
 
-#include "base/machine.h"
+#include "base/parallel.h"
 #include "driver/system/world.h"
 
 #include <sys/resource.h>
-
-#include <algorithm>
-#include <fstream>
 
 namespace tgm
 {
@@ -35,15 +32,15 @@ double available_memory()
 
 double checked_memory(const Simulation &simulation, const OutputOptions &output)
 {
-  const Problem &problem = simulation.problem;
+  const CompiledProblem &problem = simulation.problem;
   const Communicator &ranks = simulation.run.communicator;
-  const unsigned n_fields = problem.op.n_fields();
+  const auto n_fields = static_cast<unsigned>(problem.fields.size());
   // A comparison holds a trial, its reference, and a converged solution in each discretisation.
   unsigned n_columns = n_fields * (!simulation.compared_steps.empty()  ? 4
                                    : simulation.exact_solution.empty() ? 0
                                                                        : 1);
   if (output.any_watches(Observer::Watches::snapshots) || !simulation.exact_solution.empty())
-    n_columns += output.time_derivatives ? problem.op.n_components() : n_fields;
+    n_columns += output.time_derivatives ? problem.fields.n_components() : n_fields;
   double observing = 0;
   for (const auto &observer : output.observers)
     observing = std::max(observing, observer->bytes_per_point());

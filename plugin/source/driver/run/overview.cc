@@ -1,12 +1,8 @@
-#include "driver/run/overview.h"
+#include "driver/run/set_up.h"
 
 #include "driver/input/values.h"
-#include "driver/output/time_grid.h"
-#include "driver/run/memory.h"
-#include "driver/system/warning.h"
-#include "equation/edges.h"
-#include "equation/wall_kinks.h"
-#include "integrators/growth_warning.h"
+
+#include <iostream>
 
 namespace tgm
 {
@@ -35,9 +31,10 @@ void print_overview(const Simulation &simulation, const Integrator &integrator, 
 {
   const Problem &problem = simulation.problem;
   const double step = simulation.run.time_step;
-  for (unsigned row = 0; row < problem.op.n_fields(); ++row)
-    print_lines(row == 0 ? "Equation" : "", {to_text(problem.op, row) + " = " +
-                                             to_text(problem.source[row], problem.op.fields)});
+  for (unsigned row = 0; row < problem.fields.size(); ++row)
+    print_lines(row == 0 ? "Equation" : "",
+                {to_text(problem.op, row, problem.fields.names()) + " = " +
+                 to_text(problem.source[row], problem.fields.names())});
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
     print_lines(a == 0 ? "Grid" : "", {axis_text(problem.grid, a)});
   const std::uint64_t n_steps = TimeGrid(problem, step).n_steps();
@@ -52,17 +49,5 @@ void print_overview(const Simulation &simulation, const Integrator &integrator, 
   print_lines("Growth", {"the fastest growth rate among the modes is " + rounded_text(growth) +
                          (growth > 0 ? "" : ": none grows exponentially")});
   std::cout << std::flush;
-
-  for (const EdgeFault &fault : find_edge_faults(problem))
-    warn(
-      simulation.parameters.place(fault.in_source ? "Equation/Source" : "Equation/Initial values") +
-      ": " + fault.description);
-  if (const auto warning = growth_warning(problem, simulation.run, growth))
-    warn(*warning);
-  if (const auto warning = wall_kink_warning(problem))
-    warn(*warning);
-  if (const double limit = integrator.stability_limit(); step > limit)
-    warn("The time step " + rounded_text(step) + " is past the stability limit of " +
-         simulation.integrator + ", which is " + rounded_text(limit) + " here.");
 }
 } // namespace tgm

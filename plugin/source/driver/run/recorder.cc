@@ -3,17 +3,16 @@
 #include "driver/output/columns.h"
 #include "driver/output/whole_file.h"
 #include "driver/run/time_loop.h"
-#include "driver/system/features.h"
-#include "driver/system/signals.h"
-#include "driver/system/warning.h"
+#include "driver/system/process.h"
+#include "driver/system/world.h"
 
 namespace tgm
 {
 Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
-                   Integrator &integrator, Summary &summary, std::vector<Column> &columns,
+                   Controller &controller, Summary &summary, std::vector<Column> &columns,
                    bool resumed)
-  : simulation(simulation), output(output), integrator(integrator), summary(summary),
-    columns(columns), resumed(resumed),
+  : simulation(simulation), output(output), controller(controller),
+    integrator(controller.integrator()), summary(summary), columns(columns), resumed(resumed),
     takes_snapshots(output.any_watches(Observer::Watches::snapshots)),
     watches_steps(output.any_watches(Observer::Watches::steps)),
     looks_ahead(output.any_watches(Observer::Watches::own_times)),
@@ -25,36 +24,30 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
     snapshots.skip_through(summary.snapshots.back().time);
   if (output.checkpoint_interval > 0)
     checkpoints.emplace(problem, output.checkpoint_interval).skip_through(integrator.time());
-  // Not at the start: noise in the initial values often dies out at once.
-  if (problem.is_nonlinear())
-    resolution_checks.emplace(problem, (problem.end_time - problem.start_time) / 16)
-      .skip_through(integrator.time());
 }
 
 void Recorder::run()
+try
 {
-  const Problem &problem = simulation.problem;
-  const Stopwatch stopwatch;
-  try
-  {
-    if (!resumed)
-      after_step(0);
-    run_time_loop(integrator, simulation, simulation.run.time_step, simulation.integrator,
-                  {!watches_steps, [this](double stop) { before_step(stop); },
-                   [this](std::uint64_t n_steps) { after_step(n_steps); }});
-  }
-  catch (const Interruption &)
-  {
-    if (!lack_of_hdf5().empty())
-      throw Interruption(" It leaves no checkpoint. " + lack_of_hdf5());
-    write_checkpoint();
-    throw Interruption(
-      " To go on from its checkpoint, run again with --set Checkpoint/Resume=true.");
-  }
-  summary.timings["stepping"] = stopwatch.seconds() - output_seconds;
+  if (!resumed)
+    after_step(0);
+  run_time_loop(controller, simulation.span, simulation.method.name,
+                {!watches_steps, [this](double stop) { before_step(stop); },
+                 [this](std::uint64_t n_steps) { after_step(n_steps); }, [this] { at_end(); }});
+}
+catch (const Interruption &)
+{
+  if (!lack_of_hdf5().empty())
+    throw Interruption(" It leaves no checkpoint. " + lack_of_hdf5());
+  write_checkpoint();
+  throw Interruption(" To go on from its checkpoint, run again with --set Checkpoint/Resume=true.");
+}
 
+void Recorder::at_end()
+{
+  summary.timings["stepping"] = since_start.seconds() - output_seconds;
   const std::size_t n_before = summary.snapshots.size();
-  record_until(problem.end_time);
+  record_until(simulation.span.end);
   const Tally tally(output_seconds);
   if (summary.snapshots.size() == n_before && (output.plots || !simulation.exact_solution.empty()))
     read_columns(integrator, simulation, integrator.time(), columns);
@@ -104,22 +97,8 @@ void Recorder::after_step(std::uint64_t n_steps)
     for (const auto &observer : output.observers)
       observer->step(integrator);
   }
-  if (resolution_checks && resolution_checks->skip_through(integrator.time()))
-    check_resolution();
   if (!last_checkpoint)
     checkpoint_if_due(integrator.time());
-}
-
-void Recorder::check_resolution()
-{
-  const Tally tally(output_seconds);
-  const std::optional<unsigned> field = integrator.unresolved_field();
-  if (!field)
-    return;
-  warn("The grid is too coarse: at t = " + rounded_text(integrator.time()) +
-       " the highest modes of " + quote(simulation.problem.op.fields[*field]) +
-       " hold over 1e-5 of its energy, so it is not resolved. Raise Grid/Points.");
-  resolution_checks.reset();
 }
 
 void Recorder::take_snapshot(const Schedule::Moment &moment)

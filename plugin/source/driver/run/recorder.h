@@ -1,18 +1,17 @@
 #pragma once
 
 #include "driver/checkpoint/checkpoint.h"
-#include "driver/output/schedule.h"
 #include "driver/system/stopwatch.h"
 
 namespace tgm
 {
-// Takes an integrator to the end time, and writes all that falls due on the way: snapshots,
+// Takes a run to the end time, and writes all that falls due on the way: snapshots,
 // probes, checkpoints and the summary.
 class Recorder
 {
 public:
   // The summary holds what an earlier run recorded. Each snapshot is read into `columns`.
-  Recorder(const Simulation &simulation, const OutputOptions &output, Integrator &integrator,
+  Recorder(const Simulation &simulation, const OutputOptions &output, Controller &controller,
            Summary &summary, std::vector<Column> &columns, bool resumed);
 
   // Throws RunError. After a signal, that is an Interruption, and a checkpoint is written first.
@@ -22,7 +21,7 @@ private:
   void record_until(double stop);
   void before_step(double stop);
   void after_step(std::uint64_t n_steps);
-  void check_resolution();
+  void at_end();
   void take_snapshot(const Schedule::Moment &moment);
   void checkpoint_if_due(double time);
   void commit(CheckpointWriter &checkpoint);
@@ -30,16 +29,17 @@ private:
 
   const Simulation &simulation;
   const OutputOptions &output;
+  Controller &controller;
   Integrator &integrator;
   Summary &summary;
   std::vector<Column> &columns;
   const bool resumed, takes_snapshots, watches_steps, looks_ahead;
   double &output_seconds; // of all that the solver itself does not need
   Schedule snapshots;
-  std::optional<Schedule> checkpoints, resolution_checks;
+  std::optional<Schedule> checkpoints;
   std::optional<CheckpointWriter> last_checkpoint;
   std::size_t n_synced; // snapshots
-  Stopwatch since_published;
+  Stopwatch since_start, since_published;
 };
 
 // Brings summary.json and the other files that span a run up to date. It is collective.

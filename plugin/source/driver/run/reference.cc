@@ -1,9 +1,9 @@
-#include "driver/run/reference.h"
+#include "driver/run/comparison.h"
 
 #include "driver/output/columns.h"
 #include "driver/run/time_loop.h"
-#include "driver/system/warning.h"
-#include "equation/sample.h"
+#include "driver/system/world.h"
+#include "evaluation/grid_evaluator.h"
 
 namespace tgm
 {
@@ -15,11 +15,11 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
   // Below this, a change that has stopped falling is taken for rounding.
   constexpr double rounding_floor = 1e-10;
 
-  const Problem &problem = simulation.problem;
+  const CompiledProblem &problem = simulation.problem;
   const Communicator &ranks = simulation.run.communicator;
   TgmOptions options{SourceRule::automatic, 8, "luan-ostermann", dealiasing, discretisation};
   // Halving alone converges slowly where the source jumps.
-  if (!problem.is_nonlinear())
+  if (!problem.needs_stages)
     options.tolerance = agreement;
   else if (simulation.tgm_options.tolerance > 0)
     options.tolerance = rounding_floor;
@@ -31,9 +31,13 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
   for (unsigned halvings = 0; halvings <= most_halvings; ++halvings, step /= 2)
     try
     {
-      const auto integrator = make_tgm(problem, {simulation.run.threads, step, ranks}, options);
-      std::vector<Column> finer = solve(*integrator, simulation, step, "reference");
-      if (integrator->longest_exact_step() > 0)
+      Controller controller(problem, {choose_entry("tgm", built_in_methods()),
+                                      {simulation.run.threads, step, ranks},
+                                      options,
+                                      simulation.span});
+      std::vector<Column> finer =
+        solve(controller, simulation, "reference, step " + rounded_text(step));
+      if (controller.integrator().longest_exact_step() > 0)
         return finer;
       const double last_change = change;
       if (!best.empty())
@@ -63,7 +67,7 @@ Solution sample_exact_solution(const Simulation &simulation)
   const Problem &problem = simulation.problem;
   const Space space(problem.grid, problem.complex, simulation.run.communicator,
                     simulation.run.threads);
-  std::vector<Column> columns = make_columns(problem.op, false);
+  std::vector<Column> columns = make_columns(problem.fields, false);
   for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
     if (const Expr &exact = simulation.exact_solution[field])
       simulation.parameters.parse(

@@ -1,17 +1,12 @@
 #include "driver/run/run.h"
 
 #include "driver/output/columns.h"
-#include "driver/output/directory.h"
+#include "driver/output/whole_file.h"
 #include "driver/run/comparison.h"
-#include "driver/run/memory.h"
-#include "driver/run/overview.h"
 #include "driver/run/recorder.h"
-#include "driver/run/reference.h"
-#include "driver/system/launch.h"
-#include "driver/system/signals.h"
+#include "driver/run/set_up.h"
+#include "driver/system/process.h"
 #include "driver/system/world.h"
-
-#include <iostream>
 
 namespace tgm
 {
@@ -22,33 +17,34 @@ Run::Run(const Parameters &parameters, Mistakes mistakes)
 {
   mistakes.attempt([&] { output = read_output_options(simulation, mistakes); });
   mistakes.raise();
-  solution = {solution_label(simulation.integrator, simulation.run.time_step),
-              make_columns(simulation.problem.op, output.time_derivatives), simulation.integrator};
+  solution = {solution_label(simulation.method.name, simulation.run.time_step),
+              make_columns(simulation.problem.fields, output.time_derivatives),
+              simulation.method.name};
   const double memory = checked_memory(simulation, output);
-  // These are made only to be refused now rather than after the run, and are freed at once.
+  // What is needed only after the run is refused before it.
   sample_exact_solution(simulation);
-  for (const std::string &name : simulation.compared_integrators)
-    if (name != simulation.integrator)
-      simulation.make_method(name, simulation.compared_steps.front(), "Comparison/Integrators");
+  for (const Method &method : simulation.compared_methods)
+    if (method.check)
+      method.check(simulation.problem, simulation.tgm_options);
 
   const Stopwatch stopwatch;
-  integrator =
-    simulation
-      .make_method(simulation.integrator, simulation.run.time_step, "Time stepping/Integrator")
-      .integrator;
+  controller.emplace(simulation.problem, simulation);
   summary.timings["setup"] = stopwatch.seconds();
-  summary.integrator = simulation.integrator;
-  summary.source_rule = integrator->source_rule();
-  print_overview(simulation, *integrator, memory);
+  summary.integrator = simulation.method.name;
+  summary.source_rule = controller->integrator().source_rule();
+  print_overview(simulation, controller->integrator(), memory);
+  warnings.tell = [&](const Finding &finding) { warn(parameters.message(finding)); };
+  controller->watch(warnings);
+  controller->review_step(simulation.run.time_step);
 }
 
 bool Run::load_checkpoint()
 {
   if (!output.resume)
     return false;
-  const bool found = resume(simulation, output, *integrator, summary);
+  const bool found = resume(simulation, output, controller->integrator(), summary);
   std::cout << "Resume      "
-            << (found ? "from the checkpoint, at t = " + rounded_text(integrator->time()) +
+            << (found ? "from the checkpoint, at t = " + rounded_text(controller->time()) +
                           " with " + std::to_string(summary.snapshots.size()) + " snapshot(s)"
                       : "there is no checkpoint yet, so the run starts afresh")
             << std::endl;
@@ -82,8 +78,8 @@ void Run::write_all()
 
   // What was written before a failure is still closed and listed.
   attempt([&]
-          { Recorder(simulation, output, *integrator, summary, solution.columns, resumed).run(); });
-  integrator.reset();
+          { Recorder(simulation, output, *controller, summary, solution.columns, resumed).run(); });
+  controller.reset();
   attempt([&] { publish(simulation, output, summary); });
   for (const auto &observer : output.observers)
     attempt([&] { ranks.on_first([&] { observer->finish(); }); });
@@ -110,24 +106,10 @@ void Run::attempt(const std::function<void()> &work)
     {
       summary.status = dynamic_cast<const Interruption *>(&failure) ? "interrupted" : "failed";
       summary.failure = message_of(failure);
-      if (dynamic_cast<const BlowUp *>(&failure) != nullptr && integrator)
-        summary.failure += " " + remedy();
     }
     if (ranks.size() > 1)
       await_common_failure(summary.failure, 1);
   }
-}
-
-std::string Run::remedy() const
-{
-  if (const double limit = integrator->stability_limit(); simulation.run.time_step > limit)
-    return "Use a Time step below " + rounded_text(limit) + ", or the integrator tgm.";
-  if (simulation.problem.is_nonlinear())
-    return "Try a smaller Time step or a Tolerance, and more Points or Dealiasing. If the time "
-           "stays the same, the equation itself blows up there.";
-  if (integrator->growth_rate() > 0)
-    return "The operator lets modes grow: check its signs, or use an earlier End time.";
-  return "Check whether Source is singular at that time.";
 }
 
 void Run::measure_errors(const Solution &reference)
@@ -168,7 +150,7 @@ void Run::analyse()
 
   if (!output.plots)
     return;
-  solution.columns.resize(simulation.problem.op.n_fields());
+  solution.columns.resize(simulation.problem.fields.size());
   std::vector<const Solution *> solutions = {&solution};
   for (const Solution &sample : comparison.samples)
     solutions.push_back(&sample);

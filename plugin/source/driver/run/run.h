@@ -25,14 +25,14 @@ private:
 
   void write_all();
   void attempt(const std::function<void()> &work);
-  std::string remedy() const;
   void measure_errors(const Solution &reference);
   void analyse();
 
   const Simulation simulation;
   OutputOptions output;
   const Communicator &ranks = simulation.run.communicator;
-  std::unique_ptr<Integrator> integrator;
+  Warnings warnings;
+  std::optional<Controller> controller;
   Solution solution;
   Summary summary;
 };

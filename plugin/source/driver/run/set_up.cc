@@ -1,12 +1,7 @@
 #include "driver/run/set_up.h"
 
-#include "base/text.h"
-#include "driver/input/data.h"
 #include "driver/plugins/plugins.h"
-#include "driver/system/warning.h"
-
-#include <algorithm>
-#include <filesystem>
+#include "driver/system/world.h"
 
 namespace tgm
 {

@@ -1,53 +1,63 @@
 #include "driver/run/time_loop.h"
 
 #include "driver/output/columns.h"
-#include "driver/output/time_grid.h"
-#include "driver/run/progress_bar.h"
-#include "driver/system/signals.h"
+#include "driver/system/process.h"
+#include "driver/system/stopwatch.h"
+#include "driver/system/world.h"
+
+#include <unistd.h>
 
 namespace tgm
 {
-void run_time_loop(Integrator &integrator, const Simulation &simulation, double step,
-                   const std::string &label, const LoopEvents &events)
+namespace
 {
-  const Problem &problem = simulation.problem;
-  const TimeGrid times(problem, step);
-  const std::uint64_t n_steps = times.n_steps();
-  const std::uint64_t stride =
-    events.merge_steps ? times.steps_within(integrator.longest_exact_step()) : 1;
-  ProgressBar progress(label);
-  for (std::uint64_t n = times.last_by(integrator.time()); n < n_steps;)
-  {
-    const std::uint64_t next = std::min(n + stride, n_steps);
-    const double now = integrator.time();
-    const Step whole{now == times.time(n) ? times.span(n, next) : times.time(next) - now,
-                     times.time(next)};
-    const double stop = integrator.next_stop(whole);
-    if (events.before_step)
-      events.before_step(stop);
-    integrator.advance_part(whole);
+// Shows on a terminal only, once the work has taken a second. A resumed run does not start at 0.
+struct ProgressBar
+{
+  ~ProgressBar() { clear(); }
 
-    // One message settles both questions for all ranks.
-    const double trouble = simulation.run.communicator.max(!integrator.is_finite() ? 2
-                                                           : was_signalled()       ? 1
-                                                                                   : 0);
-    if (trouble == 2)
-      throw BlowUp(stop, problem.op.fields[integrator.failed_field()]);
-    if (events.after_step)
-      events.after_step(next - n);
-    n = stop == whole.end ? next : n;
-    if (trouble == 1 && n < n_steps)
-      throw Interruption();
-    progress.update((stop - problem.start_time) / (problem.end_time - problem.start_time));
+  void clear() const { std::cerr << (next_drawing > 1 ? "\r\033[K" : ""); }
+
+  void update(double fraction_done)
+  {
+    const double elapsed = on_terminal ? stopwatch.seconds() : 0;
+    if (elapsed < next_drawing || fraction_done <= first_fraction)
+      return;
+    next_drawing = elapsed + 0.2;
+    clear();
+    constexpr std::size_t width = 30;
+    const std::size_t filled = std::min(width, static_cast<std::size_t>(fraction_done * width));
+    const long left = std::lround(elapsed * (1 - fraction_done) / (fraction_done - first_fraction));
+    std::cerr << label << " [" << std::string(filled, '#') << std::string(width - filled, '.')
+              << "] " << std::lround(100 * fraction_done) << "%, " << left / 60 << " min "
+              << left % 60 << " s left";
   }
+
+  std::string label;
+  double first_fraction;
+  bool on_terminal = world().rank() == 0 && isatty(STDERR_FILENO) != 0;
+  Stopwatch stopwatch = {};
+  double next_drawing = 1;
+};
+} // namespace
+
+void run_time_loop(Controller &controller, const TimeSpan &span, const std::string &label,
+                   Controller::Events events)
+{
+  const auto done = [&] { return (controller.time() - span.start) / (span.end - span.start); };
+  ProgressBar progress{label, done()};
+  events.interrupts = [&] { return progress.update(done()), was_signalled(); };
+  events.at_end = [&, at_end = events.at_end] { progress.clear(), at_end(); };
+  if (!controller.run(events))
+    throw Interruption();
 }
 
-std::vector<Column> solve(Integrator &integrator, const Simulation &simulation, double step,
+std::vector<Column> solve(Controller &controller, const Simulation &simulation,
                           const std::string &label)
 {
-  run_time_loop(integrator, simulation, step, label + ", step " + rounded_text(step));
-  std::vector<Column> fields = make_columns(simulation.problem.op, false);
-  read_columns(integrator, simulation, simulation.problem.end_time, fields);
+  run_time_loop(controller, simulation.span, label);
+  std::vector<Column> fields = make_columns(simulation.problem.fields, false);
+  read_columns(controller.integrator(), simulation, simulation.span.end, fields);
   return fields;
 }
 } // namespace tgm

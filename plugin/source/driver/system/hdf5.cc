@@ -1,7 +1,7 @@
 #include "driver/system/hdf5.h"
 
 #include "base/text.h"
-#include "driver/system/features.h"
+#include "driver/system/world.h"
 
 #include <cstdlib>
 

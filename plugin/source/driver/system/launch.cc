@@ -1,9 +1,8 @@
-#include "driver/system/launch.h"
+#include "driver/system/world.h"
 
 #include <tgm/detail/mpi_transport.h>
 
 #include <chrono>
-#include <iostream>
 #include <thread>
 
 namespace tgm

@@ -1,5 +1,7 @@
 #include "driver/system/process.h"
 
+#include <atomic>
+#include <csignal>
 #include <fcntl.h>
 #include <spawn.h>
 #include <sys/wait.h>
@@ -9,6 +11,29 @@ extern char **environ;
 
 namespace tgm
 {
+namespace
+{
+std::atomic<bool> signalled = false;
+}
+
+void catch_signals()
+{
+  for (const int number : {SIGTERM, SIGINT})
+  {
+    struct sigaction action = {};
+    action.sa_handler = [](int /*number*/) { signalled = true; };
+    action.sa_flags = static_cast<int>(SA_RESTART | (number == SIGINT ? SA_RESETHAND : 0));
+    sigaction(number, &action, nullptr);
+  }
+  std::signal(SIGXFSZ, SIG_IGN);
+  std::signal(SIGPIPE, SIG_IGN);
+}
+
+bool was_signalled()
+{
+  return signalled;
+}
+
 int run_in(const std::filesystem::path &directory, std::vector<std::string> command)
 {
   // Not every posix_spawn can change the directory. The shell takes all words as they are.

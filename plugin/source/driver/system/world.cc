@@ -1,11 +1,8 @@
 #include "driver/system/world.h"
 
-#include "base/machine.h"
-#include "driver/system/launch.h"
+#include "base/parallel.h"
 
-#include <algorithm>
 #include <cstdlib>
-#include <iostream>
 
 namespace tgm
 {

@@ -2,6 +2,8 @@
 
 #include "base/communicator.h"
 
+#include <iostream>
+
 namespace tgm
 {
 // Starts MPI if a launcher started this process, since it takes a while. Only rank 0 then prints.
@@ -22,4 +24,27 @@ unsigned ranks_on_this_machine();
 
 // This rank's share of the cores that it may run on.
 unsigned default_threads();
+
+inline void warn(const std::string &message)
+{
+  if (world().rank() == 0)
+    std::cerr << "Warning: " << message << '\n';
+}
+
+// The life of MPI in a process that a launcher has started.
+struct Ranks
+{
+  Communicator everyone;
+  Communicator on_this_machine;
+};
+
+Ranks start_mpi();
+void stop_mpi();
+
+// Called by a rank that has failed, and returns once all have. If some go on, they would wait for
+// this one for ever, so one rank prints its message and ends all with the status.
+void await_common_failure(const std::string &message, int status);
+
+// Says that this driver has no HDF5, and how to get it. Empty if it has.
+std::string lack_of_hdf5();
 } // namespace tgm

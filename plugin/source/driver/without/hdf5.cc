@@ -2,16 +2,14 @@
 
 #include "driver/checkpoint/checkpoint.h"
 #include "driver/input/data_file.h"
-#include "driver/output/formats.h"
-#include "driver/system/features.h"
+#include "driver/system/world.h"
 
 namespace tgm
 {
 std::string lack_of_hdf5()
 {
-  return "This tgm was built without HDF5. Install it and zlib (on Debian, libhdf5-dev), "
-         "and "
-         "build TGM again in a new build directory.";
+  return "This tgm was built without HDF5. Install it and zlib (on Debian, libhdf5-dev), and build "
+         "TGM again in a new build directory.";
 }
 
 Expr read_hdf5_data(const std::string &path, const DataRequest & /*request*/)

@@ -1,6 +1,6 @@
 // Takes the place of system/launch.cc in a driver that is built without MPI.
 
-#include "driver/system/launch.h"
+#include "driver/system/world.h"
 
 #include <tgm/exceptions.h>
 

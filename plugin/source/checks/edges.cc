@@ -1,0 +1,266 @@
+#include "checks/checks.h"
+
+#include "base/text.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+using Index = std::array<std::size_t, 3>;
+
+constexpr double notable = 1e-2;
+
+// The value at the nearest grid point.
+Expr look_up(const std::shared_ptr<const GridData> &data, const Grid &grid)
+{
+  const auto part = [&](std::size_t offset)
+  {
+    return callback(uses_space,
+                    [data, grid, offset](const Point &point, double /*time*/)
+                    {
+                      std::size_t k = 0;
+                      for (unsigned a = grid.dimension(); a-- > 0;)
+                      {
+                        const Axis &axis = grid.axis(a);
+                        const std::size_t j = std::lround((point[a] - axis.lower) / axis.spacing());
+                        k = k * axis.points + std::min(j, axis.points - 1);
+                      }
+                      return data->values[(data->complex ? 2 * k : k) + offset];
+                    });
+  };
+  return data->complex ? part(0) + constant({0, 1}) * part(1) : part(0);
+}
+
+// The terms of `e` that decide how it meets the ends of an axis, in a form that evaluate() can
+// take, with the initial values for the fields. None if that cannot be told.
+std::vector<Expr> pointwise_terms(const Expr &e, const Problem &problem, bool periodic)
+{
+  std::vector<Expr> terms;
+  bool known = true;
+  const auto resolve = [&](const Expr &node) -> Expr
+  {
+    const bool whole = node->op == Op::data &&
+                       node->data->values.size() == problem.grid.size() * (node->complex ? 2 : 1);
+    known = known && node->op != Op::derivative && node->op != Op::callback &&
+            (node->op != Op::data || whole);
+    return whole ? look_up(node->data, problem.grid) : nullptr;
+  };
+  const auto initial = [&](const Expr &node) -> Expr
+  {
+    if (node->op != Op::field)
+      return nullptr;
+    return substitute(problem.initial[problem.fields[node->index].component + node->time_order],
+                      [&](const Expr &inner)
+                      { return inner->op == Op::time ? constant(problem.start_time) : nullptr; });
+  };
+  for (const Expr &term : summands(e))
+    if (!(periodic && (term->uses & uses_fields) != 0 && holds(term, Op::derivative)))
+      if (const Expr given = substitute(term, initial); !holds(given, Op::noise))
+        terms.push_back(substitute(given, resolve));
+  return known ? terms : std::vector<Expr>();
+}
+
+// Compares the worst mismatch on the two faces of an axis with the function's size.
+class AxisProbe
+{
+public:
+  AxisProbe(std::vector<Expr> terms, bool sampled, const Grid &grid, unsigned a)
+    : terms(std::move(terms)), sampled(sampled), grid(grid), a(a), axis(grid.axis(a))
+  {
+    for (const Expr &term : this->terms)
+    {
+      uses |= term->uses;
+      cost += static_cast<double>(term->size);
+    }
+  }
+
+  // The mismatch, and the size that it is notable against.
+  std::optional<std::pair<double, double>> fault(std::vector<double> times)
+  {
+    if (cost > 20000 || axis.points < 2 || (periodic() && (uses >> a & 1U) == 0))
+      return {};
+    times.resize((uses & uses_time) != 0 ? times.size() : 1);
+    const double per_face = 1e5 / cost / static_cast<double>(times.size());
+    const auto per_axis = static_cast<std::size_t>(std::clamp(std::sqrt(per_face), 3., 25.));
+    const unsigned b = (a + 1) % 3;
+    const unsigned c = (a + 2) % 3;
+    for (const double time : times)
+      for (const std::size_t j : spread(b, per_axis))
+        for (const std::size_t k : spread(c, per_axis))
+        {
+          Index index{};
+          index[b] = j;
+          index[c] = k;
+          examine(index, time);
+        }
+    if (worst == 0)
+      return {};
+    // A narrow peak near the face would fall between evenly spread samples.
+    for (const double time : times)
+      climb(worst_index, time);
+    const double size =
+      periodic() ? std::max(most.real() - least.real(), most.imag() - least.imag()) : peak;
+    if (worst > notable * size && worst > 1e-9 * largest_term && worst > 4 * roughness)
+      return std::pair(worst, std::max(size, worst));
+    return {};
+  }
+
+private:
+  bool periodic() const { return axis.boundary == Boundary::periodic; }
+
+  // Up to n indices along an axis, both ends among them.
+  std::vector<std::size_t> spread(unsigned direction, std::size_t n) const
+  {
+    const std::size_t points = (uses >> direction & 1U) != 0 ? grid.axis(direction).points : 1;
+    std::vector<std::size_t> indices(std::min(n, points));
+    for (std::size_t k = 1; k < indices.size(); ++k)
+      indices[k] = k * (points - 1) / (indices.size() - 1);
+    return indices;
+  }
+
+  // With the coordinate along the axis replaced, if one is given.
+  Complex value(const Index &index, double time, std::optional<double> coordinate = {})
+  {
+    Point point{};
+    for (unsigned d = 0; d < 3; ++d)
+      point[d] = d == a && coordinate ? *coordinate : grid.axis(d).coordinate(index[d]);
+    Complex sum = 0;
+    for (const Expr &term : terms)
+    {
+      const Complex part = evaluate(term, point, time);
+      largest_term = std::max(largest_term, std::abs(part));
+      sum += part;
+    }
+    if (is_finite(sum))
+    {
+      peak = std::max(peak, std::abs(sum));
+      least = {std::min(least.real(), sum.real()), std::min(least.imag(), sum.imag())};
+      most = {std::max(most.real(), sum.real()), std::max(most.imag(), sum.imag())};
+    }
+    return sum;
+  }
+
+  void examine(Index index, double time)
+  {
+    // Just inside the ends, since a sawtooth has one value on both.
+    const double inset =
+      periodic()
+        ? std::max(1e-9 * axis.spacing(), 1e-15 * (std::abs(axis.lower) + std::abs(axis.upper)))
+        : 0;
+    const Complex lower = value(index, time, axis.lower + inset);
+    const Complex upper =
+      value(index, time, sampled ? axis.coordinate(axis.points - 1) : axis.upper - inset);
+    const double mismatch =
+      periodic() ? std::abs(upper - lower) : std::max(std::abs(lower), std::abs(upper));
+    if (std::isfinite(mismatch) && mismatch > worst)
+    {
+      worst = mismatch;
+      worst_index = index;
+    }
+    // Samples differ across the edge as they do between any neighbours.
+    for (std::size_t j = 0; sampled && j < std::min<std::size_t>(axis.points - 1, 6); ++j)
+      for (const std::size_t first : {j, axis.points - 2 - j})
+        roughness = std::max(roughness, std::abs(value(index, time, axis.coordinate(first + 1)) -
+                                                 value(index, time, axis.coordinate(first))));
+  }
+
+  // Moves to the largest value along each axis in turn.
+  void climb(Index index, double time)
+  {
+    const auto n = static_cast<std::size_t>(std::clamp(2e4 / cost, 16., 1024.));
+    for (const unsigned d : {a, (a + 1) % 3, (a + 2) % 3, a})
+    {
+      std::vector<std::size_t> line = spread(d, n);
+      const std::size_t last = line.back();
+      for (std::size_t j = 1; j < last / n * 4; j += 1 + j / 4)
+        line.insert(line.end(), {j, last - j});
+      double best = 0;
+      Index trial = index;
+      for (const std::size_t j : line)
+      {
+        trial[d] = j;
+        if (const double size = std::abs(value(trial, time)); size > best)
+        {
+          best = size;
+          index = trial;
+        }
+      }
+    }
+  }
+
+  std::vector<Expr> terms;
+  bool sampled;
+  const Grid &grid;
+  unsigned a;
+  const Axis &axis;
+  unsigned uses = 0;
+  double cost = 1;
+
+  double worst = 0;
+  Index worst_index{};
+  double roughness = 0;
+  double peak = 0;
+  double largest_term = 0;
+  Complex least{HUGE_VAL, HUGE_VAL};
+  Complex most{-HUGE_VAL, -HUGE_VAL};
+};
+
+// Empty if all is well.
+std::string describe_fault(const Expr &e, const Problem &problem, const std::vector<double> &times)
+{
+  for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+  {
+    const Boundary boundary = problem.grid.axis(a).boundary;
+    if (boundary == Boundary::neumann)
+      continue;
+    const bool periodic = boundary == Boundary::periodic;
+    std::optional<std::pair<double, double>> fault;
+    try
+    {
+      const std::vector<Expr> terms = pointwise_terms(e, problem, periodic);
+      const bool sampled = std::any_of(terms.begin(), terms.end(),
+                                       [](const Expr &term) { return holds(term, Op::callback); });
+      fault = AxisProbe(terms, sampled, problem.grid, a).fault(times);
+    }
+    catch (const RunError &) // a time series need not reach past the last grid point
+    {
+    }
+    catch (const InputError &) // the initial values may take it past a limit
+    {
+    }
+    if (!fault)
+      continue;
+    return quote(to_text(e, problem.fields.names()))
+      .append(periodic ? " jumps by " : " does not vanish: it reaches ")
+      .append(rounded_text(fault->first, 3) + " (")
+      .append(rounded_text(100 * fault->first / fault->second, 3) + "% of its ")
+      .append(periodic ? "range) across the periodic edge in " : "peak) on a Dirichlet wall in ")
+      .append(1, "xyz"[a])
+      .append(". Expect ripples and slow convergence in space.");
+  }
+  return {};
+}
+} // namespace
+
+Findings find_edge_faults(const Problem &problem)
+{
+  Findings faults;
+  for (const Expr &e : problem.initial)
+    if (std::string fault = describe_fault(e, problem, {problem.start_time}); !fault.empty())
+      faults.push_back({part::initial_values, std::move(fault)});
+  const bool sound_start = faults.empty();
+  std::vector<double> times = problem.span().samples();
+  times.erase(times.begin() + 11, times.end() - 1);
+  for (const Expr &e : problem.source)
+  {
+    // The fields would repeat their own faults.
+    if ((e->uses & uses_fields) != 0 && !sound_start)
+      continue;
+    if (std::string fault = describe_fault(e, problem, times); !fault.empty())
+      faults.push_back({part::source, std::move(fault)});
+  }
+  return faults;
+}
+} // namespace tgm

@@ -1,0 +1,74 @@
+#include "checks/checks.h"
+
+#include "base/text.h"
+#include "evaluation/symbol.h"
+
+namespace tgm
+{
+namespace
+{
+// 0 where the operator has no value.
+double growth_on(const std::vector<Axis> &axes, const CompiledProblem &problem,
+                 const Communicator &ranks)
+{
+  const Space space(Grid(axes), problem.complex, ranks);
+  double rate = 0;
+  try
+  {
+    rate = fastest_growth(make_mode_system(problem, space, Discretisation::spectral));
+  }
+  catch (const InputError &)
+  {
+  }
+  return space.communicator.max(rate);
+}
+
+// An equation is ill-posed if the rate has no bound as the waves get shorter. Small grids on small
+// boxes sample the waves that are much shorter than this grid's.
+bool is_ill_posed(const CompiledProblem &problem)
+{
+  const auto growth_at = [&](double refinement)
+  {
+    std::vector<Axis> axes;
+    for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+      axes.push_back({7, 0, 7 * problem.grid.axis(a).spacing() / refinement});
+    return growth_on(axes, problem, {});
+  };
+  const double rate = growth_at(8);
+  return rate > 0 && growth_at(32) > 1.5 * rate;
+}
+
+// Odd derivatives are zero at the Nyquist mode, and what is left of the operator may be unstable.
+bool is_caused_by_nyquist(const CompiledProblem &problem, const Communicator &ranks, double rate)
+{
+  std::vector<Axis> axes;
+  bool changed = false;
+  for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+    if (Axis &axis = axes.emplace_back(problem.grid.axis(a));
+        (problem.op.odd_axes() >> a & 1U) != 0 && axis.points % 2 == 0)
+    {
+      ++axis.points;
+      changed = true;
+    }
+  return changed && 2 * growth_on(axes, problem, ranks) < rate;
+}
+} // namespace
+
+Findings judge_growth(const CompiledProblem &problem, const Communicator &ranks, double rate,
+                      double duration)
+{
+  const std::string growth = "A mode grows like exp(" + rounded_text(rate) + " t)";
+  if (rate == 0)
+    return {};
+  if (is_ill_posed(problem))
+    return {{part::linear_operator, growth +
+                                      ", and shorter waves would grow faster still. The "
+                                      "equation is ill-posed: check the signs in the operator."}};
+  if (rate * duration > 1 && is_caused_by_nyquist(problem, ranks, rate))
+    return {{part::points, growth + " only because odd derivatives vanish at the grid's highest "
+                                    "mode. Use an odd number of Grid/Points."}};
+  if (rate * duration > -std::log(std::numeric_limits<double>::epsilon()) && !problem.needs_stages)
+    return {{part::linear_operator, growth + ", so rounding errors may outgrow the solution."}};
+  return {};
+}
+} // namespace tgm

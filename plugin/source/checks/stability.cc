@@ -1,0 +1,91 @@
+#include "checks/checks.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+// Calls visit(eigenvalue) for a block, with real parts that are only rounding error set to zero.
+template <typename Visitor>
+void visit_eigenvalues(const ModeSystem &system, std::size_t block, const Visitor &visit)
+{
+  const std::vector<Complex> values = eigenvalues(system.size, system.block(block));
+  double radius = 0;
+  for (const Complex value : values)
+    radius = std::max(radius, std::abs(value.real()) + std::abs(value.imag()));
+  // A double root moves by the square root of the rounding error.
+  const double noise = system.size == 1 ? 0 : 1e-7 * radius;
+  for (const Complex value : values)
+  {
+    // A higher root moves further, but the mean of its cluster stays.
+    double sum = 0;
+    double n_near = 0;
+    for (const Complex other : values)
+      if (std::norm(other - value) <= 1e-6 * std::norm(value))
+      {
+        sum += other.real();
+        ++n_near;
+      }
+    const double real = n_near > 2 ? sum / n_near : value.real();
+    visit(Complex(std::abs(real) <= noise ? 0 : real, value.imag()));
+  }
+}
+
+// Gershgorin's bound on the Hermitian part, which is cheaper than eigenvalues.
+bool is_dissipative(unsigned size, const Complex *a)
+{
+  for (unsigned i = 0; i < size; ++i)
+  {
+    double bound = 2 * a[i * size + i].real();
+    for (unsigned j = 0; j < size; ++j)
+      bound += j == i ? 0 : std::sqrt(std::norm(a[i * size + j] + std::conj(a[j * size + i])));
+    if (bound > 0)
+      return false;
+  }
+  return true;
+}
+} // namespace
+
+double fastest_growth(const ModeSystem &system)
+{
+  double rate = 0;
+  for (std::size_t block = 0; block < system.n_blocks(); ++block)
+    if (!is_dissipative(system.size, system.block(block)))
+      visit_eigenvalues(system, block, [&](Complex value) { rate = std::max(rate, value.real()); });
+  return rate;
+}
+
+double largest_stable_step(const ModeSystem &system, const Tableau &tableau)
+{
+  double limit = HUGE_VAL;
+  if (tableau.basis != Basis::power && tableau.basis != Basis::verlet)
+    return limit;
+  const auto is_stable = [&](Complex z)
+  {
+    if (tableau.basis == Basis::verlet)
+      return std::abs(z) <= 2;
+    Complex amplification = 0;
+    for (const Weight::Part &part : tableau.result.state.parts)
+      amplification += static_cast<double>(part.coefficient) * std::pow(z, int(part.order));
+    return std::norm(amplification) <= 1 + 1e-14;
+  };
+  const auto restrict = [&](Complex value)
+  {
+    if (value.real() > 0 || value == 0. || (limit < HUGE_VAL && is_stable(limit * value)))
+      return;
+    // The stable regions of Euler and RK4 are star-shaped in the left half-plane, within |z| < 3.
+    double stable = 0;
+    double unstable = 3 / std::abs(value);
+    for (int halving = 0; halving < 50; ++halving)
+    {
+      const double middle = (stable + unstable) / 2;
+      (is_stable(middle * value) ? stable : unstable) = middle;
+    }
+    limit = std::min(limit, stable);
+  };
+  for (std::size_t block = system.n_blocks(); block-- > 0;)
+    visit_eigenvalues(system, block, restrict);
+  return limit;
+}
+} // namespace tgm

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "control/clock.h"
+#include "control/settings.h"
+
+namespace tgm
+{
+// What a user is told about a run, which may take several controllers.
+struct Warnings
+{
+  enum class Topic
+  {
+    boundary,
+    growth,
+    stability,
+    resolution
+  };
+
+  std::function<void(const Finding &)> tell;
+  // Those that need no further check.
+  std::set<Topic> settled = {};
+};
+
+// Solves a problem, for the driver and for tgm::Solver alike.
+class TGM_EXPORT Controller
+{
+public:
+  struct Events
+  {
+    // Whether steps that have no time error may be taken as one.
+    bool merge_steps = true;
+    // Called with the time that the next step will reach, up to which the integrator can be read.
+    std::function<void(double)> before_step = [](double) {};
+    // Called with the number of steps that were just taken.
+    std::function<void(std::uint64_t)> after_step = [](std::uint64_t) {};
+    std::function<void()> at_end = [] {};
+    // Whether this rank wants all to stop.
+    std::function<bool()> interrupts = [] { return false; };
+  };
+
+  // Sets the method up. Throws InputError.
+  Controller(CompiledProblem problem, Settings settings);
+
+  Integrator &integrator() const { return *integrator_; }
+  double time() const { return integrator_->time(); }
+
+  // Checks the problem, and from now on the steps. The warnings must outlive the controller.
+  void watch(Warnings &warnings);
+  // Checks the present state, and the run so far.
+  void review(Warnings &warnings) const;
+  void review_step(double size) const;
+
+  // These throw BlowUp. The first takes the settings' steps from time() to the end time, and
+  // returns false if it is interrupted.
+  bool run(const Events &events);
+  void take(Step step);
+
+private:
+  bool finish_part(bool interrupts);
+  void review_growth(Warnings &warnings) const;
+  void review_resolution(Warnings &warnings) const;
+  [[noreturn]] void advise(const BlowUp &failure, double step) const;
+
+  CompiledProblem problem;
+  Settings settings;
+  std::unique_ptr<Integrator> integrator_;
+  Warnings *watched = nullptr;
+  std::optional<Schedule> resolution_checks;
+};
+} // namespace tgm

@@ -1,0 +1,70 @@
+#include "control/settings.h"
+
+namespace tgm
+{
+void check_step(double step)
+{
+  if (!(step > 0) || !std::isfinite(step))
+    throw InputError("The step must be finite and above 0, but it is " + exact_text(step) + ".");
+}
+
+Settings checked_settings(const SolverOptions &given, const std::vector<Method> &methods,
+                          const std::function<void(const ProblemError &)> &refuse)
+{
+  const auto require = [&](bool holds, Part part, const std::string &rule)
+  {
+    if (!holds)
+      refuse({part, rule});
+    return holds;
+  };
+  const auto read = [&](Part part, auto &value, const auto &convert)
+  {
+    try
+    {
+      value = convert();
+    }
+    catch (const InputError &error)
+    {
+      refuse({part, error.what()});
+    }
+  };
+  Settings settings{
+    choose_entry("tgm", methods), {given.n_threads}, {}, {given.start_time, given.end_time}};
+  require(given.n_threads >= 1, part::threads, "There must be at least 1.");
+  require(std::isfinite(given.start_time), part::start_time, "It must be finite.");
+  if (!require(given.end_time >= given.start_time, part::end_time,
+               exact_text(given.end_time) + " lies before the start time " +
+                 exact_text(given.start_time) + "."))
+    settings.span.end = given.start_time;
+  read(part::integrator, settings.method, [&] { return choose_entry(given.integrator, methods); });
+
+  for (const auto &[part, value] : {std::pair(part::tolerance, given.tolerance),
+                                    std::pair(part::absolute_tolerance, given.absolute_tolerance)})
+    if (value != 0 &&
+        require(value > 0 && std::isfinite(value), part,
+                "It must not be negative or infinite, but is " + exact_text(value) + "."))
+    {
+      require(settings.method.reads_tgm_options, part,
+              "Only the integrator 'tgm' adapts its steps.");
+      require(std::isfinite(given.end_time), part,
+              "It is for the error at the end of the run. Set end_time.");
+    }
+  require(given.n_nodes >= 1 && given.n_nodes <= 8, part::nodes,
+          std::to_string(given.n_nodes) + " is outside the limits 1 to 8.");
+
+  TgmOptions &tgm = settings.tgm_options;
+  tgm.n_nodes = given.n_nodes;
+  tgm.tolerance = given.tolerance;
+  tgm.absolute_tolerance = given.absolute_tolerance;
+  const std::vector<std::string> rules = {"automatic", "midpoint", "gauss", "exact"};
+  const std::vector<std::string> schemes = exponential_scheme_names();
+  const std::vector<std::string> filters = {"none", "two-thirds", "padding"};
+  read(part::source_rule, tgm.source_rule,
+       [&] { return SourceRule(choose(given.source_rule, rules)); });
+  read(part::nonlinear_scheme, tgm.nonlinear_scheme,
+       [&] { return schemes[choose(given.nonlinear_scheme, schemes)]; });
+  read(part::dealiasing, tgm.dealiasing,
+       [&] { return Dealiasing(choose(given.dealiasing, filters)); });
+  return settings;
+}
+} // namespace tgm

@@ -1,9 +1,0 @@
-#pragma once
-
-#include "driver/input/parameters.h"
-
-namespace tgm
-{
-// The parameter reference, in Markdown.
-std::string manual_of(const Parameters &parameters);
-} // namespace tgm

@@ -1,0 +1,234 @@
+#include "evaluation/evaluation_plan.h"
+
+#include "expression/functions.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+class Planner
+{
+public:
+  Planner(EvaluationPlan &plan, const Space &space, const Fields &fields, bool repeated)
+    : plan(plan), space(space), fields(fields), repeated(repeated)
+  {
+  }
+
+  void add_values(const Expr &e) { append_quantity(pointwise(e), 0); }
+
+  void add_spectrum(unsigned result, const Expr &e, Parity parity)
+  {
+    result_parity = parity;
+    const Expr rest = pointwise(peel_derivatives(result, e, 1));
+    if (!is_zero(rest))
+      contribute(result, quantity(rest, parity), no_derivative());
+  }
+
+private:
+  // A derivative that is a term of the result can stay in the spectrum, unless walls change its
+  // parity. Returns the other terms.
+  Expr peel_derivatives(unsigned result, const Expr &e, Complex factor)
+  {
+    const auto peel = [&](std::size_t k, Complex inner)
+    { return peel_derivatives(result, e->arguments[k], factor * inner); };
+    if (e->op == Op::add || e->op == Op::subtract)
+      return apply(e->op, {peel(0, 1), peel(1, e->op == Op::add ? 1 : -1)});
+    if (e->op == Op::negate)
+      return -peel(0, -1);
+    if (e->op == Op::multiply && is_constant(e->arguments[0]))
+      return e->arguments[0] * peel(1, e->arguments[0]->value);
+    if ((e->op == Op::multiply || e->op == Op::divide) && is_constant(e->arguments[1]))
+    {
+      const Complex value = e->arguments[1]->value;
+      return apply(e->op, {peel(0, e->op == Op::divide ? 1. / value : value), e->arguments[1]});
+    }
+    if (e->op != Op::derivative || e->arguments[0]->op == Op::field)
+      return e;
+    const std::vector<unsigned> parts = parity_parts(pointwise(e->arguments[0]));
+    if (parts.size() != 1 ||
+        (plan.quantities[parts[0]].parity ^ flip(e->derivatives)) != result_parity)
+      return e;
+    contribute(result, parts[0], compose(no_derivative(factor), e->derivatives));
+    return constant(0);
+  }
+
+  void contribute(unsigned result, unsigned source, const Derivatives &derivatives)
+  {
+    for (EvaluationPlan::Contribution &other : plan.contributions)
+      if (other.result == result && other.quantity == source)
+        return add_to(other.derivatives, derivatives);
+    plan.contributions.push_back({result, source, derivatives});
+  }
+
+  // All terms of a derivative node are of one parity.
+  Parity flip(const Derivatives &derivatives) const
+  {
+    return parity_of(derivatives.begin()->first) & space.walls;
+  }
+
+  bool is_worth_keeping(const Expr &e) const
+  {
+    if (!repeated || (e->uses & (uses_time | uses_fields)) != 0)
+      return false;
+    const unsigned axes = e->uses & uses_space;
+    // Between walls a derivative has a parity, which a fixed input would forget.
+    return (e->uses & uses_grid) != 0 ? space.walls == 0 : (axes & (axes - 1)) != 0 && e->size > 3;
+  }
+
+  Expr pointwise(const Expr &root)
+  {
+    return substitute(
+      root,
+      [&](const Expr &e) -> Expr
+      {
+        Expr value;
+        if (e->op == Op::noise || e->op == Op::data || e->op == Op::callback || is_worth_keeping(e))
+          value = add_input({e, {}, {}, 0, 0});
+        else if (e->op == Op::field)
+          value = add_input({e, {}, no_derivative(), fields[e->index].odd_walls, 0});
+        else if (e->op == Op::derivative)
+          value = derivative(e->derivatives, e->arguments[0]);
+        return !value || e->complex ? value : apply(Op::real, {value});
+      });
+  }
+
+  Expr derivative(const Derivatives &derivatives, const Expr &argument)
+  {
+    if (argument->op == Op::field)
+      return add_input(
+        {argument, {}, derivatives, fields[argument->index].odd_walls ^ flip(derivatives), 0});
+    Expr sum = constant(0);
+    for (const unsigned part : parity_parts(pointwise(argument)))
+    {
+      const EvaluationPlan::Quantity &source = plan.quantities[part];
+      sum = sum + add_input({source.expression, part, derivatives,
+                             source.parity ^ flip(derivatives), source.level + 1});
+    }
+    return sum;
+  }
+
+  // 1 if reflection about the axis's walls keeps e, -1 if it negates e, 0 if unknown.
+  int symmetry(const Expr &e, unsigned axis) const
+  {
+    if (e->op == Op::input)
+      return (plan.inputs[e->index].parity >> axis & 1U) != 0 ? -1 : 1;
+    std::vector<int> signs(e->arguments.size());
+    for (std::size_t k = 0; k < signs.size(); ++k)
+      signs[k] = symmetry(e->arguments[k], axis);
+    if (std::all_of(signs.begin(), signs.end(), [](int sign) { return sign == 1; }))
+      return 1;
+    switch (e->op)
+    {
+    case Op::add:
+    case Op::subtract:
+      return signs[0] == signs[1] ? signs[0] : 0;
+    case Op::multiply:
+    case Op::divide:
+      return signs[0] * signs[1];
+    case Op::power:
+      if (!is_small_integer(e->arguments[1], 1e9))
+        return 0;
+      return std::fmod(e->arguments[1]->value.real(), 2) == 0 ? signs[0] * signs[0] : signs[0];
+    case Op::cos:
+    case Op::cosh:
+    case Op::abs:
+      return signs[0] * signs[0];
+    case Op::negate:
+    case Op::sin:
+    case Op::sinh:
+    case Op::tanh:
+    case Op::conj:
+    case Op::real:
+    case Op::imag:
+      return signs[0];
+    default:
+      return 0;
+    }
+  }
+
+  // Quantities that add up to e, each even or odd about every wall.
+  std::vector<unsigned> parity_parts(const Expr &e)
+  {
+    std::vector<std::pair<Expr, Parity>> parts = {{e, 0}};
+    for (unsigned axis = 0; axis < 3; ++axis)
+    {
+      const int sign = (space.walls >> axis & 1U) != 0 ? symmetry(e, axis) : 1;
+      for (std::size_t p = 0, n = parts.size(); p < n; ++p)
+      {
+        const auto [part, parity] = parts[p];
+        if (sign == -1)
+          parts[p].second |= 1U << axis;
+        if (sign != 0)
+          continue;
+        const Expr mirror = substitute(
+          part, [&](const Expr &node)
+          { return node->op == Op::input && symmetry(node, axis) < 0 ? -node : nullptr; });
+        parts[p].first = constant(0.5) * (part + mirror);
+        parts.emplace_back(constant(0.5) * (part - mirror), parity | 1U << axis);
+      }
+    }
+    std::vector<unsigned> numbers(parts.size());
+    for (std::size_t p = 0; p < parts.size(); ++p)
+      numbers[p] = quantity(parts[p].first, parts[p].second);
+    return numbers;
+  }
+
+  Expr add_input(const EvaluationPlan::Input &wanted)
+  {
+    unsigned k = 0;
+    while (k < plan.inputs.size() && !(same(plan.inputs[k].origin, wanted.origin) &&
+                                       plan.inputs[k].quantity == wanted.quantity &&
+                                       plan.inputs[k].derivatives == wanted.derivatives))
+      ++k;
+    if (k == plan.inputs.size())
+      plan.inputs.push_back(wanted);
+    return input(k, space.complex);
+  }
+
+  unsigned quantity(const Expr &e, Parity parity)
+  {
+    for (unsigned q = 0; q < plan.quantities.size(); ++q)
+      if (plan.quantities[q].parity == parity && same(plan.quantities[q].expression, e))
+        return q;
+    return append_quantity(e, parity);
+  }
+
+  unsigned append_quantity(const Expr &e, Parity parity)
+  {
+    EvaluationPlan::Quantity &added = plan.quantities.emplace_back();
+    added.expression = e;
+    added.parity = parity;
+    visit(e,
+          [&](const Expr &node)
+          {
+            if (node->op == Op::input)
+            {
+              added.inputs.push_back(node->index);
+              added.level = std::max(added.level, plan.inputs[node->index].level);
+            }
+          });
+    return static_cast<unsigned>(plan.quantities.size() - 1);
+  }
+
+  EvaluationPlan &plan;
+  const Space &space;
+  const Fields &fields;
+  bool repeated;
+  Parity result_parity = 0;
+};
+} // namespace
+
+EvaluationPlan::EvaluationPlan(const Space &space, const std::vector<Expr> &expressions,
+                               Outcome outcome, const Fields &fields,
+                               const std::vector<Parity> &parities, bool repeated)
+{
+  Planner planner(*this, space, fields, repeated);
+  for (unsigned result = 0; result < expressions.size(); ++result)
+    if (outcome == Outcome::values)
+      planner.add_values(expressions[result]);
+    else
+      planner.add_spectrum(result, expressions[result], parities.at(result));
+}
+} // namespace tgm

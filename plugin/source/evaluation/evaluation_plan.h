@@ -1,0 +1,58 @@
+#pragma once
+
+#include "model/fields.h"
+#include "spectral/space.h"
+
+namespace tgm
+{
+enum class Outcome
+{
+  values,
+  spectra
+};
+
+// Cuts expressions at their derivatives into pointwise pieces, so that each distinct piece is
+// transformed once. The pieces fall into levels: one needs only the spectra of lower levels.
+struct EvaluationPlan
+{
+  // `parities` are those of the results' spectra. With `repeated`, parts that never change become
+  // inputs of their own.
+  EvaluationPlan(const Space &space, const std::vector<Expr> &expressions, Outcome outcome,
+                 const Fields &fields, const std::vector<Parity> &parities, bool repeated);
+
+  // An array that pointwise expressions refer to by its number: derivatives of a field or of a
+  // quantity, or else a given function, which needs no transform.
+  struct Input
+  {
+    Expr origin;
+    std::optional<unsigned> quantity;
+    Derivatives derivatives;
+    Parity parity = 0;
+    unsigned level = 0;
+
+    bool is_given() const { return derivatives.empty(); }
+  };
+
+  // A pointwise expression of inputs. With Outcome::values the last is the result; all others are
+  // transformed.
+  struct Quantity
+  {
+    Expr expression;
+    Parity parity = 0;
+    unsigned level = 0;
+    std::vector<unsigned> inputs;
+  };
+
+  // With Outcome::spectra, a result is the sum of its contributions.
+  struct Contribution
+  {
+    unsigned result;
+    unsigned quantity;
+    Derivatives derivatives;
+  };
+
+  std::vector<Input> inputs;
+  std::vector<Quantity> quantities;
+  std::vector<Contribution> contributions;
+};
+} // namespace tgm

@@ -1,0 +1,218 @@
+#include "evaluation/grid_evaluator.h"
+
+namespace tgm
+{
+GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expressions,
+                             Outcome outcome, const Options &options)
+  : space(space), points(options.pad ? padded_grid(space.grid(), expressions) : space.grid(),
+                         space.complex, space.communicator, space.threads),
+    plan(space, expressions, outcome, options.fields, options.parities, options.n_calls > 1),
+    transform(space, points.grid(),
+              options.n_calls *
+                static_cast<double>(plan.inputs.size() + plan.contributions.size())),
+    fields(options.fields), line_values(points.slab.line_length() * space.width()),
+    batch_stride((transform.batch_size() * line_values + 7) / 8 * 8), inputs(plan.inputs.size()),
+    quantities(plan.quantities.size()), inner_quantities(quantities.size()),
+    is_transformed(quantities.size()), is_inner(quantities.size())
+{
+  for (std::size_t k = 0; k < inputs.size(); ++k)
+  {
+    const EvaluationPlan::Input &planned = plan.inputs[k];
+    if (planned.quantity && options.pad && !inner)
+      inner.emplace(points, points.grid(), 2 * options.n_calls, Transform::Order::any);
+    if (planned.quantity)
+      (inner ? is_inner : is_transformed)[*planned.quantity] = true;
+    if (!planned.is_given())
+      inputs[k].multiplier.emplace(is_padded(planned) ? points : space, planned.derivatives,
+                                   options.discretisation, options.truncate);
+    else if ((planned.origin->uses & uses_time) == 0)
+      inputs[k].values = sample_given(planned.origin);
+  }
+  for (const EvaluationPlan::Contribution &contribution : plan.contributions)
+  {
+    is_transformed[contribution.quantity] = true;
+    contributions.emplace_back(space, contribution.derivatives, options.discretisation,
+                               options.truncate);
+  }
+
+  // A pass transforms the inputs of its level, and keeps those that a later one uses.
+  for (unsigned level = 0, n_placed = 0; n_placed < quantities.size(); ++level)
+  {
+    std::vector<unsigned> own_inputs;
+    for (unsigned k = 0; k < inputs.size(); ++k)
+      if (!plan.inputs[k].is_given() && plan.inputs[k].level == level)
+        own_inputs.push_back(k);
+    std::vector<unsigned> own_quantities;
+    std::vector<Expr> results;
+    for (unsigned q = 0; q < quantities.size(); ++q)
+      if (plan.quantities[q].level == level)
+      {
+        own_quantities.push_back(q);
+        results.push_back(plan.quantities[q].expression);
+        for (const unsigned k : plan.quantities[q].inputs)
+          if (plan.inputs[k].level < level)
+            inputs[k].values.resize(points.n_values());
+        ++n_placed;
+      }
+    passes.push_back({own_inputs, own_quantities,
+                      LineProgram(points.slab, transform.batch_size(), results, inputs.size(),
+                                  space.complex, space.threads)});
+    share_arrays(passes.back());
+  }
+  lines.resize(
+    std::min<std::size_t>(space.threads, std::max<std::size_t>(points.slab.lines.size, 1)));
+  for (Lines &own : lines)
+  {
+    own.buffer.resize((inputs.size() + quantities.size()) * batch_stride);
+    own.inputs.resize(inputs.size());
+    own.results.resize(quantities.size());
+  }
+}
+
+// What exists on the space's grid alone is interpolated to the padded one.
+Array<double> GridEvaluator::sample_given(const Expr &e)
+{
+  if ((e->uses & uses_grid) == 0 || points.grid().size() == space.grid().size())
+    return sample(points, e, 0);
+  Spectrum spectrum;
+  Transform(space).forward(sample(space, e, 0).data(), spectrum, 0);
+  Array<double> values(points.n_values());
+  transform.backward(spectrum, values.data(), 0, spectrum);
+  return values;
+}
+
+void GridEvaluator::share_arrays(const Pass &pass)
+{
+  for (std::size_t i = 0; i < std::min(pass.inputs.size(), pass.quantities.size()); ++i)
+    if (!is_padded(plan.inputs[pass.inputs[i]]) && is_transformed[pass.quantities[i]])
+      inputs[pass.inputs[i]].host = pass.quantities[i];
+}
+
+Spectrum &GridEvaluator::half_of(unsigned input)
+{
+  const std::optional<unsigned> host = inputs[input].host;
+  return host ? quantities[*host] : inputs[input].own_half;
+}
+
+// Calls visit(transform, spectrum) for each spectrum that a quantity needs.
+template <typename Visitor>
+void GridEvaluator::for_each_spectrum(unsigned quantity, const Visitor &visit)
+{
+  if (is_transformed[quantity])
+    visit(transform, quantities[quantity]);
+  if (is_inner[quantity])
+    visit(*inner, inner_quantities[quantity]);
+}
+
+void GridEvaluator::run_lines(unsigned level, Range batch, double *values, unsigned worker)
+{
+  Pass &pass = passes[level];
+  Lines &own = lines[worker];
+  const auto place = [&](std::size_t k)
+  {
+    return inputs[k].values.empty() ? &own.buffer[k * batch_stride]
+                                    : &inputs[k].values[batch.begin * line_values];
+  };
+  for (std::size_t k = 0; k < inputs.size(); ++k)
+    own.inputs[k] = place(k);
+  for (const unsigned k : pass.inputs)
+    (is_padded(plan.inputs[k]) ? *inner : transform)
+      .backward_lines(half_of(k), batch, place(k), plan.inputs[k].parity, worker);
+  const auto is_result = [&](unsigned q)
+  { return values != nullptr && q + 1 == quantities.size(); };
+  for (std::size_t r = 0; r < pass.quantities.size(); ++r)
+    own.results[r] = is_result(pass.quantities[r])
+                       ? values + batch.begin * line_values
+                       : &own.buffer[(inputs.size() + r) * batch_stride];
+  pass.program.run(batch, own.inputs.data(), own.results.data(), worker);
+  for (std::size_t r = 0; r < pass.quantities.size(); ++r)
+    for_each_spectrum(pass.quantities[r], [&, parity = plan.quantities[pass.quantities[r]].parity](
+                                            Transform &by, Spectrum &half)
+                      { by.forward_lines(own.results[r], half, batch, parity, worker); });
+}
+
+std::optional<unsigned> GridEvaluator::component_of(unsigned input) const
+{
+  const EvaluationPlan::Input &planned = plan.inputs[input];
+  if (planned.quantity || planned.is_given())
+    return {};
+  return fields[planned.origin->index].component + planned.origin->time_order;
+}
+
+void GridEvaluator::begin_input(unsigned input, const Spectra &state, Spectra *disposable)
+{
+  const EvaluationPlan::Input &planned = plan.inputs[input];
+  const std::optional<unsigned> component = component_of(input);
+  Spectrum &half = half_of(input);
+  const Spectrum *source =
+    component ? &state[*component] : &(inner ? inner_quantities : quantities)[*planned.quantity];
+  bool take = disposable != nullptr && component && inputs[input].host;
+  for (unsigned later = input + 1; take && later < inputs.size(); ++later)
+    take = component_of(later) != component;
+  if (take)
+  {
+    std::swap(half, (*disposable)[*component]);
+    source = &half;
+  }
+  if (Multiplier &multiplier = *inputs[input].multiplier; !multiplier.is_identity())
+  {
+    multiplier.apply(*source, half);
+    source = &half;
+  }
+  (is_padded(planned) ? *inner : transform).begin_backward(*source, half, planned.parity);
+}
+
+void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, Spectra *disposable,
+                             double *values)
+{
+  for (std::size_t k = 0; level == 0 && k < inputs.size(); ++k)
+    if (const Expr &origin = plan.inputs[k].origin;
+        plan.inputs[k].is_given() && (origin->uses & uses_time) != 0)
+      sample_callback(points, *origin->function, time, inputs[k].values);
+  Pass &pass = passes[level];
+  for (const unsigned k : pass.inputs)
+    begin_input(k, state, disposable);
+  for (const unsigned q : pass.quantities)
+    for_each_spectrum(q, [](Transform &by, Spectrum &half) { by.begin_forward(half); });
+  pass.program.set_time(time);
+  transform.for_each_batch(3, [&](Range batch, unsigned worker)
+                           { run_lines(level, batch, values, worker); });
+  for (const unsigned q : pass.quantities)
+    for_each_spectrum(q, [&](Transform &by, Spectrum &half)
+                      { by.finish_forward(half, plan.quantities[q].parity); });
+}
+
+void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results)
+{
+  // A quantity that is all of one result, and part of no other, is computed in the result's array.
+  const auto is_sole = [&](const EvaluationPlan::Contribution &c)
+  {
+    return std::count_if(plan.contributions.begin(), plan.contributions.end(),
+                         [&](const auto &other)
+                         { return other.result == c.result || other.quantity == c.quantity; }) == 1;
+  };
+  const bool in_place = &state == &results;
+  for (const EvaluationPlan::Contribution &c : plan.contributions)
+    if (!in_place && is_sole(c))
+      std::swap(results[c.result], quantities[c.quantity]);
+  for (unsigned level = 0; level < passes.size(); ++level)
+    run_pass(level, time, state, in_place ? &results : nullptr, nullptr);
+  for (std::size_t k = 0; k < contributions.size(); ++k)
+  {
+    const EvaluationPlan::Contribution &c = plan.contributions[k];
+    Spectrum &result = results[c.result];
+    if (!is_sole(c))
+      contributions[k].apply(quantities[c.quantity], result,
+                             k > 0 && plan.contributions[k - 1].result == c.result);
+    else if (std::swap(result, quantities[c.quantity]); !contributions[k].is_identity())
+      contributions[k].apply(result, result);
+  }
+}
+
+void GridEvaluator::values(double time, Array<double> &result, const Spectra &state)
+{
+  result.resize(space.n_values());
+  for (unsigned level = 0; level < passes.size(); ++level)
+    run_pass(level, time, state, nullptr, result.data());
+}
+} // namespace tgm

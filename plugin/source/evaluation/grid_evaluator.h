@@ -1,0 +1,105 @@
+#pragma once
+
+#include "evaluation/evaluation_plan.h"
+#include "expression/line_program.h"
+#include "spectral/multiplier.h"
+#include "spectral/transform.h"
+
+namespace tgm
+{
+// Evaluates expressions of position, time, fields and their derivatives on the whole grid. Each
+// batch of lines is transformed, worked on and transformed back while it is in the cache.
+class TGM_EXPORT GridEvaluator
+{
+public:
+  struct Options
+  {
+    // How often it will be called.
+    double n_calls = 1;
+    Discretisation discretisation = Discretisation::spectral;
+    // Drops the upper third of the modes from every spectrum that it reads or writes.
+    bool truncate = false;
+    Fields fields = {};
+    // For Outcome::spectra: the results' parities, and whether to work on a finer grid, so that
+    // products do not alias.
+    std::vector<Parity> parities = {};
+    bool pad = false;
+  };
+
+  // The space must outlive it.
+  GridEvaluator(const Space &space, const std::vector<Expr> &expressions, Outcome outcome,
+                const Options &options);
+
+  // For Outcome::spectra. The spectrum of an expression that is zero is left alone. The state and
+  // the results may be one object.
+  void spectra(double time, const Spectra &state, Spectra &results);
+
+  // For Outcome::values of one expression.
+  void values(double time, Array<double> &result, const Spectra &state = {});
+
+private:
+  struct Input
+  {
+    std::optional<Multiplier> multiplier;
+    // Its half spectrum is kept in the array of a quantity, whose lines then overwrite it while
+    // they are in the cache, or else in its own.
+    std::optional<unsigned> host;
+    Spectrum own_half;
+    // On the whole grid, if it never changes or several passes use it.
+    Array<double> values;
+  };
+  struct Pass
+  {
+    std::vector<unsigned> inputs;
+    std::vector<unsigned> quantities;
+    LineProgram program;
+  };
+  struct Lines
+  {
+    Array<double> buffer;
+    std::vector<const double *> inputs;
+    std::vector<double *> results;
+  };
+
+  Array<double> sample_given(const Expr &e);
+  bool is_padded(const EvaluationPlan::Input &input) const { return inner && input.quantity; }
+  void share_arrays(const Pass &pass);
+  Spectrum &half_of(unsigned input);
+  template <typename Visitor>
+  void for_each_spectrum(unsigned quantity, const Visitor &visit);
+  std::optional<unsigned> component_of(unsigned input) const;
+  void begin_input(unsigned input, const Spectra &state, Spectra *disposable);
+  // `disposable` is the state, if its arrays may be taken, or else null.
+  void run_pass(unsigned level, double time, const Spectra &state, Spectra *disposable,
+                double *values);
+  void run_lines(unsigned level, Range batch, double *values, unsigned worker);
+
+  const Space &space;
+  // Where the pointwise work is done: on the space's grid, or on the padded one.
+  Space points;
+  EvaluationPlan plan;
+  Transform transform;
+  // With padding, a quantity that is differentiated and then used again keeps all its modes.
+  std::optional<Transform> inner;
+  Fields fields;
+  std::size_t line_values;
+  std::size_t batch_stride;
+  std::vector<Input> inputs;
+  Spectra quantities, inner_quantities;
+  std::vector<bool> is_transformed, is_inner;
+  std::vector<Multiplier> contributions;
+  std::vector<Pass> passes;
+  std::vector<Lines> lines;
+};
+
+// A finer grid on the same box, on which the expressions alias nothing onto the modes of `grid`.
+// That is exact for polynomials in the fields; any other function of them counts as a cubic.
+Grid padded_grid(const Grid &grid, const std::vector<Expr> &expressions);
+
+// The values at the space's points of an expression that holds no field: space.n_values() doubles.
+TGM_EXPORT Array<double> sample(const Space &space, const Expr &expression, double time);
+
+// The same for a callback, into an array that may be reused.
+void sample_callback(const Space &space, const Callback &function, double time,
+                     Array<double> &values);
+} // namespace tgm

@@ -1,0 +1,76 @@
+#include "evaluation/grid_evaluator.h"
+
+#include "base/text.h"
+
+#include <cstring>
+
+namespace tgm
+{
+namespace
+{
+// The output function of SplitMix64.
+std::uint64_t scramble(std::uint64_t bits)
+{
+  bits = (bits ^ bits >> 30U) * 0xBF58476D1CE4E5B9U;
+  bits = (bits ^ bits >> 27U) * 0x94D049BB133111EBU;
+  return bits ^ bits >> 31U;
+}
+
+Array<double> sample_noise(const Space &space, double seed)
+{
+  std::uint64_t stream = 0;
+  std::memcpy(&stream, &seed, sizeof stream);
+  stream = scramble(stream);
+  Array<double> values(space.n_values(), 0.);
+  for (std::size_t k = 0; k < space.slab.size(); ++k)
+  {
+    const std::uint64_t bits =
+      scramble(stream + (space.slab.first_point() + k + 1) * 0x9E3779B97F4A7C15U);
+    values[k * space.width()] = static_cast<double>(bits >> 11U) * 0x1p-52 - 1;
+  }
+  return values;
+}
+
+Array<double> sample_data(const Space &space, const GridData &data)
+{
+  if (data.complex == space.complex)
+    return data.values;
+  if (data.complex)
+    throw InputError(quote(data.name) + " is complex, but the equation is real.");
+  Array<double> values(space.n_values(), 0.);
+  for (std::size_t k = 0; k < data.values.size(); ++k)
+    values[2 * k] = data.values[k];
+  return values;
+}
+} // namespace
+
+void sample_callback(const Space &space, const Callback &function, double time,
+                     Array<double> &values)
+{
+  const Axis along = space.grid().axis(0);
+  values.assign(space.n_values(), 0.);
+  for (std::size_t first = 0; first < space.slab.size(); first += along.points)
+  {
+    Point point = space.grid().point(space.slab.first_point() + first);
+    for (std::size_t i = 0; i < along.points; ++i)
+    {
+      point[0] = along.coordinate(i);
+      values[(first + i) * space.width()] = function(point, time);
+    }
+  }
+}
+
+Array<double> sample(const Space &space, const Expr &expression, double time)
+{
+  if (expression->op == Op::noise)
+    return sample_noise(space, expression->value.real());
+  if (expression->op == Op::data)
+    return sample_data(space, *expression->data);
+  Array<double> values;
+  if (expression->op == Op::callback)
+    sample_callback(space, *expression->function, time, values);
+  else
+    GridEvaluator(space, {expression}, Outcome::values, {}).values(time, values);
+  return values;
+}
+} // namespace tgm

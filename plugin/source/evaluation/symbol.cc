@@ -1,0 +1,261 @@
+#include "evaluation/symbol.h"
+
+#include <algorithm>
+#include <cstring>
+
+namespace tgm
+{
+namespace
+{
+constexpr const char *not_finite = "The operator's value is not finite at some mode.";
+
+// Numbers the distinct tuples that it is shown.
+class TupleIndex
+{
+public:
+  explicit TupleIndex(std::size_t length) : length(length) {}
+
+  std::size_t size() const { return n_tuples; }
+  const Complex *tuple(std::size_t index) const { return &tuples[index * length]; }
+
+  std::uint32_t insert(const Complex *values)
+  {
+    std::uint32_t &slot = find(values);
+    if (slot != vacant)
+      return slot;
+    slot = n_tuples++;
+    tuples.insert(tuples.end(), values, values + length);
+    if (2 * std::size_t(n_tuples) > slots.size())
+    {
+      slots.assign(4 * slots.size(), vacant);
+      for (std::uint32_t index = 0; index < n_tuples; ++index)
+        find(tuple(index)) = index;
+    }
+    return n_tuples - 1;
+  }
+
+private:
+  static constexpr std::uint32_t vacant = ~0U;
+
+  std::uint32_t &find(const Complex *values)
+  {
+    std::uint64_t hash = 0;
+    for (std::size_t k = 0; k < 2 * length; ++k)
+    {
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, as_doubles(values) + k, sizeof bits);
+      hash = (hash ^ bits) * 0x9E3779B97F4A7C15U;
+      hash ^= hash >> 32U;
+    }
+    for (;; ++hash)
+      if (std::uint32_t &slot = slots[hash & (slots.size() - 1)];
+          slot == vacant || std::equal(values, values + length, tuple(slot)))
+        return slot;
+  }
+
+  std::size_t length;
+  std::uint32_t n_tuples = 0;
+  Array<Complex> tuples;
+  std::vector<std::uint32_t> slots = std::vector<std::uint32_t>(1024, vacant);
+};
+
+// The value of each term of the operator, line by line. Summing in extended precision gives equal
+// values to modes such as (3, 4) and (5, 0), which can then share a block.
+class Symbol
+{
+public:
+  // What a line's values depend on: for each part, the real and imaginary sums of its monomials
+  // without the factor along the line, and the sum of their magnitudes.
+  using Line = std::vector<std::array<long double, 3>>;
+
+  Symbol(const Problem &problem, const Space &space, Discretisation kind)
+    : odd_axes(problem.op.odd_axes())
+  {
+    for (const Field &field : problem.fields)
+      dirichlet_axes &= field.odd_walls;
+    const auto factors = [&](unsigned position, const Orders &orders)
+    {
+      const unsigned axis = space.order[position];
+      std::vector<long double> table(space.modes[axis].size);
+      for (std::size_t index = 0; index < table.size(); ++index)
+        table[index] = space.modes[axis].derivative_factor(index, orders[axis], kind);
+      return table;
+    };
+    for (const LinearOperator::Term &term : problem.op.terms)
+    {
+      const std::size_t first_part = parts.size();
+      std::map<unsigned, std::size_t> part_of_order;
+      for (const auto &[orders, coefficient] : term.derivatives)
+      {
+        const auto [part, is_new] = part_of_order.emplace(orders[space.order[0]], parts.size());
+        if (is_new)
+          parts.push_back({factors(0, orders), {}});
+        parts[part->second].monomials.push_back(
+          {coefficient * imaginary_power(orders[0] + orders[1] + orders[2]), factors(1, orders),
+           factors(2, orders)});
+      }
+      terms.push_back({first_part, parts.size(), part_of_order.size() > part_of_order.count(0),
+                       term.time_order == problem.fields[term.field].order, term.symbol});
+    }
+  }
+
+  Line line(std::size_t middle, std::size_t slowest) const
+  {
+    Line sums(parts.size());
+    for (std::size_t p = 0; p < parts.size(); ++p)
+      for (const Monomial &monomial : parts[p].monomials)
+      {
+        const long double product = monomial.middle[middle] * monomial.slowest[slowest];
+        sums[p][0] += monomial.coefficient.real() * product;
+        sums[p][1] += monomial.coefficient.imag() * product;
+        sums[p][2] += std::abs(std::abs(monomial.coefficient) * product);
+      }
+    return sums;
+  }
+
+  // Unless it is the line's first, `values` holds those of another mode of the line.
+  void evaluate(const Line &line, std::size_t along, bool is_first, Complex *values) const
+  {
+    for (std::size_t t = 0; t < terms.size(); ++t)
+    {
+      const Term &term = terms[t];
+      if (!is_first && !term.varies_along)
+        continue;
+      long double real = 0;
+      long double imag = 0;
+      long double magnitude = 0;
+      for (std::size_t p = term.first_part; p < term.end_part; ++p)
+      {
+        const long double factor = parts[p].along[along];
+        real += line[p][0] * factor;
+        imag += line[p][1] * factor;
+        if (term.leading)
+          magnitude += line[p][2] * std::abs(factor);
+      }
+      if (term.symbol)
+        real = term.symbol(static_cast<double>(real));
+      // A leading coefficient that is only rounding error is zero.
+      const bool cancels = term.leading && std::abs(real) + std::abs(imag) < 1e-14 * magnitude;
+      values[t] = cancels ? 0. : Complex(static_cast<double>(real), static_cast<double>(imag));
+    }
+  }
+
+  const Parity odd_axes;
+  Parity dirichlet_axes = ~0U; // of all fields
+
+private:
+  struct Monomial
+  {
+    Complex coefficient;
+    std::vector<long double> middle, slowest;
+  };
+  // The monomials of a term that are of one order along the line.
+  struct Part
+  {
+    std::vector<long double> along;
+    std::vector<Monomial> monomials;
+  };
+  struct Term
+  {
+    std::size_t first_part, end_part;
+    bool varies_along;
+    bool leading;
+    std::function<double(double)> symbol;
+  };
+  std::vector<Part> parts;
+  std::vector<Term> terms;
+};
+
+// For each mode of an axis, one that has the same matrices. Dirichlet walls leave their first and
+// last mode empty, so those borrow a neighbour's.
+std::vector<std::size_t> representatives(const ModeAxis &modes, bool even, bool dirichlet)
+{
+  std::vector<std::size_t> indices;
+  for (std::size_t index = modes.owned.begin; index < modes.owned.end(); ++index)
+    indices.push_back(dirichlet ? std::clamp<std::size_t>(index, 1, modes.size - 2)
+                      : even    ? std::labs(modes.number(index))
+                                : index);
+  return indices;
+}
+
+void number_blocks(const Symbol &symbol, const Space &space, std::size_t n_terms,
+                   TupleIndex &distinct, Array<std::uint32_t> &block_of_mode)
+{
+  std::array<std::vector<std::size_t>, 3> indices;
+  for (unsigned position = 0; position < 3; ++position)
+  {
+    const unsigned axis = space.order[position];
+    indices[position] = representatives(space.modes[axis], (symbol.odd_axes >> axis & 1U) == 0,
+                                        (symbol.dirichlet_axes >> axis & 1U) != 0);
+  }
+  block_of_mode.resize(space.n_modes());
+  std::map<Symbol::Line, const std::uint32_t *> known_lines;
+  std::vector<Complex> values(n_terms);
+  std::uint32_t *line = block_of_mode.data();
+  for (const std::size_t slowest : indices[2])
+    for (const std::size_t middle : indices[1])
+    {
+      const Symbol::Line sums = symbol.line(middle, slowest);
+      // A NaN would break the map's order.
+      if (!std::all_of(sums.begin(), sums.end(),
+                       [](const auto &sum) { return std::isfinite(sum[2]); }))
+        throw InputError(not_finite);
+      const auto [known, is_new] = known_lines.emplace(sums, line);
+      for (std::size_t i = 0; is_new && i < indices[0].size(); ++i)
+      {
+        symbol.evaluate(sums, indices[0][i], i == 0, values.data());
+        line[i] = distinct.insert(values.data());
+      }
+      if (!is_new)
+        std::copy_n(known->second, indices[0].size(), line);
+      line += indices[0].size();
+    }
+}
+
+void fill_system(const CompiledProblem &problem, const Space &space, Discretisation kind,
+                 ModeSystem &system)
+{
+  const Companion form = problem.fields.companion();
+  system.size = form.size();
+  system.n_inputs = static_cast<unsigned>(problem.inputs.size());
+  const Symbol symbol(problem, space, kind);
+  TupleIndex distinct(problem.op.terms.size());
+  number_blocks(symbol, space, problem.op.terms.size(), distinct, system.block_of_mode);
+
+  const auto n = static_cast<unsigned>(problem.fields.size());
+  const unsigned n_columns = system.size + system.n_inputs;
+  system.entries.assign(distinct.size() * system.block_length(), 0.);
+  std::vector<Complex> leading;
+  std::vector<Complex> rest;
+  for (std::size_t block = 0; block < distinct.size(); ++block)
+  {
+    // leading * (highest derivatives) = rest * (state, inputs)
+    leading.assign(n * n, 0.);
+    rest.assign(n * n_columns, 0.);
+    const Complex *value = distinct.tuple(block);
+    for (const LinearOperator::Term &term : problem.op.terms)
+      if (term.time_order == problem.fields[term.field].order)
+        leading[term.field * n + term.row] = *value++;
+      else
+        rest[form.component(term.field, term.time_order) * n + term.row] -= *value++;
+    for (unsigned j = 0; j < system.n_inputs; ++j)
+      rest[(system.size + j) * n + problem.inputs[j].row] = 1;
+    if (!solve(n, n_columns, leading.data(), rest.data()))
+      throw InputError("The coefficient of the highest time derivatives is singular at some mode. "
+                       "That makes a constraint, which cannot be stepped in time.");
+    form.fill_block(rest, &system.entries[block * system.block_length()]);
+  }
+  if (!all_finite(as_doubles(system.entries.data()), 2 * system.entries.size()))
+    throw InputError(not_finite);
+  system.real = !space.complex && symbol.odd_axes == 0;
+}
+} // namespace
+
+ModeSystem make_mode_system(const CompiledProblem &problem, const Space &space, Discretisation kind)
+{
+  ModeSystem system;
+  blame(part::linear_operator,
+        [&] { space.communicator.together([&] { fill_system(problem, space, kind, system); }); });
+  return system;
+}
+} // namespace tgm

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "integrators/integrator.h"
+
+#include <tgm/plugin.h>
+
+namespace tgm
+{
+using MadeIntegrator = std::unique_ptr<Integrator>;
+
+// One choice of Time stepping/Integrator.
+struct Method
+{
+  std::string name, description;
+  // Does all set-up. It throws InputError for values on the grid that are not finite.
+  std::function<MadeIntegrator(const CompiledProblem &, const RunOptions &, const TgmOptions &)>
+    make;
+  Discretisation discretisation = Discretisation::spectral;
+  bool reads_tgm_options = false;
+  // If given, it throws InputError, at no cost, for a problem that the method cannot take.
+  std::function<void(const CompiledProblem &, const TgmOptions &)> check = {};
+};
+
+// In the order of their names.
+TGM_EXPORT const std::vector<Method> &built_in_methods();
+
+MadeIntegrator make_tgm(const CompiledProblem &problem, const RunOptions &run,
+                        const TgmOptions &options);
+MadeIntegrator make_fdm(const CompiledProblem &problem, const RunOptions &run);
+MadeIntegrator make_rk4(const CompiledProblem &problem, const RunOptions &run);
+MadeIntegrator make_crank_nicolson(const CompiledProblem &problem, const RunOptions &run);
+
+// Roughly the peak bytes of an integrator that is read, without allocating them.
+TGM_EXPORT double estimate_memory(const CompiledProblem &problem, const TgmOptions &options);
+
+// Runs a user's one-step scheme on the problem's modes.
+TGM_EXPORT std::unique_ptr<Integrator> make_plugin_integrator(const CompiledProblem &problem,
+                                                              const RunOptions &run,
+                                                              const std::string &name,
+                                                              const plugin::Integrator &scheme);
+} // namespace tgm

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "base/communicator.h"
+#include "krylov/entries.h"
+
+#include <random>
+
+namespace tgm::krylov
+{
+// Which component of a vector-valued unknown each locally owned entry belongs to. Components may
+// differ in their units. Constrained entries belong to none, and are kept zero.
+class Components
+{
+public:
+  Components() = default;
+  // Constrained entries have the component n_components.
+  Components(const Communicator &communicator, std::vector<unsigned> component_of,
+             unsigned n_components);
+
+  // The components of `n` such vectors, one after the other.
+  Components stacked(unsigned n) const;
+
+  const Communicator &communicator() const { return communicator_; }
+  unsigned n_components() const { return n_components_; }
+  std::size_t n_entries() const { return component_of.size(); }
+  // On all ranks together.
+  double n_free_entries() const { return n_free; }
+
+  // Spreads one value per component over the entries.
+  Entries spread(const Entries &per_component) const;
+  // Independent entries of mean 0, whose deviation is their component's size, or else 1.
+  Entries random(const Entries &sizes = {}) const;
+
+  void clear_constrained(Entries &values) const;
+
+  // The root mean square of the free entries, and each component's share: their squares add up to
+  // it.
+  double norm(const Entries &values) const;
+  Entries norms(const Entries &values) const;
+
+private:
+  Communicator communicator_;
+  std::vector<unsigned> component_of;
+  unsigned n_components_ = 0;
+  double n_free = 0;
+  std::vector<std::size_t> constrained;
+  mutable std::mt19937_64 generator;
+};
+} // namespace tgm::krylov

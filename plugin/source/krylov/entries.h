@@ -1,0 +1,26 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+namespace tgm::krylov
+{
+// The entries of a vector that this rank owns.
+using Entries = std::vector<double>;
+using LinearMap = std::function<void(const Entries &y, Entries &result)>;
+
+// a += factor * b. An empty vector is zero.
+void add_scaled(Entries &a, double factor, const Entries &b);
+
+void rescale(Entries &a, double factor);
+
+// This rank's part of the sum of weights * a * b.
+double weighted_dot(const Entries &weights, const Entries &a, const Entries &b);
+
+// The same for many vectors at once, and a += the sum of factors[k] * vectors[k]. They pass over
+// `a` in pieces that stay in the cache.
+Entries weighted_dots(const Entries &weights, const Entries &a,
+                      const std::vector<const double *> &vectors);
+void add_combination(Entries &a, const Entries &factors,
+                     const std::vector<const double *> &vectors);
+} // namespace tgm::krylov

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "green/companion.h"
+#include "model/linear_operator.h"
+
+#include <tgm/grid.h>
+
+namespace tgm
+{
+struct Field
+{
+  enum class Role
+  {
+    evolved,
+    constrained // no time derivative of it occurs
+  };
+
+  std::string name;
+  Role role;
+  unsigned order;     // of its highest time derivative
+  unsigned component; // of the state. Its lower time derivatives follow it.
+  Parity odd_walls;   // the axes on whose walls it vanishes. On other walls its slope does.
+};
+
+// A problem's fields. Each has the row of the equation with its own number.
+struct TGM_EXPORT Fields : std::vector<Field>
+{
+  Fields() = default;
+  Fields(const std::vector<std::string> &names, const LinearOperator &op, const Grid &grid);
+
+  Companion companion() const;
+  unsigned n_components() const { return back().component + back().order; }
+  const Field &of_component(unsigned component) const;
+  std::vector<std::string> names() const;
+};
+} // namespace tgm

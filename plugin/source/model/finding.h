@@ -1,0 +1,75 @@
+#pragma once
+
+#include <tgm/exceptions.h>
+
+#include <string>
+#include <vector>
+
+namespace tgm
+{
+// A part of a problem or of its options, named by its key in a parameter file.
+struct Part
+{
+  const char *key;
+};
+
+namespace part
+{
+constexpr Part threads{"Threads"};
+constexpr Part points{"Grid/Points"};
+constexpr Part boundary{"Grid/Boundary"};
+constexpr Part linear_operator{"Equation/Operator"};
+constexpr Part source{"Equation/Source"};
+constexpr Part initial_values{"Equation/Initial values"};
+constexpr Part integrator{"Time stepping/Integrator"};
+constexpr Part start_time{"Time stepping/Start time"};
+constexpr Part end_time{"Time stepping/End time"};
+constexpr Part time_step{"Time stepping/Time step"};
+constexpr Part tolerance{"Time stepping/Tolerance"};
+constexpr Part absolute_tolerance{"Time stepping/Absolute tolerance"};
+constexpr Part source_rule{"Time stepping/TGM/Source rule"};
+constexpr Part nodes{"Time stepping/TGM/Nodes"};
+constexpr Part nonlinear_scheme{"Time stepping/TGM/Nonlinear scheme"};
+constexpr Part dealiasing{"Time stepping/TGM/Dealiasing"};
+} // namespace part
+
+// Something wrong or doubtful, and the part at fault.
+struct Finding
+{
+  Part part;
+  std::string text;
+
+  // For a reader who has no parameter file.
+  std::string message() const
+  {
+    const std::string key = part.key;
+    return key.substr(key.rfind('/') + 1) + ": " + text;
+  }
+};
+using Findings = std::vector<Finding>;
+
+class TGM_EXPORT ProblemError : public InputError, public Finding
+{
+public:
+  ProblemError(Part part, const std::string &text)
+    : InputError(Finding{part, text}.message()), Finding{part, text}
+  {
+  }
+};
+
+// Returns work(), whose InputError becomes a ProblemError of this part unless it is one.
+template <typename Work>
+auto blame(Part part, const Work &work)
+try
+{
+  return work();
+}
+catch (const ProblemError &)
+{
+  throw;
+}
+catch (const InputError &error)
+{
+  throw ProblemError(part, error.what());
+}
+} // namespace tgm

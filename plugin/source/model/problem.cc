@@ -1,0 +1,114 @@
+#include "model/problem.h"
+
+#include "base/text.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+// A step costs their square in each mode, and its weights their cube.
+constexpr unsigned most_components = 64;
+
+// One expression per component, null where none is given.
+std::vector<Expr> parse_assignments(const Text &text, const Fields &fields, const Scope &scope)
+{
+  std::vector<Expr> values(fields.n_components());
+  const std::vector<Text> assignments = text.split(";");
+  for (const Text &written : assignments)
+  {
+    const std::string &assignment = written;
+    if (assignment == "0" && assignments.size() == 1)
+      break;
+    const auto sides = written.sides();
+    const Expr target =
+      sides && !sides->first.plain().empty() ? parse_expression(sides->first, scope) : nullptr;
+    if (!target || target->op != Op::field)
+      throw InputError(quote(assignment) + " is not of the form '" + fields[0].name + " = ...'.");
+    check_time_orders(target, fields);
+    Expr &value = values[fields[target->index].component + target->time_order];
+    if (value)
+      throw InputError(quote(to_text(target, scope.fields)) + " is given twice.");
+    value = parse_expression(sides->second, scope);
+    if ((value->uses & uses_fields) != 0)
+      throw InputError("The right side of " + quote(assignment) + " cannot use the fields.");
+    if (value->complex && !scope.complex_fields)
+      throw InputError(quote(assignment) + " is complex, but the equation is real.");
+  }
+  return values;
+}
+} // namespace
+
+void check_time_orders(const Expr &e, const Fields &fields)
+{
+  visit(e,
+        [&](const Expr &node)
+        {
+          if (node->op == Op::field && node->time_order >= fields[node->index].order)
+            throw InputError(quote(to_text(node, fields.names())) +
+                             " cannot be used here: only time derivatives below the "
+                             "equation's highest are part of the state.");
+        });
+}
+
+Problem problem_of(const LinearOperator &op, const Grid &grid, const Scope &scope)
+{
+  const Fields fields(scope.fields, op, grid);
+  for (const Field &field : fields)
+    if (field.role == Field::Role::constrained)
+      throw InputError("The left-hand side has no time derivative of " + quote(field.name) +
+                       ". That makes a constraint, which cannot be stepped in time.");
+  if (fields.n_components() > most_components)
+    throw InputError("The fields' orders in time add up to " +
+                     std::to_string(fields.n_components()) + ", past the limit of " +
+                     std::to_string(most_components) + ".");
+  for (unsigned axis = 0; axis < 3; ++axis)
+    if ((op.odd_axes() >> axis & 1U) != 0 && grid.axis(axis).boundary != Boundary::periodic)
+      throw ProblemError(part::boundary,
+                         std::string("The left-hand side has an odd derivative along ") +
+                           "xyz"[axis] +
+                           ", which turns the sines or cosines of that axis's walls into each "
+                           "other. Make the axis periodic, or move the term to Source.");
+  return {grid,
+          op,
+          fields,
+          scope.complex_fields,
+          std::vector(fields.size(), constant(0)),
+          std::vector(fields.n_components(), constant(0))};
+}
+
+std::vector<Expr> parse_source(const Text &text, const Fields &fields, const Scope &scope)
+{
+  std::vector<Expr> rows;
+  for (const Text &row : text.split(";"))
+  {
+    rows.push_back(parse_expression(row, scope));
+    check_time_orders(rows.back(), fields);
+  }
+  if (rows.empty() || (rows.size() == 1 && is_zero(rows[0])))
+    rows.assign(fields.size(), constant(0));
+  if (rows.size() != fields.size())
+    throw InputError("The source has " + std::to_string(rows.size()) + " row(s) for " +
+                     std::to_string(fields.size()) + " field(s). Separate rows with ';'.");
+  return rows;
+}
+
+std::vector<Expr> parse_initial_values(const Text &text, const Fields &fields, const Scope &scope)
+{
+  std::vector<Expr> values = parse_assignments(text, fields, scope);
+  std::replace(values.begin(), values.end(), Expr(), constant(0));
+  return values;
+}
+
+std::vector<Expr> parse_exact_solution(const Text &text, const Fields &fields, const Scope &scope)
+{
+  std::vector<Expr> values = parse_assignments(text, fields, scope);
+  std::vector<Expr> exact(fields.size());
+  for (unsigned f = 0; f < fields.size(); ++f)
+    std::swap(exact[f], values[fields[f].component]);
+  if (std::any_of(values.begin(), values.end(), [](const Expr &e) { return e != nullptr; }))
+    throw InputError("An exact solution gives the fields only, not their time derivatives.");
+  return exact;
+}
+} // namespace tgm

@@ -1,0 +1,46 @@
+"""The benchmark command, on tiny grids: it must fill its sections of the page, and no others.
+
+Usage: benchmark_page.py BUILD_DIRECTORY
+"""
+
+import re
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BLOCK = re.compile(r"<!-- ([a-z -]+) -->\n(.*?)<!-- end \1 -->", re.DOTALL)
+
+
+class Page(unittest.TestCase):
+    def test_rewrites_the_chosen_sections(self):
+        stale = BLOCK.sub(
+            r"<!-- \1 -->\nstale\n<!-- end \1 -->", (ROOT / "docs/performance.md").read_text()
+        )
+        stale += "<!-- other -->\nstale\n<!-- end other -->\n"
+        sections = ["targets", "step-cost", "work-precision"]
+        with tempfile.TemporaryDirectory() as directory:
+            docs = Path(directory)
+            (docs / "images").mkdir()
+            (docs / "performance.md").write_text(stale)
+            options = ["--small", "--build", sys.argv[1], "--docs", docs]
+            subprocess.run(
+                [sys.executable, ROOT / "benchmarks/main.py", *options, *sections], check=True
+            )
+            page = (docs / "performance.md").read_text()
+            images = re.findall(r"\]\((images/.*)\)", page)
+            self.assertEqual([(docs / name).read_bytes()[1:4] for name in images], [b"PNG"] * 2)
+
+        self.assertEqual(BLOCK.sub("", page), BLOCK.sub("", stale))
+        blocks = dict(BLOCK.findall(page))
+        untouched = [name for name in blocks if "stale" in blocks[name]]
+        self.assertEqual(untouched, ["other"])
+        # The baseline solves the same problem as the integrator that it is compared with.
+        difference = re.search(r"the fields differ by (\S+)", blocks["targets"])[1]
+        self.assertLess(float(difference), 1e-11)
+
+
+if __name__ == "__main__":
+    unittest.main(argv=sys.argv[:1])
