@@ -5,10 +5,11 @@ target_compile_options(dense_system PUBLIC $<$<NOT:$<CONFIG:Debug>>:-O1>)
 if(DEAL_II_CXX_FLAGS MATCHES "-march|-mavx512")
   target_compile_options(dense_system PUBLIC $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 endif()
-target_link_libraries(dense_system PUBLIC TGM::tgm Eigen3::Eigen)
+target_link_libraries(dense_system PUBLIC TGM::tgm Eigen3::Eigen GTest::gtest)
 
 # One process, because loading deal.II takes longer than a test.
-add_executable(stepper_tests test_system.cc exactness_test.cc interface_test.cc refusal_test.cc)
+add_executable(stepper_tests test_system.cc application_test.cc exactness_test.cc
+  interface_test.cc refusal_test.cc)
 target_link_libraries(stepper_tests PRIVATE dense_system GTest::gtest_main)
 add_test(NAME Stepper COMMAND stepper_tests)
 set_tests_properties(Stepper PROPERTIES ENVIRONMENT "${test_environment}")

@@ -1,5 +1,7 @@
 #include "dense_system.h"
 
+#include <deal.II/lac/full_matrix.h>
+
 #include <unsupported/Eigen/MatrixFunctions>
 
 namespace tgm::testing
@@ -42,6 +44,31 @@ VectorXd DenseSystem::rate(double t, const VectorXd &y) const
 {
   const VectorXd force = harmonic(t) * load - stiffness * y;
   return inverse_mass * force;
+}
+
+std::function<Vector(double, double, const Vector &)> DenseSystem::inverse() const
+{
+  return [this, shift = 0., factors = Eigen::PartialPivLU<MatrixXd>(MatrixXd::Identity(1, 1))](
+           double /*t*/, double tau, const Vector &y) mutable
+  {
+    if (std::exchange(shift, tau) != tau)
+      factors.compute(MatrixXd::Identity(jacobian.rows(), jacobian.rows()) - tau * jacobian);
+    return scatter(factors.solve(gather(y)));
+  };
+}
+
+SparseCopy::SparseCopy(const Matrix &dense)
+{
+  const auto n = static_cast<unsigned>(dense.entries.cols());
+  dealii::FullMatrix<double> full(n);
+  for (unsigned i = 0; i < n; ++i)
+    full(i, i) = 77;
+  for (std::size_t row = 0; row < dense.system.unconstrained.size(); ++row)
+    for (unsigned column = 0; column < n; ++column)
+      full(dense.system.unconstrained[row], column) = dense.entries(Eigen::Index(row), column);
+  pattern.copy_from(full);
+  matrix.reinit(pattern);
+  matrix.copy_from(full);
 }
 
 VectorXd DenseSystem::wave_at(double t) const

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/vector.h>
 
 #include <Eigen/Core>
@@ -85,6 +86,9 @@ struct DenseSystem
     return [this](double t, const VectorType &y) { return scatter(rate(t, all_entries(y)), y); };
   }
 
+  /// (1 - tau J)^-1 y
+  std::function<Vector(double, double, const Vector &)> inverse() const;
+
   /// (x, x') at time t for x'' in place of x', from `initial` at rest.
   VectorXd wave_at(double t) const;
 
@@ -116,5 +120,14 @@ struct Matrix
 
   const DenseSystem &system;
   MatrixXd entries;
+};
+
+/// The same with entries.
+struct SparseCopy
+{
+  explicit SparseCopy(const Matrix &dense);
+
+  dealii::SparsityPattern pattern;
+  dealii::SparseMatrix<double> matrix;
 };
 } // namespace tgm::testing

@@ -265,6 +265,66 @@ TEST(Distributed, TwoBlocksWithGhostValues)
   EXPECT_EQ(n_stale, 0U);
 }
 
+// f reads the ghost entries, and the inverse gets a vector without.
+template <typename VectorType>
+void expect_ghosts_to_work(const DistributedSystem<2> &system, const VectorType &owned,
+                           VectorType y, Path path)
+{
+  std::size_t n_stale = 0;
+  const auto count_stale = [&](const VectorType &vector)
+  {
+    const VectorXd all = system.collect(vector);
+    for (const auto dof : system.relevant)
+      n_stale += vector(dof) != all[dof];
+  };
+  const auto f = [&](double t, const VectorType &state)
+  {
+    count_stale(state);
+    return system.deal(system.rate(t, system.collect(state)), owned);
+  };
+  const auto inverse = [&, dense = system.inverse()](double t, double tau, const VectorType &b)
+  {
+    const VectorXd all = system.collect(b);
+    return system.deal(system.gather(dense(t, tau, Vector(all.begin(), all.end()))), owned);
+  };
+  // Moving it in would take y's ghosts away.
+  const VectorType initial = system.deal(system.initial, owned);
+  y = initial;
+  StepperOptions options;
+  options.path = path;
+  options.tolerance = 1e-9;
+  Stepper<VectorType> stepper(options);
+  stepper.reinit(system.dof_handler, system.constraints, f);
+  stepper.evolve_through(f, inverse, {0.1, 0.5}, 0, y,
+                         [&](double, const VectorType &seen) { count_stale(seen); });
+  count_stale(y);
+  EXPECT_EQ(n_stale, 0U);
+  EXPECT_EQ(stepper.get_status().path, path);
+  EXPECT_LT(system.error(system.collect(y),
+                         propagate(system.jacobian, system.shapes, system.initial, 0, 0.5)),
+            1e-9);
+}
+
+TEST(Distributed, GhostedVectorsOnEachPath)
+{
+  for (const auto &n_cells : {std::vector{4U, 3U}, {1, 2}})
+  {
+    const DistributedSystem<2> system(MPI_COMM_WORLD, n_cells, false);
+    [[maybe_unused]] const auto expect = [&](auto ghosted, Path path) {
+      expect_ghosts_to_work(system, decltype(ghosted)(system.owned, system.ranks), ghosted, path);
+    };
+    for ([[maybe_unused]] const Path path : {Path::transform, Path::krylov, Path::rational})
+    {
+#ifdef DEAL_II_WITH_TRILINOS
+      expect(TrilinosWrappers::MPI::Vector(system.owned, system.relevant, system.ranks), path);
+#endif
+#ifdef DEAL_II_WITH_PETSC
+      expect(PETScWrappers::MPI::Vector(system.owned, system.relevant, system.ranks), path);
+#endif
+    }
+  }
+}
+
 TEST(Distributed, AFaultOnOneRankIsRefusedOnAll)
 {
   const DistributedSystem<2> system(MPI_COMM_WORLD, {5, 4}, false);

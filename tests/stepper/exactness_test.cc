@@ -1,4 +1,4 @@
-// Both paths against a dense matrix exponential, for each kind of element, mesh and equation.
+// All paths against a dense matrix exponential, for each kind of element, mesh and equation.
 
 #include "test_system.h"
 
@@ -7,7 +7,7 @@
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
 
-#include <gtest/gtest.h>
+#include <list>
 
 namespace tgm::testing
 {
@@ -31,6 +31,8 @@ struct MatrixCase
   Load load = Load::sampled;
   /// Whether the boundary values are times harmonic(t).
   bool moving = false;
+  /// Whether the matrices have entries.
+  bool sparse = false;
 };
 
 const std::vector<std::pair<double, double>> heat = {{0, 1}, {1, 0}};
@@ -64,14 +66,20 @@ double matrix_form_error(Stepper<Vector> &stepper, const TestSystem<dim> &system
   const VectorXd initial = VectorXd::Random(order * n);
   std::vector<Matrix> matrices;
   matrices.reserve(order + 1);
-  std::vector<const Matrix *> pointers;
+  std::list<SparseCopy> copies;
+  std::vector<Stepper<Vector>::MatrixPointer> pointers;
   std::vector<Vector> y;
   for (Eigen::Index k = 0; k <= order; ++k)
   {
     const auto [of_mass, of_stiffness] = equation.factors[k];
     const MatrixXd matrix = of_mass * system.mass + of_stiffness * system.stiffness;
     matrices.push_back(system.condensed(matrix));
-    pointers.push_back(of_mass != 0 || of_stiffness != 0 ? &matrices.back() : nullptr);
+    if (of_mass == 0 && of_stiffness == 0)
+      pointers.emplace_back();
+    else if (equation.sparse)
+      pointers.emplace_back(&copies.emplace_back(matrices.back()).matrix);
+    else
+      pointers.emplace_back(&matrices.back());
     const MatrixXd rates = system.inverse_mass * matrix;
     shapes.bottomRows(n) -= VectorXd(rates * system.lifting).lazyProduct(motion(k));
     if (k == order)
@@ -85,9 +93,8 @@ double matrix_form_error(Stepper<Vector> &stepper, const TestSystem<dim> &system
   std::function<Vector(double)> sampled;
   if (equation.load == Load::sampled)
     sampled = [&](double t) { return system.scatter(harmonic(t) * system.load); };
-  stepper.reinit_matrices(system.dof_handler, system.constraints,
-                          {pointers.begin(), pointers.end()}, system.scatter(system.initial),
-                          sampled);
+  stepper.reinit_matrices(system.dof_handler, system.constraints, pointers,
+                          system.scatter(system.initial), sampled);
   if (equation.load == Load::declared)
     stepper.declare_source({{system.scatter(system.load), harmonic}});
   stepper.set_boundary_values({});
@@ -104,7 +111,7 @@ double matrix_form_error(Stepper<Vector> &stepper, const TestSystem<dim> &system
   return error;
 }
 
-// The expected path is picked, and is exact in both forms. So is the Krylov path, when demanded.
+// The expected path is picked, and is exact in both forms. So are the others, when demanded.
 template <int dim>
 void expect_exact(Path expected, const dealii::FiniteElement<dim> &fe,
                   const std::vector<unsigned> &n_cells, const Variant &variant)
@@ -127,6 +134,17 @@ void expect_exact(Path expected, const dealii::FiniteElement<dim> &fe,
     if (expected == Path::krylov)
       break;
   }
+
+  Stepper<Vector> stepper(on_path(Path::rational));
+  const auto inverse = system.inverse();
+  stepper.reinit(system.dof_handler, system.constraints, system.f());
+  EXPECT_LT(
+    system.error_of_steps(system.scatter(system.initial), [&](double t, double dt, Vector &y)
+                          { return stepper.evolve_one_time_step(system.f(), inverse, t, dt, y); }),
+    1e-10);
+  EXPECT_EQ(stepper.get_status().path, Path::rational) << stepper.get_status().reason;
+  EXPECT_LT(matrix_form_error(stepper, system, {heat, Load::sampled, false, true}), 1e-10);
+  EXPECT_EQ(stepper.get_status().path, Path::rational) << stepper.get_status().reason;
 }
 
 template <int dim>
@@ -268,7 +286,9 @@ TEST(MatrixForm, AnyOrderLoadAndBoundaryValues)
   for (const auto &[path, variant] :
        {std::pair(Path::transform, Variant{"pppp"}), std::pair(Path::transform, Variant{"dnpp"}),
         std::pair(Path::krylov, Variant{"dnpp"}),
-        std::pair(Path::krylov, Variant{"dndn", Cells::locally_refined})})
+        std::pair(Path::krylov, Variant{"dndn", Cells::locally_refined}),
+        std::pair(Path::rational, Variant{"dnpp"}),
+        std::pair(Path::rational, Variant{"dndn", Cells::locally_refined})})
   {
     const auto system = plain_system(variant);
     Stepper<Vector> stepper(on_path(path));
@@ -276,8 +296,9 @@ TEST(MatrixForm, AnyOrderLoadAndBoundaryValues)
       for (const Load load : {Load::none, Load::sampled, Load::declared})
         for (const bool moving : {false, true})
           // Each derivative of the boundary values magnifies their rounding.
-          EXPECT_LT(matrix_form_error(stepper, system, {factors, load, moving}),
-                    moving && factors.size() == 4 ? 1e-7 : 1e-10)
+          EXPECT_LT(
+            matrix_form_error(stepper, system, {factors, load, moving, path == Path::rational}),
+            moving && factors.size() == 4 ? 1e-7 : 1e-10)
             << variant.faces << ", order " << factors.size() - 1 << ", load " << int(load)
             << ", moving " << moving << ": " << stepper.get_status().reason;
   }

@@ -112,7 +112,8 @@ TEST_P(Interface, BaseClassSumsItsFunctions)
 
 TEST_P(Interface, FiveArgumentCall)
 {
-  const auto inverse = [](double, double, const Vector &y) { return y; };
+  const auto inverse = [](double, double, const Vector &) -> Vector
+  { throw std::logic_error("not allowed"); };
   const auto step = [&](double t, double dt, Vector &y)
   { return stepper.evolve_one_time_step(f, inverse, t, dt, y); };
   EXPECT_LT(system.error_of_steps(layout, step), 1e-10);
@@ -181,16 +182,16 @@ TEST_P(Interface, SourceMuchLargerThanTheState)
   EXPECT_LT(system.error_of_steps(layout, step), 1e-10);
 }
 
-// An f that solves its mass matrix to a relative 1e-8, or an absolute 1e-10.
-Stepper<Vector>::Function with_cg(const DenseSystem &system, bool relative)
+// An f that solves its mass matrix to a relative 1e-8, or an absolute 1e-10, times `slack`.
+Stepper<Vector>::Function with_cg(const DenseSystem &system, bool relative, double slack = 1)
 {
   const unsigned n = system.mass.rows();
   const MatrixXd free_mass = system.mass * system.prolongation;
-  return [&system, relative, n,
+  return [&system, relative, slack, n,
           mass = dealii::FullMatrix<double>(n, n, free_mass.data())](double t, const Vector &y)
   {
     const VectorXd force = harmonic(t) * system.load - system.stiffness * all_entries(y);
-    dealii::SolverControl control(1000, relative ? 1e-8 * force.norm() : 1e-10);
+    dealii::SolverControl control(1000, slack * (relative ? 1e-8 * force.norm() : 1e-10));
     Vector rate(n);
     dealii::SolverCG<Vector>(control).solve(mass, rate, Vector(force.data(), force.data() + n),
                                             dealii::PreconditionIdentity());
@@ -235,6 +236,49 @@ TEST_P(Interface, MassMatrixSolvedByCG)
     EXPECT_LT(fine.error_of_steps(fine.scatter(fine.initial), step), 1e-7);
     EXPECT_GT(stepper.get_status().residual, 1e-14);
     EXPECT_LT(stepper.get_status().residual, 1e-6);
+  }
+}
+
+TEST_P(Interface, LooseSolverInFNeedsNoOptions)
+{
+  const TestSystem<2> fine(dealii::FE_Q<2>(2), {9, 8}, {"dnpp"});
+  for (const bool relative : {true, false})
+  {
+    f = with_cg(fine, relative, 1e3);
+    stepper.reinit(fine.dof_handler, fine.constraints, f);
+    const auto step = [&](double t, double dt, Vector &y)
+    { return stepper.evolve_one_time_step(f, t, dt, y); };
+    EXPECT_LT(fine.error_of_steps(fine.scatter(fine.initial), step), 1e-4) << relative;
+  }
+}
+
+TEST_P(Interface, EvolveThroughShowsTheStateAtEachTime)
+{
+  StepperOptions adaptive = options;
+  adaptive.tolerance = 1e-8;
+  const std::vector<double> times = {0.5, 0.9, 1, 3};
+  std::vector<double> seen;
+  const auto observer = [&](double t, const Vector &state)
+  {
+    seen.push_back(t);
+    EXPECT_LT(system.error(all_entries(state),
+                           propagate(system.jacobian, system.shapes, system.initial, 0.5, t - 0.5)),
+              1e-8)
+      << t;
+  };
+  for (const bool with_inverse : {false, true})
+  {
+    adaptive.path = with_inverse ? Path::rational : GetParam();
+    stepper = Stepper<Vector>(adaptive);
+    stepper.reinit(system.dof_handler, system.constraints, f);
+    Vector y = layout;
+    EXPECT_EQ(with_inverse ? stepper.evolve_through(f, system.inverse(), times, 0.5, y, observer)
+                           : stepper.evolve_through(f, times, 0.5, y, observer),
+              3);
+    EXPECT_EQ(std::exchange(seen, {}), times);
+    EXPECT_LT(system.error(all_entries(y),
+                           propagate(system.jacobian, system.shapes, system.initial, 0.5, 2.5)),
+              1e-8);
   }
 }
 
@@ -336,7 +380,9 @@ TEST(Status, AStepOnTheTransformPathCallsFOncePerNodeAndOnceMore)
     Vector y = system.scatter(system.initial);
     for (unsigned n = 0; n < 10; ++n)
       counted.evolve_one_time_step(f, 0.01 * n, 0.01, y);
-    EXPECT_EQ(n_calls - n_probes, 10 * (n_nodes + 1));
+    // Up to three steps also measure their error.
+    EXPECT_GE(n_calls - n_probes, 10 * (n_nodes + 1));
+    EXPECT_LE(n_calls - n_probes, (10 + 3) * (n_nodes + 1));
     EXPECT_EQ(counted.get_status().n_evaluations, n_calls);
   }
 }
@@ -383,16 +429,23 @@ TEST(Options, InAParameterHandler)
   const auto as_tuple = [&]
   {
     return std::tuple(data.n_nodes, data.nonlinear_scheme, data.path, data.krylov_tolerance,
-                      data.max_basis_size, data.check_tolerance, data.n_threads);
+                      data.max_basis_size, data.check_tolerance, data.n_threads, data.tolerance,
+                      data.use_inverse, data.condense_load);
   };
   const auto defaults = as_tuple();
   data.parse_parameters(prm);
   EXPECT_EQ(as_tuple(), defaults);
-  prm.parse_input_from_string("set Nodes = 6\nset Nonlinear scheme = krogstad\nset Path = krylov\n"
-                              "set Krylov tolerance = 1e-5\nset Maximum basis size = 30\n"
-                              "set Check tolerance = 1e-9\nset Threads = 2");
+  prm.parse_input_from_string(
+    "set Nodes = 6\nset Nonlinear scheme = krogstad\nset Path = krylov\n"
+    "set Krylov tolerance = 1e-5\nset Maximum basis size = 30\n"
+    "set Check tolerance = 1e-9\nset Threads = 2\n"
+    "set Tolerance = 1e-3\nset Use inverse = true\nset Condense load = true");
   data.parse_parameters(prm);
-  EXPECT_EQ(as_tuple(), decltype(defaults)(6, "krogstad", Path::krylov, 1e-5, 30, 1e-9, 2));
+  EXPECT_EQ(as_tuple(),
+            decltype(defaults)(6, "krogstad", Path::krylov, 1e-5, 30, 1e-9, 2, 1e-3, true, true));
+  prm.set("Path", "rational");
+  data.parse_parameters(prm);
+  EXPECT_EQ(data.path, Path::rational);
 }
 } // namespace
 } // namespace tgm::testing

@@ -2,27 +2,11 @@
 
 #include "test_system.h"
 
-#include <gtest/gtest.h>
-
 namespace tgm::testing
 {
 namespace
 {
 using Function = Stepper<Vector>::Function;
-
-template <typename Error = InputError>
-void expect_error(const std::string &cause, const std::function<void()> &action)
-{
-  try
-  {
-    action();
-    ADD_FAILURE() << "Accepted, though: " << cause;
-  }
-  catch (const Error &error)
-  {
-    EXPECT_PRED_FORMAT2(::testing::IsSubstring, cause, error.what());
-  }
-}
 
 template <int dim, typename Error = InputError>
 void expect_refusal(const std::string &cause, const TestSystem<dim> &system, const Function &f,
@@ -198,7 +182,8 @@ TEST(Refusal, BadCalls)
   Stepper<Vector> stepper;
   expect_error("reinit() first", [&] { stepper.evolve_one_time_step(f, 0, 0.1, y); });
   stepper.reinit(system.dof_handler, system.constraints, f);
-  expect_error("not negative", [&] { stepper.evolve_one_time_step(f, 0, -0.1, y); });
+  expect_error("must be finite", [&] { stepper.evolve_one_time_step(f, 0, NAN, y); });
+  expect_error("must increase", [&] { stepper.evolve_through(f, {0.2, 0.1}, 0, y, {}); });
   std::vector<Vector> state{y};
   expect_error("takes f", [&] { stepper.evolve_one_time_step(0, 0.1, state); });
   std::vector<Function> none;
@@ -228,17 +213,14 @@ TEST(Refusal, BadMatrices)
                                       layout, {}, solve);
                  });
   };
-  Matrix eliminated = mass;
-  for (unsigned dof = 0; dof < layout.size(); ++dof)
-    if (system.constraints.is_constrained(dof))
-      eliminated.entries.col(dof).setZero();
   for (const Path path : both_paths)
-  {
     expect("is singular", path, mass, {system, 0 * mass.entries}, {});
-    expect("must be condensed", path, {system, system.stiffness}, mass, {});
-    expect("has lost the columns", path, eliminated, mass, {});
-  }
   expect("solver does not invert", Path::krylov, mass, mass, [](const Vector &b) { return b; });
+
+  Stepper<Vector> stepper(on_path(Path::rational));
+  stepper.reinit_matrices(system.dof_handler, system.constraints, {&mass, &mass}, layout);
+  std::vector<Vector> y{layout};
+  expect_error("set_shifted_solver", [&] { stepper.evolve_one_time_step(0, 0.1, y); });
 }
 } // namespace
 } // namespace tgm::testing

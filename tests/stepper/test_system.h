@@ -6,6 +6,8 @@
 
 #include <deal.II/fe/fe_q.h>
 
+#include <gtest/gtest.h>
+
 namespace tgm::testing
 {
 enum class Cells
@@ -85,6 +87,22 @@ inline StepperOptions on_path(Path path)
   return options;
 }
 
+/// Expects an exception whose message holds the cause.
+template <typename Error = InputError>
+void expect_error(const std::string &cause, const std::function<void()> &action)
+{
+  try
+  {
+    action();
+    ADD_FAILURE() << "Accepted, though: " << cause;
+  }
+  catch (const Error &error)
+  {
+    EXPECT_PRED_FORMAT2(::testing::IsSubstring, cause, error.what());
+  }
+}
+
+/// Those that need no inverse and no entries.
 constexpr std::array<Path, 2> both_paths = {Path::transform, Path::krylov};
 } // namespace tgm::testing
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <tgm/detail/describe.h>
+#include <tgm/detail/dof_watch.h>
 #include <tgm/detail/vector_access.h>
 #include <tgm/exceptions.h>
 #include <tgm/stepper_options.h>
@@ -19,29 +20,36 @@ namespace tgm
  * interpolating s at Gauss nodes. A nonlinear term may be set beside f.
  *
  * On a uniform box, with periodic axes or walls, a Fourier transform over the cells splits J into
- * one small block per mode, which is read from f. Anywhere else a Krylov method applies the
- * propagator to a tolerance. The stepper verifies all that it assumes, and throws InputError, with
- * the cause, where an assumption fails. A step that throws leaves y as it was.
+ * one small block per mode, which is read from f. Anywhere else the propagator is a polynomial in
+ * the inverse of 1 - tau J, or in J, whichever costs less. The stepper verifies all that it
+ * assumes, and throws InputError, with the cause, where an assumption fails. A call that throws
+ * leaves y as it was.
  *
- * VectorType is Vector<double>, LinearAlgebra::distributed::Vector<double>, a Trilinos or PETSc
- * vector without ghost entries, or a block vector of these. It may hold several fields of
- * n_dofs() entries each. With distributed vectors, calls are collective over their communicator.
+ * VectorType is Vector, LinearAlgebra::distributed::Vector, a Trilinos or PETSc vector, or a block
+ * vector of these, of double or std::complex<double>. It may hold several fields of n_dofs()
+ * entries each. With distributed vectors, calls are collective over their communicator.
  */
 template <typename VectorType>
 class Stepper : public dealii::TimeStepping::TimeStepping<VectorType>
 {
-  static_assert(std::is_same_v<typename VectorType::value_type, double>,
-                "tgm::Stepper needs vectors of double.");
+  using Number = typename VectorType::value_type;
+  static_assert(std::is_same_v<Number, double> || std::is_same_v<Number, std::complex<double>>,
+                "tgm::Stepper needs vectors of double or std::complex<double>.");
 
 public:
   /// f(t, y), as deal.II's steppers take it.
   using Function = std::function<VectorType(const double, const VectorType &)>;
-  /// What deal.II's implicit steppers take beside f. It is never called.
+  /// inverse(t, tau, y) is (1 - tau J)^-1 y, as deal.II's implicit steppers take it.
   using Inverse = std::function<VectorType(const double, const double, const VectorType &)>;
   /// A function of t, and of y followed by its time derivatives below the highest.
   using StateFunction = std::function<VectorType(const double, const std::vector<VectorType> &)>;
-  /// Hanging nodes, periodicity and boundary values.
-  using Constraints = dealii::AffineConstraints<double>;
+  /// See set_shifted_solver().
+  using ShiftedSolver = std::function<VectorType(const double, const VectorType &)>;
+  /// Hanging nodes, periodicity and boundary values. Complex vectors may have real ones too.
+  using Constraints = dealii::AffineConstraints<Number>;
+  /// What evolve_through() calls with a time and the state there.
+  template <typename State>
+  using Observer = std::function<void(const double, const State &)>;
 
   /// The constructor's options, as entries of an application's parameter file.
   struct AdditionalData : StepperOptions
@@ -61,7 +69,7 @@ public:
   struct SourceTerm
   {
     VectorType shape;                     ///< Laid out like y.
-    std::function<double(double)> factor; ///< A function of time.
+    std::function<Number(double)> factor; ///< A function of time.
   };
 
   /// A pointer to a matrix of any type, so that one list may hold several types.
@@ -71,17 +79,24 @@ public:
     /// The zero matrix.
     MatrixPointer(std::nullptr_t /*null*/ = nullptr) {}
 
-    /// @p matrix needs only `vmult(result, y)`. It is not copied, and may be null.
+    /**
+     * @p matrix needs only `vmult(result, y)`. It is not copied, and may be null. If its rows can
+     * be iterated over, as those of deal.II's sparse matrices can, it may be factorised.
+     */
     template <typename MatrixType>
     MatrixPointer(MatrixType *matrix)
     {
-      if (matrix != nullptr)
-        vmult = [matrix](VectorType &result, const VectorType &y) { matrix->vmult(result, y); };
+      if (matrix == nullptr)
+        return;
+      vmult = [matrix](VectorType &result, const VectorType &y) { matrix->vmult(result, y); };
+      if constexpr (detail::has_rows<MatrixType>)
+        read = [matrix] { return detail::describe_rows<Number>(*matrix); };
     }
 
   private:
     friend Stepper;
     std::function<void(VectorType &, const VectorType &)> vmult;
+    std::function<detail::SparseRows()> read;
   };
 
   /// Call reinit() or reinit_matrices() next. They check @p data. A stepper can be moved, but not
@@ -89,20 +104,21 @@ public:
   explicit Stepper(const StepperOptions &data = {}) : data(data) {}
 
   /**
-   * Checks f and picks the path, by a few dozen calls of f at time 0. f sees vectors with the
-   * constraints distributed, and what it returns at constrained entries is ignored. Only the
+   * Checks f and picks the path, by ten to a few dozen calls of f at time 0. f sees vectors with
+   * the constraints distributed, and what it returns at constrained entries is ignored. Only the
    * application knows how a block or distributed vector is laid out, so for those types the calls
    * wait for the first step. Call this again when the mesh changes. The constraints are copied, so
    * values that vary need set_boundary_values().
    */
-  template <int dim, int spacedim>
-  void reinit(const dealii::DoFHandler<dim, spacedim> &dof_handler, const Constraints &constraints,
-              const Function &f);
+  template <int dim, int spacedim, typename Weight = Number>
+  void reinit(const dealii::DoFHandler<dim, spacedim> &dof_handler,
+              const dealii::AffineConstraints<Weight> &constraints, const Function &f);
 
   /// The same, at once: f is called at @p time, with vectors shaped like @p layout.
-  template <int dim, int spacedim>
-  void reinit(const dealii::DoFHandler<dim, spacedim> &dof_handler, const Constraints &constraints,
-              const Function &f, const VectorType &layout, double time);
+  template <int dim, int spacedim, typename Weight = Number>
+  void reinit(const dealii::DoFHandler<dim, spacedim> &dof_handler,
+              const dealii::AffineConstraints<Weight> &constraints, const Function &f,
+              const VectorType &layout, double time);
 
   /**
    * The matrix form: the sum over n of matrices[n] y^(n) equals load(t), where y^(n) is the n-th
@@ -110,16 +126,17 @@ public:
    * zero. The matrices act on vectors shaped like @p layout, and must outlive the
    * steps unchanged, which each step checks.
    *
-   * Hanging nodes and periodicity must be condensed into matrices and load. Constrained rows are
-   * ignored. Boundary values act through their columns, so eliminate those only if they are zero.
+   * Assemble the matrices and the load alike: with the constraints, or without them. Boundary
+   * values that vary need matrices that were assembled without the Dirichlet constraints.
    *
    * The Krylov path solves with the last matrix, less its constrained rows and columns: by
    * @p solve_leading, or without one by conjugate gradients.
    */
-  template <int dim, int spacedim>
+  template <int dim, int spacedim, typename Weight = Number>
   void reinit_matrices(const dealii::DoFHandler<dim, spacedim> &dof_handler,
-                       const Constraints &constraints, const std::vector<MatrixPointer> &matrices,
-                       const VectorType &layout, const std::function<VectorType(double)> &load = {},
+                       const dealii::AffineConstraints<Weight> &constraints,
+                       const std::vector<MatrixPointer> &matrices, const VectorType &layout,
+                       const std::function<VectorType(double)> &load = {},
                        const std::function<VectorType(const VectorType &)> &solve_leading = {});
 
   /**
@@ -146,46 +163,90 @@ public:
    */
   void set_boundary_values(const std::function<Constraints(double)> &constraints_at);
 
-  /// Advances y from t by any delta_t >= 0, distributes its constraints, and returns t + delta_t.
-  double evolve_one_time_step(const Function &f, double t, double delta_t, VectorType &y);
-
-  /// The implicit steppers' form. The inverse is not needed.
-  double evolve_one_time_step(const Function &f, const Inverse & /*id_minus_tau_J_inverse*/,
-                              double t, double delta_t, VectorType &y)
+  /// The same for a complex vector with real constraints.
+  template <typename ConstraintsAt,
+            typename = std::enable_if_t<
+              detail::is_complex<Number> &&
+              std::is_invocable_r_v<dealii::AffineConstraints<double>, ConstraintsAt, double>>>
+  void set_boundary_values(const ConstraintsAt &constraints_at)
   {
-    return evolve_one_time_step(f, t, delta_t, y);
+    call.constraints_at = [constraints_at](double t)
+    { return detail::describe<Number>(constraints_at(t)); };
   }
 
-  /// The base class's form, where f is the sum of @p F.
+  /**
+   * Opens the rational path to matrices that cannot be factorised. solver(tau, b) solves with the
+   * sum over n of tau^(N - n) matrices[n], less its constrained rows and columns, where N is the
+   * highest n. That is M + tau K, or M + tau C + tau^2 K. It may be as rough as one multigrid
+   * cycle. tau seldom changes. The solver outlasts reinit, and an empty function removes it.
+   */
+  void set_shifted_solver(const ShiftedSolver &solver) { shifted_solver = solver; }
+
+  /// Advances y from t by any delta_t, distributes its constraints, and returns t + delta_t.
+  double evolve_one_time_step(const Function &f, double t, double delta_t, VectorType &y);
+
+  /// The implicit steppers' form. The inverse is called only with StepperOptions::use_inverse.
+  double evolve_one_time_step(const Function &f, const Inverse &id_minus_tau_J_inverse, double t,
+                              double delta_t, VectorType &y);
+
+  /// The base class's form, where f is the sum of @p F. The inverse can serve only if it is the
+  /// one.
   double evolve_one_time_step(std::vector<Function> &F, std::vector<Inverse> &J_inverse, double t,
                               double delta_t, VectorType &y) override;
 
   /// The matrix form. @p y holds the solution and then its time derivatives below the highest.
   double evolve_one_time_step(double t, double delta_t, std::vector<VectorType> &y);
 
+  /**
+   * The matrix form, from t through increasing @p times, at each of which it calls @p observer. It
+   * leaves y at the last, and returns that. With a tolerance it picks its own steps, and without
+   * one it takes a single step. For a linear equation, a time inside a step needs no basis of its
+   * own.
+   */
+  double evolve_through(const std::vector<double> &times, double t, std::vector<VectorType> &y,
+                        const Observer<std::vector<VectorType>> &observer);
+
+  /// The same with f.
+  double evolve_through(const Function &f, const std::vector<double> &times, double t,
+                        VectorType &y, const Observer<VectorType> &observer)
+  {
+    return evolve_through(f, {}, times, t, y, observer);
+  }
+
+  /// The same with f and its inverse, which it may always call.
+  double evolve_through(const Function &f, const Inverse &inverse, const std::vector<double> &times,
+                        double t, VectorType &y, const Observer<VectorType> &observer);
+
   /// The path in use and the work done, as of the last reinit or step.
   const Status &get_status() const override { return status; }
 
 private:
-  template <int dim, int spacedim>
-  void reset(const dealii::DoFHandler<dim, spacedim> &dof_handler, const Constraints &constraints);
+  template <int dim, int spacedim, typename Weight>
+  void reset(const dealii::DoFHandler<dim, spacedim> &dof_handler,
+             const dealii::AffineConstraints<Weight> &constraints);
   detail::Description take_description(const VectorType &layout);
   void start(const Function &f, const VectorType &layout, double time);
-  detail::RightHandSide on_arrays(const Function &f);
-  double step(detail::RightHandSide f, double t, double delta_t, VectorType *y, std::size_t n);
+  detail::Call call_with(const Function &f, const Inverse &inverse, double t, const VectorType &y);
+  detail::Call call_with_matrices() const;
+  double step(detail::Call given, double t, double delta_t, VectorType *y, std::size_t n);
+  double step_through(detail::Call given, const std::vector<double> &times, double t, VectorType *y,
+                      std::size_t n, const Observer<std::vector<VectorType>> &observer);
   void update_status() { static_cast<StepperStatus &>(status) = engine->report(); }
 
   StepperOptions data;
   Status status;
   StateFunction nonlinear_term;
-  detail::Callbacks callbacks;
+  ShiftedSolver shifted_solver;
+  // What all calls share.
+  detail::Call call;
+  std::function<bool()> dofs_have_changed;
   // What is kept until the vectors' layout is known.
   std::optional<detail::Description> description;
   std::optional<std::vector<detail::DeclaredTerm>> declared;
 
   std::unique_ptr<detail::Engine> engine;
-  std::shared_ptr<detail::Argument<VectorType>> argument;
-  detail::State state;
+  // For f, and for what is applied or solved with.
+  std::shared_ptr<detail::Argument<VectorType>> argument, operand;
 };
 } // namespace tgm
 

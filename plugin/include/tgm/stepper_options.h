@@ -1,15 +1,17 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 namespace tgm
 {
 /// How a Stepper applies the propagator.
 enum class Path
 {
-  automatic, ///< The transform path where it can be verified, and else the Krylov path.
+  automatic, ///< The transform path where it can be verified, and else the cheaper of the others.
   transform, ///< A Fourier transform over the cells of a uniform box. A step's cost is fixed.
-  krylov     ///< An adaptive Krylov method, for any mesh and operator.
+  krylov,    ///< A polynomial in the operator, for any mesh. Its cost grows with the stiffness.
+  rational   ///< A polynomial in the inverse of a shifted matrix. Its cost does not.
 };
 
 /// The options of a Stepper, for any type of vector. Later versions may add members, so set them by
@@ -21,9 +23,10 @@ struct StepperOptions
   /// Replaces the Gauss rule when there is a nonlinear term: etd1, etdrk2, etdrk4, krogstad,
   /// hochbruck-ostermann or luan-ostermann.
   std::string nonlinear_scheme = "etdrk4";
-  /// Where the transform path is demanded and does not apply, the stepper throws InputError.
+  /// Where a path is demanded and does not apply, the stepper throws InputError. Path::rational
+  /// implies use_inverse.
   Path path = Path::automatic;
-  /// The Krylov method's error in one step, relative to the size of each field.
+  /// The error of the Krylov and rational paths in one step, relative to the size of each field.
   double krylov_tolerance = 1e-10;
   /// The most vectors in a Krylov basis, at least 16. A step that needs more is cut into substeps.
   unsigned max_basis_size = 100;
@@ -31,6 +34,14 @@ struct StepperOptions
   double check_tolerance = 1e-6;
   /// Threads for transforms and weights. f is only ever called from the caller's thread.
   unsigned n_threads = 1;
+  /// Above 0, each call divides its step to meet this relative error. It then takes the place of
+  /// n_nodes and krylov_tolerance.
+  double tolerance = 0;
+  /// Lets Stepper::evolve_one_time_step() call the inverse that it is given.
+  bool use_inverse = false;
+  /// In the matrix form, distributes the load's rows at hanging and periodic degrees of freedom,
+  /// which are otherwise ignored.
+  bool condense_load = false;
 };
 
 /// What Stepper::get_status() tells.
@@ -46,7 +57,13 @@ struct StepperStatus
   double residual = 0;
   /// The calls of f, or products with a matrix, since reinit() began.
   std::size_t n_evaluations = 0;
-  /// The Krylov bases built since then.
+  /// The Krylov bases and series built since then.
   std::size_t n_substeps = 0;
+  /// The solves with a shifted matrix since then.
+  std::size_t n_solves = 0;
+  /// An estimate of the last call's error in time, relative to y.
+  double error_estimate = 0;
+  /// What was doubtful since reinit(). Rank 0 has printed each to std::cerr.
+  std::vector<std::string> warnings;
 };
 } // namespace tgm

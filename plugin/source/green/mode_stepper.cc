@@ -187,6 +187,13 @@ void ModeStepper::set_time(double time)
   first_sample_known = false;
 }
 
+void ModeStepper::set_separable(std::vector<SeparableSource> sources)
+{
+  TGM_INVARIANT(!options.defer, "no history holds the old sources");
+  separable.set_sources(std::move(sources), cache);
+  amplitudes.resize(separable.n_amplitudes());
+}
+
 void ModeStepper::exchange(Archive &archive)
 {
   take_queued_steps();

@@ -54,6 +54,8 @@ public:
   // The state at time(), with no empty spectrum. It may be changed.
   Spectra &state();
   void set_time(double time);
+  // Replaces sources whose factors are all sampled by others of that kind, and keeps the weights.
+  void set_separable(std::vector<SeparableSource> sources);
   // Saves or restores the state as it is held, which leaves every later step as it was.
   void exchange(Archive &archive);
 

@@ -57,6 +57,13 @@ SeparableForcing::SeparableForcing(const ModeSystem &system, std::vector<Separab
                                    WeightCache &cache, unsigned threads)
   : system(system), nodes(cache.tableau().nodes), result_row(cache.result_row()), threads(threads)
 {
+  set_sources(std::move(separable), cache);
+}
+
+void SeparableForcing::set_sources(std::vector<SeparableSource> separable, WeightCache &cache)
+{
+  sources.clear();
+  n_amplitudes_ = 0;
   for (SeparableSource &source : separable)
   {
     TGM_INVARIANT(cache.tableau().stages.empty(), "stages have no weights for separable sources");

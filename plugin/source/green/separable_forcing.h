@@ -13,6 +13,7 @@ class SeparableForcing
 public:
   SeparableForcing(const ModeSystem &system, std::vector<SeparableSource> sources,
                    WeightCache &cache, unsigned threads);
+  void set_sources(std::vector<SeparableSource> separable, WeightCache &cache);
 
   // What the time factors contribute to one step: this many numbers.
   std::size_t n_amplitudes() const { return n_amplitudes_; }

@@ -107,8 +107,9 @@ public:
   double snap(double time, double size)
   {
     const double owed = lag + (size - last);
-    const double rounding = 4 * std::numeric_limits<double>::epsilon() * (std::abs(time) + size);
-    if (std::abs(owed) <= rounding && std::abs(owed) < 1e-3 * size)
+    const double rounding =
+      4 * std::numeric_limits<double>::epsilon() * (std::abs(time) + std::abs(size));
+    if (std::abs(owed) <= rounding && std::abs(owed) < 1e-3 * std::abs(size))
       lag = owed;
     else
       last = size;

@@ -1,5 +1,6 @@
 #include "krylov/components.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace tgm::krylov
@@ -43,29 +44,96 @@ Entries Components::random(const Entries &sizes) const
   return values;
 }
 
+Entries Components::signs(const Entries &sizes) const
+{
+  Entries values = spread(sizes.empty() ? Entries(n_components_, 1.) : sizes);
+  std::uint64_t bits = communicator_.rank();
+  for (double &value : values)
+  {
+    bits = bits * 6364136223846793005U + 1442695040888963407U;
+    value *= 1 - 2 * static_cast<double>(bits >> 63U);
+  }
+  return values;
+}
+
+double Components::largest(const Entries &values) const
+{
+  double most = 0;
+  for (const double value : values)
+    most = std::max(most, std::abs(value));
+  return communicator_.max(most);
+}
+
 void Components::clear_constrained(Entries &values) const
 {
   for (const std::size_t i : constrained)
     values[i] = 0;
 }
 
-double Components::norm(const Entries &values) const
+double Components::dot(const Entries &a, const Entries &b, const Entries &weights) const
 {
-  double norm = 0;
-  for (const double share : norms(values))
-    norm = std::hypot(norm, share);
-  return norm;
+  return communicator_.sum(weighted_dot(weights, a, b)) / std::max(n_free, 1.);
 }
 
-Entries Components::norms(const Entries &values) const
+double Components::norm(const Entries &values, const Entries &weights) const
 {
+  return std::sqrt(dot(values, values, weights));
+}
+
+Entries Components::norms(const Entries &values, const Entries &weights) const
+{
+  if (n_components_ == 1)
+    return {norm(values, weights)};
   Entries sums(n_components_ + 1, 0.);
-  for (std::size_t i = 0; i < values.size(); ++i)
-    sums[component_of[i]] += values[i] * values[i];
+  for (std::size_t i = 0; i < values.size();)
+  {
+    const unsigned component = component_of[i];
+    double sum = 0;
+    for (; i < values.size() && component_of[i] == component; ++i)
+      sum += values[i] * values[i] * (weights.empty() ? 1 : weights[i]);
+    sums[component] += sum;
+  }
   sums.pop_back();
   communicator_.sum(sums.data(), sums.size());
   for (double &sum : sums)
     sum = std::sqrt(sum / std::max(n_free, 1.));
   return sums;
+}
+
+// Counting the diagonal in leaves weakly coupled components alone.
+Entries Components::balance(const std::function<Entries(const Entries &)> &respond) const
+{
+  Entries scales(n_components_, 1.);
+  std::vector<Entries> gains; // by column and row
+  for (unsigned column = 0; column < n_components_ && n_components_ > 1; ++column)
+  {
+    Entries selection(n_components_, 0.);
+    selection[column] = 1;
+    gains.push_back(respond(selection));
+  }
+  for (int sweep = 0; sweep < 50; ++sweep)
+    for (std::size_t i = 0; i < gains.size(); ++i)
+    {
+      double row = 0;
+      double column = 0;
+      for (std::size_t j = 0; j < gains.size(); ++j)
+      {
+        row += gains[j][i] * scales[j] / scales[i];
+        column += gains[i][j] * scales[i] / scales[j];
+      }
+      if (std::isnormal(row / column) && (row > 2 * column || column > 2 * row))
+        scales[i] *= std::sqrt(row / column);
+    }
+  rescale(scales, 1 / *std::min_element(scales.begin(), scales.end()));
+  return scales;
+}
+
+Entries Components::weights_of(Entries sizes) const
+{
+  if (std::all_of(sizes.begin(), sizes.end(), [](double size) { return size == 1; }))
+    return {};
+  for (double &size : sizes)
+    size = 1 / (size * size);
+  return spread(sizes);
 }
 } // namespace tgm::krylov

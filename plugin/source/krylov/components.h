@@ -30,13 +30,23 @@ public:
   Entries spread(const Entries &per_component) const;
   // Independent entries of mean 0, whose deviation is their component's size, or else 1.
   Entries random(const Entries &sizes = {}) const;
+  // The same with a magnitude of exactly that size, and with the same signs in every call.
+  Entries signs(const Entries &sizes = {}) const;
 
   void clear_constrained(Entries &values) const;
 
   // The root mean square of the free entries, and each component's share: their squares add up to
-  // it.
-  double norm(const Entries &values) const;
-  Entries norms(const Entries &values) const;
+  // it. Constrained entries must be zero. Empty weights are 1.
+  double norm(const Entries &values, const Entries &weights = {}) const;
+  Entries norms(const Entries &values, const Entries &weights = {}) const;
+  double largest(const Entries &values) const;
+  double dot(const Entries &a, const Entries &b, const Entries &weights = {}) const;
+
+  // A size for each component, in whose units the rows and columns of an operator are even.
+  // respond(sizes) gives norms() of its response to a vector whose components have these sizes.
+  Entries balance(const std::function<Entries(const Entries &sizes)> &respond) const;
+  // One over the square of each entry's size. It is empty if all are 1.
+  Entries weights_of(Entries sizes) const;
 
 private:
   Communicator communicator_;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 namespace tgm::krylov
 {
@@ -30,10 +31,14 @@ TGM_KERNEL void rescale(Entries &a, double factor)
 
 TGM_KERNEL double weighted_dot(const Entries &weights, const Entries &a, const Entries &b)
 {
+  const bool is_weighted = !weights.empty();
   double sum = 0;
 #pragma omp simd reduction(+ : sum) simdlen(16)
-  for (std::size_t i = 0; i < a.size(); ++i)
+  for (std::size_t i = 0; i < (is_weighted ? a.size() : 0); ++i)
     sum += weights[i] * a[i] * b[i];
+#pragma omp simd reduction(+ : sum) simdlen(16)
+  for (std::size_t i = 0; i < (is_weighted ? 0 : a.size()); ++i)
+    sum += a[i] * b[i];
   return sum;
 }
 
@@ -45,8 +50,9 @@ TGM_KERNEL Entries weighted_dots(const Entries &weights, const Entries &a,
   for (std::size_t first = 0; first < a.size(); first += piece)
   {
     const std::size_t n = std::min(piece, a.size() - first);
-    for (std::size_t i = 0; i < n; ++i)
-      weighted[i] = weights[first + i] * a[first + i];
+    std::copy_n(&a[first], n, weighted.begin());
+    for (std::size_t i = 0; i < (weights.empty() ? 0 : n); ++i)
+      weighted[i] *= weights[first + i];
     for (std::size_t k = 0; k < vectors.size(); k += 2)
     {
       const std::size_t next = std::min(k + 1, vectors.size() - 1);
@@ -54,7 +60,7 @@ TGM_KERNEL Entries weighted_dots(const Entries &weights, const Entries &a,
       const double *c = vectors[next] + first;
       double with_b = 0;
       double with_c = 0;
-#pragma omp simd reduction(+ : with_b, with_c)
+#pragma omp simd reduction(+ : with_b, with_c) simdlen(8)
       for (std::size_t i = 0; i < n; ++i)
       {
         with_b += weighted[i] * b[i];
@@ -94,9 +100,15 @@ void rescale(Entries &a, double factor)
   in_simd<kernel::rescale>(a, factor);
 }
 
+double length(const Entries &a)
+{
+  return std::sqrt(weighted_dot({}, a, a));
+}
+
 double weighted_dot(const Entries &weights, const Entries &a, const Entries &b)
 {
-  TGM_INVARIANT(a.size() == b.size() && a.size() == weights.size(), "the sizes agree");
+  TGM_INVARIANT(a.size() == b.size() && (weights.empty() || a.size() == weights.size()),
+                "the sizes agree");
   return in_simd<kernel::weighted_dot>(weights, a, b);
 }
 

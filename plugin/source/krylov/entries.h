@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <utility>
 #include <vector>
 
 namespace tgm::krylov
@@ -14,7 +15,10 @@ void add_scaled(Entries &a, double factor, const Entries &b);
 
 void rescale(Entries &a, double factor);
 
-// This rank's part of the sum of weights * a * b.
+// The Euclidean norm of a few numbers that all ranks have.
+double length(const Entries &a);
+
+// This rank's part of the sum of weights * a * b. Empty weights are 1.
 double weighted_dot(const Entries &weights, const Entries &a, const Entries &b);
 
 // The same for many vectors at once, and a += the sum of factors[k] * vectors[k]. They pass over

@@ -17,8 +17,7 @@ class Operator
 {
 public:
   explicit Operator(const Components &components)
-    : components_(components), scales_(components.n_components(), 1.),
-      weights_(components.spread(scales_))
+    : components_(components), scales_(components.n_components(), 1.)
   {
   }
   virtual ~Operator() = default;
@@ -29,24 +28,40 @@ public:
   const Components &components() const { return components_; }
   // A size for each component, in whose units J's rows and columns are balanced.
   const Entries &scales() const { return scales_; }
-  // One over the square of each entry's scale.
+  // One over the square of each entry's scale, or empty for 1.
   const Entries &weights() const { return weights_; }
   // The root mean square in those units, and a random vector for which it is about 1.
-  double norm(const Entries &y) const
-  {
-    return std::sqrt(components_.communicator().sum(weighted_dot(weights_, y, y)) /
-                     std::max(components_.n_free_entries(), 1.));
-  }
+  double norm(const Entries &y) const { return components_.norm(y, weights_); }
   Entries random() const { return components_.random(scales_); }
   // norm(J y) for such a vector.
   double gain() const { return gain_; }
+  // Whether J mostly damps such a vector, rather than turning it.
+  bool is_dissipative() const { return is_dissipative_; }
   // The relative amount by which products with random vectors fail to add up.
   double noise() const { return noise_; }
+  bool is_noisy() const { return noise_ > noise_margin * product_rounding; }
 
 protected:
   const Components &components_;
   Entries scales_, weights_;
   double gain_ = 0;
   double noise_ = 0;
+  bool is_dissipative_ = false;
+};
+
+// An equation E y' = A y + load whose shifted matrix can be solved with. E may be singular.
+class Resolvent
+{
+public:
+  virtual ~Resolvent() = default;
+
+  // result = (E - tau A)^-1 (E y + tau load). An empty load is zero. A new tau may cost much.
+  virtual void resolve(double tau, const Entries &y, const Entries &load, Entries &result) = 0;
+
+  virtual const Components &components() const = 0;
+  // About E's diagonal, and zero where the result does not depend on y. It may be empty for 1.
+  virtual Entries masses() const = 0;
+  // Whether it is known that the fastest modes are not damped.
+  virtual bool oscillates() const = 0;
 };
 } // namespace tgm::krylov

@@ -7,14 +7,51 @@
 #include <deal.II/base/config.h>
 #include <deal.II/base/types.h>
 
+#include <atomic>
 #include <vector>
 
 #if !DEAL_II_VERSION_GTE(9, 4, 0)
 #error "TGM needs deal.II 9.4 or later."
 #endif
 
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+#include <deal.II/base/observer_pointer.h>
+#endif
+
 namespace tgm::detail
 {
+// Has a flag cleared when an object of deal.II's is destroyed. From 9.7 on only ObserverPointer may
+// ask for that, and it keeps its own flag to itself.
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+struct Subscriber;
+using Subscription = dealii::ObserverPointer<Subscriber>;
+} // namespace tgm::detail
+
+template <>
+class dealii::ObserverPointer<tgm::detail::Subscriber>
+#else
+class Subscription
+#endif
+{
+public:
+  template <typename Object>
+  static void begin(const Object &object, std::atomic<bool> &is_alive)
+  {
+    object.subscribe(&is_alive, "tgm::Stepper");
+  }
+
+  template <typename Object>
+  static void end(const Object &object, std::atomic<bool> &is_alive)
+  {
+    object.unsubscribe(&is_alive, "tgm::Stepper");
+  }
+};
+
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+namespace tgm::detail
+{
+#endif
+
 // For DataOutBase::VtkFlags, whose levels moved to an enumeration of their own in 9.5.
 template <typename Flags>
 void compress_for_speed(Flags &flags)
@@ -23,12 +60,12 @@ void compress_for_speed(Flags &flags)
 }
 
 // Of a Trilinos or PETSc vector. Those of Tpetra have only the newer form.
-template <typename VectorType>
+template <typename VectorType, typename Number>
 void read_entries(const VectorType &vector,
-                  const std::vector<dealii::types::global_dof_index> &indices, double *values)
+                  const std::vector<dealii::types::global_dof_index> &indices, Number *values)
 {
 #if DEAL_II_VERSION_GTE(9, 6, 0)
-  dealii::ArrayView<double> entries(values, indices.size());
+  dealii::ArrayView<Number> entries(values, indices.size());
   vector.extract_subvector_to(dealii::make_array_view(indices), entries);
 #else
   vector.extract_subvector_to(indices.begin(), indices.end(), values);

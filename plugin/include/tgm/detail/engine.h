@@ -8,6 +8,7 @@
 #include <tgm/grid.h>
 #include <tgm/stepper_options.h>
 
+#include <complex>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -18,7 +19,12 @@ namespace tgm::detail
 {
 // A position in the whole of a distributed vector.
 using Index = std::uint64_t;
-// The entries of a vector that this rank owns.
+
+template <typename Number>
+constexpr bool is_complex =
+  std::is_same_v<Number, std::complex<double>> || std::is_same_v<Number, std::complex<float>>;
+
+// The entries of a vector that this rank owns. Real and imaginary parts alternate.
 using Entries = std::vector<double>;
 // The solution, and its time derivatives below the highest.
 using State = std::vector<Entries>;
@@ -40,6 +46,8 @@ struct Mesh
   unsigned dimension = 1;
   Index n_dofs = 0;
   unsigned n_components = 1;
+  // Then the vectors have two entries for each degree of freedom, and so have the constraints.
+  bool is_complex = false;
   std::vector<Element> elements;
   // Cell by cell.
   std::vector<unsigned> cell_elements;
@@ -75,20 +83,44 @@ struct Description
 using RightHandSide = std::function<void(double t, const Entries &y, Entries &result)>;
 using LinearMap = std::function<void(const Entries &y, Entries &result)>;
 
-// The sum of matrices[n] y^(n) is load(t). All but the last matrix may be empty.
+// The entries of a matrix, row by row.
+struct SparseRows
+{
+  std::vector<std::size_t> starts = {0};
+  std::vector<unsigned> columns;
+  Entries values;
+};
+
+// A zero matrix has neither function, and one that can only multiply has the first.
+struct GivenMatrix
+{
+  LinearMap multiply;
+  std::function<SparseRows()> read;
+};
+
+// The sum of matrices[n] y^(n) is load(t).
 struct GivenMatrices
 {
-  std::vector<LinearMap> matrices;
+  std::vector<GivenMatrix> matrices;
   std::function<void(double t, Entries &result)> load;
   LinearMap solve_leading;
 };
 
-// What a step may call. f is empty in the matrix form, and the others if they were not set.
-struct Callbacks
+// What one call of the stepper brings. Functions that were not given are empty.
+struct Call
 {
   RightHandSide f;
+  // Solves with 1 - tau J, or with the matrix form's shifted matrix.
+  std::function<void(double tau, const Entries &b, Entries &result)> solve_shifted;
+  // Whether the application has an inverse that may not be called.
+  bool withholds_inverse = false;
   std::function<void(double t, const State &y, Entries &result)> nonlinear_term;
   std::function<std::vector<Constraint>(double t)> constraints_at;
+  // The last is the end of the step.
+  std::vector<double> output_times;
+  std::function<void(double t, const State &y)> observer;
+  // On this rank, since reinit().
+  bool dofs_have_changed = false;
 };
 
 struct DeclaredTerm
@@ -107,13 +139,14 @@ public:
   virtual ~Engine() = default;
 
   virtual void declare_source(std::vector<DeclaredTerm> terms) = 0;
-  virtual void step(const Callbacks &callbacks, double t, double dt, State &y) = 0;
+  virtual void step(const Call &call, double t, double dt, State &y) = 0;
   virtual StepperStatus report() const = 0;
 };
 
 TGM_EXPORT std::unique_ptr<Engine> make_rate_engine(Description description,
-                                                    const StepperOptions &options,
-                                                    const RightHandSide &f, double time);
-TGM_EXPORT std::unique_ptr<Engine>
-make_matrix_engine(Description description, const StepperOptions &options, GivenMatrices equation);
+                                                    const StepperOptions &options, const Call &call,
+                                                    double time);
+TGM_EXPORT std::unique_ptr<Engine> make_matrix_engine(Description description,
+                                                      const StepperOptions &options,
+                                                      const Call &call, GivenMatrices equation);
 } // namespace tgm::detail

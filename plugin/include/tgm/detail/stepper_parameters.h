@@ -15,10 +15,10 @@ void Stepper<VectorType>::AdditionalData::declare_parameters(dealii::ParameterHa
   prm.declare_entry("Nonlinear scheme", defaults.nonlinear_scheme,
                     Patterns::Selection(detail::nonlinear_schemes()),
                     "Replaces the Gauss rule when there is a nonlinear term.");
-  prm.declare_entry("Path", "automatic", Patterns::Selection("automatic|transform|krylov"),
+  prm.declare_entry("Path", "automatic", Patterns::Selection("automatic|transform|krylov|rational"),
                     "How the propagator is applied.");
   prm.declare_entry("Krylov tolerance", text(defaults.krylov_tolerance), Patterns::Double(0, 1),
-                    "The Krylov method's relative error in one step.");
+                    "The relative error of the Krylov and rational paths in one step.");
   prm.declare_entry("Maximum basis size", text(defaults.max_basis_size), Patterns::Integer(16),
                     "The most vectors in a Krylov basis.");
   prm.declare_entry(
@@ -26,6 +26,12 @@ void Stepper<VectorType>::AdditionalData::declare_parameters(dealii::ParameterHa
     "The relative amount by which the right-hand side may differ from an affine map.");
   prm.declare_entry("Threads", text(defaults.n_threads), Patterns::Integer(1),
                     "Threads for transforms and weights.");
+  prm.declare_entry("Tolerance", text(defaults.tolerance), Patterns::Double(0, 1),
+                    "Above 0, each step is divided to meet this relative error.");
+  prm.declare_entry("Use inverse", text(defaults.use_inverse), Patterns::Bool(),
+                    "Whether the inverse that is given beside the right-hand side may be called.");
+  prm.declare_entry("Condense load", text(defaults.condense_load), Patterns::Bool(),
+                    "Whether the load's rows at hanging nodes are distributed, and not ignored.");
 }
 
 template <typename VectorType>
@@ -34,10 +40,16 @@ void Stepper<VectorType>::AdditionalData::parse_parameters(const dealii::Paramet
   n_nodes = prm.get_integer("Nodes");
   nonlinear_scheme = prm.get("Nonlinear scheme");
   const std::string name = prm.get("Path");
-  path = name == "transform" ? Path::transform : name == "krylov" ? Path::krylov : Path::automatic;
+  path = name == "transform"  ? Path::transform
+         : name == "krylov"   ? Path::krylov
+         : name == "rational" ? Path::rational
+                              : Path::automatic;
   krylov_tolerance = prm.get_double("Krylov tolerance");
   max_basis_size = prm.get_integer("Maximum basis size");
   check_tolerance = prm.get_double("Check tolerance");
   n_threads = prm.get_integer("Threads");
+  tolerance = prm.get_double("Tolerance");
+  use_inverse = prm.get_bool("Use inverse");
+  condense_load = prm.get_bool("Condense load");
 }
 } // namespace tgm

@@ -4,7 +4,6 @@
 
 #include <tgm/detail/dealii_versions.h>
 #include <tgm/detail/engine.h>
-#include <tgm/exceptions.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/lac/block_vector_base.h>
@@ -14,6 +13,7 @@
 #endif
 
 #include <algorithm>
+#include <utility>
 
 namespace tgm::detail
 {
@@ -57,21 +57,31 @@ std::vector<dealii::types::global_dof_index> owned_indices(const VectorType &vec
 }
 
 template <typename VectorType>
+constexpr std::size_t doubles_per_entry = is_complex<typename VectorType::value_type> ? 2 : 1;
+
+template <typename VectorType>
 void to_entries(const VectorType &vector, Entries &values)
 {
-  values.clear();
-  for_each_block(vector,
-                 [&](const auto &block)
-                 {
-                   if constexpr (is_wrapper<std::decay_t<decltype(block)>>)
-                   {
-                     const auto indices = owned_indices(block);
-                     values.resize(values.size() + indices.size());
-                     read_entries(block, indices, values.data() + values.size() - indices.size());
-                   }
-                   else
-                     values.insert(values.end(), block.begin(), block.end());
-                 });
+  std::size_t size = 0;
+  for_each_block(
+    vector,
+    [&](const auto &block)
+    {
+      const auto room_for = [&](std::size_t n)
+      {
+        const std::size_t first = std::exchange(size, size + n * doubles_per_entry<VectorType>);
+        values.resize(std::max(values.size(), size));
+        return reinterpret_cast<typename VectorType::value_type *>(values.data() + first);
+      };
+      if constexpr (is_wrapper<std::decay_t<decltype(block)>>)
+      {
+        const auto indices = owned_indices(block);
+        read_entries(block, indices, room_for(indices.size()));
+      }
+      else
+        std::copy(block.begin(), block.end(), room_for(block.end() - block.begin()));
+    });
+  values.resize(size);
 }
 
 template <typename VectorType>
@@ -88,27 +98,51 @@ bool has_ghost_values(const VectorType &vector)
   return found;
 }
 
+// A Trilinos or PETSc vector with ghost entries can only be assigned to. This gives one without.
+template <typename VectorType>
+std::optional<VectorType> writable_twin(const VectorType &vector)
+{
+  std::optional<VectorType> twin;
+  bool has_wrappers = false;
+  for_each_block(vector, [&](const auto &block)
+                 { has_wrappers = is_wrapper<std::decay_t<decltype(block)>>; });
+  if (has_wrappers && has_ghost_values(vector))
+    for_each_block(twin.emplace(vector),
+                   [&]([[maybe_unused]] auto &block)
+                   {
+                     if constexpr (is_wrapper<std::decay_t<decltype(block)>>)
+                       block.reinit(dealii::IndexSet(block.locally_owned_elements()),
+                                    MPI_Comm(block.get_mpi_communicator()));
+                   });
+  return twin;
+}
+
 // The vector must own as many entries as there are values.
 template <typename VectorType>
 void from_entries(const Entries &values, VectorType &vector, bool with_ghost_values)
 {
-  const double *next = values.data();
+  using Number = typename VectorType::value_type;
+  const auto *next = reinterpret_cast<const Number *>(values.data());
   for_each_block(vector,
                  [&](auto &block)
                  {
                    using Block = std::decay_t<decltype(block)>;
                    if constexpr (is_wrapper<Block>)
                    {
-                     if (with_ghost_values)
-                       throw InputError("tgm::Stepper cannot write to a Trilinos or PETSc vector "
-                                        "with ghost entries. Give it one without.");
                      const auto indices = owned_indices(block);
-                     block.set(indices, Entries(next, next + indices.size()));
-                     block.compress(dealii::VectorOperation::insert);
+                     std::optional<Block> twin = writable_twin(block);
+                     Block &target = twin ? *twin : block;
+                     target.set(indices, std::vector<Number>(next, next + indices.size()));
+                     target.compress(dealii::VectorOperation::insert);
+                     if (twin)
+                       block = *twin;
+                     next += indices.size();
                    }
                    else
+                   {
                      std::copy_n(next, block.end() - block.begin(), block.begin());
-                   next += block.locally_owned_size();
+                     next += block.end() - block.begin();
+                   }
                    if constexpr (is_partitioned<Block>)
                    {
                      block.zero_out_ghost_values();
@@ -118,24 +152,33 @@ void from_entries(const Entries &values, VectorType &vector, bool with_ghost_val
                  });
 }
 
+// Each vector gets ghost values if its model has them.
+template <typename VectorType>
+void from_state(const State &state, const VectorType *models, VectorType *vectors)
+{
+  for (std::size_t k = 0; k < state.size(); ++k)
+    from_entries(state[k], vectors[k], has_ghost_values(models[k]));
+}
+
 template <typename VectorType>
 Layout describe_layout(const VectorType &vector)
 {
   Layout layout;
-  for_each_block(vector,
-                 [&](const auto &block)
-                 {
-                   for (const Index index : owned_indices(block))
-                     layout.owned.push_back(layout.size + index);
-                   layout.size += block.size();
+  for_each_block(
+    vector,
+    [&](const auto &block)
+    {
+      for (const Index index : owned_indices(block))
+        for (std::size_t part = 0; part < doubles_per_entry<VectorType>; ++part)
+          layout.owned.push_back(layout.size + doubles_per_entry<VectorType> * index + part);
+      layout.size += doubles_per_entry<VectorType> * block.size();
 #ifdef DEAL_II_WITH_MPI
-                   using Block = std::decay_t<decltype(block)>;
-                   if constexpr (is_partitioned<Block> || is_wrapper<Block>)
-                     if (dealii::Utilities::MPI::job_supports_mpi())
-                       layout.transport =
-                         std::make_shared<MpiTransport>(block.get_mpi_communicator());
+      using Block = std::decay_t<decltype(block)>;
+      if constexpr (is_partitioned<Block> || is_wrapper<Block>)
+        if (dealii::Utilities::MPI::job_supports_mpi())
+          layout.transport = std::make_shared<MpiTransport>(block.get_mpi_communicator());
 #endif
-                 });
+    });
   to_entries(vector, layout.values);
   return layout;
 }

@@ -25,11 +25,21 @@ BlockOperator::BlockOperator(Lattice &lattice, const ProbedOperator &map, Kind k
   : lattice(lattice), map(map), kind(kind), size(lattice.n_classes())
 {
   response_norms = map.components().norms(respond(map.random()));
+  if (kind != Kind::jacobian)
+    try
+    {
+      read_stencil();
+      verify([&] { return map.random(); });
+      return;
+    }
+    catch (const Unsuitable &) // the matrix may only reach too far for that
+    {
+    }
   learn([&] { return map.random(); });
 
   // An iterative solver's error goes with the largest rates in a response, and swamps the slow
   // ones. So a second round of probes has each rate in inverse proportion to its size.
-  if (kind == Kind::jacobian && map.noise() > noise_margin * product_rounding)
+  if (kind == Kind::jacobian && map.is_noisy())
   {
     const std::vector<Complex> smoothing = smoothing_blocks();
     learn(
@@ -51,6 +61,27 @@ Entries BlockOperator::respond(const Entries &y) const
   if (kind != Kind::jacobian)
     lattice.complete_load(response);
   return response;
+}
+
+// A response to an impulse that reaches no wall is a column of every block.
+void BlockOperator::read_stencil()
+{
+  entries.resize(lattice.n_modes() * size * size);
+  Spectra impulse(size);
+  Spectra response(size);
+  for (unsigned column = 0; column < size; ++column)
+  {
+    const Entries probe = lattice.impulse(column);
+    if (column == 0)
+      lattice.to_modes_unreflected(probe, impulse.data());
+    lattice.to_modes_unreflected(respond(probe), response.data());
+    for (std::size_t mode = 0; mode < lattice.n_modes(); ++mode)
+    {
+      const Complex inverse = std::conj(impulse[0][mode]) / std::norm(impulse[0][mode]);
+      for (std::size_t row = 0; row < size; ++row)
+        entries[(mode * size + column) * size + row] = times(response[row][mode], inverse);
+    }
+  }
 }
 
 void BlockOperator::learn(const Draw &draw)
@@ -111,13 +142,17 @@ void BlockOperator::fit(const std::vector<Spectra> &probes, const std::vector<Sp
 void BlockOperator::verify(const Draw &draw)
 {
   const Components &components = map.components();
-  Entries sum = draw();
   const Entries fresh = draw();
   const Entries response = respond(fresh);
-  Entries noise = respond(sum);
-  add_scaled(noise, 1, response);
-  add_scaled(sum, 1, fresh);
-  add_scaled(noise, -1, respond(sum));
+  Entries noise(fresh.size(), 0.);
+  if (kind == Kind::jacobian || map.noise() > 0)
+  {
+    Entries sum = draw();
+    noise = respond(sum);
+    add_scaled(noise, 1, response);
+    add_scaled(sum, 1, fresh);
+    add_scaled(noise, -1, respond(sum));
+  }
   Entries difference;
   apply(fresh, difference);
   add_scaled(difference, -1, response);

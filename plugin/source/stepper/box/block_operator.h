@@ -5,7 +5,7 @@
 namespace tgm::stepper
 {
 // The linear part J of an affine map on a lattice, as one block per mode, read from the map's
-// responses to random vectors.
+// responses to impulses or to random vectors.
 class BlockOperator
 {
 public:
@@ -37,6 +37,7 @@ private:
   using Draw = std::function<Entries()>;
 
   Entries respond(const Entries &y) const;
+  void read_stencil();
   void learn(const Draw &draw);
   void fit(const std::vector<Spectra> &probes, const std::vector<Spectra> &responses);
   void verify(const Draw &draw);

@@ -59,7 +59,7 @@ std::vector<unsigned> shape_functions_off_upper_faces(const Box &box)
 
 Lattice::Lattice(const Box &box, const ConstrainedDofs &dofs, unsigned threads)
   : space(periodic_grid(box), false, dofs.communicator(), threads), transform(space),
-    rounding_(product_rounding + box.irregularity)
+    n_box_cells(box.n_cells), rounding_(product_rounding + box.irregularity)
 {
   connect(box, dofs);
   select_modes(box);
@@ -153,6 +153,39 @@ void Lattice::to_modes(const Entries &values, Spectrum *spectra, std::size_t str
   images.fetch(values, extended);
   for (std::size_t k = 0; k < extended.size(); ++k)
     extended[k] *= signs[k];
+  transform_extended(spectra, stride);
+}
+
+Entries Lattice::impulse(unsigned c)
+{
+  const Grid &grid = space.grid();
+  const std::size_t centre =
+    (n_box_cells[2] / 2 * grid.axis(1).points + n_box_cells[1] / 2) * grid.axis(0).points +
+    n_box_cells[0] / 2;
+  extended.assign(signs.size(), 0.);
+  if (const std::size_t point = centre - space.slab.first_point(); point < space.slab.size())
+    extended[c * space.n_values() + point] = 1;
+  Entries values;
+  images.sum_back(extended, values);
+  return values;
+}
+
+void Lattice::to_modes_unreflected(const Entries &values, Spectrum *spectra)
+{
+  images.fetch(values, extended);
+  const std::size_t nx = space.grid().axis(0).points;
+  const std::size_t ny = space.grid().axis(1).points;
+  for (std::size_t k = 0; k < extended.size(); ++k)
+    if (extended[k] != 0)
+      if (const std::size_t point = space.slab.first_point() + k % space.n_values();
+          point % nx >= n_box_cells[0] || point / nx % ny >= n_box_cells[1] ||
+          point / nx / ny >= n_box_cells[2])
+        extended[k] = 0;
+  transform_extended(spectra, 1);
+}
+
+void Lattice::transform_extended(Spectrum *spectra, std::size_t stride)
+{
   for (unsigned c = 0; c < n_classes(); ++c)
   {
     transform.forward(extended.data() + c * space.n_values(), whole, 0);

@@ -30,15 +30,22 @@ public:
   void to_modes(const Entries &values, Spectrum *spectra, std::size_t stride = 1);
   void from_modes(const Spectrum *spectra, Entries &values, std::size_t stride = 1);
 
+  // The vector that is 1 at one degree of freedom of a class, in the cell at the box's centre.
+  Entries impulse(unsigned c);
+  // to_modes() of the box alone, without its mirror images.
+  void to_modes_unreflected(const Entries &values, Spectrum *spectra);
+
   // A load on a wall lacks the share of the mirrored cells. This adds it.
   void complete_load(Entries &load) const;
 
 private:
   void connect(const Box &box, const ConstrainedDofs &dofs);
   void select_modes(const Box &box);
+  void transform_extended(Spectrum *spectra, std::size_t stride);
 
   Space space;
   Transform transform;
+  Box::Position n_box_cells;
   double rounding_;
   std::vector<unsigned> class_components;
   // From the vectors' entries to this rank's cells of the periodic grid, class by class.

@@ -1,5 +1,7 @@
 #include "stepper/dofs/constrained_dofs.h"
 
+#include "base/invariant.h"
+
 #include <tgm/exceptions.h>
 
 #include <algorithm>
@@ -42,19 +44,45 @@ detail::Mesh repeated(detail::Mesh mesh, Index n_parts)
   mesh.n_components *= n_parts;
   return mesh;
 }
+
+// Real and imaginary parts become neighbouring degrees of freedom, of components of their own.
+detail::Mesh split_into_parts(detail::Mesh mesh)
+{
+  if (!mesh.is_complex)
+    return mesh;
+  const auto split = [](auto &numbers)
+  {
+    for (const auto number : std::exchange(numbers, {}))
+      numbers.insert(numbers.end(), {2 * number, 2 * number + 1});
+  };
+  split(mesh.cell_dofs);
+  for (detail::Element &element : mesh.elements)
+  {
+    split(element.components);
+    std::for_each(element.face_dofs.begin(), element.face_dofs.end(), split);
+    for (const Point &point : std::exchange(element.support_points, {}))
+      element.support_points.insert(element.support_points.end(), 2, point);
+  }
+  mesh.n_dofs *= 2;
+  mesh.n_components *= 2;
+  return mesh;
+}
 } // namespace
 
 ConstrainedDofs::ConstrainedDofs(detail::Description description)
-  : owned_(std::move(description.layout.owned))
+  : dimension_(description.mesh.dimension), owned_(std::move(description.layout.owned))
 {
   const detail::Layout &layout = description.layout;
   ranks = Communicator(layout.transport);
+  const Index width = description.mesh.is_complex ? 2 : 1;
+  description.mesh = split_into_parts(std::move(description.mesh));
   const Index n_dofs = description.mesh.n_dofs;
   if (n_dofs == 0)
     throw InputError("tgm::Stepper needs a DoFHandler on which distribute_dofs() was called.");
   if (layout.size == 0 || layout.size % n_dofs != 0)
-    throw InputError("A vector has " + std::to_string(layout.size) + " entries, but there are " +
-                     std::to_string(n_dofs) + " degrees of freedom.");
+    throw InputError("A vector has " + std::to_string(layout.size / width) +
+                     " entries, but there are " + std::to_string(n_dofs / width) +
+                     " degrees of freedom.");
   mesh_ = repeated(std::move(description.mesh), layout.size / n_dofs);
 
   const auto is_later = [&](const detail::Constraint &line) { return line.dof >= n_dofs; };
@@ -223,6 +251,59 @@ Entries ConstrainedDofs::lift(const Entries &boundary_values) const
   Entries y(owned_.size(), 0.);
   distribute(y, boundary_values);
   return y;
+}
+
+void ConstrainedDofs::condense(Entries &load) const
+{
+  Entries added;
+  column_values.resize(weights.size());
+  for (unsigned pass = 0; pass < n_passes; ++pass)
+  {
+    for (const Line &line : lines)
+    {
+      for (std::size_t k = line.first_weight; k < line.end_weight; ++k)
+        column_values[k] = weights[k] * load[line.entry];
+      load[line.entry] = 0;
+    }
+    columns.sum_back(column_values, added);
+    add_scaled(load, 1, added);
+  }
+}
+
+detail::SparseRows ConstrainedDofs::prolongation() const
+{
+  TGM_INVARIANT(ranks.size() == 1, "all entries are on this rank");
+  Entries numbers(owned_.begin(), owned_.end());
+  columns.fetch(numbers, column_values);
+  std::vector<const Line *> line_of(owned_.size(), nullptr);
+  for (const Line &line : lines)
+    line_of[line.entry] = &line;
+  detail::SparseRows rows;
+  const auto add = [&](const auto &self, std::size_t entry, double weight) -> void
+  {
+    if (line_of[entry] == nullptr)
+    {
+      rows.columns.push_back(entry);
+      return rows.values.push_back(weight);
+    }
+    for (std::size_t k = line_of[entry]->first_weight; k < line_of[entry]->end_weight; ++k)
+      self(self, std::lround(column_values[k]), weight * weights[k]);
+  };
+  for (std::size_t entry = 0; entry < owned_.size(); ++entry)
+  {
+    add(add, entry, 1);
+    rows.starts.push_back(rows.values.size());
+  }
+  return rows;
+}
+
+double ConstrainedDofs::largest_constrained(const Entries &y, bool dependent) const
+{
+  double largest = 0;
+  for (const Line &line : lines)
+    if (dependent == (line.end_weight > line.first_weight))
+      largest = std::max(largest, std::abs(y[line.entry]));
+  return ranks.max(largest);
 }
 
 Entries ConstrainedDofs::random_constrained(bool dependent) const

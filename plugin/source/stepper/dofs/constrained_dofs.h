@@ -14,6 +14,7 @@ public:
   explicit ConstrainedDofs(detail::Description description);
 
   const Communicator &communicator() const { return components_.communicator(); }
+  unsigned dimension() const { return dimension_; }
   const Components &components() const { return components_; }
   const std::vector<Index> &owned() const { return owned_; }
   // With the parts as further components of one element.
@@ -35,7 +36,14 @@ public:
   // The zero vector with its constraints distributed.
   Entries lift(const Entries &boundary_values) const;
 
-  // Random values in the constrained entries that do, or do not, depend on others.
+  // The transpose of distribute(): adds the rows of dependent entries to those that they depend on.
+  void condense(Entries &load) const;
+  // On one rank: the matrix of distribute(), which reads free entries only.
+  detail::SparseRows prolongation() const;
+
+  // The largest magnitude among the constrained entries that do, or do not, depend on others.
+  double largest_constrained(const Entries &y, bool dependent) const;
+  // Random values in those.
   Entries random_constrained(bool dependent) const;
 
   // Whether each constraint either fixes an entry or makes it equal to one other.
@@ -56,6 +64,7 @@ private:
   std::vector<bool> parts_with_values(const Entries &y) const;
 
   Communicator ranks;
+  unsigned dimension_;
   detail::Mesh mesh_;
   std::vector<Index> owned_;
   // The constraints repeat after this many entries.

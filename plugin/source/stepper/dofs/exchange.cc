@@ -19,6 +19,13 @@ public:
       first = keys.empty() ? 0 : keys[0];
       return;
     }
+    if (const Index largest = *std::max_element(keys.begin(), keys.end()); largest < 2 * size)
+    {
+      table.assign(largest + 1, size);
+      for (std::size_t place = size; place-- > 0;)
+        table[keys[place]] = place;
+      return;
+    }
     for (std::size_t place = 0; place < size; ++place)
       sorted.emplace_back(keys[place], place);
     std::sort(sorted.begin(), sorted.end());
@@ -27,6 +34,8 @@ public:
   // The list's size, if the key is not in it.
   std::size_t find(Index key) const
   {
+    if (!table.empty())
+      return key < table.size() ? table[key] : size;
     if (sorted.empty())
       return std::min<Index>(key - first, size);
     const auto found = std::lower_bound(sorted.begin(), sorted.end(), Entry(key, 0));
@@ -37,7 +46,9 @@ private:
   using Entry = std::pair<Index, std::size_t>;
 
   std::size_t size;
+  // One of these, for keys that are consecutive, dense or neither.
   Index first = 0;
+  std::vector<std::size_t> table;
   std::vector<Entry> sorted;
 };
 

@@ -12,54 +12,47 @@ namespace
 {
 // Responses are made this much larger than the offset, because smooth vectors have small ones.
 constexpr double headroom = 1000;
+// No solver that is worth the name is less accurate.
+constexpr double most_noise = 1e-3;
 
 Entries scaled(Entries values, double factor)
 {
   rescale(values, factor);
   return values;
 }
-
-// The scales that even out the rows and columns of gains[column][row]. Counting the diagonal in
-// leaves weakly coupled components alone.
-Entries balancing_scales(const std::vector<Entries> &gains)
-{
-  Entries scales(gains.size(), 1.);
-  for (int sweep = 0; sweep < 50; ++sweep)
-    for (std::size_t i = 0; i < scales.size(); ++i)
-    {
-      double row = 0;
-      double column = 0;
-      for (std::size_t j = 0; j < scales.size(); ++j)
-      {
-        row += gains[j][i] * scales[j] / scales[i];
-        column += gains[i][j] * scales[i] / scales[j];
-      }
-      if (std::isnormal(row / column) && (row > 2 * column || column > 2 * row))
-        scales[i] *= std::sqrt(row / column);
-    }
-  return scaled(scales, 1 / *std::min_element(scales.begin(), scales.end()));
-}
 } // namespace
 
-ProbedOperator::ProbedOperator(const Components &components, LinearMap map, double tolerance,
-                               std::string name)
-  : Operator(components), map(std::move(map)), name_(std::move(name))
+ProbedOperator::ProbedOperator(const Components &components, LinearMap map,
+                               std::optional<double> tolerance, std::string name)
+  : Operator(components), map(std::move(map)), name_(std::move(name)), is_trusted(!tolerance),
+    tolerance_(tolerance.value_or(0))
 {
-  refresh();
-  find_gain();
+  if (tolerance)
+    refresh();
   if (components.n_components() > 1)
   {
-    balance_components();
-    find_gain();
+    if (components.norm(offset) > 0)
+      find_gain();
+    scales_ = components.balance(
+      [&](const Entries &sizes)
+      { return components.norms(respond(components.random(scaled(sizes, amplitude)))); });
+    weights_ = components.weights_of(scales_);
   }
-  require_additive(tolerance);
+  const auto [probe, response] = find_gain();
+  is_dissipative_ =
+    components.dot(probe, response, weights_) < -0.09 * norm(probe) * norm(response);
+  if (tolerance)
+    require_affine(probe, response);
 }
 
 void ProbedOperator::refresh()
 {
   map(Entries(components_.n_entries(), 0.), offset);
-  if (plain_gain > 0)
-    amplitude = std::max(1., headroom * components_.norm(offset) / plain_gain);
+  const double size = components_.norm(offset);
+  if (size == 0)
+    offset = Entries();
+  if (plain_gain_ > 0)
+    amplitude = std::max(1., headroom * size / plain_gain_);
 }
 
 Entries ProbedOperator::respond(const Entries &y) const
@@ -73,77 +66,88 @@ Entries ProbedOperator::respond(const Entries &y) const
   return response;
 }
 
-void ProbedOperator::find_gain()
+// Returns a probe of the final amplitude, and its response.
+std::pair<Entries, Entries> ProbedOperator::find_gain()
 {
   const double offset_norm = components_.norm(offset);
   amplitude = 1;
-  for (int attempt = 0; attempt < 4; ++attempt)
+  for (int attempt = 0;; ++attempt)
   {
-    const Entries response = respond(scaled(random(), amplitude));
+    Entries probe = scaled(random(), amplitude);
+    Entries response = respond(probe);
     gain_ = norm(response) / amplitude;
-    plain_gain = components_.norm(response) / amplitude;
-    if (plain_gain * amplitude >= offset_norm)
-      break;
-    amplitude *= std::min(1e8, 16 * offset_norm / (plain_gain * amplitude));
+    plain_gain_ = components_.norm(response) / amplitude;
+    const double wanted = std::max(1., headroom * offset_norm / plain_gain_);
+    if (amplitude >= wanted / 2 || attempt == 4 ||
+        (plain_gain_ == 0 && amplitude == 1 && attempt > 0))
+      return {std::move(probe), std::move(response)};
+    amplitude = plain_gain_ == 0 && attempt == 3 ? 1 : std::min(1e8 * amplitude, wanted);
   }
-  amplitude = plain_gain > 0 ? std::max(1., headroom * offset_norm / plain_gain) : 1;
 }
 
-void ProbedOperator::balance_components()
+// How far the responses to a and to another random vector of this size are from adding up, and the
+// size of what was added.
+std::pair<double, double> ProbedOperator::additivity_defect(Entries a, const Entries &at_a,
+                                                            double size) const
 {
-  std::vector<Entries> gains;
-  for (unsigned component = 0; component < components_.n_components(); ++component)
-  {
-    Entries selection(components_.n_components(), 0.);
-    selection[component] = amplitude;
-    gains.push_back(components_.norms(respond(components_.random(selection))));
-  }
-  scales_ = balancing_scales(gains);
-  Entries per_component = scales_;
-  for (double &weight : per_component)
-    weight = 1 / (weight * weight);
-  weights_ = components_.spread(per_component);
-}
-
-// How far the responses to a and b are from adding up, and the size of what was added.
-std::pair<double, double> ProbedOperator::additivity_defect(Entries a, const Entries &b) const
-{
-  const Entries first = respond(a);
-  const Entries second = respond(b);
+  const Entries b = scaled(random(), size);
+  const Entries at_b = respond(b);
   add_scaled(a, 1, b);
   Entries defect = respond(a);
-  add_scaled(defect, -1, first);
-  add_scaled(defect, -1, second);
+  add_scaled(defect, -1, at_a);
+  add_scaled(defect, -1, at_b);
   return {components_.norm(defect),
-          components_.norm(first) + components_.norm(second) + components_.norm(offset)};
+          components_.norm(at_a) + components_.norm(at_b) + components_.norm(offset)};
 }
 
-void ProbedOperator::require_additive(double tolerance)
+// A solver's relative error is odd in y, and no larger at a large amplitude. Few nonlinear terms
+// are both.
+bool ProbedOperator::is_solver_noise(double level) const
 {
-  const auto require = [&](const Entries &a, const Entries &b)
+  const Entries large = scaled(random(), 1e4 * amplitude);
+  Entries response = respond(large);
+  const auto [defect, scale] = additivity_defect(large, response, 1e4 * amplitude);
+  add_scaled(response, 1, respond(scaled(large, -1)));
+  return level < most_noise && defect < 10 * level * scale &&
+         components_.norm(response) < 0.3 * level * scale;
+}
+
+void ProbedOperator::require_affine(const Entries &probe, const Entries &response)
+{
+  const auto require = [&](double defect, double scale, const Entries &y)
   {
-    const auto [defect, scale] = additivity_defect(a, b);
-    if (!(defect <= tolerance * scale + error_floor(b)))
+    if (!(defect <= tolerance_ * scale + error_floor(y)))
       throw InputError(name_ + " is not affine in y: its responses fail to add up by a relative " +
                        rounded_text(defect / scale, 2) +
                        ". Give a nonlinear term to set_nonlinear_term(). If an iterative solver "
                        "is the cause, tighten it, or raise AdditionalData::check_tolerance.");
-    return std::pair(defect, scale);
   };
-  const auto [defect, scale] = require(scaled(random(), amplitude), scaled(random(), amplitude));
+  const auto [defect, scale] = additivity_defect(probe, response, amplitude);
   noise_ = defect == 0 ? 0 : defect / scale;
+  if (noise_margin * noise_ > std::max(tolerance_, 1e-12) && is_solver_noise(noise_))
+    tolerance_ = noise_margin * noise_;
+  require(defect, scale, probe);
   // What remains of the noise at a small amplitude comes from an absolute tolerance.
   if (noise_ > product_rounding)
-    absolute_noise =
-      std::min(defect, additivity_defect(scaled(random(), 1e-4), scaled(random(), 1e-4)).first);
+  {
+    const Entries small = scaled(random(), 1e-4);
+    absolute_noise = std::min(defect, additivity_defect(small, respond(small), 1e-4).first);
+  }
   // Diffusion hides a term such as sin(y) in the response to a rough vector, but not to a flat one.
-  const Entries flat = components_.spread(Entries(components_.n_components(), 1.));
   for (const double level : {0.7, 40.})
-    require(scaled(flat, level), scaled(flat, -2.7 * level));
+  {
+    const Entries flat = components_.spread(Entries(components_.n_components(), -2.7 * level));
+    Entries sum = respond(flat);
+    const double size = 2 * components_.norm(sum) + components_.norm(offset);
+    add_scaled(sum, 2.7, respond(scaled(flat, -1 / 2.7)));
+    require(components_.norm(sum), size, flat);
+  }
 }
 
 void ProbedOperator::apply(const Entries &y, Entries &result) const
 {
+  if (is_trusted)
+    return map(y, result);
   const double size = norm(y);
   if (size == 0)
   {
@@ -152,8 +156,7 @@ void ProbedOperator::apply(const Entries &y, Entries &result) const
   }
   // Never y itself, so that a comparison with the map at y tests something.
   const double factor = -1.3 * amplitude / size;
-  argument = y;
-  rescale(argument, factor);
+  rescale(argument = y, factor);
   map(argument, result);
   add_scaled(result, -1, offset);
   rescale(result, 1 / factor);
@@ -163,6 +166,6 @@ double ProbedOperator::error_floor(const Entries &y) const
 {
   const double size = norm(y);
   return noise_margin *
-         (product_rounding * plain_gain * size + absolute_noise * std::max(1., size / amplitude));
+         (product_rounding * plain_gain_ * size + absolute_noise * std::max(1., size / amplitude));
 }
 } // namespace tgm::stepper

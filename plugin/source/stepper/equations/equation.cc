@@ -1,7 +1,6 @@
 #include "stepper/equations/equation.h"
 
 #include "base/text.h"
-#include "krylov/arnoldi.h"
 #include "stepper/box/box.h"
 
 namespace tgm
@@ -28,6 +27,8 @@ StepperOptions checked(StepperOptions options)
   require(options.max_basis_size >= 16, "max_basis_size must be at least 16");
   require(options.check_tolerance >= 0, "check_tolerance must be at least 0");
   require(options.n_threads >= 1, "n_threads must be at least 1");
+  require(options.tolerance >= 0 && options.tolerance < 1,
+          "tolerance must be at least 0, and below 1");
   choose(options.nonlinear_scheme, exponential_scheme_names());
   return options;
 }
@@ -37,138 +38,142 @@ Equation::Equation(detail::Description description, StepperOptions options)
   : options(checked(std::move(options))), dofs(std::move(description)),
     components(dofs.components())
 {
+  journal.ranks = dofs.communicator();
 }
 
-void Equation::choose_path(const MakePath &transform, const MakePath &krylov)
+void Equation::choose_path(const std::function<std::unique_ptr<Propagator>()> &transform)
 {
+  std::string obstacle = "AdditionalData::path demands the " +
+                         std::string(options.path == Path::krylov ? "Krylov" : "rational") +
+                         " path.";
   try
   {
-    if (options.path == Path::krylov)
-      throw Unsuitable("AdditionalData::path demands the Krylov path.");
-    path = transform();
+    if (options.path == Path::automatic || options.path == Path::transform)
+      path = transform();
   }
-  catch (const Unsuitable &obstacle)
+  catch (const Unsuitable &error)
   {
-    take_krylov_path(obstacle.what(), krylov);
+    obstacle = error.what();
   }
   dofs.release_mesh();
+  if (!path)
+    leave_transform_path(obstacle);
 }
 
-void Equation::take_krylov_path(const std::string &reason, const MakePath &krylov)
+void Equation::leave_transform_path(const std::string &obstacle)
 {
   if (options.path == Path::transform)
-    throw InputError(reason + " So the transform path, which AdditionalData::path demands, does "
-                              "not apply.");
-  path = krylov();
-  progress.reason = reason;
-  prepared_for.reset();
+    throw InputError(obstacle + " So the transform path, which AdditionalData::path demands, does "
+                                "not apply.");
+  path = make_krylov_paths(linear_system(), obstacle, options, journal);
 }
 
 void Equation::declare_source(std::vector<detail::DeclaredTerm> terms)
 {
-  for (detail::DeclaredTerm &declared_term : terms)
+  std::vector<SourceFitter::Product> products;
+  for (detail::DeclaredTerm &term : terms)
   {
-    if (!declared_term.factor)
+    if (!term.factor)
       throw InputError("A declared source term has no function of time.");
-    accept(declared_term.shape, "A declared source term");
+    accept_source(term.shape, "A declared source term");
+    products.push_back({std::make_shared<const Entries>(std::move(term.shape)), term.factor});
   }
-  declared = std::move(terms);
-  prepared_for.reset();
+  declared = std::move(products);
+  fitter.reset();
 }
 
-void Equation::step(const detail::Callbacks &given_callbacks, double t, double dt, State &y)
+void Equation::step(const detail::Call &given_call, double t, double dt, State &y)
 {
-  if (!(dt >= 0) || !std::isfinite(t + dt))
-    throw InputError("The time must be finite, and the step finite and not negative.");
+  if (!std::isfinite(t + dt))
+    throw InputError("The time and the step must be finite.");
   for (const Entries &part : y)
-    require_size(part, "y");
+    require_size(components, part, "y");
+  if (dofs.communicator().any(given_call.dofs_have_changed))
+    throw InputError("The degrees of freedom were refined or renumbered after reinit(). Call it "
+                     "again, with the new constraints.");
+  const Loan loan{call = given_call};
   if (!has_stepped && !y.empty())
     dofs.require_values_as_in_layout(y[0]);
-  const Loan loan{callbacks = given_callbacks};
-  advance(t, dt, y);
-  has_stepped = true;
-  progress.delta_t_guess = dt;
-}
+  if (!call.constraints_at && !y.empty())
+    notice_boundary_values(y[0]);
 
-void Equation::prepare_path()
-{
-  const bool nonlinear = bool(callbacks.nonlinear_term);
-  Source source = own_source();
-  if (declared)
-    source.products.insert(source.products.end(), declared->begin(), declared->end());
-  if (source.rest)
-    source.rest = [this, add_rest = source.rest,
-                   products = nonlinear ? std::move(source.products) : decltype(source.products)()](
-                    double t, const State &y, Entries &sum)
+  Marcher::Hooks hooks{{},
+                       [this](double time, State &seen)
+                       {
+                         distribute(time, seen);
+                         call.observer(time, seen);
+                       },
+                       verifier()};
+  if (call.nonlinear_term)
+    hooks.add_term = [this, term = Entries()](double time, State stage, Entries &sum) mutable
     {
-      sum.assign(components.n_entries(), 0.);
-      add_rest(t, y, sum);
-      for (const detail::DeclaredTerm &product : products)
-        add_scaled(sum, product.factor(t), product.shape);
+      distribute(time, stage);
+      call.nonlinear_term(time, stage, term);
+      accept_source(term, "The nonlinear term");
+      add_scaled(sum, 1, term);
     };
-  path->prepare(nonlinear ? exponential_scheme(options.nonlinear_scheme)
-                          : gauss_rule(options.n_nodes),
-                std::move(source));
-}
-
-void Equation::propagate(double t, double dt, State &y)
-{
-  const bool nonlinear = bool(callbacks.nonlinear_term);
-  if (const std::pair wanted(nonlinear, bool(callbacks.constraints_at)); prepared_for != wanted)
-  {
-    prepare_path();
-    prepared_for = wanted;
-  }
-  for (Entries &part : y)
-    components.clear_constrained(part);
-  const std::string failure =
-    "The solution is not finite at t = " + rounded_text(t + dt) + "." +
-    (nonlinear ? " The nonlinear term may need smaller steps."
-               : " Check the operator's sign, and that y and the source are finite.");
+  marcher.begin(std::move(hooks), dt, call.output_times);
   try
   {
-    path->advance(t, dt, y);
+    advance(t, dt, y);
   }
   catch (const NotFinite &)
   {
-    throw RunError(failure);
+    throw RunError("The solution is not finite at t = " + rounded_text(t + dt) + "." +
+                   (call.nonlinear_term
+                      ? " The nonlinear term may need shorter steps, or AdditionalData::tolerance."
+                      : " Check the operator's sign, and that y and the source are finite."));
   }
-  for (const Entries &part : y)
-    if (!std::isfinite(components.norm(part)))
-      throw RunError(failure);
+  has_stepped = true;
+  journal.delta_t_guess = dt;
+  journal.error_estimate = marcher.error();
+  if (journal.error_estimate >
+      std::max({1e-2, 10 * options.tolerance, 10 * options.krylov_tolerance}))
+    journal.warn("error", "The step to t = " + rounded_text(t + dt) +
+                            " has a relative error of about " +
+                            rounded_text(journal.error_estimate, 2) + ". Take shorter steps" +
+                            (options.tolerance > 0 ? "." : ", or set AdditionalData::tolerance."));
+  for (const double time : marcher.pending())
+    call.observer(time, y);
 }
 
-void Equation::accept(Entries &result, const char *name) const
+// A first state need not have the values, and may miss them a little.
+void Equation::notice_boundary_values(const Entries &y)
 {
-  require_size(result, name);
-  components.clear_constrained(result);
+  if (!has_stepped && dofs.largest_constrained(y, false) == 0)
+    return;
+  Entries mismatch = dofs.lift(dofs.boundary_values());
+  add_scaled(mismatch, -1, y);
+  const double gap = dofs.largest_constrained(mismatch, false);
+  if (gap > 0 && gap > (has_stepped ? 1e-6 : 1e-2) * components.largest(y))
+    journal.warn(
+      "boundary values",
+      "y has other boundary values than the constraints that reinit() copied, by up to " +
+        rounded_text(gap, 3) +
+        ". Those of the constraints hold. For values that vary in "
+        "time, call set_boundary_values().");
+}
+
+void Equation::propagate(double t, Step step, State &y)
+{
+  if (!fitter || fitter_has_motion != bool(call.constraints_at))
+  {
+    std::vector<SourceFitter::Product> products;
+    if (declared)
+      products = *declared;
+    SourceFitter::Sampler rest = own_source(products);
+    fitter.emplace(components, weights, std::move(products), std::move(rest));
+    fitter_has_motion = bool(call.constraints_at);
+  }
+  for (Entries &part : y)
+    components.clear_constrained(part);
+  marcher.march(*fitter, t, step, y);
 }
 
 Entries Equation::boundary_values_at(double t) const
 {
-  return callbacks.constraints_at ? dofs.boundary_values(callbacks.constraints_at(t))
-                                  : dofs.boundary_values();
-}
-
-void Equation::require_size(const Entries &entries, const char *name) const
-{
-  if (dofs.communicator().any(entries.size() != components.n_entries()))
-    throw InputError(std::string(name) + " does not have the size or the partition of the vectors "
-                                         "at reinit(). Call it again when the mesh changes.");
-}
-
-void Equation::add_nonlinear_term(double t, const State &y, Entries &sum)
-{
-  callbacks.nonlinear_term(t, y, term);
-  accept(term, "The nonlinear term");
-  add_scaled(sum, 1, term);
-}
-
-StepperStatus Equation::report() const
-{
-  StepperStatus report = progress;
-  path->describe(report);
-  return report;
+  return call.constraints_at ? dofs.boundary_values(call.constraints_at(t))
+                             : dofs.boundary_values();
 }
 } // namespace stepper
 } // namespace tgm

@@ -1,62 +1,67 @@
 #pragma once
 
-#include "stepper/paths/path.h"
+#include "stepper/marching/marcher.h"
 
 namespace tgm::stepper
 {
-// What the two ways of stating an equation share: the choice of a path and a scheme, the declared
-// source, and the checks on a step's arguments.
+// What the two ways of stating an equation share: the choice of a path, the declared source, and
+// the checks on a call's arguments and on its result.
 class Equation : public detail::Engine
 {
 public:
   void declare_source(std::vector<detail::DeclaredTerm> terms) override;
-  void step(const detail::Callbacks &callbacks, double t, double dt, State &y) override;
-  StepperStatus report() const override;
+  void step(const detail::Call &call, double t, double dt, State &y) override;
+  StepperStatus report() const override { return journal; }
 
 protected:
-  using MakePath = std::function<std::unique_ptr<Propagator>()>;
+  // The call's functions refer to its arguments, so a loan empties them at its end.
+  struct Loan
+  {
+    ~Loan() { call = {}; }
+    detail::Call &call;
+  };
 
   Equation(detail::Description description, StepperOptions options);
 
-  void choose_path(const MakePath &transform, const MakePath &krylov);
+  void choose_path(const std::function<std::unique_ptr<Propagator>()> &transform);
   // Throws InputError instead if the transform path was demanded.
-  void take_krylov_path(const std::string &reason, const MakePath &krylov);
+  void leave_transform_path(const std::string &obstacle);
 
   // Advances the free entries, and leaves the others zero.
-  void propagate(double t, double dt, State &y);
+  void propagate(double t, Step step, State &y);
 
-  // Checks the size of what the application returned, and zeroes its constrained entries.
-  void accept(Entries &result, const char *name) const;
   Entries boundary_values_at(double t) const;
-  // Adds the nonlinear term at a state whose constraints are distributed.
-  void add_nonlinear_term(double t, const State &y, Entries &sum);
 
   const StepperOptions options;
   ConstrainedDofs dofs;
   const Components &components;
-  StepperStatus progress;
-  std::optional<std::vector<detail::DeclaredTerm>> declared;
-  // They refer to the arguments of one call, so a loan empties them at its end.
-  struct Loan
-  {
-    ~Loan() { callbacks = {}; }
-    detail::Callbacks &callbacks;
-  };
-  detail::Callbacks callbacks;
+  Journal journal;
+  detail::Call call;
+  std::optional<std::vector<SourceFitter::Product>> declared;
+  // Of the norm in which errors are judged.
+  Entries weights;
+  // Those by which the error of a step is judged.
+  Entries error_weights;
   std::unique_ptr<Propagator> path;
+  bool has_stepped = false;
 
 private:
   // y comes with the application's constrained entries, and leaves with them distributed.
   virtual void advance(double t, double dt, State &y) = 0;
+  // Fills in the constrained entries, at a time inside the step.
+  virtual void distribute(double t, State &y) const = 0;
+  // Checks what the application gave as a source, and takes it to the free entries.
+  virtual void accept_source(Entries &source, const char *name) = 0;
+  // Adds its own products, and returns the sampler of the rest, if there is one.
+  virtual SourceFitter::Sampler own_source(std::vector<SourceFitter::Product> &products) = 0;
+  virtual decltype(Marcher::Hooks::verify) verifier() { return {}; }
+  virtual LinearSystem &linear_system() = 0;
 
-  // What drives the equation, beside the declared terms. Its `rest` adds to the result.
-  virtual Source own_source() = 0;
-  void require_size(const Entries &entries, const char *name) const;
-  void prepare_path();
+  void notice_boundary_values(const Entries &y);
 
-  // Whether the path was prepared for a nonlinear term and for varying boundary values, if it was.
-  std::optional<std::pair<bool, bool>> prepared_for;
-  bool has_stepped = false;
-  Entries term;
+  Marcher marcher{components, error_weights, options, path, journal};
+  std::optional<SourceFitter> fitter;
+  // Whether that was made for boundary values that vary.
+  bool fitter_has_motion = false;
 };
 } // namespace tgm::stepper

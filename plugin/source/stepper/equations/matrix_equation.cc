@@ -3,10 +3,9 @@
 // With y = x + g, where g holds the boundary values, the free entries x have the load less the sum
 // of A_n g^(n).
 
+#include "base/array.h"
 #include "stepper/equations/equation.h"
-#include "stepper/equations/interpolant.h"
-
-#include <tgm/exceptions.h>
+#include "stepper/equations/load_checks.h"
 
 namespace tgm
 {
@@ -17,130 +16,125 @@ namespace
 class MatrixEquation : public Equation
 {
 public:
-  MatrixEquation(detail::Description description, const StepperOptions &options,
-                 detail::GivenMatrices given)
-    : Equation(std::move(description), options), equation(std::move(given)),
-      order(equation.matrices.size() - 1), matrices(equation.matrices.size()),
-      fingerprints(matrices.size())
+  MatrixEquation(detail::Description description, const StepperOptions &given_options,
+                 const detail::Call &first_call, detail::GivenMatrices given)
+    : Equation(std::move(description), given_options), equation(std::move(given)),
+      order(equation.matrices.size() - 1), matrices(equation.matrices.size())
   {
-    if (equation.matrices.size() < 2 || !equation.matrices.back())
+    if (equation.matrices.size() < 2 || !equation.matrices.back().multiply)
       throw InputError("The matrix form needs at least two matrices, and the last cannot be null.");
+    const Loan loan{call = first_call};
     for (std::size_t n = 0; n <= order; ++n)
-      if (equation.matrices[n])
-        take_matrix(n);
-    const Entries &values = dofs.boundary_values();
-    if (has_boundary_load = dofs.any_nonzero(values) && matrices[0]; has_boundary_load)
-    {
-      require_boundary_columns(0);
-      boundary_load = product(0, dofs.lift(values));
-    }
-
-    LinearMap solver;
-    if (equation.solve_leading)
-      solver = [this](const Entries &load, Entries &result)
+      if (equation.matrices[n].multiply)
       {
-        equation.solve_leading(load, result);
-        accept(result, "What the solver returns");
-      };
-    choose_path([&] { return make_transform_path(dofs, matrices, options); },
-                [&] { return make_krylov_path(matrices, solver, options); });
+        matrices[n] = std::make_unique<ReducedMatrix>(dofs, equation.matrices[n], n, journal);
+        is_uncondensed = is_uncondensed || matrices[n]->needs_condensing;
+      }
+    for (const auto &matrix : matrices)
+      if (matrix)
+        matrix->probe(is_uncondensed, options.check_tolerance);
+
+    if (dofs.any_nonzero(dofs.boundary_values()) && matrices[0])
+    {
+      load_holds_values = matrices[0]->has_lost_boundary_columns();
+      if (!load_holds_values)
+        boundary_load =
+          std::make_shared<const Entries>(matrices[0]->product(dofs.lift(dofs.boundary_values())));
+    }
+    choose_path([&] { return make_transform_path(dofs, matrices, options, journal); });
   }
 
 private:
-  // The free rows of A_n y.
-  void multiply(std::size_t n, const Entries &y, Entries &result)
+  LinearSystem &linear_system() override
   {
-    ++progress.n_evaluations;
-    equation.matrices[n](y, result);
-    components.clear_constrained(result);
-  }
-
-  Entries product(std::size_t n, const Entries &y)
-  {
-    Entries result;
-    multiply(n, y, result);
-    return result;
-  }
-
-  void take_matrix(std::size_t n)
-  {
-    const std::string name = "Matrix " + std::to_string(n);
-    if (components.norm(product(n, dofs.random_constrained(true))) > 0)
-      throw InputError(name + " has entries in the columns of hanging or periodic degrees of "
-                              "freedom. Those constraints must be condensed into it.");
-    matrices[n] = std::make_unique<ProbedOperator>(
-      components, [this, n](const Entries &y, Entries &result) { multiply(n, y, result); },
-      options.check_tolerance, name);
-    fingerprints[n] = product(n, fingerprint_probe);
-  }
-
-  // The paths keep what they have learnt from the matrices.
-  void require_unchanged(std::size_t n)
-  {
-    Entries change = product(n, fingerprint_probe);
-    add_scaled(change, -1, fingerprints[n]);
-    if (!(components.norm(change) <= noise_margin * (matrices[n]->noise() + product_rounding) *
-                                       components.norm(fingerprints[n])))
-      throw InputError(matrices[n]->name() +
-                       " has changed since reinit_matrices(). Call that again, or give the part "
-                       "that changes to set_nonlinear_term().");
-  }
-
-  // Only a diagonal matrix has a reason to ignore the boundary values.
-  void require_boundary_columns(std::size_t n)
-  {
-    const Entries on_boundary = dofs.random_constrained(false);
-    if (!matrices[n] || components.norm(product(n, on_boundary)) > 0 ||
-        !dofs.any_nonzero(on_boundary))
-      return;
-    const Entries probe = components.random();
-    Entries difference = product(n, probe);
-    const double scale = components.norm(difference);
-    const Entries diagonal = product(n, components.spread(Entries(components.n_components(), 1.)));
-    for (std::size_t i = 0; i < probe.size(); ++i)
-      difference[i] -= diagonal[i] * probe[i];
-    if (components.norm(difference) > noise_margin * product_rounding * scale)
-      throw InputError("Matrix " + std::to_string(n) +
-                       " has lost the columns of the boundary values, so they cannot act through "
-                       "it. Assemble it with the hanging-node and periodicity constraints alone.");
+    system = make_matrix_system(dofs, matrices, equation.solve_leading, call, options, journal);
+    // Entries without mass, as a pressure, follow from the others, and may hold a free constant.
+    const Entries masses = system->masses();
+    error_weights.assign(masses.end() - components.n_entries(), masses.end());
+    for (double &weight : error_weights)
+      weight = weight > 0 ? 1 : 1e-24;
+    return *system;
   }
 
   void advance(double t, double dt, State &y) override
   {
-    if (callbacks.f || y.size() != order)
+    if (call.f || y.size() != order)
       throw InputError("After reinit_matrices(), a step takes no f, and " + std::to_string(order) +
                        " vector(s).");
-    for (std::size_t n = 0; n <= order; ++n)
-      if (matrices[n])
-        require_unchanged(n);
-    if (callbacks.constraints_at)
-      return advance_with_boundary(t, dt, y);
+    for (const auto &matrix : matrices)
+      if (matrix)
+        matrix->require_unchanged();
     motion.reset();
-    if (dt > 0)
-      propagate(t, dt, y);
+    if (call.constraints_at)
+      return advance_with_boundary(t, dt, y);
+    if (!has_stepped && dt != 0)
+      check_boundary_load(t + dt / 2);
+    if (dt != 0)
+      propagate(t, {dt, t + dt}, y);
     distribute(t + dt, y);
+  }
+
+  // The constant boundary values must act exactly once: through the matrix, or in the load.
+  void check_boundary_load(double t)
+  {
+    if (!boundary_load && !load_holds_values)
+      return;
+    if (load_holds_values && !declared && !equation.load && !call.nonlinear_term)
+      throw InputError("Matrix 0 has lost the columns of the boundary values, and there is no load "
+                       "that could hold them. Pass the load that was assembled with it.");
+    Entries load(components.n_entries(), 0.);
+    if (!declared && equation.load)
+      sample_load(t, load);
+    for (std::size_t k = 0; declared && k < declared->size(); ++k)
+      add_scaled(load, (*declared)[k].factor(t), *(*declared)[k].shape);
+    if (boundary_load && seems_to_hold_boundary_values(components, load, *boundary_load))
+      journal.warn("load",
+                   "The load seems to hold the boundary values, but matrix 0 has kept their "
+                   "columns, so they act twice. Assemble both with the Dirichlet constraints, or "
+                   "both without.");
+    if (load_holds_values && seems_to_lack_boundary_values(dofs, *matrices[0], load))
+      journal.warn("load",
+                   "Matrix 0 has lost the columns of the boundary values, but the load does "
+                   "not seem to hold them, so they do not act. Assemble the two in one call "
+                   "of distribute_local_to_global(), or both without the Dirichlet constraints.");
   }
 
   void advance_with_boundary(double t, double dt, State &y)
   {
-    if (!has_boundary_columns)
+    if (!boundary_fitter)
+    {
       for (const std::size_t n : {std::size_t(0), order})
-        require_boundary_columns(n);
-    has_boundary_columns = true;
+        if (matrices[n] && matrices[n]->has_lost_boundary_columns())
+          throw InputError(matrices[n]->name + " has lost the columns of the boundary values, so "
+                                               "values that vary cannot act through it. Assemble "
+                                               "it without the Dirichlet constraints.");
+      boundary_entries =
+        Components(dofs.communicator(), std::vector(dofs.boundary_values().size(), 0U), 1);
+      boundary_fitter.emplace(boundary_entries, weights, std::vector<SourceFitter::Product>(),
+                              [this](double time, Entries &values)
+                              {
+                                values = boundary_values_at(time);
+                                return 0.;
+                              });
+    }
 
     State values;
     for (const Entries &part : y)
       values.push_back(dofs.boundary_values_in(part));
-    if (dt > 0)
+    const auto cross = [&](const Piece &piece)
     {
-      // The Gauss rule integrates the highest derivative of this polynomial exactly.
-      const unsigned n_nodes = callbacks.nonlinear_term ? 4 : options.n_nodes;
-      motion.emplace([this](double time) { return boundary_values_at(time); }, t, dt,
-                     2 * n_nodes + order);
-      jump(values, boundary_state(t), y);
-      propagate(t, dt, y);
-      values = boundary_state(t + dt);
-    }
+      motion = piece;
+      jump(values, boundary_state(piece.start), y);
+      propagate(piece.start, piece.step, y);
+      values = boundary_state(piece.step.end);
+      return true;
+    };
+    // Each derivative of the values loses about two digits.
+    if (dt != 0 && options.tolerance > 0)
+      boundary_fitter->divide(t, {dt, t + dt}, options.tolerance * std::pow(0.01, order), 16,
+                              cross);
+    else if (dt != 0)
+      cross(boundary_fitter->interpolate(t, {dt, t + dt}, motion_nodes()));
     State exact = values;
     exact[0] = boundary_values_at(t + dt);
     jump(values, exact, y);
@@ -148,39 +142,54 @@ private:
       dofs.distribute(y[n], exact[n]);
   }
 
-  // The boundary values and their derivatives.
+  // Chebyshev's. The Gauss rule integrates the highest derivative of their interpolant exactly.
+  Entries motion_nodes() const
+  {
+    Entries nodes(2 * (call.nonlinear_term ? 4 : options.n_nodes) + order);
+    for (std::size_t j = 0; j < nodes.size(); ++j)
+      nodes[j] = (1 - std::cos(pi * (double(j) + 0.5) / double(nodes.size()))) / 2;
+    return nodes;
+  }
+
+  Entries boundary_derivative(unsigned n, double time) const
+  {
+    Entries values(dofs.boundary_values().size(), 0.);
+    if (motion)
+      motion->add_value(time, n, values);
+    return motion || n > 0 ? values : dofs.boundary_values();
+  }
+
   State boundary_state(double time) const
   {
     State state(order);
-    for (std::size_t n = 0; n < order; ++n)
-      if (motion)
-        state[n] = motion->derivative(n, time);
-      else if (n == 0)
-        state[n] = dofs.boundary_values();
+    for (unsigned n = 0; n < order; ++n)
+      state[n] = boundary_derivative(n, time);
     return state;
   }
 
-  void distribute(double time, State &y) const
+  void distribute(double time, State &y) const override
   {
-    const State values = boundary_state(time);
-    for (std::size_t n = 0; n < order; ++n)
-      dofs.distribute(y[n], values[n]);
+    for (unsigned n = 0; n < order; ++n)
+      dofs.distribute(y[n], boundary_derivative(n, time));
   }
 
   // Where boundary values jump, the free entries jump too, so that no impulse acts on them: for
   // each k, the sum over j <= k of A_(order - k + j) times the jump of y^(j) is zero.
   void jump(const State &before, const State &after, State &y)
   {
+    const double negligible = journal.path == Path::transform ? 0 : solver_tolerance(options) / 10;
     State jumps;
     for (std::size_t k = 0; k < order; ++k)
     {
       Entries change = after[k];
       add_scaled(change, -1, before[k]);
+      if (boundary_entries.norm(change) <= negligible * boundary_entries.norm(after[k]))
+        change.clear();
       jumps.push_back(dofs.lift(change));
       Entries impulse(components.n_entries(), 0.);
       for (std::size_t j = 0; j <= k; ++j)
-        if (matrices[order - k + j])
-          add_scaled(impulse, -1, product(order - k + j, jumps[j]));
+        if (matrices[order - k + j] && dofs.any_nonzero(jumps[j]))
+          add_scaled(impulse, -1, matrices[order - k + j]->product(jumps[j]));
       if (components.norm(impulse) == 0)
         continue;
       path->solve_leading(impulse);
@@ -189,52 +198,72 @@ private:
     }
   }
 
-  Source own_source() override
+  void accept_source(Entries &load, const char *name) override
   {
-    Source source;
-    if (has_boundary_load && !callbacks.constraints_at)
-      source.products.push_back({boundary_load, [](double) { return -1.; }});
-    if ((!declared && equation.load) || callbacks.constraints_at || callbacks.nonlinear_term)
-      source.rest = [this](double time, const State &stage, Entries &sum)
-      {
-        if (!declared && equation.load)
-        {
-          equation.load(time, sum);
-          accept(sum, "The load");
-        }
-        for (std::size_t n = 0; motion && n <= order; ++n)
-          if (matrices[n])
-            add_scaled(sum, -1, product(n, dofs.lift(motion->derivative(n, time))));
-        if (callbacks.nonlinear_term)
-        {
-          State y = stage;
-          distribute(time, y);
-          add_nonlinear_term(time, y, sum);
-        }
-      };
-    return source;
+    require_size(components, load, name);
+    const bool condenses = is_uncondensed || options.condense_load;
+    const double dependent = condenses ? 0 : dofs.largest_constrained(load, true);
+    if (condenses)
+      dofs.condense(load);
+    components.clear_constrained(load);
+    // Placeholders and rounding are of other sizes than the load.
+    if (dependent > 0)
+      if (const double share = dependent / components.largest(load); share > 1e-6 && share < 4)
+        journal.warn("condensing",
+                     name +
+                       std::string(" has entries at hanging or periodic degrees of freedom, which "
+                                   "are ignored. If it was not condensed as the matrices were, set "
+                                   "AdditionalData::condense_load."));
+  }
+
+  void sample_load(double t, Entries &load)
+  {
+    equation.load(t, load);
+    accept_source(load, "The load");
+  }
+
+  SourceFitter::Sampler own_source(std::vector<SourceFitter::Product> &products) override
+  {
+    if (boundary_load && !call.constraints_at)
+      products.push_back({boundary_load, [](double) { return -1.; }});
+    const bool has_load = !declared && equation.load;
+    if (!has_load && !call.constraints_at)
+      return {};
+    return [this, has_load](double time, Entries &sum)
+    {
+      if (has_load)
+        sample_load(time, sum);
+      else
+        sum.assign(components.n_entries(), 0.);
+      for (unsigned n = 0; motion && n <= order; ++n)
+        if (matrices[n])
+          add_scaled(sum, -1, matrices[n]->product(dofs.lift(boundary_derivative(n, time))));
+      return 0.;
+    };
   }
 
   detail::GivenMatrices equation;
   std::size_t order;
   Matrices matrices;
-  const Entries fingerprint_probe = components.random();
-  // Each matrix times that, as it was at first.
-  std::vector<Entries> fingerprints;
-  bool has_boundary_load = false;
-  Entries boundary_load;
-  bool has_boundary_columns = false;
-  // The boundary values during this step, if they vary.
-  std::optional<Interpolant> motion;
+  std::unique_ptr<LinearSystem> system;
+  bool is_uncondensed = false;
+  // What constant boundary values take from the load, unless they were taken from it already.
+  std::shared_ptr<const Entries> boundary_load;
+  bool load_holds_values = false;
+
+  // For boundary values that vary, and their course during this part of the step.
+  Components boundary_entries;
+  std::optional<SourceFitter> boundary_fitter;
+  std::optional<Piece> motion;
 };
 } // namespace
 } // namespace stepper
 
 std::unique_ptr<detail::Engine> detail::make_matrix_engine(Description description,
                                                            const StepperOptions &options,
-                                                           GivenMatrices equation)
+                                                           const Call &call, GivenMatrices equation)
 {
-  return std::make_unique<stepper::MatrixEquation>(std::move(description), options,
+  return std::make_unique<stepper::MatrixEquation>(std::move(description), options, call,
                                                    std::move(equation));
 }
 } // namespace tgm

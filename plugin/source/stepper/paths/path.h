@@ -1,52 +1,76 @@
 #pragma once
 
-#include "green/tableau.h"
-#include "stepper/dofs/constrained_dofs.h"
-#include "stepper/dofs/probed_operator.h"
+#include "krylov/exponential.h"
+#include "stepper/systems/matrices.h"
+
+#include <list>
 
 namespace tgm::stepper
 {
-// The matrices of each time derivative, from the lowest up. A null one is zero.
-using Matrices = std::vector<std::unique_ptr<ProbedOperator>>;
-
-// The sum of the products and of the rest, if there is one. With stages there are no products.
-struct Source
+// Increasing fractions of a step, below 1, at which observe(index, y) is called.
+struct Outputs
 {
-  std::vector<detail::DeclaredTerm> products;
-  // y is the state at a stage. It means nothing if the tableau is a Gauss rule.
-  std::function<void(double t, const State &y, Entries &result)> rest;
+  Entries fractions;
+  std::function<void(std::size_t, State &)> observe;
 };
 
-// One of the two paths. It steps y' = J y + s or a matrix equation with the load s, on vectors
-// whose constrained entries are zero.
+// Writes the whole source, given the state at a stage.
+using Sampler = std::function<void(double t, const State &y, Entries &source)>;
+
+// Steps y' = J y + s, or a matrix equation with the load s, on vectors whose constrained entries
+// are zero. Both kinds of step return an estimate of the propagator's own relative error, which is
+// to be within `tolerance`. They may throw NotFinite.
 class Propagator
 {
 public:
   virtual ~Propagator() = default;
 
-  virtual void prepare(Tableau tableau, Source source) = 0;
-  virtual void advance(double t, double dt, State &y) = 0;
+  // With a source that is a polynomial in time.
+  virtual double follow(const PolynomialSource &source, double t, double dt, double tolerance,
+                        const Outputs &outputs, State &y) = 0;
+  // By the exponential Runge-Kutta scheme of the options.
+  virtual double advance(const Sampler &sample, double t, double dt, double tolerance,
+                         State &y) = 0;
 
-  // result = J y, with the J that advance() uses. Returns a bound on the error of a smooth y.
-  virtual double apply_jacobian(const Entries &y, Entries &result) const = 0;
+  // Up to which follow() is exact. It takes a polynomial of a higher degree to a few digits.
+  virtual unsigned highest_degree() const = 0;
+
+  // result = J y, with the J of the steps. Returns a bound on the error of a smooth y.
+  virtual double apply_jacobian(const Entries &y, Entries &result) = 0;
   // Solves with the leading matrix.
   virtual void solve_leading(Entries &load) = 0;
-
-  // Fills in what it knows.
-  virtual void describe(StepperStatus &report) const = 0;
 };
+
+// What a path has made of the shapes that are still in use.
+template <typename Value>
+class ShapeCache
+{
+public:
+  template <typename Make>
+  const Value &get(const std::shared_ptr<const Entries> &shape, const Make &make)
+  {
+    known.remove_if([](const auto &entry) { return entry.first.expired(); });
+    for (const auto &[key, value] : known)
+      if (key.lock() == shape)
+        return value;
+    return known.emplace_back(shape, make(*shape)).second;
+  }
+
+private:
+  std::list<std::pair<std::weak_ptr<const Entries>, Value>> known;
+};
+
+// All of these note their path in the journal. Their arguments must outlive them.
 
 // These throw Unsuitable where they do not apply.
 std::unique_ptr<Propagator> make_transform_path(const ConstrainedDofs &dofs,
                                                 const ProbedOperator &jacobian,
-                                                const StepperOptions &options);
+                                                const StepperOptions &options, Journal &journal);
 std::unique_ptr<Propagator> make_transform_path(const ConstrainedDofs &dofs,
                                                 const Matrices &matrices,
-                                                const StepperOptions &options);
+                                                const StepperOptions &options, Journal &journal);
 
-std::unique_ptr<Propagator> make_krylov_path(const ProbedOperator &jacobian,
-                                             const StepperOptions &options);
-// Without a solver for the leading matrix, it uses conjugate gradients.
-std::unique_ptr<Propagator> make_krylov_path(const Matrices &matrices, LinearMap solver,
-                                             const StepperOptions &options);
+// The Krylov or the rational path, whichever costs less. `obstacle` is the transform path's.
+std::unique_ptr<Propagator> make_krylov_paths(LinearSystem &system, std::string obstacle,
+                                              const StepperOptions &options, Journal &journal);
 } // namespace tgm::stepper

@@ -1,6 +1,6 @@
-#include "green/companion.h"
 #include "green/mode_stepper.h"
-#include "stepper/box/block_operator.h"
+#include "krylov/legendre.h"
+#include "stepper/box/mode_coordinates.h"
 #include "stepper/paths/path.h"
 
 namespace tgm::stepper
@@ -15,14 +15,14 @@ class TransformPath : public Propagator
 public:
   TransformPath(const ConstrainedDofs &dofs, const std::vector<const ProbedOperator *> &operators,
                 unsigned order, const StepperOptions &options)
-    : communicator(dofs.communicator()), threads(options.n_threads), stage(order)
+    : communicator(dofs.communicator()), options(options),
+      n_nodes(options.tolerance > 0 ? 8 : options.n_nodes), stage(order)
   {
     const Box box(dofs, operators);
     walls = box.describe();
-    lattice.emplace(box, dofs, threads);
-    b = lattice->n_classes();
-    form.emplace(std::vector(b, order));
-    const double columns = (order + 1) * (2. + order) + order * options.n_nodes;
+    lattice.emplace(box, dofs, options.n_threads);
+    const double b = lattice->n_classes();
+    const double columns = (order + 1) * (2. + order) + order * n_nodes;
     const double bytes = sizeof(Complex) * columns * b * b * double(lattice->n_modes());
     if (options.path != Path::transform && communicator.max(bytes) > most_bytes_per_rank)
       throw Unsuitable("The transform path's tables would take more than 4 GB on a rank.");
@@ -33,178 +33,193 @@ public:
     jacobian_map = &map;
     jacobian.emplace(*lattice, map, BlockOperator::Kind::jacobian);
     residual = jacobian->residual();
-    make_system([&](std::size_t mode, Complex *forces)
-                { std::copy_n(jacobian->block(mode), b * b, forces); });
+    modes = ModeCoordinates::of(*lattice, *jacobian);
   }
 
   void learn(const Matrices &matrices)
   {
     const std::size_t order = stage.size();
-    std::vector<std::optional<BlockOperator>> blocks(order + 1);
+    MatrixBlocks blocks(order + 1);
     for (std::size_t n = 0; n <= order; ++n)
       if (matrices[n])
       {
-        blocks[n].emplace(*lattice, *matrices[n],
+        blocks[n].emplace(*lattice, matrices[n]->op(),
                           n < order ? BlockOperator::Kind::matrix
                                     : BlockOperator::Kind::leading_matrix);
         residual = std::max(residual, blocks[n]->residual());
       }
-    bool singular = false;
-    std::vector<Complex> leading;
-    make_system(
-      [&](std::size_t mode, Complex *forces)
-      {
-        for (unsigned n = 0; n < order; ++n)
-          for (unsigned c = 0; blocks[n] && c < b; ++c)
-            std::transform(blocks[n]->block(mode) + c * b, blocks[n]->block(mode) + (c + 1) * b,
-                           forces + form->component(c, n) * b, std::negate());
-        leading.assign(blocks[order]->block(mode), blocks[order]->block(mode) + b * b);
-        singular = singular || !solve(b, (order + 1) * b, leading.data(), forces) ||
-                   column_norm(b, forces + order * b * b) * blocks[order]->uncertainty() > 1;
-      });
-    if (communicator.any(singular))
-      throw Unsuitable("The matrix of the highest time derivative is singular, or nearly so.");
+    modes = ModeCoordinates::of(*lattice, blocks, communicator);
   }
 
-  void prepare(Tableau tableau, Source source) override
+  // The Gauss rule is exact for a polynomial on any part of its span. Two halves gain some digits
+  // on one of a higher degree.
+  double follow(const PolynomialSource &source, double t, double dt, double /*tolerance*/,
+                const Outputs &outputs, State &y) override
   {
-    Forcing forcing;
-    Spectra spectra(b);
-    for (detail::DeclaredTerm &term : source.products)
+    if (!linear.stepper)
+      start(linear, gauss_rule(n_nodes), {{{0, {}, {{}, 0, [](double) { return 0.; }}}}, {}});
+    set_source(source);
+    Entries ends = outputs.fractions;
+    if (ends.empty() && source.n_coefficients() > n_nodes)
+      ends.push_back(0.5);
+    ends.push_back(1);
+
+    load_state(linear, y);
+    // The engine's time starts at 0, so that the fractions lose no digits.
+    followed_size = dt;
+    linear.stepper->set_time(0);
+    for (std::size_t k = 0; k < ends.size(); ++k)
     {
-      transform_source(term.shape, spectra);
-      for (unsigned c = 0; c < b; ++c)
-        forcing.separable.push_back({c, spectra[c], {{}, 0, term.factor}});
-    }
-    if (source.rest)
-      forcing.sampled = [this, rest = source.rest, is_staged = tableau.nodes[0] == 0](
-                          double time, const Spectra &y, Spectra &s)
+      const double now = linear.stepper->time();
+      if (ends[k] * dt != now)
+        linear.stepper->advance({linear.snapper.snap(t + now, ends[k] * dt - now), ends[k] * dt});
+      if (k < outputs.fractions.size())
       {
-        if (is_staged)
-          to_state(y, stage);
-        rest(time, stage, sample);
-        transform_source(sample, s);
-      };
-    ModeStepper::Options options;
-    options.threads = threads;
-    options.cache_bytes = 256 << 20;
-    engine.emplace(system, std::move(tableau), std::move(forcing), Spectra(system->size), 0,
-                   options);
-    last_result.clear();
+        to_state(linear.stepper->state(), stage);
+        outputs.observe(k, stage);
+      }
+    }
+    return store_state(linear, y);
   }
 
-  void advance(double t, double dt, State &y) override
+  double advance(const Sampler &sample, double t, double dt, double /*tolerance*/,
+                 State &y) override
   {
-    const bool changed = communicator.any(y != last_result);
-    last_result.clear();
-    for (std::size_t n = 0; n < y.size() && changed; ++n)
-      lattice->to_modes(y[n], &engine->state()[n], y.size());
-    engine->set_time(t);
-    engine->advance({snapper.snap(t, dt), t + dt});
-    to_state(engine->state(), y);
-    last_result = y;
+    sampler = &sample;
+    if (!staged.stepper)
+      start(staged, exponential_scheme(options.nonlinear_scheme),
+            {{},
+             [this](double time, const Spectra &state, Spectra &source)
+             {
+               to_state(state, stage);
+               (*sampler)(time, stage, sampled);
+               modes->source_to_modes(sampled, source);
+             }});
+    load_state(staged, y);
+    staged.stepper->set_time(t);
+    staged.stepper->advance({staged.snapper.snap(t, dt), t + dt});
+    return store_state(staged, y);
   }
 
-  double apply_jacobian(const Entries &y, Entries &result) const override
+  unsigned highest_degree() const override { return n_nodes - 1; }
+
+  double apply_jacobian(const Entries &y, Entries &result) override
   {
     jacobian->apply(y, result);
     return jacobian->uncertainty() * jacobian_map->norm(y);
   }
 
-  // The highest derivatives' rows of B are the inverse.
-  void solve_leading(Entries &load) override
-  {
-    Spectra spectra(b);
-    transform_source(load, spectra);
-    Spectra solution(b, Spectrum(system->n_modes(), 0.));
-    for (std::size_t mode = 0; mode < system->n_modes(); ++mode)
-      for (unsigned input = 0; input < b; ++input)
-      {
-        const Complex *column = system->block(mode) + (system->size + input) * system->size;
-        for (unsigned row = 0; row < b; ++row)
-          solution[row][mode] += times(column[form->component(row + 1) - 1], spectra[input][mode]);
-      }
-    lattice->from_modes(solution.data(), load);
-  }
+  void solve_leading(Entries &load) override { modes->solve_leading(load); }
 
-  void describe(StepperStatus &report) const override
+  void describe(Journal &journal) const
   {
-    report.path = Path::transform;
-    report.reason = "The operator is the same in every cell of a uniform box: " + walls + ".";
-    report.residual = std::max(report.residual, residual);
+    journal.path = Path::transform;
+    journal.reason = "The operator is the same in every cell of a uniform box: " + walls + ".";
+    journal.residual = std::max(journal.residual, residual);
   }
 
 private:
-  // complete(mode, forces) is given [0 | I], and makes it the highest derivatives' rows of [A | B].
-  void make_system(const std::function<void(std::size_t, Complex *)> &complete)
+  struct Engine
   {
-    system = std::make_shared<ModeSystem>();
-    system->size = form->size();
-    system->n_inputs = b;
-    system->block_of_mode.resize(lattice->n_modes());
-    std::iota(system->block_of_mode.begin(), system->block_of_mode.end(), 0U);
-    system->entries.assign(system->n_modes() * system->block_length(), 0.);
-    std::vector<Complex> forces;
-    for (std::size_t mode = 0; mode < system->n_modes(); ++mode)
-    {
-      forces.assign(std::size_t(b) * (system->size + b), 0.);
-      for (unsigned c = 0; c < b; ++c)
-        forces[(system->size + c) * b + c] = 1;
-      complete(mode, forces.data());
-      form->fill_block(forces, &system->entries[mode * system->block_length()]);
-    }
+    std::optional<ModeStepper> stepper;
+    StepSnapper snapper;
+    // Which need not be transformed again.
+    State last_result;
+  };
+
+  void start(Engine &engine, Tableau tableau, Forcing forcing)
+  {
+    engine.stepper.emplace(modes->system, std::move(tableau), std::move(forcing),
+                           Spectra(modes->system->size), 0,
+                           ModeStepper::Options{options.n_threads, false, 256 << 20});
   }
 
-  void transform_source(Entries &source, Spectra &spectra)
+  void load_state(Engine &engine, const State &y)
   {
-    if (!jacobian)
-      lattice->complete_load(source);
-    lattice->to_modes(source, spectra.data());
+    const bool changed = communicator.any(y != engine.last_result);
+    engine.last_result.clear();
+    for (unsigned n = 0; n < y.size() && changed; ++n)
+      modes->to_modes(y[n], n, engine.stepper->state());
+  }
+
+  // Returns the error, which is only rounding.
+  double store_state(Engine &engine, State &y)
+  {
+    to_state(engine.stepper->state(), y);
+    engine.last_result = y;
+    return product_rounding;
+  }
+
+  // The engine keeps the shapes' spectra for as long as the shapes stay the same.
+  void set_source(const PolynomialSource &source)
+  {
+    const bool is_new = !std::equal(
+      source.terms.begin(), source.terms.end(), followed.terms.begin(), followed.terms.end(),
+      [](const auto &a, const auto &b) { return a.shape == b.shape; });
+    followed = source;
+    if (!is_new && has_source)
+      return;
+    std::vector<SeparableSource> sources;
+    Spectra spectra(modes->system->n_inputs);
+    for (std::size_t k = 0; k < source.terms.size(); ++k)
+    {
+      modes->source_to_modes(*source.terms[k].shape, spectra);
+      const auto factor = [this, k](double time)
+      { return legendre::value(followed.terms[k].factor, time / followed_size); };
+      for (unsigned c = 0; c < spectra.size(); ++c)
+        sources.push_back({c, std::move(spectra[c]), {{}, 0, factor}});
+    }
+    linear.stepper->set_separable(std::move(sources));
+    has_source = true;
   }
 
   void to_state(const Spectra &spectra, State &y)
   {
-    for (std::size_t n = 0; n < y.size(); ++n)
-      lattice->from_modes(&spectra[n], y[n], y.size());
+    for (unsigned n = 0; n < y.size(); ++n)
+      modes->from_modes(spectra, n, y[n]);
   }
 
   Communicator communicator;
-  unsigned threads;
+  const StepperOptions &options;
+  unsigned n_nodes;
   std::string walls;
   std::optional<Lattice> lattice;
-  unsigned b = 0;
-  std::optional<Companion> form;
   const ProbedOperator *jacobian_map = nullptr;
   std::optional<BlockOperator> jacobian;
   double residual = 0;
-  std::shared_ptr<ModeSystem> system;
+  std::unique_ptr<ModeCoordinates> modes;
 
-  std::optional<ModeStepper> engine;
-  StepSnapper snapper;
-  Entries sample;
-  State stage, last_result;
+  Engine linear, staged;
+  PolynomialSource followed;
+  bool has_source = false;
+  double followed_size = 1;
+  const Sampler *sampler = nullptr;
+  Entries sampled;
+  State stage;
 };
 } // namespace
 
 std::unique_ptr<Propagator> make_transform_path(const ConstrainedDofs &dofs,
                                                 const ProbedOperator &jacobian,
-                                                const StepperOptions &options)
+                                                const StepperOptions &options, Journal &journal)
 {
   auto path = std::make_unique<TransformPath>(dofs, std::vector{&jacobian}, 1, options);
   path->learn(jacobian);
+  path->describe(journal);
   return path;
 }
 
 std::unique_ptr<Propagator> make_transform_path(const ConstrainedDofs &dofs,
                                                 const Matrices &matrices,
-                                                const StepperOptions &options)
+                                                const StepperOptions &options, Journal &journal)
 {
   std::vector<const ProbedOperator *> operators;
   for (const auto &matrix : matrices)
     if (matrix)
-      operators.push_back(matrix.get());
+      operators.push_back(&matrix->op());
   auto path = std::make_unique<TransformPath>(dofs, operators, matrices.size() - 1, options);
   path->learn(matrices);
+  path->describe(journal);
   return path;
 }
 } // namespace tgm::stepper

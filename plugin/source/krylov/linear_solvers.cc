@@ -1,6 +1,8 @@
-#include "krylov/conjugate_gradients.h"
+#include "krylov/linear_solvers.h"
 
 #include "base/text.h"
+
+#include <deque>
 
 namespace tgm::krylov
 {
@@ -31,8 +33,7 @@ Entries inverse_row_norms(const Operator &matrix)
 
 LinearMap conjugate_gradients(const Operator &matrix)
 {
-  return [&matrix, preconditioner = inverse_row_norms(matrix),
-          ones = Entries(matrix.components().n_entries(), 1.)](const Entries &load, Entries &x)
+  return [&matrix, preconditioner = inverse_row_norms(matrix)](const Entries &load, Entries &x)
   {
     const Communicator &communicator = matrix.components().communicator();
     // Of size 1, so that no square underflows.
@@ -53,7 +54,7 @@ LinearMap conjugate_gradients(const Operator &matrix)
       for (std::size_t i = 0; i < direction.size(); ++i)
         direction[i] = preconditioner[i] * residual[i] + ratio * direction[i];
       matrix.apply(direction, product);
-      const double curvature = communicator.sum(weighted_dot(ones, direction, product));
+      const double curvature = communicator.sum(weighted_dot({}, direction, product));
       if (!std::isnormal(square / curvature) || iteration == most_iterations)
         throw NotConverged("Conjugate gradients did not converge: after " +
                            std::to_string(iteration) + " iterations the relative residual was " +
@@ -64,5 +65,46 @@ LinearMap conjugate_gradients(const Operator &matrix)
       square = communicator.sum(weighted_dot(preconditioner, residual, residual));
     }
   };
+}
+
+void refine(const Components &components, const LinearMap &matrix, const LinearMap &inexact_solver,
+            Entries residual, double goal, Entries &x)
+{
+  constexpr std::size_t longest_memory = 8;
+  constexpr int most_corrections = 200;
+  const double first = components.norm(residual);
+  // Corrections, and their products, which are orthonormal.
+  std::deque<std::pair<Entries, Entries>> earlier;
+  double size = first;
+  for (int iteration = 0; !(size <= goal); ++iteration)
+  {
+    if (iteration == most_corrections || !std::isfinite(size) ||
+        (iteration >= 20 && size > first / 2))
+      throw NotConverged("After " + std::to_string(iteration) +
+                         " corrections, the residual of a solve was " +
+                         rounded_text(size / goal, 2) + " times too large.");
+    Entries correction;
+    Entries product;
+    // Of size 1, since the solver may have an absolute tolerance.
+    rescale(product = residual, 1 / size);
+    inexact_solver(product, correction);
+    matrix(correction, product);
+    for (const auto &[old_correction, old_product] : earlier)
+    {
+      const double overlap = components.dot(product, old_product);
+      add_scaled(product, -overlap, old_product);
+      add_scaled(correction, -overlap, old_correction);
+    }
+    const double norm = components.norm(product);
+    rescale(correction, 1 / norm);
+    rescale(product, 1 / norm);
+    const double step = components.dot(product, residual);
+    add_scaled(x, step, correction);
+    add_scaled(residual, -step, product);
+    size = components.norm(residual);
+    if (earlier.size() == longest_memory)
+      earlier.pop_front();
+    earlier.emplace_back(std::move(correction), std::move(product));
+  }
 }
 } // namespace tgm::krylov

@@ -1,0 +1,93 @@
+#include "krylov/exponential.h"
+
+#include "base/invariant.h"
+#include "krylov/legendre.h"
+
+#include <map>
+
+namespace tgm::krylov
+{
+namespace
+{
+using Shape = std::shared_ptr<const Entries>;
+
+// h phi_k(chJ) s is the response, over a step ch, to the source s r^(k-1) / (c (k-1)!). So the
+// parts of a row that share a scale c make one leg.
+double evaluate(Exponential &method, const Tableau::Row &row, double h, double tolerance,
+                const Entries &y, const std::vector<Shape> &samples, Entries &result)
+{
+  std::map<double, std::vector<Entries>> legs; // each sample's factor
+  for (const Weight::Part &part : row.state.parts)
+    legs[part.scale].resize(samples.size());
+  for (std::size_t j = 0; j < row.samples.size(); ++j)
+    for (const Weight::Part &part : row.samples[j].parts)
+    {
+      Entries power = {static_cast<double>(part.coefficient) / part.scale};
+      for (unsigned k = 1; k < part.order; ++k)
+        rescale(power = legendre::times_r(power), 1. / k);
+      legs[part.scale].resize(samples.size());
+      Entries &factor = legs[part.scale][j];
+      factor.resize(std::max(factor.size(), power.size()));
+      power.resize(factor.size());
+      add_scaled(factor, 1, power);
+    }
+
+  TGM_INVARIANT(row.state.parts.size() == 1 && row.state.parts[0].order == 0,
+                "a row propagates the state once");
+  double error = 0;
+  result.clear();
+  for (const auto &[scale, factors] : legs)
+  {
+    // The samples are nearly equal, so one shape for each degree leaves less to cancel.
+    Leg leg{scale * h, {}, tolerance, &y};
+    for (std::size_t k = 0;; ++k)
+    {
+      Entries shape;
+      bool is_used = false;
+      for (std::size_t j = 0; j < samples.size(); ++j)
+        if (k < factors[j].size())
+        {
+          add_scaled(shape, factors[j][k], *samples[j]);
+          is_used = true;
+        }
+      if (!is_used)
+        break;
+      leg.source.terms.push_back({std::make_shared<Entries>(std::move(shape)), Entries(k + 1, 0.)});
+      leg.source.terms.back().factor[k] = 1;
+    }
+    Entries part = scale == row.state.parts[0].scale ? y : Entries(y.size(), 0.);
+    error += method.follow(leg, part);
+    add_scaled(result, 1, part);
+  }
+  return error;
+}
+} // namespace
+
+std::size_t PolynomialSource::n_coefficients() const
+{
+  std::size_t n = 0;
+  for (const Term &term : terms)
+    n = std::max(n, term.factor.size());
+  return n;
+}
+
+double advance(Exponential &method, const Tableau &tableau, double tolerance,
+               const std::function<Entries(double t, const Entries &y)> &sample, double t,
+               Step step, Entries &y)
+{
+  std::vector<Shape> samples;
+  Entries stage;
+  take_samples(
+    tableau, t, step, 0, tableau.result.samples.size(), y,
+    [&](std::size_t node) -> const Entries &
+    {
+      evaluate(method, tableau.stages[node - 1], step.size, tolerance, y, samples, stage);
+      return stage;
+    },
+    [&](std::size_t /*node*/, double time, const Entries &state)
+    { samples.push_back(std::make_shared<Entries>(sample(time, state))); });
+  const double error = evaluate(method, tableau.result, step.size, tolerance, y, samples, stage);
+  y.swap(stage);
+  return error;
+}
+} // namespace tgm::krylov
