@@ -10,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import step_cost
+import stepper
 import targets
 import work_precision
 from report import machine, rewrite
@@ -20,6 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 # returns its figures, and the list of what TGM lost.
 SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str]]] = {
     "targets": targets.measure,
+    "stepper": stepper.measure,
     "step-cost": step_cost.measure,
     "work-precision": work_precision.measure,
 }

@@ -1,9 +1,3 @@
-check_cxx_symbol_exists(mallinfo2 malloc.h TGM_HAVE_MALLINFO2)
-if(DEAL_II_WITH_UMFPACK AND TGM_HAVE_MALLINFO2)
-  add_executable(stepper_benchmark stepper.cc)
-  target_link_libraries(stepper_benchmark PRIVATE TGM::tgm)
-endif()
-
 # The baselines are FFTW's own threaded and distributed transforms.
 find_library(FFTW_MPI_LIBRARY fftw3_mpi)
 # Memory is measured with glibc and Linux's /proc.
@@ -30,6 +24,16 @@ target_compile_definitions(tgm_benchmarks PRIVATE
   TGM_ROOT="${PROJECT_SOURCE_DIR}"
   TGM_OUTPUT="${CMAKE_CURRENT_BINARY_DIR}/output")
 add_dependencies(tgm_benchmarks tgm empty_program)
+
+# The stepper's baseline takes its tables from SUNDIALS.
+find_library(ARKODE_LIBRARY sundials_arkode)
+if(ARKODE_LIBRARY AND DEAL_II_WITH_UMFPACK AND DEAL_II_WITH_COMPLEX_VALUES)
+  add_executable(stepper_benchmark stepper/baselines.cc stepper/main.cc stepper/problem.cc measure.cc)
+  target_link_libraries(stepper_benchmark PRIVATE tgm_internal tgm_dealii ${ARKODE_LIBRARY})
+else()
+  tgm_leave_out("the stepper's benchmark"
+    "it needs SUNDIALS (on Debian, libsundials-dev), and a deal.II with UMFPACK and complex values.")
+endif()
 
 add_test(NAME Benchmarks.FillThePage
   COMMAND ${Python3_EXECUTABLE} ${PROJECT_SOURCE_DIR}/tests/regression/benchmark_page.py

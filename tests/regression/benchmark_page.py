@@ -21,6 +21,8 @@ class Page(unittest.TestCase):
         )
         stale += "<!-- other -->\nstale\n<!-- end other -->\n"
         sections = ["targets", "step-cost", "work-precision"]
+        has_stepper = (Path(sys.argv[1]) / "tests/benchmarks/stepper_benchmark").exists()
+        sections += ["stepper"] * has_stepper
         with tempfile.TemporaryDirectory() as directory:
             docs = Path(directory)
             (docs / "images").mkdir()
@@ -36,7 +38,7 @@ class Page(unittest.TestCase):
         self.assertEqual(BLOCK.sub("", page), BLOCK.sub("", stale))
         blocks = dict(BLOCK.findall(page))
         untouched = [name for name in blocks if "stale" in blocks[name]]
-        self.assertEqual(untouched, ["other"])
+        self.assertEqual(untouched, ["lost stepper", "stepper"] * (not has_stepper) + ["other"])
         # The baseline solves the same problem as the integrator that it is compared with.
         difference = re.search(r"the fields differ by (\S+)", blocks["targets"])[1]
         self.assertLess(float(difference), 1e-11)
