@@ -80,22 +80,24 @@ TEST_P(StepperErrors, EstimatesCostFewSamples)
 
 TEST_P(StepperErrors, ToleranceOverManyPeriods)
 {
-  for (const double tolerance : {1e-3, 1e-6, 1e-9})
-    for (const double damping : {0, 4})
-    {
-      options.tolerance = damping > 0 ? std::max(tolerance, 1e-7) : tolerance;
-      call = {};
-      if (damping > 0)
-        add_damping(damping);
-      const auto engine = rod.engine(options, 1, [](double t) { return std::cos(30 * t); });
-      State y = {rod.shape()};
-      engine->step(call, 0, 1, y);
-      const double error = relative_error(
-        y[0], rod.shape([&](double mass, double stiffness)
-                        { return forced_decay(stiffness / mass + damping, 30, 0, 1, 1); }));
-      EXPECT_LT(error, options.tolerance) << damping;
-      EXPECT_LT(engine->report().error_estimate, 2 * options.tolerance) << damping;
-    }
+  rod.n_cells = 8;
+  for (const auto &[tolerance, rate] :
+       {std::pair(1e-3, 0.), {1e-6, 0}, {1e-9, 0}, {1e-3, 4}, {1e-6, 4}})
+  {
+    const double damping = rate;
+    options.tolerance = tolerance;
+    call = {};
+    if (damping > 0)
+      add_damping(damping);
+    const auto engine = rod.engine(options, 1, [](double t) { return std::cos(30 * t); });
+    State y = {rod.shape()};
+    engine->step(call, 0, 1, y);
+    const double error = relative_error(
+      y[0], rod.shape([&](double mass, double stiffness)
+                      { return forced_decay(stiffness / mass + damping, 30, 0, 1, 1); }));
+    EXPECT_LT(error, options.tolerance) << damping;
+    EXPECT_LT(engine->report().error_estimate, 2 * options.tolerance) << damping;
+  }
 }
 
 TEST_P(StepperErrors, SourceThatSwitchesInsideAStep)

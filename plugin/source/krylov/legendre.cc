@@ -58,6 +58,8 @@ std::vector<Entries> interpolate(const Entries &nodes, const std::vector<Entries
   std::size_t n_quantities = 0;
   for (const Entries &sample : samples)
     n_quantities = std::max(n_quantities, sample.size());
+  if (n_quantities == 0)
+    return {};
   const auto at = [&](std::size_t node, std::size_t q)
   { return q < samples[node].size() ? samples[node][q] : 0; };
   std::vector<Complex> matrix(n * n);
