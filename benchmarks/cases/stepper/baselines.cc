@@ -180,7 +180,8 @@ Vector ShiftedInverse::operator()(const Vector &b) const
   ++n_solves;
   detail::Entries x;
   factors->solve({b.begin(), b.end()}, x);
-  return {x.begin(), x.end()};
+  Vector result(x.begin(), x.end());
+  return result;
 }
 
 RateForm::RateForm(const Problem &p) : mass_inverse(p, 0)
