@@ -76,7 +76,6 @@ public:
   const Augmented &next() const { return vectors[size()]; }
   // The sum of coefficients times vectors, which may include next().
   void combine(const Entries &coefficients, Entries &result) const;
-  const Entries &first() const { return vectors[0].entries; }
 
   // Each down to the entry below the diagonal.
   std::vector<Entries> columns;

@@ -328,8 +328,8 @@ private:
     return oscillates;
   }
 
-  // The largest error that an undamped mode can have. The basis is p_j(W) first() for orthonormal
-  // polynomials p_j, so first() holds at most 1 / |p(w)| of a mode with the eigenvalue w.
+  // The largest error that an undamped mode can have. The basis is p_j(W) v for orthonormal
+  // polynomials p_j, so v holds at most 1 / |p(w)| of a mode with the eigenvalue w.
   double error_on_waves(const Trial &trial) const
   {
     const Entries &u = trial.solutions.back();

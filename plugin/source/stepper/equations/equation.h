@@ -38,10 +38,8 @@ protected:
   Journal journal;
   detail::Call call;
   std::optional<std::vector<SourceFitter::Product>> declared;
-  // Of the norm in which errors are judged.
-  Entries weights;
-  // Those by which the error of a step is judged.
-  Entries error_weights;
+  // Of the norms in which a source and the error of a step are judged.
+  Entries weights, error_weights;
   std::unique_ptr<Propagator> path;
   bool has_stepped = false;
 

@@ -61,9 +61,10 @@ void Marcher::march(SourceFitter &fitter, double t, Step step, State &y)
 bool Marcher::cross(SourceFitter &fitter, const Piece &piece, State &y)
 {
   observe_start(piece, y);
-  peak = std::max(peak, norm(y));
+  const double size = norm(y);
+  peak = std::max(peak, size);
   // A wave outlasts its source, unless it is seen to die away.
-  may_fade = piece.fades && (y.size() == 1 || norm(y) < 0.2 * peak);
+  may_fade = piece.fades && (y.size() == 1 || size < 0.2 * peak);
   if (options.tolerance > 0 && !hooks.add_term && !fits_at_its_end(fitter, piece, y))
     return false;
   // What is observed cannot be taken back, so the start is verified too.
@@ -156,7 +157,7 @@ double Marcher::cross_linear(SourceFitter &fitter, const Piece &piece, State &y)
   const double h = piece.step.size;
   Outputs outputs{
     {}, [&](std::size_t /*index*/, State &seen) { hooks.observe(times[next_time++], seen); }};
-  for (std::size_t k = 0; k < n_times_before(piece); ++k)
+  for (std::size_t k = 0, n = n_times_before(piece); k < n; ++k)
     outputs.fractions.push_back(
       std::clamp((times[next_time + k] - piece.start) / h, 0., std::nextafter(1., 0.)));
   const double tolerance = leg_tolerance(h);
@@ -291,11 +292,11 @@ double Marcher::cross_adaptively(const Sampler &sample, const Piece &piece, Stat
       catch (const NotFinite &)
       {
       }
-      // From rest, y is as small as the part that starts it, and no halving helps. That error is
-      // judged by what y becomes.
-      const bool is_onset = norm(y) == 0 && std::abs(h) <= 1e-2 * options.tolerance * length;
       if (!(error <= allowed))
       {
+        // From rest, y is as small as the part that starts it, and no halving helps. That error is
+        // judged by what y becomes.
+        const bool is_onset = norm(y) == 0 && std::abs(h) <= 1e-2 * options.tolerance * length;
         if (!(is_onset && std::isfinite(error)) && n_parts < 1e6 && parts.halve())
           continue;
         if (!std::isfinite(error) || ++n_debts > 1000 || n_parts >= 1e6)
@@ -313,8 +314,8 @@ double Marcher::cross_adaptively(const Sampler &sample, const Piece &piece, Stat
       parts.take(could_double);
     }
     now = stop;
-    if (State seen = y; n > 0)
-      hooks.observe(times[next_time++], seen);
+    if (State seen; n > 0)
+      hooks.observe(times[next_time++], seen = y);
   }
   if (debt > options.tolerance * norm(y))
     fail(debt_time);

@@ -150,7 +150,8 @@ double SourceFitter::distance(const Entries &a, const Entries &b) const
   return sum;
 }
 
-Piece SourceFitter::interpolate(double t, Step step, const Entries &fractions)
+// Returns the interpolant of each shape's coordinate.
+std::vector<Entries> SourceFitter::sample_anew(double t, Step step, const Entries &fractions)
 {
   // Many shapes mean that the rest moves, and then they will not serve again.
   if (shapes.size() > factors.size() + 2)
@@ -162,7 +163,12 @@ Piece SourceFitter::interpolate(double t, Step step, const Entries &fractions)
   samples.clear();
   noise = 0;
   take_samples(t, step, fractions);
-  const std::vector<Entries> polynomials = legendre::interpolate(nodes, samples);
+  return legendre::interpolate(nodes, samples);
+}
+
+Piece SourceFitter::interpolate(double t, Step step, const Entries &fractions)
+{
+  const std::vector<Entries> polynomials = sample_anew(t, step, fractions);
   const Entries norms = coefficient_norms(polynomials);
   // Degrees that are only rounding would cost the paths as much as any.
   std::size_t end = norms.size();
@@ -200,9 +206,10 @@ Piece SourceFitter::approximate(double t, Step step, double tolerance, unsigned 
 Piece SourceFitter::approximate(double t, Step step, double tolerance, unsigned highest_degree,
                                 double least_scale)
 {
-  Piece piece = interpolate(t, step, dense_nodes());
-  const std::vector<Entries> polynomials = legendre::interpolate(nodes, samples);
+  const std::vector<Entries> polynomials = sample_anew(t, step, dense_nodes());
   const Entries norms = coefficient_norms(polynomials);
+  Piece piece{t, step, {}};
+  piece.mean = norms[0];
   const double varying = length({norms.begin() + 1, norms.end()});
   variation = std::max(variation, varying);
   const double rounding =

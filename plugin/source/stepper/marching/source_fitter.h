@@ -64,6 +64,7 @@ public:
 private:
   Entries sample(double t);
   void take_samples(double t, Step step, const Entries &fractions);
+  std::vector<Entries> sample_anew(double t, Step step, const Entries &fractions);
   PolynomialSource source_of(const std::vector<Entries> &factors, std::size_t first,
                              std::size_t end) const;
   Entries coefficient_norms(const std::vector<Entries> &factors) const;
