@@ -18,7 +18,7 @@ struct Setting
   {
     uniform,
     distorted,
-    tiny // distorted, and six times finer at the centre
+    tiny // distorted, and refined six times at the centre
   };
   enum class Kind
   {
