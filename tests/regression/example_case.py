@@ -10,7 +10,9 @@ class ExampleCase(DriverCase):
         """Keeps all that the file says of its equation and method."""
         self.output = self.folder / "output" / name
         text = (PROJECT / "parameter_files" / f"{name}.prm").read_text()
-        self.tgm("Threads=1", "Output/Formats=hdf5", "Output/Plots=false", *settings, text=text)
+        result = self.tgm("Threads=1", "Output/Formats=hdf5", "Output/Plots=false", *settings, text=text)
+        if not settings:
+            self.assertEqual(result.stderr, "")
 
     def snapshot(self, index, *columns):
         entry = self.summary()["snapshots"][index]

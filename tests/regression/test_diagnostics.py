@@ -91,8 +91,8 @@ class Warnings(DriverCase):
 
     def test_derivative_of_a_function_with_a_slope_at_a_wall(self):
         walls = ("Grid/Boundary=neumann", "Equation/Initial values=0", "--check")
-        self.assertIn("kink", self.tgm(*walls, "Equation/Source=lap(x^2)").stderr)
-        self.assertEqual(self.tgm(*walls, "Equation/Source=lap(cos(3*x))").stderr, "")
+        self.assertIn("kink", self.tgm(*walls, "Equation/Source=lap(abs(x - 1))").stderr)
+        self.assertEqual(self.tgm(*walls, "Equation/Source=lap(x^2)").stderr, "")
 
     def test_mistakes_of_all_sections_come_at_once(self):
         keys = ("Output/Formats", "Output/Probes", "Checkpoint/Resume", "Time stepping/TGM/Nodes")

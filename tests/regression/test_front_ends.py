@@ -60,7 +60,7 @@ class FrontEnds(DriverCase):
 
     def test_warnings(self):
         self.assert_alike(0, "periodic edge", {"Initial values": "u = x"})
-        self.assert_alike(0, "kink", {"Boundary": "neumann", "Source": "lap(x^2)"})
+        self.assert_alike(0, "kink", {"Boundary": "neumann", "Source": "lap(abs(x - 1))"})
         self.assert_alike(0, "ill-posed", {"Left hand side": "dt(u) + lap(u)"})
         self.assert_alike(0, "stability limit", {"Integrator": "rk4"})
         self.assert_alike(0, "too coarse", {"Left hand side": "dt(u)", "Source": "-u*dx(u)"})

@@ -173,7 +173,8 @@ class Output(DriverCase):
     def test_members_of_the_summary(self):
         self.tgm("Equation/Source=-u", "Equation/Exact solution=u = 2*exp(-2*t)*sin(x)")
         summary = self.summary()
-        self.assertCountEqual(summary.pop("timings"), ["setup", "stepping", "output"])
+        self.assertCountEqual(summary.pop("timings"), ["setup", "stepping", "output", "estimates"])
+        self.assertCountEqual(summary.pop("estimated_errors"), ["time", "space"])
         self.assertAlmostEqual(summary.pop("errors")["u"], 0.5, delta=1e-9)
         self.assertEqual(
             summary,
@@ -188,7 +189,7 @@ class Output(DriverCase):
         )
 
     def test_blow_up_names_its_field_and_a_remedy(self):
-        for settings in ([], ["Time stepping/Tolerance=1e-4"]):
+        for settings in (["Time stepping/Time step=0.01"], ["Time stepping/Tolerance=1e-4"]):
             result = self.tgm(
                 "Equation/Fields=u, v",
                 "Equation/Source=-u; v^2",
@@ -198,7 +199,7 @@ class Output(DriverCase):
                 status=1,
             )
             self.assertRegex(result.stderr, r"t = 0\.[45]")
-            self.assertRegex(result.stderr, "field 'v'.*smaller Time step")
+            self.assertRegex(result.stderr, "field 'v'.*itself blows up")
             self.assertEqual(len(self.summary()["snapshots"]), 3)
 
     def test_blow_up_fails_with_its_time_and_no_nan(self):

@@ -68,8 +68,17 @@ TEST(TimeSeries, ASampleActsOnItsNeighbourhoodOnly)
 {
   const TimeSeries spike("spike", {0, 1, 2, 3, 4, 5, 6, 7, 8}, {0, 0, 0, 0, 0, 0, 0, 0, 1});
   EXPECT_EQ(spike.value(4.9), 0);
-  EXPECT_FALSE(spike.wild_swing());
-  EXPECT_TRUE(TimeSeries("jump", {0, 1, 1.0001, 2}, {0, 0, 1, 1}).wild_swing());
+}
+
+TEST(TimeSeries, OnlyACrestMayPassTheSamples)
+{
+  const TimeSeries ramp("ramp", {0, 1, 2, 3, 4, 5}, {0, 0, 0, 1, 1, 1});
+  EXPECT_TRUE(ramp.overshoot());
+  EXPECT_TRUE(TimeSeries("jump", {0, 1, 1.0001, 2}, {0, 0, 1, 1}).overshoot());
+  EXPECT_FALSE(sampled([](double t) { return std::sin(30 * t); }, 40).overshoot());
+  EXPECT_FALSE(ramp.linear()->overshoot());
+  EXPECT_EQ(ramp.linear()->value(2.25), 0.25);
+  EXPECT_EQ(ramp.linear()->value(2.25, 1), 1);
 }
 
 TEST(TimeSeries, AProductWithAShapeSeparates)

@@ -52,6 +52,17 @@ struct SolverOptions
   /// Threads for transforms and sums, at least 1. Callbacks are only ever called from the caller's
   /// thread.
   unsigned n_threads = 1;
+
+  /// "automatic", "full" or "none". Unless it is "none", a few steps are taken twice, and so call
+  /// callbacks more often. Only "full" lets the solver call them for times before the last step.
+  std::string error_estimates = "automatic";
+};
+
+/// Relative L2 errors of the worst field, at the solver's time.
+struct EstimatedErrors
+{
+  double time = 0;  ///< From the steps.
+  double space = 0; ///< From the grid.
 };
 
 /// What a solver has made of its equation. The sentences are for people, and their wording may
@@ -67,7 +78,8 @@ struct SolverReport
   /// The largest step at which the integrator is stable for the left-hand side, or infinity.
   double stability_limit = 0;
   /// Sentences that a user should see: the equation is ill-posed, the values or the source do not
-  /// suit the boundary, a step was past the stability limit, or the grid is too coarse.
+  /// suit the boundary, a step was past the stability limit, or the error in time or space may
+  /// pass 1e-2.
   std::vector<std::string> warnings;
 };
 
@@ -157,8 +169,13 @@ public:
   /// A field or one of its lower time derivatives, at time().
   std::vector<Number> values(unsigned field = 0, unsigned time_order = 0) const;
 
-  /// The methods in use, and warnings. Before the first step, this costs a set-up of its own.
+  /// The methods in use, and warnings. Before the first step, this costs a set-up of its own. It
+  /// calls estimate_errors() at the end time, and whenever the steps have doubled in number.
   SolverReport report() const;
+
+  /// The errors made since the sources or values were last given. It repeats a short run with
+  /// shorter steps and on a finer grid. Throws InputError if the estimates are turned off.
+  EstimatedErrors estimate_errors() const;
 
 private:
   class Implementation;

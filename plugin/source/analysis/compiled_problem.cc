@@ -1,5 +1,7 @@
 #include "analysis/compiled_problem.h"
 
+#include "analysis/rewriting.h"
+
 #include <algorithm>
 
 namespace tgm
@@ -28,11 +30,25 @@ std::string SourceProduct::text(const Expr &part) const
 }
 
 CompiledProblem::CompiledProblem(Problem problem)
-  : Problem(std::move(problem)),
-    needs_stages(array_source ||
-                 std::any_of(source.begin(), source.end(),
-                             [](const Expr &row) { return kind_of(row) != TermKind::known; }))
+  : Problem(std::move(problem)), written_source(source), switches(array_source),
+    needs_stages(array_source)
 {
+  const auto rewrite = [&](Expr &e, Part part, const TimeSpan &times)
+  {
+    e = with_exact_derivatives(blame(part, [&] { return without_impulses(e, *this, times); }), grid,
+                               times);
+  };
+  for (Expr &e : initial)
+    rewrite(e, part::initial_values, {start_time, start_time});
+  for (unsigned row = 0; row < source.size(); ++row)
+  {
+    rewrite(source[row], part::source, span());
+    source[row] = with_wall_fluxes(source[row], fields[row].odd_walls, *this);
+    needs_stages = needs_stages || kind_of(source[row]) != TermKind::known;
+    visit(source[row], [&](const Expr &node)
+          { switches = switches || can_jump(node) || node->op == Op::callback; });
+  }
+  mark_real_fields(*this);
   for (unsigned row = 0; row < source.size(); ++row)
     if (array_source || !is_zero(source[row]))
     {
@@ -45,6 +61,12 @@ CompiledProblem::CompiledProblem(Problem problem)
       for (const Expr &term : summands(parts.rest))
         input.terms_of_rest.emplace_back(term, kind_of(term));
     }
+}
+
+bool CompiledProblem::calls_back() const
+{
+  return array_source || std::any_of(source.begin(), source.end(),
+                                     [](const Expr &row) { return holds(row, Op::callback); });
 }
 
 std::vector<std::string> CompiledProblem::sampled_terms(bool with_exact_rule) const

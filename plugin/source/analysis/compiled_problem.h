@@ -30,11 +30,18 @@ struct TGM_EXPORT CompiledProblem : Problem
 {
   explicit CompiledProblem(Problem problem);
 
+  // As it was given. `source` and `initial` have been rewritten for the grid.
+  std::vector<Expr> written_source;
+  // Whether the source may jump, as time passes or as the fields change.
+  bool switches = false;
   // Whether the source depends on the fields. Schemes then sample all of it at their stages, so no
   // products are taken out: known terms often nearly cancel the others.
-  bool needs_stages;
+  bool needs_stages = false;
   // The rows that have a source.
   std::vector<SourceRow> inputs;
+
+  // Whether the source runs code of its user.
+  bool calls_back() const;
 
   // The terms that must be sampled, by a rule that takes the others exactly or by one that cannot.
   std::vector<std::string> sampled_terms(bool with_exact_rule) const;

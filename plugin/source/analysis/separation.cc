@@ -90,7 +90,7 @@ Products of_sum(Op op, const Products &argument, const TimeSpan &span)
     double peak = -HUGE_VAL;
     for (const double t : span.samples())
       peak = std::max(peak, evaluate(b, {}, t).real());
-    if (!is_constant(time_derivative(b)) && !(std::abs(peak) < 50))
+    if (!is_constant(partial_derivative(b, variable_t)) && !(std::abs(peak) < 50))
       return {};
     return {{apply(op, {a + constant(peak)}), apply(op, {b - constant(peak)})}};
   }

@@ -55,4 +55,17 @@ unsigned checked_component(const Fields &fields, unsigned field, unsigned time_o
                      std::to_string(time_order) + ".");
   return fields[field].component + time_order;
 }
+
+Expr state_data(GridData data)
+{
+  Array<double> &values = data.values;
+  bool is_real = data.complex;
+  for (std::size_t k = 1; is_real && k < values.size(); k += 2)
+    is_real = values[k] == 0;
+  for (std::size_t k = 0; is_real && 2 * k < values.size(); ++k)
+    values[k] = values[2 * k];
+  values.resize(values.size() / (is_real ? 2 : 1));
+  data.complex = data.complex && !is_real;
+  return grid_data(std::move(data));
+}
 } // namespace tgm

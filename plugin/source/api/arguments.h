@@ -12,4 +12,7 @@ void require_callback(bool given);
 void require_real(bool real, const std::string &what);
 unsigned checked_row(const Fields &fields, unsigned row);
 unsigned checked_component(const Fields &fields, unsigned field, unsigned time_order);
+
+// Initial values. Those without an imaginary part are real, so that a field can stay so.
+Expr state_data(GridData data);
 } // namespace tgm

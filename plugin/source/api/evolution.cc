@@ -1,5 +1,7 @@
 #include "api/evolution.h"
 
+#include "analysis/rewriting.h"
+#include "api/arguments.h"
 #include "evaluation/grid_evaluator.h"
 
 namespace tgm
@@ -18,6 +20,9 @@ Problem &Evolution::change_problem()
   stop();
   messages.clear();
   warnings.settled.clear();
+  warnings.accuracy.reset();
+  verdict = {};
+  n_assessed = 0;
   return problem_;
 }
 
@@ -30,7 +35,7 @@ void Evolution::stop()
   {
     GridData state{"the state", problem_.complex, {}};
     controller->integrator().read(time(), c, state.values);
-    problem_.initial[c] = grid_data(std::move(state));
+    problem_.initial[c] = state_data(std::move(state));
   }
   problem_.start_time = time();
   controller.reset();
@@ -94,15 +99,32 @@ Array<double> Evolution::values(unsigned component)
   if (controller)
     controller->integrator().read(time(), component, values);
   else
-    values = sample(Space(problem_.grid, problem_.complex), problem_.initial[component], time());
+    values = sample(
+      Space(problem_.grid, problem_.complex),
+      with_exact_derivatives(problem_.initial[component], problem_.grid, {time(), time()}), time());
   if (!all_finite(values.data(), values.size()))
     throw BlowUp(time(), problem_.fields.of_component(component).name);
   return values;
 }
 
-// What holds for the present state alone is told, but not kept.
-SolverReport Evolution::report() const
+const Verdict &Evolution::assess()
 {
+  if (settings.estimates == Estimates::none)
+    throw InputError("There are no estimates, since error_estimates is \"none\".");
+  if (controller && warnings.accuracy->n_steps() != n_assessed)
+  {
+    verdict = warnings.accuracy->assess([] { return false; });
+    n_assessed = warnings.accuracy->n_steps();
+  }
+  return verdict;
+}
+
+// What holds for the present state alone is told, but not kept.
+SolverReport Evolution::report()
+{
+  if (warnings.accuracy &&
+      (warnings.accuracy->n_steps() >= 2 * n_assessed || time() == settings.span.end))
+    assess();
   std::vector<std::string> told = messages;
   Warnings present{[&](const Finding &finding) { told.push_back(finding.message()); },
                    warnings.settled};
@@ -113,11 +135,16 @@ SolverReport Evolution::report() const
     planned.end_time =
       std::isfinite(settings.span.end) ? std::max(settings.span.end, time()) : time();
     Settings unhurried = settings;
+    unhurried.estimates = Estimates::none;
     unhurried.run.time_step = std::numeric_limits<double>::max();
     trial.emplace(CompiledProblem(planned), unhurried).watch(present);
   }
   const Controller &judged = controller ? *controller : *trial;
   judged.review(present);
+  for (const Finding &finding : verdict.warnings)
+    present.tell(finding);
+  if (verdict.failure)
+    present.tell(*verdict.failure);
   const Integrator &integrator = judged.integrator();
   return {integrator.description(), integrator.source_rule(), integrator.growth_rate(),
           integrator.stability_limit(), told};

@@ -21,7 +21,8 @@ public:
   void step(double dt);
   double time() const;
   Array<double> values(unsigned component);
-  SolverReport report() const;
+  SolverReport report();
+  const Verdict &assess();
 
 private:
   bool source_text_holds_time() const;
@@ -35,5 +36,7 @@ private:
   std::vector<std::string> messages;
   Warnings warnings{[this](const Finding &finding) { messages.push_back(finding.message()); }};
   std::optional<Controller> controller;
+  Verdict verdict;
+  std::uint64_t n_assessed = 0; // the steps that the verdict is about
 };
 } // namespace tgm

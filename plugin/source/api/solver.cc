@@ -2,6 +2,7 @@
 #include "api/evolution.h"
 #include "api/operator.h"
 #include "expression/time_series.h"
+#include "model/walls.h"
 
 namespace tgm
 {
@@ -11,14 +12,16 @@ template <typename Number>
 constexpr bool is_complex = std::is_same_v<Number, Complex>;
 
 template <typename Number>
-Expr to_data(const std::string &name, const std::vector<Number> &values, const Grid &grid)
+GridData to_data(const std::string &name, const std::vector<Number> &values, const Grid &grid)
 {
   check_size(values.size(), grid);
   const auto *first = reinterpret_cast<const double *>(values.data());
   Array<double> array(first, first + values.size() * (is_complex<Number> ? 2 : 1));
   if (!all_finite(array.data(), array.size()))
     throw InputError("Some values of " + quote(name) + " are not finite.");
-  return grid_data({name, is_complex<Number>, std::move(array)});
+  GridData data{name, is_complex<Number>, std::move(array)};
+  data.zero_walls = zero_walls(data, grid, 0);
+  return data;
 }
 
 template <typename Number>
@@ -125,7 +128,7 @@ template <typename Number>
 void BasicSolver<Number>::add_data(const std::string &name, const std::vector<Number> &values)
 {
   check_new_name(name, implementation->scope);
-  const Expr data = to_data(name, values, implementation->grid());
+  const Expr data = grid_data(to_data(name, values, implementation->grid()));
   implementation->scope.data[name] = data;
 }
 
@@ -166,7 +169,7 @@ void BasicSolver<Number>::add_source(const std::function<Number(const Point &)> 
   std::vector<Number> values(implementation->grid().size());
   for (std::size_t i = 0; i < values.size(); ++i)
     values[i] = shape(implementation->grid().point(i));
-  implementation->add_source(row, to_data("shape", values, implementation->grid()) *
+  implementation->add_source(row, grid_data(to_data("shape", values, implementation->grid())) *
                                     to_callback<Number>(uses_time,
                                                         [factor](const Point & /*point*/, double t)
                                                         { return factor(t); }));
@@ -202,7 +205,8 @@ void BasicSolver<Number>::set_initial_values(const std::vector<Number> &values, 
                                              unsigned time_order)
 {
   const unsigned component = checked_component(implementation->fields(), field, time_order);
-  const Expr data = to_data(implementation->fields()[field].name, values, implementation->grid());
+  const Expr data =
+    state_data(to_data(implementation->fields()[field].name, values, implementation->grid()));
   implementation->evolution.change_problem().initial[component] = data;
 }
 
@@ -232,6 +236,13 @@ template <typename Number>
 SolverReport BasicSolver<Number>::report() const
 {
   return implementation->evolution.report();
+}
+
+template <typename Number>
+EstimatedErrors BasicSolver<Number>::estimate_errors() const
+{
+  const Verdict &verdict = implementation->evolution.assess();
+  return {verdict.time.error, verdict.space.error};
 }
 
 template class BasicSolver<double>;

@@ -13,18 +13,23 @@ namespace tgm
 // that are linear. Arguments that hold fields, data, noise or derivatives are left to the run.
 TGM_EXPORT void check_series_ranges(const Expr &e, const Grid &grid, const TimeSpan &span);
 
+Findings find_overshoots(const Problem &problem);
+
 // Where the initial values or the source jump across a periodic edge, or do not vanish on a
 // Dirichlet wall, by more than a hundredth of their size. It takes some thousands of samples,
 // whatever the grid. Noise does not count. Data that are spread over several ranks are passed over,
 // and so are plugins' sources.
 Findings find_edge_faults(const Problem &problem);
 
-// Between walls, a derivative sees a given function mirrored. This tells of a derivative whose
-// argument has a slope at a wall, and so a kink there, which makes the result wrong.
+// Between walls, a derivative sees a given function mirrored, unless that is smooth. This tells of
+// an argument that has a slope at a wall, and so a kink there, which makes the result wrong.
 Findings find_wall_kink(const Problem &problem);
 
 // The largest real part of an eigenvalue, or 0 if none exceeds its rounding error.
 double fastest_growth(const ModeSystem &system);
+
+// The rate at which the norm of the most strongly damped block falls, from its trace.
+double fastest_decay(const ModeSystem &system);
 
 // The largest step at which the tableau amplifies no mode that should not grow.
 double largest_stable_step(const ModeSystem &system, const Tableau &tableau);
@@ -33,8 +38,7 @@ double largest_stable_step(const ModeSystem &system, const Tableau &tableau);
 Findings judge_growth(const CompiledProblem &problem, const Communicator &ranks, double rate,
                       double duration);
 
-// A field whose highest modes hold so much energy that its products alias. Only the fraction `kept`
-// of each axis's modes counts as resolved by the grid.
-std::optional<unsigned> find_unresolved_field(const Space &space, const Fields &fields,
-                                              const Spectra &state, double kept);
+// The share of a field's norm that lies beyond the grid's modes, judged by how its spectrum falls.
+// Only the fraction `kept` of each axis's modes counts as resolved.
+double spectral_tail(const Space &space, const Spectrum &spectrum, double kept);
 } // namespace tgm

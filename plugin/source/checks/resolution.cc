@@ -2,86 +2,83 @@
 
 #include "base/simd.h"
 
+#include <algorithm>
+#include <numeric>
+
 namespace tgm
 {
 namespace
 {
-TGM_KERNEL double weighted_squares(const double *weights, const double *values, std::size_t n)
+constexpr std::size_t n_bands = 5;
+using Bands = std::array<double, n_bands + 1>;
+
+TGM_KERNEL double sum_of_squares(const double *values, std::size_t n)
 {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
   for (std::size_t i = 0; i < n; ++i)
-    sum += weights[i] * values[i] * values[i];
+    sum += values[i] * values[i];
   return sum;
 }
 
-// The mean square of a spectrum, in three parts.
-struct EnergySplit
+// The mean square of a spectrum in equal bands of the kept modes, and then beyond them. A mode
+// counts by the axis along which it is highest.
+Bands energy_in_bands(const Space &space, const Spectrum &spectrum, double kept)
 {
-  double mean, waves;
-  double highest; // of the waves: those in the top third of the modes along some axis
-};
-
-EnergySplit split_energy(const Space &space, const Spectrum &spectrum, double kept)
-{
-  const auto is_high = [&](unsigned axis, std::size_t index)
+  const auto band_of = [&](unsigned axis, std::size_t index)
   {
     const ModeAxis &modes = space.modes[axis];
-    return 3. * static_cast<double>(std::labs(modes.number(index))) >
-           kept * static_cast<double>(modes.period);
+    const double share = 2. * static_cast<double>(std::labs(modes.number(index))) /
+                         (kept * static_cast<double>(modes.period));
+    return std::min(static_cast<std::size_t>(n_bands * share * (1 - 1e-9)), n_bands);
   };
-  const ModeAxis &along = space.modes[space.order[0]];
-  // For the real and the imaginary part of each mode of a line.
-  std::vector<double> counts(2 * space.line_length());
-  std::vector<double> high_counts(counts.size());
-  for (std::size_t i = 0; i < counts.size(); ++i)
+  // Stretches of a line that lie in one band, and stand for equally many modes.
+  struct Stretch
   {
-    counts[i] = along.multiplicity(i / 2);
-    high_counts[i] = is_high(space.order[0], i / 2) ? counts[i] : 0;
+    Range modes;
+    std::size_t band;
+    double count;
+  };
+  std::vector<Stretch> stretches;
+  for (std::size_t i = 0; i < space.line_length(); ++i)
+  {
+    const Stretch own{
+      {i, 0}, band_of(space.order[0], i), space.modes[space.order[0]].multiplicity(i)};
+    if (i == 0 || own.band != stretches.back().band || own.count != stretches.back().count)
+      stretches.push_back(own);
+    ++stretches.back().modes.size;
   }
-  std::array<double, 3> sums{};
-  auto &[mean, waves, highest] = sums;
+  Bands bands{};
   for (std::size_t line = 0; line < space.n_lines(); ++line)
   {
-    const Complex *modes = &spectrum[line * space.line_length()];
+    const double *values = as_doubles(&spectrum[line * space.line_length()]);
     const std::array<std::size_t, 3> start = space.line_start(line);
-    const bool has_mean = start == std::array<std::size_t, 3>{};
-    const auto energy = [&, first = has_mean ? 2U : 0U](const std::vector<double> &weights)
-    {
-      return in_simd<weighted_squares>(weights.data() + first, as_doubles(modes) + first,
-                                       weights.size() - first);
-    };
-    const double all = energy(counts);
-    double high = energy(high_counts);
     double count = 1;
+    std::size_t band = 0;
     for (const unsigned axis : {space.order[1], space.order[2]})
     {
       count *= space.modes[axis].multiplicity(start[axis]);
-      high = is_high(axis, start[axis]) ? all : high;
+      band = std::max(band, band_of(axis, start[axis]));
     }
-    mean += has_mean ? std::norm(modes[0]) : 0;
-    waves += count * all;
-    highest += count * high;
+    for (const Stretch &stretch : stretches)
+      bands[std::max(band, stretch.band)] +=
+        count * stretch.count *
+        in_simd<sum_of_squares>(values + 2 * stretch.modes.begin, 2 * stretch.modes.size);
   }
-  space.communicator.sum(sums.data(), sums.size());
-  return {mean, waves, highest};
+  space.communicator.sum(bands.data(), bands.size());
+  return bands;
 }
 } // namespace
 
-std::optional<unsigned> find_unresolved_field(const Space &space, const Fields &fields,
-                                              const Spectra &state, double kept)
+double spectral_tail(const Space &space, const Spectrum &spectrum, double kept)
 {
-  std::vector<EnergySplit> energies;
-  double total = 0;
-  for (const Field &field : fields)
-  {
-    energies.push_back(split_energy(space, state[field.component], kept));
-    total += energies.back().mean + energies.back().waves;
-  }
-  // The second bound passes over a field whose waves are only rounding errors.
-  for (unsigned f = 0; f < energies.size(); ++f)
-    if (energies[f].highest > std::max(1e-5 * energies[f].waves, 1e-24 * total))
-      return f;
-  return {};
+  const Bands bands = energy_in_bands(space, spectrum, kept);
+  const double total = std::accumulate(bands.begin(), bands.end(), 0.);
+  const double top = bands[n_bands - 1];
+  if (!(top + bands[n_bands] > 0) || !std::isfinite(total))
+    return 0;
+  // The bands that are missing fall as the last ones did.
+  const double fall = std::min(top / std::max(bands[n_bands - 2], 1e-300), 0.5);
+  return std::sqrt((top * fall / (1 - fall) + bands[n_bands]) / total);
 }
 } // namespace tgm

@@ -1,6 +1,7 @@
 #include "checks/checks.h"
 
 #include "base/text.h"
+#include "expression/time_series.h"
 
 #include <algorithm>
 #include <unordered_set>
@@ -67,5 +68,28 @@ void check_series_ranges(const Expr &e, const Grid &grid, const TimeSpan &span)
         });
   for (const Expr &series : reads)
     check_range(series, grid, span, 5e5 / n_operations);
+}
+
+Findings find_overshoots(const Problem &problem)
+{
+  Findings findings;
+  std::set<std::string> seen;
+  for (const auto *expressions : {&problem.source, &problem.initial})
+    for (const Expr &e : *expressions)
+      visit(e,
+            [&](const Expr &node)
+            {
+              if (!node->series || node->series->is_linear() ||
+                  !seen.insert(node->series->name()).second)
+                return;
+              const std::string &name = node->series->name();
+              if (const auto overshoot = node->series->overshoot())
+                findings.push_back(
+                  {expressions == &problem.source ? part::source : part::initial_values,
+                   "The cubic through the samples of " + quote(name) + " overshoots them: it is " +
+                     rounded_text(overshoot->value, 3) + " at " + rounded_text(overshoot->time) +
+                     ". To interpolate by straight lines, write linear(" + name + "(...))."});
+            });
+  return findings;
 }
 } // namespace tgm

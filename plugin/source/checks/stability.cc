@@ -56,6 +56,19 @@ double fastest_growth(const ModeSystem &system)
   return rate;
 }
 
+double fastest_decay(const ModeSystem &system)
+{
+  double rate = 0;
+  for (std::size_t block = 0; block < system.n_blocks(); ++block)
+  {
+    double trace = 0;
+    for (unsigned i = 0; i < system.size; ++i)
+      trace += system.block(block)[i * (system.size + 1)].real();
+    rate = std::max(rate, -trace / system.size);
+  }
+  return rate;
+}
+
 double largest_stable_step(const ModeSystem &system, const Tableau &tableau)
 {
   double limit = HUGE_VAL;

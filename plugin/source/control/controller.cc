@@ -9,14 +9,9 @@ namespace
 {
 using Topic = Warnings::Topic;
 
-template <typename Find>
-void check(Warnings &warnings, Topic topic, const Find &find)
+bool never()
 {
-  for (const Finding &finding : warnings.settled.count(topic) == 0 ? find() : Findings())
-  {
-    warnings.tell(finding);
-    warnings.settled.insert(topic);
-  }
+  return false;
 }
 } // namespace
 
@@ -32,48 +27,30 @@ void Controller::watch(Warnings &warnings)
 {
   watched = &warnings;
   if (warnings.settled.insert(Topic::boundary).second)
-    for (const auto find : {find_edge_faults, find_wall_kink})
+    for (const auto find : {find_edge_faults, find_wall_kink, find_overshoots})
       for (const Finding &finding : find(problem))
         warnings.tell(finding);
+  if (settings.estimates != Estimates::none && !warnings.accuracy)
+    warnings.accuracy.emplace(problem, settings);
+  if (warnings.accuracy)
+    warnings.accuracy->attach(*integrator_, problem);
   // They may be large, and the integrator has the state now.
   problem.initial.clear();
-  review_growth(warnings);
-  // Not at the start: noise in the initial values often dies out at once.
-  if (problem.needs_stages && problem.end_time == settings.span.end)
-    resolution_checks.emplace(problem, (problem.end_time - problem.start_time) / 16)
-      .skip_through(time());
+  review(warnings);
 }
 
 void Controller::review(Warnings &warnings) const
 {
-  review_growth(warnings);
-  review_resolution(warnings);
-}
-
-void Controller::review_growth(Warnings &warnings) const
-{
+  if (warnings.settled.count(Topic::growth) > 0)
+    return;
   const double end =
     std::isfinite(settings.span.end) ? std::max(settings.span.end, time()) : time();
-  check(warnings, Topic::growth,
-        [&]
-        {
-          return judge_growth(problem, settings.run.communicator, integrator_->growth_rate(),
-                              end - settings.span.start);
-        });
-}
-
-void Controller::review_resolution(Warnings &warnings) const
-{
-  check(warnings, Topic::resolution,
-        [&]() -> Findings
-        {
-          if (const std::optional<unsigned> field = integrator_->unresolved_field())
-            return {{part::points,
-                     "The grid is too coarse: at t = " + rounded_text(time()) +
-                       " the highest modes of " + quote(problem.fields[*field].name) +
-                       " hold over 1e-5 of its energy, so it is not resolved. Use more points."}};
-          return {};
-        });
+  for (const Finding &finding : judge_growth(problem, settings.run.communicator,
+                                             integrator_->growth_rate(), end - settings.span.start))
+  {
+    warnings.tell(finding);
+    warnings.settled.insert(Topic::growth);
+  }
 }
 
 void Controller::review_step(double size) const
@@ -86,15 +63,20 @@ void Controller::review_step(double size) const
 }
 
 // Returns whether any rank interrupts. One message settles that, and whether all are finite.
-bool Controller::finish_part(bool interrupts)
+bool Controller::take_part(Step whole, const std::function<bool()> &interrupts)
 {
+  const Step part = integrator_->part_of(whole);
+  if (accuracy() != nullptr)
+    accuracy()->before(part);
+  integrator_->advance_part(whole);
+  TGM_INVARIANT(time() == part.end, "a part of a step ends where it was announced to");
   const double trouble = settings.run.communicator.max(!integrator_->is_finite() ? 2
-                                                       : interrupts              ? 1
+                                                       : interrupts()            ? 1
                                                                                  : 0);
   if (trouble == 2)
     throw BlowUp(time(), problem.fields[integrator_->failed_field()].name);
-  if (resolution_checks && resolution_checks->skip_through(time()))
-    review_resolution(*watched);
+  for (const Finding &finding : accuracy() != nullptr ? accuracy()->after(part, whole) : Findings())
+    watched->tell(finding);
   return trouble == 1;
 }
 
@@ -103,14 +85,12 @@ try
 {
   review_step(step.size);
   do
-  {
-    integrator_->advance_part(step);
-    finish_part(false);
-  } while (time() < step.end);
+    take_part(step, never);
+  while (time() < step.end);
 }
 catch (const BlowUp &failure)
 {
-  advise(failure, step.size);
+  advise(failure, step.size, never);
 }
 
 bool Controller::run(const Events &events)
@@ -120,19 +100,14 @@ try
   const std::uint64_t n_steps = times.n_steps();
   const std::uint64_t stride =
     events.merge_steps ? times.steps_within(integrator_->longest_exact_step()) : 1;
-  // A checkpoint may have set the time.
-  if (resolution_checks)
-    resolution_checks->skip_through(time());
   for (std::uint64_t n = times.last_by(time()); n < n_steps;)
   {
     const std::uint64_t next = std::min(n + stride, n_steps);
     const Step whole{time() == times.time(n) ? times.span(n, next) : times.time(next) - time(),
                      times.time(next)};
-    const double stop = integrator_->next_stop(whole);
+    const double stop = integrator_->part_of(whole).end;
     events.before_step(stop);
-    integrator_->advance_part(whole);
-    TGM_INVARIANT(time() == stop, "a part of a step ends where it was announced to");
-    const bool is_interrupted = finish_part(events.interrupts());
+    const bool is_interrupted = take_part(whole, events.interrupts);
     events.after_step(next - n);
     n = stop == whole.end ? next : n;
     if (is_interrupted && n < n_steps)
@@ -143,14 +118,19 @@ try
 }
 catch (const BlowUp &failure)
 {
-  advise(failure, settings.run.time_step);
+  advise(failure, settings.run.time_step, events.interrupts);
 }
 
-void Controller::advise(const BlowUp &failure, double step) const
+void Controller::advise(const BlowUp &failure, double step,
+                        const std::function<bool()> &interrupts) const
 {
   const double limit = integrator_->stability_limit();
+  const std::string cause = accuracy() != nullptr && problem.needs_stages && step <= limit
+                              ? accuracy()->explain_blow_up(step, interrupts)
+                              : "";
   const std::string remedy =
-    step > limit ? "Use a Time step below " + rounded_text(limit) + ", or the integrator tgm."
+    step > limit     ? "Use a Time step below " + rounded_text(limit) + ", or the integrator tgm."
+    : !cause.empty() ? cause
     : problem.needs_stages
       ? "Try a smaller Time step or a Tolerance, and more Points or Dealiasing. If the time stays "
         "the same, the equation itself blows up there."

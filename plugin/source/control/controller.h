@@ -1,5 +1,6 @@
 #pragma once
 
+#include "accuracy/accuracy.h"
 #include "control/clock.h"
 #include "control/settings.h"
 
@@ -12,13 +13,14 @@ struct Warnings
   {
     boundary,
     growth,
-    stability,
-    resolution
+    stability
   };
 
   std::function<void(const Finding &)> tell;
   // Those that need no further check.
   std::set<Topic> settled = {};
+  // Unless the estimates are turned off.
+  std::optional<Accuracy> accuracy = {};
 };
 
 // Solves a problem, for the driver and for tgm::Solver alike.
@@ -42,11 +44,16 @@ public:
   Controller(CompiledProblem problem, Settings settings);
 
   Integrator &integrator() const { return *integrator_; }
+  // Null unless the controller is watched, and the estimates are on.
+  Accuracy *accuracy() const
+  {
+    return watched && watched->accuracy ? &*watched->accuracy : nullptr;
+  }
   double time() const { return integrator_->time(); }
 
   // Checks the problem, and from now on the steps. The warnings must outlive the controller.
   void watch(Warnings &warnings);
-  // Checks the present state, and the run so far.
+  // Checks the run so far for growing modes.
   void review(Warnings &warnings) const;
   void review_step(double size) const;
 
@@ -56,15 +63,13 @@ public:
   void take(Step step);
 
 private:
-  bool finish_part(bool interrupts);
-  void review_growth(Warnings &warnings) const;
-  void review_resolution(Warnings &warnings) const;
-  [[noreturn]] void advise(const BlowUp &failure, double step) const;
+  bool take_part(Step whole, const std::function<bool()> &interrupts);
+  [[noreturn]] void advise(const BlowUp &failure, double step,
+                           const std::function<bool()> &interrupts) const;
 
   CompiledProblem problem;
   Settings settings;
   std::unique_ptr<Integrator> integrator_;
   Warnings *watched = nullptr;
-  std::optional<Schedule> resolution_checks;
 };
 } // namespace tgm

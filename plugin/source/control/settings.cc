@@ -65,6 +65,10 @@ Settings checked_settings(const SolverOptions &given, const std::vector<Method> 
        [&] { return schemes[choose(given.nonlinear_scheme, schemes)]; });
   read(part::dealiasing, tgm.dealiasing,
        [&] { return Dealiasing(choose(given.dealiasing, filters)); });
+  read(part::error_estimates, settings.estimates,
+       [&] {
+         return Estimates(choose(given.error_estimates, {"automatic", "full", "none"}));
+       });
   return settings;
 }
 } // namespace tgm

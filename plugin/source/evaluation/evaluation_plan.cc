@@ -1,6 +1,6 @@
 #include "evaluation/evaluation_plan.h"
 
-#include "expression/functions.h"
+#include "model/walls.h"
 
 #include <algorithm>
 
@@ -83,6 +83,8 @@ private:
       root,
       [&](const Expr &e) -> Expr
       {
+        if (e->op == Op::impulses)
+          return constant(0);
         Expr value;
         if (e->op == Op::noise || e->op == Op::data || e->op == Op::callback || is_worth_keeping(e))
           value = add_input({e, {}, {}, 0, 0});
@@ -109,43 +111,10 @@ private:
     return sum;
   }
 
-  // 1 if reflection about the axis's walls keeps e, -1 if it negates e, 0 if unknown.
   int symmetry(const Expr &e, unsigned axis) const
   {
-    if (e->op == Op::input)
-      return (plan.inputs[e->index].parity >> axis & 1U) != 0 ? -1 : 1;
-    std::vector<int> signs(e->arguments.size());
-    for (std::size_t k = 0; k < signs.size(); ++k)
-      signs[k] = symmetry(e->arguments[k], axis);
-    if (std::all_of(signs.begin(), signs.end(), [](int sign) { return sign == 1; }))
-      return 1;
-    switch (e->op)
-    {
-    case Op::add:
-    case Op::subtract:
-      return signs[0] == signs[1] ? signs[0] : 0;
-    case Op::multiply:
-    case Op::divide:
-      return signs[0] * signs[1];
-    case Op::power:
-      if (!is_small_integer(e->arguments[1], 1e9))
-        return 0;
-      return std::fmod(e->arguments[1]->value.real(), 2) == 0 ? signs[0] * signs[0] : signs[0];
-    case Op::cos:
-    case Op::cosh:
-    case Op::abs:
-      return signs[0] * signs[0];
-    case Op::negate:
-    case Op::sin:
-    case Op::sinh:
-    case Op::tanh:
-    case Op::conj:
-    case Op::real:
-    case Op::imag:
-      return signs[0];
-    default:
-      return 0;
-    }
+    return tgm::symmetry(e, axis,
+                         [&](const Expr &leaf) { return plan.inputs[leaf->index].parity; });
   }
 
   // Quantities that add up to e, each even or odd about every wall.
@@ -162,9 +131,14 @@ private:
           parts[p].second |= 1U << axis;
         if (sign != 0)
           continue;
-        const Expr mirror = substitute(
-          part, [&](const Expr &node)
-          { return node->op == Op::input && symmetry(node, axis) < 0 ? -node : nullptr; });
+        const Expr mirror = substitute(part,
+                                       [&](const Expr &node)
+                                       {
+                                         return (node->op == Op::input || node->op == Op::odd) &&
+                                                    symmetry(node, axis) < 0
+                                                  ? -node
+                                                  : nullptr;
+                                       });
         parts[p].first = constant(0.5) * (part + mirror);
         parts.emplace_back(constant(0.5) * (part - mirror), parity | 1U << axis);
       }

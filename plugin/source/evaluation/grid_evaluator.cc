@@ -209,6 +209,14 @@ void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results)
   }
 }
 
+unsigned GridEvaluator::n_transforms() const
+{
+  return std::count_if(plan.inputs.begin(), plan.inputs.end(),
+                       [](const EvaluationPlan::Input &input) { return !input.is_given(); }) +
+         std::count(is_transformed.begin(), is_transformed.end(), true) +
+         std::count(is_inner.begin(), is_inner.end(), true);
+}
+
 void GridEvaluator::values(double time, Array<double> &result, const Spectra &state)
 {
   result.resize(space.n_values());

@@ -34,6 +34,9 @@ public:
   // the results may be one object.
   void spectra(double time, const Spectra &state, Spectra &results);
 
+  // In one call.
+  unsigned n_transforms() const;
+
   // For Outcome::values of one expression.
   void values(double time, Array<double> &result, const Spectra &state = {});
 

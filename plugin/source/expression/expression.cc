@@ -189,6 +189,20 @@ Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time, unsigned tim
   return finish(std::move(node));
 }
 
+Expr odd_about(Parity axes, Expr argument)
+{
+  Node node = leaf(Op::odd, 0, argument->complex, axes);
+  node.arguments = {argument};
+  return is_zero(argument) ? argument : finish(node);
+}
+
+Expr impulses_of(Expr argument)
+{
+  Node node = leaf(Op::impulses, 0);
+  node.arguments = {argument};
+  return is_constant(argument) ? constant(0) : finish(node);
+}
+
 Expr differentiate(const Derivatives &derivatives, Expr argument)
 {
   if (derivatives.empty())
@@ -233,6 +247,10 @@ Expr with_arguments(const Expr &e, std::vector<Expr> arguments)
     return differentiate(e->derivatives, arguments[0]);
   if (e->op == Op::series)
     return series_at(e->series, arguments[0], e->time_order, arguments[1]);
+  if (e->op == Op::odd)
+    return odd_about(e->index, arguments[0]);
+  if (e->op == Op::impulses)
+    return impulses_of(arguments[0]);
   return apply(e->op, std::move(arguments));
 }
 
@@ -246,6 +264,21 @@ Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace)
 {
   std::unordered_map<const Node *, Expr> done;
   return substitute(e, replace, done);
+}
+
+Expr substitute_upwards(const Expr &e, const std::function<Expr(const Expr &)> &replace)
+{
+  std::unordered_map<const Node *, Expr> done;
+  const std::function<Expr(const Expr &)> rebuild = [&](const Expr &node)
+  {
+    std::vector<Expr> arguments = node->arguments;
+    for (Expr &argument : arguments)
+      argument = substitute(argument, rebuild, done);
+    const Expr rebuilt = arguments == node->arguments ? node : with_arguments(node, arguments);
+    const Expr replaced = replace(rebuilt);
+    return replaced ? replaced : rebuilt;
+  };
+  return rebuild(e);
 }
 
 void visit(const Expr &e, const std::function<void(const Expr &)> &see)
@@ -282,6 +315,9 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
   case Op::noise:
   case Op::data:
     return 1;
+  case Op::impulses:
+    return 0;
+  case Op::odd:
   case Op::derivative:
     return evaluate(e->arguments[0], point, time);
   case Op::series:

@@ -23,6 +23,10 @@ enum class Op
   derivative,
   // A time series at the first argument. It is 0, and unread, where the second is 0.
   series,
+  // The argument, continued past the walls of some axes with its sign changed.
+  odd,
+  // Those in the time derivative of the argument, should it jump. The value is 0.
+  impulses,
   add,
   subtract,
   multiply,
@@ -75,6 +79,7 @@ struct GridData
   std::string name;
   bool complex = false;
   Array<double> values;
+  Parity zero_walls = 0; // the axes on whose walls it vanishes
 };
 
 class TimeSeries;
@@ -88,7 +93,7 @@ struct Node
   Op op = Op::constant;
   std::vector<Expr> arguments;
   Complex value;           // of a constant; the seed of noise
-  unsigned index = 0;      // the axis, field or input
+  unsigned index = 0;      // the axis, field or input; the parity of `odd`
   unsigned time_order = 0; // of a field or a series
   Derivatives derivatives;
   std::shared_ptr<const Callback> function;
@@ -116,6 +121,8 @@ TGM_EXPORT Expr callback(unsigned uses, const Callback &function);
 // Throws RunError if the time is a constant outside the series.
 TGM_EXPORT Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time,
                           unsigned time_order = 0, Expr needed = constant(1));
+Expr odd_about(Parity axes, Expr argument);
+Expr impulses_of(Expr argument);
 Expr differentiate(const Derivatives &derivatives, Expr argument);
 // Throws InputError if the tree grows past its limits, or if `op` needs real arguments.
 TGM_EXPORT Expr apply(Op op, std::vector<Expr> arguments);
@@ -171,6 +178,9 @@ struct ExprEqual
 // Rebuilds a tree from the top. `replace` returns a node's replacement, or null to descend into it.
 Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace);
 
+// The same from the bottom: `replace` sees each node after its arguments have been replaced.
+Expr substitute_upwards(const Expr &e, const std::function<Expr(const Expr &)> &replace);
+
 // Calls `see` once for each node, from the top.
 TGM_EXPORT void visit(const Expr &e, const std::function<void(const Expr &)> &see);
 
@@ -181,8 +191,10 @@ bool holds(const Expr &e, Op op);
 // for a time outside a series.
 Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time);
 
-// d/dt, by the chain rule.
-Expr time_derivative(const Expr &e);
+// By the chain rule, which passes over jumps. The variables 0 to 2 are the axes, and then the
+// expression must need no grid.
+constexpr unsigned variable_t = 3;
+Expr partial_derivative(const Expr &e, unsigned variable);
 
 // For messages. What lies past the first 10,000 operations is left out.
 TGM_EXPORT std::string to_text(const Expr &e, const std::vector<std::string> &fields = {});

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "expression/functions.h"
 #include "expression/names.h"
+#include "expression/ranges.h"
 #include "expression/time_series.h"
 
 #include <algorithm>
@@ -42,6 +43,14 @@ Expr only_if(const Expr &condition, const Expr &branch)
         e, {only_if(condition, e->arguments[0]),
             is_constant(needed) ? condition : apply(Op::logical_and, {condition, needed})});
     });
+}
+
+// Whether a jump lies within the run is not known yet, so it leaves a mark.
+Expr time_derivative(const Expr &e)
+{
+  bool may_jump = false;
+  visit(e, [&](const Expr &node) { may_jump = may_jump || can_jump(node); });
+  return partial_derivative(e, variable_t) + (may_jump ? impulses_of(e) : constant(0));
 }
 
 // Precedence climbing.
@@ -216,7 +225,7 @@ private:
           [&](const Expr &node)
           {
             const unsigned limit =
-              node->series ? TimeSeries::highest_derivative : highest_derivative;
+              node->series ? node->series->highest_derivative() : highest_derivative;
             if (node->time_order > limit)
               fail(token, "the time derivative of " + quote(to_text(node, scope.fields)) +
                             " is past the limit of order " + std::to_string(limit) + ".");
@@ -240,16 +249,33 @@ private:
   {
     refuse_in_constant(token);
     ++n_series_read;
-    return checked(token,
-                   [&] {
-                     return substitute(series, [&](const Expr &e)
-                                       { return e->op == Op::time ? time : nullptr; });
-                   });
+    const auto at_time = [&](const Expr &e) -> Expr
+    {
+      if (e->op != Op::series)
+        return nullptr;
+      return series_at(reads_linearly ? e->series->linear() : e->series, time);
+    };
+    return checked(token, [&] { return substitute(series, at_time); });
+  }
+
+  Expr linearly(const Token &token)
+  {
+    const bool outer = std::exchange(reads_linearly, true);
+    const std::size_t n_before = n_series_read;
+    Expr e = expression(0);
+    reads_linearly = outer;
+    if (!accept(")"))
+      reject_leftover();
+    if (n_series_read == n_before)
+      fail(token, "'linear' needs a time series, as in linear(drive(t)).");
+    return e;
   }
 
   Expr call(const Token &token)
   {
     const std::string &name = token.text;
+    if (name == "linear" && owner_of(name, scope) == nullptr)
+      return linearly(token);
     const auto data = scope.data.find(name);
     if (data != scope.data.end() && !is_series(data->second))
       fail(token, quote(name) + " is a field on the grid, and takes no argument. A time series has "
@@ -299,6 +325,7 @@ private:
 
   const Scope &scope;
   bool constant_only;
+  bool reads_linearly = false;
   unsigned nesting = 0;
   std::size_t n_series_read = 0;
   std::size_t n_rewritten = 0; // nodes, which bounds the time that parsing takes

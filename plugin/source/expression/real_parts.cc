@@ -127,6 +127,8 @@ RealParts real_parts(const Expr &e, std::unordered_map<const Node *, RealParts> 
 {
   if (e->arguments.empty())
     return {of(Op::real, e), of(Op::imag, e)};
+  if (e->op == Op::odd)
+    return real_parts(e->arguments[0], done);
   RealParts &result = done[e.get()];
   if (result.real)
     return result;

@@ -66,6 +66,8 @@ double TimeSeries::value(double time, unsigned derivative) const
   const double h = times[k + 1] - times[k];
   const double s = (time - times[k]) / h;
   const double secant = (values[k + 1] - values[k]) / h;
+  if (is_linear())
+    return derivative == 0 ? values[k] + h * s * secant : derivative == 1 ? secant : 0;
   const double square = 3 * secant - 2 * slopes[k] - slopes[k + 1];
   const double cube = slopes[k] + slopes[k + 1] - 2 * secant;
   switch (derivative)
@@ -81,14 +83,46 @@ double TimeSeries::value(double time, unsigned derivative) const
   }
 }
 
-std::optional<double> TimeSeries::wild_swing() const
+std::shared_ptr<const TimeSeries> TimeSeries::linear() const
+{
+  if (std::shared_ptr<const TimeSeries> known = linear_copy.lock())
+    return known;
+  const auto copy = std::make_shared<TimeSeries>(*this);
+  copy->slopes = std::vector<double>();
+  linear_copy = copy;
+  return copy;
+}
+
+std::optional<TimeSeries::Overshoot> TimeSeries::overshoot() const
 {
   const auto [least, most] = std::minmax_element(values.begin(), values.end());
-  // An end's slope moves the cubic by at most 4/27 of what it would move a line.
-  for (std::size_t k = 0; k + 1 < times.size(); ++k)
-    if (const double h = times[k + 1] - times[k];
-        4. / 27 * h * std::max(std::abs(slopes[k]), std::abs(slopes[k + 1])) > 2 * (*most - *least))
-      return times[k] + h / 2;
-  return {};
+  const double range = *most - *least;
+  std::optional<Overshoot> worst;
+  double worst_excess = 0;
+  for (std::size_t k = 0; !is_linear() && k + 1 < times.size(); ++k)
+  {
+    const double h = times[k + 1] - times[k];
+    // An end's slope moves the cubic by at most 4/27 of what it would move a line.
+    if (4. / 27 * h * (std::abs(slopes[k]) + std::abs(slopes[k + 1])) <= 0.02 * range)
+      continue;
+    // How the samples come to this interval, and how they leave it.
+    const double rise = k > 0 ? values[k] - values[k - 1] : slopes[k];
+    const double fall = k + 2 < times.size() ? values[k + 1] - values[k + 2] : -slopes[k + 1];
+    const auto [low, high] = std::minmax(values[k], values[k + 1]);
+    for (int eighths = 1; eighths < 8; ++eighths)
+    {
+      const double time = times[k] + h * eighths / 8;
+      const double there = value(time);
+      const double past = there - std::clamp(there, low, high);
+      const bool is_crest = past * rise > 0 && past * fall > 0;
+      if (const double excess = std::abs(past) - (is_crest ? 0.15 : 0.02) * range;
+          excess > worst_excess)
+      {
+        worst = {time, there};
+        worst_excess = excess;
+      }
+    }
+  }
+  return worst;
 }
 } // namespace tgm

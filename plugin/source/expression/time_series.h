@@ -2,6 +2,7 @@
 
 #include <tgm/detail/export.h>
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -14,10 +15,13 @@ namespace tgm
 class TGM_EXPORT TimeSeries
 {
 public:
-  static constexpr unsigned highest_derivative = 3;
-
   // At least two samples, at increasing times.
   TimeSeries(std::string name, std::vector<double> times, std::vector<double> values);
+
+  // The same samples, joined by straight lines.
+  std::shared_ptr<const TimeSeries> linear() const;
+  bool is_linear() const { return slopes.empty(); }
+  unsigned highest_derivative() const { return is_linear() ? 1 : 3; }
 
   const std::string &name() const { return name_; }
   std::size_t n_samples() const { return times.size(); }
@@ -26,8 +30,14 @@ public:
   // Throws RunError for a time that lies outside the samples by more than rounding.
   double value(double time, unsigned derivative = 0) const;
 
-  // A time near which the curve swings far beyond the range of all samples, if there is one.
-  std::optional<double> wild_swing() const;
+  struct Overshoot
+  {
+    double time;
+    double value;
+  };
+  // Where the curve goes furthest past its neighbouring samples, if that is more than a crest
+  // between them explains.
+  std::optional<Overshoot> overshoot() const;
 
 private:
   double slope_at(std::size_t sample) const;
@@ -37,6 +47,7 @@ private:
   std::vector<double> times;
   std::vector<double> values;
   std::vector<double> slopes;
+  mutable std::weak_ptr<const TimeSeries> linear_copy;
   double earliest;
   double latest;
 };

@@ -64,6 +64,7 @@ std::vector<Weight> interpolation_weights(const std::vector<double> &nodes)
 Tableau gauss_rule(unsigned n_nodes, bool with_error_estimate)
 {
   Tableau tableau;
+  tableau.order = 2 * n_nodes;
   tableau.nodes = gauss_nodes(n_nodes);
   tableau.result = {basis_function(0), interpolation_weights(tableau.nodes)};
   if (with_error_estimate)

@@ -38,6 +38,8 @@ ModeStepper::ModeStepper(std::shared_ptr<const ModeSystem> mode_system, Tableau 
     samples(cache.tableau().nodes.size(), Spectra(system->n_inputs))
 {
   TGM_INVARIANT(y.size() == system->size, "the state has a spectrum for each component");
+  if (forcing.switches && cache.tableau().basis == Basis::phi)
+    origin = time;
   this->options.defer = options.defer && !sampled;
   amplitudes.resize(separable.n_amplitudes() * (this->options.defer ? queue_length : 1));
   if (sampled)
@@ -56,23 +58,28 @@ void ModeStepper::fill_state()
       component.assign(system->n_modes(), 0.);
 }
 
-void ModeStepper::sample(const StepWeights &weights, double end, bool with_error_estimate)
+void ModeStepper::sample(const StepWeights &weights, double end, bool with_error_estimate,
+                         double shift)
 {
-  separable.sample(time_, weights.step, amplitudes.data());
+  // The last node moves back by as much as the others move forward.
+  const double start = time_ + shift;
+  const Step step{weights.step, end - shift};
+  separable.sample(time_, step, amplitudes.data(), origin, shift);
   if (!sampled)
     return;
   const Tableau &tableau = cache.tableau();
   const std::size_t n = with_error_estimate ? tableau.nodes.size() : tableau.result.samples.size();
   take_samples(
-    tableau, time_, {weights.step, end}, first_sample_known ? 1 : 0, n, y,
+    tableau, start, step, first_sample_known && shift == 0 ? 1 : 0, n, y,
     [&](std::size_t node) -> const Spectra &
     {
       Spectra &state = stage.empty() ? samples[node] : stage;
       evaluate_row(weights, node - 1, 0, system->size, state.data());
       return state;
     },
-    [&](std::size_t node, double t, const Spectra &state) { sampled(t, state, samples[node]); });
-  first_sample_known = tableau.nodes[0] == 0;
+    [&](std::size_t node, double t, const Spectra &state) { sampled(t, state, samples[node]); },
+    origin);
+  first_sample_known = tableau.nodes[0] == 0 && shift == 0 && !origin;
 }
 
 bool ModeStepper::evaluate_row(const StepWeights &weights, std::size_t row, unsigned first,
@@ -120,7 +127,7 @@ void ModeStepper::advance(Step step)
       take_queued_steps();
     queued_size = step.size;
     Complex *queued = amplitudes.data() + n_queued * separable.n_amplitudes();
-    separable.sample(time_, step.size, queued);
+    separable.sample(time_, step, queued);
     ++n_queued;
     finite = finite && all_finite(as_doubles(queued), 2 * separable.n_amplitudes());
   }
@@ -147,7 +154,7 @@ void ModeStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
     if (t > time_)
     {
       side_history = history;
-      separable.sample(time_, t - time_, amplitudes.data());
+      separable.sample(time_, {t - time_, t}, amplitudes.data());
       separable.extend_history(side_history, cache.get_once(t - time_), amplitudes.data(), 1);
     }
     separable.add_history(t > time_ ? side_history : history, y, sum);
@@ -184,6 +191,7 @@ Spectra &ModeStepper::state()
 void ModeStepper::set_time(double time)
 {
   time_ = time;
+  finite = true;
   first_sample_known = false;
 }
 
@@ -219,14 +227,14 @@ std::optional<unsigned> ModeStepper::failed_input() const
   return {};
 }
 
-void ModeStepper::try_step(Step step, Spectra &next, Spectra &error)
+bool ModeStepper::try_step(Step step, Spectra &next, Spectra &error, double shift)
 {
   const StepWeights &weights = cache.get(step.size);
-  sample(weights, step.end, true);
+  sample(weights, step.end, true, shift);
   next.resize(system->size);
   error.resize(system->size);
-  evaluate_row(weights, cache.result_row(), 0, system->size, next.data());
-  evaluate_row(weights, cache.error_row(), 0, system->size, error.data());
+  const bool is_finite = evaluate_row(weights, cache.result_row(), 0, system->size, next.data());
+  return evaluate_row(weights, cache.error_row(), 0, system->size, error.data()) && is_finite;
 }
 
 void ModeStepper::accept(Step step, Spectra &next)

@@ -19,6 +19,9 @@ struct Forcing
   // Promises that `sampled` writes every spectrum, and works if y and s are one object. Stages are
   // then computed where their samples go, which keeps more of a step in the cache.
   bool in_place = false;
+  // Whether it may jump. It is then sampled just inside the ends of a step, so that a jump on an
+  // end, to within the time's rounding, counts for one side only.
+  bool switches = false;
 };
 
 // The stepping engine: advances all modes by one tableau. It knows no grid.
@@ -59,12 +62,14 @@ public:
   // Saves or restores the state as it is held, which leaves every later step as it was.
   void exchange(Archive &archive);
 
-  // Computes a step and its error estimate without taking it. accept() then takes it.
-  void try_step(Step step, Spectra &next, Spectra &error);
+  // Computes a step and its error estimate without taking it. accept() then takes it. All
+  // samples move by `shift`: those on the step's end back, the others forward. Returns whether
+  // all is finite.
+  bool try_step(Step step, Spectra &next, Spectra &error, double shift = 0);
   void accept(Step step, Spectra &next);
 
 private:
-  void sample(const StepWeights &weights, double end, bool with_error_estimate);
+  void sample(const StepWeights &weights, double end, bool with_error_estimate, double shift = 0);
   bool evaluate_row(const StepWeights &weights, std::size_t row, unsigned first, unsigned n,
                     Spectrum *out);
   bool has_state() const;
@@ -79,6 +84,7 @@ private:
   SeparableForcing separable;
   Combination sum;
   double time_;
+  std::optional<double> origin; // the first time, if the source switches
   bool finite = true;
 
   // While steps are deferred, y is the state at which the history starts.

@@ -105,8 +105,10 @@ Tableau luan_ostermann()
 void add_error_estimate(Tableau &tableau, double c)
 {
   Tableau::Row stage{phi(0, c), {}};
-  for (const Weight &weight : tableau.result.samples)
+  tableau.error.samples.resize(tableau.nodes.size());
+  for (std::size_t j = 0; j < tableau.result.samples.size(); ++j)
   {
+    const Weight &weight = tableau.result.samples[j];
     Weight dense;
     long double value = 0;
     for (const Weight::Part &part : weight.parts)
@@ -116,10 +118,11 @@ void add_error_estimate(Tableau &tableau, double c)
       tableau.error_order = std::max(tableau.error_order, part.order + 1);
     }
     stage.samples.push_back(dense);
-    tableau.error.samples.push_back(weight.is_zero() ? none : -value * phi(2));
+    if (!weight.is_zero())
+      tableau.error.samples[j] = tableau.error.samples[j] - value * phi(2);
   }
   // With two stages or fewer, the interpolant is as accurate as the result.
-  tableau.error_is_overstated = tableau.nodes.size() > 2;
+  tableau.error_is_overstated = tableau.result.samples.size() > 2;
   tableau.error.samples.push_back(phi(2));
   tableau.nodes.push_back(c);
   tableau.stages.push_back(stage);
@@ -129,16 +132,20 @@ struct NamedScheme
 {
   const char *name;
   Tableau (*make)();
+  unsigned order;
+  // It is irrational, so that no period of the source brings all samples to one phase.
   double check_node;
 };
 
+constexpr double gauss_node = 0.21132486540518713;
+constexpr double middle_node = 0.4472135954999579; // 1/sqrt(5)
 constexpr std::array<NamedScheme, 6> exponential_schemes = {
-  {{"etd1", etd1, 1},
-   {"etdrk2", etdrk2, .5},
-   {"etdrk4", cox_matthews, .25},
-   {"krogstad", krogstad, .25},
-   {"hochbruck-ostermann", hochbruck_ostermann, .25},
-   {"luan-ostermann", luan_ostermann, .5}}};
+  {{"etd1", etd1, 1, middle_node},
+   {"etdrk2", etdrk2, 2, middle_node},
+   {"etdrk4", cox_matthews, 4, gauss_node},
+   {"krogstad", krogstad, 4, gauss_node},
+   {"hochbruck-ostermann", hochbruck_ostermann, 4, gauss_node},
+   {"luan-ostermann", luan_ostermann, 5, middle_node}}};
 
 Weight polynomial(const std::vector<long double> &coefficients)
 {
@@ -163,6 +170,10 @@ Tableau exponential_scheme(const std::string &name, bool with_error_estimate)
 {
   const NamedScheme &scheme = exponential_schemes[choose(name, exponential_scheme_names())];
   Tableau tableau = scheme.make();
+  tableau.order = scheme.order;
+  // Without a sample at the step's end, a jump late in the step would be missed.
+  if (with_error_estimate && tableau.nodes.size() == 1)
+    add_error_estimate(tableau, 1);
   if (with_error_estimate)
     add_error_estimate(tableau, scheme.check_node);
   return tableau;
@@ -183,6 +194,7 @@ Tableau leapfrog_scheme()
   const auto z = [](unsigned power) { return basis_function(power); };
   Tableau tableau;
   tableau.basis = Basis::verlet;
+  tableau.order = 2;
   tableau.nodes = {0, 1};
   const Weight drift = z(0) + z(1) + 0.5 * z(2);
   tableau.stages = {{drift, {0.5 * z(1)}}};
@@ -195,6 +207,7 @@ Tableau rk4_scheme()
   const auto p = polynomial;
   Tableau tableau;
   tableau.basis = Basis::power;
+  tableau.order = 4;
   tableau.nodes = {0, .5, .5, 1};
   tableau.stages = {{p({1, .5}), {p({.5})}},
                     {p({1, .5, .25}), {p({0, .25}), p({.5})}},
@@ -212,6 +225,7 @@ Tableau crank_nicolson_scheme()
   const Weight cayley = 2 * resolvent - basis_function(0, .5);
   Tableau tableau;
   tableau.basis = Basis::resolvent;
+  tableau.order = 2;
   tableau.nodes = {0, 1};
   tableau.stages = {{cayley, {resolvent}}};
   tableau.result = {cayley, {.5 * resolvent, .5 * resolvent}};

@@ -102,13 +102,14 @@ void SeparableForcing::link(Source &source, WeightCache &cache)
     }
 }
 
-void SeparableForcing::sample(double time, double step, Complex *amplitudes) const
+void SeparableForcing::sample(double time, Step step, Complex *amplitudes,
+                              std::optional<double> origin, double shift) const
 {
   for (const Source &source : sources)
   {
     if (source.factor.sampled)
       for (const double node : nodes)
-        *amplitudes++ = source.factor.sampled(time + node * step);
+        *amplitudes++ = source.factor.sampled(time_of_node(node, time + shift, step, origin));
     // (age + s)^p exp(a (age + s)), expanded in powers of s.
     const double age = time - source.factor.origin;
     for (const ExactColumns &columns : source.exact_columns)

@@ -17,7 +17,9 @@ public:
 
   // What the time factors contribute to one step: this many numbers.
   std::size_t n_amplitudes() const { return n_amplitudes_; }
-  void sample(double time, double step, Complex *amplitudes) const;
+  // Sampled factors see the nodes as time_of_node() does, from a start that is `shift` later.
+  void sample(double time, Step step, Complex *amplitudes, std::optional<double> origin = {},
+              double shift = 0) const;
 
   // Finds one step's responses for a row of the tableau, and adds those to the sources on an input.
   void respond(const StepWeights &weights, std::size_t row, const Complex *amplitudes);

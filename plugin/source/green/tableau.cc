@@ -41,6 +41,7 @@ Tableau without_stages(const Tableau &tableau)
 {
   Tableau merged;
   merged.basis = tableau.basis;
+  merged.order = tableau.order;
   merged.result.state = tableau.result.state;
   for (std::size_t j = 0; j < tableau.nodes.size(); ++j)
   {

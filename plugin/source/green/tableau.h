@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -57,6 +58,7 @@ struct Tableau
   };
 
   Basis basis = Basis::phi;
+  unsigned order = 1; // of the error at a fixed time
   std::vector<double> nodes;
   // If s depends on y, sample j + 1 sees the state stages[j], and sample 0 sees y.
   std::vector<Row> stages;
@@ -68,15 +70,28 @@ struct Tableau
   bool error_is_overstated = false;
 };
 
+// The time of a node. If the origin of the run's times is given, nodes on the step's ends move
+// inwards by more than those times' rounding.
+inline double time_of_node(double node, double start, Step step, std::optional<double> origin = {})
+{
+  const double time = node == 1 ? step.end : start + node * step.size;
+  if (!origin || (node != 0 && node != 1))
+    return time;
+  const double rounding =
+    4 * std::numeric_limits<double>::epsilon() * (std::abs(time) + std::abs(*origin)) + 1e-300;
+  return time + std::min(rounding, 1e-3 * step.size) * (node == 0 ? 1 : -1);
+}
+
 // The stage loop of every step, whatever applies the functions of Z. For the nodes from `first` to
 // before `end` it calls sample(node, time, state), where `state` is `y` or what stage(node) gives:
 // the row tableau.stages[node - 1] of the samples so far.
 template <typename State, typename Stage, typename Sample>
 void take_samples(const Tableau &tableau, double start, Step step, std::size_t first,
-                  std::size_t end, const State &y, const Stage &stage, const Sample &sample)
+                  std::size_t end, const State &y, const Stage &stage, const Sample &sample,
+                  std::optional<double> origin = {})
 {
   for (std::size_t node = first; node < end; ++node)
-    sample(node, tableau.nodes[node] == 1 ? step.end : start + tableau.nodes[node] * step.size,
+    sample(node, time_of_node(tableau.nodes[node], start, step, origin),
            node > 0 && !tableau.stages.empty() ? stage(node) : y);
 }
 

@@ -127,6 +127,20 @@ public:
     velocity.resize(form.order == 2 ? next.size() : 0);
   }
 
+  void set_time(double time) override
+  {
+    time_ = time;
+    finite = true;
+  }
+
+  unsigned order() const override { return form.order; }
+
+  Work work() const override
+  {
+    const double pass = 200 + 2 * static_cast<double>(space.grid().size());
+    return {30 * pass, moving_source ? 5 * pass : pass, 2 * pass};
+  }
+
   double stability_limit() const override
   {
     const double radius = form.diffusivity * stencil_radius(space.grid());

@@ -19,6 +19,22 @@ public:
   }
 };
 
+// The source switches back and forth too often for a tolerance to be met.
+class TGM_EXPORT Chatter : public RunError
+{
+public:
+  using RunError::RunError;
+};
+
+// Roughly in nanoseconds of one core, for the whole grid. It is counted and not timed, so that all
+// ranks and all runs decide alike.
+struct Work
+{
+  double set_up = 0;
+  double step = 0;
+  double read = 0; // of one component
+};
+
 using NamedNumbers = std::map<std::string, double *>;
 
 // Advances a Problem in time. The step may change at every call.
@@ -29,11 +45,12 @@ public:
 
   virtual double time() const = 0;
 
+  // Takes the step as one, whatever the tolerance.
   virtual void advance(Step step) = 0;
 
-  // With a tolerance, a step has several parts. These tell where its next part ends, and take that
+  // With a tolerance, a step has several parts. These tell its next part, and take that
   // part. Give them the same step until time() is its end.
-  virtual double next_stop(Step step) { return step.end; }
+  virtual Step part_of(Step step) { return step; }
   virtual void advance_part(Step step) { advance(step); }
 
   // False once a step has produced a value that is not finite on this rank. It is cheap, and may
@@ -42,8 +59,8 @@ public:
   // After that: the field in which it began.
   virtual unsigned failed_field() { return 0; }
 
-  // A field whose highest modes hold so much energy that its products alias.
-  virtual std::optional<unsigned> unresolved_field() { return {}; }
+  // For a source that holds fields: each field's spectral_tail().
+  virtual std::vector<double> tails() { return {}; }
 
   // A component of the state at the grid's points, at any time from time() to the next stop.
   // It never changes the trajectory. Complex values take two doubles.
@@ -57,6 +74,8 @@ public:
                        const std::function<void(unsigned, Array<double> &)> &values) = 0;
   // Saves or restores this rank's state as it is held, to the last bit.
   virtual void exchange(Archive &archive) = 0;
+  // Goes with a state that was restored at another time.
+  virtual void set_time(double time) = 0;
   // What else shapes the steps to come. It is the same on all ranks, and may be set.
   virtual NamedNumbers numbers() { return {}; }
 
@@ -68,6 +87,13 @@ public:
 
   // The largest real part of an eigenvalue among the modes, or 0 if no mode grows.
   virtual double growth_rate() const { return 0; }
+
+  // Roughly that of the mode which decays fastest.
+  virtual double decay_rate() const { return 0; }
+
+  // Of the error in time, if the solution is smooth.
+  virtual unsigned order() const { return 1; }
+  virtual Work work() const = 0;
 
   // The scheme in a few words, then which rule each source term got.
   virtual std::vector<std::string> description() const = 0;
@@ -112,6 +138,8 @@ struct TgmOptions
   // the two. The first is relative to the largest norm that the solution has reached.
   double tolerance = 0;
   double absolute_tolerance = 0;
+  // For a tolerance that nobody asked for: where it cannot be met, steps are taken whole.
+  bool tolerance_is_optional = false;
 
   bool is_adaptive() const { return tolerance > 0 || absolute_tolerance > 0; }
 };

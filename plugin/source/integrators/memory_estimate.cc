@@ -19,7 +19,9 @@ double estimate_memory(const CompiledProblem &problem, const TgmOptions &options
     n_spectra += (size + n_inputs * (n_nodes + 1)) *
                  static_cast<double>(padded_grid(problem.grid, problem.source).size()) /
                  static_cast<double>(problem.grid.size());
-  n_spectra += options.is_adaptive() ? 2 * size : 0;
+  // A trial step and its error, and the states that the error estimates compare.
+  if (!problem.sampled_terms(true).empty())
+    n_spectra += (options.is_adaptive() ? 2 * size : 0) + (problem.needs_stages ? 2 * size : 0);
 
   // Modes share a block where the operator is even along an axis, and more so on a cube.
   const Parity odd_axes = problem.op.odd_axes();

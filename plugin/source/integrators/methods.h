@@ -21,6 +21,25 @@ struct Method
   std::function<void(const CompiledProblem &, const TgmOptions &)> check = {};
 };
 
+// How much work may go into estimating a run's errors.
+enum class Estimates
+{
+  automatic,
+  full,
+  none
+};
+
+// How to solve a problem, in options that have been checked.
+struct Settings
+{
+  Method method;
+  RunOptions run;
+  TgmOptions tgm_options;
+  // Of the whole run. Its end is infinite if it was left open.
+  TimeSpan span{};
+  Estimates estimates = Estimates::automatic;
+};
+
 // In the order of their names.
 TGM_EXPORT const std::vector<Method> &built_in_methods();
 

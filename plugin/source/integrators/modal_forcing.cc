@@ -24,10 +24,10 @@ TimeFactor time_factor(const SourceProduct &product, double origin, bool allow_e
   return factor;
 }
 
-using Sampler = decltype(Forcing::sampled);
+using SourceSampler = decltype(Forcing::sampled);
 
 // Either may be empty.
-Sampler sum(const Sampler &first, const Sampler &second)
+SourceSampler sum(const SourceSampler &first, const SourceSampler &second)
 {
   if (!first || !second)
     return first ? first : second;
@@ -47,19 +47,20 @@ Sampler sum(const Sampler &first, const Sampler &second)
   };
 }
 
-Sampler sampler_of(const std::vector<Expr> &rows, const Space &space,
-                   const GridEvaluator::Options &options)
+SourceSampler sampler_of(const std::vector<Expr> &rows, const Space &space,
+                         const GridEvaluator::Options &options, unsigned &n_transforms)
 {
   if (std::all_of(rows.begin(), rows.end(), is_zero))
     return {};
-  return [evaluator = std::make_shared<GridEvaluator>(space, rows, Outcome::spectra, options)](
-           double time, const Spectra &state, Spectra &source)
+  const auto evaluator = std::make_shared<GridEvaluator>(space, rows, Outcome::spectra, options);
+  n_transforms += evaluator->n_transforms();
+  return [evaluator](double time, const Spectra &state, Spectra &source)
   { evaluator->spectra(time, state, source); };
 }
 
 // Terms without a field stay on the grid, and so mean what they would without padding.
-Sampler padded_sampler_of(const std::vector<SourceRow> &rows, const Space &space,
-                          GridEvaluator::Options options)
+SourceSampler padded_sampler_of(const std::vector<SourceRow> &rows, const Space &space,
+                                GridEvaluator::Options options, unsigned &n_transforms)
 {
   std::vector<Expr> with_fields(rows.size(), constant(0));
   std::vector<Expr> without = with_fields;
@@ -69,14 +70,14 @@ Sampler padded_sampler_of(const std::vector<SourceRow> &rows, const Space &space
       Expr &part = (kind != TermKind::known ? with_fields : without)[row];
       part = part + term;
     }
-  const Sampler padded = sampler_of(with_fields, space, options);
+  const SourceSampler padded = sampler_of(with_fields, space, options, n_transforms);
   options.pad = false;
-  return sum(padded, sampler_of(without, space, options));
+  return sum(padded, sampler_of(without, space, options, n_transforms));
 }
 
 // Takes the problem's ArraySource from the spectra of a state to those of the source.
-Sampler array_sampler_of(const Problem &problem, const Space &space,
-                         const GridEvaluator::Options &options)
+SourceSampler array_sampler_of(const Problem &problem, const Space &space,
+                               const GridEvaluator::Options &options)
 {
   using Arrays = std::vector<Array<double>>;
   return [&space, fields = problem.fields, function = problem.array_source,
@@ -111,10 +112,11 @@ void require_finite(const Space &space, const double *values, std::size_t n, Par
     throw ProblemError(part, quote(to_text(e)) + " is not finite at some grid point.");
 }
 
-Forcing make_forcing(const CompiledProblem &problem, const Space &space, bool allow_exact,
-                     GridEvaluator::Options options)
+GridForcing make_forcing(const CompiledProblem &problem, const Space &space, bool allow_exact,
+                         GridEvaluator::Options options)
 {
-  Forcing forcing;
+  GridForcing forcing;
+  forcing.switches = problem.switches;
   std::vector<Expr> rests;
   options.fields = problem.fields;
   for (const SourceRow &input : problem.inputs)
@@ -128,11 +130,15 @@ Forcing make_forcing(const CompiledProblem &problem, const Space &space, bool al
     rests.push_back(input.rest);
     options.parities.push_back(field.odd_walls);
   }
-  forcing.sampled = options.pad ? padded_sampler_of(problem.inputs, space, options)
-                                : sampler_of(rests, space, options);
+  forcing.sampled = options.pad
+                      ? padded_sampler_of(problem.inputs, space, options, forcing.n_transforms)
+                      : sampler_of(rests, space, options, forcing.n_transforms);
   forcing.in_place = !options.pad && !problem.array_source;
   if (problem.array_source)
+  {
     forcing.sampled = sum(forcing.sampled, array_sampler_of(problem, space, options));
+    forcing.n_transforms += problem.fields.n_components() + problem.fields.size();
+  }
   return forcing;
 }
 

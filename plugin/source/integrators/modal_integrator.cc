@@ -24,6 +24,8 @@ public:
                         ? method.tableau
                         : without_stages(method.tableau);
     growth = space.communicator.max(fastest_growth(*system));
+    decay = space.communicator.max(fastest_decay(*system));
+    order_ = tableau.order;
     limit = space.communicator.min(largest_stable_step(*system, tableau));
 
     const double n_steps = std::ceil((problem.end_time - problem.start_time) / run.time_step);
@@ -31,7 +33,7 @@ public:
                                     method.options.discretisation,
                                     method.options.dealiasing == Dealiasing::two_thirds};
     sampling.pad = method.options.dealiasing == Dealiasing::padding;
-    Forcing forcing = make_forcing(problem, space, method.allow_exact, sampling);
+    GridForcing forcing = make_forcing(problem, space, method.allow_exact, sampling);
     const bool samples = describe(problem, method);
     // Growing modes are followed in strides, so that an overflow is caught near its time.
     if (tableau.basis == Basis::phi && !samples)
@@ -44,14 +46,17 @@ public:
     options.threads = run.threads;
     options.defer =
       !adaptive && growth == 0 && (system->size <= 2 || system->n_blocks() * 2 < system->n_modes());
+    count_work(problem, *system, forcing, samples ? tableau.nodes.size() : 0, sampling.pad,
+               options.defer);
     stepper.emplace(system, std::move(tableau), std::move(forcing), initial_spectra(problem, space),
                     problem.start_time, options);
     if (adaptive)
     {
-      control.emplace(*stepper, *system, space, fields,
-                      StepControl::Tolerances{method.options.tolerance,
-                                              method.options.absolute_tolerance,
-                                              problem.end_time - problem.start_time});
+      control.emplace(
+        *stepper, *system, space, fields,
+        StepControl::Tolerances{method.options.tolerance, method.options.absolute_tolerance,
+                                problem.end_time - problem.start_time, problem.switches,
+                                method.options.tolerance_is_optional});
       notes.emplace_back("each step is divided as the tolerance demands");
     }
   }
@@ -60,27 +65,19 @@ public:
 
   void advance(Step step) override
   {
-    do
-      advance_part(step);
-    while (time() < step.end);
+    stepper->advance(step);
+    after(step);
   }
 
-  double next_stop(Step step) override { return control ? control->prepare(step).end : step.end; }
+  Step part_of(Step step) override { return control ? control->prepare(step) : step; }
 
   void advance_part(Step step) override
   {
-    if (control)
-    {
-      step = control->prepare(step);
-      control->take_prepared();
-    }
-    else
-      stepper->advance(step);
-    // Bringing the modes up to date shows an overflow in the step where it happens.
-    if (step.size > limit)
-      stepper->state();
-    if (nonlinear && !space.complex && (unseen_growth += growth * step.size) > 4)
-      make_real();
+    if (!control)
+      return advance(step);
+    step = control->prepare(step);
+    control->take_prepared();
+    after(step);
   }
 
   bool is_finite() override { return stepper->is_finite(); }
@@ -93,13 +90,16 @@ public:
     return row < HUGE_VAL ? static_cast<unsigned>(row) : SpectralIntegrator::failed_field();
   }
 
-  std::optional<unsigned> unresolved_field() override
+  std::vector<double> tails() override
   {
-    return nonlinear ? find_unresolved_field(space, fields, stepper->state(), kept_modes)
-                     : std::nullopt;
+    std::vector<double> shares;
+    for (std::size_t f = 0; nonlinear && f < fields.size(); ++f)
+      shares.push_back(spectral_tail(space, stepper->state()[fields[f].component], kept_modes));
+    return shares;
   }
 
   void exchange(Archive &archive) override { stepper->exchange(archive); }
+  void set_time(double time) override { stepper->set_time(time); }
 
   NamedNumbers numbers() override
   {
@@ -112,6 +112,9 @@ public:
   double longest_exact_step() const override { return exact_step; }
   double stability_limit() const override { return limit; }
   double growth_rate() const override { return growth; }
+  double decay_rate() const override { return decay; }
+  unsigned order() const override { return order_; }
+  Work work() const override { return work_; }
   std::vector<std::string> description() const override { return notes; }
   std::string source_rule() const override { return rule; }
 
@@ -127,6 +130,35 @@ private:
     stepper->set_time(time);
     if (control)
       control->restart();
+  }
+
+  void after(Step step)
+  {
+    // Bringing the modes up to date shows an overflow in the step where it happens.
+    if (step.size > limit)
+      stepper->state();
+    if (nonlinear && (unseen_growth += growth * step.size) > 4)
+      make_real();
+  }
+
+  void count_work(const CompiledProblem &problem, const ModeSystem &system,
+                  const GridForcing &forcing, std::size_t n_nodes, bool pads, bool defers)
+  {
+    const double pass = transform_work();
+    const double size = system.size;
+    const double n_blocks = space.communicator.sum(static_cast<double>(system.n_blocks()));
+    const auto nodes = static_cast<double>(n_nodes);
+    double n_operations = 0;
+    for (const SourceRow &input : problem.inputs)
+      n_operations += static_cast<double>(std::min<std::size_t>(input.rest->size, 1000));
+    const auto n_products = static_cast<double>(forcing.separable.size());
+    const double sums = defers && !forcing.sampled
+                          ? n_blocks * size * (size + n_products * nodes) / 4
+                          : pass * size * (size + n_products + nodes) / 8;
+    const double sample = pass * (forcing.n_transforms + n_operations / 30) *
+                          (pads ? std::exp2(problem.grid.dimension()) : 1);
+    work_ = {1e5 + pass * 5 * (size + n_products) + n_blocks * 50 * size * size * (2 + nodes),
+             100 + sums + nodes * (sample + 100 * n_products), pass};
   }
 
   // Returns whether any term is sampled.
@@ -157,13 +189,12 @@ private:
   // see that part, so nothing would stop it from growing.
   void make_real()
   {
-    grid_values.resize(space.n_values());
     for (unsigned c = 0; c < fields.n_components(); ++c)
-    {
-      Spectrum &modes = stepper->state()[c];
-      transform.backward(modes, grid_values.data(), fields.of_component(c).odd_walls, modes);
-      transform.forward(grid_values.data(), modes, fields.of_component(c).odd_walls);
-    }
+      if (const Field &field = fields.of_component(c); !space.complex || field.stays_real)
+      {
+        read(time(), c, grid_values);
+        transform.forward(grid_values.data(), stepper->state()[c], field.odd_walls);
+      }
     unseen_growth = 0;
   }
 
@@ -173,6 +204,9 @@ private:
   double kept_modes;
   std::string rule;
   double growth = 0;
+  double decay = 0;
+  unsigned order_ = 1;
+  Work work_;
   double limit = 0;
   double exact_step = 0;
   double unseen_growth = 0;

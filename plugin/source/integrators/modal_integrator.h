@@ -5,10 +5,15 @@
 
 namespace tgm
 {
+struct GridForcing : Forcing
+{
+  unsigned n_transforms = 0; // in one sample
+};
+
 // A problem's source in the form that the stepping engine takes. Without `allow_exact`, all of it
 // is sampled. The space must outlive the result.
-Forcing make_forcing(const CompiledProblem &problem, const Space &space, bool allow_exact,
-                     GridEvaluator::Options options);
+GridForcing make_forcing(const CompiledProblem &problem, const Space &space, bool allow_exact,
+                         GridEvaluator::Options options);
 
 // Each component's spectrum at the start time; empty for zero.
 Spectra initial_spectra(const CompiledProblem &problem, const Space &space);

@@ -1,4 +1,3 @@
-
 #include "evaluation/symbol.h"
 #include "integrators/modal_integrator.h"
 #include "integrators/spectral_integrator.h"
@@ -41,6 +40,15 @@ public:
   }
 
   bool is_finite() override { return all_finite(as_doubles(y.data()), 2 * y.size()); }
+
+  void set_time(double time) override { time_ = time; }
+
+  // As for a scheme of four stages.
+  Work work() const override
+  {
+    const double pass = transform_work() * fields.n_components();
+    return {10 * pass, 12 * pass, transform_work()};
+  }
 
   std::vector<std::string> description() const override { return {name + ", spectral in space"}; }
 

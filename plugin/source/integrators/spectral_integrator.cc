@@ -8,11 +8,21 @@ SpectralIntegrator::SpectralIntegrator(const CompiledProblem &problem, const Run
 {
 }
 
+double SpectralIntegrator::transform_work() const
+{
+  double n_values = space.width();
+  for (const ModeAxis &modes : space.modes)
+    n_values *= static_cast<double>(modes.period);
+  return 300 + 4 * n_values;
+}
+
 void SpectralIntegrator::read(double time, unsigned component, Array<double> &values)
 {
-  read_modes(time, component, work);
+  read_modes(time, component, scratch);
   values.resize(space.n_values());
-  transform.backward(work, values.data(), fields.of_component(component).odd_walls, work);
+  transform.backward(scratch, values.data(), fields.of_component(component).odd_walls, scratch);
+  for (std::size_t k = 1; fields.of_component(component).stays_real && k < values.size(); k += 2)
+    values[k] = 0;
 }
 
 void SpectralIntegrator::probe(const std::vector<Point> &points, std::vector<Complex> &values)
@@ -20,9 +30,12 @@ void SpectralIntegrator::probe(const std::vector<Point> &points, std::vector<Com
   values.resize(points.size() * fields.size());
   for (std::size_t f = 0; f < fields.size(); ++f)
   {
-    read_modes(time(), fields[f].component, work);
+    read_modes(time(), fields[f].component, scratch);
     for (std::size_t p = 0; p < points.size(); ++p)
-      values[p * fields.size() + f] = space.value_at(work, points[p], fields[f].odd_walls);
+    {
+      const Complex value = space.value_at(scratch, points[p], fields[f].odd_walls);
+      values[p * fields.size() + f] = fields[f].stays_real ? value.real() : value;
+    }
   }
 }
 
@@ -30,8 +43,8 @@ unsigned SpectralIntegrator::failed_field()
 {
   for (unsigned c = 0; c < fields.n_components(); ++c)
   {
-    read_modes(time(), c, work);
-    if (space.communicator.any(!all_finite(as_doubles(work.data()), 2 * work.size())))
+    read_modes(time(), c, scratch);
+    if (space.communicator.any(!all_finite(as_doubles(scratch.data()), 2 * scratch.size())))
       return &fields.of_component(c) - fields.data();
   }
   return 0;

@@ -20,11 +20,13 @@ protected:
   virtual void read_modes(double time, unsigned component, Spectrum &modes) = 0;
   virtual void restart_from(double time, Spectra state) = 0;
 
+  double transform_work() const;
+
   Space space;
   Transform transform;
   Fields fields;
 
 private:
-  Spectrum work;
+  Spectrum scratch;
 };
 } // namespace tgm

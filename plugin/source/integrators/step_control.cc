@@ -56,7 +56,10 @@ void StepControl::list_numbers(NamedNumbers &numbers)
                   {"largest_norm", &largest_norm},
                   {"weighted_norm", &size},
                   {"parts", &n_parts},
-                  {"forced_parts", &n_forced}});
+                  {"forced_parts", &n_forced},
+                  {"short_parts", &n_short},
+                  {"short_since", &short_since},
+                  {"tolerance_dropped", &is_off}});
 }
 
 double StepControl::field_norm(const Spectra &state) const
@@ -76,6 +79,39 @@ double StepControl::weighted_norm(const Spectra &state) const
   return std::sqrt(sum);
 }
 
+// Returns whether the samples had to step aside, as from sin(t)/t at 0.
+bool StepControl::try_part(Step part)
+{
+  if (!space.communicator.any(!stepper.try_step(part, next, error)))
+    return false;
+  stepper.try_step(
+    part, next, error,
+    std::min(std::max(1e-6 * part.size, 8 * epsilon * std::abs(part.end)), part.size / 8));
+  return true;
+}
+
+// A source that switches back whenever it has acted would keep the parts short for ever.
+void StepControl::watch_pace()
+{
+  constexpr double patience = 10000;
+  if (!(tolerances.source_switches || tolerances.are_optional) || fraction >= 1. / 64)
+    n_short = 0;
+  else if (n_short++ == 0)
+    short_since = stepper.time();
+  if (n_short < patience)
+    return;
+  n_short = 0;
+  if (stepper.time() - short_since > 1e-3 * tolerances.duration)
+    return;
+  if (!tolerances.are_optional)
+    throw Chatter(
+      "At t = " + rounded_text(stepper.time()) +
+      " the source chatters: it switches so often that meeting the tolerance would take "
+      "over ten million steps. Smooth the switch, as with tanh(a/w) for sign(a), or set "
+      "Tolerance = 0 and a small Time step.");
+  is_off = 1;
+}
+
 Step StepControl::prepare(Step step)
 {
   if (!prepared && (done == 0 || step.end != whole.end))
@@ -88,9 +124,12 @@ Step StepControl::prepare(Step step)
   {
     const Step part{fraction * whole.size,
                     done + fraction == 1 ? whole.end : start + whole.size * (done + fraction)};
-    stepper.try_step(part, next, error);
+    const bool is_singular = try_part(part);
     const double norm = std::max(largest_norm, field_norm(next));
     const double estimate = weighted_norm(error);
+    // A solution that starts from zero need not be followed to its own tiny size.
+    if (estimate < 0.1 * norm && std::isfinite(norm))
+      largest_norm = std::max(largest_norm, 0.9 * norm);
     // The parts' shares of the tolerance add up like a logarithm. They do not shrink with a part,
     // since a jump's error falls no faster than that, and they need no end time. An overstated
     // error is too large by a factor that grows with the number of parts, and makes up for most.
@@ -103,15 +142,17 @@ Step StepControl::prepare(Step step)
     const double allowed =
       std::max(share * std::max(tolerances.relative * norm, tolerances.absolute), rounding);
     const bool finite = std::isfinite(estimate + next_size);
-    const bool too_long = !finite || estimate > allowed;
+    is_off = tolerances.are_optional && n_forced >= most_forced_steps ? 1 : is_off;
+    const bool too_long = !finite || (estimate > allowed && is_off == 0);
     const int order = static_cast<int>(tableau.error_order);
     if (too_long && fraction > epsilon && part.size > 4 * epsilon * std::abs(part.end))
       fraction /= 2;
-    else if (!finite || (too_long && n_forced >= most_forced_steps))
+    else if (!finite || (too_long && (is_singular || n_forced >= most_forced_steps)))
       give_up();
     else
       prepared = {part, norm, next_size, too_long,
-                  std::ldexp(estimate, order) <= allowed || 4 * estimate <= rounding};
+                  is_off != 0 || std::ldexp(estimate, order) <= allowed ||
+                    4 * estimate <= rounding};
   }
   return prepared->part;
 }
@@ -128,6 +169,7 @@ void StepControl::take_prepared()
   if (fraction < 1 && std::fmod(done, 2 * fraction) == 0 && prepared->could_double)
     fraction *= 2;
   prepared.reset();
+  watch_pace();
 }
 
 // Blames the largest field.

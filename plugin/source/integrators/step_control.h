@@ -14,6 +14,8 @@ public:
     double relative; // to the largest norm that the solution has reached
     double absolute;
     double duration; // of the run, for which an error in a velocity can act
+    bool source_switches;
+    bool are_optional; // as in TgmOptions
   };
 
   // The stepper's tableau has an error estimate. It and the space must outlive this.
@@ -24,7 +26,8 @@ public:
   void restart();
   void list_numbers(NamedNumbers &numbers);
 
-  // Finds the step's next part, without taking it. Throws BlowUp if none meets the tolerance.
+  // Finds the step's next part, without taking it. Throws BlowUp if none meets the tolerance, or
+  // Chatter if they are too short ever to end.
   Step prepare(Step step);
   void take_prepared();
 
@@ -40,6 +43,8 @@ private:
 
   double field_norm(const Spectra &state) const;
   double weighted_norm(const Spectra &state) const;
+  bool try_part(Step part);
+  void watch_pace();
   [[noreturn]] void give_up();
 
   ModeStepper &stepper;
@@ -58,6 +63,9 @@ private:
   double size = 0; // the state's weighted norm
   double n_parts = 0;
   double n_forced = 0;
+  double n_short = 0;     // parts in a row that were far shorter than the step
+  double short_since = 0; // the time at which they began
+  double is_off = 0;      // 1 once an optional tolerance has been dropped
   std::optional<Trial> prepared;
   Spectra next, error;
 };

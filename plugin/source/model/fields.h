@@ -17,9 +17,10 @@ struct Field
 
   std::string name;
   Role role;
-  unsigned order;     // of its highest time derivative
-  unsigned component; // of the state. Its lower time derivatives follow it.
-  Parity odd_walls;   // the axes on whose walls it vanishes. On other walls its slope does.
+  unsigned order;          // of its highest time derivative
+  unsigned component;      // of the state. Its lower time derivatives follow it.
+  Parity odd_walls;        // the axes on whose walls it vanishes. On other walls its slope does.
+  bool stays_real = false; // though the problem is complex
 };
 
 // A problem's fields. Each has the row of the equation with its own number.

@@ -31,6 +31,7 @@ constexpr Part source_rule{"Time stepping/TGM/Source rule"};
 constexpr Part nodes{"Time stepping/TGM/Nodes"};
 constexpr Part nonlinear_scheme{"Time stepping/TGM/Nonlinear scheme"};
 constexpr Part dealiasing{"Time stepping/TGM/Dealiasing"};
+constexpr Part error_estimates{"Output/Error estimates"};
 } // namespace part
 
 // Something wrong or doubtful, and the part at fault.

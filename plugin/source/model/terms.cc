@@ -43,6 +43,7 @@ TermKind kind_of(const Expr &term)
   };
   switch (term->op)
   {
+  case Op::odd:
   case Op::derivative:
   case Op::negate:
     return kind_of(first);

@@ -12,7 +12,7 @@ class CheckpointWriter
 {
 public:
   CheckpointWriter(const Simulation &simulation, const OutputOptions &output,
-                   Integrator &integrator, std::uint64_t n_steps);
+                   Controller &controller, std::uint64_t n_steps);
   ~CheckpointWriter();
 
   void commit(const std::vector<SnapshotRecord> &snapshots);
@@ -24,7 +24,7 @@ private:
 
 // Brings the integrator, the observers and the summary to where the directory's checkpoint is, and
 // returns whether there is one. Throws InputError for one that is damaged or of another problem.
-bool resume(const Simulation &simulation, OutputOptions &output, Integrator &integrator,
+bool resume(const Simulation &simulation, OutputOptions &output, Controller &controller,
             Summary &summary);
 
 // Renames the directory's checkpoint, if any, with a warning. It is not collective.

@@ -206,9 +206,10 @@ double settle_progress(const nlohmann::json &record, const Simulation &simulatio
 }
 } // namespace
 
-bool resume(const Simulation &simulation, OutputOptions &output, Integrator &integrator,
+bool resume(const Simulation &simulation, OutputOptions &output, Controller &controller,
             Summary &summary)
 {
+  Integrator &integrator = controller.integrator();
   const std::filesystem::path path = format::path_in(output.directory);
   if (std::error_code ignored;
       !simulation.run.communicator.any(std::filesystem::exists(path, ignored)))
@@ -224,6 +225,8 @@ bool resume(const Simulation &simulation, OutputOptions &output, Integrator &int
                   simulation, integrator);
     for (const auto &[name, value] : integrator.numbers())
       *value = record.at("numbers").value(name, *value);
+    if (controller.accuracy() != nullptr)
+      controller.accuracy()->restore(record.value("error_samples", std::vector<double>()));
   }
   catch (const nlohmann::json::exception &)
   {

@@ -57,13 +57,13 @@ std::vector<Hdf5File::Dataset> datasets_of(const Problem &problem, std::uint64_t
 class CheckpointWriter::Implementation
 {
 public:
-  Implementation(const Simulation &simulation, const OutputOptions &output, Integrator &integrator,
+  Implementation(const Simulation &simulation, const OutputOptions &output, Controller &controller,
                  std::uint64_t n_steps)
     : output(output), ranks(simulation.run.communicator),
-      offsets(offsets_of_internals(integrator, ranks)),
-      file(format::path_in(output.directory), ranks, format::version, integrator.time(),
+      offsets(offsets_of_internals(controller.integrator(), ranks)),
+      file(format::path_in(output.directory), ranks, format::version, controller.time(),
            datasets_of(simulation.problem, offsets.back())),
-      record({{"time", integrator.time()},
+      record({{"time", controller.time()},
               {"steps", n_steps},
               {"identity", identity_of(simulation)},
               {"stepping", stepping_of(simulation)},
@@ -73,6 +73,7 @@ public:
                 {"integrator", simulation.method.name},
                 {"offsets", offsets}}}})
   {
+    Integrator &integrator = controller.integrator();
     const Problem &problem = simulation.problem;
     const std::size_t first = Slab(problem.grid, ranks).first_point() * (problem.complex ? 2 : 1);
     Array<double> values;
@@ -89,6 +90,8 @@ public:
     ranks.together([&] { sync_to_disk(file.temporary()); });
     for (const auto &[name, value] : integrator.numbers())
       record["numbers"][name] = *value;
+    if (controller.accuracy() != nullptr)
+      record["error_samples"] = controller.accuracy()->save();
     ranks.on_first([&] { save_observers(false); });
   }
 
@@ -129,8 +132,8 @@ private:
 };
 
 CheckpointWriter::CheckpointWriter(const Simulation &simulation, const OutputOptions &output,
-                                   Integrator &integrator, std::uint64_t n_steps)
-  : implementation(std::make_unique<Implementation>(simulation, output, integrator, n_steps))
+                                   Controller &controller, std::uint64_t n_steps)
+  : implementation(std::make_unique<Implementation>(simulation, output, controller, n_steps))
 {
 }
 

@@ -4,7 +4,7 @@
 #include "driver/input/data_file.h"
 #include "driver/input/paths.h"
 #include "driver/system/world.h"
-#include "expression/time_series.h"
+#include "model/walls.h"
 
 #include <regex>
 
@@ -99,16 +99,19 @@ Expr load(const Item &item, DataRequest::Use use, const Grid &grid, const std::s
   return read_csv_data(lines, request);
 }
 
-void warn_of_swings(const Expr &data, const std::string &place)
+Expr with_zero_walls(const Expr &e, const Grid &grid)
 {
-  visit(data,
-        [&](const Expr &node)
-        {
-          if (const auto time = node->series ? node->series->wild_swing() : std::nullopt)
-            warn(place + ": The cubic through the samples of " + quote(node->series->name()) +
-                 " swings far beyond them near t = " + rounded_text(*time) +
-                 ". Space them more evenly there, and write a jump with if().");
-        });
+  if (!e->data)
+    return e;
+  const Parity own = zero_walls(*e->data, grid, Slab(grid, world()).first_point());
+  Parity common = 0;
+  for (const Parity axis : {1U, 2U, 4U})
+    common |= world().any((own & axis) == 0) ? 0 : axis;
+  if (common == 0)
+    return e;
+  GridData data = *e->data;
+  data.zero_walls = common;
+  return grid_data(std::move(data));
 }
 
 void refuse_to_overwrite(const fs::path &path, const fs::path &output)
@@ -164,8 +167,7 @@ void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Mis
           refuse_to_overwrite(item.path, parameters.text("Output/Directory"));
           data = load(item, uses[item.name], *grid, parameters.place(data_key));
         });
-      warn_of_swings(data, parameters.place(data_key));
-      scope.data[item.name] = data;
+      scope.data[item.name] = with_zero_walls(data, *grid);
     };
     if (!mistakes.attempt([&] { parameters.parse(data_key, read); }))
       refuse_name(name_in(text), scope);

@@ -26,12 +26,13 @@ public:
   // Later assignments win. Unknown keys join the mistakes that were found in reading `file`.
   void assign(const std::string &file, const std::vector<Assignment> &assignments,
               Mistakes found_so_far);
-  // Gives a key the same value in other words.
+  // Gives a key the same value in other words, or the one that its default stands for.
   void respell(const std::string &key, const std::string &value);
 
   // Those of the file's syntax and keys, which a run and to_prm() raise.
   const Mistakes &mistakes() const { return mistakes_; }
 
+  bool is_set(const std::string &key) const { return origins.count(key) > 0; }
   const std::string &text(const std::string &key) const { return lexed(key); }
   const Text &lexed(const std::string &key) const { return values.at(key); }
 

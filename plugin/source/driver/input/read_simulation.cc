@@ -67,6 +67,8 @@ public:
     Simulation simulation{settings, parameters, scope, CompiledProblem(problem), {}, {}, {}};
     read_exact_solution(simulation);
     read_comparison(simulation);
+    if (mistakes.empty())
+      warn_of_unused_constants(parameters, scope);
     return simulation;
   }
 
@@ -160,9 +162,12 @@ private:
     options.source_rule = parameters.text(part::source_rule.key);
     options.nonlinear_scheme = parameters.text(part::nonlinear_scheme.key);
     options.dealiasing = parameters.text(part::dealiasing.key);
+    options.error_estimates = parameters.text(part::error_estimates.key);
 
     Settings settings = checked_settings(
       options, methods, [&](const Finding &mistake) { mistakes.add(parameters.message(mistake)); });
+    settings.tgm_options.tolerance_is_optional =
+      !parameters.is_set(part::tolerance.key) && !parameters.is_set(part::absolute_tolerance.key);
     span = settings.span;
     has_span = has_span && span.end == options.end_time;
     settings.run.time_step = 1;

@@ -43,7 +43,8 @@ void declare_simulation_parameters(Parameters &parameters)
     "Time stepping/Tolerance", "0",
     "For `tgm`. Above 0, each step is divided until the final L2 error is about this, relative to "
     "the largest norm that the solution has reached. A pulse much narrower than `Time step` can "
-    "be missed.");
+    "be missed. It is 1e-6 if neither it, `Absolute tolerance`, `Time step`, `Source rule` nor a "
+    "`Comparison` is set.");
   parameters.declare("Time stepping/Absolute tolerance", "0",
                      "For `tgm`. A floor under that error.");
   parameters.declare(
@@ -65,5 +66,18 @@ void declare_simulation_parameters(Parameters &parameters)
                      "`comparison.csv`. If only steps are given: the run's own.");
   parameters.declare("Comparison/Time steps", "",
                      "A list of steps. If only integrators are given: the run's own.");
+}
+
+void set_default_tolerance(Parameters &parameters)
+{
+  for (const Part &key :
+       {part::time_step, part::tolerance, part::absolute_tolerance, part::source_rule})
+    if (parameters.is_set(key.key))
+      return;
+  for (const Parameters::Declaration &declaration : parameters.declarations())
+    if (declaration.key.rfind("Comparison/", 0) == 0 && !parameters.text(declaration.key).empty())
+      return;
+  if (fold(parameters.text(part::integrator.key)) == "tgm")
+    parameters.respell(part::tolerance.key, "1e-6");
 }
 } // namespace tgm

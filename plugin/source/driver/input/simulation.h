@@ -28,6 +28,11 @@ void declare_simulation_parameters(Parameters &parameters);
 // can be checked against them, but not what the user asked for.
 Simulation read_simulation(const Parameters &parameters, Mistakes &mistakes);
 
+// A run of tgm that says nothing about its steps gets a tolerance.
+void set_default_tolerance(Parameters &parameters);
+
+void warn_of_unused_constants(const Parameters &parameters, const Scope &scope);
+
 constexpr const char *data_key = "Data";
 
 // The value of Data with absolute paths, which start beside one of `files`. Items that make no

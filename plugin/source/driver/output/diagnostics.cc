@@ -1,5 +1,6 @@
 #include "driver/output/observers.h"
 
+#include "analysis/rewriting.h"
 #include "checks/checks.h"
 #include "driver/output/columns.h"
 #include "driver/output/gnuplot.h"
@@ -219,7 +220,9 @@ std::vector<Integral> parse_integrals(const std::string &text, const Simulation 
     for (const std::string &column : part_names(name, integrand->complex))
       if (!columns.insert(column).second)
         throw InputError(quote(column) + " is already a column of the diagnostics.");
-    integrals.push_back({name, integrand});
+    integrals.push_back(
+      {name, with_wall_fluxes(with_exact_derivatives(integrand, problem.grid, problem.span()),
+                              problem.fields[0].odd_walls, problem)});
   }
   return integrals;
 }

@@ -88,6 +88,10 @@ void declare_output_parameters(Parameters &parameters)
     "Output/Integrals", "",
     "More diagnostics, each integrated over the box: `mass = u; energy = dx(u)^2/2`. "
     "They may use all that `Source` may.");
+  parameters.declare(part::error_estimates.key, "automatic",
+                     "`automatic` repeats a short run with shorter steps and on a finer grid, and "
+                     "only samples a long one. `full` repeats any run. `none` turns the estimates "
+                     "and their warnings off.");
   Formats::declare_parameters(parameters);
   Observers::declare_parameters(parameters);
   parameters.declare(

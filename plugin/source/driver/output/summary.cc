@@ -21,6 +21,8 @@ void write_summary(const std::filesystem::path &directory, const Summary &summar
                {"integrator", summary.integrator}, {"source_rule", summary.source_rule},
                {"steps", summary.steps},           {"timings", summary.timings},
                {"errors", summary.errors},         {"snapshots", Json::array()}};
+  if (!summary.estimated_errors.empty())
+    json["estimated_errors"] = summary.estimated_errors;
   if (!summary.failure.empty())
     json["failure"] = summary.failure;
   for (const SnapshotRecord &snapshot : summary.snapshots)

@@ -15,8 +15,9 @@ struct Summary
   std::string integrator;
   std::string source_rule;
   std::uint64_t steps = 0;
-  std::map<std::string, double> timings; // in seconds
-  std::map<std::string, double> errors;  // per field
+  std::map<std::string, double> timings;          // in seconds
+  std::map<std::string, double> errors;           // per field
+  std::map<std::string, double> estimated_errors; // in "time" and "space"
   std::vector<SnapshotRecord> snapshots;
 };
 

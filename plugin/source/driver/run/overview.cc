@@ -29,12 +29,12 @@ std::string axis_text(const Grid &grid, unsigned a)
 
 void print_overview(const Simulation &simulation, const Integrator &integrator, double memory)
 {
-  const Problem &problem = simulation.problem;
+  const CompiledProblem &problem = simulation.problem;
   const double step = simulation.run.time_step;
   for (unsigned row = 0; row < problem.fields.size(); ++row)
     print_lines(row == 0 ? "Equation" : "",
                 {to_text(problem.op, row, problem.fields.names()) + " = " +
-                 to_text(problem.source[row], problem.fields.names())});
+                 to_text(problem.written_source[row], problem.fields.names())});
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
     print_lines(a == 0 ? "Grid" : "", {axis_text(problem.grid, a)});
   const std::uint64_t n_steps = TimeGrid(problem, step).n_steps();

@@ -84,7 +84,7 @@ void Recorder::before_step(double stop)
   if (stop == simulation.problem.end_time && (checkpoints || resumed))
   {
     const Tally tally(output_seconds);
-    last_checkpoint.emplace(simulation, output, integrator, summary.steps);
+    last_checkpoint.emplace(simulation, output, controller, summary.steps);
   }
 }
 
@@ -130,7 +130,7 @@ void Recorder::checkpoint_if_due(double time)
 void Recorder::write_checkpoint()
 {
   const Tally tally(output_seconds);
-  CheckpointWriter checkpoint(simulation, output, integrator, summary.steps);
+  CheckpointWriter checkpoint(simulation, output, controller, summary.steps);
   commit(checkpoint);
 }
 

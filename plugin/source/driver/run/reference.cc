@@ -1,5 +1,6 @@
 #include "driver/run/comparison.h"
 
+#include "analysis/rewriting.h"
 #include "driver/output/columns.h"
 #include "driver/run/time_loop.h"
 #include "driver/system/world.h"
@@ -75,7 +76,10 @@ Solution sample_exact_solution(const Simulation &simulation)
         [&](const std::string & /*text*/)
         {
           Array<double> &values = columns[field].values;
-          values = sample(space, exact, problem.end_time);
+          values = sample(
+            space,
+            with_exact_derivatives(exact, problem.grid, {problem.end_time, problem.end_time}),
+            problem.end_time);
           if (space.communicator.any(!all_finite(values.data(), values.size())))
             throw InputError("It is not finite at every grid point at the end time.");
         });

@@ -42,7 +42,7 @@ bool Run::load_checkpoint()
 {
   if (!output.resume)
     return false;
-  const bool found = resume(simulation, output, controller->integrator(), summary);
+  const bool found = resume(simulation, output, *controller, summary);
   std::cout << "Resume      "
             << (found ? "from the checkpoint, at t = " + rounded_text(controller->time()) +
                           " with " + std::to_string(summary.snapshots.size()) + " snapshot(s)"
@@ -79,8 +79,10 @@ void Run::write_all()
   // What was written before a failure is still closed and listed.
   attempt([&]
           { Recorder(simulation, output, *controller, summary, solution.columns, resumed).run(); });
-  controller.reset();
   attempt([&] { publish(simulation, output, summary); });
+  if (summary.failure.empty())
+    attempt([&] { assess(); });
+  controller.reset();
   for (const auto &observer : output.observers)
     attempt([&] { ranks.on_first([&] { observer->finish(); }); });
   if (summary.failure.empty())
@@ -125,10 +127,32 @@ void Run::measure_errors(const Solution &reference)
     }
 }
 
-void Run::analyse()
+void Run::assess()
 {
   std::cout << "Stepping    " << summary.steps << " step(s) in "
-            << rounded_text(summary.timings["stepping"], 3) << " s\n";
+            << rounded_text(summary.timings["stepping"], 3) << " s" << std::endl;
+  if (!warnings.accuracy)
+    return;
+  const Stopwatch stopwatch;
+  const Verdict verdict = warnings.accuracy->assess(was_signalled);
+  summary.timings["estimates"] = stopwatch.seconds();
+  summary.estimated_errors = {{"time", verdict.time.error}, {"space", verdict.space.error}};
+  if (verdict.failure)
+    throw RunError(simulation.parameters.message(*verdict.failure));
+  const auto text = [](const Estimate &estimate)
+  { return (estimate.is_measured ? "" : "roughly ") + rounded_text(estimate.error, 2); };
+  std::cout << "Estimates   " << text(verdict.time) << " in time and " << text(verdict.space)
+            << " in space, relative L2 at the end\n";
+  if (verdict.is_sensitive)
+    std::cout << "            The equation amplifies small errors, as in chaos. Trust the "
+                 "solution's statistics, and not its details at the end.\n";
+  std::cout << std::flush;
+  for (const Finding &finding : verdict.warnings)
+    warnings.tell(finding);
+}
+
+void Run::analyse()
+{
   Solution reference = sample_exact_solution(simulation);
   Comparison comparison;
   if (!simulation.compared_steps.empty())

@@ -26,6 +26,7 @@ private:
   void write_all();
   void attempt(const std::function<void()> &work);
   void measure_errors(const Solution &reference);
+  void assess();
   void analyse();
 
   const Simulation simulation;

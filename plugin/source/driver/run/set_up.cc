@@ -55,6 +55,8 @@ void set_up_parameters(Parameters &parameters, const std::string &file,
   declare_all_parameters(parameters);
   parameters.assign(file, assignments, mistakes);
   parameters.respell(libraries_key, libraries);
+  if (!file.empty())
+    set_default_tolerance(parameters);
   parameters.respell(data_key,
                      with_absolute_paths(parameters.text(data_key),
                                          anchors(assignment_to(data_key, assignments), file)));

@@ -27,7 +27,7 @@ class CheckpointWriter::Implementation
 };
 
 CheckpointWriter::CheckpointWriter(const Simulation & /*simulation*/,
-                                   const OutputOptions & /*output*/, Integrator & /*integrator*/,
+                                   const OutputOptions & /*output*/, Controller & /*controller*/,
                                    std::uint64_t /*n_steps*/)
 {
   throw InputError(lack_of_hdf5());
@@ -41,7 +41,7 @@ void CheckpointWriter::commit(const std::vector<SnapshotRecord> & /*snapshots*/)
 }
 
 bool resume(const Simulation & /*simulation*/, OutputOptions & /*output*/,
-            Integrator & /*integrator*/, Summary & /*summary*/)
+            Controller & /*controller*/, Summary & /*summary*/)
 {
   throw InputError(lack_of_hdf5());
 }

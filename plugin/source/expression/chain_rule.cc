@@ -11,8 +11,10 @@ namespace
 template <typename Rate>
 Expr chain_rule(const Expr &e, const Rate &rate)
 {
-  if (e->op == Op::time)
+  if (e->op == Op::time || e->op == Op::coordinate)
     return constant(1);
+  if (e->op == Op::impulses)
+    return e;
   if (e->op == Op::field)
     return field(e->index, e->time_order + 1, e->complex);
 
@@ -83,20 +85,22 @@ Expr chain_rule(const Expr &e, const Rate &rate)
   }
 }
 
-Expr time_derivative(const Expr &e, std::unordered_map<const Node *, Expr> &done)
+// `varies` are the bits of Node::uses that make a node depend on the variable.
+Expr derivative_of(const Expr &e, unsigned varies, std::unordered_map<const Node *, Expr> &done)
 {
-  if ((e->uses & (uses_time | uses_fields)) == 0)
+  if ((e->uses & varies) == 0)
     return constant(0);
   Expr &result = done[e.get()];
   if (!result)
-    result = chain_rule(e, [&](const Expr &argument) { return time_derivative(argument, done); });
+    result =
+      chain_rule(e, [&](const Expr &argument) { return derivative_of(argument, varies, done); });
   return result;
 }
 } // namespace
 
-Expr time_derivative(const Expr &e)
+Expr partial_derivative(const Expr &e, unsigned variable)
 {
   std::unordered_map<const Node *, Expr> done;
-  return time_derivative(e, done);
+  return derivative_of(e, variable == variable_t ? uses_time | uses_fields : 1U << variable, done);
 }
 } // namespace tgm

@@ -1,0 +1,163 @@
+#include "accuracy/accuracy.h"
+
+#include "accuracy/lines.h"
+#include "accuracy/regrid.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+constexpr double second = 1e9; // of Work
+
+bool any_holds(const std::vector<Expr> &expressions, Op op)
+{
+  return std::any_of(expressions.begin(), expressions.end(),
+                     [op](const Expr &e) { return holds(e, op); });
+}
+} // namespace
+
+Accuracy::Accuracy(const CompiledProblem &compiled, Settings given_settings)
+  : problem(compiled), settings(std::move(given_settings)), is_linear(!compiled.needs_stages),
+    calls_back(compiled.calls_back()), switches(compiled.switches && !calls_back),
+    steps(compiled.start_time)
+{
+}
+
+void Accuracy::attach(Integrator &own, const CompiledProblem &compiled)
+{
+  integrator = &own;
+  is_exact = is_exact && own.longest_exact_step() > 0;
+  // On a large grid, whole lines tell more about a linear problem than some steps do, for less.
+  std::size_t longest = 1;
+  for (unsigned a = 0; a < 3; ++a)
+    longest = std::max(longest, problem.grid.axis(a).points);
+  const bool lines_serve = is_linear && !calls_back && settings.method.reads_tgm_options &&
+                           !settings.tgm_options.is_adaptive() &&
+                           problem.grid.size() >= 256 * longest && own.work().step > 1e5;
+  samples = !is_exact && !lines_serve;
+  if (samples)
+    sampler.attach(own, compiled, settings);
+}
+
+void Accuracy::before(Step part)
+{
+  if (samples)
+    sampler.before(part);
+}
+
+Findings Accuracy::after(Step part, Step whole)
+{
+  ++n_parts;
+  // Later parts may be given only what is left of their step.
+  if (!crossing || crossing->end != whole.end)
+    crossing = whole;
+  if (part.end == whole.end)
+    steps.add(*crossing);
+  if (!samples || !sampler.after(part) || has_warned || !std::isfinite(settings.span.end))
+    return {};
+  // The user may want to stop a run that has long to go.
+  const double share = (part.end - problem.start_time) / (settings.span.end - problem.start_time);
+  if (share < 1. / 16 || integrator->work().step * n_parts * (1 / share - 1) < 60 * second)
+    return {};
+  Reruns none = reruns(steps, {});
+  Findings findings = Judge(none, evidence(), {0, 0}).warn_early();
+  has_warned = !findings.empty();
+  return findings;
+}
+
+Reruns Accuracy::reruns(const StepList &taken, const std::function<bool()> &interrupts) const
+{
+  Problem ended = problem;
+  ended.end_time = taken.end();
+  // Exact steps are merged.
+  Reruns made(ended, settings, taken, integrator->work(),
+              is_exact ? 2 : std::max(n_parts, static_cast<double>(taken.size())));
+  made.interrupts = interrupts;
+  made.most_bytes = settings.estimates == Estimates::full ? HUGE_VAL : 256e6;
+  return made;
+}
+
+Evidence Accuracy::evidence() const
+{
+  const double duration = integrator->time() - problem.start_time;
+  bool is_forced = bool(problem.array_source);
+  for (const Expr &row : problem.source)
+    for (const Expr &term : summands(row))
+      is_forced = is_forced || kind_of(term) == TermKind::known;
+  const SampledRun run{problem.fields,
+                       duration,
+                       is_forced,
+                       any_holds(problem.source, Op::time),
+                       !is_linear,
+                       integrator->decay_rate() * duration > 10,
+                       any_holds(problem.initial, Op::noise) ||
+                         any_holds(problem.source, Op::noise)};
+  return {extrapolate(sampler.samples(), run),
+          switches ? std::min(integrator->order(), 2U) : integrator->order(),
+          is_exact,
+          is_linear,
+          integrator->source_rule().find("gauss") == std::string::npos,
+          steps.longest() > integrator->stability_limit(),
+          is_linear && integrator->growth_rate() * duration > 30,
+          0};
+}
+
+// A callback is asked about the past only on request, since it may not answer as it did.
+Judge::Allowances Accuracy::allowances(const Reruns &runs) const
+{
+  if (settings.estimates == Estimates::full)
+    return {HUGE_VAL, 10 * second + 100 * runs.work_of({})};
+  return calls_back ? Judge::Allowances{0, 0} : Judge::Allowances{0.6 * second, 10 * second};
+}
+
+Verdict Accuracy::assess(const std::function<bool()> &interrupts) const
+{
+  if (steps.size() == 0)
+    return {};
+  Reruns runs = reruns(steps, interrupts);
+  Evidence known = evidence();
+  if (!calls_back && !known.outgrows_rounding)
+    known.error_on_lines = space_error_on_lines(runs, integrator->growth_rate());
+  if (!is_exact && !samples)
+  {
+    const Division division{2, known.can_be_strobed};
+    known.sampled.time_error =
+      time_error_on_lines(runs, division) / (1 - division.error_left(known.order));
+  }
+  const auto read = [&]
+  {
+    Ending ending{Ending::Kind::finished, integrator->time()};
+    for (const Field &field : problem.fields)
+      integrator->read(integrator->time(), field.component, ending.fields.emplace_back());
+    return ending;
+  };
+  return Judge(runs, known, allowances(runs)).judge(read);
+}
+
+std::string Accuracy::explain_blow_up(double step, const std::function<bool()> &interrupts) const
+{
+  const double time = integrator->time();
+  const bool has_end = std::isfinite(settings.span.end) && time <= settings.span.end;
+  StepList planned = steps;
+  planned.extend_to(has_end ? settings.span.end : 2 * (time + step) - problem.start_time, step);
+  Reruns runs = reruns(planned, interrupts);
+  return Judge(runs, evidence(), allowances(runs)).explain_blow_up(time);
+}
+
+std::vector<double> Accuracy::save() const
+{
+  return samples ? sampler.save() : std::vector<double>();
+}
+
+void Accuracy::restore(const std::vector<double> &saved)
+{
+  steps.extend_to(integrator->time(), settings.run.time_step);
+  n_parts = static_cast<double>(steps.size());
+  if (!samples || saved.empty())
+    return;
+  sampler.restore(saved);
+  n_parts = std::max(n_parts, saved[0]);
+}
+} // namespace tgm

@@ -1,0 +1,402 @@
+#include "accuracy/judge.h"
+
+#include "accuracy/regrid.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+// A rough estimate from here may stand for a notable error.
+constexpr double doubtful_error = 5e-4;
+// What a remedy aims at, so that the run which follows it draws no warning.
+constexpr double wanted_error = 2e-3;
+// The error in time that a chaotic run may make while its solution changes once.
+constexpr double sound_turnover = 3e-3;
+// A finer grid has some error too: half of the coarser one's at worst, and often none.
+constexpr double space_margin = 1.25;
+
+std::string amount(double error)
+{
+  return error < 1 ? "about " + rounded_text(100 * error, 2) + "%" : "100% or more";
+}
+} // namespace
+
+Judge::Judge(Reruns &reruns, const Evidence &evidence, const Allowances &allowances)
+  : reruns(reruns), evidence(evidence), allowances(allowances)
+{
+  reruns.allowance = allowances.in_doubt;
+}
+
+Verdict Judge::judge(const std::function<Ending()> &read_own)
+{
+  read = read_own;
+  judge_time();
+  if (!verdict.failure)
+    judge_space();
+  for (Estimate *estimate : {&verdict.time, &verdict.space})
+    estimate->error = std::clamp(estimate->error, 1e-16, 1e300);
+  return verdict;
+}
+
+Division Judge::finer_steps() const
+{
+  // A pulse can pass between the nodes of a few steps and of their halves alike.
+  std::uint64_t n_parts = 2;
+  const bool is_driven = std::any_of(reruns.problem.source.begin(), reruns.problem.source.end(),
+                                     [](const Expr &row) { return (row->uses & uses_time) != 0; });
+  while (is_driven && n_parts * reruns.steps.size() < 256 &&
+         reruns.work_of({{2 * n_parts}}) < allowances.always / 10)
+    n_parts *= 2;
+  return {n_parts, is_driven && evidence.can_be_strobed};
+}
+
+bool Judge::is_worth(const Variation &variation, double estimate) const
+{
+  return reruns.work_of(variation) <=
+         std::min(estimate > doubtful_error ? HUGE_VAL : allowances.always, reruns.allowance);
+}
+
+const Ending &Judge::own_ending()
+{
+  return own ? *own : own.emplace(read());
+}
+
+// Adaptive steps, which find the solution on this grid or the time at which it ends.
+Variation Judge::reference() const
+{
+  const TgmOptions &options = reruns.settings.tgm_options;
+  Variation variation{finer_steps(), 1, reruns.settings.method.discretisation};
+  variation.tolerance = std::min(1e-6, options.tolerance > 0 ? options.tolerance / 1e3 : 1);
+  return variation;
+}
+
+// Errors that grow like a power of the time stay within some multiple of the turnovers.
+bool Judge::is_sensitive()
+{
+  if (sensitive)
+    return *sensitive;
+  Variation disturbed{finer_steps()};
+  disturbed.disturbance = 1e-9;
+  sensitive = evidence.sampled.is_sensitive;
+  if (evidence.is_linear || !halved.is_finished() || reruns.work_of(disturbed) > reruns.allowance)
+    return *sensitive;
+  const double change = reruns.error(reruns.run(disturbed), halved);
+  sensitive = std::isfinite(change) &&
+              change > disturbed.disturbance * std::max(1e3, 30 * evidence.sampled.turnovers);
+  return *sensitive;
+}
+
+void Judge::judge_time()
+{
+  const Extrapolation &sampled = evidence.sampled;
+  verdict.time = {sampled.time_error, evidence.is_exact_in_time};
+  if (evidence.is_exact_in_time)
+    return;
+  const bool has_sound_steps = sampled.error_per_turnover < sound_turnover;
+  const bool is_chaos = sampled.is_sensitive && has_sound_steps;
+  if (is_worth({finer_steps()}, is_chaos ? 0 : sampled.time_error))
+    measure_time();
+  if (verdict.time.is_measured)
+    return;
+  verdict.is_sensitive = sampled.is_sensitive;
+  if (sampled.is_unstable && (!evidence.is_linear || evidence.is_past_stability_limit))
+    verdict.failure = {part::time_step,
+                       "The run has gone unstable: the solution grows, and so does "
+                       "the error of each step. " +
+                         guessed_step(1)};
+  else if (verdict.time.error > notable_error && !is_chaos)
+  {
+    verdict.warnings.push_back(time_warning(guessed_step(verdict.time.error)));
+    sound_steps.reset();
+  }
+}
+
+void Judge::measure_time()
+{
+  halved = reruns.run({finer_steps()});
+  if (halved.kind == Ending::Kind::abandoned)
+    return;
+  verdict.time = {
+    reruns.error(own_ending(), halved) / (1 - finer_steps().error_left(evidence.order)), true};
+  if (verdict.time.error <= notable_error)
+    return;
+  if (is_sensitive() && evidence.sampled.error_per_turnover < sound_turnover)
+  {
+    verdict.is_sensitive = true;
+    return;
+  }
+
+  const Ending best = reruns.run(reference());
+  if (best.has_grown)
+  {
+    verdict.failure = {part::end_time, "The solution does not last to it, though the values have "
+                                       "stayed finite. " +
+                                         explain(best)};
+    return;
+  }
+  if (!best.is_finished() && !halved.is_finished())
+  {
+    verdict.time = {evidence.sampled.time_error};
+    return;
+  }
+  if (best.is_finished())
+    verdict.time.error = reruns.error(own_ending(), best);
+  if (verdict.time.error <= notable_error)
+    return;
+  sound_steps.reset();
+  // No step would make a chaotic run agree with another.
+  const std::string remedy =
+    is_sensitive()
+      ? guessed_step(evidence.sampled.error_per_turnover / sound_turnover * 4 * wanted_error)
+    : best.is_finished() ? step_that_does(best, verdict.time.error)
+                         : guessed_step(verdict.time.error);
+  const Ending &better = best.is_finished() ? best : halved;
+  double size = 0;
+  for (const Array<double> &field : own_ending().fields)
+    size = std::max(size, distance(reruns.settings.run.communicator, field));
+  const bool can_be_unstable = !evidence.is_linear || evidence.is_past_stability_limit;
+  if (can_be_unstable &&
+      (size > 10 * *std::max_element(better.largest.begin(), better.largest.end()) ||
+       (!best.is_finished() && evidence.sampled.is_unstable)))
+    verdict.failure = {part::time_step, "The run has gone unstable: with shorter steps the "
+                                        "solution stays far smaller. " +
+                                          remedy};
+  else
+    verdict.warnings.push_back(time_warning(remedy));
+}
+
+void Judge::judge_space()
+{
+  verdict.space = {std::max(evidence.sampled.space_error, evidence.error_on_lines),
+                   reruns.axes == 0};
+  if (reruns.axes == 0 || evidence.outgrows_rounding)
+  {
+    verdict.space.error = 0;
+    return;
+  }
+  // A grid that resolves all to rounding is worth a rerun only if that is over at once.
+  const bool is_settled =
+    verdict.space.error < 1e-12 && reruns.work_of({{}, 2}) > allowances.always / 30;
+  if (sound_steps && !is_settled && !verdict.is_sensitive && !reruns.problem.array_source &&
+      is_worth({*sound_steps, 2}, verdict.space.error))
+    measure_space();
+  // Steps that are far too long spoil the tails.
+  if (!verdict.space.is_measured &&
+      (verdict.time.error < 0.1 || verdict.is_sensitive ? verdict.space.error
+                                                        : evidence.error_on_lines) > notable_error)
+    verdict.warnings.push_back(space_warning("Try " + more_points(2)));
+}
+
+// All are by tgm, whose linear part takes any step on any grid.
+Ending Judge::on_grid(unsigned refinement)
+{
+  const Method &method = reruns.settings.method;
+  if (refinement == 1 && sound_steps->n_parts == 1 && method.reads_tgm_options &&
+      !is_tied_to_grid(reruns.problem))
+    return own_ending();
+  return reruns.run({*sound_steps, refinement,
+                     refinement == 1 ? method.discretisation : Discretisation::spectral, true});
+}
+
+void Judge::measure_space()
+{
+  Ending finer = on_grid(2);
+  if (finer.kind == Ending::Kind::abandoned)
+    return;
+  double error = reruns.error(on_grid(1), finer);
+  // The source is explicit, and the finer grid may need shorter steps than the run.
+  const bool may_need_shorter = !evidence.is_linear && !reruns.settings.tgm_options.is_adaptive();
+  const double expected = std::min(1e3 * verdict.space.error + 1e-12, notable_error / 2);
+  for (int tries = 0; tries < 5 && may_need_shorter && error > expected; ++tries)
+  {
+    const Division before = *sound_steps;
+    sound_steps = {2 * before.n_parts};
+    Ending again = on_grid(2);
+    const double new_error = again.is_finished() ? reruns.error(on_grid(1), again) : HUGE_VAL;
+    if (again.kind == Ending::Kind::abandoned || (error < 1 && new_error > error / 2))
+    {
+      sound_steps = before;
+      break;
+    }
+    std::tie(finer, error) = std::pair(std::move(again), new_error);
+  }
+  // Some waves look alike on a grid and on its double.
+  if (evidence.error_on_lines > std::max(100 * error, notable_error))
+    if (Ending triple = on_grid(3); triple.is_finished())
+      error = std::max(error, reruns.error(on_grid(1), triple));
+  if (!std::isfinite(error))
+    return;
+  // With a tolerance the two runs may have taken other steps.
+  if (reruns.settings.tgm_options.is_adaptive() && error < 3 * verdict.time.error)
+    error = std::min(error, 10 * verdict.space.error);
+  if (space_margin * error > notable_error && is_sensitive())
+  {
+    verdict.is_sensitive = true;
+    return;
+  }
+  verdict.space = {space_margin * error, true};
+  if (verdict.space.error > notable_error)
+    verdict.warnings.push_back(space_warning(points_that_do(std::move(finer), error)));
+}
+
+std::string Judge::explain_blow_up(double time)
+{
+  if (reruns.settings.tgm_options.is_adaptive())
+    return explain({Ending::Kind::blew_up, time});
+  const Ending best = reruns.run(reference());
+  if (best.kind == Ending::Kind::blew_up)
+    return explain(best);
+  const double start = reruns.problem.start_time;
+  if (best.time - start <= 1.2 * (time - start) && !best.is_finished())
+    return {};
+  return "The step is too large: shorter ones pass that time. " +
+         (best.is_finished() ? step_that_does(best, 1) : guessed_step(1));
+}
+
+// The solution on this grid ends at some time. On a finer one it may not.
+std::string Judge::explain(const Ending &failed_reference)
+{
+  const double start = reruns.problem.start_time;
+  double lasted = failed_reference.time - start;
+  Variation finer = reference();
+  finer.regrids = true;
+  for (finer.refinement = 2; reruns.axes != 0 && !reruns.problem.array_source;
+       finer.refinement *= 2)
+  {
+    const Ending ending = reruns.run(finer);
+    const bool lasts_longer = ending.time - start > 1.1 * lasted;
+    if (ending.is_finished() || (ending.kind == Ending::Kind::abandoned && lasts_longer))
+      return "The grid is too coarse: shorter steps do not help, but a finer grid does. Use " +
+             more_points(finer.refinement) + " It may need a Tolerance.";
+    if (ending.kind == Ending::Kind::abandoned)
+      return "Shorter steps do not help. Either the grid is too coarse, so try " +
+             more_points(finer.refinement) + " Or the equation itself blows up.";
+    if (!lasts_longer)
+      break;
+    lasted = ending.time - start;
+  }
+  return "The equation itself blows up, or leaves the domain of its source, near t = " +
+         rounded_text(start + lasted, 4) +
+         ": neither shorter steps nor more points put that off. Use an earlier End time.";
+}
+
+std::string Judge::shorter_step(double factor) const
+{
+  const TgmOptions &options = reruns.settings.tgm_options;
+  if (!options.is_adaptive())
+    return "Time step = " + rounded_text(reruns.steps.longest() / factor, 10) + ".";
+  const double tightening = std::pow(10, std::ceil(4 * std::log10(factor)));
+  std::vector<std::string> keys;
+  if (options.tolerance > 0)
+    keys.push_back("Tolerance = " + rounded_text(options.tolerance / tightening));
+  if (options.absolute_tolerance > 0)
+    keys.push_back("Absolute tolerance = " + rounded_text(options.absolute_tolerance / tightening));
+  return join(keys, " and ") + ".";
+}
+
+std::string Judge::guessed_step(double error) const
+{
+  const double halvings =
+    std::log2(std::min(error, 1.) / wanted_error) / std::min(evidence.order, 4U);
+  return "Try " + shorter_step(std::exp2(std::max(1., std::ceil(halvings))));
+}
+
+std::string Judge::step_that_does(const Ending &reference, double error)
+{
+  // The tolerance may have been met, and the error have come from between the samples.
+  const bool is_adaptive = reruns.settings.tgm_options.is_adaptive();
+  for (Division division{2};; division.n_parts *= 2)
+  {
+    const auto factor = static_cast<double>(division.n_parts);
+    const Ending ending = reruns.run({division});
+    if (ending.kind == Ending::Kind::abandoned || division.n_parts > 1U << 20U)
+      return factor == 2 ? guessed_step(error) : "Try " + shorter_step(2 * factor);
+    if (reruns.error(ending, reference) > wanted_error)
+      continue;
+    sound_steps = division;
+    if (!is_adaptive)
+      return "Use " + shorter_step(factor);
+    return "Use Time step = " + rounded_text(reruns.steps.longest() / factor, 10) + " and " +
+           shorter_step(1.4 * factor);
+  }
+}
+
+std::string Judge::more_points(unsigned factor) const
+{
+  const Grid grid = reruns.grid_of({{}, factor});
+  std::vector<std::string> points;
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+    points.push_back(std::to_string(grid.axis(a).points));
+  bool has_data = false;
+  for (const auto *expressions : {&reruns.problem.initial, &reruns.problem.source})
+    for (const Expr &e : *expressions)
+      has_data = has_data || holds(e, Op::data);
+  return "Points = " + join(points, ", ") + (has_data ? ", with Data on that grid." : ".");
+}
+
+std::string Judge::points_that_do(Ending finer, double error)
+{
+  const auto with_steps = [&](std::string remedy, const Division &division)
+  {
+    if (division.n_parts == 1)
+      return remedy;
+    remedy.pop_back();
+    return remedy + " and " + shorter_step(static_cast<double>(division.n_parts));
+  };
+  for (unsigned factor = 2;; factor *= 2)
+  {
+    const Division division = *sound_steps;
+    Ending finest = on_grid(2 * factor);
+    double change = reruns.error(finer, finest);
+    for (int tries = 0;
+         tries < 4 && !evidence.is_linear && change > 1 && finest.kind != Ending::Kind::abandoned;
+         ++tries)
+    {
+      sound_steps = {2 * sound_steps->n_parts};
+      finest = on_grid(2 * factor);
+      change = reruns.error(finer, finest);
+    }
+    if (!finest.is_finished() || factor >= 256)
+    {
+      // From here on, take the error to fall no faster than the spacing.
+      const double more =
+        factor == 2 ? 1 : std::exp2(std::ceil(std::log2(error / wanted_error) - 1));
+      return with_steps("Try " + more_points(factor * std::min(4U, unsigned(std::max(more, 1.)))),
+                        *sound_steps);
+    }
+    if (change <= wanted_error)
+      return with_steps("Use " + more_points(factor), division);
+    std::tie(finer, error) = std::pair(std::move(finest), change);
+  }
+}
+
+Finding Judge::time_warning(const std::string &remedy) const
+{
+  const bool is_adaptive = reruns.settings.tgm_options.is_adaptive();
+  return {is_adaptive ? part::tolerance : part::time_step,
+          std::string(is_adaptive ? "The tolerance is too loose" : "The step is too large") +
+            ": the error in time " + (verdict.time.is_measured ? "is " : "may be ") +
+            amount(verdict.time.error) + ". " + remedy};
+}
+
+Finding Judge::space_warning(const std::string &remedy) const
+{
+  return {part::points, std::string("The grid is too coarse: the error in space ") +
+                          (verdict.space.is_measured ? "is " : "may be ") +
+                          amount(verdict.space.error) + ". " + remedy};
+}
+
+Findings Judge::warn_early()
+{
+  const Extrapolation &sampled = evidence.sampled;
+  verdict.time = {sampled.time_error};
+  verdict.space = {sampled.space_error};
+  if (sampled.error_per_turnover > 10 * notable_error)
+    return {time_warning(guessed_step(sampled.time_error))};
+  if (sampled.space_error > 10 * notable_error)
+    return {space_warning("Try " + more_points(2))};
+  return {};
+}
+} // namespace tgm

@@ -1,0 +1,182 @@
+#include "accuracy/rerun.h"
+
+#include "accuracy/regrid.h"
+#include "evaluation/grid_evaluator.h"
+
+namespace tgm
+{
+namespace
+{
+void disturb(Integrator &integrator, const Space &space, unsigned n_components, double size)
+{
+  std::vector<Array<double>> state(n_components);
+  for (unsigned c = 0; c < n_components; ++c)
+  {
+    integrator.read(integrator.time(), c, state[c]);
+    const Array<double> random = sample(space, noise(c + 0.5), 0);
+    for (std::size_t k = 0; k < random.size(); ++k)
+      state[c][k] *= 1 + size * random[k];
+  }
+  integrator.restart(integrator.time(),
+                     [&](unsigned c, Array<double> &values) { values = state[c]; });
+}
+} // namespace
+
+Reruns::Reruns(Problem given_problem, Settings given_settings, StepList given_steps, Work work,
+               double n_parts)
+  : problem(std::move(given_problem)), settings(std::move(given_settings)),
+    steps(std::move(given_steps)), axes(axes_to_resolve(problem)), work(work), n_parts(n_parts)
+{
+}
+
+Grid Reruns::grid_of(const Variation &variation) const
+{
+  return refined(problem.grid, axes, variation.refinement);
+}
+
+double Reruns::work_of(const Variation &variation) const
+{
+  double growth = 1;
+  for (unsigned a = 0; a < 3; ++a)
+    growth *= (axes >> a & 1U) != 0 ? variation.refinement : 1;
+  return growth *
+         (2 * work.set_up + work.step * n_parts * static_cast<double>(variation.division.n_parts));
+}
+
+Ending Reruns::run(const Variation &variation)
+try
+{
+  if (work_of(variation) > allowance)
+    return {};
+  const Grid grid = grid_of(variation);
+  const CompiledProblem varied(variation.regrids ? on_grid(problem, grid, settings.run.communicator)
+                                                 : problem);
+  RunOptions run = settings.run;
+  run.time_step = steps.longest() / static_cast<double>(variation.division.n_parts);
+  TgmOptions options = settings.method.reads_tgm_options ? settings.tgm_options : TgmOptions();
+  const double tightening = variation.division.error_left(4) / variation.division.error_left(0) / 3;
+  for (double *tolerance : {&options.tolerance, &options.absolute_tolerance})
+    *tolerance *= variation.division.n_parts > 1 ? tightening : 1;
+  if (variation.tolerance > 0)
+  {
+    options = {SourceRule::automatic, 4, "etdrk4", options.dealiasing};
+    options.tolerance = variation.tolerance;
+  }
+  options.discretisation = variation.by_tgm.value_or(options.discretisation);
+  if (estimate_memory(varied, options) > most_bytes)
+    return {};
+  const auto integrator =
+    (variation.by_tgm ? make_tgm : settings.method.make)(varied, run, options);
+  return follow(*integrator, variation, grid);
+}
+catch (const InputError &) // such as a pole between the points of the run's grid
+{
+  return {};
+}
+catch (const RunError &)
+{
+  // It may have struck this rank alone.
+  if (settings.run.communicator.size() > 1)
+    throw;
+  return {};
+}
+
+Ending Reruns::follow(Integrator &integrator, const Variation &variation, const Grid &grid)
+{
+  const Communicator &ranks = settings.run.communicator;
+  const Work own = integrator.work();
+  allowance -= 2 * own.set_up;
+  Ending ending;
+  ending.fields.resize(problem.fields.size());
+  ending.largest.resize(problem.fields.size());
+  const auto read = [&]
+  {
+    for (std::size_t f = 0; f < ending.fields.size(); ++f)
+    {
+      Array<double> &values = ending.fields[f];
+      integrator.read(integrator.time(), problem.fields[f].component, values);
+      values = at_coarse_points(std::move(values), grid, problem.grid, problem.complex, ranks);
+      ending.largest[f] = std::max(ending.largest[f], distance(ranks, values));
+    }
+  };
+
+  // Exact steps are merged, but for one stop at which the solution is unlikely to be zero.
+  StepList taken = steps;
+  Division division = variation.division;
+  const double duration = steps.end() - problem.start_time;
+  if (integrator.longest_exact_step() > 0)
+  {
+    (taken = StepList(problem.start_time)).add({duration, steps.end()});
+    division = {2, true};
+  }
+  double next_reading = 0; // as a share of the duration
+  unsigned n_disturbed = 0;
+  const auto take = [&](Step step)
+  {
+    const double done = (integrator.time() - problem.start_time) / duration;
+    if (done >= next_reading)
+    {
+      read();
+      next_reading = done + 0.13;
+    }
+    if (variation.disturbance > 0 && n_disturbed < 2 && done > 0.125 * n_disturbed)
+    {
+      disturb(integrator, Space(grid, problem.complex, ranks), problem.fields.n_components(),
+              variation.disturbance);
+      ++n_disturbed;
+    }
+    do
+    {
+      integrator.advance_part(step);
+      const double trouble = ranks.max(!integrator.is_finite() ? 2 : interrupts() ? 1 : 0);
+      allowance = trouble == 1 ? -1 : allowance - own.step;
+      ending.kind = trouble == 2 ? Ending::Kind::blew_up : Ending::Kind::abandoned;
+      if (trouble > 0 || allowance < 0)
+        return false;
+    } while (integrator.time() < step.end);
+    return true;
+  };
+  try
+  {
+    if (taken.for_each_part(division, take))
+    {
+      read();
+      const bool is_finite =
+        std::isfinite(*std::max_element(ending.largest.begin(), ending.largest.end()));
+      ending.kind = is_finite ? Ending::Kind::finished : Ending::Kind::blew_up;
+    }
+  }
+  catch (const Chatter &)
+  {
+    ending.kind = Ending::Kind::abandoned;
+  }
+  catch (const BlowUp &)
+  {
+    const std::vector<double> before = ending.largest;
+    read();
+    for (std::size_t f = 0; f < before.size(); ++f)
+      ending.has_grown = ending.has_grown || (ending.largest[f] > 10 * before[f] && before[f] > 0);
+    ending.kind = Ending::Kind::blew_up;
+  }
+  ending.time = integrator.time();
+  return ending;
+}
+
+std::vector<Discrepancy> Reruns::discrepancies(const Ending &ending, const Ending &better) const
+{
+  const Communicator &ranks = settings.run.communicator;
+  std::vector<Discrepancy> fields;
+  fields.reserve(better.fields.size());
+  for (std::size_t f = 0; f < better.fields.size(); ++f)
+    fields.push_back({distance(ranks, ending.fields[f], better.fields[f]),
+                      distance(ranks, better.fields[f]), better.largest[f]});
+  return fields;
+}
+
+double Reruns::error(const Ending &ending, const Ending &better) const
+{
+  return ending.is_finished() && better.is_finished()
+           ? relative_error(discrepancies(ending, better))
+           : HUGE_VAL;
+}
+} // namespace tgm

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "expression/ranges.h"
+#include "model/problem.h"
+
+// What a problem's expressions come to on its box and in its span of time.
+namespace tgm
+{
+Region region_of(const Grid &grid, const TimeSpan &span);
+
+// Differentiates smooth known functions by the chain rule. All else keeps the grid's derivative.
+TGM_EXPORT Expr with_exact_derivatives(const Expr &e, const Grid &grid, const TimeSpan &span);
+
+// One such derivative, or null if the function is not smooth or the result too long.
+Expr exact_derivative(const Derivatives &derivatives, const Expr &e, const Region &region);
+
+// Drops the marks that dt leaves where its argument could jump. Throws InputError if it does jump.
+Expr without_impulses(const Expr &e, const Problem &problem, const TimeSpan &span);
+
+// Between walls, a derivative mirrors the known factor a of a product a*u, and a slope of a would
+// make a kink. This gives a flux that vanishes on Neumann walls the odd parity that keeps the mass,
+// and takes other such derivatives by the product rule. `odd_walls` are those of the result.
+TGM_EXPORT Expr with_wall_fluxes(const Expr &e, Parity odd_walls, const Problem &problem);
+
+// In a complex problem: marks the fields that can have no imaginary part, and lets their rows of
+// the source see none.
+void mark_real_fields(Problem &problem);
+} // namespace tgm

@@ -1,0 +1,126 @@
+#include "analysis/rewriting.h"
+
+#include "model/terms.h"
+#include "model/walls.h"
+
+namespace tgm
+{
+namespace
+{
+// A product, as its factors without a field times those with one.
+struct Factors
+{
+  Expr known = constant(1);
+  Expr unknown = constant(1);
+
+  void gather(const Expr &e, Op by)
+  {
+    if ((e->uses & uses_fields) == 0)
+      known = apply(by, {known, e});
+    else if (e->op == Op::negate)
+    {
+      known = -known;
+      gather(e->arguments[0], by);
+    }
+    else if (e->op == Op::multiply || e->op == Op::divide)
+    {
+      gather(e->arguments[0], by);
+      gather(e->arguments[1], e->op == by ? Op::multiply : Op::divide);
+    }
+    else
+      unknown = apply(by, {unknown, e});
+  }
+};
+
+// The sum over b <= a of (a choose b) D^b known D^(a-b) unknown. Null if `known` is not smooth.
+Expr product_rule(const Derivatives &derivatives, const Factors &product, const Region &region)
+{
+  // By the orders that fall on the known factor.
+  std::map<Orders, Derivatives> terms;
+  for (const auto &[orders, coefficient] : derivatives)
+  {
+    std::map<Orders, Derivatives> own = {{Orders{}, no_derivative(coefficient)}};
+    for (unsigned a = 0; a < 3; ++a)
+      for (unsigned k = 0; k < orders[a]; ++k)
+      {
+        Orders once{};
+        once[a] = 1;
+        std::map<Orders, Derivatives> next;
+        for (const auto &[of_known, of_unknown] : own)
+        {
+          Orders higher = of_known;
+          ++higher[a];
+          add_to(next[higher], of_unknown);
+          add_to(next[of_known], compose(of_unknown, {{once, 1}}));
+        }
+        own = std::move(next);
+      }
+    for (const auto &[of_known, of_unknown] : own)
+      add_to(terms[of_known], of_unknown);
+  }
+  Expr sum = constant(0);
+  for (const auto &[of_known, of_unknown] : terms)
+  {
+    const Expr known = exact_derivative({{of_known, 1}}, product.known, region);
+    if (!known)
+      return nullptr;
+    sum = sum + known * differentiate(of_unknown, product.unknown);
+  }
+  return sum;
+}
+
+// The derivative of one term, or null if mirroring serves.
+Expr mended(const Derivatives &derivatives, const Expr &term, Parity odd_walls,
+            const Problem &problem)
+{
+  Factors product;
+  product.gather(term, Op::multiply);
+  if (is_constant(product.unknown) || (product.known->uses & (uses_space | uses_grid)) == 0)
+    return nullptr;
+  Parity made_odd = 0;
+  bool has_kink = false;
+  for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+  {
+    unsigned order = 0;
+    for (const auto &part : derivatives)
+      order = std::max(order, part.first[a]);
+    if (order == 0 || problem.grid.axis(a).boundary == Boundary::periodic)
+      continue;
+    const WallValues on_walls = wall_values(product.known, a, problem.grid, problem.span());
+    const int sign =
+      symmetry(product.unknown, a,
+               [&](const Expr &field) { return problem.fields[field->index].odd_walls; });
+    const int wanted = (odd_walls >> a & 1U) != order % 2 ? -1 : 1;
+    if (order == 1 && wanted == -1 && on_walls.vanish)
+      made_odd |= sign != -1 ? 1U << a : 0;
+    // A flux of the right parity, as in dx(c*dx(u)), is left in the form that conserves.
+    else if (on_walls.have_slope && (on_walls.vanish || sign != wanted || (order > 1 && sign == 1)))
+      has_kink = true;
+  }
+  if (const Expr expanded =
+        has_kink ? product_rule(derivatives, product, region_of(problem.grid, problem.span()))
+                 : nullptr)
+    return expanded;
+  return made_odd == 0 ? nullptr : differentiate(derivatives, odd_about(made_odd, term));
+}
+} // namespace
+
+Expr with_wall_fluxes(const Expr &e, Parity odd_walls, const Problem &problem)
+{
+  return substitute_upwards(
+    e,
+    [&](const Expr &node) -> Expr
+    {
+      if (node->op != Op::derivative)
+        return nullptr;
+      Expr changed = constant(0);
+      Expr kept = changed;
+      for (const Expr &term : summands(node->arguments[0]))
+        if (const Expr derivative = mended(node->derivatives, term, odd_walls, problem))
+          changed = changed + derivative;
+        else
+          kept = kept + term;
+      return is_zero(changed) ? nullptr : changed + differentiate(node->derivatives, kept);
+    });
+}
+} // namespace tgm
