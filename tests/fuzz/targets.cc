@@ -115,7 +115,7 @@ bool expression(const std::string &bytes)
 {
   static const Grid grid({{4, 0, 1}, {3, 0, 1, Boundary::dirichlet}});
   static const Scope scope = make_scope(grid);
-  static const Problem wave = problem_of(wave_operator(1, scope), grid, scope);
+  static const Problem wave = problem_of(wave_operator(constant(1), scope), grid, scope);
   Scope extended = scope;
   int n_accepted = accepts([&] { define_constants(bytes, extended); });
   n_accepted += accepts(

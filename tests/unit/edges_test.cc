@@ -26,7 +26,7 @@ Findings faults(Boundary boundary, unsigned dimension, const std::string &initia
   add_data("wave", [](double x) { return std::sin(20 * pi * x); });
   add_data("ramp", [](double x) { return x; });
   add_data("hiss", [](double x) { return std::sin(1e6 * x * x + 1); });
-  Problem problem = problem_of(diffusion_operator(1, scope), grid, scope);
+  Problem problem = problem_of(diffusion_operator(constant(1), scope), grid, scope);
   problem.source = parse_source(source, problem.fields, scope);
   problem.initial = parse_initial_values("u = " + initial, problem.fields, scope);
   return find_edge_faults(problem);

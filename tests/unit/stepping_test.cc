@@ -71,7 +71,7 @@ TEST(Stepping, ProbesInterpolateBetweenPoints)
   const auto integrator = make_tgm(CompiledProblem(driven_wave("0")), {}, {});
   integrator->advance({1, 1});
   std::vector<Complex> values;
-  integrator->probe({{.1, .7, 0}}, values);
+  values = integrator->probe({{.1, .7, 0}}, {1})[0];
   EXPECT_NEAR(values.at(0).real(), std::sin(.8) * std::cos(std::sqrt(2.)), 1e-14);
 }
 

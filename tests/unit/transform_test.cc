@@ -1,3 +1,4 @@
+#include "spectral/point_sampler.h"
 #include "spectral/transform.h"
 
 #ifdef WITH_MPI
@@ -146,9 +147,9 @@ void expect_direct_dft(const Grid &grid, unsigned threads, double n_transforms,
       EXPECT_LT(std::abs(spectrum[m] - direct_dft(grid, field, mode)), 1e-14) << "mode " << m;
     }
     const std::size_t middle = grid.size() / 2;
-    EXPECT_LT(
-      std::abs(space.value_at(spectrum, grid.point(middle), odd_walls(grid)) - field[middle]),
-      1e-13);
+    EXPECT_LT(std::abs(PointSampler(space, {grid.point(middle)}, odd_walls(grid))(spectrum)[0] -
+                       field[middle]),
+              1e-13);
 
     // First with an array to work in, which leaves the spectrum for the second time.
     Spectrum spare;

@@ -16,7 +16,8 @@ enum class Boundary
 {
   periodic,  ///< The two ends are the same place.
   dirichlet, ///< The fields are zero.
-  neumann    ///< Their normal derivatives are zero.
+  neumann,   ///< Their normal derivatives are zero.
+  open       ///< Waves leave. It is for Operator::wave(), and has the points of a periodic axis.
 };
 
 /**
@@ -29,6 +30,9 @@ struct TGM_EXPORT Axis
   double lower = 0;                       ///< The position of the first point.
   double upper = 1;                       ///< The other end of the interval.
   Boundary boundary = Boundary::periodic; ///< What holds at both ends.
+
+  /// Whether its ends are Dirichlet or Neumann walls.
+  bool has_walls() const;
 
   /// The distance between neighbouring points.
   double spacing() const;

@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace tgm
 {
@@ -14,7 +15,7 @@ struct OperatorRecipe;
 }
 
 /**
- * The left-hand side of an equation: linear in the fields, with constant coefficients. All but
+ * The left-hand side of an equation: linear in the fields, and constant in time. All but
  * general() act on each field alike. A bad coefficient or text throws InputError where the operator
  * is used, since the fields and axes are known only there.
  */
@@ -27,11 +28,20 @@ public:
   /// `dt(u) - c*lap(u)`
   static Operator diffusion(double c);
 
+  /// `dt(u,2)/c^2 - lap(u)`, with a speed that may vary in space, as in `1 + sin(x)/2`.
+  static Operator wave(const std::string &c);
+
+  /// `dt(u) - dx(c*dx(u)) - ...`, with a conductivity that may vary in space.
+  static Operator diffusion(const std::string &c);
+
   /// One row per field, separated by semicolons, as in `dt(u) + dx(v); dt(v) + dx(u)`.
   static Operator general(const std::string &left_hand_side);
 
   /// `dt(u, time_order) + L u`, where L multiplies the mode with wave vector k by `symbol(|k|^2)`.
   static Operator isotropic(unsigned time_order, const std::function<double(double)> &symbol);
+
+  /// The same operator, whose text may use @p values, one per grid point, as `name`.
+  Operator with_data(const std::string &name, const std::vector<double> &values) const;
 
   /// Copies are cheap. A move copies too, so that no operator is ever empty.
   Operator(const Operator &other) = default;

@@ -56,6 +56,11 @@ struct SolverOptions
   /// "automatic", "full" or "none". Unless it is "none", a few steps are taken twice, and so call
   /// callbacks more often. Only "full" lets the solver call them for times before the last step.
   std::string error_estimates = "automatic";
+
+  /// The relative error of one step's propagator, where coefficients vary: 1e-15 to 1e-3.
+  double propagator_tolerance = 1e-10;
+  /// The thickness of the absorbing layer beyond each open side, 4 to 1000.
+  unsigned layer_points = 16;
 };
 
 /// Relative L2 errors of the worst field, at the solver's time.

@@ -11,15 +11,18 @@ namespace
 {
 constexpr double second = 1e9; // of Work
 
-bool any_holds(const std::vector<Expr> &expressions, Op op)
+bool any_holds(const std::vector<Expr> &expressions, std::initializer_list<Op> ops)
 {
-  return std::any_of(expressions.begin(), expressions.end(),
-                     [op](const Expr &e) { return holds(e, op); });
+  bool found = false;
+  for (const Op op : ops)
+    for (const Expr &e : expressions)
+      found = found || holds(e, op);
+  return found;
 }
 } // namespace
 
 Accuracy::Accuracy(const CompiledProblem &compiled, Settings given_settings)
-  : problem(compiled), settings(std::move(given_settings)), is_linear(!compiled.needs_stages),
+  : problem(compiled.given), settings(std::move(given_settings)), is_linear(!compiled.needs_stages),
     calls_back(compiled.calls_back()), switches(compiled.switches && !calls_back),
     steps(compiled.start_time)
 {
@@ -28,6 +31,8 @@ Accuracy::Accuracy(const CompiledProblem &compiled, Settings given_settings)
 void Accuracy::attach(Integrator &own, const CompiledProblem &compiled)
 {
   integrator = &own;
+  for (const Interval &pulse : compiled.pulses)
+    shortest_pulse = std::min(shortest_pulse, pulse.high - pulse.low);
   is_exact = is_exact && own.longest_exact_step() > 0;
   // On a large grid, whole lines tell more about a linear problem than some steps do, for less.
   std::size_t longest = 1;
@@ -86,22 +91,31 @@ Evidence Accuracy::evidence() const
   for (const Expr &row : problem.source)
     for (const Expr &term : summands(row))
       is_forced = is_forced || kind_of(term) == TermKind::known;
-  const SampledRun run{problem.fields,
-                       duration,
-                       is_forced,
-                       any_holds(problem.source, Op::time),
-                       !is_linear,
-                       integrator->decay_rate() * duration > 10,
-                       any_holds(problem.initial, Op::noise) ||
-                         any_holds(problem.source, Op::noise)};
-  return {extrapolate(sampler.samples(), run),
-          switches ? std::min(integrator->order(), 2U) : integrator->order(),
-          is_exact,
-          is_linear,
-          integrator->source_rule().find("gauss") == std::string::npos,
-          steps.longest() > integrator->stability_limit(),
-          is_linear && integrator->growth_rate() * duration > 30,
-          0};
+  const bool is_noisy = any_holds(problem.initial, {Op::noise, Op::delta}) ||
+                        any_holds(problem.source, {Op::noise, Op::delta});
+  Evidence known;
+  known.sampled = extrapolate(
+    sampler.samples(), {problem.fields, duration, is_forced, any_holds(problem.source, {Op::time}),
+                        !is_linear, integrator->decay_rate() * duration > 10, is_noisy});
+  known.order = switches ? std::min(integrator->order(), 2U) : integrator->order();
+  const bool has_series = problem.op.varies() || Layers::are_needed(problem.grid);
+  known.is_exact_in_time = is_exact && !has_series;
+  if (is_exact && has_series)
+  {
+    known.sampled.time_error = settings.tgm_options.propagator_tolerance / 100;
+    // After waves have left, what remains is rough and does not matter.
+    const std::vector<double> tails = integrator->tails();
+    for (std::size_t f = 0; f < tails.size() && !is_noisy && !Layers::are_needed(problem.grid); ++f)
+      if (!problem.fields[f].is_passive)
+        known.sampled.space_error = std::max(known.sampled.space_error, tails[f]);
+  }
+  known.is_linear = is_linear;
+  known.can_be_strobed = integrator->source_rule().find("gauss") == std::string::npos;
+  known.stability_limit = integrator->stability_limit();
+  known.outgrows_rounding = is_linear && !has_series && integrator->growth_rate() * duration > 30;
+  known.may_miss_pulse =
+    !settings.tgm_options.is_adaptive() && steps.longest() > shortest_pulse / 4;
+  return known;
 }
 
 // A callback is asked about the past only on request, since it may not answer as it did.
@@ -133,7 +147,17 @@ Verdict Accuracy::assess(const std::function<bool()> &interrupts) const
       integrator->read(integrator->time(), field.component, ending.fields.emplace_back());
     return ending;
   };
-  return Judge(runs, known, allowances(runs)).judge(read);
+  known.refinement_to_see = refinement_to_see(runs.problem);
+  Verdict verdict = Judge(runs, known, allowances(runs)).judge(read);
+  if (verdict.space.error > 2e-4)
+    verdict.warnings.insert(verdict.warnings.begin(), suspicions.begin(), suspicions.end());
+  const std::string afresh =
+    was_resumed ? " Start afresh, since the checkpoint holds the errors so far." : "";
+  for (Finding &finding : verdict.warnings)
+    finding.text += afresh;
+  if (verdict.failure)
+    verdict.failure->text += afresh;
+  return verdict;
 }
 
 std::string Accuracy::explain_blow_up(double step, const std::function<bool()> &interrupts) const
@@ -153,6 +177,7 @@ std::vector<double> Accuracy::save() const
 
 void Accuracy::restore(const std::vector<double> &saved)
 {
+  was_resumed = integrator->time() > problem.start_time;
   steps.extend_to(integrator->time(), settings.run.time_step);
   n_parts = static_cast<double>(steps.size());
   if (!samples || saved.empty())

@@ -15,6 +15,9 @@ public:
   // The integrator must outlive the calls that follow.
   void attach(Integrator &integrator, const CompiledProblem &problem);
 
+  // Findings that are told only if the error in space turns out to matter.
+  Findings suspicions;
+
   // Around each part of a step. The second may warn, in a run too long to be repeated.
   void before(Step part);
   Findings after(Step part, Step whole);
@@ -41,6 +44,8 @@ private:
   bool samples = false;
   bool is_exact = true;
   bool has_warned = false;
+  bool was_resumed = false;
+  double shortest_pulse = HUGE_VAL;
   StepList steps;
   std::optional<Step> crossing;
   double n_parts = 0;

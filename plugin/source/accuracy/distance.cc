@@ -37,16 +37,17 @@ double relative_error(const std::vector<Discrepancy> &fields)
   for (const Discrepancy &field : fields)
     largest = std::max({largest, field.largest, field.size});
   double worst = 0;
-  for (const auto &[error, size, own_largest] : fields)
+  for (const auto &[error, size, own_largest, is_passive] : fields)
   {
     if (!std::isfinite(error + size))
       return HUGE_VAL;
-    const bool is_rounding = size < 2 * error && error < 1e-10 * largest;
-    const bool tends_to_zero = size < 0.3 * error && error < 1e-6 * largest;
+    const double scale = is_passive ? largest : std::max(size, own_largest);
+    const bool is_rounding = size < 2 * error && error < (is_passive ? 1e-10 : 1e-12) * scale;
+    const bool tends_to_zero = size < 0.3 * error && error < 1e-6 * scale;
     if (error > 0)
       worst = std::max(
         worst,
-        error / (is_rounding || tends_to_zero ? largest : std::max(size, 1e-10 * own_largest)));
+        error / (is_rounding || tends_to_zero ? scale : std::max(size, 1e-10 * own_largest)));
   }
   return worst;
 }

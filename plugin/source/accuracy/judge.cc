@@ -82,10 +82,37 @@ bool Judge::is_sensitive()
   sensitive = evidence.sampled.is_sensitive;
   if (evidence.is_linear || !halved.is_finished() || reruns.work_of(disturbed) > reruns.allowance)
     return *sensitive;
-  const double change = reruns.error(reruns.run(disturbed), halved);
-  sensitive = std::isfinite(change) &&
-              change > disturbed.disturbance * std::max(1e3, 30 * evidence.sampled.turnovers);
+  const Ending other = reruns.run(disturbed);
+  if (!other.is_finished() || other.glimpses.size() != halved.glimpses.size())
+    return *(sensitive = false);
+  // Over the first and the second half of the run.
+  std::array<double, 2> changes{};
+  double size = 0;
+  const Communicator &ranks = reruns.settings.run.communicator;
+  for (std::size_t k = 0; k < halved.glimpses.size(); ++k)
+  {
+    double &change = changes[2 * k / halved.glimpses.size()];
+    change = std::max(change, distance(ranks, other.glimpses[k], halved.glimpses[k]));
+    size = std::max(size, distance(ranks, halved.glimpses[k]));
+  }
+  amplification = changes[1] / size / disturbed.disturbance;
+  sensitive = amplification > std::max(1e3, 30 * evidence.sampled.turnovers) &&
+              (changes[1] > 12 * changes[0] || changes[0] > 1e-3 * size);
   return *sensitive;
+}
+
+// In chaos, errors grow about as fast as the solution changes. Those that grow much faster come
+// from an instability which the true solution does not show.
+void Judge::note_sensitivity()
+{
+  if (std::exchange(verdict.is_sensitive, true) ||
+      std::log(amplification) < 3 * std::max(evidence.sampled.turnovers, 1.))
+    return;
+  verdict.warnings.push_back(
+    {part::end_time,
+     "The solution is unstable: the equation amplifies any error, rounding too, by " +
+       rounded_text(amplification, 1) +
+       " or more. No step or grid is sure to help. Use an earlier End time."});
 }
 
 void Judge::judge_time()
@@ -96,12 +123,13 @@ void Judge::judge_time()
     return;
   const bool has_sound_steps = sampled.error_per_turnover < sound_turnover;
   const bool is_chaos = sampled.is_sensitive && has_sound_steps;
-  if (is_worth({finer_steps()}, is_chaos ? 0 : sampled.time_error))
+  if (is_worth({finer_steps()}, evidence.may_miss_pulse ? 1 : is_chaos ? 0 : sampled.time_error))
     measure_time();
   if (verdict.time.is_measured)
     return;
   verdict.is_sensitive = sampled.is_sensitive;
-  if (sampled.is_unstable && (!evidence.is_linear || evidence.is_past_stability_limit))
+  if (sampled.is_unstable &&
+      (!evidence.is_linear || reruns.steps.longest() > evidence.stability_limit))
     verdict.failure = {part::time_step,
                        "The run has gone unstable: the solution grows, and so does "
                        "the error of each step. " +
@@ -111,6 +139,10 @@ void Judge::judge_time()
     verdict.warnings.push_back(time_warning(guessed_step(verdict.time.error)));
     sound_steps.reset();
   }
+  else if (evidence.may_miss_pulse)
+    verdict.warnings.push_back(
+      {part::time_step, "The source has a pulse that is shorter than a step, and may have been "
+                        "missed. Use Tolerance = 1e-6."});
 }
 
 void Judge::measure_time()
@@ -120,13 +152,11 @@ void Judge::measure_time()
     return;
   verdict.time = {
     reruns.error(own_ending(), halved) / (1 - finer_steps().error_left(evidence.order)), true};
-  if (verdict.time.error <= notable_error)
+  if (verdict.time.error <= notable_error && !evidence.may_miss_pulse)
     return;
-  if (is_sensitive() && evidence.sampled.error_per_turnover < sound_turnover)
-  {
-    verdict.is_sensitive = true;
-    return;
-  }
+  if (verdict.time.error > notable_error && is_sensitive() &&
+      evidence.sampled.error_per_turnover < sound_turnover)
+    return note_sensitivity();
 
   const Ending best = reruns.run(reference());
   if (best.has_grown)
@@ -156,7 +186,8 @@ void Judge::measure_time()
   double size = 0;
   for (const Array<double> &field : own_ending().fields)
     size = std::max(size, distance(reruns.settings.run.communicator, field));
-  const bool can_be_unstable = !evidence.is_linear || evidence.is_past_stability_limit;
+  const bool can_be_unstable =
+    !evidence.is_linear || reruns.steps.longest() > evidence.stability_limit;
   if (can_be_unstable &&
       (size > 10 * *std::max_element(better.largest.begin(), better.largest.end()) ||
        (!best.is_finished() && evidence.sampled.is_unstable)))
@@ -179,9 +210,17 @@ void Judge::judge_space()
   // A grid that resolves all to rounding is worth a rerun only if that is over at once.
   const bool is_settled =
     verdict.space.error < 1e-12 && reruns.work_of({{}, 2}) > allowances.always / 30;
-  if (sound_steps && !is_settled && !verdict.is_sensitive && !reruns.problem.array_source &&
-      is_worth({*sound_steps, 2}, verdict.space.error))
+  const bool may_miss_peak = evidence.refinement_to_see > 1;
+  if (sound_steps && (!is_settled || may_miss_peak) && !verdict.is_sensitive &&
+      !reruns.problem.array_source &&
+      is_worth({*sound_steps, std::max(2U, evidence.refinement_to_see)},
+               may_miss_peak ? 1 : verdict.space.error))
     measure_space();
+  if (!verdict.space.is_measured && may_miss_peak)
+    return verdict.warnings.push_back(
+      {part::points, "The grid is too coarse: the initial values or the source have a peak that is "
+                     "narrower than its spacing. Try " +
+                       more_points(evidence.refinement_to_see)});
   // Steps that are far too long spoil the tails.
   if (!verdict.space.is_measured &&
       (verdict.time.error < 0.1 || verdict.is_sensitive ? verdict.space.error
@@ -190,19 +229,22 @@ void Judge::judge_space()
 }
 
 // All are by tgm, whose linear part takes any step on any grid.
-Ending Judge::on_grid(unsigned refinement)
+Ending Judge::on_grid(unsigned refinement, bool by_own_derivatives)
 {
   const Method &method = reruns.settings.method;
   if (refinement == 1 && sound_steps->n_parts == 1 && method.reads_tgm_options &&
       !is_tied_to_grid(reruns.problem))
     return own_ending();
-  return reruns.run({*sound_steps, refinement,
-                     refinement == 1 ? method.discretisation : Discretisation::spectral, true});
+  return reruns.run(
+    {*sound_steps, refinement,
+     refinement == 1 || by_own_derivatives ? method.discretisation : Discretisation::spectral,
+     true});
 }
 
 void Judge::measure_space()
 {
-  Ending finer = on_grid(2);
+  const unsigned factor = std::max(2U, evidence.refinement_to_see);
+  Ending finer = on_grid(factor);
   if (finer.kind == Ending::Kind::abandoned)
     return;
   double error = reruns.error(on_grid(1), finer);
@@ -213,7 +255,7 @@ void Judge::measure_space()
   {
     const Division before = *sound_steps;
     sound_steps = {2 * before.n_parts};
-    Ending again = on_grid(2);
+    Ending again = on_grid(factor);
     const double new_error = again.is_finished() ? reruns.error(on_grid(1), again) : HUGE_VAL;
     if (again.kind == Ending::Kind::abandoned || (error < 1 && new_error > error / 2))
     {
@@ -223,7 +265,8 @@ void Judge::measure_space()
     std::tie(finer, error) = std::pair(std::move(again), new_error);
   }
   // Some waves look alike on a grid and on its double.
-  if (evidence.error_on_lines > std::max(100 * error, notable_error))
+  const bool is_strobed = evidence.error_on_lines > std::max(100 * error, notable_error);
+  if (is_strobed)
     if (Ending triple = on_grid(3); triple.is_finished())
       error = std::max(error, reruns.error(on_grid(1), triple));
   if (!std::isfinite(error))
@@ -232,13 +275,11 @@ void Judge::measure_space()
   if (reruns.settings.tgm_options.is_adaptive() && error < 3 * verdict.time.error)
     error = std::min(error, 10 * verdict.space.error);
   if (space_margin * error > notable_error && is_sensitive())
-  {
-    verdict.is_sensitive = true;
-    return;
-  }
+    return note_sensitivity();
   verdict.space = {space_margin * error, true};
   if (verdict.space.error > notable_error)
-    verdict.warnings.push_back(space_warning(points_that_do(std::move(finer), error)));
+    verdict.warnings.push_back(
+      space_warning(points_that_do(factor, is_strobed ? 3 : 2, std::move(finer), error)));
 }
 
 std::string Judge::explain_blow_up(double time)
@@ -277,7 +318,8 @@ std::string Judge::explain(const Ending &failed_reference)
       break;
     lasted = ending.time - start;
   }
-  return "The equation itself blows up, or leaves the domain of its source, near t = " +
+  return "The equation itself blows up, leaves the domain of its source, or amplifies rounding "
+         "errors without bound, near t = " +
          rounded_text(start + lasted, 4) +
          ": neither shorter steps nor more points put that off. Use an earlier End time.";
 }
@@ -311,8 +353,11 @@ std::string Judge::step_that_does(const Ending &reference, double error)
   {
     const auto factor = static_cast<double>(division.n_parts);
     const Ending ending = reruns.run({division});
-    if (ending.kind == Ending::Kind::abandoned || division.n_parts > 1U << 20U)
-      return factor == 2 ? guessed_step(error) : "Try " + shorter_step(2 * factor);
+    if (ending.kind == Ending::Kind::abandoned ||
+        division.n_parts > (evidence.may_miss_pulse ? 1U : 1U << 20U))
+      return evidence.may_miss_pulse ? "Use Tolerance = 1e-6."
+             : factor == 2           ? guessed_step(error)
+                                     : "Try " + shorter_step(2 * factor);
     if (reruns.error(ending, reference) > wanted_error)
       continue;
     sound_steps = division;
@@ -336,33 +381,41 @@ std::string Judge::more_points(unsigned factor) const
   return "Points = " + join(points, ", ") + (has_data ? ", with Data on that grid." : ".");
 }
 
-std::string Judge::points_that_do(Ending finer, double error)
+// From the solution `finer` at this factor on. Each grid is tried against one `stretch` times as
+// fine.
+std::string Judge::points_that_do(unsigned factor, unsigned stretch, Ending finer, double error)
 {
   const auto with_steps = [&](std::string remedy, const Division &division)
   {
+    // An explicit method's step must fall with the spacing, or with its square.
+    if (std::isfinite(evidence.stability_limit))
+      return remedy + " Keep the step below the stability limit of that grid.";
     if (division.n_parts == 1)
       return remedy;
     remedy.pop_back();
     return remedy + " and " + shorter_step(static_cast<double>(division.n_parts));
   };
-  for (unsigned factor = 2;; factor *= 2)
+  const bool is_spectral = reruns.settings.method.discretisation == Discretisation::spectral;
+  for (const unsigned first = factor;; factor *= 2)
   {
+    if (!is_spectral || (stretch != 2 && factor > first))
+      finer = on_grid(factor, true);
     const Division division = *sound_steps;
-    Ending finest = on_grid(2 * factor);
+    Ending finest = on_grid(stretch * factor);
     double change = reruns.error(finer, finest);
     for (int tries = 0;
          tries < 4 && !evidence.is_linear && change > 1 && finest.kind != Ending::Kind::abandoned;
          ++tries)
     {
       sound_steps = {2 * sound_steps->n_parts};
-      finest = on_grid(2 * factor);
+      finest = on_grid(stretch * factor);
       change = reruns.error(finer, finest);
     }
-    if (!finest.is_finished() || factor >= 256)
+    if (!finest.is_finished() || factor >= 256 * first)
     {
       // From here on, take the error to fall no faster than the spacing.
       const double more =
-        factor == 2 ? 1 : std::exp2(std::ceil(std::log2(error / wanted_error) - 1));
+        factor == first ? 1 : std::exp2(std::ceil(std::log2(error / wanted_error) - 1));
       return with_steps("Try " + more_points(factor * std::min(4U, unsigned(std::max(more, 1.)))),
                         *sound_steps);
     }

@@ -14,15 +14,18 @@ struct Evidence
 {
   Extrapolation sampled;
   // Of the method, on this problem.
-  unsigned order;
-  bool is_exact_in_time;
-  bool is_linear;
+  unsigned order = 1;
+  bool is_exact_in_time = false;
+  bool is_linear = false;
   // Whether the rule's nodes are rational parts of the step, which a periodic source can fit.
-  bool can_be_strobed;
-  bool is_past_stability_limit;
+  bool can_be_strobed = false;
+  double stability_limit = HUGE_VAL;
   // Where rounding errors outgrow the solution, more points only make that worse.
-  bool outgrows_rounding;
-  double error_on_lines;
+  bool outgrows_rounding = false;
+  // Whether a step is so long that it and its halves may both pass over a pulse.
+  bool may_miss_pulse = false;
+  double error_on_lines = 0;
+  unsigned refinement_to_see = 1;
 };
 
 // Turns the evidence into a verdict. It repeats the run with shorter steps and on a finer grid
@@ -54,16 +57,17 @@ private:
   const Ending &own_ending();
   Variation reference() const;
   bool is_sensitive();
+  void note_sensitivity();
   void judge_time();
   void measure_time();
   void judge_space();
   void measure_space();
-  Ending on_grid(unsigned refinement);
+  Ending on_grid(unsigned refinement, bool by_own_derivatives = false);
   std::string explain(const Ending &failed_reference);
   std::string step_that_does(const Ending &reference, double error);
   std::string shorter_step(double factor) const;
   std::string guessed_step(double error) const;
-  std::string points_that_do(Ending finer, double error);
+  std::string points_that_do(unsigned factor, unsigned stretch, Ending finer, double error);
   std::string more_points(unsigned factor) const;
   Finding time_warning(const std::string &remedy) const;
   Finding space_warning(const std::string &remedy) const;
@@ -75,6 +79,7 @@ private:
   std::optional<Ending> own;
   Ending halved;
   std::optional<bool> sensitive;
+  double amplification = 0; // of a disturbance, if it has been measured
   // Steps at which the error in time does not hide that in space, if any are known.
   std::optional<Division> sound_steps = Division();
   Verdict verdict;

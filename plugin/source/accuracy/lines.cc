@@ -13,19 +13,25 @@ double compare_on_lines(const Reruns &run, const StepList &steps, unsigned axis,
   Settings settings = run.settings;
   settings.run = {};
   settings.tgm_options.tolerance = settings.tgm_options.absolute_tolerance = 0;
+  double allowance = 2e8 + 0.03 * run.work_of({});
   std::vector<Discrepancy> sums(run.problem.fields.size(), {0, 0, 0});
   for (Problem &line : lines_of(run.problem, axis, run.settings.run.communicator))
   {
     line.end_time = steps.end();
     Reruns reruns(line, settings, steps, {}, 0);
+    reruns.allowance = allowance;
     const Ending first = reruns.run(own);
     const Ending second = reruns.run(better);
+    allowance = reruns.allowance;
     if (!first.is_finished() || !second.is_finished())
       continue;
     const std::vector<Discrepancy> fields = reruns.discrepancies(first, second);
     for (std::size_t f = 0; f < sums.size(); ++f)
+    {
+      sums[f].is_passive = run.problem.fields[f].is_passive;
       for (const auto norm : {&Discrepancy::error, &Discrepancy::size, &Discrepancy::largest})
         sums[f].*norm = std::hypot(sums[f].*norm, fields[f].*norm);
+    }
   }
   // The ranks must decide alike, whatever their rounding.
   return run.settings.run.communicator.max(relative_error(sums));
@@ -44,9 +50,11 @@ double space_error_on_lines(const Reruns &run, double growth_rate)
     if ((run.axes >> a & 1U) != 0)
     {
       // An odd factor sees waves that a grid and its double both take for longer ones.
-      const unsigned factor = run.problem.grid.axis(a).points <= 1U << 16U ? 5 : 2;
+      const unsigned factor = run.problem.op.varies()                        ? 3
+                              : run.problem.grid.axis(a).points <= 1U << 16U ? 5
+                                                                             : 2;
       error = std::hypot(error, compare_on_lines(run, steps, a,
-                                                 {{}, 1, run.settings.method.discretisation},
+                                                 {{}, 1, run.settings.method.discretisation, true},
                                                  {{}, factor, Discretisation::spectral, true}));
     }
   return error;

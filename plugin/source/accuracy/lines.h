@@ -6,7 +6,7 @@
 // solved for again. They cost next to nothing beside a run in two or three dimensions.
 namespace tgm
 {
-// Against lines with five times the points. `growth_rate` is that of the linear part.
+// Against lines with several times the points. `growth_rate` is that of the linear part.
 double space_error_on_lines(const Reruns &run, double growth_rate);
 
 // Against the same lines with divided steps. It is for linear problems.

@@ -1,6 +1,7 @@
 #include "accuracy/regrid.h"
 
 #include "accuracy/distance.h"
+#include "analysis/rewriting.h"
 #include "evaluation/grid_evaluator.h"
 #include "model/walls.h"
 
@@ -18,9 +19,12 @@ bool is_tied(const Expr &e)
 template <typename Given, typename Visitor>
 void for_each_expression(Given &problem, const Visitor &see)
 {
-  for (auto *expressions : {&problem.initial, &problem.source})
+  for (auto *expressions : {&problem.initial, &problem.source, &problem.op.varying})
     for (auto &e : *expressions)
       see(e);
+  for (auto *e : {&problem.op.speed, &problem.op.conductivity})
+    if (*e)
+      see(*e);
 }
 
 // Replaces the largest parts that are tied to the grid and never change, term by term.
@@ -30,7 +34,7 @@ Problem with_tied_parts(Problem problem, const std::function<Expr(const Expr &)>
   {
     if ((e->uses & uses_grid) == 0)
       return e;
-    const bool is_sum = e->op == Op::add || e->op == Op::subtract;
+    const bool is_sum = e->op == Op::add || e->op == Op::subtract || holds(e, Op::delta);
     return (e->uses & (uses_time | uses_fields)) == 0 && !is_sum && is_tied(e) ? replace(e)
                                                                                : nullptr;
   };
@@ -85,7 +89,8 @@ Point place_of_peak(const Expr &term, const Problem &problem)
 bool is_tied_to_grid(const Problem &problem)
 {
   bool tied = false;
-  for_each_expression(problem, [&](const Expr &e) { tied = tied || is_tied(e); });
+  for_each_expression(problem,
+                      [&](const Expr &e) { tied = tied || is_tied(e) || holds(e, Op::delta); });
   return tied;
 }
 
@@ -125,8 +130,7 @@ Grid refined(const Grid &grid, Parity axes, unsigned factor)
   std::vector<Axis> finer;
   for (unsigned a = 0; a < grid.dimension(); ++a)
     if (Axis &axis = finer.emplace_back(grid.axis(a)); (axes >> a & 1U) != 0)
-      axis.points =
-        axis.boundary == Boundary::periodic ? factor * axis.points : factor * (axis.points - 1) + 1;
+      axis.points = !axis.has_walls() ? factor * axis.points : factor * (axis.points - 1) + 1;
   return Grid(finer);
 }
 
@@ -155,6 +159,14 @@ Problem on_grid(const Problem &problem, const Grid &grid, const Communicator &ra
     return grid_data(std::move(data));
   };
   Problem moved = with_tied_parts(problem, interpolated);
+  const auto limit_band = [&](const Expr &e)
+  {
+    return e->op == Op::delta
+             ? delta(e->arguments[0], 2 * pi / 3 / problem.grid.axis(e->index).spacing())
+             : nullptr;
+  };
+  for_each_expression(moved, [&](Expr &e) { e = substitute(e, limit_band); });
+  moved.state_with_layers.clear();
   moved.grid = grid;
   return moved;
 }
@@ -164,33 +176,9 @@ Array<double> at_coarse_points(Array<double> values, const Grid &fine, const Gri
 {
   if (fine.size() == coarse.size())
     return values;
-  const Slab from(fine, ranks);
-  const Slab to(coarse, ranks);
-  std::array<std::size_t, 3> factors{};
-  for (unsigned a = 0; a < 3; ++a)
-    factors[a] = std::lround(coarse.axis(a).spacing() / fine.axis(a).spacing());
-  const std::size_t width = complex ? 2 : 1;
-  const std::size_t nx = coarse.axis(0).points;
-  const std::size_t ny = coarse.axis(1).points;
-  const std::size_t lines_per_layer = coarse.dimension() == 3 ? ny : 1;
-  Array<double> result(to.size() * width);
-  // A layer may belong to another rank on the coarse grid, so all ranks get each in turn.
-  Array<double> layer;
-  for (std::size_t first = 0; first < coarse.size() / nx; first += lines_per_layer)
-  {
-    layer.assign(lines_per_layer * nx * width, 0.);
-    for (std::size_t line = first; line < first + lines_per_layer; ++line)
-      if (const std::size_t own = line / ny * factors[2] * fine.axis(1).points +
-                                  line % ny * factors[1] - from.lines.begin;
-          own < from.lines.size)
-        for (std::size_t i = 0; i < nx; ++i)
-          std::copy_n(&values[(own * from.line_length() + i * factors[0]) * width], width,
-                      &layer[((line - first) * nx + i) * width]);
-    ranks.sum(layer.data(), layer.size());
-    if (first - to.lines.begin < to.lines.size)
-      std::copy(layer.begin(), layer.end(), &result[(first - to.lines.begin) * nx * width]);
-  }
-  return result;
+  return resampled(values, fine, coarse, complex ? 2 : 1, ranks,
+                   [&](unsigned a, std::size_t j)
+                   { return j * std::lround(coarse.axis(a).spacing() / fine.axis(a).spacing()); });
 }
 
 std::vector<Problem> lines_of(const Problem &problem, unsigned axis, const Communicator &ranks)
@@ -205,6 +193,7 @@ std::vector<Problem> lines_of(const Problem &problem, unsigned axis, const Commu
   };
   Problem known = problem;
   known.array_source = {};
+  known.state_with_layers.clear();
   for (Expr &row : known.source)
   {
     const std::vector<Expr> terms = summands(std::exchange(row, constant(0)));
@@ -212,6 +201,8 @@ std::vector<Problem> lines_of(const Problem &problem, unsigned axis, const Commu
       row = kind_of(term) == TermKind::known ? row + term : row;
   }
   known = with_tied_parts(known, size_of);
+  for_each_expression(known, [&](Expr &e)
+                      { e = with_exact_derivatives(e, problem.grid, problem.span()); });
 
   std::vector<Point> places;
   const auto add_place = [&](Point place)

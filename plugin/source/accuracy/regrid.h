@@ -6,7 +6,7 @@
 // The same problem on other grids.
 namespace tgm
 {
-// Whether it holds Data or noise, which exist on its own grid only.
+// Whether it holds Data, noise or delta, which exist on its own grid only.
 bool is_tied_to_grid(const Problem &problem);
 
 // The axes along which the spacing can matter: something varies, and is differentiated. An axis
@@ -17,7 +17,7 @@ Parity axes_to_resolve(const Problem &problem);
 Grid refined(const Grid &grid, Parity axes, unsigned factor);
 
 // Data are interpolated. Noise is too, and keeps only its long waves, since neither it nor its own
-// products say anything about the grid.
+// products say anything about the grid. A delta likewise keeps two thirds of its waves.
 Problem on_grid(const Problem &problem, const Grid &grid, const Communicator &ranks);
 
 // This rank's values on the coarse grid, from those on a refined one.

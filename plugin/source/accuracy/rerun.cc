@@ -7,8 +7,11 @@ namespace tgm
 {
 namespace
 {
-void disturb(Integrator &integrator, const Space &space, unsigned n_components, double size)
+void disturb(const Integrator::Whole &whole, const Communicator &ranks, double size)
 {
+  Integrator &integrator = whole.integrator;
+  const Space space(whole.problem.grid, whole.problem.complex, ranks);
+  const unsigned n_components = whole.problem.fields.n_components();
   std::vector<Array<double>> state(n_components);
   for (unsigned c = 0; c < n_components; ++c)
   {
@@ -39,8 +42,10 @@ double Reruns::work_of(const Variation &variation) const
   double growth = 1;
   for (unsigned a = 0; a < 3; ++a)
     growth *= (axes >> a & 1U) != 0 ? variation.refinement : 1;
-  return growth *
-         (2 * work.set_up + work.step * n_parts * static_cast<double>(variation.division.n_parts));
+  // A series has more terms on a finer grid.
+  const double series = work.per_time * (steps.end() - problem.start_time) * variation.refinement;
+  return growth * (2 * work.set_up + series +
+                   work.step * n_parts * static_cast<double>(variation.division.n_parts));
 }
 
 Ending Reruns::run(const Variation &variation)
@@ -54,19 +59,25 @@ try
   RunOptions run = settings.run;
   run.time_step = steps.longest() / static_cast<double>(variation.division.n_parts);
   TgmOptions options = settings.method.reads_tgm_options ? settings.tgm_options : TgmOptions();
-  const double tightening = variation.division.error_left(4) / variation.division.error_left(0) / 3;
+  const double tightening =
+    variation.division.n_parts == 1
+      ? 1
+      : std::max(variation.division.error_left(4) / variation.division.error_left(0) / 3, 1e-3);
   for (double *tolerance : {&options.tolerance, &options.absolute_tolerance})
-    *tolerance *= variation.division.n_parts > 1 ? tightening : 1;
+    *tolerance *= tightening;
+  options.propagator_tolerance =
+    std::max(options.propagator_tolerance * tightening * tightening, 1e-15);
   if (variation.tolerance > 0)
   {
     options = {SourceRule::automatic, 4, "etdrk4", options.dealiasing};
     options.tolerance = variation.tolerance;
+    options.tolerance_is_per_field = true;
   }
   options.discretisation = variation.by_tgm.value_or(options.discretisation);
   if (estimate_memory(varied, options) > most_bytes)
     return {};
   const auto integrator =
-    (variation.by_tgm ? make_tgm : settings.method.make)(varied, run, options);
+    make_integrator(variation.by_tgm ? make_tgm : settings.method.make, varied, run, options);
   return follow(*integrator, variation, grid);
 }
 catch (const InputError &) // such as a pole between the points of the run's grid
@@ -85,18 +96,23 @@ Ending Reruns::follow(Integrator &integrator, const Variation &variation, const 
 {
   const Communicator &ranks = settings.run.communicator;
   const Work own = integrator.work();
-  allowance -= 2 * own.set_up;
+  if (own.per_time * (steps.end() - problem.start_time) > allowance)
+    return {};
+  allowance -= 2 * own.set_up + own.per_time * (steps.end() - problem.start_time);
   Ending ending;
   ending.fields.resize(problem.fields.size());
   ending.largest.resize(problem.fields.size());
   const auto read = [&]
   {
+    Array<double> &glimpse = ending.glimpses.emplace_back();
     for (std::size_t f = 0; f < ending.fields.size(); ++f)
     {
       Array<double> &values = ending.fields[f];
       integrator.read(integrator.time(), problem.fields[f].component, values);
       values = at_coarse_points(std::move(values), grid, problem.grid, problem.complex, ranks);
       ending.largest[f] = std::max(ending.largest[f], distance(ranks, values));
+      for (std::size_t k = 0; k < values.size(); k += values.size() / 2048 | 1U)
+        glimpse.push_back(values[k]);
     }
   };
 
@@ -117,12 +133,11 @@ Ending Reruns::follow(Integrator &integrator, const Variation &variation, const 
     if (done >= next_reading)
     {
       read();
-      next_reading = done + 0.13;
+      next_reading = done + (steps.size() >= 128 ? 0.031 : 0.13);
     }
     if (variation.disturbance > 0 && n_disturbed < 2 && done > 0.125 * n_disturbed)
     {
-      disturb(integrator, Space(grid, problem.complex, ranks), problem.fields.n_components(),
-              variation.disturbance);
+      disturb(integrator.whole(problem), ranks, variation.disturbance);
       ++n_disturbed;
     }
     do
@@ -168,8 +183,13 @@ std::vector<Discrepancy> Reruns::discrepancies(const Ending &ending, const Endin
   std::vector<Discrepancy> fields;
   fields.reserve(better.fields.size());
   for (std::size_t f = 0; f < better.fields.size(); ++f)
+  {
+    // What stays after waves have left is mostly what the layers reflect.
+    const double least = Layers::are_needed(problem.grid) ? 0.05 * better.largest[f] : 0;
     fields.push_back({distance(ranks, ending.fields[f], better.fields[f]),
-                      distance(ranks, better.fields[f]), better.largest[f]});
+                      std::max(distance(ranks, better.fields[f]), least), better.largest[f],
+                      problem.fields[f].is_passive});
+  }
   return fields;
 }
 

@@ -22,6 +22,8 @@ struct Ending
   std::vector<Array<double>> fields = {};
   // Each field's largest norm at a few times.
   std::vector<double> largest = {};
+  // Some values of the fields at each of those times, on this rank.
+  std::vector<Array<double>> glimpses = {};
   // Whether it ended far larger than it had been.
   bool has_grown = false;
 

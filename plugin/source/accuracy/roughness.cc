@@ -4,34 +4,6 @@
 
 namespace tgm
 {
-namespace
-{
-std::vector<Expr> time_factors(const CompiledProblem &problem)
-{
-  std::vector<Expr> factors;
-  const auto add = [&](const Expr &e) -> Expr
-  {
-    if (e->uses != uses_time || holds(e, Op::callback))
-      return nullptr;
-    if (std::none_of(factors.begin(), factors.end(), [&](const Expr &f) { return same(f, e); }))
-      factors.push_back(e);
-    return e;
-  };
-  // Anything of the grid will do in place of a field.
-  const auto without_field = [](const Expr &e) { return e->op == Op::field ? noise(0) : nullptr; };
-  for (const Expr &row : problem.source)
-    if ((row->uses & uses_time) != 0 && !holds(row, Op::callback))
-    {
-      const Separation parts =
-        separate(substitute(row, without_field), problem.grid, problem.span());
-      for (const Product &product : parts.products)
-        add(product.factor);
-      substitute(parts.rest, add);
-    }
-  return factors;
-}
-} // namespace
-
 std::optional<RoughestStep> find_roughest_step(const CompiledProblem &problem, double step,
                                                double most_work)
 try

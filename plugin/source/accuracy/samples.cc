@@ -143,14 +143,14 @@ double largest_tail(const std::vector<Sample> &samples, const SampledRun &run)
       if (is_late && samples[k].norms[c] > 1e-3 * largest)
         worst = std::max(worst, run.is_noisy ? tail - 2 * least : tail);
     }
-    fields.push_back({worst * largest, largest, largest});
+    fields.push_back({worst * largest, largest, largest, run.fields[f].is_passive});
   }
   // A field that is only rounding error has a long tail.
   double largest = 0;
   for (const Discrepancy &field : fields)
     largest = std::max(largest, field.largest);
   for (Discrepancy &field : fields)
-    field.error = field.largest < 1e-10 * largest ? 0 : field.error;
+    field.error = field.is_passive && field.largest < 1e-10 * largest ? 0 : field.error;
   return relative_error(fields);
 }
 } // namespace
@@ -202,7 +202,8 @@ Extrapolation extrapolate(const std::vector<Sample> &samples, const SampledRun &
       error = std::max(error, sample.weight * own(sample));
       share = std::max(share, ratio(norms.of(sample.norms, f), scale(sample)));
     }
-    fields.push_back({error, run.is_forced ? share * ratio(final_size, largest) : share, share});
+    fields.push_back({error, run.is_forced ? share * ratio(final_size, largest) : share, share,
+                      run.fields[f].is_passive});
   }
   result.time_error = relative_error(fields);
   result.space_error = largest_tail(samples, run);

@@ -29,28 +29,78 @@ std::string SourceProduct::text(const Expr &part) const
   return to_text(written && is_whole ? written : shape * part);
 }
 
-CompiledProblem::CompiledProblem(Problem problem)
-  : Problem(std::move(problem)), written_source(source), switches(array_source),
-    needs_stages(array_source)
+Expr rewritten(const Expr &e, const Problem &problem, const TimeSpan &span, Parity odd_walls)
 {
-  const auto rewrite = [&](Expr &e, Part part, const TimeSpan &times)
-  {
-    e = with_exact_derivatives(blame(part, [&] { return without_impulses(e, *this, times); }), grid,
-                               times);
-  };
-  for (Expr &e : initial)
-    rewrite(e, part::initial_values, {start_time, start_time});
+  const Expr smooth =
+    with_exact_derivatives(without_impulses(e, problem, span), problem.grid, span);
+  return without_deltas(with_wall_fluxes(smooth, odd_walls, problem), problem, odd_walls);
+}
+
+CompiledProblem::CompiledProblem(Problem problem)
+  : Problem(problem), given(std::move(problem)), switches(array_source)
+{
+  for (unsigned c = 0; c < initial.size() && initial.size() == fields.n_components(); ++c)
+    initial[c] = blame(part::initial_values,
+                       [&]
+                       {
+                         return rewritten(initial[c], given, {start_time, start_time},
+                                          fields.of_component(c).odd_walls);
+                       });
   for (unsigned row = 0; row < source.size(); ++row)
   {
-    rewrite(source[row], part::source, span());
-    source[row] = with_wall_fluxes(source[row], fields[row].odd_walls, *this);
-    needs_stages = needs_stages || kind_of(source[row]) != TermKind::known;
-    visit(source[row], [&](const Expr &node)
+    const auto rewrite = [&](Expr &e, Part part)
+    { e = blame(part, [&] { return rewritten(e, given, span(), fields[row].odd_walls); }); };
+    // The formula for a delta has switches that make no jumps.
+    visit(blame(part::source, [&] { return without_impulses(source[row], given, span()); }),
+          [&](const Expr &node)
           { switches = switches || can_jump(node) || node->op == Op::callback; });
+    rewrite(source[row], part::source);
+    if (op.varies())
+      rewrite(op.varying[row], part::left_hand_side);
   }
+  if (source.size() != fields.size() || initial.size() != fields.n_components())
+    return;
+  for (unsigned f = 0; f < fields.size(); ++f)
+  {
+    const std::vector<Expr> terms = summands(source[f]);
+    const auto first = initial.begin() + fields[f].component;
+    given.fields[f].is_passive = fields[f].is_passive =
+      !array_source && std::all_of(first, first + fields[f].order, is_zero) &&
+      std::none_of(terms.begin(), terms.end(),
+                   [](const Expr &e) { return kind_of(e) == TermKind::known; });
+  }
+  make_leading_terms_constant(*this);
   mark_real_fields(*this);
+  classify();
+  if (!sampled_terms(true).empty() && end_time > start_time)
+    pulses = find_pulses(*this);
+}
+
+void CompiledProblem::move_variation_to_source()
+{
+  for (std::size_t row = 0; row < op.varying.size(); ++row)
+    source[row] = source[row] - op.varying[row];
+  op.varying.clear();
+  classify();
+}
+
+void CompiledProblem::forget_initial_values()
+{
+  for (Problem *problem : {static_cast<Problem *>(this), &given})
+  {
+    problem->initial.clear();
+    problem->state_with_layers.clear();
+  }
+}
+
+void CompiledProblem::classify()
+{
+  needs_stages =
+    array_source || std::any_of(source.begin(), source.end(),
+                                [](const Expr &row) { return kind_of(row) != TermKind::known; });
+  inputs.clear();
   for (unsigned row = 0; row < source.size(); ++row)
-    if (array_source || !is_zero(source[row]))
+    if (array_source || !is_zero(source[row]) || op.varies())
     {
       const Separation parts =
         needs_stages ? Separation{{}, source[row]}

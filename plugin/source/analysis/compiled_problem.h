@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/features.h"
 #include "analysis/separation.h"
 #include "model/problem.h"
 
@@ -30,14 +31,16 @@ struct TGM_EXPORT CompiledProblem : Problem
 {
   explicit CompiledProblem(Problem problem);
 
-  // As it was given. `source` and `initial` have been rewritten for the grid.
-  std::vector<Expr> written_source;
+  // The members that it inherits have been rewritten for the grid.
+  Problem given;
+  // As find_pulses() gives them, if the source must be sampled.
+  std::vector<Interval> pulses;
   // Whether the source may jump, as time passes or as the fields change.
   bool switches = false;
   // Whether the source depends on the fields. Schemes then sample all of it at their stages, so no
   // products are taken out: known terms often nearly cancel the others.
   bool needs_stages = false;
-  // The rows that have a source.
+  // The rows that have a source. Where coefficients vary, those are all.
   std::vector<SourceRow> inputs;
 
   // Whether the source runs code of its user.
@@ -45,5 +48,12 @@ struct TGM_EXPORT CompiledProblem : Problem
 
   // The terms that must be sampled, by a rule that takes the others exactly or by one that cannot.
   std::vector<std::string> sampled_terms(bool with_exact_rule) const;
+
+  void move_variation_to_source();
+  // They may be large.
+  void forget_initial_values();
+
+private:
+  void classify();
 };
 } // namespace tgm

@@ -47,14 +47,14 @@ bool row_stays_real(unsigned row, const Problem &problem)
     if (term.field == row && term.time_order == field.order && !problem.fields[term.row].stays_real)
       return false;
   }
-  return real_form(problem.source[row], problem) != nullptr;
+  return real_form(problem.source[row], problem) &&
+         (!problem.op.varies() || real_form(problem.op.varying[row], problem));
 }
 } // namespace
 
 void mark_real_fields(Problem &problem)
 {
-  const bool can_tell = problem.complex && !problem.array_source &&
-                        problem.source.size() == problem.fields.size() && !problem.initial.empty();
+  const bool can_tell = problem.complex && !problem.array_source;
   for (Field &field : problem.fields)
     field.stays_real = can_tell;
   for (bool changed = can_tell; std::exchange(changed, false);)
@@ -67,6 +67,10 @@ void mark_real_fields(Problem &problem)
       }
   for (unsigned row = 0; row < problem.fields.size(); ++row)
     if (problem.fields[row].stays_real)
+    {
       problem.source[row] = real_form(problem.source[row], problem);
+      if (problem.op.varies())
+        problem.op.varying[row] = real_form(problem.op.varying[row], problem);
+    }
 }
 } // namespace tgm

@@ -9,7 +9,7 @@ namespace tgm
 Region region_of(const Grid &grid, const TimeSpan &span);
 
 // Differentiates smooth known functions by the chain rule. All else keeps the grid's derivative.
-TGM_EXPORT Expr with_exact_derivatives(const Expr &e, const Grid &grid, const TimeSpan &span);
+Expr with_exact_derivatives(const Expr &e, const Grid &grid, const TimeSpan &span);
 
 // One such derivative, or null if the function is not smooth or the result too long.
 Expr exact_derivative(const Derivatives &derivatives, const Expr &e, const Region &region);
@@ -20,7 +20,18 @@ Expr without_impulses(const Expr &e, const Problem &problem, const TimeSpan &spa
 // Between walls, a derivative mirrors the known factor a of a product a*u, and a slope of a would
 // make a kink. This gives a flux that vanishes on Neumann walls the odd parity that keeps the mass,
 // and takes other such derivatives by the product rule. `odd_walls` are those of the result.
-TGM_EXPORT Expr with_wall_fluxes(const Expr &e, Parity odd_walls, const Problem &problem);
+Expr with_wall_fluxes(const Expr &e, Parity odd_walls, const Problem &problem);
+
+// Writes each delta as the sum of the waves that the grid holds. Throws InputError for one outside
+// the box.
+Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls);
+
+// All of the above, in turn.
+TGM_EXPORT Expr rewritten(const Expr &e, const Problem &problem, const TimeSpan &span,
+                          Parity odd_walls);
+
+// Divides the rows by the coefficients of their highest time derivatives, where those vary.
+void make_leading_terms_constant(Problem &problem);
 
 // In a complex problem: marks the fields that can have no imaginary part, and lets their rows of
 // the source see none.

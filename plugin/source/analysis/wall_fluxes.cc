@@ -7,31 +7,6 @@ namespace tgm
 {
 namespace
 {
-// A product, as its factors without a field times those with one.
-struct Factors
-{
-  Expr known = constant(1);
-  Expr unknown = constant(1);
-
-  void gather(const Expr &e, Op by)
-  {
-    if ((e->uses & uses_fields) == 0)
-      known = apply(by, {known, e});
-    else if (e->op == Op::negate)
-    {
-      known = -known;
-      gather(e->arguments[0], by);
-    }
-    else if (e->op == Op::multiply || e->op == Op::divide)
-    {
-      gather(e->arguments[0], by);
-      gather(e->arguments[1], e->op == by ? Op::multiply : Op::divide);
-    }
-    else
-      unknown = apply(by, {unknown, e});
-  }
-};
-
 // The sum over b <= a of (a choose b) D^b known D^(a-b) unknown. Null if `known` is not smooth.
 Expr product_rule(const Derivatives &derivatives, const Factors &product, const Region &region)
 {
@@ -73,8 +48,7 @@ Expr product_rule(const Derivatives &derivatives, const Factors &product, const 
 Expr mended(const Derivatives &derivatives, const Expr &term, Parity odd_walls,
             const Problem &problem)
 {
-  Factors product;
-  product.gather(term, Op::multiply);
+  const Factors product = factors_of(term);
   if (is_constant(product.unknown) || (product.known->uses & (uses_space | uses_grid)) == 0)
     return nullptr;
   Parity made_odd = 0;
@@ -84,7 +58,7 @@ Expr mended(const Derivatives &derivatives, const Expr &term, Parity odd_walls,
     unsigned order = 0;
     for (const auto &part : derivatives)
       order = std::max(order, part.first[a]);
-    if (order == 0 || problem.grid.axis(a).boundary == Boundary::periodic)
+    if (order == 0 || !problem.grid.axis(a).has_walls())
       continue;
     const WallValues on_walls = wall_values(product.known, a, problem.grid, problem.span());
     const int sign =

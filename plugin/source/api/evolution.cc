@@ -13,6 +13,7 @@ Evolution::Evolution(Problem problem, const SolverOptions &options)
     clock(settings.span)
 {
   problem_.start_time = options.start_time;
+  problem_.layer_points = options.layer_points;
 }
 
 Problem &Evolution::change_problem()
@@ -26,17 +27,32 @@ Problem &Evolution::change_problem()
   return problem_;
 }
 
+std::vector<Expr> &Evolution::change_initial_values()
+{
+  change_problem().state_with_layers.clear();
+  return problem_.initial;
+}
+
 // A state that is not finite is kept too, since it may be replaced before the next step.
 void Evolution::stop()
 {
   if (!controller)
     return;
-  for (unsigned c = 0; c < problem_.initial.size(); ++c)
+  const auto state_of = [&](Integrator &integrator, const Problem &problem)
   {
-    GridData state{"the state", problem_.complex, {}};
-    controller->integrator().read(time(), c, state.values);
-    problem_.initial[c] = state_data(std::move(state));
-  }
+    std::vector<Expr> state;
+    for (unsigned c = 0; c < problem.fields.n_components(); ++c)
+    {
+      GridData data{"the state", problem.complex, {}};
+      integrator.read(time(), c, data.values);
+      state.push_back(state_data(std::move(data)));
+    }
+    return state;
+  };
+  problem_.initial = state_of(controller->integrator(), problem_);
+  if (const Integrator::Whole whole = controller->integrator().whole(problem_);
+      whole.layers != nullptr)
+    problem_.state_with_layers = state_of(whole.integrator, whole.problem);
   problem_.start_time = time();
   controller.reset();
 }
@@ -77,6 +93,7 @@ void Evolution::start(double dt, double end_of_step)
   controller->watch(warnings);
   // The controller has the state now.
   std::fill(problem_.initial.begin(), problem_.initial.end(), constant(0));
+  problem_.state_with_layers.clear();
 }
 
 void Evolution::step(double dt)
@@ -99,9 +116,10 @@ Array<double> Evolution::values(unsigned component)
   if (controller)
     controller->integrator().read(time(), component, values);
   else
-    values = sample(
-      Space(problem_.grid, problem_.complex),
-      with_exact_derivatives(problem_.initial[component], problem_.grid, {time(), time()}), time());
+    values = sample(Space(problem_.grid, problem_.complex),
+                    rewritten(problem_.initial[component], problem_, {time(), time()},
+                              problem_.fields.of_component(component).odd_walls),
+                    time());
   if (!all_finite(values.data(), values.size()))
     throw BlowUp(time(), problem_.fields.of_component(component).name);
   return values;

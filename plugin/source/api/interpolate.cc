@@ -24,7 +24,7 @@ double cardinal(long n, long whole, double fraction)
 std::vector<double> weights_at(const Axis &axis, double x)
 {
   const auto n = static_cast<long>(axis.points);
-  const bool wall = axis.boundary != Boundary::periodic;
+  const bool wall = axis.has_walls();
   const long period = wall ? 2 * (n - 1) : n;
   const double position = std::remainder((x - axis.lower) / axis.spacing(), period);
   const long nearest = std::lround(position);

@@ -9,12 +9,31 @@ Operator::Operator(detail::OperatorRecipe &&recipe)
 
 Operator Operator::wave(double c)
 {
-  return Operator({[c](const Scope &scope) { return wave_operator(c, scope); }});
+  return Operator({[c](const Scope &scope) { return wave_operator(constant(c), scope); }});
 }
 
 Operator Operator::diffusion(double c)
 {
-  return Operator({[c](const Scope &scope) { return diffusion_operator(c, scope); }});
+  return Operator({[c](const Scope &scope) { return diffusion_operator(constant(c), scope); }});
+}
+
+Operator Operator::wave(const std::string &c)
+{
+  return Operator(
+    {[c](const Scope &scope) { return wave_operator(parse_expression(c, scope), scope); }});
+}
+
+Operator Operator::diffusion(const std::string &c)
+{
+  return Operator(
+    {[c](const Scope &scope) { return diffusion_operator(parse_expression(c, scope), scope); }});
+}
+
+Operator Operator::with_data(const std::string &name, const std::vector<double> &values) const
+{
+  detail::OperatorRecipe copy = *recipe;
+  copy.data[name] = values;
+  return Operator(std::move(copy));
 }
 
 Operator Operator::general(const std::string &left_hand_side)

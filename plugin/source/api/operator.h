@@ -13,7 +13,13 @@ struct OperatorRecipe
   {
     return op.recipe->make(scope);
   }
+  static const std::map<std::string, std::vector<double>> &data_of(const Operator &op)
+  {
+    return op.recipe->data;
+  }
 
   std::function<LinearOperator(const Scope &)> make;
+  // What the scope must be given first.
+  std::map<std::string, std::vector<double>> data = {};
 };
 } // namespace tgm::detail

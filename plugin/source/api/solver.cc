@@ -38,13 +38,18 @@ Expr to_callback(unsigned uses, const std::function<Number(const Point &, double
     return callback(uses, function);
 }
 
-Scope make_scope(const Grid &grid, const SolverOptions &options, bool complex)
+Scope make_scope(const Grid &grid, const Operator &op, const SolverOptions &options, bool complex)
 {
   Scope scope;
   define_constants(options.constants, scope);
   scope.dimension = grid.dimension();
   scope.complex_fields = complex;
   define_fields(options.fields, scope);
+  for (const auto &[name, values] : detail::OperatorRecipe::data_of(op))
+  {
+    check_new_name(name, scope);
+    scope.data[name] = grid_data(to_data(name, values, grid));
+  }
   return scope;
 }
 
@@ -53,6 +58,8 @@ Problem make_problem(const Grid &grid, const LinearOperator &op, const Scope &sc
   for (const LinearOperator::Term &term : op.terms)
     for (const auto &part : term.derivatives)
       require_real(scope.complex_fields || part.second.imag() == 0, "The operator");
+  for (const Expr &row : op.varying)
+    require_real(scope.complex_fields || !row->complex, "The operator");
   return problem_of(op, grid, scope);
 }
 
@@ -93,7 +100,7 @@ class BasicSolver<Number>::Implementation
 {
 public:
   Implementation(const Grid &grid, const Operator &op, const Options &options)
-    : scope(make_scope(grid, options, is_complex<Number>)),
+    : scope(make_scope(grid, op, options, is_complex<Number>)),
       evolution(make_problem(grid, detail::OperatorRecipe::resolve(op, scope), scope), options)
   {
   }
@@ -197,7 +204,7 @@ void BasicSolver<Number>::set_initial_values(const std::string &text)
 {
   std::vector<Expr> state =
     parse_initial_values(text, implementation->fields(), implementation->scope);
-  implementation->evolution.change_problem().initial = std::move(state);
+  implementation->evolution.change_initial_values() = std::move(state);
 }
 
 template <typename Number>
@@ -207,7 +214,7 @@ void BasicSolver<Number>::set_initial_values(const std::vector<Number> &values, 
   const unsigned component = checked_component(implementation->fields(), field, time_order);
   const Expr data =
     state_data(to_data(implementation->fields()[field].name, values, implementation->grid()));
-  implementation->evolution.change_problem().initial[component] = data;
+  implementation->evolution.change_initial_values()[component] = data;
 }
 
 template <typename Number>

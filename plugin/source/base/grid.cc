@@ -11,9 +11,14 @@ namespace
 {
 double n_intervals(const Axis &axis)
 {
-  return static_cast<double>(axis.boundary == Boundary::periodic ? axis.points : axis.points - 1);
+  return static_cast<double>(!axis.has_walls() ? axis.points : axis.points - 1);
 }
 } // namespace
+
+bool Axis::has_walls() const
+{
+  return boundary == Boundary::dirichlet || boundary == Boundary::neumann;
+}
 
 double Axis::spacing() const
 {
@@ -40,7 +45,7 @@ Grid::Grid(const std::vector<Axis> &axes) : axes_(axes)
                        exact_text(axis.upper) + ", but the upper corner must lie above the lower.");
     if (axis.points < 1)
       throw InputError(name + " needs at least 1 point.");
-    if (axis.boundary != Boundary::periodic && axis.points < 3)
+    if (axis.has_walls() && axis.points < 3)
       throw InputError(name + " has walls, so it needs at least 3 points.");
     n_points *= static_cast<double>(axis.points);
     if (axis.points > 1U << 29 || n_points > 1e14)

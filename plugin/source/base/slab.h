@@ -33,6 +33,18 @@ struct TGM_EXPORT Slab
   Range lines;
 };
 
+// The least even number from n on that FFTW transforms quickly.
+std::size_t fast_size(std::size_t n);
+
+// This rank's values of noise(seed).
+Array<double> noise_values(const Slab &slab, double seed);
+
+// From this rank's values on one grid to those on another, whose point j along axis a takes the
+// value of point source(a, j). A point has `width` doubles. It is collective.
+Array<double> resampled(const Array<double> &values, const Grid &from, const Grid &to,
+                        unsigned width, const Communicator &ranks,
+                        const std::function<std::size_t(unsigned a, std::size_t j)> &source);
+
 // Copies of the two layers that border a rank's slab, with the last axis closed to a ring.
 class TGM_EXPORT Halo
 {

@@ -25,6 +25,9 @@ Findings find_edge_faults(const Problem &problem);
 // an argument that has a slope at a wall, and so a kink there, which makes the result wrong.
 Findings find_wall_kink(const Problem &problem);
 
+// With real parts that are only rounding error set to zero.
+std::vector<Complex> clean_eigenvalues(const ModeSystem &system, std::size_t block);
+
 // The largest real part of an eigenvalue, or 0 if none exceeds its rounding error.
 double fastest_growth(const ModeSystem &system);
 

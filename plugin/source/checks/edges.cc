@@ -207,13 +207,13 @@ private:
   Complex most{-HUGE_VAL, -HUGE_VAL};
 };
 
-// Empty if all is well.
-std::string describe_fault(const Expr &e, const Problem &problem, const std::vector<double> &times)
+std::optional<Finding> describe_fault(const Expr &e, Part part, const Problem &problem,
+                                      const std::vector<double> &times)
 {
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
   {
     const Boundary boundary = problem.grid.axis(a).boundary;
-    if (boundary == Boundary::neumann)
+    if (boundary == Boundary::neumann || boundary == Boundary::open)
       continue;
     const bool periodic = boundary == Boundary::periodic;
     std::optional<std::pair<double, double>> fault;
@@ -232,13 +232,16 @@ std::string describe_fault(const Expr &e, const Problem &problem, const std::vec
     }
     if (!fault)
       continue;
-    return quote(to_text(e, problem.fields.names()))
-      .append(periodic ? " jumps by " : " does not vanish: it reaches ")
-      .append(rounded_text(fault->first, 3) + " (")
-      .append(rounded_text(100 * fault->first / fault->second, 3) + "% of its ")
-      .append(periodic ? "range) across the periodic edge in " : "peak) on a Dirichlet wall in ")
-      .append(1, "xyz"[a])
-      .append(". Expect ripples and slow convergence in space.");
+    return Finding{
+      part,
+      quote(to_text(e, problem.fields.names()))
+        .append(periodic ? " jumps by " : " does not vanish: it reaches ")
+        .append(rounded_text(fault->first, 3) + " (")
+        .append(rounded_text(100 * fault->first / fault->second, 3) + "% of its ")
+        .append(periodic ? "range) across the periodic edge in " : "peak) on a Dirichlet wall in ")
+        .append(1, "xyz"[a])
+        .append(". Expect ripples and slow convergence in space."),
+      !periodic};
   }
   return {};
 }
@@ -248,8 +251,8 @@ Findings find_edge_faults(const Problem &problem)
 {
   Findings faults;
   for (const Expr &e : problem.initial)
-    if (std::string fault = describe_fault(e, problem, {problem.start_time}); !fault.empty())
-      faults.push_back({part::initial_values, std::move(fault)});
+    if (const auto fault = describe_fault(e, part::initial_values, problem, {problem.start_time}))
+      faults.push_back(*fault);
   const bool sound_start = faults.empty();
   std::vector<double> times = problem.span().samples();
   times.erase(times.begin() + 11, times.end() - 1);
@@ -258,8 +261,8 @@ Findings find_edge_faults(const Problem &problem)
     // The fields would repeat their own faults.
     if ((e->uses & uses_fields) != 0 && !sound_start)
       continue;
-    if (std::string fault = describe_fault(e, problem, times); !fault.empty())
-      faults.push_back({part::source, std::move(fault)});
+    if (const auto fault = describe_fault(e, part::source, problem, times))
+      faults.push_back(*fault);
   }
   return faults;
 }

@@ -1,6 +1,7 @@
 #include "checks/checks.h"
 
 #include "base/text.h"
+#include "evaluation/medium.h"
 #include "evaluation/symbol.h"
 
 namespace tgm
@@ -60,10 +61,16 @@ Findings judge_growth(const CompiledProblem &problem, const Communicator &ranks,
   const std::string growth = "A mode grows like exp(" + rounded_text(rate) + " t)";
   if (rate == 0)
     return {};
-  if (is_ill_posed(problem))
+  // Where coefficients vary, growth in one place need not be that of any mode.
+  const std::vector<CompiledProblem> frozen =
+    problem.op.varies() ? frozen_problems(problem, Space(problem.grid, problem.complex, ranks))
+                        : std::vector{problem};
+  if (std::any_of(frozen.begin(), frozen.end(), is_ill_posed))
     return {{part::linear_operator, growth +
                                       ", and shorter waves would grow faster still. The "
                                       "equation is ill-posed: check the signs in the operator."}};
+  if (problem.op.varies())
+    return {};
   if (rate * duration > 1 && is_caused_by_nyquist(problem, ranks, rate))
     return {{part::points, growth + " only because odd derivatives vanish at the grid's highest "
                                     "mode. Use an odd number of Grid/Points."}};

@@ -47,6 +47,13 @@ bool is_dissipative(unsigned size, const Complex *a)
 }
 } // namespace
 
+std::vector<Complex> clean_eigenvalues(const ModeSystem &system, std::size_t block)
+{
+  std::vector<Complex> values;
+  visit_eigenvalues(system, block, [&](Complex value) { values.push_back(value); });
+  return values;
+}
+
 double fastest_growth(const ModeSystem &system)
 {
   double rate = 0;

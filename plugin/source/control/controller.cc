@@ -20,22 +20,27 @@ Controller::Controller(CompiledProblem given_problem, Settings given_settings)
 {
   if (settings.method.check)
     settings.method.check(problem, settings.tgm_options);
-  integrator_ = settings.method.make(problem, settings.run, settings.tgm_options);
+  integrator_ = make_integrator(settings.method.make, problem, settings.run, settings.tgm_options);
 }
 
 void Controller::watch(Warnings &warnings)
 {
   watched = &warnings;
-  if (warnings.settled.insert(Topic::boundary).second)
-    for (const auto find : {find_edge_faults, find_wall_kink, find_overshoots})
-      for (const Finding &finding : find(problem))
-        warnings.tell(finding);
   if (settings.estimates != Estimates::none && !warnings.accuracy)
     warnings.accuracy.emplace(problem, settings);
   if (warnings.accuracy)
     warnings.accuracy->attach(*integrator_, problem);
-  // They may be large, and the integrator has the state now.
-  problem.initial.clear();
+  if (warnings.settled.insert(Topic::boundary).second)
+    for (const auto find : {find_edge_faults, find_wall_kink, find_overshoots})
+      for (const Finding &finding : find(problem))
+      {
+        if (warnings.accuracy && finding.only_costs_accuracy)
+          warnings.accuracy->suspicions.push_back(finding);
+        else
+          warnings.tell(finding);
+      }
+  // The integrator has the state now.
+  problem.forget_initial_values();
   review(warnings);
 }
 

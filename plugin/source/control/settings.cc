@@ -51,9 +51,15 @@ Settings checked_settings(const SolverOptions &given, const std::vector<Method> 
     }
   require(given.n_nodes >= 1 && given.n_nodes <= 8, part::nodes,
           std::to_string(given.n_nodes) + " is outside the limits 1 to 8.");
+  require(given.propagator_tolerance >= 1e-15 && given.propagator_tolerance <= 1e-3,
+          part::propagator_tolerance,
+          exact_text(given.propagator_tolerance) + " is outside the limits 1e-15 to 1e-3.");
+  require(given.layer_points >= 4 && given.layer_points <= 1000, part::layer_points,
+          std::to_string(given.layer_points) + " is outside the limits 4 to 1000.");
 
   TgmOptions &tgm = settings.tgm_options;
   tgm.n_nodes = given.n_nodes;
+  tgm.propagator_tolerance = given.propagator_tolerance;
   tgm.tolerance = given.tolerance;
   tgm.absolute_tolerance = given.absolute_tolerance;
   const std::vector<std::string> rules = {"automatic", "midpoint", "gauss", "exact"};

@@ -1,5 +1,6 @@
 #include "evaluation/evaluation_plan.h"
 
+#include "model/terms.h"
 #include "model/walls.h"
 
 #include <algorithm>
@@ -11,8 +12,9 @@ namespace
 class Planner
 {
 public:
-  Planner(EvaluationPlan &plan, const Space &space, const Fields &fields, bool repeated)
-    : plan(plan), space(space), fields(fields), repeated(repeated)
+  Planner(EvaluationPlan &plan, const Space &space, const Fields &fields, bool repeated,
+          bool joins_sums)
+    : plan(plan), space(space), fields(fields), repeated(repeated), joins_sums(joins_sums)
   {
   }
 
@@ -92,8 +94,35 @@ private:
           value = add_input({e, {}, no_derivative(), fields[e->index].odd_walls, 0});
         else if (e->op == Op::derivative)
           value = derivative(e->derivatives, e->arguments[0]);
+        else if (joins_sums && (e->op == Op::add || e->op == Op::subtract))
+          value = joined(e);
         return !value || e->complex ? value : apply(Op::real, {value});
       });
+  }
+
+  // One input for a sum of derivatives of fields, such as a vorticity. Null for any other sum.
+  Expr joined(const Expr &sum)
+  {
+    if (kind_of(sum) != TermKind::constant_linear || sum->space_order == 0)
+      return nullptr;
+    LinearOperator op;
+    op.set_rows({sum}, {});
+    std::vector<std::pair<Expr, Derivatives>> parts;
+    std::set<Parity> parities;
+    for (const LinearOperator::Term &term : op.terms)
+    {
+      parts.emplace_back(field(term.field, term.time_order, space.complex), term.derivatives);
+      for (const auto &part : term.derivatives)
+        parities.insert(fields[term.field].odd_walls ^ (parity_of(part.first) & space.walls));
+    }
+    if (parities.size() != 1 || op.varies())
+      return nullptr;
+    return add_input({parts[0].first,
+                      {},
+                      parts[0].second,
+                      *parities.begin(),
+                      0,
+                      {parts.begin() + 1, parts.end()}});
   }
 
   Expr derivative(const Derivatives &derivatives, const Expr &argument)
@@ -152,9 +181,14 @@ private:
   Expr add_input(const EvaluationPlan::Input &wanted)
   {
     unsigned k = 0;
-    while (k < plan.inputs.size() && !(same(plan.inputs[k].origin, wanted.origin) &&
-                                       plan.inputs[k].quantity == wanted.quantity &&
-                                       plan.inputs[k].derivatives == wanted.derivatives))
+    while (k < plan.inputs.size() &&
+           !(same(plan.inputs[k].origin, wanted.origin) &&
+             plan.inputs[k].quantity == wanted.quantity &&
+             plan.inputs[k].derivatives == wanted.derivatives &&
+             std::equal(wanted.others.begin(), wanted.others.end(), plan.inputs[k].others.begin(),
+                        plan.inputs[k].others.end(),
+                        [](const auto &a, const auto &b)
+                        { return same(a.first, b.first) && a.second == b.second; })))
       ++k;
     if (k == plan.inputs.size())
       plan.inputs.push_back(wanted);
@@ -190,6 +224,7 @@ private:
   const Space &space;
   const Fields &fields;
   bool repeated;
+  bool joins_sums;
   Parity result_parity = 0;
 };
 } // namespace
@@ -198,11 +233,26 @@ EvaluationPlan::EvaluationPlan(const Space &space, const std::vector<Expr> &expr
                                Outcome outcome, const Fields &fields,
                                const std::vector<Parity> &parities, bool repeated)
 {
-  Planner planner(*this, space, fields, repeated);
-  for (unsigned result = 0; result < expressions.size(); ++result)
-    if (outcome == Outcome::values)
-      planner.add_values(expressions[result]);
-    else
-      planner.add_spectrum(result, expressions[result], parities.at(result));
+  // Joining a sum gains nothing if its terms are needed anyway.
+  for (const bool joins_sums : {false, true})
+  {
+    EvaluationPlan plan;
+    Planner planner(plan, space, fields, repeated, joins_sums);
+    for (unsigned result = 0; result < expressions.size(); ++result)
+      if (outcome == Outcome::values)
+        planner.add_values(expressions[result]);
+      else
+        planner.add_spectrum(result, expressions[result], parities.at(result));
+    if (!joins_sums || plan.n_transforms() < n_transforms())
+      *this = std::move(plan);
+    if (n_transforms() <= 2)
+      break;
+  }
+}
+
+std::size_t EvaluationPlan::n_transforms() const
+{
+  return quantities.size() + std::count_if(inputs.begin(), inputs.end(),
+                                           [](const Input &input) { return !input.is_given(); });
 }
 } // namespace tgm

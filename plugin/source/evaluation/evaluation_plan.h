@@ -20,6 +20,9 @@ struct EvaluationPlan
   EvaluationPlan(const Space &space, const std::vector<Expr> &expressions, Outcome outcome,
                  const Fields &fields, const std::vector<Parity> &parities, bool repeated);
 
+  // In one call, without padding.
+  std::size_t n_transforms() const;
+
   // An array that pointwise expressions refer to by its number: derivatives of a field or of a
   // quantity, or else a given function, which needs no transform.
   struct Input
@@ -29,6 +32,8 @@ struct EvaluationPlan
     Derivatives derivatives;
     Parity parity = 0;
     unsigned level = 0;
+    // Derivatives of other fields, which are added before the transform.
+    std::vector<std::pair<Expr, Derivatives>> others = {};
 
     bool is_given() const { return derivatives.empty(); }
   };
@@ -54,5 +59,8 @@ struct EvaluationPlan
   std::vector<Input> inputs;
   std::vector<Quantity> quantities;
   std::vector<Contribution> contributions;
+
+private:
+  EvaluationPlan() = default;
 };
 } // namespace tgm

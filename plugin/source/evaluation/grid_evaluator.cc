@@ -26,7 +26,11 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
       inputs[k].multiplier.emplace(is_padded(planned) ? points : space, planned.derivatives,
                                    options.discretisation, options.truncate);
     else if ((planned.origin->uses & uses_time) == 0)
-      inputs[k].values = sample_given(planned.origin);
+      inputs[k].values = sample_given(planned.origin, options.discretisation);
+    for (const auto &[other, derivatives] : planned.others)
+      inputs[k].others.emplace_back(
+        fields[other->index].component + other->time_order,
+        Multiplier(space, derivatives, options.discretisation, options.truncate));
   }
   for (const EvaluationPlan::Contribution &contribution : plan.contributions)
   {
@@ -70,8 +74,12 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
 }
 
 // What exists on the space's grid alone is interpolated to the padded one.
-Array<double> GridEvaluator::sample_given(const Expr &e)
+Array<double> GridEvaluator::sample_given(const Expr &e, Discretisation discretisation)
 {
+  if (Array<double> values; discretisation == Discretisation::stencil && holds(e, Op::derivative) &&
+                            points.grid().size() == space.grid().size())
+    return GridEvaluator(space, {e}, Outcome::values, {1, discretisation}).values(0, values),
+           values;
   if ((e->uses & uses_grid) == 0 || points.grid().size() == space.grid().size())
     return sample(points, e, 0);
   Spectrum spectrum;
@@ -148,17 +156,22 @@ void GridEvaluator::begin_input(unsigned input, const Spectra &state, Spectra *d
     component ? &state[*component] : &(inner ? inner_quantities : quantities)[*planned.quantity];
   bool take = disposable != nullptr && component && inputs[input].host;
   for (unsigned later = input + 1; take && later < inputs.size(); ++later)
-    take = component_of(later) != component;
+    take = component_of(later) != component &&
+           std::none_of(inputs[later].others.begin(), inputs[later].others.end(),
+                        [&](const auto &other) { return other.first == component; });
   if (take)
   {
     std::swap(half, (*disposable)[*component]);
     source = &half;
   }
-  if (Multiplier &multiplier = *inputs[input].multiplier; !multiplier.is_identity())
+  if (Multiplier &multiplier = *inputs[input].multiplier;
+      !multiplier.is_identity() || !planned.others.empty())
   {
     multiplier.apply(*source, half);
     source = &half;
   }
+  for (auto &[other, multiplier] : inputs[input].others)
+    multiplier.apply(state[other], half, true);
   (is_padded(planned) ? *inner : transform).begin_backward(*source, half, planned.parity);
 }
 
@@ -207,14 +220,6 @@ void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results)
     else if (std::swap(result, quantities[c.quantity]); !contributions[k].is_identity())
       contributions[k].apply(result, result);
   }
-}
-
-unsigned GridEvaluator::n_transforms() const
-{
-  return std::count_if(plan.inputs.begin(), plan.inputs.end(),
-                       [](const EvaluationPlan::Input &input) { return !input.is_given(); }) +
-         std::count(is_transformed.begin(), is_transformed.end(), true) +
-         std::count(is_inner.begin(), is_inner.end(), true);
 }
 
 void GridEvaluator::values(double time, Array<double> &result, const Spectra &state)

@@ -35,7 +35,7 @@ public:
   void spectra(double time, const Spectra &state, Spectra &results);
 
   // In one call.
-  unsigned n_transforms() const;
+  unsigned n_transforms() const { return static_cast<unsigned>(plan.n_transforms()); }
 
   // For Outcome::values of one expression.
   void values(double time, Array<double> &result, const Spectra &state = {});
@@ -44,6 +44,7 @@ private:
   struct Input
   {
     std::optional<Multiplier> multiplier;
+    std::vector<std::pair<unsigned, Multiplier>> others; // with their components
     // Its half spectrum is kept in the array of a quantity, whose lines then overwrite it while
     // they are in the cache, or else in its own.
     std::optional<unsigned> host;
@@ -64,7 +65,7 @@ private:
     std::vector<double *> results;
   };
 
-  Array<double> sample_given(const Expr &e);
+  Array<double> sample_given(const Expr &e, Discretisation discretisation);
   bool is_padded(const EvaluationPlan::Input &input) const { return inner && input.quantity; }
   void share_arrays(const Pass &pass);
   Spectrum &half_of(unsigned input);

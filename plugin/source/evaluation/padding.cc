@@ -47,19 +47,6 @@ double degree(const Expr &e)
   }
 }
 
-// The least even number from n on that FFTW transforms quickly.
-std::size_t fast_size(std::size_t n)
-{
-  for (n += n % 2;; n += 2)
-  {
-    std::size_t rest = n;
-    for (const std::size_t prime : {2, 3, 5, 7})
-      while (rest % prime == 0)
-        rest /= prime;
-    if (rest == 1)
-      return n;
-  }
-}
 } // namespace
 
 Grid padded_grid(const Grid &grid, const std::vector<Expr> &expressions)
@@ -78,7 +65,7 @@ Grid padded_grid(const Grid &grid, const std::vector<Expr> &expressions)
     if (p == 1 || highest == 0)
       continue;
     const std::size_t period = fast_size((static_cast<std::size_t>(p) + 1) * highest + 1);
-    axis.points = axis.boundary == Boundary::periodic ? period : period / 2 + 1;
+    axis.points = !axis.has_walls() ? period : period / 2 + 1;
   }
   return Grid(axes);
 }

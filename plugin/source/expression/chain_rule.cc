@@ -30,6 +30,8 @@ Expr chain_rule(const Expr &e, const Rate &rate)
   const auto of = [](Op op, const Expr &argument) { return apply(op, {argument}); };
   switch (e->op)
   {
+  case Op::delta:
+    return derivative_along(e->index, e) * da / partial_derivative(a, e->index);
   case Op::derivative:
     return differentiate(e->derivatives, da);
   case Op::add:

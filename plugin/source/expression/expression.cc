@@ -189,6 +189,30 @@ Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time, unsigned tim
   return finish(std::move(node));
 }
 
+Expr delta(Expr argument, double highest_wavenumber)
+{
+  for (unsigned a = 0; a < 3 && (argument->uses & uses_grid) == 0 && !argument->complex; ++a)
+  {
+    bool is_linear = true;
+    visit(argument,
+          [&](const Expr &e)
+          {
+            is_linear &= (e->uses >> a & 1U) == 0 || e->op == Op::coordinate ||
+                         (e->op >= Op::add && e->op <= Op::negate);
+          });
+    if (const Expr slope = partial_derivative(argument, a);
+        is_linear && is_constant(slope) && !is_zero(slope))
+    {
+      Node node = leaf(Op::delta, uses_grid, false, a);
+      node.value = highest_wavenumber;
+      node.arguments = {argument};
+      return finish(node);
+    }
+  }
+  throw InputError("delta needs a coordinate minus a position, as in delta(x - 1). For a pulse in "
+                   "time, use a narrow Gaussian.");
+}
+
 Expr odd_about(Parity axes, Expr argument)
 {
   Node node = leaf(Op::odd, 0, argument->complex, axes);
@@ -220,6 +244,13 @@ Expr differentiate(const Derivatives &derivatives, Expr argument)
   return finish(node);
 }
 
+Expr derivative_along(unsigned axis, const Expr &e)
+{
+  Orders once{};
+  once[axis] = 1;
+  return differentiate({{once, 1}}, e);
+}
+
 Expr apply(Op op, std::vector<Expr> arguments)
 {
   const bool complex =
@@ -247,6 +278,8 @@ Expr with_arguments(const Expr &e, std::vector<Expr> arguments)
     return differentiate(e->derivatives, arguments[0]);
   if (e->op == Op::series)
     return series_at(e->series, arguments[0], e->time_order, arguments[1]);
+  if (e->op == Op::delta)
+    return delta(arguments[0], e->value.real());
   if (e->op == Op::odd)
     return odd_about(e->index, arguments[0]);
   if (e->op == Op::impulses)
@@ -313,6 +346,7 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
   case Op::field:
   case Op::input:
   case Op::noise:
+  case Op::delta:
   case Op::data:
     return 1;
   case Op::impulses:

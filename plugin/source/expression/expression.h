@@ -23,6 +23,8 @@ enum class Op
   derivative,
   // A time series at the first argument. It is 0, and unread, where the second is 0.
   series,
+  // The unit impulse along an axis. Above 0, the value is its highest wavenumber.
+  delta,
   // The argument, continued past the walls of some axes with its sign changed.
   odd,
   // Those in the time derivative of the argument, should it jump. The value is 0.
@@ -121,9 +123,12 @@ TGM_EXPORT Expr callback(unsigned uses, const Callback &function);
 // Throws RunError if the time is a constant outside the series.
 TGM_EXPORT Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time,
                           unsigned time_order = 0, Expr needed = constant(1));
+// Throws InputError unless the argument is linear in a coordinate.
+Expr delta(Expr argument, double highest_wavenumber = 0);
 Expr odd_about(Parity axes, Expr argument);
 Expr impulses_of(Expr argument);
 Expr differentiate(const Derivatives &derivatives, Expr argument);
+Expr derivative_along(unsigned axis, const Expr &e);
 // Throws InputError if the tree grows past its limits, or if `op` needs real arguments.
 TGM_EXPORT Expr apply(Op op, std::vector<Expr> arguments);
 

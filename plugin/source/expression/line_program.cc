@@ -53,6 +53,7 @@ LineProgram::LineProgram(const Slab &slab, std::size_t batch, const std::vector<
     }
     for (const Expr &e : table.expressions)
     {
+      tables_use_time = tables_use_time || (e->uses & uses_time) != 0;
       arguments.push_back({e, across});
       table.results.push_back(table.values.emplace_back(across ? n : batch * n).data());
     }
@@ -67,6 +68,8 @@ LineProgram::LineProgram(const Slab &slab, std::size_t batch, const std::vector<
 
 void LineProgram::set_time(double time)
 {
+  if (std::exchange(has_tables, true) && !tables_use_time)
+    return;
   for (Tables &table : tables)
   {
     table.arguments[0] = &time;

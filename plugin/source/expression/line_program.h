@@ -43,5 +43,7 @@ private:
   std::array<Tables, 2> tables; // along, across
   std::optional<Kernel> kernel;
   std::vector<Pointers> pointers;
+  bool tables_use_time = false;
+  bool has_tables = false;
 };
 } // namespace tgm

@@ -271,11 +271,23 @@ private:
     return e;
   }
 
+  Expr impulse(const Token &token)
+  {
+    refuse_in_constant(token);
+    const Expr argument = expression(0);
+    if (!accept(")"))
+      reject_leftover();
+    return checked(token, [&] { return delta(argument); });
+  }
+
   Expr call(const Token &token)
   {
     const std::string &name = token.text;
+    // These are newer than some users' own names, which win.
     if (name == "linear" && owner_of(name, scope) == nullptr)
       return linearly(token);
+    if (name == "delta" && owner_of(name, scope) == nullptr)
+      return impulse(token);
     const auto data = scope.data.find(name);
     if (data != scope.data.end() && !is_series(data->second))
       fail(token, quote(name) + " is a field on the grid, and takes no argument. A time series has "

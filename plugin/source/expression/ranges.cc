@@ -53,19 +53,24 @@ Interval power(Interval base, Interval exponent)
   return base.holds(0) && exponent.low < 0 ? Interval() : at_corners(Op::power, base, exponent);
 }
 
-// From samples, and so no strict bound.
+// From its samples in the span and some values between, and so no strict bound.
 Interval of_series(const Node &node, Interval times)
 try
 {
-  constexpr int n_samples = 256;
   Interval range{HUGE_VAL, -HUGE_VAL};
-  for (int k = 0; k <= n_samples; ++k)
+  const auto take = [&](double time)
   {
-    const double time = times.low + (times.high - times.low) * k / n_samples;
     const double value = node.series->value(time, node.time_order);
     range = {std::min(range.low, value), std::max(range.high, value)};
-  }
-  return range.low <= range.high ? range : Interval();
+  };
+  for (int k = 0; k <= 16; ++k)
+    take(times.low + (times.high - times.low) * k / 16);
+  if (!(range.low <= range.high))
+    return {};
+  for (std::size_t k = node.series->interval_of(times.low) + 1;
+       k < node.series->n_samples() && node.series->sample(k).first < times.high; ++k)
+    take(node.series->sample(k).first);
+  return range;
 }
 catch (const RunError &)
 {
@@ -115,7 +120,7 @@ Interval Ranges::compute(const Expr &e)
     return region[e->op == Op::time ? variable_t : e->index];
   if (is_constant(e) && !e->complex)
     return {e->value.real(), e->value.real()};
-  if (e->arguments.empty() || e->op == Op::derivative || e->op == Op::odd)
+  if (e->arguments.empty() || e->op == Op::derivative || e->op == Op::odd || e->op == Op::delta)
     return {};
   if (!e->complex && e->arguments[0]->complex)
     return e->op == Op::abs ? Interval{0} : Interval();

@@ -26,6 +26,8 @@ public:
   const std::string &name() const { return name_; }
   std::size_t n_samples() const { return times.size(); }
   std::pair<double, double> sample(std::size_t k) const { return {times[k], values[k]}; }
+  // The last sample up to that time, but never the last of all.
+  std::size_t interval_of(double time) const;
 
   // Throws RunError for a time that lies outside the samples by more than rounding.
   double value(double time, unsigned derivative = 0) const;
@@ -41,7 +43,6 @@ public:
 
 private:
   double slope_at(std::size_t sample) const;
-  std::size_t interval_of(double time) const;
 
   std::string name_;
   std::vector<double> times;

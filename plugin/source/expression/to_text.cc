@@ -65,6 +65,8 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
     return "t";
   case Op::callback:
     return "callback";
+  case Op::delta:
+    return "delta(" + argument(0, 0) + ")";
   case Op::impulses:
     return "0";
   case Op::data:

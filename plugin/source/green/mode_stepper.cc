@@ -218,15 +218,6 @@ void ModeStepper::exchange(Archive &archive)
     fill_state();
 }
 
-std::optional<unsigned> ModeStepper::failed_input() const
-{
-  for (const Spectra &sample : samples)
-    for (unsigned input = 0; input < sample.size(); ++input)
-      if (!all_finite(as_doubles(sample[input].data()), 2 * sample[input].size()))
-        return input;
-  return {};
-}
-
 bool ModeStepper::try_step(Step step, Spectra &next, Spectra &error, double shift)
 {
   const StepWeights &weights = cache.get(step.size);

@@ -1,6 +1,9 @@
 #include "green/tableau.h"
 
+#include "base/invariant.h"
+
 #include <algorithm>
+#include <map>
 
 namespace tgm
 {
@@ -35,6 +38,30 @@ Weight operator*(long double factor, Weight weight)
   for (Weight::Part &part : weight.parts)
     part.coefficient *= factor;
   return weight;
+}
+
+std::vector<RowLeg> legs_of(const Tableau::Row &row)
+{
+  std::map<double, RowLeg> by_scale;
+  for (const Weight::Part &part : row.state.parts)
+  {
+    TGM_INVARIANT(part.order == 0 && part.coefficient == 1, "a row propagates the state once");
+    by_scale[part.scale].has_state = true;
+  }
+  for (std::size_t j = 0; j < row.samples.size(); ++j)
+    for (const Weight::Part &part : row.samples[j].parts)
+    {
+      auto &powers = by_scale[part.scale].powers;
+      powers.resize(std::max<std::size_t>(powers.size(), part.order),
+                    std::vector<double>(row.samples.size()));
+      powers[part.order - 1][j] +=
+        static_cast<double>(part.coefficient / (part.scale * std::tgamma(part.order)));
+    }
+  std::vector<RowLeg> legs;
+  legs.reserve(by_scale.size());
+  for (auto &[scale, leg] : by_scale)
+    legs.emplace_back(std::move(leg)).scale = scale;
+  return legs;
 }
 
 Tableau without_stages(const Tableau &tableau)

@@ -70,6 +70,17 @@ struct Tableau
   bool error_is_overstated = false;
 };
 
+// h phi_k(chA) s is the response, over a step ch, to the source s r^(k-1) / (c (k-1)!), where r
+// runs from 0 to 1. So the parts of a row that share a scale c make one leg.
+struct RowLeg
+{
+  double scale;
+  bool has_state; // whether it starts from y, or else from zero
+  // For each power of r, the weight of each sample.
+  std::vector<std::vector<double>> powers;
+};
+std::vector<RowLeg> legs_of(const Tableau::Row &row);
+
 // The time of a node. If the origin of the run's times is given, nodes on the step's ends move
 // inwards by more than those times' rounding.
 inline double time_of_node(double node, double start, Step step, std::optional<double> origin = {})

@@ -16,7 +16,8 @@ struct LaplacianForm
 std::optional<LaplacianForm> laplacian_form(const CompiledProblem &problem)
 {
   const unsigned order = problem.fields[0].order;
-  if (problem.fields.size() != 1 || order > 2 || problem.complex || problem.needs_stages)
+  if (problem.fields.size() != 1 || order > 2 || problem.complex || problem.needs_stages ||
+      problem.op.varies())
     return {};
   double leading = 0;
   double coefficient = 0;
@@ -99,12 +100,21 @@ public:
     }
   }
 
-  void probe(const std::vector<Point> &points, std::vector<Complex> &values) override
+  std::vector<std::vector<Complex>> probe(const std::vector<Point> &points,
+                                          const std::vector<double> &times) override
   {
-    values.resize(points.size());
-    for (std::size_t p = 0; p < points.size(); ++p)
-      values[p] = interpolate(space.slab, u, points[p]);
-    space.communicator.sum(as_doubles(values.data()), 2 * values.size());
+    std::vector<std::vector<Complex>> rows;
+    Array<double> later;
+    for (const double time : times)
+    {
+      if (time > time_)
+        read(time, 0, later);
+      std::vector<Complex> &row = rows.emplace_back(points.size());
+      for (std::size_t p = 0; p < points.size(); ++p)
+        row[p] = interpolate(space.slab, time > time_ ? later : u, points[p]);
+      space.communicator.sum(as_doubles(row.data()), 2 * row.size());
+    }
+    return rows;
   }
 
   void restart(double time, const std::function<void(unsigned, Array<double> &)> &values) override
@@ -189,8 +199,8 @@ private:
 bool suits_euler(const CompiledProblem &problem)
 {
   const LinearOperator &op = problem.op;
-  return problem.fields.n_components() == problem.fields.size() && !problem.complex &&
-         op.odd_axes() == 0 &&
+  return problem.fields.n_components() == problem.fields.size() &&
+         (!op.varies() || op.conductivity) && !problem.complex && op.odd_axes() == 0 &&
          std::all_of(op.terms.begin(), op.terms.end(),
                      [](const LinearOperator::Term &term) { return term.row == term.field; });
 }
@@ -202,8 +212,10 @@ bool suits_leapfrog(const CompiledProblem &problem)
   bool suits = !problem.array_source;
   for (const LinearOperator::Term &term : op.terms)
     suits = suits && problem.fields[term.field].order == 2 && term.time_order != 1;
-  for (const Expr &row : problem.source)
-    visit(row, [&](const Expr &e) { suits = suits && (e->op != Op::field || e->time_order == 0); });
+  for (const std::vector<Expr> *rows : {&problem.source, &op.varying})
+    for (const Expr &row : *rows)
+      visit(row,
+            [&](const Expr &e) { suits = suits && (e->op != Op::field || e->time_order == 0); });
   return suits;
 }
 } // namespace

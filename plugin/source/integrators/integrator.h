@@ -1,8 +1,9 @@
 #pragma once
 
 #include "analysis/compiled_problem.h"
+#include "analysis/layers.h"
 #include "base/text.h"
-#include "green/mode_stepper.h"
+#include "green/spectral_stepper.h"
 #include "spectral/space.h"
 
 namespace tgm
@@ -33,6 +34,8 @@ struct Work
   double set_up = 0;
   double step = 0;
   double read = 0; // of one component
+  // Of exact steps whose work grows with their length, on top of `step`.
+  double per_time = 0;
 };
 
 using NamedNumbers = std::map<std::string, double *>;
@@ -66,10 +69,21 @@ public:
   // It never changes the trajectory. Complex values take two doubles.
   virtual void read(double time, unsigned component, Array<double> &values) = 0;
 
-  // Each field at each of the points, anywhere in the box, at time(). Fields run fastest.
-  virtual void probe(const std::vector<Point> &points, std::vector<Complex> &values) = 0;
+  // At each of some increasing times that read() could take: each field at each of the points,
+  // anywhere in the box. Fields run fastest.
+  virtual std::vector<std::vector<Complex>> probe(const std::vector<Point> &points,
+                                                  const std::vector<double> &times) = 0;
 
-  // Continues from another state, whose components `values` gives as read() does.
+  // All that is solved for, given this integrator's problem. With open sides it is more than that.
+  struct Whole
+  {
+    Integrator &integrator;
+    const Problem &problem;
+    const Layers *layers;
+  };
+  virtual Whole whole(const Problem &problem) { return {*this, problem, nullptr}; }
+
+  // Continues from another state, whose components `values` gives as whole()'s read() does.
   virtual void restart(double time,
                        const std::function<void(unsigned, Array<double> &)> &values) = 0;
   // Saves or restores this rank's state as it is held, to the last bit.
@@ -140,6 +154,10 @@ struct TgmOptions
   double absolute_tolerance = 0;
   // For a tolerance that nobody asked for: where it cannot be met, steps are taken whole.
   bool tolerance_is_optional = false;
+  // Whether each field that is not passive meets the tolerance by its own size.
+  bool tolerance_is_per_field = false;
+  // The relative error of a step's propagator, where coefficients vary.
+  double propagator_tolerance = 1e-10;
 
   bool is_adaptive() const { return tolerance > 0 || absolute_tolerance > 0; }
 };

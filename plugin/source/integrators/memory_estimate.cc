@@ -4,6 +4,13 @@ namespace tgm
 {
 double estimate_memory(const CompiledProblem &problem, const TgmOptions &options)
 {
+  if (Layers::are_needed(problem.grid))
+  {
+    // The layers' fields, and their derivatives, outweigh the rest.
+    const Space whole(Layers(problem).whole(), problem.complex);
+    return sizeof(Complex) * static_cast<double>(whole.n_modes() * problem.fields.size()) *
+           (problem.needs_stages ? 2 : 1) * (8 + 11 * problem.grid.dimension());
+  }
   const Space space(problem.grid, problem.complex);
   const auto n_modes = static_cast<double>(space.n_modes());
   const double size = problem.fields.n_components();
@@ -22,6 +29,11 @@ double estimate_memory(const CompiledProblem &problem, const TgmOptions &options
   // A trial step and its error, and the states that the error estimates compare.
   if (!problem.sampled_terms(true).empty())
     n_spectra += (options.is_adaptive() ? 2 * size : 0) + (problem.needs_stages ? 2 * size : 0);
+
+  // The series holds three more states, and the coefficients and their products.
+  if (problem.op.varies())
+    return sizeof(Complex) * n_modes *
+           (n_spectra + 3 * size + 3 * n_inputs + problem.grid.dimension());
 
   // Modes share a block where the operator is even along an axis, and more so on a cube.
   const Parity odd_axes = problem.op.odd_axes();

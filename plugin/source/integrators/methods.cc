@@ -17,6 +17,14 @@ void check_tgm(const CompiledProblem &problem, const TgmOptions &options)
                        "Padding needs the degree of the source, which a callback does not tell.");
 }
 
+void check_crank_nicolson(const CompiledProblem &problem, const TgmOptions & /*options*/)
+{
+  if (problem.op.varies() || Layers::are_needed(problem.grid))
+    throw ProblemError(part::integrator,
+                       "'crank-nicolson' solves mode by mode, and so takes neither "
+                       "coefficients that vary nor open sides. Use 'rk4' or 'fdm'.");
+}
+
 template <auto make>
 MadeIntegrator baseline(const CompiledProblem &problem, const RunOptions &run,
                         const TgmOptions & /*options*/)
@@ -29,7 +37,7 @@ const std::vector<Method> &built_in_methods()
 {
   static const std::vector<Method> methods = {
     {"crank-nicolson", "the trapezoidal rule on the spectral operator.",
-     baseline<make_crank_nicolson>},
+     baseline<make_crank_nicolson>, Discretisation::spectral, false, check_crank_nicolson},
     {"fdm",
      "second-order finite differences, with forward Euler for diffusion and leapfrog for waves.",
      baseline<make_fdm>, Discretisation::stencil},
@@ -43,8 +51,10 @@ ModalMethod tgm_method(const CompiledProblem &problem, const TgmOptions &options
 {
   const bool adaptive = options.is_adaptive();
   const bool midpoint = options.source_rule == SourceRule::midpoint;
-  ModalMethod method{"exact propagator", gauss_rule(midpoint ? 1 : options.n_nodes, adaptive),
-                     midpoint ? "midpoint" : "gauss"};
+  ModalMethod method{
+    problem.op.varies() ? "propagator as a series, to " + rounded_text(options.propagator_tolerance)
+                        : "exact propagator",
+    gauss_rule(midpoint ? 1 : options.n_nodes, adaptive), midpoint ? "midpoint" : "gauss"};
   method.allow_exact = !midpoint && options.source_rule != SourceRule::gauss;
   method.options = options;
   if (problem.needs_stages)

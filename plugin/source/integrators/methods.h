@@ -11,10 +11,12 @@ using MadeIntegrator = std::unique_ptr<Integrator>;
 // One choice of Time stepping/Integrator.
 struct Method
 {
+  using Maker =
+    std::function<MadeIntegrator(const CompiledProblem &, const RunOptions &, const TgmOptions &)>;
+
   std::string name, description;
   // Does all set-up. It throws InputError for values on the grid that are not finite.
-  std::function<MadeIntegrator(const CompiledProblem &, const RunOptions &, const TgmOptions &)>
-    make;
+  Maker make;
   Discretisation discretisation = Discretisation::spectral;
   bool reads_tgm_options = false;
   // If given, it throws InputError, at no cost, for a problem that the method cannot take.
@@ -42,6 +44,10 @@ struct Settings
 
 // In the order of their names.
 TGM_EXPORT const std::vector<Method> &built_in_methods();
+
+// Calls `make`, for a larger problem if this one has open sides.
+MadeIntegrator make_integrator(const Method::Maker &make, const CompiledProblem &problem,
+                               const RunOptions &run, const TgmOptions &options);
 
 MadeIntegrator make_tgm(const CompiledProblem &problem, const RunOptions &run,
                         const TgmOptions &options);

@@ -80,7 +80,10 @@ SourceSampler array_sampler_of(const Problem &problem, const Space &space,
                                const GridEvaluator::Options &options)
 {
   using Arrays = std::vector<Array<double>>;
-  return [&space, fields = problem.fields, function = problem.array_source,
+  Arrays factors;
+  for (const Expr &factor : problem.row_factors)
+    factors.push_back(sample(space, factor, 0));
+  return [&space, factors, fields = problem.fields, function = problem.array_source,
           transform = std::make_shared<Transform>(space, 2 * options.n_calls),
           filter = Multiplier(space, no_derivative(), Discretisation::spectral, options.truncate),
           values = Arrays(problem.fields.n_components(), Array<double>(space.n_values())),
@@ -97,6 +100,12 @@ SourceSampler array_sampler_of(const Problem &problem, const Space &space,
     function(time, values, rows);
     for (std::size_t row = 0; row < source.size(); ++row)
     {
+      for (std::size_t k = 0; !factors.empty() && k < space.slab.size(); ++k)
+        if (space.complex)
+          reinterpret_cast<Complex *>(rows[row].data())[k] *=
+            Complex(factors[row][2 * k], factors[row][2 * k + 1]);
+        else
+          rows[row][k] *= factors[row][k];
       transform->forward(rows[row].data(), source[row], fields[row].odd_walls);
       if (!filter.is_identity())
         filter.apply(source[row], source[row]);
@@ -133,7 +142,8 @@ GridForcing make_forcing(const CompiledProblem &problem, const Space &space, boo
   forcing.sampled = options.pad
                       ? padded_sampler_of(problem.inputs, space, options, forcing.n_transforms)
                       : sampler_of(rests, space, options, forcing.n_transforms);
-  forcing.in_place = !options.pad && !problem.array_source;
+  forcing.in_place =
+    !options.pad && !problem.array_source && std::none_of(rests.begin(), rests.end(), is_zero);
   if (problem.array_source)
   {
     forcing.sampled = sum(forcing.sampled, array_sampler_of(problem, space, options));

@@ -1,5 +1,6 @@
 #include "evaluation/symbol.h"
-#include "integrators/modal_integrator.h"
+#include "green/mode_stepper.h"
+#include "integrators/propagation.h"
 #include "integrators/spectral_integrator.h"
 
 namespace tgm
@@ -46,8 +47,8 @@ public:
   // As for a scheme of four stages.
   Work work() const override
   {
-    const double pass = transform_work() * fields.n_components();
-    return {10 * pass, 12 * pass, transform_work()};
+    const double pass = transform_work(space) * fields.n_components();
+    return {10 * pass, 12 * pass, transform_work(space)};
   }
 
   std::vector<std::string> description() const override { return {name + ", spectral in space"}; }
@@ -116,6 +117,9 @@ std::unique_ptr<Integrator> make_plugin_integrator(const CompiledProblem &proble
                                                    const RunOptions &run, const std::string &name,
                                                    const plugin::Integrator &scheme)
 {
-  return std::make_unique<PluginIntegrator>(problem, run, name, scheme);
+  return std::make_unique<PluginIntegrator>(
+    with_explicit_medium(problem, Space(problem.grid, problem.complex, run.communicator),
+                         Discretisation::spectral),
+    run, name, scheme);
 }
 } // namespace tgm

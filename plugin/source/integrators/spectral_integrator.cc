@@ -8,14 +8,6 @@ SpectralIntegrator::SpectralIntegrator(const CompiledProblem &problem, const Run
 {
 }
 
-double SpectralIntegrator::transform_work() const
-{
-  double n_values = space.width();
-  for (const ModeAxis &modes : space.modes)
-    n_values *= static_cast<double>(modes.period);
-  return 300 + 4 * n_values;
-}
-
 void SpectralIntegrator::read(double time, unsigned component, Array<double> &values)
 {
   read_modes(time, component, scratch);
@@ -25,18 +17,40 @@ void SpectralIntegrator::read(double time, unsigned component, Array<double> &va
     values[k] = 0;
 }
 
-void SpectralIntegrator::probe(const std::vector<Point> &points, std::vector<Complex> &values)
+std::vector<std::vector<Complex>> SpectralIntegrator::probe(const std::vector<Point> &points,
+                                                            const std::vector<double> &times)
 {
-  values.resize(points.size() * fields.size());
-  for (std::size_t f = 0; f < fields.size(); ++f)
+  if (std::exchange(probed, points) != points)
+    samplers.clear();
+  const auto gauge_of = [&](const auto &modes_of)
   {
-    read_modes(time(), fields[f].component, scratch);
-    for (std::size_t p = 0; p < points.size(); ++p)
+    std::vector<Complex> values(points.size() * fields.size());
+    for (std::size_t f = 0; f < fields.size(); ++f)
     {
-      const Complex value = space.value_at(scratch, points[p], fields[f].odd_walls);
-      values[p * fields.size() + f] = fields[f].stays_real ? value.real() : value;
+      const Parity parity = fields[f].odd_walls;
+      const std::vector<Complex> own = samplers.try_emplace(parity, space, points, parity)
+                                         .first->second(modes_of(fields[f].component));
+      for (std::size_t p = 0; p < points.size(); ++p)
+        values[p * fields.size() + f] = own[p];
     }
+    return values;
+  };
+  const Gauge gauge = [&](const Spectra &state)
+  {
+    return gauge_of([&](unsigned c) -> const Spectrum & { return state[c]; });
+  };
+  auto rows = times.back() > time() ? gauge_step(times, gauge) : std::nullopt;
+  if (!rows)
+  {
+    rows.emplace();
+    for (const double t : times)
+      rows->push_back(gauge_of([&](unsigned c) -> const Spectrum &
+                               { return read_modes(t, c, scratch), scratch; }));
   }
+  for (std::vector<Complex> &row : *rows)
+    for (std::size_t k = 0; k < row.size(); ++k)
+      row[k] = fields[k % fields.size()].stays_real ? row[k].real() : row[k];
+  return std::move(*rows);
 }
 
 unsigned SpectralIntegrator::failed_field()

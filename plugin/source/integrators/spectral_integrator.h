@@ -1,6 +1,7 @@
 #pragma once
 
 #include "integrators/integrator.h"
+#include "spectral/point_sampler.h"
 #include "spectral/transform.h"
 
 namespace tgm
@@ -10,7 +11,8 @@ class SpectralIntegrator : public Integrator
 {
 public:
   void read(double time, unsigned component, Array<double> &values) final;
-  void probe(const std::vector<Point> &points, std::vector<Complex> &values) final;
+  std::vector<std::vector<Complex>> probe(const std::vector<Point> &points,
+                                          const std::vector<double> &times) final;
   unsigned failed_field() override;
   void restart(double time, const std::function<void(unsigned, Array<double> &)> &values) final;
 
@@ -20,7 +22,12 @@ protected:
   virtual void read_modes(double time, unsigned component, Spectrum &modes) = 0;
   virtual void restart_from(double time, Spectra state) = 0;
 
-  double transform_work() const;
+  // As SpectralStepper::gauge_step(), for the coming step.
+  virtual std::optional<std::vector<std::vector<Complex>>>
+  gauge_step(const std::vector<double> & /*times*/, const Gauge & /*gauge*/)
+  {
+    return {};
+  }
 
   Space space;
   Transform transform;
@@ -28,5 +35,7 @@ protected:
 
 private:
   Spectrum scratch;
+  std::vector<Point> probed;
+  std::map<Parity, PointSampler> samplers; // for those points
 };
 } // namespace tgm

@@ -13,9 +13,11 @@ constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr unsigned most_forced_steps = 1000;
 } // namespace
 
-StepControl::StepControl(ModeStepper &stepper, const ModeSystem &system, const Space &space,
-                         const Fields &fields, const Tolerances &tolerances)
-  : stepper(stepper), system(system), space(space), tolerances(tolerances), fields(fields),
+StepControl::StepControl(SpectralStepper &stepper, const ModeSystem &system, const Space &space,
+                         const CompiledProblem &problem, const TgmOptions &options)
+  : stepper(stepper), system(system), space(space), options(options),
+    duration(problem.end_time - problem.start_time), source_switches(problem.switches),
+    pulses(problem.pulses), fields(problem.fields),
     influence(system.size, std::vector<double>(system.n_blocks()))
 {
   // An error in the n-th time derivative acts for the mode's own time scale, to the power n.
@@ -25,7 +27,7 @@ StepControl::StepControl(ModeStepper &stepper, const ModeSystem &system, const S
     const unsigned order = field.order;
     for (std::size_t block = 0; block < system.n_blocks(); ++block)
     {
-      double rate = 1 / tolerances.duration;
+      double rate = 1 / duration;
       for (unsigned n = 0; n < order; ++n)
       {
         const Complex entry = system.block(block)[(first + n) * system.size + first + order - 1];
@@ -70,19 +72,52 @@ double StepControl::field_norm(const Spectra &state) const
   return std::sqrt(sum);
 }
 
-double StepControl::weighted_norm(const Spectra &state) const
+double StepControl::norm_of(const Spectra &state, const Field &field) const
 {
   double sum = 0;
-  for (unsigned c = 0; c < system.size; ++c)
+  for (unsigned c = field.component; c < field.component + field.order; ++c)
     sum += space.mean_square(state[c], [&](std::size_t mode)
                              { return influence[c][system.block_of_mode[mode]]; });
   return std::sqrt(sum);
 }
 
+double StepControl::weighted_norm(const Spectra &state) const
+{
+  double norm = 0;
+  for (const Field &field : fields)
+    norm = std::hypot(norm, norm_of(state, field));
+  return norm;
+}
+
+// The trial's error, with each field's scaled as if that field had this norm.
+double StepControl::worst_field(double norm)
+{
+  largest_of_field.resize(fields.size());
+  double worst = 0;
+  for (std::size_t f = 0; f < fields.size(); ++f)
+  {
+    largest_of_field[f] = std::max(largest_of_field[f], norm_of(stepper.state(), fields[f]));
+    if (const double own = std::max(largest_of_field[f], norm_of(next, fields[f]));
+        !fields[f].is_passive && own > 0)
+      worst = std::max(worst, norm_of(error, fields[f]) / own * norm);
+  }
+  return worst;
+}
+
+bool StepControl::hides_pulse(Step part) const
+{
+  return std::any_of(pulses.begin(), pulses.end(),
+                     [&](const Interval &pulse)
+                     {
+                       return pulse.low < part.end && part.end - part.size < pulse.high &&
+                              part.size > (pulse.high - pulse.low) / 16;
+                     });
+}
+
 // Returns whether the samples had to step aside, as from sin(t)/t at 0.
 bool StepControl::try_part(Step part)
 {
-  if (!space.communicator.any(!stepper.try_step(part, next, error)))
+  if (!space.communicator.any(!stepper.try_step(part, next, error, 0)))
     return false;
   stepper.try_step(
     part, next, error,
@@ -94,16 +129,16 @@ bool StepControl::try_part(Step part)
 void StepControl::watch_pace()
 {
   constexpr double patience = 10000;
-  if (!(tolerances.source_switches || tolerances.are_optional) || fraction >= 1. / 64)
+  if (!(source_switches || options.tolerance_is_optional) || fraction >= 1. / 64)
     n_short = 0;
   else if (n_short++ == 0)
     short_since = stepper.time();
   if (n_short < patience)
     return;
   n_short = 0;
-  if (stepper.time() - short_since > 1e-3 * tolerances.duration)
+  if (stepper.time() - short_since > 1e-3 * duration)
     return;
-  if (!tolerances.are_optional)
+  if (!options.tolerance_is_optional)
     throw Chatter(
       "At t = " + rounded_text(stepper.time()) +
       " the source chatters: it switches so often that meeting the tolerance would take "
@@ -124,25 +159,32 @@ Step StepControl::prepare(Step step)
   {
     const Step part{fraction * whole.size,
                     done + fraction == 1 ? whole.end : start + whole.size * (done + fraction)};
+    if (fraction > 1024 * epsilon && part.size > 4096 * epsilon * std::abs(part.end) &&
+        hides_pulse(part))
+    {
+      fraction /= 2;
+      continue;
+    }
     const bool is_singular = try_part(part);
     const double norm = std::max(largest_norm, field_norm(next));
-    const double estimate = weighted_norm(error);
+    const double estimate =
+      std::max(weighted_norm(error), options.tolerance_is_per_field ? worst_field(norm) : 0);
     // A solution that starts from zero need not be followed to its own tiny size.
     if (estimate < 0.1 * norm && std::isfinite(norm))
       largest_norm = std::max(largest_norm, 0.9 * norm);
     // The parts' shares of the tolerance add up like a logarithm. They do not shrink with a part,
     // since a jump's error falls no faster than that, and they need no end time. An overstated
     // error is too large by a factor that grows with the number of parts, and makes up for most.
-    const Tableau &tableau = stepper.weights().tableau();
+    const Tableau &tableau = stepper.tableau();
     const double share = std::pow(1 + n_parts / 16, tableau.error_is_overstated ? -0.25 : -1) / 64;
     // Rounding, of the state and of the time, sets a floor that no step gets under.
     const double next_size = weighted_norm(next);
     const double rounding =
       epsilon * (4 * next_size + std::abs(part.end * (next_size - size)) / part.size);
     const double allowed =
-      std::max(share * std::max(tolerances.relative * norm, tolerances.absolute), rounding);
+      std::max(share * std::max(options.tolerance * norm, options.absolute_tolerance), rounding);
     const bool finite = std::isfinite(estimate + next_size);
-    is_off = tolerances.are_optional && n_forced >= most_forced_steps ? 1 : is_off;
+    is_off = options.tolerance_is_optional && n_forced >= most_forced_steps ? 1 : is_off;
     const bool too_long = !finite || (estimate > allowed && is_off == 0);
     const int order = static_cast<int>(tableau.error_order);
     if (too_long && fraction > epsilon && part.size > 4 * epsilon * std::abs(part.end))

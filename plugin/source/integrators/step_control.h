@@ -1,5 +1,6 @@
 #pragma once
 
+#include "green/mode_system.h"
 #include "integrators/integrator.h"
 
 namespace tgm
@@ -9,18 +10,9 @@ namespace tgm
 class StepControl
 {
 public:
-  struct Tolerances
-  {
-    double relative; // to the largest norm that the solution has reached
-    double absolute;
-    double duration; // of the run, for which an error in a velocity can act
-    bool source_switches;
-    bool are_optional; // as in TgmOptions
-  };
-
   // The stepper's tableau has an error estimate. It and the space must outlive this.
-  StepControl(ModeStepper &stepper, const ModeSystem &system, const Space &space,
-              const Fields &fields, const Tolerances &tolerances);
+  StepControl(SpectralStepper &stepper, const ModeSystem &system, const Space &space,
+              const CompiledProblem &problem, const TgmOptions &options);
 
   // Starts afresh from the stepper's state.
   void restart();
@@ -43,14 +35,20 @@ private:
 
   double field_norm(const Spectra &state) const;
   double weighted_norm(const Spectra &state) const;
+  double norm_of(const Spectra &state, const Field &field) const;
+  double worst_field(double norm);
+  bool hides_pulse(Step part) const;
   bool try_part(Step part);
   void watch_pace();
   [[noreturn]] void give_up();
 
-  ModeStepper &stepper;
+  SpectralStepper &stepper;
   const ModeSystem &system;
   const Space &space;
-  Tolerances tolerances;
+  TgmOptions options;
+  double duration; // of the run, for which an error in a velocity can act
+  bool source_switches;
+  std::vector<Interval> pulses;
   Fields fields;
   // For each component and block, the square of how much an error in it moves the field.
   std::vector<std::vector<double>> influence;
@@ -60,6 +58,7 @@ private:
   double done = 0;     // the fraction of it that lies behind
   double fraction = 1; // of it that a part takes, a power of two
   double largest_norm = 0;
+  std::vector<double> largest_of_field;
   double size = 0; // the state's weighted norm
   double n_parts = 0;
   double n_forced = 0;

@@ -1,26 +1,9 @@
 #include "krylov/chebyshev.h"
 
+#include "krylov/faber.h"
+
 namespace tgm::krylov
 {
-namespace
-{
-// J_0(x) ... J_(n-1)(x), by Miller's recurrence from an order at which they have long vanished.
-Entries bessel_functions(double x, std::size_t n)
-{
-  Entries values(n + 22, 0.);
-  values[n + 20] = 1e-280;
-  double sum = 0;
-  for (std::size_t k = n + 20; k > 0; --k)
-  {
-    values[k - 1] = 2 * double(k) / x * values[k] - values[k + 1];
-    sum += k % 2 == 0 ? 2 * values[k] : 0;
-  }
-  rescale(values, 1 / (sum + values[0]));
-  values.resize(n);
-  return values;
-}
-} // namespace
-
 // The power method, in pairs of products since the eigenvalues come in pairs. It falls short by
 // several percent.
 void Chebyshev::find_radius()
@@ -60,7 +43,8 @@ std::optional<double> Chebyshev::sum(const Leg &leg, AugmentedSpace &space, doub
 {
   const double unit = radius * std::abs(leg.size);
   const double x = unit * (to - from);
-  const Entries bessel = bessel_functions(x, static_cast<std::size_t>(x + 16 * std::cbrt(x) + 10));
+  const Entries bessel =
+    faber_coefficients(x / 2, -1, static_cast<std::size_t>(x + 16 * std::cbrt(x) + 10));
   Augmented present{y, space.jet_at(from)};
   Augmented earlier;
   Augmented product;

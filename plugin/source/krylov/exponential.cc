@@ -1,9 +1,6 @@
 #include "krylov/exponential.h"
 
-#include "base/invariant.h"
 #include "krylov/legendre.h"
-
-#include <map>
 
 namespace tgm::krylov
 {
@@ -11,33 +8,25 @@ namespace
 {
 using Shape = std::shared_ptr<const Entries>;
 
-// h phi_k(chJ) s is the response, over a step ch, to the source s r^(k-1) / (c (k-1)!). So the
-// parts of a row that share a scale c make one leg.
 double evaluate(Exponential &method, const Tableau::Row &row, double h, double tolerance,
                 const Entries &y, const std::vector<Shape> &samples, Entries &result)
 {
-  std::map<double, std::vector<Entries>> legs; // each sample's factor
-  for (const Weight::Part &part : row.state.parts)
-    legs[part.scale].resize(samples.size());
-  for (std::size_t j = 0; j < row.samples.size(); ++j)
-    for (const Weight::Part &part : row.samples[j].parts)
-    {
-      Entries power = {static_cast<double>(part.coefficient) / part.scale};
-      for (unsigned k = 1; k < part.order; ++k)
-        rescale(power = legendre::times_r(power), 1. / k);
-      legs[part.scale].resize(samples.size());
-      Entries &factor = legs[part.scale][j];
-      factor.resize(std::max(factor.size(), power.size()));
-      power.resize(factor.size());
-      add_scaled(factor, 1, power);
-    }
-
-  TGM_INVARIANT(row.state.parts.size() == 1 && row.state.parts[0].order == 0,
-                "a row propagates the state once");
   double error = 0;
   result.clear();
-  for (const auto &[scale, factors] : legs)
+  for (const auto &[scale, has_state, powers] : legs_of(row))
   {
+    std::vector<Entries> factors(samples.size()); // of each sample
+    Entries power = {1};
+    for (const std::vector<double> &weights : powers)
+    {
+      for (std::size_t j = 0; j < weights.size(); ++j)
+        if (weights[j] != 0)
+        {
+          factors[j].resize(power.size());
+          add_scaled(factors[j], weights[j], power);
+        }
+      power = legendre::times_r(power);
+    }
     // The samples are nearly equal, so one shape for each degree leaves less to cancel.
     Leg leg{scale * h, {}, tolerance, &y};
     for (std::size_t k = 0;; ++k)
@@ -55,7 +44,7 @@ double evaluate(Exponential &method, const Tableau::Row &row, double h, double t
       leg.source.terms.push_back({std::make_shared<Entries>(std::move(shape)), Entries(k + 1, 0.)});
       leg.source.terms.back().factor[k] = 1;
     }
-    Entries part = scale == row.state.parts[0].scale ? y : Entries(y.size(), 0.);
+    Entries part = has_state ? y : Entries(y.size(), 0.);
     error += method.follow(leg, part);
     add_scaled(result, 1, part);
   }

@@ -13,9 +13,20 @@ Fields::Fields(const std::vector<std::string> &names, const LinearOperator &op, 
     odd_walls |= grid.axis(a).boundary == Boundary::dirichlet ? 1U << a : 0;
   for (const std::string &name : names)
     push_back({name, Field::Role::constrained, 0, 0, odd_walls});
+  const auto note = [&](unsigned f, unsigned time_order)
+  {
+    if (Field &field = at(f); time_order > field.order)
+      field.order = time_order, field.role = Field::Role::evolved;
+  };
   for (const LinearOperator::Term &term : op.terms)
-    if (Field &field = at(term.field); term.time_order > field.order)
-      field.order = term.time_order, field.role = Field::Role::evolved;
+    note(term.field, term.time_order);
+  for (const Expr &row : op.varying)
+    visit(row,
+          [&](const Expr &e)
+          {
+            if (e->op == Op::field)
+              note(e->index, e->time_order);
+          });
   const Companion form = companion();
   for (unsigned f = 0; f < size(); ++f)
     at(f).component = form.component(f);

@@ -21,6 +21,8 @@ struct Field
   unsigned component;      // of the state. Its lower time derivatives follow it.
   Parity odd_walls;        // the axes on whose walls it vanishes. On other walls its slope does.
   bool stays_real = false; // though the problem is complex
+  // Whether it starts from zero and has no known source, so that only other fields move it.
+  bool is_passive = false;
 };
 
 // A problem's fields. Each has the row of the equation with its own number.

@@ -18,7 +18,10 @@ namespace part
 constexpr Part threads{"Threads"};
 constexpr Part points{"Grid/Points"};
 constexpr Part boundary{"Grid/Boundary"};
+constexpr Part layer_points{"Grid/Layer points"};
 constexpr Part linear_operator{"Equation/Operator"};
+constexpr Part coefficient{"Equation/Coefficient"};
+constexpr Part left_hand_side{"Equation/Left hand side"};
 constexpr Part source{"Equation/Source"};
 constexpr Part initial_values{"Equation/Initial values"};
 constexpr Part integrator{"Time stepping/Integrator"};
@@ -31,6 +34,7 @@ constexpr Part source_rule{"Time stepping/TGM/Source rule"};
 constexpr Part nodes{"Time stepping/TGM/Nodes"};
 constexpr Part nonlinear_scheme{"Time stepping/TGM/Nonlinear scheme"};
 constexpr Part dealiasing{"Time stepping/TGM/Dealiasing"};
+constexpr Part propagator_tolerance{"Time stepping/TGM/Propagator tolerance"};
 constexpr Part error_estimates{"Output/Error estimates"};
 } // namespace part
 
@@ -39,6 +43,8 @@ struct Finding
 {
   Part part;
   std::string text;
+  // Whether the problem is sound all the same, so that an estimate can tell if it matters.
+  bool only_costs_accuracy = false;
 
   // For a reader who has no parameter file.
   std::string message() const

@@ -11,15 +11,17 @@ namespace
 {
 // Adds factor(e) to a row, multiplying out sums and derivatives.
 void add_terms(LinearOperator &op, unsigned row, const Expr &e, const Derivatives &factor,
-               const Scope &scope)
+               const std::vector<std::string> &names)
 {
   const auto descend = [&](std::size_t argument, const Derivatives &inner)
-  { add_terms(op, row, e->arguments[argument], compose(factor, inner), scope); };
-  if (is_zero(e))
+  { add_terms(op, row, e->arguments[argument], compose(factor, inner), names); };
+  if (is_zero(e) || factor.empty())
     return;
   switch ((e->uses & uses_fields) != 0 ? e->op : Op::constant)
   {
   case Op::field:
+    if ((parity_of(factor.begin()->first) & op.mixing_axes) != 0)
+      return void(op.varying[row] = op.varying[row] + differentiate(factor, e));
     for (LinearOperator::Term &term : op.terms)
       if (term.row == row && term.field == e->index && term.time_order == e->time_order)
         return add_to(term.derivatives, factor);
@@ -41,28 +43,63 @@ void add_terms(LinearOperator &op, unsigned row, const Expr &e, const Derivative
     [[fallthrough]];
   default:
     const TermKind kind = kind_of(e);
-    throw InputError("The term " + quote(to_text(e, scope.fields)) +
+    if (kind != TermKind::known && kind != TermKind::nonlinear && (e->uses & uses_time) == 0)
+      return void(op.varying[row] = op.varying[row] + differentiate(factor, e));
+    throw InputError("The term " + quote(to_text(e, names)) +
                      (kind == TermKind::known       ? " holds no field"
                       : kind == TermKind::nonlinear ? " is not linear in the fields"
-                                                    : " has a coefficient that varies") +
+                                                    : " has a coefficient that varies in time") +
                      ". Move it to Source, with its sign changed.");
   }
 }
 
-// time_factor dt(u, time_order) - space_factor lap(u), for each field.
-LinearOperator preset(unsigned time_order, double time_factor, double space_factor,
-                      const Scope &scope, const std::function<double(double)> &symbol = {})
+void check_coefficient(const Expr &c)
 {
-  LinearOperator op;
+  if (c->complex || (c->uses & (uses_time | uses_fields)) != 0)
+    throw InputError(quote(to_text(c)) + " must be real, and may vary in space only. Put what "
+                                         "varies in time or with the fields into Source.");
+}
+
+// The same row for each field.
+template <typename Row>
+LinearOperator for_each_field(const Scope &scope, const Row &row)
+{
+  std::vector<Expr> rows;
   for (unsigned f = 0; f < scope.fields.size(); ++f)
-  {
-    op.terms.push_back({f, f, time_order, no_derivative(time_factor)});
-    if (space_factor != 0)
-      op.terms.push_back({f, f, 0, laplacian(scope.dimension, -space_factor), symbol});
-  }
+    rows.push_back(row([&](unsigned order) { return field(f, order, scope.complex_fields); }));
+  LinearOperator op;
+  op.set_rows(rows, scope.fields);
   return op;
 }
 } // namespace
+
+Expr LinearOperator::row(unsigned number, bool complex) const
+{
+  Expr sum = constant(0);
+  for (const Term &term : terms)
+  {
+    // The terms of one derivative node share a parity.
+    std::map<int, Derivatives> alike;
+    for (const auto &part : term.row == number ? term.derivatives : Derivatives())
+      alike[part.first == Orders{} ? -1 : static_cast<int>(parity_of(part.first))].insert(part);
+    for (const auto &group : alike)
+      sum = sum + differentiate(group.second, field(term.field, term.time_order, complex));
+  }
+  return varies() ? sum + varying[number] : sum;
+}
+
+void LinearOperator::set_rows(const std::vector<Expr> &rows, const std::vector<std::string> &names)
+{
+  terms.clear();
+  varying.assign(rows.size(), constant(0));
+  for (unsigned number = 0; number < rows.size(); ++number)
+    add_terms(*this, number, rows[number], no_derivative(), names);
+  terms.erase(std::remove_if(terms.begin(), terms.end(),
+                             [](const auto &term) { return term.derivatives.empty(); }),
+              terms.end());
+  if (std::all_of(varying.begin(), varying.end(), is_zero))
+    varying.clear();
+}
 
 Parity LinearOperator::odd_axes() const
 {
@@ -73,19 +110,36 @@ Parity LinearOperator::odd_axes() const
   return axes;
 }
 
-LinearOperator wave_operator(double c, const Scope &scope)
+LinearOperator wave_operator(const Expr &c, const Scope &scope)
 {
-  if (!(c > 0) || !std::isnormal(1 / (c * c)))
+  check_coefficient(c);
+  const double value = c->value.real();
+  if (is_constant(c) && (!(value > 0) || !std::isnormal(1 / (value * value))))
     throw InputError("The wave speed must be above 0, and its square finite, but it is " +
-                     exact_text(c) + ".");
-  return preset(2, 1 / (c * c), 1, scope);
+                     exact_text(value) + ".");
+  LinearOperator op =
+    for_each_field(scope, [&](const auto &u)
+                   { return u(2) / (c * c) - differentiate(laplacian(scope.dimension), u(0)); });
+  op.speed = c;
+  return op;
 }
 
-LinearOperator diffusion_operator(double c, const Scope &scope)
+LinearOperator diffusion_operator(const Expr &c, const Scope &scope)
 {
-  if (!std::isfinite(c))
-    throw InputError("The diffusivity must be finite, but it is " + exact_text(c) + ".");
-  return preset(1, 1, c, scope);
+  check_coefficient(c);
+  if (is_constant(c) && !is_finite(c->value))
+    throw InputError("The diffusivity must be finite, but it is " + exact_text(c->value.real()) +
+                     ".");
+  const auto row = [&](const auto &u)
+  {
+    Expr sum = u(1);
+    for (unsigned a = 0; a < scope.dimension; ++a)
+      sum = sum - derivative_along(a, c * derivative_along(a, u(0)));
+    return sum;
+  };
+  LinearOperator op = for_each_field(scope, row);
+  op.conductivity = c;
+  return op;
 }
 
 LinearOperator isotropic_operator(unsigned time_order, const std::function<double(double)> &symbol,
@@ -93,7 +147,12 @@ LinearOperator isotropic_operator(unsigned time_order, const std::function<doubl
 {
   if (time_order < 1 || !symbol)
     throw InputError("An isotropic operator needs a time order of at least 1, and a symbol.");
-  return preset(time_order, 1, 1, scope, symbol);
+  LinearOperator op =
+    for_each_field(scope, [&](const auto &u)
+                   { return u(time_order) - differentiate(laplacian(scope.dimension), u(0)); });
+  for (LinearOperator::Term &term : op.terms)
+    term.symbol = term.time_order == 0 ? symbol : nullptr;
+  return op;
 }
 
 LinearOperator parse_operator(const Text &text, const Scope &scope)
@@ -103,11 +162,11 @@ LinearOperator parse_operator(const Text &text, const Scope &scope)
   if (rows.size() != scope.fields.size())
     throw InputError("The left-hand side has " + std::to_string(rows.size()) + " row(s) for " +
                      std::to_string(scope.fields.size()) + " field(s). Separate rows with ';'.");
-  for (unsigned row = 0; row < rows.size(); ++row)
-    add_terms(op, row, parse_expression(rows[row], scope), no_derivative(), scope);
-  op.terms.erase(std::remove_if(op.terms.begin(), op.terms.end(),
-                                [](const auto &term) { return term.derivatives.empty(); }),
-                 op.terms.end());
+  std::vector<Expr> expressions;
+  expressions.reserve(rows.size());
+  for (const Text &row : rows)
+    expressions.push_back(parse_expression(row, scope));
+  op.set_rows(expressions, scope.fields);
   for (const LinearOperator::Term &term : op.terms)
     for (const auto &part : term.derivatives)
       if (!is_finite(part.second))
@@ -117,17 +176,19 @@ LinearOperator parse_operator(const Text &text, const Scope &scope)
 
 std::string to_text(const LinearOperator &op, unsigned row, const std::vector<std::string> &fields)
 {
-  std::string text;
+  std::vector<std::string> pieces;
   for (const LinearOperator::Term &term : op.terms)
     if (term.row == row)
-    {
-      const std::string piece =
+      pieces.push_back(
         term.symbol
           ? "symbol(|k|^2)*" + fields[term.field]
           : to_text(differentiate(term.derivatives, field(term.field, term.time_order, false)),
-                    fields);
-      text += text.empty() ? piece : piece[0] == '-' ? " - " + piece.substr(1) : " + " + piece;
-    }
+                    fields));
+  for (const Expr &term : op.varies() ? summands(op.varying[row]) : std::vector<Expr>())
+    pieces.push_back(to_text(term, fields));
+  std::string text;
+  for (const std::string &piece : pieces)
+    text += text.empty() ? piece : piece[0] == '-' ? " - " + piece.substr(1) : " + " + piece;
   return text;
 }
 } // namespace tgm

@@ -5,7 +5,7 @@
 namespace tgm
 {
 // The left-hand side of an equation: in each row, a sum of time and space derivatives of the
-// fields, with constant coefficients. There are as many rows as fields.
+// fields, whose coefficients do not change in time. There are as many rows as fields.
 struct TGM_EXPORT LinearOperator
 {
   struct Term
@@ -18,18 +18,31 @@ struct TGM_EXPORT LinearOperator
     std::function<double(double)> symbol = {};
   };
 
-  // The axes along which some term has an odd derivative.
+  // The axes along which one of `terms` has an odd derivative.
   Parity odd_axes() const;
+  bool varies() const { return !varying.empty(); }
 
+  // A row as an expression, and the rows from such. The names are for messages.
+  Expr row(unsigned number, bool complex) const;
+  void set_rows(const std::vector<Expr> &rows, const std::vector<std::string> &names);
+
+  // Those with constant coefficients, which act on each mode by itself.
   std::vector<Term> terms;
+  // The rest of each row. It is empty if there is none in any.
+  std::vector<Expr> varying = {};
+  // Along these axes an odd derivative mixes the modes, and so counts as varying.
+  Parity mixing_axes = 0;
+  // The c of the operator `wave` or `diffusion`, and null for another.
+  Expr speed = nullptr;
+  Expr conductivity = nullptr;
 };
 
 // These act on the scope's fields and axes, and throw InputError.
 
 // u_tt/c^2 - lap(u)
-TGM_EXPORT LinearOperator wave_operator(double c, const Scope &scope);
-// u_t - c lap(u)
-TGM_EXPORT LinearOperator diffusion_operator(double c, const Scope &scope);
+TGM_EXPORT LinearOperator wave_operator(const Expr &c, const Scope &scope);
+// u_t - div(c grad u)
+TGM_EXPORT LinearOperator diffusion_operator(const Expr &c, const Scope &scope);
 // dt(u, time_order) + symbol(-lap) u
 LinearOperator isotropic_operator(unsigned time_order, const std::function<double(double)> &symbol,
                                   const Scope &scope);

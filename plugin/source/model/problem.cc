@@ -52,8 +52,23 @@ void check_time_orders(const Expr &e, const Fields &fields)
         });
 }
 
-Problem problem_of(const LinearOperator &op, const Grid &grid, const Scope &scope)
+Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope)
 {
+  for (unsigned a = 0; a < 3; ++a)
+  {
+    if (grid.axis(a).boundary == Boundary::open && !op.speed)
+      throw ProblemError(part::boundary,
+                         "Open sides are for the operator 'wave'. For another, damp "
+                         "the waves near the sides by a term of your own.");
+    op.mixing_axes |= op.varies() && grid.axis(a).has_walls() ? 1U << a : 0;
+  }
+  if ((op.odd_axes() & op.mixing_axes) != 0)
+  {
+    std::vector<Expr> rows;
+    for (unsigned row = 0; row < scope.fields.size(); ++row)
+      rows.push_back(op.row(row, scope.complex_fields));
+    op.set_rows(rows, scope.fields);
+  }
   const Fields fields(scope.fields, op, grid);
   for (const Field &field : fields)
     if (field.role == Field::Role::constrained)
@@ -64,7 +79,7 @@ Problem problem_of(const LinearOperator &op, const Grid &grid, const Scope &scop
                      std::to_string(fields.n_components()) + ", past the limit of " +
                      std::to_string(most_components) + ".");
   for (unsigned axis = 0; axis < 3; ++axis)
-    if ((op.odd_axes() >> axis & 1U) != 0 && grid.axis(axis).boundary != Boundary::periodic)
+    if ((op.odd_axes() >> axis & 1U) != 0 && grid.axis(axis).has_walls())
       throw ProblemError(part::boundary,
                          std::string("The left-hand side has an odd derivative along ") +
                            "xyz"[axis] +

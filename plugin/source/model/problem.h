@@ -24,6 +24,12 @@ struct Problem
   double start_time = 0;
   double end_time = 1;
   ArraySource array_source = {};
+  // What each row has been multiplied by, which the array source still must be. Empty for 1.
+  std::vector<Expr> row_factors = {};
+  // For open sides: the thickness of the absorbing layers, and the initial values of a run that
+  // has waves in them already.
+  std::size_t layer_points = 0;
+  std::vector<Expr> state_with_layers = {};
 
   TimeSpan span() const { return {start_time, end_time}; }
 };
@@ -31,7 +37,7 @@ struct Problem
 // These throw InputError.
 
 // With no source and zero initial values.
-TGM_EXPORT Problem problem_of(const LinearOperator &op, const Grid &grid, const Scope &scope);
+TGM_EXPORT Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope);
 
 // Rows separated by semicolons. An empty text or a single 0 stands for all rows.
 TGM_EXPORT std::vector<Expr> parse_source(const Text &text, const Fields &fields,

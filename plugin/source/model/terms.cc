@@ -18,7 +18,32 @@ void collect_summands(const Expr &e, bool negative, std::vector<Expr> &terms)
   else if (!is_zero(e))
     terms.push_back(negative ? -e : e);
 }
+
+void gather(const Expr &e, Op by, Factors &factors)
+{
+  if ((e->uses & uses_fields) == 0)
+    factors.known = apply(by, {factors.known, e});
+  else if (e->op == Op::negate)
+  {
+    factors.known = -factors.known;
+    gather(e->arguments[0], by, factors);
+  }
+  else if (e->op == Op::multiply || e->op == Op::divide)
+  {
+    gather(e->arguments[0], by, factors);
+    gather(e->arguments[1], e->op == by ? Op::multiply : Op::divide, factors);
+  }
+  else
+    factors.unknown = apply(by, {factors.unknown, e});
+}
 } // namespace
+
+Factors factors_of(const Expr &term)
+{
+  Factors factors;
+  gather(term, Op::multiply, factors);
+  return factors;
+}
 
 std::vector<Expr> summands(const Expr &e)
 {

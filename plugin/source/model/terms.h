@@ -7,6 +7,14 @@ namespace tgm
 // The terms of a sum, with their signs.
 std::vector<Expr> summands(const Expr &e);
 
+// A product, as its factors without a field times those with one.
+struct Factors
+{
+  Expr known = constant(1);
+  Expr unknown = constant(1);
+};
+Factors factors_of(const Expr &term);
+
 // How a term depends on the fields.
 enum class TermKind
 {

@@ -103,7 +103,7 @@ Parity zero_walls(const GridData &data, const Grid &grid, std::size_t first_poin
 {
   Parity axes = 0;
   for (unsigned a = 0; a < grid.dimension(); ++a)
-    axes |= grid.axis(a).boundary != Boundary::periodic ? 1U << a : 0;
+    axes |= grid.axis(a).has_walls() ? 1U << a : 0;
   double largest = 0;
   for (std::size_t k = 0; axes != 0 && k < data.values.size(); ++k)
     largest = std::max(largest, std::abs(data.values[k]));

@@ -10,7 +10,7 @@ constexpr long double two_pi = 6.283185307179586476925286766559L;
 }
 
 ModeAxis::ModeAxis(const Axis &axis, bool real_values)
-  : wall(axis.boundary != Boundary::periodic), half(wall || real_values)
+  : wall(axis.has_walls()), half(wall || real_values)
 {
   period = wall ? 2 * (axis.points - 1) : axis.points;
   length = (wall ? 2 : 1) * (axis.upper - axis.lower);
@@ -83,31 +83,11 @@ double Space::mean_square(const Spectrum &spectrum) const
   return mean_square(spectrum, [](std::size_t /*mode*/) { return 1.; });
 }
 
-Complex Space::value_at(const Spectrum &spectrum, const Point &point, Parity parity) const
+double transform_work(const Space &space)
 {
-  std::array<std::vector<Complex>, 3> basis;
-  for (unsigned a = 0; a < 3; ++a)
-    for (std::size_t index = 0; index < modes[a].size; ++index)
-    {
-      const auto phase =
-        static_cast<double>(modes[a].wavenumber(index) * (point[a] - grid().axis(a).lower));
-      Complex wave = std::polar(modes[a].multiplicity(index), phase);
-      if ((parity >> a & 1U) != 0)
-        wave.real(0);
-      else if (modes[a].wall || modes[a].is_nyquist(index))
-        wave.imag(0);
-      basis[a].push_back(wave);
-    }
-  Complex total = 0;
-  for (std::size_t line = 0; line < n_lines() && !spectrum.empty(); ++line)
-  {
-    const std::array<std::size_t, 3> start = line_start(line);
-    Complex sum = 0;
-    for (std::size_t i = 0; i < line_length(); ++i)
-      sum += times(basis[order[0]][i], spectrum[line * line_length() + i]);
-    total += sum * basis[order[1]][start[order[1]]] * basis[order[2]][start[order[2]]];
-  }
-  communicator.sum(as_doubles(&total), 2);
-  return complex ? total : total.real();
+  double n_values = space.width();
+  for (const ModeAxis &modes : space.modes)
+    n_values *= static_cast<double>(modes.period);
+  return 300 + 4 * n_values;
 }
 } // namespace tgm

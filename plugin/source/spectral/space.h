@@ -60,9 +60,6 @@ public:
   double mean_square(const Spectrum &spectrum, const Weight &weight) const;
   double mean_square(const Spectrum &spectrum) const;
 
-  // The trigonometric interpolant of a field, anywhere in the box.
-  Complex value_at(const Spectrum &spectrum, const Point &point, Parity parity) const;
-
   Communicator communicator;
   Slab slab;
   bool complex;
@@ -93,6 +90,9 @@ inline double ModeAxis::multiplicity(std::size_t index) const
 {
   return half && index != 0 && !is_nyquist(index) ? 2 : 1;
 }
+
+// Roughly the nanoseconds that one core takes to transform the whole grid.
+double transform_work(const Space &space);
 
 // i^power
 inline Complex imaginary_power(unsigned power)

@@ -25,6 +25,12 @@ inline std::string observer_dataset(const std::string &name)
   return observers_group + name;
 }
 
+// Real values on the grid, which an observer has gathered.
+inline std::string gathered_dataset(const std::string &name, std::size_t index)
+{
+  return "gathered/" + name + "-" + std::to_string(index);
+}
+
 inline std::filesystem::path path_in(const std::filesystem::path &directory)
 {
   return directory / "checkpoint.h5";

@@ -58,7 +58,7 @@ std::string describe(const TimeSeries &series, std::size_t most_samples)
   return std::to_string(n) + " samples with checksum " + std::to_string(sum);
 }
 
-// Each item that the source uses, as "Data/name". A series may have grown since it was `stored`.
+// Each item that the equation uses, as "Data/name". A series may have grown since it was `stored`.
 Identity data_of_source(const Simulation &simulation, const Identity &stored)
 {
   Identity items;
@@ -74,8 +74,10 @@ Identity data_of_source(const Simulation &simulation, const Identity &stored)
       describe(*e->series,
                found == stored.end() ? SIZE_MAX : std::strtoul(found->second.c_str(), nullptr, 10));
   };
-  for (const Expr &row : simulation.problem.source)
-    visit(row, add);
+  const Problem &problem = simulation.problem.given;
+  for (const std::vector<Expr> *rows : {&problem.source, &problem.op.varying})
+    for (const Expr &row : *rows)
+      visit(row, add);
   return items;
 }
 
@@ -94,6 +96,8 @@ Identity keys_of(const Simulation &simulation)
     identity["Grid/Upper corner"] += comma + exact_text(axis.upper);
     identity["Grid/Boundary"] += comma + name_of(axis.boundary);
   }
+  if (Layers::are_needed(grid))
+    identity[part::layer_points.key] = std::to_string(simulation.problem.layer_points);
   // Plugins' keys too. The outputs fix the columns of files that the resumed run continues.
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (const std::string &key = declaration.key;
@@ -119,7 +123,9 @@ std::string stepping_of(const Simulation &simulation)
   std::vector<std::string> meanings;
   for (const Parameters::Declaration &declaration : simulation.parameters.declarations())
     if (const std::string &key = declaration.key;
-        key.rfind("Time stepping/", 0) == 0 && key != "Time stepping/End time")
+        key.rfind("Time stepping/", 0) == 0 && key != "Time stepping/End time" &&
+        (key != part::propagator_tolerance.key || simulation.problem.op.varies() ||
+         Layers::are_needed(simulation.problem.grid)))
       meanings.push_back(meaning_of(simulation.parameters.lexed(key), simulation.scope));
   return join(meanings, "; ");
 }

@@ -96,9 +96,10 @@ private:
 // The values on the grid are the state. The internals only add its last bits, and are used if
 // they give those values again: a later end time, say, can change what they mean.
 void restore_state(CheckpointFile &file, const nlohmann::json &record, double time,
-                   const Simulation &simulation, Integrator &integrator)
+                   const Simulation &simulation, const Integrator::Whole &whole)
 {
-  const Problem &problem = simulation.problem;
+  Integrator &integrator = whole.integrator;
+  const Problem &problem = whole.problem;
   const Communicator &ranks = simulation.run.communicator;
   const Slab slab(problem.grid, ranks);
   const std::size_t width = problem.complex ? 2 : 1;
@@ -154,7 +155,8 @@ private:
   std::string name_, kept;
 };
 
-void restore_observers(CheckpointFile &file, std::vector<std::unique_ptr<Observer>> &observers)
+void restore_observers(CheckpointFile &file, const Slab &slab,
+                       std::vector<std::unique_ptr<Observer>> &observers)
 {
   for (const std::string &name : file.datasets_in(format::observers_group))
   {
@@ -163,6 +165,13 @@ void restore_observers(CheckpointFile &file, std::vector<std::unique_ptr<Observe
     Observer &observer = found != observers.end()
                            ? **found
                            : *observers.emplace_back(std::make_unique<AbsentObserver>(name));
+    // An observer that was turned off since has lost its values on the grid, and starts anew.
+    const std::vector<Array<double> *> arrays = observer.grid_values();
+    if (!arrays.empty() && file.size(format::gathered_dataset(name, 0)) == 0)
+      continue;
+    for (std::size_t k = 0; k < arrays.size(); ++k)
+      file.read(format::gathered_dataset(name, k), slab.first_point() * sizeof(double),
+                arrays[k]->data(), arrays[k]->size() * sizeof(double));
     observer.restore(file.text(format::observer_dataset(name)));
   }
 }
@@ -222,7 +231,7 @@ bool resume(const Simulation &simulation, OutputOptions &output, Controller &con
     summary.steps = record.at("steps");
     summary.snapshots = snapshots_of(record, output.directory);
     restore_state(file, record, settle_progress(record, simulation, path, summary.snapshots),
-                  simulation, integrator);
+                  simulation, integrator.whole(simulation.problem));
     for (const auto &[name, value] : integrator.numbers())
       *value = record.at("numbers").value(name, *value);
     if (controller.accuracy() != nullptr)
@@ -232,7 +241,8 @@ bool resume(const Simulation &simulation, OutputOptions &output, Controller &con
   {
     file.refuse("is damaged: its record cannot be read");
   }
-  restore_observers(file, output.observers);
+  restore_observers(file, Slab(simulation.problem.grid, simulation.run.communicator),
+                    output.observers);
   return true;
 }
 } // namespace tgm

@@ -41,7 +41,8 @@ std::vector<std::uint64_t> offsets_of_internals(Integrator &integrator, const Co
   return offsets;
 }
 
-std::vector<Hdf5File::Dataset> datasets_of(const Problem &problem, std::uint64_t internal_bytes)
+std::vector<Hdf5File::Dataset> datasets_of(const Problem &problem, std::uint64_t internal_bytes,
+                                           const OutputOptions &output, const Grid &box)
 {
   Shape shape = field_shape(problem.grid);
   if (problem.complex)
@@ -50,6 +51,9 @@ std::vector<Hdf5File::Dataset> datasets_of(const Problem &problem, std::uint64_t
   for (unsigned c = 0; c < problem.fields.n_components(); ++c)
     datasets.push_back({format::state_dataset(c), shape});
   datasets.push_back({format::internals_dataset, {internal_bytes}, true});
+  for (const auto &observer : output.observers)
+    for (std::size_t k = 0; k < observer->grid_values().size(); ++k)
+      datasets.push_back({format::gathered_dataset(observer->name(), k), field_shape(box)});
   return datasets;
 }
 } // namespace
@@ -62,7 +66,8 @@ public:
     : output(output), ranks(simulation.run.communicator),
       offsets(offsets_of_internals(controller.integrator(), ranks)),
       file(format::path_in(output.directory), ranks, format::version, controller.time(),
-           datasets_of(simulation.problem, offsets.back())),
+           datasets_of(controller.integrator().whole(simulation.problem).problem, offsets.back(),
+                       output, simulation.problem.grid)),
       record({{"time", controller.time()},
               {"steps", n_steps},
               {"identity", identity_of(simulation)},
@@ -73,8 +78,9 @@ public:
                 {"integrator", simulation.method.name},
                 {"offsets", offsets}}}})
   {
-    Integrator &integrator = controller.integrator();
-    const Problem &problem = simulation.problem;
+    const Integrator::Whole whole = controller.integrator().whole(simulation.problem);
+    Integrator &integrator = whole.integrator;
+    const Problem &problem = whole.problem;
     const std::size_t first = Slab(problem.grid, ranks).first_point() * (problem.complex ? 2 : 1);
     Array<double> values;
     for (unsigned c = 0; c < problem.fields.n_components(); ++c)
@@ -86,6 +92,11 @@ public:
       [&, at = offsets[ranks.rank()]](const void *data, std::size_t bytes) mutable
       { file.write(problem.fields.n_components(), std::exchange(at, at + bytes), data, bytes); });
     integrator.exchange(saver);
+    std::size_t dataset = problem.fields.n_components();
+    for (const auto &observer : output.observers)
+      for (const Array<double> *gathered : observer->grid_values())
+        file.write(++dataset, Slab(simulation.problem.grid, ranks).first_point() * sizeof(double),
+                   gathered->data(), gathered->size() * sizeof(double));
     file.close();
     ranks.together([&] { sync_to_disk(file.temporary()); });
     for (const auto &[name, value] : integrator.numbers())

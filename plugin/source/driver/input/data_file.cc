@@ -203,7 +203,7 @@ std::string size_hint(const Grid &grid, std::size_t n_points)
 {
   std::size_t closed = 1;
   for (unsigned a = 0; a < grid.dimension(); ++a)
-    closed *= grid.axis(a).points + (grid.axis(a).boundary == Boundary::periodic ? 1 : 0);
+    closed *= grid.axis(a).points + (!grid.axis(a).has_walls() ? 1 : 0);
   return n_points == closed && closed != grid.size()
            ? " A periodic axis has no point at its upper corner."
            : "";

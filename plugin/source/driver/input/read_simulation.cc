@@ -7,7 +7,7 @@ namespace tgm
 {
 namespace
 {
-constexpr const char *left_key = "Equation/Left hand side";
+constexpr const char *left_key = part::left_hand_side.key;
 
 double parse_step(const Text &text, const Scope &scope, const TimeSpan &span)
 {
@@ -158,6 +158,9 @@ private:
          [&](const Text &text) { return parse_integer(text, scope, 1, 8); });
     read(part::tolerance.key, options.tolerance, number);
     read(part::absolute_tolerance.key, options.absolute_tolerance, number);
+    read(part::propagator_tolerance.key, options.propagator_tolerance, number);
+    read(part::layer_points.key, layer_points,
+         [&](const Text &text) { return parse_integer(text, scope, 4, 1000); });
     options.integrator = parameters.text(part::integrator.key);
     options.source_rule = parameters.text(part::source_rule.key);
     options.nonlinear_scheme = parameters.text(part::nonlinear_scheme.key);
@@ -205,6 +208,7 @@ private:
     Problem problem = stand_in_problem(grid, scope);
     if (has_fields)
       mistakes.attempt([&] { problem = read_operator(grid); });
+    problem.layer_points = layer_points;
     problem.start_time = span.start;
     problem.end_time = span.end;
     if (!has_fields)
@@ -258,6 +262,7 @@ private:
   Scope scope;
   std::vector<Method> methods;
   TimeSpan span{0, 0};
+  std::size_t layer_points = SolverOptions().layer_points;
   // Whether these are the user's, and no stand-ins.
   bool has_dimension = false;
   bool has_fields = false;

@@ -19,13 +19,17 @@ void declare_simulation_parameters(Parameters &parameters)
                      "corner. An axis with walls has one on each wall.");
   parameters.declare("Grid/Lower corner", "0", "Per axis.");
   parameters.declare("Grid/Upper corner", "1", "Per axis.");
-  parameters.declare(
-    "Grid/Boundary", "periodic",
-    "Per axis: `periodic`, `dirichlet` (u = 0) or `neumann` (zero normal derivative).");
+  parameters.declare("Grid/Boundary", "periodic",
+                     "Per axis: `periodic`, `dirichlet` (u = 0), `neumann` (zero normal "
+                     "derivative), or for `wave` also `open`, "
+                     "which lets waves leave and has the points of a periodic axis.");
+  parameters.declare(part::layer_points.key, std::to_string(SolverOptions().layer_points),
+                     "The thickness of the absorbing layer outside each open side, 4 to 1000.");
 
   parameters.declare("Equation/Operator", "diffusion",
                      "The equation's linear part." + Operators::describe_choices());
-  parameters.declare("Equation/Coefficient", "1", "The operator's c.");
+  parameters.declare("Equation/Coefficient", "1",
+                     "The operator's c. It may hold x, y, z and `Data`.");
   parameters.declare("Equation/Fields", "u", "The unknowns' names, comma-separated.");
   Operators::declare_parameters(parameters);
   Sources::declare_parameters(parameters);
@@ -38,7 +42,9 @@ void declare_simulation_parameters(Parameters &parameters)
                      "The method." + Integrators::describe_choices());
   parameters.declare("Time stepping/Start time", "0", "The time of the initial values.");
   parameters.declare("Time stepping/End time", "1", "The last step is shortened to land on it.");
-  parameters.declare("Time stepping/Time step", "0.01", "Step n ends at start + n*step.");
+  parameters.declare("Time stepping/Time step", "0.01",
+                     "Step n ends at start + n*step. With the default tolerance, a run of over "
+                     "20000 takes about a thousandth of its length.");
   parameters.declare(
     "Time stepping/Tolerance", "0",
     "For `tgm`. Above 0, each step is divided until the final L2 error is about this, relative to "
@@ -59,6 +65,9 @@ void declare_simulation_parameters(Parameters &parameters)
     "Time stepping/TGM/Dealiasing", "none",
     "For a source that holds a field: `none`; `two-thirds`, which drops the upper third of each "
     "axis's modes; or `padding`, a finer grid that is exact for a polynomial.");
+  parameters.declare(
+    part::propagator_tolerance.key, "1e-10",
+    "The relative error of one step's propagator, where coefficients vary: 1e-15 to 1e-3.");
   Integrators::declare_parameters(parameters);
 
   parameters.declare("Comparison/Integrators", "",
@@ -77,7 +86,21 @@ void set_default_tolerance(Parameters &parameters)
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (declaration.key.rfind("Comparison/", 0) == 0 && !parameters.text(declaration.key).empty())
       return;
-  if (fold(parameters.text(part::integrator.key)) == "tgm")
-    parameters.respell(part::tolerance.key, "1e-6");
+  if (fold(parameters.text(part::integrator.key)) != "tgm")
+    return;
+  parameters.respell(part::tolerance.key, "1e-6");
+  // In seconds, a run of days would never end in steps of 0.01.
+  Mistakes().attempt(
+    [&]
+    {
+      Scope scope;
+      for (const Text &definition : parameters.lexed("Constants").split(",;"))
+        define_constants(definition, scope);
+      const double duration = parse_number(parameters.lexed(part::end_time.key), scope) -
+                              parse_number(parameters.lexed(part::start_time.key), scope);
+      if (duration > 2e4)
+        parameters.respell(part::time_step.key,
+                           exact_text(std::pow(10, std::floor(std::log10(duration)) - 3)));
+    });
 }
 } // namespace tgm

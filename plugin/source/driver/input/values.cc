@@ -7,7 +7,7 @@ namespace tgm
 {
 namespace
 {
-const std::vector<std::string> boundary_names = {"periodic", "dirichlet", "neumann"};
+const std::vector<std::string> boundary_names = {"periodic", "dirichlet", "neumann", "open"};
 }
 
 double parse_non_negative(const Text &text, const Scope &scope)

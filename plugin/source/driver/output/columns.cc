@@ -19,7 +19,11 @@ void read_component(Integrator &integrator, const Simulation &simulation, double
 {
   integrator.read(time, component, values);
   if (simulation.run.communicator.any(!all_finite(values.data(), values.size())))
-    throw BlowUp(time, simulation.problem.fields.of_component(component).name);
+  {
+    // Those of absorbing layers come last.
+    const Fields &fields = simulation.problem.fields;
+    throw BlowUp(time, fields.of_component(std::min(component, fields.n_components() - 1)).name);
+  }
 }
 
 void read_columns(Integrator &integrator, const Simulation &simulation, double time,

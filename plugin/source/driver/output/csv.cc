@@ -20,7 +20,7 @@ public:
       for_each_line(snapshot.columns, [&](const std::string &line) { length += line.size(); });
     const std::vector<std::uint64_t> lengths = ranks.gather(length);
 
-    const std::string name = snapshot_name(snapshot.index, ".csv");
+    const std::string name = snapshot.stem + ".csv";
     WholeFile file(layout.directory / name, ranks);
     const std::uint64_t start =
       std::accumulate(lengths.begin(), lengths.begin() + ranks.rank(), std::uint64_t());

@@ -6,7 +6,7 @@
 #include "driver/output/gnuplot.h"
 #include "driver/output/whole_file.h"
 #include "driver/system/world.h"
-#include "evaluation/grid_evaluator.h"
+#include "integrators/state_evaluator.h"
 
 #include <sstream>
 
@@ -31,7 +31,7 @@ long double local_mean(const Slab &slab, const Value &value)
   const auto weight = [&](unsigned a, std::size_t j)
   {
     const Axis &axis = slab.grid.axis(a);
-    const bool on_wall = axis.boundary != Boundary::periodic && (j == 0 || j + 1 == axis.points);
+    const bool on_wall = axis.has_walls() && (j == 0 || j + 1 == axis.points);
     return (on_wall ? 0.5 : 1) * axis.spacing() / (axis.upper - axis.lower);
   };
   const std::size_t n = slab.line_length();
@@ -54,9 +54,9 @@ class Diagnostics : public Observer
 public:
   Diagnostics(std::filesystem::path directory, const Simulation &simulation,
               const std::vector<Integral> &integrals, bool plot)
-    : directory(std::move(directory)), fields(simulation.problem.fields),
-      space(simulation.problem.grid, simulation.problem.complex, simulation.run.communicator,
-            simulation.run.threads),
+    : directory(std::move(directory)), problem(simulation.problem),
+      fields(simulation.problem.fields), space(simulation.problem.grid, simulation.problem.complex,
+                                               simulation.run.communicator, simulation.run.threads),
       integrals(integrals), plot(plot)
   {
     for (const std::string &field : fields.names())
@@ -158,20 +158,11 @@ private:
   // The spectra are freed again, since snapshots are rare and memory is not.
   void add_integrals(const Snapshot &snapshot, std::vector<double> &row)
   {
-    GridEvaluator::Options options;
-    options.fields = fields;
-    Spectra state(fields.n_components());
-    Array<double> values;
-    Transform transform(space);
-    for (unsigned c = 0; c < state.size(); ++c)
-    {
-      snapshot.read(c, values);
-      transform.forward(values.data(), state[c], fields.of_component(c).odd_walls);
-    }
+    const StateEvaluator evaluate(*snapshot.integrator, problem, space.communicator, space.threads,
+                                  snapshot.read_time);
     for (const Integral &integral : integrals)
     {
-      GridEvaluator(space, {integral.integrand}, Outcome::values, options)
-        .values(snapshot.time, values, state);
+      const Array<double> values = evaluate(integral.integrand);
       for (unsigned part = 0; part < (integral.integrand->complex ? 2 : 1); ++part)
       {
         const double value = volume * mean(values, part);
@@ -184,6 +175,7 @@ private:
   }
 
   std::filesystem::path directory;
+  const Problem &problem;
   Fields fields;
   Space space;
   std::vector<Integral> integrals;
@@ -220,9 +212,9 @@ std::vector<Integral> parse_integrals(const std::string &text, const Simulation 
     for (const std::string &column : part_names(name, integrand->complex))
       if (!columns.insert(column).second)
         throw InputError(quote(column) + " is already a column of the diagnostics.");
-    integrals.push_back(
-      {name, with_wall_fluxes(with_exact_derivatives(integrand, problem.grid, problem.span()),
-                              problem.fields[0].odd_walls, problem)});
+    static_cast<void>(rewritten(integrand, problem, problem.span(),
+                                problem.fields[0].odd_walls)); // for its refusals
+    integrals.push_back({name, integrand});
   }
   return integrals;
 }

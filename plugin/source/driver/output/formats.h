@@ -20,11 +20,10 @@ std::unique_ptr<Observer> make_csv_writer(const SnapshotLayout &layout);
 std::unique_ptr<Observer> make_vtu_writer(const SnapshotLayout &layout);
 std::unique_ptr<Observer> make_hdf5_writer(const SnapshotLayout &layout);
 
-inline std::string snapshot_name(std::size_t index, const std::string &extension)
+inline std::string snapshot_stem(std::size_t index)
 {
   const std::string digits = std::to_string(index);
-  return "solution-" + std::string(4 - std::min<std::size_t>(digits.size(), 4), '0') + digits +
-         extension;
+  return "solution-" + std::string(4 - std::min<std::size_t>(digits.size(), 4), '0') + digits;
 }
 
 // Each snapshot's time and its file with one of the extensions, if it has any.
@@ -35,7 +34,7 @@ series_of(const std::vector<SnapshotRecord> &snapshots, const std::vector<std::s
   for (std::size_t index = 0; index < snapshots.size(); ++index)
     for (const std::string &file : snapshots[index].files)
       for (const std::string &extension : extensions)
-        if (file == snapshot_name(index, extension))
+        if (file == snapshot_stem(index) + extension)
           series.emplace_back(snapshots[index].time, file);
   return series;
 }

@@ -25,7 +25,7 @@ public:
   std::vector<std::string> snapshot(const Snapshot &snapshot) override
   {
     const Slab &slab = layout.slab;
-    const std::string name = snapshot_name(snapshot.index, ".h5");
+    const std::string name = snapshot.stem + ".h5";
     Hdf5File file(layout.directory / name, layout.ranks, format_version, snapshot.time, datasets);
     const auto write = [&](std::size_t dataset, Range range, const auto &value_at)
     {

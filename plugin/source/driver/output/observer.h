@@ -15,10 +15,11 @@ struct Column
 struct Snapshot
 {
   double time;
-  std::size_t index;
+  std::string stem; // of its files' names
   const std::vector<Column> &columns;
-  // Gives any component of the state.
-  std::function<void(unsigned, Array<double> &)> read;
+  // Where the whole state can be read, and at what time.
+  Integrator *integrator = nullptr;
+  double read_time = 0;
 };
 
 // A snapshot's files, relative to the output directory.
@@ -58,6 +59,12 @@ public:
 
   // Called whenever the integrator can be read up to a new time, `stop`.
   virtual void look_ahead(Integrator & /*integrator*/, double /*stop*/) {}
+
+  // Called once after the last step, unless the run fails.
+  virtual void conclude() {}
+
+  // Real values at this rank's points, which a checkpoint keeps under name().
+  virtual std::vector<Array<double> *> grid_values() { return {}; }
 
   // Its name in a checkpoint, if it has something to keep there.
   virtual std::string name() const { return {}; }

@@ -22,6 +22,17 @@ std::unique_ptr<Observer> make_diagnostics(const std::filesystem::path &director
                                            const Simulation &simulation,
                                            const std::vector<Integral> &integrals, bool plot);
 
+struct OutputOptions;
+
+// These are null if their keys are empty.
+std::unique_ptr<Observer> make_probes(const Simulation &simulation, const OutputOptions &output);
+std::unique_ptr<Observer> make_statistics(const Simulation &simulation, const OutputOptions &output,
+                                          std::set<std::string> formats);
+
+// Draws probes.csv: a few probes as curves, and many as one picture over position and time.
+void plot_probes(const std::filesystem::path &directory, const Problem &problem,
+                 const std::vector<Point> &points);
+
 // Takes small pictures of the fields at times of its own. In 1D it draws them as one space-time
 // plot, and otherwise as an animation.
 std::unique_ptr<Observer> make_film(const std::filesystem::path &directory,

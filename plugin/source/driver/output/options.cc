@@ -1,5 +1,6 @@
 #include "driver/output/options.h"
 
+#include "driver/input/probe_points.h"
 #include "driver/input/values.h"
 #include "driver/output/columns.h"
 #include "driver/output/observers.h"
@@ -37,13 +38,13 @@ std::set<std::string> parse_formats(const std::string &text, unsigned dimension)
 }
 
 double parse_interval(const std::string &text, const Simulation &simulation,
-                      const std::string &things)
+                      const std::string &things, double most)
 {
   const double span = simulation.problem.end_time - simulation.problem.start_time;
   const double interval = parse_non_negative(text, simulation.scope);
-  if (interval > 0 && span / interval > 1e5)
+  if (interval > 0 && span / interval > most)
     throw InputError("It gives " + rounded_text(span / interval) + " " + things +
-                     ", past the limit of 100000.");
+                     ", past the limit of " + rounded_text(most) + ".");
   require_resolvable(interval, simulation.problem.start_time);
   return interval;
 }
@@ -92,6 +93,16 @@ void declare_output_parameters(Parameters &parameters)
                      "`automatic` repeats a short run with shorter steps and on a finer grid, and "
                      "only samples a long one. `full` repeats any run. `none` turns the estimates "
                      "and their warnings off.");
+  parameters.declare(probes_key, "",
+                     "Points, such as `0.5, 1; 2, 1`, whose values go to `probes.csv`. It may also "
+                     "name a table of them with the columns `x,y,z`, such as `receivers.csv`.");
+  parameters.declare(
+    "Output/Probe interval", "0",
+    "The time between rows of `probes.csv`, which does not shorten the step. 0 is every step.");
+  parameters.declare(
+    "Output/Statistics", "",
+    "Any of `max`, `min` and `rms`: fields of these over time, sampled at the probe "
+    "interval. They are written at the end, as `statistics.csv` or in the snapshots' formats.");
   Formats::declare_parameters(parameters);
   Observers::declare_parameters(parameters);
   parameters.declare(
@@ -109,10 +120,10 @@ OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistak
   const Problem &problem = simulation.problem;
   const auto read = [&](const char *key, auto &value, const auto &convert)
   { mistakes.attempt([&] { value = parameters.parse(key, convert); }); };
-  const auto interval_of = [&](const char *things)
+  const auto interval_of = [&](const char *things, double most = 1e5)
   {
-    return [&, things](const std::string &text)
-    { return parse_interval(text, simulation, things); };
+    return [&, things, most](const std::string &text)
+    { return parse_interval(text, simulation, things, most); };
   };
 
   OutputOptions output;
@@ -122,6 +133,7 @@ OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistak
   read("Output/Formats", formats,
        [&](const std::string &text) { return parse_formats(text, simulation.scope.dimension); });
   read("Output/Interval", output.interval, interval_of("snapshots"));
+  read("Output/Probe interval", output.probe_interval, interval_of("rows", 1e7));
   read("Output/Time derivatives", output.time_derivatives, parse_switch);
   read("Output/Plots", output.plots, parse_switch);
   read("Output/Animation", animation, parse_switch);
@@ -148,13 +160,19 @@ OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistak
   mistakes.attempt([&] { add_diagnostics(simulation, !formats.empty(), output); });
   if (output.plots && (animation || problem.grid.dimension() == 1))
     output.observers.push_back(make_film(output.directory, simulation));
-  for (const Observers::Entry &entry : Observers::entries())
+  const auto add = [&](const auto &make)
+  {
     mistakes.attempt(
       [&]
       {
-        if (std::unique_ptr<Observer> observer = entry.make(output.directory, simulation))
+        if (std::unique_ptr<Observer> observer = make())
           output.observers.push_back(std::move(observer));
       });
+  };
+  add([&] { return make_probes(simulation, output); });
+  add([&] { return make_statistics(simulation, output, formats); });
+  for (const Observers::Entry &entry : Observers::entries())
+    add([&] { return entry.make(output.directory, simulation); });
   return output;
 }
 } // namespace tgm

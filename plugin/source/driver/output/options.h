@@ -20,7 +20,8 @@ struct OutputOptions
   }
 
   std::filesystem::path directory;
-  double interval = 0; // the whole time span if only its ends are wanted
+  double interval = 0;       // the whole time span if only its ends are wanted
+  double probe_interval = 0; // 0 for every step
   bool time_derivatives = false;
   bool plots = false;
   double checkpoint_interval = 0; // 0 for none
@@ -30,6 +31,6 @@ struct OutputOptions
 
 void declare_output_parameters(Parameters &parameters);
 
-// It touches no file, and keeps no reference to the simulation.
+// It writes no file. The simulation must outlive the result.
 OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistakes);
 } // namespace tgm

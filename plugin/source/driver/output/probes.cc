@@ -1,6 +1,9 @@
-#include "driver/input/values.h"
+#include "driver/output/observers.h"
+
+#include "driver/input/probe_points.h"
 #include "driver/output/columns.h"
 #include "driver/output/options.h"
+#include "driver/output/sampling.h"
 #include "driver/output/whole_file.h"
 
 #include <sstream>
@@ -9,13 +12,14 @@ namespace tgm
 {
 namespace
 {
-class Probes : public Observer
+class Probes : public SamplingObserver
 {
 public:
-  Probes(const std::filesystem::path &directory, const Simulation &simulation,
+  Probes(const Simulation &simulation, const OutputOptions &output,
          const std::vector<Point> &points)
-    : path(directory / "probes.csv"), ranks(simulation.run.communicator), points(points),
-      fields(simulation.problem.fields.names()), complex(simulation.problem.complex)
+    : SamplingObserver(simulation.problem, output.probe_interval), problem(simulation.problem),
+      path(output.directory / "probes.csv"), plot(output.plots), ranks(simulation.run.communicator),
+      points(points), fields(simulation.problem.fields.names()), complex(simulation.problem.complex)
   {
     for (std::size_t p = 0; p < points.size(); ++p)
       for (const std::string &field : fields)
@@ -23,28 +27,14 @@ public:
     start += '\n';
   }
 
-  Watches watches() const override { return Watches::steps; }
-
-  void step(Integrator &integrator) override
-  {
-    integrator.probe(points, values);
-    row.assign(1, integrator.time());
-    for (std::size_t k = 0; k < values.size(); ++k)
-    {
-      if (!is_finite(values[k]))
-        throw BlowUp(integrator.time(), fields[k % fields.size()]);
-      row.insert(row.end(), as_doubles(&values[k]), as_doubles(&values[k]) + (complex ? 2 : 1));
-    }
-    ranks.on_first(
-      [&]
-      {
-        opened().stream << csv_line(row);
-        file->check();
-      });
-  }
-
   std::string name() const override { return "probes"; }
-  void restore(const std::string &saved) override { start = saved; }
+
+  void restore(const std::string &saved) override
+  {
+    start = saved;
+    if (const std::size_t last = saved.rfind('\n', saved.size() - 2); last != std::string::npos)
+      skip_through(std::strtod(&saved[last], nullptr));
+  }
 
   std::string save() override
   {
@@ -55,9 +45,39 @@ public:
     return text.str();
   }
 
-  void finish() override { opened().commit(); }
+  void finish() override
+  {
+    opened().commit();
+    if (plot)
+      plot_probes(path.parent_path(), problem, points);
+  }
 
 private:
+  void sample(Integrator &integrator, const std::vector<Schedule::Moment> &moments) override
+  {
+    std::vector<double> times(moments.size());
+    for (std::size_t k = 0; k < times.size(); ++k)
+      times[k] = moments[k].read_time;
+    const std::vector<std::vector<Complex>> values = integrator.probe(points, times);
+    for (std::size_t m = 0; m < moments.size(); ++m)
+    {
+      std::vector<double> row = {moments[m].time};
+      for (std::size_t k = 0; k < values[m].size(); ++k)
+      {
+        if (!is_finite(values[m][k]))
+          throw BlowUp(row[0], fields[k % fields.size()]);
+        const double *parts = as_doubles(&values[m][k]);
+        row.insert(row.end(), parts, parts + (complex ? 2 : 1));
+      }
+      ranks.on_first(
+        [&]
+        {
+          opened().stream << csv_line(row);
+          file->check();
+        });
+    }
+  }
+
   WholeFile &opened()
   {
     if (!file)
@@ -65,49 +85,22 @@ private:
     return *file;
   }
 
+  const Problem &problem;
   std::filesystem::path path;
+  bool plot;
   Communicator ranks;
   std::vector<Point> points;
   std::vector<std::string> fields;
   bool complex;
   std::string start = "t"; // of the file: its header, and any rows from before a checkpoint
   std::optional<WholeFile> file;
-  std::vector<Complex> values;
-  std::vector<double> row;
 };
-
-Point parse_point(const std::string &text, const Simulation &simulation)
-{
-  const Grid &grid = simulation.problem.grid;
-  const std::vector<std::string> coordinates = split(text, ',');
-  if (coordinates.size() != grid.dimension())
-    throw InputError("The point " + quote(text) +
-                     " must have one coordinate per axis. Commas separate coordinates, and "
-                     "semicolons points, with no parentheses around them.");
-  Point point{};
-  for (unsigned a = 0; a < grid.dimension(); ++a)
-  {
-    point[a] = parse_number(coordinates[a], simulation.scope);
-    if (point[a] < grid.axis(a).lower || point[a] > grid.axis(a).upper)
-      throw InputError("The point " + quote(text) + " lies outside the grid.");
-  }
-  return point;
-}
-
-std::unique_ptr<Observer> make_probes(const std::filesystem::path &directory,
-                                      const Simulation &simulation)
-{
-  const auto point = [&](const std::string &text) { return parse_point(text, simulation); };
-  const std::vector<Point> points = simulation.parameters.parse(
-    "Output/Probes", [&](const std::string &text) { return parse_list(text, ';', point); });
-  return points.empty() ? nullptr : std::make_unique<Probes>(directory, simulation, points);
-}
-
-const Observers::Registration
-  probes({"probes",
-          "the fields at chosen points.",
-          {{"Output/Probes", "",
-            "Points, such as `0.5, 1; 2, 1`, whose values go to `probes.csv` at every step."}},
-          make_probes});
 } // namespace
+
+std::unique_ptr<Observer> make_probes(const Simulation &simulation, const OutputOptions &output)
+{
+  const std::vector<Point> points = simulation.parameters.parse(
+    probes_key, [&](const std::string &text) { return read_probe_points(text, simulation); });
+  return points.empty() ? nullptr : std::make_unique<Probes>(simulation, output, points);
+}
 } // namespace tgm

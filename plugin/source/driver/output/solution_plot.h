@@ -19,4 +19,8 @@ struct Solution
 // and 3D, a colour map of the first solution. It is collective.
 void plot_solutions(const std::filesystem::path &directory, const Simulation &simulation,
                     const std::vector<const Solution *> &solutions, const Solution &reference);
+
+// Real columns, each in a panel of its own.
+void plot_columns(const std::filesystem::path &file, const Simulation &simulation,
+                  const Solution &columns);
 } // namespace tgm

@@ -121,8 +121,8 @@ public:
     std::vector<std::string> files;
     for (int rank = 0; rank < ranks.size(); ++rank)
       if (cells_of(grid, share_of(grid.axis(last).points, rank, ranks.size()))[last] > 0)
-        files.push_back(snapshot_name(
-          snapshot.index, (ranks.size() > 1 ? "." + std::to_string(rank) : "") + ".vtu"));
+        files.push_back(snapshot.stem + (ranks.size() > 1 ? "." + std::to_string(rank) : "") +
+                        ".vtu");
     std::vector<Halo> halos(snapshot.columns.size(),
                             {layout.slab, ranks, layout.complex ? 2U : 1U});
     for (std::size_t c = 0; c < halos.size(); ++c)
@@ -140,7 +140,7 @@ public:
       });
     if (ranks.size() == 1)
       return files;
-    const std::string name = snapshot_name(snapshot.index, ".pvtu");
+    const std::string name = snapshot.stem + ".pvtu";
     ranks.on_first(
       [&]
       {

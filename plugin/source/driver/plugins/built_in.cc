@@ -6,12 +6,12 @@ namespace tgm
 {
 namespace
 {
-auto with_coefficient(LinearOperator (*make)(double, const Scope &))
+auto with_coefficient(LinearOperator (*make)(const Expr &, const Scope &))
 {
   return [make](const Parameters &parameters, const Scope &scope)
   {
     return parameters.parse("Equation/Coefficient", [&](const Text &text)
-                            { return make(parse_number(text, scope), scope); });
+                            { return make(parse_expression(text, scope), scope); });
   };
 }
 
@@ -25,15 +25,18 @@ const Operators::Registration
   wave({"wave", "`dt(u,2)/c^2 - lap(u) = S`.", {}, with_coefficient(wave_operator)});
 
 const Operators::Registration
-  diffusion({"diffusion", "`dt(u) - c*lap(u) = S`.", {}, with_coefficient(diffusion_operator)});
+  diffusion({"diffusion",
+             "`dt(u) - c*lap(u) = S`, or u_t − ∇·(c∇u) = S if c varies.",
+             {},
+             with_coefficient(diffusion_operator)});
 
-const Operators::Registration
-  general({"general",
-           "as written in `Left hand side`.",
-           {{"Equation/Left hand side", "",
-             "For the operator `general`. Linear in the fields, with constant coefficients; one "
-             "row per field, `;` between rows."}},
-           general_operator});
+const Operators::Registration general({"general",
+                                       "as written in `Left hand side`.",
+                                       {{"Equation/Left hand side", "",
+                                         "For the operator `general`. Linear in the fields, with "
+                                         "coefficients that may vary in space; one "
+                                         "row per field, `;` between rows."}},
+                                       general_operator});
 
 std::vector<Expr> read_source(const Parameters &parameters, const Fields &fields,
                               const Scope &scope)

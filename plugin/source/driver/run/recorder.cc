@@ -53,6 +53,8 @@ void Recorder::at_end()
     read_columns(integrator, simulation, integrator.time(), columns);
   if (last_checkpoint)
     commit(*last_checkpoint);
+  for (const auto &observer : output.observers)
+    observer->conclude();
 }
 
 void Recorder::record_until(double stop)
@@ -105,16 +107,16 @@ void Recorder::take_snapshot(const Schedule::Moment &moment)
 {
   const Tally tally(output_seconds);
   read_columns(integrator, simulation, moment.read_time, columns);
-  const Snapshot snapshot{moment.time, summary.snapshots.size(), columns,
-                          [&](unsigned component, Array<double> &values)
-                          { integrator.read(moment.read_time, component, values); }};
+  const std::size_t index = summary.snapshots.size();
+  const Snapshot snapshot{moment.time, snapshot_stem(index), columns, &integrator,
+                          moment.read_time};
   SnapshotRecord record{moment.time, {}};
   for (const auto &observer : output.observers)
     for (std::string &file : observer->snapshot(snapshot))
       record.files.push_back(std::move(file));
   summary.snapshots.push_back(record);
   // The lists grow, so a run of many snapshots does not write them for each.
-  if (simulation.run.communicator.any(snapshot.index < 100 || since_published.seconds() > 2))
+  if (simulation.run.communicator.any(index < 100 || since_published.seconds() > 2))
   {
     publish(simulation, output, summary);
     since_published = {};

@@ -19,6 +19,7 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
   const CompiledProblem &problem = simulation.problem;
   const Communicator &ranks = simulation.run.communicator;
   TgmOptions options{SourceRule::automatic, 8, "luan-ostermann", dealiasing, discretisation};
+  options.propagator_tolerance = 1e-14;
   // Halving alone converges slowly where the source jumps.
   if (!problem.needs_stages)
     options.tolerance = agreement;
@@ -76,10 +77,10 @@ Solution sample_exact_solution(const Simulation &simulation)
         [&](const std::string & /*text*/)
         {
           Array<double> &values = columns[field].values;
-          values = sample(
-            space,
-            with_exact_derivatives(exact, problem.grid, {problem.end_time, problem.end_time}),
-            problem.end_time);
+          values = sample(space,
+                          rewritten(exact, problem, {problem.end_time, problem.end_time},
+                                    problem.fields[field].odd_walls),
+                          problem.end_time);
           if (space.communicator.any(!all_finite(values.data(), values.size())))
             throw InputError("It is not finite at every grid point at the end time.");
         });

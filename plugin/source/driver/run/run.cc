@@ -143,7 +143,7 @@ void Run::assess()
   { return (estimate.is_measured ? "" : "roughly ") + rounded_text(estimate.error, 2); };
   std::cout << "Estimates   " << text(verdict.time) << " in time and " << text(verdict.space)
             << " in space, relative L2 at the end\n";
-  if (verdict.is_sensitive)
+  if (verdict.is_sensitive && verdict.warnings.empty())
     std::cout << "            The equation amplifies small errors, as in chaos. Trust the "
                  "solution's statistics, and not its details at the end.\n";
   std::cout << std::flush;

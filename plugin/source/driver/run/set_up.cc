@@ -1,5 +1,6 @@
 #include "driver/run/set_up.h"
 
+#include "driver/input/probe_points.h"
 #include "driver/plugins/plugins.h"
 #include "driver/system/world.h"
 
@@ -57,6 +58,9 @@ void set_up_parameters(Parameters &parameters, const std::string &file,
   parameters.respell(libraries_key, libraries);
   if (!file.empty())
     set_default_tolerance(parameters);
+  parameters.respell(probes_key,
+                     with_absolute_table(parameters.text(probes_key),
+                                         anchors(assignment_to(probes_key, assignments), file)));
   parameters.respell(data_key,
                      with_absolute_paths(parameters.text(data_key),
                                          anchors(assignment_to(data_key, assignments), file)));

@@ -1,0 +1,63 @@
+#include "analysis/rewriting.h"
+
+#include "base/text.h"
+
+namespace tgm
+{
+namespace
+{
+// The sum of cos(n angle) for n from -highest to highest.
+Expr dirichlet_kernel(const Expr &angle, double highest)
+{
+  // Reduced first, so that both sines vanish at the same place to the last bit.
+  const Expr turns = angle / constant(2 * pi);
+  const Expr half = constant(pi) * (turns - apply(Op::floor, {turns + constant(0.5)}));
+  const Expr ratio = apply(Op::sin, {constant(2 * highest + 1) * half}) / apply(Op::sin, {half});
+  return apply(Op::select, {half, ratio, constant(2 * highest + 1)});
+}
+
+Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
+{
+  const unsigned a = delta->index;
+  const Axis &axis = problem.grid.axis(a);
+  const Expr &argument = delta->arguments[0];
+  const double slope = partial_derivative(argument, a)->value.real();
+  const Expr place =
+    substitute(argument, [&](const Expr &e)
+               { return e->op == Op::coordinate && e->index == a ? constant(0) : nullptr; }) /
+    constant(-slope);
+  const double rounding = 1e-9 * axis.spacing();
+  if (const double x = place->value.real();
+      is_constant(place) && axis.points > 1 && axis.boundary != Boundary::periodic &&
+      (x < axis.lower - rounding || x > axis.upper + rounding))
+    throw InputError(quote(to_text(delta)) + " lies outside the box.");
+
+  const double period = (axis.upper - axis.lower) * (axis.has_walls() ? 2 : 1);
+  const double n_points = std::round(period / axis.spacing());
+  const auto angle_of = [&](const Expr &x)
+  { return constant(2 * pi / period) * (x - constant(axis.lower)); };
+  const Expr angle = angle_of(coordinate(a));
+  const double limit = delta->value.real() * period / (2 * pi);
+  const double highest =
+    std::floor(limit > 0 ? std::min(limit, (n_points - 1) / 2) : (n_points - 1) / 2);
+  const auto impulse_at = [&](const Expr &centre)
+  {
+    // An even grid sees only the cosine of its highest wave.
+    const auto wave = [&](const Expr &e) { return apply(Op::cos, {constant(n_points / 2) * e}); };
+    const bool has_nyquist = limit == 0 && 2 * highest + 1 < n_points;
+    return dirichlet_kernel(angle - centre, highest) +
+           (has_nyquist ? wave(angle) * wave(centre) : constant(0));
+  };
+  const double image = !axis.has_walls() ? 0 : (odd_walls >> a & 1U) != 0 ? -1 : 1;
+  return (impulse_at(angle_of(place)) + constant(image) * impulse_at(-angle_of(place))) /
+         constant(period * std::abs(slope));
+}
+} // namespace
+
+Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls)
+{
+  return substitute_upwards(
+    e, [&](const Expr &node)
+    { return node->op == Op::delta ? band_limited(node, problem, odd_walls) : nullptr; });
+}
+} // namespace tgm

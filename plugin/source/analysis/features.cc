@@ -1,0 +1,161 @@
+#include "analysis/features.h"
+
+#include "analysis/rewriting.h"
+#include "analysis/separation.h"
+#include "expression/functions.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+class FeatureFinder
+{
+public:
+  // Only the variables in `varied`, as bits of Node::uses, are followed.
+  FeatureFinder(Expr function, const Region &whole, unsigned varied)
+    : function(std::move(function)), varied(varied & this->function->uses),
+      n_left(2e4 / static_cast<double>(this->function->size))
+  {
+    const Interval bound = Ranges(whole).of(this->function);
+    height = bound.high - bound.low;
+    if (this->varied != 0 && std::isfinite(height))
+      search(whole, 0);
+  }
+
+  // The largest regions whose samples show what those of a larger one hid.
+  std::vector<Region> found;
+
+private:
+  // Of samples with no pattern.
+  Interval seen_in(const Region &region) const
+  {
+    Interval seen{HUGE_VAL, -HUGE_VAL};
+    for (int k = 0; k < 12; ++k)
+    {
+      constexpr std::array<double, 4> strides = {0.6180339887, 0.4142135624, 0.7320508076,
+                                                 0.618034};
+      std::array<double, 4> at{};
+      for (unsigned v = 0; v < 4; ++v)
+        at[v] = region[v].low +
+                (region[v].high - region[v].low) * (k < 2 ? k : std::fmod(k * strides[v], 1));
+      const double value = evaluate(function, {at[0], at[1], at[2]}, at[3]).real();
+      seen = {std::min(seen.low, value), std::max(seen.high, value)};
+    }
+    return seen;
+  }
+
+  void search(const Region &region, unsigned depth)
+  {
+    const Interval bound = Ranges(region).of(function);
+    if (--n_left < 0 || depth > 120 || bound.high - bound.low < 0.1 * height)
+      return;
+    if (const Interval seen = seen_in(region);
+        seen.high - seen.low > 0.3 * (bound.high - bound.low))
+    {
+      if (depth > 0)
+        found.push_back(region);
+      return;
+    }
+    std::vector<unsigned> variables;
+    for (unsigned v = 0; v < 4; ++v)
+      if ((varied >> v & 1U) != 0)
+        variables.push_back(v);
+    const unsigned v = variables[depth % variables.size()];
+    Region lower = region;
+    Region upper = region;
+    lower[v].high = upper[v].low = region[v].middle();
+    if (region[v].high - region[v].low < 1e-13 * std::abs(region[v].high))
+      return;
+    search(lower, depth + 1);
+    search(upper, depth + 1);
+  }
+
+  Expr function;
+  unsigned varied;
+  double n_left;
+  double height;
+};
+
+// In each term of a function that needs no grid.
+std::vector<Region> features_of(const Expr &e, const Region &whole, unsigned varied)
+try
+{
+  std::vector<Region> all;
+  const RealParts parts = real_parts(e);
+  std::vector<Expr> terms = summands(parts.real);
+  for (const Expr &term : summands(parts.imag))
+    terms.push_back(term);
+  terms.resize(std::min<std::size_t>(terms.size(), 16));
+  for (const Expr &term : terms)
+    for (const Region &region : FeatureFinder(term, whole, varied).found)
+      all.push_back(region);
+  return all;
+}
+catch (const RunError &) // a time series need not cover a span that is only planned
+{
+  return {};
+}
+} // namespace
+
+std::vector<Expr> time_factors(const Problem &problem)
+{
+  std::vector<Expr> factors;
+  const auto add = [&](const Expr &e) -> Expr
+  {
+    if (e->uses != uses_time)
+      return nullptr;
+    if (std::none_of(factors.begin(), factors.end(), [&](const Expr &f) { return same(f, e); }))
+      factors.push_back(e);
+    return e;
+  };
+  // Anything of the grid will do in place of a field.
+  const auto without_field = [](const Expr &e) { return e->op == Op::field ? noise(0) : nullptr; };
+  for (const Expr &row : problem.source)
+    if ((row->uses & uses_time) != 0 && !holds(row, Op::callback))
+    {
+      const Separation parts =
+        separate(substitute(row, without_field), problem.grid, problem.span());
+      for (const Product &product : parts.products)
+        add(product.factor);
+      substitute(parts.rest, add);
+    }
+  return factors;
+}
+
+std::vector<Interval> find_pulses(const Problem &problem)
+{
+  std::vector<Interval> pulses;
+  for (const Expr &factor : time_factors(problem))
+    for (const Region &region :
+         features_of(factor, region_of(problem.grid, problem.span()), uses_time))
+      pulses.push_back(region[variable_t]);
+  return pulses;
+}
+
+unsigned refinement_to_see(const Problem &problem)
+{
+  // The finder's samples meet what is a tenth as wide as their region, or less.
+  double factor = 1;
+  const auto examine = [&](const Expr &e) -> Expr
+  {
+    if ((e->uses & (uses_grid | uses_time)) != 0)
+      return nullptr;
+    for (const Region &region : features_of(e, region_of(problem.grid, problem.span()), uses_space))
+      for (unsigned a = 0; a < 3; ++a)
+        if ((e->uses >> a & 1U) != 0)
+          factor =
+            std::max(factor, 2 * problem.grid.axis(a).spacing() / (region[a].high - region[a].low));
+    return e;
+  };
+  for (const Expr &e : problem.initial)
+    substitute(
+      substitute(e, [&](const Expr &node)
+                 { return node->op == Op::time ? constant(problem.start_time) : nullptr; }),
+      examine);
+  for (const Expr &e : problem.source)
+    substitute(e, examine);
+  return factor <= 1 ? 1 : 4U << static_cast<unsigned>(std::min(std::log2(factor), 20.));
+}
+} // namespace tgm

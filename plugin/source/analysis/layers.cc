@@ -1,0 +1,198 @@
+#include "analysis/layers.h"
+
+#include "analysis/rewriting.h"
+#include "model/terms.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+Expr clamped(const Expr &x, double low, double high)
+{
+  return apply(Op::min, {apply(Op::max, {x, constant(low)}), constant(high)});
+}
+} // namespace
+
+bool Layers::are_needed(const Grid &grid)
+{
+  return grid.axis(0).boundary == Boundary::open || grid.axis(1).boundary == Boundary::open ||
+         grid.axis(2).boundary == Boundary::open;
+}
+
+Layers::Layers(const Problem &problem, const Communicator &given_ranks)
+  : problem(problem), ranks(problem.grid.dimension() > 1 ? given_ranks : Communicator()),
+    whole_(problem.grid)
+{
+  std::vector<Axis> axes;
+  for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+    if (Axis &axis = axes.emplace_back(problem.grid.axis(a)); axis.boundary == Boundary::open)
+    {
+      // The points that make the transforms fast lie where the two layers meet.
+      const std::size_t points = fast_size(axis.points + 2 * problem.layer_points);
+      const double spacing = axis.spacing();
+      margins[a] = (points - axis.points) / 2;
+      const double lower = axis.lower - static_cast<double>(margins[a]) * spacing;
+      axis = {points, lower, lower + static_cast<double>(points) * spacing};
+    }
+  whole_ = Grid(axes);
+}
+
+Array<double> Layers::crop(const Array<double> &values, unsigned width) const
+{
+  return resampled(values, whole_, problem.grid, width, ranks,
+                   [&](unsigned a, std::size_t j) { return j + margins[a]; });
+}
+
+Array<double> Layers::widen(const Array<double> &values, unsigned width) const
+{
+  return resampled(values, problem.grid, whole_, width, ranks,
+                   [&](unsigned a, std::size_t j) {
+                     return std::min(j - std::min(j, margins[a]), problem.grid.axis(a).points - 1);
+                   });
+}
+
+Expr Layers::continued(const Expr &root, bool is_medium) const
+{
+  const auto to_face = [&](const Expr &e) -> Expr
+  {
+    if (e->op != Op::coordinate || margins[e->index] == 0)
+      return nullptr;
+    const Axis &axis = problem.grid.axis(e->index);
+    return clamped(e, axis.lower, axis.upper);
+  };
+  const Region region = region_of(whole_, problem.span());
+  return substitute(
+    root,
+    [&](const Expr &e) -> Expr
+    {
+      if (e->op == Op::delta || e->op == Op::impulses)
+        return e->op == Op::delta ? e : constant(0);
+      if (e->op == Op::noise)
+        return grid_data(
+          {"noise", false, widen(noise_values(Slab(problem.grid, ranks), e->value.real()), 1)});
+      if (e->op == Op::data)
+        return grid_data({e->data->name, e->complex, widen(e->data->values, e->complex ? 2 : 1)});
+      if (e->op == Op::callback && (e->uses & uses_grid) != 0)
+        return callback(e->uses,
+                        [function = e->function, box = problem.grid](Point point, double time)
+                        {
+                          for (unsigned a = 0; a < box.dimension(); ++a)
+                            point[a] = std::clamp(point[a], box.axis(a).lower, box.axis(a).upper);
+                          return (*function)(point, time);
+                        });
+      // A smooth formula goes on by itself. Any other may have no value out there.
+      if ((e->uses & uses_grid) == 0 && !is_medium && is_smooth(e, region))
+        return e;
+      const bool is_product = e->op == Op::multiply || e->op == Op::add || e->op == Op::subtract;
+      return (e->uses & uses_grid) == 0 && !is_product ? substitute(e, to_face) : nullptr;
+    });
+}
+
+// It grows with the fourth power of the depth. A wave that crosses both layers keeps exp(-18).
+Expr Layers::damping(unsigned axis, double speed) const
+{
+  if (margins[axis] == 0)
+    return constant(0);
+  const Axis &box = problem.grid.axis(axis);
+  const double thickness = static_cast<double>(problem.layer_points) * box.spacing();
+  const Expr outside = apply(Op::abs, {coordinate(axis) - constant((box.lower + box.upper) / 2)}) -
+                       constant((box.upper - box.lower) / 2);
+  const double attenuation = std::min(18., 1.3 * static_cast<double>(problem.layer_points));
+  return constant(2.5 * attenuation * speed / thickness) *
+         apply(Op::power, {clamped(outside / constant(thickness), 0, 1), constant(4)});
+}
+
+// With the dampings a, b, c of the three axes, and w_t = u:
+//   u_tt + (a + b + c) u_t + (ab + bc + ca) u + abc w = speed^2 (lap u + div p + source)
+//   p_t + a p = (b + c - a) u_x + bc w_x, and so on for the other axes.
+Problem Layers::absorbing(double speed) const
+{
+  const std::array<Expr, 3> sigma = {damping(0, speed), damping(1, speed), damping(2, speed)};
+  const Expr c = continued(rewritten(problem.op.speed, problem, problem.span(), 0), true);
+  const unsigned dimension = problem.grid.dimension();
+  std::vector<std::string> names = problem.fields.names();
+  std::vector<Expr> rows(names.size());
+  std::vector<Parity> odd_walls;
+  for (const Field &own : problem.fields)
+    odd_walls.push_back(own.odd_walls);
+  const auto add_field = [&](const std::string &name, Parity parity)
+  {
+    names.push_back(name);
+    rows.emplace_back();
+    odd_walls.push_back(parity);
+    return static_cast<unsigned>(names.size() - 1);
+  };
+  const auto of = [&](unsigned f, unsigned order = 0) { return field(f, order, problem.complex); };
+  Parity walls = 0;
+  for (unsigned a = 0; a < 3; ++a)
+    walls |= whole_.axis(a).has_walls() ? 1U << a : 0;
+
+  for (unsigned f = 0; f < problem.fields.size(); ++f)
+  {
+    const std::string &name = problem.fields[f].name;
+    const bool has_corners =
+      dimension == 3 && !is_zero(sigma[0] * sigma[1] + sigma[1] * sigma[2] + sigma[2] * sigma[0]);
+    Expr integral = constant(0);
+    if (has_corners)
+    {
+      const unsigned w = add_field(name, odd_walls[f]);
+      rows[w] = of(w, 1) - of(f);
+      integral = of(w);
+    }
+    Expr force = differentiate(laplacian(dimension), of(f));
+    for (unsigned a = 0; a < dimension; ++a)
+    {
+      const Expr &next = sigma[(a + 1) % 3];
+      const Expr &last = sigma[(a + 2) % 3];
+      const unsigned p = add_field(name, odd_walls[f] ^ (walls & 1U << a));
+      rows[p] = of(p, 1) + sigma[a] * of(p) -
+                (next + last - sigma[a]) * derivative_along(a, of(f)) -
+                next * last * derivative_along(a, integral);
+      force = force + derivative_along(a, of(p));
+    }
+    rows[f] = of(f, 2) + (sigma[0] + sigma[1] + sigma[2]) * of(f, 1) +
+              (sigma[0] * sigma[1] + sigma[1] * sigma[2] + sigma[2] * sigma[0]) * of(f) +
+              sigma[0] * sigma[1] * sigma[2] * integral - c * c * force;
+  }
+
+  Problem wide = problem;
+  wide.grid = whole_;
+  wide.op = {};
+  wide.op.set_rows(rows, names);
+  wide.fields = Fields(names, wide.op, whole_);
+  for (std::size_t f = 0; f < names.size(); ++f)
+    wide.fields[f].odd_walls = odd_walls[f];
+  for (Expr &row : wide.source)
+  {
+    const std::vector<Expr> terms = summands(continued(std::exchange(row, constant(0))));
+    for (const Expr &term : terms)
+      row = row + c * c * term;
+  }
+  wide.source.resize(names.size(), constant(0));
+  for (Expr &e : wide.initial)
+    e = continued(e);
+  wide.initial.resize(wide.fields.n_components(), constant(0));
+  if (!problem.state_with_layers.empty())
+    wide.initial = std::exchange(wide.state_with_layers, {});
+  if (problem.array_source)
+  {
+    wide.row_factors.assign(names.size(), c * c);
+    wide.array_source = [layers = *this](double time, const std::vector<Array<double>> &state,
+                                         std::vector<Array<double>> &source)
+    {
+      const Problem &box = layers.problem;
+      const unsigned width = box.complex ? 2 : 1;
+      std::vector<Array<double>> inside;
+      for (unsigned component = 0; component < box.fields.n_components(); ++component)
+        inside.push_back(layers.crop(state[component], width));
+      std::vector<Array<double>> added(box.fields.size(), Array<double>(inside[0].size(), 0.));
+      box.array_source(time, inside, added);
+      for (std::size_t row = 0; row < added.size(); ++row)
+        source[row] = layers.widen(added[row], width);
+    };
+  }
+  return wide;
+}
+} // namespace tgm

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "base/slab.h"
+#include "model/problem.h"
+
+namespace tgm
+{
+// A box with open sides, inside a larger periodic one whose margins absorb.
+class TGM_EXPORT Layers
+{
+public:
+  explicit Layers(const Problem &problem, const Communicator &ranks = {});
+
+  static bool are_needed(const Grid &grid);
+
+  const Grid &whole() const { return whole_; }
+
+  // These take and give this rank's values, of `width` doubles each. The second repeats those on
+  // the box's faces outwards.
+  Array<double> crop(const Array<double> &values, unsigned width) const;
+  Array<double> widen(const Array<double> &values, unsigned width) const;
+
+  // An expression of the box on the whole grid. A medium goes on as it is on the faces.
+  Expr continued(const Expr &e, bool is_medium = false) const;
+
+  // The wave equation with a perfectly matched layer, after Grote and Sim. Its first fields are the
+  // problem's. `speed` is the largest.
+  Problem absorbing(double speed) const;
+
+private:
+  Expr damping(unsigned axis, double speed) const;
+
+  Problem problem;
+  Communicator ranks;
+  Grid whole_;
+  std::array<std::size_t, 3> margins{}; // the points below the box
+};
+} // namespace tgm

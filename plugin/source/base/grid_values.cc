@@ -1,0 +1,79 @@
+#include "base/slab.h"
+
+#include <algorithm>
+#include <cstring>
+
+namespace tgm
+{
+namespace
+{
+// The output function of SplitMix64.
+std::uint64_t scramble(std::uint64_t bits)
+{
+  bits = (bits ^ bits >> 30U) * 0xBF58476D1CE4E5B9U;
+  bits = (bits ^ bits >> 27U) * 0x94D049BB133111EBU;
+  return bits ^ bits >> 31U;
+}
+} // namespace
+
+std::size_t fast_size(std::size_t n)
+{
+  for (n += n % 2;; n += 2)
+  {
+    std::size_t rest = n;
+    for (const std::size_t prime : {2, 3, 5, 7})
+      while (rest % prime == 0)
+        rest /= prime;
+    if (rest == 1)
+      return n;
+  }
+}
+
+Array<double> noise_values(const Slab &slab, double seed)
+{
+  std::uint64_t stream = 0;
+  std::memcpy(&stream, &seed, sizeof stream);
+  stream = scramble(stream);
+  Array<double> values(slab.size());
+  for (std::size_t k = 0; k < slab.size(); ++k)
+  {
+    const std::uint64_t bits =
+      scramble(stream + (slab.first_point() + k + 1) * 0x9E3779B97F4A7C15U);
+    values[k] = static_cast<double>(bits >> 11U) * 0x1p-52 - 1;
+  }
+  return values;
+}
+
+Array<double> resampled(const Array<double> &values, const Grid &from, const Grid &to,
+                        unsigned width, const Communicator &ranks,
+                        const std::function<std::size_t(unsigned a, std::size_t j)> &source)
+{
+  const Slab given(from, ranks);
+  const Slab wanted(to, ranks);
+  const std::size_t nx = to.axis(0).points;
+  const std::size_t ny = to.axis(1).points;
+  std::vector<std::size_t> along(nx);
+  for (std::size_t i = 0; i < nx; ++i)
+    along[i] = source(0, i);
+  const std::size_t lines_per_layer = to.dimension() == 3 ? ny : 1;
+  Array<double> result(wanted.size() * width);
+  // A layer may belong to another rank on the new grid, so all ranks get each in turn.
+  Array<double> layer;
+  for (std::size_t first = 0; first < to.size() / nx; first += lines_per_layer)
+  {
+    layer.assign(lines_per_layer * nx * width, 0.);
+    for (std::size_t line = first; line < first + lines_per_layer; ++line)
+      if (const std::size_t own =
+            source(2, line / ny) * from.axis(1).points + source(1, line % ny) - given.lines.begin;
+          own < given.lines.size)
+        for (std::size_t i = 0; i < nx; ++i)
+          std::copy_n(&values[(own * given.line_length() + along[i]) * width], width,
+                      &layer[((line - first) * nx + i) * width]);
+    if (to.dimension() > 1)
+      ranks.sum(layer.data(), layer.size());
+    if (first - wanted.lines.begin < wanted.lines.size)
+      std::copy(layer.begin(), layer.end(), &result[(first - wanted.lines.begin) * nx * width]);
+  }
+  return result;
+}
+} // namespace tgm

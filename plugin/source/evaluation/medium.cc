@@ -1,0 +1,240 @@
+#include "evaluation/medium.h"
+
+#include "analysis/rewriting.h"
+#include "base/text.h"
+#include "evaluation/grid_evaluator.h"
+#include "evaluation/symbol.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace tgm
+{
+namespace
+{
+// The largest parts of the varying terms that hold no field.
+std::vector<Expr> coefficients_of(const LinearOperator &op)
+{
+  std::vector<Expr> found;
+  for (const Expr &row : op.varying)
+    substitute(row,
+               [&](const Expr &e) -> Expr
+               {
+                 if ((e->uses & uses_fields) != 0)
+                   return nullptr;
+                 if (!is_constant(e) && std::none_of(found.begin(), found.end(),
+                                                     [&](const Expr &f) { return same(e, f); }))
+                   found.push_back(e);
+                 return e;
+               });
+  return found;
+}
+
+// The number on the whole grid of the first point at which the test holds.
+template <typename Test>
+std::optional<std::size_t> first_point(const Space &space, const Test &test)
+{
+  std::size_t k = 0;
+  while (k < space.slab.size() && !test(k))
+    ++k;
+  const double first = space.communicator.min(
+    k < space.slab.size() ? static_cast<double>(space.slab.first_point() + k) : HUGE_VAL);
+  return first < HUGE_VAL ? std::optional(static_cast<std::size_t>(first)) : std::nullopt;
+}
+
+Complex value_at(const Array<double> &values, std::size_t point, const Space &space)
+{
+  Complex value = 0;
+  if (const std::size_t k = point - space.slab.first_point(); k < space.slab.size())
+    std::copy_n(&values[k * space.width()], space.width(), as_doubles(&value));
+  space.communicator.sum(as_doubles(&value), 2);
+  return value;
+}
+
+Complex mean_of(const Array<double> &values, const Space &space)
+{
+  Complex sum = 0;
+  for (std::size_t k = 0; k < values.size(); ++k)
+    as_doubles(&sum)[k % space.width()] += values[k];
+  space.communicator.sum(as_doubles(&sum), 2);
+  return sum / static_cast<double>(space.grid().size());
+}
+
+std::string place_text(const Grid &grid, std::size_t point)
+{
+  std::vector<std::string> coordinates;
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+    coordinates.push_back("xyz"[a] + (" = " + rounded_text(grid.point(point)[a])));
+  return join(coordinates, ", ");
+}
+
+// Of one term of the argument of a first derivative. Null if it is no flux along that axis.
+Expr tight_flux(const Derivatives &outer, const Expr &term, const Space &space,
+                Discretisation discretisation)
+{
+  const Factors product = factors_of(term);
+  const Orders once = outer.begin()->first;
+  if (is_constant(product.known))
+    return nullptr;
+  Expr changed = constant(0);
+  Expr kept = changed;
+  for (const Expr &gradient : summands(product.unknown))
+  {
+    const Factors scaled = factors_of(gradient);
+    const Expr &inner = scaled.unknown;
+    if (inner->op != Op::derivative || inner->derivatives.size() != 1 ||
+        inner->derivatives.begin()->first != once)
+    {
+      kept = kept + gradient;
+      continue;
+    }
+    const Expr a = product.known * scaled.known;
+    const Expr &u = inner->arguments[0];
+    const Derivatives twice = compose(outer, inner->derivatives);
+    if (discretisation == Discretisation::stencil)
+      changed = changed + constant(0.5) * differentiate(twice, a * u) +
+                constant(0.5) * (a * differentiate(twice, u) - differentiate(twice, a) * u);
+    else
+    {
+      const Expr mean = constant(mean_of(sample(space, a, 0), space));
+      changed = changed + mean * differentiate(twice, u) + differentiate(outer, (a - mean) * inner);
+    }
+  }
+  return is_zero(changed) ? nullptr : changed + differentiate(outer, product.known * kept);
+}
+} // namespace
+
+void check_medium(const CompiledProblem &problem, const Space &space)
+{
+  const auto require = [&](const Expr &e, Part part, const auto &holds, const std::string &rule)
+  {
+    if (!e || is_constant(e))
+      return;
+    const Array<double> values = sample(space, rewritten(e, problem, problem.span(), 0), 0);
+    const auto breaks = [&](std::size_t k) {
+      return !holds(values[k * space.width()]) || std::isnan(values[(k + 1) * space.width() - 1]);
+    };
+    if (const auto point = first_point(space, breaks))
+      throw ProblemError(part, rule + ", but " + quote(to_text(e)) + " is " +
+                                 rounded_text(value_at(values, *point, space).real()) + " at " +
+                                 place_text(space.grid(), *point) + ".");
+  };
+  require(
+    problem.op.speed, part::coefficient, [](double c) { return c > 0 && c < 1e150; },
+    "The wave speed must be above 0 and finite");
+  require(
+    problem.op.conductivity, part::coefficient, [](double c) { return c >= 0 && c < HUGE_VAL; },
+    "The conductivity must be finite and not negative");
+  const auto is_finite = [](double value) { return std::isfinite(value); };
+  for (const Expr &factor : problem.row_factors)
+    require(factor, part::left_hand_side, is_finite,
+            "The coefficient of a highest time derivative must not vanish");
+  for (const Expr &coefficient : coefficients_of(problem.op))
+    require(coefficient, part::left_hand_side, is_finite, "The coefficients must be finite");
+}
+
+double largest_value(const Expr &e, const Space &space)
+{
+  double largest = -HUGE_VAL;
+  for (const double value : sample(space, e, 0))
+    largest = std::max(largest, value);
+  return space.communicator.max(largest);
+}
+
+void tighten_fluxes(CompiledProblem &problem, const Space &space, Discretisation discretisation)
+{
+  const auto tighten = [&](const Expr &e) -> Expr
+  {
+    if (e->op != Op::derivative || e->derivatives.size() != 1)
+      return nullptr;
+    const Orders orders = e->derivatives.begin()->first;
+    if (orders[0] + orders[1] + orders[2] != 1)
+      return nullptr;
+    Expr changed = constant(0);
+    Expr kept = changed;
+    for (const Expr &term : summands(e->arguments[0]))
+      if (const Expr flux = tight_flux(e->derivatives, term, space, discretisation))
+        changed = changed + flux;
+      else
+        kept = kept + term;
+    return is_zero(changed) ? nullptr : changed + differentiate(e->derivatives, kept);
+  };
+  std::vector<Expr> rows;
+  for (unsigned row = 0; row < problem.fields.size(); ++row)
+    rows.push_back(substitute_upwards(problem.op.row(row, problem.complex), tighten));
+  problem.op.set_rows(rows, problem.fields.names());
+}
+
+std::vector<CompiledProblem> frozen_problems(const CompiledProblem &problem, const Space &space)
+{
+  const std::vector<Expr> coefficients = coefficients_of(problem.op);
+  std::vector<Array<double>> values;
+  std::vector<std::vector<Complex>> settings(1);
+  for (const Expr &coefficient : coefficients)
+    settings[0].push_back(mean_of(values.emplace_back(sample(space, coefficient, 0)), space));
+  for (const Array<double> &own : values)
+    for (unsigned part = 0; part < space.width(); ++part)
+      for (const double sign : {-1, 1})
+      {
+        const auto at = [&](std::size_t k) { return sign * own[k * space.width() + part]; };
+        double most = -HUGE_VAL;
+        for (std::size_t k = 0; k < space.slab.size(); ++k)
+          most = std::max(most, at(k));
+        most = space.communicator.max(most);
+        const auto point = first_point(space, [&](std::size_t k) { return at(k) == most; });
+        std::vector<Complex> setting;
+        setting.reserve(values.size());
+        for (const Array<double> &other : values)
+          setting.push_back(value_at(other, point.value_or(0), space));
+        if (std::find(settings.begin(), settings.end(), setting) == settings.end())
+          settings.push_back(setting);
+      }
+
+  std::vector<CompiledProblem> problems;
+  for (const std::vector<Complex> &setting : settings)
+  {
+    const auto freeze = [&](const Expr &e) -> Expr
+    {
+      for (std::size_t k = 0; k < coefficients.size(); ++k)
+        if (same(e, coefficients[k]))
+          return constant(setting[k]);
+      return nullptr;
+    };
+    std::vector<Expr> rows;
+    for (unsigned row = 0; row < problem.fields.size(); ++row)
+      rows.push_back(substitute_upwards(substitute(problem.op.row(row, problem.complex), freeze),
+                                        [](const Expr &e)
+                                        { return e->op == Op::odd ? e->arguments[0] : nullptr; }));
+    Problem frozen{problem.grid, {}, problem.fields, problem.complex, {}, {}};
+    frozen.op.set_rows(rows, problem.fields.names());
+    problems.emplace_back(frozen);
+  }
+  return problems;
+}
+
+std::vector<ModeSystem> sample_modes(const std::vector<CompiledProblem> &frozen,
+                                     Discretisation discretisation)
+{
+  std::vector<ModeSystem> systems;
+  for (CompiledProblem problem : frozen)
+  {
+    for (Field &field : problem.fields)
+      field.odd_walls = 0;
+    // On three points, the modes are 0 and the wave of the box's length in both directions.
+    for (const double stretch : {1, 2, 4, 16, 64})
+    {
+      std::vector<Axis> axes;
+      for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+      {
+        const Axis &axis = problem.grid.axis(a);
+        const double shortest =
+          axis.spacing() * (discretisation == Discretisation::stencil ? pi : 2);
+        axes.push_back({axis.points > 1 ? 3U : 1U, 0, stretch * shortest});
+      }
+      systems.push_back(
+        make_mode_system(problem, Space(Grid(axes), true), Discretisation::spectral));
+    }
+  }
+  return systems;
+}
+} // namespace tgm

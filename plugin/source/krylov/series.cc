@@ -1,0 +1,266 @@
+#include "krylov/series.h"
+
+#include <tgm/exceptions.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace tgm::krylov
+{
+namespace
+{
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+// The functions s^m exp(a s) solve a small system of their own, z_m' = a z_m + m z_(m-1). It goes
+// through the same recurrence as the state, which it drives.
+class DriveRecurrence
+{
+public:
+  DriveRecurrence(const std::vector<Drive> &drives, double start, bool is_real)
+    : drives(drives), is_real(is_real)
+  {
+    for (std::size_t d = 0; d < drives.size(); ++d)
+      for (const ExponentialTerm &term : drives[d].terms)
+      {
+        const double age = drives[d].age + start;
+        Chain &chain = chains.emplace_back(Chain{d, term.rate, {}, {}});
+        for (unsigned m = 0; m <= term.power; ++m)
+          chain.present.push_back(term.coefficient * std::pow(age, m) * std::exp(term.rate * age));
+        chain.earlier.resize(chain.present.size());
+      }
+  }
+
+  std::vector<Load> loads() const
+  {
+    std::vector<Load> all;
+    all.reserve(drives.size());
+    for (const Drive &drive : drives)
+      all.push_back({drive.input, drive.shape, 0});
+    for (const Chain &chain : chains)
+      all[chain.drive].amplitude += is_real ? chain.present.back().real() : chain.present.back();
+    return all;
+  }
+
+  void advance(const Ellipse &ellipse)
+  {
+    for (auto &[drive, rate, present, earlier] : chains)
+    {
+      for (std::size_t m = 0; m < present.size(); ++m)
+        earlier[m] = ((rate - ellipse.centre) * present[m] +
+                      (m > 0 ? static_cast<double>(m) * present[m - 1] : 0)) /
+                       ellipse.radius -
+                     ellipse.q * earlier[m];
+      std::swap(present, earlier);
+    }
+  }
+
+private:
+  struct Chain
+  {
+    std::size_t drive;
+    Complex rate;
+    std::vector<Complex> present, earlier;
+  };
+
+  const std::vector<Drive> &drives;
+  bool is_real;
+  std::vector<Chain> chains;
+};
+
+// Of F_0 ... F_(n-1) in exp(span A).
+std::vector<Complex> weights_of(const Ellipse &ellipse, double span, std::size_t n)
+{
+  const Complex factor = std::exp(span * Complex(ellipse.right_end(), ellipse.centre.imag()));
+  std::vector<Complex> weights;
+  weights.reserve(n);
+  for (const double coefficient : faber_coefficients(ellipse.radius * span, ellipse.q, n))
+    weights.push_back(factor * coefficient);
+  return weights;
+}
+
+// The same terms give the solution at any earlier time, with other weights.
+void take_readings(const std::vector<std::vector<Complex>> &gauged, const Ellipse &ellipse,
+                   double start, double end, Readings &readings)
+{
+  while (readings.values.size() < readings.times.size() &&
+         readings.times[readings.values.size()] <= end)
+  {
+    const double span = std::max(readings.times[readings.values.size()] - start, 0.);
+    const std::vector<Complex> weights = weights_of(ellipse, span, gauged.size());
+    std::vector<Complex> &values = readings.values.emplace_back(gauged[0].size());
+    for (std::size_t k = 0; k < gauged.size(); ++k)
+      for (std::size_t j = 0; j < values.size() && weights[k] != 0.; ++j)
+        values[j] += times(weights[k], gauged[k][j]);
+  }
+}
+} // namespace
+
+Series::Series(SplitOperator given, double tolerance)
+  : op(std::move(given)), recurrence(op), tolerance(tolerance)
+{
+}
+
+SeriesPlan Series::plan(double span, const std::vector<Drive> &drives) const
+{
+  std::vector<double> key = {span, n_failures};
+  std::vector<Complex> rates;
+  for (const Drive &drive : drives)
+    for (const ExponentialTerm &term : drive.terms)
+      if (std::find(rates.begin(), rates.end(), term.rate) == rates.end())
+      {
+        rates.push_back(term.rate);
+        key.insert(key.end(), {term.rate.real(), term.rate.imag()});
+      }
+  if (const auto known = plans.find(key); known != plans.end())
+    return known->second;
+
+  // The first failure is most likely that of a bound which is a little low. After it the substeps
+  // shrink as well, and short ones need no bound at all.
+  const double widening = 1.002 * std::pow(1.2, std::min(n_failures, 4.));
+  const Complex middle =
+    op.is_real
+      ? 0
+      : Complex(0, std::accumulate(op.spectrum.begin(), op.spectrum.end(), Complex()).imag() /
+                     static_cast<double>(op.spectrum.size()));
+  std::vector<Complex> spectrum = rates;
+  for (const Complex point : op.spectrum)
+    spectrum.push_back(middle + widening * (point - middle));
+  const double most_radians = n_failures < 2 ? 1e10 : 2048 * std::pow(0.25, n_failures - 2);
+  if (plans.size() > 256)
+    plans.clear();
+  // Errors add up over the steps, and the last digits cost few terms.
+  return plans[key] = plan_series(spectrum, op.is_real, span, tolerance / 4, most_radians);
+}
+
+double Series::n_terms(double span) const
+{
+  const SeriesPlan planned = plan(span, {});
+  return static_cast<double>(planned.n_substeps) * static_cast<double>(planned.n_terms);
+}
+
+std::vector<double> Series::norms(const Spectra &y) const
+{
+  std::vector<double> sizes;
+  for (const Spectrum &component : y)
+  {
+    const double *values = as_doubles(component.data());
+    double sum = 0;
+    // Magnitudes do not overflow where squares would.
+#pragma omp simd reduction(+ : sum)
+    for (std::size_t i = 0; i < 2 * component.size(); ++i)
+      sum += std::abs(values[i]);
+    sizes.push_back(sum);
+  }
+  op.ranks.sum(sizes.data(), sizes.size());
+  return sizes;
+}
+
+double Series::balanced(const std::vector<double> &norms) const
+{
+  return std::inner_product(norms.begin(), norms.end(), op.scales.begin(), 0., std::plus<>(),
+                            std::divides<>());
+}
+
+Spectra Series::follow(const Spectra &y, double span, const std::vector<Drive> &drives,
+                       Readings *readings)
+{
+  constexpr double most_failures = 20;
+  std::optional<Spectra> reached;
+  for (double done = 0; done < span;)
+  {
+    const SeriesPlan planned = plan(span - done, drives);
+    if (planned.n_substeps == 0 || n_failures > most_failures)
+      throw RunError("The propagator cannot be summed over so long a step, or to this tolerance.");
+    const double first = done;
+    const double substep = (span - first) / static_cast<double>(planned.n_substeps);
+    for (std::size_t n = 1; n <= planned.n_substeps; ++n)
+    {
+      std::optional<Spectra> next =
+        sum(reached ? *reached : y, planned, done, substep, drives, readings);
+      if (!next)
+      {
+        ++n_failures;
+        break;
+      }
+      reached = std::move(next);
+      done = n == planned.n_substeps ? span : first + static_cast<double>(n) * substep;
+      if (n < planned.n_substeps && !std::isfinite(balanced(norms(*reached))))
+        done = span, n = planned.n_substeps;
+    }
+  }
+  return reached ? std::move(*reached) : y;
+}
+
+// Nothing if the terms grow so large that their sum loses too many digits.
+std::optional<Spectra> Series::sum(const Spectra &y, const SeriesPlan &planned, double start,
+                                   double span, const std::vector<Drive> &drives,
+                                   Readings *readings)
+{
+  const std::vector<Complex> weights =
+    weights_of(planned.ellipse, span, planned.n_terms * 5 / 4 + 20);
+  const double allowed =
+    std::max(tolerance / 4 / static_cast<double>(planned.n_substeps), epsilon / 8);
+  std::size_t last_large = weights.size() - 1;
+  while (last_large > 0 && std::abs(weights[last_large]) < 30 * allowed)
+    --last_large;
+  // A source enters through the highest time derivative, and takes some terms to reach the rest.
+  last_large = std::max<std::size_t>(last_large, op.blocks->size);
+  for (const Drive &drive : drives)
+    for (const ExponentialTerm &term : drive.terms)
+      last_large = std::max<std::size_t>(last_large, term.power + op.blocks->size);
+
+  Spectra present = y;
+  Spectra earlier(y.size());
+  Spectra total = y;
+  for (Spectrum &component : total)
+    for (Complex &value : component)
+      value = times(weights[0], value);
+  DriveRecurrence driving(drives, start, op.is_real);
+  std::vector<std::vector<Complex>> gauged;
+  const std::vector<double> first = norms(y);
+  double largest = 0;
+  unsigned n_small = 0;
+  for (std::size_t k = 1; n_small < 2; ++k)
+  {
+    if (k == weights.size())
+      return {};
+    if (readings != nullptr)
+      gauged.push_back(readings->gauge(present));
+    Ellipse ellipse = planned.ellipse;
+    ellipse.q *= k == 2 ? 2 : 1;
+    recurrence.advance(ellipse, present, driving.loads(), earlier, weights[k], total);
+    driving.advance(ellipse);
+    std::swap(present, earlier);
+    if (k <= last_large && k % 32 > 1)
+      continue;
+
+    const std::vector<double> term = norms(present);
+    if (!std::isfinite(balanced(term)))
+      return k == 1 ? std::optional(std::move(present)) : std::nullopt;
+    largest = std::max(largest, std::abs(weights[k]) * balanced(term));
+    if (k <= last_large)
+      continue;
+    // The terms that follow add up to about this many of the present one.
+    const double n_like =
+      std::max(1., std::min(std::sqrt(static_cast<double>(k)) / 4,
+                            1 / (1 - std::min(std::abs(weights[k] / weights[k - 1]), 0.999))));
+    const std::vector<double> sizes = norms(total);
+    bool is_small = true;
+    for (std::size_t c = 0; c < sizes.size(); ++c)
+      is_small &=
+        n_like * std::abs(weights[k]) * term[c] <=
+        allowed * std::max({sizes[c], 1e-4 * first[c], 1e-6 * balanced(sizes) * op.scales[c]});
+    n_small = is_small ? n_small + 1 : 0;
+  }
+  if (largest > std::max(tolerance / epsilon / 30, 1e3) *
+                  std::max(balanced(first), balanced(norms(total))) &&
+      planned.ellipse.radius * span > 1)
+    return {};
+  if (readings != nullptr)
+  {
+    gauged.push_back(readings->gauge(present));
+    take_readings(gauged, planned.ellipse, start, (start + span) * (1 + 4 * epsilon), *readings);
+  }
+  return total;
+}
+} // namespace tgm::krylov
