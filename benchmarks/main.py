@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import media
 import step_cost
 import stepper
 import targets
@@ -22,6 +23,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str]]] = {
     "targets": targets.measure,
     "stepper": stepper.measure,
+    "media": media.measure,
     "step-cost": step_cost.measure,
     "work-precision": work_precision.measure,
 }
@@ -31,7 +33,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="benchmarks/run",
         description=__doc__,
-        epilog="--install-peers, given first, installs XMDS2 by apt, and exponax and SciPy by pip.",
+        epilog="--install-peers, given first, installs XMDS2 by apt, and exponax, SciPy and Devito by pip.",
     )
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build directory")

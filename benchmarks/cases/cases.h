@@ -21,6 +21,7 @@ void ranks(Shrink shrink);
 void moving_source(Shrink shrink);
 void exact_rule(Shrink shrink);
 void maxwell_setup(Shrink shrink);
+void lens(Shrink shrink);
 
 // whole_process.cc
 void driven_wave(Shrink shrink);

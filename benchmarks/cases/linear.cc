@@ -106,4 +106,26 @@ void maxwell_setup(Shrink shrink)
   report("eigen_seconds", median(eigen));
   report("ratio", median(ours) / median(eigen));
 }
+
+void lens(Shrink shrink)
+{
+  const auto problem_on = [](std::size_t points, double end_time)
+  {
+    return test::make_problem(
+      {2, test::circle(points)}, "dt(u,2)/(1 + exp(2*(cos(x - 4) + cos(y - 3) - 2))/2)^2 - lap(u)",
+      "0", "u = exp(6*(cos(x - 1.5) + cos(y - 3) - 2))*cos(24*x)", end_time);
+  };
+  const Problem problem = problem_on(shrink(128), 10);
+  BareTransforms bare(problem.grid);
+  const std::vector<double> seconds =
+    race(shrink(15), 1,
+         {[&] { test::solve(problem, test::tgm_with(), 1); }, [&] { bare.round_trips(725); }});
+  report("solution_seconds", seconds[0]);
+  report("bare_seconds", seconds[1]);
+  report("ratio", seconds[0] / seconds[1]);
+  // On a small grid, plans and buffers would outweigh the fields.
+  const Problem large = problem_on(shrink(1024), 0.02);
+  report("peak_fields", peak_bytes_for([&] { test::solve(large, test::tgm_with(), 2); }) /
+                          static_cast<double>(sizeof(double) * large.grid.size()));
+}
 } // namespace tgm::benchmark

@@ -21,6 +21,7 @@ const std::map<std::string, Case> cases = {
   {"general-operator", {general_operator, "256^2: the general operator against the presets"}},
   {"gray-scott", {gray_scott, "128^3: an etdrk4 step against its transforms"}},
   {"kuramoto-sivashinsky", {kuramoto_sivashinsky, "256: an etdrk4 step against its transforms"}},
+  {"lens", {lens, "128^2: a wave in a varying medium against 1450 transforms, and peak memory"}},
   {"maxwell-setup", {maxwell_setup, "64^3: set-up against one Eigen exponential per mode"}},
   {"moving-source", {moving_source, "1024^2: a midpoint step against one transform"}},
   {"ranks", {ranks, "128^3, under mpirun: an etdrk4 step against FFTW-MPI, and peak memory"}},

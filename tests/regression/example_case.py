@@ -1,14 +1,18 @@
 """Runs the shipped parameter files, and reads their snapshots as NumPy arrays."""
 
+import shutil
+
 import h5py
 import numpy as np
 from driver_case import PROJECT, DriverCase
 
 
 class ExampleCase(DriverCase):
-    def run_example(self, name, *settings):
+    def run_example(self, name, *settings, copied=()):
         """Keeps all that the file says of its equation and method."""
         self.output = self.folder / "output" / name
+        for file in copied:
+            shutil.copy(PROJECT / "parameter_files" / file, self.folder)
         text = (PROJECT / "parameter_files" / f"{name}.prm").read_text()
         result = self.tgm("Threads=1", "Output/Formats=hdf5", "Output/Plots=false", *settings, text=text)
         if not settings:

@@ -135,6 +135,35 @@ class Estimates(DriverCase):
     def test_a_pulse_between_the_nodes(self):
         pulse = general("dt(u)", "exp(-((t - 0.5)/0.01)^2)", 0, "u = sqrt(pi)/100", 4, 0, 1)
         self.follow((*pulse, f"{STEP}=1"), "The step is too large")
+        window = (*general("dt(u)", "(t > 0.4321)*(t < 0.4322)", 0, "u = 1e-4", 4, 0, 1),)
+        self.follow((*window, f"{STEP}=0.01"), "The step is too large")
+        self.quiet(*window)
+        self.assertLess(self.error(), 1e-6)
+
+    def test_a_peak_between_the_points(self):
+        for heater in ("1000*(abs(x - 0.3) < 0.001)", "1000*exp(-((x - 0.3)/5e-4)^2)"):
+            run = general("dt(u) - lap(u)", heater, "u = 1", "", 64, 0, 1)
+            points = re.search(r"too coarse.*Points = (\d+)", self.tgm(*run).stderr)[1]
+            self.quiet(*run, f"Grid/Points={points}")
+            mean = 3 if "abs" in heater else 1 + pi**0.5 / 2
+            self.assertAlmostEqual(self.table("diagnostics.csv")[-1]["u_mean"] / mean, 1, delta=1e-2)
+
+    def test_a_small_field_beside_a_large_one(self):
+        run = general("dt(n); dt(b)", "0; -500*b^2", "n = 1e19; b = 1", "b = 1/(1 + 500*t)", 4, 0, 1)
+        self.follow(("Equation/Fields=n, b", *run, f"{STEP}=0.01"), "step is too large", status=1)
+        run = general("dt(n); dt(b)", "0; -10*b", "n = 1e19; b = 1", "b = exp(-10*t)", 4, 0, 1)
+        self.follow(("Equation/Fields=n, b", *run, f"{STEP}=0.125"), "step is too large")
+
+    def test_what_is_no_chaos(self):
+        pendulum = general("dt(u,2)", "-sin(u)", "u = 3.1", "", 1, 0, 1)
+        self.assertRegex(self.tgm(*pendulum, f"{END}=100", f"{STEP}=0.25").stderr, "step is too large")
+        front = general("dt(u) - lap(u)", "u - u^2", "u = exp(-x^2)", "", 1024, -120, 120)
+        self.assertRegex(self.tgm(*front, f"{END}=34").stderr, "amplifies any error.*End time")
+        self.quiet(*front, f"{END}=10")
+
+    def test_a_run_of_a_month_in_seconds(self):
+        self.quiet(*general("dt(u)", "-1e-6*u^2", "u = 1", "u = 1/(1 + 1e-6*t)", 4, 0, 1), f"{END}=2.6e6")
+        self.assertLess(self.error(), 1e-6)
 
     def test_a_grid_that_is_too_coarse(self):
         self.follow((*solved_by("i*dt(u) + lap(u)/2", 0, PACKET, 64, -10, 10), f"{END}=0.4"), "coarse")
@@ -142,7 +171,7 @@ class Estimates(DriverCase):
 
     def test_a_wave_that_the_grid_and_its_double_take_for_a_long_one(self):
         wave = solved_by("dt(u) + dx(u)", 0, "u = sin(33*(x - t))", 16, 0, "2*pi")
-        self.assertRegex(self.tgm(*wave).stderr, "too coarse")
+        self.follow(wave, "too coarse")
 
     def test_an_unstable_run_fails_while_it_is_finite(self):
         self.follow((*OSCILLATOR, f"{STEP}=0.01"), "gone unstable", status=1)
@@ -164,6 +193,7 @@ class Estimates(DriverCase):
         self.assertIn("chaos", self.quiet(*CHAOS, f"{STEP}=0.25", f"{END}=400").stdout)
         self.quiet("Equation/Source=-u^2*dx(u) - u", f"{STEP}=0.1", f"{END}=60")
         self.quiet("Equation/Initial values=0", "Equation/Source=sin(x)*(cos(t) + sin(t))", f"{END}=pi")
+        self.quiet("Grid/Boundary=dirichlet", "Grid/Points=257", "Equation/Source=1")
         self.quiet("Equation/Operator=wave", "Equation/Initial values=u = noise(1)")
         self.quiet("Equation/Source=-u^3", "Equation/Initial values=u = noise(1)", "Grid/Points=64")
 

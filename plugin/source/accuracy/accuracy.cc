@@ -40,7 +40,7 @@ void Accuracy::attach(Integrator &own, const CompiledProblem &compiled)
     longest = std::max(longest, problem.grid.axis(a).points);
   const bool lines_serve = is_linear && !calls_back && settings.method.reads_tgm_options &&
                            !settings.tgm_options.is_adaptive() &&
-                           problem.grid.size() >= 256 * longest && own.work().step > 1e5;
+                           problem.grid.size() >= 64 * longest && own.work().step > 1e5;
   samples = !is_exact && !lines_serve;
   if (samples)
     sampler.attach(own, compiled, settings);
@@ -109,12 +109,14 @@ Evidence Accuracy::evidence() const
       if (!problem.fields[f].is_passive)
         known.sampled.space_error = std::max(known.sampled.space_error, tails[f]);
   }
+  for (const std::vector<Expr> *expressions : {&problem.initial, &problem.source})
+    known.has_jumps |= any_holds(*expressions, {Op::less, Op::less_equal, Op::sign, Op::floor});
   known.is_linear = is_linear;
   known.can_be_strobed = integrator->source_rule().find("gauss") == std::string::npos;
   known.stability_limit = integrator->stability_limit();
   known.outgrows_rounding = is_linear && !has_series && integrator->growth_rate() * duration > 30;
   known.may_miss_pulse =
-    !settings.tgm_options.is_adaptive() && steps.longest() > shortest_pulse / 4;
+    !settings.tgm_options.is_adaptive() && steps.longest() > 2 * shortest_pulse;
   return known;
 }
 
@@ -122,7 +124,7 @@ Evidence Accuracy::evidence() const
 Judge::Allowances Accuracy::allowances(const Reruns &runs) const
 {
   if (settings.estimates == Estimates::full)
-    return {HUGE_VAL, 10 * second + 100 * runs.work_of({})};
+    return {HUGE_VAL, 10 * second + 30 * runs.work_of({})};
   return calls_back ? Judge::Allowances{0, 0} : Judge::Allowances{0.6 * second, 10 * second};
 }
 

@@ -264,27 +264,32 @@ void Judge::measure_space()
     }
     std::tie(finer, error) = std::pair(std::move(again), new_error);
   }
-  // Some waves look alike on a grid and on its double.
-  const bool is_strobed = evidence.error_on_lines > std::max(100 * error, notable_error);
-  if (is_strobed)
-    if (Ending triple = on_grid(3); triple.is_finished())
-      error = std::max(error, reruns.error(on_grid(1), triple));
+  // Some waves look alike on a grid and on its double, and so can the two edges of a window.
+  unsigned stretch = evidence.error_on_lines > std::max(4 * error, notable_error) ? 3 : 2;
+  if (evidence.is_linear && evidence.has_jumps &&
+      reruns.work_of({{}, 9 * factor}) < allowances.always)
+    stretch = 9;
+  if (stretch > 2)
+    if (const Ending finest = on_grid(stretch * factor / 2 | 1U); finest.is_finished())
+      error = std::max(error, reruns.error(on_grid(1), finest));
   if (!std::isfinite(error))
     return;
   // With a tolerance the two runs may have taken other steps.
   if (reruns.settings.tgm_options.is_adaptive() && error < 3 * verdict.time.error)
     error = std::min(error, 10 * verdict.space.error);
-  if (space_margin * error > notable_error && is_sensitive())
+  if (space_margin * error > notable_error && evidence.sampled.space_error < doubtful_error &&
+      is_sensitive())
     return note_sensitivity();
   verdict.space = {space_margin * error, true};
   if (verdict.space.error > notable_error)
     verdict.warnings.push_back(
-      space_warning(points_that_do(factor, is_strobed ? 3 : 2, std::move(finer), error)));
+      space_warning(points_that_do(factor, stretch, std::move(finer), error)));
 }
 
 std::string Judge::explain_blow_up(double time)
 {
-  if (reruns.settings.tgm_options.is_adaptive())
+  // A tolerance is for all fields together, and may have let a small one go astray.
+  if (reruns.settings.tgm_options.is_adaptive() && reruns.problem.fields.size() == 1)
     return explain({Ending::Kind::blew_up, time});
   const Ending best = reruns.run(reference());
   if (best.kind == Ending::Kind::blew_up)

@@ -24,6 +24,7 @@ struct Evidence
   bool outgrows_rounding = false;
   // Whether a step is so long that it and its halves may both pass over a pulse.
   bool may_miss_pulse = false;
+  bool has_jumps = false; // in space
   double error_on_lines = 0;
   unsigned refinement_to_see = 1;
 };

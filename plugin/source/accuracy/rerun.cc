@@ -184,8 +184,13 @@ std::vector<Discrepancy> Reruns::discrepancies(const Ending &ending, const Endin
   fields.reserve(better.fields.size());
   for (std::size_t f = 0; f < better.fields.size(); ++f)
   {
-    // What stays after waves have left is mostly what the layers reflect.
-    const double least = Layers::are_needed(problem.grid) ? 0.05 * better.largest[f] : 0;
+    // What stays after waves have left is mostly what the layers reflect, and a series is summed
+    // only to its tolerance.
+    const double least =
+      better.largest[f] * (Layers::are_needed(problem.grid) ? 0.05
+                           : problem.op.varies()
+                             ? std::min(1e3 * settings.tgm_options.propagator_tolerance, 0.05)
+                             : 0);
     fields.push_back({distance(ranks, ending.fields[f], better.fields[f]),
                       std::max(distance(ranks, better.fields[f]), least), better.largest[f],
                       problem.fields[f].is_passive});

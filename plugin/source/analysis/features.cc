@@ -15,7 +15,7 @@ class FeatureFinder
 public:
   // Only the variables in `varied`, as bits of Node::uses, are followed.
   FeatureFinder(Expr function, const Region &whole, unsigned varied)
-    : function(std::move(function)), varied(varied & this->function->uses),
+    : function(std::move(function)), whole(whole), varied(varied & this->function->uses),
       n_left(2e4 / static_cast<double>(this->function->size))
   {
     const Interval bound = Ranges(whole).of(this->function);
@@ -24,26 +24,61 @@ public:
       search(whole, 0);
   }
 
-  // The largest regions whose samples show what those of a larger one hid.
+  // What the samples of a larger region hid.
   std::vector<Region> found;
 
 private:
-  // Of samples with no pattern.
-  Interval seen_in(const Region &region) const
+  using Place = std::array<double, 4>;
+
+  double at(const Place &place) const
   {
+    return evaluate(function, {place[0], place[1], place[2]}, place[3]).real();
+  }
+
+  // Of samples with no pattern: their range, and the one that differs most from a corner.
+  std::pair<Interval, Place> seen_in(const Region &region) const
+  {
+    constexpr Place strides = {0.6180339887, 0.4142135624, 0.7320508076, 0.618034};
     Interval seen{HUGE_VAL, -HUGE_VAL};
+    Place peak{};
+    double corner = 0;
+    double furthest = -1;
     for (int k = 0; k < 12; ++k)
     {
-      constexpr std::array<double, 4> strides = {0.6180339887, 0.4142135624, 0.7320508076,
-                                                 0.618034};
-      std::array<double, 4> at{};
+      Place place{};
       for (unsigned v = 0; v < 4; ++v)
-        at[v] = region[v].low +
-                (region[v].high - region[v].low) * (k < 2 ? k : std::fmod(k * strides[v], 1));
-      const double value = evaluate(function, {at[0], at[1], at[2]}, at[3]).real();
+        place[v] = region[v].low +
+                   (region[v].high - region[v].low) * (k < 2 ? k : std::fmod(k * strides[v], 1));
+      const double value = at(place);
       seen = {std::min(seen.low, value), std::max(seen.high, value)};
+      corner = k == 0 ? value : corner;
+      if (std::abs(value - corner) > furthest)
+        std::tie(furthest, peak) = std::pair(std::abs(value - corner), place);
     }
-    return seen;
+    return {seen, peak};
+  }
+
+  // Out to where the function has left the peak's value by half of `rise`.
+  Region narrowed(Region region, const Place &peak, double rise) const
+  {
+    const double top = at(peak);
+    for (unsigned v = 0; v < 4; ++v)
+    {
+      const double width = region[v].high - region[v].low;
+      std::array<double, 2> ends{};
+      for (const int side : {0, 1})
+      {
+        Place place = peak;
+        for (double reach = width / 4096;
+             (varied >> v & 1U) != 0 && reach < 8 * width && std::abs(at(place) - top) < rise / 2;
+             reach *= 1.5)
+          place[v] = std::clamp(peak[v] + (2 * side - 1) * reach, whole[v].low, whole[v].high);
+        ends[side] = place[v];
+      }
+      if (ends[1] > ends[0])
+        region[v] = {ends[0], ends[1]};
+    }
+    return region;
   }
 
   void search(const Region &region, unsigned depth)
@@ -51,11 +86,11 @@ private:
     const Interval bound = Ranges(region).of(function);
     if (--n_left < 0 || depth > 120 || bound.high - bound.low < 0.1 * height)
       return;
-    if (const Interval seen = seen_in(region);
+    if (const auto [seen, peak] = seen_in(region);
         seen.high - seen.low > 0.3 * (bound.high - bound.low))
     {
       if (depth > 0)
-        found.push_back(region);
+        found.push_back(narrowed(region, peak, seen.high - seen.low));
       return;
     }
     std::vector<unsigned> variables;
@@ -73,6 +108,7 @@ private:
   }
 
   Expr function;
+  Region whole;
   unsigned varied;
   double n_left;
   double height;
@@ -136,7 +172,6 @@ std::vector<Interval> find_pulses(const Problem &problem)
 
 unsigned refinement_to_see(const Problem &problem)
 {
-  // The finder's samples meet what is a tenth as wide as their region, or less.
   double factor = 1;
   const auto examine = [&](const Expr &e) -> Expr
   {
@@ -146,7 +181,7 @@ unsigned refinement_to_see(const Problem &problem)
       for (unsigned a = 0; a < 3; ++a)
         if ((e->uses >> a & 1U) != 0)
           factor =
-            std::max(factor, 2 * problem.grid.axis(a).spacing() / (region[a].high - region[a].low));
+            std::max(factor, problem.grid.axis(a).spacing() / (region[a].high - region[a].low));
     return e;
   };
   for (const Expr &e : problem.initial)
@@ -156,6 +191,6 @@ unsigned refinement_to_see(const Problem &problem)
       examine);
   for (const Expr &e : problem.source)
     substitute(e, examine);
-  return factor <= 1 ? 1 : 4U << static_cast<unsigned>(std::min(std::log2(factor), 20.));
+  return factor <= 1.5 ? 1 : 4U << static_cast<unsigned>(std::min(std::log2(factor), 20.));
 }
 } // namespace tgm

@@ -176,9 +176,9 @@ Problem Layers::absorbing(double speed) const
   wide.initial.resize(wide.fields.n_components(), constant(0));
   if (!problem.state_with_layers.empty())
     wide.initial = std::exchange(wide.state_with_layers, {});
+  wide.row_factors.assign(names.size(), c * c);
   if (problem.array_source)
   {
-    wide.row_factors.assign(names.size(), c * c);
     wide.array_source = [layers = *this](double time, const std::vector<Array<double>> &state,
                                          std::vector<Array<double>> &source)
     {

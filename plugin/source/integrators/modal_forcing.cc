@@ -81,6 +81,7 @@ SourceSampler array_sampler_of(const Problem &problem, const Space &space,
 {
   using Arrays = std::vector<Array<double>>;
   Arrays factors;
+  factors.reserve(problem.row_factors.size());
   for (const Expr &factor : problem.row_factors)
     factors.push_back(sample(space, factor, 0));
   return [&space, factors, fields = problem.fields, function = problem.array_source,

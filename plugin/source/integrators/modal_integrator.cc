@@ -125,12 +125,18 @@ private:
         if (method.allow_exact && !is_zero(product.exact))
           exact.push_back(product.text(product.exact));
     const std::vector<std::string> sampled = problem.sampled_terms(method.allow_exact);
+    // Their user would not know the terms any more.
+    const bool is_rewritten = !problem.row_factors.empty() ||
+                              std::any_of(problem.given.source.begin(), problem.given.source.end(),
+                                          [](const Expr &row) { return holds(row, Op::delta); });
     std::vector<std::string> rules;
     const auto note = [&](const std::string &name, const std::vector<std::string> &terms)
     {
       if (terms.empty() || name == "none")
         return;
       rules.push_back(name);
+      if (is_rewritten)
+        return notes.push_back(name + " for " + std::to_string(terms.size()) + " term(s)");
       for (const std::string &term : terms)
         notes.push_back(name + " for " + quote(term));
     };

@@ -144,7 +144,13 @@ Propagation by_series(CompiledProblem problem, const Space &space, const RunOpti
   op.reads.resize(problem.fields.n_components());
   for (const SourceRow &input : problem.inputs)
   {
-    rows.push_back(problem.op.varies() ? -problem.op.varying[input.row] : constant(0));
+    // The sign joins the coefficients, which are computed once.
+    Expr &row = rows.emplace_back(constant(0));
+    for (const Expr &term : summands(problem.op.varies() ? problem.op.varying[input.row] : row))
+    {
+      const Factors product = factors_of(term);
+      row = row + (-product.known) * product.unknown;
+    }
     options.parities.push_back(problem.fields[input.row].odd_walls);
     visit(rows.back(),
           [&](const Expr &e)

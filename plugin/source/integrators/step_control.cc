@@ -110,7 +110,7 @@ bool StepControl::hides_pulse(Step part) const
                      [&](const Interval &pulse)
                      {
                        return pulse.low < part.end && part.end - part.size < pulse.high &&
-                              part.size > (pulse.high - pulse.low) / 16;
+                              part.size > (pulse.high - pulse.low) / 2;
                      });
 }
 

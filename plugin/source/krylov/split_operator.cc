@@ -32,6 +32,19 @@ TGM_KERNEL void add_scaled(double *to, double keep, Complex factor, const double
   }
 }
 
+// The same with a real factor, and then sum += weight * to.
+TGM_KERNEL void add_scaled_and_sum(double *to, double keep, double factor, const double *from,
+                                   double weight, double *sum, std::size_t n)
+{
+#pragma omp simd
+  for (std::size_t i = 0; i < 2 * n; ++i)
+  {
+    const double value = keep * to[i] + factor * from[i];
+    to[i] = value;
+    sum[i] += weight * value;
+  }
+}
+
 TGM_KERNEL void multiply(const double *a, const double *b, double *product, std::size_t n)
 {
 #pragma omp simd
@@ -133,6 +146,9 @@ void Recurrence::combine(double q, Spectrum &earlier, Complex weight, Spectrum &
       if (term.per_mode != nullptr)
         in_simd<multiply>(as_doubles(term.per_mode + first), std::exchange(values, product.data()),
                           product.data(), n);
+      if (&term == &terms.back() && term.factor.imag() == 0 && weight.imag() == 0)
+        return in_simd<add_scaled_and_sum>(next, keep, term.factor.real(), values, weight.real(),
+                                           as_doubles(&sum[first]), n);
       in_simd<add_scaled>(next, std::exchange(keep, 1), term.factor, values, n);
     }
     if (terms.empty())

@@ -117,9 +117,12 @@ LinearOperator wave_operator(const Expr &c, const Scope &scope)
   if (is_constant(c) && (!(value > 0) || !std::isnormal(1 / (value * value))))
     throw InputError("The wave speed must be above 0, and its square finite, but it is " +
                      exact_text(value) + ".");
-  LinearOperator op =
-    for_each_field(scope, [&](const auto &u)
-                   { return u(2) / (c * c) - differentiate(laplacian(scope.dimension), u(0)); });
+  LinearOperator op = for_each_field(scope,
+                                     [&](const auto &u)
+                                     {
+                                       return u(2) / apply(Op::power, {c, constant(2)}) -
+                                              differentiate(laplacian(scope.dimension), u(0));
+                                     });
   op.speed = c;
   return op;
 }

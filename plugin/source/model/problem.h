@@ -24,7 +24,7 @@ struct Problem
   double start_time = 0;
   double end_time = 1;
   ArraySource array_source = {};
-  // What each row has been multiplied by, which the array source still must be. Empty for 1.
+  // What each row has been multiplied by, as the array source still must be. Empty for 1.
   std::vector<Expr> row_factors = {};
   // For open sides: the thickness of the absorbing layers, and the initial values of a run that
   // has waves in them already.

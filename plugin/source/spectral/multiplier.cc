@@ -3,6 +3,8 @@
 #include "base/parallel.h"
 #include "base/simd.h"
 
+#include <tuple>
+
 namespace tgm
 {
 namespace
@@ -25,6 +27,46 @@ TGM_KERNEL void multiply_line(const double *factors, double scale, const double 
     out[2 * i + 1] = scale * imaginary + (accumulate ? out[2 * i + 1] : 0);
   }
 }
+
+constexpr std::size_t most_paired = 3;
+struct PairedLine
+{
+  std::array<const double *, most_paired> tables;
+  std::array<double, most_paired> scales;
+};
+
+// The usual case: real or imaginary factors, from a few tables.
+template <std::size_t Tables, bool Swaps>
+TGM_KERNEL void multiply_pairs(const PairedLine &line, const double *in, double *out, std::size_t n,
+                               bool accumulate)
+{
+  const PairedLine own = line;
+  std::size_t i = 0;
+  for (; i + 4 <= 2 * n; i += 4)
+  {
+    Quad factor = own.scales[0] * *reinterpret_cast<const Quad *>(own.tables[0] + i);
+    for (std::size_t t = 1; t < Tables; ++t)
+      factor += own.scales[t] * *reinterpret_cast<const Quad *>(own.tables[t] + i);
+    const Quad value = *reinterpret_cast<const Quad *>(in + i);
+    factor *= Swaps ? Quad{value[1], value[0], value[3], value[2]} : value;
+    if (accumulate)
+      factor += *reinterpret_cast<const Quad *>(out + i);
+    *reinterpret_cast<Quad *>(out + i) = factor;
+  }
+  if (i == 2 * n)
+    return;
+  Pair factor{};
+  for (std::size_t t = 0; t < Tables; ++t)
+    factor += own.scales[t] * *reinterpret_cast<const Pair *>(own.tables[t] + i);
+  factor *= Swaps ? Pair{in[i + 1], in[i]} : Pair{in[i], in[i + 1]};
+  out[i] = factor[0] + (accumulate ? out[i] : 0);
+  out[i + 1] = factor[1] + (accumulate ? out[i + 1] : 0);
+}
+
+template <bool Swaps>
+constexpr std::array paired_kernels = {in_simd<multiply_pairs<1, Swaps>>,
+                                       in_simd<multiply_pairs<2, Swaps>>,
+                                       in_simd<multiply_pairs<3, Swaps>>};
 } // namespace
 
 Multiplier::Multiplier(const Space &space, const Derivatives &derivatives, Discretisation kind,
@@ -55,6 +97,26 @@ Multiplier::Multiplier(const Space &space, const Derivatives &derivatives, Discr
       products[product_of[across]].along[i] +=
         coefficient * imaginary_power(orders[0] + orders[1] + orders[2]) * along[i];
   }
+  pair_tables();
+}
+
+void Multiplier::pair_tables()
+{
+  bool has_real = false;
+  for (const Product &product : products)
+    for (const Complex factor : product.along)
+    {
+      has_real = has_real || factor.real() != 0;
+      is_imaginary = is_imaginary || factor.imag() != 0;
+    }
+  is_paired = !(has_real && is_imaginary) && !products.empty() && products.size() <= most_paired;
+  for (Product &product : products)
+    for (std::size_t i = 0; is_paired && i < product.along.size(); ++i)
+    {
+      const Complex factor = product.along[i];
+      product.paired.insert(product.paired.end(),
+                            {factor.real() - factor.imag(), factor.real() + factor.imag()});
+    }
 }
 
 void Multiplier::apply(const Spectrum &in, Spectrum &out, bool accumulate)
@@ -66,6 +128,15 @@ void Multiplier::apply(const Spectrum &in, Spectrum &out, bool accumulate)
     const std::array<std::size_t, 3> start = space->line_start(line);
     const auto across = [&](const Product &product)
     { return product.middle[start[space->order[1]]] * product.slowest[start[space->order[2]]]; };
+    if (is_paired)
+    {
+      PairedLine paired{};
+      for (std::size_t t = 0; t < products.size(); ++t)
+        std::tie(paired.tables[t], paired.scales[t]) =
+          std::pair(products[t].paired.data(), across(products[t]));
+      return (is_imaginary ? paired_kernels<true> : paired_kernels<false>)[products.size() - 1](
+        paired, as_doubles(&in[line * n]), as_doubles(&out[line * n]), n, accumulate);
+    }
     const bool single = products.size() == 1;
     if (!single)
     {

@@ -23,10 +23,16 @@ private:
   {
     std::vector<Complex> along;
     std::vector<double> middle, slowest;
+    // `along` for the real and the imaginary part of each mode, if it is all real or all imaginary.
+    std::vector<double> paired = {};
   };
+
+  void pair_tables();
 
   const Space *space;
   bool identity;
+  bool is_paired = false;
+  bool is_imaginary = false;
   std::vector<Product> products;
   std::vector<Spectrum> line_factors;
 };

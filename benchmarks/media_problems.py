@@ -1,0 +1,102 @@
+"""Waves from rest in periodic media on [0, 2 pi)^d, for TGM and Devito alike."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Values = NDArray[np.float64]
+Shape = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Stencil:
+    """One way to run Devito. The step is a share of the largest stable one."""
+
+    shape: Shape
+    space_order: int
+    time_order: int
+    share: float
+
+
+@dataclass(frozen=True)
+class Medium:
+    """The points lie midway in their cells, and so never on a jump."""
+
+    name: str
+    speed: str
+    initial: str
+    end_time: float
+    error: float
+    reference: Shape
+    grids: tuple[Shape, ...]
+    stencils: tuple[Stencil, ...]
+
+    def on(self, formula: str, shape: Shape) -> Values:
+        axes = ((np.arange(n) + 0.5) * 2 * np.pi / n for n in shape)
+        names = dict(zip("xyz", np.meshgrid(*axes, indexing="ij")))
+        functions = {"exp": np.exp, "cos": np.cos}
+        return np.asarray(eval(formula, functions, names), dtype=float)
+
+
+def interpolated(values: Values, shape: Shape) -> Values:
+    """The trigonometric interpolant, on another grid."""
+    result = values.astype(complex)
+    for axis, n in enumerate(shape):
+        m = values.shape[axis]
+        places = (np.arange(n) + 0.5) * 2 * np.pi / n - np.pi / m
+        waves = np.exp(1j * np.outer(places, np.fft.fftfreq(m, 1 / m)))
+        modes = np.fft.fft(result, axis=axis) / m
+        result = np.moveaxis(np.tensordot(waves, modes, (1, axis)), 0, axis)
+    return result.real
+
+
+MEDIA = (
+    Medium(
+        "Lens, 2D",
+        "1 + exp(2*(cos(x - 4) + cos(y - 3) - 2))/2",
+        "exp(6*(cos(x - 1.5) + cos(y - 3) - 2))*cos(24*x)",
+        10,
+        1e-4,
+        (160, 160),
+        ((80, 48), (80, 64), (96, 64), (96, 80), (128, 128)),
+        tuple(
+            Stencil(shape, order, 4, share)
+            for order, shapes in (
+                (12, ((208, 112), (240, 128))),
+                (16, ((160, 96), (176, 96), (192, 112))),
+                (24, ((128, 80), (144, 80))),
+            )
+            for shape in shapes
+            for share in (0.9, 0.7, 0.55, 0.45, 0.35)
+        ),
+    ),
+    Medium(
+        "Lens, 3D",
+        "1 + exp(2*(cos(x - 4) + cos(y - 3) + cos(z - 3) - 3))/2",
+        "exp(6*(cos(x - 1.5) + cos(y - 3) + cos(z - 3) - 3))*cos(24*x)",
+        2.5,
+        1e-4,
+        (128, 128, 128),
+        ((80, 40, 40), (80, 48, 48), (96, 64, 64)),
+        tuple(
+            Stencil(shape, order, 4, share)
+            for order, shape in ((16, (144, 56, 56)), (16, (160, 64, 64)), (24, (128, 48, 48)))
+            for share in (0.9, 0.7, 0.55, 0.45)
+        ),
+    ),
+    Medium(
+        "Jumps, 2D",
+        "1 + (cos(x) < 0)/2",
+        "exp(12*(cos(x) + cos(y) - 2))*cos(6*x)",
+        3,
+        1e-3,
+        (2048, 48),
+        tuple((n, 32) for n in (128, 160, 192, 256, 320, 384, 512)),
+        tuple(
+            Stencil((n, 48), order, time_order, share)
+            for order, time_order, share in ((8, 4, 0.9), (8, 2, 0.9), (8, 2, 0.5))
+            for n in (192, 256, 320, 384, 512)
+        ),
+    ),
+)
