@@ -20,8 +20,10 @@ def draw(name: str) -> None:
         parameters = PROJECT / "parameter_files" / f"{name}.prm"
         subprocess.run([PROJECT / "build/tgm", parameters], cwd=folder, check=True)
         output = Path(folder, "output", name)
-        plot = output / "space-time.png"
-        picture = Image.open(plot if plot.exists() else output / "solution.png").convert("RGB")
+        plots = [output / f"{plot}.png" for plot in ("space-time", "statistics", "solution")]
+        if (output / "probes.bin").exists():
+            plots.insert(0, output / "probes.png")
+        picture = Image.open(next(plot for plot in plots if plot.exists())).convert("RGB")
     picture.thumbnail((900, 700), Image.Resampling.LANCZOS)
     picture.quantize(256, Image.Quantize.MAXCOVERAGE).save(PROJECT / "docs/images" / f"{name}.png", optimize=True)
 

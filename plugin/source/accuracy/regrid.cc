@@ -57,6 +57,36 @@ void keep_long_waves(const Space &space, double share, Spectrum &spectrum)
   }
 }
 
+// The same problem with an axis and x exchanged, since lines along x are the fast ones.
+Problem along_x(Problem problem, unsigned axis)
+{
+  const auto other = [axis](unsigned a) { return a == 0 ? axis : a == axis ? 0 : a; };
+  const auto swapped = [&](const Derivatives &derivatives)
+  {
+    Derivatives result;
+    for (const auto &[orders, coefficient] : derivatives)
+      result[{orders[other(0)], orders[other(1)], orders[other(2)]}] = coefficient;
+    return result;
+  };
+  const std::function<Expr(const Expr &)> exchange = [&](const Expr &e) -> Expr
+  {
+    if (e->op == Op::derivative)
+      return differentiate(swapped(e->derivatives), substitute(e->arguments[0], exchange));
+    return e->op == Op::coordinate ? coordinate(other(e->index)) : nullptr;
+  };
+  for_each_expression(problem, [&](Expr &e) { e = substitute(e, exchange); });
+  for (LinearOperator::Term &term : problem.op.terms)
+    term.derivatives = swapped(term.derivatives);
+  problem.op.mixing_axes = problem.op.mixing_axes >> axis & 1U;
+  for (Field &field : problem.fields)
+    field.odd_walls = field.odd_walls >> axis & 1U;
+  std::vector<Axis> axes;
+  for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+    axes.push_back(problem.grid.axis(other(a)));
+  problem.grid = Grid(axes);
+  return problem;
+}
+
 // Of a known term, from a coarse search and then along each axis.
 Point place_of_peak(const Expr &term, const Problem &problem)
 {
@@ -236,8 +266,7 @@ std::vector<Problem> lines_of(const Problem &problem, unsigned axis, const Commu
                        ? problem.grid.axis(a)
                        : Axis{1, places[k][a], places[k][a] + problem.grid.axis(a).spacing()});
     lines[k].grid = Grid(axes);
-    for (Field &field : lines[k].fields)
-      field.odd_walls &= 1U << axis;
+    lines[k] = along_x(lines[k], axis);
   }
   return lines;
 }

@@ -48,8 +48,8 @@ void declare_simulation_parameters(Parameters &parameters)
   parameters.declare(
     "Time stepping/Tolerance", "0",
     "For `tgm`. Above 0, each step is divided until the final L2 error is about this, relative to "
-    "the largest norm that the solution has reached. A pulse much narrower than `Time step` can "
-    "be missed. It is 1e-6 if neither it, `Absolute tolerance`, `Time step`, `Source rule` nor a "
+    "the largest norm that the solution has reached. "
+    "It is 1e-6 if neither it, `Absolute tolerance`, `Time step`, `Source rule` nor a "
     "`Comparison` is set.");
   parameters.declare("Time stepping/Absolute tolerance", "0",
                      "For `tgm`. A floor under that error.");

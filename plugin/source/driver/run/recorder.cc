@@ -61,7 +61,12 @@ void Recorder::record_until(double stop)
 {
   if (looks_ahead)
   {
-    const Tally tally(output_seconds);
+    // A series gives the probes as it takes the step, which is then done.
+    double stepping_seconds = 0;
+    const Problem &problem = simulation.problem;
+    const bool takes_step =
+      output.probe_interval > 0 && (problem.op.varies() || Layers::are_needed(problem.grid));
+    const Tally tally(takes_step ? stepping_seconds : output_seconds);
     for (const auto &observer : output.observers)
       observer->look_ahead(integrator, stop);
   }
