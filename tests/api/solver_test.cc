@@ -130,7 +130,7 @@ TEST(Solver, WarnsOfAnIllPosedEquationAndOfACoarseGrid)
   solver.add_source("u^2");
   solver.set_initial_values("u = sin(x)");
   EXPECT_TRUE(solver.report().warnings.empty());
-  solver.set_initial_values("u = sin(7*x)");
+  solver.set_initial_values("u = 50*sin(7*x)");
   solver.step(1e-3);
   EXPECT_NE(solver.report().warnings.at(0).find("coarse"), std::string::npos);
 }
@@ -141,8 +141,10 @@ TEST(Solver, WarnsOfValuesAndSourcesThatDoNotSuitTheBoundary)
   {
     for (int n = 0; n < 5; ++n, solver.step(0.1))
     {
-      ASSERT_EQ(solver.report().warnings.size(), 1U) << words << ", step " << n;
-      EXPECT_PRED_FORMAT2(testing::IsSubstring, words, solver.report().warnings[0]);
+      int n_told = 0;
+      for (const std::string &warning : solver.report().warnings)
+        n_told += warning.find(words) != std::string::npos ? 1 : 0;
+      EXPECT_EQ(n_told, 1) << words << ", step " << n;
     }
   };
   Solver ring(circle(), Operator::diffusion(1));
@@ -150,7 +152,7 @@ TEST(Solver, WarnsOfValuesAndSourcesThatDoNotSuitTheBoundary)
   ring.add_source("t");
   expect_warning(ring, "periodic edge");
   Solver rod(tgm::Grid({{17, 0, 1, tgm::Boundary::neumann}}), Operator::diffusion(1));
-  rod.add_source("lap(x^2)");
+  rod.add_source("lap(max(x, 0.5)^2)");
   expect_warning(rod, "kink");
 }
 

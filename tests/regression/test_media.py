@@ -56,6 +56,43 @@ class Media(ExampleCase):
         }.items():
             self.assertRegex(self.tgm(*settings, status=2).stderr, words)
 
+    def test_what_is_left_of_a_decay_keeps_its_digits(self):
+        self.quiet(
+            "Grid/Points=33",
+            "Equation/Operator=general",
+            "Equation/Left hand side=dt(u) + dx(u) + (20 + sin(x))*u",
+            "Equation/Initial values=u = 1",
+            "Equation/Exact solution=u = exp(-20*t + cos(x) - cos(x - t))",
+            f"{END}=5",
+            f"{STEP}=5",
+        )
+        self.assertLess(self.summary()["errors"]["u"], 1e-8)
+
+    def test_a_point_source_that_has_left_the_box_does_nothing(self):
+        for boundary in "open", "dirichlet":
+            self.tgm(
+                *open_box(1, 41, boundary),
+                "Equation/Initial values=u = 0",
+                "Equation/Source=delta(x - t)*exp(-(t - 11)^2)",
+                "Output/Error estimates=none",
+                f"{END}=13",
+                f"{STEP}=0.25",
+            )
+            self.assertLess(abs(self.last()).max(), 1e-15)
+
+    def test_a_pulse_across_an_open_side_needs_a_larger_box(self):
+        pulse = (
+            *open_box(1, 100),
+            "Equation/Initial values=u = exp(-(x - 3)^2)",
+            "Equation/Exact solution=u = (exp(-(x - 3 - t)^2) + exp(-(x - 3 + t)^2))/2",
+            f"{END}=2",
+        )
+        warnings = self.tgm(*pulse).stderr
+        self.assertRegex(warnings, "on an open side in x.*Use a box that holds all of it")
+        self.assertNotIn("coarse", warnings)
+        self.quiet(*pulse, "Grid/Upper corner=8")
+        self.assertLess(self.summary()["errors"]["u"], 1e-4)
+
     def test_a_medium_from_data(self):
         speeds = (f"{2 * pi * k / 48!r},{1.5 + sin(2 * pi * k / 48)!r}\n" for k in range(48))
         (self.folder / "c.csv").write_text("x,c\n" + "".join(speeds))

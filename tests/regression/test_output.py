@@ -3,6 +3,7 @@
 import os
 import re
 import resource
+import shutil
 import subprocess
 import time
 import xml.etree.ElementTree as ElementTree
@@ -238,6 +239,8 @@ class Output(DriverCase):
     def test_every_example_runs_and_draws(self):
         files = sorted((PROJECT / "parameter_files").glob("*.prm"))
         self.assertTrue(files)
+        for table in (PROJECT / "parameter_files").glob("*.csv"):
+            shutil.copy(table, self.folder)
         for file in files:
             with self.subTest(file.name):
                 self.output = self.folder / file.stem

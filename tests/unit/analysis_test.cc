@@ -27,7 +27,7 @@ TEST(Analysis, EachFieldIsDescribed)
 TEST(Analysis, TermsWithFieldsAreClassed)
 {
   const CompiledProblem problem =
-    compile("0; 2*lap(u - v/3) - dx(sin(x)*dx(v)) + t*u + u*v + x/u + dx(u + x) + sin(x*t)");
+    compile("0; 2*lap(u - v/3) - dx(sin(x)*dx(v)) + t*u + u*v + x/u + dx(u*u + u) + sin(x*t)");
   EXPECT_TRUE(problem.needs_stages);
   ASSERT_EQ(problem.inputs.size(), 1U);
   EXPECT_EQ(problem.inputs[0].row, 1U);

@@ -197,6 +197,11 @@ Problem on_grid(const Problem &problem, const Grid &grid, const Communicator &ra
   };
   for_each_expression(moved, [&](Expr &e) { e = substitute(e, limit_band); });
   moved.state_with_layers.clear();
+  // The layers keep their thickness.
+  for (unsigned a = 0; a < 3; ++a)
+    if (const Axis &axis = problem.grid.axis(a); axis.boundary == Boundary::open)
+      moved.layer_points =
+        std::max(moved.layer_points, problem.layer_points * grid.axis(a).points / axis.points);
   moved.grid = grid;
   return moved;
 }

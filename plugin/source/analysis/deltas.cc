@@ -16,20 +16,22 @@ Expr dirichlet_kernel(const Expr &angle, double highest)
   return apply(Op::select, {half, ratio, constant(2 * highest + 1)});
 }
 
+Expr place_of(const Expr &delta)
+{
+  const Expr &argument = delta->arguments[0];
+  const auto at_origin = [&](const Expr &e)
+  { return e->op == Op::coordinate && e->index == delta->index ? constant(0) : nullptr; };
+  return substitute(argument, at_origin) / -partial_derivative(argument, delta->index);
+}
+
 Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
 {
   const unsigned a = delta->index;
   const Axis &axis = problem.grid.axis(a);
-  const Expr &argument = delta->arguments[0];
-  const double slope = partial_derivative(argument, a)->value.real();
-  const Expr place =
-    substitute(argument, [&](const Expr &e)
-               { return e->op == Op::coordinate && e->index == a ? constant(0) : nullptr; }) /
-    constant(-slope);
-  const double rounding = 1e-9 * axis.spacing();
-  if (const double x = place->value.real();
-      is_constant(place) && axis.points > 1 && axis.boundary != Boundary::periodic &&
-      (x < axis.lower - rounding || x > axis.upper + rounding))
+  const double slope = partial_derivative(delta->arguments[0], a)->value.real();
+  const Expr place = place_of(delta);
+  const Expr presence = is_in_box(delta, problem.grid);
+  if (is_zero(presence))
     throw InputError(quote(to_text(delta)) + " lies outside the box.");
 
   const double period = (axis.upper - axis.lower) * (axis.has_walls() ? 2 : 1);
@@ -49,10 +51,20 @@ Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
            (has_nyquist ? wave(angle) * wave(centre) : constant(0));
   };
   const double image = !axis.has_walls() ? 0 : (odd_walls >> a & 1U) != 0 ? -1 : 1;
-  return (impulse_at(angle_of(place)) + constant(image) * impulse_at(-angle_of(place))) /
+  return presence * (impulse_at(angle_of(place)) + constant(image) * impulse_at(-angle_of(place))) /
          constant(period * std::abs(slope));
 }
 } // namespace
+
+Expr is_in_box(const Expr &delta, const Grid &grid)
+{
+  const Axis &axis = grid.axis(delta->index);
+  if (axis.points == 1 || axis.boundary == Boundary::periodic)
+    return constant(1);
+  const Expr offset = place_of(delta) - constant((axis.lower + axis.upper) / 2);
+  const double reach = (axis.upper - axis.lower) / 2 + 1e-9 * axis.spacing();
+  return apply(Op::less_equal, {apply(Op::abs, {offset}), constant(reach)});
+}
 
 Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls)
 {

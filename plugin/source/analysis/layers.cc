@@ -68,7 +68,7 @@ Expr Layers::continued(const Expr &root, bool is_medium) const
     [&](const Expr &e) -> Expr
     {
       if (e->op == Op::delta || e->op == Op::impulses)
-        return e->op == Op::delta ? e : constant(0);
+        return e->op == Op::delta ? is_in_box(e, problem.grid) * e : constant(0);
       if (e->op == Op::noise)
         return grid_data(
           {"noise", false, widen(noise_values(Slab(problem.grid, ranks), e->value.real()), 1)});

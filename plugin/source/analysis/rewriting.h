@@ -22,6 +22,9 @@ Expr without_impulses(const Expr &e, const Problem &problem, const TimeSpan &spa
 // and takes other such derivatives by the product rule. `odd_walls` are those of the result.
 Expr with_wall_fluxes(const Expr &e, Parity odd_walls, const Problem &problem);
 
+// 1 while a delta lies in the box, and 0 once it has moved out.
+Expr is_in_box(const Expr &delta, const Grid &grid);
+
 // Writes each delta as the sum of the waves that the grid holds. Throws InputError for one outside
 // the box.
 Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls);

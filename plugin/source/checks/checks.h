@@ -21,6 +21,9 @@ Findings find_overshoots(const Problem &problem);
 // and so are plugins' sources.
 Findings find_edge_faults(const Problem &problem);
 
+// Likewise where they do not vanish on an open side. It needs the deltas as they were written.
+Findings find_open_side_faults(const Problem &given);
+
 // Between walls, a derivative sees a given function mirrored, unless that is smooth. This tells of
 // an argument that has a slope at a wall, and so a kink there, which makes the result wrong.
 Findings find_wall_kink(const Problem &problem);

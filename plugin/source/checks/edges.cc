@@ -57,7 +57,8 @@ std::vector<Expr> pointwise_terms(const Expr &e, const Problem &problem, bool pe
   };
   for (const Expr &term : summands(e))
     if (!(periodic && (term->uses & uses_fields) != 0 && holds(term, Op::derivative)))
-      if (const Expr given = substitute(term, initial); !holds(given, Op::noise))
+      if (const Expr given = substitute(term, initial);
+          !holds(given, Op::noise) && !holds(given, Op::delta))
         terms.push_back(substitute(given, resolve));
   return known ? terms : std::vector<Expr>();
 }
@@ -208,12 +209,12 @@ private:
 };
 
 std::optional<Finding> describe_fault(const Expr &e, Part part, const Problem &problem,
-                                      const std::vector<double> &times)
+                                      const std::vector<double> &times, bool at_open_sides)
 {
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
   {
     const Boundary boundary = problem.grid.axis(a).boundary;
-    if (boundary == Boundary::neumann || boundary == Boundary::open)
+    if (boundary == Boundary::neumann || (boundary == Boundary::open) != at_open_sides)
       continue;
     const bool periodic = boundary == Boundary::periodic;
     std::optional<std::pair<double, double>> fault;
@@ -232,26 +233,30 @@ std::optional<Finding> describe_fault(const Expr &e, Part part, const Problem &p
     }
     if (!fault)
       continue;
-    return Finding{
-      part,
-      quote(to_text(e, problem.fields.names()))
-        .append(periodic ? " jumps by " : " does not vanish: it reaches ")
-        .append(rounded_text(fault->first, 3) + " (")
-        .append(rounded_text(100 * fault->first / fault->second, 3) + "% of its ")
-        .append(periodic ? "range) across the periodic edge in " : "peak) on a Dirichlet wall in ")
-        .append(1, "xyz"[a])
-        .append(". Expect ripples and slow convergence in space."),
-      !periodic};
+    return Finding{part,
+                   quote(to_text(e, problem.fields.names()))
+                     .append(periodic ? " jumps by " : " does not vanish: it reaches ")
+                     .append(rounded_text(fault->first, 3) + " (")
+                     .append(rounded_text(100 * fault->first / fault->second, 3) + "% of its ")
+                     .append(periodic        ? "range) across the periodic edge in "
+                             : at_open_sides ? "peak) on an open side in "
+                                             : "peak) on a Dirichlet wall in ")
+                     .append(1, "xyz"[a])
+                     .append(at_open_sides
+                               ? ". What lies outside is damped, so the result is not that of "
+                                 "unbounded space. Use a box that holds all of it."
+                               : ". Expect ripples and slow convergence in space."),
+                   boundary == Boundary::dirichlet};
   }
   return {};
 }
-} // namespace
 
-Findings find_edge_faults(const Problem &problem)
+Findings find_faults(const Problem &problem, bool at_open_sides)
 {
   Findings faults;
   for (const Expr &e : problem.initial)
-    if (const auto fault = describe_fault(e, part::initial_values, problem, {problem.start_time}))
+    if (const auto fault =
+          describe_fault(e, part::initial_values, problem, {problem.start_time}, at_open_sides))
       faults.push_back(*fault);
   const bool sound_start = faults.empty();
   std::vector<double> times = problem.span().samples();
@@ -261,9 +266,20 @@ Findings find_edge_faults(const Problem &problem)
     // The fields would repeat their own faults.
     if ((e->uses & uses_fields) != 0 && !sound_start)
       continue;
-    if (const auto fault = describe_fault(e, part::source, problem, times))
+    if (const auto fault = describe_fault(e, part::source, problem, times, at_open_sides))
       faults.push_back(*fault);
   }
   return faults;
+}
+} // namespace
+
+Findings find_edge_faults(const Problem &problem)
+{
+  return find_faults(problem, false);
+}
+
+Findings find_open_side_faults(const Problem &given)
+{
+  return find_faults(given, true);
 }
 } // namespace tgm

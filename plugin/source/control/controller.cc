@@ -31,8 +31,10 @@ void Controller::watch(Warnings &warnings)
   if (warnings.accuracy)
     warnings.accuracy->attach(*integrator_, problem);
   if (warnings.settled.insert(Topic::boundary).second)
-    for (const auto find : {find_edge_faults, find_wall_kink, find_overshoots})
-      for (const Finding &finding : find(problem))
+    for (const Findings &findings :
+         {find_edge_faults(problem), find_open_side_faults(problem.given), find_wall_kink(problem),
+          find_overshoots(problem)})
+      for (const Finding &finding : findings)
       {
         if (warnings.accuracy && finding.only_costs_accuracy)
           warnings.accuracy->suspicions.push_back(finding);

@@ -45,7 +45,7 @@ void obey(const CommandLine &line)
       Run run(parameters);
       if (!line.has("--check"))
         return run.execute();
-      run.load_checkpoint();
+      run.check();
       std::cout << "The input is valid.\n";
     }
     catch (const ProblemError &error)

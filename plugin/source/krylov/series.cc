@@ -166,24 +166,28 @@ Spectra Series::follow(const Spectra &y, double span, const std::vector<Drive> &
 {
   constexpr double most_failures = 20;
   std::optional<Spectra> reached;
-  for (double done = 0; done < span;)
+  double longest = span;
+  for (double done = 0; done < span; longest *= 1.25)
   {
-    const SeriesPlan planned = plan(span - done, drives);
+    const double end = longest < span - done ? done + longest : span;
+    const SeriesPlan planned = plan(end - done, drives);
     if (planned.n_substeps == 0 || n_failures > most_failures)
       throw RunError("The propagator cannot be summed over so long a step, or to this tolerance.");
     const double first = done;
-    const double substep = (span - first) / static_cast<double>(planned.n_substeps);
+    const double substep = (end - first) / static_cast<double>(planned.n_substeps);
     for (std::size_t n = 1; n <= planned.n_substeps; ++n)
     {
-      std::optional<Spectra> next =
-        sum(reached ? *reached : y, planned, done, substep, drives, readings);
-      if (!next)
+      auto next = sum(reached ? *reached : y, planned, done, substep, drives, readings);
+      if (const Loss *loss = std::get_if<Loss>(&next))
       {
-        ++n_failures;
+        if (*loss == Loss::by_decay)
+          longest = substep / 4;
+        else
+          ++n_failures;
         break;
       }
-      reached = std::move(next);
-      done = n == planned.n_substeps ? span : first + static_cast<double>(n) * substep;
+      reached = std::get<Spectra>(std::move(next));
+      done = n == planned.n_substeps ? end : first + static_cast<double>(n) * substep;
       if (n < planned.n_substeps && !std::isfinite(balanced(norms(*reached))))
         done = span, n = planned.n_substeps;
     }
@@ -191,10 +195,10 @@ Spectra Series::follow(const Spectra &y, double span, const std::vector<Drive> &
   return reached ? std::move(*reached) : y;
 }
 
-// Nothing if the terms grow so large that their sum loses too many digits.
-std::optional<Spectra> Series::sum(const Spectra &y, const SeriesPlan &planned, double start,
-                                   double span, const std::vector<Drive> &drives,
-                                   Readings *readings)
+std::variant<Spectra, Series::Loss> Series::sum(const Spectra &y, const SeriesPlan &planned,
+                                                double start, double span,
+                                                const std::vector<Drive> &drives,
+                                                Readings *readings)
 {
   const std::vector<Complex> weights =
     weights_of(planned.ellipse, span, planned.n_terms * 5 / 4 + 20);
@@ -223,7 +227,7 @@ std::optional<Spectra> Series::sum(const Spectra &y, const SeriesPlan &planned, 
   for (std::size_t k = 1; n_small < 2; ++k)
   {
     if (k == weights.size())
-      return {};
+      return Loss::by_large_terms;
     if (readings != nullptr)
       gauged.push_back(readings->gauge(present));
     Ellipse ellipse = planned.ellipse;
@@ -236,7 +240,11 @@ std::optional<Spectra> Series::sum(const Spectra &y, const SeriesPlan &planned, 
 
     const std::vector<double> term = norms(present);
     if (!std::isfinite(balanced(term)))
-      return k == 1 ? std::optional(std::move(present)) : std::nullopt;
+    {
+      if (k > 1)
+        return Loss::by_large_terms;
+      return present;
+    }
     largest = std::max(largest, std::abs(weights[k]) * balanced(term));
     if (k <= last_large)
       continue;
@@ -252,10 +260,15 @@ std::optional<Spectra> Series::sum(const Spectra &y, const SeriesPlan &planned, 
         allowed * std::max({sizes[c], 1e-4 * first[c], 1e-6 * balanced(sizes) * op.scales[c]});
     n_small = is_small ? n_small + 1 : 0;
   }
-  if (largest > std::max(tolerance / epsilon / 30, 1e3) *
-                  std::max(balanced(first), balanced(norms(total))) &&
-      planned.ellipse.radius * span > 1)
-    return {};
+  if (planned.ellipse.radius * span > 1)
+  {
+    const double before = balanced(first);
+    const double after = balanced(norms(total));
+    if (largest > std::max(tolerance / epsilon / 30, 1e3) * std::max(before, after))
+      return Loss::by_large_terms;
+    if (after < 1e-5 * before && before > 1e-200)
+      return Loss::by_decay;
+  }
   if (readings != nullptr)
   {
     gauged.push_back(readings->gauge(present));

@@ -4,6 +4,7 @@
 #include "krylov/split_operator.h"
 
 #include <map>
+#include <variant>
 
 namespace tgm::krylov
 {
@@ -43,9 +44,17 @@ public:
   double n_failures = 0;
 
 private:
+  // Why a sum has too few digits left.
+  enum class Loss
+  {
+    by_large_terms,
+    by_decay
+  };
+
   SeriesPlan plan(double span, const std::vector<Drive> &drives) const;
-  std::optional<Spectra> sum(const Spectra &y, const SeriesPlan &plan, double start, double span,
-                             const std::vector<Drive> &drives, Readings *readings);
+  std::variant<Spectra, Loss> sum(const Spectra &y, const SeriesPlan &plan, double start,
+                                  double span, const std::vector<Drive> &drives,
+                                  Readings *readings);
   std::vector<double> norms(const Spectra &y) const;
   double balanced(const std::vector<double> &norms) const;
 

@@ -38,6 +38,13 @@ Run::Run(const Parameters &parameters, Mistakes mistakes)
   controller->review_step(simulation.run.time_step);
 }
 
+void Run::check()
+{
+  for (const Finding &finding : warnings.accuracy ? warnings.accuracy->suspicions : Findings())
+    warnings.tell(finding);
+  load_checkpoint();
+}
+
 bool Run::load_checkpoint()
 {
   if (!output.resume)

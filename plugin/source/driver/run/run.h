@@ -14,8 +14,9 @@ public:
   // InputError.
   explicit Run(const Parameters &parameters);
 
-  // Continues from the checkpoint, if that is asked for and there is one. It writes no file either.
-  bool load_checkpoint();
+  // In place of execute(): tries the checkpoint, and tells what a run would leave to its estimates.
+  // It writes no file either.
+  void check();
 
   // Throws InputError for a checkpoint that is refused, and RunError after that.
   void execute();
@@ -23,6 +24,7 @@ public:
 private:
   Run(const Parameters &parameters, Mistakes mistakes);
 
+  bool load_checkpoint();
   void write_all();
   void attempt(const std::function<void()> &work);
   void measure_errors(const Solution &reference);
