@@ -131,7 +131,8 @@ TEST(Solver, WarnsOfAnIllPosedEquationAndOfACoarseGrid)
   solver.set_initial_values("u = sin(x)");
   EXPECT_TRUE(solver.report().warnings.empty());
   solver.set_initial_values("u = 50*sin(7*x)");
-  solver.step(1e-3);
+  for (int n = 0; n < 10; ++n)
+    solver.step(1e-3);
   EXPECT_NE(solver.report().warnings.at(0).find("coarse"), std::string::npos);
 }
 
