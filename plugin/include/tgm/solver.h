@@ -61,6 +61,9 @@ struct SolverOptions
   double propagator_tolerance = 1e-10;
   /// The thickness of the absorbing layer beyond each open side, 4 to 1000.
   unsigned layer_points = 16;
+
+  /// Named expressions for the texts, as in "V = x^2/2; adv(f) = u*dx(f)".
+  std::string definitions;
 };
 
 /// Relative L2 errors of the worst field, at the solver's time.

@@ -41,6 +41,7 @@ void Accuracy::attach(Integrator &own, const CompiledProblem &compiled)
   const bool lines_serve = is_linear && !calls_back && settings.method.reads_tgm_options &&
                            !settings.tgm_options.is_adaptive() &&
                            problem.grid.size() >= 64 * longest && own.work().step > 1e5;
+  is_exact = is_exact || problem.fields.n_components() == 0;
   samples = !is_exact && !lines_serve;
   if (samples)
     sampler.attach(own, compiled, settings);

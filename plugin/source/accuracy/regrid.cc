@@ -3,6 +3,7 @@
 #include "accuracy/distance.h"
 #include "analysis/rewriting.h"
 #include "evaluation/grid_evaluator.h"
+#include "expression/fourier_symbol.h"
 #include "model/walls.h"
 
 #include <algorithm>
@@ -68,15 +69,26 @@ Problem along_x(Problem problem, unsigned axis)
       result[{orders[other(0)], orders[other(1)], orders[other(2)]}] = coefficient;
     return result;
   };
+  const auto turned = [&](const SymbolPointer &symbol) -> SymbolPointer
+  {
+    const auto move = [&](const Expr &e)
+    { return e->op == Op::coordinate ? coordinate(other(e->index)) : nullptr; };
+    return symbol ? std::make_shared<const FourierSymbol>(substitute(symbol->formula, move))
+                  : nullptr;
+  };
   const std::function<Expr(const Expr &)> exchange = [&](const Expr &e) -> Expr
   {
     if (e->op == Op::derivative)
-      return differentiate(swapped(e->derivatives), substitute(e->arguments[0], exchange));
+      return differentiate(swapped(e->derivatives), substitute(e->arguments[0], exchange),
+                           turned(e->symbol));
     return e->op == Op::coordinate ? coordinate(other(e->index)) : nullptr;
   };
   for_each_expression(problem, [&](Expr &e) { e = substitute(e, exchange); });
   for (LinearOperator::Term &term : problem.op.terms)
+  {
     term.derivatives = swapped(term.derivatives);
+    term.multiplier = turned(term.multiplier);
+  }
   problem.op.mixing_axes = problem.op.mixing_axes >> axis & 1U;
   for (Field &field : problem.fields)
     field.odd_walls = field.odd_walls >> axis & 1U;
@@ -135,7 +147,10 @@ Parity axes_to_resolve(const Problem &problem)
         differentiated |= part.first[a] > 0 ? 1U << a : 0;
   };
   for (const LinearOperator::Term &term : problem.op.terms)
+  {
     note(term.derivatives);
+    differentiated |= term.multiplier ? uses_space : 0;
+  }
   for_each_expression(problem,
                       [&](const Expr &root)
                       {
@@ -143,6 +158,7 @@ Parity axes_to_resolve(const Problem &problem)
                               [&](const Expr &e)
                               {
                                 note(e->derivatives);
+                                differentiated |= e->symbol || e->op == Op::mean ? uses_space : 0;
                                 const bool is_opaque = e->arguments.empty() && e->op != Op::field &&
                                                        (e->uses & uses_grid) != 0;
                                 varying |= is_opaque ? uses_space : e->uses & uses_space;

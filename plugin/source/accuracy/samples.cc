@@ -24,7 +24,7 @@ public:
         largest[c] = std::max(largest[c], sample.norms[c]);
     for (const Field &field : fields)
     {
-      const double *own = &largest[field.component];
+      const double *own = largest.data() + (field.order > 1 ? field.component : 0);
       scales.push_back(field.order > 1 && own[1] * run.duration > own[0] ? own[0] / own[1]
                                                                          : run.duration);
     }
@@ -127,6 +127,8 @@ double largest_tail(const std::vector<Sample> &samples, const SampledRun &run)
   std::vector<Discrepancy> fields;
   for (std::size_t f = 0; f < samples.back().tails.size(); ++f)
   {
+    if (run.fields[f].order == 0)
+      continue;
     const unsigned c = run.fields[f].component;
     double least = HUGE_VAL;
     double worst = 0;

@@ -63,12 +63,17 @@ CompiledProblem::CompiledProblem(Problem problem)
   for (unsigned f = 0; f < fields.size(); ++f)
   {
     const std::vector<Expr> terms = summands(source[f]);
-    const auto first = initial.begin() + fields[f].component;
+    const auto first = initial.begin() + (fields[f].order > 0 ? fields[f].component : 0);
     given.fields[f].is_passive = fields[f].is_passive =
       !array_source && std::all_of(first, first + fields[f].order, is_zero) &&
       std::none_of(terms.begin(), terms.end(),
                    [](const Expr &e) { return kind_of(e) == TermKind::known; });
   }
+  if (op.varies() && fields.n_constrained() > 0)
+    throw ProblemError(
+      part::left_hand_side,
+      "With a field that has no time derivative, all coefficients must be constant. "
+      "Keep a constant part of each term on the left, and move the rest to Source.");
   make_leading_terms_constant(*this);
   mark_real_fields(*this);
   classify();

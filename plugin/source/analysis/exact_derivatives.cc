@@ -53,7 +53,7 @@ Expr with_exact_derivatives(const Expr &e, const Grid &grid, const TimeSpan &spa
   return substitute_upwards(e,
                             [&](const Expr &node) -> Expr
                             {
-                              if (node->op != Op::derivative)
+                              if (node->op != Op::derivative || node->symbol)
                                 return nullptr;
                               Expr known = constant(0);
                               Expr rest = known;

@@ -69,6 +69,8 @@ Expr Layers::continued(const Expr &root, bool is_medium) const
     {
       if (e->op == Op::delta || e->op == Op::impulses)
         return e->op == Op::delta ? is_in_box(e, problem.grid) * e : constant(0);
+      if (e->op == Op::mean)
+        return over_box(e);
       if (e->op == Op::noise)
         return grid_data(
           {"noise", false, widen(noise_values(Slab(problem.grid, ranks), e->value.real()), 1)});
@@ -88,6 +90,21 @@ Expr Layers::continued(const Expr &root, bool is_medium) const
       const bool is_product = e->op == Op::multiply || e->op == Op::add || e->op == Op::subtract;
       return (e->uses & uses_grid) == 0 && !is_product ? substitute(e, to_face) : nullptr;
     });
+}
+
+Expr Layers::over_box(const Expr &mean) const
+{
+  Expr masked = continued(mean->arguments[0]);
+  for (unsigned a = 0; a < 3; ++a)
+    if (const Axis &box = problem.grid.axis(a); margins[a] > 0)
+    {
+      const Expr offset = coordinate(a) - constant((box.lower + box.upper - box.spacing()) / 2);
+      masked =
+        masked * apply(Op::less, {apply(Op::abs, {offset}), constant((box.upper - box.lower) / 2)});
+    }
+  const double share =
+    static_cast<double>(problem.grid.size()) / static_cast<double>(whole_.size());
+  return with_arguments(mean, {masked}) / constant(mean->index == 1 ? 1 : share);
 }
 
 // It grows with the fourth power of the depth. A wave that crosses both layers keeps exp(-18).

@@ -28,6 +28,7 @@ public:
   Problem absorbing(double speed) const;
 
 private:
+  Expr over_box(const Expr &mean) const;
   Expr damping(unsigned axis, double speed) const;
 
   Problem problem;

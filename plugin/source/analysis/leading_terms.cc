@@ -51,8 +51,12 @@ std::optional<Row> pointwise_row(const Problem &problem, unsigned number)
 {
   const Expr whole = problem.op.row(number, problem.complex);
   bool is_pointwise = true;
-  visit(whole, [&](const Expr &e)
-        { is_pointwise &= e->op != Op::derivative || !holds_leading(e, problem.fields); });
+  visit(whole,
+        [&](const Expr &e)
+        {
+          is_pointwise &=
+            (e->op != Op::derivative && e->op != Op::mean) || !holds_leading(e, problem.fields);
+        });
   if (!is_pointwise)
     return {};
   Row row{number, {}, {}, problem.source[number]};

@@ -1,5 +1,6 @@
 #include "analysis/rewriting.h"
 
+#include "expression/fourier_symbol.h"
 #include "expression/functions.h"
 
 #include <algorithm>
@@ -41,10 +42,13 @@ bool row_stays_real(unsigned row, const Problem &problem)
   {
     const bool is_real = std::all_of(term.derivatives.begin(), term.derivatives.end(),
                                      [](const auto &part) { return part.second.imag() == 0; });
-    if (term.row == row && !(is_real && problem.fields[term.field].stays_real))
+    if (term.row == row && !(is_real && (!term.multiplier || term.multiplier->keeps_real) &&
+                             problem.fields[term.field].stays_real))
       return false;
     // Another row then helps to decide this field.
-    if (term.field == row && term.time_order == field.order && !problem.fields[term.row].stays_real)
+    if (term.field == row &&
+        (term.time_order == field.order || problem.fields.n_constrained() > 0) &&
+        !problem.fields[term.row].stays_real)
       return false;
   }
   return real_form(problem.source[row], problem) &&

@@ -140,10 +140,11 @@ Products expand(const Expr &e, const TimeSpan &span)
         terms = product(terms, base);
     }
     return terms;
+  case Op::mean:
   case Op::derivative:
     terms = argument(0);
     for (Product &term : terms)
-      term.shape = differentiate(e->derivatives, term.shape);
+      term.shape = with_arguments(e, {term.shape});
     return terms;
   case Op::select:
     if (const Expr &c = e->arguments[0]; c->uses == uses_time || (c->uses & uses_time) == 0)

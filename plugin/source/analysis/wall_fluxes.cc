@@ -85,7 +85,7 @@ Expr with_wall_fluxes(const Expr &e, Parity odd_walls, const Problem &problem)
     e,
     [&](const Expr &node) -> Expr
     {
-      if (node->op != Op::derivative)
+      if (node->op != Op::derivative || node->symbol)
         return nullptr;
       Expr changed = constant(0);
       Expr kept = changed;

@@ -110,11 +110,25 @@ double Evolution::time() const
   return controller ? controller->time() : problem_.start_time;
 }
 
+// For what is asked before the first step.
+Controller Evolution::trial() const
+{
+  Problem planned = problem_;
+  planned.end_time =
+    std::isfinite(settings.span.end) ? std::max(settings.span.end, time()) : time();
+  Settings unhurried = settings;
+  unhurried.estimates = Estimates::none;
+  unhurried.run.time_step = std::numeric_limits<double>::max();
+  return {CompiledProblem(planned), unhurried};
+}
+
 Array<double> Evolution::values(unsigned component)
 {
   Array<double> values;
   if (controller)
     controller->integrator().read(time(), component, values);
+  else if (problem_.fields.n_constrained() > 0)
+    trial().integrator().read(time(), component, values);
   else
     values = sample(Space(problem_.grid, problem_.complex),
                     rewritten(problem_.initial[component], problem_, {time(), time()},
@@ -146,18 +160,10 @@ SolverReport Evolution::report()
   std::vector<std::string> told = messages;
   Warnings present{[&](const Finding &finding) { told.push_back(finding.message()); },
                    warnings.settled};
-  std::optional<Controller> trial;
+  std::optional<Controller> planned;
   if (!controller)
-  {
-    Problem planned = problem_;
-    planned.end_time =
-      std::isfinite(settings.span.end) ? std::max(settings.span.end, time()) : time();
-    Settings unhurried = settings;
-    unhurried.estimates = Estimates::none;
-    unhurried.run.time_step = std::numeric_limits<double>::max();
-    trial.emplace(CompiledProblem(planned), unhurried).watch(present);
-  }
-  const Controller &judged = controller ? *controller : *trial;
+    planned.emplace(trial()).watch(present);
+  const Controller &judged = controller ? *controller : *planned;
   judged.review(present);
   for (const Finding &finding : verdict.warnings)
     present.tell(finding);

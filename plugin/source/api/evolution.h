@@ -28,6 +28,7 @@ public:
 
 private:
   bool source_text_holds_time() const;
+  Controller trial() const;
   void stop();
   void start(double dt, double end_of_step);
 

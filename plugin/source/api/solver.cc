@@ -1,6 +1,7 @@
 #include "api/arguments.h"
 #include "api/evolution.h"
 #include "api/operator.h"
+#include "expression/fourier_symbol.h"
 #include "expression/time_series.h"
 #include "model/walls.h"
 
@@ -41,6 +42,7 @@ Expr to_callback(unsigned uses, const std::function<Number(const Point &, double
 Scope make_scope(const Grid &grid, const Operator &op, const SolverOptions &options, bool complex)
 {
   Scope scope;
+  define_expressions(options.definitions, scope);
   define_constants(options.constants, scope);
   scope.dimension = grid.dimension();
   scope.complex_fields = complex;
@@ -57,7 +59,9 @@ Problem make_problem(const Grid &grid, const LinearOperator &op, const Scope &sc
 {
   for (const LinearOperator::Term &term : op.terms)
     for (const auto &part : term.derivatives)
-      require_real(scope.complex_fields || part.second.imag() == 0, "The operator");
+      require_real(scope.complex_fields ||
+                     (part.second.imag() == 0 && (!term.multiplier || term.multiplier->keeps_real)),
+                   "The operator");
   for (const Expr &row : op.varying)
     require_real(scope.complex_fields || !row->complex, "The operator");
   return problem_of(op, grid, scope);
@@ -234,7 +238,9 @@ template <typename Number>
 std::vector<Number> BasicSolver<Number>::values(unsigned field, unsigned time_order) const
 {
   const Array<double> values = implementation->evolution.values(
-    checked_component(implementation->fields(), field, time_order));
+    field < implementation->fields().size() && time_order == 0
+      ? implementation->fields()[field].component
+      : checked_component(implementation->fields(), field, time_order));
   const auto *first = reinterpret_cast<const Number *>(values.data());
   return {first, first + implementation->grid().size()};
 }

@@ -16,6 +16,12 @@ std::uint64_t scramble(std::uint64_t bits)
 }
 } // namespace
 
+double trapezoid_weight(const Axis &axis, std::size_t j)
+{
+  const bool on_wall = axis.has_walls() && (j == 0 || j + 1 == axis.points);
+  return (on_wall ? 0.5 : 1) * axis.spacing() / (axis.upper - axis.lower);
+}
+
 std::size_t fast_size(std::size_t n)
 {
   for (n += n % 2;; n += 2)

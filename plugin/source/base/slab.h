@@ -33,6 +33,9 @@ struct TGM_EXPORT Slab
   Range lines;
 };
 
+// The share of point j in a mean along the axis.
+TGM_EXPORT double trapezoid_weight(const Axis &axis, std::size_t j);
+
 // The least even number from n on that FFTW transforms quickly.
 std::size_t fast_size(std::size_t n);
 

@@ -43,13 +43,13 @@ std::vector<Expr> pointwise_terms(const Expr &e, const Problem &problem, bool pe
   {
     const bool whole = node->op == Op::data &&
                        node->data->values.size() == problem.grid.size() * (node->complex ? 2 : 1);
-    known = known && node->op != Op::derivative && node->op != Op::callback &&
-            (node->op != Op::data || whole);
+    known = known && node->op != Op::derivative && node->op != Op::mean && node->op != Op::field &&
+            node->op != Op::callback && (node->op != Op::data || whole);
     return whole ? look_up(node->data, problem.grid) : nullptr;
   };
   const auto initial = [&](const Expr &node) -> Expr
   {
-    if (node->op != Op::field)
+    if (node->op != Op::field || problem.fields[node->index].order == 0)
       return nullptr;
     return substitute(problem.initial[problem.fields[node->index].component + node->time_order],
                       [&](const Expr &inner)

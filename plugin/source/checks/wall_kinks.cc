@@ -12,7 +12,7 @@ Findings find_wall_kink(const Problem &problem)
   Expr found;
   const auto check = [&](const Expr &e)
   {
-    if (found || e->op != Op::derivative || (e->arguments[0]->uses & uses_grid) != 0)
+    if (found || e->op != Op::derivative || e->symbol || (e->arguments[0]->uses & uses_grid) != 0)
       return;
     for (unsigned a = 0; a < problem.grid.dimension(); ++a)
       if (problem.grid.axis(a).has_walls() &&

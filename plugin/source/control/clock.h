@@ -64,7 +64,8 @@ private:
   std::uint64_t count = 0;
 };
 
-// Hands out the times start + k*interval and the end time, each once, as a run passes them.
+// Hands out the times start + k*interval and the end time, and any that are listed, each once, as a
+// run passes them.
 class Schedule
 {
 public:
@@ -74,7 +75,11 @@ public:
     double read_time; // the same, or a step's end that differs from it by rounding
   };
 
-  Schedule(const Problem &problem, double interval) : times(problem, interval) {}
+  // The listed times decrease.
+  Schedule(const Problem &problem, double interval, std::vector<double> listed = {})
+    : times(problem, interval), listed(std::move(listed))
+  {
+  }
 
   // The next moment that is due for an integrator at `now`, whose next stop is `stop`. One that
   // falls on the stop waits until it is reached.
@@ -82,19 +87,24 @@ public:
   {
     if (index <= times.n_steps() && times.time(index) < now - times.rounding())
       index = times.last_by(now - times.rounding()) + 1;
+    while (!listed.empty() && listed.back() < now - times.rounding())
+      listed.pop_back();
     if (index > times.n_steps())
       return {};
-    const double time = times.time(index);
+    const bool is_listed = !listed.empty() && listed.back() < times.time(index) - times.rounding();
+    const double time = is_listed ? listed.back() : times.time(index);
     const bool due_now = time <= now + times.rounding();
     if (!due_now && time >= stop - times.rounding())
       return {};
-    ++index;
+    index += is_listed ? 0 : 1;
+    drop_listed_through(time);
     return Moment{time, due_now ? now : time};
   }
 
   // Passes over all moments up to this time, and returns whether there were any.
   bool skip_through(double time)
   {
+    drop_listed_through(time);
     if (index > times.n_steps() || times.time(index) > time + times.rounding())
       return false;
     index = times.last_by(time + times.rounding()) + 1;
@@ -102,7 +112,14 @@ public:
   }
 
 private:
+  void drop_listed_through(double time)
+  {
+    while (!listed.empty() && listed.back() <= time + times.rounding())
+      listed.pop_back();
+  }
+
   TimeGrid times;
+  std::vector<double> listed;
   std::uint64_t index = 0;
 };
 

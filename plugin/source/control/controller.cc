@@ -41,6 +41,8 @@ void Controller::watch(Warnings &warnings)
         else
           warnings.tell(finding);
       }
+  for (const Finding &finding : integrator_->take_findings())
+    warnings.tell(finding);
   // The integrator has the state now.
   problem.forget_initial_values();
   review(warnings);
@@ -83,6 +85,8 @@ bool Controller::take_part(Step whole, const std::function<bool()> &interrupts)
   if (trouble == 2)
     throw BlowUp(time(), problem.fields[integrator_->failed_field()].name);
   for (const Finding &finding : accuracy() != nullptr ? accuracy()->after(part, whole) : Findings())
+    watched->tell(finding);
+  for (const Finding &finding : watched != nullptr ? integrator_->take_findings() : Findings())
     watched->tell(finding);
   return trouble == 1;
 }

@@ -1,7 +1,10 @@
 #include "evaluation/evaluation_plan.h"
 
+#include "expression/fourier_symbol.h"
 #include "model/terms.h"
 #include "model/walls.h"
+
+#include <tgm/exceptions.h>
 
 #include <algorithm>
 
@@ -25,7 +28,7 @@ public:
     result_parity = parity;
     const Expr rest = pointwise(peel_derivatives(result, e, 1));
     if (!is_zero(rest))
-      contribute(result, quantity(rest, parity), no_derivative());
+      contribute(result, quantity(rest, parity), no_derivative(), {});
   }
 
 private:
@@ -49,25 +52,38 @@ private:
     if (e->op != Op::derivative || e->arguments[0]->op == Op::field)
       return e;
     const std::vector<unsigned> parts = parity_parts(pointwise(e->arguments[0]));
-    if (parts.size() != 1 ||
-        (plan.quantities[parts[0]].parity ^ flip(e->derivatives)) != result_parity)
+    if (parts.size() != 1 || (plan.quantities[parts[0]].parity ^ flip(e)) != result_parity)
       return e;
-    contribute(result, parts[0], compose(no_derivative(factor), e->derivatives));
+    contribute(result, parts[0], compose(no_derivative(factor), e->derivatives), e->symbol);
     return constant(0);
   }
 
-  void contribute(unsigned result, unsigned source, const Derivatives &derivatives)
+  void contribute(unsigned result, unsigned source, const Derivatives &derivatives,
+                  const SymbolPointer &symbol)
   {
     for (EvaluationPlan::Contribution &other : plan.contributions)
-      if (other.result == result && other.quantity == source)
+      if (other.result == result && other.quantity == source && same(other.symbol, symbol))
         return add_to(other.derivatives, derivatives);
-    plan.contributions.push_back({result, source, derivatives});
+    plan.contributions.push_back({result, source, derivatives, symbol});
   }
 
   // All terms of a derivative node are of one parity.
-  Parity flip(const Derivatives &derivatives) const
+  Parity flip(const Expr &e) const
   {
-    return parity_of(derivatives.begin()->first) & space.walls;
+    if (e->symbol && (e->symbol->uneven & ~e->symbol->odd & space.walls) != 0)
+      throw InputError("Along an axis with walls, the symbol of a 'fourier' must be even or odd.");
+    return flip_of(*e) & space.walls;
+  }
+
+  Expr mean(const Expr &e)
+  {
+    const unsigned summed = quantity(pointwise(e->arguments[0]), 0);
+    const EvaluationPlan::Quantity &source = plan.quantities[summed];
+    double volume = 1;
+    for (unsigned a = 0; a < 3 && e->index == 1; ++a)
+      volume *= space.grid().axis(a).upper - space.grid().axis(a).lower;
+    return constant(volume) *
+           add_input({source.expression, summed, {}, 0, source.level + 1, {}, {}, true});
   }
 
   bool is_worth_keeping(const Expr &e) const
@@ -93,7 +109,9 @@ private:
         else if (e->op == Op::field)
           value = add_input({e, {}, no_derivative(), fields[e->index].odd_walls, 0});
         else if (e->op == Op::derivative)
-          value = derivative(e->derivatives, e->arguments[0]);
+          value = derivative(e);
+        else if (e->op == Op::mean)
+          value = mean(e);
         else if (joins_sums && (e->op == Op::add || e->op == Op::subtract))
           value = joined(e);
         return !value || e->complex ? value : apply(Op::real, {value});
@@ -115,7 +133,9 @@ private:
       for (const auto &part : term.derivatives)
         parities.insert(fields[term.field].odd_walls ^ (parity_of(part.first) & space.walls));
     }
-    if (parities.size() != 1 || op.varies())
+    if (parities.size() != 1 || op.varies() ||
+        std::any_of(op.terms.begin(), op.terms.end(),
+                    [](const auto &term) { return bool(term.multiplier); }))
       return nullptr;
     return add_input({parts[0].first,
                       {},
@@ -125,17 +145,28 @@ private:
                       {parts.begin() + 1, parts.end()}});
   }
 
-  Expr derivative(const Derivatives &derivatives, const Expr &argument)
+  Expr derivative(const Expr &e)
   {
+    const Expr &argument = e->arguments[0];
     if (argument->op == Op::field)
-      return add_input(
-        {argument, {}, derivatives, fields[argument->index].odd_walls ^ flip(derivatives), 0});
+      return add_input({argument,
+                        {},
+                        e->derivatives,
+                        fields[argument->index].odd_walls ^ flip(e),
+                        0,
+                        {},
+                        e->symbol});
     Expr sum = constant(0);
     for (const unsigned part : parity_parts(pointwise(argument)))
     {
       const EvaluationPlan::Quantity &source = plan.quantities[part];
-      sum = sum + add_input({source.expression, part, derivatives,
-                             source.parity ^ flip(derivatives), source.level + 1});
+      sum = sum + add_input({source.expression,
+                             part,
+                             e->derivatives,
+                             source.parity ^ flip(e),
+                             source.level + 1,
+                             {},
+                             e->symbol});
     }
     return sum;
   }
@@ -185,6 +216,7 @@ private:
            !(same(plan.inputs[k].origin, wanted.origin) &&
              plan.inputs[k].quantity == wanted.quantity &&
              plan.inputs[k].derivatives == wanted.derivatives &&
+             same(plan.inputs[k].symbol, wanted.symbol) &&
              std::equal(wanted.others.begin(), wanted.others.end(), plan.inputs[k].others.begin(),
                         plan.inputs[k].others.end(),
                         [](const auto &a, const auto &b)
@@ -252,7 +284,16 @@ EvaluationPlan::EvaluationPlan(const Space &space, const std::vector<Expr> &expr
 
 std::size_t EvaluationPlan::n_transforms() const
 {
-  return quantities.size() + std::count_if(inputs.begin(), inputs.end(),
-                                           [](const Input &input) { return !input.is_given(); });
+  std::set<unsigned> transformed;
+  std::size_t n_inputs = 0;
+  for (const Input &input : inputs)
+  {
+    n_inputs += input.is_transformed() ? 1 : 0;
+    if (input.is_transformed() && input.quantity)
+      transformed.insert(*input.quantity);
+  }
+  for (const Contribution &contribution : contributions)
+    transformed.insert(contribution.quantity);
+  return n_inputs + transformed.size();
 }
 } // namespace tgm

@@ -34,8 +34,12 @@ struct EvaluationPlan
     unsigned level = 0;
     // Derivatives of other fields, which are added before the transform.
     std::vector<std::pair<Expr, Derivatives>> others = {};
+    SymbolPointer symbol = {};
+    // Whether it is the quantity's mean over the box, everywhere.
+    bool is_mean = false;
 
-    bool is_given() const { return derivatives.empty(); }
+    bool is_given() const { return derivatives.empty() && !is_mean; }
+    bool is_transformed() const { return !derivatives.empty(); }
   };
 
   // A pointwise expression of inputs. With Outcome::values the last is the result; all others are
@@ -54,6 +58,7 @@ struct EvaluationPlan
     unsigned result;
     unsigned quantity;
     Derivatives derivatives;
+    SymbolPointer symbol;
   };
 
   std::vector<Input> inputs;

@@ -18,13 +18,18 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
   for (std::size_t k = 0; k < inputs.size(); ++k)
   {
     const EvaluationPlan::Input &planned = plan.inputs[k];
+    if (planned.is_mean)
+    {
+      line_sums[*planned.quantity].resize(points.slab.lines.size);
+      continue;
+    }
     if (planned.quantity && options.pad && !inner)
       inner.emplace(points, points.grid(), 2 * options.n_calls, Transform::Order::any);
     if (planned.quantity)
       (inner ? is_inner : is_transformed)[*planned.quantity] = true;
     if (!planned.is_given())
       inputs[k].multiplier.emplace(is_padded(planned) ? points : space, planned.derivatives,
-                                   options.discretisation, options.truncate);
+                                   options.discretisation, options.truncate, planned.symbol);
     else if ((planned.origin->uses & uses_time) == 0)
       inputs[k].values = sample_given(planned.origin, options.discretisation);
     for (const auto &[other, derivatives] : planned.others)
@@ -36,7 +41,7 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
   {
     is_transformed[contribution.quantity] = true;
     contributions.emplace_back(space, contribution.derivatives, options.discretisation,
-                               options.truncate);
+                               options.truncate, contribution.symbol);
   }
 
   // A pass transforms the inputs of its level, and keeps those that a later one uses.
@@ -44,7 +49,7 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
   {
     std::vector<unsigned> own_inputs;
     for (unsigned k = 0; k < inputs.size(); ++k)
-      if (!plan.inputs[k].is_given() && plan.inputs[k].level == level)
+      if (plan.inputs[k].is_transformed() && plan.inputs[k].level == level)
         own_inputs.push_back(k);
     std::vector<unsigned> own_quantities;
     std::vector<Expr> results;
@@ -54,7 +59,7 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
         own_quantities.push_back(q);
         results.push_back(plan.quantities[q].expression);
         for (const unsigned k : plan.quantities[q].inputs)
-          if (plan.inputs[k].level < level)
+          if (plan.inputs[k].level < level && !plan.inputs[k].is_mean)
             inputs[k].values.resize(points.n_values());
         ++n_placed;
       }
@@ -112,6 +117,33 @@ void GridEvaluator::for_each_spectrum(unsigned quantity, const Visitor &visit)
     visit(*inner, inner_quantities[quantity]);
 }
 
+void GridEvaluator::sum_lines(const double *values, Range batch, std::vector<Complex> &sums) const
+{
+  const Axis &axis = points.grid().axis(0);
+  for (std::size_t line = batch.begin; line < batch.end(); ++line, values += line_values)
+    for (unsigned part = 0; part < space.width(); ++part)
+    {
+      double sum =
+        axis.has_walls() ? -(values[part] + values[line_values - space.width() + part]) / 2 : 0;
+#pragma omp simd reduction(+ : sum)
+      for (std::size_t i = 0; i < axis.points; ++i)
+        sum += values[i * space.width() + part];
+      as_doubles(&sums[line])[part] = sum * trapezoid_weight(axis, axis.points / 2);
+    }
+}
+
+// The lines are added in one order, whatever the threads.
+Complex GridEvaluator::mean_over_box(const std::vector<Complex> &sums) const
+{
+  const Grid &grid = points.grid();
+  Complex mean = 0;
+  for (std::size_t k = 0, line = points.slab.lines.begin; k < sums.size(); ++k, ++line)
+    mean += sums[k] * trapezoid_weight(grid.axis(1), line % grid.axis(1).points) *
+            trapezoid_weight(grid.axis(2), line / grid.axis(1).points);
+  space.communicator.sum(as_doubles(&mean), 2);
+  return mean;
+}
+
 void GridEvaluator::run_lines(unsigned level, Range batch, double *values, unsigned worker)
 {
   Pass &pass = passes[level];
@@ -122,7 +154,14 @@ void GridEvaluator::run_lines(unsigned level, Range batch, double *values, unsig
                                     : &inputs[k].values[batch.begin * line_values];
   };
   for (std::size_t k = 0; k < inputs.size(); ++k)
+  {
     own.inputs[k] = place(k);
+    if (!plan.inputs[k].is_mean || plan.inputs[k].level > level)
+      continue;
+    const Complex mean = means.at(*plan.inputs[k].quantity);
+    for (std::size_t i = 0; i < batch.size * line_values; ++i)
+      place(k)[i] = space.complex && i % 2 == 1 ? mean.imag() : mean.real();
+  }
   for (const unsigned k : pass.inputs)
     (is_padded(plan.inputs[k]) ? *inner : transform)
       .backward_lines(half_of(k), batch, place(k), plan.inputs[k].parity, worker);
@@ -133,6 +172,9 @@ void GridEvaluator::run_lines(unsigned level, Range batch, double *values, unsig
                        ? values + batch.begin * line_values
                        : &own.buffer[(inputs.size() + r) * batch_stride];
   pass.program.run(batch, own.inputs.data(), own.results.data(), worker);
+  for (std::size_t r = 0; r < pass.quantities.size() && !line_sums.empty(); ++r)
+    if (const auto sums = line_sums.find(pass.quantities[r]); sums != line_sums.end())
+      sum_lines(own.results[r], batch, sums->second);
   for (std::size_t r = 0; r < pass.quantities.size(); ++r)
     for_each_spectrum(pass.quantities[r], [&, parity = plan.quantities[pass.quantities[r]].parity](
                                             Transform &by, Spectrum &half)
@@ -193,6 +235,9 @@ void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, 
   for (const unsigned q : pass.quantities)
     for_each_spectrum(q, [&](Transform &by, Spectrum &half)
                       { by.finish_forward(half, plan.quantities[q].parity); });
+  for (const auto &[q, sums] : line_sums)
+    if (plan.quantities[q].level == level)
+      means[q] = mean_over_box(sums);
 }
 
 void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results)

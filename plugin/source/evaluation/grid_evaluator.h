@@ -67,6 +67,8 @@ private:
 
   Array<double> sample_given(const Expr &e, Discretisation discretisation);
   bool is_padded(const EvaluationPlan::Input &input) const { return inner && input.quantity; }
+  void sum_lines(const double *values, Range batch, std::vector<Complex> &sums) const;
+  Complex mean_over_box(const std::vector<Complex> &sums) const;
   void share_arrays(const Pass &pass);
   Spectrum &half_of(unsigned input);
   template <typename Visitor>
@@ -91,6 +93,9 @@ private:
   std::vector<Input> inputs;
   Spectra quantities, inner_quantities;
   std::vector<bool> is_transformed, is_inner;
+  // Of each quantity whose mean is needed: its sum along each line, and then that mean.
+  std::map<unsigned, std::vector<Complex>> line_sums;
+  std::map<unsigned, Complex> means;
   std::vector<Multiplier> contributions;
   std::vector<Pass> passes;
   std::vector<Lines> lines;

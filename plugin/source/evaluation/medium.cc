@@ -51,7 +51,7 @@ Complex value_at(const Array<double> &values, std::size_t point, const Space &sp
   return value;
 }
 
-Complex mean_of(const Array<double> &values, const Space &space)
+Complex average(const Array<double> &values, const Space &space)
 {
   Complex sum = 0;
   for (std::size_t k = 0; k < values.size(); ++k)
@@ -82,7 +82,7 @@ Expr tight_flux(const Derivatives &outer, const Expr &term, const Space &space,
   {
     const Factors scaled = factors_of(gradient);
     const Expr &inner = scaled.unknown;
-    if (inner->op != Op::derivative || inner->derivatives.size() != 1 ||
+    if (inner->op != Op::derivative || inner->symbol || inner->derivatives.size() != 1 ||
         inner->derivatives.begin()->first != once)
     {
       kept = kept + gradient;
@@ -96,7 +96,7 @@ Expr tight_flux(const Derivatives &outer, const Expr &term, const Space &space,
                 constant(0.5) * (a * differentiate(twice, u) - differentiate(twice, a) * u);
     else
     {
-      const Expr mean = constant(mean_of(sample(space, a, 0), space));
+      const Expr mean = constant(average(sample(space, a, 0), space));
       changed = changed + mean * differentiate(twice, u) + differentiate(outer, (a - mean) * inner);
     }
   }
@@ -145,7 +145,7 @@ void tighten_fluxes(CompiledProblem &problem, const Space &space, Discretisation
 {
   const auto tighten = [&](const Expr &e) -> Expr
   {
-    if (e->op != Op::derivative || e->derivatives.size() != 1)
+    if (e->op != Op::derivative || e->symbol || e->derivatives.size() != 1)
       return nullptr;
     const Orders orders = e->derivatives.begin()->first;
     if (orders[0] + orders[1] + orders[2] != 1)
@@ -171,7 +171,7 @@ std::vector<CompiledProblem> frozen_problems(const CompiledProblem &problem, con
   std::vector<Array<double>> values;
   std::vector<std::vector<Complex>> settings(1);
   for (const Expr &coefficient : coefficients)
-    settings[0].push_back(mean_of(values.emplace_back(sample(space, coefficient, 0)), space));
+    settings[0].push_back(average(values.emplace_back(sample(space, coefficient, 0)), space));
   for (const Array<double> &own : values)
     for (unsigned part = 0; part < space.width(); ++part)
       for (const double sign : {-1, 1})

@@ -1,7 +1,9 @@
 #include "evaluation/symbol.h"
 
+#include "evaluation/constrained_modes.h"
+#include "evaluation/tuple_index.h"
+
 #include <algorithm>
-#include <cstring>
 
 namespace tgm
 {
@@ -9,67 +11,18 @@ namespace
 {
 constexpr const char *not_finite = "The operator's value is not finite at some mode.";
 
-// Numbers the distinct tuples that it is shown.
-class TupleIndex
-{
-public:
-  explicit TupleIndex(std::size_t length) : length(length) {}
-
-  std::size_t size() const { return n_tuples; }
-  const Complex *tuple(std::size_t index) const { return &tuples[index * length]; }
-
-  std::uint32_t insert(const Complex *values)
-  {
-    std::uint32_t &slot = find(values);
-    if (slot != vacant)
-      return slot;
-    slot = n_tuples++;
-    tuples.insert(tuples.end(), values, values + length);
-    if (2 * std::size_t(n_tuples) > slots.size())
-    {
-      slots.assign(4 * slots.size(), vacant);
-      for (std::uint32_t index = 0; index < n_tuples; ++index)
-        find(tuple(index)) = index;
-    }
-    return n_tuples - 1;
-  }
-
-private:
-  static constexpr std::uint32_t vacant = ~0U;
-
-  std::uint32_t &find(const Complex *values)
-  {
-    std::uint64_t hash = 0;
-    for (std::size_t k = 0; k < 2 * length; ++k)
-    {
-      std::uint64_t bits = 0;
-      std::memcpy(&bits, as_doubles(values) + k, sizeof bits);
-      hash = (hash ^ bits) * 0x9E3779B97F4A7C15U;
-      hash ^= hash >> 32U;
-    }
-    for (;; ++hash)
-      if (std::uint32_t &slot = slots[hash & (slots.size() - 1)];
-          slot == vacant || std::equal(values, values + length, tuple(slot)))
-        return slot;
-  }
-
-  std::size_t length;
-  std::uint32_t n_tuples = 0;
-  Array<Complex> tuples;
-  std::vector<std::uint32_t> slots = std::vector<std::uint32_t>(1024, vacant);
-};
-
 // The value of each term of the operator, line by line. Summing in extended precision gives equal
 // values to modes such as (3, 4) and (5, 0), which can then share a block.
 class Symbol
 {
 public:
   // What a line's values depend on: for each part, the real and imaginary sums of its monomials
-  // without the factor along the line, and the sum of their magnitudes.
+  // without the factor along the line, and the sum of their magnitudes. With a symbol, the line's
+  // indices follow.
   using Line = std::vector<std::array<long double, 3>>;
 
   Symbol(const Problem &problem, const Space &space, Discretisation kind)
-    : odd_axes(problem.op.odd_axes())
+    : odd_axes(problem.op.odd_axes()), space(space)
   {
     for (const Field &field : problem.fields)
       dirichlet_axes &= field.odd_walls;
@@ -94,8 +47,10 @@ public:
           {coefficient * imaginary_power(orders[0] + orders[1] + orders[2]), factors(1, orders),
            factors(2, orders)});
       }
-      terms.push_back({first_part, parts.size(), part_of_order.size() > part_of_order.count(0),
-                       term.time_order == problem.fields[term.field].order, term.symbol});
+      terms.push_back(
+        {first_part, parts.size(), part_of_order.size() > part_of_order.count(0) || term.multiplier,
+         term.time_order == problem.fields[term.field].order || problem.fields.n_constrained() > 0,
+         term.symbol, term.multiplier});
     }
   }
 
@@ -110,6 +65,9 @@ public:
         sums[p][1] += monomial.coefficient.imag() * product;
         sums[p][2] += std::abs(std::abs(monomial.coefficient) * product);
       }
+    if (std::any_of(terms.begin(), terms.end(),
+                    [](const Term &term) { return bool(term.multiplier); }))
+      sums.push_back({static_cast<long double>(middle), static_cast<long double>(slowest), 0});
     return sums;
   }
 
@@ -137,6 +95,14 @@ public:
       // A leading coefficient that is only rounding error is zero.
       const bool cancels = term.leading && std::abs(real) + std::abs(imag) < 1e-14 * magnitude;
       values[t] = cancels ? 0. : Complex(static_cast<double>(real), static_cast<double>(imag));
+      if (term.multiplier)
+      {
+        std::array<std::size_t, 3> index{};
+        index[space.order[0]] = along;
+        index[space.order[1]] = static_cast<std::size_t>(line.back()[0]);
+        index[space.order[2]] = static_cast<std::size_t>(line.back()[1]);
+        values[t] *= space.value_of(*term.multiplier, index);
+      }
     }
   }
 
@@ -161,7 +127,9 @@ private:
     bool varies_along;
     bool leading;
     std::function<double(double)> symbol;
+    SymbolPointer multiplier;
   };
+  const Space &space;
   std::vector<Part> parts;
   std::vector<Term> terms;
 };
@@ -178,8 +146,8 @@ std::vector<std::size_t> representatives(const ModeAxis &modes, bool even, bool 
   return indices;
 }
 
-void number_blocks(const Symbol &symbol, const Space &space, std::size_t n_terms,
-                   TupleIndex &distinct, Array<std::uint32_t> &block_of_mode)
+// In the spectrum's order of axes.
+std::array<std::vector<std::size_t>, 3> representatives(const Symbol &symbol, const Space &space)
 {
   std::array<std::vector<std::size_t>, 3> indices;
   for (unsigned position = 0; position < 3; ++position)
@@ -188,6 +156,13 @@ void number_blocks(const Symbol &symbol, const Space &space, std::size_t n_terms
     indices[position] = representatives(space.modes[axis], (symbol.odd_axes >> axis & 1U) == 0,
                                         (symbol.dirichlet_axes >> axis & 1U) != 0);
   }
+  return indices;
+}
+
+void number_blocks(const Symbol &symbol, const Space &space, std::size_t n_terms,
+                   TupleIndex &distinct, Array<std::uint32_t> &block_of_mode)
+{
+  const std::array<std::vector<std::size_t>, 3> indices = representatives(symbol, space);
   block_of_mode.resize(space.n_modes());
   std::map<Symbol::Line, const std::uint32_t *> known_lines;
   std::vector<Complex> values(n_terms);
@@ -212,7 +187,8 @@ void number_blocks(const Symbol &symbol, const Space &space, std::size_t n_terms
     }
 }
 
-void fill_system(const CompiledProblem &problem, const Space &space, Discretisation kind,
+// Returns false if the highest time derivatives cannot be solved for in some mode.
+bool fill_system(const CompiledProblem &problem, const Space &space, Discretisation kind,
                  ModeSystem &system)
 {
   const Companion form = problem.fields.companion();
@@ -235,27 +211,58 @@ void fill_system(const CompiledProblem &problem, const Space &space, Discretisat
     const Complex *value = distinct.tuple(block);
     for (const LinearOperator::Term &term : problem.op.terms)
       if (term.time_order == problem.fields[term.field].order)
-        leading[term.field * n + term.row] = *value++;
+        leading[term.field * n + term.row] += *value++;
       else
         rest[form.component(term.field, term.time_order) * n + term.row] -= *value++;
     for (unsigned j = 0; j < system.n_inputs; ++j)
       rest[(system.size + j) * n + problem.inputs[j].row] = 1;
     if (!solve(n, n_columns, leading.data(), rest.data()))
-      throw InputError("The coefficient of the highest time derivatives is singular at some mode. "
-                       "That makes a constraint, which cannot be stepped in time.");
+      return false;
     form.fill_block(rest, &system.entries[block * system.block_length()]);
   }
   if (!all_finite(as_doubles(system.entries.data()), 2 * system.entries.size()))
     throw InputError(not_finite);
   system.real = !space.complex && symbol.odd_axes == 0;
+  return true;
 }
 } // namespace
 
-ModeSystem make_mode_system(const CompiledProblem &problem, const Space &space, Discretisation kind)
+void for_each_mode(const Problem &problem, const Space &space, Discretisation kind,
+                   const std::function<void(std::size_t mode, const Complex *values)> &see)
+{
+  const Symbol symbol(problem, space, kind);
+  const std::array<std::vector<std::size_t>, 3> indices = representatives(symbol, space);
+  std::vector<Complex> values(problem.op.terms.size());
+  std::size_t mode = 0;
+  for (const std::size_t slowest : indices[2])
+    for (const std::size_t middle : indices[1])
+    {
+      const Symbol::Line sums = symbol.line(middle, slowest);
+      for (std::size_t i = 0; i < indices[0].size(); ++i)
+      {
+        symbol.evaluate(sums, indices[0][i], i == 0, values.data());
+        see(mode++, values.data());
+      }
+    }
+}
+
+std::optional<ModeSystem> unconstrained_system(const CompiledProblem &problem, const Space &space,
+                                               Discretisation kind)
 {
   ModeSystem system;
+  bool is_regular = problem.fields.n_constrained() == 0;
   blame(part::linear_operator,
-        [&] { space.communicator.together([&] { fill_system(problem, space, kind, system); }); });
-  return system;
+        [&]
+        {
+          space.communicator.together(
+            [&] { is_regular = is_regular && fill_system(problem, space, kind, system); });
+        });
+  return space.communicator.any(!is_regular) ? std::nullopt : std::optional(std::move(system));
+}
+
+ModeSystem make_mode_system(const CompiledProblem &problem, const Space &space, Discretisation kind)
+{
+  std::optional<ModeSystem> system = unconstrained_system(problem, space, kind);
+  return system ? std::move(*system) : ConstrainedModes(problem, space, kind).system;
 }
 } // namespace tgm

@@ -6,8 +6,17 @@
 
 namespace tgm
 {
-// The first-order system of each mode, with the problem's inputs. Throws ProblemError on all ranks
-// if the highest time derivatives cannot be solved for.
+// Shows the value of each of the operator's terms in each of this rank's modes. Throws InputError.
+void for_each_mode(const Problem &problem, const Space &space, Discretisation kind,
+                   const std::function<void(std::size_t mode, const Complex *values)> &see);
+
+// These throw ProblemError on all ranks.
+
+// The first-order system of each mode, with the problem's inputs. Nothing if there are constraints.
+std::optional<ModeSystem> unconstrained_system(const CompiledProblem &problem, const Space &space,
+                                               Discretisation kind);
+
+// That, or else the system of ConstrainedModes.
 ModeSystem make_mode_system(const CompiledProblem &problem, const Space &space,
                             Discretisation kind);
 } // namespace tgm

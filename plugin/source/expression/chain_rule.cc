@@ -32,8 +32,9 @@ Expr chain_rule(const Expr &e, const Rate &rate)
   {
   case Op::delta:
     return derivative_along(e->index, e) * da / partial_derivative(a, e->index);
+  case Op::mean:
   case Op::derivative:
-    return differentiate(e->derivatives, da);
+    return with_arguments(e, {da});
   case Op::add:
   case Op::subtract:
     return apply(e->op, {da, db});

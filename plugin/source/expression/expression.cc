@@ -1,5 +1,6 @@
 #include "expression/expression.h"
 
+#include "expression/fourier_symbol.h"
 #include "expression/functions.h"
 #include "expression/time_series.h"
 
@@ -117,7 +118,7 @@ bool same(const Expr &a, const Expr &b, NodePairs &compared)
     return true;
   return a->hash == b->hash && a->op == b->op && a->value == b->value && a->index == b->index &&
          a->time_order == b->time_order && a->function == b->function && a->data == b->data &&
-         a->series == b->series && a->derivatives == b->derivatives &&
+         a->series == b->series && a->derivatives == b->derivatives && same(a->symbol, b->symbol) &&
          std::equal(a->arguments.begin(), a->arguments.end(), b->arguments.begin(),
                     [&](const Expr &p, const Expr &q) { return same(p, q, compared); });
 }
@@ -227,16 +228,35 @@ Expr impulses_of(Expr argument)
   return is_constant(argument) ? constant(0) : finish(node);
 }
 
-Expr differentiate(const Derivatives &derivatives, Expr argument)
+Expr mean_of(Expr argument, bool times_volume)
+{
+  Node node = leaf(Op::mean, uses_grid, argument->complex, times_volume ? 1 : 0);
+  node.arguments = {argument};
+  const bool is_uniform = (argument->uses & (uses_space | uses_grid)) == 0;
+  return is_zero(argument) || (is_uniform && !times_volume) ? argument : finish(node);
+}
+
+Parity flip_of(const Node &node)
+{
+  return parity_of(node.derivatives.begin()->first) ^ (node.symbol ? node.symbol->odd : 0);
+}
+
+Expr differentiate(const Derivatives &derivatives, Expr argument, const SymbolPointer &symbol)
 {
   if (derivatives.empty())
     return constant(0);
   const auto &[lowest, coefficient] = *derivatives.begin();
-  if ((argument->uses & (uses_space | uses_grid)) == 0 || derivatives.rbegin()->first == Orders{})
-    return constant(lowest == Orders{} ? coefficient : 0) * argument;
+  if ((argument->uses & (uses_space | uses_grid)) == 0 ||
+      (!symbol && derivatives.rbegin()->first == Orders{}))
+    return constant(lowest != Orders{} ? 0
+                    : symbol           ? coefficient * evaluate(symbol->formula, {}, 0)
+                                       : coefficient) *
+           argument;
   if (argument->op == Op::derivative)
-    return differentiate(compose(derivatives, argument->derivatives), argument->arguments[0]);
-  Node node = leaf(Op::derivative, uses_grid, argument->complex);
+    return differentiate(compose(derivatives, argument->derivatives), argument->arguments[0],
+                         product(symbol, argument->symbol));
+  Node node = leaf(Op::derivative, uses_grid, argument->complex || (symbol && !symbol->keeps_real));
+  node.symbol = symbol;
   for (const auto &term : derivatives)
     node.complex = node.complex || term.second.imag() != 0;
   node.derivatives = derivatives;
@@ -275,7 +295,9 @@ Expr apply(Op op, std::vector<Expr> arguments)
 Expr with_arguments(const Expr &e, std::vector<Expr> arguments)
 {
   if (e->op == Op::derivative)
-    return differentiate(e->derivatives, arguments[0]);
+    return differentiate(e->derivatives, arguments[0], e->symbol);
+  if (e->op == Op::mean)
+    return mean_of(arguments[0], e->index == 1);
   if (e->op == Op::series)
     return series_at(e->series, arguments[0], e->time_order, arguments[1]);
   if (e->op == Op::delta)
@@ -352,6 +374,7 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
   case Op::impulses:
     return 0;
   case Op::odd:
+  case Op::mean:
   case Op::derivative:
     return evaluate(e->arguments[0], point, time);
   case Op::series:

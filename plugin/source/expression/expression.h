@@ -19,8 +19,10 @@ enum class Op
   noise,
   data,
   callback,
-  // Space derivatives of the argument.
+  // Space derivatives of the argument, and a Fourier symbol if it has one.
   derivative,
+  // Over the box. With the index 1 it is the integral.
+  mean,
   // A time series at the first argument. It is 0, and unread, where the second is 0.
   series,
   // The unit impulse along an axis. Above 0, the value is its highest wavenumber.
@@ -85,6 +87,8 @@ struct GridData
 };
 
 class TimeSeries;
+struct FourierSymbol;
+using SymbolPointer = std::shared_ptr<const FourierSymbol>;
 
 struct Node;
 // An immutable expression tree, made by the functions below, which fold constants.
@@ -98,6 +102,7 @@ struct Node
   unsigned index = 0;      // the axis, field or input; the parity of `odd`
   unsigned time_order = 0; // of a field or a series
   Derivatives derivatives;
+  SymbolPointer symbol;
   std::shared_ptr<const Callback> function;
   std::shared_ptr<const GridData> data;
   std::shared_ptr<const TimeSeries> series;
@@ -127,7 +132,10 @@ TGM_EXPORT Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time,
 Expr delta(Expr argument, double highest_wavenumber = 0);
 Expr odd_about(Parity axes, Expr argument);
 Expr impulses_of(Expr argument);
-Expr differentiate(const Derivatives &derivatives, Expr argument);
+Expr differentiate(const Derivatives &derivatives, Expr argument, const SymbolPointer &symbol = {});
+Expr mean_of(Expr argument, bool times_volume);
+// How a derivative node changes the parity.
+Parity flip_of(const Node &node);
 Expr derivative_along(unsigned axis, const Expr &e);
 // Throws InputError if the tree grows past its limits, or if `op` needs real arguments.
 TGM_EXPORT Expr apply(Op op, std::vector<Expr> arguments);

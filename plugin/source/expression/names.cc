@@ -65,12 +65,13 @@ bool is_variable_name(const std::string &name)
 
 const char *owner_of(const std::string &name, const Scope &scope)
 {
-  return scope.constants.count(name) > 0 ? "a constant"
-         : scope.data.count(name) > 0    ? "an item of Data"
-         : contains(scope.fields, name)  ? "a field"
-         : is_function_name(name)        ? "a function"
-         : is_variable_name(name)        ? "a built-in variable"
-                                         : nullptr;
+  return scope.constants.count(name) > 0     ? "a constant"
+         : scope.data.count(name) > 0        ? "an item of Data"
+         : scope.definitions.count(name) > 0 ? "a definition"
+         : contains(scope.fields, name)      ? "a field"
+         : is_function_name(name)            ? "a function"
+         : is_variable_name(name)            ? "a built-in variable"
+                                             : nullptr;
 }
 
 void check_new_name(const Text &text, const Scope &scope)
@@ -98,6 +99,9 @@ std::string hint_for_function(const std::string &name, const Scope &scope)
     if (fold(name) == foreign)
       return " Write " + quote(ours) + ".";
   std::vector<std::string> known = function_names();
+  known.insert(known.end(), {"delta", "fourier", "integral", "linear", "mean"});
+  for (const auto &entry : scope.definitions)
+    known.push_back(entry.first);
   for (const auto &entry : scope.data)
     known.push_back(entry.first);
   return suggestion(name, known);
@@ -115,6 +119,8 @@ std::string hint_for_variable(const std::string &name, const Scope &scope)
   for (const auto *names : {&scope.constants, &scope.data})
     for (const auto &entry : *names)
       known.push_back(entry.first);
+  for (const auto &entry : scope.definitions)
+    known.push_back(entry.first);
   known.insert(known.end(), variable_names().begin(), variable_names().end());
   return suggestion(name, known) + " Names of your own are defined in Constants.";
 }

@@ -1,6 +1,7 @@
 #include "expression/parser.h"
 
 #include "base/text.h"
+#include "expression/fourier_symbol.h"
 #include "expression/functions.h"
 #include "expression/names.h"
 #include "expression/ranges.h"
@@ -16,6 +17,28 @@ namespace
 constexpr unsigned deepest_nesting = 200;
 constexpr std::size_t largest_tree = 200000;
 constexpr unsigned highest_derivative = 32;
+constexpr std::size_t most_expanded_tokens = 2'000'000;
+
+// What the parsers of a text, and of the definitions in it, share.
+struct Reading
+{
+  bool constant_only;
+  bool in_symbol = false;
+  // A definition that is only checked may be meant for a symbol, or not.
+  bool is_trial = false;
+  bool reads_linearly = false;
+  unsigned nesting = 0;
+  std::size_t n_series_read = 0;
+  std::size_t n_rewritten = 0; // nodes, which bounds the time that parsing takes
+  std::size_t n_expanded = 0;  // tokens of definitions
+};
+
+// It has been told which definition is at fault.
+class DefinitionError : public InputError
+{
+public:
+  using InputError::InputError;
+};
 
 bool is_series(const Expr &data)
 {
@@ -57,8 +80,11 @@ Expr time_derivative(const Expr &e)
 class Parser : TokenStream
 {
 public:
-  Parser(const Text &text, const Scope &scope, bool constant_only)
-    : TokenStream(text), scope(scope), constant_only(constant_only)
+  // Of a definition's body: its arguments, and its number.
+  Parser(const Text &text, const Scope &scope, Reading &reading,
+         std::map<std::string, Expr> bound = {}, std::size_t n_visible = SIZE_MAX)
+    : TokenStream(text), scope(scope), reading(reading), bound(std::move(bound)),
+      n_visible(n_visible)
   {
   }
 
@@ -90,7 +116,7 @@ private:
     {
       fail(token, error.what());
     }
-    if (e->size > largest_tree || n_rewritten > 20 * largest_tree)
+    if (e->size > largest_tree || reading.n_rewritten > 20 * largest_tree)
       fail(token, "the expression grows past the limit of " + std::to_string(largest_tree) +
                     " operations.");
     if (e->space_order > highest_derivative)
@@ -106,7 +132,7 @@ private:
 
   Expr expression(int least_precedence)
   {
-    if (++nesting > deepest_nesting)
+    if (++reading.nesting > deepest_nesting)
       fail(peek(), "the nesting is past the limit of " + std::to_string(deepest_nesting) + ".");
     Expr left = operand();
     for (int previous = 0;;)
@@ -124,7 +150,7 @@ private:
       left = infix->swapped ? applied(token, infix->op, {right, left})
                             : applied(token, infix->op, {left, right});
     }
-    --nesting;
+    --reading.nesting;
     return left;
   }
 
@@ -144,6 +170,10 @@ private:
     const Token &token = take();
     if (token.kind == Token::Kind::name && scope.refused.count(token.text) > 0)
       throw ConsequentError("The definition of " + quote(token.text) + " was refused.");
+    if (const auto argument = bound.find(token.text); argument != bound.end())
+      return bound_argument(token, argument->second);
+    if (token.kind == Token::Kind::name && scope.definitions.count(token.text) > 0)
+      return expand(token);
     if (token.kind == Token::Kind::name)
       return accept("(") ? call(token) : variable(token);
     reject_foreign_character(token);
@@ -157,9 +187,117 @@ private:
     return constant(value);
   }
 
+  std::vector<Expr> arguments_in_parentheses()
+  {
+    std::vector<Expr> arguments = {expression(0)};
+    while (accept(","))
+      arguments.push_back(expression(0));
+    if (!accept(")"))
+      reject_leftover();
+    return arguments;
+  }
+
+  Expr bound_argument(const Token &token, const Expr &value) const
+  {
+    if (reading.in_symbol && !is_constant(value) && !was_in_symbol && !reading.is_trial)
+      fail(token, "in a symbol, the argument " + quote(token.text) + " must be a constant.");
+    return value;
+  }
+
+  Expr expand(const Token &token)
+  {
+    const auto &[parameters, body, number] = scope.definitions.at(token.text);
+    if (number >= n_visible)
+      fail(token, "a definition may use only earlier ones, and " + quote(token.text) + " is none.");
+    const std::vector<Expr> arguments =
+      !parameters.empty() && accept("(") ? arguments_in_parentheses() : std::vector<Expr>();
+    if (arguments.size() != parameters.size())
+      fail(token, quote(token.text) + " takes " + std::to_string(parameters.size()) +
+                    " argument(s), not " + std::to_string(arguments.size()) + ".");
+    if ((reading.n_expanded += body.tokens().size()) > most_expanded_tokens)
+      fail(token, "the definitions expand past the limit of " +
+                    std::to_string(most_expanded_tokens) + " words.");
+    std::map<std::string, Expr> given;
+    for (std::size_t k = 0; k < arguments.size(); ++k)
+      given[parameters[k]] = arguments[k];
+    try
+    {
+      return Parser(body, scope, reading, given, number).parse();
+    }
+    catch (const ConsequentError &)
+    {
+      throw;
+    }
+    catch (const DefinitionError &)
+    {
+      throw;
+    }
+    catch (const InputError &error)
+    {
+      throw DefinitionError("In the definition of " + quote(token.text) + ": " + error.what());
+    }
+  }
+
+  // Null for any other name.
+  Expr wavenumber(const Token &token) const
+  {
+    const std::string &name = token.text;
+    if (!(reading.in_symbol || reading.is_trial) ||
+        (name != "k" && name != "kx" && name != "ky" && name != "kz"))
+      return nullptr;
+    if (const char *owner = owner_of(name, scope); owner != nullptr && reading.in_symbol)
+      fail(token, quote(name) + " is ambiguous: it is a wavenumber here, but also " + owner +
+                    ". Rename that.");
+    else if (owner != nullptr)
+      return nullptr;
+    if (name != "k" && static_cast<unsigned>(name[1] - 'x') >= scope.dimension)
+      fail(token,
+           "a grid of dimension " + std::to_string(scope.dimension) + " has no " + name + ".");
+    Expr square = constant(0);
+    for (unsigned a = 0; a < scope.dimension; ++a)
+      square = square + coordinate(a) * coordinate(a);
+    return name != "k" ? coordinate(name[1] - 'x') : apply(Op::sqrt, {square});
+  }
+
+  Expr fourier(const Token &token)
+  {
+    refuse_in_constant(token);
+    const Expr argument = expression(0);
+    if (!accept(","))
+      fail(peek(), "'fourier' takes an expression and a symbol, as in fourier(u, k^1.5).");
+    reading.in_symbol = true;
+    const Expr formula = expression(0);
+    reading.in_symbol = false;
+    if (!accept(")"))
+      reject_leftover();
+    return checked(token,
+                   [&]
+                   {
+                     return differentiate(no_derivative(), argument,
+                                          std::make_shared<const FourierSymbol>(formula));
+                   });
+  }
+
+  Expr one_argument(const Token &token)
+  {
+    refuse_in_constant(token);
+    const std::vector<Expr> arguments = arguments_in_parentheses();
+    if (arguments.size() != 1)
+      fail(token, quote(token.text) + " takes 1 argument.");
+    return checked(token,
+                   [&]
+                   {
+                     return token.text == "delta" ? delta(arguments[0])
+                                                  : mean_of(arguments[0], token.text == "integral");
+                   });
+  }
+
   void refuse_in_constant(const Token &token) const
   {
-    if (constant_only)
+    if (reading.in_symbol)
+      fail(token, "a symbol may hold only kx, ky, kz, k and constants, and not " +
+                    quote(token.text) + ".");
+    if (reading.constant_only)
       fail(token, "this value must be a constant, so it cannot use " + quote(token.text) + ".");
   }
 
@@ -176,6 +314,8 @@ private:
   Expr variable(const Token &token) const
   {
     const std::string &name = token.text;
+    if (Expr k = wavenumber(token))
+      return k;
     if (const auto found = scope.constants.find(name); found != scope.constants.end())
       return found->second;
     for (unsigned f = 0; f < scope.fields.size(); ++f)
@@ -218,7 +358,7 @@ private:
     Expr e = arguments[0];
     for (unsigned k = 0; k < orders[0]; ++k)
     {
-      n_rewritten += e->size;
+      reading.n_rewritten += e->size;
       e = checked(token, [&] { return time_derivative(e); });
     }
     visit(e,
@@ -236,9 +376,9 @@ private:
   Expr conditional(const Token &token, std::vector<Expr> arguments)
   {
     const Expr &condition = arguments[0];
-    if (n_series_read > 0 && !is_constant(condition) && !condition->complex)
+    if (reading.n_series_read > 0 && !is_constant(condition) && !condition->complex)
     {
-      n_rewritten += arguments[1]->size + arguments[2]->size;
+      reading.n_rewritten += arguments[1]->size + arguments[2]->size;
       arguments[1] = only_if(condition, arguments[1]);
       arguments[2] = only_if(apply(Op::equal, {condition, constant(0)}), arguments[2]);
     }
@@ -248,36 +388,27 @@ private:
   Expr read_series(const Token &token, const Expr &series, const Expr &time)
   {
     refuse_in_constant(token);
-    ++n_series_read;
+    ++reading.n_series_read;
     const auto at_time = [&](const Expr &e) -> Expr
     {
       if (e->op != Op::series)
         return nullptr;
-      return series_at(reads_linearly ? e->series->linear() : e->series, time);
+      return series_at(reading.reads_linearly ? e->series->linear() : e->series, time);
     };
     return checked(token, [&] { return substitute(series, at_time); });
   }
 
   Expr linearly(const Token &token)
   {
-    const bool outer = std::exchange(reads_linearly, true);
-    const std::size_t n_before = n_series_read;
+    const bool outer = std::exchange(reading.reads_linearly, true);
+    const std::size_t n_before = reading.n_series_read;
     Expr e = expression(0);
-    reads_linearly = outer;
+    reading.reads_linearly = outer;
     if (!accept(")"))
       reject_leftover();
-    if (n_series_read == n_before)
+    if (reading.n_series_read == n_before)
       fail(token, "'linear' needs a time series, as in linear(drive(t)).");
     return e;
-  }
-
-  Expr impulse(const Token &token)
-  {
-    refuse_in_constant(token);
-    const Expr argument = expression(0);
-    if (!accept(")"))
-      reject_leftover();
-    return checked(token, [&] { return delta(argument); });
   }
 
   Expr call(const Token &token)
@@ -286,8 +417,11 @@ private:
     // These are newer than some users' own names, which win.
     if (name == "linear" && owner_of(name, scope) == nullptr)
       return linearly(token);
-    if (name == "delta" && owner_of(name, scope) == nullptr)
-      return impulse(token);
+    if (name == "fourier" && owner_of(name, scope) == nullptr)
+      return fourier(token);
+    if ((name == "delta" || name == "mean" || name == "integral") &&
+        owner_of(name, scope) == nullptr)
+      return one_argument(token);
     const auto data = scope.data.find(name);
     if (data != scope.data.end() && !is_series(data->second))
       fail(token, quote(name) + " is a field on the grid, and takes no argument. A time series has "
@@ -297,11 +431,7 @@ private:
     else if (data == scope.data.end() && !is_function_name(name))
       fail(token,
            quote(name) + " is " + owner + ", not a function. A product needs its *, as in 2*x.");
-    std::vector<Expr> arguments = {expression(0)};
-    while (accept(","))
-      arguments.push_back(expression(0));
-    if (!accept(")"))
-      reject_leftover();
+    const std::vector<Expr> arguments = arguments_in_parentheses();
     const auto expect = [&](std::size_t least, std::size_t most)
     {
       if (arguments.size() < least || arguments.size() > most)
@@ -336,17 +466,17 @@ private:
   }
 
   const Scope &scope;
-  bool constant_only;
-  bool reads_linearly = false;
-  unsigned nesting = 0;
-  std::size_t n_series_read = 0;
-  std::size_t n_rewritten = 0; // nodes, which bounds the time that parsing takes
+  Reading &reading;
+  std::map<std::string, Expr> bound;
+  std::size_t n_visible;
+  bool was_in_symbol = reading.in_symbol; // when the arguments were read
 };
 } // namespace
 
 Expr parse_constant(const Text &text, const Scope &scope)
 {
-  Expr e = Parser(text, scope, true).parse();
+  Reading reading{true};
+  Expr e = Parser(text, scope, reading).parse();
   if (!is_finite(e->value))
     throw InputError("The value of " + quote(text.plain()) + " is not finite.");
   return e;
@@ -354,7 +484,40 @@ Expr parse_constant(const Text &text, const Scope &scope)
 
 Expr parse_expression(const Text &text, const Scope &scope)
 {
-  return Parser(text, scope, scope.dimension == 0).parse();
+  Reading reading{scope.dimension == 0};
+  return Parser(text, scope, reading).parse();
+}
+
+SymbolPointer parse_symbol(const Text &text, const Scope &scope)
+{
+  Reading reading{false, true};
+  return std::make_shared<const FourierSymbol>(Parser(text, scope, reading).parse());
+}
+
+// What the arguments will be is not known, so a number and a coordinate are tried.
+void check_definition(const std::string &name, const Scope &scope)
+{
+  const Definition &definition = scope.definitions.at(name);
+  std::string complaint;
+  for (const Expr &stand_in : {constant(1), coordinate(0)})
+    try
+    {
+      std::map<std::string, Expr> bound;
+      for (const std::string &parameter : definition.parameters)
+        bound[parameter] = stand_in;
+      Reading reading{false, false, true};
+      Parser(definition.body, scope, reading, bound, definition.number).parse();
+      return;
+    }
+    catch (const ConsequentError &)
+    {
+      throw;
+    }
+    catch (const InputError &error)
+    {
+      complaint = complaint.empty() ? error.what() : complaint;
+    }
+  throw InputError("In the definition of " + quote(name) + ": " + complaint);
 }
 
 double parse_number(const Text &text, const Scope &scope)

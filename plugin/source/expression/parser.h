@@ -9,6 +9,13 @@
 
 namespace tgm
 {
+struct Definition
+{
+  std::vector<std::string> parameters;
+  Text body;
+  std::size_t number; // only those with a lower one may stand in its body
+};
+
 // The names that an expression may use, beside the language's own.
 struct Scope
 {
@@ -19,6 +26,7 @@ struct Scope
   bool complex_fields = false;
   // Fields on the grid, and time series as functions of t.
   std::map<std::string, Expr> data;
+  std::map<std::string, Definition> definitions;
   // Names whose definitions were refused.
   std::set<std::string> refused;
 };
@@ -34,6 +42,9 @@ public:
 
 TGM_EXPORT Expr parse_expression(const Text &text, const Scope &scope);
 
+// An expression of kx, ky, kz, their length k, and constants.
+SymbolPointer parse_symbol(const Text &text, const Scope &scope);
+
 // A finite number, from constants alone.
 Expr parse_constant(const Text &text, const Scope &scope);
 // The same, if it is real.
@@ -48,9 +59,19 @@ TGM_EXPORT void refuse_name(const std::string &name, Scope &scope);
 // Adds "h = 10/63, L = 64*h" to the scope.
 TGM_EXPORT void define_constants(const Text &text, Scope &scope);
 
+// Adds "V = x^2/2; adv(f) = u*dx(f)" to the scope. The bodies are read where they are used.
+TGM_EXPORT void define_expressions(const Text &text, Scope &scope);
+
+// Reads a body by itself, once all other names are known.
+TGM_EXPORT void check_definition(const std::string &name, const Scope &scope);
+
+// The names of the definitions that a text uses, directly or not.
+TGM_EXPORT std::set<std::string> definitions_in(const Text &text, const Scope &scope);
+
 // Adds "u, v" to the scope.
 TGM_EXPORT void define_fields(const Text &text, Scope &scope);
 
-// Whether `i`, or a complex constant or item of data, occurs in the text. It accepts any text.
+// Whether `i`, or a complex constant or item of data, occurs in the text. That of a symbol which
+// keeps real fields real does not count. It accepts any text.
 TGM_EXPORT bool mentions_complex(const Text &text, const Scope &scope);
 } // namespace tgm

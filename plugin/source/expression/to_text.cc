@@ -2,6 +2,8 @@
 #include "expression/functions.h"
 #include "expression/time_series.h"
 
+#include "expression/fourier_symbol.h"
+
 namespace tgm
 {
 namespace
@@ -22,6 +24,16 @@ std::string derivative_text(char variable, unsigned order, const std::string &ar
     return argument;
   return std::string("d") + variable + "(" + argument +
          (order > 1 ? "," + std::to_string(order) : "") + ")";
+}
+
+std::string text_of(const Expr &e, const std::vector<std::string> &fields, int context,
+                    long &budget);
+
+std::string symbol_text(const FourierSymbol &symbol, long &budget)
+{
+  const auto as_name = [](const Expr &e)
+  { return e->op == Op::coordinate ? field(e->index, 0, false) : nullptr; };
+  return text_of(substitute(symbol.formula, as_name), {"kx", "ky", "kz"}, 0, budget);
 }
 
 // `context` is the least precedence that needs no parentheses. `budget` counts the nodes that may
@@ -65,6 +77,8 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
     return "t";
   case Op::callback:
     return "callback";
+  case Op::mean:
+    return (e->index == 1 ? "integral(" : "mean(") + argument(0, 0) + ")";
   case Op::delta:
     return "delta(" + argument(0, 0) + ")";
   case Op::impulses:
@@ -81,6 +95,8 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
     for (auto term = e->derivatives.rbegin(); term != e->derivatives.rend(); ++term)
     {
       std::string piece = argument(0, 0);
+      if (e->symbol)
+        piece = join({"fourier(", piece, ", ", symbol_text(*e->symbol, budget), ")"}, "");
       for (unsigned axis = 0; axis < 3; ++axis)
         piece = derivative_text("xyz"[axis], term -> first[axis], piece);
       if (term->second != 1.)

@@ -16,18 +16,19 @@ struct LaplacianForm
 std::optional<LaplacianForm> laplacian_form(const CompiledProblem &problem)
 {
   const unsigned order = problem.fields[0].order;
-  if (problem.fields.size() != 1 || order > 2 || problem.complex || problem.needs_stages ||
-      problem.op.varies())
+  if (problem.fields.size() != 1 || order < 1 || order > 2 || problem.complex ||
+      problem.needs_stages || problem.op.varies())
     return {};
   double leading = 0;
   double coefficient = 0;
   for (const LinearOperator::Term &term : problem.op.terms)
   {
     const double value = term.derivatives.begin()->second.real();
-    if (term.time_order == order && term.derivatives == no_derivative(value))
+    if (term.time_order == order && term.derivatives == no_derivative(value) && !term.multiplier)
       leading = value;
     else if (term.time_order == 0 &&
-             term.derivatives == laplacian(problem.grid.dimension(), value) && !term.symbol)
+             term.derivatives == laplacian(problem.grid.dimension(), value) && !term.symbol &&
+             !term.multiplier)
       coefficient = value;
     else
       return {};
@@ -200,7 +201,8 @@ bool suits_euler(const CompiledProblem &problem)
 {
   const LinearOperator &op = problem.op;
   return problem.fields.n_components() == problem.fields.size() &&
-         (!op.varies() || op.conductivity) && !problem.complex && op.odd_axes() == 0 &&
+         problem.fields.n_constrained() == 0 && (!op.varies() || op.conductivity) &&
+         !problem.complex && op.odd_axes() == 0 &&
          std::all_of(op.terms.begin(), op.terms.end(),
                      [](const LinearOperator::Term &term) { return term.row == term.field; });
 }

@@ -62,11 +62,14 @@ public:
   // After that: the field in which it began.
   virtual unsigned failed_field() { return 0; }
 
+  // What the user should be told, and has not been yet.
+  virtual Findings take_findings() { return {}; }
+
   // For a source that holds fields: each field's spectral_tail().
   virtual std::vector<double> tails() { return {}; }
 
-  // A component of the state at the grid's points, at any time from time() to the next stop.
-  // It never changes the trajectory. Complex values take two doubles.
+  // A component of the state, or a constrained field, at the grid's points, at any time from time()
+  // to the next stop. It never changes the trajectory. Complex values take two doubles.
   virtual void read(double time, unsigned component, Array<double> &values) = 0;
 
   // At each of some increasing times that read() could take: each field at each of the points,

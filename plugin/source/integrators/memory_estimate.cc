@@ -30,6 +30,10 @@ double estimate_memory(const CompiledProblem &problem, const TgmOptions &options
   if (!problem.sampled_terms(true).empty())
     n_spectra += (options.is_adaptive() ? 2 * size : 0) + (problem.needs_stages ? 2 * size : 0);
 
+  // The projections are matrices in each mode, and the sources pass through them.
+  if (const double n_others = problem.fields.n_constrained(); n_others > 0)
+    return sizeof(Complex) * n_modes *
+           (n_spectra + (size + n_others) * (size + n_inputs) / 2 + n_inputs + n_others);
   // The series holds three more states, and the coefficients and their products.
   if (problem.op.varies())
     return sizeof(Complex) * n_modes *

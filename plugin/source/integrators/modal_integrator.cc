@@ -18,9 +18,11 @@ public:
       kept_modes(method.options.dealiasing == Dealiasing::two_thirds ? 2. / 3 : 1),
       made(make_propagation(problem, space, run, method)), stepper(made.stepper.get())
   {
-    for (const SourceRow &input : problem.inputs)
-      rows.push_back(input.row);
+    for (std::size_t j = 0; j < problem.inputs.size() && !made.constraints; ++j)
+      rows.push_back(problem.inputs[j].row);
     describe(problem, method);
+    if (made.n_transforms > 0)
+      notes.push_back(std::to_string(made.n_transforms) + " transform(s) at each stage");
     if (stepper->tableau().error_order > 0 && made.exact_step == 0)
     {
       control.emplace(*stepper, *made.system, space, problem, method.options);
@@ -62,12 +64,35 @@ public:
   {
     std::vector<double> shares;
     for (std::size_t f = 0; has_products && f < fields.size(); ++f)
-      shares.push_back(spectral_tail(space, stepper->state()[fields[f].component], kept_modes));
+      shares.push_back(fields[f].order == 0
+                         ? 0
+                         : spectral_tail(space, stepper->state()[fields[f].component], kept_modes));
     return shares;
   }
 
-  void exchange(Archive &archive) override { stepper->exchange(archive); }
-  void set_time(double time) override { stepper->set_time(time); }
+  void exchange(Archive &archive) override
+  {
+    completed.clear();
+    stepper->exchange(archive);
+  }
+  void set_time(double time) override
+  {
+    completed.clear();
+    stepper->set_time(time);
+  }
+
+  // Sources that hold fields are looked at ever more rarely.
+  Findings take_findings() override
+  {
+    if (!made.constraints)
+      return {};
+    if (has_products && ++n_asked >= next_check)
+    {
+      made.constraints->check_source(time(), stepper->state());
+      next_check = n_asked + std::min(n_asked, 200U);
+    }
+    return made.constraints->take_findings();
+  }
 
   NamedNumbers numbers() override
   {
@@ -89,7 +114,17 @@ public:
 private:
   void read_modes(double time, unsigned component, Spectrum &modes) override
   {
-    stepper->read(time, component, 1, &modes);
+    if (!made.constraints || made.constraints->is_held(component))
+      return stepper->read(time, component, 1, &modes);
+    if (completed.empty() || completed_time != time)
+    {
+      completed.resize(made.system->size);
+      stepper->read(time, 0, made.system->size, completed.data());
+      made.constraints->complete(completed_time = time, completed);
+      for (unsigned c = 0; c < fields.n_components(); ++c)
+        completed[c] = made.constraints->is_held(c) ? Spectrum() : std::move(completed[c]);
+    }
+    modes = completed[component];
   }
 
   std::optional<std::vector<std::vector<Complex>>> gauge_step(const std::vector<double> &times,
@@ -102,14 +137,16 @@ private:
 
   void restart_from(double time, Spectra state) override
   {
-    stepper->state() = std::move(state);
-    stepper->set_time(time);
+    stepper->state() =
+      made.constraints ? made.constraints->reduced(time, std::move(state)) : std::move(state);
+    set_time(time);
     if (control)
       control->restart();
   }
 
   void after(Step step)
   {
+    completed.clear();
     // Bringing the modes up to date shows an overflow in the step where it happens.
     if (step.size > made.limit)
       stepper->state();
@@ -155,6 +192,9 @@ private:
         read(time(), c, grid_values);
         transform.forward(grid_values.data(), stepper->state()[c], field.odd_walls);
       }
+    if (made.constraints)
+      made.constraints->project(stepper->state());
+    completed.clear();
     unseen_growth = 0;
   }
 
@@ -166,6 +206,11 @@ private:
   double unseen_growth = 0;
   Propagation made;
   SpectralStepper *stepper;
+  // The fields that the constraints give, as they were last read.
+  Spectra completed;
+  double completed_time = 0;
+  unsigned n_asked = 0;
+  unsigned next_check = 0;
   Step coming{0, -HUGE_VAL};
   std::optional<StepControl> control;
   Array<double> grid_values;

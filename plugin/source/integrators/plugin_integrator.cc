@@ -17,6 +17,15 @@ Tableau rate_tableau()
   return tableau;
 }
 
+std::shared_ptr<ModeSystem> system_of(const CompiledProblem &problem, const Space &space)
+{
+  std::optional<ModeSystem> system = unconstrained_system(problem, space, Discretisation::spectral);
+  if (!system)
+    throw ProblemError(part::integrator,
+                       "A plugin's integrator cannot take constraints. Use a built-in one.");
+  return std::make_shared<ModeSystem>(std::move(*system));
+}
+
 class PluginIntegrator : public SpectralIntegrator
 {
 public:
@@ -24,10 +33,8 @@ public:
                    plugin::Integrator scheme)
     : SpectralIntegrator(problem, run), name(std::move(name)), scheme(std::move(scheme)),
       time_(problem.start_time),
-      engine(
-        std::make_shared<ModeSystem>(make_mode_system(problem, space, Discretisation::spectral)),
-        rate_tableau(), make_forcing(problem, space, false, {2}), initial_spectra(problem, space),
-        time_, {})
+      engine(system_of(problem, space), rate_tableau(), make_forcing(problem, space, false, {2}),
+             initial_spectra(problem, space), time_, {})
   {
     flatten(y);
   }

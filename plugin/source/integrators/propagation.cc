@@ -15,9 +15,7 @@ struct Ingredients
 {
   Ingredients(const CompiledProblem &problem, const Space &space, const RunOptions &run,
               const ModalMethod &method)
-    : system(std::make_shared<ModeSystem>(
-        make_mode_system(problem, space, method.options.discretisation))),
-      tableau(problem.needs_stages || method.tableau.stages.empty()
+    : tableau(problem.needs_stages || method.tableau.stages.empty()
                 ? method.tableau
                 : without_stages(method.tableau)),
       is_exact(tableau.basis == Basis::phi && problem.sampled_terms(method.allow_exact).empty())
@@ -27,7 +25,23 @@ struct Ingredients
                                     method.options.discretisation,
                                     method.options.dealiasing == Dealiasing::two_thirds};
     sampling.pad = method.options.dealiasing == Dealiasing::padding;
-    forcing = make_forcing(problem, space, method.allow_exact, sampling);
+    if (auto plain = unconstrained_system(problem, space, method.options.discretisation))
+    {
+      system = std::make_shared<ModeSystem>(std::move(*plain));
+      forcing = make_forcing(problem, space, method.allow_exact, sampling);
+    }
+    else
+    {
+      if (problem.given.op.varies())
+        throw ProblemError(
+          part::left_hand_side,
+          "The highest time derivatives vanish in some mode, and then all coefficients must be "
+          "constant. Keep a constant part of each term on the left, and move the rest to Source.");
+      constraints = std::make_shared<Constraints>(problem, space, method.allow_exact, sampling);
+      system = {constraints, &constraints->system()};
+      forcing = constraints->take_forcing();
+      is_exact = is_exact || (tableau.basis == Basis::phi && system->n_inputs == 0);
+    }
 
     n_nodes = problem.sampled_terms(method.allow_exact).empty() ? 0 : tableau.nodes.size();
     double n_operations = 0;
@@ -41,6 +55,7 @@ struct Ingredients
             100 + n_nodes * (sample + 100 * n_products), pass};
   }
 
+  std::shared_ptr<Constraints> constraints;
   std::shared_ptr<const ModeSystem> system;
   Tableau tableau;
   bool is_exact;
@@ -65,7 +80,9 @@ Propagation by_blocks(const CompiledProblem &problem, const Space &space, const 
   Propagation made;
   made.system = parts.system;
   note_rates(system, parts.tableau, space.communicator, made);
-  made.unseen_rate = problem.needs_stages ? made.growth : 0;
+  made.constraints = parts.constraints;
+  made.n_transforms = parts.forcing.n_transforms;
+  made.unseen_rate = problem.needs_stages || made.constraints ? made.growth : 0;
   // Growing modes are followed in strides, so that an overflow is caught near its time.
   if (parts.is_exact)
     made.exact_step = made.growth > 0 ? 10 / made.growth : HUGE_VAL;
@@ -86,9 +103,15 @@ Propagation by_blocks(const CompiledProblem &problem, const Space &space, const 
   made.work.step += options.defer && !parts.forcing.sampled
                       ? n_blocks * size * (size + n_products * parts.n_nodes) / 4
                       : made.work.read * size * (size + n_products + parts.n_nodes) / 8;
+  Spectra initial = initial_spectra(problem, space);
+  if (made.constraints)
+  {
+    initial = made.constraints->reduced(problem.start_time, std::move(initial));
+    made.work.set_up += 200 * made.work.read;
+  }
   made.stepper =
     std::make_unique<ModeStepper>(parts.system, std::move(parts.tableau), std::move(parts.forcing),
-                                  initial_spectra(problem, space), problem.start_time, options);
+                                  std::move(initial), problem.start_time, options);
   return made;
 }
 
@@ -132,6 +155,7 @@ Propagation by_series(CompiledProblem problem, const Space &space, const RunOpti
   tighten_fluxes(problem, space, discretisation);
   Ingredients parts(problem, space, run, method);
   op.blocks = parts.system;
+  made.n_transforms = parts.forcing.n_transforms;
   made.unseen_rate = space.communicator.max(fastest_growth(*parts.system));
 
   const double duration = problem.end_time - problem.start_time;

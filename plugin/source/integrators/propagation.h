@@ -1,13 +1,14 @@
 #pragma once
 
-#include "green/mode_system.h"
-#include "integrators/modal_integrator.h"
+#include "integrators/constraints.h"
 
 namespace tgm
 {
 // A stepper for a problem's spectra, and what is known of its linear part.
 struct Propagation
 {
+  // Null if there are none. The stepper then advances their reduced state.
+  std::shared_ptr<Constraints> constraints;
   std::unique_ptr<SpectralStepper> stepper;
   // The blocks of the grid's modes, or typical ones where the coefficients vary. Only a stepper
   // that estimates its error is sure to have them.
@@ -18,6 +19,7 @@ struct Propagation
   double limit = HUGE_VAL;
   double exact_step = 0;
   Work work;
+  unsigned n_transforms = 0; // in one sample of the source
   // The rate at which rounding errors that belong to no real field may grow unseen.
   double unseen_rate = 0;
 };

@@ -2,13 +2,15 @@
 
 #include "analysis/rewriting.h"
 #include "evaluation/grid_evaluator.h"
+#include "model/walls.h"
+#include "spectral/point_sampler.h"
 
 namespace tgm
 {
 StateEvaluator::StateEvaluator(Integrator &integrator, const Problem &problem,
                                const Communicator &ranks, unsigned threads, double time)
   : whole(integrator.whole(problem)), space(whole.problem.grid, problem.complex, ranks, threads),
-    time(time), state(problem.fields.n_components())
+    time(time), state(problem.fields.n_components() + problem.fields.n_constrained())
 {
   Array<double> values;
   Transform transform(space);
@@ -20,15 +22,62 @@ StateEvaluator::StateEvaluator(Integrator &integrator, const Problem &problem,
 }
 
 // With open sides a field is not periodic in the box, so derivatives are taken with the layers.
+Expr StateEvaluator::on_whole_grid(const Expr &e) const
+{
+  return rewritten(whole.layers != nullptr ? whole.layers->continued(e) : e, whole.problem,
+                   {time, time}, whole.problem.fields[0].odd_walls);
+}
+
+Array<double> StateEvaluator::values_of(const Expr &e) const
+{
+  GridEvaluator::Options options;
+  options.fields = whole.problem.fields;
+  Array<double> values;
+  GridEvaluator(space, {e}, Outcome::values, options).values(time, values, state);
+  return values;
+}
+
 Array<double> StateEvaluator::operator()(const Expr &e) const
 {
-  const Problem &problem = whole.problem;
-  GridEvaluator::Options options;
-  options.fields = problem.fields;
-  const Expr on_grid = rewritten(whole.layers != nullptr ? whole.layers->continued(e) : e, problem,
-                                 {time, time}, problem.fields[0].odd_walls);
-  Array<double> values;
-  GridEvaluator(space, {on_grid}, Outcome::values, options).values(time, values, state);
+  const Array<double> values = values_of(on_whole_grid(e));
   return whole.layers != nullptr ? whole.layers->crop(values, space.width()) : values;
+}
+
+std::vector<Complex> StateEvaluator::operator()(const Expr &e,
+                                                const std::vector<Point> &points) const
+{
+  const Expr whole_expression = on_whole_grid(e);
+  std::unordered_map<Expr, std::vector<Complex>, ExprHash, ExprEqual> parts;
+  const auto interpolate = [&](const Expr &part) -> Expr
+  {
+    if (part->op != Op::field && part->op != Op::derivative && part->op != Op::mean &&
+        part->op != Op::data && part->op != Op::noise)
+      return nullptr;
+    Parity parity = 0;
+    for (unsigned a = 0; a < 3; ++a)
+      parity |=
+        symmetry(part, a,
+                 [&](const Expr &leaf) { return whole.problem.fields[leaf->index].odd_walls; }) < 0
+          ? space.walls & 1U << a
+          : 0;
+    Spectrum spectrum;
+    Transform(space).forward(values_of(part).data(), spectrum, parity);
+    parts[part] = PointSampler(space, points, parity)(spectrum);
+    return part;
+  };
+  substitute(whole_expression, interpolate);
+  std::vector<Complex> values;
+  for (std::size_t p = 0; p < points.size(); ++p)
+  {
+    const auto put_in = [&](const Expr &part) -> Expr
+    {
+      const auto found = parts.find(part);
+      return found == parts.end()
+               ? nullptr
+               : constant(part->complex ? found->second[p] : found->second[p].real());
+    };
+    values.push_back(evaluate(substitute(whole_expression, put_in), points[p], time));
+  }
+  return values;
 }
 } // namespace tgm

@@ -14,8 +14,13 @@ public:
 
   // This rank's values on the problem's grid, of an expression as it was parsed.
   Array<double> operator()(const Expr &e) const;
+  // The same anywhere in the box. What exists on the grid alone is interpolated.
+  std::vector<Complex> operator()(const Expr &e, const std::vector<Point> &points) const;
 
 private:
+  Expr on_whole_grid(const Expr &e) const;
+  Array<double> values_of(const Expr &e) const;
+
   Integrator::Whole whole;
   Space space;
   double time;

@@ -68,7 +68,7 @@ double StepControl::field_norm(const Spectra &state) const
 {
   double sum = 0;
   for (const Field &field : fields)
-    sum += space.mean_square(state[field.component]);
+    sum += field.order > 0 ? space.mean_square(state[field.component]) : 0;
   return std::sqrt(sum);
 }
 
@@ -220,7 +220,7 @@ void StepControl::give_up()
   std::vector<double> norms;
   norms.reserve(fields.size());
   for (const Field &field : fields)
-    norms.push_back(space.mean_square(stepper.state()[field.component]));
+    norms.push_back(norm_of(stepper.state(), field));
   throw BlowUp("At t = " + rounded_text(stepper.time(), 10) +
                " no step meets the tolerance: the field " +
                quote(fields[std::max_element(norms.begin(), norms.end()) - norms.begin()].name) +

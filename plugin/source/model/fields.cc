@@ -27,9 +27,22 @@ Fields::Fields(const std::vector<std::string> &names, const LinearOperator &op, 
             if (e->op == Op::field)
               note(e->index, e->time_order);
           });
-  const Companion form = companion();
-  for (unsigned f = 0; f < size(); ++f)
-    at(f).component = form.component(f);
+  unsigned next = 0;
+  for (const Field::Role role : {Field::Role::evolved, Field::Role::constrained})
+    for (Field &field : *this)
+      if (field.role == role)
+        field.component = std::exchange(next, next + std::max(field.order, 1U));
+}
+
+unsigned Fields::n_components() const
+{
+  return std::accumulate(begin(), end(), 0U,
+                         [](unsigned sum, const Field &field) { return sum + field.order; });
+}
+
+unsigned Fields::n_constrained() const
+{
+  return std::count_if(begin(), end(), [](const Field &field) { return field.order == 0; });
 }
 
 Companion Fields::companion() const
@@ -41,8 +54,10 @@ Companion Fields::companion() const
 
 const Field &Fields::of_component(unsigned component) const
 {
-  TGM_INVARIANT(component < n_components(), "the state has this component");
-  return *std::find_if(rbegin(), rend(), [&](const Field &f) { return f.component <= component; });
+  TGM_INVARIANT(component < n_components() + n_constrained(), "there is such a component");
+  return *std::find_if(begin(), end(),
+                       [&](const Field &f)
+                       { return component - f.component < std::max(f.order, 1U); });
 }
 
 std::vector<std::string> Fields::names() const

@@ -17,9 +17,10 @@ struct Field
 
   std::string name;
   Role role;
-  unsigned order;          // of its highest time derivative
-  unsigned component;      // of the state. Its lower time derivatives follow it.
-  Parity odd_walls;        // the axes on whose walls it vanishes. On other walls its slope does.
+  unsigned order;     // of its highest time derivative
+  unsigned component; // of the state, which its lower time derivatives follow. Constrained fields
+                      // are numbered after the state.
+  Parity odd_walls;   // the axes on whose walls it vanishes. On other walls its slope does.
   bool stays_real = false; // though the problem is complex
   // Whether it starts from zero and has no known source, so that only other fields move it.
   bool is_passive = false;
@@ -32,7 +33,8 @@ struct TGM_EXPORT Fields : std::vector<Field>
   Fields(const std::vector<std::string> &names, const LinearOperator &op, const Grid &grid);
 
   Companion companion() const;
-  unsigned n_components() const { return back().component + back().order; }
+  unsigned n_components() const; // of the state
+  unsigned n_constrained() const;
   const Field &of_component(unsigned component) const;
   std::vector<std::string> names() const;
 };

@@ -1,6 +1,7 @@
 #include "model/linear_operator.h"
 
 #include "base/text.h"
+#include "expression/fourier_symbol.h"
 #include "model/terms.h"
 
 #include <algorithm>
@@ -11,21 +12,25 @@ namespace
 {
 // Adds factor(e) to a row, multiplying out sums and derivatives.
 void add_terms(LinearOperator &op, unsigned row, const Expr &e, const Derivatives &factor,
-               const std::vector<std::string> &names)
+               const SymbolPointer &symbol, const std::vector<std::string> &names)
 {
   const auto descend = [&](std::size_t argument, const Derivatives &inner)
-  { add_terms(op, row, e->arguments[argument], compose(factor, inner), names); };
+  {
+    add_terms(op, row, e->arguments[argument], compose(factor, inner), product(symbol, e->symbol),
+              names);
+  };
   if (is_zero(e) || factor.empty())
     return;
   switch ((e->uses & uses_fields) != 0 ? e->op : Op::constant)
   {
   case Op::field:
-    if ((parity_of(factor.begin()->first) & op.mixing_axes) != 0)
-      return void(op.varying[row] = op.varying[row] + differentiate(factor, e));
+    if (((parity_of(factor.begin()->first) | (symbol ? symbol->uneven : 0)) & op.mixing_axes) != 0)
+      return void(op.varying[row] = op.varying[row] + differentiate(factor, e, symbol));
     for (LinearOperator::Term &term : op.terms)
-      if (term.row == row && term.field == e->index && term.time_order == e->time_order)
+      if (term.row == row && term.field == e->index && term.time_order == e->time_order &&
+          same(term.multiplier, symbol))
         return add_to(term.derivatives, factor);
-    return op.terms.push_back({row, e->index, e->time_order, factor});
+    return op.terms.push_back({row, e->index, e->time_order, factor, {}, symbol});
   case Op::derivative:
     return descend(0, e->derivatives);
   case Op::negate:
@@ -44,7 +49,7 @@ void add_terms(LinearOperator &op, unsigned row, const Expr &e, const Derivative
   default:
     const TermKind kind = kind_of(e);
     if (kind != TermKind::known && kind != TermKind::nonlinear && (e->uses & uses_time) == 0)
-      return void(op.varying[row] = op.varying[row] + differentiate(factor, e));
+      return void(op.varying[row] = op.varying[row] + differentiate(factor, e, symbol));
     throw InputError("The term " + quote(to_text(e, names)) +
                      (kind == TermKind::known       ? " holds no field"
                       : kind == TermKind::nonlinear ? " is not linear in the fields"
@@ -83,7 +88,8 @@ Expr LinearOperator::row(unsigned number, bool complex) const
     for (const auto &part : term.row == number ? term.derivatives : Derivatives())
       alike[part.first == Orders{} ? -1 : static_cast<int>(parity_of(part.first))].insert(part);
     for (const auto &group : alike)
-      sum = sum + differentiate(group.second, field(term.field, term.time_order, complex));
+      sum = sum + differentiate(group.second, field(term.field, term.time_order, complex),
+                                term.multiplier);
   }
   return varies() ? sum + varying[number] : sum;
 }
@@ -93,7 +99,7 @@ void LinearOperator::set_rows(const std::vector<Expr> &rows, const std::vector<s
   terms.clear();
   varying.assign(rows.size(), constant(0));
   for (unsigned number = 0; number < rows.size(); ++number)
-    add_terms(*this, number, rows[number], no_derivative(), names);
+    add_terms(*this, number, rows[number], no_derivative(), {}, names);
   terms.erase(std::remove_if(terms.begin(), terms.end(),
                              [](const auto &term) { return term.derivatives.empty(); }),
               terms.end());
@@ -106,7 +112,7 @@ Parity LinearOperator::odd_axes() const
   Parity axes = 0;
   for (const Term &term : terms)
     for (const auto &part : term.derivatives)
-      axes |= parity_of(part.first);
+      axes |= parity_of(part.first) | (term.multiplier ? term.multiplier->uneven : 0);
   return axes;
 }
 
@@ -185,7 +191,8 @@ std::string to_text(const LinearOperator &op, unsigned row, const std::vector<st
       pieces.push_back(
         term.symbol
           ? "symbol(|k|^2)*" + fields[term.field]
-          : to_text(differentiate(term.derivatives, field(term.field, term.time_order, false)),
+          : to_text(differentiate(term.derivatives, field(term.field, term.time_order, false),
+                                  term.multiplier),
                     fields));
   for (const Expr &term : op.varies() ? summands(op.varying[row]) : std::vector<Expr>())
     pieces.push_back(to_text(term, fields));

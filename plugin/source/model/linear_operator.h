@@ -16,9 +16,11 @@ struct TGM_EXPORT LinearOperator
     Derivatives derivatives;
     // If given, the term multiplies a mode by this function of what the derivatives would.
     std::function<double(double)> symbol = {};
+    // If given, it multiplies the mode too.
+    SymbolPointer multiplier = {};
   };
 
-  // The axes along which one of `terms` has an odd derivative.
+  // The axes along which one of `terms` has an odd derivative, or a symbol that is not even.
   Parity odd_axes() const;
   bool varies() const { return !varying.empty(); }
 

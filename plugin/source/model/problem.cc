@@ -11,10 +11,10 @@ namespace
 // A step costs their square in each mode, and its weights their cube.
 constexpr unsigned most_components = 64;
 
-// One expression per component, null where none is given.
+// One expression per component, constrained fields included, and null where none is given.
 std::vector<Expr> parse_assignments(const Text &text, const Fields &fields, const Scope &scope)
 {
-  std::vector<Expr> values(fields.n_components());
+  std::vector<Expr> values(fields.n_components() + fields.n_constrained());
   const std::vector<Text> assignments = text.split(";");
   for (const Text &written : assignments)
   {
@@ -30,9 +30,21 @@ std::vector<Expr> parse_assignments(const Text &text, const Fields &fields, cons
     Expr &value = values[fields[target->index].component + target->time_order];
     if (value)
       throw InputError(quote(to_text(target, scope.fields)) + " is given twice.");
-    value = parse_expression(sides->second, scope);
-    if ((value->uses & uses_fields) != 0)
-      throw InputError("The right side of " + quote(assignment) + " cannot use the fields.");
+    const Expr right = parse_expression(sides->second, scope);
+    check_time_orders(right, fields);
+    const auto given_before = [&](const Expr &e) -> Expr
+    {
+      if (e->op != Op::field)
+        return nullptr;
+      if (const Expr &earlier = values[fields[e->index].component + e->time_order])
+        return earlier;
+      throw InputError("The right side of " + quote(assignment) + " cannot use " +
+                       quote(to_text(e, scope.fields)) + ", which is not given before it.");
+    };
+    value = substitute(right, given_before);
+    if (constexpr std::size_t largest = 200000; value->size > largest)
+      throw InputError("With the fields put in, " + quote(assignment) + " is past the limit of " +
+                       std::to_string(largest) + " operations.");
     if (value->complex && !scope.complex_fields)
       throw InputError(quote(assignment) + " is complex, but the equation is real.");
   }
@@ -45,7 +57,7 @@ void check_time_orders(const Expr &e, const Fields &fields)
   visit(e,
         [&](const Expr &node)
         {
-          if (node->op == Op::field && node->time_order >= fields[node->index].order)
+          if (node->op == Op::field && node->time_order >= std::max(fields[node->index].order, 1U))
             throw InputError(quote(to_text(node, fields.names())) +
                              " cannot be used here: only time derivatives below the "
                              "equation's highest are part of the state.");
@@ -70,10 +82,6 @@ Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope)
     op.set_rows(rows, scope.fields);
   }
   const Fields fields(scope.fields, op, grid);
-  for (const Field &field : fields)
-    if (field.role == Field::Role::constrained)
-      throw InputError("The left-hand side has no time derivative of " + quote(field.name) +
-                       ". That makes a constraint, which cannot be stepped in time.");
   if (fields.n_components() > most_components)
     throw InputError("The fields' orders in time add up to " +
                      std::to_string(fields.n_components()) + ", past the limit of " +
@@ -112,6 +120,11 @@ std::vector<Expr> parse_source(const Text &text, const Fields &fields, const Sco
 std::vector<Expr> parse_initial_values(const Text &text, const Fields &fields, const Scope &scope)
 {
   std::vector<Expr> values = parse_assignments(text, fields, scope);
+  for (const Field &field : fields)
+    if (field.order == 0 && values[field.component])
+      throw InputError(quote(field.name) +
+                       " has no time derivative, so the equations give its initial values.");
+  values.resize(fields.n_components());
   std::replace(values.begin(), values.end(), Expr(), constant(0));
   return values;
 }

@@ -68,6 +68,7 @@ TermKind kind_of(const Expr &term)
   };
   switch (term->op)
   {
+  case Op::mean:
   case Op::odd:
   case Op::derivative:
   case Op::negate:

@@ -21,11 +21,13 @@ int symmetry(const Expr &e, unsigned axis,
     return sign_of(parity_of_leaf(e));
   if (e->op == Op::odd && sign_of(e->index) < 0)
     return -1;
+  if (e->op == Op::mean)
+    return 1;
   std::vector<int> signs(e->arguments.size());
   for (std::size_t k = 0; k < signs.size(); ++k)
     signs[k] = symmetry(e->arguments[k], axis, parity_of_leaf);
   if (e->op == Op::derivative)
-    return signs[0] * sign_of(parity_of(e->derivatives.begin()->first));
+    return signs[0] * sign_of(flip_of(*e));
   if (std::all_of(signs.begin(), signs.end(), [](int sign) { return sign == 1; }))
     return 1;
   switch (e->op)

@@ -70,8 +70,8 @@ constexpr std::array paired_kernels = {in_simd<multiply_pairs<1, Swaps>>,
 } // namespace
 
 Multiplier::Multiplier(const Space &space, const Derivatives &derivatives, Discretisation kind,
-                       bool truncate)
-  : space(&space), identity(!truncate && derivatives == no_derivative()),
+                       bool truncate, const SymbolPointer &symbol)
+  : space(&space), identity(!truncate && !symbol && derivatives == no_derivative()),
     line_factors(space.threads, Spectrum(space.line_length()))
 {
   const auto table = [&](unsigned position, const Orders &orders)
@@ -98,6 +98,21 @@ Multiplier::Multiplier(const Space &space, const Derivatives &derivatives, Discr
         coefficient * imaginary_power(orders[0] + orders[1] + orders[2]) * along[i];
   }
   pair_tables();
+  if (!symbol)
+    return;
+  Spectrum factors(space.n_modes());
+  space.communicator.together(
+    [&]
+    {
+      for (std::size_t line = 0, mode = 0; line < space.n_lines(); ++line)
+      {
+        std::array<std::size_t, 3> index = space.line_start(line);
+        for (std::size_t i = 0; i < space.line_length(); ++i, ++index[space.order[0]])
+          factors[mode++] = space.value_of(*symbol, index);
+      }
+    });
+  apply(factors, factors);
+  per_mode = std::move(factors);
 }
 
 void Multiplier::pair_tables()
@@ -125,6 +140,9 @@ void Multiplier::apply(const Spectrum &in, Spectrum &out, bool accumulate)
   const std::size_t n = space->line_length();
   const auto apply_to_line = [&](std::size_t line, Spectrum &factors)
   {
+    if (!per_mode.empty())
+      return in_simd<multiply_line>(as_doubles(&per_mode[line * n]), 1, as_doubles(&in[line * n]),
+                                    as_doubles(&out[line * n]), n, accumulate);
     const std::array<std::size_t, 3> start = space->line_start(line);
     const auto across = [&](const Product &product)
     { return product.middle[start[space->order[1]]] * product.slowest[start[space->order[2]]]; };

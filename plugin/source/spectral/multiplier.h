@@ -10,7 +10,7 @@ class Multiplier
 public:
   // With `truncate`, it also drops each mode that is a third of the period or more along any axis.
   Multiplier(const Space &space, const Derivatives &derivatives, Discretisation kind,
-             bool truncate = false);
+             bool truncate = false, const SymbolPointer &symbol = {});
 
   bool is_identity() const { return identity; }
 
@@ -35,5 +35,6 @@ private:
   bool is_imaginary = false;
   std::vector<Product> products;
   std::vector<Spectrum> line_factors;
+  Spectrum per_mode; // all factors, if there is a symbol
 };
 } // namespace tgm

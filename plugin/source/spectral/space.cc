@@ -1,5 +1,10 @@
 #include "spectral/space.h"
 
+#include "base/text.h"
+#include "expression/fourier_symbol.h"
+
+#include <tgm/exceptions.h>
+
 #include <cmath>
 
 namespace tgm
@@ -81,6 +86,33 @@ std::array<std::size_t, 3> Space::line_start(std::size_t line) const
 double Space::mean_square(const Spectrum &spectrum) const
 {
   return mean_square(spectrum, [](std::size_t /*mode*/) { return 1.; });
+}
+
+Complex Space::value_of(const FourierSymbol &symbol, const std::array<std::size_t, 3> &index) const
+{
+  Point k{};
+  Parity either_way = 0;
+  for (unsigned a = 0; a < 3; ++a)
+  {
+    k[a] = static_cast<double>(modes[a].wavenumber(index[a]));
+    either_way |= modes[a].is_nyquist(index[a]) ? symbol.uneven & 1U << a : 0;
+  }
+  Complex sum = 0;
+  double n = 0;
+  for (Parity turned = 0; turned <= either_way; ++turned)
+    if ((turned & ~either_way) == 0)
+    {
+      Point own = k;
+      for (unsigned a = 0; a < 3; ++a)
+        own[a] *= (turned >> a & 1U) != 0 ? -1 : 1;
+      sum += evaluate(symbol.formula, own, 0);
+      ++n;
+    }
+  if (!is_finite(sum))
+    throw InputError(
+      "The symbol of a 'fourier' is not finite at kx, ky, kz = " + rounded_text(k[0]) + ", " +
+      rounded_text(k[1]) + ", " + rounded_text(k[2]) + ". Give it a value there with if().");
+  return sum / n;
 }
 
 double transform_work(const Space &space)

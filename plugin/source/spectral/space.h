@@ -2,6 +2,7 @@
 
 #include "base/derivatives.h"
 #include "base/slab.h"
+#include "expression/expression.h"
 
 namespace tgm
 {
@@ -59,6 +60,10 @@ public:
   template <typename Weight>
   double mean_square(const Spectrum &spectrum, const Weight &weight) const;
   double mean_square(const Spectrum &spectrum) const;
+
+  // At the mode with these indices. The highest mode of an even axis gets the mean over both
+  // directions. Throws InputError if that is not finite.
+  Complex value_of(const FourierSymbol &symbol, const std::array<std::size_t, 3> &index) const;
 
   Communicator communicator;
   Slab slab;

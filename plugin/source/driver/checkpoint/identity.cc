@@ -10,7 +10,7 @@ namespace tgm
 namespace
 {
 // The text's tokens, with numbers and constants spelled by their values.
-std::string meaning_of(const Text &text, const Scope &scope)
+std::string words_of(const Text &text, const Scope &scope)
 {
   std::string meaning;
   for (const Token &token : text.tokens())
@@ -26,6 +26,20 @@ std::string meaning_of(const Text &text, const Scope &scope)
     else
       meaning += token.text + " ";
   return trim(meaning);
+}
+
+// The same, with the definitions that it uses.
+std::string meaning_of(const Text &text, const Scope &scope)
+{
+  std::string meaning = words_of(text, scope);
+  for (const std::string &name : definitions_in(text, scope))
+  {
+    const Definition &definition = scope.definitions.at(name);
+    meaning += join({", where ", name, "(", join(definition.parameters, ", "),
+                     ") = ", words_of(definition.body, scope)},
+                    "");
+  }
+  return meaning;
 }
 
 // Terms are summed, so that a checksum does not depend on how the ranks share them.
@@ -102,7 +116,7 @@ Identity keys_of(const Simulation &simulation)
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (const std::string &key = declaration.key;
         (key.rfind("Equation/", 0) == 0 && key != "Equation/Exact solution") ||
-        key == "Output/Probes" || key == "Output/Integrals")
+        key == "Output/Probes" || key == "Output/Quantities" || key == "Output/Integrals")
       identity[key] = meaning_of(parameters.lexed(key), simulation.scope);
   identity["Equation/Operator"] = Operators::find(parameters.text("Equation/Operator")).name;
   identity["Output/Time derivatives"] =

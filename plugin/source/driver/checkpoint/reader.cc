@@ -104,7 +104,8 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
   const Slab slab(problem.grid, ranks);
   const std::size_t width = problem.complex ? 2 : 1;
   // The keys are the same, but a file of Data that gave the initial values may have changed.
-  if (file.size(format::state_dataset(0)) != problem.grid.size() * width * sizeof(double))
+  if (problem.fields.n_components() > 0 &&
+      file.size(format::state_dataset(0)) != problem.grid.size() * width * sizeof(double))
     file.refuse(problem.complex ? "holds real fields, but Data now make them complex"
                                 : "holds complex fields, but Data now make them real");
   const auto read_stored = [&](unsigned component, Array<double> &values)

@@ -117,7 +117,7 @@ Expr with_zero_walls(const Expr &e, const Grid &grid)
 void refuse_to_overwrite(const fs::path &path, const fs::path &output)
 {
   static const std::regex written(
-    R"((solution-\d+|statistics)\.(csv|h5)|(probes|diagnostics|comparison)\.csv|checkpoint\.h5)");
+    R"((solution-\d+|statistics)\.(csv|h5)|(probes|diagnostics|comparison|spectrum-\d+)\.csv|checkpoint\.h5)");
   std::error_code absent;
   const fs::path target = fs::canonical(path, absent);
   if (std::regex_match(target.filename().string(), written) &&

@@ -45,6 +45,10 @@ public:
 
   Simulation read_all()
   {
+    for (const Text &definition : parameters.lexed(definitions_key).split(";"))
+      if (!check(definitions_key,
+                 [&](const Text & /*all*/) { define_expressions(definition, scope); }))
+        refuse_name(definition.tokens()[0].text, scope);
     read_constants();
     scope.dimension = 3;
     has_dimension = read("Dimension", scope.dimension,
@@ -54,6 +58,7 @@ public:
       scope.fields = {"u"};
     const Grid grid = read_grid();
     read_data(parameters, has_grid ? &grid : nullptr, scope, mistakes);
+    check_definitions();
     for (const char *key : {left_key, part::source.key, part::initial_values.key})
       scope.complex_fields = scope.complex_fields || mentions_complex(parameters.lexed(key), scope);
     for (const Integrators::Entry &entry : Integrators::entries())
@@ -83,6 +88,18 @@ private:
   bool read(const char *key, Value &value, const Convert &convert)
   {
     return check(key, [&](const Text &text) { value = convert(text); });
+  }
+
+  // Each is blamed for its own mistakes, and not the keys that use it.
+  void check_definitions()
+  {
+    std::vector<std::string> names(scope.definitions.size());
+    for (const auto &[name, definition] : scope.definitions)
+      names[definition.number] = name;
+    for (const std::string &name : names)
+      if (has_fields &&
+          !check(definitions_key, [&](const Text & /*all*/) { check_definition(name, scope); }))
+        scope.refused.insert(name);
   }
 
   void read_constants()

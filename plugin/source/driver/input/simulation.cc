@@ -8,6 +8,10 @@ void declare_simulation_parameters(Parameters &parameters)
   parameters.declare("Constants", "",
                      "Names for numbers: `h = 10/63, L = 64*h`. Later ones may use earlier ones.");
   parameters.declare(
+    definitions_key, "",
+    "Names for expressions, with or without arguments: `V = x^2/2; adv(f) = u*dx(f) + v*dy(f)`. "
+    "Later ones may use earlier ones.");
+  parameters.declare(
     data_key, "",
     "Names for CSV or HDF5 files, relative to the parameter file: `rho = density.csv, v0 = "
     "start.h5:v, drive = signal.csv`. A field on the grid is used as `rho`, and `:v` picks a "
@@ -94,6 +98,7 @@ void set_default_tolerance(Parameters &parameters)
     [&]
     {
       Scope scope;
+      define_expressions(parameters.lexed(definitions_key), scope);
       for (const Text &definition : parameters.lexed("Constants").split(",;"))
         define_constants(definition, scope);
       const double duration = parse_number(parameters.lexed(part::end_time.key), scope) -

@@ -33,6 +33,7 @@ void set_default_tolerance(Parameters &parameters);
 
 void warn_of_unused_constants(const Parameters &parameters, const Scope &scope);
 
+constexpr const char *definitions_key = "Definitions";
 constexpr const char *data_key = "Data";
 
 // The value of Data with absolute paths, which start beside one of `files`. Items that make no

@@ -1,12 +1,15 @@
 #pragma once
 
 #include "driver/input/simulation.h"
-#include "driver/output/observer.h"
+#include "driver/output/observers.h"
 
 namespace tgm
 {
-// Named columns without values: the fields, then their time derivatives if wanted.
-std::vector<Column> make_columns(const Fields &fields, bool time_derivatives);
+// Named columns without values: the fields, any quantities, and the fields' time derivatives if
+// wanted.
+std::vector<Column> make_columns(const Problem &problem,
+                                 const std::vector<NamedExpression> &quantities = {},
+                                 bool time_derivatives = false);
 
 // Throws BlowUp if it is not finite.
 void read_component(Integrator &integrator, const Simulation &simulation, double time,
@@ -24,20 +27,29 @@ inline std::vector<std::string> part_names(const std::string &name, bool complex
   return {name};
 }
 
-inline std::vector<std::string> part_names(const std::vector<Column> &columns, bool complex)
+inline std::vector<std::string> part_names(const std::vector<Column> &columns)
 {
   std::vector<std::string> names;
   for (const Column &column : columns)
-    for (const std::string &name : part_names(column.name, complex))
+    for (const std::string &name : part_names(column.name, column.complex))
       names.push_back(name);
   return names;
 }
 
-// The value at a point of the real column with this place among part_names().
-inline double part_value(const std::vector<Column> &columns, bool complex, std::size_t part,
-                         std::size_t point)
+// The column of the real one with this place among part_names(), and which of its parts that is.
+inline std::pair<std::size_t, std::size_t> place_of_part(const std::vector<Column> &columns,
+                                                         std::size_t part)
 {
-  return complex ? columns[part / 2].values[2 * point + part % 2] : columns[part].values[point];
+  std::size_t c = 0;
+  for (; part >= (columns[c].complex ? 2 : 1); ++c)
+    part -= columns[c].complex ? 2 : 1;
+  return {c, part};
+}
+
+inline double part_value(const std::vector<Column> &columns, std::size_t part, std::size_t point)
+{
+  const auto [c, offset] = place_of_part(columns, part);
+  return columns[c].values[columns[c].complex ? 2 * point + offset : point];
 }
 
 inline std::string csv_line(const std::vector<double> &numbers)

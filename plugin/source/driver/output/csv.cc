@@ -52,7 +52,7 @@ private:
       const Point point = grid.point(layout.slab.first_point() + k);
       row.assign(point.begin(), point.begin() + grid.dimension());
       for (std::size_t part = 0; part < layout.names.size(); ++part)
-        row.push_back(part_value(columns, layout.complex, part, k));
+        row.push_back(part_value(columns, part, k));
       visit(csv_line(row));
     }
   }

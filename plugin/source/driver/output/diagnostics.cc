@@ -1,7 +1,5 @@
 #include "driver/output/observers.h"
 
-#include "analysis/rewriting.h"
-#include "checks/checks.h"
 #include "driver/output/columns.h"
 #include "driver/output/gnuplot.h"
 #include "driver/output/whole_file.h"
@@ -29,11 +27,7 @@ template <typename Value>
 long double local_mean(const Slab &slab, const Value &value)
 {
   const auto weight = [&](unsigned a, std::size_t j)
-  {
-    const Axis &axis = slab.grid.axis(a);
-    const bool on_wall = axis.has_walls() && (j == 0 || j + 1 == axis.points);
-    return (on_wall ? 0.5 : 1) * axis.spacing() / (axis.upper - axis.lower);
-  };
+  { return trapezoid_weight(slab.grid.axis(a), j); };
   const std::size_t n = slab.line_length();
   const std::size_t ny = slab.grid.axis(1).points;
   const double end_share = weight(0, 0) / weight(0, n / 2);
@@ -53,7 +47,7 @@ class Diagnostics : public Observer
 {
 public:
   Diagnostics(std::filesystem::path directory, const Simulation &simulation,
-              const std::vector<Integral> &integrals, bool plot)
+              const std::vector<NamedExpression> &integrals, bool plot)
     : directory(std::move(directory)), problem(simulation.problem),
       fields(simulation.problem.fields), space(simulation.problem.grid, simulation.problem.complex,
                                                simulation.run.communicator, simulation.run.threads),
@@ -61,8 +55,8 @@ public:
   {
     for (const std::string &field : fields.names())
       panels.push_back(statistics_names(field, space.complex));
-    for (const Integral &integral : integrals)
-      panels.push_back(part_names(integral.name, integral.integrand->complex));
+    for (const NamedExpression &integral : integrals)
+      panels.push_back(part_names(integral.name, integral.expression->complex));
     for (const std::vector<std::string> &names : panels)
       table += "," + join(names, ",");
     table += '\n';
@@ -160,10 +154,10 @@ private:
   {
     const StateEvaluator evaluate(*snapshot.integrator, problem, space.communicator, space.threads,
                                   snapshot.read_time);
-    for (const Integral &integral : integrals)
+    for (const NamedExpression &integral : integrals)
     {
-      const Array<double> values = evaluate(integral.integrand);
-      for (unsigned part = 0; part < (integral.integrand->complex ? 2 : 1); ++part)
+      const Array<double> values = evaluate(integral.expression);
+      for (unsigned part = 0; part < (integral.expression->complex ? 2 : 1); ++part)
       {
         const double value = volume * mean(values, part);
         row.push_back(std::isfinite(value) ? value : std::numeric_limits<double>::quiet_NaN());
@@ -178,7 +172,7 @@ private:
   const Problem &problem;
   Fields fields;
   Space space;
-  std::vector<Integral> integrals;
+  std::vector<NamedExpression> integrals;
   std::set<std::string> warned_of;
   bool plot;
   double volume = 1;
@@ -187,41 +181,24 @@ private:
 };
 } // namespace
 
-std::vector<Integral> parse_integrals(const std::string &text, const Simulation &simulation)
+std::vector<NamedExpression> parse_integrals(const std::string &text, const Simulation &simulation)
 {
   const Problem &problem = simulation.problem;
   std::set<std::string> columns = {"t"};
   for (const std::string &field : problem.fields.names())
     for (const std::string &name : statistics_names(field, problem.complex))
       columns.insert(name);
-  std::vector<Integral> integrals;
-  for (const std::string &definition : split(text, ';'))
-  {
-    const std::size_t sign = definition.find('=');
-    const std::string name = trim(definition.substr(0, sign));
-    const auto is_plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
-    if (sign == std::string::npos || name.empty() ||
-        !std::all_of(name.begin(), name.end(), is_plain))
-      throw InputError(quote(definition) + " is not of the form name = expression, with a name of "
-                                           "letters, digits and underscores.");
-    const Expr integrand = parse_expression(trim(definition.substr(sign + 1)), simulation.scope);
-    check_time_orders(integrand, problem.fields);
-    check_series_ranges(integrand, problem.grid, {problem.start_time, problem.end_time});
-    if (integrand->complex && !problem.complex)
-      throw InputError(quote(definition) + " is complex, but the equation is real.");
+  std::vector<NamedExpression> integrals = parse_named_expressions(text, simulation);
+  for (const auto &[name, integrand] : integrals)
     for (const std::string &column : part_names(name, integrand->complex))
       if (!columns.insert(column).second)
         throw InputError(quote(column) + " is already a column of the diagnostics.");
-    static_cast<void>(rewritten(integrand, problem, problem.span(),
-                                problem.fields[0].odd_walls)); // for its refusals
-    integrals.push_back({name, integrand});
-  }
   return integrals;
 }
 
 std::unique_ptr<Observer> make_diagnostics(const std::filesystem::path &directory,
                                            const Simulation &simulation,
-                                           const std::vector<Integral> &integrals, bool plot)
+                                           const std::vector<NamedExpression> &integrals, bool plot)
 {
   return std::make_unique<Diagnostics>(directory, simulation, integrals, plot);
 }

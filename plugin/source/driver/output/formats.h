@@ -12,7 +12,6 @@ struct SnapshotLayout
   std::filesystem::path directory;
   Communicator ranks;
   Slab slab;
-  bool complex;
   std::vector<std::string> names; // of the real columns
 };
 

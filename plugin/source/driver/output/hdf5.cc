@@ -45,7 +45,7 @@ public:
             [&](std::size_t k) { return slab.grid.axis(a).coordinate(k); });
     for (std::size_t part = 0; part < layout.names.size(); ++part)
       write(dimension + part, {slab.first_point(), slab.size()},
-            [&](std::size_t k) { return part_value(snapshot.columns, layout.complex, part, k); });
+            [&](std::size_t k) { return part_value(snapshot.columns, part, k); });
     file.commit();
     return {name};
   }

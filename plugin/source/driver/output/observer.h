@@ -4,11 +4,14 @@
 
 namespace tgm
 {
-// A field or one of its time derivatives at this rank's points. Complex values take two doubles.
+// A field, one of its time derivatives or a quantity, at this rank's points. Complex values take
+// two doubles.
 struct Column
 {
   std::string name;
   Array<double> values;
+  bool complex = false;
+  Expr quantity = nullptr; // if it is one of Output/Quantities
 };
 
 // The solution at one of the times that Output/Interval picks.

@@ -8,19 +8,27 @@
 // The observers that write no snapshots.
 namespace tgm
 {
-struct Integral
+struct NamedExpression
 {
   std::string name;
-  Expr integrand;
+  Expr expression;
 };
 
 // "mass = u; energy = dx(u)^2/2". Throws InputError.
-std::vector<Integral> parse_integrals(const std::string &text, const Simulation &simulation);
+std::vector<NamedExpression> parse_named_expressions(const std::string &text,
+                                                     const Simulation &simulation);
+// The same, with names that are free among the diagnostics.
+std::vector<NamedExpression> parse_integrals(const std::string &text, const Simulation &simulation);
 
 // Writes each field's statistics and the integrals at each snapshot, and may plot them.
 std::unique_ptr<Observer> make_diagnostics(const std::filesystem::path &directory,
                                            const Simulation &simulation,
-                                           const std::vector<Integral> &integrals, bool plot);
+                                           const std::vector<NamedExpression> &integrals,
+                                           bool plot);
+
+// Writes each field's mean square in shells of |k| at each snapshot, and may plot them.
+std::unique_ptr<Observer> make_spectra(const std::filesystem::path &directory,
+                                       const Simulation &simulation, bool plot);
 
 struct OutputOptions;
 
@@ -30,8 +38,8 @@ std::unique_ptr<Observer> make_statistics(const Simulation &simulation, const Ou
                                           std::set<std::string> formats);
 
 // Draws probes.csv: a few probes as curves, and many as one picture over position and time.
-void plot_probes(const std::filesystem::path &directory, const Problem &problem,
-                 const std::vector<Point> &points);
+void plot_probes(const std::filesystem::path &directory, const TimeSpan &span,
+                 const std::vector<Column> &columns, const std::vector<Point> &points);
 
 // Takes small pictures of the fields at times of its own. In 1D it draws them as one space-time
 // plot, and otherwise as an animation.

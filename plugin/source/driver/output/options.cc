@@ -49,10 +49,24 @@ double parse_interval(const std::string &text, const Simulation &simulation,
   return interval;
 }
 
+std::vector<double> parse_times(const std::string &text, const Simulation &simulation)
+{
+  const TimeSpan span = simulation.problem.span();
+  std::vector<double> times =
+    parse_list(text, ',', [&](const Text &item) { return parse_number(item, simulation.scope); });
+  const double rounding = TimeGrid(simulation.problem, simulation.run.time_step).rounding();
+  for (const double time : times)
+    if (time < span.start - rounding || time > span.end + rounding)
+      throw InputError(exact_text(time) + " lies outside the run, which is from " +
+                       exact_text(span.start) + " to " + exact_text(span.end) + ".");
+  std::sort(times.rbegin(), times.rend());
+  return times;
+}
+
 void add_diagnostics(const Simulation &simulation, bool by_default, OutputOptions &output)
 {
   const Parameters &parameters = simulation.parameters;
-  const std::vector<Integral> integrals = parameters.parse(
+  const std::vector<NamedExpression> integrals = parameters.parse(
     "Output/Integrals", [&](const std::string &text) { return parse_integrals(text, simulation); });
   if (parameters.parse(
         "Output/Diagnostics", [&](const std::string &text)
@@ -74,6 +88,14 @@ void declare_output_parameters(Parameters &parameters)
   parameters.declare("Output/Interval", "0",
                      "The time between snapshots, which need not be a multiple of the step. 0 "
                      "writes the first and last only.");
+  parameters.declare("Output/Times", "", "A list of times for snapshots, beside `Interval`.");
+  parameters.declare("Output/Quantities", "",
+                     "More columns for snapshots, plots and probes: `vorticity = dx(v) - dy(u); "
+                     "speed = sqrt(u^2 + v^2)`. "
+                     "They may use all that `Source` may.");
+  parameters.declare("Output/Spectra", "false",
+                     "Whether each snapshot writes every field's mean square in shells of the "
+                     "wavenumber, as `spectrum-0000.csv`.");
   parameters.declare("Output/Time derivatives", "false",
                      "Also write the state's time derivatives, as `dt_u`, `dt2_u`.");
   parameters.declare("Output/Plots", "true",
@@ -129,11 +151,17 @@ OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistak
   OutputOptions output;
   std::set<std::string> formats;
   bool animation = false;
+  bool spectra = false;
   read("Output/Directory", output.directory, parse_directory);
   read("Output/Formats", formats,
        [&](const std::string &text) { return parse_formats(text, simulation.scope.dimension); });
   read("Output/Interval", output.interval, interval_of("snapshots"));
   read("Output/Probe interval", output.probe_interval, interval_of("rows", 1e7));
+  read("Output/Times", output.times,
+       [&](const std::string &text) { return parse_times(text, simulation); });
+  read("Output/Quantities", output.quantities,
+       [&](const std::string &text) { return parse_named_expressions(text, simulation); });
+  read("Output/Spectra", spectra, parse_switch);
   read("Output/Time derivatives", output.time_derivatives, parse_switch);
   read("Output/Plots", output.plots, parse_switch);
   read("Output/Animation", animation, parse_switch);
@@ -148,16 +176,19 @@ OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistak
 
   const Communicator &ranks = simulation.run.communicator;
   const SnapshotLayout layout{
-    output.directory, ranks, Slab(problem.grid, ranks), problem.complex,
-    part_names(make_columns(problem.fields, output.time_derivatives), problem.complex)};
+    output.directory, ranks, Slab(problem.grid, ranks),
+    part_names(make_columns(problem, output.quantities, output.time_derivatives))};
   for (const std::string &name : layout.names)
-    if (std::count(layout.names.begin(), layout.names.end(), name) > 1)
-      parameters.refuse("Equation/Fields",
+    if (std::count(layout.names.begin(), layout.names.end(), name) > 1 ||
+        (name.size() == 1 && std::string("xyzt").find(name) != std::string::npos))
+      parameters.refuse(output.quantities.empty() ? "Equation/Fields" : "Output/Quantities",
                         "Two columns of the output would be named " + quote(name) + ".");
   for (const std::string &name : formats)
     output.observers.push_back(parameters.parse("Output/Formats", [&](const std::string & /*text*/)
                                                 { return Formats::find(name).make(layout); }));
   mistakes.attempt([&] { add_diagnostics(simulation, !formats.empty(), output); });
+  if (spectra)
+    output.observers.push_back(make_spectra(output.directory, simulation, output.plots));
   if (output.plots && (animation || problem.grid.dimension() == 1))
     output.observers.push_back(make_film(output.directory, simulation));
   const auto add = [&](const auto &make)

@@ -2,6 +2,7 @@
 
 #include "driver/input/simulation.h"
 #include "driver/output/formats.h"
+#include "driver/output/observers.h"
 
 namespace tgm
 {
@@ -22,6 +23,8 @@ struct OutputOptions
   std::filesystem::path directory;
   double interval = 0;       // the whole time span if only its ends are wanted
   double probe_interval = 0; // 0 for every step
+  std::vector<double> times; // of more snapshots, the latest first
+  std::vector<NamedExpression> quantities;
   bool time_derivatives = false;
   bool plots = false;
   double checkpoint_interval = 0; // 0 for none

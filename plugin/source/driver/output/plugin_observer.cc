@@ -11,18 +11,18 @@ class PluginObserver : public Observer
 public:
   PluginObserver(std::vector<plugin::Observer> observers, const Simulation &simulation)
     : observers(std::move(observers)), ranks(simulation.run.communicator),
-      slab(simulation.problem.grid, ranks), complex(simulation.problem.complex)
+      slab(simulation.problem.grid, ranks)
   {
   }
 
   std::vector<std::string> snapshot(const Snapshot &snapshot) override
   {
-    const std::vector<std::string> names = part_names(snapshot.columns, complex);
+    const std::vector<std::string> names = part_names(snapshot.columns);
     std::vector<double> values(slab.size());
     for (std::size_t part = 0; part < names.size(); ++part)
     {
       for (std::size_t k = 0; k < values.size(); ++k)
-        values[k] = part_value(snapshot.columns, complex, part, k);
+        values[k] = part_value(snapshot.columns, part, k);
       for (const plugin::Observer &observer : observers)
         ranks.together(
           [&] {
@@ -36,7 +36,6 @@ private:
   std::vector<plugin::Observer> observers;
   Communicator ranks;
   Slab slab;
-  bool complex;
 };
 } // namespace
 

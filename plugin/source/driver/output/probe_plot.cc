@@ -18,13 +18,14 @@ struct Traces
 };
 
 // The rows that lie nearest after evenly spaced times, or all if there are few.
-Traces read_traces(const std::filesystem::path &path, const Problem &problem)
+Traces read_traces(const std::filesystem::path &path, const TimeSpan &span,
+                   const std::vector<Column> &columns)
 {
   Traces traces;
   std::ifstream file(path);
   std::string line;
   std::getline(file, line);
-  const double gap = (problem.end_time - problem.start_time) / (4 * most_rows);
+  const double gap = (span.end - span.start) / (4 * most_rows);
   while (std::getline(file, line))
   {
     char *cell = line.data();
@@ -36,7 +37,7 @@ Traces read_traces(const std::filesystem::path &path, const Problem &problem)
     while (*cell == ',')
     {
       row.push_back(std::strtod(cell + 1, &cell));
-      if (problem.complex)
+      if (columns[(row.size() - 1) % columns.size()].complex)
         row.back() = std::hypot(row.back(), std::strtod(cell + 1, &cell));
     }
   }
@@ -73,13 +74,13 @@ Across across_of(const std::vector<Point> &points)
 }
 } // namespace
 
-void plot_probes(const std::filesystem::path &directory, const Problem &problem,
-                 const std::vector<Point> &points)
+void plot_probes(const std::filesystem::path &directory, const TimeSpan &span,
+                 const std::vector<Column> &columns, const std::vector<Point> &points)
 {
-  const auto [times, rows] = read_traces(directory / "probes.csv", problem);
+  const auto [times, rows] = read_traces(directory / "probes.csv", span, columns);
   if (times.size() < 2)
     return;
-  const std::size_t n_fields = problem.fields.size();
+  const std::size_t n_fields = columns.size();
   const PanelGrid grid(n_fields, 800, 600);
   std::ostringstream out;
   out.precision(12);
@@ -87,9 +88,10 @@ void plot_probes(const std::filesystem::path &directory, const Problem &problem,
   std::string pixels;
   for (std::size_t f = 0; f < n_fields; ++f)
   {
-    const std::string &name = problem.fields[f].name;
+    const std::string &name = columns[f].name;
     out << "set title "
-        << gnuplot_string((problem.complex ? "|" + name + "|" : name) + " at the probes") << '\n';
+        << gnuplot_string((columns[f].complex ? "|" + name + "|" : name) + " at the probes")
+        << '\n';
     if (points.size() <= most_curves)
     {
       out << "$traces << END\n";

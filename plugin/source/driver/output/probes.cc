@@ -5,6 +5,7 @@
 #include "driver/output/options.h"
 #include "driver/output/sampling.h"
 #include "driver/output/whole_file.h"
+#include "integrators/state_evaluator.h"
 
 #include <sstream>
 
@@ -19,11 +20,13 @@ public:
          const std::vector<Point> &points)
     : SamplingObserver(simulation.problem, output.probe_interval), problem(simulation.problem),
       path(output.directory / "probes.csv"), plot(output.plots), ranks(simulation.run.communicator),
-      points(points), fields(simulation.problem.fields.names()), complex(simulation.problem.complex)
+      points(points), columns(make_columns(problem, output.quantities)),
+      threads(simulation.run.threads)
   {
     for (std::size_t p = 0; p < points.size(); ++p)
-      for (const std::string &field : fields)
-        start.append(",").append(join(part_names(field + "_" + std::to_string(p), complex), ","));
+      for (const Column &column : columns)
+        start.append(",").append(
+          join(part_names(column.name + "_" + std::to_string(p), column.complex), ","));
     start += '\n';
   }
 
@@ -49,7 +52,7 @@ public:
   {
     opened().commit();
     if (plot)
-      plot_probes(path.parent_path(), problem, points);
+      plot_probes(path.parent_path(), problem.span(), columns, points);
   }
 
 private:
@@ -62,13 +65,24 @@ private:
     for (std::size_t m = 0; m < moments.size(); ++m)
     {
       std::vector<double> row = {moments[m].time};
-      for (std::size_t k = 0; k < values[m].size(); ++k)
+      const std::size_t n_fields = problem.fields.size();
+      std::vector<std::vector<Complex>> quantities;
+      if (columns.size() > n_fields)
       {
-        if (!is_finite(values[m][k]))
-          throw BlowUp(row[0], fields[k % fields.size()]);
-        const double *parts = as_doubles(&values[m][k]);
-        row.insert(row.end(), parts, parts + (complex ? 2 : 1));
+        const StateEvaluator evaluate(integrator, problem, ranks, threads, times[m]);
+        for (std::size_t c = n_fields; c < columns.size(); ++c)
+          quantities.push_back(evaluate(columns[c].quantity, points));
       }
+      for (std::size_t p = 0; p < points.size(); ++p)
+        for (std::size_t c = 0; c < columns.size(); ++c)
+        {
+          const Complex value =
+            c < n_fields ? values[m][p * n_fields + c] : quantities[c - n_fields][p];
+          if (c < n_fields && !is_finite(value))
+            throw BlowUp(row[0], columns[c].name);
+          row.insert(row.end(), as_doubles(&value),
+                     as_doubles(&value) + (columns[c].complex ? 2 : 1));
+        }
       ranks.on_first(
         [&]
         {
@@ -90,8 +104,8 @@ private:
   bool plot;
   Communicator ranks;
   std::vector<Point> points;
-  std::vector<std::string> fields;
-  bool complex;
+  std::vector<Column> columns; // without values
+  unsigned threads;
   std::string start = "t"; // of the file: its header, and any rows from before a checkpoint
   std::optional<WholeFile> file;
 };

@@ -18,7 +18,7 @@ std::size_t colour_of(const std::string &integrator, const Simulation &simulatio
   return std::find_if(compared.begin(), compared.end(), is_it) - compared.begin() + 1;
 }
 
-void plot_curves(std::ostream &out, const Simulation &simulation, bool complex, std::size_t part,
+void plot_curves(std::ostream &out, const Simulation &simulation, std::size_t part,
                  std::vector<const Solution *> solutions, const Solution &reference)
 {
   const Problem &problem = simulation.problem;
@@ -32,12 +32,13 @@ void plot_curves(std::ostream &out, const Simulation &simulation, bool complex, 
   std::vector<std::string> curves;
   for (const Solution *solution : solutions)
   {
-    if (solution->columns.at(complex ? part / 2 : part).values.empty())
+    if (part >= part_names(solution->columns).size() ||
+        solution->columns[place_of_part(solution->columns, part).first].values.empty())
       continue;
     const std::string block = "$curve" + std::to_string(curves.size());
     out << block << " << END\n";
     const std::vector<double> values =
-      picture.take([&](std::size_t k) { return part_value(solution->columns, complex, part, k); });
+      picture.take([&](std::size_t k) { return part_value(solution->columns, part, k); });
     for (std::size_t i = 0; i < values.size(); ++i)
       out << picture.coordinate(0, i) << ' ' << values[i] << '\n';
     out << "END\n";
@@ -52,12 +53,12 @@ void plot_curves(std::ostream &out, const Simulation &simulation, bool complex, 
   out << "set grid\nplot " << join(curves, ", ") << '\n';
 }
 
-void plot_map(std::ostream &out, const Simulation &simulation, bool complex, std::size_t part,
+void plot_map(std::ostream &out, const Simulation &simulation, std::size_t part,
               const Solution &solution)
 {
   const Picture picture(simulation.problem.grid, simulation.run.communicator, 512);
   const std::vector<double> values =
-    picture.take([&](std::size_t k) { return part_value(solution.columns, complex, part, k); });
+    picture.take([&](std::size_t k) { return part_value(solution.columns, part, k); });
   out << "$map << END\n";
   for (std::size_t j = 0; j < picture.size(1); ++j)
   {
@@ -71,13 +72,12 @@ void plot_map(std::ostream &out, const Simulation &simulation, bool complex, std
       << (std::min(picture.size(0), picture.size(1)) > 1 ? "image" : "points pt 5 palette") << '\n';
 }
 
-void plot_panels(const std::filesystem::path &file, const Simulation &simulation, bool complex,
-                 std::string place, const std::vector<const Solution *> &solutions,
-                 const Solution &reference)
+void plot_panels(const std::filesystem::path &file, const Simulation &simulation, std::string place,
+                 const std::vector<const Solution *> &solutions, const Solution &reference)
 {
   const Problem &problem = simulation.problem;
   const unsigned dimension = problem.grid.dimension();
-  const std::vector<std::string> names = part_names(solutions.at(0)->columns, complex);
+  const std::vector<std::string> names = part_names(solutions.at(0)->columns);
   if (const Axis &z = problem.grid.axis(2); dimension == 3)
     place += ", z = " + rounded_text(z.coordinate(z.points / 2));
   const PanelGrid grid(names.size(), dimension == 1 ? 900 : 680, 560);
@@ -88,9 +88,9 @@ void plot_panels(const std::filesystem::path &file, const Simulation &simulation
   {
     out << "set title " << gnuplot_string(names[part] + place) << '\n';
     if (dimension == 1)
-      plot_curves(out, simulation, complex, part, solutions, reference);
+      plot_curves(out, simulation, part, solutions, reference);
     else
-      plot_map(out, simulation, complex, part, *solutions[0]);
+      plot_map(out, simulation, part, *solutions[0]);
   }
   out << "unset multiplot\n";
   simulation.run.communicator.on_first(
@@ -101,13 +101,13 @@ void plot_panels(const std::filesystem::path &file, const Simulation &simulation
 void plot_solutions(const std::filesystem::path &directory, const Simulation &simulation,
                     const std::vector<const Solution *> &solutions, const Solution &reference)
 {
-  plot_panels(directory / "solution.png", simulation, simulation.problem.complex,
+  plot_panels(directory / "solution.png", simulation,
               " at t = " + rounded_text(simulation.problem.end_time), solutions, reference);
 }
 
 void plot_columns(const std::filesystem::path &file, const Simulation &simulation,
                   const Solution &columns)
 {
-  plot_panels(file, simulation, false, "", {&columns}, {});
+  plot_panels(file, simulation, "", {&columns}, {});
 }
 } // namespace tgm

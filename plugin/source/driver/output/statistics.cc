@@ -26,7 +26,7 @@ public:
       wanted(std::move(wanted)), directory(directory), plot(plot)
   {
     const Communicator &ranks = simulation.run.communicator;
-    SnapshotLayout layout{directory, ranks, Slab(simulation.problem.grid, ranks), false, {}};
+    SnapshotLayout layout{directory, ranks, Slab(simulation.problem.grid, ranks), {}};
     for (const Field &field : simulation.problem.fields)
       for (const std::size_t kind : this->wanted)
         layout.names.push_back(field.name + "_" + statistic_names()[kind]);

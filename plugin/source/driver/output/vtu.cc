@@ -1,3 +1,4 @@
+#include "driver/output/columns.h"
 #include "driver/output/formats.h"
 #include "driver/output/whole_file.h"
 #include "driver/system/world.h"
@@ -63,12 +64,11 @@ dealii::DataOutBase::VtkFlags flags_at(double time)
 
 // There is a halo for each column.
 template <int dim>
-void write_piece(std::ostream &out, const SnapshotLayout &layout, double time,
+void write_piece(std::ostream &out, const SnapshotLayout &layout, const Snapshot &snapshot,
                  const std::vector<Halo> &halos)
 {
   const Grid &grid = layout.slab.grid;
   const std::vector<std::string> &names = layout.names;
-  const std::size_t width = layout.complex ? 2 : 1;
   const std::size_t layer_size = grid.size() / grid.axis(dim - 1).points;
   std::vector<dealii::DataOutBase::Patch<dim, dim>> patches;
   const auto add_patch = [&](const Index &first, std::size_t side)
@@ -88,15 +88,19 @@ void write_piece(std::ostream &out, const SnapshotLayout &layout, double time,
            rest /= side + 1, stride *= grid.axis(a++).points)
         point += (first[a] + rest % (side + 1)) % grid.axis(a).points * stride;
       for (std::size_t part = 0; part < names.size(); ++part)
+      {
+        const auto [c, offset] = place_of_part(snapshot.columns, part);
+        const std::size_t width = snapshot.columns[c].complex ? 2 : 1;
         patch.data(part, k) = static_cast<float>(
-          halos[part / width].layer(point / layer_size)[point % layer_size * width + part % width]);
+          halos[c].layer(point / layer_size)[point % layer_size * width + offset]);
+      }
     }
   };
   Index first{};
   first[dim - 1] = layout.slab.layers.begin;
   tile<dim>(first, cells_of(grid, layout.slab.layers), add_patch);
   out.precision(std::numeric_limits<float>::max_digits10); // if it is text
-  dealii::DataOutBase::write_vtu(patches, names, {}, flags_at(time), out);
+  dealii::DataOutBase::write_vtu(patches, names, {}, flags_at(snapshot.time), out);
 }
 
 class VtuWriter : public Observer
@@ -123,10 +127,10 @@ public:
       if (cells_of(grid, share_of(grid.axis(last).points, rank, ranks.size()))[last] > 0)
         files.push_back(snapshot.stem + (ranks.size() > 1 ? "." + std::to_string(rank) : "") +
                         ".vtu");
-    std::vector<Halo> halos(snapshot.columns.size(),
-                            {layout.slab, ranks, layout.complex ? 2U : 1U});
-    for (std::size_t c = 0; c < halos.size(); ++c)
-      halos[c].exchange(snapshot.columns[c].values.data());
+    std::vector<Halo> halos;
+    halos.reserve(snapshot.columns.size());
+    for (const Column &column : snapshot.columns)
+      halos.emplace_back(layout.slab, ranks, column.complex ? 2 : 1).exchange(column.values.data());
     ranks.together(
       [&]
       {
@@ -134,8 +138,8 @@ public:
           write(files[ranks.rank()],
                 [&](std::ostream &out)
                 {
-                  std::array{write_piece<1>, write_piece<2>,
-                             write_piece<3>}[last](out, layout, snapshot.time, halos);
+                  std::array{write_piece<1>, write_piece<2>, write_piece<3>}[last](out, layout,
+                                                                                   snapshot, halos);
                 });
       });
     if (ranks.size() == 1)

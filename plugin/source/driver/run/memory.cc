@@ -40,7 +40,10 @@ double checked_memory(const Simulation &simulation, const OutputOptions &output)
                                    : simulation.exact_solution.empty() ? 0
                                                                        : 1);
   if (output.any_watches(Observer::Watches::snapshots) || !simulation.exact_solution.empty())
-    n_columns += output.time_derivatives ? problem.fields.n_components() : n_fields;
+    n_columns +=
+      (output.time_derivatives ? problem.fields.n_components() + problem.fields.n_constrained()
+                               : n_fields) +
+      2 * output.quantities.size();
   double observing = 0;
   for (const auto &observer : output.observers)
     observing = std::max(observing, observer->bytes_per_point());

@@ -16,8 +16,8 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
     takes_snapshots(output.any_watches(Observer::Watches::snapshots)),
     watches_steps(output.any_watches(Observer::Watches::steps)),
     looks_ahead(output.any_watches(Observer::Watches::own_times)),
-    output_seconds(summary.timings["output"]), snapshots(simulation.problem, output.interval),
-    n_synced(summary.snapshots.size())
+    output_seconds(summary.timings["output"]),
+    snapshots(simulation.problem, output.interval, output.times), n_synced(summary.snapshots.size())
 {
   const Problem &problem = simulation.problem;
   if (!summary.snapshots.empty())

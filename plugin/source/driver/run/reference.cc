@@ -69,7 +69,7 @@ Solution sample_exact_solution(const Simulation &simulation)
   const Problem &problem = simulation.problem;
   const Space space(problem.grid, problem.complex, simulation.run.communicator,
                     simulation.run.threads);
-  std::vector<Column> columns = make_columns(problem.fields, false);
+  std::vector<Column> columns = make_columns(problem);
   for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
     if (const Expr &exact = simulation.exact_solution[field])
       simulation.parameters.parse(

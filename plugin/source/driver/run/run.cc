@@ -18,7 +18,7 @@ Run::Run(const Parameters &parameters, Mistakes mistakes)
   mistakes.attempt([&] { output = read_output_options(simulation, mistakes); });
   mistakes.raise();
   solution = {solution_label(simulation.method.name, simulation.run.time_step),
-              make_columns(simulation.problem.fields, output.time_derivatives),
+              make_columns(simulation.problem, output.quantities, output.time_derivatives),
               simulation.method.name};
   const double memory = checked_memory(simulation, output);
   // What is needed only after the run is refused before it.
@@ -181,7 +181,7 @@ void Run::analyse()
 
   if (!output.plots)
     return;
-  solution.columns.resize(simulation.problem.fields.size());
+  solution.columns.resize(simulation.problem.fields.size() + output.quantities.size());
   std::vector<const Solution *> solutions = {&solution};
   for (const Solution &sample : comparison.samples)
     solutions.push_back(&sample);

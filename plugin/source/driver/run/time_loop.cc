@@ -56,7 +56,7 @@ std::vector<Column> solve(Controller &controller, const Simulation &simulation,
                           const std::string &label)
 {
   run_time_loop(controller, simulation.span, label);
-  std::vector<Column> fields = make_columns(simulation.problem.fields, false);
+  std::vector<Column> fields = make_columns(simulation.problem);
   read_columns(controller.integrator(), simulation, simulation.span.end, fields);
   return fields;
 }

@@ -1,0 +1,236 @@
+#include "evaluation/constrained_modes.h"
+
+#include "base/text.h"
+#include "evaluation/tuple_index.h"
+#include "green/reduction.h"
+#include "green/small_matrix.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+// One mode's equations, from the values of the operator's terms.
+class ModeEquations : public Reduction
+{
+public:
+  explicit ModeEquations(const CompiledProblem &problem)
+    : Reduction(problem.fields.n_components(), problem.fields.n_constrained(),
+                static_cast<unsigned>(problem.inputs.size())),
+      problem(problem), n(problem.fields.n_components())
+  {
+  }
+
+  // The row of a field's equation is the number of the unknown that it would give.
+  unsigned unknown_of(unsigned f) const
+  {
+    const Field &field = problem.fields[f];
+    return field.component + std::max(field.order, 1U) - 1;
+  }
+
+  [[noreturn]] void refuse(unsigned row, const std::string &cause) const
+  {
+    const auto number =
+      static_cast<unsigned>(&problem.fields.of_component(row) - problem.fields.data());
+    throw ProblemError(part::left_hand_side,
+                       "Row " + std::to_string(number + 1) + ", " +
+                         quote(to_text(problem.op, number, problem.fields.names())) + ", " + cause);
+  }
+
+  void reduce(const Complex *values)
+  {
+    clear();
+    for (const Field &field : problem.fields)
+      for (unsigned c = field.component; c + 1 < field.component + field.order; ++c)
+      {
+        add_left(c, c, 1);
+        add_right(c, c + 1, 1);
+      }
+    for (const LinearOperator::Term &term : problem.op.terms)
+      if (const Field &field = problem.fields[term.field]; term.time_order == field.order)
+        add_left(unknown_of(term.row), unknown_of(term.field), *values++);
+      else
+        add_right(unknown_of(term.row), field.component + term.time_order, -*values++);
+    for (unsigned j = 0; j < problem.inputs.size(); ++j)
+      add_right(unknown_of(problem.inputs[j].row), n + j, 1);
+    if (const std::optional<unsigned> row = solve())
+      refuse(*row, "is a constraint that would have to be differentiated twice in time to give the "
+                   "other fields. Write its time derivative in its place.");
+  }
+
+  // Column-major. Each field by itself, as if nothing constrained it, is preferred if it keeps the
+  // constraints as the whole system does: its modes share blocks, and no component needs another.
+  void fill_operator(const Complex *values, Complex *block)
+  {
+    for (unsigned j = 0; j < n; ++j)
+      for (unsigned i = 0; i < n; ++i)
+        block[j * n + i] = corrected_response(i, j);
+    if (!has_constraints())
+      return;
+    plain.assign(std::size_t(n) * n, 0.);
+    leading.assign(problem.fields.size(), 0.);
+    for (const Field &field : problem.fields)
+      for (unsigned c = field.component; c + 1 < field.component + field.order; ++c)
+        plain[(c + 1) * n + c] = 1;
+    for (const bool is_leading : {true, false})
+      for (std::size_t t = 0; t < problem.op.terms.size(); ++t)
+      {
+        const LinearOperator::Term &term = problem.op.terms[t];
+        const Field &field = problem.fields[term.field];
+        if (term.row != term.field || field.order == 0 ||
+            (term.time_order == field.order) != is_leading)
+          continue;
+        if (is_leading)
+          leading[term.field] += values[t];
+        else if (leading[term.field] != 0.)
+          plain[(field.component + term.time_order) * n + unknown_of(term.row)] -=
+            values[t] / leading[term.field];
+      }
+    for (unsigned j = 0; j < n; ++j)
+      for (unsigned i = 0; i < n; ++i)
+      {
+        Complex sum = plain[j * n + i];
+        double size = taxicab(sum) + taxicab(block[j * n + i]);
+        for (unsigned k = 0; k < n; ++k)
+          if (plain[k * n + i] != 0.)
+          {
+            const Complex term = times(plain[k * n + i], correction(k, j));
+            sum += term;
+            size += taxicab(term);
+          }
+        if (taxicab(sum - block[j * n + i]) > 1e-12 * size)
+          return;
+      }
+    std::copy(plain.begin(), plain.end(), block);
+  }
+
+private:
+  const CompiledProblem &problem;
+  unsigned n;
+  std::vector<Complex> plain, leading;
+};
+
+bool holds_fields(const CompiledProblem &problem, unsigned input)
+{
+  return problem.array_source ||
+         kind_of(problem.source[problem.inputs[input].row]) != TermKind::known;
+}
+
+// Single modes may be singular, as k = 0 often is. One that has nothing special about it must not.
+void require_unique_solution(const CompiledProblem &problem, Discretisation kind)
+{
+  std::vector<Axis> axes;
+  for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+    axes.push_back(
+      {3, 0, (problem.grid.axis(a).upper - problem.grid.axis(a).lower) / std::sqrt(2.1 + a)});
+  CompiledProblem periodic = problem;
+  for (Field &field : periodic.fields)
+    field.odd_walls = 0;
+  const Space space(Grid(axes), true);
+  std::vector<Complex> values;
+  for_each_mode(periodic, space, kind,
+                [&](std::size_t /*mode*/, const Complex *own)
+                { values.assign(own, own + problem.op.terms.size()); });
+  ModeEquations equations(problem);
+  equations.reduce(values.data());
+  for (const auto &[row, weights] : equations.empty_rows())
+  {
+    std::string free;
+    for (unsigned f = 0; f < problem.fields.size(); ++f)
+      free = equations.is_free(equations.unknown_of(f)) ? problem.fields[f].name : free;
+    equations.refuse(
+      row, "says nothing that the others do not, so there is no unique solution: nothing decides " +
+             quote(free) + ".");
+  }
+  const unsigned n = problem.fields.n_components();
+  for (unsigned input = 0; input < problem.inputs.size(); ++input)
+    for (unsigned c = 0; c < n && holds_fields(problem, input); ++c)
+      if (equations.correction(c, n + input) != 0.)
+        throw ProblemError(
+          part::source, "Row " + std::to_string(problem.inputs[input].row + 1) +
+                          " constrains fields that have a time derivative, so its source must be "
+                          "a known function, and can hold no field or callback.");
+}
+} // namespace
+
+ConstrainedModes::ConstrainedModes(const CompiledProblem &problem, const Space &space,
+                                   Discretisation kind)
+{
+  const unsigned n = problem.fields.n_components();
+  const unsigned m = problem.fields.n_constrained();
+  const auto n_inputs = static_cast<unsigned>(problem.inputs.size());
+  const std::size_t n_modes = space.n_modes();
+  drive = shift = ModeMap(n, n_inputs, n_modes);
+  from_source = from_rate = ModeMap(m, n_inputs, n_modes);
+  from_state = ModeMap(m, n, n_modes);
+  correction = ModeMap(n, n, n_modes);
+  system.size = std::max(n, 1U);
+  system.block_of_mode.resize(n_modes);
+  TupleIndex distinct(std::size_t(system.size) * system.size);
+  std::vector<Complex> block(std::size_t(system.size) * system.size);
+  std::vector<char> is_known(n_inputs);
+  for (unsigned j = 0; j < n_inputs; ++j)
+    is_known[j] = static_cast<char>(!holds_fields(problem, j));
+
+  ModeEquations equations(problem);
+  const auto reduce = [&](std::size_t mode, const Complex *values)
+  {
+    equations.reduce(values);
+    equations.fill_operator(values, block.data());
+    if (!all_finite(as_doubles(block.data()), 2 * block.size()))
+      throw ProblemError(part::linear_operator, "The operator's value is not finite at some mode.");
+    system.block_of_mode[mode] = distinct.insert(block.data());
+    for (const auto &[row, weights] : equations.empty_rows())
+      if (std::any_of(weights.begin(), weights.end(), [](Complex weight) { return weight != 0.; }))
+        conditions.push_back(
+          {mode, static_cast<unsigned>(&problem.fields.of_component(row) - problem.fields.data()),
+           weights});
+    for (unsigned i = 0; i < n + m; ++i)
+    {
+      for (unsigned j = 0; j < n; ++j)
+        if (i < n)
+          correction.set(i, j, mode, equations.correction(i, j));
+        else
+          from_state.set(i - n, j, mode, equations.corrected_response(i, j));
+      for (unsigned j = 0; j < n_inputs; ++j)
+      {
+        const Complex moved = equations.correction(i, n + j);
+        (i < n ? drive : from_source)
+          .set(i < n ? i : i - n, j, mode,
+               is_known[j] != 0 ? equations.corrected_response(i, n + j)
+                                : equations.response(i, n + j));
+        if (is_known[j] != 0)
+          (i < n ? shift : from_rate).set(i < n ? i : i - n, j, mode, moved);
+        else if (i < n && moved != 0.)
+        {
+          // In a single mode, a source that holds the fields would decide them at once.
+          conditions.push_back({mode, problem.inputs[j].row, std::vector<Complex>(n_inputs)});
+          conditions.back().weights[j] = 1;
+        }
+      }
+    }
+  };
+  require_unique_solution(problem, kind);
+  blame(part::left_hand_side,
+        [&] { space.communicator.together([&] { for_each_mode(problem, space, kind, reduce); }); });
+  for (ModeMap *map : {&drive, &shift, &from_state, &from_source, &from_rate, &correction})
+    map->settle(space.communicator);
+
+  for (unsigned c = 0; c < n; ++c)
+    if (drive.has_row(c))
+      driven.push_back(c);
+  system.n_inputs = static_cast<unsigned>(driven.size());
+  system.entries.assign(distinct.size() * system.block_length(), 0.);
+  for (std::size_t number = 0; number < distinct.size(); ++number)
+  {
+    Complex *entries = &system.entries[number * system.block_length()];
+    std::copy_n(distinct.tuple(number), block.size(), entries);
+    for (std::size_t j = 0; j < driven.size(); ++j)
+      entries[block.size() + j * system.size + driven[j]] = 1;
+  }
+  system.real = !space.complex && !space.communicator.any(
+                                    std::any_of(system.entries.begin(), system.entries.end(),
+                                                [](Complex entry) { return entry.imag() != 0; }));
+}
+} // namespace tgm

@@ -1,0 +1,168 @@
+#include "green/reduction.h"
+
+#include "green/small_matrix.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+constexpr double rounding = 1e-13;
+
+Complex cleaned(Complex value, double size)
+{
+  return {std::abs(value.real()) > rounding * size ? value.real() : 0,
+          std::abs(value.imag()) > rounding * size ? value.imag() : 0};
+}
+} // namespace
+
+Reduction::Reduction(unsigned n_state, unsigned n_others, unsigned n_inputs)
+  : n_state(n_state), n(n_state + n_others), n_inputs(n_inputs), width(n + 2 * n_state + n_inputs),
+    table(std::size_t(n + n_state) * width)
+{
+}
+
+void Reduction::clear()
+{
+  std::fill(table.begin(), table.end(), Number{0, 0});
+  n_rows = n;
+  is_used.assign(n + n_state, 0);
+  pivots.assign(n, none);
+  state_pivots.assign(n_state, none);
+  constraints.clear();
+  held.clear();
+}
+
+void Reduction::add(unsigned row, unsigned column, Complex value)
+{
+  Number &number = row_of(row)[column];
+  number.size += taxicab(value);
+  number.value = cleaned(number.value + value, number.size);
+}
+
+void Reduction::subtract(unsigned row, Complex factor, unsigned other)
+{
+  Number *to = row_of(row);
+  const Number *from = row_of(other);
+  for (unsigned column = 0; column < width; ++column)
+    if (from[column].value != 0.)
+    {
+      const Complex change = times(factor, from[column].value);
+      to[column].size = taxicab(to[column].value) + taxicab(change);
+      to[column].value = cleaned(to[column].value - change, to[column].size);
+    }
+}
+
+// Gauss-Jordan elimination in some columns, with pivots from the rows not yet used.
+void Reduction::eliminate(unsigned first_column, unsigned end_column,
+                          std::vector<unsigned> &rows_of_columns)
+{
+  for (unsigned column = first_column; column < end_column; ++column)
+  {
+    unsigned &pivot = rows_of_columns[column - first_column];
+    if (pivot != none)
+      continue;
+    double best = 0;
+    for (unsigned row = 0; row < n_rows; ++row)
+      if (const Number *numbers = row_of(row); is_used[row] == 0 && numbers[column].value != 0.)
+      {
+        double largest = 0;
+        for (unsigned other = first_column; other < end_column; ++other)
+          largest = std::max(largest, taxicab(numbers[other].value));
+        if (const double share = taxicab(numbers[column].value) / largest; share > best)
+          best = share, pivot = row;
+      }
+    if (pivot == none)
+      continue;
+    is_used[pivot] = 1;
+    const Complex inverse = 1. / row_of(pivot)[column].value;
+    // Constraints are brought to order among themselves only.
+    for (unsigned row = 0; row < n_rows; ++row)
+      if (const Complex value = row_of(row)[column].value;
+          row != pivot && value != 0. && (first_column == 0 || is_used[row] == 0))
+      {
+        subtract(row, times(value, inverse), pivot);
+        row_of(row)[column].value = 0;
+      }
+  }
+}
+
+std::optional<unsigned> Reduction::solve()
+{
+  eliminate(0, n, pivots);
+  if (n_state > 0)
+    eliminate(n, n + n_state, state_pivots);
+  for (const unsigned row : state_pivots)
+    if (row != none)
+    {
+      for (unsigned given = 0; given < n_state + n_inputs; ++given)
+        held.push_back(row_of(row)[n + given].value);
+      for (unsigned j = 0; j < n_state; ++j)
+        add(n_rows, j, row_of(row)[n + j].value);
+      add(n_rows++, n + n_state + n_inputs + constraints.size(), 1);
+      constraints.push_back(row);
+    }
+  for (unsigned row = n; row < n_rows; ++row)
+    for (unsigned unknown = 0; unknown < n; ++unknown)
+      if (const Complex value = row_of(row)[unknown].value; pivots[unknown] != none && value != 0.)
+      {
+        subtract(row, value / row_of(pivots[unknown])[unknown].value, pivots[unknown]);
+        row_of(row)[unknown].value = 0;
+      }
+  eliminate(0, n, pivots);
+  for (unsigned row = n; row < n_rows; ++row)
+    if (is_used[row] == 0)
+      return constraints[row - n];
+  return {};
+}
+
+Complex Reduction::solved(unsigned unknown, unsigned column) const
+{
+  if (is_free(unknown) || row_of(pivots[unknown])[column].value == 0.)
+    return 0;
+  const Number *row = row_of(pivots[unknown]);
+  return times(row[column].value, std::conj(row[unknown].value)) / std::norm(row[unknown].value);
+}
+
+Complex Reduction::correction(unsigned unknown, unsigned given) const
+{
+  Complex sum = 0;
+  double size = 0;
+  for (unsigned r = 0; r < constraints.size(); ++r)
+  {
+    const Complex term =
+      times(solved(unknown, n + n_state + n_inputs + r), held[r * (n_state + n_inputs) + given]);
+    sum -= term;
+    size += taxicab(term);
+  }
+  return cleaned(sum, size);
+}
+
+Complex Reduction::corrected_response(unsigned unknown, unsigned given) const
+{
+  Complex sum = response(unknown, given);
+  double size = taxicab(sum);
+  for (unsigned j = 0; j < n_state && has_constraints(); ++j)
+    if (const Complex weight = response(unknown, j); weight != 0.)
+    {
+      const Complex term = times(weight, correction(j, given));
+      sum += term;
+      size += taxicab(term);
+    }
+  return cleaned(sum, size);
+}
+
+std::vector<std::pair<unsigned, std::vector<Complex>>> Reduction::empty_rows() const
+{
+  std::vector<std::pair<unsigned, std::vector<Complex>>> rows;
+  for (unsigned row = 0; row < n; ++row)
+    if (is_used[row] == 0)
+    {
+      std::vector<Complex> &weights = rows.emplace_back(row, std::vector<Complex>(n_inputs)).second;
+      for (unsigned input = 0; input < n_inputs; ++input)
+        weights[input] = row_of(row)[n + n_state + input].value;
+    }
+  return rows;
+}
+} // namespace tgm

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "base/array.h"
+
+#include <optional>
+
+namespace tgm
+{
+// Solves one mode's equations for the rates y' of its state and for its other unknowns z, where
+// some equations hold neither. Those constrain y, and are differentiated once:
+//   (y', z) = F y + G s + R r,   where r = K y' = -L s' for the constraints K y + L s = 0.
+// An unknown that the equations leave free is 0.
+class Reduction
+{
+public:
+  Reduction(unsigned n_state, unsigned n_others, unsigned n_inputs);
+
+  // Row i says: sum of left(i, j) (y', z)_j = sum of right(i, j) (y, s)_j. There is one for each
+  // unknown.
+  void clear();
+  void add_left(unsigned row, unsigned unknown, Complex value) { add(row, unknown, value); }
+  void add_right(unsigned row, unsigned given, Complex value) { add(row, n + given, value); }
+
+  // Returns a row at fault if a constraint would have to be differentiated again.
+  std::optional<unsigned> solve();
+
+  // F and G, whose columns are those of (y, s).
+  Complex response(unsigned unknown, unsigned given) const { return solved(unknown, n + given); }
+  // The change of an unknown that removes from (y, s) what breaks the constraints: -R (K L).
+  Complex correction(unsigned unknown, unsigned given) const;
+  // F after that change of y, with columns as response() has them.
+  Complex corrected_response(unsigned unknown, unsigned given) const;
+
+  bool has_constraints() const { return !constraints.empty(); }
+  bool is_free(unsigned unknown) const { return pivots[unknown] == none; }
+  // The rows that came to 0 = (their sources), each as its number and its weight for each input.
+  std::vector<std::pair<unsigned, std::vector<Complex>>> empty_rows() const;
+
+private:
+  static constexpr unsigned none = ~0U;
+
+  // With the sum of the sizes of what went into it, against which it may be only rounding error.
+  struct Number
+  {
+    Complex value;
+    double size;
+  };
+
+  void add(unsigned row, unsigned column, Complex value);
+  Number *row_of(unsigned row) { return &table[std::size_t(row) * width]; }
+  const Number *row_of(unsigned row) const { return &table[std::size_t(row) * width]; }
+  Complex solved(unsigned unknown, unsigned column) const;
+  void subtract(unsigned row, Complex factor, unsigned other);
+  void eliminate(unsigned first_column, unsigned end_column,
+                 std::vector<unsigned> &rows_of_columns);
+
+  unsigned n_state;
+  unsigned n; // unknowns
+  unsigned n_inputs;
+  unsigned width;
+  unsigned n_rows = 0;
+  // Columns: the unknowns, y, s, and r. The differentiated constraints follow the n rows.
+  std::vector<Number> table;
+  std::vector<char> is_used;
+  std::vector<unsigned> pivots;      // the row that gives each unknown
+  std::vector<unsigned> constraints; // the rows that hold y and s alone
+  std::vector<unsigned> state_pivots;
+  std::vector<Complex> held; // those rows, as they were found
+};
+} // namespace tgm

@@ -1,0 +1,309 @@
+#include "integrators/constraints.h"
+
+#include "checks/checks.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace tgm
+{
+namespace
+{
+// Samples these expressions, as the sources of some of the problem's inputs.
+GridForcing sampler_of(CompiledProblem problem, const std::vector<unsigned> &inputs,
+                       const std::function<Expr(const Expr &)> &change, const Space &space,
+                       const GridEvaluator::Options &sampling)
+{
+  std::vector<SourceRow> rows;
+  for (const unsigned input : inputs)
+  {
+    const unsigned row = problem.inputs[input].row;
+    SourceRow &own = rows.emplace_back(SourceRow{row, {}, change(problem.source[row]), {}});
+    for (const Expr &term : summands(own.rest))
+      own.terms_of_rest.emplace_back(term, kind_of(term));
+  }
+  problem.inputs = rows;
+  return make_forcing(problem, space, false, sampling);
+}
+
+double norm_of(const Space &space, const Spectra &spectra)
+{
+  double sum = 0;
+  for (const Spectrum &spectrum : spectra)
+    sum += space.mean_square(spectrum);
+  return std::sqrt(sum);
+}
+} // namespace
+
+Constraints::Constraints(const CompiledProblem &problem, const Space &space, bool allow_exact,
+                         const GridEvaluator::Options &sampling)
+  : space(space), fields(problem.fields), n_inputs(problem.inputs.size()),
+    is_linear(!problem.needs_stages), modes(problem, space, sampling.discretisation),
+    sources(n_inputs), source_rates(n_inputs),
+    may_drop(space.communicator.any(!modes.conditions.empty()))
+{
+  plan_stages(problem, sampling);
+  plan_forcing(problem, allow_exact, sampling);
+  if (!modes.from_rate.is_zero())
+  {
+    std::vector<unsigned> all(n_inputs);
+    std::iota(all.begin(), all.end(), 0);
+    const auto rate_of = [&, input = 0U](const Expr &source) mutable
+    {
+      if (!modes.from_rate.has_column(input++))
+        return constant(0);
+      if (holds(source, Op::callback))
+        throw ProblemError(
+          part::source,
+          "The source of a constraint is differentiated in time, so give it as text.");
+      return partial_derivative(source, variable_t);
+    };
+    rates = sampler_of(problem, all, rate_of, space, {1, sampling.discretisation});
+  }
+  // A known source may vanish at the start, so a few other times are tried.
+  for (std::size_t k = 1; is_linear && k < 4; ++k)
+    check_source(problem.span().samples()[k], {});
+}
+
+// A row can be sampled once the fields that it holds are known, and a field once its rows are.
+void Constraints::plan_stages(const CompiledProblem &problem,
+                              const GridEvaluator::Options &sampling)
+{
+  const unsigned n = fields.n_components();
+  const auto needs = [&](unsigned f, unsigned input)
+  {
+    const Field &field = fields[f];
+    bool found = field.order == 0 && modes.from_source.has_entry(field.component - n, input);
+    for (unsigned c = field.component; c < field.component + field.order; ++c)
+      found = found || modes.shift.has_entry(c, input);
+    return found;
+  };
+  std::vector<bool> is_sampled(n_inputs);
+  std::vector<bool> is_found(fields.size());
+  while (std::find(is_sampled.begin(), is_sampled.end(), false) != is_sampled.end())
+  {
+    Stage stage;
+    std::string obstacle;
+    for (unsigned input = 0; input < n_inputs; ++input)
+    {
+      const unsigned row = problem.inputs[input].row;
+      std::set<unsigned> held;
+      visit(problem.source[row],
+            [&](const Expr &e)
+            {
+              if (e->op == Op::field)
+                held.insert(e->index);
+            });
+      bool is_ready = !is_sampled[input];
+      for (const unsigned f : held)
+        for (unsigned other = 0; is_ready && other < n_inputs; ++other)
+          if (needs(f, other) && !is_sampled[other])
+          {
+            is_ready = false;
+            obstacle = "Row " + std::to_string(row + 1) + " holds " + quote(fields[f].name) +
+                       ", which depends at once on the source of row " +
+                       std::to_string(problem.inputs[other].row + 1) + ".";
+          }
+      if (!is_ready)
+        continue;
+      stage.inputs.push_back(input);
+      // Fields with a time derivative and no shift are the state itself.
+      for (const unsigned f : held)
+        if (!is_found[f] && (fields[f].order == 0 || !modes.shift.is_zero()))
+        {
+          is_found[f] = true;
+          stage.fields.push_back(f);
+        }
+    }
+    if (stage.inputs.empty() || (problem.array_source && stage.inputs.size() < n_inputs))
+      throw ProblemError(part::source,
+                         obstacle +
+                           " That circle would need a nonlinear solver. Move a linear term to "
+                           "the left-hand side, or give the field a time derivative.");
+    for (const unsigned input : stage.inputs)
+      is_sampled[input] = true;
+    stage.rows = sampler_of(
+      problem, stage.inputs, [](const Expr &e) { return e; }, space, sampling);
+    stage.values.resize(stage.inputs.size());
+    stages.push_back(std::move(stage));
+  }
+}
+
+void Constraints::plan_forcing(const CompiledProblem &problem, bool allow_exact,
+                               const GridEvaluator::Options &sampling)
+{
+  const auto drive = [this](const Spectra &given, Spectra &driving)
+  {
+    for (std::size_t j = 0; j < modes.driven.size(); ++j)
+      modes.drive.apply(modes.driven[j], given, driving[j], false, space.threads);
+  };
+  forcing.switches = problem.switches;
+  if (modes.driven.empty())
+    return;
+  if (!is_linear)
+  {
+    for (const Stage &stage : stages)
+      forcing.n_transforms += stage.rows.n_transforms;
+    forcing.in_place = true;
+    forcing.sampled = [this, drive](double time, const Spectra &state, Spectra &driving)
+    {
+      sample(time, state);
+      drive(sources, driving);
+    };
+    return;
+  }
+  GridForcing own = make_forcing(problem, space, allow_exact, sampling);
+  forcing.n_transforms = own.n_transforms;
+  for (SeparableSource &source : own.separable)
+  {
+    Spectra shapes(n_inputs);
+    shapes[source.input] = std::move(source.shape);
+    for (unsigned j = 0; j < modes.driven.size(); ++j)
+      if (modes.drive.has_entry(modes.driven[j], source.input))
+        modes.drive.apply(
+          modes.driven[j], shapes,
+          forcing.separable.emplace_back(SeparableSource{j, {}, source.factor}).shape, false,
+          space.threads);
+  }
+  if (own.sampled)
+    forcing.sampled = [sampled = own.sampled, drive, rest = Spectra(n_inputs)](
+                        double time, const Spectra &state, Spectra &driving) mutable
+    {
+      sampled(time, state, rest);
+      drive(rest, driving);
+    };
+}
+
+void Constraints::find_field(unsigned f, double time, const Spectra &state, Spectra &whole)
+{
+  const Field &field = fields[f];
+  for (unsigned c = field.component; c < field.component + field.order; ++c)
+    if (whole[c] = state[c]; modes.shift.has_row(c))
+      modes.shift.apply(c, sources, whole[c], true, space.threads);
+  if (field.order > 0)
+    return;
+  const unsigned row = field.component - fields.n_components();
+  Spectrum &values = whole[field.component];
+  modes.from_state.apply(row, state, values, false, space.threads);
+  modes.from_source.apply(row, sources, values, true, space.threads);
+  if (rates.sampled && modes.from_rate.has_row(row))
+  {
+    rates.sampled(time, {}, source_rates);
+    modes.from_rate.apply(row, source_rates, values, true, space.threads);
+  }
+}
+
+void Constraints::sample(double time, const Spectra &state)
+{
+  bool is_whole = false;
+  for (Stage &stage : stages)
+  {
+    if (!stage.fields.empty() && !std::exchange(is_whole, true))
+    {
+      whole_state = state;
+      whole_state.resize(fields.n_components() + fields.n_constrained());
+    }
+    for (const unsigned f : stage.fields)
+      find_field(f, time, state, whole_state);
+    // The arrays go back and forth, so that each is allocated once.
+    const auto swap_values = [&]
+    {
+      for (std::size_t k = 0; k < stage.inputs.size(); ++k)
+        std::swap(stage.values[k], sources[stage.inputs[k]]);
+    };
+    swap_values();
+    if (stage.rows.sampled)
+      stage.rows.sampled(time, is_whole ? whole_state : state, stage.values);
+    swap_values();
+  }
+}
+
+void Constraints::project(Spectra &state) const
+{
+  Spectra changes(fields.n_components());
+  for (unsigned c = 0; c < changes.size(); ++c)
+    if (modes.correction.has_row(c))
+      modes.correction.apply(c, state, changes[c], false, space.threads);
+  for (unsigned c = 0; c < changes.size(); ++c)
+    for (std::size_t mode = 0; mode < changes[c].size(); ++mode)
+      state[c][mode] += changes[c][mode];
+}
+
+Spectra Constraints::reduced(double time, Spectra state)
+{
+  state.resize(modes.system.size);
+  for (Spectrum &component : state)
+    component.resize(space.n_modes(), 0.);
+  const bool is_start = !std::exchange(has_started, true);
+  if (modes.correction.is_zero())
+    return state;
+  const Spectra given = is_start ? state : Spectra();
+  project(state);
+  if (!is_start)
+    return state;
+
+  Spectra moved = state;
+  if (!modes.shift.is_zero())
+    complete(time, moved);
+  moved.resize(given.size());
+  double tail = 0;
+  for (std::size_t c = 0; c < given.size(); ++c)
+  {
+    std::transform(moved[c].begin(), moved[c].end(), given[c].begin(), moved[c].begin(),
+                   std::minus<>());
+    const double own = spectral_tail(space, given[c], 1);
+    tail = std::hypot(tail, own * std::sqrt(space.mean_square(given[c])));
+  }
+  // What the grid has cut off need not meet the constraints.
+  const double size = norm_of(space, given);
+  if (const double change = norm_of(space, moved);
+      change > 1e-10 * size + 100 * std::min(tail, 1e-4 * size))
+    findings.push_back(
+      {part::initial_values,
+       "They break a constraint, and are projected onto it." +
+         (size > 0 ? " That changes them by " + rounded_text(100 * change / size, 2) + "%." : "")});
+  return state;
+}
+
+void Constraints::complete(double time, Spectra &state)
+{
+  sample(time, state);
+  Spectra whole(fields.n_components() + fields.n_constrained());
+  for (unsigned f = 0; f < fields.size(); ++f)
+    find_field(f, time, state, whole);
+  state = std::move(whole);
+}
+
+void Constraints::check_source(double time, const Spectra &state)
+{
+  if (!may_drop)
+    return;
+  sample(time, state);
+  double largest = 0;
+  unsigned row = 0;
+  for (const auto &[mode, own_row, weights] : modes.conditions)
+  {
+    Complex sum = 0;
+    double weight = 0;
+    for (std::size_t j = 0; j < n_inputs; ++j)
+    {
+      sum += sources[j].empty() ? 0 : weights[j] * sources[j][mode];
+      weight = std::max(weight, std::abs(weights[j]));
+    }
+    if (std::abs(sum) > largest * weight)
+      std::tie(largest, row) = std::pair(std::abs(sum) / weight, own_row);
+  }
+  const double worst = space.communicator.max(largest);
+  // Products of the fields leave aliases in such modes, and may cancel to rounding error.
+  const double size = norm_of(space, state);
+  if (!(worst >
+        (is_linear ? 1e-8 : 1e-4) * norm_of(space, sources) + 1e-11 * size * std::max(size, 1.)))
+    return;
+  row = static_cast<unsigned>(space.communicator.max(largest == worst ? row : 0));
+  findings.push_back(
+    {part::source, "No solution can meet row " + std::to_string(row + 1) +
+                     " in a mode where its left-hand side vanishes, such as the mean. The "
+                     "source is dropped there. If you mean that, subtract its mean()."});
+  may_drop = false;
+}
+} // namespace tgm
