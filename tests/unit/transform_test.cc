@@ -1,3 +1,4 @@
+#include "spectral/multiplier.h"
 #include "spectral/point_sampler.h"
 #include "spectral/transform.h"
 
@@ -13,9 +14,12 @@ namespace tgm
 {
 namespace
 {
+// Whether the upper walls are of the other kind than the axis says.
+bool has_mixed_ends = false;
+
 Parity odd_walls(const Grid &grid)
 {
-  Parity axes = 0;
+  Parity axes = has_mixed_ends ? axes_with_walls(grid) << 3U : 0;
   for (unsigned a = 0; a < grid.dimension(); ++a)
     axes |= grid.axis(a).boundary == Boundary::dirichlet ? 1U << a : 0;
   return axes;
@@ -66,7 +70,7 @@ std::vector<Complex> random_field(const Grid &grid, bool complex)
     field[i] = {uniform(generator), complex ? uniform(generator) : 0};
     const Point x = grid.point(i);
     for (unsigned a = 0; a < 3; ++a)
-      if (grid.axis(a).boundary == Boundary::dirichlet && (x[a] == 0 || x[a] == 1))
+      if ((x[a] == 0 || x[a] == 1) && is_odd_at(odd_walls(grid), {a, x[a] == 1}))
         field[i] = 0;
   }
   return field;
@@ -91,9 +95,11 @@ Complex dft_weight(const Axis &axis, std::size_t k, std::size_t j)
   const auto kj = static_cast<double>(k * j);
   if (axis.boundary == Boundary::periodic)
     return std::polar(1 / n, -2 * pi * kj / n);
-  const Complex wave =
-    std::polar((j == 0 || j + 1 == axis.points ? .5 : 1) / (n - 1), -pi * kj / (n - 1));
-  return axis.boundary == Boundary::neumann ? Complex(wave.real()) : Complex(0, wave.imag());
+  if (k + (has_mixed_ends ? 1 : 0) >= axis.points)
+    return 0;
+  const double phase = pi * (kj + (has_mixed_ends ? 0.5 * static_cast<double>(j) : 0)) / (n - 1);
+  return (j == 0 || j + 1 == axis.points ? .5 : 1) / (n - 1) *
+         (axis.boundary == Boundary::neumann ? std::cos(phase) : std::sin(phase));
 }
 
 Complex direct_dft(const Grid &grid, const std::vector<Complex> &field,
@@ -128,12 +134,25 @@ std::string describe(const Space &space)
   return text;
 }
 
+// With each layout of the spectra, and with walls of one kind and of two.
+std::vector<std::pair<Space, bool>> variants_of(const Grid &grid, unsigned threads = 1)
+{
+  std::vector<std::pair<Space, bool>> variants;
+  const Space real(grid, false, world, threads);
+  for (const bool mixed : {false, true})
+    for (const Space &space : {real, Space(grid, true, world, threads), real.packed()})
+      if ((!mixed || space.walls != 0) && (variants.size() < 2 || space.walls != 0))
+        variants.emplace_back(space, mixed);
+  return variants;
+}
+
 void expect_direct_dft(const Grid &grid, unsigned threads, double n_transforms,
                        std::size_t mode_stride)
 {
-  for (const bool complex : {false, true})
+  for (const auto &[space, mixed] : variants_of(grid, threads))
   {
-    const Space space(grid, complex, world, threads);
+    const bool complex = space.complex;
+    has_mixed_ends = mixed;
     SCOPED_TRACE(describe(space));
     Transform transform(space, n_transforms);
     const std::vector<Complex> field = random_field(grid, complex);
@@ -144,7 +163,8 @@ void expect_direct_dft(const Grid &grid, unsigned threads, double n_transforms,
     {
       std::array<std::size_t, 3> mode = space.line_start(m / space.line_length());
       mode[space.order[0]] = m % space.line_length();
-      EXPECT_LT(std::abs(spectrum[m] - direct_dft(grid, field, mode)), 1e-14) << "mode " << m;
+      const Complex coefficient = space.is_packed ? as_doubles(spectrum.data())[m] : spectrum[m];
+      EXPECT_LT(std::abs(coefficient - direct_dft(grid, field, mode)), 1e-14) << "mode " << m;
     }
     const std::size_t middle = grid.size() / 2;
     EXPECT_LT(std::abs(PointSampler(space, {grid.point(middle)}, odd_walls(grid))(spectrum)[0] -
@@ -157,7 +177,7 @@ void expect_direct_dft(const Grid &grid, unsigned threads, double n_transforms,
     {
       Array<double> restored(values.size(), 0.);
       transform.backward(spectrum, restored.data(), odd_walls(space.grid()), *work);
-      EXPECT_LT(largest_difference(restored, values), 1e-14);
+      EXPECT_LT(largest_difference(restored, values), space.walls != 0 ? 1e-12 : 1e-14);
     }
   }
 }
@@ -175,7 +195,9 @@ TEST(Transform, MatchesTheDirectSumAtEveryLength)
   {
     expect_direct_dft(Grid({periodic(9), periodic(n)}), 1, 1, 31);
     expect_direct_dft(Grid({periodic(n), periodic(11)}), 1, 1, 31);
-    expect_direct_dft(Grid({dirichlet(n + 2), periodic(7)}), 1, 1, 31);
+    expect_direct_dft(Grid({dirichlet(n + 2), n % 3 == 0 ? periodic(7) : neumann(4)}), 1, 1, 61);
+    if (n < 40)
+      expect_direct_dft(Grid({neumann(n + 30), dirichlet(n + 2)}), 1, 1, 397);
   }
 }
 
@@ -229,7 +251,10 @@ std::vector<Complex> band_limited_field(const Grid &modes, const Grid &points)
     {
       const auto n = static_cast<double>(modes.axis(a).points);
       const double phase = pi * points.point(i)[a];
-      if (modes.axis(a).boundary == Boundary::dirichlet)
+      if (has_mixed_ends && modes.axis(a).has_walls())
+        field[i] *= modes.axis(a).boundary == Boundary::dirichlet ? std::sin((n - 1.5) * phase)
+                                                                  : std::cos((n - 1.5) * phase);
+      else if (modes.axis(a).boundary == Boundary::dirichlet)
         field[i] *= std::sin((n - 2) * phase);
       else if (modes.axis(a).boundary == Boundary::neumann)
         field[i] *= 1 + std::cos((n - 1) * phase);
@@ -243,13 +268,14 @@ std::vector<Complex> band_limited_field(const Grid &modes, const Grid &points)
 TEST(Transform, PaddingInterpolates)
 {
   for (const std::vector<Axis> &axes : small_grids)
-    for (const bool complex : {false, true})
+    for (const auto &[space, mixed] : variants_of(Grid(axes)))
     {
+      const bool complex = space.complex;
+      has_mixed_ends = mixed;
       std::vector<Axis> finer = axes;
       for (Axis &axis : finer)
         axis.points = 3 * axis.points / 2 + 1;
       const Grid grid(axes);
-      const Space space(grid, complex, world);
       SCOPED_TRACE(describe(space));
       Transform padded(space, Grid(finer), 1);
       const Array<double> coarse =
@@ -265,6 +291,34 @@ TEST(Transform, PaddingInterpolates)
       EXPECT_LT(largest_difference(interpolated, fine), 1e-12);
       padded.forward(fine.data(), other, odd_walls(space.grid()));
       EXPECT_LT(largest_difference(other, spectrum), 1e-13);
+    }
+}
+
+TEST(Transform, SkipsOnlyWhatTheTwoThirdsRuleDrops)
+{
+  std::vector<std::vector<Axis>> grids = small_grids;
+  grids.insert(grids.end(), {{periodic(260), periodic(144)},
+                             {periodic(24), periodic(18), periodic(20)},
+                             {neumann(14), dirichlet(12), neumann(9)}});
+  for (const std::vector<Axis> &axes : grids)
+    for (const auto &[space, mixed] : variants_of(Grid(axes)))
+    {
+      has_mixed_ends = mixed;
+      SCOPED_TRACE(describe(space));
+      const Parity parity = odd_walls(space.grid());
+      Multiplier filter(space, no_derivative(), parity, Discretisation::spectral, true);
+      std::vector<Array<double>> results;
+      for (const Transform::Modes modes : {Transform::Modes::all, Transform::Modes::two_thirds})
+      {
+        Transform transform(space, space.grid(), 1, Transform::Order::own, modes);
+        Array<double> &values = results.emplace_back(
+          owned_values(random_field(space.grid(), space.complex), space.slab, space.complex));
+        Spectrum spectrum;
+        transform.forward(values.data(), spectrum, parity);
+        filter.apply(spectrum, spectrum);
+        transform.backward(spectrum, values.data(), parity, spectrum);
+      }
+      EXPECT_LT(largest_difference(results[0], results[1]), 1e-13);
     }
 }
 } // namespace

@@ -15,6 +15,22 @@
 
 namespace tgm
 {
+/**
+ * Conditions on each wall, one per field, as in "u = sin(t); dx(T) = -2*T". The axis must have
+ * walls, and its Axis::boundary holds for what is left out. The right sides are read at the first
+ * call of step(), values() or report(), so they may use data and time series that are added before
+ * it.
+ */
+struct Walls
+{
+  std::string lower_x; ///< At the lower end of the x axis.
+  std::string upper_x; ///< At its upper end.
+  std::string lower_y; ///< At the lower end of the y axis.
+  std::string upper_y; ///< At its upper end.
+  std::string lower_z; ///< At the lower end of the z axis.
+  std::string upper_z; ///< At its upper end.
+};
+
 /// Names and methods for a solver. Each means what its key does in a parameter file. Later versions
 /// may add members, so set them by name.
 struct SolverOptions
@@ -63,7 +79,9 @@ struct SolverOptions
   unsigned layer_points = 16;
 
   /// Named expressions for the texts, as in "V = x^2/2; adv(f) = u*dx(f)".
-  std::string definitions;
+  std::string definitions = {};
+  /// Kinds and values on the walls.
+  Walls walls = {};
 };
 
 /// Relative L2 errors of the worst field, at the solver's time.

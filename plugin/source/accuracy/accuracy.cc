@@ -89,15 +89,16 @@ Evidence Accuracy::evidence() const
 {
   const double duration = integrator->time() - problem.start_time;
   bool is_forced = bool(problem.array_source);
-  for (const Expr &row : problem.source)
+  for (const Expr &row : problem.drives())
     for (const Expr &term : summands(row))
       is_forced = is_forced || kind_of(term) == TermKind::known;
   const bool is_noisy = any_holds(problem.initial, {Op::noise, Op::delta}) ||
-                        any_holds(problem.source, {Op::noise, Op::delta});
+                        any_holds(problem.drives(), {Op::noise, Op::delta});
   Evidence known;
-  known.sampled = extrapolate(
-    sampler.samples(), {problem.fields, duration, is_forced, any_holds(problem.source, {Op::time}),
-                        !is_linear, integrator->decay_rate() * duration > 10, is_noisy});
+  known.sampled =
+    extrapolate(sampler.samples(),
+                {problem.fields, duration, is_forced, any_holds(problem.drives(), {Op::time}),
+                 !is_linear, integrator->decay_rate() * duration > 10, is_noisy});
   known.order = switches ? std::min(integrator->order(), 2U) : integrator->order();
   const bool has_series = problem.op.varies() || Layers::are_needed(problem.grid);
   known.is_exact_in_time = is_exact && !has_series;
@@ -110,8 +111,8 @@ Evidence Accuracy::evidence() const
       if (!problem.fields[f].is_passive)
         known.sampled.space_error = std::max(known.sampled.space_error, tails[f]);
   }
-  for (const std::vector<Expr> *expressions : {&problem.initial, &problem.source})
-    known.has_jumps |= any_holds(*expressions, {Op::less, Op::less_equal, Op::sign, Op::floor});
+  for (const std::vector<Expr> &expressions : {problem.initial, problem.drives()})
+    known.has_jumps |= any_holds(expressions, {Op::less, Op::less_equal, Op::sign, Op::floor});
   known.is_linear = is_linear;
   known.can_be_strobed = integrator->source_rule().find("gauss") == std::string::npos;
   known.stability_limit = integrator->stability_limit();

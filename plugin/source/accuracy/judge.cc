@@ -44,7 +44,8 @@ Division Judge::finer_steps() const
 {
   // A pulse can pass between the nodes of a few steps and of their halves alike.
   std::uint64_t n_parts = 2;
-  const bool is_driven = std::any_of(reruns.problem.source.begin(), reruns.problem.source.end(),
+  const std::vector<Expr> drives = reruns.problem.drives();
+  const bool is_driven = std::any_of(drives.begin(), drives.end(),
                                      [](const Expr &row) { return (row->uses & uses_time) != 0; });
   while (is_driven && n_parts * reruns.steps.size() < 256 &&
          reruns.work_of({{2 * n_parts}}) < allowances.always / 10)
@@ -380,8 +381,8 @@ std::string Judge::more_points(unsigned factor) const
   for (unsigned a = 0; a < grid.dimension(); ++a)
     points.push_back(std::to_string(grid.axis(a).points));
   bool has_data = false;
-  for (const auto *expressions : {&reruns.problem.initial, &reruns.problem.source})
-    for (const Expr &e : *expressions)
+  for (const auto &expressions : {reruns.problem.initial, reruns.problem.drives()})
+    for (const Expr &e : expressions)
       has_data = has_data || holds(e, Op::data);
   return "Points = " + join(points, ", ") + (has_data ? ", with Data on that grid." : ".");
 }

@@ -26,6 +26,8 @@ void for_each_expression(Given &problem, const Visitor &see)
   for (auto *e : {&problem.op.speed, &problem.op.conductivity})
     if (*e)
       see(*e);
+  for (auto &given : problem.wall_values)
+    see(given.value);
 }
 
 // Replaces the largest parts that are tied to the grid and never change, term by term.
@@ -91,7 +93,11 @@ Problem along_x(Problem problem, unsigned axis)
   }
   problem.op.mixing_axes = problem.op.mixing_axes >> axis & 1U;
   for (Field &field : problem.fields)
-    field.odd_walls = field.odd_walls >> axis & 1U;
+    for (Parity *parity : {&field.odd_walls, &field.row_walls})
+      *parity = *parity >> axis & bits_of(1);
+  for (const WallValue &given : std::exchange(problem.wall_values, {}))
+    if (given.wall.axis == axis)
+      problem.wall_values.push_back({given.field, {0, given.wall.is_upper}, given.value});
   std::vector<Axis> axes;
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
     axes.push_back(problem.grid.axis(other(a)));
@@ -165,7 +171,9 @@ Parity axes_to_resolve(const Problem &problem)
                               });
                       });
   for (const Field &field : problem.fields)
-    varying |= field.odd_walls;
+    varying |= (field.odd_walls | field.odd_walls >> 3U) & uses_space;
+  for (const WallValue &given : problem.wall_values)
+    varying |= 1U << given.wall.axis;
   for (unsigned a = 0; a < 3; ++a)
     varying &= problem.grid.axis(a).points == 1 ? ~(1U << a) : ~0U;
   return varying & differentiated;
@@ -194,7 +202,7 @@ Problem on_grid(const Problem &problem, const Grid &grid, const Communicator &ra
                    axis) == 0)
           ? 0
           : axis;
-    const Parity parity = data.zero_walls & problem.fields[0].odd_walls;
+    const Parity parity = data.zero_walls & odd_at_both(problem.fields[0].odd_walls);
     Spectrum spectrum;
     Transform(space).forward(values.data(), spectrum, parity);
     // The highest mode of an even grid could be a wave in either direction.

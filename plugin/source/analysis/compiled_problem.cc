@@ -1,5 +1,6 @@
 #include "analysis/compiled_problem.h"
 
+#include "analysis/lifting.h"
 #include "analysis/rewriting.h"
 
 #include <algorithm>
@@ -33,7 +34,9 @@ Expr rewritten(const Expr &e, const Problem &problem, const TimeSpan &span, Pari
 {
   const Expr smooth =
     with_exact_derivatives(without_impulses(e, problem, span), problem.grid, span);
-  return without_deltas(with_wall_fluxes(smooth, odd_walls, problem), problem, odd_walls);
+  const Expr on_grid =
+    without_deltas(with_wall_fluxes(smooth, odd_walls, problem), problem, odd_walls);
+  return problem.lifting ? problem.lifting->whole(on_grid) : on_grid;
 }
 
 CompiledProblem::CompiledProblem(Problem problem)
@@ -46,14 +49,15 @@ CompiledProblem::CompiledProblem(Problem problem)
                          return rewritten(initial[c], given, {start_time, start_time},
                                           fields.of_component(c).odd_walls);
                        });
+  // The formula for a delta has switches that make no jumps.
+  for (const Expr &drive : drives())
+    visit(blame(part::source, [&] { return without_impulses(drive, given, span()); }),
+          [&](const Expr &node)
+          { switches = switches || can_jump(node) || node->op == Op::callback; });
   for (unsigned row = 0; row < source.size(); ++row)
   {
     const auto rewrite = [&](Expr &e, Part part)
-    { e = blame(part, [&] { return rewritten(e, given, span(), fields[row].odd_walls); }); };
-    // The formula for a delta has switches that make no jumps.
-    visit(blame(part::source, [&] { return without_impulses(source[row], given, span()); }),
-          [&](const Expr &node)
-          { switches = switches || can_jump(node) || node->op == Op::callback; });
+    { e = blame(part, [&] { return rewritten(e, given, span(), fields[row].row_walls); }); };
     rewrite(source[row], part::source);
     if (op.varies())
       rewrite(op.varying[row], part::left_hand_side);
@@ -69,6 +73,8 @@ CompiledProblem::CompiledProblem(Problem problem)
       std::none_of(terms.begin(), terms.end(),
                    [](const Expr &e) { return kind_of(e) == TermKind::known; });
   }
+  if (!wall_values.empty())
+    lift();
   if (op.varies() && fields.n_constrained() > 0)
     throw ProblemError(
       part::left_hand_side,
@@ -79,6 +85,32 @@ CompiledProblem::CompiledProblem(Problem problem)
   classify();
   if (!sampled_terms(true).empty() && end_time > start_time)
     pulses = find_pulses(*this);
+}
+
+void CompiledProblem::lift()
+{
+  lifting = std::make_shared<const Lifting>(given);
+  wall_values.clear();
+  const auto at_start = [&](const Expr &e)
+  { return e->op == Op::time ? constant(start_time) : nullptr; };
+  for (unsigned f = 0; f < fields.size(); ++f)
+  {
+    const Expr whole = blame(part::source, [&] { return lifting->whole(source[f]); });
+    source[f] = blame(part::left_hand_side, [&] { return lifting->source_of(op, f, whole); });
+    for (unsigned order = 0; order < fields[f].order; ++order)
+    {
+      Expr &value = initial[fields[f].component + order];
+      value = value - substitute(lifting->offset(f, order), at_start);
+    }
+    fields[f].wall_size = root_mean_square(lifting->offset(f, 0), grid, span());
+    given.fields[f].is_passive = fields[f].is_passive &= !lifting->has_values(f);
+  }
+}
+
+void CompiledProblem::add_to_source(unsigned row, const Expr &term)
+{
+  source[row] = source[row] + term;
+  classify();
 }
 
 void CompiledProblem::move_variation_to_source()

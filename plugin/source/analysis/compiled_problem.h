@@ -49,11 +49,13 @@ struct TGM_EXPORT CompiledProblem : Problem
   // The terms that must be sampled, by a rule that takes the others exactly or by one that cannot.
   std::vector<std::string> sampled_terms(bool with_exact_rule) const;
 
+  void add_to_source(unsigned row, const Expr &term);
   void move_variation_to_source();
   // They may be large.
   void forget_initial_values();
 
 private:
+  void lift();
   void classify();
 };
 } // namespace tgm

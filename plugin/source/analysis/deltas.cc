@@ -44,8 +44,12 @@ Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
     std::floor(limit > 0 ? std::min(limit, (n_points - 1) / 2) : (n_points - 1) / 2);
   const auto impulse_at = [&](const Expr &centre)
   {
-    // An even grid sees only the cosine of its highest wave.
+    // An even grid sees only the cosine of its highest wave. Walls of two kinds shift each by a
+    // half.
     const auto wave = [&](const Expr &e) { return apply(Op::cos, {constant(n_points / 2) * e}); };
+    if (is_shifted(odd_walls, a) && axis.has_walls())
+      return dirichlet_kernel(angle - centre, highest) *
+             apply(Op::cos, {(angle - centre) / constant(2)});
     const bool has_nyquist = limit == 0 && 2 * highest + 1 < n_points;
     return dirichlet_kernel(angle - centre, highest) +
            (has_nyquist ? wave(angle) * wave(centre) : constant(0));

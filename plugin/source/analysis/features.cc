@@ -189,7 +189,7 @@ unsigned refinement_to_see(const Problem &problem)
       substitute(e, [&](const Expr &node)
                  { return node->op == Op::time ? constant(problem.start_time) : nullptr; }),
       examine);
-  for (const Expr &e : problem.source)
+  for (const Expr &e : problem.drives())
     substitute(e, examine);
   return factor <= 1.5 ? 1 : 4U << static_cast<unsigned>(std::min(std::log2(factor), 20.));
 }

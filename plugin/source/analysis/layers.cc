@@ -142,9 +142,7 @@ Problem Layers::absorbing(double speed) const
     return static_cast<unsigned>(names.size() - 1);
   };
   const auto of = [&](unsigned f, unsigned order = 0) { return field(f, order, problem.complex); };
-  Parity walls = 0;
-  for (unsigned a = 0; a < 3; ++a)
-    walls |= whole_.axis(a).has_walls() ? 1U << a : 0;
+  const Parity walls = axes_with_walls(whole_);
 
   for (unsigned f = 0; f < problem.fields.size(); ++f)
   {
@@ -178,9 +176,9 @@ Problem Layers::absorbing(double speed) const
   wide.grid = whole_;
   wide.op = {};
   wide.op.set_rows(rows, names);
-  wide.fields = Fields(names, wide.op, whole_);
-  for (std::size_t f = 0; f < names.size(); ++f)
-    wide.fields[f].odd_walls = odd_walls[f];
+  wide.fields = Fields(names, wide.op, whole_, odd_walls);
+  for (WallValue &given : wide.wall_values)
+    given.value = continued(given.value);
   for (Expr &row : wide.source)
   {
     const std::vector<Expr> terms = summands(continued(std::exchange(row, constant(0))));

@@ -29,7 +29,7 @@ Expr is_in_box(const Expr &delta, const Grid &grid);
 // the box.
 Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls);
 
-// All of the above, in turn.
+// All of the above, in turn. With a lifting, the fields of the result are those of the state.
 TGM_EXPORT Expr rewritten(const Expr &e, const Problem &problem, const TimeSpan &span,
                           Parity odd_walls);
 

@@ -141,6 +141,8 @@ Products expand(const Expr &e, const TimeSpan &span)
     }
     return terms;
   case Op::mean:
+  case Op::trace:
+  case Op::odd:
   case Op::derivative:
     terms = argument(0);
     for (Product &term : terms)

@@ -65,7 +65,7 @@ Expr mended(const Derivatives &derivatives, const Expr &term, Parity odd_walls,
       symmetry(product.unknown, a,
                [&](const Expr &field) { return problem.fields[field->index].odd_walls; });
     const int wanted = (odd_walls >> a & 1U) != order % 2 ? -1 : 1;
-    if (order == 1 && wanted == -1 && on_walls.vanish)
+    if (order == 1 && wanted == -1 && on_walls.vanish && !is_shifted(odd_walls, a))
       made_odd |= sign != -1 ? 1U << a : 0;
     // A flux of the right parity, as in dx(c*dx(u)), is left in the form that conserves.
     else if (on_walls.have_slope && (on_walls.vanish || sign != wanted || (order > 1 && sign == 1)))

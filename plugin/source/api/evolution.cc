@@ -60,7 +60,8 @@ void Evolution::stop()
 // Callbacks are sampled, which is right at any time.
 bool Evolution::source_text_holds_time() const
 {
-  return std::any_of(problem_.source.begin(), problem_.source.end(),
+  const std::vector<Expr> drives = problem_.drives();
+  return std::any_of(drives.begin(), drives.end(),
                      [](const Expr &row) { return holds(row, Op::time); });
 }
 

@@ -3,6 +3,7 @@
 #include "api/operator.h"
 #include "expression/fourier_symbol.h"
 #include "expression/time_series.h"
+#include "model/wall_conditions.h"
 #include "model/walls.h"
 
 namespace tgm
@@ -55,8 +56,18 @@ Scope make_scope(const Grid &grid, const Operator &op, const SolverOptions &opti
   return scope;
 }
 
-Problem make_problem(const Grid &grid, const LinearOperator &op, const Scope &scope)
+WallTexts texts_of(const Walls &walls)
 {
+  return {walls.lower_x, walls.upper_x, walls.lower_y, walls.upper_y, walls.lower_z, walls.upper_z};
+}
+
+Problem make_problem(const Grid &grid, const LinearOperator &op, const Scope &scope,
+                     const WallTexts &walls)
+{
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+    if (names_axis(walls, a) && !grid.axis(a).has_walls())
+      throw InputError(std::string("There are conditions for the walls of the ") + "xyz"[a] +
+                       " axis, so give it Boundary::dirichlet or Boundary::neumann.");
   for (const LinearOperator::Term &term : op.terms)
     for (const auto &part : term.derivatives)
       require_real(scope.complex_fields ||
@@ -64,7 +75,7 @@ Problem make_problem(const Grid &grid, const LinearOperator &op, const Scope &sc
                    "The operator");
   for (const Expr &row : op.varying)
     require_real(scope.complex_fields || !row->complex, "The operator");
-  return problem_of(op, grid, scope);
+  return problem_of(op, grid, scope, parse_wall_kinds(walls, grid, scope));
 }
 
 template <typename Number>
@@ -105,8 +116,19 @@ class BasicSolver<Number>::Implementation
 public:
   Implementation(const Grid &grid, const Operator &op, const Options &options)
     : scope(make_scope(grid, op, options, is_complex<Number>)),
-      evolution(make_problem(grid, detail::OperatorRecipe::resolve(op, scope), scope), options)
+      evolution(make_problem(grid, detail::OperatorRecipe::resolve(op, scope), scope,
+                             texts_of(options.walls)),
+                options),
+      unread_walls(texts_of(options.walls))
   {
+  }
+
+  Evolution &with_walls()
+  {
+    if (unread_walls)
+      evolution.change_problem().wall_values = parse_wall_values(*unread_walls, fields(), scope);
+    unread_walls.reset();
+    return evolution;
   }
 
   const Grid &grid() const { return evolution.problem().grid; }
@@ -120,6 +142,7 @@ public:
 
   Scope scope;
   Evolution evolution;
+  std::optional<WallTexts> unread_walls;
 };
 
 template <typename Number>
@@ -224,7 +247,7 @@ void BasicSolver<Number>::set_initial_values(const std::vector<Number> &values, 
 template <typename Number>
 double BasicSolver<Number>::step(double dt)
 {
-  implementation->evolution.step(dt);
+  implementation->with_walls().step(dt);
   return time();
 }
 
@@ -237,7 +260,7 @@ double BasicSolver<Number>::time() const
 template <typename Number>
 std::vector<Number> BasicSolver<Number>::values(unsigned field, unsigned time_order) const
 {
-  const Array<double> values = implementation->evolution.values(
+  const Array<double> values = implementation->with_walls().values(
     field < implementation->fields().size() && time_order == 0
       ? implementation->fields()[field].component
       : checked_component(implementation->fields(), field, time_order));
@@ -248,7 +271,7 @@ std::vector<Number> BasicSolver<Number>::values(unsigned field, unsigned time_or
 template <typename Number>
 SolverReport BasicSolver<Number>::report() const
 {
-  return implementation->evolution.report();
+  return implementation->with_walls().report();
 }
 
 template <typename Number>

@@ -13,8 +13,41 @@ using Orders = std::array<unsigned, 3>;
 // A linear combination of space derivatives, with constant coefficients.
 using Derivatives = std::map<Orders, Complex>;
 
-// Bit a is set for a quantity that is odd about the walls of axis a, and clear for an even one.
+// Bit a is set for a quantity that is odd about the lower wall of axis a, and clear for an even
+// one. Bit a + 3 is set if it is the other way about the upper wall, which shifts its modes by half
+// a wave. So the parity of a product is the exclusive or of its factors'.
 using Parity = unsigned;
+
+struct Wall
+{
+  unsigned axis;
+  bool is_upper;
+
+  unsigned number() const { return 2 * axis + (is_upper ? 1 : 0); }
+  static Wall of(unsigned number) { return {number / 2, number % 2 == 1}; }
+};
+
+inline bool is_shifted(Parity parity, unsigned axis)
+{
+  return (parity >> (axis + 3) & 1U) != 0;
+}
+
+inline bool is_odd_at(Parity parity, Wall wall)
+{
+  return ((parity >> wall.axis & 1U) != 0) != (wall.is_upper && is_shifted(parity, wall.axis));
+}
+
+// The axes about both of whose walls it is odd.
+inline Parity odd_at_both(Parity parity)
+{
+  return parity & ~(parity >> 3U) & 7U;
+}
+
+// Both bits of each of these axes.
+inline Parity bits_of(Parity axes)
+{
+  return axes | axes << 3U;
+}
 
 inline Parity parity_of(const Orders &orders)
 {

@@ -14,7 +14,54 @@ std::uint64_t scramble(std::uint64_t bits)
   bits = (bits ^ bits >> 27U) * 0x94D049BB133111EBU;
   return bits ^ bits >> 31U;
 }
+
+// Each point's index and weight.
+std::vector<std::pair<std::size_t, double>> lagrange_weights(const Axis &axis, double x,
+                                                             std::size_t most)
+{
+  const auto points = static_cast<long>(axis.points);
+  const long n = std::min(static_cast<long>(most), points);
+  const double position = (x - axis.lower) / axis.spacing();
+  long first = std::lround(position - static_cast<double>(n - 1) / 2);
+  first = axis.has_walls() ? std::clamp(first, 0L, points - n) : first;
+  std::vector<std::pair<std::size_t, double>> weights;
+  for (long j = first; j < first + n; ++j)
+  {
+    double weight = 1;
+    for (long other = first; other < first + n; ++other)
+      weight *=
+        other == j ? 1 : (position - static_cast<double>(other)) / static_cast<double>(j - other);
+    weights.emplace_back((j % points + points) % points, weight);
+  }
+  return weights;
+}
 } // namespace
+
+unsigned axes_with_walls(const Grid &grid)
+{
+  unsigned axes = 0;
+  for (unsigned a = 0; a < 3; ++a)
+    axes |= grid.axis(a).has_walls() ? 1U << a : 0;
+  return axes;
+}
+
+Complex interpolate_locally(const Slab &slab, const Array<double> &values, unsigned width,
+                            const Point &point, std::size_t n)
+{
+  const Grid &grid = slab.grid;
+  const auto along_x = lagrange_weights(grid.axis(0), point[0], n);
+  const auto along_y = lagrange_weights(grid.axis(1), point[1], n);
+  Complex sum = 0;
+  for (const auto &[k, of_z] : lagrange_weights(grid.axis(2), point[2], n))
+    for (const auto &[j, of_y] : along_y)
+      if (const std::size_t line = k * grid.axis(1).points + j - slab.lines.begin;
+          line < slab.lines.size)
+        for (const auto &[i, of_x] : along_x)
+          for (unsigned part = 0; part < width; ++part)
+            as_doubles(&sum)[part] +=
+              of_x * of_y * of_z * values[(line * slab.line_length() + i) * width + part];
+  return sum;
+}
 
 double trapezoid_weight(const Axis &axis, std::size_t j)
 {

@@ -33,11 +33,19 @@ struct TGM_EXPORT Slab
   Range lines;
 };
 
+// As bits.
+TGM_EXPORT unsigned axes_with_walls(const Grid &grid);
+
+// This rank's part of the polynomial interpolant through the n nearest points along each axis. A
+// point has `width` doubles.
+Complex interpolate_locally(const Slab &slab, const Array<double> &values, unsigned width,
+                            const Point &point, std::size_t n);
+
 // The share of point j in a mean along the axis.
 TGM_EXPORT double trapezoid_weight(const Axis &axis, std::size_t j);
 
 // The least even number from n on that FFTW transforms quickly.
-std::size_t fast_size(std::size_t n);
+TGM_EXPORT std::size_t fast_size(std::size_t n);
 
 // This rank's values of noise(seed).
 Array<double> noise_values(const Slab &slab, double seed);

@@ -1,5 +1,6 @@
 #include "checks/checks.h"
 
+#include "analysis/wall_polynomials.h"
 #include "base/text.h"
 
 #include <algorithm>
@@ -209,11 +210,16 @@ private:
 };
 
 std::optional<Finding> describe_fault(const Expr &e, Part part, const Problem &problem,
-                                      const std::vector<double> &times, bool at_open_sides)
+                                      Parity parity, const std::vector<double> &times,
+                                      bool at_open_sides)
 {
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
   {
-    const Boundary boundary = problem.grid.axis(a).boundary;
+    Boundary boundary = problem.grid.axis(a).boundary;
+    if (problem.grid.axis(a).has_walls())
+      boundary = (odd_at_both(parity) >> a & 1U) != 0 && problem.wall_values.empty()
+                   ? Boundary::dirichlet
+                   : Boundary::neumann;
     if (boundary == Boundary::neumann || (boundary == Boundary::open) != at_open_sides)
       continue;
     const bool periodic = boundary == Boundary::periodic;
@@ -254,21 +260,31 @@ std::optional<Finding> describe_fault(const Expr &e, Part part, const Problem &p
 Findings find_faults(const Problem &problem, bool at_open_sides)
 {
   Findings faults;
-  for (const Expr &e : problem.initial)
-    if (const auto fault =
-          describe_fault(e, part::initial_values, problem, {problem.start_time}, at_open_sides))
+  for (unsigned c = 0; c < problem.initial.size(); ++c)
+    if (const auto fault = describe_fault(problem.initial[c], part::initial_values, problem,
+                                          problem.fields.of_component(c).odd_walls,
+                                          {problem.start_time}, at_open_sides))
       faults.push_back(*fault);
   const bool sound_start = faults.empty();
   std::vector<double> times = problem.span().samples();
   times.erase(times.begin() + 11, times.end() - 1);
-  for (const Expr &e : problem.source)
+  for (std::size_t row = 0; row < problem.source.size(); ++row)
   {
+    const Expr &e = problem.source[row];
     // The fields would repeat their own faults.
     if ((e->uses & uses_fields) != 0 && !sound_start)
       continue;
-    if (const auto fault = describe_fault(e, part::source, problem, times, at_open_sides))
+    if (const auto fault = describe_fault(e, part::source, problem, problem.fields[row].row_walls,
+                                          times, at_open_sides))
       faults.push_back(*fault);
   }
+  for (const auto &[field, wall, value] : problem.wall_values)
+    if (const auto fault =
+          describe_fault(on_wall(value, wall, place_of(wall, problem.grid)),
+                         part::walls[wall.number()], problem, 0, times, at_open_sides);
+        fault && (value->uses & uses_grid) == 0 &&
+        (value->uses & uses_space & ~(1U << wall.axis)) != 0)
+      faults.push_back(*fault);
   return faults;
 }
 } // namespace

@@ -46,7 +46,7 @@ bool is_caused_by_nyquist(const CompiledProblem &problem, const Communicator &ra
   bool changed = false;
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
     if (Axis &axis = axes.emplace_back(problem.grid.axis(a));
-        (problem.op.odd_axes() >> a & 1U) != 0 && axis.points % 2 == 0)
+        (problem.op.odd_axes() >> a & 1U) != 0 && axis.points % 2 == 0 && !axis.has_walls())
     {
       ++axis.points;
       changed = true;

@@ -51,7 +51,8 @@ Bands energy_in_bands(const Space &space, const Spectrum &spectrum, double kept)
   Bands bands{};
   for (std::size_t line = 0; line < space.n_lines(); ++line)
   {
-    const double *values = as_doubles(&spectrum[line * space.line_length()]);
+    const double *values =
+      as_doubles(spectrum.data()) + line * space.line_length() * space.mode_width();
     const std::array<std::size_t, 3> start = space.line_start(line);
     double count = 1;
     std::size_t band = 0;
@@ -63,7 +64,8 @@ Bands energy_in_bands(const Space &space, const Spectrum &spectrum, double kept)
     for (const Stretch &stretch : stretches)
       bands[std::max(band, stretch.band)] +=
         count * stretch.count *
-        in_simd<sum_of_squares>(values + 2 * stretch.modes.begin, 2 * stretch.modes.size);
+        in_simd<sum_of_squares>(values + space.mode_width() * stretch.modes.begin,
+                                space.mode_width() * stretch.modes.size);
   }
   space.communicator.sum(bands.data(), bands.size());
   return bands;

@@ -32,8 +32,8 @@ void Controller::watch(Warnings &warnings)
     warnings.accuracy->attach(*integrator_, problem);
   if (warnings.settled.insert(Topic::boundary).second)
     for (const Findings &findings :
-         {find_edge_faults(problem), find_open_side_faults(problem.given), find_wall_kink(problem),
-          find_overshoots(problem)})
+         {find_edge_faults(problem.lifting ? problem.given : problem),
+          find_open_side_faults(problem.given), find_wall_kink(problem), find_overshoots(problem)})
       for (const Finding &finding : findings)
       {
         if (warnings.accuracy && finding.only_costs_accuracy)

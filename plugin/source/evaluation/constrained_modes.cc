@@ -124,12 +124,9 @@ void require_unique_solution(const CompiledProblem &problem, Discretisation kind
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
     axes.push_back(
       {3, 0, (problem.grid.axis(a).upper - problem.grid.axis(a).lower) / std::sqrt(2.1 + a)});
-  CompiledProblem periodic = problem;
-  for (Field &field : periodic.fields)
-    field.odd_walls = 0;
   const Space space(Grid(axes), true);
   std::vector<Complex> values;
-  for_each_mode(periodic, space, kind,
+  for_each_mode(problem, space, kind,
                 [&](std::size_t /*mode*/, const Complex *own)
                 { values.assign(own, own + problem.op.terms.size()); });
   ModeEquations equations(problem);
@@ -161,10 +158,10 @@ ConstrainedModes::ConstrainedModes(const CompiledProblem &problem, const Space &
   const unsigned m = problem.fields.n_constrained();
   const auto n_inputs = static_cast<unsigned>(problem.inputs.size());
   const std::size_t n_modes = space.n_modes();
-  drive = shift = ModeMap(n, n_inputs, n_modes);
-  from_source = from_rate = ModeMap(m, n_inputs, n_modes);
-  from_state = ModeMap(m, n, n_modes);
-  correction = ModeMap(n, n, n_modes);
+  drive = shift = ModeMap(n, n_inputs, n_modes, space.is_packed);
+  from_source = from_rate = ModeMap(m, n_inputs, n_modes, space.is_packed);
+  from_state = ModeMap(m, n, n_modes, space.is_packed);
+  correction = ModeMap(n, n, n_modes, space.is_packed);
   system.size = std::max(n, 1U);
   system.block_of_mode.resize(n_modes);
   TupleIndex distinct(std::size_t(system.size) * system.size);
@@ -229,8 +226,10 @@ ConstrainedModes::ConstrainedModes(const CompiledProblem &problem, const Space &
     for (std::size_t j = 0; j < driven.size(); ++j)
       entries[block.size() + j * system.size + driven[j]] = 1;
   }
-  system.real = !space.complex && !space.communicator.any(
-                                    std::any_of(system.entries.begin(), system.entries.end(),
-                                                [](Complex entry) { return entry.imag() != 0; }));
+  system.packed = space.is_packed;
+  system.real =
+    !space.complex && !space.communicator.any(std::any_of(
+                        system.entries.begin(), system.entries.end(),
+                        [&](Complex entry) { return entry.imag() != 0 && !space.is_packed; }));
 }
 } // namespace tgm

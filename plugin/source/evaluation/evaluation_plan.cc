@@ -86,13 +86,28 @@ private:
            add_input({source.expression, summed, {}, 0, source.level + 1, {}, {}, true});
   }
 
+  Expr trace(const Expr &e)
+  {
+    const unsigned whole = quantity(pointwise(e->arguments[0]), 0);
+    const EvaluationPlan::Quantity &source = plan.quantities[whole];
+    return add_input({source.expression,
+                      whole,
+                      {},
+                      parity_of(e, fields, space.walls).value_or(0),
+                      source.level + 1,
+                      {},
+                      {},
+                      false,
+                      e->index});
+  }
+
   bool is_worth_keeping(const Expr &e) const
   {
     if (!repeated || (e->uses & (uses_time | uses_fields)) != 0)
       return false;
     const unsigned axes = e->uses & uses_space;
-    // Between walls a derivative has a parity, which a fixed input would forget.
-    return (e->uses & uses_grid) != 0 ? space.walls == 0 : (axes & (axes - 1)) != 0 && e->size > 3;
+    return (e->uses & uses_grid) != 0 ? parity_of(e, fields, space.walls).has_value()
+                                      : (axes & (axes - 1)) != 0 && e->size > 3;
   }
 
   Expr pointwise(const Expr &root)
@@ -105,13 +120,15 @@ private:
           return constant(0);
         Expr value;
         if (e->op == Op::noise || e->op == Op::data || e->op == Op::callback || is_worth_keeping(e))
-          value = add_input({e, {}, {}, 0, 0});
+          value = add_input({e, {}, {}, *parity_of(e, fields, space.walls), 0});
         else if (e->op == Op::field)
           value = add_input({e, {}, no_derivative(), fields[e->index].odd_walls, 0});
         else if (e->op == Op::derivative)
           value = derivative(e);
         else if (e->op == Op::mean)
           value = mean(e);
+        else if (e->op == Op::trace)
+          value = trace(e);
         else if (joins_sums && (e->op == Op::add || e->op == Op::subtract))
           value = joined(e);
         return !value || e->complex ? value : apply(Op::real, {value});
@@ -181,9 +198,9 @@ private:
   std::vector<unsigned> parity_parts(const Expr &e)
   {
     std::vector<std::pair<Expr, Parity>> parts = {{e, 0}};
-    for (unsigned axis = 0; axis < 3; ++axis)
+    for (unsigned axis = 0; axis < 6; ++axis)
     {
-      const int sign = (space.walls >> axis & 1U) != 0 ? symmetry(e, axis) : 1;
+      const int sign = (bits_of(space.walls) >> axis & 1U) != 0 ? symmetry(e, axis) : 1;
       for (std::size_t p = 0, n = parts.size(); p < n; ++p)
       {
         const auto [part, parity] = parts[p];
@@ -214,7 +231,7 @@ private:
     unsigned k = 0;
     while (k < plan.inputs.size() &&
            !(same(plan.inputs[k].origin, wanted.origin) &&
-             plan.inputs[k].quantity == wanted.quantity &&
+             plan.inputs[k].quantity == wanted.quantity && plan.inputs[k].wall == wanted.wall &&
              plan.inputs[k].derivatives == wanted.derivatives &&
              same(plan.inputs[k].symbol, wanted.symbol) &&
              std::equal(wanted.others.begin(), wanted.others.end(), plan.inputs[k].others.begin(),

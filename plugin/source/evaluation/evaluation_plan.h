@@ -35,10 +35,12 @@ struct EvaluationPlan
     // Derivatives of other fields, which are added before the transform.
     std::vector<std::pair<Expr, Derivatives>> others = {};
     SymbolPointer symbol = {};
-    // Whether it is the quantity's mean over the box, everywhere.
+    // Whether it is the quantity's mean over the box, everywhere, or its values on a wall.
     bool is_mean = false;
+    std::optional<unsigned> wall = {};
 
-    bool is_given() const { return derivatives.empty() && !is_mean; }
+    bool is_spread() const { return is_mean || wall; }
+    bool is_given() const { return derivatives.empty() && !is_spread(); }
     bool is_transformed() const { return !derivatives.empty(); }
   };
 

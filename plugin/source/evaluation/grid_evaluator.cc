@@ -8,8 +8,9 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
                          space.complex, space.communicator, space.threads),
     plan(space, expressions, outcome, options.fields, options.parities, options.n_calls > 1),
     transform(space, points.grid(),
-              options.n_calls *
-                static_cast<double>(plan.inputs.size() + plan.contributions.size())),
+              options.n_calls * static_cast<double>(plan.inputs.size() + plan.contributions.size()),
+              Transform::Order::own,
+              options.truncate ? Transform::Modes::two_thirds : Transform::Modes::all),
     fields(options.fields), line_values(points.slab.line_length() * space.width()),
     batch_stride((transform.batch_size() * line_values + 7) / 8 * 8), inputs(plan.inputs.size()),
     quantities(plan.quantities.size()), inner_quantities(quantities.size()),
@@ -18,9 +19,9 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
   for (std::size_t k = 0; k < inputs.size(); ++k)
   {
     const EvaluationPlan::Input &planned = plan.inputs[k];
-    if (planned.is_mean)
+    if (planned.is_spread())
     {
-      line_sums[*planned.quantity].resize(points.slab.lines.size);
+      inputs[k].spread.emplace(points, planned.wall);
       continue;
     }
     if (planned.quantity && options.pad && !inner)
@@ -29,19 +30,22 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
       (inner ? is_inner : is_transformed)[*planned.quantity] = true;
     if (!planned.is_given())
       inputs[k].multiplier.emplace(is_padded(planned) ? points : space, planned.derivatives,
+                                   planned.quantity ? plan.quantities[*planned.quantity].parity
+                                                    : fields[planned.origin->index].odd_walls,
                                    options.discretisation, options.truncate, planned.symbol);
     else if ((planned.origin->uses & uses_time) == 0)
-      inputs[k].values = sample_given(planned.origin, options.discretisation);
+      inputs[k].values = sample_given(planned.origin, planned.parity, options.discretisation);
     for (const auto &[other, derivatives] : planned.others)
-      inputs[k].others.emplace_back(
-        fields[other->index].component + other->time_order,
-        Multiplier(space, derivatives, options.discretisation, options.truncate));
+      inputs[k].others.emplace_back(fields[other->index].component + other->time_order,
+                                    Multiplier(space, derivatives, fields[other->index].odd_walls,
+                                               options.discretisation, options.truncate));
   }
   for (const EvaluationPlan::Contribution &contribution : plan.contributions)
   {
     is_transformed[contribution.quantity] = true;
-    contributions.emplace_back(space, contribution.derivatives, options.discretisation,
-                               options.truncate, contribution.symbol);
+    contributions.emplace_back(space, contribution.derivatives,
+                               plan.quantities[contribution.quantity].parity,
+                               options.discretisation, options.truncate, contribution.symbol);
   }
 
   // A pass transforms the inputs of its level, and keeps those that a later one uses.
@@ -59,7 +63,7 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
         own_quantities.push_back(q);
         results.push_back(plan.quantities[q].expression);
         for (const unsigned k : plan.quantities[q].inputs)
-          if (plan.inputs[k].level < level && !plan.inputs[k].is_mean)
+          if (plan.inputs[k].level < level && !plan.inputs[k].is_spread())
             inputs[k].values.resize(points.n_values());
         ++n_placed;
       }
@@ -79,7 +83,8 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
 }
 
 // What exists on the space's grid alone is interpolated to the padded one.
-Array<double> GridEvaluator::sample_given(const Expr &e, Discretisation discretisation)
+Array<double> GridEvaluator::sample_given(const Expr &e, Parity parity,
+                                          Discretisation discretisation)
 {
   if (Array<double> values; discretisation == Discretisation::stencil && holds(e, Op::derivative) &&
                             points.grid().size() == space.grid().size())
@@ -88,9 +93,9 @@ Array<double> GridEvaluator::sample_given(const Expr &e, Discretisation discreti
   if ((e->uses & uses_grid) == 0 || points.grid().size() == space.grid().size())
     return sample(points, e, 0);
   Spectrum spectrum;
-  Transform(space).forward(sample(space, e, 0).data(), spectrum, 0);
+  Transform(space).forward(sample(space, e, 0).data(), spectrum, parity);
   Array<double> values(points.n_values());
-  transform.backward(spectrum, values.data(), 0, spectrum);
+  transform.backward(spectrum, values.data(), parity, spectrum);
   return values;
 }
 
@@ -117,33 +122,6 @@ void GridEvaluator::for_each_spectrum(unsigned quantity, const Visitor &visit)
     visit(*inner, inner_quantities[quantity]);
 }
 
-void GridEvaluator::sum_lines(const double *values, Range batch, std::vector<Complex> &sums) const
-{
-  const Axis &axis = points.grid().axis(0);
-  for (std::size_t line = batch.begin; line < batch.end(); ++line, values += line_values)
-    for (unsigned part = 0; part < space.width(); ++part)
-    {
-      double sum =
-        axis.has_walls() ? -(values[part] + values[line_values - space.width() + part]) / 2 : 0;
-#pragma omp simd reduction(+ : sum)
-      for (std::size_t i = 0; i < axis.points; ++i)
-        sum += values[i * space.width() + part];
-      as_doubles(&sums[line])[part] = sum * trapezoid_weight(axis, axis.points / 2);
-    }
-}
-
-// The lines are added in one order, whatever the threads.
-Complex GridEvaluator::mean_over_box(const std::vector<Complex> &sums) const
-{
-  const Grid &grid = points.grid();
-  Complex mean = 0;
-  for (std::size_t k = 0, line = points.slab.lines.begin; k < sums.size(); ++k, ++line)
-    mean += sums[k] * trapezoid_weight(grid.axis(1), line % grid.axis(1).points) *
-            trapezoid_weight(grid.axis(2), line / grid.axis(1).points);
-  space.communicator.sum(as_doubles(&mean), 2);
-  return mean;
-}
-
 void GridEvaluator::run_lines(unsigned level, Range batch, double *values, unsigned worker)
 {
   Pass &pass = passes[level];
@@ -156,11 +134,8 @@ void GridEvaluator::run_lines(unsigned level, Range batch, double *values, unsig
   for (std::size_t k = 0; k < inputs.size(); ++k)
   {
     own.inputs[k] = place(k);
-    if (!plan.inputs[k].is_mean || plan.inputs[k].level > level)
-      continue;
-    const Complex mean = means.at(*plan.inputs[k].quantity);
-    for (std::size_t i = 0; i < batch.size * line_values; ++i)
-      place(k)[i] = space.complex && i % 2 == 1 ? mean.imag() : mean.real();
+    if (inputs[k].spread && plan.inputs[k].level <= level)
+      inputs[k].spread->fill(place(k), batch);
   }
   for (const unsigned k : pass.inputs)
     (is_padded(plan.inputs[k]) ? *inner : transform)
@@ -172,9 +147,10 @@ void GridEvaluator::run_lines(unsigned level, Range batch, double *values, unsig
                        ? values + batch.begin * line_values
                        : &own.buffer[(inputs.size() + r) * batch_stride];
   pass.program.run(batch, own.inputs.data(), own.results.data(), worker);
-  for (std::size_t r = 0; r < pass.quantities.size() && !line_sums.empty(); ++r)
-    if (const auto sums = line_sums.find(pass.quantities[r]); sums != line_sums.end())
-      sum_lines(own.results[r], batch, sums->second);
+  for (std::size_t k = 0; k < inputs.size(); ++k)
+    for (std::size_t r = 0; inputs[k].spread && r < pass.quantities.size(); ++r)
+      if (plan.inputs[k].quantity == pass.quantities[r])
+        inputs[k].spread->add(own.results[r], batch);
   for (std::size_t r = 0; r < pass.quantities.size(); ++r)
     for_each_spectrum(pass.quantities[r], [&, parity = plan.quantities[pass.quantities[r]].parity](
                                             Transform &by, Spectrum &half)
@@ -235,9 +211,9 @@ void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, 
   for (const unsigned q : pass.quantities)
     for_each_spectrum(q, [&](Transform &by, Spectrum &half)
                       { by.finish_forward(half, plan.quantities[q].parity); });
-  for (const auto &[q, sums] : line_sums)
-    if (plan.quantities[q].level == level)
-      means[q] = mean_over_box(sums);
+  for (std::size_t k = 0; k < inputs.size(); ++k)
+    if (inputs[k].spread && plan.inputs[k].level == level + 1)
+      inputs[k].spread->finish();
 }
 
 void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results)

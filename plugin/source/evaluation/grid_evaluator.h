@@ -1,6 +1,7 @@
 #pragma once
 
 #include "evaluation/evaluation_plan.h"
+#include "evaluation/spread.h"
 #include "expression/line_program.h"
 #include "spectral/multiplier.h"
 #include "spectral/transform.h"
@@ -51,6 +52,7 @@ private:
     Spectrum own_half;
     // On the whole grid, if it never changes or several passes use it.
     Array<double> values;
+    std::optional<Spread> spread;
   };
   struct Pass
   {
@@ -65,10 +67,8 @@ private:
     std::vector<double *> results;
   };
 
-  Array<double> sample_given(const Expr &e, Discretisation discretisation);
+  Array<double> sample_given(const Expr &e, Parity parity, Discretisation discretisation);
   bool is_padded(const EvaluationPlan::Input &input) const { return inner && input.quantity; }
-  void sum_lines(const double *values, Range batch, std::vector<Complex> &sums) const;
-  Complex mean_over_box(const std::vector<Complex> &sums) const;
   void share_arrays(const Pass &pass);
   Spectrum &half_of(unsigned input);
   template <typename Visitor>
@@ -93,9 +93,6 @@ private:
   std::vector<Input> inputs;
   Spectra quantities, inner_quantities;
   std::vector<bool> is_transformed, is_inner;
-  // Of each quantity whose mean is needed: its sum along each line, and then that mean.
-  std::map<unsigned, std::vector<Complex>> line_sums;
-  std::map<unsigned, Complex> means;
   std::vector<Multiplier> contributions;
   std::vector<Pass> passes;
   std::vector<Lines> lines;

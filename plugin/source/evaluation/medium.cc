@@ -1,5 +1,6 @@
 #include "evaluation/medium.h"
 
+#include "analysis/lifting.h"
 #include "analysis/rewriting.h"
 #include "base/text.h"
 #include "evaluation/grid_evaluator.h"
@@ -143,6 +144,7 @@ double largest_value(const Expr &e, const Space &space)
 
 void tighten_fluxes(CompiledProblem &problem, const Space &space, Discretisation discretisation)
 {
+  std::map<Expr, Expr> mismatches;
   const auto tighten = [&](const Expr &e) -> Expr
   {
     if (e->op != Op::derivative || e->symbol || e->derivatives.size() != 1)
@@ -157,11 +159,29 @@ void tighten_fluxes(CompiledProblem &problem, const Space &space, Discretisation
         changed = changed + flux;
       else
         kept = kept + term;
-    return is_zero(changed) ? nullptr : changed + differentiate(e->derivatives, kept);
+    if (is_zero(changed))
+      return nullptr;
+    Expr tight = changed + differentiate(e->derivatives, kept);
+    // The source makes up for what the old form did to wall values that the state keeps.
+    const auto kept_part = [&](const Expr &node)
+    {
+      return node->op == Op::field ? problem.lifting->kept_part(node, orders[1] + 2 * orders[2])
+                                   : nullptr;
+    };
+    if (problem.lifting && problem.lifting->keeps_values())
+      mismatches[tight] = substitute(tight - e, kept_part);
+    return tight;
   };
   std::vector<Expr> rows;
   for (unsigned row = 0; row < problem.fields.size(); ++row)
     rows.push_back(substitute_upwards(problem.op.row(row, problem.complex), tighten));
+  const auto mismatch = [&](const Expr &e) -> Expr
+  {
+    const auto found = mismatches.find(e);
+    return found != mismatches.end() ? found->second : e->op == Op::field ? constant(0) : nullptr;
+  };
+  for (unsigned row = 0; row < rows.size() && !mismatches.empty(); ++row)
+    problem.add_to_source(row, substitute(rows[row], mismatch));
   problem.op.set_rows(rows, problem.fields.names());
 }
 
@@ -216,10 +236,8 @@ std::vector<ModeSystem> sample_modes(const std::vector<CompiledProblem> &frozen,
                                      Discretisation discretisation)
 {
   std::vector<ModeSystem> systems;
-  for (CompiledProblem problem : frozen)
+  for (const CompiledProblem &problem : frozen)
   {
-    for (Field &field : problem.fields)
-      field.odd_walls = 0;
     // On three points, the modes are 0 and the wave of the box's length in both directions.
     for (const double stretch : {1, 2, 4, 16, 64})
     {

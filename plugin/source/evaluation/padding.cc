@@ -26,6 +26,7 @@ double degree(const Expr &e)
   case Op::subtract:
   case Op::negate:
   case Op::mean:
+  case Op::trace:
   case Op::odd:
   case Op::derivative:
   case Op::conj:

@@ -25,17 +25,24 @@ public:
     : odd_axes(problem.op.odd_axes()), space(space)
   {
     for (const Field &field : problem.fields)
-      dirichlet_axes &= field.odd_walls;
-    const auto factors = [&](unsigned position, const Orders &orders)
-    {
-      const unsigned axis = space.order[position];
-      std::vector<long double> table(space.modes[axis].size);
-      for (std::size_t index = 0; index < table.size(); ++index)
-        table[index] = space.modes[axis].derivative_factor(index, orders[axis], kind);
-      return table;
-    };
+      dirichlet_axes &= odd_at_both(field.odd_walls) & space.walls;
     for (const LinearOperator::Term &term : problem.op.terms)
     {
+      const Field &field = problem.fields[term.field];
+      // In a mode that is empty for a field, only its highest time derivative is left, as it is
+      // next to that mode. So nothing grows there.
+      const auto factors = [&](unsigned position, const Orders &orders)
+      {
+        const unsigned axis = space.order[position];
+        const ModeAxis modes = space.modes_of(axis, field.odd_walls);
+        std::vector<long double> table(modes.size);
+        for (std::size_t index = 0; index < table.size(); ++index)
+          if (!modes.is_empty(index))
+            table[index] = modes.derivative_factor(index, orders[axis], kind);
+          else if (term.time_order == field.order && field.order > 0 && orders[axis] % 2 == 0)
+            table[index] = modes.derivative_factor(1, orders[axis], kind);
+        return table;
+      };
       const std::size_t first_part = parts.size();
       std::map<unsigned, std::size_t> part_of_order;
       for (const auto &[orders, coefficient] : term.derivatives)
@@ -44,13 +51,16 @@ public:
         if (is_new)
           parts.push_back({factors(0, orders), {}});
         parts[part->second].monomials.push_back(
-          {coefficient * imaginary_power(orders[0] + orders[1] + orders[2]), factors(1, orders),
-           factors(2, orders)});
+          {coefficient * imaginary_power(orders[0] + orders[1] + orders[2]) *
+             space.turn(field.odd_walls, term.flip(orders)),
+           factors(1, orders), factors(2, orders)});
       }
       terms.push_back(
-        {first_part, parts.size(), part_of_order.size() > part_of_order.count(0) || term.multiplier,
+        {first_part, parts.size(),
+         part_of_order.size() > part_of_order.count(0) || term.multiplier ||
+           space.modes[space.order[0]].wall,
          term.time_order == problem.fields[term.field].order || problem.fields.n_constrained() > 0,
-         term.symbol, term.multiplier});
+         term.symbol, term.multiplier, field.odd_walls});
     }
   }
 
@@ -101,7 +111,7 @@ public:
         index[space.order[0]] = along;
         index[space.order[1]] = static_cast<std::size_t>(line.back()[0]);
         index[space.order[2]] = static_cast<std::size_t>(line.back()[1]);
-        values[t] *= space.value_of(*term.multiplier, index);
+        values[t] *= space.value_of(*term.multiplier, index, term.parity);
       }
     }
   }
@@ -128,6 +138,7 @@ private:
     bool leading;
     std::function<double(double)> symbol;
     SymbolPointer multiplier;
+    Parity parity;
   };
   const Space &space;
   std::vector<Part> parts;
@@ -140,7 +151,7 @@ std::vector<std::size_t> representatives(const ModeAxis &modes, bool even, bool 
 {
   std::vector<std::size_t> indices;
   for (std::size_t index = modes.owned.begin; index < modes.owned.end(); ++index)
-    indices.push_back(dirichlet ? std::clamp<std::size_t>(index, 1, modes.size - 2)
+    indices.push_back(dirichlet ? std::clamp<std::size_t>(index, 1, modes.period / 2 - 1)
                       : even    ? std::labs(modes.number(index))
                                 : index);
   return indices;
@@ -222,7 +233,8 @@ bool fill_system(const CompiledProblem &problem, const Space &space, Discretisat
   }
   if (!all_finite(as_doubles(system.entries.data()), 2 * system.entries.size()))
     throw InputError(not_finite);
-  system.real = !space.complex && symbol.odd_axes == 0;
+  system.real = !space.complex && (symbol.odd_axes & ~space.walls) == 0;
+  system.packed = space.is_packed;
   return true;
 }
 } // namespace

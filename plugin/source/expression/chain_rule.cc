@@ -1,4 +1,4 @@
-#include "expression/expression.h"
+#include "expression/ranges.h"
 
 #include <cmath>
 #include <unordered_map>
@@ -33,6 +33,8 @@ Expr chain_rule(const Expr &e, const Rate &rate)
   case Op::delta:
     return derivative_along(e->index, e) * da / partial_derivative(a, e->index);
   case Op::mean:
+  case Op::trace:
+  case Op::odd:
   case Op::derivative:
     return with_arguments(e, {da});
   case Op::add:
@@ -88,22 +90,34 @@ Expr chain_rule(const Expr &e, const Rate &rate)
   }
 }
 
-// `varies` are the bits of Node::uses that make a node depend on the variable.
-Expr derivative_of(const Expr &e, unsigned varies, std::unordered_map<const Node *, Expr> &done)
-{
-  if ((e->uses & varies) == 0)
-    return constant(0);
-  Expr &result = done[e.get()];
-  if (!result)
-    result =
-      chain_rule(e, [&](const Expr &argument) { return derivative_of(argument, varies, done); });
-  return result;
-}
 } // namespace
+
+Expr chained(const Expr &root, const std::function<Expr(const Expr &)> &known)
+{
+  std::unordered_map<const Node *, Expr> done;
+  const std::function<Expr(const Expr &)> rate = [&](const Expr &e)
+  {
+    Expr &result = done[e.get()];
+    if (!result)
+      result = known(e);
+    if (!result)
+      result = chain_rule(e, rate);
+    return result;
+  };
+  return rate(root);
+}
 
 Expr partial_derivative(const Expr &e, unsigned variable)
 {
-  std::unordered_map<const Node *, Expr> done;
-  return derivative_of(e, variable == variable_t ? uses_time | uses_fields : 1U << variable, done);
+  const unsigned varies = variable == variable_t ? uses_time | uses_fields : 1U << variable;
+  return chained(e, [&](const Expr &node)
+                 { return (node->uses & varies) == 0 ? constant(0) : nullptr; });
+}
+
+Expr time_derivative(const Expr &e)
+{
+  bool may_jump = false;
+  visit(e, [&](const Expr &node) { may_jump = may_jump || can_jump(node); });
+  return partial_derivative(e, variable_t) + (may_jump ? impulses_of(e) : constant(0));
 }
 } // namespace tgm

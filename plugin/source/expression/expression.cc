@@ -109,6 +109,13 @@ Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace,
   return result = with_arguments(e, std::move(arguments));
 }
 
+Expr trace_of(Expr argument, unsigned wall)
+{
+  Node node = leaf(Op::trace, uses_grid, argument->complex, wall);
+  node.arguments = {argument};
+  return (argument->uses & (uses_space | uses_grid)) == 0 ? argument : finish(node);
+}
+
 using NodePairs = std::set<std::pair<const Node *, const Node *>>;
 
 // Shared nodes can make a tree exponentially large, so large pairs are compared once.
@@ -216,7 +223,7 @@ Expr delta(Expr argument, double highest_wavenumber)
 
 Expr odd_about(Parity axes, Expr argument)
 {
-  Node node = leaf(Op::odd, 0, argument->complex, axes);
+  Node node = leaf(Op::odd, uses_grid, argument->complex, axes);
   node.arguments = {argument};
   return is_zero(argument) ? argument : finish(node);
 }
@@ -234,6 +241,22 @@ Expr mean_of(Expr argument, bool times_volume)
   node.arguments = {argument};
   const bool is_uniform = (argument->uses & (uses_space | uses_grid)) == 0;
   return is_zero(argument) || (is_uniform && !times_volume) ? argument : finish(node);
+}
+
+Expr on_wall(const Expr &root, Wall wall, double coordinate)
+{
+  return substitute(root,
+                    [&](const Expr &e) -> Expr
+                    {
+                      if (e->op == Op::coordinate && e->index == wall.axis)
+                        return constant(coordinate);
+                      const bool is_pointwise = e->op == Op::series || e->op >= Op::impulses;
+                      if ((e->uses & uses_grid) == 0 || is_pointwise)
+                        return nullptr;
+                      return e->op == Op::mean || (e->op == Op::delta && e->index != wall.axis)
+                               ? e
+                               : trace_of(e, wall.number());
+                    });
 }
 
 Parity flip_of(const Node &node)
@@ -298,6 +321,8 @@ Expr with_arguments(const Expr &e, std::vector<Expr> arguments)
     return differentiate(e->derivatives, arguments[0], e->symbol);
   if (e->op == Op::mean)
     return mean_of(arguments[0], e->index == 1);
+  if (e->op == Op::trace)
+    return trace_of(arguments[0], e->index);
   if (e->op == Op::series)
     return series_at(e->series, arguments[0], e->time_order, arguments[1]);
   if (e->op == Op::delta)
@@ -375,6 +400,7 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
     return 0;
   case Op::odd:
   case Op::mean:
+  case Op::trace:
   case Op::derivative:
     return evaluate(e->arguments[0], point, time);
   case Op::series:

@@ -23,11 +23,13 @@ enum class Op
   derivative,
   // Over the box. With the index 1 it is the integral.
   mean,
+  // The argument on the wall whose number is the index, from all along that wall's axis.
+  trace,
   // A time series at the first argument. It is 0, and unread, where the second is 0.
   series,
   // The unit impulse along an axis. Above 0, the value is its highest wavenumber.
   delta,
-  // The argument, continued past the walls of some axes with its sign changed.
+  // The argument, continued past some walls with its sign changed. The index is a parity.
   odd,
   // Those in the time derivative of the argument, should it jump. The value is 0.
   impulses,
@@ -134,6 +136,8 @@ Expr odd_about(Parity axes, Expr argument);
 Expr impulses_of(Expr argument);
 Expr differentiate(const Derivatives &derivatives, Expr argument, const SymbolPointer &symbol = {});
 Expr mean_of(Expr argument, bool times_volume);
+// The values on a wall, which lies at this coordinate.
+TGM_EXPORT Expr on_wall(const Expr &e, Wall wall, double coordinate);
 // How a derivative node changes the parity.
 Parity flip_of(const Node &node);
 Expr derivative_along(unsigned axis, const Expr &e);
@@ -208,6 +212,10 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
 // expression must need no grid.
 constexpr unsigned variable_t = 3;
 Expr partial_derivative(const Expr &e, unsigned variable);
+// The same in time. Whether a jump lies within the run is not known yet, so it leaves a mark.
+Expr time_derivative(const Expr &e);
+// The chain rule, down to the nodes whose derivatives `known` gives. It returns null for others.
+Expr chained(const Expr &e, const std::function<Expr(const Expr &)> &known);
 
 // For messages. What lies past the first 10,000 operations is left out.
 TGM_EXPORT std::string to_text(const Expr &e, const std::vector<std::string> &fields = {});

@@ -68,14 +68,6 @@ Expr only_if(const Expr &condition, const Expr &branch)
     });
 }
 
-// Whether a jump lies within the run is not known yet, so it leaves a mark.
-Expr time_derivative(const Expr &e)
-{
-  bool may_jump = false;
-  visit(e, [&](const Expr &node) { may_jump = may_jump || can_jump(node); });
-  return partial_derivative(e, variable_t) + (may_jump ? impulses_of(e) : constant(0));
-}
-
 // Precedence climbing.
 class Parser : TokenStream
 {

@@ -120,8 +120,8 @@ Interval Ranges::compute(const Expr &e)
     return region[e->op == Op::time ? variable_t : e->index];
   if (is_constant(e) && !e->complex)
     return {e->value.real(), e->value.real()};
-  if (e->arguments.empty() || e->op == Op::mean || e->op == Op::derivative || e->op == Op::odd ||
-      e->op == Op::delta)
+  if (e->arguments.empty() || e->op == Op::mean || e->op == Op::trace || e->op == Op::derivative ||
+      e->op == Op::odd || e->op == Op::delta)
     return {};
   if (!e->complex && e->arguments[0]->complex)
     return e->op == Op::abs ? Interval{0} : Interval();

@@ -47,7 +47,8 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
   { return precedence < context ? "(" + text + ")" : text; };
   const auto argument = [&](std::size_t k, int inner)
   { return text_of(e->arguments[k], fields, inner, budget); };
-  if (e->op == Op::odd || (e->op == Op::add && e->arguments[1]->op == Op::impulses))
+  if (e->op == Op::odd || e->op == Op::trace ||
+      (e->op == Op::add && e->arguments[1]->op == Op::impulses))
     return argument(0, context);
   for (const Infix &infix : infixes)
     if (infix.op == e->op && !infix.swapped)

@@ -121,6 +121,46 @@ TGM_KERNEL double combine_any(const Pass &pass, std::size_t begin, std::size_t e
   return total[0] + total[1];
 }
 
+// For entries that hold two real modes each.
+template <unsigned Terms>
+TGM_KERNEL double combine_packed(const Pass &pass, std::size_t begin, std::size_t end,
+                                 Complex *scratch)
+{
+  const std::size_t n_terms = Terms > 0 ? Terms : pass.n_terms;
+  const unsigned n_rows = Terms > 0 ? 1 : pass.n_rows;
+  // A copy tells the compiler that no target overwrites the terms.
+  std::array<Combination::Term, Terms + 1> copy;
+  std::copy_n(pass.terms, Terms, copy.begin());
+  for (unsigned t = 1; t < Terms; ++t)
+    copy[t].stride = copy[0].stride;
+  const Combination::Term *terms = Terms > 0 ? copy.data() : pass.terms;
+  const std::uint32_t *blocks = pass.block_of_mode;
+  Complex *first_target = pass.targets[0];
+  Pair total{};
+  for (std::size_t entry = begin; entry < end; ++entry)
+  {
+    const std::size_t first = blocks[2 * entry], second = blocks[2 * entry + 1];
+    for (unsigned row = 0; row < n_rows; ++row)
+    {
+      Pair sum{};
+#pragma GCC unroll 8
+      for (std::size_t t = 0; t < n_terms; ++t)
+        sum += Pair{terms[t].column[first * terms[t].stride + row],
+                    terms[t].column[second * terms[t].stride + row]} *
+               *reinterpret_cast<const Pair *>(terms[t].values + entry);
+      *reinterpret_cast<Pair *>(Terms > 0 ? first_target + entry : scratch + row) = sum;
+      total += sum;
+    }
+    for (unsigned row = 0; Terms == 0 && row < n_rows; ++row)
+      pass.targets[row][entry] = scratch[row];
+  }
+  return total[0] + total[1];
+}
+
+constexpr std::array packed_kernels = {in_simd<combine_packed<0>>, in_simd<combine_packed<1>>,
+                                       in_simd<combine_packed<2>>, in_simd<combine_packed<3>>,
+                                       in_simd<combine_packed<4>>, in_simd<combine_packed<5>>};
+
 template <bool Real, unsigned Terms = 6>
 double combine(const Pass &pass, std::size_t begin, std::size_t end, Complex *scratch)
 {
@@ -143,7 +183,7 @@ bool Combination::evaluate(const ModeSystem &system, unsigned first, unsigned n,
   targets.clear();
   for (unsigned row = 0; row < n; ++row)
   {
-    out[row].resize(system.n_modes());
+    out[row].resize(system.n_entries());
     targets.push_back(out[row].data());
   }
   for (Term &term : terms)
@@ -162,15 +202,18 @@ bool Combination::evaluate(const ModeSystem &system, unsigned first, unsigned n,
   {
     const FlushSubnormals flush;
     Complex *sums = &scratch[worker * padded_rows];
-    if (!std::isfinite(system.real ? combine<true>(pass, begin, end, sums)
-                                   : combine<false>(pass, begin, end, sums)))
+    const bool is_fixed = n == 1 && one_stride && terms.size() < packed_kernels.size();
+    if (!std::isfinite(system.packed
+                         ? packed_kernels[is_fixed ? terms.size() : 0](pass, begin, end, sums)
+                       : system.real ? combine<true>(pass, begin, end, sums)
+                                     : combine<false>(pass, begin, end, sums)))
       finite = false;
   };
-  parallel_for(threads, system.n_modes() / 2, 2 + 2 * n * terms.size() / 3,
+  parallel_for(threads, system.n_entries() / 2, 2 + 2 * n * terms.size() / 3,
                [&](std::size_t begin, std::size_t end, unsigned worker)
                { combine_modes(2 * begin, 2 * end, worker); });
-  if (system.n_modes() % 2 != 0)
-    combine_modes(system.n_modes() - 1, system.n_modes(), 0);
+  if (system.n_entries() % 2 != 0)
+    combine_modes(system.n_entries() - 1, system.n_entries(), 0);
   terms.clear();
   return finite;
 }

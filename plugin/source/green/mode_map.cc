@@ -3,11 +3,13 @@
 #include "base/parallel.h"
 #include "base/simd.h"
 
+#include <algorithm>
+
 namespace tgm
 {
 namespace
 {
-constexpr std::size_t chunk = 256; // modes, which stay in the first-level cache
+constexpr std::size_t chunk = 128; // entries, which stay in the first-level cache
 
 // out += factors * in, times i if they are imaginary.
 template <bool Imaginary>
@@ -26,10 +28,31 @@ TGM_KERNEL void add_products(const double *factors, const double *in, double *ou
   out[2 * i] += factors[i] * (Imaginary ? -in[2 * i + 1] : in[2 * i]);
   out[2 * i + 1] += factors[i] * (Imaginary ? in[2 * i] : in[2 * i + 1]);
 }
+
+TGM_KERNEL void add_packed_products(const double *factors, const double *in, double *out,
+                                    std::size_t n)
+{
+#pragma omp simd
+  for (std::size_t i = 0; i < 2 * n; ++i)
+    out[i] += factors[i] * in[i];
+}
+
+// Dealiased sources are zero in most modes.
+bool vanishes(const Spectra &spectra, std::size_t first, std::size_t n)
+{
+  return std::all_of(spectra.begin(), spectra.end(),
+                     [&](const Spectrum &spectrum)
+                     {
+                       return spectrum.empty() ||
+                              std::all_of(&spectrum[first], &spectrum[first] + n,
+                                          [](Complex value) { return value == 0.; });
+                     });
+}
 } // namespace
 
-ModeMap::ModeMap(unsigned n_rows, unsigned n_columns, std::size_t n_modes)
-  : n_rows(n_rows), n_columns(n_columns), n_modes(n_modes), entries(std::size_t(n_rows) * n_columns)
+ModeMap::ModeMap(unsigned n_rows, unsigned n_columns, std::size_t n_modes, bool packed)
+  : n_rows(n_rows), n_columns(n_columns), n_modes(n_modes), packed(packed),
+    entries(std::size_t(n_rows) * n_columns)
 {
 }
 
@@ -78,31 +101,65 @@ bool ModeMap::is_zero() const
   return std::none_of(entries.begin(), entries.end(), [](const Entry &own) { return own.is_used; });
 }
 
-void ModeMap::apply(unsigned row, const Spectra &in, Spectrum &out, bool accumulate,
-                    unsigned threads) const
+void ModeMap::add_row(unsigned row, const Spectra &in, std::size_t first, std::size_t n,
+                      Complex *out) const
 {
-  accumulate = accumulate && out.size() == n_modes;
-  out.resize(n_modes);
-  const auto apply_to_chunk = [&](std::size_t first, std::size_t n)
+  for (unsigned column = 0; column < std::min<std::size_t>(n_columns, in.size()); ++column)
   {
-    if (!accumulate)
-      std::fill_n(&out[first], n, 0.);
-    for (unsigned column = 0; column < std::min<std::size_t>(n_columns, in.size()); ++column)
-    {
-      const Entry &own = entry(row, column);
-      if (!own.real.empty() && !in[column].empty())
-        in_simd<add_products<false>>(&own.real[first], as_doubles(&in[column][first]),
-                                     as_doubles(&out[first]), n);
-      if (!own.imag.empty() && !in[column].empty())
-        in_simd<add_products<true>>(&own.imag[first], as_doubles(&in[column][first]),
-                                    as_doubles(&out[first]), n);
-    }
-  };
-  parallel_for(threads, (n_modes + chunk - 1) / chunk, chunk * n_columns,
+    if (in[column].empty())
+      continue;
+    const Entry &own = entry(row, column);
+    const double *values = as_doubles(&in[column][first]);
+    if (!own.real.empty())
+      (packed ? in_simd<add_packed_products>
+              : in_simd<add_products<false>>)(&own.real[packed ? 2 * first : first], values,
+                                              as_doubles(out), n);
+    if (!own.imag.empty() && !packed)
+      in_simd<add_products<true>>(&own.imag[first], values, as_doubles(out), n);
+  }
+}
+
+template <typename Body>
+void ModeMap::for_each_chunk(unsigned threads, const Body &body) const
+{
+  parallel_for(threads, (n_entries() + chunk - 1) / chunk, chunk * n_columns,
                [&](std::size_t begin, std::size_t end, unsigned /*worker*/)
                {
                  for (std::size_t first = begin * chunk; first < end * chunk; first += chunk)
-                   apply_to_chunk(first, std::min(chunk, n_modes - first));
+                   body(first, std::min(chunk, n_entries() - first));
                });
+}
+
+void ModeMap::apply(unsigned row, const Spectra &in, Spectrum &out, bool accumulate,
+                    unsigned threads) const
+{
+  accumulate = accumulate && out.size() == n_entries();
+  out.resize(n_entries());
+  for_each_chunk(threads,
+                 [&](std::size_t first, std::size_t n)
+                 {
+                   std::fill_n(&out[first], accumulate ? 0 : n, 0.);
+                   add_row(row, in, first, n, &out[first]);
+                 });
+}
+
+void ModeMap::apply(const std::vector<unsigned> &rows, const Spectra &in, Spectra &out,
+                    unsigned threads) const
+{
+  const bool in_place = &in == &out;
+  for (Spectrum &spectrum : out)
+    spectrum.resize(n_entries(), 0.);
+  for_each_chunk(threads,
+                 [&](std::size_t first, std::size_t n)
+                 {
+                   if (in_place && vanishes(in, first, n))
+                     return;
+                   thread_local Spectrum sums;
+                   sums.assign(rows.size() * n, 0.);
+                   for (std::size_t k = 0; k < rows.size(); ++k)
+                     add_row(rows[k], in, first, n, &sums[k * n]);
+                   for (std::size_t k = 0; k < rows.size(); ++k)
+                     std::copy_n(&sums[k * n], n, &out[k][first]);
+                 });
 }
 } // namespace tgm

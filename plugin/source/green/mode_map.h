@@ -11,7 +11,8 @@ class ModeMap
 {
 public:
   ModeMap() = default;
-  ModeMap(unsigned n_rows, unsigned n_columns, std::size_t n_modes);
+  // In a packed spectrum, each entry holds two real modes.
+  ModeMap(unsigned n_rows, unsigned n_columns, std::size_t n_modes, bool packed);
 
   void set(unsigned row, unsigned column, std::size_t mode, Complex value);
   // After the last set(). It is collective.
@@ -28,7 +29,17 @@ public:
   void apply(unsigned row, const Spectra &in, Spectrum &out, bool accumulate,
              unsigned threads) const;
 
+  // The same for several rows in one pass, into `out`, which may be `in`.
+  void apply(const std::vector<unsigned> &rows, const Spectra &in, Spectra &out,
+             unsigned threads) const;
+
 private:
+  void add_row(unsigned row, const Spectra &in, std::size_t first, std::size_t n,
+               Complex *out) const;
+  template <typename Body>
+  void for_each_chunk(unsigned threads, const Body &body) const;
+  std::size_t n_entries() const { return n_modes / (packed ? 2 : 1); }
+
   struct Entry
   {
     Array<double> real, imag;
@@ -43,6 +54,7 @@ private:
   unsigned n_rows = 0;
   unsigned n_columns = 0;
   std::size_t n_modes = 0;
+  bool packed = false;
   std::vector<Entry> entries;
 };
 } // namespace tgm

@@ -55,7 +55,7 @@ void ModeStepper::fill_state()
 {
   for (Spectrum &component : y)
     if (component.empty())
-      component.assign(system->n_modes(), 0.);
+      component.assign(system->n_entries(), 0.);
 }
 
 void ModeStepper::sample(const StepWeights &weights, double end, bool with_error_estimate,
@@ -169,7 +169,7 @@ void ModeStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
   else
     for (unsigned c = 0; c < n; ++c)
       if (y[first + c].empty())
-        out[c].assign(system->n_modes(), 0.);
+        out[c].assign(system->n_entries(), 0.);
       else
         out[c] = y[first + c];
 }
@@ -206,7 +206,7 @@ void ModeStepper::exchange(Archive &archive)
 {
   take_queued_steps();
   for (Spectrum &component : y)
-    if (archive(component); component.size() != system->n_modes())
+    if (archive(component); component.size() != system->n_entries())
       component.clear();
   Array<double> values = has_history ? std::move(history.values) : Array<double>();
   archive(values);

@@ -13,6 +13,8 @@ struct ModeSystem
   unsigned n_inputs = 0; // columns of B
   // Promises that A and B are real, and so are the time factors of separable sources.
   bool real = false;
+  // Whether the modes are real too, so that each entry of a spectrum holds two.
+  bool packed = false;
   Array<std::uint32_t> block_of_mode;
   // Column-major [A | B] of each block.
   std::vector<Complex> entries;
@@ -20,6 +22,7 @@ struct ModeSystem
   std::size_t block_length() const { return std::size_t(size) * (size + n_inputs); }
   std::size_t n_blocks() const { return entries.size() / block_length(); }
   std::size_t n_modes() const { return block_of_mode.size(); }
+  std::size_t n_entries() const { return n_modes() / (packed ? 2 : 1); }
   const Complex *block(std::size_t index) const { return &entries[index * block_length()]; }
 };
 

@@ -30,7 +30,7 @@ double norm_of(const Space &space, const Spectra &spectra)
 {
   double sum = 0;
   for (const Spectrum &spectrum : spectra)
-    sum += space.mean_square(spectrum);
+    sum += space.mean_square(spectrum, 0);
   return std::sqrt(sum);
 }
 } // namespace
@@ -133,10 +133,7 @@ void Constraints::plan_forcing(const CompiledProblem &problem, bool allow_exact,
                                const GridEvaluator::Options &sampling)
 {
   const auto drive = [this](const Spectra &given, Spectra &driving)
-  {
-    for (std::size_t j = 0; j < modes.driven.size(); ++j)
-      modes.drive.apply(modes.driven[j], given, driving[j], false, space.threads);
-  };
+  { modes.drive.apply(modes.driven, given, driving, space.threads); };
   forcing.switches = problem.switches;
   if (modes.driven.empty())
     return;
@@ -147,6 +144,14 @@ void Constraints::plan_forcing(const CompiledProblem &problem, bool allow_exact,
     forcing.in_place = true;
     forcing.sampled = [this, drive](double time, const Spectra &state, Spectra &driving)
     {
+      // Most flows need no other array than the stage's own.
+      if (const Stage &first = stages[0]; stages.size() == 1 && first.fields.empty() &&
+                                          first.rows.in_place && n_inputs == driving.size() &&
+                                          n_inputs == state.size())
+      {
+        first.rows.sampled(time, state, driving);
+        return drive(driving, driving);
+      }
       sample(time, state);
       drive(sources, driving);
     };
@@ -233,7 +238,7 @@ Spectra Constraints::reduced(double time, Spectra state)
 {
   state.resize(modes.system.size);
   for (Spectrum &component : state)
-    component.resize(space.n_modes(), 0.);
+    component.resize(space.n_entries(), 0.);
   const bool is_start = !std::exchange(has_started, true);
   if (modes.correction.is_zero())
     return state;
@@ -252,7 +257,7 @@ Spectra Constraints::reduced(double time, Spectra state)
     std::transform(moved[c].begin(), moved[c].end(), given[c].begin(), moved[c].begin(),
                    std::minus<>());
     const double own = spectral_tail(space, given[c], 1);
-    tail = std::hypot(tail, own * std::sqrt(space.mean_square(given[c])));
+    tail = std::hypot(tail, own * std::sqrt(space.mean_square(given[c], 0)));
   }
   // What the grid has cut off need not meet the constraints.
   const double size = norm_of(space, given);
@@ -287,7 +292,10 @@ void Constraints::check_source(double time, const Spectra &state)
     double weight = 0;
     for (std::size_t j = 0; j < n_inputs; ++j)
     {
-      sum += sources[j].empty() ? 0 : weights[j] * sources[j][mode];
+      sum +=
+        sources[j].empty()
+          ? 0
+          : weights[j] * (space.is_packed ? as_doubles(sources[j].data())[mode] : sources[j][mode]);
       weight = std::max(weight, std::abs(weights[j]));
     }
     if (std::abs(sum) > largest * weight)

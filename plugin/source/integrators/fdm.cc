@@ -1,5 +1,6 @@
 #include "integrators/modal_integrator.h"
 #include "integrators/stencil.h"
+#include "model/wall_conditions.h"
 
 namespace tgm
 {
@@ -17,7 +18,8 @@ std::optional<LaplacianForm> laplacian_form(const CompiledProblem &problem)
 {
   const unsigned order = problem.fields[0].order;
   if (problem.fields.size() != 1 || order < 1 || order > 2 || problem.complex ||
-      problem.needs_stages || problem.op.varies())
+      problem.needs_stages || problem.op.varies() || problem.lifting ||
+      problem.fields[0].odd_walls != parity_of(problem.grid))
     return {};
   double leading = 0;
   double coefficient = 0;
@@ -112,7 +114,7 @@ public:
         read(time, 0, later);
       std::vector<Complex> &row = rows.emplace_back(points.size());
       for (std::size_t p = 0; p < points.size(); ++p)
-        row[p] = interpolate(space.slab, time > time_ ? later : u, points[p]);
+        row[p] = interpolate_locally(space.slab, time > time_ ? later : u, 1, points[p], 2);
       space.communicator.sum(as_doubles(row.data()), 2 * row.size());
     }
     return rows;

@@ -12,7 +12,8 @@ double estimate_memory(const CompiledProblem &problem, const TgmOptions &options
            (problem.needs_stages ? 2 : 1) * (8 + 11 * problem.grid.dimension());
   }
   const Space space(problem.grid, problem.complex);
-  const auto n_modes = static_cast<double>(space.n_modes());
+  const auto n_modes =
+    static_cast<double>((problem.op.varies() ? space : space.packed()).n_entries());
   const double size = problem.fields.n_components();
   const auto n_nodes = static_cast<double>(tgm_method(problem, options).tableau.nodes.size());
 
@@ -41,7 +42,7 @@ double estimate_memory(const CompiledProblem &problem, const TgmOptions &options
 
   // Modes share a block where the operator is even along an axis, and more so on a cube.
   const Parity odd_axes = problem.op.odd_axes();
-  double n_blocks = n_modes;
+  auto n_blocks = static_cast<double>(space.n_modes());
   for (unsigned a = 1; a < problem.grid.dimension(); ++a)
   {
     const ModeAxis &modes = space.modes[a];

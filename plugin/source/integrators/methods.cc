@@ -1,3 +1,4 @@
+#include "analysis/lifting.h"
 #include "integrators/modal_integrator.h"
 
 namespace tgm
@@ -12,6 +13,11 @@ void check_tgm(const CompiledProblem &problem, const TgmOptions &options)
                          "The exact rule cannot integrate " + quote(term) +
                            ", which is no well-conditioned sum of terms g(x)*t^m*exp(a*t). Use the "
                            "rule 'automatic'.");
+  if (options.dealiasing != Dealiasing::none && problem.needs_stages && problem.lifting &&
+      problem.lifting->keeps_values())
+    throw ProblemError(part::dealiasing,
+                       "It would spoil wall values that jump, disagree at a corner, come from Data "
+                       "or hold a field. Use Dealiasing = none.");
   if (options.dealiasing == Dealiasing::padding && problem.array_source)
     throw ProblemError(part::dealiasing,
                        "Padding needs the degree of the source, which a callback does not tell.");

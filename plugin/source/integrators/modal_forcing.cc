@@ -1,15 +1,17 @@
 #include "integrators/modal_integrator.h"
 
+#include "analysis/lifting.h"
+
 namespace tgm
 {
 namespace
 {
-Spectrum spectrum_of(const Expr &e, Part part, const Field &field, const Space &space, double time,
+Spectrum spectrum_of(const Expr &e, Part part, Parity parity, const Space &space, double time,
                      Discretisation discretisation)
 {
   Spectra result(1);
   if (!is_zero(e))
-    GridEvaluator(space, {e}, Outcome::spectra, {1, discretisation, false, {}, {field.odd_walls}})
+    GridEvaluator(space, {e}, Outcome::spectra, {1, discretisation, false, {}, {parity}})
       .spectra(time, {}, result);
   require_finite(space, as_doubles(result[0].data()), 2 * result[0].size(), part, e);
   return std::move(result[0]);
@@ -84,17 +86,19 @@ SourceSampler array_sampler_of(const Problem &problem, const Space &space,
   factors.reserve(problem.row_factors.size());
   for (const Expr &factor : problem.row_factors)
     factors.push_back(sample(space, factor, 0));
-  return [&space, factors, fields = problem.fields, function = problem.array_source,
-          transform = std::make_shared<Transform>(space, 2 * options.n_calls),
-          filter = Multiplier(space, no_derivative(), Discretisation::spectral, options.truncate),
-          values = Arrays(problem.fields.n_components(), Array<double>(space.n_values())),
-          rows = Arrays(problem.fields.size()),
-          work = Spectrum()](double time, const Spectra &state, Spectra &source) mutable
+  return
+    [&space, factors, fields = problem.fields, function = problem.array_source,
+     lifting = problem.lifting, transform = std::make_shared<Transform>(space, 2 * options.n_calls),
+     filter = Multiplier(space, no_derivative(), 0, Discretisation::spectral, options.truncate),
+     values = Arrays(problem.fields.n_components(), Array<double>(space.n_values())),
+     rows = Arrays(problem.fields.size()),
+     work = Spectrum()](double time, const Spectra &state, Spectra &source) mutable
   {
     for (unsigned c = 0; c < state.size(); ++c)
     {
       filter.apply(state[c], work);
       transform->backward(work, values[c].data(), fields.of_component(c).odd_walls, work);
+      add_wall_values(lifting.get(), fields, c, space, time, values[c]);
     }
     for (Array<double> &row : rows)
       row.assign(space.n_values(), 0.);
@@ -107,13 +111,34 @@ SourceSampler array_sampler_of(const Problem &problem, const Space &space,
             Complex(factors[row][2 * k], factors[row][2 * k + 1]);
         else
           rows[row][k] *= factors[row][k];
-      transform->forward(rows[row].data(), source[row], fields[row].odd_walls);
+      transform->forward(rows[row].data(), source[row], fields[row].row_walls);
       if (!filter.is_identity())
         filter.apply(source[row], source[row]);
     }
   };
 }
 } // namespace
+
+void add_wall_values(const Lifting *lifting, const Fields &fields, unsigned component,
+                     const Space &space, double time, Array<double> &values, double sign)
+{
+  if (lifting == nullptr)
+    return;
+  const Field &field = fields.of_component(component);
+  const Expr rest = lifting->remainder(&field - fields.data(), component - field.component);
+  if (is_zero(rest))
+    return;
+  const Array<double> added = sample(space, rest, time);
+  for (std::size_t k = 0; k < values.size(); ++k)
+    values[k] += sign * added[k];
+}
+
+Complex interpolate_near_walls(const Space &space, const Array<double> &values, const Point &point)
+{
+  Complex value = interpolate_locally(space.slab, values, space.width(), point, 8);
+  space.communicator.sum(as_doubles(&value), 2);
+  return value;
+}
 
 void require_finite(const Space &space, const double *values, std::size_t n, Part part,
                     const Expr &e)
@@ -134,11 +159,11 @@ GridForcing make_forcing(const CompiledProblem &problem, const Space &space, boo
     const Field &field = problem.fields[input.row];
     for (const SourceProduct &product : input.products)
       forcing.separable.push_back({static_cast<unsigned>(rests.size()),
-                                   spectrum_of(product.shape, part::source, field, space,
+                                   spectrum_of(product.shape, part::source, field.row_walls, space,
                                                problem.start_time, options.discretisation),
                                    time_factor(product, problem.start_time, allow_exact)});
     rests.push_back(input.rest);
-    options.parities.push_back(field.odd_walls);
+    options.parities.push_back(field.row_walls);
   }
   forcing.sampled = options.pad
                       ? padded_sampler_of(problem.inputs, space, options, forcing.n_transforms)
@@ -157,8 +182,9 @@ Spectra initial_spectra(const CompiledProblem &problem, const Space &space)
 {
   Spectra state(problem.initial.size());
   for (unsigned c = 0; c < state.size(); ++c)
-    state[c] = spectrum_of(problem.initial[c], part::initial_values, problem.fields.of_component(c),
-                           space, problem.start_time, Discretisation::spectral);
+    state[c] = spectrum_of(problem.initial[c], part::initial_values,
+                           problem.fields.of_component(c).odd_walls, space, problem.start_time,
+                           Discretisation::spectral);
   return state;
 }
 } // namespace tgm

@@ -1,6 +1,5 @@
 #include "integrators/modal_integrator.h"
 
-#include "checks/checks.h"
 #include "integrators/propagation.h"
 #include "integrators/spectral_integrator.h"
 #include "integrators/step_control.h"
@@ -13,7 +12,7 @@ class ModalIntegrator : public SpectralIntegrator
 {
 public:
   ModalIntegrator(const CompiledProblem &problem, const RunOptions &run, const ModalMethod &method)
-    : SpectralIntegrator(problem, run), notes{method.description},
+    : SpectralIntegrator(problem, run, !problem.op.varies()), notes{method.description},
       has_products(problem.needs_stages || problem.op.varies()),
       kept_modes(method.options.dealiasing == Dealiasing::two_thirds ? 2. / 3 : 1),
       made(make_propagation(problem, space, run, method)), stepper(made.stepper.get())
@@ -64,9 +63,8 @@ public:
   {
     std::vector<double> shares;
     for (std::size_t f = 0; has_products && f < fields.size(); ++f)
-      shares.push_back(fields[f].order == 0
-                         ? 0
-                         : spectral_tail(space, stepper->state()[fields[f].component], kept_modes));
+      shares.push_back(
+        fields[f].order == 0 ? 0 : tail_of(f, stepper->state()[fields[f].component], kept_modes));
     return shares;
   }
 
@@ -163,7 +161,7 @@ private:
           exact.push_back(product.text(product.exact));
     const std::vector<std::string> sampled = problem.sampled_terms(method.allow_exact);
     // Their user would not know the terms any more.
-    const bool is_rewritten = !problem.row_factors.empty() ||
+    const bool is_rewritten = !problem.row_factors.empty() || problem.lifting ||
                               std::any_of(problem.given.source.begin(), problem.given.source.end(),
                                           [](const Expr &row) { return holds(row, Op::delta); });
     std::vector<std::string> rules;
@@ -189,7 +187,7 @@ private:
     for (unsigned c = 0; c < fields.n_components(); ++c)
       if (const Field &field = fields.of_component(c); !space.complex || field.stays_real)
       {
-        read(time(), c, grid_values);
+        read_state(time(), c, grid_values);
         transform.forward(grid_values.data(), stepper->state()[c], field.odd_walls);
       }
     if (made.constraints)

@@ -18,6 +18,14 @@ GridForcing make_forcing(const CompiledProblem &problem, const Space &space, boo
 // Each component's spectrum at the start time; empty for zero.
 Spectra initial_spectra(const CompiledProblem &problem, const Space &space);
 
+// Takes a component's values from those of the state to the whole field's, or with the sign -1
+// back. The lifting may be null.
+void add_wall_values(const Lifting *lifting, const Fields &fields, unsigned component,
+                     const Space &space, double time, Array<double> &values, double sign = 1);
+
+// For values that are no smooth series. It is collective.
+Complex interpolate_near_walls(const Space &space, const Array<double> &values, const Point &point);
+
 // Throws ProblemError, naming the expression, unless all its values are finite.
 void require_finite(const Space &space, const double *values, std::size_t n, Part part,
                     const Expr &e);

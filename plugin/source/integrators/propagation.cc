@@ -175,7 +175,7 @@ Propagation by_series(CompiledProblem problem, const Space &space, const RunOpti
       const Factors product = factors_of(term);
       row = row + (-product.known) * product.unknown;
     }
-    options.parities.push_back(problem.fields[input.row].odd_walls);
+    options.parities.push_back(problem.fields[input.row].row_walls);
     visit(rows.back(),
           [&](const Expr &e)
           {

@@ -17,7 +17,12 @@ public:
   void restart(double time, const std::function<void(unsigned, Array<double> &)> &values) final;
 
 protected:
-  SpectralIntegrator(const CompiledProblem &problem, const RunOptions &run);
+  SpectralIntegrator(const CompiledProblem &problem, const RunOptions &run, bool packs = false);
+
+  // As read(), but without the wall values.
+  void read_state(double time, unsigned component, Array<double> &values);
+  // That of a field's state, or of the whole field if the state keeps wall values.
+  double tail_of(unsigned f, const Spectrum &state, double kept_modes);
 
   virtual void read_modes(double time, unsigned component, Spectrum &modes) = 0;
   virtual void restart_from(double time, Spectra state) = 0;
@@ -34,6 +39,7 @@ protected:
   Fields fields;
 
 private:
+  std::shared_ptr<const Lifting> lifting;
   Spectrum scratch;
   std::vector<Point> probed;
   std::map<Parity, PointSampler> samplers; // for those points

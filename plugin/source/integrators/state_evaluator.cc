@@ -1,7 +1,9 @@
 #include "integrators/state_evaluator.h"
 
+#include "analysis/lifting.h"
 #include "analysis/rewriting.h"
 #include "evaluation/grid_evaluator.h"
+#include "integrators/modal_integrator.h"
 #include "model/walls.h"
 #include "spectral/point_sampler.h"
 
@@ -17,6 +19,7 @@ StateEvaluator::StateEvaluator(Integrator &integrator, const Problem &problem,
   for (unsigned c = 0; c < state.size(); ++c)
   {
     whole.integrator.read(time, c, values);
+    add_wall_values(whole.problem.lifting.get(), whole.problem.fields, c, space, time, values, -1);
     transform.forward(values.data(), state[c], problem.fields.of_component(c).odd_walls);
   }
 }
@@ -47,26 +50,27 @@ std::vector<Complex> StateEvaluator::operator()(const Expr &e,
                                                 const std::vector<Point> &points) const
 {
   const Expr whole_expression = on_whole_grid(e);
+  std::vector<Complex> values;
+  if (whole.problem.lifting && whole.problem.lifting->keeps_values())
+  {
+    const Array<double> on_grid = values_of(whole_expression);
+    for (const Point &point : points)
+      values.push_back(interpolate_near_walls(space, on_grid, point));
+    return values;
+  }
   std::unordered_map<Expr, std::vector<Complex>, ExprHash, ExprEqual> parts;
   const auto interpolate = [&](const Expr &part) -> Expr
   {
     if (part->op != Op::field && part->op != Op::derivative && part->op != Op::mean &&
-        part->op != Op::data && part->op != Op::noise)
+        part->op != Op::trace && part->op != Op::data && part->op != Op::noise)
       return nullptr;
-    Parity parity = 0;
-    for (unsigned a = 0; a < 3; ++a)
-      parity |=
-        symmetry(part, a,
-                 [&](const Expr &leaf) { return whole.problem.fields[leaf->index].odd_walls; }) < 0
-          ? space.walls & 1U << a
-          : 0;
+    const Parity parity = parity_of(part, whole.problem.fields, space.walls).value_or(0);
     Spectrum spectrum;
     Transform(space).forward(values_of(part).data(), spectrum, parity);
     parts[part] = PointSampler(space, points, parity)(spectrum);
     return part;
   };
   substitute(whole_expression, interpolate);
-  std::vector<Complex> values;
   for (std::size_t p = 0; p < points.size(); ++p)
   {
     const auto put_in = [&](const Expr &part) -> Expr

@@ -130,28 +130,4 @@ void clear_walls(const Slab &slab, Array<double> &values)
         values[i] = 0;
   }
 }
-
-double interpolate(const Slab &slab, const Array<double> &values, const Point &point)
-{
-  const Grid &grid = slab.grid;
-  double sum = 0;
-  for (unsigned corner = 0; corner < 1U << grid.dimension(); ++corner)
-  {
-    double weight = 1;
-    std::size_t index = 0;
-    for (unsigned a = grid.dimension(); a-- > 0;)
-    {
-      const Axis &axis = grid.axis(a);
-      const double position = std::max(0., (point[a] - axis.lower) / axis.spacing());
-      const std::size_t cell = std::min(static_cast<std::size_t>(position), axis.points - 1);
-      const double fraction = position - static_cast<double>(cell);
-      const bool upper = (corner >> a & 1U) != 0;
-      weight *= upper ? fraction : 1 - fraction;
-      index = index * axis.points + (upper ? neighbours(axis, cell)[1] : cell);
-    }
-    if (index >= slab.first_point() && index < slab.first_point() + slab.size())
-      sum += weight * values[index - slab.first_point()];
-  }
-  return sum;
-}
 } // namespace tgm

@@ -28,7 +28,4 @@ double stencil_radius(const Grid &grid);
 
 // Sets the values on Dirichlet walls to zero.
 void clear_walls(const Slab &slab, Array<double> &values);
-
-// This rank's part of the multilinear interpolant, which is as accurate as the stencil.
-double interpolate(const Slab &slab, const Array<double> &values, const Point &point);
 } // namespace tgm

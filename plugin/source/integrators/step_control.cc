@@ -68,7 +68,9 @@ double StepControl::field_norm(const Spectra &state) const
 {
   double sum = 0;
   for (const Field &field : fields)
-    sum += field.order > 0 ? space.mean_square(state[field.component]) : 0;
+    sum += field.order > 0 ? space.mean_square(state[field.component], field.odd_walls) +
+                               field.wall_size * field.wall_size
+                           : 0;
   return std::sqrt(sum);
 }
 
@@ -76,8 +78,9 @@ double StepControl::norm_of(const Spectra &state, const Field &field) const
 {
   double sum = 0;
   for (unsigned c = field.component; c < field.component + field.order; ++c)
-    sum += space.mean_square(state[c], [&](std::size_t mode)
-                             { return influence[c][system.block_of_mode[mode]]; });
+    sum +=
+      space.mean_square(state[c], field.odd_walls,
+                        [&](std::size_t mode) { return influence[c][system.block_of_mode[mode]]; });
   return std::sqrt(sum);
 }
 
@@ -97,7 +100,8 @@ double StepControl::worst_field(double norm)
   for (std::size_t f = 0; f < fields.size(); ++f)
   {
     largest_of_field[f] = std::max(largest_of_field[f], norm_of(stepper.state(), fields[f]));
-    if (const double own = std::max(largest_of_field[f], norm_of(next, fields[f]));
+    if (const double own =
+          std::max({largest_of_field[f], norm_of(next, fields[f]), fields[f].wall_size});
         !fields[f].is_passive && own > 0)
       worst = std::max(worst, norm_of(error, fields[f]) / own * norm);
   }

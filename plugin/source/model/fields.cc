@@ -1,18 +1,43 @@
 #include "model/fields.h"
 
 #include "base/invariant.h"
+#include "base/slab.h"
 
 #include <algorithm>
 
 namespace tgm
 {
-Fields::Fields(const std::vector<std::string> &names, const LinearOperator &op, const Grid &grid)
+namespace
 {
-  Parity odd_walls = 0;
-  for (unsigned a = 0; a < grid.dimension(); ++a)
-    odd_walls |= grid.axis(a).boundary == Boundary::dirichlet ? 1U << a : 0;
-  for (const std::string &name : names)
-    push_back({name, Field::Role::constrained, 0, 0, odd_walls});
+// That of the row's first highest time derivative, or else of its first term.
+Parity parity_of_row(unsigned row, const Fields &fields, const LinearOperator &op, Parity walls)
+{
+  std::optional<Parity> first;
+  for (const LinearOperator::Term &term : op.terms)
+    if (term.row == row)
+    {
+      const Field &field = fields[term.field];
+      const Parity own = field.odd_walls ^ (term.flip(term.derivatives.begin()->first) & walls);
+      if (term.time_order == field.order && field.order > 0)
+        return own;
+      first = first.value_or(own);
+    }
+  if (op.varies())
+    visit(op.varying[row],
+          [&](const Expr &e)
+          {
+            if (e->op == Op::field && e->time_order == fields[e->index].order)
+              first = fields[e->index].odd_walls;
+          });
+  return first.value_or(fields[row].odd_walls);
+}
+} // namespace
+
+Fields::Fields(const std::vector<std::string> &names, const LinearOperator &op, const Grid &grid,
+               const std::vector<Parity> &parities)
+{
+  for (std::size_t f = 0; f < names.size(); ++f)
+    push_back({names[f], Field::Role::constrained, 0, 0, parities[f], 0});
   const auto note = [&](unsigned f, unsigned time_order)
   {
     if (Field &field = at(f); time_order > field.order)
@@ -32,6 +57,8 @@ Fields::Fields(const std::vector<std::string> &names, const LinearOperator &op, 
     for (Field &field : *this)
       if (field.role == role)
         field.component = std::exchange(next, next + std::max(field.order, 1U));
+  for (unsigned row = 0; row < size(); ++row)
+    at(row).row_walls = parity_of_row(row, *this, op, axes_with_walls(grid));
 }
 
 unsigned Fields::n_components() const

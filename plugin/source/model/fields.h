@@ -17,10 +17,12 @@ struct Field
 
   std::string name;
   Role role;
-  unsigned order;     // of its highest time derivative
-  unsigned component; // of the state, which its lower time derivatives follow. Constrained fields
-                      // are numbered after the state.
-  Parity odd_walls;   // the axes on whose walls it vanishes. On other walls its slope does.
+  unsigned order;       // of its highest time derivative
+  unsigned component;   // of the state, which its lower time derivatives follow. Constrained fields
+                        // are numbered after the state.
+  Parity odd_walls;     // where its value is given. On other walls its slope is.
+  Parity row_walls;     // the parity of the row with its number
+  double wall_size = 0; // the rms of the part that the state leaves out, which has its wall values
   bool stays_real = false; // though the problem is complex
   // Whether it starts from zero and has no known source, so that only other fields move it.
   bool is_passive = false;
@@ -30,7 +32,9 @@ struct Field
 struct TGM_EXPORT Fields : std::vector<Field>
 {
   Fields() = default;
-  Fields(const std::vector<std::string> &names, const LinearOperator &op, const Grid &grid);
+  // There is a parity for each name.
+  Fields(const std::vector<std::string> &names, const LinearOperator &op, const Grid &grid,
+         const std::vector<Parity> &parities);
 
   Companion companion() const;
   unsigned n_components() const; // of the state

@@ -2,6 +2,7 @@
 
 #include <tgm/exceptions.h>
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -24,6 +25,13 @@ constexpr Part coefficient{"Equation/Coefficient"};
 constexpr Part left_hand_side{"Equation/Left hand side"};
 constexpr Part source{"Equation/Source"};
 constexpr Part initial_values{"Equation/Initial values"};
+// By the walls' numbers.
+constexpr std::array<Part, 6> walls = {{{"Walls/Lower x"},
+                                        {"Walls/Upper x"},
+                                        {"Walls/Lower y"},
+                                        {"Walls/Upper y"},
+                                        {"Walls/Lower z"},
+                                        {"Walls/Upper z"}}};
 constexpr Part integrator{"Time stepping/Integrator"};
 constexpr Part start_time{"Time stepping/Start time"};
 constexpr Part end_time{"Time stepping/End time"};

@@ -78,6 +78,11 @@ LinearOperator for_each_field(const Scope &scope, const Row &row)
 }
 } // namespace
 
+Parity LinearOperator::Term::flip(const Orders &orders) const
+{
+  return parity_of(orders) ^ (multiplier ? multiplier->odd : 0);
+}
+
 Expr LinearOperator::row(unsigned number, bool complex) const
 {
   Expr sum = constant(0);

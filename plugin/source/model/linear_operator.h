@@ -18,6 +18,9 @@ struct TGM_EXPORT LinearOperator
     std::function<double(double)> symbol = {};
     // If given, it multiplies the mode too.
     SymbolPointer multiplier = {};
+
+    // How one of its derivatives changes a parity.
+    Parity flip(const Orders &orders) const;
   };
 
   // The axes along which one of `terms` has an odd derivative, or a symbol that is not even.

@@ -1,6 +1,7 @@
 #include "model/problem.h"
 
 #include "base/text.h"
+#include "model/wall_conditions.h"
 
 #include <algorithm>
 
@@ -64,7 +65,16 @@ void check_time_orders(const Expr &e, const Fields &fields)
         });
 }
 
-Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope)
+std::vector<Expr> Problem::drives() const
+{
+  std::vector<Expr> all = source;
+  for (const WallValue &given : wall_values)
+    all.push_back(given.value);
+  return all;
+}
+
+Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope,
+                   std::vector<Parity> parities)
 {
   for (unsigned a = 0; a < 3; ++a)
   {
@@ -81,18 +91,13 @@ Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope)
       rows.push_back(op.row(row, scope.complex_fields));
     op.set_rows(rows, scope.fields);
   }
-  const Fields fields(scope.fields, op, grid);
+  parities.resize(scope.fields.size(), parity_of(grid));
+  const Fields fields(scope.fields, op, grid, parities);
   if (fields.n_components() > most_components)
     throw InputError("The fields' orders in time add up to " +
                      std::to_string(fields.n_components()) + ", past the limit of " +
                      std::to_string(most_components) + ".");
-  for (unsigned axis = 0; axis < 3; ++axis)
-    if ((op.odd_axes() >> axis & 1U) != 0 && grid.axis(axis).has_walls())
-      throw ProblemError(part::boundary,
-                         std::string("The left-hand side has an odd derivative along ") +
-                           "xyz"[axis] +
-                           ", which turns the sines or cosines of that axis's walls into each "
-                           "other. Make the axis periodic, or move the term to Source.");
+  check_couplings(op, fields, grid);
   return {grid,
           op,
           fields,

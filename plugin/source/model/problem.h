@@ -11,6 +11,16 @@ namespace tgm
 using ArraySource = std::function<void(double time, const std::vector<Array<double>> &state,
                                        std::vector<Array<double>> &source)>;
 
+// A field's value or slope on a wall, whichever its parity calls for.
+struct WallValue
+{
+  unsigned field;
+  Wall wall;
+  Expr value;
+};
+
+class Lifting;
+
 // The initial-value problem op(u) = source on a grid, as its user gave it.
 struct Problem
 {
@@ -30,14 +40,20 @@ struct Problem
   // has waves in them already.
   std::size_t layer_points = 0;
   std::vector<Expr> state_with_layers = {};
+  std::vector<WallValue> wall_values = {}; // those that are not 0
+  // Once a problem is compiled, this has taken their place, and the fields stand for the state.
+  std::shared_ptr<const Lifting> lifting = {};
 
   TimeSpan span() const { return {start_time, end_time}; }
+  // The rows of the source, and the wall values.
+  TGM_EXPORT std::vector<Expr> drives() const;
 };
 
 // These throw InputError.
 
-// With no source and zero initial values.
-TGM_EXPORT Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope);
+// With no source, and zero initial and wall values. Without parities, the fields have the grid's.
+TGM_EXPORT Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope,
+                              std::vector<Parity> parities = {});
 
 // Rows separated by semicolons. An empty text or a single 0 stands for all rows.
 TGM_EXPORT std::vector<Expr> parse_source(const Text &text, const Fields &fields,

@@ -69,6 +69,7 @@ TermKind kind_of(const Expr &term)
   switch (term->op)
   {
   case Op::mean:
+  case Op::trace:
   case Op::odd:
   case Op::derivative:
   case Op::negate:

@@ -1,5 +1,6 @@
 #include "model/walls.h"
 
+#include "base/slab.h"
 #include "expression/functions.h"
 
 #include <tgm/exceptions.h>
@@ -21,7 +22,7 @@ int symmetry(const Expr &e, unsigned axis,
     return sign_of(parity_of_leaf(e));
   if (e->op == Op::odd && sign_of(e->index) < 0)
     return -1;
-  if (e->op == Op::mean)
+  if (e->op == Op::mean || (e->op == Op::trace && Wall::of(e->index).axis == axis % 3))
     return 1;
   std::vector<int> signs(e->arguments.size());
   for (std::size_t k = 0; k < signs.size(); ++k)
@@ -46,6 +47,7 @@ int symmetry(const Expr &e, unsigned axis,
   case Op::cosh:
   case Op::abs:
     return signs[0] * signs[0];
+  case Op::trace:
   case Op::odd:
   case Op::negate:
   case Op::sin:
@@ -58,6 +60,21 @@ int symmetry(const Expr &e, unsigned axis,
   default:
     return 0;
   }
+}
+
+std::optional<Parity> parity_of(const Expr &e, const Fields &fields, Parity walls)
+{
+  Parity parity = 0;
+  for (unsigned bit = 0; bit < 6; ++bit)
+    if ((bits_of(walls) >> bit & 1U) != 0)
+    {
+      const int sign =
+        symmetry(e, bit, [&](const Expr &leaf) { return fields[leaf->index].odd_walls; });
+      if (sign == 0)
+        return {};
+      parity |= sign < 0 ? 1U << bit : 0;
+    }
+  return parity;
 }
 
 WallValues wall_values(const Expr &e, unsigned axis, const Grid &grid, const TimeSpan &span)
@@ -103,9 +120,7 @@ catch (const RunError &) // a time series need not cover a span that is only pla
 
 Parity zero_walls(const GridData &data, const Grid &grid, std::size_t first_point)
 {
-  Parity axes = 0;
-  for (unsigned a = 0; a < grid.dimension(); ++a)
-    axes |= grid.axis(a).has_walls() ? 1U << a : 0;
+  Parity axes = axes_with_walls(grid);
   double largest = 0;
   for (std::size_t k = 0; axes != 0 && k < data.values.size(); ++k)
     largest = std::max(largest, std::abs(data.values[k]));

@@ -57,23 +57,24 @@ TGM_KERNEL void scatter(const LineMap &map, const Complex *tile, std::size_t til
 }
 } // namespace
 
-ColumnTransform::ColumnTransform(const ModeAxis &modes, const Axis &axis, std::size_t outer,
-                                 std::size_t inner, Direction direction, bool measure,
-                                 unsigned threads)
-  : outer(outer), inner(inner), nyquist(modes.period / 2), threads(threads),
+ColumnTransform::ColumnTransform(const ModeAxis &modes, const Axis &axis, const Columns &columns,
+                                 Direction direction, bool measure, unsigned threads)
+  : columns(columns), inner(columns.inner), nyquist(modes.period / 2), threads(threads),
     tile_width(inner >= far_apart ? wide : narrow)
 {
   const ModeAxis points(axis, false);
   period = points.period;
   n_in = direction == Direction::forward ? axis.points : modes.size;
   n_out = direction == Direction::forward ? modes.size : axis.points;
-  if (!modes.wall && period == modes.period && PeriodicColumns::suits(period, inner))
+  if (period == modes.period && PeriodicColumns::suits(period, columns))
   {
-    periodic.emplace(outer, period, inner, direction, threads);
+    periodic.emplace(period, columns, direction, threads);
     return;
   }
-  for (unsigned odd = 0; odd <= unsigned(modes.wall); ++odd)
-    maps[odd] = {modes, points, odd == 1, direction};
+  const Padding padding(modes, points, direction);
+  before = after = Padding(points, points, direction).map;
+  (direction == Direction::forward ? after : before) = padding.map;
+  folds_nyquist = padding.folds_nyquist;
   plan = Plan::complex_line(period, direction, measure);
   tile_stride = tile_stride_for(period);
 }
@@ -81,42 +82,41 @@ ColumnTransform::ColumnTransform(const ModeAxis &modes, const Axis &axis, std::s
 // Each line's transform takes the place of the line before it.
 template <unsigned Width>
 void ColumnTransform::transform_lines(const Complex *in, Complex *out, std::size_t n_lines,
-                                      const LineMaps &line_maps, Complex *tile) const
+                                      Complex *tile) const
 {
   for (std::size_t first = 0; first < n_lines; first += Width)
   {
-    in_simd<gather<Width>>(line_maps.before, in + first, inner, tile + tile_stride, tile_stride);
+    in_simd<gather<Width>>(before, in + first, inner, tile + tile_stride, tile_stride);
     for (unsigned lane = 0; lane < Width; ++lane)
     {
       Complex *line = tile + lane * tile_stride;
       plan(line + tile_stride, line);
-      if (line_maps.folds_nyquist)
+      if (folds_nyquist)
         line[nyquist] += line[period - nyquist];
     }
-    in_simd<scatter<Width>>(line_maps.after, tile, tile_stride, out + first, inner);
+    in_simd<scatter<Width>>(after, tile, tile_stride, out + first, inner);
   }
 }
 
-void ColumnTransform::operator()(const Complex *in, Complex *out, bool odd, Spectrum &tiles) const
+void ColumnTransform::operator()(const Complex *in, Complex *out, Spectrum &tiles) const
 {
   if (periodic)
     return (*periodic)(in, out, tiles);
   const std::size_t tile_size = (tile_width + 1) * tile_stride;
   tiles.resize(std::max(tiles.size(), threads * tile_size));
-  const LineMaps &line_maps = maps[odd ? 1 : 0];
-  const std::size_t n_tiles = (inner + tile_width - 1) / tile_width;
-  const auto transform_tile = [&](std::size_t layer, std::size_t first, Complex *tile)
+  const std::size_t n_tiles = (columns.width + tile_width - 1) / tile_width;
+  const auto transform_tile = [&](std::size_t start, std::size_t first, Complex *tile)
   {
-    const Complex *from = in + layer * n_in * inner + first;
-    Complex *to = out + layer * n_out * inner + first;
-    if (first + tile_width > inner)
-      transform_lines<1>(from, to, inner - first, line_maps, tile);
+    const Complex *from = in + columns.offset(start, n_in) + first;
+    Complex *to = out + columns.offset(start, n_out) + first;
+    if (first + tile_width > columns.width)
+      transform_lines<1>(from, to, columns.width - first, tile);
     else if (tile_width == wide)
-      transform_lines<wide>(from, to, wide, line_maps, tile);
+      transform_lines<wide>(from, to, wide, tile);
     else
-      transform_lines<narrow>(from, to, narrow, line_maps, tile);
+      transform_lines<narrow>(from, to, narrow, tile);
   };
-  parallel_for(threads, outer * n_tiles, 3 * period * std::min(tile_width, inner),
+  parallel_for(threads, columns.starts.size() * n_tiles, 3 * period * std::min(tile_width, inner),
                [&](std::size_t begin, std::size_t end, unsigned worker)
                {
                  for (std::size_t t = begin; t < end; ++t)

@@ -13,17 +13,14 @@ struct LineEntry
 };
 using LineMap = std::vector<LineEntry>;
 
-// What surrounds the periodic transform of one line: reflection at walls, which makes it a sine or
-// cosine transform, and padding with zero modes.
-struct LineMaps
+// Takes the modes of one axis to those of a finer one, which it pads with zeros, or back.
+struct Padding
 {
-  LineMaps() = default;
-  // `points` is the axis on which values live: that of `modes`, or a finer one.
-  LineMaps(const ModeAxis &modes, const ModeAxis &points, bool odd, Direction direction);
+  Padding() = default;
+  Padding(const ModeAxis &modes, const ModeAxis &points, Direction direction);
 
-  LineMap before;
-  LineMap after;
-  // Forward with padding, the transform's entries +N/2 and -N/2 both belong to the Nyquist mode.
+  LineMap map;
+  // Forward on a periodic axis, the entries +N/2 and -N/2 both belong to the Nyquist mode.
   bool folds_nyquist = false;
 };
 } // namespace tgm

@@ -8,8 +8,9 @@ namespace tgm
 class Multiplier
 {
 public:
-  // With `truncate`, it also drops each mode that is a third of the period or more along any axis.
-  Multiplier(const Space &space, const Derivatives &derivatives, Discretisation kind,
+  // For spectra of this parity. With `truncate`, it also drops each mode that is a third of the
+  // period or more along any axis.
+  Multiplier(const Space &space, const Derivatives &derivatives, Parity parity, Discretisation kind,
              bool truncate = false, const SymbolPointer &symbol = {});
 
   bool is_identity() const { return identity; }
@@ -27,12 +28,17 @@ private:
     std::vector<double> paired = {};
   };
 
+  void tabulate(const FourierSymbol &symbol, Parity parity);
   void pair_tables();
+  void apply_to_line(std::size_t line, const Complex *in, Complex *out, bool accumulate,
+                     Spectrum &factors) const;
 
   const Space *space;
   bool identity;
+  std::size_t n_kept; // of a line's entries, which come first
   bool is_paired = false;
   bool is_imaginary = false;
+  // In a packed space, each entry of `along` holds the factors of two modes.
   std::vector<Product> products;
   std::vector<Spectrum> line_factors;
   Spectrum per_mode; // all factors, if there is a symbol

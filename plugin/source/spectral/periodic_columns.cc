@@ -27,19 +27,19 @@ std::size_t first_length(std::size_t n)
 } // namespace
 
 // Rows that lie a multiple of 2 kB apart compete for two sets of the cache.
-bool PeriodicColumns::suits(std::size_t n, std::size_t inner)
+bool PeriodicColumns::suits(std::size_t n, const Columns &columns)
 {
-  return inner >= 4 && inner % 128 != 0 && first_length(n) > 0;
+  return columns.width >= 4 && columns.inner % 128 != 0 && first_length(n) > 0;
 }
 
-PeriodicColumns::PeriodicColumns(std::size_t outer, std::size_t n, std::size_t inner,
-                                 Direction direction, unsigned threads)
-  : outer(outer), inner(inner), p(first_length(n)), q(n / p), threads(threads),
+PeriodicColumns::PeriodicColumns(std::size_t n, const Columns &columns, Direction direction,
+                                 unsigned threads)
+  : columns(columns), inner(columns.inner), p(first_length(n)), q(n / p), threads(threads),
     twiddles(p, q, direction)
 {
-  strips[1].width = strip_width(outer, inner, threads);
-  n_strips = inner / strips[1].width;
-  strips[0].width = inner - (n_strips - 1) * strips[1].width;
+  strips[1].width = strip_width(columns.starts.size(), columns.width, threads);
+  n_strips = columns.width / strips[1].width;
+  strips[0].width = columns.width - (n_strips - 1) * strips[1].width;
   row_stride = tile_stride_for(strips[0].width);
   block_stride = tile_stride_for(p * row_stride);
   for (Strip &strip : strips)
@@ -76,13 +76,14 @@ void PeriodicColumns::operator()(const Complex *in, Complex *out, Spectrum &tile
 {
   const std::size_t tile_size = q > 1 ? q * block_stride : 0;
   tiles.resize(std::max(tiles.size(), threads * tile_size));
-  parallel_for(threads, outer * n_strips, 2 * p * q * strips[1].width,
+  parallel_for(threads, columns.starts.size() * n_strips, 2 * p * q * strips[1].width,
                [&](std::size_t begin, std::size_t end, unsigned worker)
                {
                  for (std::size_t t = begin; t < end; ++t)
                  {
                    const std::size_t index = t % n_strips;
-                   const std::size_t first = t / n_strips * p * q * inner + index * strips[1].width;
+                   const std::size_t first =
+                     columns.offset(t / n_strips, p * q) + index * strips[1].width;
                    transform(strips[index + 1 == n_strips ? 0 : 1], in + first, out + first,
                              tiles.data() + worker * tile_size);
                  }

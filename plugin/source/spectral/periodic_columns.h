@@ -1,5 +1,6 @@
 #pragma once
 
+#include "spectral/columns.h"
 #include "spectral/twiddles.h"
 
 #include <array>
@@ -22,10 +23,9 @@ inline std::size_t tile_stride_for(std::size_t n)
 class PeriodicColumns
 {
 public:
-  static bool suits(std::size_t n, std::size_t inner);
+  static bool suits(std::size_t n, const Columns &columns);
 
-  PeriodicColumns(std::size_t outer, std::size_t n, std::size_t inner, Direction direction,
-                  unsigned threads);
+  PeriodicColumns(std::size_t n, const Columns &columns, Direction direction, unsigned threads);
 
   // `in` is preserved, unless it is `out`.
   void operator()(const Complex *in, Complex *out, Spectrum &tiles) const;
@@ -40,7 +40,8 @@ private:
 
   void transform(const Strip &strip, const Complex *in, Complex *out, Complex *tile) const;
 
-  std::size_t outer, inner, p, q;
+  Columns columns;
+  std::size_t inner, p, q;
   unsigned threads;
   std::size_t n_strips = 1;
   std::size_t row_stride = 0, block_stride = 0; // of k1 and j2 in a tile

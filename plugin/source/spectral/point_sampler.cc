@@ -68,15 +68,15 @@ PointSampler::PointSampler(const Space &space, const std::vector<Point> &points,
 PointSampler::Basis PointSampler::basis(unsigned position, double coordinate) const
 {
   const unsigned a = space.order[position];
-  const ModeAxis &modes = space.modes[a];
+  const ModeAxis modes = space.modes_of(a, parity);
   Basis waves(modes.size);
   for (std::size_t index = 0; index < modes.size; ++index)
   {
     const auto phase =
       static_cast<double>(modes.wavenumber(index) * (coordinate - space.grid().axis(a).lower));
     waves[index] = std::polar(modes.multiplicity(index), phase);
-    if ((parity >> a & 1U) != 0)
-      waves[index].real(0);
+    if (modes.odd)
+      waves[index] = waves[index].imag();
     else if (modes.wall || modes.is_nyquist(index))
       waves[index].imag(0);
   }
@@ -88,13 +88,19 @@ std::vector<Complex> PointSampler::operator()(const Spectrum &spectrum) const
   std::vector<Complex> values(n_points);
   const std::size_t n = space.line_length();
   Basis along;
+  Basis unpacked(space.is_packed ? n : 0);
   for (const Line &line : lines)
   {
     along.assign(space.modes[space.order[direction]].size, 0);
     for (std::size_t row = 0; row < space.n_lines() && !spectrum.empty(); ++row)
     {
       const std::array<std::size_t, 3> start = space.line_start(row);
-      const double *modes = as_doubles(&spectrum[row * n]);
+      const double *modes = as_doubles(spectrum.data()) + row * n * space.mode_width();
+      if (space.is_packed)
+      {
+        std::copy_n(modes, n, unpacked.begin());
+        modes = as_doubles(unpacked.data());
+      }
       Complex factor = 1;
       for (const unsigned position : {1, 2})
         if (position != direction)

@@ -6,23 +6,12 @@ namespace tgm
 {
 namespace
 {
-template <typename Number>
-void rearrange(const LineMap &map, std::size_t n_lines, const Number *in, std::size_t in_length,
-               Number *out, std::size_t out_length)
+void rearrange(const LineMap &map, std::size_t n_lines, const Complex *in, std::size_t in_length,
+               Complex *out)
 {
-  for (std::size_t line = 0; line < n_lines; ++line, in += in_length, out += out_length)
-    for (std::size_t j = 0; j < out_length; ++j)
-      out[j] = static_cast<double>(map[j].factor) * in[map[j].source] + Number(); // no -0
-}
-
-void rearrange_values(const LineMap &map, bool complex, std::size_t n_lines, const double *in,
-                      std::size_t in_length, double *out)
-{
-  if (complex)
-    rearrange(map, n_lines, reinterpret_cast<const Complex *>(in), in_length,
-              reinterpret_cast<Complex *>(out), map.size());
-  else
-    rearrange(map, n_lines, in, in_length, out, map.size());
+  for (std::size_t line = 0; line < n_lines; ++line, in += in_length)
+    for (const LineEntry &entry : map)
+      *out++ = static_cast<double>(entry.factor) * in[entry.source];
 }
 
 bool is_aligned(const double *values)
@@ -34,71 +23,95 @@ bool is_aligned(const double *values)
 RowTransform::RowTransform(const Space &space, const Axis &axis, std::size_t batch, double scale,
                            bool measure)
   : modes(space.modes[0]), points(axis, !space.complex), complex(space.complex),
-    mapped(modes.wall || points.period != modes.period),
-    n_coefficients(complex ? points.period : points.size),
-    periodic(points.period, batch, complex, scale, measure), buffers(space.threads)
+    padded(points.period != modes.period), mode_width(space.mode_width()),
+    length(modes.wall ? points.period / 2 : points.period),
+    n_coefficients(complex ? length : length / 2 + 1),
+    periodic(length, batch, complex, modes.wall ? 1 : scale, measure), buffers(space.threads)
 {
-  for (unsigned odd = 0; mapped && odd <= unsigned(modes.wall); ++odd)
+  if (modes.wall)
   {
-    forward_maps[odd] = {modes, points, odd == 1, Direction::forward};
-    backward_maps[odd] = {modes, points, odd == 1, Direction::backward};
+    forward_kinds = WallSeries::all_kinds(modes, points, Direction::forward, scale);
+    backward_kinds = WallSeries::all_kinds(modes, points, Direction::backward);
+  }
+  else if (padded)
+  {
+    forward_padding = {modes, points, Direction::forward};
+    backward_padding = {modes, points, Direction::backward};
   }
   for (Buffers &buffer : buffers)
   {
-    buffer.values.resize(batch * points.period);
+    buffer.values.resize(batch * length);
     buffer.coefficients.resize(batch * n_coefficients);
-    buffer.work.resize(batch * (points.period / 2 + 1));
+    buffer.work.resize(batch * (length / 2 + 1));
+    buffer.of_walls.resize(modes.wall ? batch * forward_kinds[0].work_size(2) : 0);
   }
+}
+
+void RowTransform::between_walls(const WallSeries &series, std::size_t n_lines,
+                                 WallSeries::Lines<const double> in, std::size_t in_length,
+                                 Lines out, std::size_t out_length, Buffers &own)
+{
+  const std::size_t width = complex ? 2 : 1;
+  const std::size_t work_size = series.work_size(width);
+  double *folded = as_doubles(own.values.data());
+  for (std::size_t line = 0; line < n_lines; ++line, in.first += in_length)
+    series.fold(in, width, folded + line * length * width, &own.of_walls[line * work_size]);
+  periodic.forward(n_lines, folded, own.coefficients.data(), own.work.data());
+  for (std::size_t line = 0; line < n_lines; ++line, out.first += out_length)
+    series.unfold(as_doubles(&own.coefficients[line * n_coefficients]), width, out,
+                  &own.of_walls[line * work_size]);
 }
 
 void RowTransform::forward(std::size_t n_lines, const double *values, Complex *coefficients,
-                           bool odd, unsigned worker)
+                           Parity parity, unsigned worker)
 {
-  double *periods = as_doubles(buffers[worker].values.data());
-  Complex *work = buffers[worker].work.data();
-  if (mapped)
+  Buffers &own = buffers[worker];
+  const std::size_t width = complex ? 2 : 1;
+  if (modes.wall)
   {
-    const LineMaps &maps = forward_maps[odd ? 1 : 0];
-    Complex *all = buffers[worker].coefficients.data();
-    rearrange_values(maps.before, complex, n_lines, values,
-                     points.wall ? points.size : points.period, periods);
-    periodic.forward(n_lines, periods, all, work);
-    const std::size_t nyquist = modes.period / 2;
-    for (std::size_t k = 0; maps.folds_nyquist && k < n_lines; ++k)
-    {
-      Complex *line = all + k * n_coefficients;
-      line[nyquist] += complex ? line[points.period - nyquist] : std::conj(line[nyquist]);
-    }
-    rearrange(maps.after, n_lines, all, n_coefficients, coefficients, modes.size);
+    // Imaginary parts, and a packed line's last mode, are not written.
+    for (std::size_t line = 0; line < n_lines && mode_width == 1; ++line)
+      coefficients[(line + 1) * modes.size / 2 - 1] = 0;
+    if (mode_width > width)
+      std::fill_n(coefficients, n_lines * modes.size, 0.);
+    return between_walls(forward_kinds[WallSeries::kind_of(parity, 0)], n_lines, {values, width},
+                         points.size * width, {as_doubles(coefficients), mode_width},
+                         modes.size * mode_width, own);
   }
-  else if (is_aligned(values))
-    periodic.forward(n_lines, values, coefficients, work);
-  else
+  if (!is_aligned(values))
   {
-    std::copy_n(values, n_lines * points.period * (complex ? 2 : 1), periods);
-    periodic.forward(n_lines, periods, coefficients, work);
+    std::copy_n(values, n_lines * length * width, as_doubles(own.values.data()));
+    values = as_doubles(own.values.data());
   }
+  periodic.forward(n_lines, values, padded ? own.coefficients.data() : coefficients,
+                   own.work.data());
+  const std::size_t nyquist = modes.period / 2;
+  for (std::size_t k = 0; forward_padding.folds_nyquist && k < n_lines; ++k)
+  {
+    Complex *line = &own.coefficients[k * n_coefficients];
+    line[nyquist] += complex ? line[length - nyquist] : std::conj(line[nyquist]);
+  }
+  if (padded)
+    rearrange(forward_padding.map, n_lines, own.coefficients.data(), n_coefficients, coefficients);
 }
 
-void RowTransform::backward(std::size_t n_lines, Complex *coefficients, double *values, bool odd,
-                            unsigned worker)
+void RowTransform::backward(std::size_t n_lines, Complex *coefficients, double *values,
+                            Parity parity, unsigned worker)
 {
-  double *periods = as_doubles(buffers[worker].values.data());
-  Complex *work = buffers[worker].work.data();
-  if (mapped)
+  Buffers &own = buffers[worker];
+  const std::size_t width = complex ? 2 : 1;
+  if (modes.wall)
+    return between_walls(backward_kinds[WallSeries::kind_of(parity, 0)], n_lines,
+                         {as_doubles(coefficients), mode_width}, modes.size * mode_width,
+                         {values, width}, points.size * width, own);
+  if (padded)
   {
-    const LineMaps &maps = backward_maps[odd ? 1 : 0];
-    Complex *all = buffers[worker].coefficients.data();
-    rearrange(maps.before, n_lines, coefficients, modes.size, all, n_coefficients);
-    periodic.backward(n_lines, all, periods, work);
-    rearrange_values(maps.after, complex, n_lines, periods, points.period, values);
+    rearrange(backward_padding.map, n_lines, coefficients, modes.size, own.coefficients.data());
+    coefficients = own.coefficients.data();
   }
-  else if (is_aligned(values))
-    periodic.backward(n_lines, coefficients, values, work);
-  else
-  {
-    periodic.backward(n_lines, coefficients, periods, work);
-    std::copy_n(periods, n_lines * points.period * (complex ? 2 : 1), values);
-  }
+  double *aligned = is_aligned(values) ? values : as_doubles(own.values.data());
+  periodic.backward(n_lines, coefficients, aligned, own.work.data());
+  if (aligned != values)
+    std::copy_n(aligned, n_lines * length * width, values);
 }
 } // namespace tgm

@@ -28,9 +28,20 @@ long ModeAxis::number(std::size_t index) const
   return static_cast<long>(index) - static_cast<long>(2 * index <= period ? 0 : period);
 }
 
+bool ModeAxis::is_empty(std::size_t index) const
+{
+  return wall && (2 * index > period || (2 * index == period && (odd || shifted)) ||
+                  (index == 0 && odd && !shifted));
+}
+
+bool ModeAxis::is_kept(std::size_t index) const
+{
+  return 3 * (2 * std::size_t(std::labs(number(index))) + (shifted ? 1 : 0)) < 2 * period;
+}
+
 long double ModeAxis::wavenumber(std::size_t index) const
 {
-  return two_pi / length * number(index);
+  return two_pi / length * (number(index) + (shifted ? 0.5L : 0));
 }
 
 long double ModeAxis::derivative_factor(std::size_t index, unsigned order,
@@ -54,12 +65,11 @@ long double ModeAxis::derivative_factor(std::size_t index, unsigned order,
 
 Space::Space(const Grid &grid, bool complex, const Communicator &ranks, unsigned threads)
   : communicator(grid.dimension() > 1 ? ranks : Communicator()), slab(grid, communicator),
-    complex(complex), threads(threads)
+    complex(complex), threads(threads), walls(axes_with_walls(grid))
 {
   for (unsigned a = 0; a < 3; ++a)
   {
     modes[a] = ModeAxis(grid.axis(a), a == 0 && !complex);
-    walls |= modes[a].wall ? 1U << a : 0;
   }
   if (communicator.size() > 1)
   {
@@ -67,6 +77,31 @@ Space::Space(const Grid &grid, bool complex, const Communicator &ranks, unsigned
     std::swap(order[split], order[split + 1]);
     modes[split].owned = share_of(modes[split].size, communicator.rank(), communicator.size());
   }
+}
+
+Space Space::packed() const
+{
+  Space space = *this;
+  space.is_packed = !complex && walls + 1 == 1U << grid().dimension() && order[0] == 0;
+  if (ModeAxis &along = space.modes[0]; space.is_packed)
+    along.owned.size = along.size += along.size % 2;
+  return space;
+}
+
+ModeAxis Space::modes_of(unsigned axis, Parity parity) const
+{
+  ModeAxis own = modes[axis];
+  own.odd = own.wall && is_odd_at(parity, {axis, false});
+  own.shifted = own.wall && is_shifted(parity, axis);
+  return own;
+}
+
+Complex Space::turn(Parity given, Parity flipped) const
+{
+  unsigned power = 0;
+  for (unsigned a = 0; a < 3; ++a)
+    power += ((flipped & walls) >> a & 1U) == 0 ? 0 : is_odd_at(given, {a, false}) ? 3 : 1;
+  return imaginary_power(power);
 }
 
 std::size_t Space::n_modes() const
@@ -83,19 +118,23 @@ std::array<std::size_t, 3> Space::line_start(std::size_t line) const
   return start;
 }
 
-double Space::mean_square(const Spectrum &spectrum) const
+double Space::mean_square(const Spectrum &spectrum, Parity parity) const
 {
-  return mean_square(spectrum, [](std::size_t /*mode*/) { return 1.; });
+  return mean_square(spectrum, parity, [](std::size_t /*mode*/) { return 1.; });
 }
 
-Complex Space::value_of(const FourierSymbol &symbol, const std::array<std::size_t, 3> &index) const
+Complex Space::value_of(const FourierSymbol &symbol, const std::array<std::size_t, 3> &index,
+                        Parity parity) const
 {
   Point k{};
   Parity either_way = 0;
   for (unsigned a = 0; a < 3; ++a)
   {
-    k[a] = static_cast<double>(modes[a].wavenumber(index[a]));
-    either_way |= modes[a].is_nyquist(index[a]) ? symbol.uneven & 1U << a : 0;
+    const ModeAxis own = modes_of(a, parity);
+    if (own.is_empty(index[a]))
+      return 0;
+    k[a] = static_cast<double>(own.wavenumber(index[a]));
+    either_way |= own.is_nyquist(index[a]) ? symbol.uneven & 1U << a : 0;
   }
   Complex sum = 0;
   double n = 0;
@@ -119,7 +158,8 @@ double transform_work(const Space &space)
 {
   double n_values = space.width();
   for (const ModeAxis &modes : space.modes)
-    n_values *= static_cast<double>(modes.period);
+    n_values *= static_cast<double>(
+      modes.wall && (space.is_packed || &modes != space.modes.data()) ? modes.size : modes.period);
   return 300 + 4 * n_values;
 }
 } // namespace tgm

@@ -14,14 +14,17 @@ enum class Discretisation
 };
 
 // The modes along one axis. An axis with walls is half of a periodic one, on which each quantity
-// is even or odd, so its cosine or sine coefficients are Fourier coefficients of that doubled axis.
-struct ModeAxis
+// is a series of cosines or of sines. Some of its modes are then empty.
+struct TGM_EXPORT ModeAxis
 {
   ModeAxis() = default;
   ModeAxis(const Axis &axis, bool real_values);
 
   long number(std::size_t index) const;
-  bool is_nyquist(std::size_t index) const { return 2 * index == period; }
+  bool is_nyquist(std::size_t index) const { return 2 * index == period && !shifted; }
+  bool is_empty(std::size_t index) const;
+  // Whether the two-thirds rule keeps it.
+  bool is_kept(std::size_t index) const;
   // How many modes of the whole period the stored one stands for.
   double multiplicity(std::size_t index) const;
   long double wavenumber(std::size_t index) const;
@@ -31,7 +34,9 @@ struct ModeAxis
   std::size_t period = 1; // in points
   double length = 1;      // of the period
   bool wall = false;
-  bool half = false; // whether symmetry supplies the negative mode numbers
+  bool odd = false;     // about the lower wall
+  bool shifted = false; // by half a wave
+  bool half = false;    // whether symmetry supplies the negative mode numbers
   std::size_t size = 1;
   Range owned{0, 1};
 };
@@ -44,11 +49,23 @@ public:
   Space(const Grid &grid, bool complex, const Communicator &communicator = {},
         unsigned threads = 1);
 
+  // Real fields between walls on all axes have real coefficients. Where it can, this space holds
+  // two in each entry of a spectrum, and ends a line of odd length with an empty mode.
+  Space packed() const;
+
   const Grid &grid() const { return slab.grid; }
   // Doubles per point: real and imaginary parts alternate.
   unsigned width() const { return complex ? 2 : 1; }
   std::size_t n_values() const { return slab.size() * width(); }
   std::size_t n_modes() const;
+  // Doubles per mode, and the size of a spectrum.
+  unsigned mode_width() const { return is_packed ? 1 : 2; }
+  std::size_t n_entries() const { return n_modes() * mode_width() / 2; }
+
+  ModeAxis modes_of(unsigned axis, Parity parity) const;
+  // Between walls an odd derivative turns cosines into sines, or back. This is the factor for that,
+  // beside the derivative's own in a wave exp(i k x).
+  Complex turn(Parity given, Parity flipped) const;
 
   // The spectrum consists of n_lines() lines along the axis order[0].
   std::size_t line_length() const { return modes[order[0]].owned.size; }
@@ -58,12 +75,13 @@ public:
 
   // The mean of weight(mode) |u|^2 over the box.
   template <typename Weight>
-  double mean_square(const Spectrum &spectrum, const Weight &weight) const;
-  double mean_square(const Spectrum &spectrum) const;
+  double mean_square(const Spectrum &spectrum, Parity parity, const Weight &weight) const;
+  double mean_square(const Spectrum &spectrum, Parity parity) const;
 
   // At the mode with these indices. The highest mode of an even axis gets the mean over both
   // directions. Throws InputError if that is not finite.
-  Complex value_of(const FourierSymbol &symbol, const std::array<std::size_t, 3> &index) const;
+  Complex value_of(const FourierSymbol &symbol, const std::array<std::size_t, 3> &index,
+                   Parity parity) const;
 
   Communicator communicator;
   Slab slab;
@@ -72,28 +90,32 @@ public:
   std::array<ModeAxis, 3> modes;
   std::array<unsigned, 3> order = {0, 1, 2}; // from fastest to slowest
   Parity walls = 0;                          // the axes with walls
+  bool is_packed = false;
 };
 
 template <typename Weight>
-double Space::mean_square(const Spectrum &spectrum, const Weight &weight) const
+double Space::mean_square(const Spectrum &spectrum, Parity parity, const Weight &weight) const
 {
-  const ModeAxis &along = modes[order[0]];
+  const ModeAxis along = modes_of(order[0], parity);
+  const ModeAxis middle = modes_of(order[1], parity);
+  const ModeAxis slowest = modes_of(order[2], parity);
+  const double *values = as_doubles(spectrum.data());
   double total = 0;
   for (std::size_t line = 0; line < n_lines() && !spectrum.empty(); ++line)
   {
     const std::array<std::size_t, 3> start = line_start(line);
     double sum = 0;
     for (std::size_t i = 0, mode = line * along.size; i < along.size; ++i, ++mode)
-      sum += along.multiplicity(i) * weight(mode) * std::norm(spectrum[mode]);
-    total += sum * modes[order[1]].multiplicity(start[order[1]]) *
-             modes[order[2]].multiplicity(start[order[2]]);
+      sum += along.multiplicity(i) * weight(mode) *
+             (is_packed ? values[mode] * values[mode] : std::norm(spectrum[mode]));
+    total += sum * middle.multiplicity(start[order[1]]) * slowest.multiplicity(start[order[2]]);
   }
   return communicator.sum(total);
 }
 
 inline double ModeAxis::multiplicity(std::size_t index) const
 {
-  return half && index != 0 && !is_nyquist(index) ? 2 : 1;
+  return half && (index != 0 || shifted) && !is_nyquist(index) ? 2 : 1;
 }
 
 // Roughly the nanoseconds that one core takes to transform the whole grid.

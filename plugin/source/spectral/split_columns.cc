@@ -22,12 +22,13 @@ bool SplitColumns::suits(std::size_t n, std::size_t inner)
   return inner % 2 == 1 && n_groups(n) > 0;
 }
 
-SplitColumns::SplitColumns(std::size_t outer, std::size_t n, std::size_t inner, Direction direction,
-                           unsigned threads)
-  : outer(outer), inner(inner), p(n_groups(n)), q(n / p), direction(direction), threads(threads),
-    far(Plan::complex_lines(p, inner, {q * inner, 1}, {{q * inner, 1}}, direction)),
-    far_in_place(Plan::complex_lines(p, inner, {q * inner, 1}, {}, direction)),
-    near(Plan::complex_lines(q, inner, {inner, 1}, {}, direction)), twiddles(p, q, direction)
+SplitColumns::SplitColumns(std::size_t outer, std::size_t n, std::size_t inner, std::size_t width,
+                           Direction direction, unsigned threads)
+  : outer(outer), inner(inner), width(width), p(n_groups(n)), q(n / p), direction(direction),
+    threads(threads),
+    far(Plan::complex_lines(p, width, {q * inner, 1}, {{q * inner, 1}}, direction)),
+    far_in_place(Plan::complex_lines(p, width, {q * inner, 1}, {}, direction)),
+    near(Plan::complex_lines(q, width, {inner, 1}, {}, direction)), twiddles(p, q, direction)
 {
 }
 
@@ -45,7 +46,7 @@ std::size_t SplitColumns::row_of(std::size_t line) const
 
 void SplitColumns::far_stage(const Complex *in, Complex *out) const
 {
-  parallel_for(threads, outer * q, p * inner,
+  parallel_for(threads, outer * q, p * width,
                [&](std::size_t begin, std::size_t end, unsigned /*worker*/)
                {
                  for (std::size_t k = begin; k < end; ++k)
@@ -61,7 +62,7 @@ void SplitColumns::near_stage(Complex *array, std::size_t row) const
   Complex *group = array + row / q * q * inner;
   if (direction == Direction::forward)
     near(group, group);
-  twiddles.apply(row / q % p, group, inner, inner);
+  twiddles.apply(row / q % p, group, inner, width);
   if (direction == Direction::backward)
     near(group, group);
 }

@@ -14,8 +14,9 @@ class SplitColumns
 public:
   static bool suits(std::size_t n, std::size_t inner);
 
-  SplitColumns(std::size_t outer, std::size_t n, std::size_t inner, Direction direction,
-               unsigned threads);
+  // It transforms the first `width` columns.
+  SplitColumns(std::size_t outer, std::size_t n, std::size_t inner, std::size_t width,
+               Direction direction, unsigned threads);
 
   std::size_t group_size() const { return q; }
   // Lines and rows are numbered through all layers.
@@ -28,7 +29,7 @@ public:
   void near_stage(Complex *array, std::size_t row) const;
 
 private:
-  std::size_t outer, inner, p, q;
+  std::size_t outer, inner, width, p, q;
   Direction direction;
   unsigned threads;
   Plan far, far_in_place, near;

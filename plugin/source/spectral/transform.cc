@@ -30,6 +30,25 @@ std::size_t lines_per_batch(const Slab &slab)
   return std::max<std::size_t>(std::min(points / slab.line_length(), slab.lines.size) / 2 * 2, 1);
 }
 
+// The columns along an axis that hold modes which the two-thirds rule keeps. The axes before it
+// have been transformed, and those after it have not.
+void drop_upper_third(const Space &space, unsigned axis, Columns &columns)
+{
+  const ModeAxis &along = space.modes[0];
+  const ModeAxis &before = space.modes[axis - 1];
+  const bool is_transposed = space.communicator.size() > 1 && axis + 1 == space.grid().dimension();
+  const std::size_t line = along.size * space.mode_width() / 2;
+  if (axis == 2 || !is_transposed)
+    columns.width =
+      along.half ? std::min(((along.period + 2) / 3 * space.mode_width() + 1) / 2, line) : line;
+  if (axis == 1 && !is_transposed)
+    return;
+  columns.starts.clear();
+  for (std::size_t k = 0; k < before.owned.size; ++k)
+    if (before.is_kept(before.owned.begin + k))
+      columns.starts.push_back(is_transposed ? Columns::Start{k, 0} : Columns::Start{0, k * line});
+}
+
 // Only one transform at a time runs on a thread, so one spare array serves all that last ran there.
 std::shared_ptr<Spectrum> spare_of_this_thread()
 {
@@ -46,18 +65,20 @@ Transform::Transform(const Space &space, double n_transforms)
 {
 }
 
-Transform::Transform(const Space &space, const Grid &points, double n_transforms, Order order)
+Transform::Transform(const Space &space, const Grid &points, double n_transforms, Order order,
+                     Modes wanted)
   : slab_(points, space.communicator), line_values(slab_.line_length() * space.width()),
-    line_modes(space.modes[0].size), batch(lines_per_batch(slab_)), threads(space.threads),
+    line_modes(space.modes[0].size * space.mode_width() / 2), batch(lines_per_batch(slab_)),
+    threads(space.threads),
     rows(space, points.axis(0), batch, normalisation(points), worth_measuring(n_transforms, points))
 {
   const bool measure = worth_measuring(n_transforms, points);
-  forward_passes = make_passes(space, Direction::forward, measure, order);
-  backward_passes = make_passes(space, Direction::backward, measure, order);
+  forward_passes = make_passes(space, Direction::forward, measure, order, wanted);
+  backward_passes = make_passes(space, Direction::backward, measure, order, wanted);
 }
 
 std::vector<Transform::Pass> Transform::make_passes(const Space &space, Direction direction,
-                                                    bool measure, Order order) const
+                                                    bool measure, Order order, Modes wanted) const
 {
   const bool forward = direction == Direction::forward;
   const Grid &grid = slab_.grid;
@@ -67,11 +88,16 @@ std::vector<Transform::Pass> Transform::make_passes(const Space &space, Directio
     Pass &pass = passes.emplace_back();
     const ModeAxis &modes = space.modes[axis];
     const bool follows_rows = passes.size() == 1 && order == Order::own && batch == 1;
-    if (follows_rows && !modes.wall && modes.size == grid.axis(axis).points &&
-        SplitColumns::suits(modes.size, inner))
-      pass.split.emplace(outer, modes.size, inner, direction, threads);
+    Columns columns(outer, inner);
+    if (wanted == Modes::two_thirds)
+      drop_upper_third(space, axis, columns);
+    pass.keeps_shape = modes.size == grid.axis(axis).points;
+    if (modes.wall)
+      pass.walls.emplace(modes, grid.axis(axis), columns, direction, measure, threads);
+    else if (follows_rows && pass.keeps_shape && SplitColumns::suits(modes.size, inner))
+      pass.split.emplace(outer, modes.size, inner, columns.width, direction, threads);
     else
-      pass.columns.emplace(modes, grid.axis(axis), outer, inner, direction, measure, threads);
+      pass.columns.emplace(modes, grid.axis(axis), columns, direction, measure, threads);
     pass.axis = axis;
     pass.result_size = outer * (forward ? modes.size : grid.axis(axis).points) * inner;
   };
@@ -84,7 +110,7 @@ std::vector<Transform::Pass> Transform::make_passes(const Space &space, Directio
   const ModeAxis &shared = space.modes[last - 1];
   const std::size_t tuple = last == 2 ? line_modes : 1;
   if (space.communicator.size() == 1)
-    add_columns(last, 1, shared.size * tuple);
+    add_columns(last, 1, last == 2 ? shared.size * tuple : line_modes);
   else
   {
     const std::size_t layers = grid.axis(last).points;
@@ -117,8 +143,7 @@ void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &t
   Spectrum *current = &from == &to ? &to : nullptr;
   for (Pass &pass : passes)
   {
-    const bool in_place =
-      current != nullptr && (pass.split || (pass.columns && pass.columns->keeps_shape()));
+    const bool in_place = current != nullptr && pass.keeps_shape;
     Spectrum *next = in_place ? current : current == &to ? &spare : &to;
     const std::size_t capacity = pass.transposition ? pass.transposition->capacity() : 0;
     if (!in_place)
@@ -131,7 +156,9 @@ void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &t
     if (pass.split)
       pass.split->far_stage(in, next->data());
     else if (pass.columns)
-      (*pass.columns)(in, next->data(), (parity >> pass.axis & 1U) != 0, tiles);
+      (*pass.columns)(in, next->data(), tiles);
+    else if (pass.walls)
+      (*pass.walls)(in, next->data(), WallSeries::kind_of(parity, pass.axis));
     else
     {
       current->reserve(capacity); // resize() alone would double it
@@ -159,7 +186,7 @@ void Transform::forward_lines(const double *values, Spectrum &half, Range lines,
 {
   const SplitColumns *columns = split(Direction::forward);
   const std::size_t row = columns != nullptr ? columns->row_of(lines.begin) : lines.begin;
-  rows.forward(lines.size, values, &half[row * line_modes], (parity & 1U) != 0, worker);
+  rows.forward(lines.size, values, &half[row * line_modes], parity, worker);
   if (columns != nullptr && (row + 1) % columns->group_size() == 0)
     columns->near_stage(half.data(), row);
 }
@@ -181,7 +208,7 @@ void Transform::backward_lines(Spectrum &half, Range lines, double *values, Pari
   const std::size_t row = columns != nullptr ? columns->row_of(lines.begin) : lines.begin;
   if (columns != nullptr && row % columns->group_size() == 0)
     columns->near_stage(half.data(), row);
-  rows.backward(lines.size, &half[row * line_modes], values, (parity & 1U) != 0, worker);
+  rows.backward(lines.size, &half[row * line_modes], values, parity, worker);
 }
 
 void Transform::forward(const double *values, Spectrum &spectrum, Parity parity)

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "base/parallel.h"
-#include "spectral/column_transform.h"
 #include "spectral/row_transform.h"
 #include "spectral/split_columns.h"
 #include "spectral/transposition.h"
+#include "spectral/wall_columns.h"
 
 namespace tgm
 {
@@ -23,9 +23,18 @@ public:
     any
   };
 
+  // With two thirds, backward transforms work in place on spectra whose other modes are zero, and
+  // forward ones leave any values there. Columns that hold only such modes are skipped.
+  enum class Modes
+  {
+    all,
+    two_thirds
+  };
+
   // `points` is the space's grid, or a finer one on the same box, which pads the spectrum with
   // zeros. The expected number of transforms decides how much effort goes into planning.
-  Transform(const Space &space, const Grid &points, double n_transforms, Order order = Order::own);
+  Transform(const Space &space, const Grid &points, double n_transforms, Order order = Order::own,
+            Modes wanted = Modes::all);
   explicit Transform(const Space &space, double n_transforms = 1);
 
   const Slab &slab() const { return slab_; }
@@ -57,21 +66,23 @@ private:
   struct Pass
   {
     std::optional<ColumnTransform> columns;
+    std::optional<WallColumns> walls;
     std::optional<SplitColumns> split;
     unsigned axis = 0;
     std::optional<Transposition> transposition;
     std::size_t result_size = 0;
+    bool keeps_shape = false;
   };
 
-  std::vector<Pass> make_passes(const Space &space, Direction direction, bool measure,
-                                Order order) const;
+  std::vector<Pass> make_passes(const Space &space, Direction direction, bool measure, Order order,
+                                Modes wanted) const;
   // The transform along y, if it is split.
   const SplitColumns *split(Direction direction) const;
   void run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &to, Parity parity);
 
   Slab slab_;
   std::size_t line_values;
-  std::size_t line_modes;
+  std::size_t line_modes; // in entries of a spectrum
   std::size_t batch;
   unsigned threads;
   RowTransform rows;

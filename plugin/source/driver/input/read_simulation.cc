@@ -1,7 +1,9 @@
+#include "analysis/wall_polynomials.h"
 #include "checks/checks.h"
 #include "driver/input/simulation.h"
 #include "driver/input/values.h"
 #include "driver/system/world.h"
+#include "model/wall_conditions.h"
 
 namespace tgm
 {
@@ -28,7 +30,7 @@ Problem stand_in_problem(const Grid &grid, const Scope &scope)
     op.terms.push_back({f, f, 32, no_derivative()});
   return {grid,
           op,
-          Fields(scope.fields, op, grid),
+          Fields(scope.fields, op, grid, std::vector(scope.fields.size(), parity_of(grid))),
           scope.complex_fields,
           std::vector(scope.fields.size(), constant(0)),
           {}};
@@ -61,6 +63,8 @@ public:
     check_definitions();
     for (const char *key : {left_key, part::source.key, part::initial_values.key})
       scope.complex_fields = scope.complex_fields || mentions_complex(parameters.lexed(key), scope);
+    for (const Text &text : walls)
+      scope.complex_fields = scope.complex_fields || mentions_complex(text, scope);
     for (const Integrators::Entry &entry : Integrators::entries())
       methods.push_back(entry.make(parameters, scope));
     const Settings settings = read_settings();
@@ -152,6 +156,14 @@ private:
     has_grid &= read_per_axis("Grid/Lower corner", axes, &Axis::lower, number);
     has_grid &= read_per_axis("Grid/Upper corner", axes, &Axis::upper, number);
     has_grid &= read_per_axis("Grid/Boundary", axes, &Axis::boundary, parse_boundary);
+    for (std::size_t number = 0; number < walls.size(); ++number)
+      walls[number] = parameters.lexed(part::walls[number].key);
+    for (unsigned a = 0; a < axes.size(); ++a)
+    {
+      kinds.push_back({3, 0, 1, axes[a].boundary});
+      if (names_axis(walls, a) && !axes[a].has_walls())
+        axes[a].boundary = Boundary::neumann;
+    }
     const bool ordered = std::all_of(axes.begin(), axes.end(),
                                      [](const Axis &axis) { return axis.lower < axis.upper; });
     has_grid &= has_dimension && read(ordered ? "Grid/Points" : "Grid/Upper corner", grid,
@@ -208,8 +220,9 @@ private:
     if (is_general && parameters.text("Equation/Coefficient") != "1")
       warn(parameters.place("Equation/Coefficient") + ": The operator 'general' ignores it.");
     const LinearOperator op = entry.make(parameters, scope);
-    return parameters.parse(is_general ? left_key : part::linear_operator.key,
-                            [&](const Text & /*text*/) { return problem_of(op, grid, scope); });
+    return parameters.parse(
+      is_general ? left_key : part::linear_operator.key, [&](const Text & /*text*/)
+      { return problem_of(op, grid, scope, parse_wall_kinds(walls, Grid(kinds), scope)); });
   }
 
   void check_series(const char *key, const std::vector<Expr> &expressions, const Grid &grid,
@@ -223,8 +236,8 @@ private:
   Problem read_problem(const Grid &grid)
   {
     Problem problem = stand_in_problem(grid, scope);
-    if (has_fields)
-      mistakes.attempt([&] { problem = read_operator(grid); });
+    const bool has_operator =
+      has_fields && mistakes.attempt([&] { problem = read_operator(grid); });
     problem.layer_points = layer_points;
     problem.start_time = span.start;
     problem.end_time = span.end;
@@ -240,6 +253,15 @@ private:
         });
     read(part::initial_values.key, problem.initial,
          [&](const Text &text) { return parse_initial_values(text, problem.fields, scope); });
+    check(part::walls[0].key,
+          [&](const Text & /*one*/)
+          {
+            problem.wall_values = has_operator ? parse_wall_values(walls, problem.fields, scope)
+                                               : std::vector<WallValue>();
+          });
+    for (const auto &[field, wall, value] : problem.wall_values)
+      check_series(part::walls[wall.number()].key, {on_wall(value, wall, place_of(wall, grid))},
+                   grid, span);
     check_series(part::source.key, problem.source, grid, span);
     check_series(part::initial_values.key, problem.initial, grid, {span.start, span.start});
     return problem;
@@ -278,6 +300,8 @@ private:
   Mistakes &mistakes;
   Scope scope;
   std::vector<Method> methods;
+  WallTexts walls;
+  std::vector<Axis> kinds; // with Grid/Boundary as it was given
   TimeSpan span{0, 0};
   std::size_t layer_points = SolverOptions().layer_points;
   // Whether these are the user's, and no stand-ins.

@@ -42,6 +42,14 @@ void declare_simulation_parameters(Parameters &parameters)
   parameters.declare("Equation/Exact solution", "",
                      "Such as `u = exp(-t)*sin(x)`. If given, errors are reported against it.");
 
+  for (const Part &wall : part::walls)
+    parameters.declare(wall.key, "",
+                       &wall == part::walls.data()
+                         ? "Conditions on this wall, one per field: `u = sin(t); dx(T) = -2*T`. A "
+                           "slope is along the axis, and may hold the fields. What is left out is "
+                           "0, with the kind of `Grid/Boundary`."
+                         : "The same for this wall.");
+
   parameters.declare("Time stepping/Integrator", "tgm",
                      "The method." + Integrators::describe_choices());
   parameters.declare("Time stepping/Start time", "0", "The time of the initial values.");

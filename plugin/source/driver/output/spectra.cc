@@ -19,6 +19,9 @@ public:
       space(simulation.problem.grid, simulation.problem.complex, simulation.run.communicator,
             simulation.run.threads)
   {
+    // A sine series would drop the values on the walls.
+    for (const WallValue &given : simulation.problem.given.wall_values)
+      fields[given.field].odd_walls = 0;
     double highest = 0;
     for (const ModeAxis &modes : space.modes)
       if (modes.period > 1)
@@ -107,6 +110,8 @@ private:
     Spectrum spectrum;
     Transform(space).forward(values.data(), spectrum, parity);
     std::vector<double> energies(n_shells);
+    const std::array modes = {space.modes_of(0, parity), space.modes_of(1, parity),
+                              space.modes_of(2, parity)};
     for (std::size_t line = 0, mode = 0; line < space.n_lines(); ++line)
     {
       std::array<std::size_t, 3> index = space.line_start(line);
@@ -116,8 +121,8 @@ private:
         double energy = std::norm(spectrum[mode]);
         for (unsigned a = 0; a < 3; ++a)
         {
-          square += std::pow(static_cast<double>(space.modes[a].wavenumber(index[a])), 2);
-          energy *= space.modes[a].multiplicity(index[a]);
+          square += std::pow(static_cast<double>(modes[a].wavenumber(index[a])), 2);
+          energy *= modes[a].multiplicity(index[a]);
         }
         energies[std::min<std::size_t>(std::lround(std::sqrt(square) / width), n_shells - 1)] +=
           energy;

@@ -1,6 +1,7 @@
 #include "driver/run/set_up.h"
 
 #include "driver/input/values.h"
+#include "model/wall_conditions.h"
 
 #include <iostream>
 
@@ -18,12 +19,31 @@ void print_lines(std::string label, const std::vector<std::string> &lines)
   }
 }
 
-std::string axis_text(const Grid &grid, unsigned a)
+// With a line for each of its walls, unless one word tells all.
+std::vector<std::string> axis_lines(const Problem &problem, unsigned a)
 {
-  const Axis &axis = grid.axis(a);
-  return std::to_string(axis.points) + " points for " + "xyz"[a] + " in [" +
-         rounded_text(axis.lower) + ", " + rounded_text(axis.upper) +
-         (!axis.has_walls() ? "), " : "], ") + name_of(axis.boundary);
+  const Axis &axis = problem.grid.axis(a);
+  const auto is_other = [&](const Field &field)
+  { return ((field.odd_walls ^ parity_of(problem.grid)) & bits_of(1U << a)) != 0; };
+  const bool lists_walls =
+    axis.has_walls() && (!problem.wall_values.empty() ||
+                         std::any_of(problem.fields.begin(), problem.fields.end(), is_other));
+  std::vector<std::string> lines = {std::to_string(axis.points) + " points for " + "xyz"[a] +
+                                    " in [" + rounded_text(axis.lower) + ", " +
+                                    rounded_text(axis.upper) + (!axis.has_walls() ? "), " : "], ") +
+                                    (lists_walls ? "between walls" : name_of(axis.boundary))};
+  for (const bool is_upper : {false, true})
+    if (lists_walls)
+      lines.push_back((is_upper ? "  upper: " : "  lower: ") +
+                      conditions_text(problem.fields, problem.wall_values, {a, is_upper}));
+  // The length of the transform decides its speed.
+  const std::size_t n_ends = axis.has_walls() ? 1 : 0;
+  const std::size_t length = axis.points - n_ends;
+  if (axis.boundary != Boundary::open && problem.grid.size() >= 4096 && length > 16 &&
+      fast_size(length * 2) != length * 2)
+    lines.push_back("  note: transforms are slow on this number of points, and fast on " +
+                    std::to_string(fast_size(length) + n_ends));
+  return lines;
 }
 } // namespace
 
@@ -36,7 +56,7 @@ void print_overview(const Simulation &simulation, const Integrator &integrator, 
                 {to_text(problem.op, row, problem.fields.names()) + " = " +
                  to_text(problem.source[row], problem.fields.names())});
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
-    print_lines(a == 0 ? "Grid" : "", {axis_text(problem.grid, a)});
+    print_lines(a == 0 ? "Grid" : "", axis_lines(problem, a));
   const std::uint64_t n_steps = TimeGrid(problem, step).n_steps();
   print_lines("Time", {rounded_text(problem.start_time) + " to " + rounded_text(problem.end_time) +
                        " in " + std::to_string(n_steps) +

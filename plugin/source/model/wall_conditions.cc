@@ -1,0 +1,247 @@
+#include "model/wall_conditions.h"
+
+#include "base/slab.h"
+#include "base/text.h"
+#include "expression/fourier_symbol.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+struct Condition
+{
+  unsigned field;
+  bool gives_value; // or else the slope
+  Text value;
+};
+
+std::string left_side(const std::string &name, bool gives_value, unsigned axis)
+{
+  return gives_value ? name : join({"d", {"xyz"[axis]}, "(", name, ")"}, "");
+}
+
+Condition parse_condition(const Text &written, unsigned axis, const Scope &scope)
+{
+  const auto sides = written.sides();
+  const Expr target =
+    sides && !sides->first.plain().empty() ? parse_expression(sides->first, scope) : constant(0);
+  const Expr &inner = target->op == Op::derivative ? target->arguments[0] : target;
+  const bool is_field = inner->op == Op::field && inner->time_order == 0;
+  if (is_field && (inner == target || same(target, derivative_along(axis, inner))))
+    return {inner->index, inner == target, sides->second};
+  const std::string &name = scope.fields[is_field ? inner->index : 0];
+  const std::string slope = left_side(name, false, axis);
+  throw InputError(
+    join({quote(written.plain()), " is not of the form '", name, " = ...' or '", slope, " = ...'. ",
+          is_field && target->space_order > 1
+            ? "Higher derivatives need no condition: with a value the even ones vanish, as on a "
+              "simply supported beam, and with a slope the odd ones."
+            : "A Robin wall is written like '" + slope + " = -2*" + name + "'."},
+         ""));
+}
+
+std::vector<Condition> parse_conditions(const Text &text, unsigned axis, const Scope &scope)
+{
+  if (axis >= scope.dimension && !trim(text.plain()).empty())
+    throw InputError("A grid of dimension " + std::to_string(scope.dimension) +
+                     " has no such wall.");
+  std::vector<Condition> conditions;
+  for (const Text &written : text.split(";"))
+  {
+    const Condition condition = parse_condition(written, axis, scope);
+    for (const Condition &other : conditions)
+      if (other.field == condition.field)
+        throw InputError(
+          quote(scope.fields[other.field]) +
+          (other.gives_value == condition.gives_value
+             ? " is given twice."
+             : " has both a value and a slope. That is a clamped wall, which no sine or cosine "
+               "series holds. With the value alone it is simply supported."));
+    conditions.push_back(condition);
+  }
+  return conditions;
+}
+
+// Changes the kinds along an axis until all couplings allow them, if that can be done.
+bool mend_kinds(const LinearOperator &op, Fields &fields, unsigned axis)
+{
+  const Parity bits = bits_of(1U << axis);
+  std::vector<std::optional<Parity>> of_field(fields.size());
+  std::vector<std::optional<Parity>> of_row(fields.size());
+  for (std::size_t anchor = 0; anchor < fields.size(); ++anchor)
+  {
+    Parity &own = fields[anchor].odd_walls;
+    own = *(of_field[anchor] = of_field[anchor].value_or(own & bits));
+    for (std::size_t round = 0; round < 2 * fields.size(); ++round)
+      for (const LinearOperator::Term &term : op.terms)
+        for (const auto &part : term.derivatives)
+        {
+          const Parity flip = term.flip(part.first) & bits;
+          std::optional<Parity> &field = of_field[term.field];
+          std::optional<Parity> &row = of_row[term.row];
+          if (field && row && (*field ^ flip) != *row)
+            return false;
+          if (field)
+            row = *field ^ flip;
+          else if (row)
+            field = *row ^ flip;
+        }
+  }
+  return true;
+}
+
+// Whether all fields of a row such as that of incompressibility vanish on a wall.
+bool has_no_slip(const LinearOperator &op, const Fields &fields, Wall wall)
+{
+  for (unsigned row = 0; row < fields.size(); ++row)
+  {
+    std::set<unsigned> held;
+    bool is_divergence = true;
+    for (const LinearOperator::Term &term : op.terms)
+      if (term.row == row)
+      {
+        held.insert(term.field);
+        is_divergence = is_divergence && term.time_order == 0 &&
+                        is_odd_at(fields[term.field].odd_walls, wall) &&
+                        parity_of(term.derivatives.begin()->first) != 0;
+      }
+    if (is_divergence && held.size() > 1)
+      return true;
+  }
+  return false;
+}
+
+[[noreturn]] void refuse_coupling(const LinearOperator &op, const Fields &fields, unsigned row,
+                                  unsigned axis)
+{
+  const std::string name = {"xyz"[axis]};
+  Fields mended = fields;
+  if (!mend_kinds(op, mended, axis))
+    throw ProblemError(part::boundary,
+                       "The left-hand side has an odd derivative along " + name +
+                         ", which turns the sines or cosines of that axis's walls into each "
+                         "other. Make the axis periodic, or move the term to Source.");
+  std::string text =
+    has_no_slip(op, fields, {axis, false}) || has_no_slip(op, fields, {axis, true})
+      ? "That is a no-slip wall, which no sine or cosine series holds. A free-slip wall fits. "
+      : "";
+  text += "Row " + std::to_string(row + 1) +
+          " of the left-hand side couples fields whose kinds of wall along " + name +
+          " do not match: an odd derivative needs opposite kinds, and an even one the same. On "
+          "each of these walls, ";
+  text += quote(conditions_text(mended, {}, {axis, false})) + " would work, and so would ";
+  for (Field &field : mended)
+    field.odd_walls ^= 1U << axis;
+  throw ProblemError(part::walls[2 * axis], text +
+                                              quote(conditions_text(mended, {}, {axis, false})) +
+                                              ", with any values. Or move the coupling to Source.");
+}
+} // namespace
+
+Parity parity_of(const Grid &grid)
+{
+  Parity parity = 0;
+  for (unsigned a = 0; a < 3; ++a)
+    parity |= grid.axis(a).boundary == Boundary::dirichlet ? 1U << a : 0;
+  return parity;
+}
+
+bool names_axis(const WallTexts &texts, unsigned axis)
+{
+  return !trim(texts[2 * axis].plain()).empty() || !trim(texts[2 * axis + 1].plain()).empty();
+}
+
+std::vector<Parity> parse_wall_kinds(const WallTexts &texts, const Grid &grid, const Scope &scope)
+{
+  std::vector<Parity> parities(scope.fields.size(), parity_of(grid));
+  // Mistakes in a text come before what another leaves out.
+  std::array<std::vector<Condition>, 6> conditions;
+  for (unsigned number = 0; number < 6; ++number)
+    conditions[number] = blame(part::walls[number],
+                               [&] { return parse_conditions(texts[number], number / 2, scope); });
+  for (unsigned number = 0; number < 6; ++number)
+    for (unsigned f = 0; f < parities.size() && names_axis(texts, number / 2); ++f)
+    {
+      const Wall wall = Wall::of(number);
+      const auto found =
+        std::find_if(conditions[number].begin(), conditions[number].end(),
+                     [f](const Condition &condition) { return condition.field == f; });
+      if (found == conditions[number].end() && !grid.axis(wall.axis).has_walls())
+        throw ProblemError(
+          part::walls[number],
+          "This wall has no condition for " + quote(scope.fields[f]) + ". Give one, such as '" +
+            scope.fields[f] + " = 0' or '" + left_side(scope.fields[f], false, wall.axis) +
+            " = 0', or set Grid/Boundary to dirichlet or neumann for all that is left out.");
+      const bool gives_value =
+        found != conditions[number].end() ? found->gives_value : is_odd_at(parity_of(grid), wall);
+      if (gives_value != is_odd_at(parities[f], wall))
+        parities[f] ^= 1U << (wall.axis + (wall.is_upper ? 3 : 0));
+    }
+  return parities;
+}
+
+std::vector<WallValue> parse_wall_values(const WallTexts &texts, const Fields &fields,
+                                         const Scope &scope)
+{
+  std::vector<WallValue> values;
+  const auto parse = [&](Wall wall)
+  {
+    for (const auto &[field, gives_value, text] :
+         parse_conditions(texts[wall.number()], wall.axis, scope))
+    {
+      const Expr value = parse_expression(text, scope);
+      check_time_orders(value, fields);
+      if (gives_value && (value->uses & uses_fields) != 0)
+        throw InputError("The value " + quote(text.plain()) +
+                         " holds a field, which only a slope may.");
+      visit(value,
+            [](const Expr &e)
+            {
+              if (e->op == Op::derivative && (e->uses & uses_fields) != 0)
+                throw InputError("A slope may hold the fields, but not their space derivatives.");
+            });
+      if (value->complex && !scope.complex_fields)
+        throw InputError(quote(text.plain()) + " is complex, but the equation is real.");
+      if (!is_zero(value))
+        values.push_back({field, wall, value});
+    }
+  };
+  for (unsigned number = 0; number < 6; ++number)
+    blame(part::walls[number], [&] { parse(Wall::of(number)); });
+  return values;
+}
+
+std::string conditions_text(const Fields &fields, const std::vector<WallValue> &values, Wall wall)
+{
+  std::vector<std::string> conditions;
+  for (unsigned f = 0; f < fields.size(); ++f)
+  {
+    std::string value = "0";
+    for (const WallValue &given : values)
+      if (given.field == f && given.wall.number() == wall.number())
+        value = to_text(given.value, fields.names());
+    conditions.push_back(
+      left_side(fields[f].name, is_odd_at(fields[f].odd_walls, wall), wall.axis) + " = " + value);
+  }
+  return join(conditions, "; ");
+}
+
+void check_couplings(const LinearOperator &op, const Fields &fields, const Grid &grid)
+{
+  const Parity walls = axes_with_walls(grid);
+  for (const LinearOperator::Term &term : op.terms)
+  {
+    if (term.multiplier && (term.multiplier->uneven & ~term.multiplier->odd & walls) != 0)
+      throw ProblemError(
+        part::left_hand_side,
+        "Along an axis with walls, the symbol of a 'fourier' must be even or odd.");
+    for (const auto &part : term.derivatives)
+      for (unsigned a = 0; a < 3; ++a)
+        if (((fields[term.field].odd_walls ^ term.flip(part.first) ^ fields[term.row].row_walls) &
+             bits_of(walls & 1U << a)) != 0)
+          refuse_coupling(op, fields, term.row, a);
+  }
+}
+} // namespace tgm
