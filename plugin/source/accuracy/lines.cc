@@ -28,7 +28,9 @@ double compare_on_lines(const Reruns &run, const StepList &steps, unsigned axis,
     const std::vector<Discrepancy> fields = reruns.discrepancies(first, second);
     for (std::size_t f = 0; f < sums.size(); ++f)
     {
-      sums[f].is_passive = run.problem.fields[f].is_passive;
+      // On a line, a constraint may leave only rounding error of a field.
+      sums[f].is_passive =
+        run.problem.fields[f].is_passive || run.problem.fields.n_constrained() > 0;
       for (const auto norm : {&Discrepancy::error, &Discrepancy::size, &Discrepancy::largest})
         sums[f].*norm = std::hypot(sums[f].*norm, fields[f].*norm);
     }

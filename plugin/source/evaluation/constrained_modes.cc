@@ -20,7 +20,12 @@ public:
                 static_cast<unsigned>(problem.inputs.size())),
       problem(problem), n(problem.fields.n_components())
   {
+    for (const SourceRow &input : problem.inputs)
+      is_known.push_back(static_cast<char>(!problem.array_source &&
+                                           kind_of(problem.source[input.row]) == TermKind::known));
   }
+
+  std::vector<char> is_known; // for each input: whether it holds no field
 
   // The row of a field's equation is the number of the unknown that it would give.
   unsigned unknown_of(unsigned f) const
@@ -38,7 +43,7 @@ public:
                          quote(to_text(problem.op, number, problem.fields.names())) + ", " + cause);
   }
 
-  void reduce(const Complex *values)
+  std::optional<unsigned> reduce(const Complex *values)
   {
     clear();
     for (const Field &field : problem.fields)
@@ -54,9 +59,7 @@ public:
         add_right(unknown_of(term.row), field.component + term.time_order, -*values++);
     for (unsigned j = 0; j < problem.inputs.size(); ++j)
       add_right(unknown_of(problem.inputs[j].row), n + j, 1);
-    if (const std::optional<unsigned> row = solve())
-      refuse(*row, "is a constraint that would have to be differentiated twice in time to give the "
-                   "other fields. Write its time derivative in its place.");
+    return solve(is_known);
   }
 
   // Column-major. Each field by itself, as if nothing constrained it, is preferred if it keeps the
@@ -111,12 +114,6 @@ private:
   std::vector<Complex> plain, leading;
 };
 
-bool holds_fields(const CompiledProblem &problem, unsigned input)
-{
-  return problem.array_source ||
-         kind_of(problem.source[problem.inputs[input].row]) != TermKind::known;
-}
-
 // Single modes may be singular, as k = 0 often is. One that has nothing special about it must not.
 void require_unique_solution(const CompiledProblem &problem, Discretisation kind)
 {
@@ -130,7 +127,9 @@ void require_unique_solution(const CompiledProblem &problem, Discretisation kind
                 [&](std::size_t /*mode*/, const Complex *own)
                 { values.assign(own, own + problem.op.terms.size()); });
   ModeEquations equations(problem);
-  equations.reduce(values.data());
+  if (const std::optional<unsigned> row = equations.reduce(values.data()))
+    equations.refuse(*row, "is a constraint that would have to be differentiated twice in time to "
+                           "give the other fields. Write its time derivative in its place.");
   for (const auto &[row, weights] : equations.empty_rows())
   {
     std::string free;
@@ -142,7 +141,7 @@ void require_unique_solution(const CompiledProblem &problem, Discretisation kind
   }
   const unsigned n = problem.fields.n_components();
   for (unsigned input = 0; input < problem.inputs.size(); ++input)
-    for (unsigned c = 0; c < n && holds_fields(problem, input); ++c)
+    for (unsigned c = 0; c < n && equations.is_known[input] == 0; ++c)
       if (equations.correction(c, n + input) != 0.)
         throw ProblemError(
           part::source, "Row " + std::to_string(problem.inputs[input].row + 1) +
@@ -166,11 +165,9 @@ ConstrainedModes::ConstrainedModes(const CompiledProblem &problem, const Space &
   system.block_of_mode.resize(n_modes);
   TupleIndex distinct(std::size_t(system.size) * system.size);
   std::vector<Complex> block(std::size_t(system.size) * system.size);
-  std::vector<char> is_known(n_inputs);
-  for (unsigned j = 0; j < n_inputs; ++j)
-    is_known[j] = static_cast<char>(!holds_fields(problem, j));
 
   ModeEquations equations(problem);
+  const std::vector<char> &is_known = equations.is_known;
   const auto reduce = [&](std::size_t mode, const Complex *values)
   {
     equations.reduce(values);
@@ -202,8 +199,8 @@ ConstrainedModes::ConstrainedModes(const CompiledProblem &problem, const Space &
         else if (i < n && moved != 0.)
         {
           // In a single mode, a source that holds the fields would decide them at once.
-          conditions.push_back({mode, problem.inputs[j].row, std::vector<Complex>(n_inputs)});
-          conditions.back().weights[j] = 1;
+          conditions.push_back({mode, problem.inputs[j].row, std::vector<Complex>(n + n_inputs)});
+          conditions.back().weights[n + j] = 1;
         }
       }
     }

@@ -22,7 +22,8 @@ struct ConstrainedModes
   // Gives the change that makes a state meet the constraints.
   ModeMap correction;
 
-  // In this mode, the sum of weights times sources must vanish, and is dropped if it does not.
+  // In this mode, the sum of weights times the state and the sources must vanish, and is dropped if
+  // it does not.
   struct Condition
   {
     std::size_t mode;

@@ -32,6 +32,7 @@ void Reduction::clear()
   state_pivots.assign(n_state, none);
   constraints.clear();
   held.clear();
+  left_out.clear();
 }
 
 void Reduction::add(unsigned row, unsigned column, Complex value)
@@ -88,7 +89,7 @@ void Reduction::eliminate(unsigned first_column, unsigned end_column,
   }
 }
 
-std::optional<unsigned> Reduction::solve()
+std::optional<unsigned> Reduction::solve(const std::vector<char> &is_known)
 {
   eliminate(0, n, pivots);
   if (n_state > 0)
@@ -103,18 +104,57 @@ std::optional<unsigned> Reduction::solve()
       add(n_rows++, n + n_state + n_inputs + constraints.size(), 1);
       constraints.push_back(row);
     }
+  subtracted.assign(constraints.size() * n, {none, 0});
   for (unsigned row = n; row < n_rows; ++row)
     for (unsigned unknown = 0; unknown < n; ++unknown)
       if (const Complex value = row_of(row)[unknown].value; pivots[unknown] != none && value != 0.)
       {
-        subtract(row, value / row_of(pivots[unknown])[unknown].value, pivots[unknown]);
+        const Complex factor = value / row_of(pivots[unknown])[unknown].value;
+        subtracted[(row - n) * n + unknown] = {pivots[unknown], factor};
+        subtract(row, factor, pivots[unknown]);
         row_of(row)[unknown].value = 0;
       }
   eliminate(0, n, pivots);
-  for (unsigned row = n; row < n_rows; ++row)
-    if (is_used[row] == 0)
-      return constraints[row - n];
-  return {};
+  std::optional<unsigned> at_fault;
+  for (unsigned number = 0; number < constraints.size(); ++number)
+    if (is_used[n + number] == 0)
+    {
+      at_fault = constraints[number];
+      settle_surplus(number, is_known);
+    }
+  return at_fault;
+}
+
+std::vector<Complex> Reduction::weights_of(unsigned row) const
+{
+  std::vector<Complex> weights(n_state + n_inputs);
+  for (unsigned given = 0; given < weights.size(); ++given)
+    weights[given] = row_of(row)[n + given].value;
+  return weights;
+}
+
+// The constraint's derivative has come to a sum of the rates' equations, and takes the place of
+// one.
+void Reduction::settle_surplus(unsigned number, const std::vector<char> &is_known)
+{
+  Complex *weights = &held[number * (n_state + n_inputs)];
+  bool can_be_met = true;
+  for (unsigned input = 0; input < n_inputs; ++input)
+    can_be_met = can_be_met && (is_known[input] != 0 || weights[n_state + input] == 0.);
+  const auto is_spare = [&](const std::pair<unsigned, Complex> &step)
+  {
+    return step.first != none &&
+           std::none_of(left_out.begin(), left_out.end(),
+                        [&](const auto &other) { return other.first == step.first; });
+  };
+  const auto first = subtracted.begin() + number * n;
+  if (const auto step = std::find_if(first, first + n, is_spare); can_be_met && step != first + n)
+  {
+    left_out.emplace_back(step->first, weights_of(n + number));
+    return subtract(step->first, -1. / step->second, n + number);
+  }
+  left_out.emplace_back(constraints[number], std::vector(weights, weights + n_state + n_inputs));
+  std::fill_n(weights, n_state + n_inputs, 0.);
 }
 
 Complex Reduction::solved(unsigned unknown, unsigned column) const
@@ -155,14 +195,10 @@ Complex Reduction::corrected_response(unsigned unknown, unsigned given) const
 
 std::vector<std::pair<unsigned, std::vector<Complex>>> Reduction::empty_rows() const
 {
-  std::vector<std::pair<unsigned, std::vector<Complex>>> rows;
+  auto rows = left_out;
   for (unsigned row = 0; row < n; ++row)
     if (is_used[row] == 0)
-    {
-      std::vector<Complex> &weights = rows.emplace_back(row, std::vector<Complex>(n_inputs)).second;
-      for (unsigned input = 0; input < n_inputs; ++input)
-        weights[input] = row_of(row)[n + n_state + input].value;
-    }
+      rows.emplace_back(row, weights_of(row));
   return rows;
 }
 } // namespace tgm

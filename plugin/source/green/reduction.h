@@ -21,8 +21,9 @@ public:
   void add_left(unsigned row, unsigned unknown, Complex value) { add(row, unknown, value); }
   void add_right(unsigned row, unsigned given, Complex value) { add(row, n + given, value); }
 
-  // Returns a row at fault if a constraint would have to be differentiated again.
-  std::optional<unsigned> solve();
+  // Returns a row at fault if a constraint would have to be differentiated again. It is then met by
+  // leaving out the equation of a rate, unless it holds an input that is not known beforehand.
+  std::optional<unsigned> solve(const std::vector<char> &is_known);
 
   // F and G, whose columns are those of (y, s).
   Complex response(unsigned unknown, unsigned given) const { return solved(unknown, n + given); }
@@ -33,7 +34,7 @@ public:
 
   bool has_constraints() const { return !constraints.empty(); }
   bool is_free(unsigned unknown) const { return pivots[unknown] == none; }
-  // The rows that came to 0 = (their sources), each as its number and its weight for each input.
+  // The rows that came to 0 = (y, s), or were left out, each as its number and those weights.
   std::vector<std::pair<unsigned, std::vector<Complex>>> empty_rows() const;
 
 private:
@@ -54,6 +55,9 @@ private:
   void eliminate(unsigned first_column, unsigned end_column,
                  std::vector<unsigned> &rows_of_columns);
 
+  std::vector<Complex> weights_of(unsigned row) const;
+  void settle_surplus(unsigned number, const std::vector<char> &is_known);
+
   unsigned n_state;
   unsigned n; // unknowns
   unsigned n_inputs;
@@ -66,5 +70,8 @@ private:
   std::vector<unsigned> constraints; // the rows that hold y and s alone
   std::vector<unsigned> state_pivots;
   std::vector<Complex> held; // those rows, as they were found
+  // For each of them: the rows that were subtracted from its derivative, with their factors.
+  std::vector<std::pair<unsigned, Complex>> subtracted;
+  std::vector<std::pair<unsigned, std::vector<Complex>>> left_out;
 };
 } // namespace tgm

@@ -284,18 +284,26 @@ void Constraints::check_source(double time, const Spectra &state)
   if (!may_drop)
     return;
   sample(time, state);
+  const unsigned n = fields.n_components();
+  Spectra shifted;
+  if (!modes.shift.is_zero() && !state.empty())
+    complete(time, shifted = state);
+  const Spectra &whole = shifted.empty() ? state : shifted;
   double largest = 0;
   unsigned row = 0;
   for (const auto &[mode, own_row, weights] : modes.conditions)
   {
+    if (state.empty() && std::any_of(weights.begin(), weights.begin() + n,
+                                     [](Complex weight) { return weight != 0.; }))
+      continue;
     Complex sum = 0;
     double weight = 0;
-    for (std::size_t j = 0; j < n_inputs; ++j)
+    for (std::size_t j = state.empty() ? n : 0; j < weights.size(); ++j)
     {
-      sum +=
-        sources[j].empty()
-          ? 0
-          : weights[j] * (space.is_packed ? as_doubles(sources[j].data())[mode] : sources[j][mode]);
+      const Spectrum &given = j < n ? whole[j] : sources[j - n];
+      sum += given.empty()
+               ? 0
+               : weights[j] * (space.is_packed ? as_doubles(given.data())[mode] : given[mode]);
       weight = std::max(weight, std::abs(weights[j]));
     }
     if (std::abs(sum) > largest * weight)
@@ -310,7 +318,7 @@ void Constraints::check_source(double time, const Spectra &state)
   row = static_cast<unsigned>(space.communicator.max(largest == worst ? row : 0));
   findings.push_back(
     {part::source, "No solution can meet row " + std::to_string(row + 1) +
-                     " in a mode where its left-hand side vanishes, such as the mean. The "
+                     " in a mode that the equations leave no freedom, such as the mean. The "
                      "source is dropped there. If you mean that, subtract its mean()."});
   may_drop = false;
 }

@@ -79,12 +79,12 @@ public:
     stepper->set_time(time);
   }
 
-  // Sources that hold fields are looked at ever more rarely.
+  // The source is looked at ever more rarely.
   Findings take_findings() override
   {
     if (!made.constraints)
       return {};
-    if (has_products && ++n_asked >= next_check)
+    if (++n_asked >= next_check && (has_products || n_asked == 1 || made.exact_step == 0))
     {
       made.constraints->check_source(time(), stepper->state());
       next_check = n_asked + std::min(n_asked, 200U);

@@ -89,8 +89,8 @@ Identity data_of_source(const Simulation &simulation, const Identity &stored)
                found == stored.end() ? SIZE_MAX : std::strtoul(found->second.c_str(), nullptr, 10));
   };
   const Problem &problem = simulation.problem.given;
-  for (const std::vector<Expr> *rows : {&problem.source, &problem.op.varying})
-    for (const Expr &row : *rows)
+  for (const std::vector<Expr> &rows : {problem.drives(), problem.op.varying})
+    for (const Expr &row : rows)
       visit(row, add);
   return items;
 }
@@ -116,7 +116,8 @@ Identity keys_of(const Simulation &simulation)
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (const std::string &key = declaration.key;
         (key.rfind("Equation/", 0) == 0 && key != "Equation/Exact solution") ||
-        key == "Output/Probes" || key == "Output/Quantities" || key == "Output/Integrals")
+        key.rfind("Walls/", 0) == 0 || key == "Output/Probes" || key == "Output/Quantities" ||
+        key == "Output/Integrals")
       identity[key] = meaning_of(parameters.lexed(key), simulation.scope);
   identity["Equation/Operator"] = Operators::find(parameters.text("Equation/Operator")).name;
   identity["Output/Time derivatives"] =
