@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import flow
 import media
 import step_cost
 import stepper
@@ -24,6 +25,7 @@ SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str]]] = {
     "targets": targets.measure,
     "stepper": stepper.measure,
     "media": media.measure,
+    "flow": flow.measure,
     "step-cost": step_cost.measure,
     "work-precision": work_precision.measure,
 }
@@ -33,7 +35,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="benchmarks/run",
         description=__doc__,
-        epilog="--install-peers, given first, installs XMDS2 by apt, and exponax, SciPy and Devito by pip.",
+        epilog="--install-peers, given first, installs XMDS2 by apt, and exponax, SciPy, Devito and FluidSim by pip.",
     )
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build directory")

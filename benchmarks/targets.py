@@ -15,6 +15,14 @@ CASES = {
         Row("Kuramoto–Sivashinsky 256, `etdrk4`", "step / 8 transforms", "ratio", None, STEP)
     ],
     "gray-scott": [Row("Gray–Scott 128³, `etdrk4`", "step / 16 transforms", "ratio", None, STEP)],
+    "walls": [
+        Row(f"Allen–Cahn {grid}, walls", f"{measure} / periodic {periodic}", f"{figure}_{key}", at_most(bound), details)
+        for grid, periodic, key in (("257²", "256²", "2d"), ("65³", "64³", "3d"))
+        for measure, figure, bound, details in (
+            ("step", "ratio", 1.5, f"{{walls_{key}_seconds}} against {{periodic_{key}_seconds}}"),
+            ("peak memory", "memory", 1.2, ""),
+        )
+    ],
     "moving-source": [
         Row("Wave 1024², moving source, `midpoint`", "step / transform", "ratio", at_most(2), STEP)
     ],

@@ -14,6 +14,8 @@ struct Shrink
 void allen_cahn(Shrink shrink);
 void kuramoto_sivashinsky(Shrink shrink);
 void gray_scott(Shrink shrink);
+void walls(Shrink shrink);
+void flow(Shrink shrink);
 void two_threads(Shrink shrink);
 void ranks(Shrink shrink);
 

@@ -18,6 +18,7 @@ const std::map<std::string, Case> cases = {
   {"allen-cahn", {allen_cahn, "512^2: an etdrk4 step against its transforms, and peak memory"}},
   {"driven-wave", {driven_wave, "256^3: the driver's 4000 steps against a leapfrog loop"}},
   {"exact-rule", {exact_rule, "256^3: a whole solution against one transform"}},
+  {"flow", {flow, "512^2, 64^3 and 128^3: a dealiased step of Navier-Stokes, and peak memory"}},
   {"general-operator", {general_operator, "256^2: the general operator against the presets"}},
   {"gray-scott", {gray_scott, "128^3: an etdrk4 step against its transforms"}},
   {"kuramoto-sivashinsky", {kuramoto_sivashinsky, "256: an etdrk4 step against its transforms"}},
@@ -26,7 +27,8 @@ const std::map<std::string, Case> cases = {
   {"moving-source", {moving_source, "1024^2: a midpoint step against one transform"}},
   {"ranks", {ranks, "128^3, under mpirun: an etdrk4 step against FFTW-MPI, and peak memory"}},
   {"start-up", {start_up, "the paper's run against an empty program linked to deal.II"}},
-  {"two-threads", {two_threads, "512^2 and 128^3: the speed-up against FFTW's"}}};
+  {"two-threads", {two_threads, "512^2 and 128^3: the speed-up against FFTW's"}},
+  {"walls", {walls, "257^2 and 65^3: an etdrk4 step and peak memory against periodic ones"}}};
 } // namespace
 
 int main(int argc, char **argv)

@@ -26,11 +26,11 @@ Problem allen_cahn_on(const std::vector<Axis> &axes)
 class Run
 {
 public:
-  explicit Run(const Problem &problem, unsigned threads = 1, const Communicator &ranks = {})
+  explicit Run(const Problem &problem, unsigned threads = 1, const Communicator &ranks = {}, Dealiasing dealiasing = Dealiasing::none)
   {
     RunOptions options{threads, step};
     options.communicator = ranks;
-    integrator = make_tgm(CompiledProblem(problem), options, {});
+    integrator = make_tgm(CompiledProblem(problem), options, {SourceRule::automatic, 4, "etdrk4", dealiasing});
   }
 
   void advance() const
@@ -40,11 +40,11 @@ public:
       throw std::runtime_error("The solution is not finite.");
   }
 
-  void advance_and_read() const
+  Array<double> advance_and_read() const
   {
     advance();
     advance();
-    test::read(*integrator, integrator->time());
+    return test::read(*integrator, integrator->time());
   }
 
 private:
@@ -56,6 +56,37 @@ double peak_fields(const Problem &problem, const Communicator &ranks = {})
 {
   return peak_bytes_for([&] { Run(problem, 1, ranks).advance_and_read(); }) /
          static_cast<double>(sizeof(double) * problem.grid.size());
+}
+
+void report_walls(const std::string &name, unsigned dimension, std::size_t n, unsigned calls)
+{
+  const Problem periodic = allen_cahn_on({dimension, test::circle(n)});
+  const Problem walled = allen_cahn_on({dimension, Axis{n + 1, 0, 2 * pi, Boundary::neumann}});
+  const auto peak_bytes = [](const Problem &problem) { return peak_bytes_for([&] { Run(problem).advance_and_read(); }); };
+  // The first run also pays for the plans.
+  peak_bytes(periodic);
+  peak_bytes(walled);
+  report("memory_" + name, peak_bytes(walled) / peak_bytes(periodic));
+  const Run one(periodic);
+  const Run other(walled);
+  const std::vector<double> seconds = race(21, calls, {[&] { one.advance(); }, [&] { other.advance(); }});
+  report("periodic_" + name + "_seconds", seconds[0]);
+  report("walls_" + name + "_seconds", seconds[1]);
+  report("ratio_" + name, seconds[1] / seconds[0]);
+}
+
+// With the first field's mean fourth power after two steps, by which a peer can check its problem.
+void report_flow(const std::string &name, const Problem &problem, unsigned turns)
+{
+  std::optional<Run> run;
+  Array<double> values;
+  const double bytes = peak_bytes_for([&] { values = run.emplace(problem, 1, Communicator(), Dealiasing::two_thirds).advance_and_read(); });
+  report("fields_" + name, bytes / static_cast<double>(sizeof(double) * values.size()));
+  double sum = 0;
+  for (const double value : values)
+    sum += std::pow(value, 4);
+  report("moment_" + name, sum / static_cast<double>(values.size()));
+  report(name + "_seconds", race(turns, 1, {[&] { run->advance(); }})[0]);
 }
 
 void report_step(const std::vector<double> &seconds)
@@ -113,6 +144,23 @@ void gray_scott(Shrink shrink)
                        "0.04*(1 - u) - u*v^2; u*v^2 - 0.1*v",
                        "u = 0.7 + noise(1)/5; v = 0.2 + noise(2)/5", end_time, "u, v"),
     5, 2);
+}
+
+void walls(Shrink shrink)
+{
+  report_walls("2d", 2, shrink(256), 20);
+  report_walls("3d", 3, shrink(64), 5);
+}
+
+void flow(Shrink shrink)
+{
+  report_flow("512", test::make_problem({2, test::circle(shrink(512))}, "dt(w) - lap(w)/1000; lap(psi) - w",
+    "dx(dy(dy(psi)^2 - dx(psi)^2)) + dx(dx(psi)*dy(psi), 2) - dy(dx(psi)*dy(psi), 2); 0", "w = sin(x)*sin(y) + cos(2*x + y) + cos(3*x) + sin(x - y)", end_time, "w, psi"), 31);
+  for (const unsigned n : {64, 128})
+    report_flow(std::to_string(n), test::make_problem({3, test::circle(shrink(n))},
+      "dt(u) - lap(u)/1000 + dx(p); dt(v) - lap(v)/1000 + dy(p); dt(w) - lap(w)/1000 + dz(p); dx(u) + dy(v) + dz(w)",
+      "v*(dx(v) - dy(u)) - w*(dz(u) - dx(w)); w*(dy(w) - dz(v)) - u*(dx(v) - dy(u)); u*(dz(u) - dx(w)) - v*(dy(w) - dz(v)); 0",
+      "u = sin(x)*cos(y)*cos(z); v = -cos(x)*sin(y)*cos(z)", end_time, "u, v, w, p"), n == 64 ? 21 : 5);
 }
 
 void two_threads(Shrink shrink)

@@ -20,7 +20,7 @@ class Page(unittest.TestCase):
             r"<!-- \1 -->\nstale\n<!-- end \1 -->", (ROOT / "docs/performance.md").read_text()
         )
         stale += "<!-- other -->\nstale\n<!-- end other -->\n"
-        sections = ["targets", "media", "step-cost", "work-precision"]
+        sections = ["targets", "media", "flow", "step-cost", "work-precision"]
         has_stepper = (Path(sys.argv[1]) / "tests/benchmarks/stepper_benchmark").exists()
         sections += ["stepper"] * has_stepper
         with tempfile.TemporaryDirectory() as directory:

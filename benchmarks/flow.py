@@ -1,0 +1,33 @@
+"""The section "flow": a dealiased fourth-order step of Navier-Stokes, against FluidSim."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from case_table import run_case
+from report import bullets, duration, rounded, table
+from solvers import run_on_one_core
+
+FLOWS = (("Vorticity 512²", 2, 512), ("Velocity and pressure 64³", 3, 64), ("Velocity and pressure 128³", 3, 128))
+
+
+def measure(build: Path, _images: Path, small: bool) -> tuple[str, str]:
+    figures = run_case(build / "tests/benchmarks/tgm_benchmarks", "flow", small)
+    python = build / "fluidsim-venv/bin/python"
+    has_peer = python.exists() and not small
+    if not has_peer:
+        print("  FluidSim is skipped. benchmarks/run --install-peers installs it.")
+    rows, lost = [], []
+    for name, dimension, points in FLOWS:
+        own, cells = figures[f"{points}_seconds"], ["", ""]
+        if has_peer:
+            with TemporaryDirectory() as folder:
+                script = Path(__file__).resolve().with_name("fluidsim_peer.py")
+                printed = run_on_one_core([python, script, str(dimension), str(points)], Path(folder))
+            peer, moment = map(float, printed.split())
+            if abs(moment / figures[f"moment_{points}"] - 1) > 1e-5:
+                raise ValueError(f"{name}: the two solvers disagree.")
+            cells = [duration(peer), rounded(peer / own)]
+            lost += [f"{name}: FluidSim is {rounded(own / peer)} times faster."] * (peer < own)
+        rows.append((name, duration(own), *cells, rounded(figures[f"fields_{points}"])))
+    header = ("flow", "TGM", "FluidSim", "FluidSim / TGM", "TGM's memory in real fields")
+    return table(header, rows), bullets(lost, "FluidSim is slower in every flow.")
