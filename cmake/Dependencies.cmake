@@ -109,3 +109,24 @@ else()
   add_library(tgm_hdf5 INTERFACE)
   target_link_libraries(tgm_hdf5 INTERFACE ${hdf5_libraries})
 endif()
+
+# Makes the target tgm_NAME, if the library of a data format is there.
+function(tgm_find_format_library name header library package feature)
+  if(NOT CMAKE_DISABLE_FIND_PACKAGE_${name})
+    find_path(${name}_INCLUDE_DIR ${header} HINTS ${${name}_ROOT} PATH_SUFFIXES include)
+    find_library(${name}_LIBRARY ${library} HINTS ${${name}_ROOT} PATH_SUFFIXES lib lib64)
+  endif()
+  if(CMAKE_DISABLE_FIND_PACKAGE_${name} OR NOT ${name}_INCLUDE_DIR OR NOT ${name}_LIBRARY)
+    tgm_leave_out_for_lack("${feature}" lib${library} ${package})
+    return()
+  endif()
+  add_library(tgm_${name} INTERFACE)
+  target_include_directories(tgm_${name} SYSTEM INTERFACE ${${name}_INCLUDE_DIR})
+  target_link_libraries(tgm_${name} INTERFACE ${${name}_LIBRARY})
+endfunction()
+
+# Debian's first two bring a serial HDF5. Its symbols have versions of their own, so that it does
+# not meet deal.II's.
+tgm_find_format_library(netcdf netcdf.h netcdf libnetcdf-dev "NetCDF files")
+tgm_find_format_library(matio matio.h matio libmatio-dev "MATLAB's files before version 7.3")
+tgm_find_format_library(libzip zip.h zip libzip-dev "NumPy's .npz files")

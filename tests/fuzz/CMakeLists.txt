@@ -1,10 +1,13 @@
 include(GoogleTest)
 
 set(source ${PROJECT_SOURCE_DIR}/plugin/source)
-set(readers csv_cells csv_data csv_table data_file line_reader mistakes paths prm_file tree_file)
+set(readers array_data array_field array_layout axis_fit clock_time csv_array csv_cells csv_data
+  csv_preamble csv_sampling csv_series csv_table data_file line_reader mistakes npy_data paths
+  prm_file resampling stored_array tree_file units)
 list(TRANSFORM readers REPLACE ".+" "${source}/driver/input/\\0.cc")
 
-add_executable(input_tests property_test.cc table_test.cc targets.cc ${readers})
+add_executable(input_tests export_test.cc property_test.cc resampling_test.cc table_test.cc
+  targets.cc ${readers})
 target_link_libraries(input_tests PRIVATE tgm_internal tgm_boost GTest::gtest_main)
 target_compile_definitions(input_tests PRIVATE SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/seeds")
 # These need no speed, and compile much faster this way.

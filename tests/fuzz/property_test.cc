@@ -83,6 +83,11 @@ TEST(DamagedInput, TablesAreReadOrRefused)
   expect_robust("data", fuzz::data);
 }
 
+TEST(DamagedInput, NumPyArraysAreReadOrRefused)
+{
+  expect_robust("npy", fuzz::npy);
+}
+
 // In UTF-8, UTF-16 or UTF-32, as `width` says.
 std::string encoded(const std::string &text, std::size_t width, bool big_endian)
 {

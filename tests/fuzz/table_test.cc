@@ -1,50 +1,20 @@
-#include "base/text.h"
-#include "driver/input/data_file.h"
+#include "tables.h"
 
-#include <tgm/exceptions.h>
+#include "base/text.h"
 
 #include <gtest/gtest.h>
 
 #include <algorithm>
 #include <random>
-#include <sstream>
 
-namespace tgm
+namespace tgm::tables
 {
 namespace
 {
-using Use = DataRequest::Use;
-using Values = std::vector<double>;
-
-Expr read(const std::string &text, const DataRequest &request)
-{
-  std::istringstream stream(text);
-  LineReader lines(stream, "table");
-  return read_csv_data(lines, request);
-}
-
-Values values_of(const Expr &field)
-{
-  return {field->data->values.begin(), field->data->values.end()};
-}
-
 // On the points 0 and 0.5.
 DataRequest on_two_points(const std::string &column = "", Use use = Use::field)
 {
   return {"f", column, use, Grid({{2, 0, 1}}), 0, 2};
-}
-
-std::string complaint(const std::string &text, const DataRequest &request)
-{
-  try
-  {
-    read(text, request);
-  }
-  catch (const InputError &error)
-  {
-    return error.what();
-  }
-  return "accepted";
 }
 
 TEST(Table, EachSpellingGivesTheSameField)
@@ -112,8 +82,8 @@ TEST(Table, RefusalsNameTheCause)
     {"x;u\n0;1.234\n0,5;2\n", "thousands"},
     {"u\n\"1,234\"\n2\n", "thousands"},
     {"x,u\n0,1\n", "1 rows for a grid of 2 points"},
-    {"x,u\n0,1\n0.5,2\n1,1\n", "no point at its upper corner"},
-    {"x,u\n0,1\n0.501000,2\n", "line 3: The coordinate x = 0.501 is not on the grid"},
+    {"u\n1\n2\n3\n", "no point at its upper corner"},
+    {"x,u\n2,1\n2.5,2\n", "x from 2 to 2.5, which does not cover the grid's x from 0 to 1"},
     {"x,u\n0,1\n0,2\n", "line 3: An earlier row has the same coordinates"},
     {"x,u,v\n0,1,1\n0.5,2,2\n", "several columns of values: 'u', 'v'"},
     {"x,u,x\n0,1,1\n0.5,2,2\n", "two columns named 'x'"},
@@ -184,4 +154,4 @@ TEST(Table, RandomDialectsAndOrdersGiveEachRankItsPart)
   }
 }
 } // namespace
-} // namespace tgm
+} // namespace tgm::tables

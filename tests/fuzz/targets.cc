@@ -5,6 +5,7 @@
 #include "checks/checks.h"
 #include "driver/input/assignment.h"
 #include "driver/input/data_file.h"
+#include "driver/input/npy_data.h"
 #include "driver/input/paths.h"
 #include "expression/functions.h"
 #include "expression/time_series.h"
@@ -82,6 +83,31 @@ void analyse(const Problem &problem)
   {
   }
 }
+
+// Whether `read` accepts any of a few requests.
+template <typename Read>
+bool accepts_as_data(const Read &read)
+{
+  using Use = DataRequest::Use;
+  const Grid line({{4, 0, 1}});
+  const Grid plane({{2, 0, 1}, {3, 0, 1, Boundary::neumann}});
+  int n_accepted = 0;
+  for (const DataRequest &request : {DataRequest{"f", "", Use::field, line, 0, 4},
+                                     {"f", "u", Use::none, plane, 2, 2},
+                                     {"f", "", Use::field, plane, 0, 6},
+                                     {"f", "", Use::series, line, 0, 4}})
+    n_accepted += accepts(
+      [&]
+      {
+        const Expr e = read(request);
+        require(e->op == Op::data || e->uses == uses_time, "data are a field or a series");
+        require(e->op != Op::data ||
+                  (e->data->values.size() == request.n_points * (e->complex ? 2 : 1) &&
+                   all_finite(e->data->values.data(), e->data->values.size())),
+                "a field has a finite value at each point");
+      });
+  return n_accepted > 0;
+}
 } // namespace
 
 bool parameters(const std::string &bytes)
@@ -133,25 +159,23 @@ bool expression(const std::string &bytes)
 
 bool data(const std::string &bytes)
 {
-  using Use = DataRequest::Use;
-  const Grid line({{4, 0, 1}});
-  const Grid plane({{2, 0, 1}, {3, 0, 1, Boundary::neumann}});
-  int n_accepted = 0;
-  for (const DataRequest &request : {DataRequest{"f", "", Use::field, line, 0, 4},
-                                     {"f", "u", Use::none, plane, 2, 2},
-                                     {"f", "", Use::field, plane, 0, 6},
-                                     {"f", "", Use::series, line, 0, 4}})
-    n_accepted += accepts_lines(
-      bytes,
-      [&](LineReader &lines)
-      {
-        const Expr e = read_csv_data(lines, request);
-        require(e->op == Op::data || e->uses == uses_time, "data are a field or a series");
-        require(e->op != Op::data ||
-                  (e->data->values.size() == request.n_points * (e->complex ? 2 : 1) &&
-                   all_finite(e->data->values.data(), e->data->values.size())),
-                "a field has a finite value at each point");
-      });
-  return n_accepted > 0;
+  return accepts_as_data(
+    [&](const DataRequest &request)
+    {
+      std::istringstream stream(bytes);
+      LineReader lines(stream, "");
+      return read_csv_data(lines, request);
+    });
+}
+
+bool npy(const std::string &bytes)
+{
+  const auto read = [&](std::size_t first, std::size_t n, char *target) {
+    require(first <= bytes.size() && bytes.copy(target, n, first) == n, "reads stay in the file");
+  };
+  return accepts_as_data(
+    [&](const DataRequest &request) {
+      return read_array_data(npy_file({bytes.size(), read}, ""), request);
+    });
 }
 } // namespace tgm::fuzz

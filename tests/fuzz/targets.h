@@ -10,6 +10,8 @@ namespace tgm::fuzz
 bool parameters(const std::string &bytes);
 // As a source, with the analyses that follow; as a left-hand side, initial values and constants.
 bool expression(const std::string &bytes);
-// As a CSV field and time series.
+// As a CSV field and time series, with any preamble, units and clock times.
 bool data(const std::string &bytes);
+// As a field and a time series in NumPy's format.
+bool npy(const std::string &bytes);
 } // namespace tgm::fuzz

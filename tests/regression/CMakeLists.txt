@@ -21,8 +21,8 @@ if(TARGET plugin_other_build)
 endif()
 
 # The driver as it is without its optional libraries.
-set(without ${PROJECT_SOURCE_DIR}/plugin/source/driver/without)
-add_executable(bare_tgm ${without}/hdf5.cc ${without}/mpi.cc)
+file(GLOB without CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/plugin/source/driver/without/*.cc)
+add_executable(bare_tgm ${without})
 target_link_libraries(bare_tgm PRIVATE tgm_driver)
 
 add_executable(solver_front solver_front.cc)

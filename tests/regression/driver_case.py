@@ -9,7 +9,8 @@ import tempfile
 import unittest
 
 PROJECT = pathlib.Path(__file__).resolve().parents[2]
-FEATURES = os.environ.get("TGM_FEATURES", "hdf5 mpi").split()
+FEATURES = os.environ.get("TGM_FEATURES", "hdf5 mpi netcdf matio libzip").split()
+LIBRARIES = {"hdf5": "HDF5", "netcdf": "libnetcdf", "matio": "libmatio", "libzip": "libzip"}
 
 # u = exp(-t)*sin(x)
 DECAY = """subsection Grid
@@ -65,8 +66,9 @@ class DriverCase(unittest.TestCase):
             self.skipTest(f"The driver was built without {feature}.")
 
     def assert_status(self, result, status):
-        if self.skips_what_is_lacking and "built without HDF5" in result.stderr:
-            self.need("hdf5")
+        for feature, library in LIBRARIES.items():
+            if self.skips_what_is_lacking and f"built without {library}" in result.stderr:
+                self.need(feature)
         self.assertEqual(result.returncode, status, f"{result.args}\n{result.stderr}")
 
     def summary(self):

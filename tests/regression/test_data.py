@@ -126,17 +126,17 @@ class Data(DriverCase):
 
     def test_wrong_data_touch_no_output(self):
         self.write_csv("short.csv", "x u", X[1:], X[1:])
-        self.write_csv("shifted.csv", "x u", X + 0.001, X)
+        self.write_csv("shifted.csv", "x u", X + 7, X)
         self.write_csv("series.csv", "t value", [0, 0.9], [1, 1])
         self.write_hdf5("plane.h5", u=np.zeros((2, 16)))
-        self.write_hdf5("shifted.h5", x=X + 0.001, u=X)
+        self.write_hdf5("shifted.h5", x=X / 2, u=X)
         self.write_hdf5("nan.h5", u=X * np.nan)
         (self.folder / "cut.h5").write_bytes((self.folder / "nan.h5").read_bytes()[:500])
         causes = {
-            "short.csv": "wrong size: 15 rows for a grid of 16",
-            "shifted.csv": "line .*coordinate",
+            "short.csv": "wrong size.* 15 of the grid's 16",
+            "shifted.csv": "coordinate x from 7 .* does not cover",
             "plane.h5": r"wrong size.*\(2, 16\)",
-            "shifted.h5": "coordinate 0.001",
+            "shifted.h5": "coordinate x from 0 to 2.94",
             "nan.h5": "not finite",
             "cut.h5": "damaged",
             "absent.csv": "Cannot read.*absent.csv",

@@ -7,6 +7,8 @@ import time
 from math import exp, sin
 
 import h5py
+import numpy as np
+import scipy.io
 from driver_case import DriverCase
 
 
@@ -31,6 +33,17 @@ class BareDriver(DriverCase):
                 key = setting.split("=")[0]
                 self.assertRegex(self.tgm(setting, status=2).stderr, f"{key}: .*libhdf5")
                 self.assertFalse(self.output.exists())
+
+    def test_data_files_name_the_library_that_they_need(self):
+        f = np.sin(np.arange(16) * np.pi / 8)
+        np.save(self.folder / "f.npy", f)
+        self.tgm("Data=f = f.npy", "Equation/Initial values=f")
+        self.assert_snapshot(lambda x, t: exp(-t) * sin(x))
+        np.savez(self.folder / "f.npz", f=f)
+        scipy.io.savemat(self.folder / "f.mat", {"f": f})
+        scipy.io.netcdf_file(self.folder / "f.nc", "w").close()
+        result = self.tgm("Data=a = f.npz, b = f.mat, c = f.nc", status=2)
+        self.assertRegex(result.stderr, "(?s)f.npz.*libzip-dev.*libmatio-dev.*libnetcdf-dev")
 
     def test_a_signal_keeps_the_output_and_says_that_there_is_no_checkpoint(self):
         endless = ("Equation/Source=-u^3", "Time stepping/End time=1e8")

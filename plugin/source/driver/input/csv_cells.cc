@@ -126,6 +126,22 @@ std::size_t n_filled(const std::vector<std::string_view> &cells)
   return n;
 }
 
+std::vector<std::string> header_cells(std::string_view line, char separator)
+{
+  std::vector<std::string_view> cells;
+  split_cells(line, separator, cells);
+  cells.resize(n_filled(cells));
+  const auto is_unit = [](std::string_view cell)
+  { return cell.find_first_of("([") == 0 && !as_number(cell); };
+  std::vector<std::string> names;
+  for (const std::string_view cell : cells)
+    if (separator == ' ' && !names.empty() && is_unit(cell) && !is_unit(names.back()))
+      names.back().append(" ").append(cell);
+    else
+      names.emplace_back(cell);
+  return names;
+}
+
 std::optional<std::string_view> as_comment(std::string_view line)
 {
   line = stripped(line);

@@ -15,6 +15,9 @@ void split_cells(std::string_view line, char separator, std::vector<std::string_
 // Their number, without the empty ones at the end.
 std::size_t n_filled(const std::vector<std::string_view> &cells);
 
+// The filled ones, where a unit in brackets stays with its name even if blanks separate the cells.
+std::vector<std::string> header_cells(std::string_view line, char separator);
+
 // The text of a comment, if the line is one.
 std::optional<std::string_view> as_comment(std::string_view line);
 

@@ -1,6 +1,7 @@
+#include "driver/input/csv_data.h"
+
 #include "base/text.h"
-#include "driver/input/csv_table.h"
-#include "driver/input/data_file.h"
+#include "driver/input/axis_fit.h"
 
 #include <tgm/exceptions.h>
 
@@ -10,17 +11,20 @@ namespace tgm
 {
 namespace
 {
-bool is_complex(const CsvTable &table, std::size_t column)
+// The table's points are not the grid's, so that it cannot be read row by row.
+class OffGrid : public InputError
 {
-  return table.cell(column).find('j') != std::string_view::npos;
-}
+public:
+  using InputError::InputError;
+};
 
 // The first columns are the time or the coordinates, and the others go by their numbers.
-std::vector<std::string> names_without_header(std::size_t n_columns, const DataRequest &request)
+std::vector<std::string> names_without_header(const CsvTable &table, const DataRequest &request)
 {
+  const std::size_t n_columns = table.n_columns();
   std::vector<std::string> names(n_columns);
   for (std::size_t k = 0; k < n_columns; ++k)
-    names[k] = std::to_string(k + 1);
+    names[k] = table.number_of(k);
   const unsigned dimension = request.grid.dimension();
   if (request.use == DataRequest::Use::series)
     names[0] = "t";
@@ -30,38 +34,77 @@ std::vector<std::string> names_without_header(std::size_t n_columns, const DataR
   return names;
 }
 
-Expr read_series(CsvTable &table, const DataColumns &columns, const DataRequest &request,
-                 const std::string &file)
+// Of the first columns, which may only count the rows.
+constexpr std::size_t most_indices = 3;
+
+bool is_index(const CsvTable &table, std::size_t column, const DataRequest &request)
 {
-  const bool in_one_cell = !columns.imaginary && is_complex(table, columns.real);
-  std::vector<double> times;
-  std::vector<double> reals;
-  std::vector<double> imaginaries;
-  do
-  {
-    if (times.size() == most_samples)
-      throw InputError(quote(file) + " has more samples than the limit of " +
-                       std::to_string(most_samples) + ".");
-    times.push_back(table.real(*columns.time));
-    const Complex value = in_one_cell ? table.number(columns.real) : table.real(columns.real);
-    reals.push_back(value.real());
-    if (in_one_cell || columns.imaginary)
-      imaginaries.push_back(in_one_cell ? value.imag() : table.real(*columns.imaginary));
-  } while (table.next_row());
-  if (table.names().empty() && !std::is_sorted(times.begin(), times.end()) &&
-      !std::is_sorted(times.rbegin(), times.rend()))
-    throw InputError(quote(file) + " has no header, and its first column is not in the order of "
-                                   "times. Name the columns, as in 't,value'.");
-  return make_series(request, file, std::move(times), std::move(reals), std::move(imaginaries));
+  const std::string &name = table.names()[column];
+  const std::string word = fold(name);
+  if (word == fold(request.column) || word == fold(request.name))
+    return name.empty();
+  // pandas gives this name to an index that it has read back as a column.
+  if (name.empty() || name.rfind("Unnamed: ", 0) == 0)
+    return true;
+  static const std::vector<std::string> words = {"index", "idx",    "i",      "n",     "no",
+                                                 "no.",   "#",      "id",     "row",   "record",
+                                                 "scan",  "sample", "number", "point", "sequence"};
+  return (std::count(words.begin(), words.end(), word) > 0 ||
+          fold(table.unit(column)) == "sequence") &&
+         table.counts_rows(column);
 }
+
+// Those of indices are empty, unless the values have no other column.
+std::vector<std::string> names_of(const CsvTable &table, const DataRequest &request)
+{
+  if (table.names().empty())
+    return names_without_header(table, request);
+  std::vector<std::string> names = table.names();
+  std::size_t n_others = 0;
+  for (std::size_t k = 0; k < names.size(); ++k)
+    if (k < most_indices && is_index(table, k, request))
+      names[k].clear();
+    else if (role_of(names[k].substr(0, names[k].find_first_of("(["))) == '\0' ||
+             k > request.grid.dimension())
+      ++n_others;
+  if (n_others == 0)
+    return table.names();
+  return names;
+}
+
+DataColumns columns_of(const CsvTable &table, const DataRequest &request)
+{
+  std::vector<std::string> names = names_of(table, request);
+  std::vector<std::string> units(names.size());
+  for (std::size_t k = 0; k < names.size(); ++k)
+    units[k] = table.unit(k);
+  if (table.sampling() && request.use == DataRequest::Use::series)
+  {
+    if (table.names().empty() && names.size() == 1)
+      names[0] = "1";
+    const std::optional<std::size_t> time = find_time(names, units, request, table.file());
+    if (!time || table.cell(*time).empty())
+    {
+      // Rigol calls its count of samples X.
+      if (time || (fold(names[0]) == "x" && table.counts_rows(0)))
+        names[time.value_or(0)].clear();
+      names.emplace_back("t");
+      units.emplace_back();
+    }
+  }
+  return choose_columns(names, request, table.file(), units);
+}
+
+constexpr const char *resampling_needs =
+  " To be resampled, a table needs one row for each combination of its coordinates.";
 
 // Keeps this rank's part of a field whose points come in any order.
 class FieldReader
 {
 public:
-  FieldReader(CsvTable &table, const DataRequest &request, const std::string &file, bool complex)
+  FieldReader(CsvTable &table, const DataRequest &request, bool complex)
     : table(table), request(request), grid(request.grid),
-      file(file), data{request.name, complex, {}}
+      file(table.file()), data{request.name, complex, {}}
   {
     data.values.resize(request.n_points * (complex ? 2 : 1));
   }
@@ -104,16 +147,19 @@ private:
       n_points += per_row;
     } while (n_points <= most_counted && table.next_row());
     if (n_points != grid.size())
-      throw InputError(quote(file) + " has the wrong size: " +
-                       (n_points > most_counted ? "over " + std::to_string(most_counted)
-                                                : std::to_string(n_points)) +
-                       (per_row == 1 ? " rows" : " values") + " for a grid of " + size_text(grid) +
-                       "." + size_hint(grid, n_points));
+      throw OffGrid(
+        quote(file) + " has the wrong size: " +
+        (n_points > most_counted ? "over " + std::to_string(most_counted)
+                                 : std::to_string(n_points)) +
+        (per_row == 1 ? " rows" : " values") + " for a grid of " + size_text(grid) + "." +
+        (seen.empty() ? " To have it resampled, give it columns of coordinates, named x, y and z."
+                      : resampling_needs));
     if (!misplaced.empty())
-      throw InputError(misplaced + (table.names().empty()
-                                      ? " Without a header, the first columns are the coordinates. "
-                                        "A single column of values needs decimal points."
-                                      : ""));
+      throw OffGrid(misplaced + resampling_needs +
+                    (table.names().empty()
+                       ? " Without a header, the first columns are the coordinates. "
+                         "A single column of values needs decimal points."
+                       : ""));
     return grid_data(std::move(data));
   }
 
@@ -124,9 +170,7 @@ private:
     {
       const Axis &axis = grid.axis(a);
       const double coordinate = table.real(axes[a]);
-      const double nearest = std::round((coordinate - axis.lower) / axis.spacing());
-      const auto index =
-        static_cast<std::size_t>(nearest > 0 ? std::min<double>(nearest, axis.points - 1) : 0);
+      const std::size_t index = nearest_point(axis, coordinate);
       if (!is_at(axis, index, coordinate) &&
           !is_at(axis, index, coordinate, last_digit(table.cell(axes[a]))))
         misplaced = table.place() + ": The coordinate " + "xyz"[a] + " = " +
@@ -162,36 +206,79 @@ private:
   std::vector<bool> seen;
   std::string misplaced;
 };
+
+bool may_be_matrix(const CsvTable &table, const DataRequest &request)
+{
+  const std::size_t n_columns = table.n_columns();
+  return table.names().empty() && table.labels().empty() &&
+         request.use != DataRequest::Use::series && request.column.empty() &&
+         n_columns != request.grid.dimension() + 1 &&
+         (n_columns == request.grid.axis(0).points || n_columns > request.grid.dimension() + 1);
+}
+
+Expr read_matrix(CsvTable &table, const DataRequest &request)
+{
+  const std::string n_columns = std::to_string(table.n_columns());
+  if (table.n_columns() != request.grid.axis(0).points)
+    throw OffGrid(quote(table.file()) + " has no header and " + n_columns +
+                  " columns, which is the wrong size for a grid of " + size_text(request.grid) +
+                  ". If they are coordinates and values, pick a column by writing ':" + n_columns +
+                  "' after the file's name.");
+  return FieldReader(table, request, table.is_complex(0)).read_matrix();
+}
+
+void warn_of_unnamed_coordinates(const CsvTable &table, const DataColumns &columns,
+                                 const DataRequest &request)
+{
+  std::size_t n_others = table.n_columns() - (columns.imaginary ? 2 : 1);
+  for (std::size_t k = 0; k < std::min(table.names().size(), most_indices); ++k)
+    n_others -= k != columns.real && is_index(table, k, request) && table.counts_rows(k) ? 1 : 0;
+  if (columns.axes.empty() && n_others > 0)
+    request.warn(quote(table.file()) +
+                 " has no column 'x', so its rows are taken in the grid's order, with x running "
+                 "fastest. If other columns are coordinates, name them x, y and z.");
+}
 } // namespace
 
 Expr read_csv_data(LineReader &lines, const DataRequest &asked)
 {
-  CsvTable table(lines, [&](const std::string &name) { return is_expected_column(name, asked); });
-  const std::string &file = lines.name();
-  const std::size_t n_columns = table.n_columns();
-  const bool has_header = !table.names().empty();
+  const NameTest is_expected = [&](const std::string &name)
+  { return is_expected_column(name, asked); };
+  CsvTable table(lines, is_expected);
   DataRequest request = asked;
-  if (!has_header && request.use == DataRequest::Use::none && n_columns == 2)
+  if (table.names().empty() && request.use == DataRequest::Use::none && table.n_columns() == 2)
     request.use = DataRequest::Use::series;
-  if (!has_header && request.use != DataRequest::Use::series && request.column.empty() &&
-      n_columns == request.grid.axis(0).points && n_columns != request.grid.dimension() + 1)
-    return FieldReader(table, request, file, is_complex(table, 0)).read_matrix();
-  if (!has_header && request.column.empty() && n_columns > request.grid.dimension() + 1 &&
-      request.use != DataRequest::Use::series)
-    throw InputError(quote(file) + " has no header and " + std::to_string(n_columns) +
-                     " columns, which is the wrong size for a grid of " + size_text(request.grid) +
-                     ". If they are coordinates and values, pick a column by writing ':" +
-                     std::to_string(n_columns) + "' after the file's name.");
 
-  const DataColumns columns = choose_columns(
-    has_header ? table.names() : names_without_header(n_columns, request), request, file);
+  // A field on the grid is read row by row, so that no rank holds all of it.
+  const auto read_field = [&](const auto &row_by_row, const auto &whole) -> Expr
+  {
+    try
+    {
+      return row_by_row();
+    }
+    catch (const OffGrid &)
+    {
+      if (std::optional<LineReader> again = lines.rewound())
+        if (CsvTable second(*again, is_expected); const std::optional<Expr> field = whole(second))
+          return *field;
+      throw;
+    }
+  };
+  if (!table.labels().empty() && request.use != DataRequest::Use::series &&
+      request.column.empty() && request.grid.dimension() == 2)
+    if (const std::optional<Expr> field = read_whole_matrix(table, request))
+      return *field;
+  if (may_be_matrix(table, request))
+    return read_field([&] { return read_matrix(table, request); },
+                      [&](CsvTable &again) { return read_whole_matrix(again, request); });
+
+  const DataColumns columns = columns_of(table, request);
   if (columns.time)
-    return read_series(table, columns, request, file);
-  if (columns.axes.empty() && n_columns > (columns.imaginary ? 2U : 1U))
-    request.warn(quote(file) +
-                 " has no column 'x', so its rows are taken in the grid's order, with x running "
-                 "fastest. If other columns are coordinates, name them x, y and z.");
-  return FieldReader(table, request, file, columns.imaginary || is_complex(table, columns.real))
-    .read_columns(columns);
+    return read_csv_series(table, columns, request);
+  warn_of_unnamed_coordinates(table, columns, request);
+  report_units(request, table.file(), "", table.unit(columns.real));
+  const bool complex = columns.imaginary || table.is_complex(columns.real);
+  return read_field([&] { return FieldReader(table, request, complex).read_columns(columns); },
+                    [&](CsvTable &again) { return read_whole_columns(again, columns, request); });
 }
 } // namespace tgm

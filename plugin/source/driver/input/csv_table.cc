@@ -2,6 +2,7 @@
 
 #include "base/characters.h"
 #include "base/text.h"
+#include "driver/input/units.h"
 
 #include <tgm/exceptions.h>
 
@@ -15,6 +16,7 @@ constexpr std::size_t most_columns = 100'000;
 // Of what is held back while the header is sought.
 constexpr std::size_t most_held_lines = 100;
 constexpr std::size_t longest_header = 100'000;
+constexpr std::size_t most_preamble_lines = 200;
 
 bool is_empty_row(std::string_view line)
 {
@@ -24,17 +26,9 @@ bool is_empty_row(std::string_view line)
 // None if a cell is a number.
 std::vector<std::string> names_in(std::string_view line, char separator)
 {
-  std::vector<std::string_view> cells;
-  split_cells(line, separator, cells);
-  cells.resize(n_filled(cells));
-  std::vector<std::string> names;
-  for (const std::string_view cell : cells)
-    if (as_number(cell))
-      return {};
-    else if (separator == ' ' && !names.empty() && cell.find_first_of("([") == 0) // a unit
-      names.back().append(" ").append(cell);
-    else
-      names.emplace_back(cell);
+  std::vector<std::string> names = header_cells(line, separator);
+  if (std::any_of(names.begin(), names.end(), [](const auto &name) { return as_number(name); }))
+    names.clear();
   return names;
 }
 
@@ -51,15 +45,92 @@ bool may_group_thousands(std::string_view number)
 CsvTable::CsvTable(LineReader &lines, NameTest is_expected)
   : lines(lines), is_expected(std::move(is_expected))
 {
-  find_first_row();
+  skip_preamble();
+  if (header.empty())
+    find_first_row();
   if (!header.empty())
     width = header.size();
   if (!next_row())
     throw InputError(quote(lines.name()) + " holds no rows of numbers.");
+  drop_numbering();
+}
+
+void CsvTable::skip_preamble()
+{
+  std::vector<std::string> texts;
+  std::size_t n_bytes = 0;
+  for (Line line; unread.size() < most_preamble_lines &&
+                  (n_bytes < longest_header || unread.size() < 3) && read_from_file(line);)
+  {
+    n_bytes += line.text.size();
+    texts.push_back(line.text);
+    unread.push_back(line);
+  }
+  preamble = read_preamble(texts, is_expected);
+  unread.erase(unread.begin(), unread.begin() + preamble.n_lines);
+  header = preamble.names;
+  headings = preamble.labels;
+  separator = preamble.separator;
+}
+
+// Where a frame's rows and columns have no names, pandas numbers them.
+void CsvTable::drop_numbering()
+{
+  std::vector<std::string> &labels = preamble.labels;
+  if (labels.empty())
+    return;
+  if (labels.size() != width)
+    throw InputError(place() + ": The row is not as wide as the first line.");
+  for (std::size_t k = 0; k < labels.size(); ++k)
+    if (labels[k] != (k == 0 ? "" : std::to_string(k - 1)))
+      return;
+  labels.clear();
+  n_dropped = counts_rows(0) ? 1 : 0;
+  cells.erase(cells.begin(), cells.begin() + n_dropped);
+}
+
+std::string CsvTable::number_of(std::size_t column) const
+{
+  return headings.empty() ? std::to_string(column + 1) : headings[column + n_dropped];
+}
+
+std::string CsvTable::unit(std::size_t column) const
+{
+  const std::string in_name = column < header.size() ? unit_in_name(header[column]) : "";
+  return in_name.empty() && column < preamble.units.size() ? preamble.units[column] : in_name;
+}
+
+bool CsvTable::counts_rows(std::size_t column) const
+{
+  if (cells[column] != "0" && cells[column] != "1")
+    return false;
+  const std::size_t first = cells[column] == "0" ? 0 : 1;
+  std::size_t count = first;
+  std::vector<std::string_view> ahead;
+  for (const std::deque<Line> *held : {&read_ahead, &unread})
+    for (const Line &line : *held)
+    {
+      if (as_comment(line.text))
+        continue;
+      split_cells(line.text, separator, ahead);
+      if (column + n_dropped >= ahead.size() ||
+          ahead[column + n_dropped] != std::to_string(++count))
+        return false;
+    }
+  return count > first;
+}
+
+bool CsvTable::read(Line &line)
+{
+  if (unread.empty())
+    return read_from_file(line);
+  line = std::move(unread.front());
+  unread.pop_front();
+  return true;
 }
 
 // Skips empty rows.
-bool CsvTable::read(Line &line)
+bool CsvTable::read_from_file(Line &line)
 {
   while (lines.next(line.text))
   {
@@ -197,13 +268,13 @@ bool CsvTable::next_row()
                      (n_cells < width    ? " A cell is empty or missing."
                       : separator == ',' ? " Decimal commas need semicolons between the cells."
                                          : ""));
+  cells.erase(cells.begin(), cells.begin() + n_dropped);
   return true;
 }
 
 std::string CsvTable::cell_place(std::size_t column) const
 {
-  return place() + ", column " +
-         (header.empty() ? std::to_string(column + 1) : quote(header[column]));
+  return place() + ", column " + (header.empty() ? number_of(column) : quote(header[column]));
 }
 
 void CsvTable::note_decimal_mark(std::size_t column, std::string_view text)

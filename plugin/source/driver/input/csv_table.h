@@ -1,10 +1,10 @@
 #pragma once
 
 #include "driver/input/csv_cells.h"
+#include "driver/input/csv_preamble.h"
 #include "driver/input/line_reader.h"
 
 #include <deque>
-#include <functional>
 
 namespace tgm
 {
@@ -13,22 +13,32 @@ namespace tgm
 class CsvTable
 {
 public:
-  using NameTest = std::function<bool(const std::string &)>;
-
   // Stands on the first row. A name that `is_expected` marks its line as the header.
   CsvTable(LineReader &lines, NameTest is_expected);
 
   // Empty if there is no header.
   const std::vector<std::string> &names() const { return header; }
-  std::size_t n_columns() const { return width; }
+  std::size_t n_columns() const { return width - n_dropped; }
+  // From its name, or the row of units. Empty if it has none.
+  std::string unit(std::size_t column) const;
+  // What a column without a name goes by: its place from 1, or the number that heads it.
+  std::string number_of(std::size_t column) const;
+  const std::optional<Sampling> &sampling() const { return preamble.sampling; }
+  // The first line's cells, if they are coordinates, behind one that heads those of the rows.
+  const std::vector<std::string> &labels() const { return preamble.labels; }
+
+  // Whether the column goes up by 1, from 0 or 1 in the present row, as far as has been read ahead.
+  bool counts_rows(std::size_t column) const;
 
   bool next_row();
 
   // The cells of the present row. A number is finite.
   std::string_view cell(std::size_t column) const { return cells[column]; }
+  bool is_complex(std::size_t column) const { return cell(column).find('j') != std::string::npos; }
   Complex number(std::size_t column);
   double real(std::size_t column);
 
+  const std::string &file() const { return lines.name(); }
   // "file, line 3"
   std::string place() const { return lines.place(row.number); }
 
@@ -39,7 +49,10 @@ private:
     std::size_t number = 0;
   };
 
+  bool read_from_file(Line &line);
   bool read(Line &line);
+  void skip_preamble();
+  void drop_numbering();
   void find_first_row();
   bool adopt_expected_header(const std::deque<Line> &above, const Line &first);
   void adopt_other_header(const std::deque<Line> &above);
@@ -51,7 +64,11 @@ private:
   char separator = ' ';
   std::vector<std::string> header;
   std::size_t width = 0;
+  std::size_t n_dropped = 0; // the first columns, which are no part of the table
+  Preamble preamble;
+  std::vector<std::string> headings; // the labels, whatever they stand for
   std::deque<Line> read_ahead;
+  std::deque<Line> unread; // what follows those
   Line row;
   std::vector<std::string_view> cells;
 

@@ -1,8 +1,10 @@
 #include "driver/input/simulation.h"
 
 #include "base/parallel.h"
-#include "driver/input/data_file.h"
+#include "driver/input/csv_cells.h"
+#include "driver/input/data_format.h"
 #include "driver/input/paths.h"
+#include "driver/input/repeated_end.h"
 #include "driver/system/world.h"
 #include "model/walls.h"
 
@@ -52,51 +54,85 @@ Item parse_item(const std::string &text, const std::vector<std::string> &files)
   return {name_in(text), fs::absolute(locate(path, files)), take_path(rest)};
 }
 
-// The names in the other keys, by whether they are called as functions anywhere.
-std::map<std::string, DataRequest::Use> uses_of_names(const Parameters &parameters)
+// How the other keys use a name. A factor is NaN if the uses differ in it.
+struct Usage
 {
-  std::map<std::string, DataRequest::Use> uses;
+  DataRequest::Use use = DataRequest::Use::none;
+  double value_factor = 1;
+  double time_factor = 1;
+};
+
+// Of the name at tokens[k]. It sees the factors in 0.001*f(1000*t) and f(t/60)/1000.
+Usage usage_at(const std::vector<Token> &tokens, std::size_t k)
+{
+  const auto is = [&](std::size_t at, const char *text)
+  { return at < tokens.size() && tokens[at].text == text; };
+  const auto factor = [&](std::size_t number, std::size_t sign)
+  {
+    const bool found = number < tokens.size() && tokens[number].kind == Token::Kind::number &&
+                       !is(number + 1, "^") && (number > sign || !is(number - 1, "/"));
+    const double value = found ? as_number(tokens[number].text).value_or(1).real() : 1;
+    return is(sign, "*") ? value : is(sign, "/") && number > sign ? 1 / value : 1;
+  };
+  const bool called = is(k + 1, "(");
+  std::size_t end = k + 1;
+  // Arguments are short, and a search without a bound would be quadratic.
+  for (int depth = 0; called && end < k + 50 && (depth > 0 || end == k + 1); ++end)
+    depth += is(end, "(") ? 1 : is(end, ")") ? -1 : 0;
+  return {called ? DataRequest::Use::series : DataRequest::Use::field,
+          factor(k - 2, k - 1) * factor(end + 1, end),
+          called ? factor(k + 2, k + 3) * factor(end - 2, end - 3) : 1};
+}
+
+Usage usage_of(const std::string &name, const Parameters &parameters)
+{
+  Usage all;
   for (const Parameters::Declaration &declaration : parameters.declarations())
   {
     const std::vector<Token> &tokens = parameters.lexed(declaration.key).tokens();
-    for (std::size_t k = 0; declaration.key != data_key && k + 1 < tokens.size(); ++k)
-      if (tokens[k + 1].text == "(")
-        uses[tokens[k].text] = DataRequest::Use::series;
-      else if (tokens[k].kind == Token::Kind::name)
-        uses.emplace(tokens[k].text, DataRequest::Use::field);
+    for (std::size_t k = 0; declaration.key != data_key && k < tokens.size(); ++k)
+    {
+      if (tokens[k].text != name)
+        continue;
+      const Usage one = usage_at(tokens, k);
+      if (all.use < one.use)
+        all = one;
+      else if (all.use == one.use)
+        all = {one.use, one.value_factor == all.value_factor ? one.value_factor : NAN,
+               one.time_factor == all.time_factor ? one.time_factor : NAN};
+    }
   }
-  return uses;
+  return all;
 }
 
-// The signature stands at the start, or after a user's block of 512, 1024, 2048 ... bytes.
-bool is_hdf5_file(const std::string &path)
-{
-  // A pipe would lose its first bytes.
-  if (std::error_code unknown; !std::filesystem::is_regular_file(path, unknown))
-    return false;
-  const std::string signature = "\x89HDF\r\n\x1A\n";
-  std::string found = signature;
-  std::ifstream file(path, std::ios::binary);
-  for (std::streamoff at = 0; file.seekg(at).read(found.data(), 8); at = at == 0 ? 512 : 2 * at)
-    if (found == signature)
-      return true;
-  return false;
-}
-
-Expr load(const Item &item, DataRequest::Use use, const Grid &grid, const std::string &place)
+DataRequest request_for(const Item &item, const Grid &grid, const Parameters &parameters)
 {
   const Slab slab(grid, world());
+  const Usage usage = usage_of(item.name, parameters);
+  const std::string place = parameters.place(data_key) + ": ";
+  return {item.name,
+          item.column,
+          usage.use,
+          grid,
+          slab.first_point(),
+          slab.size(),
+          [=](const std::string &message) { warn(place + message); },
+          [=](const std::string &message)
+          {
+            if (world().rank() == 0)
+              std::cerr << "Note: " << place << message << '\n';
+          },
+          usage.value_factor,
+          usage.time_factor};
+}
+
+Expr load(const Item &item, const DataRequest &request)
+{
   // The run's whole need is estimated later, when the equation is known.
-  if (static_cast<double>(slab.size()) * sizeof(Complex) > physical_memory())
-    throw InputError("A run on a grid of " + size_text(grid) +
+  if (static_cast<double>(request.n_points) * sizeof(Complex) > physical_memory())
+    throw InputError("A run on a grid of " + size_text(request.grid) +
                      " needs more memory than this machine has.");
-  DataRequest request{item.name, item.column, use, grid, slab.first_point(), slab.size()};
-  request.warn = [&](const std::string &message) { warn(place + ": " + message); };
-  if (is_hdf5_file(item.path))
-    return read_hdf5_data(item.path, request);
-  std::ifstream file = open_input(item.path);
-  LineReader lines(file, item.path);
-  return read_csv_data(lines, request);
+  return read_data_file(item.path, request);
 }
 
 Expr with_zero_walls(const Expr &e, const Grid &grid)
@@ -149,7 +185,6 @@ void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Mis
   if (items.size() > most_items)
     parameters.refuse(data_key,
                       "It has more items than the limit of " + std::to_string(most_items) + ".");
-  auto uses = uses_of_names(parameters);
   for (const std::string &text : items)
   {
     const auto read = [&](const std::string & /*whole*/)
@@ -158,15 +193,18 @@ void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Mis
       check_new_name(item.name, scope);
       if (grid == nullptr)
         throw ConsequentError("Data need a grid.");
-      if (uses.count(item.name) == 0)
-        warn(parameters.place(data_key) + ": The equation does not use " + quote(item.name) + ".");
+      const DataRequest request = request_for(item, *grid, parameters);
+      if (request.use == DataRequest::Use::none)
+        request.warn("The equation does not use " + quote(item.name) + ".");
       Expr data;
       world().together(
         [&]
         {
           refuse_to_overwrite(item.path, parameters.text("Output/Directory"));
-          data = load(item, uses[item.name], *grid, parameters.place(data_key));
+          data = load(item, request);
         });
+      if (data->data)
+        warn_of_repeated_end(*data->data, request, world());
       scope.data[item.name] = with_zero_walls(data, *grid);
     };
     if (!mistakes.attempt([&] { parameters.parse(data_key, read); }))

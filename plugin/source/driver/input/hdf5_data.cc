@@ -1,193 +1,202 @@
 #include "base/text.h"
 #include "driver/input/data_file.h"
+#include "driver/input/packing.h"
 #include "driver/system/hdf5.h"
 
 #include <tgm/exceptions.h>
 
 #include <algorithm>
-#include <filesystem>
 
 namespace tgm
 {
 namespace
 {
-std::string tuple_text(const Shape &shape)
-{
-  return "(" + shape_text(shape, ", ") + ")";
-}
-
-Shape squeezed(Shape shape)
-{
-  shape.erase(std::remove(shape.begin(), shape.end(), 1), shape.end());
-  return shape;
-}
-
-class Dataset
+class Attribute
 {
 public:
-  Dataset(hid_t group, const std::string &name, const std::string &file)
-    : handle(H5Dopen2(group, name.c_str(), H5P_DEFAULT)), space(H5Dget_space(*handle)),
-      label("The dataset " + quote(name) + " of " + quote(file)),
-      shape(std::max(H5Sget_simple_extent_ndims(*space), 0))
+  Attribute(hid_t owner, const char *name)
+    : handle(H5Aopen(owner, name, H5P_DEFAULT)), type(H5Aget_type(*handle)),
+      size(std::max<hssize_t>(H5Sget_simple_extent_npoints(*Hdf5Handle(H5Aget_space(*handle))), 0))
   {
-    H5Sget_simple_extent_dims(*space, shape.data(), nullptr);
-    const Hdf5Handle type(H5Dget_type(*handle));
-    const H5T_class_t kind = H5Tget_class(*type);
-    // As h5py writes NumPy's complex numbers.
-    complex = kind == H5T_COMPOUND && H5Tget_member_index(*type, "r") >= 0 &&
-              H5Tget_member_index(*type, "i") >= 0;
-    if (!complex && kind != H5T_FLOAT && kind != H5T_INTEGER)
-      throw InputError(label + " does not hold numbers.");
   }
 
-  // A box in the shape `seen`, which may differ from the dataset's own by extents of 1. The values
-  // go to every `stride`-th place.
-  void read(const Shape &seen, const Shape &start, const Shape &count, double *values,
-            hsize_t stride = 1, bool imaginary = false) const
+  std::vector<double> numbers() const { return read<double>(H5T_NATIVE_DOUBLE, size); }
+
+  std::vector<std::string> texts() const
   {
-    hsize_t n = 1;
-    for (const hsize_t extent : count)
-      n *= extent;
-    if (n == 0)
-      return;
-    Shape own_start(shape.size(), 0);
-    Shape own_count(shape.size(), 1);
-    for (std::size_t own = 0, k = 0; own < shape.size(); ++own)
-      if (shape[own] != 1)
+    std::vector<std::string> found;
+    if (H5Tis_variable_str(*type) > 0)
+      for (char *text : read<char *>(*type, size))
       {
-        while (seen[k] == 1)
-          ++k;
-        own_start[own] = start[k];
-        own_count[own] = count[k++];
+        found.emplace_back(text != nullptr ? text : "");
+        H5free_memory(text);
       }
-    if (!shape.empty())
-      H5Sselect_hyperslab(*space, H5S_SELECT_SET, own_start.data(), nullptr, own_count.data(),
-                          nullptr);
-    const Hdf5Handle type(complex ? H5Tcreate(H5T_COMPOUND, sizeof(double))
-                                  : H5Tcopy(H5T_NATIVE_DOUBLE));
-    if (complex)
-      H5Tinsert(*type, imaginary ? "i" : "r", 0, H5T_NATIVE_DOUBLE);
-    const Hdf5Handle memory(
-      H5Screate_simple(static_cast<int>(std::max<std::size_t>(shape.size(), 1)),
-                       shape.empty() ? &n : own_count.data(), nullptr));
-    // The library is slow with strides in memory, so a second part passes through a buffer.
-    Array<double> buffer(stride == 1 ? 0 : n);
-    double *target = stride == 1 ? values : buffer.data();
-    if (H5Dread(*handle, *type, *memory, *space, H5P_DEFAULT, target) < 0)
-      throw InputError(label +
-                       " cannot be read. It is damaged, or needs a filter that is missing.");
-    if (!all_finite(target, n))
-      throw InputError(label + " holds a value that is not finite.");
-    for (std::size_t k = 0; k < buffer.size(); ++k)
-      values[k * stride] = buffer[k];
+    else if (H5Tget_class(*type) == H5T_STRING)
+    {
+      const std::size_t length = H5Tget_size(*type);
+      const std::vector<char> all = read<char>(*type, size * length);
+      for (auto first = all.begin(); first != all.end(); first += length)
+        found.emplace_back(first, std::find(first, first + length, '\0'));
+    }
+    return found;
+  }
+
+  std::string text() const { return join(texts(), " "); }
+
+  // The name of the first dataset in each list of references, or "".
+  std::vector<std::string> targets() const
+  {
+    std::vector<std::string> found;
+    for (const hvl_t &list : read<hvl_t>(*Hdf5Handle(H5Tvlen_create(H5T_STD_REF_OBJ)), size))
+    {
+      std::array<char, 1024> name{};
+      if (list.len > 0)
+        H5Rget_name(*handle, H5R_OBJECT, list.p, name.data(), name.size());
+      H5free_memory(list.p);
+      const std::string path = name.data();
+      found.push_back(path.substr(path.rfind('/') + 1));
+    }
+    return found;
+  }
+
+private:
+  template <typename T>
+  std::vector<T> read(hid_t memory_type, std::size_t n) const
+  {
+    std::vector<T> items(std::min<std::size_t>(n, 1 << 16));
+    if (items.size() != n || n == 0 || H5Aread(*handle, memory_type, items.data()) < 0)
+      items.clear();
+    return items;
   }
 
   Hdf5Handle handle;
-  Hdf5Handle space;
-  std::string label;
-  Shape shape;
-  bool complex = false;
+  Hdf5Handle type;
+  std::size_t size;
 };
 
-// Coordinates that are shaped like the field are checked along two opposite edges of the grid.
-void check_coordinates(const Dataset &dataset, const Grid &grid, unsigned a)
+Hdf5Handle open_dataset(hid_t group, const std::string &name)
 {
-  const Axis &axis = grid.axis(a);
-  const bool one_line = squeezed(dataset.shape) == squeezed({axis.points});
-  const Shape seen = one_line ? Shape{axis.points} : field_shape(grid);
-  if (squeezed(dataset.shape) != squeezed(seen))
-    throw InputError(dataset.label + " has the wrong size " + tuple_text(dataset.shape) +
-                     " for the coordinates of an axis of " + std::to_string(axis.points) +
-                     " points.");
-  const std::size_t along = one_line ? 0 : grid.dimension() - 1 - a;
-  std::vector<double> line(axis.points);
-  for (const bool far : {false, true})
-  {
-    Shape start(seen.size(), 0);
-    Shape count(seen.size(), 1);
-    for (std::size_t k = 0; k < seen.size(); ++k)
-      start[k] = far && k != along ? seen[k] - 1 : 0;
-    count[along] = axis.points;
-    dataset.read(seen, start, count, line.data());
-    for (std::size_t j = 0; j < line.size(); ++j)
-      if (!is_at(axis, j, line[j]))
-        throw InputError(dataset.label + " has the coordinate " + exact_text(line[j]) +
-                         " at index " + std::to_string(j) + ", where the grid has " +
-                         exact_text(axis.coordinate(j)) + "." +
-                         (one_line ? "" : " Fields are shaped (z, y, x)."));
-  }
+  return Hdf5Handle(H5Dopen2(group, name.c_str(), H5P_DEFAULT));
 }
 
-Expr read_field(const std::vector<Dataset> &parts, const DataRequest &request)
+Extents shape_of(hid_t dataset)
 {
-  const Shape whole = field_shape(request.grid);
-  for (const Dataset &part : parts)
-    if (squeezed(part.shape) != squeezed(whole))
-      throw InputError(part.label + " has the wrong size: its shape is " + tuple_text(part.shape) +
-                       ", but a grid of " + size_text(request.grid) + " needs " +
-                       tuple_text(whole) + ", with x last." +
-                       size_hint(request.grid, H5Sget_simple_extent_npoints(*part.space)));
-  const std::size_t layer = request.grid.size() / whole[0];
-  Shape start(whole.size(), 0);
-  Shape count = whole;
-  start[0] = request.first_point / layer;
-  count[0] = request.n_points / layer;
-  GridData data{request.name, parts.size() > 1 || parts[0].complex, {}};
-  const std::size_t width = data.complex ? 2 : 1;
-  data.values.resize(width * request.n_points);
-  for (std::size_t k = 0; k < width && request.n_points > 0; ++k)
-    parts[std::min(k, parts.size() - 1)].read(whole, start, count, &data.values[k], width,
-                                              k >= parts.size());
-  return grid_data(std::move(data));
+  const Hdf5Handle space(H5Dget_space(dataset));
+  Shape shape(std::max(H5Sget_simple_extent_ndims(*space), 0));
+  H5Sget_simple_extent_dims(*space, shape.data(), nullptr);
+  return {shape.begin(), shape.end()};
 }
 
-Expr read_series(const Dataset &times, const std::vector<Dataset> &parts,
-                 const DataRequest &request, const std::string &file)
+// The names of a complex number's members, as h5py and MATLAB write them. Empty for other types.
+std::vector<const char *> complex_members(hid_t type)
 {
-  const Shape whole = squeezed(times.shape);
-  if (whole.size() != 1 || whole[0] > most_samples)
-    throw InputError(times.label + " has the shape " + tuple_text(times.shape) +
-                     ", but must be one list of times, from 2 to the limit of " +
-                     std::to_string(most_samples) + ".");
-  const auto read = [&](const Dataset &dataset, bool imaginary)
+  for (const auto &[real, imaginary] : {std::pair{"r", "i"}, {"real", "imag"}})
+    if (H5Tget_class(type) == H5T_COMPOUND && H5Tget_member_index(type, real) >= 0 &&
+        H5Tget_member_index(type, imaginary) >= 0)
+      return {real, imaginary};
+  return {};
+}
+
+// `member` is null for real numbers.
+bool read_box(hid_t dataset, const Box &box, const char *member, double *values)
+{
+  const Shape start(box.start.begin(), box.start.end());
+  const Shape count(box.count.begin(), box.count.end());
+  const Hdf5Handle space(H5Dget_space(dataset));
+  H5Sselect_hyperslab(*space, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr);
+  const Hdf5Handle type(member != nullptr ? H5Tcreate(H5T_COMPOUND, sizeof(double))
+                                          : H5Tcopy(H5T_NATIVE_DOUBLE));
+  if (member != nullptr)
+    H5Tinsert(*type, member, 0, H5T_NATIVE_DOUBLE);
+  const Hdf5Handle memory(H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr));
+  return H5Dread(dataset, *type, *memory, *space, H5P_DEFAULT, values) >= 0;
+}
+
+// From their labels, or the scales that are attached to them.
+std::vector<Dimension> dimensions_of(hid_t dataset, std::size_t rank)
+{
+  std::vector<Dimension> dimensions(rank);
+  for (const std::vector<std::string> &names : {Attribute(dataset, "DIMENSION_LABELS").texts(),
+                                                Attribute(dataset, "DIMENSION_LIST").targets()})
+    for (std::size_t d = 0; d < rank && names.size() == rank; ++d)
+      if (dimensions[d].role == '\0' && !names[d].empty())
+        dimensions[d] = {names[d], role_of(names[d]), nullptr};
+  return dimensions;
+}
+
+StoredArray open_array(hid_t group, const std::string &name, const std::string &path, bool matlab)
+{
+  const auto dataset = std::make_shared<const Hdf5Handle>(open_dataset(group, name));
+  const Hdf5Handle type(H5Dget_type(**dataset));
+  const H5T_class_t kind = H5Tget_class(*type);
+  const std::vector<const char *> members = complex_members(*type);
+  StoredArray array;
+  array.label = "The dataset " + quote(name) + " of " + quote(path);
+  array.complex = !members.empty();
+  if (!array.complex && kind != H5T_FLOAT && kind != H5T_INTEGER)
+    throw InputError(array.label + " does not hold numbers.");
+  array.shape = shape_of(**dataset);
+  array.dimensions = dimensions_of(**dataset, array.shape.size());
+  array.by_columns = matlab;
+  array.unit = Attribute(**dataset, "units").text();
+  array.fetch = [=, label = array.label](const Box &box, bool imaginary, double *values)
   {
-    if (squeezed(dataset.shape) != whole)
-      throw InputError(dataset.label + " has the wrong size " + tuple_text(dataset.shape) +
-                       " for " + std::to_string(whole[0]) + " times.");
-    std::vector<double> values(whole[0]);
-    dataset.read(whole, {0}, whole, values.data(), 1, imaginary);
-    return values;
+    if (!read_box(**dataset, box, members.empty() ? nullptr : members[imaginary ? 1 : 0], values))
+      throw InputError(label +
+                       " cannot be read. It is damaged, or needs a filter that is missing.");
   };
-  return make_series(request, file, read(times, false), read(parts[0], false),
-                     parts.size() > 1 || parts[0].complex ? read(parts.back(), parts.size() == 1)
-                                                          : std::vector<double>());
+  unpack(array, {kind == H5T_INTEGER, H5Tget_size(*type), false, {}},
+         [&](const char *attribute) { return Attribute(**dataset, attribute).numbers(); });
+  return array;
+}
+
+// Text, objects and empty arrays are stored as integers too, and single numbers as matrices.
+bool is_matlab_array(hid_t dataset)
+{
+  const std::string kind = Attribute(dataset, "MATLAB_class").text();
+  return kind != "char" && kind != "cell" && H5Aexists(dataset, "MATLAB_object_decode") <= 0 &&
+         H5Aexists(dataset, "MATLAB_empty") <= 0 && size_of(shape_of(dataset)) > 1;
+}
+
+// Complex numbers are no part of NetCDF, so a file with them is better read as it is stored.
+bool is_netcdf(hid_t file, hid_t group, const std::vector<std::string> &names)
+{
+  bool marked = H5Aexists(file, "_NCProperties") > 0 || H5Aexists(file, "_nc3_strict") > 0;
+  for (const std::string &name : names)
+  {
+    const Hdf5Handle dataset = open_dataset(group, name);
+    if (!complex_members(*Hdf5Handle(H5Dget_type(*dataset))).empty())
+      return false;
+    marked = marked || H5Aexists(*dataset, "_Netcdf4Dimid") > 0;
+  }
+  return marked;
 }
 } // namespace
 
-Expr read_hdf5_data(const std::string &path, const DataRequest &asked)
+Expr read_hdf5_data(const std::string &path, const DataRequest &asked, bool matlab)
 {
-  const Hdf5Handle file = open_hdf5_file(path);
-  if (!file)
+  Hdf5Handle handle = open_hdf5_file(path);
+  if (!handle)
     throw InputError("Cannot read " + quote(path) + ": The HDF5 file is damaged or cut short.");
   DataRequest request = asked;
-  const std::size_t name_start = asked.column.rfind('/') + 1;
-  const std::string group_name = "/" + asked.column.substr(0, name_start);
-  request.column.erase(0, name_start);
-  const Hdf5Handle group(H5Gopen2(*file, group_name.c_str(), H5P_DEFAULT));
+  const std::string group_name = "/" + take_group(request);
+  Hdf5Handle group(H5Gopen2(*handle, group_name.c_str(), H5P_DEFAULT));
   if (!group)
     throw InputError(quote(path) + " has no group " + quote(group_name) + ".");
 
-  const std::vector<std::string> names = dataset_names(*group);
-  const DataColumns columns = choose_columns(names, request, path);
-  std::vector<Dataset> parts;
-  parts.emplace_back(*group, names[columns.real], path);
-  if (columns.imaginary)
-    parts.emplace_back(*group, names[*columns.imaginary], path);
-  if (columns.time)
-    return read_series(Dataset(*group, names[*columns.time], path), parts, request, path);
-  Expr field = read_field(parts, request);
-  for (unsigned a = 0; a < columns.axes.size(); ++a)
-    check_coordinates(Dataset(*group, names[columns.axes[a]], path), request.grid, a);
-  return field;
+  ArrayFile file{path, matlab ? ArrayFile::Origin::matlab : ArrayFile::Origin::table_or_hdf5,
+                 dataset_names(*group),
+                 [&](std::size_t k) { return open_array(*group, file.names[k], path, matlab); }};
+  if (is_netcdf(*handle, *group, file.names))
+  {
+    group.close();
+    handle.close();
+    return read_netcdf_data(path, asked);
+  }
+  const auto is_no_array = [&](const std::string &name)
+  { return matlab && !is_matlab_array(*open_dataset(*group, name)); };
+  file.names.erase(std::remove_if(file.names.begin(), file.names.end(), is_no_array),
+                   file.names.end());
+  return read_array_data(file, request);
 }
 } // namespace tgm

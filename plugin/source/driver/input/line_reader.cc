@@ -56,6 +56,14 @@ LineReader::LineReader(std::istream &bytes, std::string name) : bytes(bytes), na
 {
 }
 
+std::optional<LineReader> LineReader::rewound()
+{
+  bytes.clear();
+  if (!bytes.seekg(0))
+    return {};
+  return LineReader(bytes, name_);
+}
+
 std::string LineReader::place(std::size_t line) const
 {
   return name_ + ", line " + std::to_string(line);

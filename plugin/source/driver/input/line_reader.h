@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fstream>
+#include <optional>
 #include <string>
 
 namespace tgm
@@ -19,6 +20,9 @@ public:
   LineReader(std::istream &bytes, std::string name);
 
   bool next(std::string &line);
+
+  // A reader of the same text from its start, which takes over from this one. A pipe has none.
+  std::optional<LineReader> rewound();
 
   // Of the line that was read last, from 1.
   std::size_t number() const { return n_lines; }

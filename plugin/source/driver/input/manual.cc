@@ -27,7 +27,7 @@ end
 - A per-axis entry takes one value, or one per axis, comma-separated.
 - `--set "Section/Key=value"` wins over the file.
 - Files named `.json` or `.xml` are read in deal.II's forms of those names.
-- [Input](input.md) describes the files, `Data` and the limits.
+- [Input](input.md) describes the files and the limits, and [Data](data.md) the data files.
 )";
 
 std::string section_of(const std::string &key)

@@ -12,7 +12,7 @@ std::string lack_of_hdf5()
          "TGM again in a new build directory.";
 }
 
-Expr read_hdf5_data(const std::string &path, const DataRequest & /*request*/)
+Expr read_hdf5_data(const std::string &path, const DataRequest & /*request*/, bool /*matlab*/)
 {
   throw InputError(quote(path) + " is an HDF5 file. " + lack_of_hdf5());
 }
