@@ -1,7 +1,8 @@
 # Each optional library has its own files, and one in without/ that takes their place.
 set(mpi_sources system/launch.cc)
 set(hdf5_sources system/hdf5.cc input/hdf5_data.cc output/hdf5.cc output/hdf5_file.cc
-  checkpoint/checksum.cc checkpoint/identity.cc checkpoint/reader.cc checkpoint/writer.cc)
+  checkpoint/checksum.cc checkpoint/history.cc checkpoint/identity.cc checkpoint/reader.cc
+  checkpoint/writer.cc)
 set(netcdf_sources input/netcdf_data.cc)
 set(matio_sources input/matlab_data.cc)
 set(libzip_sources input/npz_data.cc)
@@ -16,6 +17,10 @@ add_library(tgm_driver OBJECT ${sources})
 target_compile_definitions(tgm_driver PUBLIC TGM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(tgm_driver
   PUBLIC tgm_core tgm_headers tgm_dealii nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+if(ZLIB_FOUND)
+  target_compile_definitions(tgm_driver PRIVATE TGM_HAVE_ZLIB)
+  target_link_libraries(tgm_driver PUBLIC ZLIB::ZLIB)
+endif()
 
 add_executable(tgm)
 set_target_properties(tgm PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,7 +1,9 @@
 #include "driver/input/command_line.h"
 #include "driver/run/run.h"
+#include "driver/run/same_input.h"
 #include "driver/run/set_up.h"
 #include "driver/system/world.h"
+#include "spectral/plan.h"
 
 namespace tgm
 {
@@ -19,6 +21,7 @@ void print(const std::string &text)
 
 void obey(const CommandLine &line)
 {
+  require_same_options(line);
   if (line.has("--help"))
   {
     std::cout << usage();
@@ -30,8 +33,12 @@ void obey(const CommandLine &line)
     return;
   }
 
+  require_joined_tasks();
+  if (line.has("--check"))
+    keep_to_plans(known_plans());
   Parameters parameters;
   set_up_parameters(parameters, line.file, line.overrides);
+  require_same_input(parameters);
 
   if (line.has("--print-manual"))
     print(manual_of(parameters));
@@ -54,6 +61,12 @@ void obey(const CommandLine &line)
     }
 }
 
+// A job's script may ask this before its run, and MPI starts only once in a task.
+bool only_asks_about_tgm(const std::vector<std::string> &words)
+{
+  return words.size() == 1 && (words[0] == "--version" || words[0] == "--help" || words[0] == "-h");
+}
+
 int report(const std::exception &error)
 {
   const int status = dynamic_cast<const InputError *>(&error) != nullptr ? bad_input : run_failed;
@@ -70,8 +83,9 @@ int main(int argc, char **argv)
   std::optional<tgm::World> world;
   try
   {
-    world.emplace();
-    tgm::obey(tgm::parse_command_line({argv + 1, argv + argc}));
+    const std::vector<std::string> words(argv + 1, argv + argc);
+    world.emplace(!tgm::only_asks_about_tgm(words));
+    tgm::obey(tgm::parse_command_line(words));
     return 0;
   }
   catch (const std::exception &error)

@@ -2,6 +2,7 @@
 
 #include <tgm/exceptions.h>
 
+#include <fcntl.h>
 #include <fftw3.h>
 #include <sys/file.h>
 #include <unistd.h>
@@ -9,55 +10,43 @@
 #include <filesystem>
 #include <functional>
 #include <mutex>
+#include <thread>
+
+#ifdef TGM_HAVE_FFTW_THREADS
+// FFTW exports it for its library of threads, but does not declare it.
+extern "C" void fftw_set_planner_hooks(void (*before)(), void (*after)());
+#endif
 
 namespace tgm
 {
 namespace
 {
-std::filesystem::path wisdom_file()
-{
-  const char *cache = std::getenv("XDG_CACHE_HOME");
-  const char *home = std::getenv("HOME");
-  if (cache != nullptr && *cache != 0)
-    return std::filesystem::path(cache) / "tgm/fftw-wisdom";
-  return home != nullptr ? std::filesystem::path(home) / ".cache/tgm/fftw-wisdom" : "";
-}
+using Planner = std::function<fftw_plan(unsigned flags)>;
 
-// Processes take turns, so that all ranks of a run use the plan that its next run will find. Wisdom
-// only saves time, so a cache that cannot be locked or written is no error.
-fftw_plan measured_plan(const std::function<fftw_plan(unsigned)> &planner)
-{
-  const std::filesystem::path file = wisdom_file();
-  std::error_code ignored;
-  std::filesystem::create_directories(file.parent_path(), ignored);
-  const auto close = [](FILE *open) { std::fclose(open); };
-  const std::unique_ptr<FILE, decltype(close)> lock(std::fopen(file.parent_path().c_str(), "re"),
-                                                    close);
-  if (lock)
-    flock(fileno(lock.get()), LOCK_EX);
-  fftw_import_wisdom_from_filename(file.c_str());
-  if (fftw_plan known = planner(FFTW_MEASURE | FFTW_WISDOM_ONLY))
-    return known;
-  fftw_plan plan = planner(FFTW_MEASURE);
-  const std::string temporary = file.string() + "." + std::to_string(getpid());
-  if (lock && fftw_export_wisdom_to_filename(temporary.c_str()) != 0)
-    std::filesystem::rename(temporary, file, ignored);
-  std::filesystem::remove(temporary, ignored);
-  return plan;
-}
+constexpr unsigned known_only = FFTW_MEASURE | FFTW_WISDOM_ONLY;
 
-std::mutex planner_mutex;
+std::recursive_mutex planner_mutex;
+bool uses_cache = true;
 
 #ifdef TGM_HAVE_FFTW_THREADS
-// The host application may plan on its other threads, and may have asked for threaded plans.
+// The host application may plan on its other threads, so from the moment that this library is
+// loaded all planning takes our lock. FFTW's own would not cover the import and export of wisdom.
+const struct SharedLock
+{
+  SharedLock() noexcept
+  {
+    fftw_set_planner_hooks([] { planner_mutex.lock(); }, [] { planner_mutex.unlock(); });
+  }
+  ~SharedLock() { fftw_make_planner_thread_safe(); }
+} shared_lock;
+
+// The host may have asked for threaded plans.
 class SerialPlanner
 {
 public:
   SerialPlanner()
   {
-    static const bool prepared = (fftw_make_planner_thread_safe(), true);
-    static_cast<void>(prepared);
-    if ((host_threads = fftw_planner_nthreads()) > 1)
+    if (host_threads > 1)
       fftw_plan_with_nthreads(1);
   }
 
@@ -68,22 +57,85 @@ public:
   }
 
 private:
-  int host_threads = 1;
+  int host_threads = fftw_planner_nthreads();
 };
 #endif
 
-fftw_plan make_plan(bool measure, const std::function<fftw_plan(unsigned)> &planner)
+std::filesystem::path cache_directory()
+{
+  const char *cache = std::getenv("XDG_CACHE_HOME");
+  const char *home = std::getenv("HOME");
+  if (cache != nullptr && *cache != 0)
+    return std::filesystem::path(cache) / "tgm";
+  return home != nullptr && *home != 0 ? std::filesystem::path(home) / ".cache/tgm" : "";
+}
+
+// FFTW takes only wisdom with its own signature, which depends on the processor and on whether the
+// host has set up threads or MPI. So each signature has a file.
+std::string wisdom_name()
+{
+  const std::string wisdom = known_plans();
+  return "fftw-wisdom-" + wisdom.substr(wisdom.find("#x") + 2, 8);
+}
+
+void store_wisdom(const std::string &file)
+{
+  fftw_import_wisdom_from_filename(file.c_str());
+  std::string temporary = file + ".XXXXXX";
+  const int descriptor = mkstemp(temporary.data());
+  if (descriptor < 0)
+    return;
+  close(descriptor);
+  if (fftw_export_wisdom_to_filename(temporary.c_str()) == 0 ||
+      std::rename(temporary.c_str(), file.c_str()) != 0)
+    unlink(temporary.c_str());
+}
+
+// Null if the plan is not in the cache and cannot be put there: timings vary, and runs would too.
+fftw_plan cached_plan(const Planner &planner)
+{
+  const std::filesystem::path directory = cache_directory();
+  if (directory.empty())
+    return nullptr;
+  const std::string file = directory / wisdom_name();
+  std::error_code ignored;
+  std::filesystem::create_directories(directory, ignored);
+  const int lock = open((directory / "lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  // Processes take turns, so that they agree on a plan. But the one in front may be suspended.
+  static int naps_left = 150;
+  fftw_plan plan = nullptr;
+  for (bool waits = true; waits && plan == nullptr;)
+  {
+    waits = flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK && naps_left-- > 0;
+    fftw_import_wisdom_from_filename(file.c_str());
+    plan = planner(known_only);
+    if (waits && plan == nullptr)
+      std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  }
+  if (lock < 0)
+    return plan;
+  if (plan == nullptr)
+  {
+    plan = planner(FFTW_MEASURE);
+    store_wisdom(file);
+  }
+  close(lock);
+  return plan;
+}
+
+fftw_plan make_plan(bool measure, const Planner &planner)
 {
   const std::lock_guard lock(planner_mutex);
 #ifdef TGM_HAVE_FFTW_THREADS
   const SerialPlanner serial;
 #endif
+  fftw_plan plan = measure ? planner(known_only) : nullptr;
+  if (plan == nullptr && measure && uses_cache)
+    plan = cached_plan(planner);
   // Wisdom does not serve a request to conserve memory. So an estimated plan, and its rounding, do
   // not depend on what other runs have measured.
-  fftw_plan plan =
-    planner(measure ? FFTW_MEASURE | FFTW_WISDOM_ONLY : FFTW_ESTIMATE | FFTW_CONSERVE_MEMORY);
-  if (plan == nullptr && measure)
-    plan = measured_plan(planner);
+  if (plan == nullptr)
+    plan = planner(FFTW_ESTIMATE | FFTW_CONSERVE_MEMORY);
   if (plan == nullptr)
     throw RunError("FFTW cannot plan a transform for this grid.");
   return plan;
@@ -177,5 +229,23 @@ void Plan::operator()(const void *in, void *out) const
 bool has_kernel(std::size_t n)
 {
   return (n >= 2 && n <= 16) || n == 20 || n == 25 || n == 32 || n == 64;
+}
+
+std::string known_plans()
+{
+  const std::lock_guard lock(planner_mutex);
+  std::string plans;
+  fftw_export_wisdom([](char c, void *text) { static_cast<std::string *>(text)->push_back(c); },
+                     &plans);
+  return plans;
+}
+
+void keep_to_plans(const std::string &plans)
+{
+  const std::lock_guard lock(planner_mutex);
+  // Of two plans for one transform, FFTW keeps the first.
+  fftw_forget_wisdom();
+  if (fftw_import_wisdom_from_string(plans.c_str()) != 0)
+    uses_cache = false;
 }
 } // namespace tgm

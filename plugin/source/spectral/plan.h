@@ -2,8 +2,11 @@
 
 #include "base/array.h"
 
+#include <tgm/detail/export.h>
+
 #include <memory>
 #include <optional>
+#include <string>
 
 struct fftw_plan_s;
 
@@ -17,7 +20,7 @@ enum class Direction
 
 // An FFTW plan, which runs on any arrays of its shape that are aligned to 16 bytes. Plans may be
 // made and run from any thread. With `measure`, FFTW times candidates, and what it learns is kept
-// in the user's cache directory.
+// in the user's cache directory. Where it could not be kept, nothing is measured.
 class Plan
 {
 public:
@@ -56,4 +59,11 @@ private:
 // Whether FFTW has one SIMD kernel for this length. It runs on several lines at once, at any
 // strides, and leaves nothing to measure.
 bool has_kernel(std::size_t n);
+
+// What this process has measured or found in the cache. Plans decide how transforms round.
+TGM_EXPORT std::string known_plans();
+
+// From now on, plans are these or else estimated, and the cache is left alone. Those of another
+// FFTW or another kind of processor are ignored.
+TGM_EXPORT void keep_to_plans(const std::string &plans);
 } // namespace tgm

@@ -52,13 +52,6 @@ namespace tgm::detail
 {
 #endif
 
-// For DataOutBase::VtkFlags, whose levels moved to an enumeration of their own in 9.5.
-template <typename Flags>
-void compress_for_speed(Flags &flags)
-{
-  flags.compression_level = decltype(flags.compression_level)::best_speed;
-}
-
 // Of a Trilinos or PETSc vector. Those of Tpetra have only the newer form.
 template <typename VectorType, typename Number>
 void read_entries(const VectorType &vector,

@@ -6,21 +6,26 @@
 // All of this is collective.
 namespace tgm
 {
-// A checkpoint on its way to the disk. It holds the state as it is when this is made, and the
-// snapshots as they are at commit(). Throws RunError, and then the last checkpoint stays.
+// Writes a run's checkpoints. Throws RunError, and then the last one stays.
 class CheckpointWriter
 {
 public:
   CheckpointWriter(const Simulation &simulation, const OutputOptions &output,
-                   Controller &controller, std::uint64_t n_steps);
+                   Controller &controller);
   ~CheckpointWriter();
 
+  // A checkpoint holds the state as it is at begin(), and the snapshots as they are at commit().
+  // One that is begun replaces any that was not committed. A run's last needs no other file.
+  void begin(std::uint64_t n_steps, bool is_last);
   void commit(const std::vector<SnapshotRecord> &snapshots);
 
 private:
   class Implementation;
   std::unique_ptr<Implementation> implementation;
 };
+
+// Before the integrator is made: lets FFTW round as it did in the run that wrote the checkpoint.
+void adopt_checkpoints_plans(const Simulation &simulation, const OutputOptions &output);
 
 // Brings the integrator, the observers and the summary to where the directory's checkpoint is, and
 // returns whether there is one. Throws InputError for one that is damaged or of another problem.

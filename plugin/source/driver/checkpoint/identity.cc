@@ -1,5 +1,6 @@
 #include "driver/checkpoint/identity.h"
 
+#include "driver/input/probe_points.h"
 #include "driver/input/values.h"
 #include "expression/time_series.h"
 
@@ -89,7 +90,7 @@ Identity data_of_source(const Simulation &simulation, const Identity &stored)
                found == stored.end() ? SIZE_MAX : std::strtoul(found->second.c_str(), nullptr, 10));
   };
   const Problem &problem = simulation.problem.given;
-  for (const std::vector<Expr> &rows : {problem.drives(), problem.op.varying})
+  for (const std::vector<Expr> &rows : {problem.drives(), problem.op.varying, problem.initial})
     for (const Expr &row : rows)
       visit(row, add);
   return items;
@@ -124,11 +125,33 @@ Identity keys_of(const Simulation &simulation)
     parse_switch(parameters.text("Output/Time derivatives")) ? "true" : "false";
   return identity;
 }
+
+constexpr const char *probe_points_key = "Output/Probes/points";
+
+// They may come from a table.
+std::string describe(const std::vector<Point> &probes)
+{
+  std::uint64_t sum = 0;
+  for (std::size_t k = 0; k < 3 * probes.size(); ++k)
+    sum += checksum_term(probes[k / 3][k % 3], k);
+  return std::to_string(probes.size()) + " points with checksum " + std::to_string(sum);
+}
+
+// Null unless the checkpoint knows the key, by another value.
+const std::string *other_value(const Identity &stored, const std::string &key,
+                               const std::string &value)
+{
+  const auto found = stored.find(key);
+  return found != stored.end() && found->second != value ? &found->second : nullptr;
+}
+
+constexpr const char *remedy = ". Change it back, or use another Output/Directory.";
 } // namespace
 
-Identity identity_of(const Simulation &simulation)
+Identity identity_of(const Simulation &simulation, const OutputOptions &output)
 {
   Identity identity = keys_of(simulation);
+  identity[probe_points_key] = describe(output.probes);
   identity.merge(data_of_source(simulation, {}));
   return identity;
 }
@@ -145,14 +168,23 @@ std::string stepping_of(const Simulation &simulation)
   return join(meanings, "; ");
 }
 
-void require_same(const Identity &stored, const Simulation &simulation, const std::string &file)
+void require_same_keys(const Identity &stored, const Simulation &simulation,
+                       const std::string &file)
 {
-  for (const Identity &identity : {keys_of(simulation), data_of_source(simulation, stored)})
-    for (const auto &[key, value] : identity)
-      if (const auto found = stored.find(key); found != stored.end() && found->second != value)
-        simulation.parameters.refuse(key.rfind("Data/", 0) == 0 ? "Data" : key,
-                                     "It is " + quote(value) + ", but the checkpoint " +
-                                       quote(file) + " was made with " + quote(found->second) +
-                                       ". Change it back, or use another Output/Directory.");
+  for (const auto &[key, value] : keys_of(simulation))
+    if (const std::string *other = other_value(stored, key, value))
+      simulation.parameters.refuse(key, "It is " + quote(value) + ", but the checkpoint " +
+                                          quote(file) + " was made with " + quote(*other) + remedy);
+}
+
+void require_same_files(const Identity &stored, const Simulation &simulation,
+                        const OutputOptions &output, const std::string &file)
+{
+  const std::string has_changed = " has changed since the run that made the checkpoint " + quote(file) + remedy;
+  for (const auto &[key, value] : data_of_source(simulation, stored))
+    if (other_value(stored, key, value) != nullptr)
+      simulation.parameters.refuse(data_key, quote(key.substr(key.find('/') + 1)) + has_changed);
+  if (other_value(stored, probe_points_key, describe(output.probes)) != nullptr)
+    simulation.parameters.refuse(probes_key, "The table of points" + has_changed);
 }
 } // namespace tgm

@@ -1,9 +1,14 @@
 #include "driver/checkpoint/checkpoint.h"
 #include "driver/checkpoint/format.h"
+#include "driver/checkpoint/history.h"
 #include "driver/checkpoint/identity.h"
 #include "driver/system/hdf5.h"
+#include "driver/system/relay.h"
+#include "spectral/plan.h"
 
 #include <nlohmann/json.hpp>
+
+#include <fstream>
 
 namespace tgm
 {
@@ -11,20 +16,14 @@ namespace
 {
 namespace format = checkpoint_format;
 
-// A sealed checkpoint, which each rank reads by itself.
+// A sealed checkpoint, which rank 0 reads for all. Everything is collective.
 class CheckpointFile
 {
 public:
   CheckpointFile(const std::filesystem::path &path, const Simulation &simulation)
-    : path(path), parameters(simulation.parameters), stream(path, std::ios::binary)
+    : path(path), parameters(simulation.parameters), ranks(simulation.run.communicator)
   {
-    if (!is_sealed(path, simulation.run.communicator))
-      refuse("is damaged, or not of format version 1: its checksum does not match");
-    file = open_hdf5_file(path);
-    int version = 0;
-    H5Aread(*Hdf5Handle(H5Aopen(*file, "format_version", H5P_DEFAULT)), H5T_NATIVE_INT, &version);
-    if (version != format::version)
-      refuse("has format version " + std::to_string(version) + ", which needs a later tgm");
+    ranks.on_first([&] { open_sealed(); });
   }
 
   [[noreturn]] void refuse(const std::string &cause) const
@@ -35,15 +34,31 @@ public:
   }
 
   // In bytes. 0 if it is missing.
-  std::size_t size(const std::string &dataset) const { return H5Dget_storage_size(*open(dataset)); }
+  std::size_t size(const std::string &dataset) const
+  {
+    return ranks.gather(file ? H5Dget_storage_size(*open(dataset)) : 0)[0];
+  }
 
+  // Each rank asks for its own bytes.
   void read(const std::string &dataset, std::size_t offset, void *data, std::size_t bytes)
   {
-    if (bytes > 0 &&
-        (offset + bytes > size(dataset) ||
-         !stream.seekg(static_cast<std::streamoff>(H5Dget_offset(*open(dataset)) + offset))
-            .read(static_cast<char *>(data), static_cast<std::streamsize>(bytes))))
-      refuse("is damaged: " + quote(dataset) + " cannot be read");
+    hand_out(ranks, offset, data, bytes,
+             [&](std::size_t first, char *block, std::size_t n)
+             {
+               const Hdf5Handle opened = open(dataset);
+               if (first + n > H5Dget_storage_size(*opened) ||
+                   !stream.seekg(static_cast<std::streamoff>(H5Dget_offset(*opened) + first))
+                      .read(block, static_cast<std::streamsize>(n)))
+                 refuse("is damaged: " + quote(dataset) + " cannot be read");
+             });
+  }
+
+  // This rank's bytes, where the offsets tell each rank's start and the last one's end.
+  std::string own_part(const std::string &dataset, const std::vector<std::size_t> &offsets)
+  {
+    std::string bytes(offsets[ranks.rank() + 1] - offsets[ranks.rank()], 0);
+    read(dataset, offsets[ranks.rank()], bytes.data(), bytes.size());
+    return bytes;
   }
 
   std::string text(const std::string &dataset)
@@ -53,45 +68,93 @@ public:
     return bytes;
   }
 
-  std::vector<std::string> datasets_in(const char *group) const
+  // What the observers saved and the list of snapshots, by their names in a history.
+  std::map<std::string, std::string> grown_texts(const nlohmann::json &record)
   {
-    return dataset_names(*Hdf5Handle(H5Gopen2(*file, group, H5P_DEFAULT)));
+    const bool has_history = record.contains("history");
+    std::map<std::string, std::string> texts;
+    ranks.on_first([&] { texts = has_history ? history(record["history"]) : observers(); });
+    std::vector<std::string> names;
+    names.reserve(texts.size());
+    for (const auto &entry : texts)
+      names.push_back(entry.first);
+    for (const std::string &name : split(from_first(ranks, join(names, ",")), ','))
+      texts[name] = has_history ? from_first(ranks, texts[name]) : text(name);
+    return texts;
   }
 
 private:
+  void open_sealed()
+  {
+    if (!is_sealed(path))
+      refuse("is damaged, or of an unknown format: its checksum does not match");
+    stream.open(path, std::ios::binary);
+    file = open_hdf5_file(path);
+    int version = 0;
+    H5Aread(*Hdf5Handle(H5Aopen(*file, "format_version", H5P_DEFAULT)), H5T_NATIVE_INT, &version);
+    if (version != format::standalone_version && version != format::version_with_history)
+      refuse("has format version " + std::to_string(version) + ", which needs a later tgm");
+  }
+
   Hdf5Handle open(const std::string &dataset) const
   {
     return Hdf5Handle(H5Dopen2(*file, dataset.c_str(), H5P_DEFAULT));
   }
 
+  std::map<std::string, std::string> history(const nlohmann::json &entry) const
+  {
+    const std::filesystem::path own = format::history_of(path);
+    auto texts = read_history(own, {entry.at("bytes"), entry.at("crc32")});
+    if (!texts)
+      refuse("needs the " + quote(own.filename().string()) +
+             " that was written beside it, which is missing or damaged");
+    return std::move(*texts);
+  }
+
+  // Still without their texts.
+  std::map<std::string, std::string> observers() const
+  {
+    std::map<std::string, std::string> texts;
+    for (const std::string &name :
+         dataset_names(*Hdf5Handle(H5Gopen2(*file, format::observers_group, H5P_DEFAULT))))
+      texts[format::observer_dataset(name)];
+    return texts;
+  }
+
   std::filesystem::path path;
   const Parameters &parameters;
+  Communicator ranks;
   std::ifstream stream;
   Hdf5Handle file;
 };
 
-// Past the end of its range it gives empty arrays.
+// Past the end of its bytes it gives empty arrays.
 class Loader : public Archive
 {
 public:
-  Loader(CheckpointFile &file, std::size_t begin, std::size_t end) : file(file), at(begin), end(end)
-  {
-  }
+  explicit Loader(std::string_view bytes) : rest(bytes) {}
 
 private:
   void transfer(std::size_t /*bytes*/, const std::function<void *(std::size_t)> &place) override
   {
     std::uint64_t length = 0;
-    if (at + sizeof length <= end)
-      file.read(format::internals_dataset, std::exchange(at, at + sizeof length), &length,
-                sizeof length);
-    length = std::min(length, end - at);
-    file.read(format::internals_dataset, std::exchange(at, at + length), place(length), length);
+    rest.remove_prefix(rest.copy(reinterpret_cast<char *>(&length), sizeof length));
+    length = std::min<std::uint64_t>(length, rest.size());
+    rest.remove_prefix(rest.copy(static_cast<char *>(place(length)), length));
   }
 
-  CheckpointFile &file;
-  std::size_t at, end;
+  std::string_view rest;
 };
+
+// The keys are the same, but a file of Data may have changed.
+void require_same_numbers(const CheckpointFile &file, const Problem &problem)
+{
+  if (problem.fields.n_components() > 0 &&
+      file.size(format::state_dataset(0)) !=
+        problem.grid.size() * (problem.complex ? 2 : 1) * sizeof(double))
+    file.refuse(problem.complex ? "holds real fields, but Data now make them complex"
+                                : "holds complex fields, but Data now make them real");
+}
 
 // The values on the grid are the state. The internals only add its last bits, and are used if
 // they give those values again: a later end time, say, can change what they mean.
@@ -103,11 +166,6 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
   const Communicator &ranks = simulation.run.communicator;
   const Slab slab(problem.grid, ranks);
   const std::size_t width = problem.complex ? 2 : 1;
-  // The keys are the same, but a file of Data that gave the initial values may have changed.
-  if (problem.fields.n_components() > 0 &&
-      file.size(format::state_dataset(0)) != problem.grid.size() * width * sizeof(double))
-    file.refuse(problem.complex ? "holds real fields, but Data now make them complex"
-                                : "holds complex fields, but Data now make them real");
   const auto read_stored = [&](unsigned component, Array<double> &values)
   {
     values.resize(slab.size() * width);
@@ -121,8 +179,11 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
   if (internals.at("version") != TGM_VERSION ||
       internals.at("integrator") != simulation.method.name || offsets.size() != ranks.size() + 1U)
     return;
-  Loader loader(file, offsets[ranks.rank()], offsets[ranks.rank() + 1]);
-  integrator.exchange(loader);
+  {
+    const std::string bytes = file.own_part(format::internals_dataset, offsets);
+    Loader loader(bytes);
+    integrator.exchange(loader);
+  }
   bool agrees = true;
   for (unsigned c = 0; c < problem.fields.n_components(); ++c)
   {
@@ -150,17 +211,24 @@ public:
   Watches watches() const override { return Watches::nothing; }
   std::string name() const override { return name_; }
   void restore(const std::string &saved) override { kept = saved; }
-  std::string save() override { return kept; }
+
+  std::vector<SavedPart> save(bool only_news) override
+  {
+    return {only_news ? SavedPart{kept.size(), {}} : SavedPart{0, kept}};
+  }
 
 private:
   std::string name_, kept;
 };
 
-void restore_observers(CheckpointFile &file, const Slab &slab,
-                       std::vector<std::unique_ptr<Observer>> &observers)
+void restore_observers(CheckpointFile &file, const std::map<std::string, std::string> &texts,
+                       const Slab &slab, std::vector<std::unique_ptr<Observer>> &observers)
 {
-  for (const std::string &name : file.datasets_in(format::observers_group))
+  for (const auto &[dataset, text] : texts)
   {
+    if (dataset.rfind(format::observers_group, 0) != 0)
+      continue;
+    const std::string name = dataset.substr(dataset.find('/') + 1);
     const auto found = std::find_if(observers.begin(), observers.end(),
                                     [&](const auto &observer) { return observer->name() == name; });
     Observer &observer = found != observers.end()
@@ -173,20 +241,20 @@ void restore_observers(CheckpointFile &file, const Slab &slab,
     for (std::size_t k = 0; k < arrays.size(); ++k)
       file.read(format::gathered_dataset(name, k), slab.first_point() * sizeof(double),
                 arrays[k]->data(), arrays[k]->size() * sizeof(double));
-    observer.restore(file.text(format::observer_dataset(name)));
+    observer.restore(text);
   }
 }
 
-// A file that has been moved away is no longer listed.
-std::vector<SnapshotRecord> snapshots_of(const nlohmann::json &record,
-                                         const std::filesystem::path &directory)
+// A file that has been moved away is no longer listed. Only rank 0 needs the files.
+std::vector<SnapshotRecord> snapshots_of(const nlohmann::json &list,
+                                         const std::filesystem::path &directory, const Communicator &ranks)
 {
   std::vector<SnapshotRecord> snapshots;
-  for (const nlohmann::json &entry : record.at("snapshots"))
+  for (const nlohmann::json &entry : list)
   {
     snapshots.push_back({entry.at("time"), {}});
     for (const std::string &name : entry.at("files").get<std::vector<std::string>>())
-      if (std::error_code ignored; std::filesystem::exists(directory / name, ignored))
+      if (std::error_code ignored; ranks.rank() == 0 && std::filesystem::exists(directory / name, ignored))
         snapshots.back().files.push_back(name);
   }
   return snapshots;
@@ -214,36 +282,68 @@ double settle_progress(const nlohmann::json &record, const Simulation &simulatio
   const double on_step = steps.time(steps.last_by(time + steps.rounding()));
   return std::max(time, on_step);
 }
-} // namespace
 
-bool resume(const Simulation &simulation, OutputOptions &output, Controller &controller,
-            Summary &summary)
+// Calls read(file, record) if there is a checkpoint, and returns whether there is.
+bool with_checkpoint(const Simulation &simulation, const std::filesystem::path &path,
+                     const std::function<void(CheckpointFile &, const nlohmann::json &)> &read)
 {
-  Integrator &integrator = controller.integrator();
-  const std::filesystem::path path = format::path_in(output.directory);
+  const Communicator &ranks = simulation.run.communicator;
   if (std::error_code ignored;
-      !simulation.run.communicator.any(std::filesystem::exists(path, ignored)))
+      !ranks.any(ranks.rank() == 0 && std::filesystem::exists(path, ignored)))
     return false;
   CheckpointFile file(path, simulation);
   try
   {
-    const nlohmann::json record = nlohmann::json::parse(file.text(format::record_dataset));
-    require_same(record.at("identity").get<Identity>(), simulation, path.string());
-    summary.steps = record.at("steps");
-    summary.snapshots = snapshots_of(record, output.directory);
-    restore_state(file, record, settle_progress(record, simulation, path, summary.snapshots),
-                  simulation, integrator.whole(simulation.problem));
-    for (const auto &[name, value] : integrator.numbers())
-      *value = record.at("numbers").value(name, *value);
-    if (controller.accuracy() != nullptr)
-      controller.accuracy()->restore(record.value("error_samples", std::vector<double>()));
+    read(file, nlohmann::json::parse(file.text(format::record_dataset)));
   }
   catch (const nlohmann::json::exception &)
   {
     file.refuse("is damaged: its record cannot be read");
   }
-  restore_observers(file, Slab(simulation.problem.grid, simulation.run.communicator),
-                    output.observers);
   return true;
+}
+} // namespace
+
+void adopt_checkpoints_plans(const Simulation &simulation, const OutputOptions &output)
+{
+  const auto adopt = [&](CheckpointFile &file, const nlohmann::json &record)
+  {
+    const auto offsets = record.at("internals").value("plan_offsets", std::vector<std::size_t>());
+    if (offsets.size() == simulation.run.communicator.size() + 1U)
+      keep_to_plans(file.own_part(format::plans_dataset, offsets));
+  };
+  // resume() judges the checkpoint, when no other run can be changing it.
+  Mistakes().attempt([&] { with_checkpoint(simulation, format::path_in(output.directory), adopt); });
+}
+
+bool resume(const Simulation &simulation, OutputOptions &output, Controller &controller,
+            Summary &summary)
+{
+  const Communicator &ranks = simulation.run.communicator;
+  const std::filesystem::path path = format::path_in(output.directory);
+  const auto restore = [&](CheckpointFile &file, const nlohmann::json &record)
+  {
+    Integrator &integrator = controller.integrator();
+    const Integrator::Whole whole = integrator.whole(simulation.problem);
+    const auto identity = record.at("identity").get<Identity>();
+    require_same_keys(identity, simulation, path.string());
+    require_same_numbers(file, whole.problem);
+    require_same_files(identity, simulation, output, path.string());
+    std::map<std::string, std::string> texts = file.grown_texts(record);
+    summary.steps = record.at("steps");
+    summary.snapshots =
+      snapshots_of(record.contains("history")
+                     ? nlohmann::json::parse("[" + texts[format::snapshots_text] + "]")
+                     : record.at("snapshots"),
+                   output.directory, ranks);
+    restore_state(file, record, settle_progress(record, simulation, path, summary.snapshots),
+                  simulation, whole);
+    for (const auto &[name, value] : integrator.numbers())
+      *value = record.at("numbers").value(name, *value);
+    if (controller.accuracy() != nullptr)
+      controller.accuracy()->restore(record.value("error_samples", std::vector<double>()));
+    restore_observers(file, texts, Slab(simulation.problem.grid, ranks), output.observers);
+  };
+  return with_checkpoint(simulation, path, restore);
 }
 } // namespace tgm

@@ -13,7 +13,12 @@ void set_checkpoint_aside(const std::filesystem::path &directory)
   for (unsigned number = 1; std::filesystem::exists(backup); ++number)
     backup = directory / ("checkpoint-old-" + std::to_string(number) + ".h5");
   std::error_code error;
-  std::filesystem::rename(path, backup, error);
+  // If the run is killed between the two, the next one picks the same name.
+  if (std::filesystem::exists(checkpoint_format::history_of(path)))
+    std::filesystem::rename(checkpoint_format::history_of(path),
+                            checkpoint_format::history_of(backup), error);
+  if (!error)
+    std::filesystem::rename(path, backup, error);
   if (error)
     throw RunError("Cannot rename " + quote(path.string()) + ": " + error.message() + ".");
   warn("This run starts afresh, since Checkpoint/Resume is false. The checkpoint of an earlier one "

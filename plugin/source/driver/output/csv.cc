@@ -1,6 +1,7 @@
 #include "driver/output/columns.h"
 #include "driver/output/formats.h"
 #include "driver/output/whole_file.h"
+#include "driver/system/relay.h"
 
 namespace tgm
 {
@@ -14,34 +15,19 @@ public:
   std::vector<std::string> snapshot(const Snapshot &snapshot) override
   {
     const Communicator &ranks = layout.ranks;
-    // A rank's lines start where those of the ranks before it end.
-    std::uint64_t length = 0;
-    if (ranks.rank() + 1 < ranks.size())
-      for_each_line(snapshot.columns, [&](const std::string &line) { length += line.size(); });
-    const std::vector<std::uint64_t> lengths = ranks.gather(length);
-
     const std::string name = snapshot.stem + ".csv";
-    WholeFile file(layout.directory / name, ranks);
-    const std::uint64_t start =
-      std::accumulate(lengths.begin(), lengths.begin() + ranks.rank(), std::uint64_t());
-    file.stream.seekp(static_cast<std::streamoff>(start));
-    ranks.together(
-      [&]
-      {
-        for_each_line(snapshot.columns,
-                      [&](const std::string &line)
-                      {
-                        file.stream << line;
-                        file.check();
-                      });
-      });
-    file.commit();
+    std::optional<WholeFile> file;
+    ranks.on_first([&] { file.emplace(layout.directory / name); });
+    collect(
+      ranks, [&](const ByteSink &sink) { for_each_line(snapshot.columns, sink); },
+      [&](int /*rank*/, const ByteSource &lines)
+      { lines([&](std::string_view bytes) { file->append(bytes); }); });
+    ranks.on_first([&] { file->commit(); });
     return {name};
   }
 
 private:
-  template <typename Visitor>
-  void for_each_line(const std::vector<Column> &columns, const Visitor &visit) const
+  void for_each_line(const std::vector<Column> &columns, const ByteSink &visit) const
   {
     const Grid &grid = layout.slab.grid;
     if (layout.ranks.rank() == 0)

@@ -2,7 +2,7 @@
 
 #include "driver/output/columns.h"
 #include "driver/output/gnuplot.h"
-#include "driver/output/whole_file.h"
+#include "driver/output/table_file.h"
 #include "driver/system/world.h"
 #include "integrators/state_evaluator.h"
 
@@ -82,19 +82,33 @@ public:
     // A resumed run may take its last snapshots again.
     for (std::size_t start = 0; (start = table.rfind('\n', table.size() - 2) + 1) > 0 &&
                                 std::strtod(&table[start], nullptr) >= snapshot.time;)
+    {
       table.resize(start);
-    table += csv_line(row);
+      n_saved = std::min(n_saved, start);
+      file.reset();
+    }
+    const std::string line = csv_line(row);
+    space.communicator.on_first(
+      [&]
+      {
+        opened().add(line);
+        file->write();
+      });
+    table += line;
     return {};
   }
 
   std::string name() const override { return "diagnostics"; }
   void restore(const std::string &saved) override { table = saved; }
-  std::string save() override { return table; }
 
-  void publish(const std::vector<SnapshotRecord> & /*snapshots*/) override
+  std::vector<SavedPart> save(bool only_news) override
   {
-    write_text_file(directory / "diagnostics.csv", table);
+    const std::size_t first = only_news ? n_saved : 0;
+    n_saved = table.size();
+    return {{first, table.substr(first)}};
   }
+
+  void publish(const std::vector<SnapshotRecord> & /*snapshots*/) override { opened().commit(); }
 
   void finish() override
   {
@@ -121,6 +135,13 @@ public:
   }
 
 private:
+  TableFile &opened()
+  {
+    if (!file)
+      file.emplace(directory / "diagnostics.csv", table).commit();
+    return *file;
+  }
+
   double mean(const Array<double> &values, unsigned part) const
   {
     return space.communicator.sum(static_cast<double>(
@@ -178,6 +199,8 @@ private:
   double volume = 1;
   std::vector<std::vector<std::string>> panels; // the columns after t, grouped for the plot
   std::string table = "t";
+  std::optional<TableFile> file;
+  std::size_t n_saved = 0; // bytes
 };
 } // namespace
 

@@ -3,6 +3,7 @@
 #include "driver/output/gnuplot.h"
 #include "driver/output/picture.h"
 #include "driver/output/whole_file.h"
+#include "driver/system/relay.h"
 
 #include <cstring>
 #include <sstream>
@@ -61,6 +62,7 @@ public:
       {
         times.clear();
         pixels.clear();
+        n_saved = 0;
       }
       times.push_back(moment->time);
       pixels.insert(pixels.end(), frame.begin(), frame.end());
@@ -69,9 +71,16 @@ public:
 
   std::string name() const override { return "film"; }
 
-  std::string save() override
+  std::vector<SavedPart> save(bool only_news) override
   {
-    return bytes_of(times.data(), times.size()) + bytes_of(pixels.data(), pixels.size());
+    const std::size_t n_old = only_news ? n_saved : 0;
+    n_saved = times.size();
+    const auto part = [&](const auto &values, std::size_t per_frame)
+    {
+      const std::size_t first = n_old * per_frame * sizeof(values[0]);
+      return SavedPart{first, std::string(bytes_of(values.data(), values.size()).substr(first))};
+    };
+    return {part(times, 1), part(pixels, problem.fields.size() * picture_size())};
   }
 
   void restore(const std::string &saved) override
@@ -98,12 +107,6 @@ public:
   }
 
 private:
-  template <typename Number>
-  static std::string bytes_of(const Number *values, std::size_t n)
-  {
-    return {reinterpret_cast<const char *>(values), n * sizeof(Number)};
-  }
-
   std::size_t picture_size() const { return picture.size(0) * picture.size(1); }
 
   const float *pixels_of(std::size_t frame, unsigned field) const
@@ -198,6 +201,7 @@ private:
   Schedule schedule;
   std::vector<double> times;
   std::vector<float> pixels; // frame by frame, and in each field by field
+  std::size_t n_saved = 0; // frames
 };
 } // namespace
 

@@ -27,26 +27,28 @@ public:
     const Slab &slab = layout.slab;
     const std::string name = snapshot.stem + ".h5";
     Hdf5File file(layout.directory / name, layout.ranks, format_version, snapshot.time, datasets);
-    const auto write = [&](std::size_t dataset, Range range, const auto &value_at)
+    const auto write = [&](const std::string &dataset, std::size_t n, const auto &value_at)
     {
-      std::vector<double> block;
-      for (std::size_t done = 0; done < range.size; done += block.size())
-      {
-        block.resize(std::min<std::size_t>(range.size - done, 1 << 16));
-        for (std::size_t k = 0; k < block.size(); ++k)
-          block[k] = value_at(done + k);
-        file.write(dataset, (range.begin + done) * sizeof(double), block.data(),
-                   block.size() * sizeof(double));
-      }
+      file.write(dataset,
+                 [&](const ByteSink &sink)
+                 {
+                   std::vector<double> block;
+                   for (std::size_t done = 0; done < n; done += block.size())
+                   {
+                     block.resize(std::min<std::size_t>(n - done, 1 << 16));
+                     for (std::size_t k = 0; k < block.size(); ++k)
+                       block[k] = value_at(done + k);
+                     sink(bytes_of(block.data(), block.size()));
+                   }
+                 });
     };
-    const unsigned dimension = slab.grid.dimension();
-    for (unsigned a = 0; a < dimension && layout.ranks.rank() == 0; ++a)
-      write(a, {0, slab.grid.axis(a).points},
+    for (unsigned a = 0; a < slab.grid.dimension(); ++a)
+      write(datasets[a].name, layout.ranks.rank() == 0 ? slab.grid.axis(a).points : 0,
             [&](std::size_t k) { return slab.grid.axis(a).coordinate(k); });
     for (std::size_t part = 0; part < layout.names.size(); ++part)
-      write(dimension + part, {slab.first_point(), slab.size()},
+      write(layout.names[part], slab.size(),
             [&](std::size_t k) { return part_value(snapshot.columns, part, k); });
-    file.commit();
+    layout.ranks.on_first([&] { file.on_disk().commit(); });
     return {name};
   }
 
@@ -67,26 +69,26 @@ private:
   void describe(std::ostream &out, double time, const std::string &file) const
   {
     const unsigned dimension = layout.slab.grid.dimension();
-    const auto item = [&](const Hdf5File::Dataset &dataset)
+    const std::string mesh = (dimension == 1 ? "1 " : "") + shape_text(datasets.back().shape, " ");
+    const auto item = [&](const Hdf5File::Dataset &dataset, const std::string &shape)
     {
-      out << "     <DataItem Dimensions=\"" << shape_text(dataset.shape, " ")
+      out << "     <DataItem Dimensions=\"" << shape
           << R"(" NumberType="Float" Precision="8" Format="HDF">)" << file << ":/" << dataset.name
           << "</DataItem>\n";
     };
     out << "   <Grid Name=\"grid\" GridType=\"Uniform\">\n    <Time Value=\"" << exact_text(time)
         << "\"/>\n    <Topology TopologyType=\"" << std::max(dimension, 2U)
-        << "DRectMesh\" Dimensions=\"" << (dimension == 1 ? "1 " : "")
-        << shape_text(datasets.back().shape, " ") << "\"/>\n    <Geometry GeometryType=\"VXVY"
+        << "DRectMesh\" Dimensions=\"" << mesh << "\"/>\n    <Geometry GeometryType=\"VXVY"
         << (dimension == 3 ? "VZ" : "") << "\">\n";
     for (unsigned a = 0; a < dimension; ++a)
-      item(datasets[a]);
+      item(datasets[a], shape_text(datasets[a].shape, " "));
     if (dimension == 1)
       out << "     <DataItem Dimensions=\"1\" NumberType=\"Float\" Format=\"XML\">0</DataItem>\n";
     out << "    </Geometry>\n";
     for (std::size_t k = dimension; k < datasets.size(); ++k)
     {
       out << "    <Attribute Name=\"" << datasets[k].name << "\" Center=\"Node\">\n";
-      item(datasets[k]);
+      item(datasets[k], mesh);
       out << "    </Attribute>\n";
     }
     out << "   </Grid>\n";

@@ -1,5 +1,7 @@
 #include "driver/output/hdf5_file.h"
 
+#include <algorithm>
+
 namespace tgm
 {
 namespace
@@ -26,60 +28,67 @@ bool write_attribute(const Hdf5Handle &file, const char *name, hid_t type, const
   const Hdf5Handle attribute(H5Acreate2(*file, name, type, *scalar, H5P_DEFAULT, H5P_DEFAULT));
   return H5Awrite(*attribute, type, value) >= 0;
 }
-
-bool lay_out(const std::filesystem::path &path, int format_version, double time,
-             const std::vector<Hdf5File::Dataset> &datasets, std::vector<double> &addresses)
-{
-  const Hdf5Handle access = hdf5_file_access();
-  Hdf5Handle file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, *access));
-  if (!file || !write_attribute(file, "format_version", H5T_NATIVE_INT, &format_version) ||
-      !write_attribute(file, "time", H5T_NATIVE_DOUBLE, &time))
-    return false;
-  for (std::size_t k = 0; k < datasets.size(); ++k)
-  {
-    const Hdf5Handle dataset = create_dataset(file, datasets[k]);
-    if (!dataset)
-      return false;
-    addresses[k] = static_cast<double>(H5Dget_offset(*dataset));
-  }
-  return file.close();
-}
 } // namespace
 
 Hdf5File::Hdf5File(const std::filesystem::path &path, const Communicator &ranks, int format_version,
                    double time, const std::vector<Dataset> &datasets)
-  : Hdf5File(path, ranks, format_version, time, datasets, std::vector<double>(datasets.size()))
+  : ranks(ranks)
 {
+  ranks.on_first(
+    [&]
+    {
+      const Hdf5Handle access = hdf5_file_access();
+      Hdf5Handle created(
+        H5Fcreate(file.emplace(path).location().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, *access));
+      if (!created ||
+          !write_attribute(created, "format_version", H5T_NATIVE_INT, &format_version) ||
+          !write_attribute(created, "time", H5T_NATIVE_DOUBLE, &time))
+        file->fail();
+      lay_out(created, datasets);
+    });
 }
 
-Hdf5File::Hdf5File(const std::filesystem::path &path, const Communicator &ranks, int format_version,
-                   double time, const std::vector<Dataset> &datasets, std::vector<double> &&found)
-  : WholeFile(path, ranks,
-              [&](const std::filesystem::path &temporary)
-              { return lay_out(temporary, format_version, time, datasets, found); }),
-    addresses(std::move(found))
+void Hdf5File::add(const std::map<std::string, std::string> &datasets_of_bytes)
 {
-  ranks.sum(addresses.data(), addresses.size());
+  std::vector<Dataset> datasets;
+  datasets.reserve(datasets_of_bytes.size());
+  for (const auto &[name, bytes] : datasets_of_bytes)
+    datasets.push_back({name, {bytes.size()}, true});
+  Hdf5Handle opened(H5Fopen(file->location().c_str(), H5F_ACC_RDWR, *hdf5_file_access()));
+  lay_out(opened, datasets);
+  for (const auto &[name, bytes] : datasets_of_bytes)
+    file->write_at(address_of(name), bytes);
 }
 
-void Hdf5File::write(std::size_t dataset, std::size_t offset, const void *data, std::size_t bytes)
+void Hdf5File::lay_out(Hdf5Handle &opened, const std::vector<Dataset> &datasets)
 {
-  if (bytes > 0)
-    stream
-      .seekp(static_cast<std::streamoff>(addresses[dataset]) + static_cast<std::streamoff>(offset))
-      .write(static_cast<const char *>(data), static_cast<std::streamsize>(bytes));
-  note_failure();
+  for (const Dataset &dataset : datasets)
+  {
+    const Hdf5Handle created = create_dataset(opened, dataset);
+    if (!created)
+      file->fail();
+    addresses[dataset.name] = H5Dget_offset(*created);
+  }
+  if (!opened.close())
+    file->fail();
 }
 
-void Hdf5File::append(const std::map<std::string, std::string> &datasets)
+void Hdf5File::write(const std::string &dataset, const ByteSource &own)
 {
-  Hdf5Handle file(H5Fopen(temporary().c_str(), H5F_ACC_RDWR, *hdf5_file_access()));
-  for (const auto &[name, bytes] : datasets)
-    if (Hdf5Handle dataset = create_dataset(file, {name, {bytes.size()}, true});
-        H5Dwrite(*dataset, H5T_NATIVE_UINT8, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes.data()) < 0 ||
-        !dataset.close())
-      fail();
-  if (!file.close())
-    fail();
+  std::size_t done = 0;
+  const ByteSink sink = [&](std::string_view bytes)
+  { file->write_at(address_of(dataset) + std::exchange(done, done + bytes.size()), bytes); };
+  collect(ranks, own, [&](int /*rank*/, const ByteSource &source) { source(sink); });
+}
+
+bool Hdf5File::reads_back() const
+{
+  const Hdf5Handle opened = open_hdf5_file(file->location());
+  return std::all_of(addresses.begin(), addresses.end(),
+                     [&](const auto &entry)
+                     {
+                       const Hdf5Handle dataset(H5Dopen2(*opened, entry.first.c_str(), H5P_DEFAULT));
+                       return dataset && H5Dget_offset(*dataset) == entry.second;
+                     });
 }
 } // namespace tgm

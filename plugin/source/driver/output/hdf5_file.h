@@ -2,15 +2,16 @@
 
 #include "driver/output/whole_file.h"
 #include "driver/system/hdf5.h"
+#include "driver/system/relay.h"
 
 #include <map>
+#include <optional>
 
 namespace tgm
 {
-// An HDF5 file that all ranks write at once. Rank 0 lays out contiguous datasets, and each rank
-// then puts its own bytes into them. No rank waits inside the library, so a full disk is an
-// ordinary error.
-class Hdf5File : public WholeFile
+// An HDF5 file of all ranks' data. The library only lays out contiguous datasets, and rank 0 puts
+// the bytes into them, so a full disk is an ordinary error.
+class Hdf5File
 {
 public:
   struct Dataset
@@ -20,19 +21,24 @@ public:
     bool of_bytes = false; // or else of doubles
   };
 
+  // These are collective.
   Hdf5File(const std::filesystem::path &path, const Communicator &ranks, int format_version,
            double time, const std::vector<Dataset> &datasets);
+  // Each rank's bytes follow those of the rank before it.
+  void write(const std::string &dataset, const ByteSource &own);
 
-  // `offset` is in bytes too. A failure shows when the file is closed.
-  void write(std::size_t dataset, std::size_t offset, const void *data, std::size_t bytes);
-
-  // After close(), on rank 0: adds datasets of bytes.
-  void append(const std::map<std::string, std::string> &datasets);
+  // These are for rank 0.
+  void add(const std::map<std::string, std::string> &datasets_of_bytes);
+  WholeFile &on_disk() { return *file; }
+  std::size_t address_of(const std::string &dataset) const { return addresses.at(dataset); }
+  // Whether the library finds each dataset where it was put.
+  bool reads_back() const;
 
 private:
-  Hdf5File(const std::filesystem::path &path, const Communicator &ranks, int format_version,
-           double time, const std::vector<Dataset> &datasets, std::vector<double> &&found);
+  void lay_out(Hdf5Handle &opened, const std::vector<Dataset> &datasets);
 
-  std::vector<double> addresses;
+  Communicator ranks;
+  std::optional<WholeFile> file;
+  std::map<std::string, haddr_t> addresses;
 };
 } // namespace tgm

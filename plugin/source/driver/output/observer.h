@@ -32,6 +32,13 @@ struct SnapshotRecord
   std::vector<std::string> files;
 };
 
+// A part of what a checkpoint keeps of an observer. The bytes before `first` are left out.
+struct SavedPart
+{
+  std::size_t first = 0;
+  std::string bytes;
+};
+
 // Watches a run. It touches no file until it is first called, when the directory exists.
 class Observer
 {
@@ -75,7 +82,9 @@ public:
 
   // These are called on rank 0 alone.
 
-  virtual std::string save() { return {}; }
+  // restore() gets the parts joined. With `only_news`, each may leave out bytes that are as they
+  // were at the last call.
+  virtual std::vector<SavedPart> save(bool /*only_news*/) { return {}; }
 
   // Brings the files that span the run up to date.
   virtual void publish(const std::vector<SnapshotRecord> & /*snapshots*/) {}

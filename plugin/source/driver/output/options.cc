@@ -11,7 +11,7 @@ namespace tgm
 {
 namespace
 {
-std::filesystem::path parse_directory(const std::string &text)
+void check_directory(const std::string &text)
 {
   if (text.empty())
     throw InputError("It is empty. The working directory is '.'.");
@@ -23,6 +23,12 @@ std::filesystem::path parse_directory(const std::string &text)
   if (holds_foreign_parameters(text))
     throw InputError(quote(text) + " holds a parameters.prm that no run wrote, and this one would "
                                    "overwrite it. Rename it, or use another directory.");
+}
+
+// On NFS, a rank that looked before the directory is made would remember it as absent.
+std::filesystem::path parse_directory(const std::string &text)
+{
+  world().on_first([&] { check_directory(text); });
   return text;
 }
 
@@ -159,6 +165,8 @@ OutputOptions read_output_options(const Simulation &simulation, Mistakes &mistak
   read("Output/Probe interval", output.probe_interval, interval_of("rows", 1e7));
   read("Output/Times", output.times,
        [&](const std::string &text) { return parse_times(text, simulation); });
+  read(probes_key, output.probes,
+       [&](const std::string &text) { return read_probe_points(text, simulation); });
   read("Output/Quantities", output.quantities,
        [&](const std::string &text) { return parse_named_expressions(text, simulation); });
   read("Output/Spectra", spectra, parse_switch);

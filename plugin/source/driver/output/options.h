@@ -24,6 +24,7 @@ struct OutputOptions
   double interval = 0;       // the whole time span if only its ends are wanted
   double probe_interval = 0; // 0 for every step
   std::vector<double> times; // of more snapshots, the latest first
+  std::vector<Point> probes;
   std::vector<NamedExpression> quantities;
   bool time_derivatives = false;
   bool plots = false;

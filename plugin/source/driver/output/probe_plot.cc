@@ -2,6 +2,7 @@
 #include "driver/output/observers.h"
 #include "driver/output/whole_file.h"
 
+#include <fstream>
 #include <sstream>
 
 namespace tgm

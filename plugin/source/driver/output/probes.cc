@@ -1,13 +1,10 @@
 #include "driver/output/observers.h"
 
-#include "driver/input/probe_points.h"
 #include "driver/output/columns.h"
 #include "driver/output/options.h"
 #include "driver/output/sampling.h"
-#include "driver/output/whole_file.h"
+#include "driver/output/table_file.h"
 #include "integrators/state_evaluator.h"
-
-#include <sstream>
 
 namespace tgm
 {
@@ -16,11 +13,10 @@ namespace
 class Probes : public SamplingObserver
 {
 public:
-  Probes(const Simulation &simulation, const OutputOptions &output,
-         const std::vector<Point> &points)
+  Probes(const Simulation &simulation, const OutputOptions &output)
     : SamplingObserver(simulation.problem, output.probe_interval), problem(simulation.problem),
       path(output.directory / "probes.csv"), plot(output.plots), ranks(simulation.run.communicator),
-      points(points), columns(make_columns(problem, output.quantities)),
+      points(output.probes), columns(make_columns(problem, output.quantities)),
       threads(simulation.run.threads)
   {
     for (std::size_t p = 0; p < points.size(); ++p)
@@ -39,13 +35,12 @@ public:
       skip_through(std::strtod(&saved[last], nullptr));
   }
 
-  std::string save() override
+  std::vector<SavedPart> save(bool only_news) override
   {
-    opened().stream.flush();
-    file->check();
-    std::ostringstream text;
-    text << std::ifstream(file->temporary(), std::ios::binary).rdbuf();
-    return text.str();
+    const std::size_t first = only_news ? n_saved : 0;
+    std::vector<SavedPart> parts = {{first, opened().read(first)}};
+    n_saved = first + parts[0].bytes.size();
+    return parts;
   }
 
   void finish() override
@@ -83,19 +78,17 @@ private:
           row.insert(row.end(), as_doubles(&value),
                      as_doubles(&value) + (columns[c].complex ? 2 : 1));
         }
-      ranks.on_first(
-        [&]
-        {
-          opened().stream << csv_line(row);
-          file->check();
-        });
+      ranks.on_first([&] { opened().add(csv_line(row)); });
     }
   }
 
-  WholeFile &opened()
+  TableFile &opened()
   {
     if (!file)
-      file.emplace(path).stream << std::exchange(start, {});
+    {
+      file.emplace(path, start);
+      start = std::string();
+    }
     return *file;
   }
 
@@ -107,14 +100,13 @@ private:
   std::vector<Column> columns; // without values
   unsigned threads;
   std::string start = "t"; // of the file: its header, and any rows from before a checkpoint
-  std::optional<WholeFile> file;
+  std::optional<TableFile> file;
+  std::size_t n_saved = 0; // bytes
 };
 } // namespace
 
 std::unique_ptr<Observer> make_probes(const Simulation &simulation, const OutputOptions &output)
 {
-  const std::vector<Point> points = simulation.parameters.parse(
-    probes_key, [&](const std::string &text) { return read_probe_points(text, simulation); });
-  return points.empty() ? nullptr : std::make_unique<Probes>(simulation, output, points);
+  return output.probes.empty() ? nullptr : std::make_unique<Probes>(simulation, output);
 }
 } // namespace tgm

@@ -40,7 +40,11 @@ public:
   double bytes_per_point() const override { return 8. * (4 * tallies.size() + names.size()); }
 
   std::string name() const override { return "statistics"; }
-  std::string save() override { return exact_text(first_time) + " " + exact_text(last_time); }
+
+  std::vector<SavedPart> save(bool /*only_news*/) override
+  {
+    return {{0, exact_text(first_time) + " " + exact_text(last_time)}};
+  }
 
   void restore(const std::string &saved) override
   {

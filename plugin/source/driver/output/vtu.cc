@@ -1,11 +1,8 @@
 #include "driver/output/columns.h"
 #include "driver/output/formats.h"
+#include "driver/output/vtk_array.h"
 #include "driver/output/whole_file.h"
 #include "driver/system/world.h"
-
-#include <tgm/detail/dealii_versions.h>
-
-#include <deal.II/base/data_out_base.h>
 
 namespace tgm
 {
@@ -13,33 +10,14 @@ namespace
 {
 using Index = std::array<std::size_t, 3>;
 
-// A deal.II without zlib writes text, which takes this many times the memory.
-#ifdef DEAL_II_WITH_ZLIB
-constexpr double cost_of_encoding = 1;
-#else
-constexpr double cost_of_encoding = 2;
-#endif
-
-// deal.II's patches are cubes of cells. This covers a box of cells with few of them: the largest
-// that fit, and then the same for what is left over along each axis.
-template <int dim, typename Visitor>
-void tile(const Index &first, Index extent, const Visitor &visit)
+// Calls visit(index) with x running fastest.
+template <typename Visitor>
+void for_each_index(const Index &extent, const Visitor &visit)
 {
-  const std::size_t side = *std::min_element(extent.begin(), extent.begin() + dim);
-  if (side == 0)
-    return;
-  for (unsigned a = 0; a < dim; ++a)
-  {
-    Index rest_first = first;
-    Index rest = extent;
-    rest[a] = extent[a] % side;
-    rest_first[a] += extent[a] -= rest[a];
-    tile<dim>(rest_first, rest, visit);
-  }
-  for (std::size_t k = 0; k < extent[2]; k += side)
-    for (std::size_t j = 0; j < extent[1]; j += side)
-      for (std::size_t i = 0; i < extent[0]; i += side)
-        visit({first[0] + i, first[1] + j, first[2] + k}, side);
+  for (std::size_t k = 0; k < extent[2]; ++k)
+    for (std::size_t j = 0; j < extent[1]; ++j)
+      for (std::size_t i = 0; i < extent[0]; ++i)
+        visit(Index{i, j, k});
 }
 
 // The cells that start at a rank's points. An axis of one point gets one cell, across its period.
@@ -53,54 +31,133 @@ Index cells_of(const Grid &grid, const Range &layers)
   return n_cells;
 }
 
-dealii::DataOutBase::VtkFlags flags_at(double time)
+constexpr const char *point_attributes = R"(type="Float32" NumberOfComponents="3")";
+
+// Names are identifiers, and need no escaping.
+std::string column_attributes(const std::string &name)
 {
-  dealii::DataOutBase::VtkFlags flags;
-  flags.time = time;
-  flags.print_date_and_time = false;
-  detail::compress_for_speed(flags);
-  return flags;
+  return R"(type="Float32" Name=")" + name + '"';
 }
 
-// There is a halo for each column.
-template <int dim>
-void write_piece(std::ostream &out, const SnapshotLayout &layout, const Snapshot &snapshot,
-                 const std::vector<Halo> &halos)
+std::string time_element(double time)
 {
-  const Grid &grid = layout.slab.grid;
-  const std::vector<std::string> &names = layout.names;
-  const std::size_t layer_size = grid.size() / grid.axis(dim - 1).points;
-  std::vector<dealii::DataOutBase::Patch<dim, dim>> patches;
-  const auto add_patch = [&](const Index &first, std::size_t side)
+  return "<FieldData>\n"
+         R"(<DataArray type="Float64" Name="TIME" NumberOfTuples="1" format="ascii">)" +
+         exact_text(time) + "</DataArray>\n</FieldData>\n";
+}
+
+// A rank's cells, as one mesh in which neighbours share their corners.
+class Piece
+{
+public:
+  explicit Piece(const Slab &slab)
+    : grid(slab.grid), last(grid.dimension() - 1), first_layer(slab.layers.begin),
+      cells(cells_of(grid, slab.layers)), points(cells)
   {
-    dealii::DataOutBase::Patch<dim, dim> &patch = patches.emplace_back();
-    patch.reference_cell = dealii::ReferenceCells::get_hypercube<dim>();
-    patch.patch_index = patches.size() - 1;
-    patch.n_subdivisions = side;
-    for (unsigned v = 0; v < 1U << dim; ++v)
-      for (unsigned a = 0; a < dim; ++a)
-        patch.vertices[v][a] = grid.axis(a).coordinate(first[a] + (v >> a & 1U) * side);
-    patch.data.reinit(names.size(), dealii::Utilities::fixed_power<dim>(side + 1));
-    for (std::size_t k = 0; k < patch.data.n_cols(); ++k)
+    for (unsigned a = 0; a <= last; ++a)
+      ++points[a];
+  }
+
+  // The text of its file, in parts. There is a halo for each column.
+  std::vector<std::string> encode(const Snapshot &snapshot, const std::vector<std::string> &names,
+                                  const std::vector<Halo> &halos) const
+  {
+    std::vector<std::string> text = {
+      vtk_file_tag("UnstructuredGrid") + "<UnstructuredGrid>\n" + time_element(snapshot.time) +
+      "<Piece NumberOfPoints=\"" + std::to_string(count(points)) + "\" NumberOfCells=\"" +
+      std::to_string(count(cells)) + "\">\n<Points>\n"};
+    text.push_back(coordinates());
+    text.emplace_back("</Points>\n<Cells>\n");
+    if (count(cells) * n_corners() <= INT32_MAX)
+      add_cells<std::int32_t>(text);
+    else
+      add_cells<std::int64_t>(text);
+    text.push_back("</Cells>\n<PointData Scalars=\"" + names[0] + "\">\n");
+    for (std::size_t part = 0; part < names.size(); ++part)
     {
-      std::size_t point = 0;
-      for (std::size_t a = 0, rest = k, stride = 1; a < dim;
-           rest /= side + 1, stride *= grid.axis(a++).points)
-        point += (first[a] + rest % (side + 1)) % grid.axis(a).points * stride;
-      for (std::size_t part = 0; part < names.size(); ++part)
-      {
-        const auto [c, offset] = place_of_part(snapshot.columns, part);
-        const std::size_t width = snapshot.columns[c].complex ? 2 : 1;
-        patch.data(part, k) = static_cast<float>(
-          halos[c].layer(point / layer_size)[point % layer_size * width + offset]);
-      }
+      const auto [c, offset] = place_of_part(snapshot.columns, part);
+      text.push_back(values(names[part], halos[c], snapshot.columns[c].complex ? 2 : 1, offset));
     }
-  };
-  Index first{};
-  first[dim - 1] = layout.slab.layers.begin;
-  tile<dim>(first, cells_of(grid, layout.slab.layers), add_patch);
-  out.precision(std::numeric_limits<float>::max_digits10); // if it is text
-  dealii::DataOutBase::write_vtu(patches, names, {}, flags_at(snapshot.time), out);
+    text.emplace_back("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
+    return text;
+  }
+
+private:
+  static std::size_t count(const Index &extent) { return extent[0] * extent[1] * extent[2]; }
+  unsigned n_corners() const { return 2U << last; }
+
+  std::string coordinates() const
+  {
+    VtkArray array;
+    for_each_index(points,
+                   [&](Index index)
+                   {
+                     index[last] += first_layer;
+                     for (unsigned a = 0; a < 3; ++a)
+                       array.add(a > last ? 0 : static_cast<float>(grid.axis(a).coordinate(index[a])));
+                   });
+    return array.element(point_attributes);
+  }
+
+  template <typename Integer>
+  void add_cells(std::vector<std::string> &text) const
+  {
+    constexpr std::array<std::uint8_t, 3> line_quad_hexahedron = {3, 9, 12};
+    // VTK goes round the lower face, and then round the upper one.
+    const std::size_t y = points[0];
+    const std::size_t z = y * points[1];
+    const std::array<std::size_t, 8> steps = {0, 1, y + 1, y, z, z + 1, z + y + 1, z + y};
+    VtkArray corners;
+    VtkArray ends;
+    VtkArray types;
+    Integer end = 0;
+    for_each_index(cells,
+                   [&](const Index &cell)
+                   {
+                     for (unsigned k = 0; k < n_corners(); ++k)
+                       corners.add(static_cast<Integer>(cell[0] + cell[1] * y + cell[2] * z + steps[k]));
+                     ends.add(end += n_corners());
+                     types.add(line_quad_hexahedron[last]);
+                   });
+    const std::string type = "type=\"Int" + std::to_string(8 * sizeof(Integer)) + '"';
+    text.push_back(corners.element(type + R"( Name="connectivity")"));
+    text.push_back(ends.element(type + R"( Name="offsets")"));
+    text.push_back(types.element(R"(type="UInt8" Name="types")"));
+  }
+
+  std::string values(const std::string &name, const Halo &halo, std::size_t width,
+                     std::size_t offset) const
+  {
+    VtkArray array;
+    for_each_index(points,
+                   [&](const Index &index)
+                   {
+                     std::size_t point = 0;
+                     for (unsigned a = last; a-- > 0;)
+                       point = point * grid.axis(a).points + index[a] % grid.axis(a).points;
+                     const std::size_t layer = (first_layer + index[last]) % grid.axis(last).points;
+                     array.add(static_cast<float>(halo.layer(layer)[point * width + offset]));
+                   });
+    return array.element(column_attributes(name));
+  }
+
+  const Grid &grid;
+  unsigned last;
+  std::size_t first_layer;
+  Index cells, points;
+};
+
+std::string list_of_pieces(const std::vector<std::string> &files,
+                           const std::vector<std::string> &names, double time)
+{
+  std::string text = vtk_file_tag("PUnstructuredGrid") + "<PUnstructuredGrid GhostLevel=\"0\">\n" +
+                     time_element(time) + "<PPointData Scalars=\"" + names[0] + "\">\n";
+  for (const std::string &name : names)
+    text += "<PDataArray " + column_attributes(name) + "/>\n";
+  text += std::string("</PPointData>\n<PPoints>\n<PDataArray ") + point_attributes + "/>\n</PPoints>\n";
+  for (const std::string &file : files)
+    text += "<Piece Source=\"" + file + "\"/>\n";
+  return text + "</PUnstructuredGrid>\n</VTKFile>\n";
 }
 
 class VtuWriter : public Observer
@@ -108,14 +165,15 @@ class VtuWriter : public Observer
 public:
   explicit VtuWriter(SnapshotLayout layout) : layout(std::move(layout)) {}
 
-  // deal.II holds the points, the cells' corners and the values, plain and encoded.
+  // The file's text, and the cells' corners once more while they are encoded.
   double bytes_per_point() const override
   {
-    return cost_of_encoding * (30 + 12 * (1U << layout.slab.grid.dimension()) +
-                               12 * static_cast<double>(layout.names.size()));
+    const double corners = 4 << layout.slab.grid.dimension();
+    return VtkArray::compression() * (4. / 3 * (17 + corners) + corners) +
+           16. / 3 * static_cast<double>(layout.names.size());
   }
 
-  // Several ranks write a piece each, and a .pvtu file that lists them.
+  // Several ranks give a piece each, which a .pvtu file lists.
   std::vector<std::string> snapshot(const Snapshot &snapshot) override
   {
     const Communicator &ranks = layout.ranks;
@@ -131,34 +189,33 @@ public:
     halos.reserve(snapshot.columns.size());
     for (const Column &column : snapshot.columns)
       halos.emplace_back(layout.slab, ranks, column.complex ? 2 : 1).exchange(column.values.data());
+    const auto has_piece = [&](int rank) { return static_cast<std::size_t>(rank) < files.size(); };
+    std::vector<std::string> text;
     ranks.together(
       [&]
       {
-        if (static_cast<std::size_t>(ranks.rank()) < files.size())
-          write(files[ranks.rank()],
-                [&](std::ostream &out)
-                {
-                  std::array{write_piece<1>, write_piece<2>, write_piece<3>}[last](out, layout,
-                                                                                   snapshot, halos);
-                });
+        if (has_piece(ranks.rank()))
+          text = Piece(layout.slab).encode(snapshot, layout.names, halos);
+      });
+    collect(
+      ranks, [&](const ByteSink &sink) { std::for_each(text.begin(), text.end(), sink); },
+      [&](int rank, const ByteSource &piece)
+      {
+        if (!has_piece(rank))
+          return;
+        WholeFile file(layout.directory / files[rank]);
+        piece([&](std::string_view bytes) { file.append(bytes); });
+        file.commit();
       });
     if (ranks.size() == 1)
       return files;
     const std::string name = snapshot.stem + ".pvtu";
     ranks.on_first(
-      [&]
-      {
-        write(name,
-              [&](std::ostream &out) {
-                dealii::DataOutBase::write_pvtu_record(out, files, layout.names, {},
-                                                       flags_at(snapshot.time));
-              });
-      });
+      [&] { write_text_file(layout.directory / name, list_of_pieces(files, layout.names, snapshot.time)); });
     files.insert(files.begin(), name);
     return files;
   }
 
-  // deal.II's own writer rounds the times to 12 digits.
   void publish(const std::vector<SnapshotRecord> &snapshots) override
   {
     std::string text =
@@ -188,21 +245,6 @@ private:
     }
     if (!lost.empty() && !std::exchange(warned, true))
       warn("VTU's single precision cannot hold " + lost + ". The format hdf5 can.");
-  }
-
-  void write(const std::string &name, const std::function<void(std::ostream &)> &writer) const
-  {
-    WholeFile file(layout.directory / name);
-    try
-    {
-      writer(file.stream);
-    }
-    catch (const dealii::ExceptionBase &)
-    {
-      file.check(); // names the cause, if it is the disk
-      throw;
-    }
-    file.commit();
   }
 
   SnapshotLayout layout;

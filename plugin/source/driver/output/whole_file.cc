@@ -13,77 +13,87 @@ namespace tgm
 {
 namespace
 {
-[[noreturn]] void cannot_write(const std::filesystem::path &path, int error)
+std::size_t n_written = 0;
+
+[[noreturn]] void cannot_write(const std::filesystem::path &path, const std::string &cause)
 {
-  throw RunError("Cannot write " + quote(path.string()) + ": " + std::strerror(error) + ".");
+  throw RunError("Cannot write " + quote(path.string()) + ": " + cause + ".");
 }
 } // namespace
 
-WholeFile::WholeFile(std::filesystem::path name, const Communicator &ranks,
-                     const std::function<bool(const std::filesystem::path &)> &create)
-  : path(std::move(name)), temporary_(temporary_name(path)), ranks(ranks)
+WholeFile::WholeFile(std::filesystem::path name)
+  : path(std::move(name)), location_(temporary_name(path))
 {
-  ranks.on_first(
-    [&]
-    {
-      if (create ? create(temporary_) : std::ofstream(temporary_).good())
-        return;
-      error = errno;
-      unlink(temporary_.c_str());
-      cannot_write(path, error);
-    });
-  ranks.together(
-    [&]
-    {
-      stream.open(temporary_, std::ios::binary | std::ios::in);
-      check();
-    });
+  // An NFS client may remember the temporary name for a file that has its real one by now.
+  unlink(location_.c_str());
+  descriptor = open(location_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (descriptor < 0)
+    fail();
 }
 
 WholeFile::~WholeFile()
 {
-  if (ranks.rank() == 0)
-    unlink(temporary_.c_str());
+  close(descriptor);
+  if (location_ != path)
+    unlink(location_.c_str());
 }
 
-void WholeFile::note_failure()
+void WholeFile::append(std::string_view bytes)
 {
-  if (stream.fail() && error == 0)
-    error = errno;
+  write_at(size_, bytes);
+  size_ += bytes.size();
 }
 
-void WholeFile::check()
+void WholeFile::write_at(std::size_t offset, std::string_view bytes)
 {
-  note_failure();
-  if (stream.fail())
-    cannot_write(path, error);
+  for (std::size_t done = 0; done < bytes.size();)
+    if (const ssize_t n = pwrite(descriptor, &bytes[done], bytes.size() - done,
+                                 static_cast<off_t>(offset + done));
+        n >= 0)
+      done += n;
+    else if (errno != EINTR)
+      fail();
+  n_written += bytes.size();
 }
 
-void WholeFile::fail() const
+void WholeFile::flush()
 {
-  cannot_write(path, errno);
+  if (close(dup(descriptor)) != 0)
+    fail();
 }
 
-void WholeFile::close()
+void WholeFile::sync()
 {
-  ranks.together(
-    [&]
-    {
-      if (stream.is_open())
-        stream.close();
-      check();
-    });
+  if (fsync(descriptor) != 0 && errno != EINVAL)
+    fail();
+}
+
+void WholeFile::forget_cache()
+{
+  fsync(descriptor);
+#ifdef POSIX_FADV_DONTNEED
+  posix_fadvise(descriptor, 0, 0, POSIX_FADV_DONTNEED);
+#endif
 }
 
 void WholeFile::commit()
 {
-  close();
-  ranks.on_first(
-    [&]
-    {
-      if (std::rename(temporary_.c_str(), path.c_str()) != 0)
-        fail();
-    });
+  flush();
+  if (location_ == path)
+    return;
+  if (std::rename(location_.c_str(), path.c_str()) != 0)
+    fail();
+  location_ = path;
+}
+
+void WholeFile::fail() const
+{
+  fail(std::strerror(errno));
+}
+
+void WholeFile::fail(const std::string &cause) const
+{
+  cannot_write(path, cause);
 }
 
 std::filesystem::path temporary_name(const std::filesystem::path &path)
@@ -91,10 +101,10 @@ std::filesystem::path temporary_name(const std::filesystem::path &path)
   return path.parent_path() / ("." + path.filename().string() + ".part");
 }
 
-void write_text_file(const std::filesystem::path &path, const std::string &text)
+void write_text_file(const std::filesystem::path &path, std::string_view text)
 {
   WholeFile file(path);
-  file.stream << text;
+  file.append(text);
   file.commit();
 }
 
@@ -107,6 +117,11 @@ void sync_to_disk(const std::filesystem::path &path)
   const int error = fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
   close(descriptor);
   if (error != 0)
-    cannot_write(path, error);
+    cannot_write(path, std::strerror(error));
+}
+
+std::size_t bytes_written()
+{
+  return n_written;
 }
 } // namespace tgm

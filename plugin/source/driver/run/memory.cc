@@ -1,35 +1,9 @@
 #include "driver/run/set_up.h"
 
-#include "base/parallel.h"
 #include "driver/system/world.h"
-
-#include <sys/resource.h>
 
 namespace tgm
 {
-namespace
-{
-// The bytes that this rank can still allocate without swapping. Infinite if unknown.
-double available_memory()
-{
-  double bytes = physical_memory();
-  // Where the system has these files, they tell more.
-  std::ifstream system("/proc/meminfo");
-  for (std::string word; system >> word;)
-    if (double kilobytes = 0; word == "MemAvailable:" && system >> kilobytes)
-      bytes = 1024 * kilobytes;
-  // A container's limit, in either version of control groups.
-  for (const char *path :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-    if (double limit = 0; std::ifstream(path) >> limit)
-      bytes = std::min(bytes, limit);
-  bytes /= ranks_on_this_machine();
-  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
-  return bytes;
-}
-} // namespace
-
 double checked_memory(const Simulation &simulation, const OutputOptions &output)
 {
   const CompiledProblem &problem = simulation.problem;
@@ -52,7 +26,7 @@ double checked_memory(const Simulation &simulation, const OutputOptions &output)
   const double needed =
     share * (estimate_memory(problem, simulation.tgm_options) +
              n_points * (observing + 8. * n_columns * (problem.complex ? 2 : 1)));
-  if (const double available = world().min(available_memory()); needed > available)
+  if (const double available = available_memory(); needed > available)
   {
     const std::string of_output = observing > 0 ? " VTU output or Integrals take " +
                                                     memory_text(share * n_points * observing) +

@@ -17,7 +17,7 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
     watches_steps(output.any_watches(Observer::Watches::steps)),
     looks_ahead(output.any_watches(Observer::Watches::own_times)),
     output_seconds(summary.timings["output"]),
-    snapshots(simulation.problem, output.interval, output.times), n_synced(summary.snapshots.size())
+    snapshots(simulation.problem, output.interval, output.times), checkpoint(simulation, output, controller), n_synced(summary.snapshots.size())
 {
   const Problem &problem = simulation.problem;
   if (!summary.snapshots.empty())
@@ -39,7 +39,7 @@ catch (const Interruption &)
 {
   if (!lack_of_hdf5().empty())
     throw Interruption(" It leaves no checkpoint. " + lack_of_hdf5());
-  write_checkpoint();
+  write_checkpoint(true);
   throw Interruption(" To go on from its checkpoint, run again with --set Checkpoint/Resume=true.");
 }
 
@@ -51,8 +51,8 @@ void Recorder::at_end()
   const Tally tally(output_seconds);
   if (summary.snapshots.size() == n_before && (output.plots || !simulation.exact_solution.empty()))
     read_columns(integrator, simulation, integrator.time(), columns);
-  if (last_checkpoint)
-    commit(*last_checkpoint);
+  if (has_begun_last_checkpoint)
+    commit_checkpoint();
   for (const auto &observer : output.observers)
     observer->conclude();
 }
@@ -91,7 +91,8 @@ void Recorder::before_step(double stop)
   if (stop == simulation.problem.end_time && (checkpoints || resumed))
   {
     const Tally tally(output_seconds);
-    last_checkpoint.emplace(simulation, output, controller, summary.steps);
+    checkpoint.begin(summary.steps, true);
+    has_begun_last_checkpoint = true;
   }
 }
 
@@ -104,7 +105,7 @@ void Recorder::after_step(std::uint64_t n_steps)
     for (const auto &observer : output.observers)
       observer->step(integrator);
   }
-  if (!last_checkpoint)
+  if (!has_begun_last_checkpoint)
     checkpoint_if_due(integrator.time());
 }
 
@@ -120,29 +121,38 @@ void Recorder::take_snapshot(const Schedule::Moment &moment)
     for (std::string &file : observer->snapshot(snapshot))
       record.files.push_back(std::move(file));
   summary.snapshots.push_back(record);
-  // The lists grow, so a run of many snapshots does not write them for each.
-  if (simulation.run.communicator.any(index < 100 || since_published.seconds() > 2))
-  {
-    publish(simulation, output, summary);
-    since_published = {};
-  }
+  publish_if_due();
+}
+
+// The lists grow, and are written whole. So that they stay a bounded share of the output, they wait
+// for either a fifth more snapshots or four times their own size in other files.
+void Recorder::publish_if_due()
+{
+  const Communicator &ranks = simulation.run.communicator;
+  const std::size_t before = bytes_written();
+  if (!ranks.any(ranks.rank() == 0 && (5 * summary.snapshots.size() >= 6 * published.n_snapshots ||
+                                       before - published.all_bytes >= 4 * published.own_bytes)))
+    return;
+  publish(simulation, output, summary);
+  published = {summary.snapshots.size(), bytes_written() - before, bytes_written()};
 }
 
 void Recorder::checkpoint_if_due(double time)
 {
   if (checkpoints && checkpoints->skip_through(time))
-    write_checkpoint();
+    write_checkpoint(false);
 }
 
-void Recorder::write_checkpoint()
+void Recorder::write_checkpoint(bool is_last)
 {
   const Tally tally(output_seconds);
-  CheckpointWriter checkpoint(simulation, output, controller, summary.steps);
-  commit(checkpoint);
+  has_begun_last_checkpoint = false;
+  checkpoint.begin(summary.steps, is_last);
+  commit_checkpoint();
 }
 
 // A resumed run relies on the snapshots that its checkpoint lists.
-void Recorder::commit(CheckpointWriter &checkpoint)
+void Recorder::commit_checkpoint()
 {
   simulation.run.communicator.on_first(
     [&]

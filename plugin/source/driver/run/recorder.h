@@ -24,8 +24,9 @@ private:
   void at_end();
   void take_snapshot(const Schedule::Moment &moment);
   void checkpoint_if_due(double time);
-  void commit(CheckpointWriter &checkpoint);
-  void write_checkpoint();
+  void publish_if_due();
+  void write_checkpoint(bool is_last);
+  void commit_checkpoint();
 
   const Simulation &simulation;
   const OutputOptions &output;
@@ -37,9 +38,17 @@ private:
   double &output_seconds; // of all that the solver itself does not need
   Schedule snapshots;
   std::optional<Schedule> checkpoints;
-  std::optional<CheckpointWriter> last_checkpoint;
+  CheckpointWriter checkpoint;
+  bool has_begun_last_checkpoint = false;
   std::size_t n_synced; // snapshots
-  Stopwatch since_start, since_published;
+  // When the lists of snapshots were last written.
+  struct
+  {
+    std::size_t n_snapshots = 0;
+    std::size_t own_bytes = 0;
+    std::size_t all_bytes = 0;
+  } published;
+  Stopwatch since_start;
 };
 
 // Brings summary.json and the other files that span a run up to date. It is collective.

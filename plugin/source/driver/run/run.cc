@@ -27,6 +27,8 @@ Run::Run(const Parameters &parameters, Mistakes mistakes)
     if (method.check)
       method.check(simulation.problem, simulation.tgm_options);
 
+  if (output.resume)
+    on_working_ranks([&] { adopt_checkpoints_plans(simulation, output); });
   const Stopwatch stopwatch;
   controller.emplace(simulation.problem, simulation);
   summary.timings["setup"] = stopwatch.seconds();
@@ -42,7 +44,16 @@ void Run::check()
 {
   for (const Finding &finding : warnings.accuracy ? warnings.accuracy->suspicions : Findings())
     warnings.tell(finding);
-  load_checkpoint();
+  on_working_ranks([&] { load_checkpoint(); });
+}
+
+// One rank is enough for a line of points.
+void Run::on_working_ranks(const std::function<void()> &work) const
+{
+  if (ranks.size() < world().size())
+    world().on_first(work);
+  else
+    work();
 }
 
 bool Run::load_checkpoint()
@@ -62,11 +73,14 @@ void Run::execute()
 {
   // Until now a signal ended the process, and so left an earlier run's files alone.
   catch_signals();
-  // One rank is enough for a line of points.
-  if (ranks.size() < world().size())
-    world().on_first([&] { write_all(); });
-  else
-    write_all();
+  on_working_ranks([&] { write_all(); });
+}
+
+void Run::record(bool resumed)
+{
+  ranks.on_first([&] { write_parameters(output.directory, simulation.parameters); });
+  publish(simulation, output, summary);
+  Recorder(simulation, output, *controller, summary, solution.columns, resumed).run();
 }
 
 void Run::write_all()
@@ -74,18 +88,11 @@ void Run::write_all()
   std::optional<OutputDirectory> directory;
   ranks.on_first([&] { directory.emplace(output.directory); });
   const bool resumed = load_checkpoint();
-  ranks.on_first(
-    [&]
-    {
-      if (!resumed)
-        set_checkpoint_aside(output.directory);
-      write_parameters(output.directory, simulation.parameters);
-    });
-  publish(simulation, output, summary);
+  if (!resumed)
+    ranks.on_first([&] { set_checkpoint_aside(output.directory); });
 
   // What was written before a failure is still closed and listed.
-  attempt([&]
-          { Recorder(simulation, output, *controller, summary, solution.columns, resumed).run(); });
+  attempt([&] { record(resumed); });
   attempt([&] { publish(simulation, output, summary); });
   if (summary.failure.empty())
     attempt([&] { assess(); });
@@ -96,7 +103,12 @@ void Run::write_all()
     attempt([&] { analyse(); });
   if (summary.failure.empty())
     summary.status = "finished";
-  attempt([&] { ranks.on_first([&] { write_summary(output.directory, summary); }); });
+  const auto close = [&] { ranks.on_first([&] { write_summary(output.directory, summary); }); };
+  if (summary.failure.empty())
+    attempt(close);
+  // The failure may be that of the line above.
+  if (!summary.failure.empty())
+    attempt(close);
   if (!summary.failure.empty())
     throw RunError(summary.failure);
   std::cout << "Output      " << output.directory.string() << '\n';

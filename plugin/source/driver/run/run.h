@@ -24,7 +24,9 @@ public:
 private:
   Run(const Parameters &parameters, Mistakes mistakes);
 
+  void on_working_ranks(const std::function<void()> &work) const;
   bool load_checkpoint();
+  void record(bool resumed);
   void write_all();
   void attempt(const std::function<void()> &work);
   void measure_errors(const Solution &reference);

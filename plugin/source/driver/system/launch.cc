@@ -31,13 +31,18 @@ Ranks start_mpi()
   MPI_Comm_dup(MPI_COMM_WORLD, &failures);
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   return {Communicator(std::make_shared<detail::MpiTransport>(MPI_COMM_WORLD)),
-          Communicator(std::make_shared<detail::MpiTransport>(machine))};
+          Communicator(std::make_shared<detail::MpiTransport>(machine)), MPI_PROC_NULL};
 }
 
 void stop_mpi()
 {
   MPI_Comm_free(&machine);
   MPI_Finalize();
+}
+
+std::string how_to_join_tasks()
+{
+  return "Use the mpirun of the MPI that tgm was built with, or give srun the option --mpi=pmix.";
 }
 
 void await_common_failure(const std::string &message, int status)

@@ -1,53 +1,34 @@
 #include "driver/system/world.h"
 
-#include "base/parallel.h"
+#include "driver/system/launcher.h"
+#include "driver/system/limits.h"
 
-#include <cstdlib>
+#include <tgm/exceptions.h>
 
 namespace tgm
 {
 namespace
 {
+Launcher launcher;
 Ranks ranks;
-unsigned n_rivals = 1;
-
-bool was_launched()
-{
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
-         std::getenv("PMI_RANK") != nullptr;
-}
-
-// A launcher may have bound each rank to cores of its own, or let them all share.
-unsigned count_rivals(const Communicator &neighbours)
-{
-  std::vector<std::uint64_t> mask = core_mask();
-  mask.resize(static_cast<std::size_t>(neighbours.max(static_cast<double>(mask.size()))));
-  std::vector<bool> shares_a_core(neighbours.size());
-  for (const std::uint64_t word : mask)
-  {
-    const std::vector<std::uint64_t> words = neighbours.gather(word);
-    for (std::size_t rank = 0; rank < words.size(); ++rank)
-      if ((words[rank] & word) != 0)
-        shares_a_core[rank] = true;
-  }
-  return std::count(shares_a_core.begin(), shares_a_core.end(), true);
-}
+unsigned n_cores = 1;
 } // namespace
 
-World::World()
+World::World(bool needs_ranks)
 {
-  if (!was_launched())
-    return;
-  ranks = start_mpi();
-  n_rivals = count_rivals(ranks.on_this_machine);
-  if (ranks.everyone.rank() > 0)
+  launcher = find_launcher();
+  has_mpi = needs_ranks && launcher.offers_mpi;
+  if (has_mpi)
+    ranks = start_mpi();
+  n_cores = core_share(ranks.on_this_machine);
+  if (has_mpi ? ranks.everyone.rank() > 0 : !launcher.is_first_task)
     std::cout.setstate(std::ios::failbit);
 }
 
 World::~World()
 {
   std::cout.flush();
-  if (was_launched())
+  if (has_mpi)
     stop_mpi();
 }
 
@@ -56,13 +37,28 @@ const Communicator &world()
   return ranks.everyone;
 }
 
-unsigned ranks_on_this_machine()
+int no_rank()
 {
-  return ranks.on_this_machine.size();
+  return ranks.nobody;
+}
+
+void require_joined_tasks()
+{
+  if (launcher.started_several && world().size() == 1)
+    throw InputError("A launcher started several tasks without MPI, so each would solve the whole "
+                     "problem and write the same files. " +
+                     how_to_join_tasks() +
+                     " If each task is meant as a run of its own, set TGM_MPI=off in the "
+                     "environment, and give each its own Output/Directory.");
+}
+
+double available_memory()
+{
+  return world().min(memory_share(ranks.on_this_machine));
 }
 
 unsigned default_threads()
 {
-  return std::max(1U, available_cores() / n_rivals);
+  return n_cores;
 }
 } // namespace tgm

@@ -27,15 +27,23 @@ class CheckpointWriter::Implementation
 };
 
 CheckpointWriter::CheckpointWriter(const Simulation & /*simulation*/,
-                                   const OutputOptions & /*output*/, Controller & /*controller*/,
-                                   std::uint64_t /*n_steps*/)
+                                   const OutputOptions & /*output*/, Controller & /*controller*/)
 {
-  throw InputError(lack_of_hdf5());
 }
 
 CheckpointWriter::~CheckpointWriter() = default;
 
+void CheckpointWriter::begin(std::uint64_t /*n_steps*/, bool /*is_last*/)
+{
+  throw InputError(lack_of_hdf5());
+}
+
 void CheckpointWriter::commit(const std::vector<SnapshotRecord> & /*snapshots*/)
+{
+  throw InputError(lack_of_hdf5());
+}
+
+void adopt_checkpoints_plans(const Simulation & /*simulation*/, const OutputOptions & /*output*/)
 {
   throw InputError(lack_of_hdf5());
 }
