@@ -25,6 +25,11 @@ file(GLOB without CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/plugin/source/driver/w
 add_executable(bare_tgm ${without})
 target_link_libraries(bare_tgm PRIVATE tgm_driver)
 
+if(TGM_HAVE_ELF)
+  add_library(forgetful_disk MODULE forgetful_disk.cc)
+  target_link_libraries(forgetful_disk PRIVATE ${CMAKE_DL_LIBS})
+endif()
+
 add_executable(solver_front solver_front.cc)
 target_link_libraries(solver_front PRIVATE TGM::core)
 

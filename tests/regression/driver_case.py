@@ -61,6 +61,34 @@ class DriverCase(unittest.TestCase):
         self.assert_status(result, status)
         return result
 
+    def shell(self, script, *arguments, status=0, launcher=(), **options):
+        """Runs a script in which "$@" is the driver's command."""
+        result = subprocess.run(
+            [*launcher, "sh", "-c", script, "sh", *self.command(*arguments, **options)],
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            check=False,
+            timeout=300,
+        )
+        self.assert_status(result, status)
+        return result
+
+    def in_each_task(self, script, *arguments, n_tasks=2, **options):
+        """The same under the launcher, with the task's number in $task."""
+        self.need("mpi")
+        script = "task=${OMPI_COMM_WORLD_RANK:-$PMI_RANK}; " + script
+        launcher = (os.environ["MPIEXEC"], "-n", str(n_tasks))
+        return self.shell(script, *arguments, launcher=launcher, **options)
+
+    def with_own_mounts(self, script, *arguments, **options):
+        """The same where the script may mount what it likes, unseen by other processes."""
+        launcher = ("unshare", "--map-root-user", "--mount")
+        trial = " ".join(launcher) + " mount -t tmpfs none ."
+        if subprocess.run(trial, shell=True, cwd=self.folder, check=False).returncode != 0:
+            self.skipTest("This system gives no private mounts.")
+        return self.shell("set -e; " + script, *arguments, launcher=launcher, **options)
+
     def need(self, feature):
         if feature not in FEATURES:
             self.skipTest(f"The driver was built without {feature}.")

@@ -1,6 +1,8 @@
 """A run that is stopped and resumed gives what an unbroken one gives."""
 
+import fcntl
 import json
+import os
 import random
 import shutil
 import signal
@@ -135,6 +137,88 @@ class Extension(CheckpointCase):
             self.assert_as_unbroken()
 
 
+class History(CheckpointCase):
+    SETTINGS = (*WATCHED, "Equation/Source=-u^3", "Output/Probes=1; 2", "Output/Statistics=max")
+
+    def stop_at(self, snapshot, *settings):
+        """Makes the run fail there, so that its last checkpoint is one on the way."""
+        obstacle = self.output / f"solution-{snapshot:04}.csv"
+        obstacle.mkdir(parents=True)
+        self.tgm(*self.SETTINGS, *RESUME, *settings, status=1)
+        obstacle.rmdir()
+
+    def test_all_that_grows_comes_back(self):
+        settings = ("Output/Plots=true", "Time stepping/End time=2")
+        self.unbroken(*self.SETTINGS, *settings)
+        for snapshot in (3, 7):
+            self.stop_at(snapshot, *settings)
+            # A run may be killed while it adds to the history.
+            with open(self.output / "checkpoint.history", "r+b") as history:
+                history.seek(0, os.SEEK_END)
+                history.write(b"observers/probes 0 0 99\nhalf")
+        self.tgm(*self.SETTINGS, *RESUME, *settings)
+        self.assert_as_unbroken()
+        films = (self.folder / name / "space-time.bin" for name in ("output", "unbroken"))
+        self.assertEqual(*(film.read_bytes() for film in films))
+        self.assertFalse((self.output / "checkpoint.history").exists())
+        with h5py.File(self.output / "checkpoint.h5") as file:
+            self.assertEqual(file.attrs["format_version"], 1)
+
+    def test_a_damaged_history_is_refused_and_a_fresh_run_keeps_it(self):
+        self.stop_at(3)
+        history = self.output / "checkpoint.history"
+        whole = history.read_bytes()
+        for damaged in (whole[:-1], whole.replace(b"0.1", b"0.2", 1)):
+            history.write_bytes(damaged)
+            self.assertIn("checkpoint.history", self.tgm(*self.SETTINGS, *RESUME, status=2).stderr)
+        self.tgm()
+        self.assertEqual((self.output / "checkpoint-old-1.history").read_bytes(), damaged)
+
+
+class Plans(CheckpointCase):
+    # FFTW measures on a grid of this size, and finds other plans than it would estimate.
+    SETTINGS = (
+        "Dimension=2",
+        "Grid/Points=768, 132",
+        "Equation/Source=-u^3",
+        "Equation/Initial values=u = noise(1)",
+        "Time stepping/Time step=1e-4",
+        "Time stepping/End time=4e-4",
+        "Output/Formats=hdf5",
+        "Output/Error estimates=none",
+    )
+
+    def with_cache(self, name, *settings):
+        cache = {"XDG_CACHE_HOME": str(self.folder / name)}
+        self.tgm(*self.SETTINGS, *settings, env=os.environ | cache)
+
+    def assert_resumes_exactly(self, first_cache):
+        self.with_cache(first_cache, "Output/Directory=unbroken")
+        self.with_cache(first_cache, *RESUME, "Time stepping/End time=3e-4")
+        self.with_cache("empty", *RESUME)
+        with (
+            h5py.File(self.folder / "unbroken/solution-0001.h5") as unbroken,
+            h5py.File(self.output / "solution-0002.h5") as resumed,
+        ):
+            np.testing.assert_array_equal(resumed["u"], unbroken["u"])
+        self.assertFalse((self.folder / "empty").exists())
+
+    def test_measured_plans_come_from_the_checkpoint(self):
+        # As if a run were suspended while it plans.
+        (self.folder / "cache/tgm").mkdir(parents=True)
+        with open(self.folder / "cache/tgm/lock", "w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            self.assert_resumes_exactly("cache")
+        self.assertEqual(len(list(self.folder.glob("cache/tgm/fftw-wisdom-*"))), 1)
+
+    def test_runs_that_can_keep_no_cache_agree(self):
+        self.assert_resumes_exactly("case.prm")
+
+    def test_a_check_writes_no_cache(self):
+        self.with_cache("cache", "--check")
+        self.assertFalse((self.folder / "cache").exists())
+
+
 class Kills(CheckpointCase):
     LONG = (*NONLINEAR, "Time stepping/End time=120", "Time stepping/Tolerance=1e-8", "Threads=1")
 
@@ -211,6 +295,20 @@ class Refusals(CheckpointCase):
             result = self.tgm(*settings, status=status)
         self.assertRegex(result.stderr, "Data: .*checkpoint")
 
+    def test_changed_files_are_refused(self):
+        for number, (settings, text, named) in enumerate(
+            (
+                (("Data=f = f.csv", "Equation/Initial values=u = f"), "f\n" + "{0}\n" * 16, "'f'"),
+                (("Data=f = f.csv", "Equation/Initial values=u=f(t)"), "t,f\n0,{0}\n1,0\n", "'f'"),
+                (("Output/Probes=f.csv",), "x\n{0}\n", "table of points"),
+            )
+        ):
+            settings += (*RESUME, f"Output/Directory={number}")
+            for value, status in ((1, 0), (2, 2), (1, 0)):
+                (self.folder / "f.csv").write_text(text.format(value))
+                result = self.tgm(*settings, status=status)
+                self.assertEqual(f"{named} has changed" in result.stderr, status == 2)
+
     def test_data_may_not_turn_complex_fields_real(self):
         settings = ("Data=f = f.h5", "Equation/Initial values=u = f", "Output/Directory=b", *RESUME)
         for value, status in ((1j, 0), (1.0, 2)):
@@ -237,10 +335,16 @@ class Refusals(CheckpointCase):
 
 
 class Fixtures(DriverCase):
-    """What format 1 stored must open for ever. Never make these files anew."""
+    """What a format stored must open for ever. Never make these files anew."""
 
     def test_format_1(self):
-        fixture = PROJECT / "tests/regression/fixtures/format-1"
+        self.assert_goes_on("format-1")
+
+    def test_format_2(self):
+        self.assert_goes_on("format-2")
+
+    def assert_goes_on(self, name):
+        fixture = PROJECT / "tests/regression/fixtures" / name
         shutil.copytree(fixture, self.output)
         text = (fixture / "input.prm").read_text()
         result = self.tgm("Time stepping/End time=2", "Checkpoint/Resume=true", text=text)

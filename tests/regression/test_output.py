@@ -70,7 +70,20 @@ class Output(DriverCase):
         expected = np.sin(mesh.points @ [1, 2, 1])
         np.testing.assert_allclose(mesh.point_data["u"].ravel() * exp(6), expected, atol=1e-5)
         self.assertEqual(len(np.unique(np.rint(mesh.points * 18 / pi), axis=0)), 9 * 6 * 4)
+        # Neighbours share their corners, which come in VTK's order.
+        self.assertEqual(len(mesh.points), 9 * 6 * 4)
+        corners = mesh.points[mesh.cells_dict["hexahedron"]] * [9, 6, 4] / (2 * pi)
+        cube = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
+        np.testing.assert_allclose(corners - corners[:, :1], [cube] * len(corners), atol=1e-5)
         self.assertIn("solution-0001.vtu", (self.output / "solution.pvd").read_text())
+
+    def test_vtu_of_a_line_and_of_an_axis_with_one_point(self):
+        for points, kind, n_cells in (("20000", "line", 19999), ("5, 1", "quad", 4)):
+            dimension = f"Dimension={len(points.split())}"
+            self.tgm(dimension, f"Grid/Points={points}", "Output/Formats=vtu")
+            mesh = meshio.read(self.output / "solution-0000.vtu")
+            self.assertEqual(len(mesh.cells_dict[kind]), n_cells)
+            np.testing.assert_allclose(mesh.point_data["u"], np.sin(mesh.points[:, 0]), atol=1e-6)
 
     def test_memory_estimate_counts_the_output(self):
         def megabytes(points):
@@ -123,9 +136,10 @@ class Output(DriverCase):
             for item in index.iterfind(".//DataItem[@Format='HDF']"):
                 name, dataset = item.text.split(":")
                 with h5py.File(self.output / name) as file:
-                    self.assertEqual(
-                        item.get("Dimensions").split(), [str(n) for n in file[dataset].shape]
-                    )
+                    # ParaView wants a field to have the mesh's shape, and a mesh two axes.
+                    row = ["1"] if len(shape) == 1 and dataset != "/x" else []
+                    sizes = [str(n) for n in file[dataset].shape]
+                    self.assertEqual(item.get("Dimensions").split(), row + sizes)
 
     def test_full_disk_leaves_only_whole_files(self):
         def limit():

@@ -180,7 +180,8 @@ void require_same_keys(const Identity &stored, const Simulation &simulation,
 void require_same_files(const Identity &stored, const Simulation &simulation,
                         const OutputOptions &output, const std::string &file)
 {
-  const std::string has_changed = " has changed since the run that made the checkpoint " + quote(file) + remedy;
+  const std::string has_changed =
+    " has changed since the run that made the checkpoint " + quote(file) + remedy;
   for (const auto &[key, value] : data_of_source(simulation, stored))
     if (other_value(stored, key, value) != nullptr)
       simulation.parameters.refuse(data_key, quote(key.substr(key.find('/') + 1)) + has_changed);

@@ -247,14 +247,16 @@ void restore_observers(CheckpointFile &file, const std::map<std::string, std::st
 
 // A file that has been moved away is no longer listed. Only rank 0 needs the files.
 std::vector<SnapshotRecord> snapshots_of(const nlohmann::json &list,
-                                         const std::filesystem::path &directory, const Communicator &ranks)
+                                         const std::filesystem::path &directory,
+                                         const Communicator &ranks)
 {
   std::vector<SnapshotRecord> snapshots;
   for (const nlohmann::json &entry : list)
   {
     snapshots.push_back({entry.at("time"), {}});
     for (const std::string &name : entry.at("files").get<std::vector<std::string>>())
-      if (std::error_code ignored; ranks.rank() == 0 && std::filesystem::exists(directory / name, ignored))
+      if (std::error_code ignored;
+          ranks.rank() == 0 && std::filesystem::exists(directory / name, ignored))
         snapshots.back().files.push_back(name);
   }
   return snapshots;
@@ -313,7 +315,8 @@ void adopt_checkpoints_plans(const Simulation &simulation, const OutputOptions &
       keep_to_plans(file.own_part(format::plans_dataset, offsets));
   };
   // resume() judges the checkpoint, when no other run can be changing it.
-  Mistakes().attempt([&] { with_checkpoint(simulation, format::path_in(output.directory), adopt); });
+  Mistakes().attempt([&]
+                     { with_checkpoint(simulation, format::path_in(output.directory), adopt); });
 }
 
 bool resume(const Simulation &simulation, OutputOptions &output, Controller &controller,
@@ -331,11 +334,10 @@ bool resume(const Simulation &simulation, OutputOptions &output, Controller &con
     require_same_files(identity, simulation, output, path.string());
     std::map<std::string, std::string> texts = file.grown_texts(record);
     summary.steps = record.at("steps");
-    summary.snapshots =
-      snapshots_of(record.contains("history")
-                     ? nlohmann::json::parse("[" + texts[format::snapshots_text] + "]")
-                     : record.at("snapshots"),
-                   output.directory, ranks);
+    summary.snapshots = snapshots_of(
+      record.contains("history") ? nlohmann::json::parse("[" + texts[format::snapshots_text] + "]")
+                                 : record.at("snapshots"),
+      output.directory, ranks);
     restore_state(file, record, settle_progress(record, simulation, path, summary.snapshots),
                   simulation, whole);
     for (const auto &[name, value] : integrator.numbers())

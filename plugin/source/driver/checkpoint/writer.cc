@@ -152,7 +152,8 @@ private:
     for (unsigned c = 0; c < whole.problem.fields.n_components(); ++c)
     {
       read_component(whole.integrator, simulation, whole.integrator.time(), c, values);
-      state_bytes += write(format::state_dataset(c), source_of(bytes_of(values.data(), values.size())));
+      state_bytes +=
+        write(format::state_dataset(c), source_of(bytes_of(values.data(), values.size())));
     }
     state_bytes += write(format::internals_dataset, internals);
     write(format::plans_dataset, source_of(plans));

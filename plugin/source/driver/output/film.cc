@@ -201,7 +201,7 @@ private:
   Schedule schedule;
   std::vector<double> times;
   std::vector<float> pixels; // frame by frame, and in each field by field
-  std::size_t n_saved = 0; // frames
+  std::size_t n_saved = 0;   // frames
 };
 } // namespace
 

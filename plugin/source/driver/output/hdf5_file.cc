@@ -87,7 +87,8 @@ bool Hdf5File::reads_back() const
   return std::all_of(addresses.begin(), addresses.end(),
                      [&](const auto &entry)
                      {
-                       const Hdf5Handle dataset(H5Dopen2(*opened, entry.first.c_str(), H5P_DEFAULT));
+                       const Hdf5Handle dataset(
+                         H5Dopen2(*opened, entry.first.c_str(), H5P_DEFAULT));
                        return dataset && H5Dget_offset(*dataset) == entry.second;
                      });
 }

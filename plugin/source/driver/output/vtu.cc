@@ -62,10 +62,10 @@ public:
   std::vector<std::string> encode(const Snapshot &snapshot, const std::vector<std::string> &names,
                                   const std::vector<Halo> &halos) const
   {
-    std::vector<std::string> text = {
-      vtk_file_tag("UnstructuredGrid") + "<UnstructuredGrid>\n" + time_element(snapshot.time) +
-      "<Piece NumberOfPoints=\"" + std::to_string(count(points)) + "\" NumberOfCells=\"" +
-      std::to_string(count(cells)) + "\">\n<Points>\n"};
+    std::vector<std::string> text = {vtk_file_tag("UnstructuredGrid") + "<UnstructuredGrid>\n" +
+                                     time_element(snapshot.time) + "<Piece NumberOfPoints=\"" +
+                                     std::to_string(count(points)) + "\" NumberOfCells=\"" +
+                                     std::to_string(count(cells)) + "\">\n<Points>\n"};
     text.push_back(coordinates());
     text.emplace_back("</Points>\n<Cells>\n");
     if (count(cells) * n_corners() <= INT32_MAX)
@@ -94,7 +94,8 @@ private:
                    {
                      index[last] += first_layer;
                      for (unsigned a = 0; a < 3; ++a)
-                       array.add(a > last ? 0 : static_cast<float>(grid.axis(a).coordinate(index[a])));
+                       array.add(a > last ? 0
+                                          : static_cast<float>(grid.axis(a).coordinate(index[a])));
                    });
     return array.element(point_attributes);
   }
@@ -115,7 +116,8 @@ private:
                    [&](const Index &cell)
                    {
                      for (unsigned k = 0; k < n_corners(); ++k)
-                       corners.add(static_cast<Integer>(cell[0] + cell[1] * y + cell[2] * z + steps[k]));
+                       corners.add(
+                         static_cast<Integer>(cell[0] + cell[1] * y + cell[2] * z + steps[k]));
                      ends.add(end += n_corners());
                      types.add(line_quad_hexahedron[last]);
                    });
@@ -154,7 +156,8 @@ std::string list_of_pieces(const std::vector<std::string> &files,
                      time_element(time) + "<PPointData Scalars=\"" + names[0] + "\">\n";
   for (const std::string &name : names)
     text += "<PDataArray " + column_attributes(name) + "/>\n";
-  text += std::string("</PPointData>\n<PPoints>\n<PDataArray ") + point_attributes + "/>\n</PPoints>\n";
+  text +=
+    std::string("</PPointData>\n<PPoints>\n<PDataArray ") + point_attributes + "/>\n</PPoints>\n";
   for (const std::string &file : files)
     text += "<Piece Source=\"" + file + "\"/>\n";
   return text + "</PUnstructuredGrid>\n</VTKFile>\n";
@@ -211,7 +214,10 @@ public:
       return files;
     const std::string name = snapshot.stem + ".pvtu";
     ranks.on_first(
-      [&] { write_text_file(layout.directory / name, list_of_pieces(files, layout.names, snapshot.time)); });
+      [&] {
+        write_text_file(layout.directory / name,
+                        list_of_pieces(files, layout.names, snapshot.time));
+      });
     files.insert(files.begin(), name);
     return files;
   }

@@ -47,8 +47,8 @@ void WholeFile::append(std::string_view bytes)
 void WholeFile::write_at(std::size_t offset, std::string_view bytes)
 {
   for (std::size_t done = 0; done < bytes.size();)
-    if (const ssize_t n = pwrite(descriptor, &bytes[done], bytes.size() - done,
-                                 static_cast<off_t>(offset + done));
+    if (const ssize_t n =
+          pwrite(descriptor, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
         n >= 0)
       done += n;
     else if (errno != EINTR)

@@ -17,7 +17,8 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
     watches_steps(output.any_watches(Observer::Watches::steps)),
     looks_ahead(output.any_watches(Observer::Watches::own_times)),
     output_seconds(summary.timings["output"]),
-    snapshots(simulation.problem, output.interval, output.times), checkpoint(simulation, output, controller), n_synced(summary.snapshots.size())
+    snapshots(simulation.problem, output.interval, output.times),
+    checkpoint(simulation, output, controller), n_synced(summary.snapshots.size())
 {
   const Problem &problem = simulation.problem;
   if (!summary.snapshots.empty())

@@ -109,10 +109,8 @@ void require_same_input(const Parameters &parameters)
     if (const std::string &key = declaration.key; key == data_key || key == probes_key)
       require_same_files(key);
     else if (key != libraries_key && key != part::threads.key)
-      require_same(parameters.text(key),
-                   [&](const std::string &first) {
-                     return parameters.place(key) + ": It is " +
-                            both_texts(first, parameters.text(key));
-                   });
+      require_same(
+        parameters.text(key), [&](const std::string &first)
+        { return parameters.place(key) + ": It is " + both_texts(first, parameters.text(key)); });
 }
 } // namespace tgm

@@ -57,7 +57,8 @@ double least_share(const std::string &controller, const Communicator &neighbours
   for (const fs::path &group : groups)
   {
     const std::vector<std::uint64_t> ids = neighbours.gather(hash_value(group));
-    const auto n_members = static_cast<double>(std::count(ids.begin(), ids.end(), hash_value(group)));
+    const auto n_members =
+      static_cast<double>(std::count(ids.begin(), ids.end(), hash_value(group)));
     if (!group.empty())
       least = std::min(least, limit_of(group) / n_members);
   }
