@@ -7,6 +7,7 @@ endif()
 
 option(TGM_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(TGM_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+set(TGM_BATCH_SIZE 10 CACHE STRING "Sources compiled together. 1 rebuilds faster after an edit")
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

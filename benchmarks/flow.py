@@ -23,7 +23,7 @@ def measure(build: Path, _images: Path, small: bool) -> tuple[str, str]:
             with TemporaryDirectory() as folder:
                 script = Path(__file__).resolve().with_name("fluidsim_peer.py")
                 printed = run_on_one_core([python, script, str(dimension), str(points)], Path(folder))
-            peer, moment = map(float, printed.split())
+            peer, moment = map(float, printed.splitlines()[-1].split())
             if abs(moment / figures[f"moment_{points}"] - 1) > 1e-5:
                 raise ValueError(f"{name}: the two solvers disagree.")
             cells = [duration(peer), rounded(peer / own)]

@@ -21,6 +21,7 @@ target_link_libraries(tgm_objects
 # Expressions round after each operation, on every processor, so that a comparison falls alike.
 set_source_files_properties(source/expression/vector_math.cc PROPERTIES
   COMPILE_OPTIONS -ffp-contract=off)
+tgm_compile_in_batches(tgm_objects)
 
 add_library(tgm_core SHARED)
 add_library(TGM::core ALIAS tgm_core)

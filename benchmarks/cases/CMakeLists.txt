@@ -29,6 +29,7 @@ add_dependencies(tgm_benchmarks tgm empty_program)
 find_library(ARKODE_LIBRARY sundials_arkode)
 if(ARKODE_LIBRARY AND DEAL_II_WITH_UMFPACK AND DEAL_II_WITH_COMPLEX_VALUES)
   add_executable(stepper_benchmark stepper/baselines.cc stepper/main.cc stepper/problem.cc measure.cc)
+  tgm_compile_in_batches(stepper_benchmark)
   target_link_libraries(stepper_benchmark PRIVATE tgm_internal tgm_dealii ${ARKODE_LIBRARY})
 else()
   tgm_leave_out("the stepper's benchmark"

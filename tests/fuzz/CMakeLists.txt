@@ -8,22 +8,15 @@ list(TRANSFORM readers REPLACE ".+" "${source}/driver/input/\\0.cc")
 
 add_executable(input_tests export_test.cc property_test.cc resampling_test.cc table_test.cc
   targets.cc ${readers})
+tgm_compile_in_batches(input_tests)
 target_link_libraries(input_tests PRIVATE tgm_internal tgm_boost GTest::gtest_main)
 target_compile_definitions(input_tests PRIVATE SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/seeds")
 # These need no speed, and compile much faster this way.
 target_compile_options(input_tests PRIVATE -O0)
 gtest_discover_tests(input_tests DISCOVERY_MODE PRE_TEST)
 
-# The preset `fuzz` builds this. It takes only the core's parsers, which need no other library.
+# The preset `fuzz` builds this.
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
-  set(parsers base/array base/characters base/grid base/text
-    expression/definitions expression/token_stream
-    expression/expression expression/functions expression/lexer expression/names expression/parser
-    expression/real_parts expression/time_derivative expression/time_series expression/to_text
-    model/fields model/linear_operator model/problem model/terms model/time_span
-    analysis/compiled_problem analysis/exponential_form analysis/separation
-    checks/edges checks/series_range)
-  list(TRANSFORM parsers REPLACE ".+" "${source}/\\0.cc")
-  add_executable(fuzzer libfuzzer.cc targets.cc ${readers} ${parsers})
-  target_link_libraries(fuzzer PRIVATE tgm_headers tgm_boost -fsanitize=fuzzer)
+  add_executable(fuzzer libfuzzer.cc targets.cc ${readers})
+  target_link_libraries(fuzzer PRIVATE tgm_internal tgm_boost -fsanitize=fuzzer)
 endif()

@@ -8,7 +8,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *bytes, std::size_t siz
 {
   using namespace tgm::fuzz;
   static const std::map<std::string, bool (*)(const std::string &)> targets = {
-    {"parameters", parameters}, {"expression", expression}, {"data", data}, {"npy", npy}};
+    {"parameters", parameters},
+    {"expression", expression},
+    {"definitions", definitions},
+    {"walls", walls},
+    {"data", data},
+    {"npy", npy}};
   static const char *name = std::getenv("TGM_FUZZ_TARGET");
   targets.at(name != nullptr ? name : "")(std::string(bytes, bytes + size));
   return 0;

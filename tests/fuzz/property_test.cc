@@ -78,6 +78,16 @@ TEST(DamagedInput, ExpressionsAreReadOrRefused)
   expect_robust("expression", fuzz::expression);
 }
 
+TEST(DamagedInput, DefinitionsAreReadOrRefused)
+{
+  expect_robust("definitions", fuzz::definitions);
+}
+
+TEST(DamagedInput, WallsAreReadOrRefused)
+{
+  expect_robust("walls", fuzz::walls);
+}
+
 TEST(DamagedInput, TablesAreReadOrRefused)
 {
   expect_robust("data", fuzz::data);

@@ -9,6 +9,7 @@
 #include "driver/input/paths.h"
 #include "expression/functions.h"
 #include "expression/time_series.h"
+#include "model/wall_conditions.h"
 
 #include <sstream>
 
@@ -155,6 +156,42 @@ bool expression(const std::string &bytes)
       analyse(problem);
     });
   return n_accepted > 0;
+}
+
+bool definitions(const std::string &bytes)
+{
+  static const Grid grid({{4, 0, 1}, {3, 0, 1}});
+  Scope scope = make_scope(grid);
+  const std::size_t split = std::min(bytes.find('\n'), bytes.size());
+  return accepts(
+    [&]
+    {
+      define_expressions(bytes.substr(0, split), scope);
+      for (const auto &[name, definition] : scope.definitions)
+        check_definition(name, scope);
+      Problem problem = problem_of(wave_operator(constant(1), scope), grid, scope);
+      problem.source = parse_source(bytes.substr(split), problem.fields, scope);
+      analyse(problem);
+    });
+}
+
+bool walls(const std::string &bytes)
+{
+  static const Grid grid({{4, 0, 1, Boundary::neumann}, {5, 0, 1, Boundary::dirichlet}});
+  static const Scope scope = make_scope(grid);
+  std::istringstream lines(bytes);
+  return accepts(
+    [&]
+    {
+      WallTexts texts;
+      std::string line;
+      for (std::size_t k = 0; k < texts.size() && std::getline(lines, line); ++k)
+        texts[k] = line;
+      Problem problem = problem_of(wave_operator(constant(1), scope), grid, scope,
+                                   parse_wall_kinds(texts, grid, scope));
+      problem.wall_values = parse_wall_values(texts, problem.fields, scope);
+      analyse(problem);
+    });
 }
 
 bool data(const std::string &bytes)

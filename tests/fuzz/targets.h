@@ -10,6 +10,10 @@ namespace tgm::fuzz
 bool parameters(const std::string &bytes);
 // As a source, with the analyses that follow; as a left-hand side, initial values and constants.
 bool expression(const std::string &bytes);
+// The first line as Definitions, and the rest as a source that may use them.
+bool definitions(const std::string &bytes);
+// Each line as one wall's conditions.
+bool walls(const std::string &bytes);
 // As a CSV field and time series, with any preamble, units and clock times.
 bool data(const std::string &bytes);
 // As a field and a time series in NumPy's format.

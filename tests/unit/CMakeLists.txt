@@ -6,11 +6,10 @@ add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O1>)
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 list(FILTER sources EXCLUDE REGEX "/(function_parser|transform)_test.cc")
 # Sanitized, the multiprecision references would take minutes to compile and to run.
-if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
-  set_source_files_properties(mode_equation.cc weights_test.cc PROPERTIES
-    COMPILE_OPTIONS "-fno-sanitize=all;-O1;-g0")
-endif()
+set_source_files_properties(mode_equation.cc weights_test.cc PROPERTIES
+  COMPILE_OPTIONS "-fno-sanitize=all;-O1;-g0")
 add_executable(core_tests ${sources})
+tgm_compile_in_batches(core_tests)
 target_link_libraries(core_tests PRIVATE tgm_internal tgm_boost Eigen3::Eigen GTest::gtest_main)
 gtest_discover_tests(core_tests DISCOVERY_MODE PRE_TEST
   PROPERTIES ENVIRONMENT "${test_environment}")

@@ -99,7 +99,8 @@ std::string field_name(unsigned field)
 }
 
 // amplitude * exp(i k.x + rate t), or its real part
-std::string wave(const ModeEquation &equation, const Units &units, Complex amplitude, Complex rate)
+std::string plane_wave(const ModeEquation &equation, const Units &units, Complex amplitude,
+                       Complex rate)
 {
   const std::string phase = text(equation.kx / units.length) + "*x + " +
                             text(equation.ky / units.length) + "*y + " + text(std::arg(amplitude)) +
@@ -197,7 +198,7 @@ Array<double> solve(const ModeEquation &equation, const Units &units, unsigned n
   for (const ModeEquation::Source &source : equation.sources)
     right[source.row] +=
       " + (t/" + text(units.time) + ")^" + std::to_string(source.power) + "*" +
-      wave(equation, units, source.amplitude * units.rows[source.row], source.rate);
+      plane_wave(equation, units, source.amplitude * units.rows[source.row], source.rate);
 
   std::vector<std::string> fields;
   std::vector<std::string> initial;
@@ -208,8 +209,9 @@ Array<double> solve(const ModeEquation &equation, const Units &units, unsigned n
     for (unsigned n = 0; n < equation.orders[f]; ++n)
     {
       sizes.push_back(units.fields[f] / std::pow(units.time, n));
-      initial.push_back(derivative("dt", fields[f], n) + " = " +
-                        wave(equation, units, equation.initial[initial.size()] * sizes.back(), 0));
+      initial.push_back(
+        derivative("dt", fields[f], n) + " = " +
+        plane_wave(equation, units, equation.initial[initial.size()] * sizes.back(), 0));
     }
   }
 

@@ -8,9 +8,9 @@ namespace tgm::test
 {
 namespace
 {
-const std::string product = "exp(cos(x) + sin(y))*sin(3*t)";
+const std::string separable_source = "exp(cos(x) + sin(y))*sin(3*t)";
 // The same values, in a form that cannot be taken apart.
-const std::string tangled = "if(x + t < 1e9, " + product + ", 0)";
+const std::string tangled = "if(x + t < 1e9, " + separable_source + ", 0)";
 
 Problem driven_wave(const std::string &source)
 {
@@ -22,9 +22,9 @@ TEST(Stepping, BothFormsOfASourceAgree)
   for (const IntegratorMaker &make :
        {tgm_with(SourceRule::midpoint), tgm_with(SourceRule::gauss, 3), IntegratorMaker(make_fdm),
         IntegratorMaker(make_rk4), IntegratorMaker(make_crank_nicolson)})
-    EXPECT_LT(
-      relative_error(solve(driven_wave(product), make, 20), solve(driven_wave(tangled), make, 20)),
-      1e-13);
+    EXPECT_LT(relative_error(solve(driven_wave(separable_source), make, 20),
+                             solve(driven_wave(tangled), make, 20)),
+              1e-13);
 }
 
 TEST(Stepping, StepsMayChangeAndBeReadInBetween)
@@ -51,7 +51,7 @@ TEST(Stepping, ReadsLeaveTheTrajectoryUnchanged)
   for (const IntegratorMaker &make :
        {tgm_with(), tgm_with(SourceRule::midpoint), IntegratorMaker(make_fdm),
         IntegratorMaker(make_rk4), IntegratorMaker(make_crank_nicolson)})
-    for (const std::string &source : {product, tangled, product + " - u^3"})
+    for (const std::string &source : {separable_source, tangled, separable_source + " - u^3"})
     {
       const Problem problem = driven_wave(source);
       const double step = 1. / 16;

@@ -10,7 +10,7 @@ namespace tgm
 namespace
 {
 // Samples these expressions, as the sources of some of the problem's inputs.
-GridForcing sampler_of(CompiledProblem problem, const std::vector<unsigned> &inputs,
+GridForcing forcing_of(CompiledProblem problem, const std::vector<unsigned> &inputs,
                        const std::function<Expr(const Expr &)> &change, const Space &space,
                        const GridEvaluator::Options &sampling)
 {
@@ -58,7 +58,7 @@ Constraints::Constraints(const CompiledProblem &problem, const Space &space, boo
           "The source of a constraint is differentiated in time, so give it as text.");
       return partial_derivative(source, variable_t);
     };
-    rates = sampler_of(problem, all, rate_of, space, {1, sampling.discretisation});
+    rates = forcing_of(problem, all, rate_of, space, {1, sampling.discretisation});
   }
   // A known source may vanish at the start, so a few other times are tried.
   for (std::size_t k = 1; is_linear && k < 4; ++k)
@@ -122,7 +122,7 @@ void Constraints::plan_stages(const CompiledProblem &problem,
                            "the left-hand side, or give the field a time derivative.");
     for (const unsigned input : stage.inputs)
       is_sampled[input] = true;
-    stage.rows = sampler_of(
+    stage.rows = forcing_of(
       problem, stage.inputs, [](const Expr &e) { return e; }, space, sampling);
     stage.values.resize(stage.inputs.size());
     stages.push_back(std::move(stage));

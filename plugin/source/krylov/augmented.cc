@@ -175,7 +175,7 @@ void ArnoldiBasis::extend(const std::function<void(const Augmented &, Augmented 
   }
   if (!std::isfinite(norm))
     throw NotFinite();
-  complete = complete || norm <= std::numeric_limits<double>::epsilon() * length(column);
+  complete = complete || norm <= epsilon * length(column);
   column[j + 1] = complete ? 1 : norm;
   for (Entries *part : {&added.entries, &added.jet})
     rescale(*part, 1 / column[j + 1]);

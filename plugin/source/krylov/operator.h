@@ -9,8 +9,9 @@ namespace tgm::krylov
 {
 // How far past a measured noise level a difference may lie and still be noise.
 constexpr double noise_margin = 30;
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
 // The relative rounding error of an operator's product with a vector.
-constexpr double product_rounding = 10 * std::numeric_limits<double>::epsilon();
+constexpr double product_rounding = 10 * epsilon;
 
 // A linear operator J that can only be applied, and the norm in which it is judged.
 class Operator

@@ -12,7 +12,6 @@ namespace tgm::krylov
 {
 namespace
 {
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
 // The residual bounds the error only where J lets nothing grow, and errors add up over steps.
 constexpr double safety = 0.1;
 

@@ -9,7 +9,6 @@ namespace tgm::krylov
 {
 namespace
 {
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 // The functions s^m exp(a s) solve a small system of their own, z_m' = a z_m + m z_(m-1). It goes
 // through the same recurrence as the state, which it drives.

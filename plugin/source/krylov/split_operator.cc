@@ -12,8 +12,7 @@ namespace
 constexpr std::size_t chunk = 128; // modes, which stay in the first-level cache
 
 // to = keep * to + factor * from
-TGM_KERNEL void add_scaled(double *to, double keep, Complex factor, const double *from,
-                           std::size_t n)
+TGM_KERNEL void blend(double *to, double keep, Complex factor, const double *from, std::size_t n)
 {
   const double real = factor.real();
   const double imag = factor.imag();
@@ -33,8 +32,8 @@ TGM_KERNEL void add_scaled(double *to, double keep, Complex factor, const double
 }
 
 // The same with a real factor, and then sum += weight * to.
-TGM_KERNEL void add_scaled_and_sum(double *to, double keep, double factor, const double *from,
-                                   double weight, double *sum, std::size_t n)
+TGM_KERNEL void blend_and_sum(double *to, double keep, double factor, const double *from,
+                              double weight, double *sum, std::size_t n)
 {
 #pragma omp simd
   for (std::size_t i = 0; i < 2 * n; ++i)
@@ -147,13 +146,13 @@ void Recurrence::combine(double q, Spectrum &earlier, Complex weight, Spectrum &
         in_simd<multiply>(as_doubles(term.per_mode + first), std::exchange(values, product.data()),
                           product.data(), n);
       if (&term == &terms.back() && term.factor.imag() == 0 && weight.imag() == 0)
-        return in_simd<add_scaled_and_sum>(next, keep, term.factor.real(), values, weight.real(),
-                                           as_doubles(&sum[first]), n);
-      in_simd<add_scaled>(next, std::exchange(keep, 1), term.factor, values, n);
+        return in_simd<blend_and_sum>(next, keep, term.factor.real(), values, weight.real(),
+                                      as_doubles(&sum[first]), n);
+      in_simd<blend>(next, std::exchange(keep, 1), term.factor, values, n);
     }
     if (terms.empty())
-      in_simd<add_scaled>(next, keep, 0, as_doubles(&sum[first]), n);
-    in_simd<add_scaled>(as_doubles(&sum[first]), 1, weight, next, n);
+      in_simd<blend>(next, keep, 0, as_doubles(&sum[first]), n);
+    in_simd<blend>(as_doubles(&sum[first]), 1, weight, next, n);
   };
   parallel_for(op.threads, (n_modes + chunk - 1) / chunk, chunk * (1 + terms.size()),
                [&](std::size_t begin, std::size_t end, unsigned /*worker*/)

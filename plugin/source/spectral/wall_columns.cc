@@ -6,7 +6,7 @@ namespace tgm
 {
 namespace
 {
-constexpr std::size_t strip_width = WallSeries::widest / 4;
+constexpr std::size_t columns_per_strip = WallSeries::widest / 4;
 }
 
 WallColumns::WallColumns(const ModeAxis &modes, const Axis &points, const Columns &columns,
@@ -14,11 +14,12 @@ WallColumns::WallColumns(const ModeAxis &modes, const Axis &points, const Column
   : columns(columns), n(points.points - 1),
     n_in(direction == Direction::forward ? points.points : modes.size),
     n_out(direction == Direction::forward ? modes.size : points.points),
-    n_strips(std::max<std::size_t>(columns.width / strip_width, 1)),
+    n_strips(std::max<std::size_t>(columns.width / columns_per_strip, 1)),
     kinds(WallSeries::all_kinds(modes, ModeAxis(points, false), direction)), buffers(threads)
 {
   const Axis ring{n};
-  for (const std::size_t width : {columns.width - (n_strips - 1) * strip_width, strip_width})
+  for (const std::size_t width :
+       {columns.width - (n_strips - 1) * columns_per_strip, columns_per_strip})
     if (strips.size() < n_strips)
       strips.emplace_back(width, ColumnTransform(ModeAxis(ring, false), ring, {1, width},
                                                  Direction::forward, measure, 1));
@@ -32,13 +33,13 @@ void WallColumns::operator()(const Complex *in, Complex *out, unsigned kind)
     const auto &[width, periodic] = strips[index + 1 == n_strips ? 0 : 1];
     double *folded = as_doubles(own.periodic.data());
     series.fold(
-      {as_doubles(in + columns.offset(start, n_in) + index * strip_width), 2 * columns.inner},
+      {as_doubles(in + columns.offset(start, n_in) + index * columns_per_strip), 2 * columns.inner},
       2 * width, folded, own.work.data());
     periodic(own.periodic.data(), own.periodic.data(), own.tiles);
-    series.unfold(
-      folded, 2 * width,
-      {as_doubles(out + columns.offset(start, n_out) + index * strip_width), 2 * columns.inner},
-      own.work.data());
+    series.unfold(folded, 2 * width,
+                  {as_doubles(out + columns.offset(start, n_out) + index * columns_per_strip),
+                   2 * columns.inner},
+                  own.work.data());
   };
   parallel_for(buffers.size(), columns.starts.size() * n_strips, 3 * n * strips.back().first,
                [&](std::size_t begin, std::size_t end, unsigned worker)

@@ -96,6 +96,11 @@ Identity data_of_source(const Simulation &simulation, const Identity &stored)
   return items;
 }
 
+bool is_newer_than_format_1(const std::string &key)
+{
+  return key.rfind("Walls/", 0) == 0 || key == "Output/Quantities";
+}
+
 Identity keys_of(const Simulation &simulation)
 {
   const Parameters &parameters = simulation.parameters;
@@ -117,8 +122,7 @@ Identity keys_of(const Simulation &simulation)
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (const std::string &key = declaration.key;
         (key.rfind("Equation/", 0) == 0 && key != "Equation/Exact solution") ||
-        key.rfind("Walls/", 0) == 0 || key == "Output/Probes" || key == "Output/Quantities" ||
-        key == "Output/Integrals")
+        is_newer_than_format_1(key) || key == "Output/Probes" || key == "Output/Integrals")
       identity[key] = meaning_of(parameters.lexed(key), simulation.scope);
   identity["Equation/Operator"] = Operators::find(parameters.text("Equation/Operator")).name;
   identity["Output/Time derivatives"] =
@@ -141,8 +145,11 @@ std::string describe(const std::vector<Point> &probes)
 const std::string *other_value(const Identity &stored, const std::string &key,
                                const std::string &value)
 {
+  static const std::string unset;
   const auto found = stored.find(key);
-  return found != stored.end() && found->second != value ? &found->second : nullptr;
+  if (found == stored.end())
+    return is_newer_than_format_1(key) && !value.empty() ? &unset : nullptr;
+  return found->second != value ? &found->second : nullptr;
 }
 
 constexpr const char *remedy = ". Change it back, or use another Output/Directory.";

@@ -6,10 +6,10 @@ namespace tgm
 {
 namespace
 {
-class Scanner
+class ClockScanner
 {
 public:
-  explicit Scanner(std::string_view text) : text(text) {}
+  explicit ClockScanner(std::string_view text) : text(text) {}
 
   bool done() const { return text.empty(); }
 
@@ -35,17 +35,17 @@ private:
 };
 
 // Since the start of year 0. The scanner moves only past a whole date.
-std::optional<long> scan_days(Scanner &scanner)
+std::optional<long> scan_days(ClockScanner &scanner)
 {
   long year = 0;
   long month = 0;
   long day = 0;
-  if (Scanner ahead = scanner; ahead.number(day, 1, 6, 1000000) && ahead.skip(" days"))
+  if (ClockScanner ahead = scanner; ahead.number(day, 1, 6, 1000000) && ahead.skip(" days"))
   {
     scanner = ahead;
     return day;
   }
-  Scanner ahead = scanner;
+  ClockScanner ahead = scanner;
   const auto dash = [&] { return ahead.skip("-") || ahead.skip("/"); };
   if (!(ahead.number(year, 4, 4, 10000) && dash() && ahead.number(month, 2, 2, 13) && dash() &&
         ahead.number(day, 2, 2, 32)))
@@ -63,7 +63,7 @@ std::optional<long> scan_days(Scanner &scanner)
 
 std::optional<ClockTime> as_clock_time(std::string_view cell)
 {
-  Scanner scanner(cell);
+  ClockScanner scanner(cell);
   const std::optional<long> days = scan_days(scanner);
   ClockTime time{86400. * days.value_or(0), 0, days.has_value()};
   if (days && scanner.done())

@@ -11,7 +11,7 @@ namespace tgm
 {
 namespace
 {
-using Variable = std::shared_ptr<matvar_t>;
+using MatlabVariable = std::shared_ptr<matvar_t>;
 
 // The library tells of some damage only through its log, and carries on.
 bool complained = false;
@@ -110,14 +110,15 @@ StoredArray load(mat_t *file, matvar_t &variable, const std::string &path)
 }
 
 // The fields of the structure with this name among the variables.
-std::vector<Variable> fields_of(const std::string &name, const std::vector<Variable> &variables,
-                                const std::string &path)
+std::vector<MatlabVariable> fields_of(const std::string &name,
+                                      const std::vector<MatlabVariable> &variables,
+                                      const std::string &path)
 {
-  for (const Variable &outer : variables)
+  for (const MatlabVariable &outer : variables)
     if (outer && outer->name != nullptr && outer->name == name &&
         outer->class_type == MAT_C_STRUCT && size_of(shape_of(*outer)) == 1)
     {
-      std::vector<Variable> fields;
+      std::vector<MatlabVariable> fields;
       for (unsigned k = 0; k < Mat_VarGetNumberOfFields(outer.get()); ++k)
         fields.emplace_back(outer, Mat_VarGetStructFieldByIndex(outer.get(), k, 0));
       return fields;
@@ -133,7 +134,7 @@ Expr read_matlab_data(const std::string &path, const DataRequest &asked)
   const std::unique_ptr<mat_t, int (*)(mat_t *)> mat(Mat_Open(path.c_str(), MAT_ACC_RDONLY),
                                                      Mat_Close);
   require_sound(mat && (Mat_GetVersion(mat.get()) != MAT_FT_MAT5 || is_whole(path)), path);
-  std::vector<Variable> variables;
+  std::vector<MatlabVariable> variables;
   while (matvar_t *variable = Mat_VarReadNextInfo(mat.get()))
   {
     variables.emplace_back(variable, Mat_VarFree);
@@ -146,11 +147,11 @@ Expr read_matlab_data(const std::string &path, const DataRequest &asked)
   DataRequest request = asked;
   for (const std::string &structure : split(take_group(request), '/'))
     variables = fields_of(structure, variables, path);
-  std::vector<Variable> arrays;
+  std::vector<MatlabVariable> arrays;
   ArrayFile file{path, ArrayFile::Origin::matlab, {}, [&](std::size_t k) {
                    return load(mat.get(), *arrays[k], path);
                  }};
-  for (const Variable &variable : variables)
+  for (const MatlabVariable &variable : variables)
     if (is_array_of_numbers(variable.get()))
     {
       arrays.push_back(variable);

@@ -42,7 +42,7 @@ std::optional<double> default_fill(nc_type type)
   return fills.count(type) > 0 ? std::optional(fills.at(type)) : std::nullopt;
 }
 
-bool is_number(nc_type type)
+bool is_numeric_type(nc_type type)
 {
   return type >= NC_BYTE && type <= NC_UINT64 && type != NC_CHAR;
 }
@@ -52,7 +52,7 @@ std::vector<double> number_attribute(const Variable &variable, const char *name)
   nc_type type = NC_NAT;
   std::size_t n = 0;
   nc_inq_att(variable.group, variable.id, name, &type, &n);
-  std::vector<double> numbers(is_number(type) ? n : 0);
+  std::vector<double> numbers(is_numeric_type(type) ? n : 0);
   if (!numbers.empty())
     nc_get_att_double(variable.group, variable.id, name, numbers.data());
   return numbers;
@@ -132,7 +132,7 @@ public:
     }
     std::vector<Variable> listed;
     for (const Variable &variable : own)
-      if (is_number(variable.type) && !variable.dimensions.empty() &&
+      if (is_numeric_type(variable.type) && !variable.dimensions.empty() &&
           (variable.name == request.column ||
            !(is_coordinates(variable) ||
              std::count(bounds.begin(), bounds.end(), variable.name) > 0)))
@@ -239,7 +239,7 @@ private:
   // for no axis itself, as an index does not.
   void consider_as_coordinates(const Variable &variable, const DataRequest &request)
   {
-    if (variable.dimensions.size() != 1 || !is_number(variable.type))
+    if (variable.dimensions.size() != 1 || !is_numeric_type(variable.type))
       return;
     const char role = variable.name == "T" ? '\0' : role_of(variable.name);
     const bool for_series = role == 't' && request.use != DataRequest::Use::field;

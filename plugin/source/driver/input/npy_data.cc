@@ -16,7 +16,7 @@ namespace tgm
 {
 namespace
 {
-constexpr std::size_t longest_header = 65535;
+constexpr std::size_t longest_npy_header = 65535;
 
 struct NumberType
 {
@@ -79,7 +79,7 @@ std::optional<NumberType> number_type(std::string_view text)
 }
 
 // The header is a Python dictionary. This gives it from the key's value on.
-std::string_view value_of(std::string_view header, const std::string &key)
+std::string_view header_entry(std::string_view header, const std::string &key)
 {
   const std::size_t at = std::min(header.find("'" + key + "'"), header.find('"' + key + '"'));
   const std::size_t value = header.find_first_not_of(": ", header.find(':', at));
@@ -137,15 +137,15 @@ std::optional<StoredArray> parse_npy(const NpyBytes &bytes, const std::string &l
           "is not in version 1, 2 or 3 of NumPy's format");
   const std::size_t header_start = lead[6] == 1 ? 10 : 12;
   const std::size_t header_size = bits_at(&lead[8], header_start - 8, false);
-  require(header_size <= longest_header, "has a longer header than the limit of 64 kB");
+  require(header_size <= longest_npy_header, "has a longer header than the limit of 64 kB");
   const std::size_t data_start = header_start + header_size;
   require(data_start <= bytes.size, "is cut short");
   std::string header(header_size, ' ');
   bytes.read(header_start, header_size, header.data());
 
-  const std::string_view description = value_of(header, "descr");
-  const std::string_view order = value_of(header, "fortran_order");
-  const std::optional<Extents> shape = parse_shape(value_of(header, "shape"));
+  const std::string_view description = header_entry(header, "descr");
+  const std::string_view order = header_entry(header, "fortran_order");
+  const std::optional<Extents> shape = parse_shape(header_entry(header, "shape"));
   const bool by_columns = order.substr(0, 4) == "True";
   require(shape && !description.empty() && (by_columns || order.substr(0, 5) == "False"),
           "has a damaged header");
