@@ -1,32 +1,12 @@
-"""Runs the cases of a benchmark program, and sets each figure against its target."""
+"""Runs the cases of a benchmark program, and sets their figures in a table."""
 
-import operator
 import subprocess
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from report import bullets, duration, rounded, table
+from report import duration, rounded, table
 
 Figures = dict[str, float]
-
-
-@dataclass(frozen=True)
-class Target:
-    holds: Callable[[float, float], bool]
-    words: str
-    bound: float
-
-    def __str__(self) -> str:
-        return f"{self.words} {self.bound:g}"
-
-
-def at_most(bound: float) -> Target:
-    return Target(operator.le, "at most", bound)
-
-
-def at_least(bound: float) -> Target:
-    return Target(operator.ge, "at least", bound)
 
 
 @dataclass(frozen=True)
@@ -36,7 +16,6 @@ class Row:
     work: str
     measure: str
     figure: str
-    target: Target | None
     details: str = ""
 
 
@@ -47,8 +26,8 @@ def run_case(program: Path, case: str, small: bool) -> Figures:
     return {name: float(value) for name, value in map(str.split, lines.splitlines())}
 
 
-def tabulate(program: Path, cases: dict[str, list[Row]], small: bool, if_met: str) -> tuple[str, str]:
-    rows, missed = [], []
+def tabulate(program: Path, cases: dict[str, list[Row]], small: bool) -> str:
+    rows = []
     for case, case_rows in cases.items():
         print(f"  {case}", flush=True)
         figures = run_case(program, case, small)
@@ -57,14 +36,6 @@ def tabulate(program: Path, cases: dict[str, list[Row]], small: bool, if_met: st
             for name, value in figures.items()
         }
         for row in case_rows:
-            value = figures[row.figure]
-            result = rounded(value)
-            if row.target and not row.target.holds(value, row.target.bound):
-                missed.append(
-                    f"{row.work}: {row.measure} is {value:.4g}, and the target {row.target}."
-                )
-                result = f"**{result}, missed**"
-            target, details = str(row.target or ""), row.details.format(**texts)
-            rows.append((f"`{case}`", row.work, row.measure, result, target, details))
-    header = ("case", "work", "measure", "result", "target", "details")
-    return table(header, rows), bullets(missed, if_met)
+            result = rounded(figures[row.figure])
+            rows.append((f"`{case}`", row.work, row.measure, result, row.details.format(**texts)))
+    return table(("case", "work", "measure", "result", "details"), rows)

@@ -9,20 +9,20 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import baselines
 import flow
 import media
 import step_cost
 import stepper
-import targets
 import work_precision
 from report import machine, rewrite
 
 ROOT = Path(__file__).resolve().parent.parent
 
 # Each takes the build and image directories, and whether to run only a token of its work. It
-# returns its figures, and the list of what TGM lost.
-SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str]]] = {
-    "targets": targets.measure,
+# returns its figures, and the list of what TGM lost to peers, if it has any.
+SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str | None]]] = {
+    "baselines": baselines.measure,
     "stepper": stepper.measure,
     "media": media.measure,
     "flow": flow.measure,
@@ -35,13 +35,15 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="benchmarks/run",
         description=__doc__,
-        epilog="--install-peers, given first, installs XMDS2 by apt, and exponax, SciPy, Devito and FluidSim by pip.",
+        epilog="--install-peers, given first, installs XMDS2 by apt, and the other peers by pip.",
     )
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build directory")
     parser.add_argument("--docs", type=Path, default=ROOT / "docs", help="where the page is")
     parser.add_argument("--small", action="store_true", help="tiny runs without peers, as a test")
     arguments = parser.parse_args()
+    # "targets" is the first section's name in version 0.1.
+    arguments.sections = ["baselines" if name == "targets" else name for name in arguments.sections]
     for name in set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section '{name}'; choose from {', '.join(SECTIONS)}")
     if arguments.small and arguments.docs.resolve() == ROOT / "docs":
@@ -58,7 +60,7 @@ def main() -> int:
         begin = time.time()
         try:
             figures, lost = SECTIONS[name](build, docs / "images", arguments.small)
-            blocks = {name: f"{figures}\n\n{machine(build)}", f"lost {name}": lost}
+            blocks = {name: f"{figures}\n\n{machine(build)}"} | ({f"lost {name}": lost} if lost else {})
             rewrite(docs / "performance.md", blocks)
             print(f"Rewrote section {name} after {time.time() - begin:.0f} s", flush=True)
         except (OSError, ValueError, subprocess.CalledProcessError) as error:

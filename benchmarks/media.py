@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from case_table import Row, at_most, tabulate
+from case_table import Row, tabulate
 from media_problems import MEDIA, Medium, Shape, Values, interpolated
 from report import bullets, duration, rounded, table
 
@@ -16,10 +16,9 @@ LENS = [
         "Lens 128², to t = 10",
         "whole solution / 1450 transforms",
         "ratio",
-        at_most(1.8),
         "{solution_seconds} against {bare_seconds}",
     ),
-    Row("Lens 1024²", "peak memory in real fields", "peak_fields", at_most(14)),
+    Row("Lens 1024²", "peak memory in real fields", "peak_fields"),
 ]
 
 
@@ -77,12 +76,12 @@ def fastest_devito(python: Path, folder: Path, medium: Medium) -> tuple[float, s
 
 
 def measure(build: Path, _images: Path, small: bool) -> tuple[str, str]:
-    figures, missed = tabulate(build / "tests/benchmarks/tgm_benchmarks", {"lens": LENS}, small, "")
+    figures = tabulate(build / "tests/benchmarks/tgm_benchmarks", {"lens": LENS}, small)
     python = build / "devito-venv/bin/python"
     has_peer = python.exists() and not small
     if not has_peer:
         print("  Devito is skipped. benchmarks/run --install-peers installs it.")
-    rows, lost = [], [line[2:] for line in missed.splitlines() if line[2:]]
+    rows, lost = [], []
     tiny = replace(MEDIA[0], end_time=0.1, reference=(96, 64), grids=((80, 48),))
     for medium in [tiny] if small else MEDIA:
         with TemporaryDirectory() as name:

@@ -21,6 +21,11 @@ class Field:
     nonlinear: str
     initial: str
 
+    def linear_text(self) -> str:
+        """The terms that follow dt(name) on the left-hand side."""
+        terms = zip(self.linear, ("{}", "lap({})", "lap(lap({}))"))
+        return "".join(f" - ({factor})*{term.format(self.name)}" for factor, term in terms if factor != 0)
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -82,6 +87,8 @@ class Task:
     end_time: float
     step_counts: tuple[int, ...]
     keep_solutions: bool
+    # For a peer that has several schemes.
+    method: str = ""
 
 
 @dataclass

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -65,15 +65,7 @@ class Tgm(Solver):
 
     def parameters(self, task: Task, steps: int) -> str:
         problem = task.problem
-        rows = [
-            f"dt({field.name})"
-            + "".join(
-                f" - ({factor})*{term.format(field.name)}"
-                for factor, term in zip(field.linear, ("{}", "lap({})", "lap(lap({}))"))
-                if factor != 0
-            )
-            for field in problem.fields
-        ]
+        rows = [f"dt({field.name}){field.linear_text()}" for field in problem.fields]
         source = "dx({})" if problem.conservative else "{}"
         return f"""
             set Dimension = {problem.dimension}
@@ -154,7 +146,7 @@ class PythonPeer(Solver):
         return self.build / "benchmark-venv/bin/python"
 
     def version(self) -> str | None:
-        packages = {"exponax": ("exponax", "jax"), "SciPy": ("scipy", "numpy")}[self.name]
+        packages = self.name.lower(), "jax" if self.name == "exponax" else "numpy"
         program = f"from importlib.metadata import version; print(*map(version, {packages}))"
         try:
             own, base = run_on_one_core([self.python, "-c", program], self.build).split()
@@ -164,7 +156,7 @@ class PythonPeer(Solver):
 
     def solve_in(self, directory: Path, task: Task) -> Outcome:
         script = Path(__file__).resolve().with_name(f"{self.name.lower()}_peer.py")
-        (directory / "task").write_bytes(pickle.dumps(task))
+        (directory / "task").write_bytes(pickle.dumps(replace(task, method=self.method)))
         run_on_one_core([self.python, script, str(time.time())], directory)
         answer = np.load(directory / "outcome.npz")
         return Outcome(
@@ -184,10 +176,12 @@ def fourth_order_solvers(build: Path) -> list[Solver]:
     ]
 
 
-def higher_order_solvers(build: Path) -> list[Solver]:
+def other_solvers(build: Path) -> list[Solver]:
     return [
         Tgm("TGM", "luan-ostermann", "#0072b2", build, step_saving=2),
         Xmds("XMDS2", "RK9", "#d55e00", build, step_saving=4),
+        PythonPeer("Dedalus", "RK443", "#000000", build),
+        PythonPeer("Dedalus", "SBDF4", "#777777", build),
     ]
 
 

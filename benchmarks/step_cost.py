@@ -1,27 +1,12 @@
 """The section "step-cost": a fourth-order step of each solver, against the size of the grid."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from problems import ALLEN_CAHN, GRAY_SCOTT, KURAMOTO_SIVASHINSKY, Outcome, Problem, Task
 from report import Curve, bullets, duration, plot, rounded, table
 from solvers import fourth_order_solvers, installed
 
-
-@dataclass(frozen=True)
-class Series:
-    problem: Problem
-    grids: tuple[int, ...]
-    # The grid that has targets: the least speed-up over each peer, which is otherwise 1.
-    headline: int
-    targets: dict[str, float]
-
-
-SERIES = (
-    Series(KURAMOTO_SIVASHINSKY, (64, 256, 4096), 256, {}),
-    Series(ALLEN_CAHN, (32, 128, 512), 512, {"XMDS2": 2.5, "exponax": 1.5}),
-    Series(GRAY_SCOTT, (16, 48, 128), 128, {}),
-)
+GRIDS = {KURAMOTO_SIVASHINSKY: (64, 256, 4096), ALLEN_CAHN: (32, 128, 512), GRAY_SCOTT: (16, 48, 128)}
 STEP = 0.01
 
 
@@ -54,10 +39,9 @@ def measure(build: Path, images: Path, small: bool) -> tuple[str, str]:
     solvers, versions = installed(fourth_order_solvers(build), small)
     rows, lost, panels = [], [], {}
     start_up: dict[str, Outcome] = {}
-    for series in SERIES:
-        problem = series.problem
+    for problem, grids in GRIDS.items():
         curves = panels[problem.name] = [Curve(s.label, s.colour, False, []) for s in solvers]
-        for points in series.grids[:1] if small else series.grids:
+        for points in grids[:1] if small else grids:
             case = f"{problem.name} {problem.grid_text(points)}"
             print(f"  {case}", flush=True)
             task = make_task(problem, points, small)
@@ -66,22 +50,16 @@ def measure(build: Path, images: Path, small: bool) -> tuple[str, str]:
             for curve, cost in zip(curves, costs.values()):
                 size = points**problem.dimension
                 curve.points.append((size, 1e9 * cost / size))
-            if not start_up or (problem, points) == (KURAMOTO_SIVASHINSKY, series.headline):
+            if not start_up or (problem, points) == (KURAMOTO_SIVASHINSKY, 256):
                 start_up = outcomes
             ours = costs.pop("TGM")
             cells = [f"{duration(cost)} ({rounded(cost / ours)}×)" for cost in costs.values()]
-            rows.append(
-                (f"**{case}**" if points == series.headline else case, duration(ours), *cells)
-            )
-            for name, cost in costs.items():
-                target = series.targets.get(name, 1) if points == series.headline else 1
-                if cost < ours:
-                    lost.append(f"{case}: a step of {name} is {rounded(ours / cost)} times faster.")
-                elif cost < target * ours:
-                    lost.append(
-                        f"{case}: a step is {cost / ours:.4g} times faster than {name}'s, "
-                        f"short of the target of {target}."
-                    )
+            rows.append((case, duration(ours), *cells))
+            lost += [
+                f"{case}: a step of {name} is {rounded(ours / cost)} times faster."
+                for name, cost in costs.items()
+                if cost < ours
+            ]
     axes = "set xlabel 'grid points'", "set ylabel 'ns per step and point'; set format y '%g'"
     plot(images / "step-cost.png", *axes, panels)
     parts = (

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from problems import ALLEN_CAHN, GRAY_SCOTT, KURAMOTO_SIVASHINSKY, Task, Values
 from report import Curve, bullets, duration, plot, rounded, table
-from solvers import Solver, fourth_order_solvers, higher_order_solvers, installed
+from solvers import Solver, fourth_order_solvers, installed, other_solvers
 
 TASKS = (
     Task(KURAMOTO_SIVASHINSKY, 256, 30, (64, 256, 1024, 4096, 16384), keep_solutions=True),
@@ -65,7 +65,7 @@ def losses(case: str, times: dict[Solver, float | None]) -> list[str]:
 
 
 def measure(build: Path, images: Path, small: bool) -> tuple[str, str]:
-    higher = higher_order_solvers(build)
+    higher = other_solvers(build)
     solvers, versions = installed(fourth_order_solvers(build) + higher, small)
     rows, lost, panels = [], [], {}
     for whole in TASKS[:1] if small else TASKS:

@@ -15,6 +15,12 @@ from PIL import Image
 PROJECT = Path(__file__).resolve().parents[1]
 
 
+def shrink(plot: Path, name: str) -> None:
+    picture = Image.open(plot).convert("RGB")
+    picture.thumbnail((900, 700), Image.Resampling.LANCZOS)
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE).save(PROJECT / "docs/images" / f"{name}.png", optimize=True)
+
+
 def draw(name: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         parameters = PROJECT / "parameter_files" / f"{name}.prm"
@@ -23,9 +29,9 @@ def draw(name: str) -> None:
         plots = [output / f"{plot}.png" for plot in ("space-time", "statistics", "solution")]
         if (output / "probes.bin").exists():
             plots.insert(0, output / "probes.png")
-        picture = Image.open(next(plot for plot in plots if plot.exists())).convert("RGB")
-    picture.thumbnail((900, 700), Image.Resampling.LANCZOS)
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE).save(PROJECT / "docs/images" / f"{name}.png", optimize=True)
+        shrink(next(plot for plot in plots if plot.exists()), name)
+        if (output / "spectra.png").exists():
+            shrink(output / "spectra.png", f"{name}-spectra")
 
 
 if __name__ == "__main__":

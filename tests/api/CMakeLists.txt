@@ -3,8 +3,8 @@ include(GoogleTest)
 # These need no speed, and deal.II's headers compile much faster this way.
 add_compile_options(-O0)
 
-add_executable(api_tests complex_test.cc estimates_test.cc interpolate_test.cc semilinear_test.cc
-  solver_test.cc source_rules_test.cc)
+add_executable(api_tests complex_test.cc estimates_test.cc interpolate_test.cc model_test.cc
+  semilinear_test.cc solver_test.cc source_rules_test.cc)
 tgm_compile_in_batches(api_tests)
 target_link_libraries(api_tests PRIVATE TGM::core GTest::gtest_main)
 gtest_discover_tests(api_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60

@@ -23,9 +23,9 @@ inline std::vector<double> sampled(const tgm::Grid &grid, const ClosedForm &func
 }
 
 inline void expect_field(const tgm::Grid &grid, const std::vector<double> &values,
-                         const ClosedForm &exact)
+                         const ClosedForm &exact, double tolerance = 1e-10)
 {
   ASSERT_EQ(values.size(), grid.size());
   for (std::size_t i = 0; i < grid.size(); ++i)
-    ASSERT_NEAR(values[i], exact(grid.point(i)), 1e-10) << "at point " << i;
+    ASSERT_NEAR(values[i], exact(grid.point(i)), tolerance) << "at point " << i;
 }

@@ -20,7 +20,7 @@ class Page(unittest.TestCase):
             r"<!-- \1 -->\nstale\n<!-- end \1 -->", (ROOT / "docs/performance.md").read_text()
         )
         stale += "<!-- other -->\nstale\n<!-- end other -->\n"
-        sections = ["targets", "media", "flow", "step-cost", "work-precision"]
+        sections = ["baselines", "media", "flow", "step-cost", "work-precision"]
         has_stepper = (Path(sys.argv[1]) / "tests/benchmarks/stepper_benchmark").exists()
         sections += ["stepper"] * has_stepper
         with tempfile.TemporaryDirectory() as directory:
@@ -38,9 +38,9 @@ class Page(unittest.TestCase):
         self.assertEqual(BLOCK.sub("", page), BLOCK.sub("", stale))
         blocks = dict(BLOCK.findall(page))
         untouched = [name for name in blocks if "stale" in blocks[name]]
-        self.assertEqual(untouched, ["lost stepper", "stepper"] * (not has_stepper) + ["other"])
+        self.assertEqual(untouched, ["stepper"] * (not has_stepper) + ["other"])
         # The baseline solves the same problem as the integrator that it is compared with.
-        difference = re.search(r"the fields differ by (\S+)", blocks["targets"])[1]
+        difference = re.search(r"the fields differ by (\S+)", blocks["baselines"])[1]
         self.assertLess(float(difference), 1e-11)
 
 

@@ -80,3 +80,20 @@ class LinearExamples(ExampleCase):
             shares = np.linalg.solve(np.vander(roots, increasing=True).T, [1, 0, -4 * k**2])
             response.append(shares @ exp(14 * roots))
         self.assert_example("moore_gibson_thompson", "u", filtered(response, exp(-(x**2))))
+
+    def test_rod(self):
+        self.run_example("rod")
+        x, k = np.linspace(0, 1, 65), (np.arange(20)[:, None] + 0.5) * pi
+        self.assert_close(self.snapshot(-1, "u"), 1 - (2 / k * sin(k * x) * exp(-(k**2))).sum(0), 1e-4)
+
+    def test_room(self):
+        """The clap's mirror images make a periodic box of 24 m by 8 m."""
+        self.run_example("room")
+        (x,), (kx,) = periodic(384, 0, 24)
+        (y,), (ky,) = (axis[..., None] for axis in periodic(128, 0, 8))
+        clap = sum(
+            sign * exp(-((x - a) ** 2 + (y - b) ** 2) / 0.04)
+            for a, sign in ((4, 1), (8, -1), (16, -1), (20, 1))
+            for b in (1.2, 6.8)
+        )
+        self.assert_close(self.snapshot(-1, "p"), filtered(cos(3.43 * np.hypot(kx, ky)), clap)[:65, :97], 1e-9)

@@ -3,6 +3,7 @@
 import numpy as np
 from example_case import ExampleCase, filtered, periodic
 from numpy import cos, cosh, exp, pi, sin, sinh, sqrt
+from scipy.integrate import simpson
 
 
 def rk4(rate, y, start, end, n_steps):
@@ -19,6 +20,24 @@ def laplacian(points, length):
     """The symbol on a periodic square."""
     _, k = periodic(points, 0, length, 2)
     return -(k**2).sum(0)
+
+
+class Plane:
+    """Derivatives on a periodic square of side 2 pi."""
+
+    def __init__(self, points):
+        _, self.k = periodic(points, 0, 2 * pi, 2)
+        self.symbol = laplacian(points, 2 * pi)
+
+    def lap(self, f):
+        return filtered(self.symbol, f)
+
+    def inverse_lap(self, f):
+        return filtered(1 / np.where(self.symbol == 0, np.inf, self.symbol), f)
+
+    def bracket(self, f, g):
+        (fx, fy), (gx, gy) = ([filtered(1j * k, h) for k in self.k] for h in (f, g))
+        return fx * gy - fy * gx
 
 
 class NonlinearExamples(ExampleCase):
@@ -147,3 +166,56 @@ class NonlinearExamples(ExampleCase):
             return np.array([v, speed_squared * filtered(symbol, u) - damping * v + drive])
 
         self.assert_follows("varying_medium", "u dt_u", rate, (8, 9), 80, 1e-4)
+
+    def test_benjamin_ono(self):
+        (x,), _ = periodic(192, -pi, pi)
+        wave = 2 * sinh(0.3) / (cosh(0.3) - cos(x - 4 / np.tanh(0.3)))
+        self.assert_closed_form("benjamin_ono", "u", wave, 1e-4)
+
+    def test_taylor_green(self):
+        (x, y, z), k = periodic(48, 0, 2 * pi, 3)
+        self.run_example("taylor_green")
+        head = (cos(2 * x) + cos(2 * y)) * (cos(2 * z) + 2) / 16
+        head += (self.snapshot(0, "u", "v") ** 2).sum(0) / 2
+        self.assert_close(self.snapshot(0, "p"), head - head.mean(), 1e-12)
+        divergence = sum(map(filtered, 1j * k, self.snapshot(-1, "u", "v", "w")))
+        self.assertLess(abs(divergence).max(), 1e-12)
+        lost = simpson(self.integral("dissipation"), x=self.integral("t"))
+        self.assertAlmostEqual((pi**3 - self.integral("energy")[-1]) / lost, 1, delta=1e-3)
+
+    def test_turbulence(self):
+        flow = Plane(256)
+
+        def rate(_, y):
+            return np.array([2e-3 * flow.lap(y[0]) - flow.bracket(flow.inverse_lap(y[0]), y[0])])
+
+        self.assert_follows("turbulence", "w", rate, (0.5, 0.6), 5, 1e-3)
+
+    def test_orszag_tang(self):
+        flow = Plane(128)
+
+        def rate(_, y):
+            w, potential = y
+            psi, current = flow.inverse_lap(w), flow.lap(potential)
+            force = flow.bracket(potential, current) - flow.bracket(psi, w)
+            return np.array([0.02 * flow.lap(w) + force, 0.02 * current - flow.bracket(psi, potential)])
+
+        self.assert_follows("orszag_tang", "w A", rate, (1, 1.1), 20, 1e-5)
+
+    def test_ground_state(self):
+        self.run_example("ground_state")
+        (u,) = self.snapshot(-1, "u")
+        (x,), (kx,) = periodic(64, -8, 8)
+        (y,), (ky,) = (axis[..., None] for axis in periodic(48, -6, 6))
+        trap = (x**2 + 2 * y**2) / 2 + 6 * exp(-2 * x**2)
+        applied = filtered((kx**2 + ky**2) / 2, u) + (trap + 100 * u**2) * u
+        self.assert_close(applied, self.integral("potential")[-1] * u, 1e-4)
+        self.assert_invariant("norm", 1, 1e-3)
+        self.assertGreater(u.min(), -1e-6)
+
+    def test_rayleigh_benard(self):
+        """Veronis's Nusselt numbers."""
+        self.run_example("rayleigh_benard")
+        self.assertAlmostEqual(self.integral("Nusselt")[-1], 3.55, delta=0.005)
+        self.run_example("rayleigh_benard", "Constants=Pr = 6.8, Ra = 2*27*pi^4/4, period = 2*sqrt(2)")
+        self.assertAlmostEqual(self.integral("Nusselt")[-1], 2.14, delta=0.005)

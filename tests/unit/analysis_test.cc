@@ -19,8 +19,8 @@ TEST(Analysis, EachFieldIsDescribed)
   const auto description = [](const Field &f)
   { return std::tuple(f.name, f.role, f.order, f.component, f.odd_walls); };
   ASSERT_EQ(fields.size(), 2U);
-  EXPECT_EQ(description(fields[0]), description({"u", Field::Role::evolved, 2, 0, 0b10}));
-  EXPECT_EQ(description(fields[1]), description({"v", Field::Role::evolved, 1, 2, 0b10}));
+  EXPECT_EQ(description(fields[0]), description({"u", Field::Role::evolved, 2, 0, 0b10, 0b10}));
+  EXPECT_EQ(description(fields[1]), description({"v", Field::Role::evolved, 1, 2, 0b10, 0b10}));
   EXPECT_EQ(fields.of_component(1).name, "u");
 }
 

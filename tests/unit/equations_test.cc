@@ -131,9 +131,9 @@ TEST(Equations, BurgersBetweenWalls)
       [](double x, double, double) { return 2 * sin(x) / (2 * exp(1.) + cos(x)); }, 200, 0, 1e-8);
 }
 
-TEST(Equations, ConstraintsAndNonlinearOperatorsAreRefused)
+TEST(Equations, OperatorsThatAreNonlinearOrChangeInTimeAreRefused)
 {
-  for (const char *left_hand_side : {"dt(lap(u)) + u", "dt(u) - t*lap(u)", "dt(u) + u^2"})
+  for (const char *left_hand_side : {"dt(u) - t*lap(u)", "dt(u) + u^2"})
     EXPECT_THROW(solve(make_problem({circle(8)}, left_hand_side, "0", "", 1), tgm_with(), 1),
                  InputError)
       << left_hand_side;

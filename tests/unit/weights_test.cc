@@ -163,7 +163,7 @@ protected:
   // The columns of the state's weight and of each node's, for a step of 1.
   Array<double> weights(unsigned size, const std::vector<Complex> &block) const
   {
-    const ModeSystem system{size, 1, true, {0}, block};
+    const ModeSystem system{size, 1, true, false, {0}, block};
     WeightCache cache(system, rule, 0, 1);
     return cache.get(1).rows[cache.result_row()].values;
   }

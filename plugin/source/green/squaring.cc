@@ -20,14 +20,15 @@ constexpr double most_cancellation = 100;
 constexpr unsigned largest_precise_block = 16;
 
 using PreciseComplex = std::complex<Quadruple>;
+using tgm::multiply;
 
 PreciseComplex times(PreciseComplex a, PreciseComplex b)
 {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
-void multiply_precisely(unsigned size, unsigned n_columns, const PreciseComplex *square,
-                        const PreciseComplex *columns, PreciseComplex *product)
+void multiply(unsigned size, unsigned n_columns, const PreciseComplex *square,
+              const PreciseComplex *columns, PreciseComplex *product)
 {
   std::fill_n(product, size * n_columns, PreciseComplex());
   for (unsigned j = 0; j < n_columns; ++j)
@@ -81,7 +82,7 @@ void Squaring<Real>::start_exponential()
   const std::size_t n = std::size_t(size) * size;
   const auto power = [&](unsigned p) { return &powers[(p - 1) * n]; };
   for (unsigned p = 2; p <= 4; ++p)
-    multiply_precisely(size, size, power(1), power(p - 1), power(p));
+    multiply(size, size, power(1), power(p - 1), power(p));
   std::fill(product.begin(), product.end(), Number());
   for (unsigned first = taylor_degree - 3;; first -= 4)
   {
@@ -91,7 +92,7 @@ void Squaring<Real>::start_exponential()
                        c(0) * power(1)[i];
     if (first == 1)
       return;
-    multiply_precisely(size, size, power(4), exponential.data(), product.data());
+    multiply(size, size, power(4), exponential.data(), product.data());
   }
 }
 
@@ -109,7 +110,7 @@ void Squaring<Real>::start_psi(Complex w, unsigned order)
     Number *phi = &psi[(std::min(j, order) - 1) * n];
     for (std::size_t i = 0; i < n; ++i)
       phi[i] = product[i] + Real(inverse_factorial[j]) * inputs[i];
-    multiply_precisely(size, n_inputs, shifted, phi, product.data());
+    multiply(size, n_inputs, shifted, phi, product.data());
   }
   const Number exp_w(std::exp(w));
   for (Number &entry : psi)
@@ -122,7 +123,7 @@ void Squaring<Real>::double_psi(Complex w, unsigned order)
 {
   const std::size_t n = inputs.size();
   const Number exp_w(std::exp(w));
-  multiply_precisely(size, order * n_inputs, exponential.data(), psi.data(), product.data());
+  multiply(size, order * n_inputs, exponential.data(), psi.data(), product.data());
   for (unsigned j = order; j >= 1; --j)
   {
     const Real halving = std::ldexp(1., -static_cast<int>(j));
@@ -159,7 +160,7 @@ bool Squaring<Real>::square(int n_squarings, Complex w, unsigned order)
                          squaring >= 3 && (n_squarings - squaring) % 3 == 1;
     const double products =
       checked ? size_of_products(size, exponential.data(), removed.data()) : 0;
-    multiply_precisely(size, size, exponential.data(), exponential.data(), product.data());
+    multiply(size, size, exponential.data(), exponential.data(), product.data());
     for (unsigned column = 0, i = 0; column < size; ++column)
       for (unsigned row = 0; row < size; ++row, ++i)
         exponential[i] = product[i] + Real(removed[row] + removed[column]) * exponential[i];
