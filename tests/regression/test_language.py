@@ -184,3 +184,30 @@ class Output(ExactCase):
     def test_refusals(self):
         self.assert_refused("outside the run", RING, times=pi)
         self.assert_refused("Two columns", RING, quantities="u = 2*u")
+
+
+class Warnings(ExactCase):
+    def test_a_field_that_is_only_rounding_draws_none(self):
+        flow = dict(
+            dimension=2,
+            points=12,
+            upper="2*pi",
+            fields="u, v, p",
+            left="dt(u) - lap(u)/10 + dx(p); dt(v) - lap(v)/10 + dy(p); dx(u) + dy(v)",
+            definitions="adv(f) = u*dx(f) + v*dy(f)",
+            initial=0,
+            estimates="automatic",
+        )
+        for source, exact in (
+            ("0; cos(y); 0", "p = sin(y)"),
+            ("cos(x + 2*y) - adv(u); 2*cos(x + 2*y) - adv(v); 0", "p = sin(x + 2*y)"),
+            ("sin(x + y) - adv(u); -sin(x + y) - adv(v); 0", "u = 5*(1 - exp(-t/5))*sin(x + y)"),
+        ):
+            self.assertLess(self.error(flow, source=source, exact=exact), 1e-12)
+
+    def test_a_charge_that_comes_late_is_told(self):
+        self.assertIn("dropped", self.solve(upper="2*pi", left="-lap(u)", source="cos(x) + (t > 0.9)"))
+
+    def test_a_quantity_that_is_not_finite_is_told_once(self):
+        told = self.solve(upper="2*pi", initial="u = sin(x)", quantities="a = log(u - 2)", formats="csv")
+        self.assertEqual(told.count("'a' is not finite"), 1)

@@ -187,9 +187,10 @@ class NonlinearExamples(ExampleCase):
         flow = Plane(256)
 
         def rate(_, y):
-            return np.array([2e-3 * flow.lap(y[0]) - flow.bracket(flow.inverse_lap(y[0]), y[0])])
+            advection = filtered((abs(flow.k) < 256 / 3).all(0), flow.bracket(flow.inverse_lap(y[0]), y[0]))
+            return np.array([2e-3 * flow.lap(y[0]) - advection])
 
-        self.assert_follows("turbulence", "w", rate, (0.5, 0.6), 5, 1e-3)
+        self.assert_follows("turbulence", "w", rate, (0.5, 0.6), 10, 1e-3)
 
     def test_orszag_tang(self):
         flow = Plane(128)

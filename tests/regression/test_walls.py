@@ -239,3 +239,41 @@ class Fluxes(ExactCase):
         advice = self.solve(quench, step=0.01, status=1)
         step = advice.split("Time step = ")[1].split()[0].rstrip(".")
         self.assertEqual(self.solve(quench, step=step), "")
+
+
+class WithConstraints(ExactCase):
+    STOKES = dict(
+        dimension=2,
+        upper="2*pi, 1",
+        fields="u, v, p",
+        left="dt(u) - lap(u)/10 + dx(p); dt(v) - lap(v)/10 + dy(p); dx(u) + dy(v)",
+    )
+
+    def test_the_pressure_converges_in_a_flow_through_the_walls(self):
+        conditions = "dy(u) = dy(U); v = V; dy(p) = dy(P)"
+        flow = dict(
+            definitions="U = sin(x)*sinh(1 - y)*exp(t); V = cos(x)*cosh(1 - y)*exp(t); P = cos(x)*sinh(1 - y)*exp(t)",
+            exact="u = U; v = V; p = P",
+            initial="u = U; v = V",
+        )
+        self.assert_order(1.5, "points", ("8, 33", "8, 65"), self.STOKES, flow, walls((conditions,) * 2, "y"))
+
+    def test_a_net_inflow_names_the_walls(self):
+        sides = walls([f"dy(u) = 0; v = {v}; dy(p) = 0" for v in (1, 0)], "y")
+        self.assertIn("Walls", self.solve(self.STOKES, sides, points="8, 17"))
+
+    def test_a_free_mean_is_zero(self):
+        sides = walls(("dx(u) = 0", "dx(u) = 2"))
+        self.assertLess(self.error(sides, left="-lap(u)", source=-2, exact="u = x^2 - 1/3", initial=0), 1e-13)
+
+    def test_steady_cooling_is_reached_in_time(self):
+        sides = walls(("u = 1", "dx(u) = -u")) | dict(points=17, initial=0, exact="u = 1 - x/2")
+        self.assert_refused("Upper x.*time derivative", sides, left="-lap(u)")
+        self.assertLess(self.error(sides, left="dt(u) - lap(u)", end=5, step=0.01), 1e-3)
+
+    def test_a_symbol_takes_a_known_function_as_it_takes_the_field(self):
+        for ends, shape, k in (("u = 0", "u = 0"), "sin(2*x)", 2), (("dx(u) = 0", "u = 0"), "cos(1.5*x)", 1.5):
+            equation = dict(upper="pi", points=17, left="dt(u) + fourier(u, k)", source=f"fourier({shape}, k)")
+            equation |= dict(initial=f"u = fourier({shape}, k)/{k}", exact=f"u = fourier({shape}, 1/k)*{k}")
+            self.assertLess(self.error(equation, walls(ends)), 1e-13)
+            self.assertLess(self.error(equation, walls(ends), exact=f"u = {shape}"), 1e-13)

@@ -42,7 +42,9 @@ double relative_error(const std::vector<Discrepancy> &fields)
     if (!std::isfinite(error + size))
       return HUGE_VAL;
     const double scale = is_passive ? largest : std::max(size, own_largest);
-    const bool is_rounding = size < 2 * error && error < (is_passive ? 1e-10 : 1e-12) * scale;
+    // Two runs may share much of their rounding.
+    const bool is_rounding = (size < 2 * error && error < (is_passive ? 1e-10 : 1e-12) * scale) ||
+                             (is_passive && size < 30 * error && own_largest < 1e-13 * scale);
     const bool tends_to_zero = size < 0.3 * error && error < 1e-6 * scale;
     if (error > 0)
       worst = std::max(

@@ -34,8 +34,9 @@ Expr rewritten(const Expr &e, const Problem &problem, const TimeSpan &span, Pari
 {
   const Expr smooth =
     with_exact_derivatives(without_impulses(e, problem, span), problem.grid, span);
-  const Expr on_grid =
-    without_deltas(with_wall_fluxes(smooth, odd_walls, problem), problem, odd_walls);
+  const Expr on_grid = without_deltas(
+    with_wall_fluxes(with_wall_symbols(smooth, odd_walls, problem.grid), odd_walls, problem),
+    problem, odd_walls);
   return problem.lifting ? problem.lifting->whole(on_grid) : on_grid;
 }
 
@@ -68,10 +69,12 @@ CompiledProblem::CompiledProblem(Problem problem)
   {
     const std::vector<Expr> terms = summands(source[f]);
     const auto first = initial.begin() + (fields[f].order > 0 ? fields[f].component : 0);
+    const bool is_driven =
+      array_source || std::any_of(terms.begin(), terms.end(),
+                                  [](const Expr &e) { return kind_of(e) == TermKind::known; });
     given.fields[f].is_passive = fields[f].is_passive =
-      !array_source && std::all_of(first, first + fields[f].order, is_zero) &&
-      std::none_of(terms.begin(), terms.end(),
-                   [](const Expr &e) { return kind_of(e) == TermKind::known; });
+      std::all_of(first, first + fields[f].order, is_zero) &&
+      (!is_driven || fields.n_constrained() > 0);
   }
   if (!wall_values.empty())
     lift();
@@ -79,7 +82,9 @@ CompiledProblem::CompiledProblem(Problem problem)
     throw ProblemError(
       part::left_hand_side,
       "With a field that has no time derivative, all coefficients must be constant. "
-      "Keep a constant part of each term on the left, and move the rest to Source.");
+      "In a row with a time derivative, keep a constant part of each term on the left, and move "
+      "the rest to Source. "
+      "Give a row without one a time derivative, and run it to its steady state.");
   make_leading_terms_constant(*this);
   mark_real_fields(*this);
   classify();

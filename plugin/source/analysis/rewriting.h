@@ -22,6 +22,10 @@ Expr without_impulses(const Expr &e, const Problem &problem, const TimeSpan &spa
 // and takes other such derivatives by the product rule. `odd_walls` are those of the result.
 Expr with_wall_fluxes(const Expr &e, Parity odd_walls, const Problem &problem);
 
+// A Fourier symbol in a term without fields acts on the series that gives its result these odd
+// walls. In a coefficient of a field it acts on the cosine series. Throws InputError.
+Expr with_wall_symbols(const Expr &e, Parity odd_walls, const Grid &grid);
+
 // 1 while a delta lies in the box, and 0 once it has moved out.
 Expr is_in_box(const Expr &delta, const Grid &grid);
 

@@ -1,5 +1,7 @@
 #include "analysis/rewriting.h"
 
+#include "base/slab.h"
+#include "expression/fourier_symbol.h"
 #include "model/terms.h"
 #include "model/walls.h"
 
@@ -78,6 +80,34 @@ Expr mended(const Derivatives &derivatives, const Expr &term, Parity odd_walls,
   return made_odd == 0 ? nullptr : differentiate(derivatives, odd_about(made_odd, term));
 }
 } // namespace
+
+Expr with_wall_symbols(const Expr &e, Parity odd_walls, const Grid &grid)
+{
+  const Parity walls = axes_with_walls(grid);
+  bool has_symbol = false;
+  visit(e,
+        [&](const Expr &node)
+        {
+          if (node->symbol && walls != 0)
+          {
+            node->symbol->require_parity(walls);
+            has_symbol = true;
+          }
+        });
+  if (!has_symbol)
+    return e;
+  const auto in_series = [&](const Expr &node) -> Expr
+  {
+    return node->symbol
+             ? with_arguments(node,
+                              {odd_about(odd_walls ^ (flip_of(*node) & walls), node->arguments[0])})
+             : nullptr;
+  };
+  Expr sum = constant(0);
+  for (const Expr &term : summands(e))
+    sum = sum + ((term->uses & uses_fields) == 0 ? substitute(term, in_series) : term);
+  return sum;
+}
 
 Expr with_wall_fluxes(const Expr &e, Parity odd_walls, const Problem &problem)
 {

@@ -26,8 +26,9 @@ Expr wall_polynomial(Wall wall, Parity parity, const Grid &grid, bool next)
            constant(std::tgamma(power + 1) * (power > order ? reach : 1));
   };
   const unsigned order = is_odd_at(parity, wall) ? 0 : 1;
+  // Between two slopes its mean is 0, as is that of a field which the equations leave free.
   if (!next)
-    return monomial(order);
+    return monomial(order) - constant(order == 1 && !is_odd_at(parity, opposite) ? reach / 6 : 0);
   const Expr higher = monomial(order + 2);
   return higher -
          on_wall(derivative_of_known(higher, wall.axis, order), wall, place_of(wall, grid)) *

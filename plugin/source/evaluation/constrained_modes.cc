@@ -148,6 +148,31 @@ void require_unique_solution(const CompiledProblem &problem, Discretisation kind
                           " constrains fields that have a time derivative, so its source must be "
                           "a known function, and can hold no field or callback.");
 }
+
+// The highest cosine between walls has no slope at the grid's points. So nothing pins that mode of
+// a pressure, which would take up the truncation error of the wall values. Returns the axes of this
+// kind for each field.
+std::vector<Parity> axes_with_blind_mode(const CompiledProblem &problem)
+{
+  std::vector<Parity> axes(problem.fields.size());
+  for (const LinearOperator::Term &term : problem.op.terms)
+    for (const auto &part : term.derivatives)
+      if (problem.lifting && problem.fields[term.field].order == 0)
+        axes[term.field] |= term.flip(part.first) & axes_with_walls(problem.grid);
+  return axes;
+}
+
+bool is_highest(const Space &space, std::size_t mode, Parity axes, Parity parity)
+{
+  if (axes == 0)
+    return false;
+  std::array<std::size_t, 3> index = space.line_start(mode / space.line_length());
+  index[space.order[0]] += mode % space.line_length();
+  for (unsigned a = 0; a < 3; ++a)
+    if ((axes >> a & 1U) != 0 && space.modes_of(a, parity).is_nyquist(index[a]))
+      return true;
+  return false;
+}
 } // namespace
 
 ConstrainedModes::ConstrainedModes(const CompiledProblem &problem, const Space &space,
@@ -168,6 +193,7 @@ ConstrainedModes::ConstrainedModes(const CompiledProblem &problem, const Space &
 
   ModeEquations equations(problem);
   const std::vector<char> &is_known = equations.is_known;
+  const std::vector<Parity> blind_axes = axes_with_blind_mode(problem);
   const auto reduce = [&](std::size_t mode, const Complex *values)
   {
     equations.reduce(values);
@@ -182,6 +208,9 @@ ConstrainedModes::ConstrainedModes(const CompiledProblem &problem, const Space &
            weights});
     for (unsigned i = 0; i < n + m; ++i)
     {
+      if (const Field &field = problem.fields.of_component(i);
+          is_highest(space, mode, blind_axes[&field - problem.fields.data()], field.odd_walls))
+        continue;
       for (unsigned j = 0; j < n; ++j)
         if (i < n)
           correction.set(i, j, mode, equations.correction(i, j));

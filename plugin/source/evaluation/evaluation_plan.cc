@@ -70,8 +70,8 @@ private:
   // All terms of a derivative node are of one parity.
   Parity flip(const Expr &e) const
   {
-    if (e->symbol && (e->symbol->uneven & ~e->symbol->odd & space.walls) != 0)
-      throw InputError("Along an axis with walls, the symbol of a 'fourier' must be even or odd.");
+    if (e->symbol)
+      e->symbol->require_parity(space.walls);
     return flip_of(*e) & space.walls;
   }
 

@@ -1,5 +1,7 @@
 #include "expression/fourier_symbol.h"
 
+#include <tgm/exceptions.h>
+
 #include <cmath>
 
 namespace tgm
@@ -34,6 +36,12 @@ FourierSymbol::FourierSymbol(const Expr &given) : formula(given)
     }
   }
   odd = uneven & ~not_odd;
+}
+
+void FourierSymbol::require_parity(Parity walls) const
+{
+  if ((uneven & ~odd & walls) != 0)
+    throw InputError("Along an axis with walls, the symbol of a 'fourier' must be even or odd.");
 }
 
 bool same(const SymbolPointer &a, const SymbolPointer &b)

@@ -10,6 +10,9 @@ struct FourierSymbol
   // Where it is not finite at k = 0, it becomes 0 there.
   explicit FourierSymbol(const Expr &formula);
 
+  // Throws InputError unless it is even or odd along these axes.
+  void require_parity(Parity walls) const;
+
   Expr formula;
   Parity odd = 0;         // the axes along which it is odd
   Parity uneven = 0;      // and those along which it is not even

@@ -122,6 +122,6 @@ std::string hint_for_variable(const std::string &name, const Scope &scope)
   for (const auto &entry : scope.definitions)
     known.push_back(entry.first);
   known.insert(known.end(), variable_names().begin(), variable_names().end());
-  return suggestion(name, known) + " Names of your own are defined in Constants.";
+  return suggestion(name, known) + " Names of your own are defined in Constants or Definitions.";
 }
 } // namespace tgm

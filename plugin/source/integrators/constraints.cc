@@ -38,8 +38,8 @@ double norm_of(const Space &space, const Spectra &spectra)
 Constraints::Constraints(const CompiledProblem &problem, const Space &space, bool allow_exact,
                          const GridEvaluator::Options &sampling)
   : space(space), fields(problem.fields), n_inputs(problem.inputs.size()),
-    is_linear(!problem.needs_stages), modes(problem, space, sampling.discretisation),
-    sources(n_inputs), source_rates(n_inputs),
+    is_linear(!problem.needs_stages), has_wall_values(problem.lifting),
+    modes(problem, space, sampling.discretisation), sources(n_inputs), source_rates(n_inputs),
     may_drop(space.communicator.any(!modes.conditions.empty()))
 {
   plan_stages(problem, sampling);
@@ -61,8 +61,9 @@ Constraints::Constraints(const CompiledProblem &problem, const Space &space, boo
     rates = forcing_of(problem, all, rate_of, space, {1, sampling.discretisation});
   }
   // A known source may vanish at the start, so a few other times are tried.
-  for (std::size_t k = 1; is_linear && k < 4; ++k)
-    check_source(problem.span().samples()[k], {});
+  const std::vector<double> times = problem.span().samples();
+  for (std::size_t k = 1; is_linear && k <= 8; ++k)
+    check_source(times[times.size() - k], {});
 }
 
 // A row can be sampled once the fields that it holds are known, and a field once its rows are.
@@ -115,11 +116,18 @@ void Constraints::plan_stages(const CompiledProblem &problem,
           stage.fields.push_back(f);
         }
     }
+    for (const auto &[field, wall, value] : problem.given.wall_values)
+      if (stage.inputs.empty() && fields[field].order == 0 && (value->uses & uses_fields) != 0)
+        throw ProblemError(part::walls[wall.number()],
+                           "The slope of " + quote(fields[field].name) +
+                             " holds a field, which needs a time derivative of it. Give it one, "
+                             "and run to the steady state.");
     if (stage.inputs.empty() || (problem.array_source && stage.inputs.size() < n_inputs))
       throw ProblemError(part::source,
                          obstacle +
                            " That circle would need a nonlinear solver. Move a linear term to "
-                           "the left-hand side, or give the field a time derivative.");
+                           "the left-hand side if its coefficient is constant, or give the field a "
+                           "time derivative.");
     for (const unsigned input : stage.inputs)
       is_sampled[input] = true;
     stage.rows = forcing_of(
@@ -261,12 +269,16 @@ Spectra Constraints::reduced(double time, Spectra state)
   }
   // What the grid has cut off need not meet the constraints.
   const double size = norm_of(space, given);
-  if (const double change = norm_of(space, moved);
-      change > 1e-10 * size + 100 * std::min(tail, 1e-4 * size))
+  double allowed = 1e-10 * size + 100 * std::min(tail, 1e-4 * size);
+  // With wall values the state is less smooth, and its derivatives are of second order.
+  for (unsigned a = 0; a < 3 && has_wall_values; ++a)
+    if (const Axis &axis = space.grid().axis(a); axis.has_walls())
+      allowed += 3 * size / std::pow(axis.points, 2);
+  if (const double change = norm_of(space, moved); change > allowed)
     findings.push_back(
       {part::initial_values,
        "They break a constraint, and are projected onto it." +
-         (size > 0 ? " That changes them by " + rounded_text(100 * change / size, 2) + "%." : "")});
+         (size > 0 ? " That changes them by " + rounded_text(100 * change / size, 3) + "%." : "")});
   return state;
 }
 
@@ -317,9 +329,13 @@ void Constraints::check_source(double time, const Spectra &state)
     return;
   row = static_cast<unsigned>(space.communicator.max(largest == worst ? row : 0));
   findings.push_back(
-    {part::source, "No solution can meet row " + std::to_string(row + 1) +
-                     " in a mode that the equations leave no freedom, such as the mean. The "
-                     "source is dropped there. If you mean that, subtract its mean()."});
+    {part::source,
+     "No solution can meet row " + std::to_string(row + 1) +
+       " in a mode that the equations leave no freedom: the mean, or a resonance. The "
+       "source is dropped there. If it is the mean and you want that, subtract its mean()." +
+       (has_wall_values
+          ? " What the values in Walls let into the box counts as a source too, and must balance."
+          : "")});
   may_drop = false;
 }
 } // namespace tgm

@@ -56,6 +56,7 @@ private:
   Fields fields;
   std::size_t n_inputs;
   bool is_linear;
+  bool has_wall_values;
   ConstrainedModes modes;
   std::vector<Stage> stages;
   GridForcing rates; // of the known sources

@@ -24,7 +24,8 @@ struct Field
   Parity row_walls;     // the parity of the row with its number
   double wall_size = 0; // the rms of the part that the state leaves out, which has its wall values
   bool stays_real = false; // though the problem is complex
-  // Whether it starts from zero and has no known source, so that only other fields move it.
+  // Whether it may never be more than the rounding errors of other fields: it starts from zero, and
+  // has no known source, or one that a constraint may cancel.
   bool is_passive = false;
 };
 

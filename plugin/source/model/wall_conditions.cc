@@ -119,10 +119,11 @@ bool has_no_slip(const LinearOperator &op, const Fields &fields, Wall wall)
   const std::string name = {"xyz"[axis]};
   Fields mended = fields;
   if (!mend_kinds(op, mended, axis))
-    throw ProblemError(part::boundary,
+    throw ProblemError(part::left_hand_side,
                        "The left-hand side has an odd derivative along " + name +
                          ", which turns the sines or cosines of that axis's walls into each "
-                         "other. Make the axis periodic, or move the term to Source.");
+                         "other. Move the term to Source, or take the walls off that axis in "
+                         "Grid/Boundary and Walls.");
   std::string text =
     has_no_slip(op, fields, {axis, false}) || has_no_slip(op, fields, {axis, true})
       ? "That is a no-slip wall, which no sine or cosine series holds. A free-slip wall fits. "
@@ -233,10 +234,8 @@ void check_couplings(const LinearOperator &op, const Fields &fields, const Grid 
   const Parity walls = axes_with_walls(grid);
   for (const LinearOperator::Term &term : op.terms)
   {
-    if (term.multiplier && (term.multiplier->uneven & ~term.multiplier->odd & walls) != 0)
-      throw ProblemError(
-        part::left_hand_side,
-        "Along an axis with walls, the symbol of a 'fourier' must be even or odd.");
+    if (term.multiplier)
+      blame(part::left_hand_side, [&] { term.multiplier->require_parity(walls); });
     for (const auto &part : term.derivatives)
       for (unsigned a = 0; a < 3; ++a)
         if (((fields[term.field].odd_walls ^ term.flip(part.first) ^ fields[term.row].row_walls) &

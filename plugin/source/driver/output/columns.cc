@@ -2,6 +2,7 @@
 
 #include "analysis/rewriting.h"
 #include "checks/checks.h"
+#include "driver/system/world.h"
 #include "integrators/state_evaluator.h"
 
 namespace tgm
@@ -59,6 +60,10 @@ void read_columns(Integrator &integrator, const Simulation &simulation, double t
     for (std::size_t k = 0; k * stride < values.size(); ++k)
       values[k] = values[k * stride];
     values.resize(values.size() / stride);
+    if (simulation.run.communicator.any(!all_finite(values.data(), values.size())) &&
+        !std::exchange(column->was_not_finite, true))
+      warn("The quantity " + quote(column->name) + " is not finite at t = " + rounded_text(time) +
+           ", so the output has nan or inf for it.");
   }
   for (const Field &field : simulation.problem.fields)
     for (unsigned order = 1; column != columns.end() && order < field.order; ++order)

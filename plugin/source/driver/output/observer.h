@@ -12,6 +12,7 @@ struct Column
   Array<double> values;
   bool complex = false;
   Expr quantity = nullptr; // if it is one of Output/Quantities
+  bool was_not_finite = false;
 };
 
 // The solution at one of the times that Output/Interval picks.

@@ -2,6 +2,7 @@
 #include "driver/output/observers.h"
 #include "driver/output/whole_file.h"
 
+#include <algorithm>
 #include <fstream>
 #include <sstream>
 
@@ -95,6 +96,15 @@ void plot_probes(const std::filesystem::path &directory, const TimeSpan &span,
         << '\n';
     if (points.size() <= most_curves)
     {
+      const auto has_value = [&](const std::vector<double> &row)
+      {
+        bool found = false;
+        for (std::size_t p = 0; p < points.size(); ++p)
+          found = found || std::isfinite(row[p * n_fields + f]);
+        return found;
+      };
+      if (std::none_of(rows.begin(), rows.end(), has_value))
+        continue;
       out << "$traces << END\n";
       for (std::size_t r = 0; r < rows.size(); ++r)
       {
