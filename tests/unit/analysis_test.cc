@@ -63,8 +63,8 @@ TEST(Analysis, AnErrorCarriesThePartAtFault)
   };
   EXPECT_STREQ(part_at_fault("dt(u)", "1/x", ""), part::source.key);
   EXPECT_STREQ(part_at_fault("dt(u)", "0", "u = 1/x"), part::initial_values.key);
-  EXPECT_STREQ(part_at_fault("dt(u) + dx(u)", "0", ""), part::boundary.key);
-  EXPECT_STREQ(part_at_fault("dt(lap(u))", "0", ""), part::linear_operator.key);
+  EXPECT_STREQ(part_at_fault("dt(u) + dx(u)", "0", ""), part::left_hand_side.key);
+  EXPECT_STREQ(part_at_fault("-lap(u)", "u^3", ""), part::source.key);
 }
 } // namespace
 } // namespace tgm::test
