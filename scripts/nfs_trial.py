@@ -9,6 +9,7 @@ exports a tmpfs to itself, and mounts it twice, with a page cache for each mount
 On Debian it needs user-mode-linux, nfs-kernel-server, kmod and iproute2.
 """
 
+import contextlib
 import json
 import os
 import pathlib
@@ -94,10 +95,12 @@ def start(tgm, folders, *options):
 
 
 def kill_with_ranks(run):
-    for task in pathlib.Path(f"/proc/{run.pid}/task").iterdir():
-        for rank in (task / "children").read_text().split():
-            os.kill(int(rank), signal.SIGKILL)
+    tasks = pathlib.Path(f"/proc/{run.pid}/task").iterdir()
+    ranks = [int(rank) for task in tasks for rank in (task / "children").read_text().split()]
     run.kill()
+    for rank in ranks:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(rank, signal.SIGKILL)
 
 
 def require(condition, message):
@@ -161,14 +164,15 @@ def in_guest(tgm, n_runs):
         # Either client may be rank 0's, and remembers what it saw in earlier runs.
         clients = generator.sample(["/mnt/c0", "/mnt/c1"], 2)
         run = start(tgm, clients, "--set", f"Output/Directory={name}")
-        while run.poll() is None and not run.stdout.readline().startswith("Resume"):
-            pass
+        printed = ""
+        while "\nResume" not in printed and (line := run.stdout.readline()):
+            printed += line
         try:
             run.wait(generator.uniform(0, seconds / 3) if number < n_runs else None)
         except subprocess.TimeoutExpired:
             kill_with_ranks(run)
-        printed = run.communicate()[0]
-        require(run.returncode in (0, -signal.SIGKILL), printed)
+        printed += run.communicate()[0]
+        require(run.returncode in (0, -signal.SIGKILL), f"status {run.returncode}\n{printed}")
         check_files(SERVER / name, run.returncode == 0)
         n_files = len(list((SERVER / name).glob("solution-*.csv")))
         ending = "finished" if run.returncode == 0 else "killed"

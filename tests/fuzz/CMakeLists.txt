@@ -6,6 +6,19 @@ set(readers array_data array_field array_layout axis_fit clock_time csv_array cs
   prm_file resampling stored_array tree_file units)
 list(TRANSFORM readers REPLACE ".+" "${source}/driver/input/\\0.cc")
 
+# The preset `fuzz` builds this. It takes only the core's parsers, which need no other library.
+if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+  file(GLOB parsers ${source}/base/*.cc ${source}/expression/*.cc ${source}/model/*.cc
+    ${source}/analysis/*.cc)
+  list(FILTER parsers EXCLUDE REGEX
+    "/(elementary|kernel|layers|line_program|parallel|vector_math)[.]cc")
+  add_executable(fuzzer libfuzzer.cc targets.cc ${readers} ${parsers}
+    ${source}/checks/edges.cc ${source}/checks/series_range.cc)
+  tgm_compile_in_batches(fuzzer)
+  target_link_libraries(fuzzer PRIVATE tgm_headers tgm_boost -fsanitize=fuzzer)
+  return()
+endif()
+
 add_executable(input_tests export_test.cc property_test.cc resampling_test.cc table_test.cc
   targets.cc ${readers})
 tgm_compile_in_batches(input_tests)
@@ -14,9 +27,3 @@ target_compile_definitions(input_tests PRIVATE SEEDS="${CMAKE_CURRENT_SOURCE_DIR
 # These need no speed, and compile much faster this way.
 target_compile_options(input_tests PRIVATE -O0)
 gtest_discover_tests(input_tests DISCOVERY_MODE PRE_TEST)
-
-# The preset `fuzz` builds this.
-if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
-  add_executable(fuzzer libfuzzer.cc targets.cc ${readers})
-  target_link_libraries(fuzzer PRIVATE tgm_internal tgm_boost -fsanitize=fuzzer)
-endif()

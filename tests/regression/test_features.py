@@ -37,7 +37,7 @@ class BareDriver(DriverCase):
     def test_data_files_name_the_library_that_they_need(self):
         f = np.sin(np.arange(16) * np.pi / 8)
         np.save(self.folder / "f.npy", f)
-        self.tgm("Data=f = f.npy", "Equation/Initial values=f")
+        self.tgm("Data=f = f.npy", "Equation/Initial values=u = f")
         self.assert_snapshot(lambda x, t: exp(-t) * sin(x))
         np.savez(self.folder / "f.npz", f=f)
         scipy.io.savemat(self.folder / "f.mat", {"f": f})
