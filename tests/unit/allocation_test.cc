@@ -42,8 +42,8 @@ namespace tgm::test
 TEST(Stepping, AllocatesNothingOnceWarm)
 {
   for (const IntegratorMaker &make :
-       {tgm_with(), tgm_with(SourceRule::midpoint), IntegratorMaker(make_fdm),
-        IntegratorMaker(make_rk4), IntegratorMaker(make_crank_nicolson)})
+       {tgm_with(), tgm_with(SourceRule::midpoint), fdm_with(), IntegratorMaker(make_rk4),
+        IntegratorMaker(make_crank_nicolson)})
     for (const char *source : {"sin(x)*cos(t)", "sin(x)/(1 + t)", "exp(sin(x + y - t))", "-u^3"})
     {
       const double step = 1e-3;

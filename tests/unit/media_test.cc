@@ -244,8 +244,8 @@ TEST(Media, FiniteDifferencesAreInFluxForm)
   Vector expected = sampled(bump);
   for (int step = 0; step < 5; ++step)
     expected += (0.01 * a * expected).eval();
-  EXPECT_LT(error_against(expected, solve(problem, make_fdm, 5), false), 1e-14);
-  EXPECT_NEAR(make_fdm(CompiledProblem(problem), {})->stability_limit() * 2 * 2.5 / (h * h), 1,
+  EXPECT_LT(error_against(expected, solve(problem, fdm_with(), 5), false), 1e-14);
+  EXPECT_NEAR(fdm_with()(CompiledProblem(problem), {})->stability_limit() * 2 * 2.5 / (h * h), 1,
               0.01);
 }
 } // namespace

@@ -41,7 +41,7 @@ struct Experiment
     {
       const double angle = 2 * pi * mode / n_points;
       const double k =
-        (kind == Discretisation::stencil ? 2 * std::sin(angle / 2) : angle) / spacing;
+        (kind == Discretisation::stencil2 ? 2 * std::sin(angle / 2) : angle) / spacing;
       Complex shape = 0;
       for (int j = 0; j < n_points; ++j)
         shape += std::polar(std::exp(-std::pow(j - 5 / spacing, 2) / 2) / n_points, -angle * j);
@@ -78,8 +78,8 @@ TEST(Paper, ErrorsMatchTheTable)
         Row{tgm_with(SourceRule::gauss, 2), 100, 2, 4.2e-7, 6.3e-8},
         Row{tgm_with(SourceRule::gauss, 3), 100, 2, 4.0e-11, 1.3e-10},
         Row{tgm_with(SourceRule::gauss, 4), 25, 2, 1.4e-10, 2.5e-10},
-        Row{make_fdm, 100, 3, 6.35e-2, 7.17e-2},
-        Row{make_fdm, 100, 3, 3.50e-3, 3.94e-2, Discretisation::stencil}})
+        Row{fdm_with(), 100, 3, 6.35e-2, 7.17e-2},
+        Row{fdm_with(), 100, 3, 3.50e-3, 3.94e-2, Discretisation::stencil2}})
   {
     EXPECT_EQ(rounded_text(wave.error(row.make, row.n_steps, row.reference), row.digits),
               rounded_text(row.wave_error, row.digits));
@@ -90,7 +90,7 @@ TEST(Paper, ErrorsMatchTheTable)
 
 TEST(Paper, TheExactRuleNeedsOneStep)
 {
-  for (const Discretisation kind : {Discretisation::spectral, Discretisation::stencil})
+  for (const Discretisation kind : {Discretisation::spectral, Discretisation::stencil2})
   {
     TgmOptions options;
     options.source_rule = SourceRule::exact;
@@ -106,8 +106,8 @@ TEST(Paper, FiniteDifferencesHaveOrdersTwoAndOne)
 {
   const auto order = [](const Experiment &experiment)
   {
-    return std::log2(experiment.error(make_fdm, 200, Discretisation::stencil) /
-                     experiment.error(make_fdm, 400, Discretisation::stencil));
+    return std::log2(experiment.error(fdm_with(), 200, Discretisation::stencil2) /
+                     experiment.error(fdm_with(), 400, Discretisation::stencil2));
   };
   EXPECT_NEAR(order(wave), 2, .05);
   EXPECT_NEAR(order(diffusion), 1, .05);
@@ -124,7 +124,7 @@ TEST(Paper, FiniteDifferencesBlowUpPastTheirLimit)
     for (const double fraction : {.99, 1.1})
     {
       const double step = fraction * cfl_limit(experiment);
-      const auto fdm = make_fdm(CompiledProblem(experiment.problem(5000 * step)), {1, step});
+      const auto fdm = fdm_with()(CompiledProblem(experiment.problem(5000 * step)), {1, step});
       EXPECT_NEAR(fdm->stability_limit() / cfl_limit(experiment), 1, 1e-12);
       for (int n = 1; n <= 5000; ++n)
         fdm->advance({step, n * step});

@@ -30,6 +30,12 @@ IntegratorMaker tgm_with(SourceRule rule, unsigned n_nodes)
   };
 }
 
+IntegratorMaker fdm_with(Discretisation stencil)
+{
+  return [stencil](const CompiledProblem &problem, const RunOptions &run)
+  { return make_finite_differences(problem, run, stencil); };
+}
+
 Array<double> read(Integrator &integrator, double time, unsigned component)
 {
   Array<double> values;

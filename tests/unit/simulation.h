@@ -20,6 +20,8 @@ Problem make_problem(const std::vector<Axis> &axes, const std::string &left_hand
 
 IntegratorMaker tgm_with(SourceRule rule = SourceRule::automatic, unsigned n_nodes = 4);
 
+IntegratorMaker fdm_with(Discretisation stencil = Discretisation::stencil2);
+
 Array<double> read(Integrator &integrator, double time, unsigned component = 0);
 
 // A component at the end time, after equal steps.

@@ -20,7 +20,7 @@ Problem driven_wave(const std::string &source)
 TEST(Stepping, BothFormsOfASourceAgree)
 {
   for (const IntegratorMaker &make :
-       {tgm_with(SourceRule::midpoint), tgm_with(SourceRule::gauss, 3), IntegratorMaker(make_fdm),
+       {tgm_with(SourceRule::midpoint), tgm_with(SourceRule::gauss, 3), fdm_with(),
         IntegratorMaker(make_rk4), IntegratorMaker(make_crank_nicolson)})
     EXPECT_LT(relative_error(solve(driven_wave(separable_source), make, 20),
                              solve(driven_wave(tangled), make, 20)),
@@ -49,8 +49,8 @@ TEST(Stepping, StepsMayChangeAndBeReadInBetween)
 TEST(Stepping, ReadsLeaveTheTrajectoryUnchanged)
 {
   for (const IntegratorMaker &make :
-       {tgm_with(), tgm_with(SourceRule::midpoint), IntegratorMaker(make_fdm),
-        IntegratorMaker(make_rk4), IntegratorMaker(make_crank_nicolson)})
+       {tgm_with(), tgm_with(SourceRule::midpoint), fdm_with(), IntegratorMaker(make_rk4),
+        IntegratorMaker(make_crank_nicolson)})
     for (const std::string &source : {separable_source, tangled, separable_source + " - u^3"})
     {
       const Problem problem = driven_wave(source);
@@ -78,7 +78,7 @@ TEST(Stepping, ProbesInterpolateBetweenPoints)
 TEST(Stepping, ThreadsChangeNoBit)
 {
   for (const std::size_t points : {256, 260})
-    for (const IntegratorMaker &make : {tgm_with(), IntegratorMaker(make_fdm)})
+    for (const IntegratorMaker &make : {tgm_with(), fdm_with()})
     {
       const Problem problem = make_problem({circle(points), circle(192)}, "dt(u,2) - lap(u)",
                                            tangled, "u = noise(1)", .01);

@@ -207,9 +207,16 @@ Problem on_grid(const Problem &problem, const Grid &grid, const Communicator &ra
     Transform(space).forward(values.data(), spectrum, parity);
     // The highest mode of an even grid could be a wave in either direction.
     keep_long_waves(space, is_noisy ? 1. / 3 : 1, spectrum);
-    Transform transform(space, grid, 1);
+    // A transform can only add points, so a coarser grid takes its own from a refined one.
+    Grid fine = grid;
+    for (unsigned a = 0; a < grid.dimension(); ++a)
+      fine = refined(fine, 1U << a,
+                     static_cast<unsigned>(
+                       std::ceil(grid.axis(a).spacing() / problem.grid.axis(a).spacing() - 1e-12)));
+    Transform transform(space, fine, 1);
     data.values.resize(transform.slab().size() * space.width());
     transform.backward(spectrum, data.values.data(), parity, spectrum);
+    data.values = at_coarse_points(std::move(data.values), fine, grid, e->complex, ranks);
     return grid_data(std::move(data));
   };
   Problem moved = with_tied_parts(problem, interpolated);

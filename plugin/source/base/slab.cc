@@ -25,9 +25,9 @@ Slab::Slab(Grid whole, const Communicator &communicator) : grid(std::move(whole)
   lines = {layers.begin * lines_per_layer, layers.size * lines_per_layer};
 }
 
-Halo::Halo(const Slab &slab, const Communicator &ranks, unsigned width)
+Halo::Halo(const Slab &slab, const Communicator &ranks, unsigned width, unsigned depth)
   : ranks(ranks), owned(slab.layers), n_layers(slab.grid.axis(slab.grid.dimension() - 1).points),
-    layer_size(slab.grid.size() / n_layers * width)
+    layer_size(slab.grid.size() / n_layers * width), below(depth), above(depth)
 {
 }
 
@@ -45,14 +45,19 @@ void Halo::exchange(const double *values)
     received.resize(layer_size);
     ranks.shift(layer_size, layer(index), to, received.data(), from);
   };
-  pass(owned.begin, previous, above, next);
-  pass(owned.end() - 1, next, below, previous);
+  // A slab that is thinner than the depth passes on what it has just received.
+  for (std::size_t k = 0; k < above.size(); ++k)
+    pass((owned.begin + k) % n_layers, previous, above[k], next);
+  for (std::size_t k = 0; k < below.size(); ++k)
+    pass((owned.end() + n_layers - 1 - k % n_layers) % n_layers, next, below[k], previous);
 }
 
 const double *Halo::layer(std::size_t index) const
 {
   if (index >= owned.begin && index < owned.end())
     return own + (index - owned.begin) * layer_size;
-  return (index == owned.end() % n_layers ? above : below).data();
+  const std::size_t ahead = (index + n_layers - owned.end()) % n_layers;
+  const std::size_t behind = (owned.begin + n_layers - 1 - index) % n_layers;
+  return (ahead < above.size() ? above[ahead] : below[behind]).data();
 }
 } // namespace tgm

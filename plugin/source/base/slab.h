@@ -56,17 +56,17 @@ Array<double> resampled(const Array<double> &values, const Grid &from, const Gri
                         unsigned width, const Communicator &ranks,
                         const std::function<std::size_t(unsigned a, std::size_t j)> &source);
 
-// Copies of the two layers that border a rank's slab, with the last axis closed to a ring.
+// Copies of the layers that border a rank's slab, with the last axis closed to a ring.
 class TGM_EXPORT Halo
 {
 public:
-  // A point has `width` doubles.
-  Halo(const Slab &slab, const Communicator &ranks, unsigned width);
+  // A point has `width` doubles, and there are `depth` layers on each side.
+  Halo(const Slab &slab, const Communicator &ranks, unsigned width, unsigned depth = 1);
 
   // Collective. `values` are this rank's, and must outlive the calls of layer().
   void exchange(const double *values);
 
-  // A layer of the slab, or one next to it.
+  // A layer of the slab, or one within the depth of it.
   const double *layer(std::size_t index) const;
 
 private:
@@ -75,6 +75,6 @@ private:
   std::size_t n_layers;
   std::size_t layer_size;
   const double *own = nullptr;
-  Array<double> below, above;
+  std::vector<Array<double>> below, above; // the nearest first
 };
 } // namespace tgm

@@ -8,6 +8,11 @@ void check_step(double step)
     throw InputError("The step must be finite and above 0, but it is " + exact_text(step) + ".");
 }
 
+std::vector<std::string> source_rule_names()
+{
+  return {"automatic", "midpoint", "gauss", "exact"};
+}
+
 Settings checked_settings(const SolverOptions &given, const std::vector<Method> &methods,
                           const std::function<void(const ProblemError &)> &refuse)
 {
@@ -62,11 +67,10 @@ Settings checked_settings(const SolverOptions &given, const std::vector<Method> 
   tgm.propagator_tolerance = given.propagator_tolerance;
   tgm.tolerance = given.tolerance;
   tgm.absolute_tolerance = given.absolute_tolerance;
-  const std::vector<std::string> rules = {"automatic", "midpoint", "gauss", "exact"};
   const std::vector<std::string> schemes = exponential_scheme_names();
   const std::vector<std::string> filters = {"none", "two-thirds", "padding"};
   read(part::source_rule, tgm.source_rule,
-       [&] { return SourceRule(choose(given.source_rule, rules)); });
+       [&] { return SourceRule(choose(given.source_rule, source_rule_names())); });
   read(part::nonlinear_scheme, tgm.nonlinear_scheme,
        [&] { return schemes[choose(given.nonlinear_scheme, schemes)]; });
   read(part::dealiasing, tgm.dealiasing,

@@ -12,4 +12,7 @@ TGM_EXPORT Settings checked_settings(const SolverOptions &given, const std::vect
 
 // Throws InputError.
 TGM_EXPORT void check_step(double step);
+
+// In the order of SourceRule.
+TGM_EXPORT std::vector<std::string> source_rule_names();
 } // namespace tgm

@@ -86,8 +86,8 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
 Array<double> GridEvaluator::sample_given(const Expr &e, Parity parity,
                                           Discretisation discretisation)
 {
-  if (Array<double> values; discretisation == Discretisation::stencil && holds(e, Op::derivative) &&
-                            points.grid().size() == space.grid().size())
+  if (Array<double> values; discretisation != Discretisation::spectral &&
+                            holds(e, Op::derivative) && points.grid().size() == space.grid().size())
     return GridEvaluator(space, {e}, Outcome::values, {1, discretisation}).values(0, values),
            values;
   if ((e->uses & uses_grid) == 0 || points.grid().size() == space.grid().size())
@@ -248,5 +248,26 @@ void GridEvaluator::values(double time, Array<double> &result, const Spectra &st
   result.resize(space.n_values());
   for (unsigned level = 0; level < passes.size(); ++level)
     run_pass(level, time, state, nullptr, result.data());
+}
+
+void GridEvaluator::pointwise_values(double time, Array<double> &result,
+                                     const std::vector<Array<double>> &field_values)
+{
+  result.resize(space.n_values());
+  LineProgram &program = passes[0].program;
+  program.set_time(time);
+  transform.for_each_batch(3,
+                           [&](Range batch, unsigned worker)
+                           {
+                             Lines &own = lines[worker];
+                             const std::size_t first = batch.begin * line_values;
+                             for (std::size_t k = 0; k < inputs.size(); ++k)
+                               own.inputs[k] =
+                                 plan.inputs[k].is_given()
+                                   ? &inputs[k].values[first]
+                                   : &field_values[plan.inputs[k].origin->index][first];
+                             own.results[0] = &result[first];
+                             program.run(batch, own.inputs.data(), own.results.data(), worker);
+                           });
 }
 } // namespace tgm

@@ -40,6 +40,10 @@ public:
 
   // For Outcome::values of one expression.
   void values(double time, Array<double> &result, const Spectra &state = {});
+  // The same without transforms, from each field's values. The expression must be pointwise, and
+  // hold no time derivative and no callback.
+  void pointwise_values(double time, Array<double> &result,
+                        const std::vector<Array<double>> &field_values);
 
 private:
   struct Input

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "evaluation/grid_evaluator.h"
 #include "evaluation/symbol.h"
+#include "spectral/stencil_weights.h"
 
 #include <algorithm>
 #include <numeric>
@@ -92,7 +93,7 @@ Expr tight_flux(const Derivatives &outer, const Expr &term, const Space &space,
     const Expr a = product.known * scaled.known;
     const Expr &u = inner->arguments[0];
     const Derivatives twice = compose(outer, inner->derivatives);
-    if (discretisation == Discretisation::stencil)
+    if (discretisation != Discretisation::spectral)
       changed = changed + constant(0.5) * differentiate(twice, a * u) +
                 constant(0.5) * (a * differentiate(twice, u) - differentiate(twice, a) * u);
     else
@@ -246,7 +247,9 @@ std::vector<ModeSystem> sample_modes(const std::vector<CompiledProblem> &frozen,
       {
         const Axis &axis = problem.grid.axis(a);
         const double shortest =
-          axis.spacing() * (discretisation == Discretisation::stencil ? pi : 2);
+          axis.spacing() * (discretisation == Discretisation::spectral
+                              ? 2
+                              : 2 * pi / std::sqrt(largest_symbol(discretisation)));
         axes.push_back({axis.points > 1 ? 3U : 1U, 0, stretch * shortest});
       }
       systems.push_back(

@@ -15,7 +15,7 @@ void check_medium(const CompiledProblem &problem, const Space &space);
 double largest_value(const Expr &e, const Space &space);
 
 // Puts each dx(a*dx(u)) into a form that damps the grid's shortest wave too. With stencils, that is
-// the difference of the fluxes midway between the points.
+// a sum of fluxes between pairs of points, each with the mean of a at the two.
 void tighten_fluxes(CompiledProblem &problem, const Space &space, Discretisation discretisation);
 
 // The left-hand side with its coefficients held fixed: first at their means, and then at the values

@@ -149,7 +149,7 @@ struct TgmOptions
   unsigned n_nodes = 4;
   std::string nonlinear_scheme = "etdrk4"; // one of exponential_scheme_names()
   Dealiasing dealiasing = Dealiasing::none;
-  // With `stencil`, it integrates the spatial operator of `fdm` exactly in time.
+  // With a stencil, it integrates the spatial operator of `fdm` exactly in time.
   Discretisation discretisation = Discretisation::spectral;
   // If either is above 0, each step is divided until the final L2 error is within the larger of
   // the two. The first is relative to the largest norm that the solution has reached.

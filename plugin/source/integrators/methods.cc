@@ -44,13 +44,21 @@ const std::vector<Method> &built_in_methods()
   static const std::vector<Method> methods = {
     {"crank-nicolson", "the trapezoidal rule on the spectral operator.",
      baseline<make_crank_nicolson>, Discretisation::spectral, false, check_crank_nicolson},
-    {"fdm",
-     "second-order finite differences, with forward Euler for diffusion and leapfrog for waves.",
-     baseline<make_fdm>, Discretisation::stencil},
+    fdm_method(Discretisation::stencil2),
     {"rk4", "classical Runge-Kutta on the spectral operator.", baseline<make_rk4>},
     {"tgm", "Green's function steps, exact in the linear part and stable at any step.", make_tgm,
      Discretisation::spectral, true, check_tgm}};
   return methods;
+}
+
+Method fdm_method(Discretisation stencil)
+{
+  return {
+    "fdm",
+    "second-order finite differences, with forward Euler for diffusion and leapfrog for waves.",
+    [stencil](const CompiledProblem &problem, const RunOptions &run, const TgmOptions &)
+    { return make_finite_differences(problem, run, stencil); },
+    stencil};
 }
 
 ModalMethod tgm_method(const CompiledProblem &problem, const TgmOptions &options)

@@ -45,13 +45,21 @@ struct Settings
 // In the order of their names.
 TGM_EXPORT const std::vector<Method> &built_in_methods();
 
+// `fdm`, with any of the stencils.
+TGM_EXPORT Method fdm_method(Discretisation stencil);
+
+// Whether `fdm` sweeps the grid as a stencil code would. If not, it applies the stencils through
+// their Fourier symbols, which gives the same numbers but not the same times.
+TGM_EXPORT bool has_stencil_code(const CompiledProblem &problem);
+
 // Calls `make`, for a larger problem if this one has open sides.
 MadeIntegrator make_integrator(const Method::Maker &make, const CompiledProblem &problem,
                                const RunOptions &run, const TgmOptions &options);
 
 MadeIntegrator make_tgm(const CompiledProblem &problem, const RunOptions &run,
                         const TgmOptions &options);
-MadeIntegrator make_fdm(const CompiledProblem &problem, const RunOptions &run);
+MadeIntegrator make_finite_differences(const CompiledProblem &problem, const RunOptions &run,
+                                       Discretisation stencil);
 MadeIntegrator make_rk4(const CompiledProblem &problem, const RunOptions &run);
 MadeIntegrator make_crank_nicolson(const CompiledProblem &problem, const RunOptions &run);
 

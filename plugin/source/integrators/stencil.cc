@@ -2,131 +2,280 @@
 
 #include "base/parallel.h"
 #include "base/simd.h"
-#include "spectral/space.h"
+#include "spectral/stencil_weights.h"
 
 #include <atomic>
 #include <cmath>
 
 namespace tgm
 {
-namespace
+// A line along x.
+struct Stencil::Line
 {
-// Beyond a wall lies the mirror image.
-std::array<std::size_t, 2> neighbours(const Axis &axis, std::size_t j)
-{
-  const std::size_t n = axis.points;
-  const bool periodic = axis.boundary == Boundary::periodic;
-  return {j > 0 ? j - 1 : periodic ? n - 1 : 1, j + 1 < n ? j + 1 : periodic ? 0 : n - 2};
-}
+  // By axis less 1, distance less 1, and side.
+  using Neighbours = std::array<std::array<std::array<const double *, 2>, largest_reach>, 2>;
 
-bool is_fixed(const Axis &axis, std::size_t j)
-{
-  return axis.boundary == Boundary::dirichlet && (j == 0 || j + 1 == axis.points);
-}
-
-// A line along x: its first point, its neighbours along y and z, and the axes' weights.
-struct Line
-{
   std::size_t start;
-  std::array<const double *, 4> beside;
-  std::array<double, 3> weights;
+  Range moving;
+  const Image *images;
+  const double *medium;
+  Neighbours beside, medium_beside;
+  std::array<std::array<double, largest_reach>, 3> weights;
+  double decay;
 };
 
-template <bool Verlet, unsigned Dimension>
-TGM_KERNEL double sweep_line(const Axis &axis, const Sweep pass, const Line line)
+namespace
 {
-  const double *u = pass.u + line.start;
-  const double *shape = pass.shape != nullptr ? pass.shape + line.start : u;
-  const auto update = [=](std::size_t i, double sides) __attribute__((always_inline))
+Stencil::Image image_of(const Axis &axis, unsigned a, Parity odd_walls, long place)
+{
+  const auto n = static_cast<long>(axis.points);
+  if (!axis.has_walls())
+    return {static_cast<std::size_t>((place % n + n) % n), false};
+  bool is_negated = false;
+  while (place < 0 || place >= n)
   {
-    const double twice = 2 * u[i];
-    double a = line.weights[0] * (sides - twice) + pass.forcing * shape[i];
-    for (unsigned d = 1; d < Dimension; ++d)
-      a += line.weights[d] * (line.beside[2 * d - 2][i] + line.beside[2 * d - 1][i] - twice);
-    if constexpr (Verlet)
-      a = pass.next_velocity[line.start + i] = pass.velocity[line.start + i] + pass.kick * a;
-    return pass.next[line.start + i] = u[i] + pass.drift * a;
-  };
-  const std::size_t last = axis.points - 1;
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (std::size_t i = 1; i < last; ++i)
-    sum += update(i, u[i - 1] + u[i + 1]);
-  for (std::size_t i = 0; i <= last; i += std::max<std::size_t>(last, 1))
-    if (const auto [left, right] = neighbours(axis, i); !is_fixed(axis, i))
-      sum += update(i, u[left] + u[right]);
-  return sum;
+    is_negated = is_negated != is_odd_at(odd_walls, {a, place > 0});
+    place = place < 0 ? -place : 2 * (n - 1) - place;
+  }
+  return {static_cast<std::size_t>(place), is_negated};
 }
 
-template <bool Verlet>
-double sweep_lines(const Slab &slab, const Halo &halo, const Sweep &pass, std::size_t begin,
-                   std::size_t end)
+// `along` and `medium_along` start at the first of the points, and go on for Reach on both sides.
+template <int Reach, unsigned Dimension, bool Verlet, bool Varies>
+TGM_KERNEL double sweep_points(const Sweep &pass, const Stencil::Line &line, Range points,
+                               const double *along, const double *medium_along)
 {
-  const Grid &grid = slab.grid;
-  const std::array<Axis, 3> axes = {grid.axis(0), grid.axis(1), grid.axis(2)};
-  const std::size_t nx = axes[0].points;
-  const std::size_t ny = axes[1].points;
-  const auto kernel = std::array{in_simd<sweep_line<Verlet, 1>>, in_simd<sweep_line<Verlet, 2>>,
-                                 in_simd<sweep_line<Verlet, 3>>}[grid.dimension() - 1];
-  Line line{};
-  for (unsigned a = 0; a < 3; ++a)
-    line.weights[a] = pass.diffusivity / (axes[a].spacing() * axes[a].spacing());
+  // Copies, which the compiler knows that the loop cannot change.
+  const auto weights = line.weights;
+  const double decay = line.decay;
+  const double forcing = pass.forcing;
+  const double kick = pass.kick;
+  const double drift = pass.drift;
+  const double *shape = (pass.shape != nullptr ? pass.shape : pass.u) + line.start;
+  const double *velocity = Verlet ? pass.velocity + line.start : nullptr;
+  double *next_velocity = Verlet ? pass.next_velocity + line.start : nullptr;
+  double *next = pass.next + line.start;
+  const auto first = static_cast<long>(points.begin);
   double sum = 0;
-  for (std::size_t l = begin; l < end; ++l)
+#pragma omp simd reduction(+ : sum)
+  for (long p = 0; p < static_cast<long>(points.size); ++p)
   {
-    const std::size_t j = (slab.lines.begin + l) % ny;
-    const std::size_t k = (slab.lines.begin + l) / ny;
-    if (is_fixed(axes[1], j) || is_fixed(axes[2], k))
-      continue;
-    const auto [south, north] = neighbours(axes[1], j);
-    const auto [below, above] = neighbours(axes[2], k);
-    line.start = l * nx;
-    if (grid.dimension() == 2)
-      line.beside = {halo.layer(south), halo.layer(north)};
-    else if (grid.dimension() == 3)
-      line.beside = {halo.layer(k) + south * nx, halo.layer(k) + north * nx,
-                     halo.layer(below) + j * nx, halo.layer(above) + j * nx};
-    sum += kernel(axes[0], pass, line);
+    const long i = first + p;
+    const double u = along[p];
+    double a = 0;
+#pragma GCC unroll 3
+    for (unsigned axis = 0; axis < Dimension; ++axis)
+    {
+      double own = 0;
+#pragma GCC unroll 4
+      for (int m = 0; m < Reach; ++m)
+      {
+        const double lower = axis == 0 ? along[p - m - 1] : line.beside[axis - 1][m][0][i];
+        const double upper = axis == 0 ? along[p + m + 1] : line.beside[axis - 1][m][1][i];
+        if constexpr (Varies && !Verlet)
+        {
+          const double c = medium_along[p];
+          const double c_lower =
+            axis == 0 ? medium_along[p - m - 1] : line.medium_beside[axis - 1][m][0][i];
+          const double c_upper =
+            axis == 0 ? medium_along[p + m + 1] : line.medium_beside[axis - 1][m][1][i];
+          own += weights[axis][m] * ((c + c_lower) * (lower - u) + (c + c_upper) * (upper - u));
+        }
+        else
+          own += weights[axis][m] * (lower + upper - 2 * u);
+      }
+      a = axis == 0 ? own : a + own;
+    }
+    if constexpr (Varies)
+      a *= Verlet ? line.medium[i] : 0.5;
+    a = a + forcing * shape[i] - decay * u;
+    if constexpr (Verlet)
+      a = next_velocity[i] = velocity[i] + kick * a;
+    sum += next[i] = u + drift * a;
   }
   return sum;
 }
+
+// The line's ends are copied with their images, so that the same SIMD loop serves there too.
+template <int Reach, unsigned Dimension, bool Verlet, bool Varies>
+TGM_KERNEL double sweep_line(const Sweep &pass, const Stencil::Line &line)
+{
+  const std::size_t head = std::min<std::size_t>(largest_reach, line.moving.size);
+  const std::size_t tail = std::min<std::size_t>(largest_reach, line.moving.size - head);
+  const std::array<std::size_t, 4> cuts = {line.moving.begin, line.moving.begin + head,
+                                           line.moving.end() - tail, line.moving.end()};
+  const double *u = pass.u + line.start;
+  std::array<double, largest_reach + 2 * Reach> end{};
+  auto medium_end = end;
+  double sum = 0;
+#pragma GCC unroll 1
+  for (unsigned part = 0; part < 3; ++part)
+  {
+    const Range points{cuts[part], cuts[part + 1] - cuts[part]};
+    const bool is_end = part != 1;
+    for (std::size_t p = 0; is_end && p < points.size + Reach + Reach; ++p)
+    {
+      const auto [index, is_negated] = line.images[points.begin + p];
+      end[p] = is_negated ? -u[index] : u[index];
+      if constexpr (Varies && !Verlet)
+        medium_end[p] = line.medium[index];
+    }
+    sum += sweep_points<Reach, Dimension, Verlet, Varies>(
+      pass, line, points, is_end ? &end[Reach] : u + points.begin,
+      is_end || !Varies ? &medium_end[Reach] : line.medium + points.begin);
+  }
+  return sum;
+}
+
+using LineKernel = double (*)(const Sweep &, const Stencil::Line &);
+
+// A kernel's number is 4 * (3 * (reach - 1) + dimension - 1) + 2 * Verlet + Varies.
+template <int... Number>
+constexpr std::array<LineKernel, sizeof...(Number)>
+line_kernels(std::integer_sequence<int, Number...> /*numbers*/)
+{
+  return {in_simd<
+    sweep_line<Number / 12 + 1, Number / 4 % 3 + 1, Number / 2 % 2 == 1, Number % 2 == 1>>...};
+}
+
+LineKernel line_kernel(unsigned reach, unsigned dimension, bool verlet, bool varies)
+{
+  constexpr auto kernels = line_kernels(std::make_integer_sequence<int, 12 * largest_reach>());
+  return kernels[4 * (3 * (reach - 1) + dimension - 1) + (verlet ? 2 : 0) + (varies ? 1 : 0)];
+}
 } // namespace
 
-bool sweep(const Slab &slab, const Halo &halo, const Sweep &pass, unsigned threads)
+Stencil::Stencil(const Space &space, Discretisation kind, Parity odd_walls,
+                 const StencilCoefficients &coefficients, const StencilMedium &medium)
+  : space(space), kind(kind), odd_walls(odd_walls), coefficients(coefficients), medium(medium),
+    halo(space.slab, space.communicator, 1, reach_of(kind)), medium_halo(halo)
 {
+  const long reach = reach_of(kind);
+  for (unsigned a = 0; a < 3; ++a)
+  {
+    const Axis &axis = space.grid().axis(a);
+    for (long place = -reach; place < static_cast<long>(axis.points) + reach; ++place)
+      images[a].push_back(image_of(axis, a, odd_walls, place));
+    const auto n_fixed = [&](bool is_upper) -> std::size_t {
+      return axis.has_walls() && is_odd_at(odd_walls, {a, is_upper}) ? 1 : 0;
+    };
+    moving[a] = {n_fixed(false), axis.points - n_fixed(false) - n_fixed(true)};
+  }
+  const std::size_t n_beside = 2 * reach * (space.grid().dimension() - 1);
+  scratch.assign(std::min<std::size_t>(space.threads, space.slab.lines.size + 1),
+                 Array<double>(n_beside * space.slab.line_length()));
+  if (medium.is_in_flux)
+    medium_halo.exchange(medium.values.data());
+}
+
+void Stencil::find_neighbours(std::size_t j, std::size_t k, Line &line, double *negated) const
+{
+  const unsigned dimension = space.grid().dimension();
+  const unsigned reach = reach_of(kind);
+  const std::size_t nx = space.slab.line_length();
+  for (unsigned a = 1; a < dimension; ++a)
+    for (unsigned m = 1; m <= reach; ++m)
+      for (unsigned side = 0; side < 2; ++side)
+      {
+        const auto [index, is_negated] =
+          images[a][(a == 1 ? j : k) + (side == 0 ? reach - m : reach + m)];
+        const std::size_t layer = a + 1 == dimension ? index : k;
+        const std::size_t offset = dimension == 2 ? 0 : (a == 1 ? index : j) * nx;
+        const double *values = halo.layer(layer) + offset;
+        if (is_negated)
+        {
+          std::transform(values, values + nx, negated, std::negate<>());
+          values = std::exchange(negated, negated + nx);
+        }
+        line.beside[a - 1][m - 1][side] = values;
+        if (medium.is_in_flux)
+          line.medium_beside[a - 1][m - 1][side] = medium_halo.layer(layer) + offset;
+      }
+}
+
+double Stencil::sweep_lines(const Sweep &pass, std::size_t begin, std::size_t end,
+                            double *negated) const
+{
+  constexpr std::size_t cached_values = 32768;
+  const Grid &grid = space.grid();
+  const unsigned dimension = grid.dimension();
+  const unsigned reach = reach_of(kind);
+  const std::size_t nx = space.slab.line_length();
+  const std::size_t ny = grid.axis(1).points;
+  const bool varies = !medium.values.empty();
+  const LineKernel kernel = line_kernel(reach, dimension, pass.velocity != nullptr, varies);
+  Line line{0, moving[0], images[0].data(), nullptr, {}, {}, {}, coefficients.decay};
+  for (unsigned a = 0; a < dimension; ++a)
+  {
+    const double spacing = grid.axis(a).spacing();
+    for (unsigned m = 0; m < reach; ++m)
+      line.weights[a][m] = static_cast<double>(weights_of(kind)[m]) *
+                           coefficients.diffusivities[a] / (spacing * spacing);
+  }
+  // In 3D it goes up through narrow strips of the layers, which then stay in the cache until their
+  // last use.
+  const std::size_t strip =
+    dimension < 3 ? ny : std::max<std::size_t>(cached_values / (nx * (2 * reach + 1)), 8);
+  const std::size_t first = space.slab.lines.begin + begin;
+  const std::size_t last = space.slab.lines.begin + end;
+  double sum = 0;
+  for (std::size_t south = 0; south < ny; south += strip)
+    for (std::size_t k = first / ny; k * ny < last; ++k)
+      for (std::size_t l = std::max(first, k * ny + south);
+           l < std::min(last, k * ny + std::min(south + strip, ny)); ++l)
+        if (const std::size_t j = l - k * ny; !is_fixed(1, j) && !is_fixed(2, k))
+        {
+          line.start = (l - space.slab.lines.begin) * nx;
+          line.medium = varies ? &medium.values[line.start] : nullptr;
+          find_neighbours(j, k, line, negated);
+          sum += kernel(pass, line);
+        }
+  return sum;
+}
+
+bool Stencil::sweep(const Sweep &pass)
+{
+  halo.exchange(pass.u);
   std::atomic<bool> finite = true;
-  parallel_for(threads, slab.lines.size, slab.line_length(),
-               [&](std::size_t begin, std::size_t end, unsigned /*worker*/)
+  parallel_for(space.threads, space.slab.lines.size, space.slab.line_length(),
+               [&](std::size_t begin, std::size_t end, unsigned worker)
                {
                  const FlushSubnormals flush;
-                 if (!std::isfinite(pass.velocity != nullptr
-                                      ? sweep_lines<true>(slab, halo, pass, begin, end)
-                                      : sweep_lines<false>(slab, halo, pass, begin, end)))
+                 if (!std::isfinite(sweep_lines(pass, begin, end, scratch[worker].data())))
                    finite = false;
                });
   return finite;
 }
 
-double stencil_radius(const Grid &grid)
+double Stencil::radius() const
 {
+  double largest = 0;
+  for (const double value : medium.values)
+    largest = std::max(largest, value);
+  const bool varies = space.communicator.any(!medium.values.empty());
   double radius = 0;
-  for (unsigned a = 0; a < grid.dimension(); ++a)
+  for (unsigned a = 0; a < space.grid().dimension(); ++a)
   {
-    const ModeAxis modes(grid.axis(a), true);
-    const std::size_t top = modes.size - (grid.axis(a).boundary == Boundary::dirichlet ? 2 : 1);
-    radius += static_cast<double>(modes.derivative_factor(top, 2, Discretisation::stencil));
+    const Axis &axis = space.grid().axis(a);
+    const ModeAxis modes = space.modes_of(a, odd_walls);
+    std::size_t top = modes.period / 2;
+    while (modes.is_empty(top))
+      --top;
+    radius += coefficients.diffusivities[a] *
+              (varies && top > 0 ? largest_symbol(kind) / (axis.spacing() * axis.spacing())
+                                 : static_cast<double>(modes.derivative_factor(top, 2, kind)));
   }
-  return radius;
+  return radius * (varies ? space.communicator.max(largest) : 1) + coefficients.decay;
 }
 
-void clear_walls(const Slab &slab, Array<double> &values)
+void Stencil::clear_walls(Array<double> &values) const
 {
-  const Grid &grid = slab.grid;
+  const Grid &grid = space.grid();
   for (std::size_t a = 0, stride = 1; a < grid.dimension(); stride *= grid.axis(a++).points)
   {
-    const Axis axis = grid.axis(a);
-    for (std::size_t i = 0; axis.boundary == Boundary::dirichlet && i < values.size(); ++i)
-      if (is_fixed(axis, (slab.first_point() + i) / stride % axis.points))
+    const std::size_t n = grid.axis(a).points;
+    for (std::size_t i = 0; moving[a].size < n && i < values.size(); ++i)
+      if (is_fixed(a, (space.slab.first_point() + i) / stride % n))
         values[i] = 0;
   }
 }

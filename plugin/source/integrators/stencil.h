@@ -1,15 +1,29 @@
 #pragma once
 
-#include "base/slab.h"
+#include "spectral/space.h"
 
 namespace tgm
 {
-// One pass over a grid with a = diffusivity * (second-order Laplacian of u) + forcing * shape.
-// With a velocity, next_velocity = velocity + kick * a, and next = u + drift * next_velocity.
-// Without, next = u + drift * a. The two velocities may be one array.
+// sum over the axes a of diffusivities[a] * D_a(u) - decay * u
+struct StencilCoefficients
+{
+  std::array<double, 3> diffusivities{};
+  double decay = 0;
+};
+
+// Values at this rank's points. With m for them, D_a(u) is m * u_aa, or in flux form (m u_a)_a.
+// Without values it is u_aa.
+struct StencilMedium
+{
+  Array<double> values;
+  bool is_in_flux = false;
+};
+
+// One pass over a grid with a = (the stencil of u) + forcing * shape. With a velocity,
+// next_velocity = velocity + kick * a, and next = u + drift * next_velocity. Without,
+// next = u + drift * a. The two velocities may be one array.
 struct Sweep
 {
-  double diffusivity;
   double forcing;
   const double *shape; // may be null
   const double *u;
@@ -20,12 +34,51 @@ struct Sweep
   double kick;
 };
 
-// The halo is that of `u`. Returns whether `next` is finite.
-bool sweep(const Slab &slab, const Halo &halo, const Sweep &pass, unsigned threads);
+// Central differences for one real field. Beyond a wall lies the field's even or odd mirror image.
+// The space and the medium must outlive it, and its functions are collective.
+class Stencil
+{
+public:
+  // A medium in flux form goes with sweeps that have no velocity, and any other with those that do.
+  Stencil(const Space &space, Discretisation kind, Parity odd_walls,
+          const StencilCoefficients &coefficients, const StencilMedium &medium);
 
-// The largest eigenvalue of minus that Laplacian.
-double stencil_radius(const Grid &grid);
+  // Returns whether `next` is finite on this rank. It leaves the points of odd walls alone.
+  bool sweep(const Sweep &pass);
 
-// Sets the values on Dirichlet walls to zero.
-void clear_walls(const Slab &slab, Array<double> &values);
+  // The largest eigenvalue of minus the stencil, or in a medium a bound on it.
+  double radius() const;
+
+  // Sets the values on odd walls to zero.
+  void clear_walls(Array<double> &values) const;
+
+  // The point whose value stands at some place along an axis, which may lie outside the grid.
+  struct Image
+  {
+    std::size_t index;
+    bool is_negated;
+  };
+  struct Line;
+
+private:
+  double sweep_lines(const Sweep &pass, std::size_t begin, std::size_t end, double *negated) const;
+  void find_neighbours(std::size_t j, std::size_t k, Line &line, double *negated) const;
+  bool is_fixed(unsigned axis, std::size_t j) const
+  {
+    return j < moving[axis].begin || j >= moving[axis].end();
+  }
+
+  const Space &space;
+  Discretisation kind;
+  Parity odd_walls;
+  StencilCoefficients coefficients;
+  const StencilMedium &medium;
+  Halo halo, medium_halo;
+  // Of the places from -reach on.
+  std::array<std::vector<Image>, 3> images;
+  // The points that are on no odd wall.
+  std::array<Range, 3> moving;
+  // For each thread, room for the negated images of lines.
+  std::vector<Array<double>> scratch;
+};
 } // namespace tgm

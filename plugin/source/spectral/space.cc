@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "expression/fourier_symbol.h"
+#include "spectral/stencil_weights.h"
 
 #include <tgm/exceptions.h>
 
@@ -50,16 +51,23 @@ long double ModeAxis::derivative_factor(std::size_t index, unsigned order,
   if (order % 2 == 1 && is_nyquist(index))
     return 0;
   long double first = wavenumber(index);
-  long double root_of_second = first;
-  if (kind == Discretisation::stencil && order > 0)
+  long double second = first * first;
+  if (kind != Discretisation::spectral && order > 0)
   {
     const long double spacing = static_cast<long double>(length) / period;
-    root_of_second = 2 * std::sin(first * spacing / 2) / spacing;
-    first = std::sin(first * spacing) / spacing;
+    const long double angle = first * spacing;
+    first = second = 0;
+    for (unsigned m = 1; m <= reach_of(kind); ++m)
+    {
+      const long double weight = weights_of(kind)[m - 1];
+      const long double chord = 2 * std::sin(m * angle / 2) / spacing;
+      first += m * weight * std::sin(m * angle) / spacing;
+      second += weight * chord * chord;
+    }
   }
   long double factor = order % 2 == 1 ? first : 1;
   for (unsigned k = 0; k < order / 2; ++k)
-    factor *= root_of_second * root_of_second;
+    factor *= second;
   return factor;
 }
 

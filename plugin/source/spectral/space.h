@@ -6,11 +6,14 @@
 
 namespace tgm
 {
-// How derivatives are taken: exactly in each mode, or by second-order central differences.
+// How derivatives are taken: exactly in each mode, or by central differences of some order.
 enum class Discretisation
 {
   spectral,
-  stencil
+  stencil2,
+  stencil4,
+  stencil6,
+  stencil8
 };
 
 // The modes along one axis. An axis with walls is half of a periodic one, on which each quantity

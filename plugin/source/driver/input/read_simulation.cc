@@ -1,6 +1,6 @@
 #include "analysis/wall_polynomials.h"
 #include "checks/checks.h"
-#include "driver/input/simulation.h"
+#include "driver/input/comparison_entries.h"
 #include "driver/input/values.h"
 #include "driver/system/world.h"
 #include "model/wall_conditions.h"
@@ -73,7 +73,7 @@ public:
     // A source that has been refused may not bear analysis.
     if (!mistakes.empty())
       problem.source.clear();
-    Simulation simulation{settings, parameters, scope, CompiledProblem(problem), {}, {}, {}};
+    Simulation simulation{settings, parameters, scope, CompiledProblem(problem), {}, {}};
     read_exact_solution(simulation);
     read_comparison(simulation);
     if (mistakes.empty())
@@ -148,7 +148,7 @@ private:
   Grid read_grid()
   {
     const auto number = [&](const Text &text) { return parse_number(text, scope); };
-    const auto count = [&](const Text &text) { return parse_integer(text, scope, 1, 1U << 29); };
+    const auto count = [&](const Text &text) { return parse_points(text, scope); };
     std::vector<Axis> axes(scope.dimension, {3, -1e100, 1e100});
     Grid grid(axes);
     has_grid = has_dimension;
@@ -282,18 +282,43 @@ private:
 
   void read_comparison(Simulation &simulation)
   {
-    const auto name = [&](const Text &text) { return choose_entry(text.plain(), methods); };
+    constexpr const char *integrators_key = "Comparison/Integrators";
+    const auto contender = [&](const Text &text)
+    { return parse_contender(text.plain(), methods, simulation); };
     const auto step = [&](const Text &text) { return parse_step(text, scope, span); };
-    auto &compared = simulation.compared_methods;
-    auto &steps = simulation.compared_steps;
-    read("Comparison/Integrators", compared,
-         [&](const Text &text) { return parse_list(text, ',', name); });
-    read("Comparison/Time steps", steps,
+    ComparisonPlan &plan = simulation.comparison;
+    read(integrators_key, plan.contenders,
+         [&](const Text &text) { return parse_list(text, ',', contender); });
+    read("Comparison/Time steps", plan.steps,
          [&](const Text &text) { return parse_list(text, ',', step); });
-    if (compared.empty() && !steps.empty())
-      compared = {simulation.method};
-    if (steps.empty() && !compared.empty())
-      steps = {simulation.run.time_step};
+    if (has_grid)
+      read("Comparison/Points", plan.grids,
+           [&](const Text &text) { return parse_grids(text, simulation.problem.grid, scope); });
+    for (std::size_t k = 0; mistakes.empty() && k < plan.contenders.size(); ++k)
+      check_contender(integrators_key, plan.contenders[k], simulation);
+    if (plan.contenders.empty() && plan.steps.empty() && plan.grids.empty())
+      return;
+    if (plan.contenders.empty())
+      plan.contenders = {simulation};
+    if (plan.steps.empty())
+      plan.steps = {simulation.run.time_step};
+  }
+
+  // What is needed only after the run is refused before it.
+  void check_contender(const char *key, const Settings &contender, const Simulation &simulation)
+  {
+    try
+    {
+      if (contender.method.check)
+        contender.method.check(simulation.problem, contender.tgm_options);
+      if (const std::string reason = idle_variant(contender, simulation); !reason.empty())
+        warn(parameters.place(key) + ": " + reason);
+    }
+    catch (const ProblemError &error)
+    {
+      mistakes.add(parameters.place(key) + ": " + quote(contender.method.name) + " cannot run. " +
+                   error.text);
+    }
   }
 
   const Parameters &parameters;

@@ -82,11 +82,18 @@ void declare_simulation_parameters(Parameters &parameters)
     "The relative error of one step's propagator, where coefficients vary: 1e-15 to 1e-3.");
   Integrators::declare_parameters(parameters);
 
-  parameters.declare("Comparison/Integrators", "",
-                     "Integrators that also run, each at each of the time steps, for "
-                     "`comparison.csv`. If only steps are given: the run's own.");
+  parameters.declare(
+    "Comparison/Integrators", "",
+    "Integrators to compare after the run, each at each step on each grid. An entry "
+    "may name a variant: `tgm:` with a source rule or a nonlinear scheme, as in "
+    "`tgm:midpoint` or `tgm:krogstad`, or `fdm:` with the stencil's order 2, 4, 6 "
+    "or 8. If it is left out, the run's own integrator is compared.");
   parameters.declare("Comparison/Time steps", "",
-                     "A list of steps. If only integrators are given: the run's own.");
+                     "The steps to compare: `0.1, 0.05, 0.02`. If it is left out, the run's own.");
+  parameters.declare("Comparison/Points", "",
+                     "The grids to compare: `32, 64, 128`, or with a count for each axis `32, 16; "
+                     "64, 32`. Without an exact solution, errors are then against a converged run "
+                     "on a finer grid. If it is left out, the run's own grid.");
 }
 
 void set_default_tolerance(Parameters &parameters)

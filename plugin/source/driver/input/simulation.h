@@ -10,6 +10,16 @@ using Operators = Registry<LinearOperator(const Parameters &, const Scope &)>;
 using Sources = Registry<std::vector<Expr>(const Parameters &, const Fields &, const Scope &)>;
 using Integrators = Registry<Method(const Parameters &, const Scope &)>;
 
+// Each contender runs on each grid at each step. All are empty if there is no comparison.
+struct ComparisonPlan
+{
+  // The run's settings with another method, which is named as in the list.
+  std::vector<Settings> contenders;
+  std::vector<double> steps;
+  // Empty for the run's own, on which the reference is then computed too.
+  std::vector<Grid> grids;
+};
+
 // What the parameters ask to be computed.
 struct Simulation : Settings
 {
@@ -17,9 +27,7 @@ struct Simulation : Settings
   Scope scope;
   CompiledProblem problem;
   std::vector<Expr> exact_solution; // one per field, null where not given; empty if none is
-  // The comparison. Both are empty if there is none.
-  std::vector<Method> compared_methods;
-  std::vector<double> compared_steps;
+  ComparisonPlan comparison;
 };
 
 void declare_simulation_parameters(Parameters &parameters);

@@ -13,6 +13,12 @@ double parse_non_negative(const Text &text, const Scope &scope);
 std::size_t parse_integer(const Text &text, const Scope &scope, std::size_t least,
                           std::size_t most);
 
+// Along one axis.
+inline std::size_t parse_points(const Text &text, const Scope &scope)
+{
+  return parse_integer(text, scope, 1, 1U << 29);
+}
+
 // Refuses a duration above 0 that is lost when added to `start`.
 void require_resolvable(double duration, double start);
 

@@ -1,12 +1,11 @@
 #include "driver/output/comparison_report.h"
 
 #include "base/text.h"
-#include "driver/output/gnuplot.h"
 #include "driver/output/whole_file.h"
 
 #include <algorithm>
-#include <cmath>
 #include <iomanip>
+#include <map>
 #include <sstream>
 
 namespace tgm
@@ -22,118 +21,121 @@ std::string csv_cell(const std::string &text)
   return out.str();
 }
 
-// The data blocks $rows0, $rows1, ..., one per integrator, whose first rows are returned.
-std::vector<const ComparisonRow *> write_blocks(std::ostream &out,
-                                                const std::vector<ComparisonRow> &rows)
+std::string table_cell(double value, std::ios_base &(*notation)(std::ios_base &))
 {
-  std::vector<const ComparisonRow *> firsts;
-  const auto drawable = [](double error)
-  { return std::isfinite(error) ? exact_text(std::max(error, 1e-17)) : "NaN"; };
-  for (const ComparisonRow &row : rows)
-  {
-    if (firsts.empty() || firsts.back()->integrator != row.integrator)
-    {
-      out << (firsts.empty() ? "" : "END\n") << "$rows" << firsts.size() << " << END\n";
-      firsts.push_back(&row);
-    }
-    out << row.time_step << ' ' << row.seconds << ' ' << drawable(row.error) << ' '
-        << drawable(row.time_error) << ' ' << (std::isfinite(row.error) ? "NaN" : "1000") << '\n';
-  }
-  out << "END\n";
-  return firsts;
+  std::ostringstream text;
+  text << notation << std::setprecision(2) << value;
+  return std::isnan(value) ? "" : std::isinf(value) ? "blow-up" : text.str();
 }
 
-// Two panels, for the error and the time error, against column 1 (the step) or 2 (the seconds).
-std::string error_panels(const std::vector<ComparisonRow> &rows, unsigned column)
+std::string table_notes(const ComparedRuns &runs, bool has_grids)
 {
-  std::ostringstream out;
-  const std::vector<const ComparisonRow *> firsts = write_blocks(out, rows);
-  const bool by_step = column == 1;
-  out << "set logscale xy\nset format xy '%g'\nset format y '%.0e'\nset grid\nset key above "
-         "maxrows 1 samplen 2 reverse Left\n"
-      << "set xlabel '" << (by_step ? "time step" : "seconds") << "'\nset multiplot layout 1,2\n";
-  // Limits often lie close together, so one label goes to the left and the others to the right.
-  double smallest_limit = HUGE_VAL;
-  for (const ComparisonRow *row : firsts)
-    smallest_limit = std::min(smallest_limit, row->stability_limit);
-  for (std::size_t k = 0; by_step && k < firsts.size(); ++k)
-    if (const double limit = firsts[k]->stability_limit; std::isfinite(limit) && limit > 0)
-      out << "set arrow from " << limit << ", graph 0 to " << limit
-          << ", graph 1 nohead dt 2 lw 1.5 lc " << k + 1 << "\nset label "
-          << gnuplot_string(firsts[k]->integrator + " limit") << " at " << limit << ", graph "
-          << 0.03 + 0.2 * static_cast<double>(k % 3) << " rotate tc lt " << k + 1 << " offset "
-          << (limit == smallest_limit ? -1 : 1.2) << ",0" << '\n';
-  for (const unsigned error : {3, 4})
-  {
-    std::vector<std::string> curves;
-    for (std::size_t k = 0; k < firsts.size(); ++k)
-    {
-      const std::string data =
-        "$rows" + std::to_string(k) + " using " + std::to_string(column) + ":";
-      const std::string colour = " lw 2 lc " + std::to_string(k + 1);
-      curves.push_back(
-        join({data, std::to_string(error), " with linespoints pt ", std::to_string(4 + 2 * (k % 5)),
-              colour, " title ", gnuplot_string(firsts[k]->integrator)},
-             ""));
-      if (by_step)
-        curves.push_back(join({data, "5 with points pt 2 ps 1.5", colour, " notitle"}, ""));
-    }
-    if (by_step && std::any_of(rows.begin(), rows.end(),
-                               [](const ComparisonRow &row) { return !std::isfinite(row.error); }))
-      curves.emplace_back("keyentry with points pt 2 lc 'black' title 'blow-up'");
-    out << "set title '" << (error == 3 ? "Error in space and time" : "Error in time alone")
-        << "'\nset ylabel 'relative L2 error'\nplot " << join(curves, ", ") << '\n';
-  }
-  out << "unset multiplot\n";
-  return out.str();
+  std::string notes;
+  const ComparisonRow *first_past = nullptr;
+  for (const ComparisonRow &row : runs.rows)
+    if (row.time_step > row.stability_limit &&
+        (first_past == nullptr || row.time_step < first_past->time_step))
+      first_past = &row;
+  if (first_past != nullptr)
+    notes += "Warning: the step " + rounded_text(first_past->time_step) + " is past " +
+             runs.integrator + "'s stability limit of " +
+             rounded_text(first_past->stability_limit) +
+             (has_grids ? " on " + points_text(first_past->grid) + " points.\n" : ".\n");
+  if (!runs.is_timed)
+    notes += "No seconds are shown for " + runs.integrator +
+             ", which has no tuned stencil code for this equation.\n";
+  return notes;
 }
 } // namespace
 
-void write_comparison(const std::filesystem::path &directory,
-                      const std::vector<ComparisonRow> &rows)
+std::vector<ComparisonRow> ComparedRuns::on_finest_grid() const
 {
-  std::string text = "integrator,time_step,error,time_error,seconds,order,stability_limit\n";
+  const std::string finest = points_text(best_on_each_grid().back().grid);
+  std::vector<ComparisonRow> found;
+  std::copy_if(rows.begin(), rows.end(), std::back_inserter(found),
+               [&](const ComparisonRow &row) { return points_text(row.grid) == finest; });
+  return found;
+}
+
+std::vector<ComparisonRow> ComparedRuns::best_on_each_grid() const
+{
+  // Among runs that are as good as each other, the longest step costs least.
+  const auto is_better = [](const ComparisonRow &a, const ComparisonRow &b)
+  {
+    if (a.blew_up() != b.blew_up())
+      return b.blew_up();
+    const double least = std::min(a.error, b.error);
+    return std::max(a.error, b.error) <= std::max(1.01 * least, rounding_level)
+             ? a.time_step > b.time_step
+             : a.error < b.error;
+  };
+  std::map<std::pair<std::size_t, std::string>, const ComparisonRow *> by_grid;
   for (const ComparisonRow &row : rows)
-    text += join({csv_cell(row.integrator), exact_text(row.time_step), exact_text(row.error),
-                  exact_text(row.time_error), rounded_text(row.seconds),
-                  std::isnan(row.order) ? "nan" : rounded_text(row.order),
-                  exact_text(row.stability_limit)},
-                 ",") +
-            "\n";
+    if (const ComparisonRow *&best = by_grid[{row.grid.size(), points_text(row.grid)}];
+        best == nullptr || is_better(row, *best))
+      best = &row;
+  std::vector<ComparisonRow> found;
+  found.reserve(by_grid.size());
+  for (const auto &entry : by_grid)
+    found.push_back(*entry.second);
+  return found;
+}
+
+std::string points_text(const Grid &grid)
+{
+  std::vector<std::string> counts(grid.dimension());
+  for (unsigned a = 0; a < counts.size(); ++a)
+    counts[a] = std::to_string(grid.axis(a).points);
+  return join(counts, " x ");
+}
+
+void write_comparison(const std::filesystem::path &directory, const std::vector<ComparedRuns> &all)
+{
+  const auto order_text = [](double order)
+  { return std::isnan(order) ? "nan" : rounded_text(order); };
+  std::string text = "integrator,time_step,error,time_error,seconds,order,stability_limit,points,"
+                     "points_x,points_y,points_z,space_error,space_order,timed\n";
+  for (const ComparedRuns &runs : all)
+    for (const ComparisonRow &row : runs.rows)
+    {
+      const auto along = [&](unsigned a) { return std::to_string(row.grid.axis(a).points); };
+      text += join({csv_cell(runs.integrator), exact_text(row.time_step), exact_text(row.error),
+                    exact_text(row.time_error), rounded_text(row.seconds), order_text(row.order),
+                    exact_text(row.stability_limit), std::to_string(row.grid.size()), along(0),
+                    along(1), along(2), exact_text(row.space_error), order_text(row.space_order),
+                    runs.is_timed ? "1\n" : "0\n"},
+                   ",");
+    }
   write_text_file(directory / "comparison.csv", text);
 }
 
-std::string comparison_table(const std::vector<ComparisonRow> &rows)
+std::string comparison_table(const std::vector<ComparedRuns> &all)
 {
+  const std::vector<ComparisonRow> grids = all.at(0).best_on_each_grid();
+  const bool has_grids = grids.size() > 1;
+  const auto points_width = static_cast<int>(points_text(grids.back().grid).size()) + 6;
+  std::size_t name_width = 16;
+  for (const ComparedRuns &runs : all)
+    name_width = std::max(name_width, runs.integrator.size());
   std::ostringstream out;
   const auto line = [&](const std::vector<std::string> &cells)
   {
-    out << std::left << std::setw(16) << cells[0] << std::right;
-    for (std::size_t k = 1; k < cells.size(); ++k)
+    out << std::left << std::setw(static_cast<int>(name_width)) << cells[0] << std::right;
+    if (has_grids)
+      out << std::setw(points_width) << cells[1];
+    for (std::size_t k = 2; k < cells.size(); ++k)
       out << std::setw(12) << cells[k];
     out << '\n';
   };
-  const auto number = [](double value, std::ios_base &(*notation)(std::ios_base &))
-  {
-    std::ostringstream text;
-    text << notation << std::setprecision(2) << value;
-    return std::isnan(value) ? "" : std::isinf(value) ? "blow-up" : text.str();
-  };
-  line({"integrator", "time step", "error", "time error", "order", "seconds"});
-  for (const ComparisonRow &row : rows)
-    line({row.integrator, rounded_text(row.time_step, 4), number(row.error, std::scientific),
-          number(row.time_error, std::scientific), number(row.order, std::fixed),
-          number(row.seconds, std::scientific)});
-  for (const ComparisonRow &row : rows)
-    if (row.time_step > row.stability_limit)
-      out << "Warning: the step " << rounded_text(row.time_step) << " is past " << row.integrator
-          << "'s stability limit of " << rounded_text(row.stability_limit) << ".\n";
+  line({"integrator", "points", "time step", "error", "time error", "order", "seconds"});
+  for (const ComparedRuns &runs : all)
+    for (const ComparisonRow &row : runs.rows)
+      line({runs.integrator, points_text(row.grid), rounded_text(row.time_step, 4),
+            table_cell(row.error, std::scientific), table_cell(row.time_error, std::scientific),
+            table_cell(row.order, std::fixed),
+            table_cell(runs.is_timed ? row.seconds : NAN, std::scientific)});
+  for (const ComparedRuns &runs : all)
+    out << table_notes(runs, has_grids);
   return out.str();
-}
-
-void plot_comparison(const std::filesystem::path &directory, const std::vector<ComparisonRow> &rows)
-{
-  draw(directory, "error-vs-step.png", error_panels(rows, 1), 1200, 560);
-  draw(directory, "error-vs-seconds.png", error_panels(rows, 2), 1200, 560);
 }
 } // namespace tgm

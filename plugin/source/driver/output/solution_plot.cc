@@ -1,6 +1,7 @@
 #include "driver/output/solution_plot.h"
 
 #include "driver/output/columns.h"
+#include "driver/output/comparison_report.h"
 #include "driver/output/gnuplot.h"
 #include "driver/output/picture.h"
 
@@ -13,8 +14,8 @@ namespace
 // The one that it has in the comparison's plots, or else the next.
 std::size_t colour_of(const std::string &integrator, const Simulation &simulation)
 {
-  const std::vector<Method> &compared = simulation.compared_methods;
-  const auto is_it = [&](const Method &method) { return method.name == integrator; };
+  const std::vector<Settings> &compared = simulation.comparison.contenders;
+  const auto is_it = [&](const Settings &own) { return own.method.name == integrator; };
   return std::find_if(compared.begin(), compared.end(), is_it) - compared.begin() + 1;
 }
 
@@ -83,6 +84,8 @@ void plot_panels(const std::filesystem::path &file, const Simulation &simulation
   const PanelGrid grid(names.size(), dimension == 1 ? 900 : 680, 560);
   std::ostringstream out;
   out.precision(10);
+  if (!simulation.comparison.contenders.empty())
+    out << comparison_colours();
   out << grid.begin() << "set xlabel 'x'\n";
   for (std::size_t part = 0; part < names.size(); ++part)
   {

@@ -23,13 +23,16 @@ double relative_error(const Communicator &ranks, const std::vector<Column> &fiel
 
 struct Comparison
 {
-  std::vector<ComparisonRow> rows;
-  // In 1D, for the plot: each other integrator's result at the step nearest to the run's own.
+  std::vector<ComparedRuns> runs;
+  // What the errors were measured against.
+  std::string reference;
+  // In 1D on the run's own grid, for the plot: each other integrator's result at the step nearest
+  // to the run's own.
   std::vector<Solution> samples;
 };
 
-// Runs each compared integrator at each compared step. `error` is measured against the reference,
-// which becomes a converged solution if it is empty.
+// Runs the simulation's comparison. Unless that lists grids, `error` is measured against the
+// reference, which becomes a converged solution if it is empty.
 Comparison compare(const Simulation &simulation, Solution &reference);
 
 // The name of a result in plots.

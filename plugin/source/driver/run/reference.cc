@@ -25,8 +25,8 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
     options.tolerance = agreement;
   else if (simulation.tgm_options.tolerance > 0)
     options.tolerance = rounding_floor;
-  double step =
-    *std::min_element(simulation.compared_steps.begin(), simulation.compared_steps.end());
+  const std::vector<double> &steps = simulation.comparison.steps;
+  double step = *std::min_element(steps.begin(), steps.end());
   step = std::min(step, problem.end_time - problem.start_time);
   double change = std::numeric_limits<double>::infinity();
   std::vector<Column> best;

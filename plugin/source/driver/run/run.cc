@@ -23,9 +23,6 @@ Run::Run(const Parameters &parameters, Mistakes mistakes)
   const double memory = checked_memory(simulation, output);
   // What is needed only after the run is refused before it.
   sample_exact_solution(simulation);
-  for (const Method &method : simulation.compared_methods)
-    if (method.check)
-      method.check(simulation.problem, simulation.tgm_options);
 
   if (output.resume)
     on_working_ranks([&] { adopt_checkpoints_plans(simulation, output); });
@@ -174,19 +171,20 @@ void Run::analyse()
 {
   Solution reference = sample_exact_solution(simulation);
   Comparison comparison;
-  if (!simulation.compared_steps.empty())
+  if (!simulation.comparison.steps.empty())
   {
     const Stopwatch stopwatch;
     comparison = compare(simulation, reference);
     summary.timings["comparison"] = stopwatch.seconds();
-    std::cout << "Reference   " << reference.label << "\n\n"
-              << comparison_table(comparison.rows) << std::endl;
+    std::cout << "Reference   " << comparison.reference << "\n\n"
+              << comparison_table(comparison.runs) << '\n'
+              << comparison_summary(comparison.runs) << std::endl;
     ranks.on_first(
       [&]
       {
-        write_comparison(output.directory, comparison.rows);
+        write_comparison(output.directory, comparison.runs);
         if (output.plots)
-          plot_comparison(output.directory, comparison.rows);
+          plot_comparison(output.directory, comparison.runs);
       });
   }
   measure_errors(reference);

@@ -53,9 +53,9 @@ void run_time_loop(Controller &controller, const TimeSpan &span, const std::stri
 }
 
 std::vector<Column> solve(Controller &controller, const Simulation &simulation,
-                          const std::string &label)
+                          const std::string &label, const Controller::Events &events)
 {
-  run_time_loop(controller, simulation.span, label);
+  run_time_loop(controller, simulation.span, label, events);
   std::vector<Column> fields = make_columns(simulation.problem);
   read_columns(controller.integrator(), simulation, simulation.span.end, fields);
   return fields;

@@ -12,5 +12,5 @@ void run_time_loop(Controller &controller, const TimeSpan &span, const std::stri
 
 // The fields at the end time.
 std::vector<Column> solve(Controller &controller, const Simulation &simulation,
-                          const std::string &label);
+                          const std::string &label, const Controller::Events &events = {});
 } // namespace tgm
