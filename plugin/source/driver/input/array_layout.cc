@@ -53,14 +53,14 @@ double extent_of(const Coordinates &line)
 }
 
 // What a file says of one axis apart from the field itself.
-struct Evidence
+struct LayoutEvidence
 {
   Coordinates coordinates;
   std::optional<std::size_t> dimension;
 };
 
 // From coordinates that are shaped like the field. They are checked along the array's edges.
-Evidence from_mesh(const StoredArray &mesh, const StoredArray &field)
+LayoutEvidence from_mesh(const StoredArray &mesh, const StoredArray &field)
 {
   const Extents own = long_dimensions(mesh.shape);
   std::vector<double> extents;
@@ -68,7 +68,7 @@ Evidence from_mesh(const StoredArray &mesh, const StoredArray &field)
   for (const std::size_t d : own)
     extents.push_back(extent_of(line_of(mesh, d)));
   const std::size_t k = std::max_element(extents.begin(), extents.end()) - extents.begin();
-  Evidence evidence{line_of(mesh, own[k]), matching_dimensions(mesh, field)[k]};
+  LayoutEvidence evidence{line_of(mesh, own[k]), matching_dimensions(mesh, field)[k]};
   const std::vector<double> &near = evidence.coordinates.values;
   const std::vector<double> far = line_of(mesh, own[k], true).values;
   double drift = 0;
@@ -82,7 +82,7 @@ Evidence from_mesh(const StoredArray &mesh, const StoredArray &field)
   return evidence;
 }
 
-Evidence from_coordinates(const StoredArray &array, const StoredArray &field, Origin origin)
+LayoutEvidence from_coordinates(const StoredArray &array, const StoredArray &field, Origin origin)
 {
   const Extents own = long_dimensions(array.shape);
   const Extents extents = squeezed(field.shape);
@@ -91,7 +91,7 @@ Evidence from_coordinates(const StoredArray &array, const StoredArray &field, Or
   if (own.size() != 1 || std::count(extents.begin(), extents.end(), array.shape[own[0]]) == 0)
     throw InputError(array.label + " has the wrong size " + array.shape_text() +
                      " for a coordinate of a field that is shaped " + field.shape_text() + ".");
-  Evidence evidence{line_of(array, own[0]), {}};
+  LayoutEvidence evidence{line_of(array, own[0]), {}};
   // NumPy's open meshes show their dimension. A row or column elsewhere may be mere habit.
   if (origin == Origin::numpy && array.shape.size() == field.shape.size())
     evidence.dimension =
@@ -99,15 +99,16 @@ Evidence from_coordinates(const StoredArray &array, const StoredArray &field, Or
   return evidence;
 }
 
-std::array<Evidence, 3> gather_evidence(const StoredArray &field, const ArrayFile &file,
-                                        const std::vector<std::size_t> &axes, const Grid &grid)
+std::array<LayoutEvidence, 3> gather_evidence(const StoredArray &field, const ArrayFile &file,
+                                              const std::vector<std::size_t> &axes,
+                                              const Grid &grid)
 {
-  std::array<Evidence, 3> evidence;
+  std::array<LayoutEvidence, 3> evidence;
   for (unsigned a = 0; a < axes.size(); ++a)
   {
     if (grid.axis(a).points == 1)
       continue;
-    Evidence &found = evidence[a] = from_coordinates(file.open(axes[a]), field, file.origin);
+    LayoutEvidence &found = evidence[a] = from_coordinates(file.open(axes[a]), field, file.origin);
     // A saved workspace has meshgrid's X beside x. But X may be any other quantity too.
     const auto capital = std::find(file.names.begin(), file.names.end(), std::string{"XYZ"[a]});
     if (found.dimension || capital == file.names.end() || file.origin == Origin::table_or_hdf5)
@@ -121,7 +122,7 @@ std::array<Evidence, 3> gather_evidence(const StoredArray &field, const ArrayFil
   // Lists that are all rows, or all columns, show nothing.
   if (const auto shared = evidence[0].dimension;
       shared && shared == evidence[1].dimension && squeezed(file.open(axes[0]).shape).size() == 1)
-    for (Evidence &found : evidence)
+    for (LayoutEvidence &found : evidence)
       found.dimension.reset();
   return evidence;
 }
@@ -269,7 +270,7 @@ private:
   const Grid &grid;
   std::vector<unsigned> axes; // those with several points, from z to x
   Extents usual;              // their dimensions, unless something shows otherwise
-  std::array<Evidence, 3> evidence;
+  std::array<LayoutEvidence, 3> evidence;
 };
 } // namespace
 
