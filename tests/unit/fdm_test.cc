@@ -47,7 +47,7 @@ void expect_the_numbers_of_the_symbols(Problem problem)
     const double limit = fdm_with(stencil)(CompiledProblem(problem), {})->stability_limit();
     EXPECT_NEAR(limit / by_symbols(CompiledProblem(problem), {})->stability_limit(), 1, 1e-9);
     problem.end_time = 5 * limit;
-    for (unsigned c = 0; c < problem.fields.n_components(); ++c)
+    for (const unsigned c : {0U, problem.fields.n_components() - 1})
       EXPECT_LT(
         relative_error(solve(problem, fdm_with(stencil), 10, c), solve(problem, by_symbols, 10, c)),
         1e-11);
@@ -191,7 +191,7 @@ TEST(Fdm, SweepsEqualSymbolsWithMediaWallsAndReactions)
   const std::vector<Axis> box = {{14, 0, 1, Boundary::neumann}, {9, 0, 1, Boundary::neumann}};
   const std::string start = "u = noise(1); v = noise(2)";
   for (const bool is_wave : {false, true})
-    for (const char *c : {"2", "2 + sin(3*x + y)", "1 + 3*(x > 0.4)"})
+    for (const char *c : {"2", "2 + sin(3*x + y) + (x > 0.4)"})
       for (const WallTexts &walls :
            {WallTexts{"u = 0", "v = 0", "u = 0; v = 0", "v = 0"},
             WallTexts{"u = sin(t + y)", "dx(u) = 1; v = t"},

@@ -6,6 +6,7 @@
 
 #include <atomic>
 #include <cmath>
+#include <cstring>
 
 namespace tgm
 {
@@ -14,13 +15,14 @@ struct Stencil::Line
 {
   // By axis less 1, distance less 1, and side.
   using Neighbours = std::array<std::array<std::array<const double *, 2>, largest_reach>, 2>;
+  using Weights = std::array<std::array<double, largest_reach>, 3>;
 
   std::size_t start;
   Range moving;
-  const Image *images;
+  const Image *end_images;
   const double *medium;
   Neighbours beside, medium_beside;
-  std::array<std::array<double, largest_reach>, 3> weights;
+  Weights weights;
   double decay;
 };
 
@@ -30,101 +32,123 @@ Stencil::Image image_of(const Axis &axis, unsigned a, Parity odd_walls, long pla
 {
   const auto n = static_cast<long>(axis.points);
   if (!axis.has_walls())
-    return {static_cast<std::size_t>((place % n + n) % n), false};
-  bool is_negated = false;
+    return {static_cast<std::size_t>((place % n + n) % n), 1};
+  double sign = 1;
   while (place < 0 || place >= n)
   {
-    is_negated = is_negated != is_odd_at(odd_walls, {a, place > 0});
+    sign *= is_odd_at(odd_walls, {a, place > 0}) ? -1 : 1;
     place = place < 0 ? -place : 2 * (n - 1) - place;
   }
-  return {static_cast<std::size_t>(place), is_negated};
+  return {static_cast<std::size_t>(place), sign};
 }
 
-// `along` and `medium_along` start at the first of the points, and go on for Reach on both sides.
+// The update of one line, for one point at a time or for four.
 template <int Reach, unsigned Dimension, bool Verlet, bool Varies>
-TGM_KERNEL double sweep_points(const Sweep &pass, const Stencil::Line &line, Range points,
-                               const double *along, const double *medium_along)
+struct LineSweep
 {
-  // Copies, which the compiler knows that the loop cannot change.
-  const auto weights = line.weights;
-  const double decay = line.decay;
-  const double forcing = pass.forcing;
-  const double kick = pass.kick;
-  const double drift = pass.drift;
-  const double *shape = (pass.shape != nullptr ? pass.shape : pass.u) + line.start;
-  const double *velocity = Verlet ? pass.velocity + line.start : nullptr;
-  double *next_velocity = Verlet ? pass.next_velocity + line.start : nullptr;
-  double *next = pass.next + line.start;
-  const auto first = static_cast<long>(points.begin);
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (long p = 0; p < static_cast<long>(points.size); ++p)
+  static constexpr bool is_in_flux = Varies && !Verlet;
+
+  template <typename Values>
+  TGM_KERNEL static void load(Values &values, const double *from)
   {
-    const long i = first + p;
-    const double u = along[p];
-    double a = 0;
+    std::memcpy(&values, from, sizeof values);
+  }
+
+  // At point i. `along` and `medium_along` point at it too, and go on for Reach on both sides.
+  template <typename Values>
+  TGM_KERNEL void update(std::size_t i, const double *along, const double *medium_along,
+                         Values &sum) const
+  {
+    Values u, a, lower, upper, c, c_lower, c_upper;
+    load(u, along);
+    load(a, shape + i);
+    a *= pass.forcing;
+    Values curvature = Varies ? Values{} : a - line.decay * u;
+    if constexpr (Varies)
+      load(c, line.medium + i);
 #pragma GCC unroll 3
     for (unsigned axis = 0; axis < Dimension; ++axis)
-    {
-      double own = 0;
 #pragma GCC unroll 4
       for (int m = 0; m < Reach; ++m)
       {
-        const double lower = axis == 0 ? along[p - m - 1] : line.beside[axis - 1][m][0][i];
-        const double upper = axis == 0 ? along[p + m + 1] : line.beside[axis - 1][m][1][i];
-        if constexpr (Varies && !Verlet)
+        load(lower, axis == 0 ? along - m - 1 : line.beside[axis - 1][m][0] + i);
+        load(upper, axis == 0 ? along + m + 1 : line.beside[axis - 1][m][1] + i);
+        if constexpr (is_in_flux)
         {
-          const double c = medium_along[p];
-          const double c_lower =
-            axis == 0 ? medium_along[p - m - 1] : line.medium_beside[axis - 1][m][0][i];
-          const double c_upper =
-            axis == 0 ? medium_along[p + m + 1] : line.medium_beside[axis - 1][m][1][i];
-          own += weights[axis][m] * ((c + c_lower) * (lower - u) + (c + c_upper) * (upper - u));
+          load(c_lower, axis == 0 ? medium_along - m - 1 : line.medium_beside[axis - 1][m][0] + i);
+          load(c_upper, axis == 0 ? medium_along + m + 1 : line.medium_beside[axis - 1][m][1] + i);
+          curvature +=
+            weights[axis][m] * ((c + c_lower) * (lower - u) + (c + c_upper) * (upper - u));
         }
         else
-          own += weights[axis][m] * (lower + upper - 2 * u);
+          curvature += weights[axis][m] * (lower + upper - 2 * u);
       }
-      a = axis == 0 ? own : a + own;
-    }
-    if constexpr (Varies)
-      a *= Verlet ? line.medium[i] : 0.5;
-    a = a + forcing * shape[i] - decay * u;
+    if constexpr (is_in_flux)
+      a += 0.5 * curvature;
+    else if constexpr (Varies)
+      a += c * curvature;
+    else
+      a = curvature;
     if constexpr (Verlet)
-      a = next_velocity[i] = velocity[i] + kick * a;
-    sum += next[i] = u + drift * a;
+    {
+      Values velocity;
+      load(velocity, pass.velocity + start + i);
+      a = velocity + pass.kick * a;
+      std::memcpy(pass.next_velocity + start + i, &a, sizeof a);
+    }
+    u += pass.drift * a;
+    std::memcpy(pass.next + start + i, &u, sizeof u);
+    sum += u;
   }
-  return sum;
-}
 
-// The line's ends are copied with their images, so that the same SIMD loop serves there too.
+  // Copies, which the compiler knows that no store can change.
+  const Sweep pass;
+  const Stencil::Line::Weights weights;
+  const std::size_t start;
+  const double *shape;
+  const Stencil::Line &line;
+};
+
+// The line's first and last four points are copied with their images, so that they too are updated
+// at once. A line of under eight points is copied whole.
 template <int Reach, unsigned Dimension, bool Verlet, bool Varies>
 TGM_KERNEL double sweep_line(const Sweep &pass, const Stencil::Line &line)
 {
-  const std::size_t head = std::min<std::size_t>(largest_reach, line.moving.size);
-  const std::size_t tail = std::min<std::size_t>(largest_reach, line.moving.size - head);
-  const std::array<std::size_t, 4> cuts = {line.moving.begin, line.moving.begin + head,
-                                           line.moving.end() - tail, line.moving.end()};
+  using Four = double __attribute__((vector_size(32)));
+  using Own = LineSweep<Reach, Dimension, Verlet, Varies>;
+  constexpr std::size_t padded = 4 + 2 * Reach;
   const double *u = pass.u + line.start;
-  std::array<double, largest_reach + 2 * Reach> end{};
-  auto medium_end = end;
+  const double *medium = Own::is_in_flux ? line.medium : u;
+  const Own own{pass, line.weights, line.start, pass.shape != nullptr ? pass.shape + line.start : u,
+                line};
+  const std::size_t first = line.moving.begin;
+  const std::size_t end = line.moving.end();
+  const bool is_short = line.moving.size < 8;
+  std::array<double, 2 * padded> ends, medium_ends;
+  for (std::size_t p = 0; p < 2 * padded; ++p)
+  {
+    const auto [index, sign] = line.end_images[p];
+    ends[p] = sign * u[index];
+    medium_ends[p] = medium[index];
+  }
+
+  const std::size_t singles_end = is_short ? end : end - 4;
+  const std::size_t n_ends = is_short ? 0 : 2;
+  Four sums{};
+  std::size_t i = is_short ? first : first + 4;
+  for (; i + 8 <= end; i += 4)
+    own.update(i, u + i, medium + i, sums);
   double sum = 0;
 #pragma GCC unroll 1
-  for (unsigned part = 0; part < 3; ++part)
-  {
-    const Range points{cuts[part], cuts[part + 1] - cuts[part]};
-    const bool is_end = part != 1;
-    for (std::size_t p = 0; is_end && p < points.size + Reach + Reach; ++p)
-    {
-      const auto [index, is_negated] = line.images[points.begin + p];
-      end[p] = is_negated ? -u[index] : u[index];
-      if constexpr (Varies && !Verlet)
-        medium_end[p] = line.medium[index];
-    }
-    sum += sweep_points<Reach, Dimension, Verlet, Varies>(
-      pass, line, points, is_end ? &end[Reach] : u + points.begin,
-      is_end || !Varies ? &medium_end[Reach] : line.medium + points.begin);
-  }
-  return sum;
+  for (; i < singles_end; ++i)
+    own.update(i, is_short ? &ends[i - first + Reach] : u + i,
+               is_short ? &medium_ends[i - first + Reach] : medium + i, sum);
+    // These come last, since a wide load must wait for narrow stores.
+#pragma GCC unroll 1
+  for (std::size_t side = 0; side < n_ends; ++side)
+    own.update(side == 0 ? first : end - 4, &ends[side * padded + Reach],
+               &medium_ends[side * padded + Reach], sums);
+  return sum + sums[0] + sums[1] + sums[2] + sums[3];
 }
 
 using LineKernel = double (*)(const Sweep &, const Stencil::Line &);
@@ -147,42 +171,47 @@ LineKernel line_kernel(unsigned reach, unsigned dimension, bool verlet, bool var
 
 Stencil::Stencil(const Space &space, Discretisation kind, Parity odd_walls,
                  const StencilCoefficients &coefficients, const StencilMedium &medium)
-  : space(space), kind(kind), odd_walls(odd_walls), coefficients(coefficients), medium(medium),
+  : space(space), dimension(space.grid().dimension()), nx(space.slab.line_length()), kind(kind),
+    odd_walls(odd_walls), coefficients(coefficients), medium(medium),
     halo(space.slab, space.communicator, 1, reach_of(kind)), medium_halo(halo)
 {
   const long reach = reach_of(kind);
   for (unsigned a = 0; a < 3; ++a)
   {
     const Axis &axis = space.grid().axis(a);
-    for (long place = -reach; place < static_cast<long>(axis.points) + reach; ++place)
+    for (long place = -reach; a > 0 && place < static_cast<long>(axis.points) + reach; ++place)
       images[a].push_back(image_of(axis, a, odd_walls, place));
     const auto n_fixed = [&](bool is_upper) -> std::size_t {
       return axis.has_walls() && is_odd_at(odd_walls, {a, is_upper}) ? 1 : 0;
     };
     moving[a] = {n_fixed(false), axis.points - n_fixed(false) - n_fixed(true)};
   }
-  const std::size_t n_beside = 2 * reach * (space.grid().dimension() - 1);
+  const long padded = 4 + 2 * reach;
+  const long gap = moving[0].size < 8 ? 0 : static_cast<long>(moving[0].size) - 4 - padded;
+  for (long p = 0; p < 2 * padded; ++p)
+    end_images.push_back(
+      image_of(space.grid().axis(0), 0, odd_walls,
+               static_cast<long>(moving[0].begin) - reach + p + (p < padded ? 0 : gap)));
+  const std::size_t n_beside = 2 * reach * (dimension - 1);
   scratch.assign(std::min<std::size_t>(space.threads, space.slab.lines.size + 1),
-                 Array<double>(n_beside * space.slab.line_length()));
+                 Array<double>(n_beside * nx));
   if (medium.is_in_flux)
     medium_halo.exchange(medium.values.data());
 }
 
 void Stencil::find_neighbours(std::size_t j, std::size_t k, Line &line, double *negated) const
 {
-  const unsigned dimension = space.grid().dimension();
   const unsigned reach = reach_of(kind);
-  const std::size_t nx = space.slab.line_length();
   for (unsigned a = 1; a < dimension; ++a)
     for (unsigned m = 1; m <= reach; ++m)
       for (unsigned side = 0; side < 2; ++side)
       {
-        const auto [index, is_negated] =
+        const auto [index, sign] =
           images[a][(a == 1 ? j : k) + (side == 0 ? reach - m : reach + m)];
         const std::size_t layer = a + 1 == dimension ? index : k;
         const std::size_t offset = dimension == 2 ? 0 : (a == 1 ? index : j) * nx;
         const double *values = halo.layer(layer) + offset;
-        if (is_negated)
+        if (sign < 0)
         {
           std::transform(values, values + nx, negated, std::negate<>());
           values = std::exchange(negated, negated + nx);
@@ -198,13 +227,11 @@ double Stencil::sweep_lines(const Sweep &pass, std::size_t begin, std::size_t en
 {
   constexpr std::size_t cached_values = 32768;
   const Grid &grid = space.grid();
-  const unsigned dimension = grid.dimension();
   const unsigned reach = reach_of(kind);
-  const std::size_t nx = space.slab.line_length();
   const std::size_t ny = grid.axis(1).points;
   const bool varies = !medium.values.empty();
   const LineKernel kernel = line_kernel(reach, dimension, pass.velocity != nullptr, varies);
-  Line line{0, moving[0], images[0].data(), nullptr, {}, {}, {}, coefficients.decay};
+  Line line{0, moving[0], end_images.data(), nullptr, {}, {}, {}, coefficients.decay};
   for (unsigned a = 0; a < dimension; ++a)
   {
     const double spacing = grid.axis(a).spacing();
@@ -237,7 +264,7 @@ bool Stencil::sweep(const Sweep &pass)
 {
   halo.exchange(pass.u);
   std::atomic<bool> finite = true;
-  parallel_for(space.threads, space.slab.lines.size, space.slab.line_length(),
+  parallel_for(space.threads, space.slab.lines.size, nx,
                [&](std::size_t begin, std::size_t end, unsigned worker)
                {
                  const FlushSubnormals flush;
@@ -254,7 +281,7 @@ double Stencil::radius() const
     largest = std::max(largest, value);
   const bool varies = space.communicator.any(!medium.values.empty());
   double radius = 0;
-  for (unsigned a = 0; a < space.grid().dimension(); ++a)
+  for (unsigned a = 0; a < dimension; ++a)
   {
     const Axis &axis = space.grid().axis(a);
     const ModeAxis modes = space.modes_of(a, odd_walls);
@@ -271,7 +298,7 @@ double Stencil::radius() const
 void Stencil::clear_walls(Array<double> &values) const
 {
   const Grid &grid = space.grid();
-  for (std::size_t a = 0, stride = 1; a < grid.dimension(); stride *= grid.axis(a++).points)
+  for (std::size_t a = 0, stride = 1; a < dimension; stride *= grid.axis(a++).points)
   {
     const std::size_t n = grid.axis(a).points;
     for (std::size_t i = 0; moving[a].size < n && i < values.size(); ++i)

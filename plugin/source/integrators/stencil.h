@@ -12,7 +12,7 @@ struct StencilCoefficients
 };
 
 // Values at this rank's points. With m for them, D_a(u) is m * u_aa, or in flux form (m u_a)_a.
-// Without values it is u_aa.
+// Without values it is u_aa. With them, the decay must be 0.
 struct StencilMedium
 {
   Array<double> values;
@@ -56,7 +56,7 @@ public:
   struct Image
   {
     std::size_t index;
-    bool is_negated;
+    double sign;
   };
   struct Line;
 
@@ -69,13 +69,16 @@ private:
   }
 
   const Space &space;
+  unsigned dimension;
+  std::size_t nx;
   Discretisation kind;
   Parity odd_walls;
   StencilCoefficients coefficients;
   const StencilMedium &medium;
   Halo halo, medium_halo;
-  // Of the places from -reach on.
+  // Along y and z, of the places from -reach on. Along x, of those that a line's ends reach.
   std::array<std::vector<Image>, 3> images;
+  std::vector<Image> end_images;
   // The points that are on no odd wall.
   std::array<Range, 3> moving;
   // For each thread, room for the negated images of lines.

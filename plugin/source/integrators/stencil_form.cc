@@ -4,19 +4,22 @@ namespace tgm
 {
 namespace
 {
-// What never changes is computed once, and so may be anything.
+// Whether it would take a transform, or a sum over the grid, at each step.
+bool spreads_anew(const Expr &source)
+{
+  bool found = false;
+  visit(source, [&](const Expr &e)
+        { found = found || (spreads(e) && (e->uses & (uses_time | uses_fields)) != 0); });
+  return found;
+}
+
 bool is_pointwise(const Expr &source)
 {
-  bool holds = true;
+  bool has_rate = false;
   visit(source,
-        [&](const Expr &e)
-        {
-          const bool spreads = e->op == Op::derivative || e->op == Op::mean || e->op == Op::trace ||
-                               e->op == Op::callback;
-          holds =
-            holds && e->time_order == 0 && !(spreads && (e->uses & (uses_time | uses_fields)) != 0);
-        });
-  return holds;
+        [&](const Expr &e) { has_rate = has_rate || (e->op == Op::field && e->time_order > 0); });
+  return !has_rate && !spreads_anew(source) &&
+         ((source->uses & uses_fields) == 0 || !holds(source, Op::callback));
 }
 
 bool has_plain_medium(const CompiledProblem &problem)
@@ -59,6 +62,26 @@ std::optional<StencilRow> uniform_row(const LinearOperator &op, unsigned row, un
 }
 } // namespace
 
+bool spreads(const Expr &e)
+{
+  return e->op == Op::derivative || e->op == Op::mean || e->op == Op::trace;
+}
+
+Expr with_time_outside(const CompiledProblem &problem, unsigned row)
+{
+  Expr sum = constant(0);
+  for (const Expr &term : summands(problem.source[row]))
+  {
+    const Separation parts = (term->uses & uses_fields) == 0 && spreads_anew(term)
+                               ? separate(term, problem.grid, problem.span())
+                               : Separation{{}, term};
+    sum = sum + parts.rest;
+    for (const Product &product : parts.products)
+      sum = sum + product.shape * product.factor;
+  }
+  return sum;
+}
+
 std::vector<StencilRow> stencil_rows(const CompiledProblem &problem)
 {
   const unsigned order = problem.fields[0].order;
@@ -68,9 +91,7 @@ std::vector<StencilRow> stencil_rows(const CompiledProblem &problem)
   std::vector<StencilRow> rows;
   for (unsigned f = 0; f < problem.fields.size(); ++f)
   {
-    const Expr &source = problem.source[f];
-    if (problem.fields[f].order != order ||
-        ((source->uses & uses_fields) != 0 && !is_pointwise(source)))
+    if (problem.fields[f].order != order || !is_pointwise(with_time_outside(problem, f)))
       return {};
     const std::optional<StencilRow> row =
       problem.op.varies() ? StencilRow{{{1, 1, 1}}, 1} : uniform_row(problem.op, f, order);

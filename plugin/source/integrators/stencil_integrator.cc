@@ -17,9 +17,9 @@ namespace
 class SourceOnGrid
 {
 public:
-  SourceOnGrid(const CompiledProblem &problem, const SourceRow &row, const Space &space,
+  SourceOnGrid(const CompiledProblem &problem, unsigned row, const Space &space,
                GridEvaluator::Options options)
-    : holds_fields((row.rest->uses & uses_fields) != 0)
+    : holds_fields((problem.source[row]->uses & uses_fields) != 0)
   {
     const auto values_of = [&](const Expr &e)
     {
@@ -29,22 +29,20 @@ public:
       require_finite(space, values.data(), values.size(), part::source, e);
       return values;
     };
-    if (row.products.size() == 1 && is_zero(row.rest))
-    {
-      factor = row.products[0].factor;
-      shape = values_of(row.products[0].shape);
-      return;
-    }
-    Expr sum = row.rest;
-    for (const SourceProduct &product : row.products)
-      sum = sum + product.shape * product.factor;
+    for (const SourceRow &input : problem.inputs)
+      if (input.row == row && input.products.size() == 1 && is_zero(input.rest))
+      {
+        factor = input.products[0].factor;
+        shape = values_of(input.products[0].shape);
+        return;
+      }
+    const Expr sum = with_time_outside(problem, row);
     if (is_zero(sum))
       return;
     // No step should pay for a transform of something that never changes.
     const auto sampled = [&](const Expr &e) -> Expr
     {
-      const bool spreads = e->op == Op::derivative || e->op == Op::mean || e->op == Op::trace;
-      return spreads && !e->complex && (e->uses & (uses_time | uses_fields)) == 0
+      return spreads(e) && !e->complex && (e->uses & (uses_time | uses_fields)) == 0
                ? grid_data({"Source", false, values_of(e)})
                : nullptr;
     };
@@ -98,11 +96,7 @@ public:
       stencils.emplace_back(space, kind, fields[f].odd_walls, rows[f].coefficients, medium);
       radius = std::max(radius, stencils[f].radius());
       next[f].assign(space.n_values(), 0.);
-      const auto input = std::find_if(problem.inputs.begin(), problem.inputs.end(),
-                                      [&](const SourceRow &own) { return own.row == f; });
-      sources.emplace_back(
-        problem, input != problem.inputs.end() ? *input : SourceRow{f, {}, constant(0), {}}, space,
-        options);
+      sources.emplace_back(problem, f, space, options);
     }
     for (unsigned c = 0; c < fields.n_components(); ++c)
     {

@@ -32,10 +32,11 @@ public:
     const std::array markers = {7, 5, 9, 13, 11, 15};
     const std::string title =
       runs.integrator + (runs.description.empty() ? "" : "  (" + runs.description + ")");
-    curves.push_back(block + " using 1:($3 ? top : $2) with lines lw 2" + colour(k) + " notitle");
-    curves.push_back(block + " using 1:($3 ? top : NaN) with points pt 2 ps 1.5 lw 2" + colour(k) +
+    curves.push_back(block + " using 1:($3 > 0 ? top : $2) with lines lw 2" + colour(k) +
                      " notitle");
-    curves.push_back(block + " using 1:($3 ? NaN : $2) with linespoints lw 2 ps 1.1 pt " +
+    curves.push_back(block + " using 1:($3 > 0 ? top : NaN) with points pt 2 ps 1.5 lw 2" +
+                     colour(k) + " notitle");
+    curves.push_back(block + " using 1:($3 > 0 ? NaN : $2) with linespoints lw 2 ps 1.1 pt " +
                      std::to_string(markers[k % markers.size()]) + colour(k) + " title " +
                      gnuplot_string(title));
     ++n_titles;
@@ -51,8 +52,9 @@ public:
       return;
     std::stable_sort(rows.begin(), rows.end(),
                      [&](const auto &a, const auto &b) { return abscissa(a) < abscissa(b); });
-    curves.push_back(write_block(rows, part) + " using 1:($3 ? NaN : $2) with lines lw 2 dt '.'" +
-                     colour(k) + " title " + gnuplot_string(runs.integrator + "  (" + name + ")"));
+    curves.push_back(write_block(rows, part) +
+                     " using 1:($3 > 0 ? NaN : $2) with lines lw 2 dt '.'" + colour(k) + " title " +
+                     gnuplot_string(runs.integrator + "  (" + name + ")"));
     ++n_titles;
   }
 
@@ -69,7 +71,7 @@ public:
   {
     constexpr unsigned width = 1000;
     std::ostringstream out;
-    out << blocks.str() << comparison_colours() << "set logscale xy\nset grid lc 'gray70'\n"
+    out << blocks.str() << comparison_colours() << "set logscale xy\nset grid lc 'gray30'\n"
         << "set title " << gnuplot_string(title) << " font 'sans,13'\nset xlabel '" << label
         << "'\nset ylabel 'relative L2 error'\nset bmargin " << n_titles + 5
         << "\nset key at graph 0, character 0.5 left bottom reverse Left samplen 3\n"
@@ -151,7 +153,8 @@ private:
     std::vector<std::string> tics;
     for (int power = lowest; power <= highest; ++power)
       if (power % stride == 0)
-        tics.push_back("'" + rounded_text(std::pow(10., power)) + "' 1e" + std::to_string(power));
+        tics.push_back((power == 0 ? "'1" : "'1e" + std::to_string(power)) + "' 1e" +
+                       std::to_string(power));
     std::ostringstream out;
     out << std::showpoint << "top = 10**(" << highest + band << ")\n"
         << "set yrange [10**(" << lowest - band / 4 << "):10**("
@@ -165,8 +168,7 @@ private:
     if (!errors.empty() && *errors.begin() < rounding_level / 10 && highest > -12)
       out << "set object rectangle from graph 0, graph 0 to graph 1, first " << rounding_level / 10
           << " behind fc rgb '#eeeeee' fs solid noborder\nset label 'rounding errors' at graph "
-             "0.01, first "
-          << rounding_level / 10 << " offset 0, -0.7 tc 'gray40' front\n";
+             "0.01, graph 0 offset 0, 0.8 tc 'gray40' front\n";
     out << "set ytics (" << join(tics, ", ") << ")\n";
     return out.str();
   }

@@ -31,7 +31,8 @@ std::string about_time(const std::vector<ComparisonRow> &rows)
       finest = &row;
   }
   if (worst <= rounding_level)
-    return "Exact in time at every step, but for rounding of " + rounded_text(worst, 1) + ".";
+    return "Exact in time at every step: only rounding errors" +
+           (worst > 0 ? " of up to " + rounded_text(worst, 1) : "") + " remain.";
   return finest != nullptr ? "Order " + with_one_decimal(finest->order) + " in time." : "";
 }
 
@@ -62,7 +63,7 @@ std::string about_space(const std::vector<ComparisonRow> &best)
 
 std::string about_best(const ComparisonRow &best, bool has_grids, bool is_timed)
 {
-  if (best.blew_up())
+  if (best.blew_up() || (best.error <= rounding_level && !has_grids))
     return "";
   const bool is_of_grid = best.error > rounding_level && best.time_error < best.error / 3;
   return "Best error " + rounded_text(best.error, 2) + (is_of_grid ? ", set by the grid" : "") +

@@ -115,11 +115,15 @@ bool is_the_run_itself(const Settings &contender, const Settings &run)
          contender.tgm_options.nonlinear_scheme == run.tgm_options.nonlinear_scheme;
 }
 
-// Adds the rows of the simulation's grid, and samples if they are wanted.
+// Adds the rows of the simulation's grid.
 void compare_on_grid(const Simulation &simulation, const Solution &reference,
-                     ConvergedSolutions &converged, bool takes_samples, Comparison &comparison)
+                     ConvergedSolutions &converged, bool for_plots, Comparison &comparison)
 {
-  constexpr double short_run = 0.05;
+  // Plans, cold caches and other processes can multiply a short run's time, and would bend a curve.
+  constexpr double short_run = 0.02;
+  const unsigned n_timings = for_plots ? 3 : 1;
+  const bool takes_samples =
+    for_plots && simulation.scope.dimension == 1 && simulation.comparison.grids.empty();
   const Communicator &ranks = simulation.run.communicator;
   const std::vector<double> &steps = simulation.comparison.steps;
   const auto distance = [&](double step)
@@ -131,9 +135,9 @@ void compare_on_grid(const Simulation &simulation, const Solution &reference,
     {
       const Settings &contender = simulation.comparison.contenders[k];
       Trial trial = run_trial(simulation, contender, *step);
-      // A method's first run also pays for plans and for loading its code.
-      if (step == steps.begin() && trial.row.seconds < short_run)
-        trial = run_trial(simulation, contender, *step);
+      for (unsigned n = 1; n < n_timings && trial.row.seconds < short_run; ++n)
+        trial.row.seconds =
+          std::min(trial.row.seconds, run_trial(simulation, contender, *step).row.seconds);
       ComparisonRow &row = trial.row;
       const double error =
         trial.fields.empty() ? HUGE_VAL : relative_error(ranks, trial.fields, reference.columns);
@@ -156,7 +160,7 @@ void compare_on_grid(const Simulation &simulation, const Solution &reference,
 }
 } // namespace
 
-Comparison compare(const Simulation &simulation, Solution &reference)
+Comparison compare(const Simulation &simulation, Solution &reference, bool for_plots)
 {
   const ComparisonPlan &plan = simulation.comparison;
   Comparison comparison;
@@ -171,7 +175,7 @@ Comparison compare(const Simulation &simulation, Solution &reference)
       reference = {"converged TGM",
                    converged.get(Discretisation::spectral, simulation.tgm_options.dealiasing)};
     comparison.reference = reference.label;
-    compare_on_grid(simulation, reference, converged, simulation.scope.dimension == 1, comparison);
+    compare_on_grid(simulation, reference, converged, for_plots, comparison);
     return comparison;
   }
 
@@ -182,7 +186,7 @@ Comparison compare(const Simulation &simulation, Solution &reference)
     const Solution own =
       simulation.exact_solution.empty() ? fine.at_points_of(grid) : sample_exact_solution(moved);
     ConvergedSolutions converged(moved);
-    compare_on_grid(moved, own, converged, false, comparison);
+    compare_on_grid(moved, own, converged, for_plots, comparison);
     comparison.reference =
       comparison.reference.empty() || comparison.reference == own.label
         ? own.label

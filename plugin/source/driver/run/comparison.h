@@ -33,7 +33,7 @@ struct Comparison
 
 // Runs the simulation's comparison. Unless that lists grids, `error` is measured against the
 // reference, which becomes a converged solution if it is empty.
-Comparison compare(const Simulation &simulation, Solution &reference);
+Comparison compare(const Simulation &simulation, Solution &reference, bool for_plots);
 
 // The name of a result in plots.
 std::string solution_label(const std::string &integrator, double step);

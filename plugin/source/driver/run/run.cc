@@ -174,7 +174,7 @@ void Run::analyse()
   if (!simulation.comparison.steps.empty())
   {
     const Stopwatch stopwatch;
-    comparison = compare(simulation, reference);
+    comparison = compare(simulation, reference, output.plots);
     summary.timings["comparison"] = stopwatch.seconds();
     std::cout << "Reference   " << comparison.reference << "\n\n"
               << comparison_table(comparison.runs) << '\n'
