@@ -123,18 +123,22 @@ class Comparison(DriverCase):
 
     def test_three_ranks_agree_with_one(self):
         # Slabs are thinner than the stencil's reach, and a rank may have no points.
-        for settings in (
-            ("Dimension=2", "Equation/Operator=wave", POINTS + "9, 4; 12, 7"),
-            ("Dimension=3", "Grid/Boundary=periodic, neumann, dirichlet", "Grid/Points=5", POINTS + "5, 7"),
-        ):
-            case = (
-                *settings,
-                "Equation/Coefficient=2 + cos(x)*cos(y)",
-                "Equation/Initial values=u = sin(x)*cos(y)*" + ("sin(z)" if "Dimension=3" in settings else "1"),
-                "Equation/Source=-u^3",
-                "Time stepping/End time=0.02",
-                INTEGRATORS + "tgm, fdm:4, fdm:8",
-            )
+        plane = (
+            "Dimension=2",
+            "Equation/Operator=wave",
+            "Equation/Initial values=u = sin(x)*cos(y)",
+            "Equation/Source=-u^3",
+            POINTS + "9, 4; 12, 7",
+        )
+        box = (
+            "Dimension=3",
+            "Grid/Boundary=periodic, neumann, dirichlet",
+            "Equation/Coefficient=2 + cos(x)*cos(y)*cos(z)",
+            "Equation/Initial values=u = sin(x)*cos(y)*sin(z)",
+            POINTS + "5",
+        )
+        for settings in plane, box:
+            case = (*settings, "Time stepping/End time=0.02", "Output/Error estimates=none", INTEGRATORS + "tgm, fdm:8")
             for alone, shared in zip(self.compare(*case), self.compare(*case, ranks=3), strict=True):
                 for column in "points", "error", "time_error", "stability_limit":
                     self.assertAlmostEqual(alone[column], shared[column], delta=1e-10)

@@ -32,10 +32,9 @@ public:
     const std::array markers = {7, 5, 9, 13, 11, 15};
     const std::string title =
       runs.integrator + (runs.description.empty() ? "" : "  (" + runs.description + ")");
-    curves.push_back(block + " using 1:($3 > 0 ? top : $2) with lines lw 2" + colour(k) +
-                     " notitle");
-    curves.push_back(block + " using 1:($3 > 0 ? top : NaN) with points pt 2 ps 1.5 lw 2" +
-                     colour(k) + " notitle");
+    const std::string blown = " using 1:($3 > 0 ? top(" + std::to_string(k) + ") : ";
+    curves.push_back(block + blown + "$2) with lines lw 2" + colour(k) + " notitle");
+    curves.push_back(block + blown + "NaN) with points pt 2 ps 1.2 lw 2" + colour(k) + " notitle");
     curves.push_back(block + " using 1:($3 > 0 ? NaN : $2) with linespoints lw 2 ps 1.1 pt " +
                      std::to_string(markers[k % markers.size()]) + colour(k) + " title " +
                      gnuplot_string(title));
@@ -156,12 +155,14 @@ private:
         tics.push_back((power == 0 ? "'1" : "'1e" + std::to_string(power)) + "' 1e" +
                        std::to_string(power));
     std::ostringstream out;
-    out << std::showpoint << "top = 10**(" << highest + band << ")\n"
+    // Crosses take turns at three heights, so that they do not hide each other.
+    out << std::showpoint << "top(k) = 10**(" << highest + band << " + " << band / 4
+        << " * (k % 3 - 1))\n"
         << "set yrange [10**(" << lowest - band / 4 << "):10**("
         << highest + (has_blow_up ? 1.5 * band : 0.) << ")]\n";
     if (has_blow_up)
     {
-      tics.emplace_back("'blows up' top");
+      tics.emplace_back("'blows up' top(1)");
       out << "set object rectangle from graph 0, first 10**(" << highest + band / 2
           << ") to graph 1, graph 1 behind fc rgb '#fbe3e0' fs solid noborder\n";
     }
@@ -185,8 +186,8 @@ private:
       const auto &[step, number, integrator] = sorted[k];
       out << "set arrow from " << step << ", graph 0 to " << step << ", graph 1 nohead dt 2 lw 1.5"
           << colour(number) << "\nset label " << gnuplot_string("limit of " + integrator) << " at "
-          << step << ", graph " << (k % 4 < 2 ? 0.22 : 0.45) << " rotate front tc lt " << number + 1
-          << " offset " << (k % 2 == 0 ? -1.2 : 1.2) << ",0\n";
+          << step << ", graph " << (k % 4 < 2 ? 0.22 : 0.48) << " rotate front tc lt " << number + 1
+          << " offset " << (k == 0 || (k % 2 == 0 && k + 1 < sorted.size()) ? -1.2 : 1.2) << ",0\n";
     }
     return out.str();
   }
