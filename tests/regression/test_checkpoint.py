@@ -309,6 +309,11 @@ class Refusals(CheckpointCase):
                 result = self.tgm(*settings, status=status)
                 self.assertEqual(f"{named} has changed" in result.stderr, status == 2)
 
+    def test_a_table_of_probes_may_move(self):
+        for name in "here.csv", "there.csv":
+            (self.folder / name).write_text("x\n1\n")
+            self.tgm(*RESUME, f"Output/Probes={name}")
+
     def test_data_may_not_turn_complex_fields_real(self):
         settings = ("Data=f = f.h5", "Equation/Initial values=u = f", "Output/Directory=b", *RESUME)
         for value, status in ((1j, 0), (1.0, 2)):

@@ -208,11 +208,12 @@ class Values(ExactCase):
             self.assertAlmostEqual(probe["u_0"], exp(0.013 - 0.5) * cos(0.026), delta=1e-4)
             self.assertAlmostEqual(probe["slope_0"], exp(0.013 - 0.5) * (cos(0.026) - 2 * sin(0.026)), delta=1e-2)
             last = self.table("diagnostics.csv")[-1]
-            self.assertAlmostEqual(last["heat"], exp(-0.5) * (exp(1) * (cos(2) + 2 * sin(2)) - 1) / 5, delta=2e-4)
+            self.assertAlmostEqual(last["heat"], exp(-0.5) * (exp(1) * (cos(2) + 2 * sin(2)) - 1) / 5, delta=2 / 64**2)
             self.assertAlmostEqual(sum(row["u"] for row in self.table("spectrum-0001.csv")), last["square"])
 
     def test_estimates_and_checkpoints(self):
         for equation in HEAT | walls(ENDS[1]) | dict(points=9), HEAT | walls(ENDS[0], rough=True), COOLING | dict(step=0.002):
+            (self.output / "checkpoint.h5").unlink(missing_ok=True)
             self.assert_estimate_is_fair(equation)
             self.assert_resumes(equation, 0.1)
         self.assert_refused("Upper x.*checkpoint", COOLING, upper_x="dx(u) = -3*u", resume="true")

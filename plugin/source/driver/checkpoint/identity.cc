@@ -124,6 +124,9 @@ Identity keys_of(const Simulation &simulation)
         (key.rfind("Equation/", 0) == 0 && key != "Equation/Exact solution") ||
         is_newer_than_format_1(key) || key == "Output/Probes" || key == "Output/Integrals")
       identity[key] = meaning_of(parameters.lexed(key), simulation.scope);
+  // Its points count, and not its path, which differs between a cluster's machines.
+  if (names_table(parameters.text(probes_key)))
+    identity[probes_key] = "a table";
   identity["Equation/Operator"] = Operators::find(parameters.text("Equation/Operator")).name;
   identity["Output/Time derivatives"] =
     parse_switch(parameters.text("Output/Time derivatives")) ? "true" : "false";

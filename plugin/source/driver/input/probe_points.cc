@@ -13,15 +13,6 @@ namespace
 constexpr std::size_t most_probes = 100'000;
 
 // No number or constant is quoted, or ends in a point and letters.
-bool names_table(const std::string &text)
-{
-  static const std::regex extension(R"(\.[A-Za-z]{2,5}\d?)");
-  const std::size_t point = text.rfind('.');
-  return !text.empty() && (text[0] == '"' || text[0] == '\'' ||
-                           (point != std::string::npos && text.size() - point < 8 &&
-                            std::regex_match(text.substr(point), extension)));
-}
-
 void require_inside(const Point &point, const Grid &grid, const std::string &name)
 {
   for (unsigned a = 0; a < grid.dimension(); ++a)
@@ -75,6 +66,15 @@ std::vector<Point> read_table(const std::string &path, const Grid &grid)
   return points;
 }
 } // namespace
+
+bool names_table(const std::string &text)
+{
+  static const std::regex extension(R"(\.[A-Za-z]{2,5}\d?)");
+  const std::size_t point = text.rfind('.');
+  return !text.empty() && (text[0] == '"' || text[0] == '\'' ||
+                           (point != std::string::npos && text.size() - point < 8 &&
+                            std::regex_match(text.substr(point), extension)));
+}
 
 std::string with_absolute_table(const std::string &probes, const std::vector<std::string> &files)
 {

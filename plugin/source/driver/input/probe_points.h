@@ -6,6 +6,8 @@ namespace tgm
 {
 constexpr const char *probes_key = "Output/Probes";
 
+bool names_table(const std::string &probes);
+
 // The value of Probes with an absolute path, if it names a table beside one of `files`.
 std::string with_absolute_table(const std::string &probes, const std::vector<std::string> &files);
 
