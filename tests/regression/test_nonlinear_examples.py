@@ -175,7 +175,7 @@ class NonlinearExamples(ExampleCase):
     def test_taylor_green(self):
         (x, y, z), k = periodic(48, 0, 2 * pi, 3)
         self.run_example("taylor_green")
-        head = (cos(2 * x) + cos(2 * y)) * (cos(2 * z) + 2) / 16
+        head = (cos(2 * x) + cos(2 * y)) * (cos(2 * (z - 3 * pi / 4)) + 2) / 16
         head += (self.snapshot(0, "u", "v") ** 2).sum(0) / 2
         self.assert_close(self.snapshot(0, "p"), head - head.mean(), 1e-12)
         divergence = sum(map(filtered, 1j * k, self.snapshot(-1, "u", "v", "w")))
