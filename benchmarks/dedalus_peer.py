@@ -20,13 +20,13 @@ def prepare(task: Task, steps: int) -> tuple[Callable[[], Values], float]:
         left = f"dt({field.name})" + field.linear_text()
         equations.add_equation(f"{left} = {'dx' * problem.conservative}({field.nonlinear})")
     solver = equations.build_solver(getattr(d3, task.method), enforce_real_cadence=None)
-    for field, values in zip(fields.values(), problem.initial_values(task.points)):
-        field["g"] = values
+    for unknown, values in zip(fields.values(), problem.initial_values(task.points)):
+        unknown["g"] = values
 
     def solve() -> Values:
         for _ in range(steps):
             solver.step(task.end_time / steps)
-        return np.stack([field["g"] for field in fields.values()])
+        return np.stack([unknown["g"] for unknown in fields.values()])
 
     return solve, 0
 

@@ -26,11 +26,13 @@ Problem allen_cahn_on(const std::vector<Axis> &axes)
 class Run
 {
 public:
-  explicit Run(const Problem &problem, unsigned threads = 1, const Communicator &ranks = {}, Dealiasing dealiasing = Dealiasing::none)
+  explicit Run(const Problem &problem, unsigned threads = 1, const Communicator &ranks = {},
+               Dealiasing dealiasing = Dealiasing::none)
   {
     RunOptions options{threads, step};
     options.communicator = ranks;
-    integrator = make_tgm(CompiledProblem(problem), options, {SourceRule::automatic, 4, "etdrk4", dealiasing});
+    integrator =
+      make_tgm(CompiledProblem(problem), options, {SourceRule::automatic, 4, "etdrk4", dealiasing});
   }
 
   void advance() const
@@ -62,14 +64,16 @@ void report_walls(const std::string &name, unsigned dimension, std::size_t n, un
 {
   const Problem periodic = allen_cahn_on({dimension, test::circle(n)});
   const Problem walled = allen_cahn_on({dimension, Axis{n + 1, 0, 2 * pi, Boundary::neumann}});
-  const auto peak_bytes = [](const Problem &problem) { return peak_bytes_for([&] { Run(problem).advance_and_read(); }); };
+  const auto peak_bytes = [](const Problem &problem)
+  { return peak_bytes_for([&] { Run(problem).advance_and_read(); }); };
   // The first run also pays for the plans.
   peak_bytes(periodic);
   peak_bytes(walled);
   report("memory_" + name, peak_bytes(walled) / peak_bytes(periodic));
   const Run one(periodic);
   const Run other(walled);
-  const std::vector<double> seconds = race(21, calls, {[&] { one.advance(); }, [&] { other.advance(); }});
+  const std::vector<double> seconds =
+    race(21, calls, {[&] { one.advance(); }, [&] { other.advance(); }});
   report("periodic_" + name + "_seconds", seconds[0]);
   report("walls_" + name + "_seconds", seconds[1]);
   report("ratio_" + name, seconds[1] / seconds[0]);
@@ -80,7 +84,10 @@ void report_flow(const std::string &name, const Problem &problem, unsigned turns
 {
   std::optional<Run> run;
   Array<double> values;
-  const double bytes = peak_bytes_for([&] { values = run.emplace(problem, 1, Communicator(), Dealiasing::two_thirds).advance_and_read(); });
+  const double bytes = peak_bytes_for(
+    [&] {
+      values = run.emplace(problem, 1, Communicator(), Dealiasing::two_thirds).advance_and_read();
+    });
   report("fields_" + name, bytes / static_cast<double>(sizeof(double) * values.size()));
   double sum = 0;
   for (const double value : values)
@@ -154,13 +161,23 @@ void walls(Shrink shrink)
 
 void flow(Shrink shrink)
 {
-  report_flow("512", test::make_problem({2, test::circle(shrink(512))}, "dt(w) - lap(w)/1000; lap(psi) - w",
-    "dx(dy(dy(psi)^2 - dx(psi)^2)) + dx(dx(psi)*dy(psi), 2) - dy(dx(psi)*dy(psi), 2); 0", "w = sin(x)*sin(y) + cos(2*x + y) + cos(3*x) + sin(x - y)", end_time, "w, psi"), 31);
+  report_flow(
+    "512",
+    test::make_problem(
+      {2, test::circle(shrink(512))}, "dt(w) - lap(w)/1000; lap(psi) - w",
+      "dx(dy(dy(psi)^2 - dx(psi)^2)) + dx(dx(psi)*dy(psi), 2) - dy(dx(psi)*dy(psi), 2); 0",
+      "w = sin(x)*sin(y) + cos(2*x + y) + cos(3*x) + sin(x - y)", end_time, "w, psi"),
+    31);
   for (const unsigned n : {64, 128})
-    report_flow(std::to_string(n), test::make_problem({3, test::circle(shrink(n))},
-      "dt(u) - lap(u)/1000 + dx(p); dt(v) - lap(v)/1000 + dy(p); dt(w) - lap(w)/1000 + dz(p); dx(u) + dy(v) + dz(w)",
-      "v*(dx(v) - dy(u)) - w*(dz(u) - dx(w)); w*(dy(w) - dz(v)) - u*(dx(v) - dy(u)); u*(dz(u) - dx(w)) - v*(dy(w) - dz(v)); 0",
-      "u = sin(x)*cos(y)*cos(z); v = -cos(x)*sin(y)*cos(z)", end_time, "u, v, w, p"), n == 64 ? 21 : 5);
+    report_flow(std::to_string(n),
+                test::make_problem({3, test::circle(shrink(n))},
+                                   "dt(u) - lap(u)/1000 + dx(p); dt(v) - lap(v)/1000 + dy(p); "
+                                   "dt(w) - lap(w)/1000 + dz(p); dx(u) + dy(v) + dz(w)",
+                                   "v*(dx(v) - dy(u)) - w*(dz(u) - dx(w)); w*(dy(w) - dz(v)) - "
+                                   "u*(dx(v) - dy(u)); u*(dz(u) - dx(w)) - v*(dy(w) - dz(v)); 0",
+                                   "u = sin(x)*cos(y)*cos(z); v = -cos(x)*sin(y)*cos(z)", end_time,
+                                   "u, v, w, p"),
+                n == 64 ? 21 : 5);
 }
 
 void two_threads(Shrink shrink)
