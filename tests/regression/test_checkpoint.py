@@ -312,7 +312,7 @@ class Refusals(CheckpointCase):
     def test_a_table_of_probes_may_move(self):
         for name in "here.csv", "there.csv":
             (self.folder / name).write_text("x\n1\n")
-            self.tgm(*RESUME, f"Output/Probes={name}")
+            self.tgm(*self.settings, "Output/Directory=b", f"Output/Probes={name}")
 
     def test_data_may_not_turn_complex_fields_real(self):
         settings = ("Data=f = f.h5", "Equation/Initial values=u = f", "Output/Directory=b", *RESUME)

@@ -56,7 +56,8 @@ class FrontEnds(DriverCase):
         self.assert_alike(2, "Only the integrator", {"Tolerance": "1e-6", "Integrator": "rk4"})
         self.assert_alike(2, "cannot integrate", {"Source rule": "exact", "Source": "tanh(t)"})
         self.assert_alike(2, "odd", {"Boundary": "neumann", "Left hand side": "dt(u) + dx(u)"})
-        self.assert_alike(2, "no time derivative", {"Left hand side": "lap(u) - u"})
+        circular = {"Left hand side": "lap(u) - u", "Source": "u^2", "Initial values": ""}
+        self.assert_alike(2, "nonlinear solver", circular)
 
     def test_warnings(self):
         self.assert_alike(0, "periodic edge", {"Initial values": "u = x"})

@@ -6,12 +6,12 @@
 namespace tgm
 {
 // A box with open sides, inside a larger periodic one whose margins absorb.
-class TGM_EXPORT Layers
+class Layers
 {
 public:
   explicit Layers(const Problem &problem, const Communicator &ranks = {});
 
-  static bool are_needed(const Grid &grid);
+  TGM_EXPORT static bool are_needed(const Grid &grid);
 
   const Grid &whole() const { return whole_; }
 

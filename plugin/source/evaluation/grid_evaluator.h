@@ -10,7 +10,7 @@ namespace tgm
 {
 // Evaluates expressions of position, time, fields and their derivatives on the whole grid. Each
 // batch of lines is transformed, worked on and transformed back while it is in the cache.
-class TGM_EXPORT GridEvaluator
+class GridEvaluator
 {
 public:
   struct Options
