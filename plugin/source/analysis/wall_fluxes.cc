@@ -73,7 +73,7 @@ Expr mended(const Derivatives &derivatives, const Expr &term, Parity odd_walls,
     else if (on_walls.have_slope && (on_walls.vanish || sign != wanted || (order > 1 && sign == 1)))
       has_kink = true;
   }
-  if (const Expr expanded =
+  if (Expr expanded =
         has_kink ? product_rule(derivatives, product, region_of(problem.grid, problem.span()))
                  : nullptr)
     return expanded;

@@ -191,7 +191,7 @@ Spectra Series::follow(const Spectra &y, double span, const std::vector<Drive> &
         done = span, n = planned.n_substeps;
     }
   }
-  return reached ? std::move(*reached) : y;
+  return std::move(reached).value_or(y);
 }
 
 std::variant<Spectra, Series::Loss> Series::sum(const Spectra &y, const SeriesPlan &planned,

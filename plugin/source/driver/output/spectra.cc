@@ -95,9 +95,8 @@ public:
       script +=
         join({"set title ", gnuplot_string("mean square of " + fields[f].name + " in each shell"),
               "\nunset logscale\nset autoscale\nstats ", gnuplot_string(written.back().second),
-              " skip 1 using ", column,
-              " nooutput\nset logscale xy\nset yrange [STATS_max*1e-16 + 1e-290:STATS_max*100 + "
-              "1e-280]\nplot ",
+              " skip 1 using ", column, " nooutput\nset logscale xy\n",
+              "set yrange [STATS_max*1e-16 + 1e-290:STATS_max*100 + 1e-280]\nplot ",
               join(curves, ", "), "\n"},
              "");
     }
