@@ -166,8 +166,9 @@ TEST(Manufactured, EachRunIsRightOrSaysThatItIsNot)
   for (unsigned seed = first; seed < first + n_runs; ++seed)
   {
     const auto [description, error, estimate, told] = RandomRun(seed)();
-    SCOPED_TRACE("seed " + std::to_string(seed) + ": " + description + "\nerror " +
-                 rounded_text(error) + ", estimate " + rounded_text(estimate) + "\n" + told);
+    SCOPED_TRACE(testing::Message() << "seed " << seed << ": " << description << "\nerror " << error
+                                    << ", estimate " << estimate << "\n"
+                                    << told);
     n_warned += told.empty() ? 0 : 1;
     EXPECT_TRUE(error < 1e-2 || !told.empty());
     EXPECT_TRUE(error > 1e-4 || told.empty());

@@ -219,10 +219,10 @@ TEST(Media, SchemesAndRulesKeepTheirOrders)
   };
   EXPECT_NEAR(order(forcing, {SourceRule::midpoint}), 2, 0.2);
   EXPECT_NEAR(order(forcing, {SourceRule::gauss, 2}), 4, 0.2);
+  const std::string nonlinear = forcing + " + " + exact + "^2 - u^2";
   for (const auto &[scheme, expected] :
        {std::pair("etd1", 1), {"etdrk2", 2}, {"etdrk4", 4}, {"luan-ostermann", 5}})
-    EXPECT_NEAR(order(forcing + " + " + exact + "^2 - u^2", {{}, 4, scheme}), expected, 0.3)
-      << scheme;
+    EXPECT_NEAR(order(nonlinear, {{}, 4, scheme}), expected, 0.3) << scheme;
 }
 
 TEST(Media, FiniteDifferencesAreInFluxForm)
