@@ -51,10 +51,11 @@ def stable_step(speed: float, stencil: Stencil) -> float:
     return float(np.sqrt((12 if stencil.time_order == 4 else 4) / radius) / speed)
 
 
-def run(medium: Medium, stencil: Stencil) -> dict[str, float]:
+def run(medium: Medium, stencil: Stencil, share: float) -> dict[str, float]:
+    """The step is that share of the largest stable one."""
     operator, u, square = build(stencil.shape, stencil.space_order, stencil.time_order)
     square.data[:] = medium.on(medium.speed, stencil.shape) ** 2
-    longest = stencil.share * stable_step(float(np.sqrt(square.data.max())), stencil)
+    longest = share * stable_step(float(np.sqrt(square.data.max())), stencil)
     n_steps = int(np.ceil(medium.end_time / longest))
     step = medium.end_time / n_steps
     start = medium.on(medium.initial, stencil.shape)
@@ -70,18 +71,22 @@ def run(medium: Medium, stencil: Stencil) -> dict[str, float]:
     return {"error": float(error), "seconds": seconds}
 
 
+def at_longest_step(medium: Medium, stencil: Stencil) -> dict[str, float]:
+    """Shortens the step until the error is reached, or the grid's own error stops it falling."""
+    share, before = 0.95, np.inf
+    while medium.error < (error := run(medium, stencil, share)["error"]) < 0.95 * before:
+        share *= 0.98 * (medium.error / error) ** (1 / stencil.time_order)
+        before = error
+        if share < 0.08:
+            return {"error": error, "seconds": np.inf}
+    n_repeats = 3 if error <= medium.error else 1
+    return min((run(medium, stencil, share) for _ in range(n_repeats)), key=lambda one: one["seconds"])
+
+
 def main() -> None:
     configuration["log-level"] = "ERROR"
     medium = MEDIA[int(sys.argv[1])]
-    outcomes: list[dict[str, float]] = []
-    reached = set()
-    for number, stencil in enumerate(medium.stencils):
-        # Shorter steps on a grid that is accurate already could only be slower.
-        if (way := (stencil.shape, stencil.space_order, stencil.time_order)) not in reached:
-            outcomes.append({"number": number, **run(medium, stencil)})
-            if outcomes[-1]["error"] <= medium.error:
-                reached.add(way)
-    print(json.dumps(outcomes))
+    print(json.dumps([at_longest_step(medium, stencil) for stencil in medium.stencils]))
 
 
 if __name__ == "__main__":

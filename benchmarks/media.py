@@ -65,14 +65,13 @@ def fastest_tgm(build: Path, folder: Path, medium: Medium, reference: Values) ->
 def fastest_devito(python: Path, folder: Path, medium: Medium) -> tuple[float, str]:
     script = Path(__file__).with_name("devito_peer.py")
     printed = subprocess.check_output([python, script, str(MEDIA.index(medium))], cwd=folder, text=True)
-    print(printed, end="", flush=True)
-    accurate = [run for run in json.loads(printed.splitlines()[-1]) if run["error"] <= medium.error]
+    runs = zip(json.loads(printed.splitlines()[-1]), medium.stencils)
+    accurate = [(run["seconds"], way) for run, way in runs if run["error"] <= medium.error]
     if not accurate:
         return np.inf, "not reached"
-    best = min(accurate, key=lambda run: run["seconds"])
-    way = medium.stencils[best["number"]]
+    seconds, way = min(accurate, key=lambda run: run[0])
     orders = f"orders {way.space_order} and {way.time_order}"
-    return best["seconds"], f"{duration(best['seconds'])} on {points(way.shape)}, {orders}"
+    return seconds, f"{duration(seconds)} on {points(way.shape)}, {orders}"
 
 
 def measure(build: Path, _images: Path, small: bool) -> tuple[str, str]:

@@ -11,12 +11,11 @@ Shape = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Stencil:
-    """One way to run Devito. The step is a share of the largest stable one."""
+    """One way to run Devito."""
 
     shape: Shape
     space_order: int
     time_order: int
-    share: float
 
 
 @dataclass(frozen=True)
@@ -61,14 +60,13 @@ MEDIA = (
         (160, 160),
         ((80, 48), (80, 64), (96, 64), (96, 80), (128, 128)),
         tuple(
-            Stencil(shape, order, 4, share)
+            Stencil(shape, order, 4)
             for order, shapes in (
-                (12, ((208, 112), (240, 128))),
-                (16, ((160, 96), (176, 96), (192, 112))),
-                (24, ((128, 80), (144, 80))),
+                (12, ((192, 112), (208, 112))),
+                (16, ((152, 96), (160, 96), (192, 96))),
+                (24, ((120, 80), (128, 80))),
             )
             for shape in shapes
-            for share in (0.9, 0.7, 0.55, 0.45, 0.35)
         ),
     ),
     Medium(
@@ -80,9 +78,8 @@ MEDIA = (
         (128, 128, 128),
         ((80, 40, 40), (80, 48, 48), (96, 64, 64)),
         tuple(
-            Stencil(shape, order, 4, share)
-            for order, shape in ((16, (144, 56, 56)), (16, (160, 64, 64)), (24, (128, 48, 48)))
-            for share in (0.9, 0.7, 0.55, 0.45)
+            Stencil(shape, order, 4)
+            for order, shape in ((16, (144, 60, 60)), (16, (144, 64, 64)), (24, (112, 56, 56)))
         ),
     ),
     Medium(
@@ -94,9 +91,9 @@ MEDIA = (
         (2048, 48),
         tuple((n, 32) for n in (128, 160, 192, 256, 320, 384, 512)),
         tuple(
-            Stencil((n, 48), order, time_order, share)
-            for order, time_order, share in ((8, 4, 0.9), (8, 2, 0.9), (8, 2, 0.5))
-            for n in (192, 256, 320, 384, 512)
+            Stencil((n, across), order, time_order)
+            for order, time_order, across in ((8, 4, 48), (12, 4, 40), (8, 2, 48))
+            for n in (160, 192, 256)
         ),
     ),
 )
