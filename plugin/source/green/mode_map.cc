@@ -18,6 +18,8 @@ TGM_KERNEL void add_products(const double *factors, const double *in, double *ou
   std::size_t i = 0;
   for (; i + 2 <= n; i += 2)
   {
+    __builtin_prefetch(factors + i +
+                       chunk); // there are too many tables for the processor to follow
     const Quad value = *reinterpret_cast<const Quad *>(in + 2 * i);
     *reinterpret_cast<Quad *>(out + 2 * i) +=
       Quad{factors[i], factors[i], factors[i + 1], factors[i + 1]} *

@@ -40,9 +40,58 @@ struct Job
   std::size_t n_lanes;
 };
 
-template <std::size_t Width>
-TGM_KERNEL void fold_lanes(const Tables &tables, const Job job)
+TGM_KERNEL const Quad &quad_at(const double *first)
 {
+  return *reinterpret_cast<const Quad *>(first);
+}
+
+// A real line without gaps has its neighbours in a register. This and the next return the index at
+// which they stopped.
+TGM_KERNEL std::size_t fold_neighbours(const Tables &tables, const Job &job)
+{
+  const std::size_t n = tables.n;
+  const double *own = tables.own.data();
+  const double *mirrored = tables.mirrored.data();
+  const double *weights = tables.lowest.data();
+  Quad sum{};
+  std::size_t j = 1;
+  for (; 2 * (j + 3) <= n; j += 4)
+  {
+    const std::size_t k = n - j - 3;
+    const Quad near = quad_at(job.in + j), far = quad_at(job.in + k);
+    const Quad near_reversed{near[3], near[2], near[1], near[0]};
+    const Quad far_reversed{far[3], far[2], far[1], far[0]};
+    *reinterpret_cast<Quad *>(job.out + j) =
+      quad_at(own + j) * near + quad_at(mirrored + j) * far_reversed;
+    *reinterpret_cast<Quad *>(job.out + k) =
+      quad_at(own + k) * far + quad_at(mirrored + k) * near_reversed;
+    sum += quad_at(weights + j) * (near - far_reversed);
+  }
+  *job.lowest += sum[0] + sum[1] + sum[2] + sum[3];
+  return j;
+}
+
+template <bool Odd>
+TGM_KERNEL std::size_t unfold_neighbours(std::size_t end, const Job &job, double &sum)
+{
+  Quad carried{0, sum, 0, sum};
+  std::size_t k = 1;
+  for (; k + 2 <= end; k += 2)
+  {
+    const Quad sums = quad_at(job.in + 2 * k) * Quad{1, -1, 1, -1};
+    Quad entries = Odd ? Quad{sums[1], sums[0], sums[3], sums[2]} : sums;
+    entries += Quad{0, 0, 0, entries[1]};
+    *reinterpret_cast<Quad *>(job.out + 2 * k) = entries + carried;
+    carried += Quad{0, entries[3], 0, entries[3]};
+  }
+  sum = carried[1];
+  return k;
+}
+
+template <std::size_t Width>
+TGM_KERNEL void fold_lanes(const Tables &tables, const Job &given)
+{
+  const Job job = given;
   typedef typename Lanes<Width>::Number Number; // NOLINT
   const std::size_t n = tables.n;
   const std::size_t n_lanes = Width == 4 ? job.n_lanes : 1;
@@ -70,19 +119,8 @@ TGM_KERNEL void fold_lanes(const Tables &tables, const Job job)
   const double *own = tables.own.data();
   const double *mirrored = tables.mirrored.data();
   const double *weights = tables.lowest.data();
-  if (Width == 1 && job.in_stride == 1)
-  {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t j = 1; j < n; ++j)
-    {
-      job.out[j] = own[j] * job.in[j] + mirrored[j] * job.in[n - j];
-      sum += weights[j] * job.in[j];
-    }
-    *job.lowest += sum;
-    return;
-  }
-  for (std::size_t j = 1; 2 * j <= n; ++j)
+  const std::size_t begin = Width == 1 && job.in_stride == 1 ? fold_neighbours(tables, job) : 1;
+  for (std::size_t j = begin; 2 * j <= n; ++j)
   {
     const double a = own[j], b = mirrored[j], c = own[n - j], d = mirrored[n - j], w = weights[j];
     for (std::size_t lane = 0; lane < n_lanes; ++lane)
@@ -121,8 +159,9 @@ TGM_KERNEL void for_each_sum(std::size_t n, const Job &job, std::size_t begin, s
 }
 
 template <std::size_t Width>
-TGM_KERNEL void unfold_lanes(const Tables &tables, const Job job)
+TGM_KERNEL void unfold_lanes(const Tables &tables, const Job &given)
 {
+  const Job job = given;
   typedef typename Lanes<Width>::Number Number; // NOLINT
   const std::size_t n = tables.n;
   const auto put = [&](std::size_t j, std::size_t lane, const Number &value)
@@ -165,13 +204,18 @@ TGM_KERNEL void unfold_lanes(const Tables &tables, const Job job)
                   tables.odd ? 0.5 * c
                              : *reinterpret_cast<const Number *>(job.lowest + lane * Width));
         });
+    std::size_t begin = 1;
+    if constexpr (Width == 1)
+      if (job.out_stride == 1)
+        begin = tables.odd ? unfold_neighbours<true>((n + 1) / 2, job, sums[0])
+                           : unfold_neighbours<false>((n + 1) / 2, job, sums[0]);
     if (tables.odd)
       for_each_sum<Width>(
-        n, job, 1, (n + 1) / 2,
+        n, job, begin, (n + 1) / 2,
         [&](std::size_t k, std::size_t lane, const Number &c, const Number &s)
           __attribute__((always_inline)) { advance(k, lane, s, c); });
     else
-      for_each_sum<Width>(n, job, 1, (n + 1) / 2, advance);
+      for_each_sum<Width>(n, job, begin, (n + 1) / 2, advance);
     for_each_sum<Width>(
       n, job, (n + 1) / 2, n / 2 + 1,
       [&](std::size_t /*k*/, std::size_t lane, const Number &c, const Number & /*s*/)
