@@ -89,6 +89,9 @@ class Task:
     keep_solutions: bool
     # For a peer that has several schemes.
     method: str = ""
+    # For TGM alone.
+    estimates: bool = True
+    drops_nyquist: bool = False
 
 
 @dataclass

@@ -65,11 +65,11 @@ def plot(image: Path, x_axis: str, y_axis: str, panels: dict[str, list[Curve]]) 
     """Logarithmic panels side by side. The axes are gnuplot commands, and the key is shared."""
     script = f"""
         set encoding utf8
-        set terminal pngcairo size {420 * len(panels)},440 font 'sans,10'
+        set terminal pngcairo size {420 * len(panels)},470 font 'sans,10'
         set logscale xy
         set format xy '10^{{%T}}'
         set grid linecolor '#cccccc'
-        set bmargin 7
+        set bmargin 9
         set key at screen 0.5,0.01 center bottom horizontal maxrows 1 reverse Left samplen 3
         {x_axis}
         {y_axis}

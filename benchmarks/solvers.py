@@ -42,6 +42,8 @@ class Solver(ABC):
     build: Path
     # It takes this many times fewer steps than the others, as its order is higher.
     step_saving: int = 1
+    # It holds no mode of two points per wavelength, and so solves a slightly different system.
+    drops_nyquist: bool = False
 
     @property
     def label(self) -> str:
@@ -66,7 +68,10 @@ class Tgm(Solver):
     def parameters(self, task: Task, steps: int) -> str:
         problem = task.problem
         rows = [f"dt({field.name}){field.linear_text()}" for field in problem.fields]
-        source = "dx({})" if problem.conservative else "{}"
+        bound = np.pi * (task.points - 1) / problem.length
+        mask = "*".join(f"(abs(k{axis}) < {bound})" for axis in problem.axes)
+        kept = f"fourier({{}}, {mask})" if task.drops_nyquist else "{}"
+        source = kept.format("dx({})" if problem.conservative else "{}")
         return f"""
             set Dimension = {problem.dimension}
             set Threads = 1
@@ -79,7 +84,7 @@ class Tgm(Solver):
               set Fields = {", ".join(field.name for field in problem.fields)}
               set Left hand side = {"; ".join(rows)}
               set Source = {"; ".join(source.format(f.nonlinear) for f in problem.fields)}
-              set Initial values = {"; ".join(f"{f.name} = {f.initial}" for f in problem.fields)}
+              set Initial values = {"; ".join(f"{f.name} = {kept.format(f.initial)}" for f in problem.fields)}
             end
             subsection Time stepping
               set End time = {task.end_time}
@@ -91,6 +96,7 @@ class Tgm(Solver):
             subsection Output
               set Formats = none
               set Plots = false
+              {"" if task.estimates else "set Error estimates = none"}
             end
             """
 
@@ -180,8 +186,8 @@ def other_solvers(build: Path) -> list[Solver]:
     return [
         Tgm("TGM", "luan-ostermann", "#0072b2", build, step_saving=2),
         Xmds("XMDS2", "RK9", "#d55e00", build, step_saving=4),
-        PythonPeer("Dedalus", "RK443", "#000000", build),
-        PythonPeer("Dedalus", "SBDF4", "#777777", build),
+        PythonPeer("Dedalus", "RK443", "#000000", build, drops_nyquist=True),
+        PythonPeer("Dedalus", "SBDF4", "#777777", build, drops_nyquist=True),
     ]
 
 

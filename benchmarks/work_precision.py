@@ -1,5 +1,6 @@
 """The section "work-precision": each solver's error against its stepping time."""
 
+from dataclasses import replace
 from math import log
 from pathlib import Path
 
@@ -72,8 +73,12 @@ def measure(build: Path, images: Path, small: bool) -> tuple[str, str]:
         task = with_steps(whole, whole.step_counts[1:3]) if small else whole
         case = f"{task.problem.name} {task.problem.grid_text(task.points)}, t = {task.end_time}"
         print(f"  {case}", flush=True)
-        reference = higher[0].solve(with_steps(task, (2 * task.step_counts[-1],))).solutions[0]
-        curves = panels[case] = [curve_of(solver, task, reference) for solver in solvers]
+        fine = with_steps(task, (2 * task.step_counts[-1],))
+        references = {
+            drops: higher[0].solve(replace(fine, drops_nyquist=drops)).solutions[0]
+            for drops in {solver.drops_nyquist for solver in solvers}
+        }
+        curves = panels[case] = [curve_of(s, task, references[s.drops_nyquist]) for s in solvers]
         for error in ERRORS:
             times = {s: seconds_to_reach(curve, error) for s, curve in zip(solvers, curves)}
             rows.append((case, f"{error:.0e}", *(cell(curve, error) for curve in curves)))
