@@ -101,6 +101,16 @@ struct LineSweep
     sum += u;
   }
 
+  // What comes from memory: all but the layers that earlier lines have read.
+  TGM_KERNEL void prefetch(std::size_t i) const
+  {
+    __builtin_prefetch(line.beside[1][Reach - 1][1] + i);
+    __builtin_prefetch(shape + i);
+    __builtin_prefetch(pass.next + start + i, 1);
+    if constexpr (Verlet)
+      __builtin_prefetch(pass.velocity + start + i);
+  }
+
   // Copies, which the compiler knows that no store can change.
   const Sweep pass;
   const Stencil::Line::Weights weights;
@@ -117,6 +127,7 @@ TGM_KERNEL double sweep_line(const Sweep &pass, const Stencil::Line &line)
   using Four = double __attribute__((vector_size(32)));
   using Own = LineSweep<Reach, Dimension, Verlet, Varies>;
   constexpr std::size_t padded = 4 + 2 * Reach;
+  constexpr std::size_t ahead = 128;
   const double *u = pass.u + line.start;
   const double *medium = Own::is_in_flux ? line.medium : u;
   const Own own{pass, line.weights, line.start, pass.shape != nullptr ? pass.shape + line.start : u,
@@ -137,7 +148,11 @@ TGM_KERNEL double sweep_line(const Sweep &pass, const Stencil::Line &line)
   Four sums{};
   std::size_t i = is_short ? first : first + 4;
   for (; i + 8 <= end; i += 4)
+  {
+    if constexpr (Dimension == 3)
+      own.prefetch(i + ahead);
     own.update(i, u + i, medium + i, sums);
+  }
   double sum = 0;
 #pragma GCC unroll 1
   for (; i < singles_end; ++i)
