@@ -170,7 +170,7 @@ Extrapolation extrapolate(const std::vector<Sample> &samples, const SampledRun &
       opening.change = single[0]->change;
       for (double &error : opening.errors)
         error /= sample.length;
-      single = {&opening};
+      single.assign(1, &opening);
     }
   if (single.empty())
     return {};

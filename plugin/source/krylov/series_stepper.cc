@@ -133,9 +133,12 @@ void SeriesStepper::advance(Step step)
 
 void SeriesStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
 {
-  if (last_read && last_read->step.end > t)
+  double start = time_;
+  if (last_read && last_read->step.end <= t)
+    start = last_read->step.end;
+  else
     last_read.reset();
-  if (const double start = last_read ? last_read->step.end : time_; t > start)
+  if (t > start)
     last_read = step_aside(last_read ? last_read->state : y, start, {t - start, t});
   for (unsigned c = 0; c < n; ++c)
     (out[c] = (last_read ? last_read->state : y)[first + c]).resize(n_modes, 0.);

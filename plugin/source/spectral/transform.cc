@@ -1,5 +1,7 @@
 #include "spectral/transform.h"
 
+#include <algorithm>
+
 namespace tgm
 {
 namespace

@@ -1,5 +1,7 @@
 #include "stepper/box/lattice.h"
 
+#include <algorithm>
+
 namespace tgm::stepper
 {
 namespace

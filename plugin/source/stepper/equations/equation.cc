@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "stepper/box/box.h"
 
+#include <algorithm>
+
 namespace tgm
 {
 std::string detail::nonlinear_schemes()
