@@ -16,7 +16,9 @@ using MatlabVariable = std::shared_ptr<matvar_t>;
 // The library tells of some damage only through its log, and carries on.
 bool complained = false;
 
-void note_complaint(int level, char * /*message*/)
+// Only its later versions make the message const.
+template <typename Char>
+void note_complaint(int level, Char * /*message*/)
 {
   complained = complained || level <= MATIO_LOG_LEVEL_WARNING;
 }
