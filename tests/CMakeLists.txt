@@ -19,10 +19,11 @@ target_link_libraries(tgm_internal PUBLIC tgm_objects)
 set(features)
 if(MPI_CXX_FOUND)
   list(APPEND features mpi)
-  # Open MPI refuses root, and more ranks than cores. Other launchers ignore these.
+  # Open MPI refuses root, and more ranks than cores, and complains where there is no network.
+  # Other launchers ignore these.
   list(APPEND test_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
-    MPIEXEC=${MPIEXEC_EXECUTABLE})
+    OMPI_MCA_btl=^tcp MPIEXEC=${MPIEXEC_EXECUTABLE})
 endif()
 foreach(library hdf5 netcdf matio libzip)
   if(TARGET tgm_${library})
