@@ -46,7 +46,7 @@ class BareDriver(DriverCase):
         self.assertRegex(result.stderr, "(?s)f.npz.*libzip-dev.*libmatio-dev.*libnetcdf-dev")
 
     def test_a_signal_keeps_the_output_and_says_that_there_is_no_checkpoint(self):
-        endless = ("Equation/Source=-u^3", "Time stepping/End time=1e8")
+        endless = ("Equation/Source=-u^3", "Time stepping/End time=1e8", "Time stepping/Time step=0.01")
         with subprocess.Popen(
             self.command(*endless), cwd=self.folder, stderr=subprocess.PIPE, text=True
         ) as run:
