@@ -40,11 +40,6 @@ struct Job
   std::size_t n_lanes;
 };
 
-TGM_KERNEL const Quad &quad_at(const double *first)
-{
-  return *reinterpret_cast<const Quad *>(first);
-}
-
 // A real line without gaps has its neighbours in a register. This and the next return the index at
 // which they stopped.
 TGM_KERNEL std::size_t fold_neighbours(const Tables &tables, const Job &job)
@@ -58,14 +53,17 @@ TGM_KERNEL std::size_t fold_neighbours(const Tables &tables, const Job &job)
   for (; 2 * (j + 3) <= n; j += 4)
   {
     const std::size_t k = n - j - 3;
-    const Quad near = quad_at(job.in + j), far = quad_at(job.in + k);
+    const Quad near = *reinterpret_cast<const Quad *>(job.in + j),
+               far = *reinterpret_cast<const Quad *>(job.in + k);
     const Quad near_reversed{near[3], near[2], near[1], near[0]};
     const Quad far_reversed{far[3], far[2], far[1], far[0]};
     *reinterpret_cast<Quad *>(job.out + j) =
-      quad_at(own + j) * near + quad_at(mirrored + j) * far_reversed;
+      *reinterpret_cast<const Quad *>(own + j) * near +
+      *reinterpret_cast<const Quad *>(mirrored + j) * far_reversed;
     *reinterpret_cast<Quad *>(job.out + k) =
-      quad_at(own + k) * far + quad_at(mirrored + k) * near_reversed;
-    sum += quad_at(weights + j) * (near - far_reversed);
+      *reinterpret_cast<const Quad *>(own + k) * far +
+      *reinterpret_cast<const Quad *>(mirrored + k) * near_reversed;
+    sum += *reinterpret_cast<const Quad *>(weights + j) * (near - far_reversed);
   }
   *job.lowest += sum[0] + sum[1] + sum[2] + sum[3];
   return j;
@@ -78,7 +76,7 @@ TGM_KERNEL std::size_t unfold_neighbours(std::size_t end, const Job &job, double
   std::size_t k = 1;
   for (; k + 2 <= end; k += 2)
   {
-    const Quad sums = quad_at(job.in + 2 * k) * Quad{1, -1, 1, -1};
+    const Quad sums = *reinterpret_cast<const Quad *>(job.in + 2 * k) * Quad{1, -1, 1, -1};
     Quad entries = Odd ? Quad{sums[1], sums[0], sums[3], sums[2]} : sums;
     entries += Quad{0, 0, 0, entries[1]};
     *reinterpret_cast<Quad *>(job.out + 2 * k) = entries + carried;
