@@ -218,6 +218,13 @@ TEST(Transform, MatchesTheDirectSumWithSplitColumns)
   expect_direct_dft(Grid({periodic(257), periodic(128), periodic(4)}), 2, 1, 7919);
 }
 
+// The layers hold whole batches of lines, or a shorter one at their end.
+TEST(Transform, MatchesTheDirectSumLayerByLayer)
+{
+  expect_direct_dft(Grid({periodic(128), periodic(16), periodic(16)}), 1, 1, 3989);
+  expect_direct_dft(Grid({dirichlet(129), neumann(9), periodic(17)}), 3, 1, 3989);
+}
+
 TEST(Transform, MatchesTheDirectSumWithMeasuredPlans)
 {
   expect_direct_dft(Grid({periodic(36), periodic(17)}), 1, 1e9, 1);
@@ -294,31 +301,59 @@ TEST(Transform, PaddingInterpolates)
     }
 }
 
-TEST(Transform, SkipsOnlyWhatTheTwoThirdsRuleDrops)
+// Whether its wavenumber is less than two thirds of the highest along every axis.
+bool is_in_lower_two_thirds(const Space &space, std::size_t m)
+{
+  std::array<std::size_t, 3> mode = space.line_start(m / space.line_length());
+  mode[space.order[0]] = m % space.line_length();
+  bool is_low = true;
+  for (unsigned a = 0; a < 3; ++a)
+    if (const Axis &axis = space.grid().axis(a); axis.has_walls())
+      is_low = is_low && 3 * (2 * mode[a] + (has_mixed_ends ? 1 : 0)) < 4 * (axis.points - 1);
+    else
+      is_low = is_low && 3 * std::min(mode[a], axis.points - mode[a]) < axis.points;
+  return is_low;
+}
+
+TEST(Transform, DropsWhatTheTwoThirdsRuleDrops)
 {
   std::vector<std::vector<Axis>> grids = small_grids;
   grids.insert(grids.end(), {{periodic(260), periodic(144)},
                              {periodic(24), periodic(18), periodic(20)},
-                             {neumann(14), dirichlet(12), neumann(9)}});
+                             {neumann(14), dirichlet(12), neumann(9)},
+                             {periodic(130), periodic(11), periodic(17)},
+                             {dirichlet(101), neumann(17), dirichlet(16)}});
   for (const std::vector<Axis> &axes : grids)
-    for (const auto &[space, mixed] : variants_of(Grid(axes)))
+    for (const auto &[space, mixed] : variants_of(Grid(axes), 2))
     {
       has_mixed_ends = mixed;
       SCOPED_TRACE(describe(space));
       const Parity parity = odd_walls(space.grid());
-      Multiplier filter(space, no_derivative(), parity, Discretisation::spectral, true);
-      std::vector<Array<double>> results;
-      for (const Transform::Modes modes : {Transform::Modes::all, Transform::Modes::two_thirds})
-      {
-        Transform transform(space, space.grid(), 1, Transform::Order::own, modes);
-        Array<double> &values = results.emplace_back(
-          owned_values(random_field(space.grid(), space.complex), space.slab, space.complex));
-        Spectrum spectrum;
-        transform.forward(values.data(), spectrum, parity);
-        filter.apply(spectrum, spectrum);
-        transform.backward(spectrum, values.data(), parity, spectrum);
-      }
-      EXPECT_LT(largest_difference(results[0], results[1]), 1e-13);
+      Array<double> values =
+        owned_values(random_field(space.grid(), space.complex), space.slab, space.complex);
+      Transform plain(space);
+      Spectrum whole;
+      plain.forward(values.data(), whole, parity);
+      Spectrum low = whole;
+      for (std::size_t m = 0; m < space.n_modes(); ++m)
+        if (!is_in_lower_two_thirds(space, m))
+          std::fill_n(as_doubles(low.data()) + m * space.mode_width(), space.mode_width(), 0.);
+      for (const Range &range : complement(space.kept_entries(), space.n_entries()))
+        EXPECT_TRUE(std::all_of(low.begin() + range.begin, low.begin() + range.end(),
+                                [](Complex value) { return value == 0.; }));
+
+      Transform truncating(space, space.grid(), 1, Transform::Order::own,
+                           Transform::Modes::two_thirds);
+      Spectrum found(whole.size(), 1.);
+      truncating.forward(values.data(), found, parity);
+      EXPECT_LT(largest_difference(found, low), 1e-14);
+      Multiplier(space, no_derivative(), parity, Discretisation::spectral, true)
+        .apply(whole, found);
+      EXPECT_LT(largest_difference(found, low), 1e-14);
+      Array<double> expected = values;
+      plain.backward(low, expected.data(), parity, low);
+      truncating.backward(whole, values.data(), parity, whole);
+      EXPECT_LT(largest_difference(values, expected), 1e-12);
     }
 }
 } // namespace

@@ -2,19 +2,12 @@
 
 #include "base/array.h"
 #include "base/communicator.h"
+#include "base/range.h"
 
 #include <tgm/grid.h>
 
 namespace tgm
 {
-struct Range
-{
-  std::size_t begin = 0;
-  std::size_t size = 0;
-
-  std::size_t end() const { return begin + size; }
-};
-
 // A rank's part of n items, cut into equal blocks. The last ranks may get none.
 TGM_EXPORT Range share_of(std::size_t n, int rank, int n_ranks);
 

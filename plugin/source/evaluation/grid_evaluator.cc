@@ -185,11 +185,11 @@ void GridEvaluator::begin_input(unsigned input, const Spectra &state, Spectra *d
   if (Multiplier &multiplier = *inputs[input].multiplier;
       !multiplier.is_identity() || !planned.others.empty())
   {
-    multiplier.apply(*source, half);
+    multiplier.apply(*source, half, Multiplier::Write::kept);
     source = &half;
   }
   for (auto &[other, multiplier] : inputs[input].others)
-    multiplier.apply(state[other], half, true);
+    multiplier.apply(state[other], half, Multiplier::Write::add);
   (is_padded(planned) ? *inner : transform).begin_backward(*source, half, planned.parity);
 }
 
@@ -237,9 +237,15 @@ void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results)
     Spectrum &result = results[c.result];
     if (!is_sole(c))
       contributions[k].apply(quantities[c.quantity], result,
-                             k > 0 && plan.contributions[k - 1].result == c.result);
-    else if (std::swap(result, quantities[c.quantity]); !contributions[k].is_identity())
-      contributions[k].apply(result, result);
+                             k > 0 && plan.contributions[k - 1].result == c.result
+                               ? Multiplier::Write::add
+                               : Multiplier::Write::all);
+    else
+    {
+      // The transform has truncated it.
+      std::swap(result, quantities[c.quantity]);
+      contributions[k].apply(result, result, Multiplier::Write::kept);
+    }
   }
 }
 

@@ -1,6 +1,5 @@
 #include "green/combine.h"
 
-#include "base/parallel.h"
 #include "base/simd.h"
 
 #include <array>
@@ -177,8 +176,8 @@ double combine(const Pass &pass, std::size_t begin, std::size_t end, Complex *sc
 }
 } // namespace
 
-bool Combination::evaluate(const ModeSystem &system, unsigned first, unsigned n, Spectrum *out,
-                           unsigned threads)
+bool Combination::evaluate(const ModeSystem &system, const EntryRanges &entries, unsigned first,
+                           unsigned n, Spectrum *out, unsigned threads)
 {
   targets.clear();
   for (unsigned row = 0; row < n; ++row)
@@ -209,11 +208,14 @@ bool Combination::evaluate(const ModeSystem &system, unsigned first, unsigned n,
                                      : combine<false>(pass, begin, end, sums)))
       finite = false;
   };
-  parallel_for(threads, system.n_entries() / 2, 2 + 2 * n * terms.size() / 3,
-               [&](std::size_t begin, std::size_t end, unsigned worker)
-               { combine_modes(2 * begin, 2 * end, worker); });
-  if (system.n_entries() % 2 != 0)
-    combine_modes(system.n_entries() - 1, system.n_entries(), 0);
+  parallel_for(threads, entries, 1 + n * terms.size() / 3,
+               [&](Range part, unsigned worker)
+               {
+                 const std::size_t even_end = part.end() / 2 * 2;
+                 combine_modes(part.begin, even_end, worker);
+                 if (even_end < part.end())
+                   combine_modes(even_end, part.end(), worker);
+               });
   terms.clear();
   return finite;
 }

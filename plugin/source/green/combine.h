@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/range.h"
 #include "green/mode_system.h"
 
 namespace tgm
@@ -24,9 +25,10 @@ public:
   }
 
   // Writes components first ... first + n - 1 of the sum to out[0 ... n - 1], which may be among
-  // the terms' spectra, and clears the terms. Returns whether all values are finite.
-  bool evaluate(const ModeSystem &system, unsigned first, unsigned n, Spectrum *out,
-                unsigned threads);
+  // the terms' spectra, in these entries, and clears the terms. Returns whether all that it wrote
+  // is finite.
+  bool evaluate(const ModeSystem &system, const EntryRanges &entries, unsigned first, unsigned n,
+                Spectrum *out, unsigned threads);
 
 private:
   std::vector<Term> terms;

@@ -1,6 +1,5 @@
 #include "green/mode_map.h"
 
-#include "base/parallel.h"
 #include "base/simd.h"
 
 #include <algorithm>
@@ -18,8 +17,8 @@ TGM_KERNEL void add_products(const double *factors, const double *in, double *ou
   std::size_t i = 0;
   for (; i + 2 <= n; i += 2)
   {
-    __builtin_prefetch(factors + i +
-                       chunk); // there are too many tables for the processor to follow
+    // There are too many tables for the processor to follow.
+    __builtin_prefetch(factors + i + chunk);
     const Quad value = *reinterpret_cast<const Quad *>(in + 2 * i);
     *reinterpret_cast<Quad *>(out + 2 * i) +=
       Quad{factors[i], factors[i], factors[i + 1], factors[i + 1]} *
@@ -37,18 +36,6 @@ TGM_KERNEL void add_packed_products(const double *factors, const double *in, dou
 #pragma omp simd
   for (std::size_t i = 0; i < 2 * n; ++i)
     out[i] += factors[i] * in[i];
-}
-
-// Dealiased sources are zero in most modes.
-bool vanishes(const Spectra &spectra, std::size_t first, std::size_t n)
-{
-  return std::all_of(spectra.begin(), spectra.end(),
-                     [&](const Spectrum &spectrum)
-                     {
-                       return spectrum.empty() ||
-                              std::all_of(&spectrum[first], &spectrum[first] + n,
-                                          [](Complex value) { return value == 0.; });
-                     });
 }
 } // namespace
 
@@ -122,13 +109,13 @@ void ModeMap::add_row(unsigned row, const Spectra &in, std::size_t first, std::s
 }
 
 template <typename Body>
-void ModeMap::for_each_chunk(unsigned threads, const Body &body) const
+void ModeMap::for_each_chunk(const EntryRanges &ranges, unsigned threads, const Body &body) const
 {
-  parallel_for(threads, (n_entries() + chunk - 1) / chunk, chunk * n_columns,
-               [&](std::size_t begin, std::size_t end, unsigned /*worker*/)
+  parallel_for(threads, ranges, n_columns,
+               [&](Range part, unsigned /*worker*/)
                {
-                 for (std::size_t first = begin * chunk; first < end * chunk; first += chunk)
-                   body(first, std::min(chunk, n_entries() - first));
+                 for (std::size_t first = part.begin; first < part.end(); first += chunk)
+                   body(first, std::min(chunk, part.end() - first));
                });
 }
 
@@ -137,7 +124,7 @@ void ModeMap::apply(unsigned row, const Spectra &in, Spectrum &out, bool accumul
 {
   accumulate = accumulate && out.size() == n_entries();
   out.resize(n_entries());
-  for_each_chunk(threads,
+  for_each_chunk({{0, n_entries()}}, threads,
                  [&](std::size_t first, std::size_t n)
                  {
                    std::fill_n(&out[first], accumulate ? 0 : n, 0.);
@@ -146,16 +133,13 @@ void ModeMap::apply(unsigned row, const Spectra &in, Spectrum &out, bool accumul
 }
 
 void ModeMap::apply(const std::vector<unsigned> &rows, const Spectra &in, Spectra &out,
-                    unsigned threads) const
+                    const EntryRanges &support, unsigned threads) const
 {
-  const bool in_place = &in == &out;
   for (Spectrum &spectrum : out)
     spectrum.resize(n_entries(), 0.);
-  for_each_chunk(threads,
+  for_each_chunk(support, threads,
                  [&](std::size_t first, std::size_t n)
                  {
-                   if (in_place && vanishes(in, first, n))
-                     return;
                    thread_local Spectrum sums;
                    sums.assign(rows.size() * n, 0.);
                    for (std::size_t k = 0; k < rows.size(); ++k)

@@ -2,6 +2,7 @@
 
 #include "base/array.h"
 #include "base/communicator.h"
+#include "base/range.h"
 
 namespace tgm
 {
@@ -29,15 +30,16 @@ public:
   void apply(unsigned row, const Spectra &in, Spectrum &out, bool accumulate,
              unsigned threads) const;
 
-  // The same for several rows in one pass, into `out`, which may be `in`.
+  // The same for several rows in one pass, into `out`, which may be `in`. Both are zero outside the
+  // support.
   void apply(const std::vector<unsigned> &rows, const Spectra &in, Spectra &out,
-             unsigned threads) const;
+             const EntryRanges &support, unsigned threads) const;
 
 private:
   void add_row(unsigned row, const Spectra &in, std::size_t first, std::size_t n,
                Complex *out) const;
   template <typename Body>
-  void for_each_chunk(unsigned threads, const Body &body) const;
+  void for_each_chunk(const EntryRanges &ranges, unsigned threads, const Body &body) const;
   std::size_t n_entries() const { return n_modes / (packed ? 2 : 1); }
 
   struct Entry

@@ -32,8 +32,9 @@ ModeStepper::ModeStepper(std::shared_ptr<const ModeSystem> mode_system, Tableau 
   : system(std::move(mode_system)), options(options), sampled(forcing.sampled),
     subsystems(uncoupled_subsystems(*system)),
     cache(*system, trimmed(std::move(tableau), forcing), options.cache_bytes, options.threads),
-    separable(*system, std::move(forcing.separable), cache, options.threads), time_(time),
-    y(std::move(initial)),
+    separable(*system, std::move(forcing.separable), cache, options.threads),
+    whole{{0, system->n_entries()}}, support(forcing.support.value_or(whole)),
+    rest(complement(support, system->n_entries())), time_(time), y(std::move(initial)),
     stage(forcing.in_place && system->n_inputs == system->size ? 0 : system->size),
     samples(cache.tableau().nodes.size(), Spectra(system->n_inputs))
 {
@@ -74,6 +75,10 @@ void ModeStepper::sample(const StepWeights &weights, double end, bool with_error
     [&](std::size_t node) -> const Spectra &
     {
       Spectra &state = stage.empty() ? samples[node] : stage;
+      // Outside the support a stage stays zero.
+      for (Spectrum &component : state)
+        if (!rest.empty())
+          component.resize(system->n_entries(), 0.);
       evaluate_row(weights, node - 1, 0, system->size, state.data());
       return state;
     },
@@ -95,14 +100,22 @@ bool ModeStepper::evaluate_row(const StepWeights &weights, std::size_t row, unsi
     const unsigned end = std::min(part.end, first + n);
     if (begin >= end)
       continue;
-    for (unsigned component = part.begin; layout.has_state && component < part.end; ++component)
-      sum.add(table, component, y[component]);
-    for (const RowLayout::Sample &sample : layout.samples)
+    const auto evaluate = [&](const EntryRanges &entries, bool with_samples)
+    {
+      for (unsigned component = part.begin; layout.has_state && component < part.end; ++component)
+        sum.add(table, component, y[component]);
+      for (const RowLayout::Sample &sample : layout.samples)
+        for (std::size_t k = 0; with_samples && k < part.inputs.size(); ++k)
+          sum.add(table, sample.first_column + part.inputs[k],
+                  samples[sample.node][part.inputs[k]]);
       for (const unsigned input : part.inputs)
-        sum.add(table, sample.first_column + input, samples[sample.node][input]);
-    for (const unsigned input : part.inputs)
-      separable.add_responses(input, sum);
-    are_finite &= sum.evaluate(*system, begin, end - begin, out + (begin - first), options.threads);
+        separable.add_responses(input, sum);
+      are_finite &=
+        sum.evaluate(*system, entries, begin, end - begin, out + (begin - first), options.threads);
+    };
+    evaluate(support, true);
+    if (!rest.empty() && row >= cache.result_row())
+      evaluate(rest, false);
   }
   return are_finite;
 }
@@ -158,7 +171,7 @@ void ModeStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
       separable.extend_history(side_history, cache.get_once(t - time_), amplitudes.data(), 1);
     }
     separable.add_history(t > time_ ? side_history : history, y, sum);
-    sum.evaluate(*system, first, n, out, options.threads);
+    sum.evaluate(*system, whole, first, n, out, options.threads);
   }
   else if (t > time_)
   {
@@ -180,7 +193,7 @@ Spectra &ModeStepper::state()
   if (has_history)
   {
     separable.add_history(history, y, sum);
-    finite = sum.evaluate(*system, 0, system->size, y.data(), options.threads);
+    finite = sum.evaluate(*system, whole, 0, system->size, y.data(), options.threads);
     has_history = false;
   }
   fill_state();

@@ -55,6 +55,8 @@ private:
   std::vector<Subsystem> subsystems;
   WeightCache cache;
   SeparableForcing separable;
+  // The entries of a spectrum: all, those that `sampled` reads and writes, and the others.
+  EntryRanges whole, support, rest;
   Combination sum;
   double time_;
   std::optional<double> origin; // the first time, if the source switches

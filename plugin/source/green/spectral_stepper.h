@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/archive.h"
+#include "base/range.h"
 #include "green/tableau.h"
 #include "green/time_factor.h"
 
@@ -17,6 +18,8 @@ struct Forcing
   // Promises that `sampled` writes every spectrum, and works if y and s are one object. Stages are
   // then computed where their samples go, which keeps more of a step in the cache.
   bool in_place = false;
+  // Promises that `sampled` ignores the other entries of y, and is zero in them.
+  std::optional<EntryRanges> support = {};
   // Whether it may jump. It is then sampled just inside the ends of a step, so that a jump on an
   // end, to within the time's rounding, counts for one side only.
   bool switches = false;

@@ -140,8 +140,9 @@ void Constraints::plan_stages(const CompiledProblem &problem,
 void Constraints::plan_forcing(const CompiledProblem &problem, bool allow_exact,
                                const GridEvaluator::Options &sampling)
 {
-  const auto drive = [this](const Spectra &given, Spectra &driving)
-  { modes.drive.apply(modes.driven, given, driving, space.threads); };
+  forcing.support = sampling.truncate ? space.kept_entries() : EntryRanges{{0, space.n_entries()}};
+  const auto drive = [this, support = *forcing.support](const Spectra &given, Spectra &driving)
+  { modes.drive.apply(modes.driven, given, driving, support, space.threads); };
   forcing.switches = problem.switches;
   if (modes.driven.empty())
     return;

@@ -170,6 +170,8 @@ GridForcing make_forcing(const CompiledProblem &problem, const Space &space, boo
                       : sampler_of(rests, space, options, forcing.n_transforms);
   forcing.in_place =
     !options.pad && !problem.array_source && std::none_of(rests.begin(), rests.end(), is_zero);
+  if (options.truncate)
+    forcing.support = space.kept_entries();
   if (problem.array_source)
   {
     forcing.sampled = sum(forcing.sampled, array_sampler_of(problem, space, options));

@@ -109,12 +109,12 @@ void ColumnTransform::operator()(const Complex *in, Complex *out, Spectrum &tile
   {
     const Complex *from = in + columns.offset(start, n_in) + first;
     Complex *to = out + columns.offset(start, n_out) + first;
-    if (first + tile_width > columns.width)
-      transform_lines<1>(from, to, columns.width - first, tile);
-    else if (tile_width == wide)
-      transform_lines<wide>(from, to, wide, tile);
-    else
-      transform_lines<narrow>(from, to, narrow, tile);
+    const std::size_t n = std::min(tile_width, columns.width - first);
+    if (n == wide)
+      return transform_lines<wide>(from, to, wide, tile);
+    const std::size_t in_fours = n / narrow * narrow;
+    transform_lines<narrow>(from, to, in_fours, tile);
+    transform_lines<1>(from + in_fours, to + in_fours, n - in_fours, tile);
   };
   parallel_for(threads, columns.starts.size() * n_tiles, 3 * period * std::min(tile_width, inner),
                [&](std::size_t begin, std::size_t end, unsigned worker)

@@ -82,7 +82,7 @@ constexpr std::array paired_kernels = {in_simd<multiply_pairs<1, Swaps>>,
 
 Multiplier::Multiplier(const Space &space, const Derivatives &derivatives, Parity parity,
                        Discretisation kind, bool truncate, const SymbolPointer &symbol)
-  : space(&space), identity(!truncate && !symbol && derivatives == no_derivative()),
+  : space(&space), only_copies(!symbol && derivatives == no_derivative()), truncates(truncate),
     n_kept(space.line_length() * space.mode_width() / 2),
     line_factors(space.threads, Spectrum(n_kept))
 {
@@ -163,9 +163,14 @@ void Multiplier::pair_tables()
     }
 }
 
-void Multiplier::apply_to_line(std::size_t line, const Complex *in, Complex *out, bool accumulate,
+void Multiplier::apply_to_line(std::size_t line, const Complex *in, Complex *out, Write write,
                                Spectrum &factors) const
 {
+  const bool accumulate = write == Write::add;
+  const std::array<std::size_t, 3> start = space->line_start(line);
+  const auto is_kept = [&](unsigned axis) { return space->modes[axis].is_kept(start[axis]); };
+  if (truncates && !(is_kept(space->order[1]) && is_kept(space->order[2])))
+    return void(std::fill_n(out, write == Write::all ? factors.size() : 0, 0.));
   const auto multiply = [&](const Complex *by, double scale)
   {
     if (space->is_packed)
@@ -176,7 +181,6 @@ void Multiplier::apply_to_line(std::size_t line, const Complex *in, Complex *out
   };
   if (!per_mode.empty())
     return multiply(&per_mode[line * n_kept], 1);
-  const std::array<std::size_t, 3> start = space->line_start(line);
   const auto across = [&](const Product &product)
   { return product.middle[start[space->order[1]]] * product.slowest[start[space->order[2]]]; };
   const bool vanishes = std::all_of(products.begin(), products.end(),
@@ -205,16 +209,17 @@ void Multiplier::apply_to_line(std::size_t line, const Complex *in, Complex *out
   std::fill_n(out + n_kept, accumulate ? 0 : factors.size() - n_kept, 0.);
 }
 
-void Multiplier::apply(const Spectrum &in, Spectrum &out, bool accumulate)
+void Multiplier::apply(const Spectrum &in, Spectrum &out, Write write)
 {
+  if (only_copies && write == Write::kept && &in == &out)
+    return;
   out.resize(space->n_entries());
   const std::size_t n = line_factors[0].size();
   parallel_for(space->threads, space->n_lines(), n,
                [&](std::size_t begin, std::size_t end, unsigned worker)
                {
                  for (std::size_t line = begin; line < end; ++line)
-                   apply_to_line(line, &in[line * n], &out[line * n], accumulate,
-                                 line_factors[worker]);
+                   apply_to_line(line, &in[line * n], &out[line * n], write, line_factors[worker]);
                });
 }
 } // namespace tgm

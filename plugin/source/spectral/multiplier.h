@@ -13,10 +13,16 @@ public:
   Multiplier(const Space &space, const Derivatives &derivatives, Parity parity, Discretisation kind,
              bool truncate = false, const SymbolPointer &symbol = {});
 
-  bool is_identity() const { return identity; }
+  bool is_identity() const { return only_copies && !truncates; }
 
-  // out = M in, or out += M in. The two may be the same spectrum.
-  void apply(const Spectrum &in, Spectrum &out, bool accumulate = false);
+  enum class Write
+  {
+    all,  // out = M in
+    kept, // the same, for a reader that ignores the modes which truncation drops
+    add   // out += M in
+  };
+  // The two may be the same spectrum.
+  void apply(const Spectrum &in, Spectrum &out, Write write = Write::all);
 
 private:
   // A product of one table per axis, in the spectrum's order of axes.
@@ -30,11 +36,12 @@ private:
 
   void tabulate(const FourierSymbol &symbol, Parity parity);
   void pair_tables();
-  void apply_to_line(std::size_t line, const Complex *in, Complex *out, bool accumulate,
+  void apply_to_line(std::size_t line, const Complex *in, Complex *out, Write write,
                      Spectrum &factors) const;
 
   const Space *space;
-  bool identity;
+  bool only_copies;
+  bool truncates;
   std::size_t n_kept; // of a line's entries, which come first
   bool is_paired = false;
   bool is_imaginary = false;

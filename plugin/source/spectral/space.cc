@@ -37,7 +37,14 @@ bool ModeAxis::is_empty(std::size_t index) const
 
 bool ModeAxis::is_kept(std::size_t index) const
 {
-  return 3 * (2 * std::size_t(std::labs(number(index))) + (shifted ? 1 : 0)) < 2 * period;
+  return index < dropped().begin || index >= dropped().end();
+}
+
+// Mode number m is kept if |m|, with its shift, is less than a third of the period.
+Range ModeAxis::dropped() const
+{
+  const std::size_t first = std::min((2 * period + (shifted ? 2 : 5)) / 6, size);
+  return {first, (half ? size : period + 1 - first) - first};
 }
 
 long double ModeAxis::wavenumber(std::size_t index) const
@@ -124,6 +131,31 @@ std::array<std::size_t, 3> Space::line_start(std::size_t line) const
   start[order[1]] = middle.begin + line % middle.size;
   start[order[2]] = modes[order[2]].owned.begin + line / middle.size;
   return start;
+}
+
+EntryRanges Space::kept_entries() const
+{
+  constexpr std::size_t short_gap = 32; // which the processor fetches anyway
+  EntryRanges kept;
+  const auto add = [&](std::size_t first_mode, std::size_t end_mode)
+  {
+    const std::size_t begin = first_mode * mode_width() / 4 * 2;
+    const std::size_t end = std::min((end_mode * mode_width() + 3) / 4 * 2, n_entries());
+    if (!kept.empty() && begin <= kept.back().end() + short_gap)
+      kept.back().size = end - kept.back().begin;
+    else if (begin < end)
+      kept.push_back({begin, end - begin});
+  };
+  const Range gap = modes[order[0]].dropped();
+  for (std::size_t line = 0, first = 0; line < n_lines(); ++line, first += line_length())
+    if (const auto start = line_start(line);
+        modes[order[1]].is_kept(start[order[1]]) && modes[order[2]].is_kept(start[order[2]]))
+    {
+      add(first, first + gap.begin);
+      if (gap.end() < line_length())
+        add(first + gap.end(), first + line_length());
+    }
+  return kept;
 }
 
 double Space::mean_square(const Spectrum &spectrum, Parity parity) const

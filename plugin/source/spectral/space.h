@@ -28,6 +28,8 @@ struct TGM_EXPORT ModeAxis
   bool is_empty(std::size_t index) const;
   // Whether the two-thirds rule keeps it.
   bool is_kept(std::size_t index) const;
+  // The indices of the others.
+  Range dropped() const;
   // How many modes of the whole period the stored one stands for.
   double multiplicity(std::size_t index) const;
   long double wavenumber(std::size_t index) const;
@@ -75,6 +77,9 @@ public:
   std::size_t n_lines() const { return modes[order[1]].owned.size * modes[order[2]].owned.size; }
   // The index along each axis of a line's first mode.
   std::array<std::size_t, 3> line_start(std::size_t line) const;
+
+  // They cover the modes that the two-thirds rule keeps, and short gaps between those.
+  EntryRanges kept_entries() const;
 
   // The mean of weight(mode) |u|^2 over the box.
   template <typename Weight>

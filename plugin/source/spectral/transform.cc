@@ -41,8 +41,7 @@ void drop_upper_third(const Space &space, unsigned axis, Columns &columns)
   const bool is_transposed = space.communicator.size() > 1 && axis + 1 == space.grid().dimension();
   const std::size_t line = along.size * space.mode_width() / 2;
   if (axis == 2 || !is_transposed)
-    columns.width =
-      along.half ? std::min(((along.period + 2) / 3 * space.mode_width() + 1) / 2, line) : line;
+    columns.width = along.half ? (along.dropped().begin * space.mode_width() + 1) / 2 : line;
   if (axis == 1 && !is_transposed)
     return;
   columns.starts.clear();
@@ -71,43 +70,56 @@ Transform::Transform(const Space &space, const Grid &points, double n_transforms
                      Modes wanted)
   : slab_(points, space.communicator), line_values(slab_.line_length() * space.width()),
     line_modes(space.modes[0].size * space.mode_width() / 2), batch(lines_per_batch(slab_)),
-    threads(space.threads),
-    rows(space, points.axis(0), batch, normalisation(points), worth_measuring(n_transforms, points))
+    threads(space.threads), truncates(wanted == Modes::two_thirds),
+    rows(space, points.axis(0), batch, normalisation(points),
+         worth_measuring(n_transforms, points)),
+    tiles(threads)
 {
+  for (const bool shifted : {false, true})
+  {
+    ModeAxis along = space.modes[0];
+    along.shifted = shifted;
+    dropped_doubles[shifted ? 1 : 0] = {along.dropped().begin * space.mode_width(),
+                                        along.dropped().size * space.mode_width()};
+  }
   const bool measure = worth_measuring(n_transforms, points);
-  forward_passes = make_passes(space, Direction::forward, measure, order, wanted);
-  backward_passes = make_passes(space, Direction::backward, measure, order, wanted);
+  forward_way = make_way(space, Direction::forward, measure, order);
+  backward_way = make_way(space, Direction::backward, measure, order);
 }
 
-std::vector<Transform::Pass> Transform::make_passes(const Space &space, Direction direction,
-                                                    bool measure, Order order, Modes wanted) const
+Transform::Way Transform::make_way(const Space &space, Direction direction, bool measure,
+                                   Order order) const
 {
   const bool forward = direction == Direction::forward;
   const Grid &grid = slab_.grid;
-  std::vector<Pass> passes;
+  Way way;
+  std::vector<Pass> &passes = way.passes;
+  const auto keeps_shape = [&](unsigned axis)
+  { return space.modes[axis].size == grid.axis(axis).points; };
+  // A layer must hold several batches, and there must be enough of them to share among threads.
+  const bool by_layers = order == Order::own && batch > 1 && keeps_shape(1) &&
+                         grid.axis(1).points >= 4 * batch && grid.axis(2).points >= 16;
+  const auto columns_along = [&](unsigned axis, Columns columns, unsigned n_threads)
+  {
+    if (truncates)
+      drop_upper_third(space, axis, columns);
+    const bool follows_rows = axis == 1 && passes.empty() && order == Order::own && batch == 1;
+    return ColumnPass(space, axis, grid.axis(axis), columns,
+                      {direction, measure, truncates, follows_rows, n_threads});
+  };
   const auto add_columns = [&](unsigned axis, std::size_t outer, std::size_t inner)
   {
-    Pass &pass = passes.emplace_back();
-    const ModeAxis &modes = space.modes[axis];
-    const bool follows_rows = passes.size() == 1 && order == Order::own && batch == 1;
-    Columns columns(outer, inner);
-    if (wanted == Modes::two_thirds)
-      drop_upper_third(space, axis, columns);
-    pass.keeps_shape = modes.size == grid.axis(axis).points;
-    if (modes.wall)
-      pass.walls.emplace(modes, grid.axis(axis), columns, direction, measure, threads);
-    else if (follows_rows && pass.keeps_shape && SplitColumns::suits(modes.size, inner))
-      pass.split.emplace(outer, modes.size, inner, columns.width, direction, threads);
-    else
-      pass.columns.emplace(modes, grid.axis(axis), columns, direction, measure, threads);
-    pass.axis = axis;
-    pass.result_size = outer * (forward ? modes.size : grid.axis(axis).points) * inner;
+    const std::size_t n = forward ? space.modes[axis].size : grid.axis(axis).points;
+    passes.push_back(
+      {columns_along(axis, {outer, inner}, threads), {}, outer * n * inner, keeps_shape(axis)});
   };
 
   const unsigned last = grid.dimension() - 1;
   if (last == 0)
-    return passes;
-  if (last == 2)
+    return way;
+  if (by_layers)
+    way.in_layer.assign(threads, columns_along(1, {1, line_modes}, 1));
+  else if (last == 2)
     add_columns(1, slab_.layers.size, line_modes);
   const ModeAxis &shared = space.modes[last - 1];
   const std::size_t tuple = last == 2 ? line_modes : 1;
@@ -125,16 +137,16 @@ std::vector<Transform::Pass> Transform::make_passes(const Space &space, Directio
   }
   if (!forward)
     std::reverse(passes.begin(), passes.end());
-  return passes;
+  return way;
 }
 
 const SplitColumns *Transform::split(Direction direction) const
 {
-  if (forward_passes.empty() || !forward_passes.front().split)
+  if (forward_way.passes.empty())
     return nullptr;
   const Pass &pass =
-    direction == Direction::forward ? forward_passes.front() : backward_passes.back();
-  return &*pass.split;
+    direction == Direction::forward ? forward_way.passes.front() : backward_way.passes.back();
+  return pass.columns ? pass.columns->split() : nullptr;
 }
 
 // Passes that cannot work in place alternate between `to` and the spare array.
@@ -155,12 +167,8 @@ void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &t
     }
     next->resize(std::max(pass.result_size, capacity));
     const Complex *in = (current != nullptr ? *current : from).data();
-    if (pass.split)
-      pass.split->far_stage(in, next->data());
-    else if (pass.columns)
-      (*pass.columns)(in, next->data(), tiles);
-    else if (pass.walls)
-      (*pass.walls)(in, next->data(), WallSeries::kind_of(parity, pass.axis));
+    if (pass.columns)
+      (*pass.columns)(in, next->data(), parity, tiles[0]);
     else
     {
       current->reserve(capacity); // resize() alone would double it
@@ -176,6 +184,20 @@ void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &t
     std::swap(spare, to);
 }
 
+void Transform::transform_layer(Way &way, Spectrum &half, std::size_t line, Parity parity,
+                                unsigned worker)
+{
+  Complex *layer = &half[line * line_modes];
+  way.in_layer[worker](layer, layer, parity, tiles[worker]);
+}
+
+void Transform::truncate_lines(Complex *first, std::size_t n_lines, Parity parity) const
+{
+  const Range dropped = dropped_doubles[is_shifted(parity, 0) ? 1 : 0];
+  for (std::size_t line = 0; line < n_lines; ++line)
+    std::fill_n(as_doubles(first + line * line_modes) + dropped.begin, dropped.size, 0.);
+}
+
 void Transform::begin_forward(Spectrum &half) const
 {
   if (half.size() != slab_.lines.size * line_modes)
@@ -189,18 +211,22 @@ void Transform::forward_lines(const double *values, Spectrum &half, Range lines,
   const SplitColumns *columns = split(Direction::forward);
   const std::size_t row = columns != nullptr ? columns->row_of(lines.begin) : lines.begin;
   rows.forward(lines.size, values, &half[row * line_modes], parity, worker);
+  if (truncates)
+    truncate_lines(&half[row * line_modes], lines.size, parity);
   if (columns != nullptr && (row + 1) % columns->group_size() == 0)
     columns->near_stage(half.data(), row);
+  if (!forward_way.in_layer.empty() && lines.end() % slab_.grid.axis(1).points == 0)
+    transform_layer(forward_way, half, lines.end() - slab_.grid.axis(1).points, parity, worker);
 }
 
 void Transform::finish_forward(Spectrum &half, Parity parity)
 {
-  run(forward_passes, half, half, parity);
+  run(forward_way.passes, half, half, parity);
 }
 
 void Transform::begin_backward(const Spectrum &spectrum, Spectrum &half, Parity parity)
 {
-  run(backward_passes, spectrum, half, parity);
+  run(backward_way.passes, spectrum, half, parity);
 }
 
 void Transform::backward_lines(Spectrum &half, Range lines, double *values, Parity parity,
@@ -210,6 +236,10 @@ void Transform::backward_lines(Spectrum &half, Range lines, double *values, Pari
   const std::size_t row = columns != nullptr ? columns->row_of(lines.begin) : lines.begin;
   if (columns != nullptr && row % columns->group_size() == 0)
     columns->near_stage(half.data(), row);
+  if (!backward_way.in_layer.empty() && row % slab_.grid.axis(1).points == 0)
+    transform_layer(backward_way, half, row, parity, worker);
+  if (truncates)
+    truncate_lines(&half[row * line_modes], lines.size, parity);
   rows.backward(lines.size, &half[row * line_modes], values, parity, worker);
 }
 

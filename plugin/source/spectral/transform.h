@@ -1,10 +1,8 @@
 #pragma once
 
-#include "base/parallel.h"
+#include "spectral/column_pass.h"
 #include "spectral/row_transform.h"
-#include "spectral/split_columns.h"
 #include "spectral/transposition.h"
-#include "spectral/wall_columns.h"
 
 namespace tgm
 {
@@ -12,7 +10,8 @@ namespace tgm
 //
 // It goes axis by axis, and the pass along x is open to the caller, who can then do pointwise work
 // on each batch of lines while it is in the cache. A "half spectrum" is what that pass reads or
-// writes.
+// writes. Where it can, it takes the pass along y with it: a layer at a time in three dimensions,
+// or else one stage of it.
 class TGM_EXPORT Transform
 {
 public:
@@ -23,8 +22,8 @@ public:
     any
   };
 
-  // With two thirds, backward transforms work in place on spectra whose other modes are zero, and
-  // forward ones leave any values there. Columns that hold only such modes are skipped.
+  // With two thirds, forward transforms set the other modes to zero, and backward ones work in
+  // place and ignore them. Columns that hold only such modes are skipped.
   enum class Modes
   {
     all,
@@ -62,32 +61,38 @@ public:
   void backward_lines(Spectrum &half, Range lines, double *values, Parity parity, unsigned worker);
 
 private:
-  // A column transform along `axis`, the far stage of one along y, or else a transposition.
+  // Columns, or else a transposition.
   struct Pass
   {
-    std::optional<ColumnTransform> columns;
-    std::optional<WallColumns> walls;
-    std::optional<SplitColumns> split;
-    unsigned axis = 0;
+    std::optional<ColumnPass> columns;
     std::optional<Transposition> transposition;
     std::size_t result_size = 0;
     bool keeps_shape = false;
   };
+  struct Way
+  {
+    std::vector<Pass> passes;
+    // For each worker, the pass along y in one layer, if that goes with the lines.
+    std::vector<ColumnPass> in_layer;
+  };
 
-  std::vector<Pass> make_passes(const Space &space, Direction direction, bool measure, Order order,
-                                Modes wanted) const;
+  Way make_way(const Space &space, Direction direction, bool measure, Order order) const;
   // The transform along y, if it is split.
   const SplitColumns *split(Direction direction) const;
   void run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &to, Parity parity);
+  void transform_layer(Way &way, Spectrum &half, std::size_t line, Parity parity, unsigned worker);
+  void truncate_lines(Complex *first, std::size_t n_lines, Parity parity) const;
 
   Slab slab_;
   std::size_t line_values;
   std::size_t line_modes; // in entries of a spectrum
   std::size_t batch;
   unsigned threads;
+  bool truncates;
+  std::array<Range, 2> dropped_doubles; // of a line, without and with a shift
   RowTransform rows;
-  std::vector<Pass> forward_passes, backward_passes;
-  Spectrum tiles;
+  Way forward_way, backward_way;
+  Spectra tiles; // of each worker
   std::shared_ptr<Spectrum> shared_spare;
 };
 
@@ -96,14 +101,18 @@ void Transform::for_each_batch(std::size_t cost, const Body &body) const
 {
   const SplitColumns *columns = split(Direction::forward);
   const std::size_t n_lines = slab_.lines.size;
-  const std::size_t share = columns != nullptr ? columns->group_size() : batch;
-  parallel_for(threads, (n_lines + share - 1) / share, cost * share * line_values,
-               [&](std::size_t begin, std::size_t end, unsigned worker)
-               {
-                 for (std::size_t row = begin * share; row < end * share; row += batch)
-                   body(Range{columns != nullptr ? columns->line_in(row) : row,
-                              std::min(batch, n_lines - row)},
-                        worker);
-               });
+  const std::size_t share = columns != nullptr              ? columns->group_size()
+                            : !forward_way.in_layer.empty() ? slab_.grid.axis(1).points
+                                                            : batch;
+  parallel_for(
+    threads, (n_lines + share - 1) / share, cost * share * line_values,
+    [&](std::size_t begin, std::size_t end, unsigned worker)
+    {
+      for (std::size_t group = begin; group < end; ++group)
+        for (std::size_t row = group * share, last = std::min(row + share, n_lines); row < last;
+             row += batch)
+          body(Range{columns != nullptr ? columns->line_in(row) : row, std::min(batch, last - row)},
+               worker);
+    });
 }
 } // namespace tgm
