@@ -110,4 +110,57 @@ TEST(Dealiasing, TwoThirdsDropsAModeThatIsHighOnOneAxis)
                                    { return initial(x, y, 0) + (1 + std::cos(2 * x)) / 4; })),
             1e-14);
 }
+
+// The source damps the modes that are kept, and the others only diffuse. Along each axis there is
+// the highest mode that is kept and the lowest that is dropped.
+TEST(Dealiasing, TwoThirdsLeavesDroppedModesToTheLeftHandSide)
+{
+  const auto expect_decay =
+    [](const std::vector<Axis> &axes, bool constrained, bool complex, double tolerance)
+  {
+    Problem problem = constrained
+                        ? make_problem(axes, "dt(u) - lap(u)/1e4 + p; p", "0; u", "", 1, "u, p")
+                        : make_problem(axes, "dt(u) - lap(u)/1e4", complex ? "i*u" : "-u", "", 1);
+    const auto at = [&](double t)
+    {
+      return [&, t](double x, double y, double z)
+      {
+        Complex sum = 0;
+        for (unsigned a = 0; a < axes.size(); ++a)
+        {
+          const std::size_t period = axes[a].has_walls() ? 2 * axes[a].points - 2 : axes[a].points;
+          const double first_dropped = std::ceil(static_cast<double>(period) / 3);
+          for (const double k : {first_dropped - 1, first_dropped})
+            sum += std::cos(k * Point{x, y, z}[a]) * std::exp(-k * k * t / 1e4) *
+                   (k < first_dropped ? std::exp((complex ? Complex(0, 1) : -1) * t) : 1);
+        }
+        return sum;
+      };
+    };
+    problem.initial[0] = grid_data({"start", problem.complex, on_grid(problem, at(0))});
+    TgmOptions options{SourceRule::automatic, 4, "etdrk4", Dealiasing::two_thirds};
+    options.tolerance = tolerance;
+    const double step = tolerance > 0 ? 1 : 0.1;
+    const auto integrator = make_tgm(CompiledProblem(problem), {3, step}, options);
+    while (integrator->time() < 1 - 1e-9)
+    {
+      const double end = std::min(integrator->time() + step, 1.);
+      integrator->advance_part({end - integrator->time(), end});
+    }
+    EXPECT_LT(relative_error(read(*integrator, integrator->time()), on_grid(problem, at(1))), 2e-6)
+      << axes[0].points << " " << constrained << " " << complex << " " << tolerance;
+  };
+  const auto walls = [](std::size_t points) { return Axis{points, 0, pi, Boundary::neumann}; };
+  for (const std::vector<Axis> &axes : {std::vector{circle(251)},
+                                        {circle(256), circle(15)},
+                                        {walls(258), walls(9)},
+                                        {circle(128), circle(18), circle(17)},
+                                        {walls(130), walls(10), walls(17)}})
+    for (const double tolerance : {0., 1e-6})
+    {
+      expect_decay(axes, false, false, tolerance);
+      expect_decay(axes, false, true, tolerance);
+      expect_decay(axes, true, false, tolerance);
+    }
+}
 } // namespace tgm::test

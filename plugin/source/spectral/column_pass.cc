@@ -1,9 +1,20 @@
 #include "spectral/column_pass.h"
 
 #include "base/invariant.h"
+#include "base/simd.h"
 
 namespace tgm
 {
+namespace
+{
+TGM_KERNEL void clear_rows(Complex *first, std::size_t n_rows, std::size_t stride,
+                           std::size_t width)
+{
+  for (std::size_t row = 0; row < n_rows; ++row, first += stride)
+    std::fill_n(first, width, 0.);
+}
+} // namespace
+
 ColumnPass::ColumnPass(const Space &space, unsigned axis, const Axis &points,
                        const Columns &columns, const Options &options)
   : modes(space.modes[axis]), axis(axis), columns(columns), options(options)
@@ -25,13 +36,13 @@ void ColumnPass::truncate(Complex *array, Parity parity) const
   ModeAxis own = modes;
   own.shifted = own.wall && is_shifted(parity, axis);
   const Range dropped = own.dropped();
-  parallel_for(options.threads, columns.starts.size() * dropped.size, 1 + columns.width,
+  parallel_for(options.threads, columns.starts.size(), dropped.size * columns.width,
                [&](std::size_t begin, std::size_t end, unsigned /*worker*/)
                {
-                 for (std::size_t k = begin; k < end; ++k)
-                   std::fill_n(array + columns.offset(k / dropped.size, modes.size) +
-                                 (dropped.begin + k % dropped.size) * columns.inner,
-                               columns.width, 0.);
+                 for (std::size_t start = begin; start < end; ++start)
+                   in_simd<clear_rows>(array + columns.offset(start, modes.size) +
+                                         dropped.begin * columns.inner,
+                                       dropped.size, columns.inner, columns.width);
                });
 }
 

@@ -5,7 +5,6 @@
 #include "expression/fourier_symbol.h"
 
 #include <algorithm>
-#include <tuple>
 
 namespace tgm
 {
@@ -17,16 +16,16 @@ TGM_KERNEL void add_scaled(double *sum, const double *table, double factor, std:
     sum[i] += factor * table[i];
 }
 
-TGM_KERNEL void multiply_line(const double *factors, double scale, const double *in, double *out,
-                              std::size_t n, bool accumulate)
+TGM_KERNEL void multiply_line(const double *factors, const double *in, double *out, std::size_t n,
+                              bool accumulate)
 {
 #pragma omp simd
   for (std::size_t i = 0; i < n; ++i)
   {
     const double real = factors[2 * i] * in[2 * i] - factors[2 * i + 1] * in[2 * i + 1];
     const double imaginary = factors[2 * i] * in[2 * i + 1] + factors[2 * i + 1] * in[2 * i];
-    out[2 * i] = scale * real + (accumulate ? out[2 * i] : 0);
-    out[2 * i + 1] = scale * imaginary + (accumulate ? out[2 * i + 1] : 0);
+    out[2 * i] = real + (accumulate ? out[2 * i] : 0);
+    out[2 * i + 1] = imaginary + (accumulate ? out[2 * i + 1] : 0);
   }
 }
 
@@ -40,38 +39,48 @@ std::vector<Complex> packed(const std::vector<Complex> &factors)
 }
 
 constexpr std::size_t most_paired = 3;
-struct PairedLine
+struct PairedLines
 {
+  std::size_t n_lines, n_kept, length; // the last two in entries
   std::array<const double *, most_paired> tables;
+  // A table counts as often as its scale times the line's entry in `across`.
   std::array<double, most_paired> scales;
+  std::array<const double *, most_paired> across;
 };
 
 // The usual case: real or imaginary factors, from a few tables.
 template <std::size_t Tables, bool Swaps>
-TGM_KERNEL void multiply_pairs(const PairedLine &line, const double *in, double *out, std::size_t n,
+TGM_KERNEL void multiply_pairs(const PairedLines &lines, const double *in, double *out,
                                bool accumulate)
 {
-  const PairedLine own = line;
-  std::size_t i = 0;
-  for (; i + 4 <= 2 * n; i += 4)
+  const PairedLines own = lines;
+  for (std::size_t line = 0; line < own.n_lines;
+       ++line, in += 2 * own.length, out += 2 * own.length)
   {
-    Quad factor = own.scales[0] * *reinterpret_cast<const Quad *>(own.tables[0] + i);
-    for (std::size_t t = 1; t < Tables; ++t)
-      factor += own.scales[t] * *reinterpret_cast<const Quad *>(own.tables[t] + i);
-    const Quad value = *reinterpret_cast<const Quad *>(in + i);
-    factor *= Swaps ? Quad{value[1], value[0], value[3], value[2]} : value;
-    if (accumulate)
-      factor += *reinterpret_cast<const Quad *>(out + i);
-    *reinterpret_cast<Quad *>(out + i) = factor;
+    std::array<double, Tables> scales;
+    for (std::size_t t = 0; t < Tables; ++t)
+      scales[t] = own.scales[t] * own.across[t][line];
+    std::size_t i = 0;
+    for (; i + 4 <= 2 * own.n_kept; i += 4)
+    {
+      Quad factor = scales[0] * *reinterpret_cast<const Quad *>(own.tables[0] + i);
+      for (std::size_t t = 1; t < Tables; ++t)
+        factor += scales[t] * *reinterpret_cast<const Quad *>(own.tables[t] + i);
+      const Quad value = *reinterpret_cast<const Quad *>(in + i);
+      factor *= Swaps ? Quad{value[1], value[0], value[3], value[2]} : value;
+      if (accumulate)
+        factor += *reinterpret_cast<const Quad *>(out + i);
+      *reinterpret_cast<Quad *>(out + i) = factor;
+    }
+    if (i == 2 * own.n_kept)
+      continue;
+    Pair factor{};
+    for (std::size_t t = 0; t < Tables; ++t)
+      factor += scales[t] * *reinterpret_cast<const Pair *>(own.tables[t] + i);
+    factor *= Swaps ? Pair{in[i + 1], in[i]} : Pair{in[i], in[i + 1]};
+    out[i] = factor[0] + (accumulate ? out[i] : 0);
+    out[i + 1] = factor[1] + (accumulate ? out[i + 1] : 0);
   }
-  if (i == 2 * n)
-    return;
-  Pair factor{};
-  for (std::size_t t = 0; t < Tables; ++t)
-    factor += own.scales[t] * *reinterpret_cast<const Pair *>(own.tables[t] + i);
-  factor *= Swaps ? Pair{in[i + 1], in[i]} : Pair{in[i], in[i + 1]};
-  out[i] = factor[0] + (accumulate ? out[i] : 0);
-  out[i + 1] = factor[1] + (accumulate ? out[i + 1] : 0);
 }
 
 template <bool Swaps>
@@ -84,7 +93,7 @@ Multiplier::Multiplier(const Space &space, const Derivatives &derivatives, Parit
                        Discretisation kind, bool truncate, const SymbolPointer &symbol)
   : space(&space), only_copies(!symbol && derivatives == no_derivative()), truncates(truncate),
     n_kept(space.line_length() * space.mode_width() / 2),
-    line_factors(space.threads, Spectrum(n_kept))
+    n_read(truncate ? space.kept_width() : n_kept), line_factors(space.threads, Spectrum(n_kept))
 {
   const auto table = [&](unsigned position, const Orders &orders)
   {
@@ -163,50 +172,67 @@ void Multiplier::pair_tables()
     }
 }
 
-void Multiplier::apply_to_line(std::size_t line, const Complex *in, Complex *out, Write write,
+void Multiplier::apply_to_kept(const Lines &lines, const Complex *in, Complex *out, bool accumulate,
                                Spectrum &factors) const
 {
-  const bool accumulate = write == Write::add;
-  const std::array<std::size_t, 3> start = space->line_start(line);
-  const auto is_kept = [&](unsigned axis) { return space->modes[axis].is_kept(start[axis]); };
-  if (truncates && !(is_kept(space->order[1]) && is_kept(space->order[2])))
-    return void(std::fill_n(out, write == Write::all ? factors.size() : 0, 0.));
-  const auto multiply = [&](const Complex *by, double scale)
+  const std::size_t length = factors.size();
+  if (is_paired && per_mode.empty())
   {
-    if (space->is_packed)
-      return paired_kernels<false>[0]({{as_doubles(by)}, {scale}}, as_doubles(in), as_doubles(out),
-                                      n_kept, accumulate);
-    in_simd<multiply_line>(as_doubles(by), scale, as_doubles(in), as_doubles(out), n_kept,
-                           accumulate);
-  };
-  if (!per_mode.empty())
-    return multiply(&per_mode[line * n_kept], 1);
-  const auto across = [&](const Product &product)
-  { return product.middle[start[space->order[1]]] * product.slowest[start[space->order[2]]]; };
-  const bool vanishes = std::all_of(products.begin(), products.end(),
-                                    [&](const Product &product) { return across(product) == 0; });
-  if (vanishes)
-    return void(std::fill_n(out, accumulate ? 0 : factors.size(), 0.));
-  if (is_paired)
-  {
-    PairedLine paired{};
+    PairedLines paired{lines.n, n_kept, length, {}, {}, {}};
     for (std::size_t t = 0; t < products.size(); ++t)
-      std::tie(paired.tables[t], paired.scales[t]) =
-        std::pair(products[t].paired.data(), across(products[t]));
-    (is_imaginary ? paired_kernels<true> : paired_kernels<false>)[products.size() - 1](
-      paired, as_doubles(in), as_doubles(out), n_kept, accumulate);
+    {
+      paired.tables[t] = products[t].paired.data();
+      paired.scales[t] = products[t].slowest[lines.slowest];
+      paired.across[t] = &products[t].middle[lines.middle];
+    }
+    return (is_imaginary ? paired_kernels<true> : paired_kernels<false>)[products.size() - 1](
+      paired, as_doubles(in), as_doubles(out), accumulate);
   }
-  else if (products.size() == 1)
-    multiply(products[0].along.data(), across(products[0]));
-  else
+  for (std::size_t k = 0; k < lines.n; ++k, in += length, out += length)
   {
-    std::fill(factors.begin(), factors.end(), 0.);
-    for (const Product &product : products)
-      in_simd<add_scaled>(as_doubles(factors.data()), as_doubles(product.along.data()),
-                          across(product), 2 * n_kept);
-    multiply(factors.data(), 1);
+    std::fill_n(factors.begin(), per_mode.empty() ? n_kept : 0, 0.);
+    for (std::size_t t = 0; t < products.size() && per_mode.empty(); ++t)
+      in_simd<add_scaled>(as_doubles(factors.data()), as_doubles(products[t].along.data()),
+                          products[t].middle[lines.middle + k] * products[t].slowest[lines.slowest],
+                          2 * n_kept);
+    const double *by =
+      as_doubles(per_mode.empty() ? factors.data() : &per_mode[(lines.first + k) * length]);
+    if (const double one = 1; space->is_packed)
+      paired_kernels<false>[0]({1, n_kept, length, {by}, {1}, {&one}}, as_doubles(in),
+                               as_doubles(out), accumulate);
+    else
+      in_simd<multiply_line>(by, as_doubles(in), as_doubles(out), n_kept, accumulate);
   }
-  std::fill_n(out + n_kept, accumulate ? 0 : factors.size() - n_kept, 0.);
+}
+
+void Multiplier::apply_to_plane(Lines lines, const Complex *in, Complex *out, Write write,
+                                Spectrum &factors) const
+{
+  const std::size_t length = factors.size();
+  const ModeAxis &middle = space->modes[space->order[1]];
+  const Range dropped = !truncates ? Range{}
+                        : space->modes[space->order[2]].is_kept(lines.slowest)
+                          ? middle.dropped()
+                          : Range{0, middle.size};
+  for (const std::size_t end = lines.middle + lines.n; lines.middle < end;
+       lines.first += lines.n, lines.middle += lines.n)
+  {
+    const bool is_kept = lines.middle < dropped.begin || lines.middle >= dropped.end();
+    const std::size_t next = !is_kept                       ? dropped.end()
+                             : lines.middle < dropped.begin ? dropped.begin
+                                                            : end;
+    lines.n = std::min(next, end) - lines.middle;
+    Complex *own = out + lines.first * length;
+    if (is_kept)
+      apply_to_kept(lines, in + lines.first * length, own, write == Write::add, factors);
+    // The rest is zero, as far as a reader looks.
+    const std::size_t from = is_kept ? n_kept : 0;
+    const std::size_t to = write == Write::all               ? length
+                           : write == Write::kept && is_kept ? n_read
+                                                             : 0;
+    for (std::size_t k = 0; from < to && k < lines.n; ++k)
+      std::fill(own + k * length + from, own + k * length + to, 0.);
+  }
 }
 
 void Multiplier::apply(const Spectrum &in, Spectrum &out, Write write)
@@ -214,12 +240,17 @@ void Multiplier::apply(const Spectrum &in, Spectrum &out, Write write)
   if (only_copies && write == Write::kept && &in == &out)
     return;
   out.resize(space->n_entries());
-  const std::size_t n = line_factors[0].size();
-  parallel_for(space->threads, space->n_lines(), n,
+  const std::size_t per_plane = space->modes[space->order[1]].owned.size;
+  parallel_for(space->threads, space->n_lines(), line_factors[0].size(),
                [&](std::size_t begin, std::size_t end, unsigned worker)
                {
-                 for (std::size_t line = begin; line < end; ++line)
-                   apply_to_line(line, &in[line * n], &out[line * n], write, line_factors[worker]);
+                 for (std::size_t n = 0; begin < end; begin += n)
+                 {
+                   const std::array<std::size_t, 3> start = space->line_start(begin);
+                   n = std::min(per_plane - begin % per_plane, end - begin);
+                   apply_to_plane({begin, n, start[space->order[1]], start[space->order[2]]},
+                                  in.data(), out.data(), write, line_factors[worker]);
+                 }
                });
 }
 } // namespace tgm

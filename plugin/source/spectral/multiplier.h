@@ -36,13 +36,22 @@ private:
 
   void tabulate(const FourierSymbol &symbol, Parity parity);
   void pair_tables();
-  void apply_to_line(std::size_t line, const Complex *in, Complex *out, Write write,
+  // Neighbouring lines, from these indices along the middle and the slowest axis.
+  struct Lines
+  {
+    std::size_t first, n, middle, slowest;
+  };
+  void apply_to_kept(const Lines &lines, const Complex *in, Complex *out, bool accumulate,
                      Spectrum &factors) const;
+  void apply_to_plane(Lines lines, const Complex *in, Complex *out, Write write,
+                      Spectrum &factors) const;
 
   const Space *space;
   bool only_copies;
   bool truncates;
-  std::size_t n_kept; // of a line's entries, which come first
+  // Of a line's entries, those up to the last factor that is not zero, and up to the last kept
+  // mode.
+  std::size_t n_kept, n_read;
   bool is_paired = false;
   bool is_imaginary = false;
   // In a packed space, each entry of `along` holds the factors of two modes.

@@ -133,6 +133,12 @@ std::array<std::size_t, 3> Space::line_start(std::size_t line) const
   return start;
 }
 
+std::size_t Space::kept_width() const
+{
+  const ModeAxis &along = modes[order[0]];
+  return ((along.half ? along.dropped().begin : along.size) * mode_width() + 1) / 2;
+}
+
 EntryRanges Space::kept_entries() const
 {
   constexpr std::size_t short_gap = 32; // which the processor fetches anyway

@@ -78,6 +78,8 @@ public:
   // The index along each axis of a line's first mode.
   std::array<std::size_t, 3> line_start(std::size_t line) const;
 
+  // A line's entries up to the last that the two-thirds rule keeps.
+  std::size_t kept_width() const;
   // They cover the modes that the two-thirds rule keeps, and short gaps between those.
   EntryRanges kept_entries() const;
 

@@ -32,6 +32,15 @@ std::size_t lines_per_batch(const Slab &slab)
   return std::max<std::size_t>(std::min(points / slab.line_length(), slab.lines.size) / 2 * 2, 1);
 }
 
+// A layer must hold several batches, and there must be enough layers to share among threads. Lines
+// that are too long for a batch make layers too large for the cache.
+bool suits_layers(const Space &space, const Grid &points, std::size_t batch)
+{
+  const std::size_t n_lines = points.axis(1).points;
+  return batch > 1 && n_lines == space.modes[1].size && n_lines >= 4 * batch &&
+         points.axis(2).points >= 16;
+}
+
 // The columns along an axis that hold modes which the two-thirds rule keeps. The axes before it
 // have been transformed, and those after it have not.
 void drop_upper_third(const Space &space, unsigned axis, Columns &columns)
@@ -41,7 +50,7 @@ void drop_upper_third(const Space &space, unsigned axis, Columns &columns)
   const bool is_transposed = space.communicator.size() > 1 && axis + 1 == space.grid().dimension();
   const std::size_t line = along.size * space.mode_width() / 2;
   if (axis == 2 || !is_transposed)
-    columns.width = along.half ? (along.dropped().begin * space.mode_width() + 1) / 2 : line;
+    columns.width = space.kept_width();
   if (axis == 1 && !is_transposed)
     return;
   columns.starts.clear();
@@ -70,6 +79,8 @@ Transform::Transform(const Space &space, const Grid &points, double n_transforms
                      Modes wanted)
   : slab_(points, space.communicator), line_values(slab_.line_length() * space.width()),
     line_modes(space.modes[0].size * space.mode_width() / 2), batch(lines_per_batch(slab_)),
+    layer_lines(order == Order::own && suits_layers(space, points, batch) ? points.axis(1).points
+                                                                          : 0),
     threads(space.threads), truncates(wanted == Modes::two_thirds),
     rows(space, points.axis(0), batch, normalisation(points),
          worth_measuring(n_transforms, points)),
@@ -94,11 +105,6 @@ Transform::Way Transform::make_way(const Space &space, Direction direction, bool
   const Grid &grid = slab_.grid;
   Way way;
   std::vector<Pass> &passes = way.passes;
-  const auto keeps_shape = [&](unsigned axis)
-  { return space.modes[axis].size == grid.axis(axis).points; };
-  // A layer must hold several batches, and there must be enough of them to share among threads.
-  const bool by_layers = order == Order::own && batch > 1 && keeps_shape(1) &&
-                         grid.axis(1).points >= 4 * batch && grid.axis(2).points >= 16;
   const auto columns_along = [&](unsigned axis, Columns columns, unsigned n_threads)
   {
     if (truncates)
@@ -110,14 +116,16 @@ Transform::Way Transform::make_way(const Space &space, Direction direction, bool
   const auto add_columns = [&](unsigned axis, std::size_t outer, std::size_t inner)
   {
     const std::size_t n = forward ? space.modes[axis].size : grid.axis(axis).points;
-    passes.push_back(
-      {columns_along(axis, {outer, inner}, threads), {}, outer * n * inner, keeps_shape(axis)});
+    passes.push_back({columns_along(axis, {outer, inner}, threads),
+                      {},
+                      outer * n * inner,
+                      space.modes[axis].size == grid.axis(axis).points});
   };
 
   const unsigned last = grid.dimension() - 1;
   if (last == 0)
     return way;
-  if (by_layers)
+  if (layer_lines > 0)
     way.in_layer.assign(threads, columns_along(1, {1, line_modes}, 1));
   else if (last == 2)
     add_columns(1, slab_.layers.size, line_modes);
@@ -215,8 +223,8 @@ void Transform::forward_lines(const double *values, Spectrum &half, Range lines,
     truncate_lines(&half[row * line_modes], lines.size, parity);
   if (columns != nullptr && (row + 1) % columns->group_size() == 0)
     columns->near_stage(half.data(), row);
-  if (!forward_way.in_layer.empty() && lines.end() % slab_.grid.axis(1).points == 0)
-    transform_layer(forward_way, half, lines.end() - slab_.grid.axis(1).points, parity, worker);
+  if (layer_lines > 0 && lines.end() % layer_lines == 0)
+    transform_layer(forward_way, half, lines.end() - layer_lines, parity, worker);
 }
 
 void Transform::finish_forward(Spectrum &half, Parity parity)
@@ -236,8 +244,15 @@ void Transform::backward_lines(Spectrum &half, Range lines, double *values, Pari
   const std::size_t row = columns != nullptr ? columns->row_of(lines.begin) : lines.begin;
   if (columns != nullptr && row % columns->group_size() == 0)
     columns->near_stage(half.data(), row);
-  if (!backward_way.in_layer.empty() && row % slab_.grid.axis(1).points == 0)
-    transform_layer(backward_way, half, row, parity, worker);
+  if (layer_lines > 0)
+  {
+    if (row % layer_lines == 0)
+      transform_layer(backward_way, half, row, parity, worker);
+    // The next layer is fetched bit by bit.
+    const std::size_t end = std::min((lines.end() + layer_lines) * line_modes, half.size());
+    for (std::size_t k = (row + layer_lines) * line_modes; k < end; k += 4)
+      __builtin_prefetch(&half[k], 0, 2);
+  }
   if (truncates)
     truncate_lines(&half[row * line_modes], lines.size, parity);
   rows.backward(lines.size, &half[row * line_modes], values, parity, worker);

@@ -72,7 +72,7 @@ private:
   struct Way
   {
     std::vector<Pass> passes;
-    // For each worker, the pass along y in one layer, if that goes with the lines.
+    // For each worker, the pass along y in one layer.
     std::vector<ColumnPass> in_layer;
   };
 
@@ -87,6 +87,7 @@ private:
   std::size_t line_values;
   std::size_t line_modes; // in entries of a spectrum
   std::size_t batch;
+  std::size_t layer_lines; // or 0, unless the pass along y goes a layer at a time
   unsigned threads;
   bool truncates;
   std::array<Range, 2> dropped_doubles; // of a line, without and with a shift
@@ -101,9 +102,8 @@ void Transform::for_each_batch(std::size_t cost, const Body &body) const
 {
   const SplitColumns *columns = split(Direction::forward);
   const std::size_t n_lines = slab_.lines.size;
-  const std::size_t share = columns != nullptr              ? columns->group_size()
-                            : !forward_way.in_layer.empty() ? slab_.grid.axis(1).points
-                                                            : batch;
+  const std::size_t share =
+    columns != nullptr ? columns->group_size() : std::max(layer_lines, batch);
   parallel_for(
     threads, (n_lines + share - 1) / share, cost * share * line_values,
     [&](std::size_t begin, std::size_t end, unsigned worker)

@@ -6,14 +6,20 @@ namespace tgm
 {
 namespace
 {
-constexpr std::size_t columns_per_strip = WallSeries::widest / 4;
+// A folded strip should stay in the first-level cache. The last may be almost twice as wide.
+std::size_t strip_width_for(std::size_t n)
+{
+  constexpr std::size_t entries = 2048;
+  return std::clamp<std::size_t>(entries / n / 4 * 4, 8, WallSeries::widest / 4);
 }
+} // namespace
 
 WallColumns::WallColumns(const ModeAxis &modes, const Axis &points, const Columns &columns,
                          Direction direction, bool measure, unsigned threads)
   : columns(columns), n(points.points - 1),
     n_in(direction == Direction::forward ? points.points : modes.size),
     n_out(direction == Direction::forward ? modes.size : points.points),
+    columns_per_strip(strip_width_for(n)),
     n_strips(std::max<std::size_t>(columns.width / columns_per_strip, 1)),
     kinds(WallSeries::all_kinds(modes, ModeAxis(points, false), direction)), buffers(threads)
 {

@@ -23,7 +23,7 @@ private:
   };
 
   Columns columns;
-  std::size_t n, n_in, n_out, n_strips;
+  std::size_t n, n_in, n_out, columns_per_strip, n_strips;
   std::vector<WallSeries> kinds;
   // For the last strip, which is the widest, and for any others.
   std::vector<std::pair<std::size_t, ColumnTransform>> strips;

@@ -21,7 +21,7 @@ public:
     Double *first;
     std::size_t stride;
   };
-  static constexpr std::size_t widest = 64; // in doubles
+  static constexpr std::size_t widest = 128; // in doubles
 
   // `modes` has the parity. `points` is the axis on which values live: that of `modes`, or a finer
   // one. Forward results are multiplied by `scale`.
