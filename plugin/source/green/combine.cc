@@ -199,7 +199,6 @@ bool Combination::evaluate(const ModeSystem &system, const EntryRanges &entries,
   std::atomic<bool> finite = true;
   const auto combine_modes = [&](std::size_t begin, std::size_t end, unsigned worker)
   {
-    const FlushSubnormals flush;
     Complex *sums = &scratch[worker * padded_rows];
     const bool is_fixed = n == 1 && one_stride && terms.size() < packed_kernels.size();
     if (!std::isfinite(system.packed
@@ -211,6 +210,7 @@ bool Combination::evaluate(const ModeSystem &system, const EntryRanges &entries,
   parallel_for(threads, entries, 1 + n * terms.size() / 3,
                [&](Range part, unsigned worker)
                {
+                 const FlushSubnormals flush;
                  const std::size_t even_end = part.end() / 2 * 2;
                  combine_modes(part.begin, even_end, worker);
                  if (even_end < part.end())

@@ -21,7 +21,7 @@ public:
   void add(const BlockTable &table, std::size_t column, const Spectrum &values)
   {
     if (!values.empty())
-      terms.push_back({table.column(0, column), table.stride(), values.data()});
+      terms.emplace_back() = {table.column(0, column), table.stride(), values.data()};
   }
 
   // Writes components first ... first + n - 1 of the sum to out[0 ... n - 1], which may be among

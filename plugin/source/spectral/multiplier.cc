@@ -205,34 +205,37 @@ void Multiplier::apply_to_kept(const Lines &lines, const Complex *in, Complex *o
   }
 }
 
-void Multiplier::apply_to_plane(Lines lines, const Complex *in, Complex *out, Write write,
+void Multiplier::apply_to_plane(const Lines &plane, const Complex *in, Complex *out, Write write,
                                 Spectrum &factors) const
 {
   const std::size_t length = factors.size();
-  const ModeAxis &middle = space->modes[space->order[1]];
-  const Range dropped = !truncates ? Range{}
-                        : space->modes[space->order[2]].is_kept(lines.slowest)
-                          ? middle.dropped()
-                          : Range{0, middle.size};
-  for (const std::size_t end = lines.middle + lines.n; lines.middle < end;
-       lines.first += lines.n, lines.middle += lines.n)
+  const auto clear = [&](std::size_t first, std::size_t n, std::size_t from, std::size_t to)
   {
-    const bool is_kept = lines.middle < dropped.begin || lines.middle >= dropped.end();
-    const std::size_t next = !is_kept                       ? dropped.end()
-                             : lines.middle < dropped.begin ? dropped.begin
-                                                            : end;
-    lines.n = std::min(next, end) - lines.middle;
-    Complex *own = out + lines.first * length;
-    if (is_kept)
-      apply_to_kept(lines, in + lines.first * length, own, write == Write::add, factors);
-    // The rest is zero, as far as a reader looks.
-    const std::size_t from = is_kept ? n_kept : 0;
-    const std::size_t to = write == Write::all               ? length
-                           : write == Write::kept && is_kept ? n_read
-                                                             : 0;
-    for (std::size_t k = 0; from < to && k < lines.n; ++k)
-      std::fill(own + k * length + from, own + k * length + to, 0.);
-  }
+    for (std::size_t line = first; from < to && line < first + n; ++line)
+      std::fill(out + line * length + from, out + line * length + to, 0.);
+  };
+  const auto multiply = [&](std::size_t begin, std::size_t end)
+  {
+    if (begin == end)
+      return;
+    const std::size_t first = plane.first + begin;
+    apply_to_kept({first, end - begin, plane.middle + begin, plane.slowest}, in + first * length,
+                  out + first * length, write == Write::add, factors);
+    if (write != Write::add)
+      clear(first, end - begin, n_kept, write == Write::all ? length : n_read);
+  };
+  if (!truncates)
+    return multiply(0, plane.n);
+  const ModeAxis &middle = space->modes[space->order[1]];
+  const Range dropped =
+    space->modes[space->order[2]].is_kept(plane.slowest) ? middle.dropped() : Range{0, middle.size};
+  const auto place_of = [&](std::size_t index)
+  { return std::clamp(index, plane.middle, plane.middle + plane.n) - plane.middle; };
+  const std::size_t begin = place_of(dropped.begin), end = place_of(dropped.end());
+  multiply(0, begin);
+  if (write == Write::all)
+    clear(plane.first + begin, end - begin, 0, length);
+  multiply(end, plane.n);
 }
 
 void Multiplier::apply(const Spectrum &in, Spectrum &out, Write write)
@@ -240,14 +243,14 @@ void Multiplier::apply(const Spectrum &in, Spectrum &out, Write write)
   if (only_copies && write == Write::kept && &in == &out)
     return;
   out.resize(space->n_entries());
-  const std::size_t per_plane = space->modes[space->order[1]].owned.size;
+  const std::size_t plane_end = space->modes[space->order[1]].owned.end();
   parallel_for(space->threads, space->n_lines(), line_factors[0].size(),
                [&](std::size_t begin, std::size_t end, unsigned worker)
                {
                  for (std::size_t n = 0; begin < end; begin += n)
                  {
                    const std::array<std::size_t, 3> start = space->line_start(begin);
-                   n = std::min(per_plane - begin % per_plane, end - begin);
+                   n = std::min(plane_end - start[space->order[1]], end - begin);
                    apply_to_plane({begin, n, start[space->order[1]], start[space->order[2]]},
                                   in.data(), out.data(), write, line_factors[worker]);
                  }

@@ -43,7 +43,7 @@ private:
   };
   void apply_to_kept(const Lines &lines, const Complex *in, Complex *out, bool accumulate,
                      Spectrum &factors) const;
-  void apply_to_plane(Lines lines, const Complex *in, Complex *out, Write write,
+  void apply_to_plane(const Lines &plane, const Complex *in, Complex *out, Write write,
                       Spectrum &factors) const;
 
   const Space *space;

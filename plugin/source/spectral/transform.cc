@@ -160,6 +160,11 @@ const SplitColumns *Transform::split(Direction direction) const
 // Passes that cannot work in place alternate between `to` and the spare array.
 void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &to, Parity parity)
 {
+  if (passes.empty())
+  {
+    to = from;
+    return;
+  }
   shared_spare = spare_of_this_thread();
   Spectrum &spare = *shared_spare;
   Spectrum *current = &from == &to ? &to : nullptr;
@@ -186,9 +191,7 @@ void Transform::run(std::vector<Pass> &passes, const Spectrum &from, Spectrum &t
     next->resize(pass.result_size);
     current = next;
   }
-  if (current == nullptr)
-    to = from;
-  else if (current != &to)
+  if (current != &to)
     std::swap(spare, to);
 }
 
