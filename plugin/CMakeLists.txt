@@ -21,6 +21,9 @@ target_link_libraries(tgm_objects
 # Expressions round after each operation, on every processor, so that a comparison falls alike.
 set_source_files_properties(source/expression/vector_math.cc PROPERTIES
   COMPILE_OPTIONS -ffp-contract=off)
+if(TGM_HAVE_LIBMVEC)
+  set_source_files_properties(source/expression/wide_calls.cc PROPERTIES COMPILE_OPTIONS -mavx2)
+endif()
 tgm_compile_in_batches(tgm_objects)
 
 add_library(tgm_core SHARED)

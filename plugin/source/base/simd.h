@@ -16,8 +16,6 @@ typedef double Quad __attribute__((vector_size(32), aligned(8), may_alias)); // 
 static_assert(alignof(Quad) == alignof(double));
 
 #ifdef TGM_HAVE_AVX2
-#define TGM_AVX2 [[gnu::target("avx2,fma")]]
-
 inline bool has_avx2()
 {
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
@@ -32,7 +30,7 @@ struct Clones<Kernel, Result (*)(Arguments...)>
 {
   [[gnu::noinline]] static Result plain(Arguments... arguments) { return Kernel(arguments...); }
 #ifdef TGM_HAVE_AVX2
-  TGM_AVX2 static Result wide(Arguments... arguments)
+  [[gnu::target("avx2,fma")]] static Result wide(Arguments... arguments)
   {
     return Kernel(arguments...);
   }

@@ -1,15 +1,15 @@
 #include "expression/vector_math.h"
 
 #include "base/simd.h"
+#include "expression/wide_calls.h"
 
-#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
 #ifdef TGM_HAVE_LIBMVEC
 // glibc's functions of four lanes, by their names in the vector ABI. Compilers call them unasked
 // only under -ffast-math.
-using Lanes = double __attribute__((vector_size(32)));
+using Lanes = tgm::FourDoubles;
 extern "C"
 {
   Lanes _ZGVdN4v_sin(Lanes), _ZGVdN4v_cos(Lanes), _ZGVdN4v_tan(Lanes), _ZGVdN4v_asin(Lanes),
@@ -36,25 +36,11 @@ void map(double (*function)(Reals...), std::size_t n, double *out, const Reals *
 }
 
 #ifdef TGM_HAVE_LIBMVEC
-// The last point fills the spare lanes, so that no value depends on where its line ends.
-template <typename Function, typename... Reals>
-TGM_AVX2 void map_lanes(Function function, std::size_t n, double *out, const Reals *...in)
-{
-  std::size_t k = 0;
-  for (; k + 4 <= n; k += 4)
-    *reinterpret_cast<Quad *>(out + k) = function(Lanes{in[k], in[k + 1], in[k + 2], in[k + 3]}...);
-  if (k == n)
-    return;
-  const Lanes rest = function(Lanes{in[k], in[std::min(k + 1, n - 1)], in[n - 1], in[n - 1]}...);
-  for (unsigned lane = 0; k + lane < n; ++lane)
-    out[k + lane] = rest[lane];
-}
-
 template <typename... Reals, typename Function>
 void map(double (*scalar)(Reals...), Function *wide, std::size_t n, double *out, const Reals *...in)
 {
   if (has_avx2())
-    map_lanes(wide, n, out, in...);
+    call_in_lanes(wide, n, out, in...);
   else
     map<Reals...>(scalar, n, out, in...);
 }
