@@ -20,6 +20,7 @@ public:
   // Adds nothing for an empty spectrum.
   void add(const BlockTable &table, std::size_t column, const Spectrum &values)
   {
+    // Copying a term from the stack, as push_back does, stalls the processor.
     if (!values.empty())
       terms.emplace_back() = {table.column(0, column), table.stride(), values.data()};
   }

@@ -1,20 +1,9 @@
 #include "spectral/column_pass.h"
 
 #include "base/invariant.h"
-#include "base/simd.h"
 
 namespace tgm
 {
-namespace
-{
-TGM_KERNEL void clear_rows(Complex *first, std::size_t n_rows, std::size_t stride,
-                           std::size_t width)
-{
-  for (std::size_t row = 0; row < n_rows; ++row, first += stride)
-    std::fill_n(first, width, 0.);
-}
-} // namespace
-
 ColumnPass::ColumnPass(const Space &space, unsigned axis, const Axis &points,
                        const Columns &columns, const Options &options)
   : modes(space.modes[axis]), axis(axis), columns(columns), options(options)
@@ -40,9 +29,11 @@ void ColumnPass::truncate(Complex *array, Parity parity) const
                [&](std::size_t begin, std::size_t end, unsigned /*worker*/)
                {
                  for (std::size_t start = begin; start < end; ++start)
-                   in_simd<clear_rows>(array + columns.offset(start, modes.size) +
-                                         dropped.begin * columns.inner,
-                                       dropped.size, columns.inner, columns.width);
+                 {
+                   Complex *first = array + columns.offset(start, modes.size);
+                   for (std::size_t row = dropped.begin; row < dropped.end(); ++row)
+                     std::fill_n(first + row * columns.inner, columns.width, 0.);
+                 }
                });
 }
 

@@ -128,9 +128,8 @@ std::array<std::size_t, 3> Space::line_start(std::size_t line) const
 {
   const Range &middle = modes[order[1]].owned;
   std::array<std::size_t, 3> start{};
-  const std::size_t plane = line < middle.size ? 0 : line / middle.size; // spares most divisions
-  start[order[1]] = middle.begin + line - plane * middle.size;
-  start[order[2]] = modes[order[2]].owned.begin + plane;
+  start[order[1]] = middle.begin + line % middle.size;
+  start[order[2]] = modes[order[2]].owned.begin + line / middle.size;
   return start;
 }
 
