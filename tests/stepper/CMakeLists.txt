@@ -9,7 +9,7 @@ target_link_libraries(dense_system PUBLIC TGM::tgm Eigen3::Eigen GTest::gtest)
 
 # One process, because loading deal.II takes longer than a test.
 add_executable(stepper_tests test_system.cc application_test.cc exactness_test.cc
-  interface_test.cc refusal_test.cc)
+  interface_test.cc property_test.cc refusal_test.cc)
 tgm_compile_in_batches(stepper_tests)
 target_link_libraries(stepper_tests PRIVATE dense_system GTest::gtest_main)
 add_test(NAME Stepper COMMAND stepper_tests)

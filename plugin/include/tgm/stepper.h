@@ -2,6 +2,7 @@
 
 #include <tgm/detail/describe.h>
 #include <tgm/detail/dof_watch.h>
+#include <tgm/detail/solver_library.h>
 #include <tgm/detail/vector_access.h>
 #include <tgm/exceptions.h>
 #include <tgm/stepper_options.h>
@@ -21,9 +22,10 @@ namespace tgm
  *
  * On a uniform box, with periodic axes or walls, a Fourier transform over the cells splits J into
  * one small block per mode, which is read from f. Anywhere else the propagator is a polynomial in
- * the inverse of 1 - tau J, or in J, whichever costs less. The stepper verifies all that it
- * assumes, and throws InputError, with the cause, where an assumption fails. A call that throws
- * leaves y as it was.
+ * the inverse of 1 - tau J, or in J, whichever costs less. Under a tolerance, where a nonlinear
+ * term or a moving source limits the step, it may take backward differences instead. The stepper
+ * verifies all that it assumes, and throws InputError, with the cause, where an assumption fails. A
+ * call that throws leaves y as it was.
  *
  * VectorType is Vector, LinearAlgebra::distributed::Vector, a Trilinos or PETSc vector, or a block
  * vector of these, of double or std::complex<double>. It may hold several fields of n_dofs()
@@ -81,7 +83,8 @@ public:
 
     /**
      * @p matrix needs only `vmult(result, y)`. It is not copied, and may be null. If its rows can
-     * be iterated over, as those of deal.II's sparse matrices can, it may be factorised.
+     * be iterated over, as those of deal.II's sparse matrices can, the stepper may factorise it.
+     * For those of Trilinos and PETSc it may use that library's multigrid or direct solver.
      */
     template <typename MatrixType>
     MatrixPointer(MatrixType *matrix)
@@ -90,13 +93,17 @@ public:
         return;
       vmult = [matrix](VectorType &result, const VectorType &y) { matrix->vmult(result, y); };
       if constexpr (detail::has_rows<MatrixType>)
+      {
         read = [matrix] { return detail::describe_rows<Number>(*matrix); };
+        library = [matrix] { return detail::library_of(*matrix); };
+      }
     }
 
   private:
     friend Stepper;
     std::function<void(VectorType &, const VectorType &)> vmult;
     std::function<detail::SparseRows()> read;
+    std::function<detail::SolverLibrary()> library;
   };
 
   /// Call reinit() or reinit_matrices() next. They check @p data. A stepper can be moved, but not
@@ -146,8 +153,9 @@ public:
   void declare_source(const std::vector<SourceTerm> &terms);
 
   /**
-   * Adds term(t, y) to f, or to the load of the matrix form, and makes each step one of an
-   * exponential Runge-Kutta scheme. It outlasts reinit, and an empty function removes it.
+   * Adds term(t, y) to f, or to the load of the matrix form, as an explicit term of an
+   * exponential Runge-Kutta scheme or of the multistep path. It outlasts reinit, and an empty
+   * function removes it.
    */
   void set_nonlinear_term(const Function &term);
 
@@ -175,7 +183,8 @@ public:
   }
 
   /**
-   * Opens the rational path to matrices that cannot be factorised. solver(tau, b) solves with the
+   * Gives shifted solves for matrices that the stepper cannot solve with, or in place of its own.
+   * solver(tau, b) solves with the
    * sum over n of tau^(N - n) matrices[n], less its constrained rows and columns, where N is the
    * highest n. That is M + tau K, or M + tau C + tau^2 K. It may be as rough as one multigrid
    * cycle. tau seldom changes. The solver outlasts reinit, and an empty function removes it.

@@ -8,10 +8,11 @@ namespace tgm
 /// How a Stepper applies the propagator.
 enum class Path
 {
-  automatic, ///< The transform path where it can be verified, and else the cheaper of the others.
+  automatic, ///< The transform path where it can be verified, and else the cheapest of the others.
   transform, ///< A Fourier transform over the cells of a uniform box. A step's cost is fixed.
   krylov,    ///< A polynomial in the operator, for any mesh. Its cost grows with the stiffness.
-  rational   ///< A polynomial in the inverse of a shifted matrix. Its cost does not.
+  rational,  ///< A polynomial in the inverse of a shifted matrix. Its cost does not.
+  multistep  ///< Backward differences, with one shifted solve a step. It is not for waves.
 };
 
 /// The options of a Stepper, for any type of vector. Later versions may add members, so set them by
@@ -24,7 +25,7 @@ struct StepperOptions
   /// hochbruck-ostermann or luan-ostermann.
   std::string nonlinear_scheme = "etdrk4";
   /// Where a path is demanded and does not apply, the stepper throws InputError. Path::rational
-  /// implies use_inverse.
+  /// and Path::multistep imply use_inverse.
   Path path = Path::automatic;
   /// The error of the Krylov and rational paths in one step, relative to the size of each field.
   double krylov_tolerance = 1e-10;
@@ -34,14 +35,17 @@ struct StepperOptions
   double check_tolerance = 1e-6;
   /// Threads for transforms and weights. f is only ever called from the caller's thread.
   unsigned n_threads = 1;
-  /// Above 0, each call divides its step to meet this relative error. It then takes the place of
-  /// n_nodes and krylov_tolerance.
+  /// Above 0, each call divides its step to meet this relative error in each field. It then takes
+  /// the place of n_nodes and krylov_tolerance.
   double tolerance = 0;
   /// Lets Stepper::evolve_one_time_step() call the inverse that it is given.
   bool use_inverse = false;
   /// In the matrix form, distributes the load's rows at hanging and periodic degrees of freedom,
   /// which are otherwise ignored.
   bool condense_load = false;
+  /// With a tolerance, an error of this root mean square is allowed in any field, however small
+  /// that field is.
+  double absolute_tolerance = 0;
 };
 
 /// What Stepper::get_status() tells.
@@ -57,7 +61,7 @@ struct StepperStatus
   double residual = 0;
   /// The calls of f, or products with a matrix, since reinit() began.
   std::size_t n_evaluations = 0;
-  /// The Krylov bases and series built since then.
+  /// The Krylov bases and series built since then, and the steps of the multistep path.
   std::size_t n_substeps = 0;
   /// The solves with a shifted matrix since then.
   std::size_t n_solves = 0;
@@ -65,5 +69,8 @@ struct StepperStatus
   double error_estimate = 0;
   /// What was doubtful since reinit(). Rank 0 has printed each to std::cerr.
   std::vector<std::string> warnings;
+  /// The factorisations and set-ups of a preconditioner since reinit(). Each new shift that the
+  /// application's own solver is given counts as one.
+  std::size_t n_factorisations = 0;
 };
 } // namespace tgm

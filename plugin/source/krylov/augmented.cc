@@ -34,10 +34,8 @@ AugmentedSpace::AugmentedSpace(const Components &components, const Entries &weig
   if (!std::isfinite(source_size_ + length(least_sizes)))
     throw NotFinite();
   sizes.assign(least_sizes.size(), length(least_sizes));
-  // What has decayed further than this is mostly the rounding of what it was.
-  rescale(least_sizes, 1e-5);
-  if (leg.reference != nullptr)
-    least_sizes = components.norms(*leg.reference, weights);
+  rescale(least_sizes, leg.reference == nullptr ? deepest_decay : 0);
+  raise_to(least_sizes, leg.least_sizes(components, weights));
 }
 
 void AugmentedSpace::weigh_source(double size, const std::function<double(unsigned)> &time_scale)

@@ -56,12 +56,28 @@ Entries Components::signs(const Entries &sizes) const
   return values;
 }
 
+bool Components::has_zero(const Entries &values) const
+{
+  bool found = false;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    found = found || (values[i] == 0 && component_of[i] < n_components_);
+  return communicator_.any(found);
+}
+
 double Components::largest(const Entries &values) const
 {
   double most = 0;
   for (const double value : values)
     most = std::max(most, std::abs(value));
   return communicator_.max(most);
+}
+
+Entries Components::select(Entries values, unsigned component) const
+{
+  for (std::size_t i = 0; i < values.size(); ++i)
+    if (component_of[i] != component)
+      values[i] = 0;
+  return values;
 }
 
 void Components::clear_constrained(Entries &values) const
@@ -80,52 +96,43 @@ double Components::norm(const Entries &values, const Entries &weights) const
   return std::sqrt(dot(values, values, weights));
 }
 
-Entries Components::norms(const Entries &values, const Entries &weights) const
+Entries Components::dots(const Entries &a, const Entries &b, const Entries &weights) const
 {
   if (n_components_ == 1)
-    return {norm(values, weights)};
+    return {dot(a, b, weights)};
   Entries sums(n_components_ + 1, 0.);
-  for (std::size_t i = 0; i < values.size();)
+  for (std::size_t i = 0; i < a.size();)
   {
     const unsigned component = component_of[i];
     double sum = 0;
-    for (; i < values.size() && component_of[i] == component; ++i)
-      sum += values[i] * values[i] * (weights.empty() ? 1 : weights[i]);
+    for (; i < a.size() && component_of[i] == component; ++i)
+      sum += a[i] * b[i] * (weights.empty() ? 1 : weights[i]);
     sums[component] += sum;
   }
   sums.pop_back();
   communicator_.sum(sums.data(), sums.size());
-  for (double &sum : sums)
-    sum = std::sqrt(sum / std::max(n_free, 1.));
+  rescale(sums, 1 / std::max(n_free, 1.));
   return sums;
 }
 
-// Counting the diagonal in leaves weakly coupled components alone.
-Entries Components::balance(const std::function<Entries(const Entries &)> &respond) const
+Entries Components::norms(const Entries &values, const Entries &weights) const
 {
-  Entries scales(n_components_, 1.);
-  std::vector<Entries> gains; // by column and row
-  for (unsigned column = 0; column < n_components_ && n_components_ > 1; ++column)
+  Entries sums = dots(values, values, weights);
+  for (double &sum : sums)
+    sum = std::sqrt(sum);
+  return sums;
+}
+
+Gains Components::gains(const std::function<Entries(const Entries &)> &respond) const
+{
+  Gains found;
+  for (unsigned column = 0; column < n_components_; ++column)
   {
     Entries selection(n_components_, 0.);
     selection[column] = 1;
-    gains.push_back(respond(selection));
+    found.columns.push_back(n_components_ > 1 ? respond(selection) : selection);
   }
-  for (int sweep = 0; sweep < 50; ++sweep)
-    for (std::size_t i = 0; i < gains.size(); ++i)
-    {
-      double row = 0;
-      double column = 0;
-      for (std::size_t j = 0; j < gains.size(); ++j)
-      {
-        row += gains[j][i] * scales[j] / scales[i];
-        column += gains[i][j] * scales[i] / scales[j];
-      }
-      if (std::isnormal(row / column) && (row > 2 * column || column > 2 * row))
-        scales[i] *= std::sqrt(row / column);
-    }
-  rescale(scales, 1 / *std::min_element(scales.begin(), scales.end()));
-  return scales;
+  return found;
 }
 
 Entries Components::weights_of(Entries sizes) const
@@ -133,7 +140,7 @@ Entries Components::weights_of(Entries sizes) const
   if (std::all_of(sizes.begin(), sizes.end(), [](double size) { return size == 1; }))
     return {};
   for (double &size : sizes)
-    size = 1 / (size * size);
+    size = size > 0 ? 1 / (size * size) : 0;
   return spread(sizes);
 }
 } // namespace tgm::krylov

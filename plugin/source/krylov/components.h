@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/communicator.h"
-#include "krylov/entries.h"
+#include "krylov/gains.h"
 
 #include <random>
 
@@ -23,6 +23,8 @@ public:
   const Communicator &communicator() const { return communicator_; }
   unsigned n_components() const { return n_components_; }
   std::size_t n_entries() const { return component_of.size(); }
+  // That of an entry, or n_components() if it is constrained.
+  const std::vector<unsigned> &of_entries() const { return component_of; }
   // On all ranks together.
   double n_free_entries() const { return n_free; }
 
@@ -33,19 +35,24 @@ public:
   // The same with a magnitude of exactly that size, and with the same signs in every call.
   Entries signs(const Entries &sizes = {}) const;
 
+  // The values of one component, and zeros.
+  Entries select(Entries values, unsigned component) const;
   void clear_constrained(Entries &values) const;
 
   // The root mean square of the free entries, and each component's share: their squares add up to
   // it. Constrained entries must be zero. Empty weights are 1.
   double norm(const Entries &values, const Entries &weights = {}) const;
   Entries norms(const Entries &values, const Entries &weights = {}) const;
+  // Whether a free entry is zero on any rank. Empty values are 1.
+  bool has_zero(const Entries &values) const;
   double largest(const Entries &values) const;
   double dot(const Entries &a, const Entries &b, const Entries &weights = {}) const;
+  Entries dots(const Entries &a, const Entries &b, const Entries &weights = {}) const;
 
-  // A size for each component, in whose units the rows and columns of an operator are even.
-  // respond(sizes) gives norms() of its response to a vector whose components have these sizes.
-  Entries balance(const std::function<Entries(const Entries &sizes)> &respond) const;
-  // One over the square of each entry's size. It is empty if all are 1.
+  // respond(sizes) gives norms() of an operator's response to a vector whose components have these
+  // sizes. With one component it is not called.
+  Gains gains(const std::function<Entries(const Entries &sizes)> &respond) const;
+  // One over the square of each entry's size, or 0 where that is 0. It is empty if all are 1.
   Entries weights_of(Entries sizes) const;
 
 private:

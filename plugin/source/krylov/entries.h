@@ -15,6 +15,9 @@ void add_scaled(Entries &a, double factor, const Entries &b);
 
 void rescale(Entries &a, double factor);
 
+// a = the larger of a and b, entry by entry. An empty vector is zero.
+void raise_to(Entries &a, const Entries &b);
+
 // The Euclidean norm of a few numbers that all ranks have.
 double length(const Entries &a);
 
@@ -27,4 +30,10 @@ Entries weighted_dots(const Entries &weights, const Entries &a,
                       const std::vector<const double *> &vectors);
 void add_combination(Entries &a, const Entries &factors,
                      const std::vector<const double *> &vectors);
+
+// Those two for a pair of vectors, in one pass over the many. The dots with a and b alternate.
+Entries dots_with_pair(const Entries &a, const Entries &b,
+                       const std::vector<const double *> &vectors);
+void add_combinations(Entries &a, const Entries &factors_of_a, Entries &b,
+                      const Entries &factors_of_b, const std::vector<const double *> &vectors);
 } // namespace tgm::krylov

@@ -9,6 +9,9 @@
 // what ModeStepper is to small blocks.
 namespace tgm::krylov
 {
+// What has decayed further in one step is mostly the rounding of what it was.
+constexpr double deepest_decay = 1e-5;
+
 struct NotFinite : std::exception
 {
 };
@@ -26,6 +29,8 @@ struct PolynomialSource
 
   // One more than the highest degree.
   std::size_t n_coefficients() const;
+  // A sum of the shapes, each with the size of its factor. It is empty if there are none.
+  Entries typical() const;
 
   std::vector<Term> terms;
 };
@@ -41,6 +46,14 @@ struct Leg
   // Increasing fractions in (0, 1), at which observe(index, y) is called.
   Entries outputs = {};
   std::function<void(std::size_t, const Entries &)> observe = {};
+  // No component counts as smaller than one whose entries all have this magnitude.
+  double least_size = 0;
+
+  // That between two fractions, with the outputs after the first, up to the second. It refers to
+  // this leg's observer.
+  Leg part(double from, double to) const;
+  // What `reference` and `least_size` ask of each component's norm.
+  Entries least_sizes(const Components &components, const Entries &weights) const;
 };
 
 class Exponential
@@ -66,9 +79,9 @@ std::unique_ptr<Exponential> make_polynomial(const Operator &jacobian, unsigned 
 // sources are loads.
 std::unique_ptr<Exponential> make_rational(Resolvent &resolvent, unsigned max_basis_size);
 
-// A step of an exponential Runge-Kutta scheme. sample(t, y) returns the source. Returns the
-// method's error.
-double advance(Exponential &method, const Tableau &tableau, double tolerance,
+// A step of an exponential Runge-Kutta scheme, whose legs have this tolerance and least size.
+// sample(t, y) returns the source. Returns the method's error.
+double advance(Exponential &method, const Tableau &tableau, double tolerance, double least_size,
                const std::function<Entries(double t, const Entries &y)> &sample, double t,
                Step step, Entries &y);
 } // namespace tgm::krylov

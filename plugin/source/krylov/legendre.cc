@@ -51,6 +51,20 @@ Entries times_r(const Entries &polynomial)
   return result;
 }
 
+Entries restricted(const Entries &polynomial, double from, double to)
+{
+  if (polynomial.empty())
+    return {};
+  Entries nodes;
+  std::vector<Entries> samples;
+  for (std::size_t j = 0; j < polynomial.size(); ++j)
+  {
+    nodes.push_back((1 - std::cos(pi * (double(j) + 0.5) / double(polynomial.size()))) / 2);
+    samples.push_back({value(polynomial, from + nodes[j] * (to - from))});
+  }
+  return interpolate(nodes, samples)[0];
+}
+
 // Differences from one sample keep a constant exact.
 std::vector<Entries> interpolate(const Entries &nodes, const std::vector<Entries> &samples)
 {

@@ -14,6 +14,9 @@ Entries derivative(const Entries &polynomial);
 // r times the polynomial.
 Entries times_r(const Entries &polynomial);
 
+// The same function of the fraction between `from` and `to`.
+Entries restricted(const Entries &polynomial, double from, double to);
+
 // The interpolants of several quantities, from samples[node][quantity]. Missing ones are zero.
 std::vector<Entries> interpolate(const Entries &nodes, const std::vector<Entries> &samples);
 } // namespace tgm::krylov::legendre

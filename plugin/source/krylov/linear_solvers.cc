@@ -10,6 +10,12 @@ namespace
 {
 constexpr int most_iterations = 2000;
 constexpr double reduction = 1e-14;
+constexpr double component_reduction = 1e-12;
+// A preconditioner that needs more corrections in all, or to halve a residual, is of no use.
+constexpr unsigned most_corrections = 200;
+constexpr unsigned corrections_to_halve = 20;
+// More directions hardly speed up a refinement.
+constexpr std::size_t longest_memory = 8;
 
 // The diagonal is out of reach, but products with random signs estimate each row's norm.
 Entries inverse_row_norms(const Operator &matrix)
@@ -47,8 +53,20 @@ LinearMap conjugate_gradients(const Operator &matrix)
     if (!std::isfinite(square))
       x = load;
     const double goal = reduction * reduction * square;
+    // A component in other units may be far below the rest.
+    const Entries first_sizes = matrix.components().norms(residual);
+    const auto has_unresolved_component = [&]
+    {
+      const Entries left = matrix.components().norms(residual);
+      return !std::equal(left.begin(), left.end(), first_sizes.begin(),
+                         [](double now, double first)
+                         { return first == 0 || now <= component_reduction * first; });
+    };
     double previous = square;
-    for (int iteration = 0; square > goal; ++iteration)
+    for (int iteration = 0;
+         square > goal || (first_sizes.size() > 1 && std::isnormal(square * epsilon) &&
+                           iteration < most_iterations && has_unresolved_component());
+         ++iteration)
     {
       const double ratio = square / previous;
       for (std::size_t i = 0; i < direction.size(); ++i)
@@ -67,44 +85,46 @@ LinearMap conjugate_gradients(const Operator &matrix)
   };
 }
 
-void refine(const Components &components, const LinearMap &matrix, const LinearMap &inexact_solver,
-            Entries residual, double goal, Entries &x)
+unsigned refine(const Components &components, const Entries &weights, const LinearMap &matrix,
+                const LinearMap &preconditioner, const std::function<bool(double)> &is_enough,
+                Entries &residual, Entries &x)
 {
-  constexpr std::size_t longest_memory = 8;
-  constexpr int most_corrections = 200;
-  const double first = components.norm(residual);
-  // Corrections, and their products, which are orthonormal.
-  std::deque<std::pair<Entries, Entries>> earlier;
-  double size = first;
-  for (int iteration = 0; !(size <= goal); ++iteration)
+  const double first = components.norm(residual, weights);
+  // The products with the corrections are orthogonal.
+  struct Direction
   {
+    Entries correction, product;
+    double square;
+  };
+  std::deque<Direction> earlier;
+  double size = first;
+  for (unsigned iteration = 0;; ++iteration)
+  {
+    if (size == 0 || is_enough(size))
+      return iteration;
     if (iteration == most_corrections || !std::isfinite(size) ||
-        (iteration >= 20 && size > first / 2))
+        (iteration >= corrections_to_halve && size > first / 2))
       throw NotConverged("After " + std::to_string(iteration) +
-                         " corrections, the residual of a solve was " +
-                         rounded_text(size / goal, 2) + " times too large.");
+                         " corrections, the residual of a solve was still " +
+                         rounded_text(size / first, 2) + " of the first.");
     Entries correction;
     Entries product;
-    // Of size 1, since the solver may have an absolute tolerance.
-    rescale(product = residual, 1 / size);
-    inexact_solver(product, correction);
+    preconditioner(residual, correction);
     matrix(correction, product);
-    for (const auto &[old_correction, old_product] : earlier)
+    for (const auto &[old_correction, old_product, old_square] : earlier)
     {
-      const double overlap = components.dot(product, old_product);
+      const double overlap = components.dot(product, old_product, weights) / old_square;
       add_scaled(product, -overlap, old_product);
       add_scaled(correction, -overlap, old_correction);
     }
-    const double norm = components.norm(product);
-    rescale(correction, 1 / norm);
-    rescale(product, 1 / norm);
-    const double step = components.dot(product, residual);
+    const double square = components.dot(product, product, weights);
+    const double step = components.dot(product, residual, weights) / square;
     add_scaled(x, step, correction);
     add_scaled(residual, -step, product);
-    size = components.norm(residual);
+    size = components.norm(residual, weights);
     if (earlier.size() == longest_memory)
       earlier.pop_front();
-    earlier.emplace_back(std::move(correction), std::move(product));
+    earlier.push_back({std::move(correction), std::move(product), square});
   }
 }
 } // namespace tgm::krylov

@@ -15,8 +15,9 @@ struct NotConverged : RunError
 // Solves with a symmetric definite matrix, such as a mass matrix, to near rounding.
 LinearMap conjugate_gradients(const Operator &matrix);
 
-// Improves the solution x of matrix x = b, which `inexact_solver` gave, by generalised conjugate
-// residuals until the residual's norm is within `goal`.
-void refine(const Components &components, const LinearMap &matrix, const LinearMap &inexact_solver,
-            Entries residual, double goal, Entries &x);
+// Improves the solution x, whose residual this is, by generalised conjugate residuals in the norm
+// with these weights, until is_enough(norm). Returns the calls of the preconditioner.
+unsigned refine(const Components &components, const Entries &weights, const LinearMap &matrix,
+                const LinearMap &preconditioner, const std::function<bool(double)> &is_enough,
+                Entries &residual, Entries &x);
 } // namespace tgm::krylov

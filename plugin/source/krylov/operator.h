@@ -13,6 +13,9 @@ constexpr double epsilon = std::numeric_limits<double>::epsilon();
 // The relative rounding error of an operator's product with a vector.
 constexpr double product_rounding = 10 * epsilon;
 
+// An operator damps a vector if its response opposes that by a larger cosine.
+constexpr double least_damping = 0.09;
+
 // A linear operator J that can only be applied, and the norm in which it is judged.
 class Operator
 {
@@ -29,6 +32,8 @@ public:
   const Components &components() const { return components_; }
   // A size for each component, in whose units J's rows and columns are balanced.
   const Entries &scales() const { return scales_; }
+  // Among the components, in the application's units.
+  const Gains &gains() const { return gains_; }
   // One over the square of each entry's scale, or empty for 1.
   const Entries &weights() const { return weights_; }
   // The root mean square in those units, and a random vector for which it is about 1.
@@ -44,6 +49,7 @@ public:
 
 protected:
   const Components &components_;
+  Gains gains_;
   Entries scales_, weights_;
   double gain_ = 0;
   double noise_ = 0;
@@ -58,6 +64,9 @@ public:
 
   // result = (E - tau A)^-1 (E y + tau load). An empty load is zero. A new tau may cost much.
   virtual void resolve(double tau, const Entries &y, const Entries &load, Entries &result) = 0;
+
+  // The tau of the last solve, or 0.
+  virtual double shift() const = 0;
 
   virtual const Components &components() const = 0;
   // About E's diagonal, and zero where the result does not depend on y. It may be empty for 1.

@@ -30,11 +30,12 @@ public:
     next_output = 0;
     for (double r = 0; r < 1; ++work.n_substeps)
     {
-      AugmentedSpace space(jacobian.components(), jacobian.weights(), leg, y, true);
+      const Entries weights = weights_for(leg, y);
+      AugmentedSpace space(jacobian.components(), weights, leg, y, true);
       // The source's response is at most the first, and at least about the second.
       const double most = std::abs(leg.size) * space.source_size();
       const double least = most / (1 + std::abs(leg.size) * jacobian.gain());
-      space.weigh_source(std::clamp(jacobian.norm(y), least, most),
+      space.weigh_source(std::clamp(jacobian.components().norm(y, weights), least, most),
                          [](unsigned k) { return 1. / k; });
 
       const double stop = next_output < leg.outputs.size() ? leg.outputs[next_output] : 1;
@@ -53,6 +54,21 @@ public:
 
 private:
   bool is_small() const { return jacobian.components().n_free_entries() < max_basis_size; }
+
+  // Those of J's balance, but with faint components in units of their own.
+  Entries weights_for(const Leg &leg, const Entries &y) const
+  {
+    const Components &components = jacobian.components();
+    if (components.n_components() == 1)
+      return {};
+    const double h = std::abs(leg.size);
+    Entries source = leg.source.typical();
+    source.insert(source.begin(), y.size() - source.size(), 0.);
+    Entries sizes = leg.least_sizes(components, {});
+    raise_to(sizes, components.norms(y));
+    add_scaled(sizes, h, components.norms(source));
+    return components.weights_of(jacobian.gains().own_units(jacobian.scales(), sizes, h));
+  }
 
   // Advances y from r, and returns where to.
   double substep(const Leg &leg, AugmentedSpace &space, double r, Entries &y)

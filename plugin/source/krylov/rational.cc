@@ -9,6 +9,7 @@
 #include "krylov/augmented.h"
 #include "krylov/legendre.h"
 #include "krylov/projected_flow.h"
+#include "krylov/resolvent_balance.h"
 
 #include <tgm/exceptions.h>
 
@@ -67,6 +68,11 @@ private:
   void choose_shift(double span)
   {
     const double time = span * std::abs(leg->size);
+    // Another method may have set up a shift that serves.
+    if (const double given = resolvent.shift(); tau == 0 && given * leg->size > 0 &&
+                                                time > shortest_span * std::abs(given) &&
+                                                time < longest_span * std::abs(given))
+      set_shift(std::abs(given));
     const double ratio = time / std::abs(tau);
     // Smooth solutions do not mind a shift that is too long.
     n_awkward = ratio < shortest_span && last_size > 10 ? n_awkward + 1 : 0;
@@ -102,32 +108,33 @@ private:
     ++work.n_shifts;
     n_awkward = 0;
     load_gains.clear();
-    weights = resolvent.masses();
-    is_singular = components.communicator().any(has_massless_entries());
-    // The flat part of a probe shows how slow modes are coupled, and the rough part fast ones.
-    Entries response;
-    const Entries scales = components.balance(
-      [&](const Entries &sizes)
-      {
-        Entries probe = components.random(sizes);
-        add_scaled(probe, 1, components.spread(sizes));
-        resolvent.resolve(tau, probe, {}, response);
-        Entries gains = components.norms(response, weights);
-        const double size = components.norm(probe, weights);
-        rescale(gains, size > 0 ? 1 / size : 0);
-        return gains;
-      });
-    const Entries balanced = components.weights_of(scales);
-    weights.resize(std::max(weights.size(), balanced.size()), 1.);
-    for (std::size_t i = 0; i < balanced.size(); ++i)
-      weights[i] *= balanced[i];
+    balance.emplace(resolvent, tau);
+    weights = balance->weights(balance->scales());
+    has_own_units = false;
   }
 
-  bool has_massless_entries() const
+  // Gives faint components units of their own, so that the basis serves them too. Their sizes may
+  // come from the source, which takes a solve to tell.
+  void weigh_components(const Entries &y, double time)
   {
-    const Entries is_free = components.spread(Entries(components.n_components(), 1.));
-    return !std::equal(weights.begin(), weights.end(), is_free.begin(),
-                       [](double weight, double free) { return weight > 0 || free == 0; });
+    if (components.n_components() == 1)
+      return;
+    Entries sizes = leg->least_sizes(components, balance->masses());
+    raise_to(sizes, components.norms(y, balance->masses()));
+    const bool may_be_faint = balance->gains().has_faint(balance->scales(), sizes, 1);
+    if (const Entries source = may_be_faint ? leg->source.typical() : Entries(); !source.empty())
+    {
+      Entries response;
+      resolvent.resolve(tau, Entries(y.size(), 0.), source, response);
+      add_scaled(sizes, time / std::abs(tau), components.norms(response, balance->masses()));
+    }
+    const Entries units = balance->gains().own_units(balance->scales(), sizes, 1);
+    const bool had_own_units = std::exchange(has_own_units, units != balance->scales());
+    if (had_own_units || has_own_units)
+    {
+      weights = balance->weights(units);
+      load_gains.clear();
+    }
   }
 
   // About the most that the source adds to the state in a unit of time. A solve tells, for each of
@@ -156,6 +163,7 @@ private:
   {
     const double h = std::abs(leg->size);
     const double gamma = tau / leg->size;
+    weigh_components(y, h * span);
     // Loads do not count by the weights of the state.
     AugmentedSpace space(components, weights, *leg, y, false);
     // A load on entries without mass may move no others.
@@ -263,7 +271,7 @@ private:
     if (const Entries times = times_within(span);
         times.size() > 1 || fastest * span > std::max(assumed * span, 8.))
       trial = solve(space, times);
-    if (oscillates && !is_singular && !basis.is_complete())
+    if (oscillates && !balance->is_singular() && !basis.is_complete())
     {
       // The projection damps the fast waves that it has not resolved.
       trial.defect = std::max(trial.defect, 3 * error_on_waves(trial));
@@ -381,8 +389,9 @@ private:
   Entries load;
 
   double tau = 0;
+  std::optional<ResolventBalance> balance;
   Entries weights, load_gains;
-  bool is_singular = false;
+  bool has_own_units = false;
   // Bases in a row whose span was short for the shift.
   unsigned n_awkward = 0;
   std::size_t last_size = 0;

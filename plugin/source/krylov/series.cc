@@ -1,5 +1,7 @@
 #include "krylov/series.h"
 
+#include "krylov/operator.h"
+
 #include <tgm/exceptions.h>
 
 #include <algorithm>

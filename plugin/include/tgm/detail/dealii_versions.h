@@ -6,8 +6,10 @@
 #include <deal.II/base/array_view.h>
 #include <deal.II/base/config.h>
 #include <deal.II/base/types.h>
+#include <deal.II/lac/vector_operation.h>
 
 #include <atomic>
+#include <memory>
 #include <vector>
 
 #if !DEAL_II_VERSION_GTE(9, 4, 0)
@@ -16,6 +18,12 @@
 
 #if DEAL_II_VERSION_GTE(9, 7, 0)
 #include <deal.II/base/observer_pointer.h>
+#endif
+
+// From 9.8 on, Trilinos may come without Epetra.
+#if defined(DEAL_II_TRILINOS_WITH_EPETRA) ||                                                       \
+  (defined(DEAL_II_WITH_TRILINOS) && !DEAL_II_VERSION_GTE(9, 8, 0))
+#define TGM_DETAIL_WITH_EPETRA
 #endif
 
 namespace tgm::detail
@@ -62,6 +70,28 @@ void read_entries(const VectorType &vector,
   vector.extract_subvector_to(dealii::make_array_view(indices), entries);
 #else
   vector.extract_subvector_to(indices.begin(), indices.end(), values);
+#endif
+}
+
+// The owned entries, between a distributed vector on the host and one on a device.
+template <typename From, typename To>
+void copy_between_memories(const From &from, To &to)
+{
+#if DEAL_II_VERSION_GTE(9, 5, 0)
+  to.import_elements(from, dealii::VectorOperation::insert);
+#else
+  to.import(from, dealii::VectorOperation::insert);
+#endif
+}
+
+// Newer ones take their communicator from the matrix.
+template <typename Solver, typename Control, typename Ranks>
+std::unique_ptr<Solver> make_petsc_solver(Control &control, [[maybe_unused]] Ranks ranks)
+{
+#if DEAL_II_VERSION_GTE(9, 5, 0)
+  return std::make_unique<Solver>(control);
+#else
+  return std::make_unique<Solver>(control, ranks);
 #endif
 }
 } // namespace tgm::detail

@@ -1,9 +1,9 @@
 #pragma once
 
-// Not part of TGM's interface: deal.II's meshes, constraints and matrices as plain data.
+// Not part of TGM's interface: deal.II's meshes and constraints as plain data.
 
 #include <tgm/detail/dealii_versions.h>
-#include <tgm/detail/engine.h>
+#include <tgm/detail/matrix_access.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -64,18 +64,6 @@ Mesh describe(const dealii::DoFHandler<dim, spacedim> &dof_handler)
   return mesh;
 }
 
-// Calls visit(column, value) for the real entries that stand for one of a matrix on vectors of
-// Number. `part` is 1 in the row of an imaginary part.
-template <typename Number, typename Visit>
-void for_each_real_entry(unsigned part, Index column, std::complex<double> value,
-                         const Visit &visit)
-{
-  if (value.real() != 0)
-    visit(is_complex<Number> ? 2 * column + part : column, value.real());
-  if (is_complex<Number> && value.imag() != 0)
-    visit(2 * column + 1 - part, part == 0 ? -value.imag() : value.imag());
-}
-
 template <typename Number, typename Weight>
 std::vector<Constraint> describe(const dealii::AffineConstraints<Weight> &constraints)
 {
@@ -95,39 +83,5 @@ std::vector<Constraint> describe(const dealii::AffineConstraints<Weight> &constr
                                     { lines.back().entries.emplace_back(index, value); });
     }
   return lines;
-}
-
-template <typename MatrixType, typename = void>
-constexpr bool has_rows = false;
-template <typename MatrixType>
-constexpr bool
-  has_rows<MatrixType, std::void_t<decltype(std::declval<const MatrixType &>().m()),
-                                   decltype(std::declval<const MatrixType &>().begin(0U)->column()),
-                                   decltype(std::declval<const MatrixType &>().end(0U)->value())>> =
-    true;
-
-template <typename Number, typename MatrixType>
-SparseRows describe_rows(const MatrixType &matrix)
-{
-  SparseRows rows;
-  for (Index row = 0; row < matrix.m(); ++row)
-    for (unsigned part = 0; part < (is_complex<Number> ? 2 : 1); ++part)
-    {
-      // The rows so far tell the size, which spares most of the copying as the arrays grow.
-      if (row == matrix.m() / 8)
-      {
-        rows.columns.reserve(9 * rows.columns.size());
-        rows.values.reserve(9 * rows.values.size());
-      }
-      for (auto entry = matrix.begin(row), end = matrix.end(row); entry != end; ++entry)
-        for_each_real_entry<Number>(part, entry->column(), entry->value(),
-                                    [&](Index column, double value)
-                                    {
-                                      rows.columns.push_back(static_cast<unsigned>(column));
-                                      rows.values.push_back(value);
-                                    });
-      rows.starts.push_back(rows.values.size());
-    }
-  return rows;
 }
 } // namespace tgm::detail

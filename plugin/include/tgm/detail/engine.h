@@ -83,7 +83,7 @@ struct Description
 using RightHandSide = std::function<void(double t, const Entries &y, Entries &result)>;
 using LinearMap = std::function<void(const Entries &y, Entries &result)>;
 
-// The entries of a matrix, row by row.
+// The entries of a matrix in the rows that this rank owns. Columns count through all ranks.
 struct SparseRows
 {
   std::vector<std::size_t> starts = {0};
@@ -98,12 +98,32 @@ struct GivenMatrix
   std::function<SparseRows()> read;
 };
 
+// A square matrix whose rows lie on the ranks in their order.
+struct SplitMatrix
+{
+  SparseRows rows;
+  Index first_row = 0, size = 0;
+  // For each row, its component of the field, or n_components if it is constrained.
+  std::vector<unsigned> components;
+  unsigned n_components = 1;
+};
+
+// The parallel solvers of the library that the application's matrices are from. Either may be
+// empty.
+struct SolverLibrary
+{
+  std::string name;
+  // The first gives one cycle.
+  std::function<LinearMap(const SplitMatrix &)> multigrid, direct;
+};
+
 // The sum of matrices[n] y^(n) is load(t).
 struct GivenMatrices
 {
   std::vector<GivenMatrix> matrices;
   std::function<void(double t, Entries &result)> load;
   LinearMap solve_leading;
+  SolverLibrary library = {};
 };
 
 // What one call of the stepper brings. Functions that were not given are empty.

@@ -109,6 +109,8 @@ void Stepper<VectorType>::reinit_matrices(
   {
     detail::GivenMatrix &given = equation.matrices.emplace_back();
     given.read = matrix.read;
+    if (matrix.library && equation.library.name.empty())
+      equation.library = matrix.library();
     if (matrix.vmult)
       given.multiply = [matrix, product, vector = operand](const Entries &y, Entries &result)
       {
@@ -259,7 +261,8 @@ double Stepper<VectorType>::evolve_one_time_step(const Function &f,
                                                  double delta_t, VectorType &y)
 {
   detail::Call given = call_with(f, id_minus_tau_J_inverse, t, y);
-  given.withholds_inverse = given.solve_shifted && !data.use_inverse && data.path != Path::rational;
+  given.withholds_inverse = given.solve_shifted && !data.use_inverse &&
+                            data.path != Path::rational && data.path != Path::multistep;
   if (given.withholds_inverse)
     given.solve_shifted = nullptr;
   return step(std::move(given), t, delta_t, &y, 1);

@@ -15,7 +15,8 @@ void Stepper<VectorType>::AdditionalData::declare_parameters(dealii::ParameterHa
   prm.declare_entry("Nonlinear scheme", defaults.nonlinear_scheme,
                     Patterns::Selection(detail::nonlinear_schemes()),
                     "Replaces the Gauss rule when there is a nonlinear term.");
-  prm.declare_entry("Path", "automatic", Patterns::Selection("automatic|transform|krylov|rational"),
+  prm.declare_entry("Path", "automatic",
+                    Patterns::Selection("automatic|transform|krylov|rational|multistep"),
                     "How the propagator is applied.");
   prm.declare_entry("Krylov tolerance", text(defaults.krylov_tolerance), Patterns::Double(0, 1),
                     "The relative error of the Krylov and rational paths in one step.");
@@ -28,6 +29,8 @@ void Stepper<VectorType>::AdditionalData::declare_parameters(dealii::ParameterHa
                     "Threads for transforms and weights.");
   prm.declare_entry("Tolerance", text(defaults.tolerance), Patterns::Double(0, 1),
                     "Above 0, each step is divided to meet this relative error.");
+  prm.declare_entry("Absolute tolerance", text(defaults.absolute_tolerance), Patterns::Double(0),
+                    "An error that the tolerance allows in any field, however small that is.");
   prm.declare_entry("Use inverse", text(defaults.use_inverse), Patterns::Bool(),
                     "Whether the inverse that is given beside the right-hand side may be called.");
   prm.declare_entry("Condense load", text(defaults.condense_load), Patterns::Bool(),
@@ -40,15 +43,17 @@ void Stepper<VectorType>::AdditionalData::parse_parameters(const dealii::Paramet
   n_nodes = prm.get_integer("Nodes");
   nonlinear_scheme = prm.get("Nonlinear scheme");
   const std::string name = prm.get("Path");
-  path = name == "transform"  ? Path::transform
-         : name == "krylov"   ? Path::krylov
-         : name == "rational" ? Path::rational
-                              : Path::automatic;
+  path = name == "transform"   ? Path::transform
+         : name == "krylov"    ? Path::krylov
+         : name == "rational"  ? Path::rational
+         : name == "multistep" ? Path::multistep
+                               : Path::automatic;
   krylov_tolerance = prm.get_double("Krylov tolerance");
   max_basis_size = prm.get_integer("Maximum basis size");
   check_tolerance = prm.get_double("Check tolerance");
   n_threads = prm.get_integer("Threads");
   tolerance = prm.get_double("Tolerance");
+  absolute_tolerance = prm.get_double("Absolute tolerance");
   use_inverse = prm.get_bool("Use inverse");
   condense_load = prm.get_bool("Condense load");
 }

@@ -7,6 +7,7 @@
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/lac/block_vector_base.h>
+#include <deal.II/lac/la_parallel_vector.h>
 
 #ifdef DEAL_II_WITH_MPI
 #include <tgm/detail/mpi_transport.h>
@@ -26,6 +27,18 @@ constexpr bool is_partitioned = false;
 template <typename VectorType>
 constexpr bool is_partitioned<VectorType, std::void_t<decltype(&VectorType::get_partitioner)>> =
   true;
+
+// One of those whose entries the host cannot reach. They pass through a HostVector.
+template <typename VectorType, typename = void>
+constexpr bool is_on_device = false;
+template <typename VectorType>
+constexpr bool is_on_device<
+  VectorType,
+  std::enable_if_t<is_partitioned<VectorType>, std::void_t<typename VectorType::memory_space>>> =
+  !std::is_same_v<typename VectorType::memory_space, dealii::MemorySpace::Host>;
+
+template <typename VectorType>
+using HostVector = dealii::LinearAlgebra::distributed::Vector<typename VectorType::value_type>;
 
 // The wrappers of Trilinos and PETSc.
 template <typename VectorType, typename = void>
@@ -77,6 +90,12 @@ void to_entries(const VectorType &vector, Entries &values)
       {
         const auto indices = owned_indices(block);
         read_entries(block, indices, room_for(indices.size()));
+      }
+      else if constexpr (is_on_device<std::decay_t<decltype(block)>>)
+      {
+        HostVector<VectorType> host(block.get_partitioner());
+        copy_between_memories(block, host);
+        std::copy(host.begin(), host.end(), room_for(host.locally_owned_size()));
       }
       else
         std::copy(block.begin(), block.end(), room_for(block.end() - block.begin()));
@@ -137,6 +156,14 @@ void from_entries(const Entries &values, VectorType &vector, bool with_ghost_val
                      if (twin)
                        block = *twin;
                      next += indices.size();
+                   }
+                   else if constexpr (is_on_device<Block>)
+                   {
+                     HostVector<VectorType> host(block.get_partitioner());
+                     std::copy_n(next, host.locally_owned_size(), host.begin());
+                     block.zero_out_ghost_values();
+                     copy_between_memories(host, block);
+                     next += host.locally_owned_size();
                    }
                    else
                    {

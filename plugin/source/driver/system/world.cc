@@ -1,7 +1,7 @@
 #include "driver/system/world.h"
 
+#include "base/limits.h"
 #include "driver/system/launcher.h"
-#include "driver/system/limits.h"
 
 #include <tgm/exceptions.h>
 

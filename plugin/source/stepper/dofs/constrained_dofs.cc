@@ -1,7 +1,5 @@
 #include "stepper/dofs/constrained_dofs.h"
 
-#include "base/invariant.h"
-
 #include <tgm/exceptions.h>
 
 #include <algorithm>
@@ -162,8 +160,8 @@ void ConstrainedDofs::find_components()
   Entries owned;
   exchange.fetch(in_cells, owned);
   std::vector<unsigned> component_of(owned.begin(), owned.end());
-  for (const Line &line : lines)
-    component_of[line.entry] = mesh_.n_components;
+  for (Line &line : lines)
+    line.component = std::exchange(component_of[line.entry], mesh_.n_components);
   components_ = Components(ranks, std::move(component_of), mesh_.n_components);
 }
 
@@ -189,6 +187,22 @@ void ConstrainedDofs::require_values_as_in_layout(const Entries &y) const
     throw InputError(
       "A later block of y has the constraints' boundary values, but it had not in the "
       "layout that reinit() was given. Give the initial state as the layout.");
+}
+
+Entries ConstrainedDofs::sizes_of_boundary_values() const
+{
+  Entries squares(components_.n_components(), 0.);
+  Entries counts = squares;
+  for (std::size_t k = 0; k < lines.size(); ++k)
+  {
+    squares[lines[k].component] += boundary_values_[k] * boundary_values_[k];
+    counts[lines[k].component] += 1;
+  }
+  ranks.sum(squares.data(), squares.size());
+  ranks.sum(counts.data(), counts.size());
+  for (std::size_t c = 0; c < squares.size(); ++c)
+    squares[c] = std::sqrt(squares[c] / std::max(counts[c], 1.));
+  return squares;
 }
 
 bool ConstrainedDofs::any_nonzero(const Entries &values) const
@@ -270,31 +284,15 @@ void ConstrainedDofs::condense(Entries &load) const
   }
 }
 
-detail::SparseRows ConstrainedDofs::prolongation() const
+std::map<std::size_t, ConstrainedDofs::Masters>
+ConstrainedDofs::masters(const Entries &labels) const
 {
-  TGM_INVARIANT(ranks.size() == 1, "all entries are on this rank");
-  Entries numbers(owned_.begin(), owned_.end());
-  columns.fetch(numbers, column_values);
-  std::vector<const Line *> line_of(owned_.size(), nullptr);
+  columns.fetch(labels, column_values);
+  std::map<std::size_t, Masters> found;
   for (const Line &line : lines)
-    line_of[line.entry] = &line;
-  detail::SparseRows rows;
-  const auto add = [&](const auto &self, std::size_t entry, double weight) -> void
-  {
-    if (line_of[entry] == nullptr)
-    {
-      rows.columns.push_back(entry);
-      return rows.values.push_back(weight);
-    }
-    for (std::size_t k = line_of[entry]->first_weight; k < line_of[entry]->end_weight; ++k)
-      self(self, std::lround(column_values[k]), weight * weights[k]);
-  };
-  for (std::size_t entry = 0; entry < owned_.size(); ++entry)
-  {
-    add(add, entry, 1);
-    rows.starts.push_back(rows.values.size());
-  }
-  return rows;
+    for (std::size_t k = line.first_weight; k < line.end_weight; ++k)
+      found[line.entry].emplace_back(weights[k], column_values[k]);
+  return found;
 }
 
 double ConstrainedDofs::largest_constrained(const Entries &y, bool dependent) const

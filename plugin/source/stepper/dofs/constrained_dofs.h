@@ -2,6 +2,8 @@
 
 #include "stepper/dofs/exchange.h"
 
+#include <map>
+
 namespace tgm::stepper
 {
 // The entries of the application's vectors, and the constraints among them.
@@ -26,6 +28,8 @@ public:
   const Entries &boundary_values() const { return boundary_values_; }
   Entries boundary_values(const std::vector<detail::Constraint> &constraints) const;
   Entries boundary_values_in(const Entries &y) const;
+  // The root mean square of each component's first ones.
+  Entries sizes_of_boundary_values() const;
   // On any rank.
   bool any_nonzero(const Entries &values) const;
   // Throws InputError if a part of y has boundary values that the layout's part had not.
@@ -38,12 +42,13 @@ public:
 
   // The transpose of distribute(): adds the rows of dependent entries to those that they depend on.
   void condense(Entries &load) const;
-  // On one rank: the matrix of distribute(), which reads free entries only.
-  detail::SparseRows prolongation() const;
+  // For each entry that depends on others, their weights and labels. Each rank labels its own.
+  using Masters = std::vector<std::pair<double, double>>;
+  std::map<std::size_t, Masters> masters(const Entries &labels) const;
 
   // The largest magnitude among the constrained entries that do, or do not, depend on others.
   double largest_constrained(const Entries &y, bool dependent) const;
-  // Random values in those.
+  // Random values in those, from 1 to 2.
   Entries random_constrained(bool dependent) const;
 
   // Whether each constraint either fixes an entry or makes it equal to one other.
@@ -54,6 +59,7 @@ private:
   {
     std::size_t entry;
     std::size_t first_weight, end_weight;
+    unsigned component = 0;
   };
 
   // The constraint on each owned entry, or null.

@@ -29,18 +29,21 @@ ProbedOperator::ProbedOperator(const Components &components, LinearMap map,
 {
   if (tolerance)
     refresh();
-  if (components.n_components() > 1)
-  {
-    if (components.norm(offset) > 0)
-      find_gain();
-    scales_ = components.balance(
-      [&](const Entries &sizes)
-      { return components.norms(respond(components.random(scaled(sizes, amplitude)))); });
-    weights_ = components.weights_of(scales_);
-  }
+  if (components.n_components() > 1 && components.norm(offset) > 0)
+    find_gain();
+  gains_ = components.gains(
+    [&](const Entries &sizes)
+    {
+      const Entries probe = components.random(scaled(sizes, amplitude));
+      return scaled(components.norms(respond(probe)), 1 / amplitude);
+    });
+  scales_ = gains_.balance();
+  weights_ = components.weights_of(scales_);
   const auto [probe, response] = find_gain();
+  if (components.n_components() == 1)
+    gains_ = {{{plain_gain_}}};
   is_dissipative_ =
-    components.dot(probe, response, weights_) < -0.09 * norm(probe) * norm(response);
+    components.dot(probe, response, weights_) < -least_damping * norm(probe) * norm(response);
   if (tolerance)
     require_affine(probe, response);
 }

@@ -21,6 +21,13 @@ public:
   // result = J y, from an argument large enough that subtracting the offset loses no digits.
   void apply(const Entries &y, Entries &result) const override;
 
+  // For a map that will not change: if it has neither offset nor noise, it gets vectors as they
+  // are.
+  void trust_if_linear()
+  {
+    is_trusted = is_trusted || (components_.norm(offset) == 0 && !is_noisy());
+  }
+
   // Reads the offset again, in case that the map's data have changed.
   void refresh();
 

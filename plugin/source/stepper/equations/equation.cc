@@ -16,6 +16,14 @@ namespace stepper
 {
 namespace
 {
+// An estimate above this, and above some times the tolerance, draws a warning.
+constexpr double worrying_error = 1e-2;
+constexpr double worrying_excess = 10;
+// The transform path's blocks may leave this part of a tolerance in a step. Without one, they may
+// leave this multiple of the other paths' error, whose rounding grows with the stiffness too.
+constexpr double drift_share = 0.3;
+constexpr double drift_in_krylov_tolerances = 100;
+
 StepperOptions checked(StepperOptions options)
 {
   const auto require = [](bool condition, const std::string &rule)
@@ -31,6 +39,11 @@ StepperOptions checked(StepperOptions options)
   require(options.n_threads >= 1, "n_threads must be at least 1");
   require(options.tolerance >= 0 && options.tolerance < 1,
           "tolerance must be at least 0, and below 1");
+  require(options.absolute_tolerance >= 0 && std::isfinite(options.absolute_tolerance),
+          "absolute_tolerance must be finite, and at least 0");
+  require(
+    options.absolute_tolerance == 0 || options.tolerance > 0,
+    "absolute_tolerance is a floor under the tolerance, so set AdditionalData::tolerance too");
   choose(options.nonlinear_scheme, exponential_scheme_names());
   return options;
 }
@@ -46,7 +59,9 @@ Equation::Equation(detail::Description description, StepperOptions options)
 void Equation::choose_path(const std::function<std::unique_ptr<Propagator>()> &transform)
 {
   std::string obstacle = "AdditionalData::path demands the " +
-                         std::string(options.path == Path::krylov ? "Krylov" : "rational") +
+                         std::string(options.path == Path::krylov     ? "Krylov"
+                                     : options.path == Path::rational ? "rational"
+                                                                      : "multistep") +
                          " path.";
   try
   {
@@ -114,6 +129,7 @@ void Equation::step(const detail::Call &given_call, double t, double dt, State &
       accept_source(term, "The nonlinear term");
       add_scaled(sum, 1, term);
     };
+  drift_error = 0;
   marcher.begin(std::move(hooks), dt, call.output_times);
   try
   {
@@ -128,9 +144,10 @@ void Equation::step(const detail::Call &given_call, double t, double dt, State &
   }
   has_stepped = true;
   journal.delta_t_guess = dt;
-  journal.error_estimate = marcher.error();
+  journal.error_estimate = marcher.error() + drift_error;
   if (journal.error_estimate >
-      std::max({1e-2, 10 * options.tolerance, 10 * options.krylov_tolerance}))
+      std::max(worrying_error,
+               worrying_excess * std::max(options.tolerance, options.krylov_tolerance)))
     journal.warn("error", "The step to t = " + rounded_text(t + dt) +
                             " has a relative error of about " +
                             rounded_text(journal.error_estimate, 2) + ". Take shorter steps" +
@@ -156,6 +173,29 @@ void Equation::notice_boundary_values(const Entries &y)
         "time, call set_boundary_values().");
 }
 
+void Equation::check_uniformity(double t, double dt, const State &y)
+{
+  const Operator *lowest = lowest_operator();
+  if (journal.path != Path::transform || lowest == nullptr)
+    return;
+  const double limit = options.tolerance > 0
+                         ? drift_share * options.tolerance
+                         : drift_in_krylov_tolerances * options.krylov_tolerance;
+  const double error = drift_check.error_of_step(
+    *path, components, lowest->scales(), [this](const Entries &x) { return holding_source(x); }, t,
+    dt, y, limit);
+  if (error > limit || drift_check.total() > std::max(limit, options.check_tolerance))
+  {
+    const std::string obstacle =
+      "The operator differs from cell to cell by little, but up to t = " + rounded_text(t + dt) +
+      " that would change the solution by a relative " + rounded_text(drift_check.total(), 2) + ".";
+    if (options.path == Path::automatic)
+      return leave_transform_path(obstacle);
+    journal.warn("drift", obstacle + " Leave AdditionalData::path automatic.");
+  }
+  drift_error += error;
+}
+
 void Equation::propagate(double t, Step step, State &y)
 {
   if (!fitter || fitter_has_motion != bool(call.constraints_at))
@@ -169,6 +209,7 @@ void Equation::propagate(double t, Step step, State &y)
   }
   for (Entries &part : y)
     components.clear_constrained(part);
+  check_uniformity(t, step.size, y);
   marcher.march(*fitter, t, step, y);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stepper/equations/drift_check.h"
 #include "stepper/marching/marcher.h"
 
 namespace tgm::stepper
@@ -55,9 +56,18 @@ private:
   virtual decltype(Marcher::Hooks::verify) verifier() { return {}; }
   virtual LinearSystem &linear_system() = 0;
 
+  // The source under which these free entries stay as they are, and the operator that acts on them,
+  // if there is one.
+  virtual Entries holding_source(const Entries &y) = 0;
+  virtual const Operator *lowest_operator() const = 0;
+
   void notice_boundary_values(const Entries &y);
+  void check_uniformity(double t, double dt, const State &y);
 
   Marcher marcher{components, error_weights, options, path, journal};
+  DriftCheck drift_check;
+  // Of the present call.
+  double drift_error = 0;
   std::optional<SourceFitter> fitter;
   // Whether that was made for boundary values that vary.
   bool fitter_has_motion = false;

@@ -6,6 +6,7 @@
 #include "base/array.h"
 #include "stepper/equations/equation.h"
 #include "stepper/equations/load_checks.h"
+#include "stepper/equations/pattern_check.h"
 
 namespace tgm
 {
@@ -34,10 +35,13 @@ public:
       if (matrix)
         matrix->probe(is_uncondensed, options.check_tolerance);
 
+    check_sparsity_pattern();
+
+    // Even without the boundary's columns, the values act through nodes that hang on the boundary.
     if (dofs.any_nonzero(dofs.boundary_values()) && matrices[0])
     {
       load_holds_values = matrices[0]->has_lost_boundary_columns();
-      if (!load_holds_values)
+      if (!load_holds_values || matrices[0]->needs_condensing)
         boundary_load =
           std::make_shared<const Entries>(matrices[0]->product(dofs.lift(dofs.boundary_values())));
     }
@@ -45,15 +49,41 @@ public:
   }
 
 private:
+  // A mass is symmetric by nature, so there the sign is sure.
+  void check_sparsity_pattern()
+  {
+    const bool is_mass = !matrices.back()->is_diagonal;
+    const ReducedMatrix *matrix = is_mass ? matrices.back().get() : matrices[0].get();
+    if (matrix == nullptr || !seems_to_have_misplaced_entries(dofs, *matrix))
+      return;
+    const std::string fault =
+      matrix->name +
+      " has stray entries beside hanging or periodic nodes. That happens where its sparsity "
+      "pattern was made with the Dirichlet constraints, and its entries without: deal.II's release "
+      "build then adds entries in wrong places. Make the pattern with the constraints that you "
+      "assemble with.";
+    if (is_mass)
+      throw InputError(fault);
+    journal.warn("pattern", fault);
+  }
+
   LinearSystem &linear_system() override
   {
-    system = make_matrix_system(dofs, matrices, equation.solve_leading, call, options, journal);
+    system = make_matrix_system(dofs, matrices, equation, call, options, journal);
     // Entries without mass, as a pressure, follow from the others, and may hold a free constant.
     const Entries masses = system->masses();
     error_weights.assign(masses.end() - components.n_entries(), masses.end());
     for (double &weight : error_weights)
-      weight = weight > 0 ? 1 : 1e-24;
+      weight = weight > 0 ? 1 : 0;
+    if (!components.has_zero(error_weights))
+      error_weights.clear();
     return *system;
+  }
+
+  Entries holding_source(const Entries &y) override { return matrices[0]->product(y); }
+  const Operator *lowest_operator() const override
+  {
+    return matrices[0] ? &matrices[0]->op() : nullptr;
   }
 
   void advance(double t, double dt, State &y) override
@@ -87,7 +117,7 @@ private:
       sample_load(t, load);
     for (std::size_t k = 0; declared && k < declared->size(); ++k)
       add_scaled(load, (*declared)[k].factor(t), *(*declared)[k].shape);
-    if (boundary_load && seems_to_hold_boundary_values(components, load, *boundary_load))
+    if (!load_holds_values && seems_to_hold_boundary_values(components, load, *boundary_load))
       journal.warn("load",
                    "The load seems to hold the boundary values, but matrix 0 has kept their "
                    "columns, so they act twice. Assemble both with the Dirichlet constraints, or "
@@ -127,7 +157,7 @@ private:
       jump(values, boundary_state(piece.start), y);
       propagate(piece.start, piece.step, y);
       values = boundary_state(piece.step.end);
-      return true;
+      return SourceFitter::Verdict::taken;
     };
     // Each derivative of the values loses about two digits.
     if (dt != 0 && options.tolerance > 0)

@@ -47,6 +47,21 @@ private:
                           journal);
   }
 
+  // Where f is noisy, verify() follows the drift.
+  const Operator *lowest_operator() const override
+  {
+    return jacobian->is_noisy() ? nullptr : &*jacobian;
+  }
+
+  Entries holding_source(const Entries &y) override
+  {
+    Entries source;
+    jacobian->refresh();
+    jacobian->apply(y, source);
+    rescale(source, -1);
+    return source;
+  }
+
   void evaluate(const Instant &instant, Entries y, Entries &result)
   {
     dofs.distribute(y, instant.boundary_values);

@@ -28,6 +28,6 @@ private:
 
   std::vector<Record> records;
   // Measurements that may be taken beside the regular ones.
-  double credit = 1;
+  double n_spare = 1;
 };
 } // namespace tgm::stepper

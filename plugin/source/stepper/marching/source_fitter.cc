@@ -3,7 +3,6 @@
 #include "base/array.h"
 #include "base/text.h"
 #include "krylov/legendre.h"
-#include "stepper/marching/subdivision.h"
 
 #include <tgm/exceptions.h>
 
@@ -16,6 +15,34 @@ namespace
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 // A fit to a tolerance has this degree. Its last two coefficients only show that it has converged.
 constexpr unsigned sampled_degree = 16;
+// A rest with more shapes than this moves, and they are not kept from one fit to the next.
+constexpr std::size_t most_kept_shapes = 2;
+// A source with more shapes than this, declared or not, is of high rank.
+constexpr std::size_t most_fixed_shapes = 6;
+// The ends of a step are sampled from this far inside, as a fraction, if the time resolves that.
+constexpr double least_inset = 1e-10;
+constexpr double most_inset = 1e-3;
+// The part of the tolerance that a fit may take.
+constexpr double share_of_fit = 0.3;
+// A large constant part, as that of boundary values, may have little effect. It counts this much
+// beside the part that varies, until so many halvings in a row show that the rest is noise.
+constexpr double weight_of_mean = 1e-3;
+constexpr unsigned halvings_for_noise = 2;
+// Interpolation magnifies the samples' rounding, and their noise, by at most these.
+constexpr double rounding_gain = 50;
+constexpr double noise_gain = 10;
+// The vector fades if so many last samples are all below this part of its scale.
+constexpr std::ptrdiff_t n_late_samples = 7;
+constexpr double faded_share = 0.2;
+// A piece with a kink or a singular end passes once its misfit, times its part of the step, is this
+// far below the tolerance.
+constexpr double share_of_kink = 1e-3;
+constexpr unsigned most_failures = 20000;
+// Bisection has found a jump if this part of the difference stays, down to neighbouring times.
+constexpr double lasting_share = 0.3;
+constexpr int most_bisections = 80;
+// A piece that needs no more than this part of the degrees could be twice as long.
+constexpr double degrees_for_doubling = 2. / 3;
 
 // Chebyshev's, with both ends, so that a switch anywhere in the step is seen.
 Entries dense_nodes()
@@ -26,6 +53,17 @@ Entries dense_nodes()
   return nodes;
 }
 } // namespace
+
+double inset_of(double t, Step step)
+{
+  const double rounding = 8 * epsilon * std::max(std::abs(t), std::abs(step.end));
+  return std::clamp(rounding / std::abs(step.size), least_inset, most_inset);
+}
+
+bool Piece::moves() const
+{
+  return source.terms.size() > most_fixed_shapes;
+}
 
 void Piece::add_value(double time, unsigned order, Entries &sum) const
 {
@@ -39,26 +77,35 @@ void Piece::add_value(double time, unsigned order, Entries &sum) const
   }
 }
 
-SourceFitter::SourceFitter(const Components &components, const Entries &weights,
+SourceFitter::SourceFitter(const Components &components, Entries weights,
                            std::vector<Product> products, Sampler rest)
-  : components(components), weights(weights), rest(std::move(rest))
+  : components(components), units(components, std::move(weights)), rest(std::move(rest))
 {
   for (Product &product : products)
   {
     factors.push_back(std::move(product.factor));
     shapes.push_back(product.shape);
-    shape_norms.push_back(components.norm(*product.shape, weights));
+    product_sizes.push_back(units.plain_norms(*product.shape));
+    shape_norms.push_back(length(product_sizes.back()));
   }
 }
 
-void SourceFitter::evaluate(double t, Entries &sum) const
+double SourceFitter::evaluate(double t, Entries &sum) const
 {
+  double error = 0;
   if (rest)
-    rest(t, sum);
+    error = rest(t, sum);
   else
     sum.assign(components.n_entries(), 0.);
   for (std::size_t k = 0; k < factors.size(); ++k)
     add_scaled(sum, factors[k](t), *shapes[k]);
+  return error;
+}
+
+void SourceFitter::forget_shapes()
+{
+  shapes.resize(factors.size());
+  shape_norms.resize(factors.size());
 }
 
 // Its coordinates in the shapes, to which it may add one.
@@ -66,7 +113,10 @@ Entries SourceFitter::sample(double t)
 {
   Entries coordinates(shapes.size(), 0.);
   for (std::size_t k = 0; k < factors.size(); ++k)
+  {
     coordinates[k] = factors[k](t);
+    units.note(product_sizes[k], coordinates[k]);
+  }
   if (!std::isfinite(length(coordinates)))
     throw NotFinite();
   if (!rest)
@@ -75,9 +125,11 @@ Entries SourceFitter::sample(double t)
   Entries values;
   const double error = rest(t, values);
   noise = std::max(noise, error);
+  const Entries &weights = units.weights();
   const Entries sizes = components.norms(values, weights);
   if (!std::isfinite(length(sizes)))
     throw NotFinite();
+  units.note_weighted(sizes);
   std::vector<const double *> known;
   for (std::size_t k = factors.size(); k < shapes.size(); ++k)
     known.push_back(shapes[k]->data());
@@ -105,12 +157,9 @@ Entries SourceFitter::sample(double t)
   return coordinates;
 }
 
-// The ends are sampled from just inside, since the vector may jump where two steps meet.
 void SourceFitter::take_samples(double t, Step step, const Entries &fractions)
 {
-  const double inset =
-    std::min(1e-3, std::max(1e-10, 8 * epsilon * std::max(std::abs(t), std::abs(step.end)) /
-                                     std::abs(step.size)));
+  const double inset = inset_of(t, step);
   for (const double fraction : fractions)
     samples.push_back(
       sample(t + nodes.emplace_back(std::clamp(fraction, inset, 1 - inset)) * step.size));
@@ -153,16 +202,24 @@ double SourceFitter::distance(const Entries &a, const Entries &b) const
 // Returns the interpolant of each shape's coordinate.
 std::vector<Entries> SourceFitter::sample_anew(double t, Step step, const Entries &fractions)
 {
-  // Many shapes mean that the rest moves, and then they will not serve again.
-  if (shapes.size() > factors.size() + 2)
+  if (shapes.size() > factors.size() + most_kept_shapes)
+    forget_shapes();
+  const auto take_all = [&]
   {
-    shapes.resize(factors.size());
-    shape_norms.resize(factors.size());
+    nodes.clear();
+    samples.clear();
+    noise = 0;
+    take_samples(t, step, fractions);
+  };
+  take_all();
+  if (units.update(rest, t + step.size / 2, step.size, noise))
+  {
+    forget_shapes();
+    for (std::size_t k = 0; k < shapes.size(); ++k)
+      shape_norms[k] = components.norm(*shapes[k], units.weights());
+    variation = 0;
+    take_all();
   }
-  nodes.clear();
-  samples.clear();
-  noise = 0;
-  take_samples(t, step, fractions);
   return legendre::interpolate(nodes, samples);
 }
 
@@ -198,11 +255,10 @@ PolynomialSource SourceFitter::defect(const Piece &piece, const Entries &more_no
 Piece SourceFitter::approximate(double t, Step step, double tolerance, unsigned highest_degree)
 {
   variation = 0;
-  return approximate(t, step, tolerance, highest_degree, 1e-3);
+  return approximate(t, step, tolerance, highest_degree, weight_of_mean);
 }
 
-// The error is judged against how much the vector varies, since a large constant part, as that of
-// boundary values, may have little effect. It counts with the share `least_scale`.
+// The error is judged against how much the vector varies, or `least_scale` times its mean.
 Piece SourceFitter::approximate(double t, Step step, double tolerance, unsigned highest_degree,
                                 double least_scale)
 {
@@ -212,13 +268,14 @@ Piece SourceFitter::approximate(double t, Step step, double tolerance, unsigned 
   piece.mean = norms[0];
   const double varying = length({norms.begin() + 1, norms.end()});
   variation = std::max(variation, varying);
-  const double rounding =
-    50 * (product_rounding * length(norms) + epsilon * std::abs(step.end / step.size) * varying) +
-    10 * noise;
+  const double rounding = rounding_gain * (product_rounding * length(norms) +
+                                           epsilon * std::abs(step.end / step.size) * varying) +
+                          noise_gain * noise;
   const double scale = std::max(variation, least_scale * piece.mean);
-  const double allowed = std::max(0.3 * tolerance * scale, rounding);
-  piece.fades = std::all_of(samples.end() - 7, samples.end(),
-                            [&](const Entries &late) { return distance(late, {}) < 0.2 * scale; });
+  const double allowed = std::max(share_of_fit * tolerance * scale, rounding);
+  piece.fades =
+    std::all_of(samples.end() - n_late_samples, samples.end(),
+                [&](const Entries &late) { return distance(late, {}) < faded_share * scale; });
   std::size_t end = norms.size();
   double left_out = 0;
   while (end > 1 && left_out + norms[end - 1] <= allowed)
@@ -243,7 +300,7 @@ std::optional<double> SourceFitter::find_jump(double t, Step step)
   std::array<double, 2> times = {t + nodes[j] * step.size, t + nodes[j + 1] * step.size};
   std::array<Entries, 2> sides = {samples[j], samples[j + 1]};
   const double first = distance(sides[0], sides[1]);
-  for (int halving = 0; halving < 80; ++halving)
+  for (int halving = 0; halving < most_bisections; ++halving)
   {
     const double middle = (times[0] + times[1]) / 2;
     if (middle == times[0] || middle == times[1])
@@ -252,33 +309,35 @@ std::optional<double> SourceFitter::find_jump(double t, Step step)
     const std::size_t nearer = distance(sides[0], there) < distance(there, sides[1]) ? 0 : 1;
     times[nearer] = middle;
     sides[nearer] = there;
-    if (!(distance(sides[0], sides[1]) > 0.3 * first))
+    if (!(distance(sides[0], sides[1]) > lasting_share * first))
       return {};
   }
   return times[1];
 }
 
 void SourceFitter::divide(double t, Step step, double tolerance, unsigned highest_degree,
-                          const std::function<bool(const Piece &)> &visit)
+                          const std::function<Verdict(const Piece &)> &visit)
 {
-  constexpr unsigned most_failures = 20000;
   variation = 0;
   strictness = 1;
   unsigned n_failures = 0;
   unsigned n_in_a_row = 0;
+  const double n_degrees = std::min(highest_degree, sampled_degree - 2) + 1;
+  // The jumps that lie ahead, nearest last, after the end.
   std::vector<double> stops = {step.end};
-  Subdivision parts(t, step, longest_piece);
-  const auto restart = [&](double from) {
-    parts = Subdivision(from, {stops.back() - from, stops.back()}, HUGE_VAL);
-  };
-  while (!stops.empty())
+  const auto restart = [&](double from)
   {
-    // What halving does not shrink is noise, unless it is large.
-    const Piece piece = approximate(parts.start(), parts.part(), tolerance / strictness,
-                                    highest_degree, n_in_a_row < 2 ? 1e-3 : 1);
-    // A kink or a singular end counts little once its piece is short.
-    if (!is_within &&
-        piece.misfit * std::abs(piece.step.size / step.size) > 1e-3 * tolerance / strictness)
+    pieces = StepController(StepController::Sizes::halvings);
+    pieces.begin(from, {stops.back() - from, stops.back()});
+  };
+  pieces.begin(t, step);
+  while (true)
+  {
+    const Piece piece =
+      approximate(pieces.time(), pieces.step(), tolerance / strictness, highest_degree,
+                  n_in_a_row < halvings_for_noise ? weight_of_mean : 1);
+    if (!is_within && piece.misfit * std::abs(piece.step.size / step.size) >
+                        share_of_kink * tolerance / strictness)
     {
       if (++n_failures == most_failures)
         throw RunError("At t = " + rounded_text(piece.start) +
@@ -292,21 +351,33 @@ void SourceFitter::divide(double t, Step step, double tolerance, unsigned highes
         restart(piece.start);
         continue;
       }
-      if (parts.halve())
+      // A misfit says little of how much shorter a piece must be, so the cut is the mildest.
+      if (pieces.reject(1, n_degrees))
         continue;
     }
-    const bool could_double = is_within && 3 * piece.source.n_coefficients() <=
-                                             2 * (std::min(highest_degree, sampled_degree - 2) + 1);
-    if (!visit(piece))
+    const bool fits = is_within;
+    const Verdict verdict = visit(piece);
+    if (verdict == Verdict::enough)
+      return;
+    if (verdict == Verdict::again)
       continue;
-    if (stops.size() == 1 && is_within)
-      longest_piece = could_double || std::abs(piece.step.size) >= std::abs(step.size)
-                        ? HUGE_VAL
-                        : std::abs(piece.step.size);
     n_in_a_row = 0;
-    parts.take(could_double);
-    if (parts.is_done() && (stops.pop_back(), !stops.empty()))
+    if (fits && double(piece.source.n_coefficients()) <= degrees_for_doubling * n_degrees)
+      pieces.accept(0, n_degrees);
+    else
+      pieces.accept();
+    if (!pieces.is_done())
+      continue;
+    stops.pop_back();
+    if (!stops.empty())
+    {
       restart(piece.step.end);
+      continue;
+    }
+    // The next step learns nothing from a piece that was the whole, or that held a kink.
+    if (!fits || std::abs(piece.step.size) >= std::abs(step.size))
+      pieces = StepController(StepController::Sizes::halvings);
+    return;
   }
 }
 } // namespace tgm::stepper

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "green/step_controller.h"
 #include "krylov/exponential.h"
-#include "stepper/dofs/exchange.h"
+#include "stepper/marching/source_units.h"
 
 #include <optional>
 
@@ -21,9 +22,14 @@ struct Piece
   // Towards its end, the vector is far below the size that the fit was judged by.
   bool fades = false;
 
+  // Whether it has so many shapes that they will not serve again.
+  bool moves() const;
   // sum += the derivative of this order
   void add_value(double time, unsigned order, Entries &sum) const;
 };
+
+// A vector may jump where two steps meet, so their ends are sampled from this fraction inside.
+double inset_of(double t, Step step);
 
 // Fits polynomials in time to a vector that is the sum of known products and of a rest, which can
 // only be sampled. The samples are held as coordinates in a few shapes, so a rest that is itself a
@@ -39,13 +45,23 @@ public:
   // It returns the norm of its own error, if it knows of any beyond rounding.
   using Sampler = std::function<double(double t, Entries &rest)>;
 
-  // The components and the weights of the norm must outlive it.
-  SourceFitter(const Components &components, const Entries &weights, std::vector<Product> products,
+  // What becomes of a piece.
+  enum class Verdict
+  {
+    taken,
+    again,
+    // It and all that follows are left to the caller.
+    enough
+  };
+
+  // The components must outlive it. The weights are those in which the sampler gives its error.
+  SourceFitter(const Components &components, Entries weights, std::vector<Product> products,
                Sampler rest);
 
   bool has_rest() const { return bool(rest); }
   bool is_zero() const { return !rest && factors.empty(); }
-  void evaluate(double t, Entries &sum) const;
+  // Returns the sampler's error.
+  double evaluate(double t, Entries &sum) const;
 
   // The interpolant at these fractions of the step.
   Piece interpolate(double t, Step step, const Entries &nodes);
@@ -55,13 +71,13 @@ public:
   // The polynomial of the lowest degree that is within a relative tolerance, or the best of all.
   Piece approximate(double t, Step step, double tolerance, unsigned highest_degree);
   // Cuts a step into pieces on which there is one within the tolerance, and ends one at each jump.
-  // Where visit() returns false, its piece is sampled again.
   void divide(double t, Step step, double tolerance, unsigned highest_degree,
-              const std::function<bool(const Piece &)> &visit);
+              const std::function<Verdict(const Piece &)> &visit);
   // Divides the tolerance by this, for the rest of that step.
   void tighten(double factor) { strictness *= factor; }
 
 private:
+  void forget_shapes();
   Entries sample(double t);
   void take_samples(double t, Step step, const Entries &fractions);
   std::vector<Entries> sample_anew(double t, Step step, const Entries &fractions);
@@ -74,12 +90,14 @@ private:
   std::optional<double> find_jump(double t, Step step);
 
   const Components &components;
-  const Entries &weights;
+  SourceUnits units;
   std::vector<std::function<double(double)>> factors;
   Sampler rest;
   // Those of the products, and then orthonormal ones for the rest.
   std::vector<std::shared_ptr<const Entries>> shapes;
   Entries shape_norms;
+  // The norms of the products' components, in the given weights.
+  std::vector<Entries> product_sizes;
 
   // Of the last fit.
   Entries nodes;
@@ -89,6 +107,6 @@ private:
   // The most that the vector has varied in a piece of the step that is being divided.
   double variation = 0;
   double strictness = 1;
-  double longest_piece = HUGE_VAL;
+  StepController pieces{StepController::Sizes::halvings};
 };
 } // namespace tgm::stepper

@@ -1,11 +1,11 @@
+#include "krylov/galerkin.h"
 #include "stepper/paths/path.h"
 
 namespace tgm::stepper
 {
 namespace
 {
-// It takes the first part away.
-Entries stack(State &parts)
+Entries stack(State parts)
 {
   Entries all = std::move(parts[0]);
   for (std::size_t k = 1; k < parts.size(); ++k)
@@ -31,9 +31,8 @@ public:
     // As for a few short steps. The first one decides.
     const auto [of_polynomial, of_rational] = expected_costs(0, options.krylov_tolerance);
     const bool is_available = system.lack_of_resolvent().empty();
-    if (options.path == Path::rational ||
-        (options.path != Path::krylov && is_available &&
-         8 * of_rational + system.costs().shift < 8 * of_polynomial))
+    if (demands_solves() || (options.path != Path::krylov && is_available &&
+                             8 * of_rational + system.costs().shift < 8 * of_polynomial))
       take(Path::rational, cheaper);
     else if (options.path != Path::krylov && is_available)
       note(Path::krylov, "");
@@ -41,25 +40,29 @@ public:
       take(Path::krylov, "");
   }
 
-  double follow(const PolynomialSource &source, double /*t*/, double dt, double tolerance,
+  double follow(const PolynomialSource &source, double /*t*/, double dt, Accuracy accuracy,
                 const Outputs &outputs, State &y) override
   {
+    const Entries reference =
+      accuracy.reference != nullptr ? stack(*accuracy.reference) : Entries();
     Leg leg{dt,
             source,
-            tolerance,
-            nullptr,
+            accuracy.tolerance,
+            accuracy.reference != nullptr ? &reference : nullptr,
             outputs.fractions,
             [&](std::size_t index, const Entries &all)
             {
               State seen(y.size());
               unstack(all, seen);
               outputs.observe(index, seen);
-            }};
-    return run(dt, tolerance, 1, y,
+            },
+            least_size(options)};
+    return run(dt, accuracy.tolerance, 1, y,
                [&](Exponential &method, Entries &all)
                {
-                 for (std::size_t k = 0; journal.path == Path::krylov && k < source.terms.size();
-                      ++k)
+                 if (path == Path::rational)
+                   return for_linear_leg(leg).follow(leg, all);
+                 for (std::size_t k = 0; k < source.terms.size(); ++k)
                    leg.source.terms[k].shape =
                      rates.get(source.terms[k].shape,
                                [&](Entries shape)
@@ -78,13 +81,15 @@ public:
       Entries values;
       unstack(stage, y);
       sample(time, y, values);
-      if (journal.path == Path::krylov)
+      if (path == Path::krylov)
         system.solve_leading(values);
       return values;
     };
     return run(dt, tolerance, double(scheme.nodes.size()), y,
-               [&](Exponential &method, Entries &all) {
-                 return krylov::advance(method, scheme, tolerance, source, t, {dt, t + dt}, all);
+               [&](Exponential &method, Entries &all)
+               {
+                 return krylov::advance(method, scheme, tolerance, least_size(options), source, t,
+                                        {dt, t + dt}, all);
                });
   }
 
@@ -98,9 +103,51 @@ public:
 
   void solve_leading(Entries &load) override { system.solve_leading(load); }
 
+  // What the Krylov path would have cost adds up from call to call, until it outweighs the set-up.
+  LinearSystem *system_for_many_steps(double span) override
+  {
+    const std::string lack = rational.fault.empty() ? system.lack_of_resolvent() : rational.fault;
+    if (options.path == Path::multistep && !lack.empty())
+      throw InputError(
+        "AdditionalData::path demands the multistep path, which needs shifted solves. " + lack);
+    if (!lack.empty() || (options.path != Path::automatic && options.path != Path::multistep))
+      return nullptr;
+    const double tolerance = std::max(options.tolerance, options.krylov_tolerance);
+    cost_without_solves += usual_legs * expected_costs(span / usual_steps, tolerance).first;
+    const LinearSystem::Costs costs = system.costs();
+    const bool pays = path == Path::rational || !polynomial.fault.empty() ||
+                      cost_without_solves > costs.shift + usual_legs * costs.solve;
+    return pays ? &system : nullptr;
+  }
+
 private:
   static constexpr const char *cheaper =
     "Shifted solves cost less than products with the operator.";
+  // About what a Runge-Kutta scheme takes for a span, under a tolerance.
+  static constexpr double usual_steps = 10;
+  static constexpr double usual_legs = 120;
+
+  bool demands_solves() const
+  {
+    return options.path == Path::rational || options.path == Path::multistep;
+  }
+
+  // A rough solver is better spent on a Galerkin basis than on refining each solve.
+  Exponential &for_linear_leg(const Leg &leg)
+  {
+    if (leg.size < 0 || !system.solver().may_be_rough() || !system.is_self_adjoint())
+      return *rational.method;
+    if (!galerkin &&
+        system.solver().is_rough(system.shift() > 0 ? system.shift() : galerkin_shift(leg)))
+      galerkin = make_galerkin(
+        {system.components(),
+         [this](const Entries &y, Entries &result) { system.multiply_leading(y, result); },
+         [this](const Entries &y, Entries &result) { system.multiply_lowest(y, result); },
+         system.masses()},
+        [this](double tau, const Entries &b, Entries &x) { system.solver().cycle(tau, b, x); },
+        *rational.method, options.max_basis_size);
+    return galerkin ? *galerkin : *rational.method;
+  }
 
   // One of the two, and how its work has compared with what was expected.
   struct Choice
@@ -112,9 +159,9 @@ private:
   };
 
   // If the Krylov path turns out not to apply, it takes the other.
-  void take(Path path, const std::string &why)
+  void take(Path wanted, const std::string &why)
   {
-    if (path == Path::krylov && !polynomial.method)
+    if (wanted == Path::krylov && !polynomial.method)
       try
       {
         polynomial.method = make_polynomial(system.jacobian(), options.max_basis_size);
@@ -131,16 +178,24 @@ private:
           throw InputError(polynomial.fault + " The rational path needs no such solve. " + lack);
         return take(Path::rational, polynomial.fault);
       }
-    if (path == Path::rational && !rational.method)
+    if (wanted == Path::rational && !rational.method)
       rational.method = make_rational(system, options.max_basis_size);
-    note(path, why);
+    note(wanted, why);
   }
 
-  void note(Path path, const std::string &why)
+  void note(Path taken, const std::string &why)
+  {
+    path = taken;
+    reason = obstacle + (why.empty() || options.path != Path::automatic ? "" : " " + why);
+    missed_saving = 0;
+    report();
+  }
+
+  void report()
   {
     journal.path = path;
-    journal.reason = obstacle + (why.empty() || options.path == path ? "" : " " + why);
-    regret = 0;
+    const std::string solver = system.describe_solver();
+    journal.reason = reason + (solver.empty() || path == Path::krylov ? "" : " " + solver);
   }
 
   // Of one leg on each path, from the numbers of iterations that are usual.
@@ -177,21 +232,23 @@ private:
     {
       const bool would_help = of_polynomial > 3 * of_rational + shift;
       take(Path::krylov, would_help ? "The rational path would be faster. " + lack : "");
-      if (would_help && system.is_withheld())
-        journal.warn("inverse", "The rational path would be faster. " + lack);
+      if (would_help)
+        journal.warn("solver", "The problem is stiff, and without shifted solves it takes many "
+                               "products with the operator. " +
+                                 lack);
     }
-    else if (options.path == Path::rational || !polynomial.fault.empty())
+    else if (demands_solves() || !polynomial.fault.empty())
       take(Path::rational, polynomial.fault);
-    else if (journal.path == Path::krylov)
+    else if (path == Path::krylov)
     {
-      regret = std::max(0., regret + of_polynomial - 1.2 * of_rational);
-      if (regret > (rational.method ? of_rational : shift - entry))
+      missed_saving = std::max(0., missed_saving + of_polynomial - 1.2 * of_rational);
+      if (missed_saving > (rational.method ? of_rational : shift - entry))
         take(Path::rational, cheaper);
       else if (!polynomial.method)
         take(Path::krylov, "");
     }
-    else if (regret = std::max(0., regret + of_rational - 1.2 * of_polynomial);
-             regret > of_polynomial + entry)
+    else if (missed_saving = std::max(0., missed_saving + of_rational - 1.2 * of_polynomial);
+             missed_saving > of_polynomial + entry)
       take(Path::krylov, "Products with the operator cost less than shifted solves.");
   }
 
@@ -200,11 +257,11 @@ private:
   {
     const auto [of_polynomial, of_rational] = expected_costs(dt, tolerance);
     choose(n_legs * polynomial.bias * of_polynomial, n_legs * rational.bias * of_rational);
-    const bool is_rational = journal.path == Path::rational;
+    const bool is_rational = path == Path::rational;
     Choice &choice = is_rational ? rational : polynomial;
     // A wrong solver shows in the first solves, before any output.
     const State start = is_rational && !has_solved ? y : State();
-    Entries all = stack(y);
+    Entries all = stack(std::exchange(y, State(y.size())));
     double error = 0;
     try
     {
@@ -215,6 +272,7 @@ private:
     {
       if (has_solved)
         throw;
+      galerkin.reset();
       rational = {nullptr, 1, failure.what()};
       take(Path::krylov, rational.fault);
       journal.warn("resolvent",
@@ -226,6 +284,7 @@ private:
     if (!is_rational)
       system.release();
 
+    report();
     const Exponential::Work &done = choice.method->work;
     const LinearSystem::Costs costs = system.costs();
     const double cost = is_rational ? done.n_iterations * (costs.solve + rational_overhead) +
@@ -245,7 +304,11 @@ private:
   Tableau scheme;
   bool oscillates;
   Choice polynomial, rational;
-  double regret = 0;
+  std::unique_ptr<Exponential> galerkin;
+  Path path = Path::krylov;
+  std::string reason;
+  double cost_without_solves = 0;
+  double missed_saving = 0;
   bool has_solved = false;
   ShapeCache<std::shared_ptr<const Entries>> rates;
 };

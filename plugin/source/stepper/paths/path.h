@@ -14,19 +14,27 @@ struct Outputs
   std::function<void(std::size_t, State &)> observe;
 };
 
+// The error that a step may have in each component, relative to its size at the end, or in the
+// reference if that is larger.
+struct Accuracy
+{
+  double tolerance;
+  const State *reference = nullptr;
+};
+
 // Writes the whole source, given the state at a stage.
 using Sampler = std::function<void(double t, const State &y, Entries &source)>;
 
 // Steps y' = J y + s, or a matrix equation with the load s, on vectors whose constrained entries
 // are zero. Both kinds of step return an estimate of the propagator's own relative error, which is
-// to be within `tolerance`. They may throw NotFinite.
+// to be within the tolerance. They may throw NotFinite.
 class Propagator
 {
 public:
   virtual ~Propagator() = default;
 
   // With a source that is a polynomial in time.
-  virtual double follow(const PolynomialSource &source, double t, double dt, double tolerance,
+  virtual double follow(const PolynomialSource &source, double t, double dt, Accuracy accuracy,
                         const Outputs &outputs, State &y) = 0;
   // By the exponential Runge-Kutta scheme of the options.
   virtual double advance(const Sampler &sample, double t, double dt, double tolerance,
@@ -39,6 +47,12 @@ public:
   virtual double apply_jacobian(const Entries &y, Entries &result) = 0;
   // Solves with the leading matrix.
   virtual void solve_leading(Entries &load) = 0;
+
+  // The linear part, if its shifted solves are the cheapest way across a span that needs many
+  // steps.
+  virtual LinearSystem *system_for_many_steps(double /*span*/) { return nullptr; }
+  // How fast the path's own model of the linear part may drift from the true one, at most.
+  virtual double drift_rate() const { return 0; }
 };
 
 // What a path has made of the shapes that are still in use.

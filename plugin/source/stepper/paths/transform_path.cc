@@ -1,4 +1,5 @@
 #include "green/mode_stepper.h"
+#include "green/small_matrix.h"
 #include "krylov/legendre.h"
 #include "stepper/box/mode_coordinates.h"
 #include "stepper/paths/path.h"
@@ -34,6 +35,7 @@ public:
     jacobian.emplace(*lattice, map, BlockOperator::Kind::jacobian);
     residual = jacobian->residual();
     modes = ModeCoordinates::of(*lattice, *jacobian);
+    find_fastest_rate();
   }
 
   void learn(const Matrices &matrices)
@@ -49,11 +51,12 @@ public:
         residual = std::max(residual, blocks[n]->residual());
       }
     modes = ModeCoordinates::of(*lattice, blocks, communicator);
+    find_fastest_rate();
   }
 
   // The Gauss rule is exact for a polynomial on any part of its span. Two halves gain some digits
   // on one of a higher degree.
-  double follow(const PolynomialSource &source, double t, double dt, double /*tolerance*/,
+  double follow(const PolynomialSource &source, double t, double dt, Accuracy /*accuracy*/,
                 const Outputs &outputs, State &y) override
   {
     if (!linear.stepper)
@@ -103,6 +106,11 @@ public:
 
   unsigned highest_degree() const override { return n_nodes - 1; }
 
+  double drift_rate() const override
+  {
+    return noise_margin * std::max(residual, epsilon) * fastest_rate;
+  }
+
   double apply_jacobian(const Entries &y, Entries &result) override
   {
     jacobian->apply(y, result);
@@ -126,6 +134,16 @@ private:
     // Which need not be transformed again.
     State last_result;
   };
+
+  // The largest entry of a block's A. For waves that is a rate's square, which overstates it.
+  void find_fastest_rate()
+  {
+    const ModeSystem &system = *modes->system;
+    for (std::size_t block = 0; block < system.n_blocks(); ++block)
+      for (std::size_t k = 0; k < std::size_t(system.size) * system.size; ++k)
+        fastest_rate = std::max(fastest_rate, taxicab(system.block(block)[k]));
+    fastest_rate = communicator.max(fastest_rate);
+  }
 
   void start(Engine &engine, Tableau tableau, Forcing forcing)
   {
@@ -187,6 +205,7 @@ private:
   const ProbedOperator *jacobian_map = nullptr;
   std::optional<BlockOperator> jacobian;
   double residual = 0;
+  double fastest_rate = 0;
   std::unique_ptr<ModeCoordinates> modes;
 
   Engine linear, staged;

@@ -61,6 +61,21 @@ bool is_symmetric(const Sparse &matrix)
   return (difference.array().abs() <= 1e-13 * matrix.diagonal().array().abs()).all();
 }
 
+// Eigen's minimum degree ordering hashes a row by the sum of its indices, which overflows an int in
+// a long row.
+struct MinimumDegree
+{
+  using PermutationType = Eigen::PermutationMatrix<Eigen::Dynamic>;
+
+  void operator()(const Sparse &matrix, PermutationType &order) const
+  {
+    const Eigen::SparseMatrix<float, Eigen::ColMajor, std::int64_t> pattern = matrix.cast<float>();
+    Eigen::AMDOrdering<std::int64_t>::PermutationType wide;
+    Eigen::AMDOrdering<std::int64_t>()(pattern, wide);
+    order.indices() = wide.indices().cast<int>();
+  }
+};
+
 struct Cholesky : Factorisation
 {
   void solve(const Entries &b, Entries &x) const override
@@ -75,7 +90,7 @@ struct Cholesky : Factorisation
     return 2. * double(factors.matrixL().nestedExpression().nonZeros());
   }
 
-  Eigen::SimplicialLDLT<Sparse> factors;
+  Eigen::SimplicialLDLT<Sparse, Eigen::Lower, MinimumDegree> factors;
 };
 
 struct LU : Factorisation
@@ -93,15 +108,14 @@ struct LU : Factorisation
     const bool is_saddle = (diagonal.array() == 0).any();
     if (is_saddle)
     {
-      // This settles a constant that the equations leave free, as in an enclosed flow's pressure.
       for (Eigen::Index i = 0; i < diagonal.size(); ++i)
         if (diagonal[i] == 0 && couplings[i] > 0)
-          matrix.coeffRef(i, i) = -1e-13;
+          matrix.coeffRef(i, i) = -saddle_regularisation;
       Eigen::COLAMDOrdering<int>()(matrix, order);
     }
     else
     {
-      Eigen::AMDOrdering<int>()(matrix, order);
+      MinimumDegree()(matrix, order);
       order = order.inverse().eval();
     }
     factors.isSymmetric(!is_saddle);
@@ -125,72 +139,30 @@ struct LU : Factorisation
 };
 } // namespace
 
-SparseRows reduced_sum(const std::vector<ScaledMatrix> &matrices, const SparseRows &prolongation)
-{
-  const std::size_t n = prolongation.starts.size() - 1;
-  const SparseRows restriction = transposed(prolongation);
-  std::vector<char> is_free(n);
-  for (std::size_t i = 0; i < n; ++i)
-    is_free[i] = static_cast<char>(restriction.starts[i + 1] > restriction.starts[i]);
-
-  SparseRows sum;
-  sum.columns.reserve(matrices[0].rows->columns.size());
-  sum.values.reserve(sum.columns.capacity());
-  // One past the place of each column's last entry.
-  std::vector<std::size_t> places(n, 0);
-  const auto add = [&](unsigned column, double value)
-  {
-    if (places[column] > sum.starts.back())
-      sum.values[places[column] - 1] += value;
-    else
-    {
-      sum.columns.push_back(column);
-      sum.values.push_back(value);
-      places[column] = sum.values.size();
-    }
-  };
-  const auto add_condensed = [&](const SparseRows &matrix, unsigned row, double factor)
-  {
-    for_each_in_row(matrix, row,
-                    [&](unsigned column, double value)
-                    {
-                      for_each_in_row(prolongation, column,
-                                      [&](unsigned free, double weight)
-                                      { add(free, factor * value * weight); });
-                    });
-  };
-  for (unsigned row = 0; row < n; ++row)
-  {
-    add(row, is_free[row] != 0 ? 0 : 1);
-    for (const ScaledMatrix &matrix : matrices)
-      if (matrix.needs_condensing)
-        for_each_in_row(restriction, row,
-                        [&](unsigned from, double weight)
-                        { add_condensed(*matrix.rows, from, matrix.factor * weight); });
-      else if (is_free[row] != 0)
-        for_each_in_row(*matrix.rows, row,
-                        [&](unsigned column, double value)
-                        {
-                          if (is_free[column] != 0)
-                            add(column, matrix.factor * value);
-                        });
-    sum.starts.push_back(sum.values.size());
-  }
-  return sum;
-}
-
-std::unique_ptr<Factorisation> Factorisation::of(SparseRows rows)
+std::unique_ptr<Factorisation> Factorisation::of(SparseRows rows,
+                                                 std::unique_ptr<Factorisation> earlier)
 {
   Sparse matrix = to_eigen(std::exchange(rows, {}));
   if ((matrix.diagonal().array() > 0).all() && is_symmetric(matrix))
   {
-    auto cholesky = std::make_unique<Cholesky>();
-    cholesky->factors.compute(matrix);
+    auto *cholesky = dynamic_cast<Cholesky *>(earlier.get());
+    if (cholesky == nullptr)
+    {
+      earlier = std::make_unique<Cholesky>();
+      cholesky = static_cast<Cholesky *>(earlier.get());
+      cholesky->factors.analyzePattern(matrix);
+    }
+    cholesky->factors.factorize(matrix);
     if (cholesky->factors.info() == Eigen::Success &&
         (cholesky->factors.vectorD().array() > 0).all())
-      return cholesky;
+      return earlier;
   }
+  earlier.reset();
   auto lu = std::make_unique<LU>(std::move(matrix));
-  return lu->factors.info() == Eigen::Success ? std::move(lu) : nullptr;
+  // Eigen catches its own failures to allocate, and tells of them only in words.
+  const std::string failure = lu->factors.lastErrorMessage();
+  if (failure.find("MEMORY") != std::string::npos)
+    throw std::bad_alloc();
+  return failure.empty() ? std::move(lu) : nullptr;
 }
 } // namespace tgm::stepper

@@ -6,24 +6,18 @@ namespace tgm::stepper
 {
 using detail::SparseRows;
 
-struct ScaledMatrix
-{
-  double factor;
-  const SparseRows *rows;
-  // Otherwise its constrained rows and columns are just left out.
-  bool needs_condensing;
-};
-
-// The sum of matrices on the free entries, with the identity on the others. Those are the entries
-// that `prolongation` does not take from themselves.
-SparseRows reduced_sum(const std::vector<ScaledMatrix> &matrices, const SparseRows &prolongation);
+// In an even matrix, this is taken from a zero on the diagonal. That settles a constant which the
+// equations leave free, as in an enclosed flow's pressure.
+constexpr double saddle_regularisation = 1e-13;
 
 // A sparse direct solver: Cholesky's for a symmetric definite matrix, and else LU.
 class Factorisation
 {
 public:
-  // Null if the matrix is singular. A saddle point's free constant does not count as that.
-  static std::unique_ptr<Factorisation> of(SparseRows matrix);
+  // Null if the matrix is singular. A saddle point's free constant does not count as that. The
+  // ordering of an earlier matrix with the same pattern may be reused. Throws std::bad_alloc.
+  static std::unique_ptr<Factorisation> of(SparseRows matrix,
+                                           std::unique_ptr<Factorisation> earlier = {});
 
   virtual ~Factorisation() = default;
   virtual void solve(const Entries &b, Entries &x) const = 0;

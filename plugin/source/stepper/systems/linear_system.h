@@ -1,20 +1,12 @@
 #pragma once
 
 #include "stepper/dofs/constrained_dofs.h"
-#include "stepper/dofs/journal.h"
 #include "stepper/dofs/probed_operator.h"
-
-#include <tgm/exceptions.h>
+#include "stepper/systems/checked_solver.h"
 
 namespace tgm::stepper
 {
-// A shifted solve cannot be had, for the reason given.
-struct NoResolvent : InputError
-{
-  using InputError::InputError;
-};
-
-// An equation's linear part in first-order form, as the Krylov and rational paths use it. Its state
+// An equation's linear part in first-order form, as the paths on a general mesh use it. Its state
 // is y and its time derivatives, one after the other.
 class LinearSystem : public Resolvent
 {
@@ -35,8 +27,19 @@ public:
 
   // What the application could do to allow shifted solves. It is empty if it does.
   virtual std::string lack_of_resolvent() const = 0;
-  // Whether it has what is needed, and only lacks the option.
-  virtual bool is_withheld() const { return false; }
+  // Of the shifted matrix: M + tau K for the first order, or 1 - tau J.
+  virtual CheckedSolver &solver() = 0;
+  // The highest time derivative.
+  virtual unsigned order() const { return 1; }
+  // result = M y
+  virtual void multiply_leading(const Entries &y, Entries &result) const { result = y; }
+  // result = K y, for the first order.
+  virtual void multiply_lowest(const Entries &y, Entries &result) const = 0;
+  // Whether it is of the first order, M and K are symmetric, and M is definite. All rates are then
+  // real.
+  virtual bool is_self_adjoint() { return false; }
+  // A sentence on the solver that the stepper has built, if that is worth one.
+  virtual std::string describe_solver() const { return ""; }
   virtual Costs costs() const = 0;
   // Frees what only shifted solves need.
   virtual void release() {}
@@ -46,45 +49,6 @@ protected:
   // count.
   static void note_rates(const Communicator &ranks, const Entries &rates, double power,
                          Costs &costs);
-};
-
-// Shifted solves that are right. The first ones with each shift are tested, and if those fall short
-// of the goal, all are refined.
-class CheckedSolver
-{
-public:
-  using Map = std::function<void(double tau, const Entries &, Entries &)>;
-  struct Parts
-  {
-    Map solve, multiply;
-    // The error of a product with a vector of size 1.
-    std::function<double(double tau)> noise;
-    // For messages.
-    std::string name;
-    // A solver whose relative residual is larger is wrong, and not just inexact.
-    double worst_residual;
-  };
-
-  CheckedSolver(const Components &components, Journal &journal, double tolerance, Parts parts)
-    : components(components), journal(journal), tolerance(tolerance), parts(std::move(parts))
-  {
-  }
-
-  // Throws NoResolvent.
-  void solve(double tau, const Entries &b, Entries &x, bool is_foreign);
-  // Tests the next solve.
-  void doubt() { is_due = true; }
-
-private:
-  void solve_and_test(const Entries &b, Entries &x);
-
-  const Components &components;
-  Journal &journal;
-  double tolerance;
-  Parts parts;
-  double shift = 0;
-  bool is_due = true;
-  bool is_inexact = false;
 };
 
 // That of y' = f(t, y), whose inverse comes with the call. All arguments must outlive it.
@@ -101,17 +65,19 @@ public:
   bool oscillates() const override { return !jacobian_.is_dissipative(); }
   const Operator &jacobian() override { return jacobian_; }
   std::string lack_of_resolvent() const override;
-  bool is_withheld() const override { return call.withholds_inverse; }
+  CheckedSolver &solver() override { return solver_; }
+  double shift() const override { return solver_.shift(); }
+  void multiply_lowest(const Entries &y, Entries &result) const override;
   Costs costs() const override { return costs_; }
 
   // The application may have changed f or its inverse since the last step.
-  void doubt() { solver.doubt(); }
+  void doubt() { solver_.doubt(); }
 
 private:
   const ConstrainedDofs &dofs;
   const ProbedOperator &jacobian_;
   const detail::Call &call;
-  CheckedSolver solver;
+  CheckedSolver solver_;
   // f and its inverse each solve with a matrix, which a new shift may factorise.
   Costs costs_{100, 100, 1000};
 };

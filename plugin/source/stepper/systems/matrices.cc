@@ -33,6 +33,7 @@ void ReducedMatrix::probe(bool beside_uncondensed, double tolerance)
   op_.emplace(
     components, [this](const Entries &y, Entries &result) { multiply(y, result); },
     given.read ? std::nullopt : std::optional(tolerance), name);
+  op_->trust_if_linear();
 }
 
 void ReducedMatrix::find_diagonal(const Entries &response)
@@ -112,5 +113,18 @@ bool ReducedMatrix::has_lost_boundary_columns() const
   const Entries on_boundary = dofs.random_constrained(false);
   return !is_diagonal && dofs.any_nonzero(on_boundary) &&
          dofs.components().norm(product(on_boundary)) == 0;
+}
+
+void multiply_shifted(const Matrices &matrices, double tau, const Entries &x, Entries &result)
+{
+  const std::size_t order = matrices.size() - 1;
+  matrices.back()->op().apply(x, result);
+  Entries product;
+  for (std::size_t k = 0; k < order; ++k)
+    if (matrices[k])
+    {
+      matrices[k]->op().apply(x, product);
+      add_scaled(result, std::pow(tau, order - k), product);
+    }
 }
 } // namespace tgm::stepper

@@ -48,11 +48,14 @@ private:
 // Those of each time derivative, from the lowest up. A null one is zero.
 using Matrices = std::vector<std::unique_ptr<ReducedMatrix>>;
 
+// The product with the sum of tau^(N - n) matrices[n].
+void multiply_shifted(const Matrices &matrices, double tau, const Entries &x, Entries &result);
+
 // All arguments must outlive it. Without a solver for the leading matrix, it uses conjugate
 // gradients.
 std::unique_ptr<LinearSystem> make_matrix_system(const ConstrainedDofs &dofs,
                                                  const Matrices &matrices,
-                                                 const LinearMap &solve_leading,
+                                                 const detail::GivenMatrices &given,
                                                  const detail::Call &call,
                                                  const StepperOptions &options, Journal &journal);
 
@@ -60,5 +63,11 @@ std::unique_ptr<LinearSystem> make_matrix_system(const ConstrainedDofs &dofs,
 inline double solver_tolerance(const StepperOptions &options)
 {
   return options.tolerance > 0 ? options.tolerance / 10 : options.krylov_tolerance;
+}
+
+// A field that is smaller may have the absolute tolerance as its error.
+inline double least_size(const StepperOptions &options)
+{
+  return options.tolerance > 0 ? options.absolute_tolerance / options.tolerance : 0;
 }
 } // namespace tgm::stepper

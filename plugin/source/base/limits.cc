@@ -1,4 +1,4 @@
-#include "driver/system/limits.h"
+#include "base/limits.h"
 
 #include "base/parallel.h"
 

@@ -6,8 +6,8 @@
 namespace tgm
 {
 // The bytes that it can still allocate without swapping. Infinite if unknown.
-double memory_share(const Communicator &neighbours);
+TGM_EXPORT double memory_share(const Communicator &neighbours);
 
 // At least 1.
-unsigned core_share(const Communicator &neighbours);
+TGM_EXPORT unsigned core_share(const Communicator &neighbours);
 } // namespace tgm

@@ -1,0 +1,268 @@
+#include "stepper/multistep/backward_differences.h"
+
+namespace tgm::stepper
+{
+namespace
+{
+using Point = History::Point;
+
+// The next prediction magnifies a solve's error by about 2^order. So a solve reduces its residual
+// by that, and its error to a tolerable part of what the step may have. Or else to a negligible
+// part.
+constexpr double tolerable_share = 0.2;
+constexpr double negligible_share = 2e-3;
+// An estimate needs less than a digit.
+constexpr double estimate_reduction = 0.3;
+// A calibration serves ever more steps in this range, of sizes within the factor that follows.
+constexpr unsigned shortest_calibration = 4;
+constexpr unsigned longest_calibration = 32;
+constexpr double calibrated_range = 8;
+// A source that differs by this many tolerances, or by more than rounding, has jumped.
+constexpr double jump_in_tolerances = 10;
+constexpr double least_jump = 1e-8;
+} // namespace
+
+double BackwardDifferences::leading_coefficient(unsigned order)
+{
+  double sum = 0;
+  for (unsigned j = 1; j <= order; ++j)
+    sum += 1. / j;
+  return sum;
+}
+
+Point BackwardDifferences::point_at(double time, double sampled_at, Entries y)
+{
+  Point point{time, std::move(y)};
+  if (!fitter->is_zero())
+    load_noise = fitter->evaluate(sampled_at, point.load);
+  if (course.add_term)
+    course.add_term(sampled_at, {point.y}, point.term);
+  return point;
+}
+
+bool BackwardDifferences::source_continues(double sampled_at)
+{
+  const Components &components = course.components;
+  const Point &before = history[0];
+  const Point after = point_at(before.time, sampled_at, before.y);
+  if (components.communicator().any(before.load.size() != after.load.size() ||
+                                    before.term.size() != after.term.size()))
+    return false;
+  const double slack = std::max(jump_in_tolerances * course.options.tolerance, least_jump);
+  for (const History::Series series : {&Point::load, &Point::term})
+  {
+    Entries jump = after.*series;
+    add_scaled(jump, -1, before.*series);
+    // A source that passes through zero is judged by its neighbour.
+    Entries sizes = components.norms(before.*series);
+    raise_to(sizes, components.norms(history[1].*series));
+    const Entries jumps = components.norms(jump);
+    for (std::size_t c = 0; c < jumps.size(); ++c)
+      if (!(jumps[c] <= slack * sizes[c] + noise_margin * load_noise))
+        return false;
+  }
+  return true;
+}
+
+// Where the iteration fails with the solver of another shift, one for this shift may do.
+Entries BackwardDifferences::solve(Entries load, const StageSolver::Test &is_enough)
+{
+  if (solver.is_exact(tau))
+    return solver.solve(tau, std::move(load), history[0].y, is_enough);
+  try
+  {
+    return solver.solve(tau, load, history[0].y, is_enough);
+  }
+  catch (const NotConverged &)
+  {
+    if (!solver.set_up(tau))
+      throw;
+    return solver.solve(tau, std::move(load), history[0].y, is_enough);
+  }
+}
+
+// With y = p + d:   (M + tau K) y = M (p - tau p') + tau s,
+//                   (M + tau K) d = tau (s - K p - M p').
+void BackwardDifferences::advance(Step step, double sampled_at, unsigned given_order,
+                                  double allowed)
+{
+  order = given_order;
+  h = step.end - history[0].time;
+  tau = solver.shift_for(step.size / leading_coefficient(order));
+  const std::size_t n_points = std::min<std::size_t>(order + 1, history.size());
+  Entries values = history.weights(step.end, 0, n_points);
+  const Entries slopes = history.slope_weights(step.end, 0, n_points);
+
+  Point next{step.end, {}};
+  if (!fitter->is_zero())
+    load_noise = fitter->evaluate(sampled_at, next.load);
+  Entries source = history.combine(&Point::term, history.weights(step.end, 0, order));
+  add_scaled(source, 1, next.load);
+  if (!std::isfinite(course.components.norm(source)))
+    throw NotFinite();
+
+  Entries load;
+  if (solver.is_exact(tau))
+  {
+    add_scaled(values, -tau, slopes);
+    system.multiply_leading(history.combine(&Point::y, values), load);
+    add_scaled(load, tau, source);
+    next.y = solve(std::move(load), {});
+  }
+  else
+  {
+    next.y = history.combine(&Point::y, values);
+    system.multiply_leading(history.combine(&Point::y, slopes), load);
+    Entries force;
+    system.multiply_lowest(next.y, force);
+    add_scaled(load, 1, force);
+    add_scaled(load, -1, source);
+    rescale(load, -tau);
+    Entries predicted_sizes = course.norm.norms(next.y);
+    raise_to(predicted_sizes, expected_sizes);
+    const auto is_enough = [&](double reduction, const Entries &correction)
+    {
+      if (reduction > estimate_reduction)
+        return false;
+      const Entries changes = course.norm.norms(correction);
+      Entries sizes = predicted_sizes;
+      raise_to(sizes, changes);
+      const double left = reduction * course.norm.relative(changes, sizes, h) / allowed;
+      return left <= negligible_share ||
+             (left <= tolerable_share && reduction <= std::exp2(-double(order)));
+    };
+    add_scaled(next.y, 1, solve(std::move(load), is_enough));
+  }
+  if (!std::isfinite(course.components.norm(next.y)))
+    throw NotFinite();
+  if (course.add_term)
+    course.add_term(sampled_at, {next.y}, next.term);
+  history.push(std::move(next));
+  ++calibration.age;
+}
+
+Entries BackwardDifferences::sizes() const
+{
+  Entries largest = course.norm.norms(history[0].y);
+  raise_to(largest, course.norm.norms(history[1].y));
+  raise_to(largest, expected_sizes);
+  return largest;
+}
+
+Entries BackwardDifferences::response_to(Entries load)
+{
+  const double size = course.components.norm(load);
+  if (!std::isnormal(size))
+    return Entries(course.components.n_components(), std::isfinite(size) ? 0 : HUGE_VAL);
+  rescale(load, h);
+  return course.norm.norms(solve(std::move(load), [](double reduction, const Entries &)
+                                 { return reduction <= estimate_reduction; }));
+}
+
+bool BackwardDifferences::doubt_term()
+{
+  if (!course.add_term || calibration.age == 0)
+    return false;
+  calibration.interval = 0;
+  return true;
+}
+
+Entries BackwardDifferences::term_errors(const Entries &defect, double scale)
+{
+  const Entries defects = course.components.norms(defect);
+  double ratio = 0;
+  for (std::size_t c = 0; c < calibration.defects.size(); ++c)
+    if (defects[c] != 0)
+      ratio = std::max(ratio, defects[c] / calibration.defects[c]);
+  const double growth = h / calibration.h;
+  if (calibration.age > calibration.interval || !std::isfinite(ratio + length(defects)) ||
+      !(growth < calibrated_range && growth > 1 / calibrated_range))
+  {
+    const unsigned interval =
+      std::clamp(2 * calibration.interval, shortest_calibration, longest_calibration);
+    calibration = {defects, response_to(defect), h, 0, interval};
+    ratio = 1;
+  }
+  Entries errors = calibration.responses;
+  rescale(errors, scale * ratio * h / calibration.h);
+  return errors;
+}
+
+// The derivative's error is (y - p) (sum of 1 / (t - t_j) - 1 / tau). That may vanish by chance
+// where the steps differ, so the last term of the sum is the least that counts.
+Entries BackwardDifferences::step_errors()
+{
+  const double t = history[0].time;
+  double sum = 0;
+  for (unsigned j = 1; j <= order + 1; ++j)
+    sum += 1 / (t - history[j].time);
+  const double constant =
+    std::max(std::abs(h * (sum - 1 / tau)), h / (t - history[order + 1].time));
+  Entries errors = course.norm.norms(history.difference(&Point::y, order + 1));
+  rescale(errors, constant);
+  if (course.add_term)
+    add_scaled(errors, 1, term_errors(history.difference(&Point::term, order), 1));
+  return errors;
+}
+
+// The difference to n points, if they were equally spaced, over what it is.
+double BackwardDifferences::regularity(std::size_t n) const
+{
+  double product = 1;
+  for (std::size_t j = 1; j <= n; ++j)
+    product *= double(j) * h / (history[0].time - history[j].time);
+  return product;
+}
+
+Entries BackwardDifferences::errors_with(unsigned other)
+{
+  Entries errors = course.norm.norms(history.difference(&Point::y, other + 1));
+  rescale(errors, regularity(other + 1) / (other + 1));
+  if (course.add_term)
+    add_scaled(errors, 1, term_errors(history.difference(&Point::term, other), regularity(other)));
+  return errors;
+}
+
+Entries BackwardDifferences::unseen_load(unsigned n)
+{
+  Entries worst(course.components.n_entries(), 0.);
+  Entries defect;
+  for (unsigned j = 1; j <= n; ++j)
+  {
+    const double t = history[0].time - h * j / (n + 1);
+    fitter->evaluate(t, defect);
+    add_scaled(defect, -1, history.combine(&Point::load, history.weights(t, 0, order + 2)));
+    for (std::size_t i = 0; i < worst.size(); ++i)
+      worst[i] = std::abs(worst[i]) >= std::abs(defect[i]) ? worst[i] : defect[i];
+  }
+  // A smooth load is missed by a small part of its highest difference, which takes no solve to see.
+  const Entries missed = course.components.norms(worst);
+  const Entries seen = course.components.norms(history.difference(&Point::load, order + 1));
+  const Entries sizes = course.components.norms(history[0].load);
+  for (std::size_t c = 0; c < missed.size(); ++c)
+    if (!(missed[c] <=
+          estimate_reduction * seen[c] + noise_margin * (product_rounding * sizes[c] + load_noise)))
+      return response_to(std::move(worst));
+  return Entries(missed.size(), 0.);
+}
+
+void BackwardDifferences::measure_rounding()
+{
+  if (course.components.n_components() == 1)
+    return;
+  const Point &point = history[0];
+  const double inside = point.time - h / 2;
+  const Point plain = point_at(inside, inside, point.y);
+  const Point other =
+    point_at(inside, std::nextafter(inside, point.time), course.norm.perturbed(point.y));
+  Entries load = system.solver().rounding_of_product(tau, point.y);
+  rescale(load, 1 / h);
+  for (const History::Series series : {&Point::load, &Point::term})
+  {
+    Entries change = other.*series;
+    add_scaled(change, -1, plain.*series);
+    add_scaled(load, 1, change);
+  }
+  course.norm.note_rounding(response_to(std::move(load)), sizes(), 0, h);
+}
+} // namespace tgm::stepper

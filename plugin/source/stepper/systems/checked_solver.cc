@@ -1,0 +1,123 @@
+#include "stepper/systems/checked_solver.h"
+
+#include "base/text.h"
+#include "krylov/linear_solvers.h"
+
+namespace tgm::stepper
+{
+namespace
+{
+// The exponential magnifies a solve's error some tens of times.
+constexpr double magnification = 50;
+} // namespace
+
+void CheckedSolver::solve(double tau, const Entries &b, Entries &x)
+{
+  set_shift(tau);
+  if (is_inexact || std::exchange(is_due, false))
+    return solve_and_test(b, x, true);
+  apply(b, x);
+}
+
+void CheckedSolver::cycle(double tau, const Entries &b, Entries &x)
+{
+  set_shift(tau);
+  apply(b, x);
+}
+
+bool CheckedSolver::is_rough(double tau)
+{
+  set_shift(tau);
+  return is_rough_;
+}
+
+void CheckedSolver::set_shift(double tau)
+{
+  if (std::exchange(shift_, tau) == tau)
+    return;
+  ++journal.n_factorisations;
+  is_due = true;
+  is_inexact = false;
+  // A smooth vector would hide a solver that is wrong for the fast modes alone.
+  if (Entries x; parts.may_be_rough())
+    solve_and_test(components.random(), x, false);
+  // The set-up may have given up multigrid for a factorisation.
+  is_rough_ = is_inexact && parts.may_be_rough();
+}
+
+// The solver gets a vector of size 1, since it may have an absolute tolerance.
+void CheckedSolver::apply(const Entries &b, Entries &x)
+try
+{
+  ++journal.n_solves;
+  const double size = parts.may_be_rough() ? components.norm(b) : 0;
+  if (!std::isnormal(size))
+    return parts.solve(shift_, b, x);
+  rescale(scaled = b, 1 / size);
+  parts.solve(shift_, scaled, x);
+  rescale(x, size);
+}
+catch (...)
+{
+  shift_ = 0;
+  throw;
+}
+
+Entries CheckedSolver::residual_weights(double tau, const Entries &b, const Entries &x) const
+{
+  if (components.n_components() == 1)
+    return {};
+  Entries sizes = parts.reach(tau, components.norms(x));
+  raise_to(sizes, components.norms(b));
+  // Squares of smaller ratios would leave the range of a double.
+  const double largest = *std::max_element(sizes.begin(), sizes.end());
+  for (double &size : sizes)
+    size = std::isnormal(std::pow(size / largest, 3)) ? size / largest : 1;
+  return components.weights_of(sizes);
+}
+
+Entries CheckedSolver::rounding_of_product(double tau, const Entries &x) const
+{
+  Entries sizes = parts.reach(tau, components.norms(x));
+  rescale(sizes, epsilon + parts.noise);
+  return components.random(sizes);
+}
+
+void CheckedSolver::solve_and_test(const Entries &b, Entries &x, bool refines)
+try
+{
+  if (!std::isnormal(components.norm(b)))
+  {
+    x = b;
+    return;
+  }
+  apply(b, x);
+  if (!std::isfinite(components.norm(x)))
+    throw NotConverged("Its result was not finite.");
+  Entries residual;
+  multiply(shift_, x, residual);
+  rescale(residual, -1);
+  add_scaled(residual, 1, b);
+
+  const Entries weights = residual_weights(shift_, b, x);
+  const Entries reach = parts.reach(shift_, components.norms(x));
+  const double floor = noise_margin * (product_rounding + parts.noise) *
+                       components.norm(components.spread(reach), weights);
+  const double size = components.norm(b, weights);
+  const double error = components.norm(residual, weights);
+  if (!(error <= floor + parts.worst_residual * size))
+    throw NotConverged("Its relative residual was " + rounded_text(error / size, 2) + ".");
+  const double goal = std::max(tolerance / magnification * size, floor);
+  is_inexact = is_inexact || error > goal;
+  if (refines)
+    refine(
+      components, weights, [&](const Entries &y, Entries &result) { multiply(shift_, y, result); },
+      [&](const Entries &load, Entries &result) { apply(load, result); },
+      [&](double left) { return left <= goal; }, residual, x);
+}
+catch (const NotConverged &failure)
+{
+  throw NoResolvent(parts.name + " is wrong for tau = " + rounded_text(std::exchange(shift_, 0)) +
+                    ". " + failure.what());
+}
+} // namespace tgm::stepper
