@@ -25,15 +25,21 @@ target_compile_definitions(tgm_benchmarks PRIVATE
   TGM_OUTPUT="${CMAKE_CURRENT_BINARY_DIR}/output")
 add_dependencies(tgm_benchmarks tgm empty_program)
 
-# The stepper's baseline takes its tables from SUNDIALS.
+# The stepper's baselines take their tables and IDA from SUNDIALS, and their multigrid from Trilinos.
 find_library(ARKODE_LIBRARY sundials_arkode)
-if(ARKODE_LIBRARY AND DEAL_II_WITH_UMFPACK AND DEAL_II_WITH_COMPLEX_VALUES)
-  add_executable(stepper_benchmark stepper/baselines.cc stepper/main.cc stepper/problem.cc measure.cc)
+find_library(IDA_LIBRARY sundials_ida)
+# From version 7 on, SUNDIALS keeps what its solvers share apart.
+find_library(SUNDIALS_CORE_LIBRARY sundials_core)
+if(ARKODE_LIBRARY AND IDA_LIBRARY AND DEAL_II_WITH_UMFPACK AND DEAL_II_WITH_COMPLEX_VALUES
+   AND DEAL_II_WITH_TRILINOS AND DEAL_II_WITH_P4EST)
+  file(GLOB sources CONFIGURE_DEPENDS stepper/*.cc)
+  add_executable(stepper_benchmark ${sources} measure.cc)
   tgm_compile_in_batches(stepper_benchmark)
-  target_link_libraries(stepper_benchmark PRIVATE tgm_internal tgm_dealii ${ARKODE_LIBRARY})
+  target_link_libraries(stepper_benchmark PRIVATE tgm_internal tgm_dealii ${ARKODE_LIBRARY}
+    ${IDA_LIBRARY} $<$<BOOL:${SUNDIALS_CORE_LIBRARY}>:${SUNDIALS_CORE_LIBRARY}>)
 else()
-  tgm_leave_out("the stepper's benchmark"
-    "it needs SUNDIALS (on Debian, libsundials-dev), and a deal.II with UMFPACK and complex values.")
+  tgm_leave_out("the stepper's benchmark" "it needs SUNDIALS (on Debian, libsundials-dev), and a \
+deal.II with UMFPACK, Trilinos, p4est and complex values.")
 endif()
 
 add_test(NAME Benchmarks.FillThePage

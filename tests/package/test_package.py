@@ -45,11 +45,19 @@ class Package(unittest.TestCase):
     def test_wave(self):
         self.check_example("wave")
 
+    def check_parallel_example(self, name):
+        program = build(EXAMPLES / name, UP_TO_DATE) / name
+        printed = run("env", "ASAN_OPTIONS=detect_leaks=0", os.environ["MPIEXEC"], "-n", "2", program)
+        self.assertIn("largest error", printed)
+        return printed
+
     @unittest.skipUnless({"mpi", "p4est"} <= FEATURES, "It needs MPI and p4est.")
     def test_distributed(self):
-        program = build(EXAMPLES / "distributed", UP_TO_DATE) / "distributed"
-        launcher = (os.environ["MPIEXEC"], "-n", "2")
-        self.assertIn("largest error", run("env", "ASAN_OPTIONS=detect_leaks=0", *launcher, program))
+        self.check_parallel_example("distributed")
+
+    @unittest.skipUnless({"mpi", "p4est", "trilinos"} <= FEATURES, "It needs p4est and Trilinos.")
+    def test_allen_cahn(self):
+        self.assertIn("algebraic multigrid", self.check_parallel_example("allen_cahn"))
 
     def test_core_needs_neither_dealii_nor_mpi(self):
         without = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("deal.II", "MPI")]

@@ -9,7 +9,7 @@ target_link_libraries(dense_system PUBLIC TGM::tgm Eigen3::Eigen GTest::gtest)
 
 # One process, because loading deal.II takes longer than a test.
 add_executable(stepper_tests test_system.cc application_test.cc exactness_test.cc
-  interface_test.cc property_test.cc refusal_test.cc)
+  fields_test.cc interface_test.cc memory_test.cc property_test.cc refusal_test.cc)
 tgm_compile_in_batches(stepper_tests)
 target_link_libraries(stepper_tests PRIVATE dense_system GTest::gtest_main)
 add_test(NAME Stepper COMMAND stepper_tests)
@@ -20,7 +20,8 @@ if(NOT DEAL_II_WITH_P4EST OR NOT MPI_CXX_FOUND)
   return()
 endif()
 
-add_executable(distributed_stepper_tests distributed_test.cc)
+add_executable(distributed_stepper_tests distributed_test.cc library_solver_test.cc)
+tgm_compile_in_batches(distributed_stepper_tests)
 target_link_libraries(distributed_stepper_tests PRIVATE dense_system GTest::gtest)
 add_test(NAME Stepper.Ranks3
   COMMAND ${MPIEXEC_EXECUTABLE} -n 3 $<TARGET_FILE:distributed_stepper_tests>)

@@ -1,16 +1,9 @@
 // Distributed meshes and vectors, on any number of ranks, against a dense matrix exponential.
 
-#include "dense_system.h"
+#include "distributed_system.h"
 
 #include <tgm/stepper.h>
 
-#include <deal.II/base/quadrature_lib.h>
-#include <deal.II/distributed/tria.h>
-#include <deal.II/dofs/dof_tools.h>
-#include <deal.II/fe/fe_q.h>
-#include <deal.II/fe/fe_values.h>
-#include <deal.II/grid/grid_generator.h>
-#include <deal.II/grid/grid_tools.h>
 #include <deal.II/lac/la_parallel_block_vector.h>
 #include <deal.II/lac/petsc_vector.h>
 #include <deal.II/lac/trilinos_vector.h>
@@ -23,117 +16,6 @@ namespace
 {
 using namespace dealii;
 using Distributed = LinearAlgebra::distributed::Vector<double>;
-
-// The heat equation with Dirichlet and Neumann walls in x, periodic in y, and Neumann walls in z.
-// Every rank holds the whole dense system.
-template <int dim>
-struct DistributedSystem : DenseSystem
-{
-  DistributedSystem(MPI_Comm ranks, const std::vector<unsigned> &n_cells, bool locally_refined)
-    : ranks(ranks), mesh(ranks), dof_handler(mesh)
-  {
-    dealii::Point<dim> upper;
-    for (unsigned a = 0; a < dim; ++a)
-      upper[a] = 1 + 0.3 * a;
-    GridGenerator::subdivided_hyper_rectangle(mesh, n_cells, {}, upper, true);
-    std::vector<GridTools::PeriodicFacePair<typename Triangulation<dim>::cell_iterator>> pairs;
-    GridTools::collect_periodic_faces(static_cast<Triangulation<dim> &>(mesh), 2, 3, 1, pairs);
-    mesh.add_periodicity(pairs);
-    if (locally_refined)
-    {
-      for (const auto &cell : mesh.active_cell_iterators())
-        if (cell->is_locally_owned() && cell->at_boundary(1))
-          cell->set_refine_flag();
-      mesh.execute_coarsening_and_refinement();
-    }
-    dof_handler.distribute_dofs(FE_Q<dim>(2));
-    owned = dof_handler.locally_owned_dofs();
-    relevant = DoFTools::extract_locally_relevant_dofs(dof_handler);
-    DoFTools::make_hanging_node_constraints(dof_handler, constraints);
-    DoFTools::make_periodicity_constraints(dof_handler, 2, 3, 1, constraints);
-    for (const auto dof : DoFTools::extract_boundary_dofs(dof_handler, ComponentMask(), {0}))
-      if (!constraints.is_constrained(dof))
-      {
-        constraints.add_line(dof);
-        constraints.set_inhomogeneity(dof, std::cos(dof));
-      }
-    constraints.close();
-    assemble();
-  }
-
-  void assemble()
-  {
-    const unsigned n = dof_handler.n_dofs();
-    mass = stiffness = condensation = MatrixXd::Zero(n, n);
-    FEValues<dim> values(dof_handler.get_fe(), QGauss<dim>(3),
-                         update_values | update_gradients | update_JxW_values);
-    std::vector<types::global_dof_index> dofs(values.dofs_per_cell);
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      if (cell->is_locally_owned())
-      {
-        values.reinit(cell);
-        cell->get_dof_indices(dofs);
-        for (const unsigned q : values.quadrature_point_indices())
-          for (const unsigned i : values.dof_indices())
-            for (const unsigned j : values.dof_indices())
-            {
-              mass(dofs[i], dofs[j]) +=
-                values.shape_value(i, q) * values.shape_value(j, q) * values.JxW(q);
-              stiffness(dofs[i], dofs[j]) +=
-                0.1 * (values.shape_grad(i, q) * values.shape_grad(j, q)) * values.JxW(q);
-            }
-      }
-    lifting = VectorXd::Zero(n);
-    for (const auto dof : owned)
-      if (const auto *entries = constraints.get_constraint_entries(dof))
-      {
-        lifting[dof] = constraints.get_inhomogeneity(dof);
-        for (const auto &[column, weight] : *entries)
-          condensation(dof, column) = weight;
-      }
-      else
-        condensation(dof, dof) = 1;
-    for (MatrixXd *matrix : {&mass, &stiffness, &condensation})
-      sum(matrix->data(), matrix->size());
-    sum(lifting.data(), n);
-    for (unsigned dof = 0; dof < n; ++dof)
-      if (condensation(dof, dof) == 1)
-        unconstrained.push_back(dof);
-    reduce();
-  }
-
-  void sum(double *values, Eigen::Index n) const
-  {
-    MPI_Allreduce(MPI_IN_PLACE, values, n, MPI_DOUBLE, MPI_SUM, ranks);
-  }
-
-  template <typename VectorType>
-  VectorXd collect(const VectorType &vector) const
-  {
-    VectorXd values = VectorXd::Zero(vector.size());
-    for (const auto dof : owned)
-      values[dof] = vector(dof);
-    sum(values.data(), values.size());
-    return values;
-  }
-
-  template <typename VectorType>
-  VectorType deal(const VectorXd &free_values, const VectorType &layout) const
-  {
-    const Vector all = scatter(free_values);
-    VectorType vector(layout);
-    for (const auto dof : owned)
-      vector(dof) = all[dof];
-    vector.compress(VectorOperation::insert);
-    return vector;
-  }
-
-  MPI_Comm ranks;
-  parallel::distributed::Triangulation<dim> mesh;
-  DoFHandler<dim> dof_handler;
-  IndexSet owned, relevant;
-  AffineConstraints<double> constraints;
-};
 
 template <int dim>
 struct DistributedMatrix
@@ -182,6 +64,38 @@ void expect_exact(const DistributedSystem<dim> &system, const VectorType &layout
   EXPECT_LT(system.error(system.collect(y[0]), exact, 0), 1e-10);
 }
 
+#if DEAL_II_VERSION_GTE(9, 5, 0)
+template <int dim>
+void expect_exact_on_device(const DistributedSystem<dim> &system, Path demand)
+{
+  using OnDevice = LinearAlgebra::distributed::Vector<double, MemorySpace::Default>;
+  const Distributed layout(system.owned, system.relevant, system.ranks);
+  const auto to_device = [&](const Distributed &host)
+  {
+    OnDevice vector(layout.get_partitioner());
+    vector.import_elements(host, VectorOperation::insert);
+    return vector;
+  };
+  const auto collect = [&](const OnDevice &vector)
+  {
+    Distributed host = layout;
+    host.import_elements(vector, VectorOperation::insert);
+    return system.collect(host);
+  };
+  const auto f = [&](double t, const OnDevice &y)
+  { return to_device(system.deal(system.rate(t, collect(y)), layout)); };
+  StepperOptions options;
+  options.path = demand;
+  Stepper<OnDevice> stepper(options);
+  OnDevice y = to_device(system.deal(system.initial, layout));
+  stepper.reinit(system.dof_handler, system.constraints, f);
+  stepper.evolve_one_time_step(f, 0, 0.02, y);
+  EXPECT_LT(
+    system.error(collect(y), propagate(system.jacobian, system.shapes, system.initial, 0, 0.02)),
+    1e-10);
+}
+#endif
+
 template <int dim>
 void expect_all_vectors_exact(MPI_Comm ranks, const std::vector<unsigned> &n_cells, bool refined)
 {
@@ -191,6 +105,9 @@ void expect_all_vectors_exact(MPI_Comm ranks, const std::vector<unsigned> &n_cel
   {
     const Path expected = refined || demand == Path::krylov ? Path::krylov : Path::transform;
     expect_exact(system, Distributed(system.owned, system.relevant, ranks), demand, expected);
+#if DEAL_II_VERSION_GTE(9, 5, 0)
+    expect_exact_on_device(system, demand);
+#endif
 #ifdef DEAL_II_WITH_TRILINOS
     expect_exact(system, TrilinosWrappers::MPI::Vector(system.owned, ranks), demand, expected);
 #endif

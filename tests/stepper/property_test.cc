@@ -99,10 +99,10 @@ struct Case
 constexpr double loss = 1.5;
 constexpr double end_time = 0.6;
 
-class Application
+class DrawnApplication
 {
 public:
-  explicit Application(const Case &given) : given(given), dof_handler(mesh)
+  explicit DrawnApplication(const Case &given) : given(given), dof_handler(mesh)
   {
     make_mesh();
     dof_handler.distribute_dofs(FESystem<2>(FE_Q<2>(given.degree), given.n_fields));
@@ -416,7 +416,7 @@ TEST(Property, AnyMeshUnitsAndAssembly)
     SCOPED_TRACE("seed " + std::to_string(seed) + ": " + given.name());
     StepperStatus status;
     double error = HUGE_VAL;
-    EXPECT_NO_THROW(error = Application(given).error(status));
+    EXPECT_NO_THROW(error = DrawnApplication(given).error(status));
     EXPECT_LT(error, given.n_calls * std::max(given.tolerance, 1e-8)) << status.reason;
     EXPECT_EQ(status.warnings, std::vector<std::string>());
   }
@@ -430,7 +430,7 @@ TEST(Property, PatternThatWasMadeWithOtherConstraintsIsRefused)
     given.shape = Shape::l_shape;
     given.assembly = Assembly::hanging;
     given.degree = degree;
-    Application application(given);
+    DrawnApplication application(given);
     application.misplace_entries();
     StepperStatus status;
     expect_error("Make the pattern with the constraints", [&] { application.error(status); });

@@ -36,6 +36,25 @@ detail::Description Rod::description() const
   return given;
 }
 
+detail::Description Rod::irregular() const
+{
+  detail::Description given = description();
+  given.mesh.vertices[1][0] *= 1.1;
+  return given;
+}
+
+detail::GivenMatrix given_matrix(const detail::SparseRows &rows)
+{
+  return {[rows](const Entries &y, Entries &result)
+          {
+            result.assign(y.size(), 0.);
+            for (std::size_t i = 0; i < y.size(); ++i)
+              for (std::size_t k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+                result[i] += rows.values[k] * y[rows.columns[k]];
+          },
+          [rows] { return rows; }};
+}
+
 detail::GivenMatrix Rod::matrix(double of_mass, double of_stiffness) const
 {
   const auto [beside, diagonal] = stencil(*this, of_mass, of_stiffness);
@@ -47,13 +66,7 @@ detail::GivenMatrix Rod::matrix(double of_mass, double of_stiffness) const
     rows.starts.push_back(rows.values.size());
   }
   rows.starts.push_back(rows.values.size());
-  return {[beside = beside, diagonal = diagonal](const Entries &y, Entries &result)
-          {
-            result.assign(y.size(), 0.);
-            for (std::size_t i = 1; i + 1 < y.size(); ++i)
-              result[i] = diagonal * y[i] + beside * (y[i - 1] + y[i + 1]);
-          },
-          [rows] { return rows; }};
+  return given_matrix(rows);
 }
 
 Entries Rod::solve(double of_mass, double of_stiffness, Entries b) const

@@ -28,6 +28,8 @@ struct Rod
   double smoothness = 1;
 
   detail::Description description() const;
+  // The same, but for a cell that keeps it off the transform path.
+  detail::Description irregular() const;
   // of_mass M + of_stiffness K
   detail::GivenMatrix matrix(double of_mass, double of_stiffness) const;
   Entries solve(double of_mass, double of_stiffness, Entries b) const;
@@ -42,6 +44,8 @@ struct Rod
   // The first of those as f and its inverse, without the source.
   detail::Call rate_call() const;
 };
+
+detail::GivenMatrix given_matrix(const detail::SparseRows &rows);
 
 double relative_error(const Entries &y, Entries expected);
 

@@ -230,6 +230,19 @@ TEST_P(StepperErrors, ForcingInsideTheNonlinearTerm)
             1e-4);
 }
 
+// The term only shifts the frequency, which a step over many periods misses, whole and in halves.
+TEST_P(StepperErrors, WeakTermAtResonance)
+{
+  options.tolerance = 1e-3;
+  rod = {8, false, 100};
+  add_damping(0.1);
+  State y = {rod.shape(), rod.zero()};
+  rod.engine(options, 2)->step(call, 0, 40, y);
+  const auto exact = [](double mass, double stiffness)
+  { return std::cos(40 * std::sqrt(0.1 + stiffness / mass)); };
+  EXPECT_LT(relative_error(y[0], rod.shape(exact)), 3 * options.tolerance);
+}
+
 TEST_P(StepperErrors, BlowUpIsNotSteppedOver)
 {
   options.tolerance = 1e-3;

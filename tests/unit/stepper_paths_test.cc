@@ -160,14 +160,6 @@ TEST(RationalPath, ShiftedSolverMayBeInexact)
   EXPECT_TRUE(after_heat_step(rod, call).warnings.empty());
 }
 
-// Its walls are not those of a box.
-detail::Description irregular(const Rod &rod)
-{
-  detail::Description given = rod.description();
-  given.mesh.vertices[1][0] *= 1.1;
-  return given;
-}
-
 TEST(PathChoice, AWrongOrWithheldInverseIsToldOf)
 {
   const Rod rod{60};
@@ -175,7 +167,7 @@ TEST(PathChoice, AWrongOrWithheldInverseIsToldOf)
   {
     detail::Call call = rod.rate_call();
     change(call);
-    const auto engine = make_rate_engine(irregular(rod), {}, call, 0);
+    const auto engine = make_rate_engine(rod.irregular(), {}, call, 0);
     State y = {rod.shape()};
     engine->step(call, 0, 0.1, y);
     EXPECT_LT(relative_error(y[0], rod.shape(decay(0.1))), 1e-9);
@@ -202,7 +194,7 @@ TEST(PathChoice, WaveWithADiagonalMassIsAShortRecurrence)
 {
   const Rod rod{400, true};
   const auto engine =
-    make_matrix_engine(irregular(rod), {}, {}, {{rod.matrix(0, 1), {}, rod.matrix(1, 0)}, {}, {}});
+    make_matrix_engine(rod.irregular(), {}, {}, {{rod.matrix(0, 1), {}, rod.matrix(1, 0)}, {}, {}});
   State y = {rod.shape(), rod.zero()};
   engine->step({}, 0, 1, y);
   EXPECT_LT(relative_error(y[0], rod.shape(swing(1))), 1e-10);
@@ -216,7 +208,7 @@ TEST(PathChoice, FollowsTheStep)
 {
   const Rod rod{200, true};
   const auto engine =
-    make_matrix_engine(irregular(rod), {}, {}, {{rod.matrix(0, 1), rod.matrix(1, 0)}, {}, {}});
+    make_matrix_engine(rod.irregular(), {}, {}, {{rod.matrix(0, 1), rod.matrix(1, 0)}, {}, {}});
   State y = {rod.shape()};
   engine->step({}, 0, 1e-7, y);
   EXPECT_EQ(engine->report().path, Path::krylov);

@@ -2,52 +2,37 @@
 
 #include "problem.h"
 
-#include "stepper/systems/factorisation.h"
-
 namespace tgm::benchmark
 {
-// The calls of all solvers so far, and the factorisations.
-inline std::size_t n_solves = 0, n_factorisations = 0;
-
-// (M + shift K)^-1, by the stepper's own sparse solver.
-class ShiftedInverse
-{
-public:
-  ShiftedInverse(const Problem &problem, double shift);
-  Vector operator()(const Vector &b) const;
-
-private:
-  std::unique_ptr<stepper::Factorisation> factors;
-};
-
-// f of the heat equation, and the inverse that deal.II's implicit steppers take.
-class RateForm
-{
-public:
-  explicit RateForm(const Problem &problem);
-  RateForm(const RateForm &) = delete;
-
-  Stepper<Vector>::Function f;
-  Stepper<Vector>::Inverse inverse;
-
-private:
-  ShiftedInverse mass_inverse;
-  std::optional<ShiftedInverse> shifted;
-  double tau = 0;
-};
-
-// A whole solution, from the matrices on, in a number of steps that the outputs divide.
+// A whole solution on one mesh, from the matrices on.
 struct Method
 {
   std::string name;
-  std::function<Frames(const Problem &, unsigned n_steps)> run;
-  // For guessing the steps.
+  std::function<Frames(const Problem &, const Vector &start, double knob)> run;
+  // The knob is a number of equal steps, which the outputs divide, and the error falls with this
+  // power of it. With the order 0, it is a tolerance.
   double order = 0;
-  unsigned n_steps = 1;
+  double knob = 0;
 };
 
-// The stiffly accurate tables of SUNDIALS of orders 4 and 5, and deal.II's implicit steppers.
-std::vector<Method> implicit_methods();
+template <typename Run>
+Method with_steps(std::string name, Run run, double order, double n_steps)
+{
+  return {std::move(name),
+          [run](const Problem &problem, const Vector &start, double knob)
+          { return run(problem, start, static_cast<unsigned>(knob)); },
+          order, n_steps};
+}
+
+// With multigrid, each solve is by conjugate gradients from an extrapolated guess, until its
+// residual has fallen by `reduction`.
+
+// BDF with its start by Runge-Kutta steps of the same shift. With a reaction it is SBDF.
+Method bdf(unsigned order, double reduction);
+// SUNDIALS's best ESDIRK tables of orders 4 and 5. With a reaction, its IMEX table of order 4.
+Method runge_kutta(unsigned order, double reduction);
+// SUNDIALS's BDF of variable order, with the reaction's Jacobian.
+Method ida();
 
 // For the wave. The explicit ones start from their stability limits.
 Method leapfrog(const Problem &problem);

@@ -1,9 +1,11 @@
-// tgm::Stepper against the best other methods, each with the fewest steps that reach an error.
+// tgm::Stepper against the best other methods, each tuned to reach an error.
 
 #include "../measure.h"
-#include "baselines.h"
+#include "contest.h"
+#include "ranks.h"
+#include "shifted_inverse.h"
 
-#include <deal.II/base/multithread_info.h>
+#include <deal.II/base/mpi.h>
 
 #include <malloc.h>
 
@@ -19,104 +21,80 @@ using Kind = Setting::Kind;
 
 bool is_small = false;
 
-Setting sized(Setting setting)
+// Its steps in time are much the same.
+Setting twin_of(Setting setting)
 {
-  if (is_small)
-    setting.n_cells = setting.dimension == 3 ? 3 : 8;
+  setting.n_cells = setting.cells == Cells::disc        ? 3
+                    : setting.cells == Cells::following ? 8
+                    : setting.has_multigrid             ? 14
+                    : setting.dimension == 3            ? 4
+                                                        : 12;
   return setting;
 }
 
-// Raises the steps until the error is met, and returns the solves of that run. It gives up once
-// they pass the budget.
-std::optional<std::size_t> fit(Method &method, const Problem &problem, double target,
-                               std::size_t budget)
+Setting sized(Setting setting)
 {
-  const unsigned multiple = problem.setting.n_outputs;
-  for (;;)
+  if (is_small)
+    setting.n_cells = setting.cells == Cells::disc                                  ? 1
+                      : setting.dimension == 3 || setting.cells == Cells::following ? 3
+                                                                                    : 8;
+  return setting;
+}
+
+// The two take turns for some seconds, and the median of the turns' ratios counts.
+void report_race(const std::string &name, const Contest &contest, const Method &baseline,
+                 const Method &ours)
+{
+  constexpr std::size_t least_turns = 3;
+  constexpr double least_seconds = 8;
+  std::vector<double> ratios;
+  std::array<std::vector<double>, 2> seconds;
+  std::array<Contest::Outcome, 2> outcomes{};
+  for (double total = 0;
+       ratios.empty() || (!is_small && (ratios.size() < least_turns || total < least_seconds));)
   {
-    method.n_steps = (method.n_steps + multiple - 1) / multiple * multiple;
-    const std::size_t before = n_solves;
-    const double error = problem.error(method.run(problem, method.n_steps));
-    if (error <= target)
-      return n_solves - before;
-    if (n_solves - before >= budget)
-      return {};
-    const double growth = std::min(std::pow(error / target, 1 / method.order), 2.);
-    method.n_steps = std::max(method.n_steps + 1, static_cast<unsigned>(method.n_steps * growth));
+    outcomes = {contest.run(baseline), contest.run(ours)};
+    for (std::size_t side = 0; side < 2; ++side)
+      total += seconds[side].emplace_back(outcomes[side].seconds);
+    ratios.push_back(outcomes[0].seconds / outcomes[1].seconds);
+  }
+  std::cerr << baseline.name << " at " << baseline.knob << " has the error " << outcomes[0].error
+            << ", and TGM at " << ours.knob << " has " << outcomes[1].error << '\n';
+  report(name, median(ratios));
+  report(name + "_baseline_seconds", median(seconds[0]));
+  report(name + "_seconds", median(seconds[1]));
+  report(name + "_baseline_solves", double(outcomes[0].n_solves));
+  report(name + "_solves", double(outcomes[1].n_solves));
+}
+
+// The figures are named by the errors' places in the list. Small runs are only a test.
+void against_implicit(const Setting &setting, const std::vector<double> &errors)
+{
+  const Contest contest(sized(setting));
+  const Contest twin(sized(twin_of(setting)));
+  for (std::size_t k = 0; k < errors.size(); ++k)
+  {
+    const double target = is_small ? 1e-3 : errors[k];
+    const Method ours = contest.tuned_tgm(target);
+    report_race("best_" + std::to_string(k), contest, contest.best_baseline(twin, target), ours);
+    if (Method peer = ida(); contest.problem().reacts() && contest.tune(peer, target))
+      report_race("ida_" + std::to_string(k), contest, peer, ours);
   }
 }
 
-// The method is picked on a coarse twin, and its steps are then fitted again from somewhat fewer.
-std::pair<Method, std::size_t> best_implicit(const Problem &problem, const Problem &twin,
-                                             double target)
+Work implicit_case(const Setting &setting, const std::vector<double> &errors = {1e-4, 1e-6, 1e-9})
 {
-  Method best;
-  std::size_t fewest = 20000;
-  for (Method method : implicit_methods())
-    if (const std::optional<std::size_t> solves = fit(method, twin, target, fewest);
-        solves && *solves < fewest)
-      std::tie(best, fewest) = std::pair(method, *solves);
-  best.n_steps = std::max(1U, best.n_steps * 9 / 10);
-  const std::size_t solves = fit(best, problem, target, 20000).value();
-  return {best, solves};
-}
-
-// The loosest of a few tolerances that reaches the error, in one call.
-Method tgm_method(const Problem &problem, double target)
-{
-  StepperOptions options;
-  for (options.tolerance = 10 * target;; options.tolerance /= std::sqrt(10.))
-  {
-    StepperStatus status;
-    if (problem.error(problem.by_tgm(options, 1, &status)) <= target)
-    {
-      std::cerr << "TGM with the tolerance " << options.tolerance << ": " << status.n_solves
-                << " solves, " << status.n_evaluations << " products\n";
-      return {"TGM", [=](const Problem &p, unsigned /*n_steps*/) { return p.by_tgm(options, 1); }};
-    }
-    if (options.tolerance < 1e-3 * target)
-      throw std::runtime_error("TGM does not reach the error.");
-  }
-}
-
-void report_race(const std::string &name, const Problem &problem, const Method &baseline,
-                 const Method &ours, unsigned turns = 5)
-{
-  std::cerr << baseline.name << " with " << baseline.n_steps << " steps\n";
-  const std::vector<double> seconds =
-    race(is_small ? 1 : turns, 1,
-         {[&] { baseline.run(problem, baseline.n_steps); }, [&] { ours.run(problem, 1); }});
-  report(name, seconds[0] / seconds[1]);
-  report(name + "_baseline_seconds", seconds[0]);
-  report(name + "_seconds", seconds[1]);
-}
-
-Setting twin_of(Setting setting)
-{
-  setting.n_cells = setting.dimension == 3 ? 4 : 12;
-  return sized(setting);
-}
-
-void diffusion(const Setting &setting)
-{
-  const Problem problem(sized(setting));
-  const Problem twin(twin_of(setting));
-  for (const int digits : {4, 6, 9})
-  {
-    const double target = std::pow(10, -digits);
-    report_race("digits_" + std::to_string(digits), problem,
-                best_implicit(problem, twin, target).first, tgm_method(problem, target),
-                setting.dimension == 3 ? 3 : 5);
-  }
+  return [=] { against_implicit(setting, errors); };
 }
 
 // Each call counts one, and each factorisation for a shift ten.
 void calls_with_inverse(const Setting &setting)
 {
   constexpr double target = 1e-6;
-  const Problem problem(sized(setting));
-  const auto baseline =
-    static_cast<double>(best_implicit(problem, Problem(twin_of(setting)), target).second + 10);
+  const Contest contest(sized(setting));
+  const Problem &problem = contest.problem();
+  const Method best = contest.best_baseline(Contest(sized(twin_of(setting))), target);
+  const auto baseline = static_cast<double>(contest.run(best).n_solves + 10);
   const RateForm form(problem);
   n_solves = n_factorisations = 0;
   StepperOptions options;
@@ -124,8 +102,8 @@ void calls_with_inverse(const Setting &setting)
   Stepper<Vector> stepper(options);
   problem.reinit(stepper, form.f);
   Vector y = problem.initial;
-  stepper.evolve_through(form.f, form.inverse, {problem.end()}, 0, y, {});
-  if (!(problem.error({y}) <= target))
+  stepper.evolve_through(form.f, form.inverse, {problem.end}, 0, y, {});
+  if (!(contest.error({y}) <= target))
     throw std::runtime_error("TGM does not reach the error.");
   const auto calls = static_cast<double>(n_solves + 10 * n_factorisations);
   report("calls", calls);
@@ -135,17 +113,17 @@ void calls_with_inverse(const Setting &setting)
 
 void wave(Cells cells)
 {
-  const Problem problem(sized({2, 64, cells, Kind::wave}));
+  const Contest contest(sized({2, 64, cells, Kind::wave}));
   const auto against = [&](const std::string &name, Method baseline, double target)
   {
-    fit(baseline, problem, target, 1000000);
-    report_race(name, problem, baseline, tgm_method(problem, target), 3);
+    contest.tune(baseline, target).value();
+    report_race(name, contest, baseline, contest.tuned_tgm(target));
   };
-  against("leapfrog", leapfrog(problem), 1e-4);
+  against("leapfrog", leapfrog(contest.problem()), 1e-4);
   if (cells == Cells::tiny)
     against("newmark", newmark(), 1e-4);
   else
-    against("rk4", rk4(problem), 1e-7);
+    against("rk4", rk4(contest.problem()), 1e-7);
 }
 
 double heap_bytes()
@@ -163,10 +141,11 @@ void scaling()
   for (const unsigned n_cells : {is_small ? 8 : 40, is_small ? 16 : 127})
   {
     const Problem problem({2, n_cells, Cells::distorted, Kind::heat});
-    seconds.push_back(
-      race(3, 1, {[&] { ShiftedInverse(problem, 0.05); }, [&] { problem.by_tgm(options, 1); }}));
+    seconds.push_back(race(
+      3, 1,
+      {[&] { ShiftedInverse(problem, 0.05); }, [&] { problem.by_tgm(options, problem.initial); }}));
     double bytes = -heap_bytes();
-    problem.by_tgm(options, 1, nullptr, [&] { bytes += heap_bytes(); });
+    problem.by_tgm(options, problem.initial, nullptr, [&] { bytes += heap_bytes(); });
     const double before = heap_bytes();
     const ShiftedInverse inverse(problem, 0.05);
     // The run's own y and its frame do not count.
@@ -179,34 +158,19 @@ void scaling()
 }
 
 const std::map<std::string, Work> cases = {
-  {"distorted",
-   [] {
-     diffusion({2, 64, Cells::distorted, Kind::heat});
-   }},
-  {"tiny-cells",
-   [] {
-     diffusion({2, 64, Cells::tiny, Kind::heat});
-   }},
-  {"three-dimensions",
-   [] {
-     diffusion({3, 10, Cells::distorted, Kind::heat});
-   }},
-  {"outputs",
-   [] {
-     diffusion({2, 64, Cells::distorted, Kind::heat, 20});
-   }},
-  {"convection",
-   [] {
-     diffusion({2, 64, Cells::distorted, Kind::convection});
-   }},
-  {"rough-start",
-   [] {
-     diffusion({2, 64, Cells::distorted, Kind::rough});
-   }},
-  {"box",
-   [] {
-     diffusion({2, 128, Cells::uniform, Kind::heat});
-   }},
+  {"distorted", implicit_case({2, 64, Cells::distorted, Kind::heat})},
+  {"tiny-cells", implicit_case({2, 64, Cells::tiny, Kind::heat})},
+  {"three-dimensions", implicit_case({3, 10, Cells::distorted, Kind::heat})},
+  {"outputs", implicit_case({2, 64, Cells::distorted, Kind::heat, 20})},
+  {"convection", implicit_case({2, 64, Cells::distorted, Kind::convection})},
+  {"rough-start", implicit_case({2, 64, Cells::distorted, Kind::rough})},
+  {"box", implicit_case({2, 128, Cells::uniform, Kind::heat})},
+  {"amg", implicit_case({3, 48, Cells::distorted, Kind::pulsed, 1, true}, {1e-6, 3e-9})},
+  {"allen-cahn", implicit_case({2, 4, Cells::disc, Kind::allen_cahn}, {1e-5, 1e-6, 1e-8})},
+  {"laser", implicit_case({2, 64, Cells::distorted, Kind::laser}, {1e-6})},
+  {"amg-laser", implicit_case({3, 24, Cells::distorted, Kind::laser, 1, true}, {1e-6})},
+  {"remeshing", implicit_case({2, 32, Cells::following, Kind::laser}, {1e-5})},
+  {"ranks", [] { pulsed_heat_on_all_ranks(is_small ? 3 : 25); }},
   {"inverse",
    [] {
      calls_with_inverse({2, 64, Cells::distorted, Kind::heat});
@@ -234,7 +198,7 @@ try
     std::cerr << '\n';
     return 2;
   }
-  dealii::MultithreadInfo::set_thread_limit(1);
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   cases.at(argv[1])();
 }
 catch (const std::exception &error)

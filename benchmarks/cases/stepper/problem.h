@@ -18,41 +18,60 @@ struct Setting
   {
     uniform,
     distorted,
-    tiny // distorted, and refined six times at the centre
+    tiny,     // distorted, and refined six times at the centre
+    disc,     // the unit disc, refined n_cells times
+    following // refined twice around the spot, anew in each of n_legs parts of the time
   };
   enum class Kind
   {
     heat,       // u_t - lap u = bump cos(2 pi t) to t = 1, from its periodic solution
     convection, // the same in a flow
     rough,      // the heat equation from the indicator function of a disc
+    pulsed,     // the heat equation with bump sin^4(2 pi t), from rest
+    laser,      // the same with a spot that goes round a circle
+    allen_cahn, // u_t - 0.04^2 lap u = u - u^3 to t = 20, from a flower, with no walls
     wave        // u_tt - lap u = bump pulse(t) to t = 4, from rest, with a diagonal mass
   };
+  static constexpr unsigned n_legs = 20;
 
   unsigned dimension, n_cells;
   Cells cells;
   Kind kind;
   unsigned n_outputs = 1;
+  // With FE_Q(1), matrices that only multiply, and a cycle of algebraic multigrid. Otherwise with
+  // FE_Q(2) and a factorisation.
+  bool has_multigrid = false;
 };
 
-// M y' + K y = factor(t) load or M y'' + K y = factor(t) load, with FE_Q(2) between walls.
+// M y' + K y = source(t, y) or M y'' + K y = source(t, y), on one mesh.
 class Problem
 {
 public:
-  explicit Problem(const Setting &setting);
+  explicit Problem(const Setting &setting, unsigned leg = 0);
 
   bool is_wave() const { return setting.kind == Setting::Kind::wave; }
-  double end() const { return is_wave() ? 4 : 1; }
+  bool reacts() const { return setting.kind == Setting::Kind::allen_cahn; }
+  double duration() const { return end - start; }
+
+  Vector source(double t, const Vector &y) const;
+  // Unless it reacts or the spot moves, the source is this times `load`.
   double factor(double t) const;
+  // The diagonal of the source's Jacobian.
+  double reaction_rate(unsigned i, double y) const;
 
-  // The largest relative L2 error among the frames.
-  double error(const Frames &frames) const;
+  double norm(Vector y) const;
+  // A solution on another problem's mesh, on this one.
+  Vector take_over(const Problem &other, Vector y) const;
+  // For the kinds heat and convection.
+  Frames periodic_solution() const;
 
-  // With the source declared, in one call with a tolerance or else in equal steps.
-  Frames by_tgm(const StepperOptions &options, unsigned n_steps, StepperStatus *status = nullptr,
+  // In one call from y, with the source declared where it is a product.
+  Frames by_tgm(const StepperOptions &options, const Vector &y, StepperStatus *status = nullptr,
                 const std::function<void()> &before_end = {}) const;
   void reinit(Stepper<Vector> &stepper, const Stepper<Vector>::Function &f) const;
 
   const Setting setting;
+  double start = 0, end = 1;
   dealii::AffineConstraints<double> constraints;
   dealii::SparsityPattern pattern, diagonal_pattern;
   Matrix M, K;
@@ -60,14 +79,18 @@ public:
 
 private:
   template <int dim>
+  void make_mesh(dealii::Triangulation<dim> &mesh) const;
+  template <int dim>
   void assemble(dealii::Triangulation<dim> &mesh, dealii::DoFHandler<dim> &dofs);
-  void find_periodic_solution();
+  dealii::Point<3> spot(double t) const;
 
   dealii::Triangulation<2> square;
   dealii::Triangulation<3> cube;
   dealii::DoFHandler<2> square_dofs;
   dealii::DoFHandler<3> cube_dofs;
-  Frames exact;
+  // The mass's row sums, and the support points.
+  Vector lumped;
+  std::vector<dealii::Point<3>> points;
 };
 } // namespace tgm::benchmark
 

@@ -3,7 +3,8 @@
 // goes through one cycle and joins V.
 //
 // The error is measured by a secant: while the residual fell from R' to R, the solution changed by
-// d, so about d R / (R' - R) is left. That holds for a poor cycle too.
+// d, so about d R / (R' - R) is left. A cycle that cannot reach the smooth modes hides their errors
+// from that, and is held to a bound instead.
 
 #include "krylov/galerkin.h"
 
@@ -23,20 +24,25 @@ constexpr Eigen::Index n_intervals = ModalFlow::n_intervals;
 // The secant spans a fall of the residual by at least this factor, and is multiplied by the next.
 constexpr double secant_fall = 4;
 constexpr double secant_safety = 2;
+// Further below the bound than this factor, the secant counts only if the cycle passes its test.
+constexpr double untested_trust = 8;
 // The best length of a leg, in shifts. A shift is kept for legs that are within a factor of that.
 constexpr double shifts_per_leg = 10;
 constexpr double shift_range = 30;
 // A leg is cut if its first output lies below this fraction, where the intervals are too coarse.
 constexpr double earliest_output = 3. / n_intervals;
-// A full basis is compressed to this part of its size. A leg that needs that more often is halved.
+// A full basis is compressed to this part of its size. If the residual has not halved since the
+// last time, the leg is halved.
 constexpr double kept_share = 0.6;
-constexpr unsigned most_compressions = 3;
-constexpr unsigned most_halvings = 6;
 // Compression keeps the directions of so many earlier states, which count this much.
 constexpr Eigen::Index n_remembered = 192;
 constexpr double weight_of_past = 0.1;
-// A cycle that cannot halve the residual in this many vectors is of no use.
-constexpr unsigned patience = 40;
+// Where so many vectors do not halve the residual, a transient mostly hides in the first interval.
+// So the leg is cut at this fraction.
+constexpr unsigned patience = 12;
+constexpr double end_of_transient = 0.03;
+// A leg that needs more cuts in a row goes to the fallback.
+constexpr unsigned most_cuts = 5;
 // A start that the basis holds to this relative error lies in it.
 constexpr double rounding_of_coordinates = 1e-13;
 // Enough for a rough leading singular vector.
@@ -45,8 +51,6 @@ constexpr int n_power_iterations = 12;
 class Galerkin : public Exponential
 {
 public:
-  using Cycle = std::function<void(double, const Entries &, Entries &)>;
-
   Galerkin(Pencil pencil, Cycle cycle, Exponential &fallback, unsigned max_basis_size)
     : space(std::move(pencil)), components(space.pencil().components), cycle(std::move(cycle)),
       fallback(fallback), max_basis_size(max_basis_size)
@@ -59,11 +63,13 @@ private:
   enum class Outcome
   {
     converged,
-    needs_shorter_leg,
-    stalled
+    basis_is_full,
+    stalled,
+    unsuited
   };
 
-  // The projected solution with one size of the basis.
+  // The projected solution with one basis. Its states are sketched, and weighted by their
+  // relevance.
   struct Iterate
   {
     MatrixXd states;
@@ -71,27 +77,28 @@ private:
     ArrayXd residuals;
   };
 
-  double follow(const Leg &leg, Entries &y, unsigned n_halvings)
+  double follow(const Leg &leg, Entries &y, unsigned n_cuts)
   {
-    if (!has_stalled && !leg.outputs.empty() && leg.outputs[0] < earliest_output)
-      return follow_in_two(leg, y, earliest_output, n_halvings);
-    if (!has_stalled)
+    if (!has_given_up && !leg.outputs.empty() && leg.outputs[0] < earliest_output)
+      return follow_in_two(leg, y, earliest_output, n_cuts);
+    if (!has_given_up)
     {
       const Outcome outcome = cross(leg, y);
       if (outcome == Outcome::converged)
         return error;
-      if (outcome == Outcome::needs_shorter_leg && n_halvings < most_halvings)
-        return follow_in_two(leg, y, 0.5, n_halvings + 1);
-      has_stalled = true;
+      if (outcome != Outcome::unsuited && n_cuts < most_cuts)
+        return follow_in_two(leg, y, outcome == Outcome::stalled ? end_of_transient : 0.5,
+                             n_cuts + 1);
+      has_given_up = true;
       space.restrict_to(MatrixXd(space.size(), 0));
     }
     return fallback.follow(leg, y);
   }
 
-  double follow_in_two(const Leg &leg, Entries &y, double cut, unsigned n_halvings)
+  double follow_in_two(const Leg &leg, Entries &y, double cut, unsigned n_cuts)
   {
-    const double first = follow(leg.part(0, cut), y, n_halvings);
-    return first + follow(leg.part(cut, 1), y, n_halvings);
+    const double first = follow(leg.part(0, cut), y, n_cuts);
+    return first + follow(leg.part(cut, 1), y, n_cuts);
   }
 
   // It changes y only if it converges.
@@ -107,16 +114,17 @@ private:
     const ArrayXd least_sizes = least_sizes_for(leg);
     std::vector<Iterate> iterates;
     double least_residual = HUGE_VAL;
-    for (unsigned n_compressions = 0, n_idle = 0; n_idle < patience; ++n_idle)
+    double residual_at_compression = HUGE_VAL;
+    for (unsigned n_idle = 0; n_idle < patience; ++n_idle)
     {
       flow.solve(space.mass, space.stiffness, loads, start);
       if (space.size() >= max_basis_size)
       {
-        if (++n_compressions > most_compressions)
-          return Outcome::needs_shorter_leg;
+        if (std::exchange(residual_at_compression, least_residual) == least_residual &&
+            !iterates.empty())
+          return Outcome::basis_is_full;
         restrict_to(directions_to_keep(flow.states));
         take_source(leg);
-        iterates.clear();
         continue;
       }
       MatrixXd residuals = sketched_loads * flow.factor_integrals -
@@ -125,14 +133,15 @@ private:
       const ArrayXd sizes = least_sizes.max(space.norms(space.sketched * flow.states.rightCols(1)));
       error = error_bound(residuals, sizes, flow);
       residuals *= relevance.matrix().asDiagonal();
-      iterates.push_back({flow.states, space.norms(residuals).matrix().rowwise().norm()});
+      iterates.push_back({space.sketched * flow.states * relevance.matrix().asDiagonal(),
+                          space.norms(residuals).matrix().rowwise().norm()});
       weigh(residuals, flow);
-      error = std::min(error, secant_error(iterates, relevance, sizes));
+      trust(secant_error(iterates, sizes), leg.tolerance, sizes);
       const bool is_met = error <= leg.tolerance;
       if (is_met || !extend(leg, flow, residuals, relevance))
         return (is_met || is_exhausted()) && !has_faint_component(sizes, leg.tolerance)
                  ? finish(leg, flow, y)
-                 : Outcome::stalled;
+                 : Outcome::unsuited;
       if (residuals.norm() < least_residual / 2)
       {
         least_residual = residuals.norm();
@@ -227,8 +236,7 @@ private:
     space.rescale(residuals, (terms > 0).select(terms.inverse(), 0));
   }
 
-  double secant_error(const std::vector<Iterate> &iterates, const ArrayXd &relevance,
-                      const ArrayXd &sizes) const
+  double secant_error(const std::vector<Iterate> &iterates, const ArrayXd &sizes) const
   {
     const Iterate &now = iterates.back();
     ArrayXd errors = ArrayXd::Zero(sizes.size());
@@ -240,15 +248,22 @@ private:
       const auto before = std::find_if(iterates.rbegin(), iterates.rend(),
                                        [&](const Iterate &iterate)
                                        { return iterate.residuals[c] > secant_fall * residual; });
-      if (before == iterates.rend() || before->states.rows() == 0)
+      // An empty basis gives no solution to compare with.
+      if (before == iterates.rend() || before->states.isZero(0))
         return HUGE_VAL;
-      MatrixXd change = now.states;
-      change.topRows(before->states.rows()) -= before->states;
-      change *= relevance.matrix().asDiagonal();
-      errors[c] = space.norms(space.sketched * change).row(c).maxCoeff() * residual /
+      errors[c] = space.norms(now.states - before->states).row(c).maxCoeff() * residual /
                   (before->residuals[c] - residual);
     }
     return secant_safety * worst_ratio(errors, sizes);
+  }
+
+  // Lowers the error from its bound to the secant, as far as that can be trusted.
+  void trust(double secant, double tolerance, const ArrayXd &sizes)
+  {
+    const double cautious = std::max(secant, error / untested_trust);
+    const bool is_trusted = cautious > tolerance && secant <= tolerance &&
+                            cycle.reaches_smooth_modes({sizes.begin(), sizes.end()});
+    error = std::min(error, is_trusted ? secant : cautious);
   }
 
   bool extend(const Leg &leg, const ModalFlow &flow, const MatrixXd &residuals,
@@ -267,7 +282,7 @@ private:
     for (Eigen::Index k = 0; k < factors.size(); ++k)
       add_scaled(residual, factors[k], *leg.source.terms[k].shape);
     Entries vector;
-    cycle(tau, residual, vector);
+    cycle.apply(tau, residual, vector);
     ++fallback.work.n_iterations;
     const Eigen::Index m = space.size();
     if (!space.add(std::move(vector)))
@@ -329,7 +344,7 @@ private:
   Eigen::Index max_basis_size;
 
   double tau = 0;
-  bool has_stalled = false;
+  bool has_given_up = false;
   // The last result, and the coordinates of it and of earlier states.
   Entries last_result;
   VectorXd start;
@@ -346,9 +361,8 @@ double galerkin_shift(const Leg &leg)
   return leg.size / shifts_per_leg;
 }
 
-std::unique_ptr<Exponential>
-make_galerkin(Pencil pencil, std::function<void(double tau, const Entries &b, Entries &x)> cycle,
-              Exponential &fallback, unsigned max_basis_size)
+std::unique_ptr<Exponential> make_galerkin(Pencil pencil, Cycle cycle, Exponential &fallback,
+                                           unsigned max_basis_size)
 {
   return std::make_unique<Galerkin>(std::move(pencil), std::move(cycle), fallback, max_basis_size);
 }

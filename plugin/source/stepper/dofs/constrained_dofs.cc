@@ -189,20 +189,24 @@ void ConstrainedDofs::require_values_as_in_layout(const Entries &y) const
       "layout that reinit() was given. Give the initial state as the layout.");
 }
 
-Entries ConstrainedDofs::sizes_of_boundary_values() const
+Entries ConstrainedDofs::norms_of_boundary_values(const Entries &boundary_values) const
 {
   Entries squares(components_.n_components(), 0.);
-  Entries counts = squares;
   for (std::size_t k = 0; k < lines.size(); ++k)
-  {
-    squares[lines[k].component] += boundary_values_[k] * boundary_values_[k];
-    counts[lines[k].component] += 1;
-  }
+    squares[lines[k].component] += boundary_values[k] * boundary_values[k];
   ranks.sum(squares.data(), squares.size());
-  ranks.sum(counts.data(), counts.size());
-  for (std::size_t c = 0; c < squares.size(); ++c)
-    squares[c] = std::sqrt(squares[c] / std::max(counts[c], 1.));
+  for (double &square : squares)
+    square = std::sqrt(square / std::max(components_.n_free_entries(), 1.));
   return squares;
+}
+
+Entries ConstrainedDofs::sizes_of(const Entries &boundary_values) const
+{
+  Entries sizes = norms_of_boundary_values(boundary_values);
+  const Entries of_ones = norms_of_boundary_values(Entries(lines.size(), 1.));
+  for (std::size_t c = 0; c < sizes.size(); ++c)
+    sizes[c] = sizes[c] > 0 ? sizes[c] / of_ones[c] : 0;
+  return sizes;
 }
 
 bool ConstrainedDofs::any_nonzero(const Entries &values) const

@@ -28,8 +28,10 @@ public:
   const Entries &boundary_values() const { return boundary_values_; }
   Entries boundary_values(const std::vector<detail::Constraint> &constraints) const;
   Entries boundary_values_in(const Entries &y) const;
-  // The root mean square of each component's first ones.
-  Entries sizes_of_boundary_values() const;
+  // The root mean square of each component's values.
+  Entries sizes_of(const Entries &boundary_values) const;
+  // What they would add to each component's norm, if they counted in it.
+  Entries norms_of_boundary_values(const Entries &boundary_values) const;
   // On any rank.
   bool any_nonzero(const Entries &values) const;
   // Throws InputError if a part of y has boundary values that the layout's part had not.

@@ -16,9 +16,11 @@ namespace stepper
 {
 namespace
 {
-// An estimate above this, and above some times the tolerance, draws a warning.
+// An estimate draws a warning above this, or under a tolerance above some times that. Smaller ones
+// than the last may be rounding.
 constexpr double worrying_error = 1e-2;
 constexpr double worrying_excess = 10;
+constexpr double least_worrying_error = 1e-8;
 // The transform path's blocks may leave this part of a tolerance in a step. Without one, they may
 // leave this multiple of the other paths' error, whose rounding grows with the stiffness too.
 constexpr double drift_share = 0.3;
@@ -133,6 +135,8 @@ void Equation::step(const detail::Call &given_call, double t, double dt, State &
   marcher.begin(std::move(hooks), dt, call.output_times);
   try
   {
+    if (call.constraints_at && options.tolerance > 0 && dt != 0 && !y.empty())
+      expect_boundary_values(t, dt, y.size());
     advance(t, dt, y);
   }
   catch (const NotFinite &)
@@ -142,12 +146,13 @@ void Equation::step(const detail::Call &given_call, double t, double dt, State &
                       ? " The nonlinear term may need shorter steps, or AdditionalData::tolerance."
                       : " Check the operator's sign, and that y and the source are finite."));
   }
-  has_stepped = true;
+  journal.error_estimate = marcher.error(y) + drift_error;
   journal.delta_t_guess = dt;
-  journal.error_estimate = marcher.error() + drift_error;
-  if (journal.error_estimate >
-      std::max(worrying_error,
-               worrying_excess * std::max(options.tolerance, options.krylov_tolerance)))
+  has_stepped = true;
+  const double harmless = options.tolerance > 0
+                            ? std::max(worrying_excess * options.tolerance, least_worrying_error)
+                            : std::max(worrying_excess * options.krylov_tolerance, worrying_error);
+  if (journal.error_estimate > harmless)
     journal.warn("error", "The step to t = " + rounded_text(t + dt) +
                             " has a relative error of about " +
                             rounded_text(journal.error_estimate, 2) + ". Take shorter steps" +
@@ -171,6 +176,17 @@ void Equation::notice_boundary_values(const Entries &y)
         rounded_text(gap, 3) +
         ". Those of the constraints hold. For values that vary in "
         "time, call set_boundary_values().");
+}
+
+// Boundary values that start from rest have no size to judge the first steps by.
+void Equation::expect_boundary_values(double t, double dt, std::size_t n_parts)
+{
+  const auto later = std::upper_bound(call.output_times.begin(), call.output_times.end(), t);
+  const double span = later != call.output_times.end() ? *later - t : dt;
+  Entries sizes(n_parts * components.n_components(), 0.);
+  for (const double fraction : {0.3, 0.7, 0.99})
+    raise_to(sizes, dofs.norms_of_boundary_values(boundary_values_at(t + fraction * span)));
+  marcher.expect(sizes);
 }
 
 void Equation::check_uniformity(double t, double dt, const State &y)

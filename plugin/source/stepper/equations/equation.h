@@ -62,6 +62,7 @@ private:
   virtual const Operator *lowest_operator() const = 0;
 
   void notice_boundary_values(const Entries &y);
+  void expect_boundary_values(double t, double dt, std::size_t n_parts);
   void check_uniformity(double t, double dt, const State &y);
 
   Marcher marcher{components, error_weights, options, path, journal};

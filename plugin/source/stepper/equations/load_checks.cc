@@ -36,14 +36,12 @@ bool seems_to_hold_boundary_values(const Components &components, const Entries &
 {
   Entries rest = load;
   add_scaled(rest, 1, boundary_load);
-  for (unsigned c = 0; c < components.n_components(); ++c)
-  {
-    const auto [inside, outside] = inside_and_outside(components, c, boundary_load, load);
-    if (inside > least_contrast * outside &&
-        inside_and_outside(components, c, boundary_load, rest).first < most_left * inside)
-      return true;
-  }
-  return false;
+  // All components are assembled alike, so one tells.
+  const Entries sizes = components.norms(boundary_load);
+  const unsigned c = std::max_element(sizes.begin(), sizes.end()) - sizes.begin();
+  const auto [inside, outside] = inside_and_outside(components, c, boundary_load, load);
+  return inside > least_contrast * outside &&
+         inside_and_outside(components, c, boundary_load, rest).first < most_left * inside;
 }
 
 // The lost columns are about what the rows' sums lack.
@@ -51,7 +49,7 @@ bool seems_to_lack_boundary_values(const ConstrainedDofs &dofs, const ReducedMat
                                    const Entries &load)
 {
   const Components &components = dofs.components();
-  const Entries sizes = dofs.sizes_of_boundary_values();
+  const Entries sizes = dofs.sizes_of(dofs.boundary_values());
   const Entries sums = matrix.product(components.spread(sizes));
   for (unsigned c = 0; c < components.n_components(); ++c)
     if (sizes[c] > 0 && inside_and_outside(components, c, sums, load).first <

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "stepper/marching/error_norm.h"
+#include "stepper/marching/error_budget.h"
 #include "stepper/marching/source_fitter.h"
 #include "stepper/paths/path.h"
 
 namespace tgm::stepper
 {
-// No step is asked for a smaller relative error, which would be rounding.
-constexpr double least_tolerance = 1e-14;
+// Without a tolerance, an estimate of this size is worth a second look.
+constexpr double noticeable_error = 1e-4;
 
 // The increasing times at which a call shows its state. The last is left to the equation.
 class Timetable
@@ -45,6 +45,7 @@ struct Course
   const std::unique_ptr<Propagator> &path;
   Journal &journal;
   ErrorNorm norm;
+  ErrorBudget budget{norm, options.tolerance};
 
   // Of the present call.
   double length = 0;
@@ -60,36 +61,4 @@ struct Course
 
 // Throws RunError for a fixed step to the time t.
 [[noreturn]] void refuse_unstable_step(double t);
-
-// The errors of a call's steps under a tolerance. A step that cannot be made short enough to meet
-// its share, as at a start from rest, runs up a debt, which is judged by what y becomes.
-class ErrorBudget
-{
-public:
-  // The course must outlive it.
-  explicit ErrorBudget(const Course &course) : course(course) {}
-
-  // The relative error that the next step may have.
-  double allowed(double step) const;
-  // Whether a step is so short that it may start a field from rest, whatever its relative error.
-  bool excuses_onset(double step) const;
-
-  // These throw RunError where the steps will never end.
-  void spend(double t, double error);
-  void owe(double t, const Entries &errors);
-  // The error since the last call of this, for a y with these norms. Throws RunError if the debt
-  // is past the tolerance.
-  double settle(const Entries &sizes);
-  void begin_call();
-
-private:
-  [[noreturn]] static void fail(double t);
-
-  const Course &course;
-  double n_steps = 0;
-  double spent = 0;
-  Entries debt;
-  double time_of_debt = 0;
-  unsigned n_debts = 0;
-};
 } // namespace tgm::stepper

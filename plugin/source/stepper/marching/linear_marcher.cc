@@ -64,8 +64,7 @@ bool LinearMarcher::approves(SourceFitter &fitter, const Piece &piece, const Sta
     course.path->follow(piece.source, piece.start, h, {trial_tolerance}, {}, end);
     const Entries missed =
       course.response_to(*piece.rest, piece.start, h, end, share_of_misfit * leg_tolerance(h));
-    const double excess =
-      course.norm.relative(missed, course.norm.norms(end), h) / leg_tolerance(h);
+    const double excess = relative(missed, piece, end, leg_tolerance(h)) / leg_tolerance(h);
     if (excess > share_of_misfit && std::isfinite(excess))
     {
       ++n_refits;
@@ -75,6 +74,22 @@ bool LinearMarcher::approves(SourceFitter &fitter, const Piece &piece, const Sta
   }
   n_refits = 0;
   return true;
+}
+
+// An error above `harmless` is looked into.
+double LinearMarcher::relative(const Entries &errors, const Piece &piece, const State &y,
+                               double harmless)
+{
+  const Entries sizes = course.norm.norms(y);
+  if (course.norm.relative(errors, sizes) > harmless)
+    course.norm.measure_inflow(errors, y,
+                               [&](State change)
+                               {
+                                 course.path->follow({}, piece.start, piece.step.size,
+                                                     {trial_tolerance}, {}, change);
+                                 return course.norm.norms(change);
+                               });
+  return course.norm.relative(errors, sizes);
 }
 
 double LinearMarcher::leg_tolerance(double dt) const
@@ -119,9 +134,9 @@ double LinearMarcher::source_error(SourceFitter &fitter, const Piece &piece, con
     return gauge.predict(h, roughness) / size;
 
   const PolynomialSource missed = piece.rest ? *piece.rest : fitter.defect(piece, more_nodes);
-  const double error = course.norm.relative(
-    course.response_to(missed, piece.start, h, y, share_of_misfit * leg_tolerance(h)),
-    course.norm.norms(y), h);
+  const double error =
+    relative(course.response_to(missed, piece.start, h, y, share_of_misfit * leg_tolerance(h)),
+             piece, y, noticeable_error);
   if (!is_irregular)
     gauge.record(h, roughness, error * size);
   return error;

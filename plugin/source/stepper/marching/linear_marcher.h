@@ -22,6 +22,7 @@ public:
   double cross(SourceFitter &fitter, const Piece &piece, State &y);
 
 private:
+  double relative(const Entries &errors, const Piece &piece, const State &y, double harmless);
   double leg_tolerance(double dt) const;
   double source_error(SourceFitter &fitter, const Piece &piece, const State &y);
 

@@ -20,23 +20,26 @@ constexpr const char *is_demanded = "AdditionalData::path demands the multistep 
 Marcher::Marcher(const Components &components, const Entries &weights,
                  const StepperOptions &options, const std::unique_ptr<Propagator> &path,
                  Journal &journal)
-  : course{components, options, path, journal, {components, weights, least_size(options)}}
+  : course{components, options, path, journal, {components, weights, options}}
 {
 }
 
 void Marcher::begin(Hooks hooks, double length, std::vector<double> times)
 {
   course.length = std::abs(length);
-  course.norm.set_time_scale(course.length);
+  course.norm.begin_call(course.length);
   course.outputs = {std::move(times), std::move(hooks.observe)};
   course.add_term = std::move(hooks.add_term);
   verify = std::move(hooks.verify);
   error_ = 0;
   is_second_try = false;
   linear.begin_call();
-  runge_kutta.begin_call();
-  if (multistep)
-    multistep->begin_call();
+  course.budget.begin_call(course.length);
+}
+
+void Marcher::expect(const Entries &sizes)
+{
+  course.norm.expect(Entries(sizes.size(), 0.), sizes);
 }
 
 void Marcher::march(SourceFitter &fitter, double t, Step step, State &y)
@@ -131,8 +134,10 @@ void Marcher::march_by_multistep(SourceFitter &fitter, double t, Step step, Stat
   };
   const auto work = [&]
   {
-    return course.options.tolerance > 0 ? multistep->cross(fitter, t, step, y)
-                                        : multistep->cross_in_one_step(fitter, t, step, y, start);
+    if (course.options.tolerance == 0)
+      return multistep->cross_in_one_step(fitter, t, step, y, start);
+    multistep->cross(fitter, t, step, y);
+    return 0.;
   };
   try
   {

@@ -28,11 +28,14 @@ public:
 
   // Begins a call of the stepper, which has this length and these increasing times of output.
   void begin(Hooks hooks, double length, std::vector<double> times);
+  // Says that the fields will reach about these norms before anyone sees them.
+  void expect(const Entries &sizes);
   // Observes at the times before the step's end. Throws NotFinite or RunError.
   void march(SourceFitter &fitter, double t, Step step, State &y);
   // The times that were not observed yet.
   std::vector<double> pending() const { return course.outputs.pending(); }
-  double error() const { return error_; }
+  // That of the call, which has ended with this y. Throws RunError if it has missed its tolerance.
+  double error(const State &y) { return error_ + course.budget.settle(y); }
 
 private:
   bool opens_multistep(double span);

@@ -24,10 +24,21 @@ constexpr unsigned most_suspect_steps = 3;
 constexpr double golden_section = 0.3819660112501051;
 // The term's samples resolve it if they miss less than this part of its variation.
 constexpr double resolved_share = 0.1;
+// Over many periods of a wave, a step and its halves both miss what the term does at resonance, and
+// so agree. A step that is longer by this factor than all before it may therefore move y by only
+// this part of its size, unless it is no more than the given part of the call.
+constexpr double untried_ratio = 4;
+constexpr double most_untried_motion = 0.3;
+constexpr double shortest_untried_step = 1e-4;
+// A trial gives a field's order of magnitude if its error is below this part.
+constexpr double rough_error = 0.1;
+// For the steps that measure an inflow.
+constexpr double probe_tolerance = 1e-6;
 } // namespace
 
 RungeKuttaMarcher::RungeKuttaMarcher(Course &course)
-  : course(course), order(exponential_scheme(course.options.nonlinear_scheme).order), budget(course)
+  : course(course), order(exponential_scheme(course.options.nonlinear_scheme).order),
+    gap_per_error(std::min(std::exp2(order) - 1, most_gap_per_error))
 {
 }
 
@@ -63,7 +74,7 @@ double RungeKuttaMarcher::cross(SourceFitter &fitter, const Piece &piece, State 
     now = stop;
   }
   reach(now, {now == piece.start ? piece.step.size : piece.step.end - now, piece.step.end}, y);
-  return budget.settle(course.norm.norms(y));
+  return 0;
 }
 
 // It is not finite if the step fails.
@@ -79,17 +90,16 @@ catch (const NotFinite &)
   return State(y.size(), Entries(course.components.n_entries(), NAN));
 }
 
-// Only a field beside others can be nothing but rounding.
-void RungeKuttaMarcher::measure_rounding(double t, double dt, double tolerance, const State &y)
+// From the end of a step, since its start may be at rest.
+void RungeKuttaMarcher::measure_inflow(const Entries &errors, double t, double dt, const State &y)
 {
-  if (course.components.n_components() == 1)
-    return;
-  State other = y;
-  for (Entries &part : other)
-    part = course.norm.perturbed(std::move(part));
-  const State end = advanced(t, dt, tolerance, y);
-  const State change = difference(advanced(t, dt, tolerance, std::move(other)), end);
-  course.norm.note_rounding(course.norm.norms(change), course.norm.norms(end), 2 * tolerance, dt);
+  course.norm.measure_inflow(errors, y,
+                             [&](const State &change)
+                             {
+                               return course.norm.norms(
+                                 difference(advanced(t, dt, probe_tolerance, difference(y, change)),
+                                            advanced(t, dt, probe_tolerance, y)));
+                             });
 }
 
 double RungeKuttaMarcher::cross_in_one_step(const Piece &piece, State &y)
@@ -118,11 +128,9 @@ double RungeKuttaMarcher::cross_in_one_step(const Piece &piece, State &y)
   require_stable(piece.step.end, start, y, halves);
   const Entries gaps = norm.norms(difference(y, halves));
   const Entries sizes = norm.norms(halves);
-  if (norm.relative(gaps, sizes, h) > length(gaps) / length(sizes) / share_of_legs)
-    measure_rounding(piece.start, h, tolerance, start);
+  measure_inflow(gaps, piece.start, h, halves);
   // The whole step's error is the gap, and that of the halves.
-  const double gap_per_error = std::min(std::exp2(order) - 1, most_gap_per_error);
-  const double error = (1 + 1 / gap_per_error) * norm.relative(gaps, sizes, h);
+  const double error = (1 + 1 / gap_per_error) * norm.relative(gaps, sizes);
   gauge.record(h, last_change, error * size);
   return last_error = std::max(own_error, error);
 }
@@ -146,52 +154,77 @@ void RungeKuttaMarcher::require_stable(double t, const State &start, const State
 RungeKuttaMarcher::Trial RungeKuttaMarcher::try_step(double t, double dt, double tolerance,
                                                      const State &y)
 {
+  const ErrorNorm &norm = course.norm;
   const State whole = advanced(t, dt, tolerance, y);
-  Trial trial{whole, {}, course.norm.norms(y)};
-  if (std::isfinite(course.norm.total(whole)))
-    trial.y = advanced(t + dt / 2, dt / 2, tolerance, advanced(t, dt / 2, tolerance, y));
-  trial.gaps = course.norm.norms(difference(whole, trial.y));
-  raise_to(trial.sizes, course.norm.norms(trial.y));
+  const State middle = std::isfinite(norm.total(whole)) ? advanced(t, dt / 2, tolerance, y) : whole;
+  Trial trial{advanced(t + dt / 2, dt / 2, tolerance, middle), {}, norm.norms(y), 0};
+  trial.errors = norm.norms(difference(whole, trial.y));
+  rescale(trial.errors, 1 / gap_per_error);
+  raise_to(trial.sizes, norm.norms(trial.y));
+  for (const State *later : {&middle, &std::as_const(trial.y)})
+    if (const double distance = norm.total(difference(*later, y)); distance > 0)
+      trial.motion = std::max(trial.motion, distance / std::max(norm.total(y), norm.total(*later)));
   return trial;
+}
+
+bool RungeKuttaMarcher::may_skip_oscillations(const Trial &trial, double dt) const
+{
+  return trial.motion > most_untried_motion && std::abs(dt) > untried_ratio * longest_step &&
+         std::abs(dt) > shortest_untried_step * course.length;
+}
+
+// Returns the trial's relative error. What it shows of the fields' sizes serves later trials too.
+double RungeKuttaMarcher::judge(Trial &trial, double t, double dt, double allowed, const State &y)
+{
+  ErrorNorm &norm = course.norm;
+  if (!std::isfinite(length(trial.errors)))
+    return HUGE_VAL;
+  Entries credible = trial.sizes;
+  for (std::size_t i = 0; i < credible.size(); ++i)
+    credible[i] = trial.errors[i] < rough_error * credible[i] ? credible[i] : 0;
+  norm.expect(norm.norms(y), credible);
+  if (norm.relative(trial.errors, trial.sizes) > allowed)
+    measure_inflow(trial.errors, t, dt, trial.y);
+  if (norm.relative(trial.errors, trial.sizes) <= allowed)
+  {
+    raise_to(trial.errors, unseen_forcing(t, dt, trial.y));
+    if (norm.relative(trial.errors, trial.sizes) > allowed)
+      measure_inflow(trial.errors, t, dt, trial.y);
+  }
+  return norm.relative(trial.errors, trial.sizes);
 }
 
 // The halves are kept.
 void RungeKuttaMarcher::reach(double t, Step span, State &y)
 {
-  const double gap_per_error = std::min(std::exp2(order) - 1, most_gap_per_error);
   for (controller->begin(t, span); !controller->is_done();)
   {
     const double now = controller->time();
     const double h = controller->step().size;
-    const double allowed = budget.allowed(h);
+    const double allowed = course.budget.allowed(h);
     Trial trial = try_step(now, h, share_of_legs * allowed, y);
-    const auto judge = [&]
-    { return course.norm.relative(trial.gaps, trial.sizes, h) / gap_per_error; };
-    if (judge() > allowed && std::isfinite(judge()))
-      measure_rounding(now, h, share_of_legs * allowed, y);
-    double error = judge();
-    if (error <= allowed)
-      error = std::max(error, unseen_forcing(now, h, trial.y));
-
-    if (error <= allowed)
-      budget.spend(now, error);
+    const double excess = judge(trial, now, h, allowed, y) / allowed;
+    if (may_skip_oscillations(trial, h) && controller->reject(HUGE_VAL, order))
+      continue;
+    if (excess <= 1)
+      course.budget.spend(now, trial.errors, trial.sizes);
     else
     {
-      const Entries before = course.norm.norms(y);
-      const bool is_onset = std::isfinite(error) && budget.excuses_onset(h) &&
-                            std::count(before.begin(), before.end(), 0.) > 0;
-      if (!is_onset && controller->reject(error / allowed, order))
+      const bool is_onset = std::isfinite(excess) && course.budget.excuses_onset(h) &&
+                            course.norm.awakes(course.norm.norms(y), trial.sizes);
+      if (!is_onset && controller->reject(excess, order))
         continue;
-      budget.owe(now, trial.gaps);
+      course.budget.owe(now, trial.errors);
     }
     y = std::move(trial.y);
-    controller->accept(error / allowed, order);
+    longest_step = std::max(longest_step, std::abs(h));
+    controller->accept(excess, order);
   }
 }
 
 // A step and its halves sample the term at multiples of a quarter, and so can all meet a periodic
 // forcing in one phase. This is the effect of what those times miss at another one.
-double RungeKuttaMarcher::unseen_forcing(double t, double dt, const State &y)
+Entries RungeKuttaMarcher::unseen_forcing(double t, double dt, const State &y)
 {
   constexpr unsigned n_quarters = 4;
   const Components &components = course.components;
@@ -210,7 +243,7 @@ double RungeKuttaMarcher::unseen_forcing(double t, double dt, const State &y)
     add_scaled(change, -1, between);
     raise_to(variations, components.norms(change));
     if (length(variations) == 0)
-      return 0;
+      return {};
     double lagrange = 1;
     for (unsigned k = 0; k <= n_quarters; ++k)
       lagrange *= k == j ? 1 : (n_quarters * golden_section - k) / (double(j) - k);
@@ -220,10 +253,8 @@ double RungeKuttaMarcher::unseen_forcing(double t, double dt, const State &y)
   const auto is_resolved = [](double miss, double variation)
   { return !(miss > resolved_share * variation); };
   if (std::equal(misses.begin(), misses.end(), variations.begin(), is_resolved))
-    return 0;
+    return {};
   const PolynomialSource source{{{std::make_shared<const Entries>(std::move(missed)), {1}}}};
-  return course.norm.relative(
-    course.response_to(source, t, dt, y, share_of_legs * budget.allowed(dt)), course.norm.norms(y),
-    dt);
+  return course.response_to(source, t, dt, y, share_of_legs * course.budget.allowed(dt));
 }
 } // namespace tgm::stepper

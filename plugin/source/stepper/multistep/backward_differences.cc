@@ -20,6 +20,15 @@ constexpr double calibrated_range = 8;
 // A source that differs by this many tolerances, or by more than rounding, has jumped.
 constexpr double jump_in_tolerances = 10;
 constexpr double least_jump = 1e-8;
+// A look ahead lengthens its steps by this factor, and solves by at most so many cycles. It ends
+// where a field that was not at rest changes by more than this part in a step.
+constexpr double growth_of_look_ahead = 4;
+constexpr unsigned cycles_of_look_ahead = 3;
+constexpr double most_change_ahead = 0.5;
+// What is left in the rows without mass has an effect that the residual does not show.
+constexpr double reduction_without_mass = 1e-7;
+// Beyond this, an iteration only stirs rounding.
+constexpr double least_reduction = 1e-10;
 } // namespace
 
 double BackwardDifferences::leading_coefficient(unsigned order)
@@ -81,6 +90,43 @@ Entries BackwardDifferences::solve(Entries load, const StageSolver::Test &is_eno
   }
 }
 
+// The error that is left is taken to fall with the residual, once a cycle has shown its size. Where
+// that does not hold, all of the residual may act, and only M damps it.
+Entries BackwardDifferences::correction(Entries residual, const Entries &prediction, double allowed)
+{
+  const Components &components = course.components;
+  const Entries predicted_sizes = course.norm.norms(prediction);
+  Entries undamped_errors(predicted_sizes.size(), 0.);
+  if (solver.has_singular_mass() || !solver.reaches_smooth_modes(predicted_sizes))
+  {
+    const Entries ones = components.spread(Entries(predicted_sizes.size(), 1.));
+    Entries masses;
+    system.multiply_leading(ones, masses);
+    const Entries of_ones = course.norm.norms(ones);
+    const Entries of_masses = course.norm.norms(masses);
+    undamped_errors = course.norm.norms(residual);
+    for (std::size_t c = 0; c < of_ones.size(); ++c)
+      undamped_errors[c] *= of_masses[c] > 0 ? of_ones[c] / of_masses[c] : 0;
+  }
+  const double most_reduction =
+    solver.has_singular_mass() ? reduction_without_mass : estimate_reduction;
+  bool has_cycled = false;
+  const auto is_enough = [&](double reduction, const Entries &so_far)
+  {
+    if (!std::exchange(has_cycled, true) || reduction > most_reduction)
+      return false;
+    Entries errors = course.norm.norms(so_far);
+    Entries sizes = predicted_sizes;
+    raise_to(sizes, errors);
+    raise_to(errors, undamped_errors);
+    rescale(errors, reduction);
+    const double left = course.norm.relative(errors, sizes) / allowed;
+    return left <= negligible_share || reduction <= least_reduction ||
+           (left <= tolerable_share && reduction <= std::exp2(-double(order)));
+  };
+  return solve(std::move(residual), is_enough);
+}
+
 // With y = p + d:   (M + tau K) y = M (p - tau p') + tau s,
 //                   (M + tau K) d = tau (s - K p - M p').
 void BackwardDifferences::advance(Step step, double sampled_at, unsigned given_order,
@@ -118,20 +164,7 @@ void BackwardDifferences::advance(Step step, double sampled_at, unsigned given_o
     add_scaled(load, 1, force);
     add_scaled(load, -1, source);
     rescale(load, -tau);
-    Entries predicted_sizes = course.norm.norms(next.y);
-    raise_to(predicted_sizes, expected_sizes);
-    const auto is_enough = [&](double reduction, const Entries &correction)
-    {
-      if (reduction > estimate_reduction)
-        return false;
-      const Entries changes = course.norm.norms(correction);
-      Entries sizes = predicted_sizes;
-      raise_to(sizes, changes);
-      const double left = reduction * course.norm.relative(changes, sizes, h) / allowed;
-      return left <= negligible_share ||
-             (left <= tolerable_share && reduction <= std::exp2(-double(order)));
-    };
-    add_scaled(next.y, 1, solve(std::move(load), is_enough));
+    add_scaled(next.y, 1, correction(std::move(load), next.y, allowed));
   }
   if (!std::isfinite(course.components.norm(next.y)))
     throw NotFinite();
@@ -145,7 +178,6 @@ Entries BackwardDifferences::sizes() const
 {
   Entries largest = course.norm.norms(history[0].y);
   raise_to(largest, course.norm.norms(history[1].y));
-  raise_to(largest, expected_sizes);
   return largest;
 }
 
@@ -246,23 +278,73 @@ Entries BackwardDifferences::unseen_load(unsigned n)
   return Entries(missed.size(), 0.);
 }
 
-void BackwardDifferences::measure_rounding()
+void BackwardDifferences::measure_inflow(const Entries &errors)
 {
-  if (course.components.n_components() == 1)
-    return;
   const Point &point = history[0];
-  const double inside = point.time - h / 2;
-  const Point plain = point_at(inside, inside, point.y);
-  const Point other =
-    point_at(inside, std::nextafter(inside, point.time), course.norm.perturbed(point.y));
-  Entries load = system.solver().rounding_of_product(tau, point.y);
-  rescale(load, 1 / h);
-  for (const History::Series series : {&Point::load, &Point::term})
+  const auto respond = [&](const State &change)
   {
-    Entries change = other.*series;
-    add_scaled(change, -1, plain.*series);
-    add_scaled(load, 1, change);
+    Entries load;
+    system.multiply_leading(change[0], load);
+    rescale(load, 1 / h);
+    if (course.add_term)
+    {
+      const double inside = point.time - h / 2;
+      Entries term;
+      course.add_term(inside, difference({point.y}, change), term);
+      rescale(term, -1);
+      course.add_term(inside, {point.y}, term);
+      add_scaled(load, 1, term);
+    }
+    return response_to(std::move(load));
+  };
+  course.norm.measure_inflow(errors, {point.y}, respond);
+}
+
+// By backward Euler steps. Where the term makes them unstable, a field overshoots and then turns
+// round, so the step before that does not count either.
+Entries BackwardDifferences::foresee_sizes(double first_step, double end)
+{
+  const Components &components = course.components;
+  Point point = history[0];
+  const Entries first_sizes = course.norm.norms(point.y);
+  Entries sizes = first_sizes;
+  Entries safe_sizes = sizes;
+  for (double step = first_step; point.time != end; step *= growth_of_look_ahead)
+  {
+    const double time = std::abs(end - point.time) < 2 * std::abs(step) ? end : point.time + step;
+    const double length = time - point.time;
+    Entries load;
+    system.multiply_lowest(point.y, load);
+    rescale(load, -1);
+    add_scaled(load, 1, point.term);
+    if (Entries source; has_load())
+    {
+      fitter->evaluate(time - length / 4, source);
+      add_scaled(load, 1, source);
+    }
+    rescale(load, length);
+    if (!std::isfinite(components.norm(load)))
+      return safe_sizes;
+    unsigned n_cycles = 0;
+    const Entries change =
+      solver.solve(length, std::move(load), point.y,
+                   [&](double reduction, const Entries &) {
+                     return !(reduction > estimate_reduction) || n_cycles++ == cycles_of_look_ahead;
+                   });
+
+    const Entries changes = course.norm.norms(change);
+    Entries y = point.y;
+    add_scaled(y, 1, change);
+    const Entries overlaps = components.dots(y, point.y);
+    for (std::size_t c = 0; c < sizes.size(); ++c)
+      if (sizes[c] > 0 &&
+          !(first_sizes[c] > 0 ? changes[c] <= most_change_ahead * sizes[c] : overlaps[c] > 0))
+        return safe_sizes;
+    safe_sizes = std::exchange(sizes, course.norm.norms(y));
+    point = {time, std::move(y)};
+    if (course.add_term && time != end)
+      course.add_term(time, {point.y}, point.term);
   }
-  course.norm.note_rounding(response_to(std::move(load)), sizes(), 0, h);
+  return sizes;
 }
 } // namespace tgm::stepper

@@ -47,19 +47,21 @@ public:
   Entries unseen_load(unsigned n);
   // Makes the next estimate measure the effect of the extrapolation anew. False if it just has.
   bool doubt_term();
-  // Tells the norm what rounding changes in that step.
-  void measure_rounding();
+  // Has the norm measure what that step pours from field to field.
+  void measure_inflow(const Entries &errors);
 
-  // The largest norms of the newest two points, or the expected ones.
+  // The largest norms of the newest two points.
   Entries sizes() const;
+  // About the norms that y reaches before the time `end`, from a few crude steps that begin with
+  // this size at the newest point.
+  Entries foresee_sizes(double first_step, double end);
 
   History history;
-  // Errors are relative to these, where the fields are still smaller.
-  Entries expected_sizes;
   StageSolver solver;
 
 private:
   Entries solve(Entries load, const StageSolver::Test &is_enough);
+  Entries correction(Entries residual, const Entries &prediction, double allowed);
   Entries term_errors(const Entries &defect, double scale);
   double regularity(std::size_t n) const;
 

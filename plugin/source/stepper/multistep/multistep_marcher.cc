@@ -19,8 +19,6 @@ constexpr double first_shift_share = 0.02;
 constexpr double first_order = 2;
 // The source is sampled at least this often in a call, so that a pulse is seen.
 constexpr double least_samples = 10;
-// A field that starts from rest is judged by this part of one step's response to the source.
-constexpr double share_of_expected = 0.3;
 // The modes are sampled again when the shift has grown by this factor.
 constexpr double reach_of_sample = 8;
 // Another order must allow steps that are longer by this factor.
@@ -49,8 +47,7 @@ double first_shift(const StepperOptions &options, double span)
 
 MultistepMarcher::MultistepMarcher(Course &course, LinearSystem &system, double span)
   : course(course), system(system), method(course, system, first_shift(course.options, span)),
-    budget(course), stable_order(highest_stable_order(system, method.solver)),
-    sampled_shift(system.shift())
+    stable_order(highest_stable_order(system, method.solver)), sampled_shift(system.shift())
 {
 }
 
@@ -81,11 +78,10 @@ double MultistepMarcher::sampling_time(Step step, Step span) const
 
 double MultistepMarcher::relative(const Entries &errors) const
 {
-  return course.norm.relative(errors, method.sizes(),
-                              method.history[0].time - method.history[1].time);
+  return course.norm.relative(errors, method.sizes());
 }
 
-double MultistepMarcher::cross(const SourceFitter &fitter, double t, Step span, State &y)
+void MultistepMarcher::cross(const SourceFitter &fitter, double t, Step span, State &y)
 {
   method.set_source(fitter);
   course.outputs.observe_start(t, span.size, y);
@@ -96,32 +92,14 @@ double MultistepMarcher::cross(const SourceFitter &fitter, double t, Step span, 
   while (!controller.is_done())
     take_step(span);
   y[0] = method.history[0].y;
-  return budget.settle(course.norm.norms(y));
 }
 
-// Relative to itself, a field that starts from rest would need ever shorter steps.
-void MultistepMarcher::expect_sizes(double t, Step span, const Entries &y)
+// Relative to itself, a field that starts from rest would need ever shorter steps. It starts at the
+// newest point, and the first state that anyone sees of it is at an output or at the span's end.
+void MultistepMarcher::expect_sizes(double first_step, Step span)
 {
-  const Entries sizes = course.norm.norms(y);
-  method.expected_sizes.clear();
-  if (std::count(sizes.begin(), sizes.end(), 0.) == 0)
-    return;
-  Entries strongest(y.size(), 0.);
-  for (unsigned j = 0; j < least_samples; ++j)
-  {
-    const double time = t + (j + 0.5) / least_samples * span.size;
-    Point point = method.point_at(time, time, y);
-    add_scaled(point.load, 1, point.term);
-    for (std::size_t i = 0; i < point.load.size(); ++i)
-      if (std::isfinite(point.load[i]) && std::abs(point.load[i]) > std::abs(strongest[i]))
-        strongest[i] = point.load[i];
-  }
-  Entries response;
-  system.solver().cycle(system.shift(), strongest, response);
-  method.expected_sizes = course.norm.norms(response);
-  const double time = std::min(std::abs(system.shift()), std::abs(span.size) / least_samples);
-  for (std::size_t c = 0; c < sizes.size(); ++c)
-    method.expected_sizes[c] *= sizes[c] == 0 ? share_of_expected * time : 0;
+  const double end = course.outputs.n_before(span.end) > 0 ? course.outputs.due() : span.end;
+  course.norm.expect(course.norm.norms(method.history[0].y), method.foresee_sizes(first_step, end));
 }
 
 void MultistepMarcher::start(double t, Step span, const Entries &y)
@@ -129,7 +107,6 @@ void MultistepMarcher::start(double t, Step span, const Entries &y)
   History &history = method.history;
   if (system.shift() * span.size <= 0)
     method.solver.set_up(first_shift(course.options, span.size));
-  expect_sizes(t, span, y);
   const Point first = method.point_at(t, t + inset_of(t, span) * span.size, y);
   const double guess = first_step_share * std::sqrt(course.options.tolerance) * course.length;
   double longest = n_first_steps * std::max(guess, 2 * first_size);
@@ -138,23 +115,28 @@ void MultistepMarcher::start(double t, Step span, const Entries &y)
   controller = StepController();
   controller.begin(t, span);
   controller.limit(std::min(longest, n_first_steps * course.length / least_samples));
-  while (true)
+  const Entries sizes = course.norm.norms(y);
+  bool has_looked_ahead = false;
+  for (bool looks_ahead = length(sizes) == 0;;)
   {
     history.keep(0);
     history.push(first);
     const Step block = controller.step();
     method.solver.consider_set_up(block.size, HUGE_VAL);
-    const double allowed = budget.allowed(block.size);
+    if (looks_ahead && !std::exchange(has_looked_ahead, true))
+      expect_sizes(block.size, span);
+    const double allowed = course.budget.allowed(block.size);
     const std::optional<Entries> errors = try_first_steps(block, span, allowed);
     const double error = errors ? relative(*errors) : HUGE_VAL;
-    const bool is_onset =
-      errors && !method.expected_sizes.empty() && budget.excuses_onset(block.size);
+    looks_ahead = errors && course.norm.awakes(sizes, method.sizes());
+    const bool is_onset = looks_ahead && course.budget.excuses_onset(block.size);
     if (error <= allowed)
-      budget.spend(t, error);
-    else if (!is_onset && controller.reject(error / allowed, first_order))
+      course.budget.spend(t, *errors, method.sizes());
+    else if ((looks_ahead && !has_looked_ahead) ||
+             (!is_onset && controller.reject(error / allowed, first_order)))
       continue;
     else
-      budget.owe(t, errors.value_or(Entries{HUGE_VAL}));
+      course.budget.owe(t, errors.value_or(Entries{HUGE_VAL}));
     first_size = std::abs(block.size) / n_first_steps;
     break;
   }
@@ -184,12 +166,15 @@ try
   {
     Entries part = history[0].*series;
     add_scaled(part, -1, history[n_first_steps].*series);
+    // Rows without mass meet their load exactly.
+    if (series == &Point::load)
+      method.solver.rescale_massless(part, 0);
     add_scaled(change, 1, part);
   }
   Entries errors = method.response_to(std::move(change));
   add_scaled(errors, n_first_steps / 2., course.norm.norms(history.difference(&Point::y, 2)));
   if (relative(errors) > allowed)
-    method.measure_rounding();
+    method.measure_inflow(errors);
   return errors;
 }
 catch (const NotFinite &)
@@ -213,7 +198,7 @@ std::optional<Entries> MultistepMarcher::try_step(Step step, Step span, double a
     if (relative(errors) > allowed && method.doubt_term())
       errors = method.step_errors();
     if (relative(errors) > allowed)
-      method.measure_rounding();
+      method.measure_inflow(errors);
     const double n_samples = std::round(least_samples * std::abs(step.size) / course.length);
     if (n_samples > 1 && method.has_load())
       add_scaled(errors, 1, method.unseen_load(static_cast<unsigned>(n_samples) - 1));
@@ -237,29 +222,30 @@ void MultistepMarcher::take_step(Step span)
   controller.limit(std::max(course.length, std::abs(now - start_time)) / least_samples);
   const Step step = controller.step();
   method.solver.consider_set_up(shift_of_step(), controller.n_to_come());
-  const double allowed = budget.allowed(step.size);
+  const double allowed = course.budget.allowed(step.size);
   const std::optional<Entries> errors = try_step(step, span, allowed);
   const double excess = errors ? relative(*errors) / allowed : HUGE_VAL;
   if (excess <= 1)
-    budget.spend(now, excess * allowed);
+    course.budget.spend(now, *errors, method.sizes());
   else
   {
-    const Entries before = errors ? course.norm.norms(method.history[1].y) : Entries();
-    const bool is_onset =
-      budget.excuses_onset(step.size) && std::count(before.begin(), before.end(), 0.) > 0;
-    if (!is_onset && retreat(errors ? excess : NAN, allowed))
+    const bool awakes =
+      errors && course.norm.awakes(course.norm.norms(method.history[1].y), method.sizes());
+    if (awakes && n_failures == 0)
+    {
+      method.history.pop();
+      ++n_failures;
+      return expect_sizes(step.size, span);
+    }
+    if (!(awakes && course.budget.excuses_onset(step.size)) &&
+        retreat(errors ? excess : NAN, allowed))
       return;
-    budget.owe(now, errors.value_or(Entries{HUGE_VAL}));
+    course.budget.owe(now, errors.value_or(Entries{HUGE_VAL}));
   }
   n_failures = 0;
   observe();
   plan_next_step(allowed);
 
-  const Entries sizes =
-    method.expected_sizes.empty() ? Entries() : course.norm.norms(method.history[0].y);
-  for (std::size_t c = 0; c < method.expected_sizes.size(); ++c)
-    if (sizes[c] >= method.expected_sizes[c])
-      method.expected_sizes[c] = 0;
   method.history.keep(std::min(order + 1, stable_order) + 1);
   if (!system.is_self_adjoint() && !controller.is_done() &&
       std::abs(shift_of_step()) > reach_of_sample * std::abs(sampled_shift))
@@ -333,7 +319,7 @@ void MultistepMarcher::plan_next_step(double allowed)
     const double found = relative(method.errors_with(other)) / allowed;
     const double at_this_shift = found * std::pow(size_ratio(other), other + 1);
     const bool is_better = freedom(found, other) > best_freedom || (found == 0 && other > order);
-    if (is_better && at_this_shift <= safe_excess)
+    if (is_better && at_this_shift <= std::max(safe_excess, best_excess))
     {
       best = other;
       best_excess = at_this_shift;
@@ -381,8 +367,8 @@ double MultistepMarcher::cross_in_one_step(const SourceFitter &fitter, double t,
   const Entries errors = method.step_errors();
   if (!(length(errors) <= unstable_error * length(method.sizes())))
     refuse_unstable_step(step.end);
-  if (relative(errors) > noise_margin * length(errors) / length(method.sizes()))
-    method.measure_rounding();
+  if (relative(errors) > noticeable_error)
+    method.measure_inflow(errors);
   observe();
   y[0] = history[0].y;
   return relative(errors);

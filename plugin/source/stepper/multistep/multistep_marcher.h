@@ -21,17 +21,17 @@ public:
   // The cause, and a word on the solver.
   std::string describe(const std::string &cause) const;
 
-  void begin_call() { budget.begin_call(); }
   void forget() { method.history.keep(0); }
-  // Both return the error. The first meets the tolerance.
-  double cross(const SourceFitter &fitter, double t, Step span, State &y);
-  // One step. While the history is too short, start(y) takes it by another method.
+  // Meets the tolerance. The errors go to the course's budget.
+  void cross(const SourceFitter &fitter, double t, Step span, State &y);
+  // One step. While the history is too short, start(y) takes it by another method. Both return
+  // the error.
   double cross_in_one_step(const SourceFitter &fitter, double t, Step step, State &y,
                            const std::function<double(State &)> &start);
 
 private:
   bool continues(double t, Step span, const Entries &y);
-  void expect_sizes(double t, Step span, const Entries &y);
+  void expect_sizes(double first_step, Step span);
   void start(double t, Step span, const Entries &y);
   std::optional<Entries> try_first_steps(Step block, Step span, double allowed);
   void take_step(Step span);
@@ -48,7 +48,6 @@ private:
   Course &course;
   LinearSystem &system;
   BackwardDifferences method;
-  ErrorBudget budget;
   StepController controller;
 
   unsigned order = 1;

@@ -17,10 +17,16 @@ constexpr double cost_of_iteration = 1.3;
 constexpr double cost_of_residual = 0.4;
 // The waste of a step is averaged over about so many.
 constexpr double n_averaged_steps = 4;
+// A pressure goes with one over the shift, which makes an iteration across a wider gap too slow.
+constexpr double reach_without_mass = 30;
 } // namespace
 
-StageSolver::StageSolver(LinearSystem &system, double first_tau) : system(system)
+StageSolver::StageSolver(LinearSystem &system, double first_tau)
+  : system(system), singular_masses(system.masses()),
+    is_singular(system.components().has_zero(singular_masses))
 {
+  if (!is_singular)
+    singular_masses = Entries();
   if (system.shift() * first_tau <= 0)
     set_up(first_tau);
 }
@@ -39,6 +45,13 @@ double StageSolver::shift_for(double wanted) const
   return std::abs(wanted - present) <= shift_slack * std::abs(present) ? present : wanted;
 }
 
+void StageSolver::rescale_massless(Entries &values, double factor) const
+{
+  for (std::size_t i = 0; is_singular && i < values.size(); ++i)
+    if (singular_masses[i] == 0)
+      values[i] *= factor;
+}
+
 double StageSolver::price_of_set_up() const
 {
   const LinearSystem::Costs costs = system.costs();
@@ -48,7 +61,9 @@ double StageSolver::price_of_set_up() const
 void StageSolver::consider_set_up(double tau, double n_steps)
 {
   const double price = price_of_set_up();
-  if (system.shift() * tau <= 0 ||
+  const double ratio = tau / system.shift();
+  const bool is_out_of_reach = is_singular && std::max(ratio, 1 / ratio) > reach_without_mass;
+  if (!(ratio > 0) || is_out_of_reach ||
       (shift_for(tau) != system.shift() && n_wasted > patience * price &&
        n_steps * waste_per_step > price))
     set_up(tau);
@@ -76,11 +91,11 @@ Entries StageSolver::solve(double tau, Entries load, const Entries &like, const 
   const double shift = system.shift();
   const bool is_rough = solver.is_rough(shift);
   Entries solved_for;
+  // A row without mass is proportional to the shift.
   const auto precondition = [&](const Entries &b, Entries &result)
   {
-    solver.cycle(shift, b, result);
-    if (!is_rough)
-      solved_for = b;
+    rescale_massless(solved_for = b, shift / tau);
+    solver.cycle(shift, solved_for, result);
   };
   // If (M + shift K) z = b, then (M + tau K) z = (tau / shift) b + (1 - tau / shift) M z.
   const auto multiply = [&](const Entries &z, Entries &result)

@@ -27,6 +27,15 @@ public:
   // Whether one call of the solver is enough for that shift.
   bool is_exact(double tau) { return tau == system.shift() && !system.solver().is_rough(tau); }
 
+  // See CheckedSolver.
+  bool reaches_smooth_modes(const Entries &sizes)
+  {
+    return system.solver().reaches_smooth_modes(sizes);
+  }
+  bool has_singular_mass() const { return is_singular; }
+  // Multiplies the entries that have no mass.
+  void rescale_massless(Entries &values, double factor) const;
+
   // `like` has the sizes of the components of the state. Throws NotConverged too.
   Entries solve(double tau, Entries load, const Entries &like, const Test &is_enough);
   // Sets the solver up for this shift. Returns false if it was already.
@@ -34,6 +43,9 @@ public:
 
 private:
   LinearSystem &system;
+  // The masses, if some are zero.
+  Entries singular_masses;
+  bool is_singular;
   // For one tau.
   std::optional<RecycledSolutions> recycled;
   double iterated_tau = 0;

@@ -144,7 +144,8 @@ private:
          [this](const Entries &y, Entries &result) { system.multiply_leading(y, result); },
          [this](const Entries &y, Entries &result) { system.multiply_lowest(y, result); },
          system.masses()},
-        [this](double tau, const Entries &b, Entries &x) { system.solver().cycle(tau, b, x); },
+        {[this](double tau, const Entries &b, Entries &x) { system.solver().cycle(tau, b, x); },
+         [this](const Entries &sizes) { return system.solver().reaches_smooth_modes(sizes); }},
         *rational.method, options.max_basis_size);
     return galerkin ? *galerkin : *rational.method;
   }

@@ -9,6 +9,9 @@ namespace
 {
 // The exponential magnifies a solve's error some tens of times.
 constexpr double magnification = 50;
+// Multigrid brings each entry of a flat vector back to this accuracy in so many cycles.
+constexpr double flat_accuracy = 0.1;
+constexpr unsigned most_flat_cycles = 10;
 } // namespace
 
 void CheckedSolver::solve(double tau, const Entries &b, Entries &x)
@@ -38,6 +41,7 @@ void CheckedSolver::set_shift(double tau)
   ++journal.n_factorisations;
   is_due = true;
   is_inexact = false;
+  reaches_smooth.reset();
   // A smooth vector would hide a solver that is wrong for the fast modes alone.
   if (Entries x; parts.may_be_rough())
     solve_and_test(components.random(), x, false);
@@ -76,11 +80,31 @@ Entries CheckedSolver::residual_weights(double tau, const Entries &b, const Entr
   return components.weights_of(sizes);
 }
 
-Entries CheckedSolver::rounding_of_product(double tau, const Entries &x) const
+bool CheckedSolver::reaches_smooth_modes(const Entries &sizes)
 {
-  Entries sizes = parts.reach(tau, components.norms(x));
-  rescale(sizes, epsilon + parts.noise);
-  return components.random(sizes);
+  if (!is_rough_ || reaches_smooth)
+    return reaches_smooth.value_or(true);
+  const Entries flat = components.spread(length(sizes) > 0 ? sizes : Entries(sizes.size(), 1.));
+  Entries residual;
+  multiply(shift_, flat, residual);
+  Entries x(flat.size(), 0.);
+  const auto is_back = [&]
+  {
+    const auto is_close = [](double wanted, double found)
+    { return wanted == 0 || std::abs(found - wanted) <= flat_accuracy * wanted; };
+    return !components.communicator().any(
+      !std::equal(flat.begin(), flat.end(), x.begin(), is_close));
+  };
+  unsigned n_cycles = 0;
+  refine(
+    components, residual_weights(shift_, residual, flat),
+    [&](const Entries &y, Entries &result) { multiply(shift_, y, result); },
+    [&](const Entries &load, Entries &result) { apply(load, result); },
+    [&](double left)
+    { return !std::isfinite(left) || is_back() || n_cycles++ == most_flat_cycles; },
+    residual, x);
+  reaches_smooth = is_back();
+  return *reaches_smooth;
 }
 
 void CheckedSolver::solve_and_test(const Entries &b, Entries &x, bool refines)

@@ -6,6 +6,8 @@
 
 #include <tgm/exceptions.h>
 
+#include <optional>
+
 namespace tgm::stepper
 {
 // A shifted solve cannot be had, for the reason given.
@@ -57,8 +59,10 @@ public:
   }
   // Those that judge each component of a residual against the terms in its own rows.
   Entries residual_weights(double tau, const Entries &b, const Entries &x) const;
-  // A random load of the size of the rounding in a product with x.
-  Entries rounding_of_product(double tau, const Entries &x) const;
+  // Whether a few cycles bring back a flat vector, whose components have these sizes, from its
+  // product. Then a small residual means a small error, as it does not with a smoother alone. The
+  // shift must be set up.
+  bool reaches_smooth_modes(const Entries &sizes);
 
 private:
   void set_shift(double tau);
@@ -73,6 +77,7 @@ private:
   bool is_due = true;
   bool is_inexact = false;
   bool is_rough_ = false;
+  std::optional<bool> reaches_smooth;
   Entries scaled;
 };
 } // namespace tgm::stepper
