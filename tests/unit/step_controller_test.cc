@@ -114,9 +114,11 @@ TEST(StepController, SeldomReturnsToALimitOfStability)
   controller.resize(1e-3);
   unsigned n_rejected = 0;
   unsigned n_steps = 0;
-  for (double excess = 1e-3; !controller.is_done(); ++n_steps)
+  for (double parasite = 1e-3; !controller.is_done(); ++n_steps)
   {
-    excess = controller.step().size > 0.01 ? 5 * excess : 1e-3;
+    const double size = controller.step().size;
+    parasite = size > 0.01 ? 2 * parasite : 1e-3;
+    const double excess = std::pow(size / 0.02, order) + parasite;
     if (excess > 1 && controller.reject(excess, order))
       ++n_rejected;
     else

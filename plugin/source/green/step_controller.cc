@@ -102,7 +102,7 @@ bool StepController::reject(double excess, double order)
   wanted = std::max(factor * size(), least);
   if (has_grown)
     patience = n_alike > 0 && n_alike < probation ? std::max(2 * patience, probation) : 0;
-  else if (n_alike < probation)
+  else if (n_alike < probation && size() <= size_before_growth)
     patience = 0;
   has_grown = false;
   n_alike = 0;
@@ -120,6 +120,7 @@ void StepController::accept(double excess, double order, double price)
 
 void StepController::grow(double factor, double price)
 {
+  const double before = size();
   if (sizes == Sizes::halvings)
   {
     if (factor < 2 || 2 * size() > longest)
@@ -139,6 +140,7 @@ void StepController::grow(double factor, double price)
     divide_rest();
   }
   has_grown = true;
+  size_before_growth = before;
   n_alike = 0;
 }
 

@@ -67,6 +67,8 @@ private:
   // growth.
   double patience = 0;
   bool has_grown = false;
+  // A limit of stability lies above it, so a failure below has another cause.
+  double size_before_growth = 0;
 };
 
 // The part of a tolerance that a step may spend, if it takes this fraction of the span and follows

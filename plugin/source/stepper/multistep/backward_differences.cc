@@ -182,6 +182,7 @@ Entries BackwardDifferences::sizes() const
 }
 
 Entries BackwardDifferences::response_to(Entries load)
+try
 {
   const double size = course.components.norm(load);
   if (!std::isnormal(size))
@@ -189,6 +190,10 @@ Entries BackwardDifferences::response_to(Entries load)
   rescale(load, h);
   return course.norm.norms(solve(std::move(load), [](double reduction, const Entries &)
                                  { return reduction <= estimate_reduction; }));
+}
+catch (const NotConverged &)
+{
+  return Entries(course.components.n_components(), HUGE_VAL);
 }
 
 bool BackwardDifferences::doubt_term()
@@ -199,20 +204,44 @@ bool BackwardDifferences::doubt_term()
   return true;
 }
 
+// By the relative error that each leaves in its own field, so that the defect of a field which is
+// only noise does not count. One that leaves none, having no mass, counts fully.
+Entries BackwardDifferences::weights_of_defects(const Entries &defects,
+                                                const Entries &responses) const
+{
+  Entries weights(defects.size(), 1.);
+  if (defects.size() == 1)
+    return weights;
+  const Entries own_sizes = sizes();
+  Entries errors;
+  for (std::size_t c = 0; c < defects.size(); ++c)
+  {
+    Entries own(defects.size(), 0.);
+    own[c] = defects[c] != 0 ? responses[c] : 0;
+    errors.push_back(course.norm.relative(own, own_sizes));
+  }
+  const double largest = *std::max_element(errors.begin(), errors.end());
+  for (std::size_t c = 0; c < defects.size(); ++c)
+    if (defects[c] != 0 && responses[c] != 0 && std::isnormal(largest))
+      weights[c] = errors[c] / largest;
+  return weights;
+}
+
 Entries BackwardDifferences::term_errors(const Entries &defect, double scale)
 {
   const Entries defects = course.components.norms(defect);
   double ratio = 0;
   for (std::size_t c = 0; c < calibration.defects.size(); ++c)
     if (defects[c] != 0)
-      ratio = std::max(ratio, defects[c] / calibration.defects[c]);
+      ratio = std::max(ratio, calibration.weights[c] * defects[c] / calibration.defects[c]);
   const double growth = h / calibration.h;
   if (calibration.age > calibration.interval || !std::isfinite(ratio + length(defects)) ||
       !(growth < calibrated_range && growth > 1 / calibrated_range))
   {
     const unsigned interval =
       std::clamp(2 * calibration.interval, shortest_calibration, longest_calibration);
-    calibration = {defects, response_to(defect), h, 0, interval};
+    const Entries responses = response_to(defect);
+    calibration = {defects, responses, weights_of_defects(defects, responses), h, 0, interval};
     ratio = 1;
   }
   Entries errors = calibration.responses;

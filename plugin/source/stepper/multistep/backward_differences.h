@@ -62,6 +62,7 @@ public:
 private:
   Entries solve(Entries load, const StageSolver::Test &is_enough);
   Entries correction(Entries residual, const Entries &prediction, double allowed);
+  Entries weights_of_defects(const Entries &defects, const Entries &responses) const;
   Entries term_errors(const Entries &defect, double scale);
   double regularity(std::size_t n) const;
 
@@ -78,7 +79,7 @@ private:
   // scaled with the defect in between.
   struct Calibration
   {
-    Entries defects, responses;
+    Entries defects, responses, weights;
     double h = 0;
     unsigned age = 0, interval = 0;
   } calibration;

@@ -12,6 +12,11 @@ constexpr double magnification = 50;
 // Multigrid brings each entry of a flat vector back to this accuracy in so many cycles.
 constexpr double flat_accuracy = 0.1;
 constexpr unsigned most_flat_cycles = 10;
+// The noise that is added to it, well within that accuracy.
+constexpr double roughness_of_flat = 0.01;
+// Where a pressure is free up to a constant, no solution meets the sum of its rows, unless their
+// loads cancel. What rounding leaves of that sum, once the source is fitted, stays below this.
+constexpr double unmet_share_of_constraints = 1e-6;
 } // namespace
 
 void CheckedSolver::solve(double tau, const Entries &b, Entries &x)
@@ -84,10 +89,14 @@ bool CheckedSolver::reaches_smooth_modes(const Entries &sizes)
 {
   if (!is_rough_ || reaches_smooth)
     return reaches_smooth.value_or(true);
-  const Entries flat = components.spread(length(sizes) > 0 ? sizes : Entries(sizes.size(), 1.));
+  const Entries heights = length(sizes) > 0 ? sizes : Entries(sizes.size(), 1.);
+  const Entries flat = components.spread(heights);
+  // A flat vector alone may be a mode of a poor solver too, but no real residual is that pure.
   Entries residual;
-  multiply(shift_, flat, residual);
-  Entries x(flat.size(), 0.);
+  Entries x = flat;
+  add_scaled(x, roughness_of_flat, components.random(heights));
+  multiply(shift_, x, residual);
+  x.assign(flat.size(), 0.);
   const auto is_back = [&]
   {
     const auto is_close = [](double wanted, double found)
@@ -105,6 +114,15 @@ bool CheckedSolver::reaches_smooth_modes(const Entries &sizes)
     residual, x);
   reaches_smooth = is_back();
   return *reaches_smooth;
+}
+
+double CheckedSolver::norm_with_mass(const Entries &residual, const Entries &weights) const
+{
+  const Entries masses = parts.reach(0, Entries(components.n_components(), 1.));
+  Entries norms = components.norms(residual, weights);
+  for (std::size_t c = 0; c < norms.size(); ++c)
+    norms[c] *= masses[c] > 0 ? 1 : 0;
+  return length(norms);
 }
 
 void CheckedSolver::solve_and_test(const Entries &b, Entries &x, bool refines)
@@ -133,11 +151,17 @@ try
     throw NotConverged("Its relative residual was " + rounded_text(error / size, 2) + ".");
   const double goal = std::max(tolerance / magnification * size, floor);
   is_inexact = is_inexact || error > goal;
+  double left_before = HUGE_VAL;
+  const auto is_enough = [&](double left)
+  {
+    const bool has_stalled = left > std::exchange(left_before, left) / 2;
+    return left <= goal || (has_stalled && left <= unmet_share_of_constraints * size &&
+                            norm_with_mass(residual, weights) <= goal);
+  };
   if (refines)
     refine(
       components, weights, [&](const Entries &y, Entries &result) { multiply(shift_, y, result); },
-      [&](const Entries &load, Entries &result) { apply(load, result); },
-      [&](double left) { return left <= goal; }, residual, x);
+      [&](const Entries &load, Entries &result) { apply(load, result); }, is_enough, residual, x);
 }
 catch (const NotConverged &failure)
 {

@@ -67,6 +67,7 @@ public:
 private:
   void set_shift(double tau);
   void apply(const Entries &b, Entries &x);
+  double norm_with_mass(const Entries &residual, const Entries &weights) const;
   void solve_and_test(const Entries &b, Entries &x, bool refines);
 
   const Components &components;

@@ -12,6 +12,8 @@ namespace
 {
 // Each halves the logarithm of an imbalance, so these even out any that a double can hold.
 constexpr int n_equilibrating_sweeps = 40;
+// Below this part of the diagonal, a coupling sways neither a pivot nor a coarse grid.
+constexpr double weak_coupling = 1e-3;
 
 // The entries are numbered rank after rank. A free one is labelled by its number, and a constrained
 // one by -1 less its number.
@@ -240,6 +242,29 @@ SplitMatrix reduced_sum(const std::vector<ScaledMatrix> &matrices, const Constra
 }
 
 // Ruiz's iteration on the largest entry of each block. The factors are powers of two.
+namespace
+{
+// Units alone can make a coupling as large as the diagonal, and its mirror image tiny. So each
+// component is given the unit in which it feels the others as much as they feel it.
+void balance_couplings(const Entries &blocks, Entries &left, Entries &right)
+{
+  const std::size_t n = left.size();
+  for (std::size_t c = 0; c < n; ++c)
+  {
+    double in_row = weak_coupling;
+    double in_column = weak_coupling;
+    for (std::size_t d = 0; d < n; ++d)
+      if (d != c)
+      {
+        in_row = std::max(in_row, left[c] * right[d] * blocks[c * n + d]);
+        in_column = std::max(in_column, left[d] * right[c] * blocks[d * n + c]);
+      }
+    left[c] *= std::sqrt(in_column / in_row);
+    right[c] /= std::sqrt(in_column / in_row);
+  }
+}
+} // namespace
+
 Equilibration equilibrate(SplitMatrix &matrix, const Components &components)
 {
   const std::size_t n = components.n_components();
@@ -281,6 +306,7 @@ Equilibration equilibrate(SplitMatrix &matrix, const Components &components)
       left[c] /= in_row[c] > 0 ? std::sqrt(in_row[c]) : 1;
       right[c] /= in_column[c] > 0 ? std::sqrt(in_column[c]) : 1;
     }
+    balance_couplings(blocks, left, right);
   }
   for (Entries *factors : {&left, &right})
     for (double &factor : *factors)
