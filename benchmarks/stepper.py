@@ -18,6 +18,7 @@ def implicit(
         name = f"{baseline}_{place}"
         row = speed_up(work, f"speed-up{' on IDA' * (baseline == 'ida')} at {error}", name)
         solves = f"; {{{name}_solves}} solves against {{{name}_baseline_solves}}"
+        solves += f"; tolerance {{{name}_tolerance}}"
         rows.append(replace(row, details=row.details + solves))
     return rows
 

@@ -11,15 +11,19 @@ namespace
 {
 // Tolerances are tried downwards from this multiple of the error, four to a decade.
 constexpr double loosest_multiple = 1e4;
-constexpr double loosest_tolerance = 1e-2;
+constexpr double loosest_tolerance = 1e-1;
 constexpr double tightest_multiple = 1e-3;
 const double tolerance_ratio = std::pow(10, 0.25);
-// An unstable run tells nothing of how many steps are missing, so they grow by this factor.
+// With a reaction the error does not fall steadily. So steps grow by the first factor until they are
+// stable, and then only by the root of what the order predicts.
 constexpr double growth_if_unstable = 1.1;
 constexpr double unstable_error = 1e-2;
 constexpr double most_steps = 1e6;
 // A method that is this much slower than the best on the twin is not tried on the problem itself.
-constexpr double hopeless_ratio = 8;
+constexpr double hopeless_ratio = 2;
+constexpr double least_telling_seconds = 0.2;
+// Nor is one whose equal steps take this many times the solves of another's.
+constexpr double hopeless_solves = 1.6;
 
 Method by_tgm(double tolerance)
 {
@@ -56,13 +60,14 @@ Method reference_for(const Setting &setting)
 std::vector<Method> baselines_for(const Problem &problem)
 {
   std::vector<Method> methods;
+  if (problem.reacts())
+    return {ida(), bdf(4, 0), bdf(5, 0), bdf(3, 0), bdf(6, 0), runge_kutta(4, 0)};
   for (const double reduction :
        problem.setting.has_multigrid ? std::vector{0.05, 0.1, 0.02} : std::vector{0.})
     for (const unsigned order : {6, 5, 4, 3})
       methods.push_back(bdf(order, reduction));
   methods.push_back(runge_kutta(4, 0.05));
-  if (!problem.reacts())
-    methods.push_back(runge_kutta(5, 0.05));
+  methods.push_back(runge_kutta(5, 0.05));
   methods.push_back(ida());
   return methods;
 }
@@ -129,10 +134,9 @@ std::optional<Contest::Outcome> Contest::tune_steps(Method &method, double targe
     const Outcome outcome = run(method);
     if (outcome.error <= target)
       return outcome;
-    const bool is_unstable = outcome.error > unstable_error && problem().reacts();
-    const double growth = is_unstable
-                            ? growth_if_unstable
-                            : std::min(std::pow(outcome.error / target, 1 / method.order), 2.);
+    double growth = std::min(std::pow(outcome.error / target, 1 / method.order), 2.);
+    if (problem().reacts())
+      growth = outcome.error > unstable_error ? growth_if_unstable : std::sqrt(growth);
     if (outcome.seconds > most_seconds)
       break;
     method.knob = std::max(method.knob + 1, std::floor(method.knob * growth));
@@ -167,20 +171,24 @@ Method Contest::best_baseline(const Contest &twin, double target) const
   for (Method method : baselines_for(problem()))
     if (const auto outcome = twin.tune(method, target, hopeless_ratio * least))
     {
-      least = std::min(least, outcome->seconds);
+      least = std::min(least, std::max(outcome->seconds, least_telling_seconds));
       on_twin.emplace_back(outcome->n_solves, method);
     }
   std::stable_sort(on_twin.begin(), on_twin.end(),
                    [](const auto &a, const auto &b) { return a.first < b.first; });
 
   Method best;
-  Outcome fastest{0, HUGE_VAL, std::numeric_limits<std::size_t>::max()};
+  Outcome fastest{0, HUGE_VAL, 0};
+  double fewest_solves = HUGE_VAL;
   for (auto &[n_solves_on_twin, method] : on_twin)
   {
+    if (method.order > 0)
+    {
+      fewest_solves = std::min(fewest_solves, n_solves_on_twin);
+      if (n_solves_on_twin > hopeless_solves * fewest_solves)
+        continue;
+    }
     method.knob *= method.order > 0 ? 0.85 : tolerance_ratio * tolerance_ratio;
-    // Each step takes a solve at least.
-    if (method.order > 0 && method.knob > 2 * double(fastest.n_solves))
-      continue;
     std::optional<Outcome> outcome = tune(method, target, fastest.seconds);
     if (!outcome)
       continue;

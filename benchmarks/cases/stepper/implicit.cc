@@ -1,5 +1,6 @@
 // Implicit methods with equal steps and one set-up of the solver. A reaction is explicit.
 
+#include "base/text.h"
 #include "baselines.h"
 #include "shifted_inverse.h"
 
@@ -233,7 +234,7 @@ Frames by_bdf(const Problem &p, Vector y, unsigned n_steps, unsigned order, doub
 
 std::string name_of(const std::string &family, unsigned order, double reduction)
 {
-  return family + std::to_string(order) + "/" + dealii::Utilities::to_string(reduction, 4);
+  return family + std::to_string(order) + "/" + rounded_text(reduction);
 }
 } // namespace
 

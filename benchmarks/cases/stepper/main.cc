@@ -21,13 +21,13 @@ using Kind = Setting::Kind;
 
 bool is_small = false;
 
-// Its steps in time are much the same.
+// Its steps in time are much the same. Allen-Cahn has no such twin, since its front needs the mesh.
 Setting twin_of(Setting setting)
 {
-  setting.n_cells = setting.cells == Cells::disc        ? 3
-                    : setting.cells == Cells::following ? 8
-                    : setting.has_multigrid             ? 14
-                    : setting.dimension == 3            ? 4
+  if (setting.cells != Cells::disc)
+    setting.n_cells = setting.cells == Cells::following ? 8
+                      : setting.has_multigrid           ? 14
+                      : setting.dimension == 3          ? 4
                                                         : 12;
   return setting;
 }
@@ -63,6 +63,7 @@ void report_race(const std::string &name, const Contest &contest, const Method &
   report(name, median(ratios));
   report(name + "_baseline_seconds", median(seconds[0]));
   report(name + "_seconds", median(seconds[1]));
+  report(name + "_tolerance", ours.knob);
   report(name + "_baseline_solves", double(outcomes[0].n_solves));
   report(name + "_solves", double(outcomes[1].n_solves));
 }
