@@ -76,11 +76,12 @@ CASES = {
     ],
     "start-up": [
         Row(
-            "The paper's run, no plots",
-            "seconds above an empty deal.II program",
-            "excess_seconds",
-            "{paper_seconds} against {empty_seconds}",
+            work,
+            "time / an empty deal.II program's",
+            f"{name}_ratio",
+            f"{{{name}_seconds}} against {{empty_seconds}}",
         )
+        for work, name in (("`tgm --version`", "version"), ("The paper's run, no plots", "paper"))
     ],
 }
 

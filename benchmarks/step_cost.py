@@ -27,7 +27,7 @@ def start_up_table(outcomes: dict[str, Outcome], lost: list[str]) -> str:
     lost += [
         f"{name} starts in {duration(outcome.start_seconds)}"
         + (" once it is compiled" if outcome.compile_seconds else "")
-        + f", and the driver, which loads deal.II, in {duration(ours)}. "
+        + f", and the driver in {duration(ours)}. "
         "That decides runs which are shorter still."
         for name, outcome in outcomes.items()
         if outcome.start_seconds < ours

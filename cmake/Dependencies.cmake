@@ -39,20 +39,13 @@ endif()
 target_link_libraries(tgm_fftw INTERFACE ${FFTW_LIBRARY})
 
 include(${CMAKE_CURRENT_LIST_DIR}/TGMDealII.cmake)
-tgm_find_dealii(why_no_driver)
-if(deal.II_FOUND AND why_no_driver)
-  message(FATAL_ERROR "${why_no_driver} For TGM::core alone, add -DCMAKE_DISABLE_FIND_PACKAGE_deal.II=ON.")
-elseif(why_no_driver)
-  tgm_leave_out("TGM::tgm and the driver" "${why_no_driver}")
+tgm_find_dealii(why_no_dealii)
+if(why_no_dealii)
+  tgm_leave_out("TGM::tgm and tgm::Stepper" "${why_no_dealii}")
 else()
   message(STATUS "TGM: Using deal.II ${deal.II_VERSION}, in ${DEAL_II_PATH}.")
   tgm_add_dealii_target(tgm_dealii)
   tgm_find_bundled_boost(TGM_BUNDLED_BOOST)
-  find_package(nlohmann_json 3 QUIET)
-  if(NOT nlohmann_json_FOUND)
-    set(why_no_driver "nlohmann/json was not found (on Debian, nlohmann-json3-dev).")
-    tgm_leave_out("the driver" "${why_no_driver}")
-  endif()
 endif()
 
 add_library(tgm_boost INTERFACE)
@@ -70,7 +63,8 @@ else()
   target_include_directories(tgm_boost SYSTEM INTERFACE ${Boost_INCLUDE_DIR})
 endif()
 
-# Two MPI libraries must not meet in the driver, so the search starts from deal.II's launcher.
+# Two MPI libraries must not meet, as they would in a plugin that links deal.II. So the search
+# starts from deal.II's launcher.
 if(DEAL_II_WITH_MPI AND EXISTS "${DEAL_II_MPIEXEC}")
   set(MPIEXEC_EXECUTABLE ${DEAL_II_MPIEXEC} CACHE FILEPATH "The launcher of MPI programs")
 endif()
@@ -83,21 +77,17 @@ elseif(TARGET tgm_dealii AND DEAL_II_WITH_MPI AND DEAL_II_CXX_COMPILER MATCHES "
   target_link_libraries(tgm_dealii INTERFACE MPI::MPI_CXX)
 endif()
 
-if(why_no_driver)
+find_package(nlohmann_json 3 QUIET)
+if(NOT nlohmann_json_FOUND)
+  set(why_no_driver "nlohmann/json was not found (on Debian, nlohmann-json3-dev).")
+  tgm_leave_out("the driver" "${why_no_driver}")
   return()
 endif()
 
-# Nor must two HDF5 libraries: deal.II's own, if it has one, comes with its target.
 find_package(ZLIB QUIET)
-set(hdf5_libraries ZLIB::ZLIB)
-if(DEAL_II_WITH_HDF5 AND NOT CMAKE_DISABLE_FIND_PACKAGE_HDF5)
-  set(HDF5_FOUND ON)
-else()
-  # Without this, FindHDF5 fails where the library has another name, such as hdf5_openmpi.
-  set(HDF5_C_LIBRARY hdf5)
-  find_package(HDF5 1.10 QUIET COMPONENTS C)
-  list(APPEND hdf5_libraries HDF5::HDF5 $<$<BOOL:${HDF5_IS_PARALLEL}>:MPI::MPI_CXX>)
-endif()
+# Without this, FindHDF5 fails where the library has another name, such as hdf5_openmpi.
+set(HDF5_C_LIBRARY hdf5)
+find_package(HDF5 1.10 QUIET COMPONENTS C)
 set(hdf5_features "checkpoints and HDF5 files")
 if(NOT HDF5_FOUND)
   tgm_leave_out_for_lack("${hdf5_features}" "HDF5 1.10 or later" libhdf5-dev)
@@ -107,7 +97,8 @@ elseif(NOT ZLIB_FOUND)
   tgm_leave_out_for_lack("${hdf5_features}" zlib zlib1g-dev)
 else()
   add_library(tgm_hdf5 INTERFACE)
-  target_link_libraries(tgm_hdf5 INTERFACE ${hdf5_libraries})
+  target_link_libraries(tgm_hdf5 INTERFACE
+    ZLIB::ZLIB HDF5::HDF5 $<$<BOOL:${HDF5_IS_PARALLEL}>:MPI::MPI_CXX>)
 endif()
 
 # Makes the target tgm_NAME, if the library of a data format is there.
@@ -125,8 +116,6 @@ function(tgm_find_format_library name header library package feature)
   target_link_libraries(tgm_${name} INTERFACE ${${name}_LIBRARY})
 endfunction()
 
-# Debian's first two bring a serial HDF5. Its symbols have versions of their own, so that it does
-# not meet deal.II's.
 tgm_find_format_library(netcdf netcdf.h netcdf libnetcdf-dev "NetCDF files")
 tgm_find_format_library(matio matio.h matio libmatio-dev "MATLAB's files before version 7.3")
 tgm_find_format_library(libzip zip.h zip libzip-dev "NumPy's .npz files")

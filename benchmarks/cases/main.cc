@@ -26,7 +26,8 @@ const std::map<std::string, Case> cases = {
   {"maxwell-setup", {maxwell_setup, "64^3: set-up against one Eigen exponential per mode"}},
   {"moving-source", {moving_source, "1024^2: a midpoint step against one transform"}},
   {"ranks", {ranks, "128^3, under mpirun: an etdrk4 step against FFTW-MPI, and peak memory"}},
-  {"start-up", {start_up, "the paper's run against an empty program linked to deal.II"}},
+  {"start-up",
+   {start_up, "--version and the paper's run against an empty program linked to deal.II"}},
   {"two-threads", {two_threads, "512^2 and 128^3: the speed-up against FFTW's"}},
   {"walls", {walls, "257^2 and 65^3: an etdrk4 step and peak memory against periodic ones"}}};
 } // namespace

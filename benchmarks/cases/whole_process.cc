@@ -107,10 +107,13 @@ void general_operator(Shrink shrink)
 void start_up(Shrink shrink)
 {
   const auto paper = [] { run_driver("parameter_files/wave.prm", {"Output/Plots=false"}); };
-  const std::vector<double> seconds =
-    race(shrink(7), 1, {paper, [] { run_program({TGM_EMPTY_PROGRAM}); }}, Clock::wall);
+  const auto version = [] { run_program({TGM_DRIVER, "--version"}); };
+  const auto empty = [] { run_program({TGM_EMPTY_PROGRAM}); };
+  const std::vector<double> seconds = race(shrink(7), 1, {paper, version, empty}, Clock::wall);
   report("paper_seconds", seconds[0]);
-  report("empty_seconds", seconds[1]);
-  report("excess_seconds", seconds[0] - seconds[1]);
+  report("version_seconds", seconds[1]);
+  report("empty_seconds", seconds[2]);
+  report("paper_ratio", seconds[0] / seconds[2]);
+  report("version_ratio", seconds[1] / seconds[2]);
 }
 } // namespace tgm::benchmark

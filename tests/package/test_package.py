@@ -59,15 +59,15 @@ class Package(unittest.TestCase):
     def test_allen_cahn(self):
         self.assertIn("algebraic multigrid", self.check_parallel_example("allen_cahn"))
 
-    def test_core_needs_neither_dealii_nor_mpi(self):
+    def test_core_and_driver_need_neither_dealii_nor_mpi(self):
         without = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("deal.II", "MPI")]
         core, prefix = SCRATCH / "core", SCRATCH / "core-installed"
         printed = run("cmake", "-S", PROJECT, "-B", core, *OUR_OPTIONS, *without)
-        self.assertRegex(printed, "Leaving out .*driver, because deal.II was not found.*DEAL_II_DIR")
+        self.assertRegex(printed, "Leaving out .*Stepper, because deal.II was not found.*DEAL_II_DIR")
         run("cmake", "--build", core, "--parallel", "2")
         run("cmake", "--install", core, "--prefix", prefix)
-        with self.assertRaisesRegex(AssertionError, "libdeal.ii-dev"):
-            run("cmake", "--build", core, "--target", "tgm")
+        printed = run(prefix / "bin/tgm", prefix / "share/tgm/parameter_files/wave.prm", "--check")
+        self.assertIn("The input is valid.", printed)
         program = build(prefix / "share/tgm/examples/core_api", *without, prefix=prefix) / "core_api"
         self.assertTrue(run(program), "It printed no result.")
         self.assertNotRegex(run("ldd", program), r"lib\w*(mpi|deal)")

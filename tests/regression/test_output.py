@@ -5,6 +5,7 @@ import re
 import resource
 import shutil
 import subprocess
+import sys
 import time
 import xml.etree.ElementTree as ElementTree
 from math import cos, exp, pi, sin
@@ -13,6 +14,9 @@ import h5py
 import meshio
 import numpy as np
 from driver_case import DECAY, PROJECT, DriverCase
+
+PEAK = """import os, sys
+print(os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2].ru_maxrss)"""
 
 
 class Output(DriverCase):
@@ -88,9 +92,9 @@ class Output(DriverCase):
     def test_memory_estimate_counts_the_output(self):
         def megabytes(points):
             command = self.command("Dimension=3", f"Grid/Points={points}", "Threads=1")
-            with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE) as run:
-                stated = re.search(rb"about (\S+) MB", run.stdout.read())
-                return float(stated[1]), os.wait4(run.pid, 0)[2].ru_maxrss / 1000
+            # A program inherits its parent's peak, so a small one starts it.
+            printed = subprocess.check_output([sys.executable, "-S", "-c", PEAK, *command], cwd=self.folder)
+            return float(re.search(rb"about (\S+) MB", printed)[1]), int(printed.split()[-1]) / 1000
 
         stated, used = np.subtract(megabytes(128), megabytes(32))
         self.assertAlmostEqual(stated / used, 1, delta=0.35)

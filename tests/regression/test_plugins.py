@@ -6,8 +6,12 @@ from math import cos, exp, sin
 from driver_case import DriverCase
 
 
+def path_of(kind):
+    return f"{os.environ['TGM_PLUGINS']}/libplugin_{kind}.so"
+
+
 def library(kind):
-    return f"Additional shared libraries={os.environ['TGM_PLUGINS']}/libplugin_{kind}.so"
+    return f"Additional shared libraries={path_of(kind)}"
 
 
 class Plugins(DriverCase):
@@ -59,10 +63,23 @@ class Plugins(DriverCase):
             "unresolved": "undefined symbol",
             "duplicate": "twice",
             "outdated": "version 0",
-            "other_build": "debug or release",
         }
         for kind, cause in causes.items():
             with self.subTest(kind):
-                if kind == "other_build" and not os.path.exists(library(kind).split("=")[1]):
-                    self.skipTest("deal.II has one build only.")
                 self.assertIn(cause, self.tgm(library(kind), status=2).stderr)
+
+    def builds_of_dealii(self, least):
+        builds = [kind for kind in ("release", "debug") if os.path.exists(path_of(kind))]
+        if len(builds) < least:
+            self.skipTest(f"It needs {least} build(s) of deal.II.")
+        return builds
+
+    def test_library_that_links_dealii(self):
+        for kind in self.builds_of_dealii(1):
+            self.tgm(library(kind), "Time stepping/Integrator=euler", "Equation/Source=1")
+            self.assert_snapshot(lambda x, t: 0.99**100 * sin(x) + t)
+
+    def test_two_builds_of_dealii_do_not_meet(self):
+        first, second = self.builds_of_dealii(2)
+        result = self.tgm(f"{library(first)}, {path_of(second)}", status=2)
+        self.assertIn("debug or release", result.stderr)

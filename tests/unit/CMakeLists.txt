@@ -14,7 +14,7 @@ target_link_libraries(core_tests PRIVATE tgm_internal tgm_boost Eigen3::Eigen GT
 gtest_discover_tests(core_tests DISCOVERY_MODE PRE_TEST
   PROPERTIES ENVIRONMENT "${test_environment}")
 
-if(DEAL_II_WITH_MUPARSER)
+if(TARGET tgm_dealii AND DEAL_II_WITH_MUPARSER)
   add_executable(function_parser_tests function_parser_test.cc)
   target_link_libraries(function_parser_tests PRIVATE tgm_internal tgm_dealii GTest::gtest_main)
   add_test(NAME Expressions.AgreeWithFunctionParser COMMAND function_parser_tests)

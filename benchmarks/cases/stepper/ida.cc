@@ -14,7 +14,9 @@ constexpr double ida_reduction = 0.1;
 
 Vector copy_of(N_Vector y)
 {
-  return {NV_DATA_S(y), NV_DATA_S(y) + NV_LENGTH_S(y)};
+  Vector copy(NV_LENGTH_S(y));
+  std::copy_n(NV_DATA_S(y), copy.size(), copy.begin());
+  return copy;
 }
 
 struct Run

@@ -12,11 +12,10 @@ foreach(library mpi ${file_libraries})
   list(REMOVE_ITEM sources ${${library}_sources} without/${library}.cc)
 endforeach()
 
-# Boost comes from deal.II, which may have its own: the two share types of Boost's.
 add_library(tgm_driver OBJECT ${sources})
 target_compile_definitions(tgm_driver PUBLIC TGM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(tgm_driver
-  PUBLIC tgm_core tgm_headers tgm_dealii nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+  PUBLIC tgm_core tgm_headers tgm_boost nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 if(ZLIB_FOUND)
   target_compile_definitions(tgm_driver PRIVATE TGM_HAVE_ZLIB)
   target_link_libraries(tgm_driver PUBLIC ZLIB::ZLIB)

@@ -43,7 +43,7 @@ void obey(const CommandLine &line)
   if (line.has("--print-manual"))
     print(manual_of(parameters));
   else if (line.has("--print-parameters"))
-    print(parameters.to_prm());
+    print(prm_text(parameters));
   else if (line.file.empty())
     throw InputError("Give a parameter file. See 'tgm --help'.");
   else

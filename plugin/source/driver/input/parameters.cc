@@ -3,12 +3,7 @@
 #include "base/text.h"
 #include "driver/system/world.h"
 
-#include <deal.II/base/parameter_handler.h>
-
-#include <boost/algorithm/string/replace.hpp>
-
 #include <algorithm>
-#include <sstream>
 
 namespace tgm
 {
@@ -85,28 +80,6 @@ std::string Parameters::place(const std::string &key) const
   const auto origin = origins.find(key);
   return origin != origins.end() ? origin->second + ": " + key
                                  : file + ": " + key + ", left at its default";
-}
-
-std::string Parameters::to_prm() const
-{
-  if (!mistakes_.empty())
-    throw ConsequentError(mistakes_.report());
-  dealii::ParameterHandler handler;
-  for (const auto &[key, default_value, documentation] : declared)
-  {
-    const std::vector<std::string> parts = split(key, '/');
-    std::for_each(parts.begin(), parts.end() - 1,
-                  [&](auto &part) { handler.enter_subsection(part); });
-    handler.declare_entry(parts.back(), default_value, dealii::Patterns::Anything(), documentation);
-    // The handler prints values as they are.
-    handler.set(parts.back(), boost::replace_all_copy(text(key), "#", "\\#"));
-    for (std::size_t depth = 1; depth < parts.size(); ++depth)
-      handler.leave_subsection();
-  }
-  std::ostringstream out;
-  handler.print_parameters(out, dealii::ParameterHandler::PRM |
-                                  dealii::ParameterHandler::KeepDeclarationOrder);
-  return out.str();
 }
 
 std::vector<std::string> Parameters::nearest_keys(const std::string &key) const

@@ -29,7 +29,7 @@ public:
   // Gives a key the same value in other words, or the one that its default stands for.
   void respell(const std::string &key, const std::string &value);
 
-  // Those of the file's syntax and keys, which a run and to_prm() raise.
+  // Those of the file's syntax and keys, which a run and prm_text() raise.
   const Mistakes &mistakes() const { return mistakes_; }
 
   bool is_set(const std::string &key) const { return origins.count(key) > 0; }
@@ -67,9 +67,6 @@ public:
     return place(finding.part.key) + ": " + finding.text;
   }
 
-  // Every key with its value and documentation, as a valid .prm file.
-  std::string to_prm() const;
-
 private:
   std::vector<std::string> nearest_keys(const std::string &key) const;
 
@@ -80,4 +77,7 @@ private:
   std::string file;
   Mistakes mistakes_;
 };
+
+// Every key with its value and documentation, as a .prm file that deal.II can read too.
+std::string prm_text(const Parameters &parameters);
 } // namespace tgm

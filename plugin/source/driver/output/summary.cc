@@ -71,7 +71,7 @@ void write_summary(const std::filesystem::path &directory, const Summary &summar
 
 void write_parameters(const std::filesystem::path &directory, const Parameters &parameters)
 {
-  write_text_file(directory / parameters_name, parameters_heading + ("\n" + parameters.to_prm()));
+  write_text_file(directory / parameters_name, parameters_heading + ("\n" + prm_text(parameters)));
 }
 
 bool holds_foreign_parameters(const std::filesystem::path &directory)

@@ -5,6 +5,7 @@
 #include <dlfcn.h>
 #ifdef TGM_HAVE_ELF
 #include <elf.h>
+#include <link.h>
 #endif
 
 #include <filesystem>
@@ -44,10 +45,26 @@ std::vector<std::string> linked_libraries(const std::string &path)
   }
   return names;
 }
+
+// Whether the process holds a library whose file's name starts so.
+bool has_loaded(std::string stem)
+{
+  const auto matches = [](dl_phdr_info *library, std::size_t /*size*/, void *wanted)
+  {
+    const std::string name = fold(std::filesystem::path(library->dlpi_name).filename().string());
+    return name.rfind(*static_cast<std::string *>(wanted), 0) == 0 ? 1 : 0;
+  };
+  return dl_iterate_phdr(matches, &stem) != 0;
+}
 #else
 std::vector<std::string> linked_libraries(const std::string & /*path*/)
 {
   return {};
+}
+
+bool has_loaded(const std::string & /*stem*/)
+{
+  return false;
 }
 #endif
 
@@ -56,13 +73,18 @@ void require_same_builds(const std::string &path)
 {
   for (const std::string &name : linked_libraries(path))
   {
-    const bool deal_ii = fold(name).rfind("libdeal", 0) == 0;
-    if ((deal_ii || name.rfind("libtgm", 0) == 0) &&
-        dlopen(name.c_str(), RTLD_LAZY | RTLD_NOLOAD) == nullptr)
-      throw InputError(
-        "The plugin " + quote(path) + " links " + name + ", but this driver runs on another " +
-        (deal_ii ? "version or build (debug or release) of deal.II" : "version of TGM") +
-        ". Rebuild the plugin with the driver's version and CMAKE_BUILD_TYPE.");
+    const auto clashes = [&](const char *stem)
+    {
+      return fold(name).rfind(stem, 0) == 0 && has_loaded(stem) &&
+             dlopen(name.c_str(), RTLD_LAZY | RTLD_NOLOAD) == nullptr;
+    };
+    const std::string start = "The plugin " + quote(path) + " links " + name;
+    if (clashes("libtgm"))
+      throw InputError(start + ", but this is another version of TGM. Rebuild the plugin.");
+    if (clashes("libdeal"))
+      throw InputError(start +
+                       ", but another version or build (debug or release) of deal.II is "
+                       "loaded. Rebuild the plugins with one deal.II and CMAKE_BUILD_TYPE.");
   }
 }
 } // namespace

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "stepper/equations/drift_check.h"
-#include "stepper/marching/marcher.h"
+#include "stepper/equations/marcher.h"
 
 namespace tgm::stepper
 {

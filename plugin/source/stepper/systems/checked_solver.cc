@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "krylov/linear_solvers.h"
 
+#include <algorithm>
+
 namespace tgm::stepper
 {
 namespace

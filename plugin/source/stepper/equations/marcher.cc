@@ -1,4 +1,4 @@
-#include "stepper/marching/marcher.h"
+#include "stepper/equations/marcher.h"
 
 namespace tgm::stepper
 {
