@@ -51,7 +51,7 @@ if(TARGET tgm_dealii)
 endif()
 
 if(NOT why_no_driver)
-  add_subdirectory(source/driver)
+  add_subdirectory(source)
 elseif(PROJECT_IS_TOP_LEVEL)
   add_custom_target(tgm VERBATIM
     COMMAND ${CMAKE_COMMAND} -E echo "The driver is left out, because ${why_no_driver}"

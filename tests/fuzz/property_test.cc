@@ -2,7 +2,7 @@
 
 #include "base/characters.h"
 #include "base/text.h"
-#include "driver/input/assignment.h"
+#include "case/assignment.h"
 
 #include <gtest/gtest.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "driver/input/data_file.h"
+#include "data/data_file.h"
 
 #include <tgm/exceptions.h>
 

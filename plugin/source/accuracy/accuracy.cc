@@ -44,13 +44,13 @@ void Accuracy::attach(Integrator &own, const CompiledProblem &compiled)
   is_exact = is_exact || problem.fields.n_components() == 0;
   samples = !is_exact && !lines_serve;
   if (samples)
-    sampler.attach(own, compiled, settings);
+    step_doubling.attach(own, compiled, settings);
 }
 
 void Accuracy::before(Step part)
 {
   if (samples)
-    sampler.before(part);
+    step_doubling.before(part);
 }
 
 Findings Accuracy::after(Step part, Step whole)
@@ -61,7 +61,7 @@ Findings Accuracy::after(Step part, Step whole)
     crossing = whole;
   if (part.end == whole.end)
     steps.add(*crossing);
-  if (!samples || !sampler.after(part) || has_warned || !std::isfinite(settings.span.end))
+  if (!samples || !step_doubling.after(part) || has_warned || !std::isfinite(settings.span.end))
     return {};
   // The user may want to stop a run that has long to go.
   const double share = (part.end - problem.start_time) / (settings.span.end - problem.start_time);
@@ -96,7 +96,7 @@ Evidence Accuracy::evidence() const
                         any_holds(problem.drives(), {Op::noise, Op::delta});
   Evidence known;
   known.sampled =
-    extrapolate(sampler.samples(),
+    extrapolate(step_doubling.samples(),
                 {problem.fields, duration, is_forced, any_holds(problem.drives(), {Op::time}),
                  !is_linear, integrator->decay_rate() * duration > 10, is_noisy});
   known.order = switches ? std::min(integrator->order(), 2U) : integrator->order();
@@ -176,7 +176,7 @@ std::string Accuracy::explain_blow_up(double step, const std::function<bool()> &
 
 std::vector<double> Accuracy::save() const
 {
-  return samples ? sampler.save() : std::vector<double>();
+  return samples ? step_doubling.save() : std::vector<double>();
 }
 
 void Accuracy::restore(const std::vector<double> &saved)
@@ -186,7 +186,7 @@ void Accuracy::restore(const std::vector<double> &saved)
   n_parts = static_cast<double>(steps.size());
   if (!samples || saved.empty())
     return;
-  sampler.restore(saved);
+  step_doubling.restore(saved);
   n_parts = std::max(n_parts, saved[0]);
 }
 } // namespace tgm

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "accuracy/judge.h"
-#include "accuracy/sampler.h"
+#include "accuracy/step_doubling.h"
 
 namespace tgm
 {
@@ -40,7 +40,7 @@ private:
   Settings settings;
   bool is_linear, calls_back, switches;
   Integrator *integrator = nullptr;
-  Sampler sampler;
+  StepDoubling step_doubling;
   bool samples = false;
   bool is_exact = true;
   bool has_warned = false;

@@ -6,7 +6,8 @@
 namespace tgm
 {
 // The root of the sum over all ranks of |a - b|^2. An empty b stands for zero.
-double distance(const Communicator &ranks, const Array<double> &a, const Array<double> &b = {});
+TGM_EXPORT double distance(const Communicator &ranks, const Array<double> &a,
+                           const Array<double> &b = {});
 
 // Norms of one field.
 struct Discrepancy

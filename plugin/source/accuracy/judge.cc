@@ -13,7 +13,7 @@ constexpr double doubtful_error = 5e-4;
 // What a remedy aims at, so that the run which follows it draws no warning.
 constexpr double wanted_error = 2e-3;
 // The error in time that a chaotic run may make while its solution changes once.
-constexpr double sound_turnover = 3e-3;
+constexpr double sound_error_per_variation = 3e-3;
 // A finer grid has some error too: half of the coarser one's at worst, and often none.
 constexpr double space_margin = 1.25;
 
@@ -73,7 +73,7 @@ Variation Judge::reference() const
   return variation;
 }
 
-// Errors that grow like a power of the time stay within some multiple of the turnovers.
+// Errors that grow like a power of the time stay within some multiple of the total variation.
 bool Judge::is_sensitive()
 {
   if (sensitive)
@@ -84,20 +84,20 @@ bool Judge::is_sensitive()
   if (evidence.is_linear || !halved.is_finished() || reruns.work_of(disturbed) > reruns.allowance)
     return *sensitive;
   const Ending other = reruns.run(disturbed);
-  if (!other.is_finished() || other.glimpses.size() != halved.glimpses.size())
+  if (!other.is_finished() || other.samples.size() != halved.samples.size())
     return *(sensitive = false);
   // Over the first and the second half of the run.
   std::array<double, 2> changes{};
   double size = 0;
   const Communicator &ranks = reruns.settings.run.communicator;
-  for (std::size_t k = 0; k < halved.glimpses.size(); ++k)
+  for (std::size_t k = 0; k < halved.samples.size(); ++k)
   {
-    double &change = changes[2 * k / halved.glimpses.size()];
-    change = std::max(change, distance(ranks, other.glimpses[k], halved.glimpses[k]));
-    size = std::max(size, distance(ranks, halved.glimpses[k]));
+    double &change = changes[2 * k / halved.samples.size()];
+    change = std::max(change, distance(ranks, other.samples[k], halved.samples[k]));
+    size = std::max(size, distance(ranks, halved.samples[k]));
   }
   amplification = changes[1] / size / disturbed.disturbance;
-  sensitive = amplification > std::max(1e3, 30 * evidence.sampled.turnovers) &&
+  sensitive = amplification > std::max(1e3, 30 * evidence.sampled.total_variation) &&
               (changes[1] > 12 * changes[0] || changes[0] > 1e-3 * size);
   return *sensitive;
 }
@@ -107,7 +107,7 @@ bool Judge::is_sensitive()
 void Judge::note_sensitivity()
 {
   if (std::exchange(verdict.is_sensitive, true) ||
-      std::log(amplification) < 3 * std::max(evidence.sampled.turnovers, 1.))
+      std::log(amplification) < 3 * std::max(evidence.sampled.total_variation, 1.))
     return;
   verdict.warnings.push_back(
     {part::end_time,
@@ -122,7 +122,7 @@ void Judge::judge_time()
   verdict.time = {sampled.time_error, evidence.is_exact_in_time};
   if (evidence.is_exact_in_time)
     return;
-  const bool has_sound_steps = sampled.error_per_turnover < sound_turnover;
+  const bool has_sound_steps = sampled.error_per_variation < sound_error_per_variation;
   const bool is_chaos = sampled.is_sensitive && has_sound_steps;
   if (is_worth({finer_steps()}, evidence.may_miss_pulse ? 1 : is_chaos ? 0 : sampled.time_error))
     measure_time();
@@ -156,7 +156,7 @@ void Judge::measure_time()
   if (verdict.time.error <= notable_error && !evidence.may_miss_pulse)
     return;
   if (verdict.time.error > notable_error && is_sensitive() &&
-      evidence.sampled.error_per_turnover < sound_turnover)
+      evidence.sampled.error_per_variation < sound_error_per_variation)
     return note_sensitivity();
 
   const Ending best = reruns.run(reference());
@@ -178,11 +178,11 @@ void Judge::measure_time()
     return;
   sound_steps.reset();
   // No step would make a chaotic run agree with another.
-  const std::string remedy =
-    is_sensitive()
-      ? guessed_step(evidence.sampled.error_per_turnover / sound_turnover * 4 * wanted_error)
-    : best.is_finished() ? step_that_does(best, verdict.time.error)
-                         : guessed_step(verdict.time.error);
+  const std::string remedy = is_sensitive()
+                               ? guessed_step(evidence.sampled.error_per_variation /
+                                              sound_error_per_variation * 4 * wanted_error)
+                             : best.is_finished() ? step_that_does(best, verdict.time.error)
+                                                  : guessed_step(verdict.time.error);
   const Ending &better = best.is_finished() ? best : halved;
   double size = 0;
   for (const Array<double> &field : own_ending().fields)
@@ -452,7 +452,7 @@ Findings Judge::warn_early()
   const Extrapolation &sampled = evidence.sampled;
   verdict.time = {sampled.time_error};
   verdict.space = {sampled.space_error};
-  if (sampled.error_per_turnover > 10 * notable_error)
+  if (sampled.error_per_variation > 10 * notable_error)
     return {time_warning(guessed_step(sampled.time_error))};
   if (sampled.space_error > 10 * notable_error)
     return {space_warning("Try " + more_points(2))};

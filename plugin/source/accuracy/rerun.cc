@@ -104,7 +104,7 @@ Ending Reruns::follow(Integrator &integrator, const Variation &variation, const 
   ending.largest.resize(problem.fields.size());
   const auto read = [&]
   {
-    Array<double> &glimpse = ending.glimpses.emplace_back();
+    Array<double> &sample = ending.samples.emplace_back();
     for (std::size_t f = 0; f < ending.fields.size(); ++f)
     {
       Array<double> &values = ending.fields[f];
@@ -112,7 +112,7 @@ Ending Reruns::follow(Integrator &integrator, const Variation &variation, const 
       values = at_coarse_points(std::move(values), grid, problem.grid, problem.complex, ranks);
       ending.largest[f] = std::max(ending.largest[f], distance(ranks, values));
       for (std::size_t k = 0; k < values.size(); k += values.size() / 2048 | 1U)
-        glimpse.push_back(values[k]);
+        sample.push_back(values[k]);
     }
   };
 

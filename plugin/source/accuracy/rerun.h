@@ -23,7 +23,7 @@ struct Ending
   // Each field's largest norm at a few times.
   std::vector<double> largest = {};
   // Some values of the fields at each of those times, on this rank.
-  std::vector<Array<double>> glimpses = {};
+  std::vector<Array<double>> samples = {};
   // Whether it ended far larger than it had been.
   bool has_grown = false;
 

@@ -73,8 +73,9 @@ double sum_over_steps(const std::vector<const Sample *> &samples, const Quantity
   return sum;
 }
 
-// From the longest twin: the factor by which the run's error differs from the sum of its steps'.
-// Errors may cancel or decay, or those of amplitudes may turn into ever larger ones of phases.
+// From the longest halved run: the factor by which the run's error differs from the sum of its
+// steps'. Errors may cancel or decay, or those of amplitudes may turn into ever larger ones of
+// phases.
 double accumulation(const std::vector<Sample> &samples, const FieldNorms &norms,
                     const SampledRun &run, double mean_error, Extrapolation &result)
 {
@@ -85,7 +86,7 @@ double accumulation(const std::vector<Sample> &samples, const FieldNorms &norms,
                      [&](const auto &a, const auto &b) { return length_of(a) < length_of(b); });
   // A drive keeps turning the errors around.
   const double unseen =
-    usual_share / (run.is_driven ? std::sqrt(std::max(result.turnovers, 1.)) : 1);
+    usual_share / (run.is_driven ? std::sqrt(std::max(result.total_variation, 1.)) : 1);
   if (length_of(*last) < 4)
     return unseen;
   auto first = last;
@@ -101,9 +102,9 @@ double accumulation(const std::vector<Sample> &samples, const FieldNorms &norms,
   for (auto sample = first; sample <= last; ++sample)
   {
     reached = std::max(reached, relative(*sample));
-    const double turnovers = result.turnovers * sample->length / samples.back().step;
+    const double total_variation = result.total_variation * sample->length / samples.back().step;
     result.is_sensitive |=
-      relative(*sample) > 5 * std::max(2., turnovers) * per_step * sample->length &&
+      relative(*sample) > 5 * std::max(2., total_variation) * per_step * sample->length &&
       relative(*sample) > 1e-12;
   }
   if (before == 0)
@@ -116,9 +117,9 @@ double accumulation(const std::vector<Sample> &samples, const FieldNorms &norms,
     std::min(ratio(reached, per_step * last->length), highest > 1 ? HUGE_VAL : 1) *
     std::pow(samples.back().step / last->length, std::min(power, highest) - 1);
   // A slow drift can hide behind errors that come and go. Only a driven solution is held in place.
-  return std::max(seen,
-                  usual_share *
-                    (run.is_driven || !run.is_nonlinear ? 3 / std::max(result.turnovers, 3.) : 1));
+  return std::max(seen, usual_share * (run.is_driven || !run.is_nonlinear
+                                         ? 3 / std::max(result.total_variation, 3.)
+                                         : 1));
 }
 
 // Noise counts as resolved, so only a tail that has risen again tells of the grid.
@@ -160,7 +161,7 @@ double largest_tail(const std::vector<Sample> &samples, const SampledRun &run)
 Extrapolation extrapolate(const std::vector<Sample> &samples, const SampledRun &run)
 {
   std::vector<const Sample *> single;
-  Sample opening; // a first twin of many steps, as the mean of them
+  Sample opening; // a first halved run of many steps, as the mean of them
   for (const Sample &sample : samples)
     if (sample.length == 1 && sample.weight == 0)
       single.push_back(&sample);
@@ -189,9 +190,10 @@ Extrapolation extrapolate(const std::vector<Sample> &samples, const SampledRun &
   { return ratio(norms.of(sample.errors), scale(sample)); };
 
   Extrapolation result;
-  result.turnovers = sum_over_steps(single, [](const Sample &s) { return std::min(s.change, 1.); });
+  result.total_variation =
+    sum_over_steps(single, [](const Sample &s) { return std::min(s.change, 1.); });
   const double sum = sum_over_steps(single, relative);
-  result.error_per_turnover = sum / std::max(result.turnovers, 1.);
+  result.error_per_variation = sum / std::max(result.total_variation, 1.);
   const double factor = accumulation(samples, norms, run, sum / end.step, result);
   std::vector<Discrepancy> fields;
   for (std::size_t f = 0; f < run.fields.size(); ++f)

@@ -4,15 +4,15 @@
 
 namespace tgm
 {
-// A run beside its twin, which started from the run's state and divides each step.
+// A run beside its halved run, which started from the run's state and divides each step.
 struct Sample
 {
   double step; // how many the run has taken
   double time;
-  double length; // how many of them the twin has followed
+  double length; // how many of them the halved run has followed
   // For the step in which the source is roughest, RoughestStep::weight. Otherwise 0.
   double weight;
-  // How much the first field changed in the twin's first step, relative to its size.
+  // How much the first field changed in the halved run's first step, relative to its size.
   double change;
   // For each component of the state: the run's error over those steps, and its norm.
   std::vector<double> errors, norms;
@@ -25,10 +25,10 @@ struct Extrapolation
 {
   double time_error = 0;
   double space_error = 0;
-  // How many times the solution has changed by its own size.
-  double turnovers = 0;
+  // The integral of |du/dt| / |u|: how many times the solution has changed by its own size.
+  double total_variation = 0;
   // The error in time of one such change.
-  double error_per_turnover = 0;
+  double error_per_variation = 0;
   // Whether errors were seen to grow exponentially, and whether the solution has too.
   bool is_sensitive = false;
   bool is_unstable = false;

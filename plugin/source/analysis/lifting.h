@@ -6,10 +6,10 @@ namespace tgm
 {
 // Takes the wall values out of a problem, whose state is a sine or cosine series that has none.
 //
-// A field is its state plus an offset, which has the wall values that are smooth and known. The
-// others stay in the state, as a jump or a kink at the wall. The grid's derivative of that is wrong
-// by a known function times the wall value, which is added. So those values may jump, come from
-// data or hold the fields, and are not differentiated in time.
+// A field is u = v + b, where v is the state, and the offset b has the wall values that are smooth
+// and known. The others stay in v, as a jump or a kink at the wall. The grid's derivative of that
+// is wrong by a known function times the wall value, which is added. So those values may jump, come
+// from data or hold the fields, and are not differentiated in time.
 class Lifting
 {
 public:
@@ -24,7 +24,8 @@ public:
   // Whether some stay in the state of a field, or of any.
   bool keeps_values(unsigned f) const;
   bool keeps_values() const;
-  // What those along an axis add to the state, apart from a smooth function.
+  // The sum of g_w(t) p_w(x) over the axis's two walls, where g_w is the value that stays in the
+  // field's state and p_w that wall's polynomial. The state less this sum is smooth there.
   Expr kept_part(const Expr &field, unsigned axis) const;
 
   // An expression of the fields, as one of the state.

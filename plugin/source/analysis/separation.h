@@ -13,7 +13,7 @@ struct Product
 {
   Expr shape;
   Expr factor;
-  // The same as the user wrote it, for messages. It is null for a part of a term.
+  // The product as the user wrote it, for messages. It is null for a part of a term.
   Expr written = nullptr;
 };
 

@@ -17,7 +17,8 @@ public:
   const Problem &problem() const { return problem_; }
   // The problem, with the present state as its initial values.
   Problem &change_problem();
-  // The same for those. What was in absorbing layers is dropped.
+  // The present state, one expression for each component, to be replaced. The waves in absorbing
+  // layers are dropped.
   std::vector<Expr> &change_initial_values();
 
   void step(double dt);

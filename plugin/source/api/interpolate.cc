@@ -1,4 +1,5 @@
 #include "api/arguments.h"
+#include "base/periodic_sinc.h"
 
 #include <tgm/solver.h>
 
@@ -9,17 +10,6 @@ namespace tgm
 {
 namespace
 {
-// The interpolant of a unit value at point 0 of a ring of n points, at `whole + fraction` spacings.
-double cardinal(long n, long whole, double fraction)
-{
-  whole = std::lround(std::remainder(whole, n));
-  if (std::abs(fraction) < 1e-100)
-    return whole == 0 ? 1 : 0;
-  const double angle = pi * (double(whole) + fraction) / double(n);
-  return (whole % 2 == 0 ? 1 : -1) * std::sin(pi * fraction) /
-         (double(n) * (n % 2 == 0 ? std::tan(angle) : std::sin(angle)));
-}
-
 // How much each point of an axis counts in the interpolant at x.
 std::vector<double> weights_at(const Axis &axis, double x)
 {
@@ -32,11 +22,11 @@ std::vector<double> weights_at(const Axis &axis, double x)
   std::vector<double> weights(n);
   for (long j = 0; j < n; ++j)
   {
-    weights[j] = cardinal(period, nearest - j, fraction);
+    weights[j] = periodic_sinc(period, nearest - j, fraction);
     if (axis.boundary == Boundary::dirichlet)
-      weights[j] = j % (n - 1) == 0 ? 0 : weights[j] - cardinal(period, nearest + j, fraction);
+      weights[j] = j % (n - 1) == 0 ? 0 : weights[j] - periodic_sinc(period, nearest + j, fraction);
     else if (wall && j % (n - 1) != 0)
-      weights[j] += cardinal(period, nearest + j, fraction);
+      weights[j] += periodic_sinc(period, nearest + j, fraction);
   }
   return weights;
 }

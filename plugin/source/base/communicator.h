@@ -17,6 +17,9 @@ class TGM_EXPORT Communicator
 public:
   using Counts = detail::Transport::Counts;
 
+  // In shift(), the partner of a rank that only sends or only receives.
+  static constexpr int nobody = -1;
+
   Communicator() = default;
   // Null is this process alone, too.
   explicit Communicator(std::shared_ptr<const detail::Transport> transport);
@@ -41,7 +44,7 @@ public:
   // Runs work that does not communicate. If it throws on any rank, all throw the first such rank's
   // message, as an InputError if it was one and else as a RunError.
   void together(const std::function<void()> &work) const;
-  // The same, where only rank 0 has work to do.
+  // together(), where only rank 0 has work to do.
   void on_first(const std::function<void()> &work) const;
 
 private:

@@ -37,7 +37,7 @@ TGM_EXPORT std::string suggestion(std::string_view word,
 // The index of `word` among `choices`. Otherwise throws an InputError that lists them.
 TGM_EXPORT std::size_t choose(std::string_view word, const std::vector<std::string> &choices);
 
-// The same among entries that have a `name`.
+// The entry whose `name` choose() picks.
 template <typename Entry>
 const Entry &choose_entry(std::string_view word, const std::vector<Entry> &entries)
 {

@@ -86,7 +86,7 @@ double largest_stable_step(const ModeSystem &system, const Tableau &tableau)
     if (tableau.basis == Basis::verlet)
       return std::abs(z) <= 2;
     Complex amplification = 0;
-    for (const Weight::Part &part : tableau.result.state.parts)
+    for (const Weight::Summand &part : tableau.result.state.parts)
       amplification += static_cast<double>(part.coefficient) * std::pow(z, int(part.order));
     return std::norm(amplification) <= 1 + 1e-14;
   };

@@ -40,7 +40,7 @@ public:
 
   // For Outcome::values of one expression.
   void values(double time, Array<double> &result, const Spectra &state = {});
-  // The same without transforms, from each field's values. The expression must be pointwise, and
+  // values() without transforms, from each field's values. The expression must be pointwise, and
   // hold no time derivative and no callback.
   void pointwise_values(double time, Array<double> &result,
                         const std::vector<Array<double>> &field_values);
@@ -109,7 +109,7 @@ Grid padded_grid(const Grid &grid, const std::vector<Expr> &expressions);
 // The values at the space's points of an expression that holds no field: space.n_values() doubles.
 TGM_EXPORT Array<double> sample(const Space &space, const Expr &expression, double time);
 
-// The same for a callback, into an array that may be reused.
+// A callback's values at this rank's points, into an array that may be reused.
 void sample_callback(const Space &space, const Callback &function, double time,
                      Array<double> &values);
 } // namespace tgm

@@ -126,7 +126,7 @@ private:
     std::vector<long double> middle, slowest;
   };
   // The monomials of a term that are of one order along the line.
-  struct Part
+  struct MonomialGroup
   {
     std::vector<long double> along;
     std::vector<Monomial> monomials;
@@ -141,7 +141,7 @@ private:
     Parity parity;
   };
   const Space &space;
-  std::vector<Part> parts;
+  std::vector<MonomialGroup> parts;
   std::vector<Term> terms;
 };
 

@@ -195,7 +195,7 @@ struct ExprEqual
 // Rebuilds a tree from the top. `replace` returns a node's replacement, or null to descend into it.
 Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace);
 
-// The same from the bottom: `replace` sees each node after its arguments have been replaced.
+// substitute() from the bottom: `replace` sees each node after its arguments have been replaced.
 Expr substitute_upwards(const Expr &e, const std::function<Expr(const Expr &)> &replace);
 
 // Calls `see` once for each node, from the top.
@@ -212,7 +212,7 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
 // expression must need no grid.
 constexpr unsigned variable_t = 3;
 Expr partial_derivative(const Expr &e, unsigned variable);
-// The same in time. Whether a jump lies within the run is not known yet, so it leaves a mark.
+// de/dt. Whether a jump lies within the run is not known yet, so it leaves a mark.
 Expr time_derivative(const Expr &e);
 // The chain rule, down to the nodes whose derivatives `known` gives. It returns null for others.
 Expr chained(const Expr &e, const std::function<Expr(const Expr &)> &known);

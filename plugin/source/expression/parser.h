@@ -47,7 +47,7 @@ SymbolPointer parse_symbol(const Text &text, const Scope &scope);
 
 // A finite number, from constants alone.
 Expr parse_constant(const Text &text, const Scope &scope);
-// The same, if it is real.
+// A finite real number, from constants alone.
 TGM_EXPORT double parse_number(const Text &text, const Scope &scope);
 
 // Refuses what is no name, or one that is taken.

@@ -30,7 +30,7 @@ public:
   void apply(unsigned row, const Spectra &in, Spectrum &out, bool accumulate,
              unsigned threads) const;
 
-  // The same for several rows in one pass, into `out`, which may be `in`. Both are zero outside the
+  // Applies several rows in one pass, into `out`, which may be `in`. Both are zero outside the
   // support.
   void apply(const std::vector<unsigned> &rows, const Spectra &in, Spectra &out,
              const EntryRanges &support, unsigned threads) const;

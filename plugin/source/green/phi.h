@@ -24,7 +24,7 @@ public:
   // Writes [exp(hA) | psi_1 B | ... | psi_order B] for block = [A | B].
   void evaluate(const Complex *block, double h, Complex a, unsigned order, Complex *result);
 
-  // The same by scaling and squaring, which evaluate() uses where it has no closed form.
+  // evaluate() by scaling and squaring, which it uses where it has no closed form.
   void evaluate_general(const Complex *block, double h, Complex a, unsigned order, Complex *result);
 
 private:

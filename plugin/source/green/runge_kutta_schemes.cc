@@ -111,7 +111,7 @@ void add_error_estimate(Tableau &tableau, double c)
     const Weight &weight = tableau.result.samples[j];
     Weight dense;
     long double value = 0;
-    for (const Weight::Part &part : weight.parts)
+    for (const Weight::Summand &part : weight.parts)
     {
       dense = dense + part.coefficient * std::pow(c * 1.L, part.order) * phi(part.order, c);
       value += part.coefficient * std::pow(c * 1.L, part.order - 1) / std::tgamma(part.order);

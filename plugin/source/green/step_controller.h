@@ -42,7 +42,7 @@ public:
   // Moves past the step. The next is longer if the excess allows that, and if that saves more steps
   // than `price`.
   void accept(double excess, double order, double price = 0);
-  // The same, with no growth.
+  // Moves past the step, and keeps its size.
   void accept() { accept(HUGE_VAL, 1); }
 
 private:

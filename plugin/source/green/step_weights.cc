@@ -100,7 +100,7 @@ private:
 
   void require(const Weight &weight)
   {
-    for (const Weight::Part &part : weight.parts)
+    for (const Weight::Summand &part : weight.parts)
       require(part.scale, 0, part.order);
   }
 
@@ -142,7 +142,7 @@ private:
   {
     Sum sum{
       {}, of_inputs ? weights.step : 1, of_inputs ? inputs : square, &weights.rows[row], column};
-    for (const Weight::Part &part : weight.parts)
+    for (const Weight::Summand &part : weight.parts)
       sum.parts.emplace_back(part.coefficient,
                              as_doubles(values(part.scale, 0, part.order, of_inputs)));
     sums.push_back(std::move(sum));

@@ -60,7 +60,7 @@ public:
   // The reference stays valid until the second next call.
   const StepWeights &get(double step);
 
-  // The same, for a step size that is unlikely to return and should displace no other.
+  // The weights of a step size that is unlikely to return and should displace no other.
   const StepWeights &get_once(double step);
 
 private:

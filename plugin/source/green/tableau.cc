@@ -14,10 +14,10 @@ Weight basis_function(unsigned order, double scale)
 
 Weight operator+(Weight a, const Weight &b)
 {
-  for (const Weight::Part &part : b.parts)
+  for (const Weight::Summand &part : b.parts)
   {
     const auto same = std::find_if(a.parts.begin(), a.parts.end(),
-                                   [&](const Weight::Part &other) {
+                                   [&](const Weight::Summand &other) {
                                      return other.order == part.order && other.scale == part.scale;
                                    });
     if (same == a.parts.end())
@@ -35,7 +35,7 @@ Weight operator-(const Weight &a, const Weight &b)
 
 Weight operator*(long double factor, Weight weight)
 {
-  for (Weight::Part &part : weight.parts)
+  for (Weight::Summand &part : weight.parts)
     part.coefficient *= factor;
   return weight;
 }
@@ -43,13 +43,13 @@ Weight operator*(long double factor, Weight weight)
 std::vector<RowLeg> legs_of(const Tableau::Row &row)
 {
   std::map<double, RowLeg> by_scale;
-  for (const Weight::Part &part : row.state.parts)
+  for (const Weight::Summand &part : row.state.parts)
   {
     TGM_INVARIANT(part.order == 0 && part.coefficient == 1, "a row propagates the state once");
     by_scale[part.scale].has_state = true;
   }
   for (std::size_t j = 0; j < row.samples.size(); ++j)
-    for (const Weight::Part &part : row.samples[j].parts)
+    for (const Weight::Summand &part : row.samples[j].parts)
     {
       auto &powers = by_scale[part.scale].powers;
       powers.resize(std::max<std::size_t>(powers.size(), part.order),

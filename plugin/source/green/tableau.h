@@ -23,13 +23,13 @@ enum class Basis
 // to five digits, hence the long coefficients.
 struct Weight
 {
-  struct Part
+  struct Summand
   {
     long double coefficient;
     unsigned order;
     double scale;
   };
-  std::vector<Part> parts;
+  std::vector<Summand> parts;
 
   bool is_zero() const { return parts.empty(); }
 };

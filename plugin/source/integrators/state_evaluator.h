@@ -14,7 +14,7 @@ public:
 
   // This rank's values on the problem's grid, of an expression as it was parsed.
   Array<double> operator()(const Expr &e) const;
-  // The same anywhere in the box. What exists on the grid alone is interpolated.
+  // Its values anywhere in the box. What exists on the grid alone is interpolated.
   std::vector<Complex> operator()(const Expr &e, const std::vector<Point> &points) const;
 
 private:

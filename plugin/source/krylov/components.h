@@ -32,7 +32,7 @@ public:
   Entries spread(const Entries &per_component) const;
   // Independent entries of mean 0, whose deviation is their component's size, or else 1.
   Entries random(const Entries &sizes = {}) const;
-  // The same with a magnitude of exactly that size, and with the same signs in every call.
+  // Plus or minus each component's size, with the same random signs in every call.
   Entries signs(const Entries &sizes = {}) const;
 
   // The values of one component, and zeros.

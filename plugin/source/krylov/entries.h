@@ -24,8 +24,8 @@ double length(const Entries &a);
 // This rank's part of the sum of weights * a * b. Empty weights are 1.
 double weighted_dot(const Entries &weights, const Entries &a, const Entries &b);
 
-// The same for many vectors at once, and a += the sum of factors[k] * vectors[k]. They pass over
-// `a` in pieces that stay in the cache.
+// weighted_dot() with many vectors at once, and a += the sum of factors[k] * vectors[k]. They pass
+// over `a` in pieces that stay in the cache.
 Entries weighted_dots(const Entries &weights, const Entries &a,
                       const std::vector<const double *> &vectors);
 void add_combination(Entries &a, const Entries &factors,

@@ -26,7 +26,8 @@ using Planner = std::function<fftw_plan(unsigned flags)>;
 constexpr unsigned known_only = FFTW_MEASURE | FFTW_WISDOM_ONLY;
 
 std::recursive_mutex planner_mutex;
-bool uses_cache = true;
+// Those of the innermost KeptPlans, if any.
+thread_local const std::string *kept_plans = nullptr;
 
 #ifdef TGM_HAVE_FFTW_THREADS
 // The host application may plan on its other threads, so from the moment that this library is
@@ -61,6 +62,35 @@ private:
 };
 #endif
 
+std::string wisdom_of_process()
+{
+  std::string wisdom;
+  fftw_export_wisdom([](char c, void *text) { static_cast<std::string *>(text)->push_back(c); },
+                     &wisdom);
+  return wisdom;
+}
+
+// FFTW has one wisdom for the process, and of two plans for one transform it keeps the first. So
+// other wisdom takes the place of all, for as long as this lives. The planner must be locked.
+class BorrowedWisdom
+{
+public:
+  explicit BorrowedWisdom(const std::string &wisdom) : is_valid(replace_by(wisdom)) {}
+  BorrowedWisdom(const BorrowedWisdom &) = delete;
+  BorrowedWisdom &operator=(const BorrowedWisdom &) = delete;
+  ~BorrowedWisdom() { replace_by(displaced); }
+
+  const std::string displaced = wisdom_of_process();
+  const bool is_valid;
+
+private:
+  static bool replace_by(const std::string &wisdom)
+  {
+    fftw_forget_wisdom();
+    return fftw_import_wisdom_from_string(wisdom.c_str()) != 0;
+  }
+};
+
 std::filesystem::path cache_directory()
 {
   const char *cache = std::getenv("XDG_CACHE_HOME");
@@ -74,7 +104,7 @@ std::filesystem::path cache_directory()
 // host has set up threads or MPI. So each signature has a file.
 std::string wisdom_name()
 {
-  const std::string wisdom = known_plans();
+  const std::string wisdom = wisdom_of_process();
   return "fftw-wisdom-" + wisdom.substr(wisdom.find("#x") + 2, 8);
 }
 
@@ -123,15 +153,25 @@ fftw_plan cached_plan(const Planner &planner)
   return plan;
 }
 
+// Null if there is none to be had.
+fftw_plan measured_plan(const Planner &planner)
+{
+  if (kept_plans != nullptr)
+  {
+    const BorrowedWisdom wisdom(*kept_plans);
+    return planner(known_only);
+  }
+  fftw_plan known = planner(known_only);
+  return known != nullptr ? known : cached_plan(planner);
+}
+
 fftw_plan make_plan(bool measure, const Planner &planner)
 {
   const std::lock_guard lock(planner_mutex);
 #ifdef TGM_HAVE_FFTW_THREADS
   const SerialPlanner serial;
 #endif
-  fftw_plan plan = measure ? planner(known_only) : nullptr;
-  if (plan == nullptr && measure && uses_cache)
-    plan = cached_plan(planner);
+  fftw_plan plan = measure ? measured_plan(planner) : nullptr;
   // Wisdom does not serve a request to conserve memory. So an estimated plan, and its rounding, do
   // not depend on what other runs have measured.
   if (plan == nullptr)
@@ -234,18 +274,18 @@ bool has_kernel(std::size_t n)
 std::string known_plans()
 {
   const std::lock_guard lock(planner_mutex);
-  std::string plans;
-  fftw_export_wisdom([](char c, void *text) { static_cast<std::string *>(text)->push_back(c); },
-                     &plans);
-  return plans;
+  return kept_plans != nullptr ? *kept_plans : wisdom_of_process();
 }
 
-void keep_to_plans(const std::string &plans)
+KeptPlans::KeptPlans(std::string given) : plans(std::move(given)), outer(kept_plans)
 {
   const std::lock_guard lock(planner_mutex);
-  // Of two plans for one transform, FFTW keeps the first.
-  fftw_forget_wisdom();
-  if (fftw_import_wisdom_from_string(plans.c_str()) != 0)
-    uses_cache = false;
+  if (!plans.empty() && BorrowedWisdom(plans).is_valid)
+    kept_plans = &plans;
+}
+
+KeptPlans::~KeptPlans()
+{
+  kept_plans = outer;
 }
 } // namespace tgm

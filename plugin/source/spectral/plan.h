@@ -60,10 +60,21 @@ private:
 // strides, and leaves nothing to measure.
 bool has_kernel(std::size_t n);
 
-// What this process has measured or found in the cache. Plans decide how transforms round.
+// What the plans of this thread are made from. Plans decide how transforms round.
 TGM_EXPORT std::string known_plans();
 
-// From now on, plans are these or else estimated, and the cache is left alone. Those of another
-// FFTW or another kind of processor are ignored.
-TGM_EXPORT void keep_to_plans(const std::string &plans);
+// While it lives, this thread's plans are the given ones or else estimated, and the cache is left
+// alone. It does nothing with none, or with those of another FFTW or another kind of processor.
+class TGM_EXPORT KeptPlans
+{
+public:
+  explicit KeptPlans(std::string plans);
+  KeptPlans(const KeptPlans &) = delete;
+  KeptPlans &operator=(const KeptPlans &) = delete;
+  ~KeptPlans();
+
+private:
+  std::string plans;
+  const std::string *outer;
+};
 } // namespace tgm

@@ -42,6 +42,13 @@ template <typename MatrixType>
 constexpr bool is_split_by_rows<
   MatrixType, std::void_t<decltype(std::declval<const MatrixType &>().local_range())>> = true;
 
+template <typename MatrixType, typename = void>
+constexpr bool is_from_epetra = false;
+template <typename MatrixType>
+constexpr bool is_from_epetra<
+  MatrixType,
+  std::void_t<decltype(std::declval<const MatrixType &>().trilinos_matrix().NumMyRows())>> = true;
+
 template <typename MatrixType>
 dealii::IndexSet owned_rows(const MatrixType &matrix)
 {
@@ -54,7 +61,20 @@ dealii::IndexSet owned_rows(const MatrixType &matrix)
 template <typename MatrixType, typename Visit>
 void for_each_entry_in_row(const MatrixType &matrix, Index row, const Visit &visit)
 {
-  if constexpr (is_split_by_rows<MatrixType>)
+  if constexpr (is_from_epetra<MatrixType>)
+  {
+    // In each row, deal.II's iterators fill an array that is as long as the matrix is wide.
+    using EpetraIndex =
+      std::conditional_t<sizeof(dealii::types::global_dof_index) == sizeof(int), int, long long>;
+    const auto &own = matrix.trilinos_matrix();
+    int n = 0;
+    double *values = nullptr;
+    int *columns = nullptr;
+    own.ExtractMyRowView(own.RowMap().LID(static_cast<EpetraIndex>(row)), n, values, columns);
+    for (int k = 0; k < n; ++k)
+      visit(own.ColMap().GID64(columns[k]), values[k]);
+  }
+  else if constexpr (is_split_by_rows<MatrixType>)
   {
     // Their end(row) searches all later rows for one that has entries.
     const std::size_t n = matrix.row_length(row);

@@ -55,8 +55,9 @@ public:
 
   void shift(std::size_t n, const double *sent, int to, double *received, int from) const override
   {
-    MPI_Sendrecv(sent, count(n), MPI_DOUBLE, to, 0, received, count(n), MPI_DOUBLE, from, 0,
-                 communicator, MPI_STATUS_IGNORE);
+    const auto partner = [](int rank) { return rank < 0 ? MPI_PROC_NULL : rank; };
+    MPI_Sendrecv(sent, count(n), MPI_DOUBLE, partner(to), 0, received, count(n), MPI_DOUBLE,
+                 partner(from), 0, communicator, MPI_STATUS_IGNORE);
   }
 
 private:

@@ -25,7 +25,7 @@ detail::Description Stepper<VectorType>::take_description(const VectorType &layo
   taken.layout = detail::describe_layout(layout);
   argument = std::make_shared<detail::Argument<VectorType>>(layout);
   operand = argument;
-  if (std::optional<VectorType> writable = detail::writable_twin(layout))
+  if (std::optional<VectorType> writable = detail::writable_copy(layout))
     operand = std::make_shared<detail::Argument<VectorType>>(*writable);
   return taken;
 }
@@ -103,7 +103,7 @@ void Stepper<VectorType>::reinit_matrices(
   using detail::Entries;
   reset(dof_handler, constraints);
   detail::Description taken = take_description(layout);
-  const auto product = std::make_shared<VectorType>(detail::writable_twin(layout).value_or(layout));
+  const auto product = std::make_shared<VectorType>(detail::writable_copy(layout).value_or(layout));
   detail::GivenMatrices equation;
   for (const MatrixPointer &matrix : matrices)
   {

@@ -32,7 +32,7 @@ public:
   // Both arrays hold their items in the order of the ranks.
   virtual void all_to_all(std::size_t item_bytes, const void *sent, const Counts &n_sent,
                           void *received, const Counts &n_received) const = 0;
-  // Sends n values to one rank while it receives as many from another.
+  // Sends n values to one rank while it receives as many from another. A negative rank is none.
   virtual void shift(std::size_t n, const double *sent, int to, double *received,
                      int from) const = 0;
 };

@@ -119,21 +119,21 @@ bool has_ghost_values(const VectorType &vector)
 
 // A Trilinos or PETSc vector with ghost entries can only be assigned to. This gives one without.
 template <typename VectorType>
-std::optional<VectorType> writable_twin(const VectorType &vector)
+std::optional<VectorType> writable_copy(const VectorType &vector)
 {
-  std::optional<VectorType> twin;
+  std::optional<VectorType> copy;
   bool has_wrappers = false;
   for_each_block(vector, [&](const auto &block)
                  { has_wrappers = is_wrapper<std::decay_t<decltype(block)>>; });
   if (has_wrappers && has_ghost_values(vector))
-    for_each_block(twin.emplace(vector),
+    for_each_block(copy.emplace(vector),
                    [&]([[maybe_unused]] auto &block)
                    {
                      if constexpr (is_wrapper<std::decay_t<decltype(block)>>)
                        block.reinit(dealii::IndexSet(block.locally_owned_elements()),
                                     MPI_Comm(block.get_mpi_communicator()));
                    });
-  return twin;
+  return copy;
 }
 
 // The vector must own as many entries as there are values.
@@ -149,12 +149,12 @@ void from_entries(const Entries &values, VectorType &vector, bool with_ghost_val
                    if constexpr (is_wrapper<Block>)
                    {
                      const auto indices = owned_indices(block);
-                     std::optional<Block> twin = writable_twin(block);
-                     Block &target = twin ? *twin : block;
+                     std::optional<Block> copy = writable_copy(block);
+                     Block &target = copy ? *copy : block;
                      target.set(indices, std::vector<Number>(next, next + indices.size()));
                      target.compress(dealii::VectorOperation::insert);
-                     if (twin)
-                       block = *twin;
+                     if (copy)
+                       block = *copy;
                      next += indices.size();
                    }
                    else if constexpr (is_on_device<Block>)

@@ -14,7 +14,7 @@ public:
     jacobian,
     // Its products are loads.
     matrix,
-    // The same, and its blocks are made invertible on the vectors that the walls rule out.
+    // A matrix whose blocks are made invertible on the vectors that the walls rule out.
     leading_matrix
   };
 

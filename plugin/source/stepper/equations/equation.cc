@@ -219,7 +219,7 @@ void Equation::propagate(double t, Step step, State &y)
     std::vector<SourceFitter::Product> products;
     if (declared)
       products = *declared;
-    SourceFitter::Sampler rest = own_source(products);
+    SourceFitter::SampledPart rest = own_source(products);
     fitter.emplace(components, weights, std::move(products), std::move(rest));
     fitter_has_motion = bool(call.constraints_at);
   }

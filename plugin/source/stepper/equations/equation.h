@@ -52,7 +52,7 @@ private:
   // Checks what the application gave as a source, and takes it to the free entries.
   virtual void accept_source(Entries &source, const char *name) = 0;
   // Adds its own products, and returns the sampler of the rest, if there is one.
-  virtual SourceFitter::Sampler own_source(std::vector<SourceFitter::Product> &products) = 0;
+  virtual SourceFitter::SampledPart own_source(std::vector<SourceFitter::Product> &products) = 0;
   virtual decltype(Marcher::Hooks::verify) verifier() { return {}; }
   virtual LinearSystem &linear_system() = 0;
 

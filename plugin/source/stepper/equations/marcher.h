@@ -15,7 +15,7 @@ public:
   struct Hooks
   {
     // Adds the nonlinear term, if there is one.
-    Sampler add_term;
+    StageSource add_term;
     // Takes the state at each time that was asked for.
     Timetable::Observer observe;
     // If given, it judges each piece. After false, the piece is taken again, perhaps on a new path.

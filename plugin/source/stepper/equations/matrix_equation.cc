@@ -252,7 +252,7 @@ private:
     accept_source(load, "The load");
   }
 
-  SourceFitter::Sampler own_source(std::vector<SourceFitter::Product> &products) override
+  SourceFitter::SampledPart own_source(std::vector<SourceFitter::Product> &products) override
   {
     if (boundary_load && !call.constraints_at)
       products.push_back({boundary_load, [](double) { return -1.; }});

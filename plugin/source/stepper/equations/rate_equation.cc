@@ -21,7 +21,7 @@ public:
       components, [this](const Entries &y, Entries &result) { evaluate(learnt_at, y, result); },
       options.check_tolerance, "f");
     error_weights = weights = jacobian->weights();
-    learn_tracer();
+    learn_probe();
     choose_path([&] { return make_transform_path(dofs, *jacobian, options, journal); });
   }
 
@@ -37,13 +37,13 @@ private:
   {
     Instant at{NAN, {}};
     Entries source = {};
-    double likeness = 0;
+    double correlation = 0;
     double score = -1;
   };
 
   LinearSystem &linear_system() override
   {
-    return system.emplace(dofs, *jacobian, tracer_response, call, solver_tolerance(options),
+    return system.emplace(dofs, *jacobian, probe_response, call, solver_tolerance(options),
                           journal);
   }
 
@@ -104,7 +104,7 @@ private:
       components.clear_constrained(y[0]);
       const double amplitude =
         components.norm(y[0]) / std::max(1., std::abs(dt) * jacobian->gain());
-      tracer_amplitude =
+      probe_amplitude =
         components.n_components() == 1 && !jacobian->is_noisy() && std::isnormal(amplitude)
           ? std::ldexp(1., std::ilogb(amplitude))
           : 0;
@@ -114,32 +114,33 @@ private:
     dofs.distribute(y[0], boundary_values_at(t + dt));
   }
 
-  void learn_tracer() { jacobian->apply(components.signs(jacobian->scales()), tracer_response); }
+  void learn_probe() { jacobian->apply(components.signs(jacobian->scales()), probe_response); }
 
-  // The source is f(t, p) - J p for a small rough vector p, the tracer. Where J is not what it was,
+  // The source is f(t, p) - J p for a small rough vector p, the probe. Where J is not what it was,
   // that looks more like p than it did. The sample that does so most is checked, and so is the
   // latest, where a slow change is largest.
-  SourceFitter::Sampler own_source(std::vector<SourceFitter::Product> & /*products*/) override
+  SourceFitter::SampledPart own_source(std::vector<SourceFitter::Product> & /*products*/) override
   {
     if (declared)
       return {};
     return [this](double time, Entries &sample)
     {
       Instant instant{time, boundary_values_at(time)};
-      const Entries tracer = tracer_amplitude > 0 ? components.signs({tracer_amplitude}) : zero();
-      evaluate(instant, tracer, sample);
-      add_scaled(sample, -tracer_amplitude, tracer_response);
-      const double rounding = 4 * product_rounding * tracer_amplitude * jacobian->plain_gain();
+      const Entries probe = probe_amplitude > 0 ? components.signs({probe_amplitude}) : zero();
+      evaluate(instant, probe, sample);
+      add_scaled(sample, -probe_amplitude, probe_response);
+      const double rounding = 4 * product_rounding * probe_amplitude * jacobian->plain_gain();
       const double size = components.norm(sample, weights);
-      const double likeness =
-        tracer_amplitude > 0 && size > 0
-          ? std::abs(components.dot(sample, tracer)) / tracer_amplitude / (size + 1e9 * rounding)
+      const double correlation =
+        probe_amplitude > 0 && size > 0
+          ? std::abs(components.dot(sample, probe)) / probe_amplitude / (size + 1e9 * rounding)
           : 0;
-      if (const double change = std::abs(likeness - usual_likeness); !(change < suspect.score))
-        suspect = {instant, sample, likeness, change};
+      if (const double change = std::abs(correlation - usual_correlation);
+          !(change < suspect.score))
+        suspect = {instant, sample, correlation, change};
 
       if (const double age = std::abs(time - learnt_at.time); age > latest.score)
-        latest = {std::move(instant), sample, likeness, age};
+        latest = {std::move(instant), sample, correlation, age};
       return rounding + (jacobian->is_noisy()
                            ? jacobian->noise() * size + jacobian->error_floor({}) / noise_margin
                            : 0);
@@ -161,16 +162,16 @@ private:
       for (const SourceFitter::Product &term : *declared)
         add_scaled(latest.source, term.factor(late_time), *term.shape);
     }
-    const bool stands_out = std::abs(suspect.likeness - latest.likeness) > 1e-6;
+    const bool stands_out = std::abs(suspect.correlation - latest.correlation) > 1e-6;
     bool matches = !stands_out || check(suspect, start, y, std::abs(dt));
     matches = check(latest, start, y, std::abs(dt)) && matches;
     // Noise that is tiny beside J's large rates can still outweigh a slow one, and adds up.
     if (!system && jacobian->is_noisy())
       drift = (drift + last_check.rate_error * std::abs(dt)) / (1 + last_check.rate * std::abs(dt));
-    usual_likeness = latest.likeness;
+    usual_correlation = latest.correlation;
     latest.score = suspect.score = -1;
     if (!matches)
-      learn_tracer();
+      learn_probe();
     if (!system && (!matches || (drift > jacobian->tolerance() && options.path == Path::automatic)))
     {
       leave_transform_path(
@@ -270,9 +271,9 @@ private:
   // Unless the transform path is in use.
   std::optional<RateSystem> system;
 
-  Entries tracer_response;
-  double tracer_amplitude = 0;
-  double usual_likeness = 0;
+  Entries probe_response;
+  double probe_amplitude = 0;
+  double usual_correlation = 0;
   Sample latest, suspect;
 
   // Where f is being checked.

@@ -51,7 +51,7 @@ struct Course
   double length = 0;
   Timetable outputs = {};
   // Adds the nonlinear term, if there is one.
-  Sampler add_term = {};
+  StageSource add_term = {};
 
   // The norms of the response to a source, from rest and roughly. What lies below `negligible`
   // times y does not matter.

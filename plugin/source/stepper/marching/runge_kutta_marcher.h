@@ -42,7 +42,7 @@ private:
   // The gap between a whole step and its halves, over the halves' error.
   double gap_per_error;
   // The whole source of the present piece.
-  Sampler sample;
+  StageSource sample;
 
   // With a tolerance.
   std::optional<StepController> controller;

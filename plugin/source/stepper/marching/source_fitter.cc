@@ -78,7 +78,7 @@ void Piece::add_value(double time, unsigned order, Entries &sum) const
 }
 
 SourceFitter::SourceFitter(const Components &components, Entries weights,
-                           std::vector<Product> products, Sampler rest)
+                           std::vector<Product> products, SampledPart rest)
   : components(components), units(components, std::move(weights)), rest(std::move(rest))
 {
   for (Product &product : products)

@@ -43,7 +43,7 @@ public:
     std::function<double(double)> factor;
   };
   // It returns the norm of its own error, if it knows of any beyond rounding.
-  using Sampler = std::function<double(double t, Entries &rest)>;
+  using SampledPart = std::function<double(double t, Entries &rest)>;
 
   // What becomes of a piece.
   enum class Verdict
@@ -56,7 +56,7 @@ public:
 
   // The components must outlive it. The weights are those in which the sampler gives its error.
   SourceFitter(const Components &components, Entries weights, std::vector<Product> products,
-               Sampler rest);
+               SampledPart rest);
 
   bool has_rest() const { return bool(rest); }
   bool is_zero() const { return !rest && factors.empty(); }
@@ -92,7 +92,7 @@ private:
   const Components &components;
   SourceUnits units;
   std::vector<std::function<double(double)>> factors;
-  Sampler rest;
+  SampledPart rest;
   // Those of the products, and then orthonormal ones for the rest.
   std::vector<std::shared_ptr<const Entries>> shapes;
   Entries shape_norms;

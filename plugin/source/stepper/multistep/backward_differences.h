@@ -42,8 +42,8 @@ public:
   Entries errors_with(unsigned order);
   // Those of the response to a load that acts during that step.
   Entries response_to(Entries load);
-  // The same for what the load does between the last two points, beyond their interpolant. It is
-  // sampled at n more times.
+  // Those of the response to what the load does between the last two points, beyond their
+  // interpolant. It is sampled at n more times.
   Entries unseen_load(unsigned n);
   // Makes the next estimate measure the effect of the extrapolation anew. False if it just has.
   bool doubt_term();

@@ -74,7 +74,8 @@ public:
                });
   }
 
-  double advance(const Sampler &sample, double t, double dt, double tolerance, State &y) override
+  double advance(const StageSource &sample, double t, double dt, double tolerance,
+                 State &y) override
   {
     const auto source = [&](double time, const Entries &stage)
     {

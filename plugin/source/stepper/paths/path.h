@@ -23,7 +23,7 @@ struct Accuracy
 };
 
 // Writes the whole source, given the state at a stage.
-using Sampler = std::function<void(double t, const State &y, Entries &source)>;
+using StageSource = std::function<void(double t, const State &y, Entries &source)>;
 
 // Steps y' = J y + s, or a matrix equation with the load s, on vectors whose constrained entries
 // are zero. Both kinds of step return an estimate of the propagator's own relative error, which is
@@ -37,7 +37,7 @@ public:
   virtual double follow(const PolynomialSource &source, double t, double dt, Accuracy accuracy,
                         const Outputs &outputs, State &y) = 0;
   // By the exponential Runge-Kutta scheme of the options.
-  virtual double advance(const Sampler &sample, double t, double dt, double tolerance,
+  virtual double advance(const StageSource &sample, double t, double dt, double tolerance,
                          State &y) = 0;
 
   // Up to which follow() is exact. It takes a polynomial of a higher degree to a few digits.

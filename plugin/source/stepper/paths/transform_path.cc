@@ -85,7 +85,7 @@ public:
     return store_state(linear, y);
   }
 
-  double advance(const Sampler &sample, double t, double dt, double /*tolerance*/,
+  double advance(const StageSource &sample, double t, double dt, double /*tolerance*/,
                  State &y) override
   {
     sampler = &sample;
@@ -212,7 +212,7 @@ private:
   PolynomialSource followed;
   bool has_source = false;
   double followed_size = 1;
-  const Sampler *sampler = nullptr;
+  const StageSource *sampler = nullptr;
   Entries sampled;
   State stage;
 };

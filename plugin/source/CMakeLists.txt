@@ -1,0 +1,53 @@
+# The library that runs a case, and the driver around it.
+
+# Each optional library has its own files, and one in without/ that takes their place.
+set(mpi_sources cli/mpi.cc)
+set(hdf5_sources host/hdf5.cc data/hdf5_data.cc record/hdf5.cc record/hdf5_file.cc
+  checkpoint/checksum.cc checkpoint/history.cc checkpoint/identity.cc checkpoint/reader.cc
+  checkpoint/writer.cc)
+set(netcdf_sources data/netcdf_data.cc)
+set(matio_sources data/matlab_data.cc)
+set(libzip_sources data/npz_data.cc)
+set(file_libraries hdf5 netcdf matio libzip)
+
+file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
+  host/*.cc data/*.cc case/*.cc record/*.cc checkpoint/*.cc run/*.cc)
+foreach(library ${file_libraries})
+  list(REMOVE_ITEM sources ${${library}_sources})
+endforeach()
+add_library(tgm_run OBJECT ${sources})
+target_compile_definitions(tgm_run PUBLIC TGM_VERSION="${PROJECT_VERSION}")
+target_link_libraries(tgm_run
+  PUBLIC tgm_core tgm_headers tgm_boost nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+if(ZLIB_FOUND)
+  target_compile_definitions(tgm_run PRIVATE TGM_HAVE_ZLIB)
+  target_link_libraries(tgm_run PUBLIC ZLIB::ZLIB)
+endif()
+
+# A program links both this and tgm_run.
+add_library(tgm_file_libraries OBJECT)
+target_link_libraries(tgm_file_libraries PUBLIC tgm_run)
+foreach(library ${file_libraries})
+  if(TARGET tgm_${library})
+    target_sources(tgm_file_libraries PRIVATE ${${library}_sources})
+    target_link_libraries(tgm_file_libraries PRIVATE tgm_${library})
+  else()
+    target_sources(tgm_file_libraries PRIVATE without/${library}.cc)
+  endif()
+endforeach()
+
+file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS cli/*.cc)
+list(REMOVE_ITEM sources ${mpi_sources})
+add_library(tgm_cli OBJECT ${sources})
+target_link_libraries(tgm_cli PUBLIC tgm_run)
+
+add_executable(tgm)
+set_target_properties(tgm PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(tgm PRIVATE tgm_cli tgm_run tgm_file_libraries)
+if(MPI_CXX_FOUND)
+  target_sources(tgm PRIVATE ${mpi_sources})
+  target_link_libraries(tgm PRIVATE MPI::MPI_CXX)
+else()
+  target_sources(tgm PRIVATE without/mpi.cc)
+endif()
+tgm_compile_in_batches(tgm_run tgm_file_libraries tgm_cli)

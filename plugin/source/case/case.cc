@@ -1,0 +1,71 @@
+#include "case/case.h"
+
+#include "case/plugins.h"
+#include "case/probe_points.h"
+
+#include <filesystem>
+
+namespace tgm
+{
+namespace
+{
+// The last one to a key, or one of an empty value.
+Assignment assignment_to(const char *key, const std::vector<Assignment> &assignments)
+{
+  const auto last =
+    std::find_if(assignments.rbegin(), assignments.rend(),
+                 [&](const Assignment &assignment) { return fold(assignment.key) == fold(key); });
+  return last == assignments.rend() ? Assignment() : *last;
+}
+
+// The files that an assignment's paths may be relative to.
+std::vector<std::string> anchors(const Assignment &assignment, const std::string &file)
+{
+  return {assignment.file.empty() ? file : assignment.file, file};
+}
+
+// By the form that the file's extension names.
+std::vector<Assignment> read_assignments(const std::string &path, Mistakes &mistakes)
+{
+  std::ifstream file = open_input(path);
+  LineReader lines(file, path);
+  const std::string extension = fold(std::filesystem::path(path).extension().string());
+  return extension == ".json"  ? read_json_file(lines)
+         : extension == ".xml" ? read_xml_file(lines)
+                               : read_prm_file(lines, mistakes);
+}
+} // namespace
+
+Case read_case(const std::string &file, const std::vector<Assignment> &overrides, Host &host)
+{
+  Case asked;
+  Parameters &parameters = asked.parameters;
+  Mistakes mistakes;
+  std::vector<Assignment> assignments;
+  std::string libraries;
+  const auto read = [&]
+  {
+    if (!file.empty())
+      assignments = read_assignments(file, mistakes);
+    if (assignments.empty() && !file.empty())
+      host.warn(file + " sets no key.");
+    assignments.insert(assignments.end(), overrides.begin(), overrides.end());
+    const Assignment listed = assignment_to(libraries_key, assignments);
+    libraries = load_plugins(listed, anchors(listed, file), asked.choices);
+  };
+  if (!mistakes.attempt(read))
+    mistakes.raise();
+  declare_keys(parameters, asked.choices);
+  parameters.assign(file, assignments, mistakes, host);
+  parameters.respell(libraries_key, libraries);
+  if (!file.empty())
+    set_default_tolerance(parameters);
+  parameters.respell(probes_key,
+                     with_absolute_table(parameters.text(probes_key),
+                                         anchors(assignment_to(probes_key, assignments), file)));
+  parameters.respell(data_key,
+                     with_absolute_paths(parameters.text(data_key),
+                                         anchors(assignment_to(data_key, assignments), file)));
+  return asked;
+}
+} // namespace tgm

@@ -1,0 +1,211 @@
+#include "case/simulation.h"
+
+#include "base/parallel.h"
+#include "data/csv_cells.h"
+#include "data/data_format.h"
+#include "data/paths.h"
+#include "data/repeated_end.h"
+#include "model/walls.h"
+
+#include <regex>
+
+namespace tgm
+{
+namespace
+{
+namespace fs = std::filesystem;
+
+constexpr std::size_t most_items = 256;
+
+// name = path:column
+struct Item
+{
+  std::string name;
+  std::string path;
+  std::string column;
+};
+
+std::string name_in(const std::string &item)
+{
+  return trim(item.substr(0, item.find('=')));
+}
+
+Item parse_item(const std::string &text, const std::vector<std::string> &files)
+{
+  const std::size_t equals = text.find('=');
+  if (equals == std::string::npos)
+    throw InputError(quote(text) + " is not of the form name = file, or name = file:column. A path "
+                                   "that holds a comma needs double quotes.");
+  std::string rest = trim(text.substr(equals + 1));
+  std::string path = take_path(rest);
+  std::error_code unreachable;
+  // The colon of a Windows drive picks no column.
+  if (const std::size_t colon = path.rfind(':'); rest.empty() && colon != std::string::npos &&
+                                                 path.compare(colon, 2, ":\\") != 0 &&
+                                                 !fs::exists(locate(path, files), unreachable))
+  {
+    rest = path.substr(colon);
+    path = trim(path.substr(0, colon));
+  }
+  if (!rest.empty() && (rest[0] != ':' || rest.size() == 1))
+    throw InputError(quote(rest) + " cannot follow the file's name. Write file:column.");
+  rest = trim(rest.erase(0, 1));
+  return {name_in(text), fs::absolute(locate(path, files)), take_path(rest)};
+}
+
+// How the other keys use a name. A factor is NaN if the uses differ in it.
+struct Usage
+{
+  DataRequest::Use use = DataRequest::Use::none;
+  double value_factor = 1;
+  double time_factor = 1;
+};
+
+// Of the name at tokens[k]. It sees the factors in 0.001*f(1000*t) and f(t/60)/1000.
+Usage usage_at(const std::vector<Token> &tokens, std::size_t k)
+{
+  const auto is = [&](std::size_t at, const char *text)
+  { return at < tokens.size() && tokens[at].text == text; };
+  const auto factor = [&](std::size_t number, std::size_t sign)
+  {
+    const bool found = number < tokens.size() && tokens[number].kind == Token::Kind::number &&
+                       !is(number + 1, "^") && (number > sign || !is(number - 1, "/"));
+    const double value = found ? as_number(tokens[number].text).value_or(1).real() : 1;
+    return is(sign, "*") ? value : is(sign, "/") && number > sign ? 1 / value : 1;
+  };
+  const bool called = is(k + 1, "(");
+  std::size_t end = k + 1;
+  // Arguments are short, and a search without a bound would be quadratic.
+  for (int depth = 0; called && end < k + 50 && (depth > 0 || end == k + 1); ++end)
+    depth += is(end, "(") ? 1 : is(end, ")") ? -1 : 0;
+  return {called ? DataRequest::Use::series : DataRequest::Use::field,
+          factor(k - 2, k - 1) * factor(end + 1, end),
+          called ? factor(k + 2, k + 3) * factor(end - 2, end - 3) : 1};
+}
+
+Usage usage_of(const std::string &name, const Parameters &parameters)
+{
+  Usage all;
+  for (const Parameters::Declaration &declaration : parameters.declarations())
+  {
+    const std::vector<Token> &tokens = parameters.lexed(declaration.key).tokens();
+    for (std::size_t k = 0; declaration.key != data_key && k < tokens.size(); ++k)
+    {
+      if (tokens[k].text != name)
+        continue;
+      const Usage one = usage_at(tokens, k);
+      if (all.use < one.use)
+        all = one;
+      else if (all.use == one.use)
+        all = {one.use, one.value_factor == all.value_factor ? one.value_factor : NAN,
+               one.time_factor == all.time_factor ? one.time_factor : NAN};
+    }
+  }
+  return all;
+}
+
+DataRequest request_for(const Item &item, const Grid &grid, const Parameters &parameters,
+                        Host &host)
+{
+  const Slab slab(grid, host.ranks);
+  const Usage usage = usage_of(item.name, parameters);
+  const std::string place = parameters.place(data_key) + ": ";
+  return {item.name,
+          item.column,
+          usage.use,
+          grid,
+          slab.first_point(),
+          slab.size(),
+          [place, &host](const std::string &message) { host.warn(place + message); },
+          [place, &host](const std::string &message) { host.note(place + message); },
+          usage.value_factor,
+          usage.time_factor};
+}
+
+Expr load(const Item &item, const DataRequest &request)
+{
+  // The run's whole need is estimated later, when the equation is known.
+  if (static_cast<double>(request.n_points) * sizeof(Complex) > physical_memory())
+    throw InputError("A run on a grid of " + size_text(request.grid) +
+                     " needs more memory than this machine has.");
+  return read_data_file(item.path, request);
+}
+
+Expr with_zero_walls(const Expr &e, const Grid &grid, const Communicator &ranks)
+{
+  if (!e->data)
+    return e;
+  const Parity own = zero_walls(*e->data, grid, Slab(grid, ranks).first_point());
+  Parity common = 0;
+  for (const Parity axis : {1U, 2U, 4U})
+    common |= ranks.any((own & axis) == 0) ? 0 : axis;
+  if (common == 0)
+    return e;
+  GridData data = *e->data;
+  data.zero_walls = common;
+  return grid_data(std::move(data));
+}
+
+void refuse_to_overwrite(const fs::path &path, const fs::path &output)
+{
+  static const std::regex written(
+    R"((solution-\d+|statistics)\.(csv|h5)|(probes|diagnostics|comparison|spectrum-\d+)\.csv|checkpoint\.h5)");
+  std::error_code absent;
+  const fs::path target = fs::canonical(path, absent);
+  if (std::regex_match(target.filename().string(), written) &&
+      fs::equivalent(target.parent_path(), output, absent))
+    throw InputError("The run would overwrite " + quote(path.string()) +
+                     ", which it starts from. Copy the file, or choose another Output/Directory.");
+}
+} // namespace
+
+std::string with_absolute_paths(const std::string &data, const std::vector<std::string> &files)
+{
+  std::vector<std::string> items = split_paths(data);
+  for (std::size_t k = 0; k < std::min(items.size(), most_items); ++k)
+    Mistakes().attempt(
+      [&]
+      {
+        const Item item = parse_item(items[k], files);
+        items[k] = item.name + " = " + path_item(item.path) +
+                   (item.column.empty() ? "" : ":" + path_item(item.column));
+      });
+  return join(items, ", ");
+}
+
+void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Host &host,
+               Mistakes &mistakes)
+{
+  const std::vector<std::string> items = split_paths(parameters.text(data_key));
+  if (items.empty())
+    return;
+  if (items.size() > most_items)
+    parameters.refuse(data_key,
+                      "It has more items than the limit of " + std::to_string(most_items) + ".");
+  for (const std::string &text : items)
+  {
+    const auto read = [&](const std::string & /*whole*/)
+    {
+      const Item item = parse_item(text, {""});
+      check_new_name(item.name, scope);
+      if (grid == nullptr)
+        throw ConsequentError("Data need a grid.");
+      const DataRequest request = request_for(item, *grid, parameters, host);
+      if (request.use == DataRequest::Use::none)
+        request.warn("The equation does not use " + quote(item.name) + ".");
+      Expr data;
+      host.ranks.together(
+        [&]
+        {
+          refuse_to_overwrite(item.path, parameters.text("Output/Directory"));
+          data = load(item, request);
+        });
+      if (data->data)
+        warn_of_repeated_end(*data->data, request, host.ranks);
+      scope.data[item.name] = with_zero_walls(data, *grid, host.ranks);
+    };
+    if (!mistakes.attempt([&] { parameters.parse(data_key, read); }))
+      refuse_name(name_in(text), scope);
+  }
+}
+} // namespace tgm

@@ -1,0 +1,234 @@
+#include "case/keys.h"
+
+#include <tgm/solver.h>
+
+namespace tgm
+{
+namespace
+{
+struct NamedFormat
+{
+  std::string name, description;
+  Format format;
+};
+
+const std::vector<NamedFormat> formats = {
+  {"csv", "one row per grid point, with 17 digits.", Format::csv},
+  {"hdf5", "double precision, with an `.xdmf` index. Best for large grids.", Format::hdf5},
+  {"vtu", "for ParaView and VisIt, with a `.pvd` series.", Format::vtu}};
+
+template <typename Entry>
+std::string list_of(const std::vector<Entry> &entries)
+{
+  std::string text;
+  for (const Entry &entry : entries)
+    text += "\n`" + entry.name + "`: " + entry.description;
+  return text;
+}
+
+void declare_problem_keys(Parameters &parameters, const Choices &choices)
+{
+  parameters.declare(libraries_key, "",
+                     "Plugins to load, comma-separated, relative to the parameter file.");
+  parameters.declare("Dimension", "1", "1, 2 or 3.");
+  parameters.declare("Constants", "",
+                     "Names for numbers: `h = 10/63, L = 64*h`. Later ones may use earlier ones.");
+  parameters.declare(
+    definitions_key, "",
+    "Names for expressions, with or without arguments: `V = x^2/2; adv(f) = u*dx(f) + v*dy(f)`. "
+    "Later ones may use earlier ones.");
+  parameters.declare(
+    data_key, "",
+    "Names for CSV or HDF5 files, relative to the parameter file: `rho = density.csv, v0 = "
+    "start.h5:v, drive = signal.csv`. A field on the grid is used as `rho`, and `:v` picks a "
+    "column. A time series with the columns `t,value` is used as `drive(t)`.");
+  parameters.declare("Threads", "0", "Per process. 0 shares the available cores among the ranks.");
+
+  parameters.declare("Grid/Points", "64",
+                     "Per axis; odd, even or prime. A periodic axis has no point at the upper "
+                     "corner. An axis with walls has one on each wall.");
+  parameters.declare("Grid/Lower corner", "0", "Per axis.");
+  parameters.declare("Grid/Upper corner", "1", "Per axis.");
+  parameters.declare("Grid/Boundary", "periodic",
+                     "Per axis: `periodic`, `dirichlet` (u = 0), `neumann` (zero normal "
+                     "derivative), or for `wave` also `open`, "
+                     "which lets waves leave and has the points of a periodic axis.");
+  parameters.declare(part::layer_points.key, std::to_string(SolverOptions().layer_points),
+                     "The thickness of the absorbing layer outside each open side, 4 to 1000.");
+
+  parameters.declare("Equation/Operator", "diffusion",
+                     "The equation's linear part." + list_of(choices.operators.entries()));
+  parameters.declare("Equation/Coefficient", "1",
+                     "The operator's c. It may hold x, y, z and `Data`.");
+  parameters.declare("Equation/Fields", "u", "The unknowns' names, comma-separated.");
+  choices.operators.declare_parameters(parameters);
+  parameters.declare(sources_key, "",
+                     "A list of plugins' sources, which are added to the first row of `Source`." +
+                       list_of(choices.sources.entries()));
+  parameters.declare(part::source.key, "0",
+                     "S, with one row per field and `;` between rows. It may use x, y, z, t, the "
+                     "fields, their space derivatives, and time derivatives below the highest.");
+  parameters.declare("Equation/Initial values", "0",
+                     "Such as `u = sin(x); dt(u) = 0; dt(u,2) = 1`. What is left out is 0.");
+  parameters.declare("Equation/Exact solution", "",
+                     "Such as `u = exp(-t)*sin(x)`. If given, errors are reported against it.");
+
+  for (const Part &wall : part::walls)
+    parameters.declare(wall.key, "",
+                       &wall == part::walls.data()
+                         ? "Conditions on this wall, one per field: `u = sin(t); dx(T) = -2*T`. A "
+                           "slope is along the axis, and may hold the fields. What is left out is "
+                           "0, with the kind of `Grid/Boundary`."
+                         : "The same for this wall.");
+}
+
+void declare_stepping_keys(Parameters &parameters, const Choices &choices)
+{
+  parameters.declare("Time stepping/Integrator", "tgm",
+                     "The method." + list_of(choices.integrators.entries()));
+  parameters.declare("Time stepping/Start time", "0", "The time of the initial values.");
+  parameters.declare("Time stepping/End time", "1", "The last step is shortened to land on it.");
+  parameters.declare("Time stepping/Time step", "0.01",
+                     "Step n ends at start + n*step. With the default tolerance, a run of over "
+                     "20000 takes about a thousandth of its length.");
+  parameters.declare(
+    "Time stepping/Tolerance", "0",
+    "For `tgm`. Above 0, each step is divided until the final L2 error is about this, relative to "
+    "the largest norm that the solution has reached. "
+    "It is 1e-6 if neither it, `Absolute tolerance`, `Time step`, `Source rule` nor a "
+    "`Comparison` is set.");
+  parameters.declare("Time stepping/Absolute tolerance", "0",
+                     "For `tgm`. A floor under that error.");
+  parameters.declare(
+    "Time stepping/TGM/Source rule", "automatic",
+    "How the source is integrated over a step: `midpoint` (the paper's rule), `gauss` or `exact`. "
+    "`automatic` is exact for each term that allows it and Gauss for the rest.");
+  parameters.declare("Time stepping/TGM/Nodes", "4", "Gauss nodes per step, 1 to 8.");
+  parameters.declare("Time stepping/TGM/Nonlinear scheme", "etdrk4",
+                     "Used when the source holds a field: `" +
+                       join(exponential_scheme_names(), "`, `") + "`.");
+  parameters.declare(
+    "Time stepping/TGM/Dealiasing", "none",
+    "For a source that holds a field: `none`; `two-thirds`, which drops the upper third of each "
+    "axis's modes; or `padding`, a finer grid that is exact for a polynomial.");
+  parameters.declare(
+    part::propagator_tolerance.key, "1e-10",
+    "The relative error of one step's propagator, where coefficients vary: 1e-15 to 1e-3.");
+  choices.integrators.declare_parameters(parameters);
+
+  parameters.declare(
+    "Comparison/Integrators", "",
+    "Integrators to compare after the run, each at each step on each grid. An entry "
+    "may name a variant: `tgm:` with a source rule or a nonlinear scheme, as in "
+    "`tgm:midpoint` or `tgm:krogstad`, or `fdm:` with the stencil's order 2, 4, 6 "
+    "or 8. If it is left out, the run's own integrator is compared.");
+  parameters.declare("Comparison/Time steps", "",
+                     "The steps to compare: `0.1, 0.05, 0.02`. If it is left out, the run's own.");
+  parameters.declare("Comparison/Points", "",
+                     "The grids to compare: `32, 64, 128`, or with a count for each axis `32, 16; "
+                     "64, 32`. Without an exact solution, errors are then against a converged run "
+                     "on a finer grid. If it is left out, the run's own grid.");
+}
+
+void declare_output_keys(Parameters &parameters, const Choices &choices)
+{
+  parameters.declare("Output/Directory", "output", "Relative to the working directory.");
+  parameters.declare(
+    "Output/Formats", "",
+    "A list of snapshot formats, or `none`. If empty: `csv` in 1D, `vtu` in 2D and 3D." +
+      list_of(formats));
+  parameters.declare("Output/Interval", "0",
+                     "The time between snapshots, which need not be a multiple of the step. 0 "
+                     "writes the first and last only.");
+  parameters.declare("Output/Times", "", "A list of times for snapshots, beside `Interval`.");
+  parameters.declare("Output/Quantities", "",
+                     "More columns for snapshots, plots and probes: `vorticity = dx(v) - dy(u); "
+                     "speed = sqrt(u^2 + v^2)`. "
+                     "They may use all that `Source` may.");
+  parameters.declare("Output/Spectra", "false",
+                     "Whether each snapshot writes every field's mean square in shells of the "
+                     "wavenumber, as `spectrum-0000.csv`.");
+  parameters.declare("Output/Time derivatives", "false",
+                     "Also write the state's time derivatives, as `dt_u`, `dt2_u`.");
+  parameters.declare("Output/Plots", "true",
+                     "Draw PNG plots with gnuplot; without it only the scripts are written. Off "
+                     "when `Formats` is `none`.");
+  parameters.declare("Output/Animation", "false",
+                     "With plots, in 2D and 3D: also draw `animation.gif`, of about 60 frames.");
+  parameters.declare(
+    "Output/Diagnostics", "",
+    "Whether each snapshot adds every field's minimum, maximum, mean and L2 norm to "
+    "`diagnostics.csv`. If empty: true, unless there are neither `Formats` nor `Integrals`.");
+  parameters.declare(
+    "Output/Integrals", "",
+    "More diagnostics, each integrated over the box: `mass = u; energy = dx(u)^2/2`. "
+    "They may use all that `Source` may.");
+  parameters.declare(part::error_estimates.key, "automatic",
+                     "`automatic` repeats a short run with shorter steps and on a finer grid, and "
+                     "only samples a long one. `full` repeats any run. `none` turns the estimates "
+                     "and their warnings off.");
+  parameters.declare(probes_key, "",
+                     "Points, such as `0.5, 1; 2, 1`, whose values go to `probes.csv`. It may also "
+                     "name a table of them with the columns `x,y,z`, such as `receivers.csv`.");
+  parameters.declare(
+    "Output/Probe interval", "0",
+    "The time between rows of `probes.csv`, which does not shorten the step. 0 is every step.");
+  parameters.declare(
+    "Output/Statistics", "",
+    "Any of `max`, `min` and `rms`: fields of these over time, sampled at the probe "
+    "interval. They are written at the end, as `statistics.csv` or in the snapshots' formats.");
+  parameters.declare(observers_key, "",
+                     "A list of plugins' observers, which are shown each snapshot." +
+                       list_of(choices.observers.entries()));
+  parameters.declare(
+    "Checkpoint/Interval", "0",
+    "The simulated time between checkpoints; one more is written at the end. With 0, "
+    "only SIGTERM and SIGINT write one.");
+  parameters.declare(
+    "Checkpoint/Resume", "false",
+    "Continue from the output directory's checkpoint, or start afresh if there is none.");
+}
+} // namespace
+
+Format parse_format(const std::string &name)
+{
+  return choose_entry(name, formats).format;
+}
+
+void declare_keys(Parameters &parameters, const Choices &choices)
+{
+  declare_problem_keys(parameters, choices);
+  declare_stepping_keys(parameters, choices);
+  declare_output_keys(parameters, choices);
+  choices.sources.declare_parameters(parameters);
+  choices.observers.declare_parameters(parameters);
+}
+
+void set_default_tolerance(Parameters &parameters)
+{
+  for (const Part &key :
+       {part::time_step, part::tolerance, part::absolute_tolerance, part::source_rule})
+    if (parameters.is_set(key.key))
+      return;
+  for (const Parameters::Declaration &declaration : parameters.declarations())
+    if (declaration.key.rfind("Comparison/", 0) == 0 && !parameters.text(declaration.key).empty())
+      return;
+  if (fold(parameters.text(part::integrator.key)) != "tgm")
+    return;
+  parameters.respell(part::tolerance.key, "1e-6");
+  // In seconds, a run of days would never end in steps of 0.01.
+  Mistakes().attempt(
+    [&]
+    {
+      Scope scope;
+      define_expressions(parameters.lexed(definitions_key), scope);
+      for (const Text &definition : parameters.lexed("Constants").split(",;"))
+        define_constants(definition, scope);
+      const double duration = parse_number(parameters.lexed(part::end_time.key), scope) -
+                              parse_number(parameters.lexed(part::start_time.key), scope);
+      if (duration > 2e4)
+        parameters.respell(part::time_step.key,
+                           exact_text(std::pow(10, std::floor(std::log10(duration)) - 3)));
+    });
+}
+} // namespace tgm

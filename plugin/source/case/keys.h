@@ -1,0 +1,32 @@
+#pragma once
+
+#include "case/choices.h"
+
+// Every key, with its default and its meaning.
+namespace tgm
+{
+// Those that several files know of. `part` names the others.
+constexpr const char *libraries_key = "Additional shared libraries";
+constexpr const char *definitions_key = "Definitions";
+constexpr const char *data_key = "Data";
+constexpr const char *sources_key = "Equation/Additional sources";
+constexpr const char *probes_key = "Output/Probes";
+constexpr const char *observers_key = "Output/Additional observers";
+
+// Of snapshots.
+enum class Format
+{
+  csv,
+  hdf5,
+  vtu
+};
+
+// Throws an InputError that lists the choices.
+Format parse_format(const std::string &name);
+
+// Their order is that of the manual, and for Time stepping part of the checkpoints' format.
+void declare_keys(Parameters &parameters, const Choices &choices);
+
+// A run of tgm that says nothing about its steps gets a tolerance.
+void set_default_tolerance(Parameters &parameters);
+} // namespace tgm

@@ -1,0 +1,356 @@
+#include "analysis/wall_polynomials.h"
+#include "case/comparison_entries.h"
+#include "case/values.h"
+#include "checks/checks.h"
+#include "model/wall_conditions.h"
+
+namespace tgm
+{
+namespace
+{
+constexpr const char *left_key = part::left_hand_side.key;
+
+double parse_step(const Text &text, const Scope &scope, const TimeSpan &span)
+{
+  const double step = parse_number(text, scope);
+  check_step(step);
+  const double n_steps = (span.end - span.start) / step;
+  if (n_steps > 1e12)
+    throw InputError("It takes " + rounded_text(n_steps, 3) + " steps, past the limit of 1e12.");
+  require_resolvable(step, span.start);
+  return step;
+}
+
+// Admits every time derivative, so that the other keys can be checked without the real operator.
+Problem stand_in_problem(const Grid &grid, const Scope &scope)
+{
+  LinearOperator op;
+  for (unsigned f = 0; f < scope.fields.size(); ++f)
+    op.terms.push_back({f, f, 32, no_derivative()});
+  return {grid,
+          op,
+          Fields(scope.fields, op, grid, std::vector(scope.fields.size(), parity_of(grid))),
+          scope.complex_fields,
+          std::vector(scope.fields.size(), constant(0)),
+          {}};
+}
+
+// Goes on past a mistake, with a stand-in for the value that causes no further ones.
+class Reader
+{
+public:
+  Reader(const Case &asked, Host &host, Mistakes &mistakes)
+    : parameters(asked.parameters), choices(asked.choices), host(host), mistakes(mistakes)
+  {
+  }
+
+  Simulation read_all()
+  {
+    for (const Text &definition : parameters.lexed(definitions_key).split(";"))
+      if (!check(definitions_key,
+                 [&](const Text & /*all*/) { define_expressions(definition, scope); }))
+        refuse_name(definition.tokens()[0].text, scope);
+    read_constants();
+    scope.dimension = 3;
+    has_dimension = read("Dimension", scope.dimension,
+                         [&](const Text &text) { return parse_integer(text, scope, 1, 3); });
+    has_fields = check("Equation/Fields", [&](const Text &text) { define_fields(text, scope); });
+    if (scope.fields.empty())
+      scope.fields = {"u"};
+    const Grid grid = read_grid();
+    read_data(parameters, has_grid ? &grid : nullptr, scope, host, mistakes);
+    check_definitions();
+    for (const char *key : {left_key, part::source.key, part::initial_values.key})
+      scope.complex_fields = scope.complex_fields || mentions_complex(parameters.lexed(key), scope);
+    for (const Text &text : walls)
+      scope.complex_fields = scope.complex_fields || mentions_complex(text, scope);
+    for (const auto &entry : choices.integrators.entries())
+      methods.push_back(entry.make(parameters, scope));
+    const Settings settings = read_settings();
+
+    Problem problem = read_problem(grid);
+    // A source that has been refused may not bear analysis.
+    if (!mistakes.empty())
+      problem.source.clear();
+    Simulation simulation{settings, parameters, choices, host, scope, CompiledProblem(problem),
+                          {},       {}};
+    read_exact_solution(simulation);
+    read_comparison(simulation);
+    if (mistakes.empty())
+      warn_of_unused_constants(parameters, scope, host);
+    return simulation;
+  }
+
+private:
+  bool check(const char *key, const std::function<void(const Text &)> &check_text)
+  {
+    return mistakes.attempt([&] { parameters.parse(key, check_text); });
+  }
+
+  // Leaves the value alone if the text is refused.
+  template <typename Value, typename Convert>
+  bool read(const char *key, Value &value, const Convert &convert)
+  {
+    return check(key, [&](const Text &text) { value = convert(text); });
+  }
+
+  // Each is blamed for its own mistakes, and not the keys that use it.
+  void check_definitions()
+  {
+    std::vector<std::string> names(scope.definitions.size());
+    for (const auto &[name, definition] : scope.definitions)
+      names[definition.number] = name;
+    for (const std::string &name : names)
+      if (has_fields &&
+          !check(definitions_key, [&](const Text & /*all*/) { check_definition(name, scope); }))
+        scope.refused.insert(name);
+  }
+
+  void read_constants()
+  {
+    unsigned n_refused = 0;
+    for (const Text &definition : parameters.lexed("Constants").split(",;"))
+      try
+      {
+        define_constants(definition, scope);
+      }
+      catch (const InputError &error)
+      {
+        if (dynamic_cast<const ConsequentError *>(&error) == nullptr)
+          mistakes.add(parameters.place("Constants") + ": " + error.what());
+        refuse_name(definition.sides() ? definition.sides()->first : definition, scope);
+        if (++n_refused == 20)
+          mistakes.raise();
+      }
+  }
+
+  template <typename Value, typename Convert>
+  bool read_per_axis(const char *key, std::vector<Axis> &axes, Value Axis::*member,
+                     const Convert &convert)
+  {
+    return check(key,
+                 [&](const Text &text)
+                 {
+                   const auto values = parse_list(text, ',', convert);
+                   if (values.empty() ||
+                       (has_dimension && values.size() != 1 && values.size() != axes.size()))
+                     throw InputError("It has " + std::to_string(values.size()) +
+                                      " comma-separated values, but Dimension is " +
+                                      std::to_string(axes.size()) + ". Give one, or one per axis." +
+                                      (std::is_same_v<Value, double> && !values.empty()
+                                         ? " A decimal comma must be a point."
+                                         : ""));
+                   for (std::size_t a = 0; a < axes.size(); ++a)
+                     axes[a].*member = static_cast<Value>(values[std::min(a, values.size() - 1)]);
+                 });
+  }
+
+  Grid read_grid()
+  {
+    const auto number = [&](const Text &text) { return parse_number(text, scope); };
+    const auto count = [&](const Text &text) { return parse_points(text, scope); };
+    std::vector<Axis> axes(scope.dimension, {3, -1e100, 1e100});
+    Grid grid(axes);
+    has_grid = has_dimension;
+    has_grid &= read_per_axis("Grid/Points", axes, &Axis::points, count);
+    has_grid &= read_per_axis("Grid/Lower corner", axes, &Axis::lower, number);
+    has_grid &= read_per_axis("Grid/Upper corner", axes, &Axis::upper, number);
+    has_grid &= read_per_axis("Grid/Boundary", axes, &Axis::boundary, parse_boundary);
+    for (std::size_t number = 0; number < walls.size(); ++number)
+      walls[number] = parameters.lexed(part::walls[number].key);
+    for (unsigned a = 0; a < axes.size(); ++a)
+    {
+      kinds.push_back({3, 0, 1, axes[a].boundary});
+      if (names_axis(walls, a) && !axes[a].has_walls())
+        axes[a].boundary = Boundary::neumann;
+    }
+    const bool ordered = std::all_of(axes.begin(), axes.end(),
+                                     [](const Axis &axis) { return axis.lower < axis.upper; });
+    has_grid &= has_dimension && read(ordered ? "Grid/Points" : "Grid/Upper corner", grid,
+                                      [&](const Text & /*text*/) { return Grid(axes); });
+    return grid;
+  }
+
+  Settings read_settings()
+  {
+    const auto number = [&](const Text &text) { return parse_number(text, scope); };
+    SolverOptions options;
+    const bool has_start = read(part::start_time.key, options.start_time, number);
+    has_span = read(part::end_time.key, options.end_time, number) && has_start;
+    if (!has_span)
+      options.end_time = options.start_time;
+    read(part::threads.key, options.n_threads,
+         [&](const Text &text) { return parse_integer(text, scope, 0, 1024); });
+    if (options.n_threads == 0)
+      options.n_threads = host.n_cores;
+    read(part::nodes.key, options.n_nodes,
+         [&](const Text &text) { return parse_integer(text, scope, 1, 8); });
+    read(part::tolerance.key, options.tolerance, number);
+    read(part::absolute_tolerance.key, options.absolute_tolerance, number);
+    read(part::propagator_tolerance.key, options.propagator_tolerance, number);
+    read(part::layer_points.key, layer_points,
+         [&](const Text &text) { return parse_integer(text, scope, 4, 1000); });
+    options.integrator = parameters.text(part::integrator.key);
+    options.source_rule = parameters.text(part::source_rule.key);
+    options.nonlinear_scheme = parameters.text(part::nonlinear_scheme.key);
+    options.dealiasing = parameters.text(part::dealiasing.key);
+    options.error_estimates = parameters.text(part::error_estimates.key);
+
+    Settings settings = checked_settings(
+      options, methods, [&](const Finding &mistake) { mistakes.add(parameters.message(mistake)); });
+    settings.tgm_options.tolerance_is_optional =
+      !parameters.is_set(part::tolerance.key) && !parameters.is_set(part::absolute_tolerance.key);
+    span = settings.span;
+    has_span = has_span && span.end == options.end_time;
+    settings.run.time_step = 1;
+    read(part::time_step.key, settings.run.time_step,
+         [&](const Text &text) { return parse_step(text, scope, span); });
+    if (scope.dimension > 1)
+      settings.run.communicator = host.ranks;
+    return settings;
+  }
+
+  Problem read_operator(const Grid &grid) const
+  {
+    const auto entry = parameters.parse(part::linear_operator.key, [&](const std::string &name)
+                                        { return choices.operators.find(name); });
+    const bool is_general = entry.name == "general";
+    if (!is_general && !parameters.text(left_key).empty())
+      parameters.refuse(left_key, "The operator " + quote(entry.name) +
+                                    " would ignore it. Set Operator = general.");
+    if (is_general && parameters.text("Equation/Coefficient") != "1")
+      host.warn(parameters.place("Equation/Coefficient") + ": The operator 'general' ignores it.");
+    const LinearOperator op = entry.make(parameters, scope);
+    return parameters.parse(
+      is_general ? left_key : part::linear_operator.key, [&](const Text & /*text*/)
+      { return problem_of(op, grid, scope, parse_wall_kinds(walls, Grid(kinds), scope)); });
+  }
+
+  void check_series(const char *key, const std::vector<Expr> &expressions, const Grid &grid,
+                    const TimeSpan &times)
+  {
+    for (const Expr &e : expressions)
+      if (e && has_grid && has_span && !scope.data.empty())
+        check(key, [&](const Text & /*text*/) { check_series_ranges(e, grid, times); });
+  }
+
+  void read_source(Problem &problem)
+  {
+    mistakes.attempt(
+      [&]
+      {
+        for (const plugin::Source &source :
+             choices.sources.make_listed(sources_key, parameters, scope))
+          problem.source[0] = problem.source[0] + callback(uses_grid | uses_time, source);
+      });
+    std::vector<Expr> rows;
+    read(part::source.key, rows,
+         [&](const Text &text) { return parse_source(text, problem.fields, scope); });
+    for (std::size_t row = 0; row < rows.size(); ++row)
+      problem.source[row] = problem.source[row] + rows[row];
+  }
+
+  Problem read_problem(const Grid &grid)
+  {
+    Problem problem = stand_in_problem(grid, scope);
+    const bool has_operator =
+      has_fields && mistakes.attempt([&] { problem = read_operator(grid); });
+    problem.layer_points = layer_points;
+    problem.start_time = span.start;
+    problem.end_time = span.end;
+    if (!has_fields)
+      return problem;
+    read_source(problem);
+    read(part::initial_values.key, problem.initial,
+         [&](const Text &text) { return parse_initial_values(text, problem.fields, scope); });
+    check(part::walls[0].key,
+          [&](const Text & /*one*/)
+          {
+            problem.wall_values = has_operator ? parse_wall_values(walls, problem.fields, scope)
+                                               : std::vector<WallValue>();
+          });
+    for (const auto &[field, wall, value] : problem.wall_values)
+      check_series(part::walls[wall.number()].key, {on_wall(value, wall, place_of(wall, grid))},
+                   grid, span);
+    check_series(part::source.key, problem.source, grid, span);
+    check_series(part::initial_values.key, problem.initial, grid, {span.start, span.start});
+    return problem;
+  }
+
+  void read_exact_solution(Simulation &simulation)
+  {
+    constexpr const char *key = "Equation/Exact solution";
+    std::vector<Expr> &exact = simulation.exact_solution;
+    if (has_fields)
+      read(key, exact,
+           [&](const Text &text)
+           { return parse_exact_solution(text, simulation.problem.fields, scope); });
+    if (std::all_of(exact.begin(), exact.end(), [](const Expr &e) { return !e; }))
+      exact.clear();
+    check_series(key, exact, simulation.problem.grid, {span.end, span.end});
+  }
+
+  void read_comparison(Simulation &simulation)
+  {
+    constexpr const char *integrators_key = "Comparison/Integrators";
+    const auto contender = [&](const Text &text)
+    { return parse_contender(text.plain(), methods, simulation); };
+    const auto step = [&](const Text &text) { return parse_step(text, scope, span); };
+    ComparisonPlan &plan = simulation.comparison;
+    read(integrators_key, plan.contenders,
+         [&](const Text &text) { return parse_list(text, ',', contender); });
+    read("Comparison/Time steps", plan.steps,
+         [&](const Text &text) { return parse_list(text, ',', step); });
+    if (has_grid)
+      read("Comparison/Points", plan.grids,
+           [&](const Text &text) { return parse_grids(text, simulation.problem.grid, scope); });
+    for (std::size_t k = 0; mistakes.empty() && k < plan.contenders.size(); ++k)
+      check_contender(integrators_key, plan.contenders[k], simulation);
+    if (plan.contenders.empty() && plan.steps.empty() && plan.grids.empty())
+      return;
+    if (plan.contenders.empty())
+      plan.contenders = {simulation};
+    if (plan.steps.empty())
+      plan.steps = {simulation.run.time_step};
+  }
+
+  // What is needed only after the run is refused before it.
+  void check_contender(const char *key, const Settings &contender, const Simulation &simulation)
+  {
+    try
+    {
+      if (contender.method.check)
+        contender.method.check(simulation.problem, contender.tgm_options);
+      if (const std::string reason = idle_variant(contender, simulation); !reason.empty())
+        host.warn(parameters.place(key) + ": " + reason);
+    }
+    catch (const ProblemError &error)
+    {
+      mistakes.add(parameters.place(key) + ": " + quote(contender.method.name) + " cannot run. " +
+                   error.text);
+    }
+  }
+
+  const Parameters &parameters;
+  const Choices &choices;
+  Host &host;
+  Mistakes &mistakes;
+  Scope scope;
+  std::vector<Method> methods;
+  WallTexts walls;
+  std::vector<Axis> kinds; // with Grid/Boundary as it was given
+  TimeSpan span{0, 0};
+  std::size_t layer_points = SolverOptions().layer_points;
+  // Whether these are the user's, and no stand-ins.
+  bool has_dimension = false;
+  bool has_fields = false;
+  bool has_grid = false;
+  bool has_span = false;
+};
+} // namespace
+
+Simulation read_simulation(const Case &asked, Host &host, Mistakes &mistakes)
+{
+  return Reader(asked, host, mistakes).read_all();
+}
+} // namespace tgm

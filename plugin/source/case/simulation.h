@@ -1,0 +1,44 @@
+#pragma once
+
+#include "case/case.h"
+#include "control/controller.h"
+
+namespace tgm
+{
+// Each contender runs on each grid at each step. All are empty if there is no comparison.
+struct ComparisonPlan
+{
+  // The run's settings with another method, which is named as in the list.
+  std::vector<Settings> contenders;
+  std::vector<double> steps;
+  // Empty for the run's own, on which the reference is then computed too.
+  std::vector<Grid> grids;
+};
+
+// What the parameters ask to be computed.
+struct Simulation : Settings
+{
+  const Parameters &parameters;
+  const Choices &choices;
+  Host &host;
+  Scope scope;
+  CompiledProblem problem;
+  std::vector<Expr> exact_solution; // one per field, null where not given; empty if none is
+  ComparisonPlan comparison;
+};
+
+// If it adds to the mistakes, parts of the simulation are stand-ins: valid, so that further keys
+// can be checked against them, but not what the user asked for. The case and the host must outlive
+// it.
+Simulation read_simulation(const Case &asked, Host &host, Mistakes &mistakes);
+
+void warn_of_unused_constants(const Parameters &parameters, const Scope &scope, Host &host);
+
+// The value of Data with absolute paths, which start beside one of `files`. Items that make no
+// sense are kept, for read_data() to refuse.
+std::string with_absolute_paths(const std::string &data, const std::vector<std::string> &files);
+
+// Reads this rank's part of each item into the scope. Without a grid, their names are refused.
+void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Host &host,
+               Mistakes &mistakes);
+} // namespace tgm

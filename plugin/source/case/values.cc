@@ -1,0 +1,54 @@
+#include "case/values.h"
+
+#include <cmath>
+#include <limits>
+
+namespace tgm
+{
+namespace
+{
+const std::vector<std::string> boundary_names = {"periodic", "dirichlet", "neumann", "open"};
+}
+
+double parse_non_negative(const Text &text, const Scope &scope)
+{
+  const double value = parse_number(text, scope);
+  if (value < 0)
+    throw InputError("It must not be negative, but is " + exact_text(value) + ".");
+  return value;
+}
+
+std::size_t parse_integer(const Text &text, const Scope &scope, std::size_t least, std::size_t most)
+{
+  const double value = parse_number(text, scope);
+  const double nearest = std::round(value);
+  // L/h is seldom a whole number to the last bit.
+  if (std::abs(value - nearest) > 1e-14 * std::abs(value))
+    throw InputError("It must be an integer, but is " + exact_text(value) + ".");
+  if (nearest < static_cast<double>(least) || nearest > static_cast<double>(most))
+    throw InputError(exact_text(nearest) + " is outside the limits " + std::to_string(least) +
+                     " to " + std::to_string(most) + ".");
+  return static_cast<std::size_t>(nearest);
+}
+
+void require_resolvable(double duration, double start)
+{
+  if (duration > 0 && duration < 64 * std::numeric_limits<double>::epsilon() * std::abs(start))
+    throw InputError(exact_text(duration) + " is lost in the start time's rounding.");
+}
+
+bool parse_switch(const std::string &text)
+{
+  return choose(text, {"true", "false", "yes", "no", "on", "off"}) % 2 == 0;
+}
+
+Boundary parse_boundary(const std::string &text)
+{
+  return static_cast<Boundary>(choose(text, boundary_names));
+}
+
+std::string name_of(Boundary boundary)
+{
+  return boundary_names.at(static_cast<std::size_t>(boundary));
+}
+} // namespace tgm

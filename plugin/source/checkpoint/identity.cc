@@ -1,0 +1,202 @@
+#include "checkpoint/identity.h"
+
+#include "case/probe_points.h"
+#include "case/values.h"
+#include "expression/time_series.h"
+
+#include <cstring>
+
+namespace tgm
+{
+namespace
+{
+// The text's tokens, with numbers and constants spelled by their values.
+std::string words_of(const Text &text, const Scope &scope)
+{
+  std::string meaning;
+  for (const Token &token : text.tokens())
+    if (const auto found = scope.constants.find(token.text);
+        found != scope.constants.end() && is_constant(found->second))
+    {
+      const Complex value = found->second->value;
+      meaning += exact_text(value.real());
+      meaning += value.imag() != 0 ? "," + exact_text(value.imag()) + "i " : " ";
+    }
+    else if (token.kind == Token::Kind::number)
+      meaning += exact_text(std::strtod(token.text.c_str(), nullptr)) + " ";
+    else
+      meaning += token.text + " ";
+  return trim(meaning);
+}
+
+// The same, with the definitions that it uses.
+std::string meaning_of(const Text &text, const Scope &scope)
+{
+  std::string meaning = words_of(text, scope);
+  for (const std::string &name : definitions_in(text, scope))
+  {
+    const Definition &definition = scope.definitions.at(name);
+    meaning += join({", where ", name, "(", join(definition.parameters, ", "),
+                     ") = ", words_of(definition.body, scope)},
+                    "");
+  }
+  return meaning;
+}
+
+// Terms are summed, so that a checksum does not depend on how the ranks share them.
+std::uint64_t checksum_term(double value, std::uint64_t place)
+{
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &value, sizeof bits);
+  return (bits ^ bits >> 32U) * (2 * place + 1);
+}
+
+std::string describe(const GridData &data, const Simulation &simulation)
+{
+  const Communicator &ranks = simulation.run.communicator;
+  std::uint64_t place = Slab(simulation.problem.grid, ranks).first_point() * (data.complex ? 2 : 1);
+  std::uint64_t sum = 0;
+  for (const double value : data.values)
+    sum += checksum_term(value, place++);
+  const std::vector<std::uint64_t> sums = ranks.gather(sum);
+  return "values with checksum " +
+         std::to_string(std::accumulate(sums.begin(), sums.end(), std::uint64_t()));
+}
+
+std::string describe(const TimeSeries &series, std::size_t most_samples)
+{
+  const std::size_t n = std::min(series.n_samples(), most_samples);
+  std::uint64_t sum = 0;
+  for (std::size_t k = 0; k < n; ++k)
+    sum += checksum_term(series.sample(k).first, 2 * k) +
+           checksum_term(series.sample(k).second, 2 * k + 1);
+  return std::to_string(n) + " samples with checksum " + std::to_string(sum);
+}
+
+// Each item that the equation uses, as "Data/name". A series may have grown since it was `stored`.
+Identity data_of_source(const Simulation &simulation, const Identity &stored)
+{
+  Identity items;
+  const auto add = [&](const Expr &e)
+  {
+    if (e->data)
+      items["Data/" + e->data->name] = describe(*e->data, simulation);
+    if (!e->series)
+      return;
+    const std::string key = "Data/" + e->series->name();
+    const auto found = stored.find(key);
+    items[key] =
+      describe(*e->series,
+               found == stored.end() ? SIZE_MAX : std::strtoul(found->second.c_str(), nullptr, 10));
+  };
+  const Problem &problem = simulation.problem.given;
+  for (const std::vector<Expr> &rows : {problem.drives(), problem.op.varying, problem.initial})
+    for (const Expr &row : rows)
+      visit(row, add);
+  return items;
+}
+
+bool is_newer_than_format_1(const std::string &key)
+{
+  return key.rfind("Walls/", 0) == 0 || key == "Output/Quantities";
+}
+
+Identity keys_of(const Simulation &simulation)
+{
+  const Parameters &parameters = simulation.parameters;
+  const Grid &grid = simulation.problem.grid;
+  Identity identity = {{"Dimension", std::to_string(grid.dimension())},
+                       {"Time stepping/Start time", exact_text(simulation.problem.start_time)}};
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+  {
+    const Axis &axis = grid.axis(a);
+    const std::string comma = a > 0 ? ", " : "";
+    identity["Grid/Points"] += comma + std::to_string(axis.points);
+    identity["Grid/Lower corner"] += comma + exact_text(axis.lower);
+    identity["Grid/Upper corner"] += comma + exact_text(axis.upper);
+    identity["Grid/Boundary"] += comma + name_of(axis.boundary);
+  }
+  if (Layers::are_needed(grid))
+    identity[part::layer_points.key] = std::to_string(simulation.problem.layer_points);
+  // Plugins' keys too. The outputs fix the columns of files that the resumed run continues.
+  for (const Parameters::Declaration &declaration : parameters.declarations())
+    if (const std::string &key = declaration.key;
+        (key.rfind("Equation/", 0) == 0 && key != "Equation/Exact solution") ||
+        is_newer_than_format_1(key) || key == "Output/Probes" || key == "Output/Integrals")
+      identity[key] = meaning_of(parameters.lexed(key), simulation.scope);
+  // Its points count, and not its path, which differs between a cluster's machines.
+  if (names_table(parameters.text(probes_key)))
+    identity[probes_key] = "a table";
+  identity["Equation/Operator"] =
+    simulation.choices.operators.find(parameters.text("Equation/Operator")).name;
+  identity["Output/Time derivatives"] =
+    parse_switch(parameters.text("Output/Time derivatives")) ? "true" : "false";
+  return identity;
+}
+
+constexpr const char *probe_points_key = "Output/Probes/points";
+
+// They may come from a table.
+std::string describe(const std::vector<Point> &probes)
+{
+  std::uint64_t sum = 0;
+  for (std::size_t k = 0; k < 3 * probes.size(); ++k)
+    sum += checksum_term(probes[k / 3][k % 3], k);
+  return std::to_string(probes.size()) + " points with checksum " + std::to_string(sum);
+}
+
+// Null unless the checkpoint knows the key, by another value.
+const std::string *other_value(const Identity &stored, const std::string &key,
+                               const std::string &value)
+{
+  static const std::string unset;
+  const auto found = stored.find(key);
+  if (found == stored.end())
+    return is_newer_than_format_1(key) && !value.empty() ? &unset : nullptr;
+  return found->second != value ? &found->second : nullptr;
+}
+
+constexpr const char *remedy = ". Change it back, or use another Output/Directory.";
+} // namespace
+
+Identity identity_of(const Simulation &simulation, const OutputOptions &output)
+{
+  Identity identity = keys_of(simulation);
+  identity[probe_points_key] = describe(output.probes);
+  identity.merge(data_of_source(simulation, {}));
+  return identity;
+}
+
+std::string stepping_of(const Simulation &simulation)
+{
+  std::vector<std::string> meanings;
+  for (const Parameters::Declaration &declaration : simulation.parameters.declarations())
+    if (const std::string &key = declaration.key;
+        key.rfind("Time stepping/", 0) == 0 && key != "Time stepping/End time" &&
+        (key != part::propagator_tolerance.key || simulation.problem.op.varies() ||
+         Layers::are_needed(simulation.problem.grid)))
+      meanings.push_back(meaning_of(simulation.parameters.lexed(key), simulation.scope));
+  return join(meanings, "; ");
+}
+
+void require_same_keys(const Identity &stored, const Simulation &simulation,
+                       const std::string &file)
+{
+  for (const auto &[key, value] : keys_of(simulation))
+    if (const std::string *other = other_value(stored, key, value))
+      simulation.parameters.refuse(key, "It is " + quote(value) + ", but the checkpoint " +
+                                          quote(file) + " was made with " + quote(*other) + remedy);
+}
+
+void require_same_files(const Identity &stored, const Simulation &simulation,
+                        const OutputOptions &output, const std::string &file)
+{
+  const std::string has_changed =
+    " has changed since the run that made the checkpoint " + quote(file) + remedy;
+  for (const auto &[key, value] : data_of_source(simulation, stored))
+    if (other_value(stored, key, value) != nullptr)
+      simulation.parameters.refuse(data_key, quote(key.substr(key.find('/') + 1)) + has_changed);
+  if (other_value(stored, probe_points_key, describe(output.probes)) != nullptr)
+    simulation.parameters.refuse(probes_key, "The table of points" + has_changed);
+}
+} // namespace tgm

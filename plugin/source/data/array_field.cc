@@ -1,0 +1,161 @@
+#include "base/text.h"
+#include "data/array_layout.h"
+#include "data/resampling.h"
+
+#include <tgm/exceptions.h>
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+// The samples `wanted` of each axis, counted from its lowest coordinate.
+Samples read_samples(const std::vector<StoredArray> &parts, const ArrayLayout &layout,
+                     const std::array<Range, 3> &wanted)
+{
+  const StoredArray &field = parts[0];
+  Samples samples{{wanted[0].size, wanted[1].size, wanted[2].size},
+                  parts.size() > 1 || field.complex ? 2U : 1U,
+                  {}};
+  samples.values.resize(samples.stride(3));
+  if (samples.values.empty())
+    return samples;
+  Box box = field.whole();
+  for (unsigned a = 0; a < 3; ++a)
+    if (const auto d = layout[a].dimension)
+    {
+      box.start[*d] =
+        layout[a].fit.descending ? field.shape[*d] - wanted[a].end() : wanted[a].begin;
+      box.count[*d] = wanted[a].size;
+    }
+  // Where the first sample lies in the box, and how far it is to the next along each axis.
+  std::ptrdiff_t origin = 0;
+  std::array<std::ptrdiff_t, 3> steps{};
+  bool in_order = samples.width == 1;
+  for (unsigned a = 0; a < 3; ++a)
+    if (const auto d = layout[a].dimension)
+    {
+      const std::size_t step = size_of({box.count.begin() + *d + 1, box.count.end()});
+      const bool descending = layout[a].fit.descending;
+      steps[a] = (descending ? -1 : 1) * static_cast<std::ptrdiff_t>(step);
+      origin += descending ? step * (wanted[a].size - 1) : 0;
+      in_order = in_order && !descending && step == samples.stride(a);
+    }
+  if (in_order)
+  {
+    field.read(box, false, samples.values.data());
+    return samples;
+  }
+  Array<double> stored(size_of(box.count));
+  for (std::size_t part = 0; part < samples.width; ++part)
+  {
+    parts[std::min(part, parts.size() - 1)].read(box, part >= parts.size(), stored.data());
+    std::size_t next = part;
+    for (std::size_t z = 0; z < samples.points[2]; ++z)
+      for (std::size_t y = 0; y < samples.points[1]; ++y)
+        for (std::size_t x = 0; x < samples.points[0]; ++x, next += samples.width)
+          samples.values[next] = stored[origin + x * steps[0] + y * steps[1] + z * steps[2]];
+  }
+  return samples;
+}
+
+void drop_closing_point(Samples &samples, unsigned a, const AxisLayout &axis,
+                        const StoredArray &field, const DataRequest &request)
+{
+  const double mismatch = mismatch_of_ends(samples, a);
+  if (mismatch > 1e-4 * samples.range() + 2e-7 * std::abs(samples.values[0]))
+  {
+    const std::string differ =
+      std::string(" along ") + "xyz"[a] + " differ by up to " + rounded_text(mismatch, 3) + ".";
+    if (axis.coordinates.values.empty())
+      throw InputError(field.label + " has the wrong size " + field.shape_text() +
+                       " for a grid of " + size_text(request.grid) +
+                       ". A periodic axis has no point at its upper corner. One that repeats the "
+                       "first would be dropped, but the two ends" +
+                       differ);
+    request.warn(field.label + " is not periodic: its two ends" + differ +
+                 " The upper one is dropped. For an axis with two ends, set Grid/Boundary.");
+  }
+  crop(samples, a, {0, samples.points[a] - 1});
+}
+
+void report_other_grid(const ArrayLayout &layout, const StoredArray &field,
+                       const DataRequest &request)
+{
+  std::vector<std::string> changes;
+  bool mostly_unused = false;
+  for (unsigned a = 0; a < 3; ++a)
+  {
+    const std::vector<double> &at = layout[a].coordinates.values;
+    const std::string &unit = layout[a].coordinates.unit;
+    const Axis &axis = request.grid.axis(a);
+    if (at.empty() || (layout[a].fit.positions.empty() && at.size() <= axis.points + 1))
+      continue;
+    changes.push_back(
+      std::to_string(at.size()) + " points with " + range_text("xyz"[a], at[0], at.back()) +
+      (unit.empty() ? "" : " in " + quote(unit)) + ", to " + std::to_string(axis.points) +
+      " with " + range_text("xyz"[a], axis.lower, axis.upper));
+    mostly_unused = mostly_unused || std::abs(at.back() - at[0]) > 1.5 * (axis.upper - axis.lower);
+  }
+  const std::string change =
+    field.label + " is resampled from " + join(changes, "; and from ") + ".";
+  if (mostly_unused)
+    request.warn(change + " The grid takes only a part of it. If the file has other units than "
+                          "the grid, convert its coordinates.");
+  else if (!changes.empty())
+    request.note(change);
+}
+} // namespace
+
+Expr read_array_field(const std::vector<StoredArray> &parts, const ArrayFile &file,
+                      const std::vector<std::size_t> &axes, const DataRequest &request)
+{
+  const Grid &grid = request.grid;
+  const StoredArray &field = parts[0];
+  const ArrayLayout layout = find_layout(field, file, axes, request);
+  const unsigned last = grid.dimension() - 1;
+  const std::size_t layer = grid.size() / grid.axis(last).points;
+  std::array<Range, 3> own;
+  std::array<Range, 3> wanted;
+  bool as_they_are = true;
+  for (unsigned a = 0; a < 3; ++a)
+  {
+    const AxisFit &fit = layout[a].fit;
+    own[a] = a == last ? Range{request.first_point / layer, request.n_points / layer}
+                       : Range{0, grid.axis(a).points};
+    wanted[a] = {fit.first, layout[a].dimension ? fit.count : 1};
+    as_they_are = as_they_are && !fit.closes && fit.positions.empty();
+  }
+  if (as_they_are)
+    wanted[last] = {wanted[last].begin + own[last].begin, own[last].size};
+  else
+  {
+    // The axes take the grid's points one after the other, and only the last is split.
+    Extents held = {wanted[0].size, wanted[1].size, wanted[2].size};
+    for (unsigned a = 0; a <= last; ++a)
+    {
+      limit_held_values(size_of(held), field.label);
+      held[a] = own[a].size;
+    }
+  }
+
+  Samples samples = read_samples(parts, layout, wanted);
+  report_other_grid(layout, field, request);
+  for (unsigned a = 0; a <= last; ++a)
+    if (layout[a].fit.closes)
+      drop_closing_point(samples, a, layout[a], field, request);
+  bool smooth = true;
+  for (unsigned a = 0; a <= last && !as_they_are; ++a)
+    if (layout[a].fit.positions.empty())
+      crop(samples, a, own[a]);
+    else
+      smooth = resample(samples, a, layout[a].fit, grid.axis(a), own[a]) && smooth;
+  if (!smooth)
+    request.warn(field.label +
+                 " jumps, or varies too fast for its samples, so the resampled values are "
+                 "uncertain. Each is held between its neighbours in the file. A grid with the "
+                 "file's own points avoids that.");
+  return grid_data({request.name, samples.width == 2, std::move(samples.values)});
+}
+} // namespace tgm

@@ -1,0 +1,107 @@
+#include "base/text.h"
+#include "data/clock_time.h"
+#include "data/csv_data.h"
+
+#include <tgm/exceptions.h>
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+// Gives each row its time: from a number, from a clock, or by counting.
+class Times
+{
+public:
+  Times(CsvTable &table, std::size_t column, const DataRequest &request)
+    : table(table), column(column), counted(column >= table.n_columns()),
+      first_clock(counted ? std::nullopt : as_clock_time(table.cell(column)))
+  {
+    const std::string file = quote(table.file());
+    const std::optional<Sampling> &stated = table.sampling();
+    if (stated && counted)
+    {
+      sampling = *stated;
+      if (table.counts_rows(0))
+        first_count = table.real(0);
+      request.note("The times of " + file + " are counted from " +
+                   exact_text(sampling.start.value_or(0)) +
+                   (sampling.start ? "" : ", for lack of a start,") + " in steps of " +
+                   rounded_text(sampling.increment, 12) + ".");
+    }
+    else if (first_clock)
+      request.note("The times of " + file + " are counted in seconds from " +
+                   quote(table.cell(column)) + ".");
+    else if (stated && stated->increment != 1 && table.counts_rows(column))
+      request.warn(file + " gives the increment " + rounded_text(stated->increment) +
+                   ", but its times go up by 1. If they only count the rows, name that column "
+                   "'index'.");
+  }
+
+  double of_row(std::size_t row)
+  {
+    if (counted)
+      return sampling.start.value_or(0) +
+             sampling.increment *
+               (first_count ? table.real(0) - *first_count : static_cast<double>(row));
+    if (!first_clock)
+      return table.real(column);
+    const std::optional<ClockTime> clock = as_clock_time(table.cell(column));
+    if (!clock || clock->dated != first_clock->dated)
+      throw InputError(table.place() + ": " + quote(table.cell(column)) +
+                       " is not a time of the first row's form.");
+    // Sorting would mix up two days, or the hour that a clock repeats in autumn.
+    const double time = clock->since(*first_clock);
+    if (time < latest)
+      throw InputError(table.place() + ": The clock goes back. Write rising times with their date "
+                                       "and zone, as in 2024-03-01T12:30:00Z.");
+    return latest = time;
+  }
+
+  bool are_numbers() const { return !counted && !first_clock; }
+
+private:
+  CsvTable &table;
+  std::size_t column;
+  bool counted;
+  std::optional<ClockTime> first_clock;
+  Sampling sampling{};
+  std::optional<double> first_count;
+  double latest = 0;
+};
+} // namespace
+
+Expr read_csv_series(CsvTable &table, const DataColumns &columns, const DataRequest &request)
+{
+  const std::string &file = table.file();
+  const std::size_t time_column = columns.time.value_or(0);
+  const bool in_one_cell = !columns.imaginary && table.is_complex(columns.real);
+  Times clock(table, time_column, request);
+  std::vector<double> times;
+  std::vector<double> reals;
+  std::vector<double> imaginaries;
+  do
+  {
+    if (times.size() == most_samples)
+      throw InputError(quote(file) + " has more samples than the limit of " +
+                       std::to_string(most_samples) + ".");
+    times.push_back(clock.of_row(times.size()));
+    const Complex value = in_one_cell ? table.number(columns.real) : table.real(columns.real);
+    reals.push_back(value.real());
+    if (in_one_cell || columns.imaginary)
+      imaginaries.push_back(in_one_cell ? value.imag() : table.real(*columns.imaginary));
+  } while (table.next_row());
+  if ((table.names().empty() || columns.time_is_guessed) && !is_monotonic(times))
+    throw InputError(quote(file) +
+                     (table.names().empty() ? " has no header, and its first column"
+                                            : " has no column 't', and its column " +
+                                                quote(table.names()[time_column])) +
+                     " is not in the order of times. Name the columns, as in 't,value'.");
+  Expr series =
+    make_series(request, file, std::move(times), std::move(reals), std::move(imaginaries));
+  report_units(request, file, clock.are_numbers() ? table.unit(time_column) : "",
+               table.unit(columns.real));
+  return series;
+}
+} // namespace tgm

@@ -1,0 +1,98 @@
+#pragma once
+
+#include "data/line_reader.h"
+#include "data/stored_array.h"
+#include "expression/expression.h"
+
+#include <tgm/grid.h>
+
+#include <optional>
+
+// What the readers of data files share. All throw InputError.
+namespace tgm
+{
+// One item of the key Data.
+struct DataRequest
+{
+  // How the equation uses the name, which decides where the file does not.
+  enum class Use
+  {
+    none,
+    field,
+    series
+  };
+
+  std::string name;
+  std::string column; // empty if none is picked
+  Use use;
+  Grid grid;
+  // This rank's points, which are whole layers of the last axis.
+  std::size_t first_point;
+  std::size_t n_points;
+  std::function<void(const std::string &)> warn = [](const std::string & /*message*/) {};
+  std::function<void(const std::string &)> note = [](const std::string & /*message*/) {};
+  // The numbers in 0.001*f(1000*t), if every use of the name has them.
+  double value_factor = 1;
+  double time_factor = 1;
+};
+
+// These return the field, or the series as a function of t.
+Expr read_csv_data(LineReader &lines, const DataRequest &request);
+// MATLAB's version 7.3 and NetCDF-4 are HDF5 files.
+Expr read_hdf5_data(const std::string &path, const DataRequest &request, bool matlab);
+Expr read_matlab_data(const std::string &path, const DataRequest &request);
+Expr read_netcdf_data(const std::string &path, const DataRequest &request);
+Expr read_npy_data(const std::string &path, const DataRequest &request);
+Expr read_npz_data(const std::string &path, const DataRequest &request);
+Expr read_array_data(const ArrayFile &file, const DataRequest &request);
+
+// From one array, or the real and the imaginary one. `axes` are as in DataColumns.
+Expr read_array_field(const std::vector<StoredArray> &parts, const ArrayFile &file,
+                      const std::vector<std::size_t> &axes, const DataRequest &request);
+
+[[noreturn]] void refuse_for_lack(const std::string &path, const std::string &kind,
+                                  const std::string &library, const std::string &package);
+
+// Takes "run/" off the column "run/u", and returns "run".
+std::string take_group(DataRequest &request);
+
+// The columns or datasets to read, by their places among a file's names.
+struct DataColumns
+{
+  std::optional<std::size_t> time; // given for a series
+  bool time_is_guessed = false;    // from its unit or a loose name
+  std::vector<std::size_t> axes;   // one per dimension, or none
+  std::size_t real = 0;
+  std::optional<std::size_t> imaginary;
+};
+
+DataColumns choose_columns(const std::vector<std::string> &names, const DataRequest &request,
+                           const std::string &file, const std::vector<std::string> &units = {});
+
+// Where the names hold no time and no coordinates.
+DataColumns choose_values(const std::vector<std::string> &names, const DataRequest &request,
+                          const std::string &file);
+
+// There is a unit for each name, or none.
+std::optional<std::size_t> find_time(const std::vector<std::string> &names,
+                                     const std::vector<std::string> &units,
+                                     const DataRequest &request, const std::string &file);
+
+// Whether choose_columns() looks for this name.
+bool is_expected_column(const std::string &name, const DataRequest &request);
+
+// Units are not converted. This shows how to scale those that are not base units.
+void report_units(const DataRequest &request, const std::string &file, const std::string &time_unit,
+                  const std::string &value_unit);
+
+// "64 x 32 points"
+std::string size_text(const Grid &grid);
+
+bool is_monotonic(const std::vector<double> &values);
+
+constexpr std::size_t most_samples = 4'000'000;
+
+// The times may be in any order. There are no imaginary parts, or one for each time.
+Expr make_series(const DataRequest &request, const std::string &file, std::vector<double> times,
+                 std::vector<double> reals, std::vector<double> imaginaries);
+} // namespace tgm

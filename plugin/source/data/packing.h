@@ -1,0 +1,24 @@
+#pragma once
+
+#include "data/stored_array.h"
+
+#include <optional>
+
+namespace tgm
+{
+// How an array's numbers are stored, as far as its attributes' meaning depends on that.
+struct StoredType
+{
+  bool integer = false;
+  std::size_t bytes = 8;
+  bool misses_sign = false;           // signed integers that stand for unsigned ones
+  std::optional<double> default_fill; // what an unwritten cell holds
+};
+
+// The numbers of the attribute with this name, or none.
+using NumberAttributes = std::function<std::vector<double>(const char *name)>;
+
+// Makes the array obey scale_factor and add_offset, and give NaN for what _FillValue,
+// missing_value and the valid range mark as missing.
+void unpack(StoredArray &array, const StoredType &type, const NumberAttributes &attribute);
+} // namespace tgm

@@ -1,0 +1,86 @@
+#include "data/paths.h"
+
+#include "base/text.h"
+
+#include <tgm/exceptions.h>
+
+#include <boost/algorithm/string/replace.hpp>
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+// The accented letters of Western code pages are the Unicode characters of the same numbers.
+std::string from_latin1(const std::string &text)
+{
+  std::string converted;
+  for (const char c : text)
+    if (const auto byte = static_cast<unsigned char>(c); byte < 0x80)
+      converted += c;
+    else
+      converted += {static_cast<char>(0xC0U | byte >> 6U), static_cast<char>(byte & 0xBFU)};
+  return converted;
+}
+} // namespace
+
+std::vector<std::string> split_paths(const std::string &text)
+{
+  std::vector<std::string> items(1);
+  bool quoted = false;
+  for (const char c : text)
+  {
+    quoted = quoted != (c == '"');
+    if (c == ',' && !quoted)
+      items.emplace_back();
+    else
+      items.back() += c;
+  }
+  std::transform(items.begin(), items.end(), items.begin(), trim);
+  items.erase(std::remove(items.begin(), items.end(), ""), items.end());
+  return items;
+}
+
+std::string take_path(std::string &text)
+{
+  std::string path;
+  for (const auto &[opening, closing] : {std::pair<std::string, std::string>("\"", "\""),
+                                         {"'", "'"},
+                                         {"\u201c", "\u201d"},
+                                         {"\u2018", "\u2019"}})
+    if (text.compare(0, opening.size(), opening) == 0)
+    {
+      for (std::size_t at = opening.size(); at < text.size(); path += text[at++])
+        if (text.compare(at, closing.size(), closing) == 0 &&
+            text.compare(at += closing.size(), closing.size(), closing) != 0)
+        {
+          text = trim(text.substr(at));
+          return path;
+        }
+      throw InputError("The quote that opens " + quote(text) + " is never closed.");
+    }
+  std::swap(path, text);
+  return path;
+}
+
+std::string path_item(const std::string &path)
+{
+  const bool plain = path.find_first_of(",;:\"'\\") == std::string::npos && trim(path) == path;
+  return plain ? path : '"' + boost::replace_all_copy(path, "\"", "\"\"") + '"';
+}
+
+std::filesystem::path locate(const std::string &path, const std::vector<std::string> &files)
+{
+  namespace fs = std::filesystem;
+  if (path.empty())
+    throw InputError("A file name is missing.");
+  const std::string slashed = boost::replace_all_copy(path, "\\", "/");
+  std::error_code unreachable;
+  for (const std::string &spelling : {path, slashed, from_latin1(slashed)})
+    for (const std::string &file : files)
+      if (fs::path found = fs::path(file).parent_path() / spelling; fs::exists(found, unreachable))
+        return found;
+  return fs::path(files.front()).parent_path() / path;
+}
+} // namespace tgm

@@ -1,0 +1,218 @@
+#include "data/resampling.h"
+
+#include "base/periodic_sinc.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tgm
+{
+namespace
+{
+// Samples are smooth if two rules agree to this share of their range.
+constexpr double agreement = 5e-3;
+// Up to this many samples of a period are summed whole, and of more a window of as many.
+constexpr long widest_stencil = 128;
+// The window exp(-s^2 / this), at s spacings, gives ten digits for waves of three samples or more.
+constexpr double window_scale = 163;
+
+// A value is the sum of these samples times their weights.
+using Stencil = std::vector<std::pair<std::size_t, double>>;
+
+// The ways to get the value at one place. Samples are numbered on through the periods.
+class Rules
+{
+public:
+  Rules(const AxisFit &fit, const Axis &axis, double place)
+    : fit(fit), at(fit.positions), n(static_cast<long>(at.size())), period(axis.upper - axis.lower),
+      x(fit.wraps ? place - period * std::floor((place - at[0]) / period) : place),
+      below(std::upper_bound(at.begin(), at.end(), x) - at.begin() - 1)
+  {
+    if (!fit.wraps)
+      below = std::clamp(below, 0L, n - 2);
+    const double gap = position(below + 1) - position(below);
+    for (const long k : {below, below + 1})
+      if (std::abs(x - position(k)) <= 1e-12 * gap)
+        hit = {{sample(k), 1.}};
+  }
+
+  bool is_spectral() const { return fit.wraps && fit.even; }
+  Stencil best() const { return is_spectral() && hit.empty() ? trigonometric() : polynomial(8); }
+  Stencil second_best() const { return polynomial(is_spectral() ? 24 : 6); }
+  std::array<std::size_t, 2> neighbours() const { return {sample(below), sample(below + 1)}; }
+
+  Stencil polynomial(long n_nodes) const
+  {
+    if (!hit.empty())
+      return hit;
+    long first = below + 1 - n_nodes / 2;
+    if (!fit.wraps)
+    {
+      // Of few samples, the lower rule must still take fewer than the best.
+      n_nodes = std::min(n_nodes, std::max(n_nodes < 8 ? n - 1 : n, 2L));
+      first = std::clamp(below + 1 - n_nodes / 2, 0L, n - n_nodes);
+    }
+    std::vector<double> nodes(n_nodes);
+    for (long k = 0; k < n_nodes; ++k)
+      nodes[k] = position(first + k);
+    Stencil stencil;
+    for (long k = 0; k < n_nodes; ++k)
+    {
+      double weight = 1;
+      for (long other = 0; other < n_nodes; ++other)
+        weight *= other == k ? 1 : (x - nodes[other]) / (nodes[k] - nodes[other]);
+      stencil.emplace_back(sample(first + k), weight);
+    }
+    return stencil;
+  }
+
+private:
+  std::size_t sample(long k) const { return (k % n + n) % n; }
+  double position(long k) const
+  {
+    const long turns = (k - static_cast<long>(sample(k))) / n;
+    return at[sample(k)] + period * static_cast<double>(turns);
+  }
+
+  Stencil trigonometric() const
+  {
+    const long n_nodes = std::min(n, widest_stencil);
+    const double offset = (x - position(below)) / (position(below + 1) - position(below));
+    const long nearest = std::lround(offset);
+    const double fraction = offset - double(nearest);
+    Stencil stencil;
+    for (long k = 1 - (n_nodes + 1) / 2; k <= n_nodes / 2; ++k)
+    {
+      const double s = offset - double(k);
+      const double window = n > widest_stencil ? std::exp(-s * s / window_scale) : 1;
+      stencil.emplace_back(sample(below + k), window * periodic_sinc(n, nearest - k, fraction));
+    }
+    return stencil;
+  }
+
+  const AxisFit &fit;
+  const std::vector<double> &at;
+  long n;
+  double period;
+  double x;
+  long below;
+  Stencil hit; // not empty if a sample lies at the place
+};
+
+double sum(const Stencil &stencil, const double *line, std::size_t stride)
+{
+  double total = 0;
+  for (const auto &[sample, weight] : stencil)
+    total += weight * line[sample * stride];
+  return total;
+}
+
+// Calls visit(the line's first value, the number of its plane, its place in the plane).
+template <typename Visit>
+void for_each_line(const Samples &samples, unsigned a, const Visit &visit)
+{
+  const std::size_t stride = samples.stride(a);
+  const std::size_t plane_size = stride * samples.points[a];
+  for (std::size_t plane = 0; plane * plane_size < samples.values.size(); ++plane)
+    for (std::size_t k = 0; k < stride; ++k)
+      visit(&samples.values[plane * plane_size + k], plane, k);
+}
+
+Samples resized(const Samples &samples, unsigned a, std::size_t n_points)
+{
+  Samples result{samples.points, samples.width, {}};
+  result.points[a] = n_points;
+  result.values.resize(result.stride(3));
+  return result;
+}
+} // namespace
+
+std::size_t Samples::stride(unsigned a) const
+{
+  return a == 0 ? width : stride(a - 1) * points[a - 1];
+}
+
+double Samples::range() const
+{
+  double widest = 0;
+  for (std::size_t part = 0; part < width; ++part)
+  {
+    double least = HUGE_VAL;
+    double most = -HUGE_VAL;
+    for (std::size_t k = part; k < values.size(); k += width)
+    {
+      least = std::min(least, values[k]);
+      most = std::max(most, values[k]);
+    }
+    widest = std::max(widest, most - least);
+  }
+  return widest;
+}
+
+void crop(Samples &samples, unsigned a, Range kept)
+{
+  if (kept.size == samples.points[a])
+    return;
+  Samples result = resized(samples, a, kept.size);
+  const std::size_t stride = samples.stride(a);
+  for (std::size_t plane = 0, n = kept.size * stride; plane * n < result.values.size(); ++plane)
+    std::copy_n(&samples.values[(plane * samples.points[a] + kept.begin) * stride], n,
+                &result.values[plane * n]);
+  samples = std::move(result);
+}
+
+double mismatch_of_ends(const Samples &samples, unsigned a)
+{
+  const std::size_t last = (samples.points[a] - 1) * samples.stride(a);
+  double largest = 0;
+  for_each_line(samples, a,
+                [&](const double *line, std::size_t /*plane*/, std::size_t /*k*/)
+                { largest = std::max(largest, std::abs(line[last] - line[0])); });
+  return largest;
+}
+
+bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis, Range kept)
+{
+  Samples result = resized(samples, a, kept.size);
+  const std::size_t stride = samples.stride(a);
+  const auto store = [&](std::size_t plane, std::size_t j, std::size_t k, double value)
+  {
+    if (j >= kept.begin && j < kept.end())
+      result.values[(plane * kept.size + j - kept.begin) * stride + k] = value;
+  };
+
+  // Each rank tests all points, so that all come to the same verdict.
+  const double allowed = agreement * samples.range();
+  bool smooth = true;
+  for (std::size_t j = 0; smooth && j < axis.points; ++j)
+  {
+    const Rules rules(fit, axis, axis.coordinate(j));
+    const Stencil best = rules.best();
+    const Stencil second_best = rules.second_best();
+    for_each_line(samples, a,
+                  [&](const double *line, std::size_t plane, std::size_t k)
+                  {
+                    const double value = sum(best, line, stride);
+                    const double doubt = std::abs(value - sum(second_best, line, stride));
+                    smooth =
+                      smooth && doubt <= allowed + 1e-9 * std::abs(line[0]) && std::isfinite(value);
+                    store(plane, j, k, value);
+                  });
+  }
+  for (std::size_t j = kept.begin; !smooth && j < kept.end(); ++j)
+  {
+    const Rules rules(fit, axis, axis.coordinate(j));
+    const Stencil cubic = rules.polynomial(4);
+    const std::array<std::size_t, 2> beside = rules.neighbours();
+    for_each_line(samples, a,
+                  [&](const double *line, std::size_t plane, std::size_t k)
+                  {
+                    const auto [least, most] =
+                      std::minmax(line[beside[0] * stride], line[beside[1] * stride]);
+                    store(plane, j, k, std::fmin(std::fmax(sum(cubic, line, stride), least), most));
+                  });
+  }
+  samples = std::move(result);
+  return smooth;
+}
+} // namespace tgm

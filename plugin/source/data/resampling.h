@@ -1,0 +1,30 @@
+#pragma once
+
+#include "base/slab.h"
+#include "data/axis_fit.h"
+
+namespace tgm
+{
+// Values on a box of points, with x running fastest.
+struct Samples
+{
+  std::array<std::size_t, 3> points;
+  std::size_t width; // the doubles in a value
+  Array<double> values;
+
+  // The doubles from one point to the next along axis a.
+  std::size_t stride(unsigned a) const;
+  // From the least value to the largest, in the real or the imaginary part.
+  double range() const;
+};
+
+// Keeps only these points along axis a.
+void crop(Samples &samples, unsigned a, Range kept);
+
+// The largest difference between the first and the last point along axis a.
+double mismatch_of_ends(const Samples &samples, unsigned a);
+
+// Interpolates along axis a, to the points `kept` of the grid's axis. Returns whether the samples
+// were smooth enough for that. If not, each value is held between its two neighbours.
+bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis, Range kept);
+} // namespace tgm

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <mutex>
+#include <string>
+
+namespace tgm
+{
+// HDF5, NetCDF and matio keep state of their own, which most of their builds do not guard. So each
+// call into them holds this lock. Ranks must not communicate meanwhile.
+[[nodiscard]] inline std::unique_lock<std::recursive_mutex> lock_file_libraries()
+{
+  static std::recursive_mutex mutex;
+  return std::unique_lock(mutex);
+}
+
+// Says that this build has no HDF5, and how to get it. Empty if it has.
+std::string lack_of_hdf5();
+} // namespace tgm

@@ -1,0 +1,68 @@
+#include "host/hdf5.h"
+
+#include "base/text.h"
+
+#include <cstdlib>
+
+namespace tgm
+{
+std::string lack_of_hdf5()
+{
+  return "";
+}
+
+Hdf5Handle hdf5_file_access()
+{
+  // The library's exit handler crashes on a file that a full disk kept it from closing.
+  H5dont_atexit();
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  Hdf5Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  // Many cluster file systems have no locks. Older libraries ask only the environment.
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
+  H5Pset_file_locking(*access, false, true);
+#else
+  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
+#endif
+  return access;
+}
+
+Hdf5Handle open_hdf5_file(const std::string &path)
+{
+  // It must come first: H5F_ACC_RDONLY starts the library.
+  const Hdf5Handle access = hdf5_file_access();
+  return Hdf5Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, *access));
+}
+
+std::vector<std::string> dataset_names(hid_t group)
+{
+  std::vector<std::string> names;
+  H5Literate(
+    group, H5_INDEX_NAME, H5_ITER_INC, nullptr,
+    [](hid_t parent, const char *name, const H5L_info_t * /*link*/, void *list) -> herr_t
+    {
+      if (const Hdf5Handle dataset(H5Dopen2(parent, name, H5P_DEFAULT)); dataset)
+        if (H5Sget_simple_extent_ndims(*Hdf5Handle(H5Dget_space(*dataset))) > 0)
+          static_cast<std::vector<std::string> *>(list)->emplace_back(name);
+      return 0;
+    },
+    &names);
+  return names;
+}
+
+Shape field_shape(const Grid &grid)
+{
+  Shape shape;
+  for (unsigned a = grid.dimension(); a-- > 0;)
+    shape.push_back(grid.axis(a).points);
+  return shape;
+}
+
+std::string shape_text(const Shape &shape, const char *separator)
+{
+  std::vector<std::string> sizes;
+  sizes.reserve(shape.size());
+  for (const hsize_t size : shape)
+    sizes.push_back(std::to_string(size));
+  return join(sizes, separator);
+}
+} // namespace tgm

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "base/communicator.h"
+
+namespace tgm
+{
+// All that a run takes from the program around it. As it stands, it is one core that says nothing
+// and never asks to stop.
+class Host
+{
+public:
+  enum class Message
+  {
+    report,
+    note,
+    warning
+  };
+
+  virtual ~Host() = default;
+
+  // Only rank 0's get through. A text has no line break at its end.
+  void report(const std::string &text) { tell(Message::report, text); }
+  void note(const std::string &text) { tell(Message::note, text); }
+  void warn(const std::string &text) { tell(Message::warning, text); }
+
+  // Asked between steps. One rank's wish stops all.
+  virtual bool wants_stop() { return false; }
+
+  // Called after each step of the work that `label` names, and once when that work ends.
+  virtual void show_progress(const std::string & /*label*/, double /*fraction_done*/) {}
+  virtual void end_progress() {}
+
+  // Called by a rank that has failed, and returns once all have. Ranks that go on would wait for
+  // this one for ever, so it may have to end them.
+  virtual void await_common_failure(const std::string & /*message*/) {}
+
+  // Those that share the run, and those of them that are on this machine.
+  Communicator ranks, neighbours;
+  // For a case that does not set Threads.
+  unsigned n_cores = 1;
+
+private:
+  virtual void log(Message /*kind*/, const std::string & /*text*/) {}
+
+  void tell(Message kind, const std::string &text)
+  {
+    if (ranks.rank() == 0)
+      log(kind, text);
+  }
+};
+} // namespace tgm

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "host/host.h"
+
+#include <filesystem>
+#include <string>
+
+namespace tgm
+{
+// `text` as a gnuplot string in which nothing is expanded.
+std::string gnuplot_string(const std::string &text);
+
+// The settings of an image over x.
+constexpr const char *colour_map =
+  "set xlabel 'x'\nset autoscale xfix\nset autoscale yfix\n"
+  "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n";
+
+// Panels of a size in pixels, two to a row.
+struct PanelGrid
+{
+  PanelGrid(std::size_t n_panels, unsigned panel_width, unsigned panel_height)
+    : across(n_panels > 1 ? 2 : 1), down(static_cast<unsigned>(n_panels + 1) / 2),
+      width(across * panel_width), height(down * panel_height)
+  {
+  }
+
+  std::string begin() const
+  {
+    return "set multiplot layout " + std::to_string(down) + "," + std::to_string(across) + "\n";
+  }
+
+  unsigned across, down, width, height;
+};
+
+// Draws into the output directory, from the files there. Only rank 0 uses it.
+class Gnuplot
+{
+public:
+  Gnuplot(std::filesystem::path directory, Host &host) : directory(std::move(directory)), host(host)
+  {
+  }
+
+  // Draws NAME.png, or the animation NAME.gif, from a script NAME.gp that is kept. A plot that
+  // fails is only a note.
+  void draw(const std::string &file, const std::string &commands, unsigned width, unsigned height);
+
+  const std::filesystem::path directory;
+
+private:
+  Host &host;
+  bool is_missing = false;
+};
+} // namespace tgm

@@ -1,0 +1,106 @@
+#include "record/columns.h"
+#include "record/formats.h"
+#include "record/hdf5_file.h"
+
+#include <sstream>
+
+namespace tgm
+{
+namespace
+{
+constexpr int format_version = 1;
+
+class Hdf5Writer : public Observer
+{
+public:
+  explicit Hdf5Writer(SnapshotLayout given) : layout(std::move(given))
+  {
+    const Grid &grid = layout.slab.grid;
+    for (unsigned a = 0; a < grid.dimension(); ++a)
+      datasets.push_back({{"xyz"[a]}, {grid.axis(a).points}});
+    for (const std::string &name : layout.names)
+      datasets.push_back({name, field_shape(grid)});
+  }
+
+  std::vector<std::string> snapshot(const Snapshot &snapshot) override
+  {
+    const Slab &slab = layout.slab;
+    const std::string name = snapshot.stem + ".h5";
+    Hdf5File file(layout.directory / name, layout.ranks, format_version, snapshot.time, datasets);
+    const auto write = [&](const std::string &dataset, std::size_t n, const auto &value_at)
+    {
+      file.write(dataset,
+                 [&](const ByteSink &sink)
+                 {
+                   std::vector<double> block;
+                   for (std::size_t done = 0; done < n; done += block.size())
+                   {
+                     block.resize(std::min<std::size_t>(n - done, 1 << 16));
+                     for (std::size_t k = 0; k < block.size(); ++k)
+                       block[k] = value_at(done + k);
+                     sink(bytes_of(block.data(), block.size()));
+                   }
+                 });
+    };
+    for (unsigned a = 0; a < slab.grid.dimension(); ++a)
+      write(datasets[a].name, layout.ranks.rank() == 0 ? slab.grid.axis(a).points : 0,
+            [&](std::size_t k) { return slab.grid.axis(a).coordinate(k); });
+    for (std::size_t part = 0; part < layout.names.size(); ++part)
+      write(layout.names[part], slab.size(),
+            [&](std::size_t k) { return part_value(snapshot.columns, part, k); });
+    layout.ranks.on_first([&] { file.on_disk().commit(); });
+    return {name};
+  }
+
+  void publish(const std::vector<SnapshotRecord> &snapshots) override
+  {
+    std::ostringstream out;
+    out << "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n <Domain>\n"
+           "  <Grid Name=\"solution\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
+    for (const auto &[time, file] : series_of(snapshots, {".h5"}))
+      describe(out, time, file);
+    out << "  </Grid>\n </Domain>\n</Xdmf>\n";
+    write_text_file(layout.directory / "solution.xdmf", out.str());
+  }
+
+private:
+  // XDMF has no one-dimensional mesh, so a line is a plane of one row. Names are identifiers, and
+  // need no escaping.
+  void describe(std::ostream &out, double time, const std::string &file) const
+  {
+    const unsigned dimension = layout.slab.grid.dimension();
+    const std::string mesh = (dimension == 1 ? "1 " : "") + shape_text(datasets.back().shape, " ");
+    const auto item = [&](const Hdf5File::Dataset &dataset, const std::string &shape)
+    {
+      out << "     <DataItem Dimensions=\"" << shape
+          << R"(" NumberType="Float" Precision="8" Format="HDF">)" << file << ":/" << dataset.name
+          << "</DataItem>\n";
+    };
+    out << "   <Grid Name=\"grid\" GridType=\"Uniform\">\n    <Time Value=\"" << exact_text(time)
+        << "\"/>\n    <Topology TopologyType=\"" << std::max(dimension, 2U)
+        << "DRectMesh\" Dimensions=\"" << mesh << "\"/>\n    <Geometry GeometryType=\"VXVY"
+        << (dimension == 3 ? "VZ" : "") << "\">\n";
+    for (unsigned a = 0; a < dimension; ++a)
+      item(datasets[a], shape_text(datasets[a].shape, " "));
+    if (dimension == 1)
+      out << "     <DataItem Dimensions=\"1\" NumberType=\"Float\" Format=\"XML\">0</DataItem>\n";
+    out << "    </Geometry>\n";
+    for (std::size_t k = dimension; k < datasets.size(); ++k)
+    {
+      out << "    <Attribute Name=\"" << datasets[k].name << "\" Center=\"Node\">\n";
+      item(datasets[k], mesh);
+      out << "    </Attribute>\n";
+    }
+    out << "   </Grid>\n";
+  }
+
+  SnapshotLayout layout;
+  std::vector<Hdf5File::Dataset> datasets;
+};
+} // namespace
+
+std::unique_ptr<Observer> make_hdf5_writer(const SnapshotLayout &layout)
+{
+  return std::make_unique<Hdf5Writer>(layout);
+}
+} // namespace tgm

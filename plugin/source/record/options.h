@@ -1,0 +1,38 @@
+#pragma once
+
+#include "case/simulation.h"
+#include "record/memory_sink.h"
+#include "record/observers.h"
+
+namespace tgm
+{
+struct OutputOptions
+{
+  bool any_watches(Observer::Watches what) const
+  {
+    return std::any_of(observers.begin(), observers.end(),
+                       [&](const auto &observer) { return observer->watches() == what; });
+  }
+
+  std::filesystem::path directory; // empty for a run in memory
+  double interval = 0;             // the whole time span if only its ends are wanted
+  double probe_interval = 0;       // 0 for every step
+  std::vector<double> times;       // of more snapshots, the latest first
+  std::vector<Point> probes;
+  std::vector<NamedExpression> quantities;
+  bool time_derivatives = false;
+  double checkpoint_interval = 0; // 0 for none
+  bool resume = false;
+  std::unique_ptr<Sink> sink;
+  std::unique_ptr<Gnuplot> plots; // null for none
+  std::vector<std::unique_ptr<Observer>> observers;
+};
+
+// It writes no file. The simulation must outlive the result. With `memory`, a run leaves its
+// numbers there, and has no plots and no checkpoints.
+OutputOptions read_output_options(const Simulation &simulation, Results *memory,
+                                  Mistakes &mistakes);
+
+// Why this output cannot have checkpoints. Empty if it can.
+std::string lack_of_checkpoints(const OutputOptions &output);
+} // namespace tgm

@@ -1,0 +1,92 @@
+#include "record/observers.h"
+
+#include "integrators/state_evaluator.h"
+#include "record/columns.h"
+#include "record/options.h"
+#include "record/sampling.h"
+
+namespace tgm
+{
+namespace
+{
+class Probes : public SamplingObserver
+{
+public:
+  Probes(const Simulation &simulation, const OutputOptions &output)
+    : SamplingObserver(simulation.problem, output.probe_interval), problem(simulation.problem),
+      plots(output.plots.get()), ranks(simulation.run.communicator), points(output.probes),
+      columns(make_columns(problem, output.quantities)), threads(simulation.run.threads)
+  {
+    std::vector<std::string> names = {"t"};
+    for (std::size_t p = 0; p < points.size(); ++p)
+      for (const Column &column : columns)
+        for (const std::string &part :
+             part_names(column.name + "_" + std::to_string(p), column.complex))
+          names.push_back(part);
+    table = output.sink->table(name(), names, Table::Kind::bulk);
+  }
+
+  std::string name() const final { return "probes"; }
+
+  void restore(const std::string &saved) override
+  {
+    table->restore(saved);
+    skip_through(table->last_time());
+  }
+
+  std::vector<SavedPart> save(bool only_news) override { return {table->save(only_news)}; }
+
+  void finish() override
+  {
+    table->publish();
+    if (plots != nullptr)
+      plot_probes(*plots, problem.span(), columns, points);
+  }
+
+private:
+  void sample(Integrator &integrator, const std::vector<Schedule::Moment> &moments) override
+  {
+    std::vector<double> times(moments.size());
+    for (std::size_t k = 0; k < times.size(); ++k)
+      times[k] = moments[k].read_time;
+    const std::vector<std::vector<Complex>> values = integrator.probe(points, times);
+    for (std::size_t m = 0; m < moments.size(); ++m)
+    {
+      Row row = {moments[m].time};
+      const std::size_t n_fields = problem.fields.size();
+      std::vector<std::vector<Complex>> quantities;
+      if (columns.size() > n_fields)
+      {
+        const StateEvaluator evaluate(integrator, problem, ranks, threads, times[m]);
+        for (std::size_t c = n_fields; c < columns.size(); ++c)
+          quantities.push_back(evaluate(columns[c].quantity, points));
+      }
+      for (std::size_t p = 0; p < points.size(); ++p)
+        for (std::size_t c = 0; c < columns.size(); ++c)
+        {
+          const Complex value =
+            c < n_fields ? values[m][p * n_fields + c] : quantities[c - n_fields][p];
+          if (c < n_fields && !is_finite(value))
+            throw BlowUp(row[0], columns[c].name);
+          row.insert(row.end(), as_doubles(&value),
+                     as_doubles(&value) + (columns[c].complex ? 2 : 1));
+        }
+      ranks.on_first([&] { table->add(row); });
+    }
+  }
+
+  const Problem &problem;
+  Gnuplot *plots;
+  Communicator ranks;
+  std::vector<Point> points;
+  std::vector<Column> columns; // without values
+  unsigned threads;
+  std::unique_ptr<Table> table;
+};
+} // namespace
+
+std::unique_ptr<Observer> make_probes(const Simulation &simulation, const OutputOptions &output)
+{
+  return output.probes.empty() ? nullptr : std::make_unique<Probes>(simulation, output);
+}
+} // namespace tgm

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "control/clock.h"
+#include "record/observer.h"
+
+namespace tgm
+{
+// An observer that looks at the solution at each multiple of Probe interval, or else at each step.
+class SamplingObserver : public Observer
+{
+public:
+  Watches watches() const final { return schedule ? Watches::own_times : Watches::steps; }
+
+  void step(Integrator &integrator) final
+  {
+    if (!schedule)
+      sample(integrator, {{integrator.time(), integrator.time()}});
+  }
+
+  void look_ahead(Integrator &integrator, double stop) final
+  {
+    std::vector<Schedule::Moment> moments;
+    while (const auto moment = schedule ? schedule->next(integrator.time(), stop) : std::nullopt)
+      moments.push_back(*moment);
+    if (!moments.empty())
+      sample(integrator, moments);
+  }
+
+protected:
+  SamplingObserver(const Problem &problem, double interval)
+  {
+    if (interval > 0)
+      schedule.emplace(problem, interval);
+  }
+
+  virtual void sample(Integrator &integrator, const std::vector<Schedule::Moment> &moments) = 0;
+
+  // After a checkpoint.
+  void skip_through(double time)
+  {
+    if (schedule)
+      schedule->skip_through(time);
+  }
+
+private:
+  std::optional<Schedule> schedule;
+};
+} // namespace tgm

@@ -1,0 +1,117 @@
+#include "record/solution_plot.h"
+
+#include "record/columns.h"
+#include "record/comparison_report.h"
+#include "record/gnuplot.h"
+#include "record/picture.h"
+
+#include <sstream>
+
+namespace tgm
+{
+namespace
+{
+// The one that it has in the comparison's plots, or else the next.
+std::size_t colour_of(const std::string &integrator, const Simulation &simulation)
+{
+  const std::vector<Settings> &compared = simulation.comparison.contenders;
+  const auto is_it = [&](const Settings &own) { return own.method.name == integrator; };
+  return std::find_if(compared.begin(), compared.end(), is_it) - compared.begin() + 1;
+}
+
+void plot_curves(std::ostream &out, const Simulation &simulation, std::size_t part,
+                 std::vector<const Solution *> solutions, const Solution &reference)
+{
+  const Problem &problem = simulation.problem;
+  const bool has_reference = !reference.columns.empty();
+  if (has_reference)
+    solutions.insert(solutions.begin(), &reference);
+  const Picture picture(problem.grid, {}, 8192);
+  const bool as_points = has_reference && picture.size(0) <= 256;
+  // Open ones, which do not hide each other.
+  const std::array<std::string, 5> markers = {"4", "6", "8", "1", "2"};
+  std::vector<std::string> curves;
+  for (const Solution *solution : solutions)
+  {
+    if (part >= part_names(solution->columns).size() ||
+        solution->columns[place_of_part(solution->columns, part).first].values.empty())
+      continue;
+    const std::string block = "$curve" + std::to_string(curves.size());
+    out << block << " << END\n";
+    const std::vector<double> values =
+      picture.take([&](std::size_t k) { return part_value(solution->columns, part, k); });
+    for (std::size_t i = 0; i < values.size(); ++i)
+      out << picture.coordinate(0, i) << ' ' << values[i] << '\n';
+    out << "END\n";
+    const std::string colour =
+      " lw 1.5 lc " + std::to_string(colour_of(solution->integrator, simulation));
+    const std::string style =
+      solution == &reference ? " with lines lw 2 lc 'gray40'"
+      : as_points ? " with points ps 1.2 pt " + markers[curves.size() % markers.size()] + colour
+                  : " with lines" + colour;
+    curves.push_back(join({block, " title ", gnuplot_string(solution->label), style}, ""));
+  }
+  out << "set grid\nplot " << join(curves, ", ") << '\n';
+}
+
+void plot_map(std::ostream &out, const Simulation &simulation, std::size_t part,
+              const Solution &solution)
+{
+  const Picture picture(simulation.problem.grid, simulation.run.communicator, 512);
+  const std::vector<double> values =
+    picture.take([&](std::size_t k) { return part_value(solution.columns, part, k); });
+  out << "$map << END\n";
+  for (std::size_t j = 0; j < picture.size(1); ++j)
+  {
+    for (std::size_t i = 0; i < picture.size(0); ++i)
+      out << picture.coordinate(0, i) << ' ' << picture.coordinate(1, j) << ' '
+          << values[j * picture.size(0) + i] << '\n';
+    out << '\n';
+  }
+  out << "END\n"
+      << colour_map << "set ylabel 'y'\nplot $map notitle with "
+      << (std::min(picture.size(0), picture.size(1)) > 1 ? "image" : "points pt 5 palette") << '\n';
+}
+
+void plot_panels(Gnuplot &plots, const std::string &file, const Simulation &simulation,
+                 std::string place, const std::vector<const Solution *> &solutions,
+                 const Solution &reference)
+{
+  const Problem &problem = simulation.problem;
+  const unsigned dimension = problem.grid.dimension();
+  const std::vector<std::string> names = part_names(solutions.at(0)->columns);
+  if (const Axis &z = problem.grid.axis(2); dimension == 3)
+    place += ", z = " + rounded_text(z.coordinate(z.points / 2));
+  const PanelGrid grid(names.size(), dimension == 1 ? 900 : 680, 560);
+  std::ostringstream out;
+  out.precision(10);
+  if (!simulation.comparison.contenders.empty())
+    out << comparison_colours();
+  out << grid.begin() << "set xlabel 'x'\n";
+  for (std::size_t part = 0; part < names.size(); ++part)
+  {
+    out << "set title " << gnuplot_string(names[part] + place) << '\n';
+    if (dimension == 1)
+      plot_curves(out, simulation, part, solutions, reference);
+    else
+      plot_map(out, simulation, part, *solutions[0]);
+  }
+  out << "unset multiplot\n";
+  simulation.run.communicator.on_first([&]
+                                       { plots.draw(file, out.str(), grid.width, grid.height); });
+}
+} // namespace
+
+void plot_solutions(Gnuplot &plots, const Simulation &simulation,
+                    const std::vector<const Solution *> &solutions, const Solution &reference)
+{
+  plot_panels(plots, "solution.png", simulation,
+              " at t = " + rounded_text(simulation.problem.end_time), solutions, reference);
+}
+
+void plot_columns(Gnuplot &plots, const std::string &file, const Simulation &simulation,
+                  const Solution &columns)
+{
+  plot_panels(plots, file, simulation, "", {&columns}, {});
+}
+} // namespace tgm

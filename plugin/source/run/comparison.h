@@ -1,0 +1,40 @@
+#pragma once
+
+#include "record/comparison_report.h"
+#include "record/solution_plot.h"
+
+// What errors are measured against, and how.
+namespace tgm
+{
+// The fields at the end time with no time error to speak of, by TGM. Warns if it falls short of
+// that, and throws RunError if it finds no finite solution.
+std::vector<Column> converged_solution(const Simulation &simulation, Discretisation discretisation,
+                                       Dealiasing dealiasing);
+
+// The exact solution at the end time. A field for which none is given has no values, and if none
+// is given there are no columns. Throws InputError if it is not finite.
+Solution sample_exact_solution(const Simulation &simulation);
+
+// The L2 error over the fields from `first` to before `last` that have a reference. It is relative
+// unless the reference is zero.
+double relative_error(const Communicator &ranks, const std::vector<Column> &fields,
+                      const std::vector<Column> &reference, std::size_t first = 0,
+                      std::size_t last = -1);
+
+struct Comparison
+{
+  std::vector<ComparedRuns> runs;
+  // What the errors were measured against.
+  std::string reference;
+  // In 1D on the run's own grid, for the plot: each other integrator's result at the step nearest
+  // to the run's own.
+  std::vector<Solution> samples;
+};
+
+// Runs the simulation's comparison. Unless that lists grids, `error` is measured against the
+// reference, which becomes a converged solution if it is empty.
+Comparison compare(const Simulation &simulation, Solution &reference, bool for_plots);
+
+// The name of a result in plots.
+std::string solution_label(const std::string &integrator, double step);
+} // namespace tgm

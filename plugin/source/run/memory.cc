@@ -1,0 +1,88 @@
+#include "run/set_up.h"
+
+#include "base/limits.h"
+#include "record/comparison_report.h"
+#include "run/other_grids.h"
+
+namespace tgm
+{
+namespace
+{
+// For an integrator of the problem, and some more bytes at each point.
+double bytes_per_process(const CompiledProblem &problem, const Settings &settings, double per_point)
+{
+  const Communicator &ranks = settings.run.communicator;
+  const auto n_points = static_cast<double>(problem.grid.size());
+  const double share = ranks.max(static_cast<double>(Slab(problem.grid, ranks).size())) / n_points;
+  return share * (estimate_memory(problem, settings.tgm_options) + n_points * per_point);
+}
+
+void require_memory(const Simulation &simulation, const char *key, const std::string &subject,
+                    double needed, const std::string &remark)
+{
+  const Host &host = simulation.host;
+  if (const double available = host.ranks.min(memory_share(host.neighbours)); needed > available)
+    simulation.parameters.refuse(key, subject + " needs about " + memory_text(needed) +
+                                        " of memory per process, but " + memory_text(available) +
+                                        " is available. Use fewer points, or more machines." +
+                                        remark);
+}
+} // namespace
+
+double checked_memory(const Simulation &simulation, const OutputOptions &output)
+{
+  const CompiledProblem &problem = simulation.problem;
+  const ComparisonPlan &plan = simulation.comparison;
+  const auto n_fields = static_cast<unsigned>(problem.fields.size());
+  const double column_bytes = problem.complex ? 16 : 8;
+  // A comparison holds a trial, its reference, and a converged solution in each discretisation.
+  std::set<Discretisation> kinds = {Discretisation::spectral};
+  for (const Settings &contender : plan.contenders)
+    kinds.insert(contender.method.discretisation);
+  const auto n_compared = static_cast<unsigned>(n_fields * (2 + kinds.size()));
+  unsigned n_columns = !plan.steps.empty()                 ? n_compared
+                       : simulation.exact_solution.empty() ? 0
+                                                           : n_fields;
+  if (output.any_watches(Observer::Watches::snapshots) || !simulation.exact_solution.empty())
+    n_columns +=
+      (output.time_derivatives ? problem.fields.n_components() + problem.fields.n_constrained()
+                               : n_fields) +
+      2 * output.quantities.size();
+  double observing = 0;
+  for (const auto &observer : output.observers)
+    observing = std::max(observing, observer->bytes_per_point());
+  const double needed =
+    bytes_per_process(problem, simulation, observing + column_bytes * n_columns);
+  const double of_output = observing * simulation.run.communicator.max(static_cast<double>(
+                                         Slab(problem.grid, simulation.run.communicator).size()));
+  require_memory(simulation, "Grid/Points", "The run", needed,
+                 observing > 0 ? " VTU output or Integrals take " + memory_text(of_output) +
+                                   " of that, and the format hdf5 would take none."
+                               : "");
+  double most = needed;
+  for (const Grid &grid : plan.grids)
+  {
+    constexpr const char *key = "Comparison/Points";
+    CompiledProblem largest = problem;
+    largest.grid = simulation.parameters.parse(
+      key, [&](const Text & /*all*/)
+      { return simulation.exact_solution.empty() ? reference_grid(simulation, grid) : grid; });
+    most = std::max(most, bytes_per_process(largest, simulation, column_bytes * n_compared));
+    require_memory(simulation, key,
+                   "The comparison's run on " + points_text(largest.grid) + " points", most, "");
+  }
+  return most;
+}
+
+std::string memory_text(double bytes)
+{
+  const char *unit = "bytes";
+  for (const char *larger : {"kB", "MB", "GB", "TB", "PB"})
+    if (bytes >= 999.5)
+    {
+      bytes /= 1000;
+      unit = larger;
+    }
+  return rounded_text(bytes, 3) + " " + unit;
+}
+} // namespace tgm

@@ -1,0 +1,73 @@
+#include "run/set_up.h"
+
+#include "case/values.h"
+#include "model/wall_conditions.h"
+
+namespace tgm
+{
+namespace
+{
+// With a line for each of its walls, unless one word tells all.
+std::vector<std::string> axis_lines(const Problem &problem, unsigned a)
+{
+  const Axis &axis = problem.grid.axis(a);
+  const auto is_other = [&](const Field &field)
+  { return ((field.odd_walls ^ parity_of(problem.grid)) & bits_of(1U << a)) != 0; };
+  const bool lists_walls =
+    axis.has_walls() && (!problem.wall_values.empty() ||
+                         std::any_of(problem.fields.begin(), problem.fields.end(), is_other));
+  std::vector<std::string> lines = {std::to_string(axis.points) + " points for " + "xyz"[a] +
+                                    " in [" + rounded_text(axis.lower) + ", " +
+                                    rounded_text(axis.upper) + (!axis.has_walls() ? "), " : "], ") +
+                                    (lists_walls ? "between walls" : name_of(axis.boundary))};
+  for (const bool is_upper : {false, true})
+    if (lists_walls)
+      lines.push_back((is_upper ? "  upper: " : "  lower: ") +
+                      conditions_text(problem.fields, problem.wall_values, {a, is_upper}));
+  // The length of the transform decides its speed.
+  const std::size_t n_ends = axis.has_walls() ? 1 : 0;
+  const std::size_t length = axis.points - n_ends;
+  if (axis.boundary != Boundary::open && problem.grid.size() >= 4096 && length > 16 &&
+      fast_size(length * 2) != length * 2)
+    lines.push_back("  note: transforms are slow on this number of points, and fast on " +
+                    std::to_string(fast_size(length) + n_ends));
+  return lines;
+}
+} // namespace
+
+void report_line(Host &host, std::string label, const std::string &text)
+{
+  constexpr std::size_t label_width = 12;
+  label.resize(label_width, ' ');
+  host.report(label + text);
+}
+
+void report_overview(const Simulation &simulation, const Integrator &integrator, double memory)
+{
+  const auto print_lines = [&](const std::string &label, const std::vector<std::string> &lines)
+  {
+    for (std::size_t k = 0; k < lines.size(); ++k)
+      report_line(simulation.host, k == 0 ? label : "", lines[k]);
+  };
+  const Problem &problem = simulation.problem.given;
+  const double step = simulation.run.time_step;
+  for (unsigned row = 0; row < problem.fields.size(); ++row)
+    print_lines(row == 0 ? "Equation" : "",
+                {to_text(problem.op, row, problem.fields.names()) + " = " +
+                 to_text(problem.source[row], problem.fields.names())});
+  for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+    print_lines(a == 0 ? "Grid" : "", axis_lines(problem, a));
+  const std::uint64_t n_steps = TimeGrid(problem, step).n_steps();
+  print_lines("Time", {rounded_text(problem.start_time) + " to " + rounded_text(problem.end_time) +
+                       " in " + std::to_string(n_steps) +
+                       (n_steps == 1 ? " step of " : " steps of ") + rounded_text(step)});
+  print_lines("Integrator", integrator.description());
+  const int n_ranks = simulation.run.communicator.size();
+  print_lines("Memory", {"about " + memory_text(memory) +
+                         (n_ranks > 1 ? " on each of " + std::to_string(n_ranks) + " ranks" : "")});
+  const double growth = integrator.growth_rate();
+  print_lines("Growth", {"the fastest growth rate among the modes is " + rounded_text(growth) +
+                         (growth > 0 && problem.op.varies() ? " at most" : "") +
+                         (growth > 0 ? "" : ": none grows exponentially")});
+}
+} // namespace tgm

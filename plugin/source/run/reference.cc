@@ -1,0 +1,103 @@
+#include "run/comparison.h"
+
+#include "accuracy/distance.h"
+#include "analysis/rewriting.h"
+#include "evaluation/grid_evaluator.h"
+#include "record/columns.h"
+#include "run/time_loop.h"
+
+namespace tgm
+{
+std::vector<Column> converged_solution(const Simulation &simulation, Discretisation discretisation,
+                                       Dealiasing dealiasing)
+{
+  constexpr unsigned most_halvings = 7;
+  constexpr double agreement = 1e-13;
+  // Below this, a change that has stopped falling is taken for rounding.
+  constexpr double rounding_floor = 1e-10;
+
+  const CompiledProblem &problem = simulation.problem;
+  const Communicator &ranks = simulation.run.communicator;
+  TgmOptions options{SourceRule::automatic, 8, "luan-ostermann", dealiasing, discretisation};
+  options.propagator_tolerance = 1e-14;
+  // Halving alone converges slowly where the source jumps.
+  if (!problem.needs_stages)
+    options.tolerance = agreement;
+  else if (simulation.tgm_options.tolerance > 0)
+    options.tolerance = rounding_floor;
+  const std::vector<double> &steps = simulation.comparison.steps;
+  double step = *std::min_element(steps.begin(), steps.end());
+  step = std::min(step, problem.end_time - problem.start_time);
+  double change = std::numeric_limits<double>::infinity();
+  std::vector<Column> best;
+  for (unsigned halvings = 0; halvings <= most_halvings; ++halvings, step /= 2)
+    try
+    {
+      Controller controller(problem, {choose_entry("tgm", built_in_methods()),
+                                      {simulation.run.threads, step, ranks},
+                                      options,
+                                      simulation.span});
+      std::vector<Column> finer =
+        solve(controller, simulation, "reference, step " + rounded_text(step));
+      if (controller.integrator().longest_exact_step() > 0)
+        return finer;
+      const double last_change = change;
+      if (!best.empty())
+        change = relative_error(ranks, best, finer);
+      best = std::move(finer);
+      if (change <= std::max(agreement, options.tolerance) ||
+          (change < rounding_floor && change > last_change / 2))
+        return best;
+    }
+    catch (const BlowUp &)
+    {
+      best.clear();
+    }
+  if (best.empty())
+    throw RunError(
+      "The comparison has no reference: TGM's solution is not finite even with a step of " +
+      rounded_text(2 * step) + ".");
+  simulation.host.warn("The comparison's reference did not converge: its last two runs differ by " +
+                       rounded_text(change, 2) + ", so smaller errors mean nothing.");
+  return best;
+}
+
+Solution sample_exact_solution(const Simulation &simulation)
+{
+  if (simulation.exact_solution.empty())
+    return {};
+  const Problem &problem = simulation.problem;
+  const Space space(problem.grid, problem.complex, simulation.run.communicator,
+                    simulation.run.threads);
+  std::vector<Column> columns = make_columns(problem);
+  for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
+    if (const Expr &exact = simulation.exact_solution[field])
+      simulation.parameters.parse(
+        "Equation/Exact solution",
+        [&](const std::string & /*text*/)
+        {
+          Array<double> &values = columns[field].values;
+          values = sample(space,
+                          rewritten(exact, problem, {problem.end_time, problem.end_time},
+                                    problem.fields[field].odd_walls),
+                          problem.end_time);
+          if (space.communicator.any(!all_finite(values.data(), values.size())))
+            throw InputError("It is not finite at every grid point at the end time.");
+        });
+  return {"exact solution", std::move(columns)};
+}
+
+double relative_error(const Communicator &ranks, const std::vector<Column> &fields,
+                      const std::vector<Column> &reference, std::size_t first, std::size_t last)
+{
+  double error = 0;
+  double norm = 0;
+  for (std::size_t field = first; field < std::min(last, reference.size()); ++field)
+  {
+    const Array<double> &wanted = reference[field].values;
+    error = std::hypot(error, distance(ranks, wanted, fields[field].values));
+    norm = std::hypot(norm, distance(ranks, wanted));
+  }
+  return error / (norm > 0 ? norm : 1);
+}
+} // namespace tgm

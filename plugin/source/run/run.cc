@@ -1,0 +1,214 @@
+#include "run/run.h"
+
+#include "record/columns.h"
+#include "run/comparison.h"
+#include "run/recorder.h"
+#include "run/set_up.h"
+#include "run/time_loop.h"
+#include "spectral/plan.h"
+
+namespace tgm
+{
+Run::Run(const Case &asked, Host &host, Results *memory)
+try : Run(asked, host, memory, asked.parameters.mistakes())
+{
+}
+catch (const ProblemError &error)
+{
+  throw InputError(asked.parameters.message(error));
+}
+
+Run::Run(const Case &asked, Host &host, Results *memory, Mistakes mistakes)
+  : simulation(read_simulation(asked, host, mistakes))
+{
+  mistakes.attempt([&] { output = read_output_options(simulation, memory, mistakes); });
+  mistakes.raise();
+  solution = {solution_label(simulation.method.name, simulation.run.time_step),
+              make_columns(simulation.problem, output.quantities, output.time_derivatives),
+              simulation.method.name};
+  const double bytes = checked_memory(simulation, output);
+  // What is needed only after the run is refused before it.
+  sample_exact_solution(simulation);
+
+  if (output.resume)
+    on_working_ranks([&] { plans = plans_of_checkpoint(simulation, output); });
+  const KeptPlans kept(plans);
+  const Stopwatch stopwatch;
+  controller.emplace(simulation.problem, simulation);
+  summary.timings["setup"] = stopwatch.seconds();
+  summary.integrator = simulation.method.name;
+  summary.source_rule = controller->integrator().source_rule();
+  report_overview(simulation, controller->integrator(), bytes);
+  warnings.tell = [this](const Finding &finding)
+  { simulation.host.warn(simulation.parameters.message(finding)); };
+  controller->watch(warnings);
+  controller->review_step(simulation.run.time_step);
+}
+
+void Run::check()
+{
+  for (const Finding &finding : warnings.accuracy ? warnings.accuracy->suspicions : Findings())
+    warnings.tell(finding);
+  on_working_ranks([&] { load_checkpoint(); });
+}
+
+// One rank is enough for a line of points.
+void Run::on_working_ranks(const std::function<void()> &work) const
+try
+{
+  const KeptPlans kept(plans);
+  if (ranks.size() < host.ranks.size())
+    host.ranks.on_first(work);
+  else
+    work();
+}
+catch (const ProblemError &error)
+{
+  throw InputError(simulation.parameters.message(error));
+}
+
+bool Run::load_checkpoint()
+{
+  if (!output.resume)
+    return false;
+  const bool found = resume(simulation, output, *controller, summary);
+  report_line(host, "Resume",
+              found ? "from the checkpoint, at t = " + rounded_text(controller->time()) + " with " +
+                        std::to_string(summary.snapshots.size()) + " snapshot(s)"
+                    : "there is no checkpoint yet, so the run starts afresh");
+  return found;
+}
+
+void Run::execute()
+{
+  on_working_ranks([&] { write_all(); });
+}
+
+void Run::record(bool resumed)
+{
+  ranks.on_first([&] { output.sink->take_parameters(simulation.parameters); });
+  publish(simulation, output, summary);
+  Recorder(simulation, output, *controller, summary, solution.columns, resumed).run();
+}
+
+void Run::write_all()
+{
+  ranks.on_first([&] { output.sink->open(); });
+  const bool resumed = load_checkpoint();
+  if (!resumed && !output.directory.empty())
+    ranks.on_first([&] { set_checkpoint_aside(output.directory, host); });
+
+  // What was written before a failure is still closed and listed.
+  attempt([&] { record(resumed); });
+  attempt([&] { publish(simulation, output, summary); });
+  if (summary.failure.empty())
+    attempt([&] { assess(); });
+  controller.reset();
+  for (const auto &observer : output.observers)
+    attempt([&] { ranks.on_first([&] { observer->finish(); }); });
+  if (summary.failure.empty())
+    attempt([&] { analyse(); });
+  if (summary.failure.empty())
+    summary.status = "finished";
+  const auto close = [&] { ranks.on_first([&] { output.sink->take_summary(summary); }); };
+  if (summary.failure.empty())
+    attempt(close);
+  // The failure may be that of the line above.
+  if (!summary.failure.empty())
+    attempt(close);
+  if (!summary.failure.empty())
+    throw RunError(summary.failure);
+  if (!output.directory.empty())
+    report_line(host, "Output", output.directory.string());
+}
+
+// Keeps the first failure in the summary.
+void Run::attempt(const std::function<void()> &work)
+{
+  try
+  {
+    work();
+  }
+  catch (const std::exception &failure)
+  {
+    if (summary.failure.empty())
+    {
+      summary.status = dynamic_cast<const Interruption *>(&failure) ? "interrupted" : "failed";
+      summary.failure = message_of(failure);
+    }
+    if (ranks.size() > 1)
+      host.await_common_failure(summary.failure);
+  }
+}
+
+void Run::measure_errors(const Solution &reference)
+{
+  for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
+    if (const std::string &name = reference.columns[field].name; simulation.exact_solution[field])
+    {
+      const double error =
+        relative_error(ranks, solution.columns, reference.columns, field, field + 1);
+      summary.errors[name] = error;
+      report_line(host, "Error",
+                  rounded_text(error, 4) + " in " + name +
+                    ", relative L2 against the exact solution");
+    }
+}
+
+void Run::assess()
+{
+  report_line(host, "Stepping",
+              std::to_string(summary.steps) + " step(s) in " +
+                rounded_text(summary.timings["stepping"], 3) + " s");
+  if (!warnings.accuracy)
+    return;
+  const Stopwatch stopwatch;
+  const Verdict verdict = warnings.accuracy->assess([&] { return host.wants_stop(); });
+  summary.timings["estimates"] = stopwatch.seconds();
+  summary.estimated_errors = {{"time", verdict.time.error}, {"space", verdict.space.error}};
+  if (verdict.failure)
+    throw RunError(simulation.parameters.message(*verdict.failure));
+  const auto text = [](const Estimate &estimate)
+  { return (estimate.is_measured ? "" : "roughly ") + rounded_text(estimate.error, 2); };
+  report_line(host, "Estimates",
+              text(verdict.time) + " in time and " + text(verdict.space) +
+                " in space, relative L2 at the end");
+  if (verdict.is_sensitive && verdict.warnings.empty())
+    report_line(host, "",
+                "The equation amplifies small errors, as in chaos. Trust the solution's "
+                "statistics, and not its details at the end.");
+  for (const Finding &finding : verdict.warnings)
+    warnings.tell(finding);
+}
+
+void Run::analyse()
+{
+  Solution reference = sample_exact_solution(simulation);
+  Comparison comparison;
+  if (!simulation.comparison.steps.empty())
+  {
+    const Stopwatch stopwatch;
+    comparison = compare(simulation, reference, output.plots != nullptr);
+    summary.timings["comparison"] = stopwatch.seconds();
+    report_line(host, "Reference", comparison.reference + '\n');
+    host.report(comparison_table(comparison.runs));
+    host.report(comparison_summary(comparison.runs));
+    ranks.on_first(
+      [&]
+      {
+        output.sink->take_comparison(comparison.runs);
+        if (output.plots)
+          plot_comparison(*output.plots, comparison.runs);
+      });
+  }
+  measure_errors(reference);
+
+  if (!output.plots)
+    return;
+  solution.columns.resize(simulation.problem.fields.size() + output.quantities.size());
+  std::vector<const Solution *> solutions = {&solution};
+  for (const Solution &sample : comparison.samples)
+    solutions.push_back(&sample);
+  plot_solutions(*output.plots, simulation, solutions, reference);
+}
+} // namespace tgm

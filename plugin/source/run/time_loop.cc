@@ -1,0 +1,44 @@
+#include "run/time_loop.h"
+
+#include "record/columns.h"
+
+namespace tgm
+{
+void run_time_loop(Controller &controller, const Simulation &simulation, const std::string &label,
+                   Controller::Events events)
+{
+  Host &host = simulation.host;
+  const auto show_progress = [&, span = simulation.span]
+  { host.show_progress(label, (controller.time() - span.start) / (span.end - span.start)); };
+  events.interrupts = [&]
+  {
+    show_progress();
+    return host.wants_stop();
+  };
+  events.at_end = [&, at_end = events.at_end]
+  {
+    host.end_progress();
+    at_end();
+  };
+  try
+  {
+    show_progress();
+    if (!controller.run(events))
+      throw Interruption();
+  }
+  catch (...)
+  {
+    host.end_progress();
+    throw;
+  }
+}
+
+std::vector<Column> solve(Controller &controller, const Simulation &simulation,
+                          const std::string &label, const Controller::Events &events)
+{
+  run_time_loop(controller, simulation, label, events);
+  std::vector<Column> fields = make_columns(simulation.problem);
+  read_columns(controller.integrator(), simulation, simulation.span.end, fields);
+  return fields;
+}
+} // namespace tgm

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "case/simulation.h"
+#include "record/observer.h"
+
+namespace tgm
+{
+// A run that its host has asked to stop.
+class Interruption : public RunError
+{
+public:
+  explicit Interruption(const std::string &details = "")
+    : RunError("A signal stopped the run." + details)
+  {
+  }
+};
+
+// Controller::run(), whose progress the host shows under this label. If the host wants it to stop,
+// it throws Interruption between two steps.
+void run_time_loop(Controller &controller, const Simulation &simulation, const std::string &label,
+                   Controller::Events events = {});
+
+// The fields at the end time.
+std::vector<Column> solve(Controller &controller, const Simulation &simulation,
+                          const std::string &label, const Controller::Events &events = {});
+} // namespace tgm

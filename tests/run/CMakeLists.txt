@@ -1,0 +1,7 @@
+add_executable(run_tests run_test.cc)
+target_compile_options(run_tests PRIVATE -O0)
+target_link_libraries(run_tests PRIVATE tgm_run tgm_file_libraries GTest::gtest_main)
+target_compile_definitions(run_tests PRIVATE PLUGIN="$<TARGET_FILE:plugin_working>")
+add_dependencies(run_tests plugin_working)
+add_test(NAME Run COMMAND run_tests)
+set_tests_properties(Run PROPERTIES ENVIRONMENT "${test_environment}")
