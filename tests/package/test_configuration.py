@@ -45,8 +45,9 @@ class Configuration(unittest.TestCase):
             (folder / "targets.cmake").write_text(TARGETS)
             (folder / "CMakeLists.txt").write_text(APPLICATION)
             options += (f"-DDEAL_II_DIR={folder}", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
-            run("cmake", "-S", source or folder, "-B", folder / "build", *options)
+            self.printed = run("cmake", "-S", source or folder, "-B", folder / "build", *options)
             commands = json.loads((folder / "build/compile_commands.json").read_text())
+            self.sources = [Path(command["file"]).name for command in commands]
             return commands[0]["command"].split()
 
     def test_the_instruction_set_is_passed_on_and_the_warnings_are_not(self):
@@ -62,10 +63,12 @@ class Configuration(unittest.TestCase):
                 words = self.configure("9.5.0", f"-DCMAKE_BUILD_TYPE={build_type}")
                 self.assertEqual([w for w in words if "FROM_" in w], [f"-DFROM_{target}"])
 
-    def test_an_unsupported_version_is_refused_by_name(self):
+    def test_an_unsupported_version_is_left_out_by_name(self):
         for version in ("9.3.3", "9.9.0", "10.0.0"):
-            with self.subTest(version), self.assertRaisesRegex(AssertionError, version):
+            with self.subTest(version):
                 self.configure(version, source=PROJECT)
+                self.assertRegex(self.printed, f"Leaving out .*Stepper, because deal.II {version}")
+                self.assertIn("main.cc", self.sources)
 
     def test_a_newer_version_can_be_tried(self):
         with self.assertRaisesRegex(AssertionError, "-DTGM_ALLOW_NEWER_DEAL_II=ON"):
