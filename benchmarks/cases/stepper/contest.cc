@@ -14,8 +14,8 @@ constexpr double loosest_multiple = 1e4;
 constexpr double loosest_tolerance = 1e-1;
 constexpr double tightest_multiple = 1e-3;
 const double tolerance_ratio = std::pow(10, 0.25);
-// With a reaction the error does not fall steadily. So steps grow by the first factor until they are
-// stable, and then only by the root of what the order predicts.
+// With a reaction the error does not fall steadily. So steps grow by the first factor until they
+// are stable, and then only by the root of what the order predicts.
 constexpr double growth_if_unstable = 1.1;
 constexpr double unstable_error = 1e-2;
 constexpr double most_steps = 1e6;

@@ -287,11 +287,10 @@ bool MultistepMarcher::retreat(double excess, double allowed)
                                                   std::pow(size_ratio(order - 1), order)
                                               : HUGE_VAL;
   ++n_failures;
-  if (n_failures == 1 && lower <= safe_excess)
-    change_order(order - 1);
-  else if (!controller.reject(excess, n_failures == 1 ? order + 1 : 1))
+  const bool lower_order_is_enough = n_failures == 1 && lower <= safe_excess;
+  if (!lower_order_is_enough && !controller.reject(excess, n_failures == 1 ? order + 1 : 1))
     return false;
-  else if (order > 1 && (n_failures > most_failures_of_order || lower < excess))
+  if (order > 1 && (lower_order_is_enough || n_failures > most_failures_of_order || lower < excess))
     change_order(order - 1);
   n_steps_of_order = 0;
   if (has_point)

@@ -14,6 +14,7 @@ constexpr double regularisation = 1e-10;
 std::vector<const double *> pointers_to(const std::deque<Entries> &vectors)
 {
   std::vector<const double *> pointers;
+  pointers.reserve(vectors.size());
   for (const Entries &vector : vectors)
     pointers.push_back(vector.data());
   return pointers;
