@@ -47,7 +47,7 @@ class Configuration(unittest.TestCase):
             options += (f"-DDEAL_II_DIR={folder}", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
             self.printed = run("cmake", "-S", source or folder, "-B", folder / "build", *options)
             commands = json.loads((folder / "build/compile_commands.json").read_text())
-            self.sources = [Path(command["file"]).name for command in commands]
+            self.commands = " ".join(command["command"] for command in commands)
             return commands[0]["command"].split()
 
     def test_the_instruction_set_is_passed_on_and_the_warnings_are_not(self):
@@ -68,7 +68,7 @@ class Configuration(unittest.TestCase):
             with self.subTest(version):
                 self.configure(version, source=PROJECT)
                 self.assertRegex(self.printed, f"Leaving out .*Stepper, because deal.II {version}")
-                self.assertIn("main.cc", self.sources)
+                self.assertIn("cli/main.cc", self.commands)
 
     def test_a_newer_version_can_be_tried(self):
         with self.assertRaisesRegex(AssertionError, "-DTGM_ALLOW_NEWER_DEAL_II=ON"):
