@@ -17,14 +17,14 @@ constexpr double step = 1e-3;
 // From the equation to its field at the end time, in the longest strides that are exact.
 void solve_exactly(const Problem &problem)
 {
-  const auto integrator = make_tgm(CompiledProblem(problem), {1, step}, {SourceRule::exact});
-  while (integrator->time() < problem.end_time)
+  const auto trajectory = test::start(problem, test::tgm_with(SourceRule::exact), {1, step});
+  while (trajectory->time() < problem.end_time)
   {
     const double stride =
-      std::min(integrator->longest_exact_step(), problem.end_time - integrator->time());
-    integrator->advance({stride, integrator->time() + stride});
+      std::min(trajectory->traits().longest_exact_step, problem.end_time - trajectory->time());
+    trajectory->advance({stride, trajectory->time() + stride});
   }
-  test::read(*integrator, problem.end_time);
+  test::read(*trajectory, problem.end_time);
 }
 
 // Scaled from a sample of the modes, as all of them would take seconds.
@@ -51,9 +51,9 @@ void moving_source(Shrink shrink)
   const Problem problem =
     test::make_problem({2, Axis{shrink(1024)}}, "dt(u,2) - lap(u)",
                        "exp(-200*((x - 0.5 - cos(3*t)/4)^2 + (y - 0.5 - sin(3*t)/4)^2))", "", 1);
-  const auto integrator = make_tgm(CompiledProblem(problem), {1, step}, {SourceRule::midpoint});
+  const auto trajectory = test::start(problem, test::tgm_with(SourceRule::midpoint), {1, step});
   BareTransforms bare(problem.grid);
-  const auto advance = [&] { integrator->advance({step, integrator->time() + step}); };
+  const auto advance = [&] { trajectory->advance({step, trajectory->time() + step}); };
   const std::vector<double> seconds = race(21, 10, {advance, [&] { bare.forward(); }});
   report("step_seconds", seconds[0]);
   report("bare_seconds", seconds[1]);
@@ -88,17 +88,17 @@ void maxwell_setup(Shrink shrink)
     "dt(Ex) - dy(Hz) + dz(Hy); dt(Ey) - dz(Hx) + dx(Hz); dt(Ez) - dx(Hy) + dy(Hx);"
     "dt(Hx) + dy(Ez) - dz(Ey); dt(Hy) + dz(Ex) - dx(Ez); dt(Hz) + dx(Ey) - dy(Ex)",
     "", "Ez = cos(3*x + 4*y)", 1, "Ex, Ey, Ez, Hx, Hy, Hz");
-  const ModeSystem system = make_mode_system(CompiledProblem(problem), Space(problem.grid, false),
-                                             Discretisation::spectral);
+  const ModeSystem system =
+    make_mode_system(analyse(problem), Space(problem.grid, false), Discretisation::spectral);
   std::vector<double> ours, eigen;
   for (int turn = 0; turn < 3; ++turn)
   {
     ours.push_back(seconds_for(
       [&]
       {
-        const auto integrator = make_tgm(CompiledProblem(problem), {1, long_step}, {});
-        integrator->advance({long_step, long_step});
-        test::read(*integrator, long_step);
+        const auto trajectory = test::start(problem, test::tgm_with(), {1, long_step});
+        trajectory->advance({long_step, long_step});
+        test::read(*trajectory, long_step);
       }));
     eigen.push_back(seconds_for_eigen_exponentials(system, long_step));
   }

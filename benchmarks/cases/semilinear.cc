@@ -31,14 +31,14 @@ public:
   {
     RunOptions options{threads, step};
     options.communicator = ranks;
-    integrator =
-      make_tgm(CompiledProblem(problem), options, {SourceRule::automatic, 4, "etdrk4", dealiasing});
+    trajectory = test::start(
+      problem, test::tgm_with({SourceRule::automatic, 4, "etdrk4", dealiasing}), options);
   }
 
   void advance() const
   {
-    integrator->advance({step, integrator->time() + step});
-    if (!integrator->is_finite())
+    trajectory->advance({step, trajectory->time() + step});
+    if (!trajectory->is_finite())
       throw std::runtime_error("The solution is not finite.");
   }
 
@@ -46,11 +46,11 @@ public:
   {
     advance();
     advance();
-    return test::read(*integrator, integrator->time());
+    return test::read(*trajectory, trajectory->time());
   }
 
 private:
-  std::unique_ptr<Integrator> integrator;
+  std::unique_ptr<Trajectory> trajectory;
 };
 
 // In real fields on the whole grid.

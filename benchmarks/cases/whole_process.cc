@@ -67,7 +67,7 @@ void driven_wave(Shrink shrink)
   Scope scope;
   scope.dimension = 3;
   Leapfrog leapfrog(n, step, sample(Space(problem.grid, false), parse_expression(shape, scope), 0));
-  const auto fdm = test::fdm_with()(CompiledProblem(problem), {1, step});
+  const auto fdm = test::start(problem, test::fdm_with(), {1, step});
   int taken = 0;
   const auto leap = [&] { leapfrog.advance(std::sin(20 * step * taken++)); };
   const auto advance_fdm = [&] { fdm->advance({step, fdm->time() + step}); };

@@ -1,6 +1,6 @@
 #include "targets.h"
 
-#include "analysis/compiled_problem.h"
+#include "analysis/state_equation.h"
 #include "base/characters.h"
 #include "case/assignment.h"
 #include "checks/checks.h"
@@ -64,7 +64,7 @@ Scope make_scope(const Grid &grid)
   return scope;
 }
 
-void analyse(const Problem &problem)
+void examine(const Problem &problem)
 {
   const Expr &source = problem.source[0];
   const TimeSpan span = problem.span();
@@ -74,7 +74,7 @@ void analyse(const Problem &problem)
   find_edge_faults(problem);
   try
   {
-    const CompiledProblem compiled(problem);
+    const StateEquation compiled = analyse(problem);
     for (const SourceRow &input : compiled.inputs)
       for (const Product &product : input.products)
         require((product.shape->uses & uses_time) == 0 && (product.factor->uses & ~uses_time) == 0,
@@ -153,7 +153,7 @@ bool expression(const std::string &bytes)
     {
       Problem problem = wave;
       problem.source = parse_source(bytes, wave.fields, scope);
-      analyse(problem);
+      examine(problem);
     });
   return n_accepted > 0;
 }
@@ -171,7 +171,7 @@ bool definitions(const std::string &bytes)
         check_definition(name, scope);
       Problem problem = problem_of(wave_operator(constant(1), scope), grid, scope);
       problem.source = parse_source(bytes.substr(split), problem.fields, scope);
-      analyse(problem);
+      examine(problem);
     });
 }
 
@@ -190,7 +190,7 @@ bool walls(const std::string &bytes)
       Problem problem = problem_of(wave_operator(constant(1), scope), grid, scope,
                                    parse_wall_kinds(texts, grid, scope));
       problem.wall_values = parse_wall_values(texts, problem.fields, scope);
-      analyse(problem);
+      examine(problem);
     });
 }
 

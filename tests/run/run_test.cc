@@ -35,7 +35,7 @@ private:
 };
 
 // u = exp(-rate t) sin(x). The source is nonlinear, and zero on that solution.
-Case decay(double rate, Keys keys, Host &host)
+Input decay(double rate, Keys keys, Host &host)
 {
   keys.insert({{"Constants", "rate = " + exact_text(rate)},
                {"Dimension", "2"},
@@ -49,7 +49,7 @@ Case decay(double rate, Keys keys, Host &host)
   std::vector<Assignment> assignments;
   for (const auto &[key, value] : keys)
     assignments.push_back({key, value, "the test"});
-  return read_case("", assignments, host);
+  return read_input("", assignments, host);
 }
 
 constexpr double time_error = 1e-8;
@@ -81,15 +81,15 @@ protected:
 
 TEST_F(Runs, InMemoryGiveEveryNumberAndNoFile)
 {
-  const Case asked = decay(2,
-                           {{"Output/Directory", scratch / "output"},
-                            {"Output/Plots", "true"},
-                            {"Output/Interval", "0.5"},
-                            {"Output/Probes", "1, 2"},
-                            {"Output/Spectra", "true"},
-                            {"Output/Statistics", "max"},
-                            {"Comparison/Integrators", "tgm, fdm"}},
-                           host);
+  const Input asked = decay(2,
+                            {{"Output/Directory", scratch / "output"},
+                             {"Output/Plots", "true"},
+                             {"Output/Interval", "0.5"},
+                             {"Output/Probes", "1, 2"},
+                             {"Output/Spectra", "true"},
+                             {"Output/Statistics", "max"},
+                             {"Comparison/Integrators", "tgm, fdm"}},
+                            host);
   tgm::Run(asked, host, &results).execute();
   EXPECT_TRUE(fs::is_empty(scratch));
   EXPECT_EQ(results.summary.status, "finished");
@@ -111,14 +111,14 @@ TEST_F(Runs, InMemoryGiveEveryNumberAndNoFile)
 
 TEST_F(Runs, InMemoryRefuseCheckpoints)
 {
-  const Case asked = decay(1, {{"Checkpoint/Interval", "0.5"}}, host);
+  const Input asked = decay(1, {{"Checkpoint/Interval", "0.5"}}, host);
   EXPECT_THROW(tgm::Run(asked, host, &results), InputError);
 }
 
 TEST_F(Runs, StopWhenTheirHostAsks)
 {
   host.stops_after = 0.045;
-  const Case asked = decay(1, {}, host);
+  const Input asked = decay(1, {}, host);
   EXPECT_THROW(tgm::Run(asked, host, &results).execute(), RunError);
   EXPECT_EQ(results.summary.status, "interrupted");
   EXPECT_EQ(results.summary.steps, 5U);
@@ -142,7 +142,7 @@ void pass_through_files(double rate, const fs::path &directory, TestHost &host, 
   Keys keys = {{"Output/Directory", directory}, {"Output/Formats", "hdf5, vtu, csv"},
                {"Output/Probes", "1, 2"},       {"Checkpoint/Resume", "true"},
                {"Checkpoint/Interval", "0.1"},  {"Threads", "2"}};
-  const Case asked = decay(rate, keys, host);
+  const Input asked = decay(rate, keys, host);
   host.stops_after = 0.2 * rate + 0.005;
   EXPECT_THROW(Run(asked, host).execute(), RunError);
   host.stops_after = HUGE_VAL;
@@ -181,11 +181,11 @@ TEST_F(Runs, ThatResumeLeaveThePlansOfOthersAlone)
 {
   if (!lack_of_hdf5().empty())
     GTEST_SKIP() << lack_of_hdf5();
-  const Case small = decay(
+  const Input small = decay(
     1, {{"Output/Directory", scratch}, {"Checkpoint/Resume", "true"}, {"Checkpoint/Interval", "1"}},
     host);
   tgm::Run(small, host).execute();
-  const Case large =
+  const Input large =
     decay(1, {{"Grid/Points", "384, 288"}, {"Output/Error estimates", "none"}}, host);
   const std::size_t n_before = known_plans().size();
   const tgm::Run other(large, host, &results);

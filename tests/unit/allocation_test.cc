@@ -41,16 +41,14 @@ namespace tgm::test
 {
 TEST(Stepping, AllocatesNothingOnceWarm)
 {
-  for (const IntegratorMaker &make :
-       {tgm_with(), tgm_with(SourceRule::midpoint), fdm_with(), IntegratorMaker(make_rk4),
-        IntegratorMaker(make_crank_nicolson)})
+  for (const Settings &settings : {tgm_with(), tgm_with(SourceRule::midpoint), fdm_with(),
+                                   Settings{rk4_method()}, Settings{crank_nicolson_method()}})
     for (const char *source : {"sin(x)*cos(t)", "sin(x)/(1 + t)", "exp(sin(x + y - t))", "-u^3"})
     {
       const double step = 1e-3;
-      const auto integrator =
-        make(CompiledProblem(
-               make_problem({circle(8), circle(6)}, "dt(u,2) - lap(u)", source, "u = sin(x)", 2)),
-             {1, step});
+      const auto trajectory =
+        start(make_problem({circle(8), circle(6)}, "dt(u,2) - lap(u)", source, "u = sin(x)", 2),
+              settings, {1, step});
       // Long enough for deferred steps to be taken in each half.
       constexpr int n_steps = 600;
       std::size_t before = 0;
@@ -58,10 +56,10 @@ TEST(Stepping, AllocatesNothingOnceWarm)
       {
         if (n == n_steps)
           before = n_allocations;
-        integrator->advance({step, n * step});
+        trajectory->advance({step, n * step});
       }
       const std::size_t during = n_allocations - before;
-      EXPECT_EQ(during, 0U) << integrator->description().at(0) << ", " << source;
+      EXPECT_EQ(during, 0U) << trajectory->description().at(0) << ", " << source;
     }
 }
 } // namespace tgm::test

@@ -6,11 +6,10 @@ namespace tgm::test
 {
 namespace
 {
-CompiledProblem compile(const std::string &source)
+StateEquation compile(const std::string &source)
 {
-  return CompiledProblem(
-    make_problem({{9, 0, 1, Boundary::neumann}, {9, 0, 1, Boundary::dirichlet}},
-                 "dt(u,2) - lap(u); dt(v) - lap(v)", source, "", 1, "u, v"));
+  return analyse(make_problem({{9, 0, 1, Boundary::neumann}, {9, 0, 1, Boundary::dirichlet}},
+                              "dt(u,2) - lap(u); dt(v) - lap(v)", source, "", 1, "u, v"));
 }
 
 TEST(Analysis, EachFieldIsDescribed)
@@ -26,14 +25,14 @@ TEST(Analysis, EachFieldIsDescribed)
 
 TEST(Analysis, TermsWithFieldsAreClassed)
 {
-  const CompiledProblem problem =
+  const StateEquation problem =
     compile("0; 2*lap(u - v/3) - dx(sin(x)*dx(v)) + t*u + u*v + x/u + dx(u*u + u) + sin(x*t)");
   EXPECT_TRUE(problem.needs_stages);
   ASSERT_EQ(problem.inputs.size(), 1U);
   EXPECT_EQ(problem.inputs[0].row, 1U);
   std::vector<TermKind> kinds;
-  for (const auto &term : problem.inputs[0].terms_of_rest)
-    kinds.push_back(term.second);
+  for (const Expr &term : summands(problem.inputs[0].rest))
+    kinds.push_back(kind_of(term));
   using K = TermKind;
   EXPECT_EQ(kinds, (std::vector{K::constant_linear, K::varying_linear, K::varying_linear,
                                 K::nonlinear, K::nonlinear, K::nonlinear, K::known}));
@@ -41,7 +40,7 @@ TEST(Analysis, TermsWithFieldsAreClassed)
 
 TEST(Analysis, KnownTermsAreClassed)
 {
-  const CompiledProblem problem = compile("x*cos(t) + y*tanh(t) + sin(x*t); 0");
+  const StateEquation problem = compile("x*cos(t) + y*tanh(t) + sin(x*t); 0");
   EXPECT_FALSE(problem.needs_stages);
   EXPECT_EQ(problem.sampled_terms(true), (std::vector<std::string>{"y*tanh(t)", "sin(x*t)"}));
   EXPECT_EQ(problem.sampled_terms(false).size(), 3U);

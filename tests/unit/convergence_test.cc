@@ -7,12 +7,12 @@ namespace tgm::test
 namespace
 {
 // Each source below is made for the solution u = sin(x) cos(3t).
-double observed_order(const Problem &problem, const IntegratorMaker &make, unsigned n_steps)
+double observed_order(const Problem &problem, const Settings &settings, unsigned n_steps)
 {
   const Array<double> exact = on_grid(problem, [&](double x, double, double)
                                       { return std::sin(x) * std::cos(3 * problem.end_time); });
-  return std::log2(relative_error(solve(problem, make, n_steps), exact) /
-                   relative_error(solve(problem, make, 2 * n_steps), exact));
+  return std::log2(relative_error(solve(problem, settings, n_steps), exact) /
+                   relative_error(solve(problem, settings, 2 * n_steps), exact));
 }
 
 std::vector<Problem> linear_problems()
@@ -46,8 +46,8 @@ TEST(Convergence, ClassicalSchemesHaveTheirOrders)
   problems.push_back(nonlinear_problem());
   for (const Problem &problem : problems)
   {
-    EXPECT_NEAR(observed_order(problem, make_rk4, 100), 4, .2);
-    EXPECT_NEAR(observed_order(problem, make_crank_nicolson, 100), 2, .1);
+    EXPECT_NEAR(observed_order(problem, {rk4_method()}, 100), 4, .2);
+    EXPECT_NEAR(observed_order(problem, {crank_nicolson_method()}, 100), 2, .1);
   }
 }
 
@@ -60,9 +60,8 @@ TEST(Convergence, ExponentialSchemesHaveTheirOrders)
   {
     TgmOptions options;
     options.nonlinear_scheme = name;
-    const auto make = [&](const CompiledProblem &problem, const RunOptions &run)
-    { return make_tgm(problem, run, options); };
-    EXPECT_NEAR(observed_order(nonlinear_problem(), make, 40), orders.at(name), .25) << name;
+    EXPECT_NEAR(observed_order(nonlinear_problem(), tgm_with(options), 40), orders.at(name), .25)
+      << name;
   }
 }
 } // namespace

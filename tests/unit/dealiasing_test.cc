@@ -53,10 +53,7 @@ Series random_real_series(int highest, Boundary boundary)
 Array<double> euler_step(Problem problem, const ClosedForm &initial, Dealiasing dealiasing)
 {
   problem.initial[0] = grid_data({"start", problem.complex, on_grid(problem, initial)});
-  const auto make = [&](const CompiledProblem &given, const RunOptions &run) {
-    return make_tgm(given, run, {SourceRule::automatic, 4, "etd1", dealiasing});
-  };
-  return solve(problem, make, 1);
+  return solve(problem, tgm_with({SourceRule::automatic, 4, "etd1", dealiasing}), 1);
 }
 } // namespace
 
@@ -141,13 +138,13 @@ TEST(Dealiasing, TwoThirdsLeavesDroppedModesToTheLeftHandSide)
     TgmOptions options{SourceRule::automatic, 4, "etdrk4", Dealiasing::two_thirds};
     options.tolerance = tolerance;
     const double step = tolerance > 0 ? 1 : 0.1;
-    const auto integrator = make_tgm(CompiledProblem(problem), {3, step}, options);
-    while (integrator->time() < 1 - 1e-9)
+    const auto trajectory = start(problem, tgm_with(options), {3, step});
+    while (trajectory->time() < 1 - 1e-9)
     {
-      const double end = std::min(integrator->time() + step, 1.);
-      integrator->advance_part({end - integrator->time(), end});
+      const double end = std::min(trajectory->time() + step, 1.);
+      trajectory->advance_part({end - trajectory->time(), end});
     }
-    EXPECT_LT(relative_error(read(*integrator, integrator->time()), on_grid(problem, at(1))), 2e-6)
+    EXPECT_LT(relative_error(read(*trajectory, trajectory->time()), on_grid(problem, at(1))), 2e-6)
       << axes[0].points << " " << constrained << " " << complex << " " << tolerance;
   };
   const auto walls = [](std::size_t points) { return Axis{points, 0, pi, Boundary::neumann}; };

@@ -1,6 +1,5 @@
 #include "simulation.h"
 
-#include "integrators/modal_integrator.h"
 #include "model/wall_conditions.h"
 
 #include <gtest/gtest.h>
@@ -39,13 +38,14 @@ void expect_the_numbers_of_the_symbols(Problem problem)
   for (const auto &[stencil_order, stencil] : stencils_by_order)
   {
     SCOPED_TRACE("order " + std::to_string(stencil_order));
-    ModalMethod method{"", order == 1 ? euler_scheme() : leapfrog_scheme()};
-    method.options.discretisation = stencil;
-    const IntegratorMaker by_symbols = [&](const CompiledProblem &compiled, const RunOptions &run)
-    { return make_modal_integrator(compiled, run, method); };
-    ASSERT_TRUE(has_stencil_code(CompiledProblem(problem)));
-    const double limit = fdm_with(stencil)(CompiledProblem(problem), {})->stability_limit();
-    EXPECT_NEAR(limit / by_symbols(CompiledProblem(problem), {})->stability_limit(), 1, 1e-9);
+    Settings by_symbols = fdm_with(stencil);
+    by_symbols.method.scheme = [&](const StateEquation & /*equation*/,
+                                   const TgmOptions & /*options*/) {
+      return Scheme{"", Form::blocks, order == 1 ? euler_scheme() : leapfrog_scheme()};
+    };
+    ASSERT_TRUE(has_stencil_code(analyse(problem)));
+    const double limit = start(problem, fdm_with(stencil))->traits().stability_limit;
+    EXPECT_NEAR(limit / start(problem, by_symbols)->traits().stability_limit, 1, 1e-9);
     problem.end_time = 5 * limit;
     for (const unsigned c : {0U, problem.fields.n_components() - 1})
       EXPECT_LT(
@@ -64,9 +64,9 @@ TEST(Fdm, NamesTheSchemeThatApplies)
          {"dt(u,2) + dt(u); dt(v,2)", "", "classical RK4"},
          {"dt(u,2); dt(v,2)", "dt(v); 0", "classical RK4"}})
   {
-    const auto integrator =
-      fdm_with()(CompiledProblem(make_problem({circle(8)}, left, source, "", 1, "u, v")), {});
-    EXPECT_EQ(integrator->description().at(0).rfind(scheme, 0), 0U) << left;
+    const auto trajectory =
+      start(make_problem({circle(8)}, left, source, "", 1, "u, v"), fdm_with());
+    EXPECT_EQ(trajectory->description().at(0).rfind(scheme, 0), 0U) << left;
   }
 }
 
@@ -97,7 +97,7 @@ TEST(Fdm, LeapfrogEqualsALoopOverThePoints)
   }
   EXPECT_LT(relative_error(solve(problem, fdm_with(), n_steps), u), 1e-13);
   EXPECT_LT(relative_error(solve(problem, fdm_with(), n_steps, 1), v), 1e-13);
-  EXPECT_NEAR(fdm_with()(CompiledProblem(problem), {})->stability_limit(),
+  EXPECT_NEAR(start(problem, fdm_with())->traits().stability_limit,
               2 / std::sqrt(4 / (dx * dx) + 2), 1e-12);
 }
 
@@ -149,9 +149,9 @@ TEST(Fdm, StabilityLimitsAreSharp)
   for (const auto &[order, stencil] : stencils_by_order)
     for (const bool is_wave : {false, true})
     {
-      const IntegratorMaker make = fdm_with(stencil);
+      const Settings settings = fdm_with(stencil);
       const auto limit_of = [&](const Problem &problem)
-      { return make(CompiledProblem(problem), {})->stability_limit(); };
+      { return start(problem, settings)->traits().stability_limit; };
       const double radius = radii.at(order) * 16 * 16;
       EXPECT_NEAR(limit_of(preset_problem(is_wave, {{16}}, "1", "0", "0")),
                   2 / (is_wave ? std::sqrt(radius) : radius), 1e-14);
@@ -161,7 +161,7 @@ TEST(Fdm, StabilityLimitsAreSharp)
           Problem problem = preset_problem(is_wave, {{7, 0, 1, Boundary::dirichlet}}, "1", "0",
                                            "u = noise(1)", {"u = 0", upper});
           problem.end_time = 5000 * fraction * limit_of(problem);
-          const Array<double> u = solve(problem, make, 5000);
+          const Array<double> u = solve(problem, settings, 5000);
           EXPECT_EQ(std::abs(u[1]) + std::abs(u[3]) < 50, fraction < 1) << order << upper;
         }
     }
@@ -215,7 +215,7 @@ TEST(Fdm, KnowsWhereItHasNoStencilCode)
                                                {"dt(u) - lap(u)", "u*dx(u)"},
                                                {"dt(u) - lap(u)", "mean(u)"},
                                                {"dt(u,2) - lap(u)", "dt(u)"}})
-    EXPECT_FALSE(has_stencil_code(CompiledProblem(make_problem({circle(8)}, left, source, "", 1))))
+    EXPECT_FALSE(has_stencil_code(analyse(make_problem({circle(8)}, left, source, "", 1))))
       << left << " = " << source;
 }
 } // namespace tgm::test

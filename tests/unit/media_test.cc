@@ -210,9 +210,7 @@ TEST(Media, SchemesAndRulesKeepTheirOrders)
     const Problem problem = make_problem({circle(32)}, left, source, "u = " + exact, 1);
     const auto error = [&](unsigned n_steps)
     {
-      const IntegratorMaker make = [&](const CompiledProblem &compiled, const RunOptions &run)
-      { return make_tgm(compiled, run, options); };
-      return relative_error(solve(problem, make, n_steps),
+      return relative_error(solve(problem, tgm_with(options), n_steps),
                             on_grid(problem, [](double x, double, double) { return bump(x) / 3; }));
     };
     return std::log2(error(8) / error(16));
@@ -245,8 +243,7 @@ TEST(Media, FiniteDifferencesAreInFluxForm)
   for (int step = 0; step < 5; ++step)
     expected += (0.01 * a * expected).eval();
   EXPECT_LT(error_against(expected, solve(problem, fdm_with(), 5), false), 1e-14);
-  EXPECT_NEAR(fdm_with()(CompiledProblem(problem), {})->stability_limit() * 2 * 2.5 / (h * h), 1,
-              0.01);
+  EXPECT_NEAR(start(problem, fdm_with())->traits().stability_limit * 2 * 2.5 / (h * h), 1, 0.01);
 }
 } // namespace
 } // namespace tgm::test

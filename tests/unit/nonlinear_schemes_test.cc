@@ -6,7 +6,7 @@ namespace tgm::test
 {
 namespace
 {
-struct Scheme
+struct SchemeOrder
 {
   const char *name;
   int order;
@@ -14,20 +14,20 @@ struct Scheme
 
 using Density = std::function<double(Complex u, Complex slope)>;
 
-class NonlinearScheme : public testing::TestWithParam<Scheme>
+class NonlinearScheme : public testing::TestWithParam<SchemeOrder>
 {
 protected:
-  static std::unique_ptr<Integrator> make(const CompiledProblem &problem, const RunOptions &run)
+  static Settings scheme()
   {
     TgmOptions options;
     options.nonlinear_scheme = GetParam().name;
-    return make_tgm(problem, run, options);
+    return tgm_with(options);
   }
 
   static void expect_order(const Problem &problem, const ClosedForm &solution, unsigned n_steps)
   {
     const auto error = [&](unsigned n)
-    { return relative_error(solve(problem, make, n), on_grid(problem, solution)); };
+    { return relative_error(solve(problem, scheme(), n), on_grid(problem, solution)); };
     EXPECT_NEAR(std::log2(error(n_steps) / error(2 * n_steps)), GetParam().order, .3);
   }
 
@@ -37,7 +37,7 @@ protected:
                                 const std::vector<Density> &densities)
   {
     const double error =
-      relative_error(solve(problem, make, n_steps), solve(problem, make, 2 * n_steps));
+      relative_error(solve(problem, scheme(), n_steps), solve(problem, scheme(), 2 * n_steps));
     for (const Density &density : densities)
       for (const unsigned refinement : {1, 2, 4})
         EXPECT_LT(largest_drift(problem, refinement * n_steps, density),
@@ -48,7 +48,7 @@ private:
   static double largest_drift(const Problem &problem, unsigned n_steps, const Density &density)
   {
     const double step = problem.end_time / n_steps;
-    const auto integrator = make(CompiledProblem(problem), {1, step});
+    const auto integrator = start(problem, scheme(), {1, step});
     const auto now = [&] { return mean(problem, read(*integrator, integrator->time()), density); };
     const double before = now();
     double drift = 0;
@@ -132,15 +132,15 @@ TEST_P(NonlinearScheme, HoldsTheInvariantsOfSchroedinger)
                      { return std::norm(slope) - std::pow(std::norm(u), 2); }});
 }
 
-std::ostream &operator<<(std::ostream &out, const Scheme &scheme)
+std::ostream &operator<<(std::ostream &out, const SchemeOrder &scheme)
 {
   return out << scheme.name;
 }
 
 INSTANTIATE_TEST_SUITE_P(Each, NonlinearScheme,
-                         testing::Values(Scheme{"etd1", 1}, Scheme{"etdrk2", 2},
-                                         Scheme{"etdrk4", 4}, Scheme{"krogstad", 4},
-                                         Scheme{"hochbruck-ostermann", 4},
-                                         Scheme{"luan-ostermann", 5}));
+                         testing::Values(SchemeOrder{"etd1", 1}, SchemeOrder{"etdrk2", 2},
+                                         SchemeOrder{"etdrk4", 4}, SchemeOrder{"krogstad", 4},
+                                         SchemeOrder{"hochbruck-ostermann", 4},
+                                         SchemeOrder{"luan-ostermann", 5}));
 } // namespace
 } // namespace tgm::test

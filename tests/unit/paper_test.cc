@@ -51,10 +51,10 @@ struct Experiment
     return u;
   }
 
-  double error(const IntegratorMaker &make, unsigned n_steps,
+  double error(const Settings &settings, unsigned n_steps,
                Discretisation reference = Discretisation::spectral) const
   {
-    return relative_error(solve(problem(end_time), make, n_steps), closed_form(reference));
+    return relative_error(solve(problem(end_time), settings, n_steps), closed_form(reference));
   }
 };
 
@@ -65,13 +65,13 @@ TEST(Paper, ErrorsMatchTheTable)
 {
   struct Row
   {
-    IntegratorMaker make;
+    Settings settings;
     unsigned n_steps;
     int digits;
     double wave_error, diffusion_error;
     Discretisation reference = Discretisation::spectral;
   };
-  const IntegratorMaker midpoint = tgm_with(SourceRule::midpoint);
+  const Settings midpoint = tgm_with(SourceRule::midpoint);
   for (const Row &row :
        {Row{midpoint, 50, 3, 7.04e-3, 4.46e-3}, Row{midpoint, 100, 5, 1.7528e-3, 1.1155e-3},
         Row{midpoint, 200, 3, 4.38e-4, 2.79e-4},
@@ -81,9 +81,9 @@ TEST(Paper, ErrorsMatchTheTable)
         Row{fdm_with(), 100, 3, 6.35e-2, 7.17e-2},
         Row{fdm_with(), 100, 3, 3.50e-3, 3.94e-2, Discretisation::stencil2}})
   {
-    EXPECT_EQ(rounded_text(wave.error(row.make, row.n_steps, row.reference), row.digits),
+    EXPECT_EQ(rounded_text(wave.error(row.settings, row.n_steps, row.reference), row.digits),
               rounded_text(row.wave_error, row.digits));
-    EXPECT_EQ(rounded_text(diffusion.error(row.make, row.n_steps, row.reference), row.digits),
+    EXPECT_EQ(rounded_text(diffusion.error(row.settings, row.n_steps, row.reference), row.digits),
               rounded_text(row.diffusion_error, row.digits));
   }
 }
@@ -92,13 +92,9 @@ TEST(Paper, TheExactRuleNeedsOneStep)
 {
   for (const Discretisation kind : {Discretisation::spectral, Discretisation::stencil2})
   {
-    TgmOptions options;
-    options.source_rule = SourceRule::exact;
-    options.discretisation = kind;
-    const auto make = [&](const CompiledProblem &problem, const RunOptions &run)
-    { return make_tgm(problem, run, options); };
-    EXPECT_LT(wave.error(make, 1, kind), 1e-13);
-    EXPECT_LT(diffusion.error(make, 1, kind), 1e-13);
+    const Settings settings{tgm_method(kind), {}, {SourceRule::exact}};
+    EXPECT_LT(wave.error(settings, 1, kind), 1e-13);
+    EXPECT_LT(diffusion.error(settings, 1, kind), 1e-13);
   }
 }
 
@@ -124,8 +120,8 @@ TEST(Paper, FiniteDifferencesBlowUpPastTheirLimit)
     for (const double fraction : {.99, 1.1})
     {
       const double step = fraction * cfl_limit(experiment);
-      const auto fdm = fdm_with()(CompiledProblem(experiment.problem(5000 * step)), {1, step});
-      EXPECT_NEAR(fdm->stability_limit() / cfl_limit(experiment), 1, 1e-12);
+      const auto fdm = start(experiment.problem(5000 * step), fdm_with(), {1, step});
+      EXPECT_NEAR(fdm->traits().stability_limit / cfl_limit(experiment), 1, 1e-12);
       for (int n = 1; n <= 5000; ++n)
         fdm->advance({step, n * step});
       EXPECT_EQ(fdm->is_finite(), fraction < 1);

@@ -13,7 +13,7 @@ double error_of_rate(const Axis &axis, const std::string &source, const std::str
                      const ClosedForm &rate)
 {
   const Problem problem = make_problem({axis}, "dt(u)", source, initial, 1e-7);
-  const auto euler = make_tgm(CompiledProblem(problem), {1, 1e-7}, {{}, 1, "etd1"});
+  const auto euler = start(problem, tgm_with({{}, 1, "etd1"}), {1, 1e-7});
   const Array<double> before = read(*euler, 0);
   Array<double> change = read(*euler, 1e-7);
   for (std::size_t k = 0; k < change.size(); ++k)
@@ -23,14 +23,14 @@ double error_of_rate(const Axis &axis, const std::string &source, const std::str
 
 bool keeps_derivative(const std::string &text)
 {
-  return holds(CompiledProblem(make_problem({{32, -1, 1}}, "dt(u)", text, "", 1)).source[0],
+  return holds(analyse(make_problem({{32, -1, 1}}, "dt(u)", text, "", 1)).source[0],
                Op::derivative);
 }
 
 bool has_impulse(const std::string &source, const std::string &initial = "")
 try
 {
-  const CompiledProblem problem(make_problem({{32, -1, 1}}, "dt(u,2)", source, initial, 1));
+  const StateEquation problem = analyse(make_problem({{32, -1, 1}}, "dt(u,2)", source, initial, 1));
   return false;
 }
 catch (const ProblemError &error)
@@ -113,9 +113,9 @@ TEST(RealFields, AreThoseThatNothingComplexReaches)
 {
   const auto stay_real = [](const std::string &source, const std::string &initial = "")
   {
-    const CompiledProblem problem(make_problem({circle(8)},
-                                               "dt(u) - lap(u); dt(v) + dx(u); i*dt(a) + lap(a)",
-                                               source, initial, 1, "u, v, a"));
+    const StateEquation problem =
+      analyse(make_problem({circle(8)}, "dt(u) - lap(u); dt(v) + dx(u); i*dt(a) + lap(a)", source,
+                           initial, 1, "u, v, a"));
     return int(problem.fields[0].stays_real) + int(problem.fields[1].stays_real);
   };
   EXPECT_EQ(stay_real("dx(abs(a)^2) - u*v + sqrt(1 + u^2); 0; u*a"), 2);

@@ -23,34 +23,43 @@ Problem make_problem(const std::vector<Axis> &axes, const std::string &left_hand
   return problem;
 }
 
-IntegratorMaker tgm_with(SourceRule rule, unsigned n_nodes)
+Settings tgm_with(const TgmOptions &options)
 {
-  return [=](const CompiledProblem &problem, const RunOptions &run) {
-    return make_tgm(problem, run, {rule, n_nodes});
-  };
+  return {tgm_method(), {}, options};
 }
 
-IntegratorMaker fdm_with(Discretisation stencil)
+Settings tgm_with(SourceRule rule, unsigned n_nodes)
 {
-  return [stencil](const CompiledProblem &problem, const RunOptions &run)
-  { return make_finite_differences(problem, run, stencil); };
+  return tgm_with({rule, n_nodes});
 }
 
-Array<double> read(Integrator &integrator, double time, unsigned component)
+Settings fdm_with(Discretisation stencil)
+{
+  return {fdm_method(stencil)};
+}
+
+std::unique_ptr<Trajectory> start(const Problem &problem, Settings settings, const RunOptions &run)
+{
+  settings.run = run;
+  settings.span = problem.span();
+  return std::make_unique<Trajectory>(Case{settings, problem});
+}
+
+Array<double> read(Trajectory &trajectory, double time, unsigned component)
 {
   Array<double> values;
-  integrator.read(time, component, values);
+  trajectory.fields().read(time, component, values);
   return values;
 }
 
-Array<double> solve(const Problem &problem, const IntegratorMaker &make, unsigned n_steps,
+Array<double> solve(const Problem &problem, const Settings &settings, unsigned n_steps,
                     unsigned component)
 {
   const double step = problem.end_time / n_steps;
-  const auto integrator = make(CompiledProblem(problem), {1, step});
+  const auto trajectory = start(problem, settings, {settings.run.threads, step});
   for (unsigned n = 1; n <= n_steps; ++n)
-    integrator->advance({step, n * step});
-  return read(*integrator, integrator->time(), component);
+    trajectory->advance({step, n * step});
+  return read(*trajectory, trajectory->time(), component);
 }
 
 Array<double> on_grid(const Problem &problem, const ClosedForm &function)

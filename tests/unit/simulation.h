@@ -1,13 +1,12 @@
 #pragma once
 
 #include "integrators/methods.h"
+#include "integrators/trajectory.h"
 
 #include <functional>
 
 namespace tgm::test
 {
-using IntegratorMaker =
-  std::function<std::unique_ptr<Integrator>(const CompiledProblem &, const RunOptions &)>;
 using ClosedForm = std::function<Complex(double x, double y, double z)>;
 
 // A periodic axis of length 2 pi, whose wavenumbers are integers.
@@ -18,14 +17,17 @@ Problem make_problem(const std::vector<Axis> &axes, const std::string &left_hand
                      const std::string &source, const std::string &initial_values, double end_time,
                      const std::string &fields = "u");
 
-IntegratorMaker tgm_with(SourceRule rule = SourceRule::automatic, unsigned n_nodes = 4);
+Settings tgm_with(const TgmOptions &options = {});
+Settings tgm_with(SourceRule rule, unsigned n_nodes = 4);
+Settings fdm_with(Discretisation stencil = Discretisation::stencil2);
 
-IntegratorMaker fdm_with(Discretisation stencil = Discretisation::stencil2);
+std::unique_ptr<Trajectory> start(const Problem &problem, Settings settings,
+                                  const RunOptions &run = {});
 
-Array<double> read(Integrator &integrator, double time, unsigned component = 0);
+Array<double> read(Trajectory &trajectory, double time, unsigned component = 0);
 
 // A component at the end time, after equal steps.
-Array<double> solve(const Problem &problem, const IntegratorMaker &make, unsigned n_steps,
+Array<double> solve(const Problem &problem, const Settings &settings, unsigned n_steps,
                     unsigned component = 0);
 
 Array<double> on_grid(const Problem &problem, const ClosedForm &function);

@@ -19,11 +19,11 @@ Problem driven_wave(const std::string &source)
 
 TEST(Stepping, BothFormsOfASourceAgree)
 {
-  for (const IntegratorMaker &make :
+  for (const Settings &settings :
        {tgm_with(SourceRule::midpoint), tgm_with(SourceRule::gauss, 3), fdm_with(),
-        IntegratorMaker(make_rk4), IntegratorMaker(make_crank_nicolson)})
-    EXPECT_LT(relative_error(solve(driven_wave(separable_source), make, 20),
-                             solve(driven_wave(tangled), make, 20)),
+        Settings{rk4_method()}, Settings{crank_nicolson_method()}})
+    EXPECT_LT(relative_error(solve(driven_wave(separable_source), settings, 20),
+                             solve(driven_wave(tangled), settings, 20)),
               1e-13);
 }
 
@@ -34,58 +34,56 @@ TEST(Stepping, StepsMayChangeAndBeReadInBetween)
     {
       const Problem problem =
         make_problem({circle(8)}, "dt(u,2) - lap(u)", source, "u = sin(x)", 9);
-      const auto integrator = tgm_with(rule, 5)(CompiledProblem(problem), {});
+      const auto trajectory = start(problem, tgm_with(rule, 5));
       std::mt19937 generator(1);
       for (int n = 0; n < 100; ++n)
       {
         const double step = std::uniform_real_distribution<double>(1e-6, .09)(generator);
-        const double t = integrator->time() + step / 3;
-        EXPECT_NEAR(read(*integrator, t)[2], std::cos(3 * t), 1e-12) << source;
-        integrator->advance({step, integrator->time() + step});
+        const double t = trajectory->time() + step / 3;
+        EXPECT_NEAR(read(*trajectory, t)[2], std::cos(3 * t), 1e-12) << source;
+        trajectory->advance({step, trajectory->time() + step});
       }
     }
 }
 
 TEST(Stepping, ReadsLeaveTheTrajectoryUnchanged)
 {
-  for (const IntegratorMaker &make :
-       {tgm_with(), tgm_with(SourceRule::midpoint), fdm_with(), IntegratorMaker(make_rk4),
-        IntegratorMaker(make_crank_nicolson)})
+  for (const Settings &settings : {tgm_with(), tgm_with(SourceRule::midpoint), fdm_with(),
+                                   Settings{rk4_method()}, Settings{crank_nicolson_method()}})
     for (const std::string &source : {separable_source, tangled, separable_source + " - u^3"})
     {
       const Problem problem = driven_wave(source);
       const double step = 1. / 16;
-      const auto integrator = make(CompiledProblem(problem), {1, step});
+      const auto trajectory = start(problem, settings, {1, step});
       for (int n = 0; n < 16; ++n)
       {
-        read(*integrator, n * step);
-        read(*integrator, (n + .3) * step, 1);
-        integrator->advance({step, (n + 1) * step});
+        read(*trajectory, n * step);
+        read(*trajectory, (n + .3) * step, 1);
+        trajectory->advance({step, (n + 1) * step});
       }
-      EXPECT_TRUE(read(*integrator, 1) == solve(problem, make, 16)) << source;
+      EXPECT_TRUE(read(*trajectory, 1) == solve(problem, settings, 16)) << source;
     }
 }
 
 TEST(Stepping, ProbesInterpolateBetweenPoints)
 {
-  const auto integrator = make_tgm(CompiledProblem(driven_wave("0")), {}, {});
-  integrator->advance({1, 1});
+  const auto trajectory = start(driven_wave("0"), tgm_with());
+  trajectory->advance({1, 1});
   std::vector<Complex> values;
-  values = integrator->probe({{.1, .7, 0}}, {1})[0];
+  values = trajectory->fields().probe({{.1, .7, 0}}, {1})[0];
   EXPECT_NEAR(values.at(0).real(), std::sin(.8) * std::cos(std::sqrt(2.)), 1e-14);
 }
 
 TEST(Stepping, ThreadsChangeNoBit)
 {
   for (const std::size_t points : {256, 260})
-    for (const IntegratorMaker &make : {tgm_with(), fdm_with()})
+    for (const Settings &settings : {tgm_with(), fdm_with()})
     {
       const Problem problem = make_problem({circle(points), circle(192)}, "dt(u,2) - lap(u)",
                                            tangled, "u = noise(1)", .01);
-      const auto threaded = [&](const CompiledProblem &same, const RunOptions &run) {
-        return make(same, {3, run.time_step});
-      };
-      EXPECT_TRUE(solve(problem, threaded, 2) == solve(problem, make, 2));
+      Settings threaded = settings;
+      threaded.run.threads = 3;
+      EXPECT_TRUE(solve(problem, threaded, 2) == solve(problem, settings, 2));
     }
 }
 } // namespace

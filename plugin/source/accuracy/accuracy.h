@@ -10,10 +10,10 @@ namespace tgm
 class TGM_EXPORT Accuracy
 {
 public:
-  Accuracy(const CompiledProblem &problem, Settings settings);
+  Accuracy(const Case &asked, const StateEquation &equation);
 
-  // The integrator must outlive the calls that follow.
-  void attach(Integrator &integrator, const CompiledProblem &problem);
+  // The trajectory must outlive the calls that follow.
+  void attach(Trajectory &trajectory, const StateEquation &problem);
 
   // Findings that are told only if the error in space turns out to matter.
   Findings suspicions;
@@ -27,7 +27,7 @@ public:
   // For a step that failed. Empty if nothing can be said.
   std::string explain_blow_up(double step, const std::function<bool()> &interrupts) const;
 
-  // For checkpoints. The integrator is restored first.
+  // For checkpoints. The trajectory is restored first.
   std::vector<double> save() const;
   void restore(const std::vector<double> &saved);
 
@@ -39,7 +39,7 @@ private:
   Problem problem;
   Settings settings;
   bool is_linear, calls_back, switches;
-  Integrator *integrator = nullptr;
+  Trajectory *trajectory = nullptr;
   StepDoubling step_doubling;
   bool samples = false;
   bool is_exact = true;

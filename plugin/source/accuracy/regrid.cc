@@ -227,7 +227,7 @@ Problem on_grid(const Problem &problem, const Grid &grid, const Communicator &ra
              : nullptr;
   };
   for_each_expression(moved, [&](Expr &e) { e = substitute(e, limit_band); });
-  moved.state_with_layers.clear();
+  moved.initial_with_layers.clear();
   // The layers keep their thickness.
   for (unsigned a = 0; a < 3; ++a)
     if (const Axis &axis = problem.grid.axis(a); axis.boundary == Boundary::open)
@@ -259,7 +259,7 @@ std::vector<Problem> lines_of(const Problem &problem, unsigned axis, const Commu
   };
   Problem known = problem;
   known.array_source = {};
-  known.state_with_layers.clear();
+  known.initial_with_layers.clear();
   for (Expr &row : known.source)
   {
     const std::vector<Expr> terms = summands(std::exchange(row, constant(0)));

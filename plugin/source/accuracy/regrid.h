@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/compiled_problem.h"
+#include "analysis/state_equation.h"
 #include "base/communicator.h"
 
 // The same problem on other grids.

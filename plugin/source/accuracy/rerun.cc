@@ -7,20 +7,19 @@ namespace tgm
 {
 namespace
 {
-void disturb(const Integrator::Whole &whole, const Communicator &ranks, double size)
+void disturb(Trajectory &trajectory, double size)
 {
-  Integrator &integrator = whole.integrator;
-  const Space space(whole.problem.grid, whole.problem.complex, ranks);
-  const unsigned n_components = whole.problem.fields.n_components();
+  const Space &space = trajectory.system().space;
+  const unsigned n_components = trajectory.system().equation.fields.n_components();
   std::vector<Array<double>> state(n_components);
   for (unsigned c = 0; c < n_components; ++c)
   {
-    integrator.read(integrator.time(), c, state[c]);
+    trajectory.fields().read_whole(trajectory.time(), c, state[c]);
     const Array<double> random = sample(space, noise(c + 0.5), 0);
     for (std::size_t k = 0; k < random.size(); ++k)
       state[c][k] *= 1 + size * random[k];
   }
-  integrator.restart(integrator.time(),
+  trajectory.restart(trajectory.time(),
                      [&](unsigned c, Array<double> &values) { values = state[c]; });
 }
 } // namespace
@@ -54,8 +53,8 @@ try
   if (work_of(variation) > allowance)
     return {};
   const Grid grid = grid_of(variation);
-  const CompiledProblem varied(variation.regrids ? on_grid(problem, grid, settings.run.communicator)
-                                                 : problem);
+  const Problem varied(variation.regrids ? on_grid(problem, grid, settings.run.communicator)
+                                         : problem);
   RunOptions run = settings.run;
   run.time_step = steps.longest() / static_cast<double>(variation.division.n_parts);
   TgmOptions options = settings.method.reads_tgm_options ? settings.tgm_options : TgmOptions();
@@ -73,12 +72,12 @@ try
     options.tolerance = variation.tolerance;
     options.tolerance_is_per_field = true;
   }
-  options.discretisation = variation.by_tgm.value_or(options.discretisation);
-  if (estimate_memory(varied, options) > most_bytes)
+  const StateEquation equation = analyse(varied);
+  if (estimate_memory(equation, options) > most_bytes)
     return {};
-  const auto integrator =
-    make_integrator(variation.by_tgm ? make_tgm : settings.method.make, varied, run, options);
-  return follow(*integrator, variation, grid);
+  const Method method = variation.by_tgm ? tgm_method(*variation.by_tgm) : settings.method;
+  Trajectory trajectory({{method, run, options}, varied}, equation);
+  return follow(trajectory, variation, grid);
 }
 catch (const InputError &) // such as a pole between the points of the run's grid
 {
@@ -92,10 +91,10 @@ catch (const RunError &)
   return {};
 }
 
-Ending Reruns::follow(Integrator &integrator, const Variation &variation, const Grid &grid)
+Ending Reruns::follow(Trajectory &trajectory, const Variation &variation, const Grid &grid)
 {
   const Communicator &ranks = settings.run.communicator;
-  const Work own = integrator.work();
+  const Work own = trajectory.traits().work;
   if (own.per_time * (steps.end() - problem.start_time) > allowance)
     return {};
   allowance -= 2 * own.set_up + own.per_time * (steps.end() - problem.start_time);
@@ -108,7 +107,7 @@ Ending Reruns::follow(Integrator &integrator, const Variation &variation, const 
     for (std::size_t f = 0; f < ending.fields.size(); ++f)
     {
       Array<double> &values = ending.fields[f];
-      integrator.read(integrator.time(), problem.fields[f].component, values);
+      trajectory.fields().read(trajectory.time(), problem.fields[f].component, values);
       values = at_coarse_points(std::move(values), grid, problem.grid, problem.complex, ranks);
       ending.largest[f] = std::max(ending.largest[f], distance(ranks, values));
       for (std::size_t k = 0; k < values.size(); k += values.size() / 2048 | 1U)
@@ -120,7 +119,7 @@ Ending Reruns::follow(Integrator &integrator, const Variation &variation, const 
   StepList taken = steps;
   Division division = variation.division;
   const double duration = steps.end() - problem.start_time;
-  if (integrator.longest_exact_step() > 0)
+  if (trajectory.traits().longest_exact_step > 0)
   {
     (taken = StepList(problem.start_time)).add({duration, steps.end()});
     division = {2, true};
@@ -129,7 +128,7 @@ Ending Reruns::follow(Integrator &integrator, const Variation &variation, const 
   unsigned n_disturbed = 0;
   const auto take = [&](Step step)
   {
-    const double done = (integrator.time() - problem.start_time) / duration;
+    const double done = (trajectory.time() - problem.start_time) / duration;
     if (done >= next_reading)
     {
       read();
@@ -137,18 +136,18 @@ Ending Reruns::follow(Integrator &integrator, const Variation &variation, const 
     }
     if (variation.disturbance > 0 && n_disturbed < 2 && done > 0.125 * n_disturbed)
     {
-      disturb(integrator.whole(problem), ranks, variation.disturbance);
+      disturb(trajectory, variation.disturbance);
       ++n_disturbed;
     }
     do
     {
-      integrator.advance_part(step);
-      const double trouble = ranks.max(!integrator.is_finite() ? 2 : interrupts() ? 1 : 0);
+      trajectory.advance_part(step);
+      const double trouble = ranks.max(!trajectory.is_finite() ? 2 : interrupts() ? 1 : 0);
       allowance = trouble == 1 ? -1 : allowance - own.step;
       ending.kind = trouble == 2 ? Ending::Kind::blew_up : Ending::Kind::abandoned;
       if (trouble > 0 || allowance < 0)
         return false;
-    } while (integrator.time() < step.end);
+    } while (trajectory.time() < step.end);
     return true;
   };
   try
@@ -173,7 +172,7 @@ Ending Reruns::follow(Integrator &integrator, const Variation &variation, const 
       ending.has_grown = ending.has_grown || (ending.largest[f] > 10 * before[f] && before[f] > 0);
     ending.kind = Ending::Kind::blew_up;
   }
-  ending.time = integrator.time();
+  ending.time = trajectory.time();
   return ending;
 }
 
@@ -187,7 +186,7 @@ std::vector<Discrepancy> Reruns::discrepancies(const Ending &ending, const Endin
     // What stays after waves have left is mostly what the layers reflect, and a series is summed
     // only to its tolerance.
     const double least =
-      better.largest[f] * (Layers::are_needed(problem.grid) ? 0.05
+      better.largest[f] * (has_open_sides(problem.grid) ? 0.05
                            : problem.op.varies()
                              ? std::min(1e3 * settings.tgm_options.propagator_tolerance, 0.05)
                              : 0);

@@ -3,6 +3,7 @@
 #include "accuracy/distance.h"
 #include "accuracy/steps.h"
 #include "integrators/methods.h"
+#include "integrators/trajectory.h"
 
 namespace tgm
 {
@@ -50,7 +51,7 @@ struct Variation
 class Reruns
 {
 public:
-  // `work` is that of the run's own integrator, and `n_parts` counts the steps that it took.
+  // `work` is that of the run's own trajectory, and `n_parts` counts the steps that it took.
   Reruns(Problem problem, Settings settings, StepList steps, Work work, double n_parts);
 
   double work_of(const Variation &variation) const;
@@ -73,7 +74,7 @@ public:
   std::function<bool()> interrupts = [] { return false; };
 
 private:
-  Ending follow(Integrator &integrator, const Variation &variation, const Grid &grid);
+  Ending follow(Trajectory &trajectory, const Variation &variation, const Grid &grid);
 
   Work work;
   double n_parts;

@@ -4,7 +4,7 @@
 
 namespace tgm
 {
-std::optional<RoughestStep> find_roughest_step(const CompiledProblem &problem, double step,
+std::optional<RoughestStep> find_roughest_step(const StateEquation &problem, double step,
                                                double most_work)
 try
 {

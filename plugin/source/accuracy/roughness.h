@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/compiled_problem.h"
+#include "analysis/state_equation.h"
 
 namespace tgm
 {
@@ -14,6 +14,6 @@ struct RoughestStep
 };
 
 // Nothing if there are no such factors, or if looking takes more than this much work.
-std::optional<RoughestStep> find_roughest_step(const CompiledProblem &problem, double step,
+std::optional<RoughestStep> find_roughest_step(const StateEquation &problem, double step,
                                                double most_work);
 } // namespace tgm

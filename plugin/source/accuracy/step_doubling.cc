@@ -31,21 +31,21 @@ bool is_power_of_two(double n)
 }
 } // namespace
 
-void StepDoubling::Saved::take_from(Integrator &integrator)
+void StepDoubling::Saved::take_from(Trajectory &trajectory)
 {
-  *this = {integrator.time(), {}, {}};
+  *this = {trajectory.time(), {}, {}};
   ArchiveOf archive(
     [&](std::size_t bytes, const auto &place)
     {
       if (Array<char> &array = arrays.emplace_back(bytes); bytes > 0)
         std::memcpy(array.data(), place(bytes), bytes);
     });
-  integrator.exchange(archive);
-  for (const auto &named : integrator.numbers())
+  trajectory.exchange(archive);
+  for (const auto &named : trajectory.numbers())
     numbers.push_back(*named.second);
 }
 
-void StepDoubling::Saved::give_to(Integrator &integrator) const
+void StepDoubling::Saved::give_to(Trajectory &trajectory) const
 {
   ArchiveOf archive(
     [array = arrays.begin()](std::size_t /*bytes*/, const auto &place) mutable
@@ -54,22 +54,22 @@ void StepDoubling::Saved::give_to(Integrator &integrator) const
         std::memcpy(to, array->data(), array->size());
       ++array;
     });
-  integrator.exchange(archive);
-  integrator.set_time(time);
+  trajectory.exchange(archive);
+  trajectory.set_time(time);
   auto number = numbers.begin();
-  for (const auto &named : integrator.numbers())
+  for (const auto &named : trajectory.numbers())
     *named.second = *number++;
 }
 
-void StepDoubling::attach(Integrator &own, const CompiledProblem &problem, const Settings &settings)
+void StepDoubling::attach(Trajectory &own, const StateEquation &problem, const Settings &settings)
 {
-  integrator = &own;
+  trajectory = &own;
   ranks = settings.run.communicator;
   fields = problem.fields;
   span = settings.span;
   calls_back = problem.calls_back();
   halved_run.reset();
-  const Work work = own.work();
+  const Work work = own.traits().work;
   spacing = 80 * (2 + 4 * work.read * fields.n_components() / work.step);
   // A program that changes the problem after each step pays for no samples.
   if (n_steps == 0 && problem.start_time != span.start)
@@ -107,7 +107,7 @@ double StepDoubling::length_of_halved_run(Step part)
 void StepDoubling::before(Step part)
 {
   const bool is_roughest =
-    roughest && integrator->time() < roughest->time && roughest->time < part.end;
+    roughest && trajectory->time() < roughest->time && roughest->time < part.end;
   if (halved_run && !is_roughest && part.end != span.end)
     return;
   halved_run.reset();
@@ -115,8 +115,8 @@ void StepDoubling::before(Step part)
   if (length == 0)
     return;
   halved_run = {{}, {}, is_roughest ? roughest->weight : 0, length};
-  halved_run->state.take_from(*integrator);
-  integrator->read(integrator->time(), 0, halved_run->first_field);
+  halved_run->state.take_from(*trajectory);
+  trajectory->fields().read(trajectory->time(), 0, halved_run->first_field);
 }
 
 bool StepDoubling::after(Step part)
@@ -141,28 +141,28 @@ bool StepDoubling::after(Step part)
 void StepDoubling::catch_up(bool compares)
 {
   Saved run;
-  run.take_from(*integrator);
+  run.take_from(*trajectory);
   std::vector<Array<double>> values(compares ? fields.n_components() : 0);
   try
   {
-    std::exchange(halved_run->state, {}).give_to(*integrator);
+    std::exchange(halved_run->state, {}).give_to(*trajectory);
     for (const Step step : halved_run->pending)
       Division{2, halved_run->weight > 0}.for_each_part(
-        integrator->time(), step, [&](Step half) { return integrator->advance(half), true; });
+        trajectory->time(), step, [&](Step half) { return trajectory->advance(half), true; });
     halved_run->followed += static_cast<double>(halved_run->pending.size());
     halved_run->pending.clear();
     if (halved_run->followed < halved_run->length)
-      halved_run->state.take_from(*integrator);
+      halved_run->state.take_from(*trajectory);
     for (unsigned c = 0; c < values.size(); ++c)
-      integrator->read(integrator->time(), c, values[c]);
+      trajectory->fields().read(trajectory->time(), c, values[c]);
   }
   catch (...)
   {
-    run.give_to(*integrator);
+    run.give_to(*trajectory);
     halved_run.reset();
     throw;
   }
-  std::exchange(run, {}).give_to(*integrator);
+  std::exchange(run, {}).give_to(*trajectory);
   if (compares)
     compare(values);
   if (halved_run->followed == halved_run->length)
@@ -171,13 +171,14 @@ void StepDoubling::catch_up(bool compares)
 
 void StepDoubling::compare(std::vector<Array<double>> &halved_values)
 {
-  Sample sample{n_steps, integrator->time(), halved_run->followed, halved_run->weight, 0, {}, {},
+  Sample sample{n_steps, trajectory->time(), halved_run->followed, halved_run->weight, 0, {}, {},
                 {}};
-  const double missed = 1 - Division{2, halved_run->weight > 0}.error_left(integrator->order());
+  const double missed =
+    1 - Division{2, halved_run->weight > 0}.error_left(trajectory->traits().order);
   Array<double> values;
   for (unsigned c = 0; c < halved_values.size(); ++c)
   {
-    integrator->read(integrator->time(), c, values);
+    trajectory->fields().read(trajectory->time(), c, values);
     sample.norms.push_back(std::min(distance(ranks, values), 1e300));
     sample.errors.push_back(
       std::min(distance(ranks, values, std::exchange(halved_values[c], {})) / missed, 1e300));
@@ -199,7 +200,7 @@ void StepDoubling::compare(std::vector<Array<double>> &halved_values)
 
 void StepDoubling::note_tails()
 {
-  const std::vector<double> tails = integrator->tails();
+  const std::vector<double> tails = trajectory->tails();
   largest_tails.resize(tails.size());
   for (std::size_t f = 0; f < tails.size(); ++f)
     largest_tails[f] = std::max(largest_tails[f], tails[f]);
@@ -231,7 +232,7 @@ void StepDoubling::restore(const std::vector<double> &saved)
   const std::vector<double> counts = take(3);
   std::tie(n_steps, next_sample, next_long_halved_run) = std::tie(counts[0], counts[1], counts[2]);
   // The method may have changed, and with it whether there are tails.
-  const std::size_t n_tails = integrator->tails().size();
+  const std::size_t n_tails = trajectory->tails().size();
   for (samples_.clear(); next != saved.end();)
   {
     const std::vector<double> head = take(6);

@@ -4,17 +4,18 @@
 #include "accuracy/samples.h"
 #include "accuracy/steps.h"
 #include "integrators/methods.h"
+#include "integrators/trajectory.h"
 
 namespace tgm
 {
-// Now and then takes a run's steps a second time, in halves, with the run's own integrator. For a
+// Now and then takes a run's steps a second time, in halves, with the run's own trajectory. For a
 // method of order p, the run's error in them is |u - u_halved| / (1 - 2^-p). That is a few percent
 // of the work, and leaves the run as it was to the last bit.
 class StepDoubling
 {
 public:
-  // The integrator may change between steps. It must outlive them.
-  void attach(Integrator &integrator, const CompiledProblem &problem, const Settings &settings);
+  // The trajectory may change between steps. It must outlive them.
+  void attach(Trajectory &trajectory, const StateEquation &problem, const Settings &settings);
 
   // Both are called for each part of a step. The second returns whether it took a sample.
   void before(Step part);
@@ -26,15 +27,15 @@ public:
   void restore(const std::vector<double> &saved);
 
 private:
-  // An integrator's state, as it holds it.
+  // An trajectory's state, as it holds it.
   struct Saved
   {
     double time = 0;
     std::vector<Array<char>> arrays;
     std::vector<double> numbers;
 
-    void take_from(Integrator &integrator);
-    void give_to(Integrator &integrator) const;
+    void take_from(Trajectory &trajectory);
+    void give_to(Trajectory &trajectory) const;
   };
 
   struct HalvedRun
@@ -52,7 +53,7 @@ private:
   void compare(std::vector<Array<double>> &halved_values);
   void note_tails();
 
-  Integrator *integrator = nullptr;
+  Trajectory *trajectory = nullptr;
   Communicator ranks;
   Fields fields;
   TimeSpan span{};

@@ -83,7 +83,7 @@ Expr times_each_term(const Expr &factor, const Expr &e)
 }
 } // namespace
 
-void make_leading_terms_constant(Problem &problem)
+std::vector<Expr> make_leading_terms_constant(Problem &problem)
 {
   const auto n = static_cast<unsigned>(problem.fields.size());
   std::vector<Row> rows;
@@ -98,7 +98,8 @@ void make_leading_terms_constant(Problem &problem)
     varies = varies || own_varies;
   }
   if (!varies)
-    return;
+    return {};
+  std::vector<Expr> row_factors(n, constant(1));
 
   // Gauss-Jordan elimination, in expressions.
   for (Row &row : rows)
@@ -116,8 +117,7 @@ void make_leading_terms_constant(Problem &problem)
       row.change(row, [&](const Expr &own, const Expr & /*same*/) { return inverse * own; });
       row.source = source;
       row.leading[pivot] = constant(1);
-      problem.row_factors.resize(n, constant(1));
-      problem.row_factors[row.number] = inverse;
+      row_factors[row.number] = inverse;
     }
     for (Row &other : rows)
       if (const Expr factor = other.leading[pivot] / row.leading[pivot];
@@ -148,5 +148,6 @@ void make_leading_terms_constant(Problem &problem)
     }
   }
   problem.op.set_rows(left, problem.fields.names());
+  return row_factors;
 }
 } // namespace tgm

@@ -78,6 +78,14 @@ bool Lifting::keeps_values() const
   return keeps;
 }
 
+std::optional<Wall> Lifting::wall_that_holds_fields(unsigned f) const
+{
+  for (const Wall wall : walls)
+    if ((kept[f][wall.number()]->uses & uses_fields) != 0)
+      return wall;
+  return {};
+}
+
 Expr Lifting::kept_part(const Expr &field, unsigned axis) const
 {
   const Parity parity = problem.fields[field->index].odd_walls;

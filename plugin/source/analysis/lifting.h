@@ -24,6 +24,8 @@ public:
   // Whether some stay in the state of a field, or of any.
   bool keeps_values(unsigned f) const;
   bool keeps_values() const;
+  // The first on which the field's value or slope depends on the fields.
+  std::optional<Wall> wall_that_holds_fields(unsigned f) const;
   // The sum of g_w(t) p_w(x) over the axis's two walls, where g_w is the value that stays in the
   // field's state and p_w that wall's polynomial. The state less this sum is smooth there.
   Expr kept_part(const Expr &field, unsigned axis) const;

@@ -33,12 +33,13 @@ Expr is_in_box(const Expr &delta, const Grid &grid);
 // the box.
 Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls);
 
-// All of the above, in turn. With a lifting, the fields of the result are those of the state.
+// All of the above, in turn.
 TGM_EXPORT Expr rewritten(const Expr &e, const Problem &problem, const TimeSpan &span,
                           Parity odd_walls);
 
-// Divides the rows by the coefficients of their highest time derivatives, where those vary.
-void make_leading_terms_constant(Problem &problem);
+// Divides the rows by the coefficients of their highest time derivatives, where those vary. Returns
+// each row's factor, or nothing if none varies.
+std::vector<Expr> make_leading_terms_constant(Problem &problem);
 
 // In a complex problem: marks the fields that can have no imaginary part, and lets their rows of
 // the source see none.

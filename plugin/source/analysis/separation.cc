@@ -109,13 +109,13 @@ Products masked(const Expr &condition, bool holds, Products terms)
   return terms;
 }
 
-Products expand(const Expr &e, const TimeSpan &span)
+Products as_products(const Expr &e, const TimeSpan &span)
 {
   if ((e->uses & uses_time) == 0)
     return {{e, constant(1)}};
   if (e->uses == uses_time)
     return {{constant(1), e}};
-  const auto argument = [&](std::size_t k) { return expand(e->arguments[k], span); };
+  const auto argument = [&](std::size_t k) { return as_products(e->arguments[k], span); };
   Products terms;
   switch (e->op)
   {
@@ -186,7 +186,7 @@ Separation separate(const Expr &e, const Grid &grid, const TimeSpan &span)
   std::size_t total_size = 0;
   for (const Expr &term : summands(e))
   {
-    Products products = total_size > largest_total ? Products() : expand(term, span);
+    Products products = total_size > largest_total ? Products() : as_products(term, span);
     if (products.size() == 1)
       products[0].written = term;
     total_size += size_of(products);

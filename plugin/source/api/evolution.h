@@ -14,7 +14,7 @@ public:
   Evolution(Problem problem, const SolverOptions &options);
   Evolution(const Evolution &) = delete;
 
-  const Problem &problem() const { return problem_; }
+  const Problem &problem() const { return asked.problem; }
   // The problem, with the present state as its initial values.
   Problem &change_problem();
   // The present state, one expression for each component, to be replaced. The waves in absorbing
@@ -29,12 +29,11 @@ public:
 
 private:
   bool source_text_holds_time() const;
-  Controller trial() const;
+  Case trial() const;
   void stop();
   void start(double dt, double end_of_step);
 
-  Problem problem_;
-  Settings settings;
+  Case asked;
   Clock clock;
   // Since the problem last changed.
   std::vector<std::string> messages;

@@ -45,6 +45,12 @@ unsigned axes_with_walls(const Grid &grid)
   return axes;
 }
 
+bool has_open_sides(const Grid &grid)
+{
+  return grid.axis(0).boundary == Boundary::open || grid.axis(1).boundary == Boundary::open ||
+         grid.axis(2).boundary == Boundary::open;
+}
+
 Complex interpolate_locally(const Slab &slab, const Array<double> &values, unsigned width,
                             const Point &point, std::size_t n)
 {

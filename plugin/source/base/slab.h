@@ -28,6 +28,7 @@ struct TGM_EXPORT Slab
 
 // As bits.
 TGM_EXPORT unsigned axes_with_walls(const Grid &grid);
+TGM_EXPORT bool has_open_sides(const Grid &grid);
 
 // This rank's part of the polynomial interpolant through the n nearest points along each axis. A
 // point has `width` doubles.

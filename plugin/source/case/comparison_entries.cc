@@ -70,9 +70,9 @@ std::string idle_variant(const Settings &contender, const Simulation &simulation
   const TgmOptions &own = contender.tgm_options;
   const TgmOptions &usual = simulation.tgm_options;
   const std::string start = quote(contender.method.name) + " runs just as 'tgm' does, since ";
-  if (simulation.problem.needs_stages && own.source_rule != usual.source_rule)
+  if (simulation.equation.needs_stages && own.source_rule != usual.source_rule)
     return start + "a source that holds a field takes a nonlinear scheme, and no source rule.";
-  if (!simulation.problem.needs_stages && own.nonlinear_scheme != usual.nonlinear_scheme)
+  if (!simulation.equation.needs_stages && own.nonlinear_scheme != usual.nonlinear_scheme)
     return start + "a source that holds no field takes a source rule, and no nonlinear scheme.";
   return "";
 }

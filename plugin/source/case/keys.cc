@@ -1,5 +1,7 @@
 #include "case/keys.h"
 
+#include "control/checked_case.h"
+
 #include <tgm/solver.h>
 
 namespace tgm
@@ -60,7 +62,8 @@ void declare_problem_keys(Parameters &parameters, const Choices &choices)
                      "The equation's linear part." + list_of(choices.operators.entries()));
   parameters.declare("Equation/Coefficient", "1",
                      "The operator's c. It may hold x, y, z and `Data`.");
-  parameters.declare("Equation/Fields", "u", "The unknowns' names, comma-separated.");
+  parameters.declare("Equation/Fields", SolverOptions().fields,
+                     "The unknowns' names, comma-separated.");
   choices.operators.declare_parameters(parameters);
   parameters.declare(sources_key, "",
                      "A list of plugins' sources, which are added to the first row of `Source`." +
@@ -84,11 +87,11 @@ void declare_problem_keys(Parameters &parameters, const Choices &choices)
 
 void declare_stepping_keys(Parameters &parameters, const Choices &choices)
 {
-  parameters.declare("Time stepping/Integrator", "tgm",
+  parameters.declare("Time stepping/Integrator", SolverOptions().integrator,
                      "The method." + list_of(choices.integrators.entries()));
   parameters.declare("Time stepping/Start time", "0", "The time of the initial values.");
   parameters.declare("Time stepping/End time", "1", "The last step is shortened to land on it.");
-  parameters.declare("Time stepping/Time step", "0.01",
+  parameters.declare("Time stepping/Time step", exact_text(RunOptions().time_step),
                      "Step n ends at start + n*step. With the default tolerance, a run of over "
                      "20000 takes about a thousandth of its length.");
   parameters.declare(
@@ -100,19 +103,20 @@ void declare_stepping_keys(Parameters &parameters, const Choices &choices)
   parameters.declare("Time stepping/Absolute tolerance", "0",
                      "For `tgm`. A floor under that error.");
   parameters.declare(
-    "Time stepping/TGM/Source rule", "automatic",
+    "Time stepping/TGM/Source rule", SolverOptions().source_rule,
     "How the source is integrated over a step: `midpoint` (the paper's rule), `gauss` or `exact`. "
     "`automatic` is exact for each term that allows it and Gauss for the rest.");
-  parameters.declare("Time stepping/TGM/Nodes", "4", "Gauss nodes per step, 1 to 8.");
-  parameters.declare("Time stepping/TGM/Nonlinear scheme", "etdrk4",
+  parameters.declare("Time stepping/TGM/Nodes", std::to_string(SolverOptions().n_nodes),
+                     "Gauss nodes per step, 1 to 8.");
+  parameters.declare("Time stepping/TGM/Nonlinear scheme", SolverOptions().nonlinear_scheme,
                      "Used when the source holds a field: `" +
                        join(exponential_scheme_names(), "`, `") + "`.");
   parameters.declare(
-    "Time stepping/TGM/Dealiasing", "none",
+    "Time stepping/TGM/Dealiasing", SolverOptions().dealiasing,
     "For a source that holds a field: `none`; `two-thirds`, which drops the upper third of each "
     "axis's modes; or `padding`, a finer grid that is exact for a polynomial.");
   parameters.declare(
-    part::propagator_tolerance.key, "1e-10",
+    part::propagator_tolerance.key, exact_text(SolverOptions().propagator_tolerance),
     "The relative error of one step's propagator, where coefficients vary: 1e-15 to 1e-3.");
   choices.integrators.declare_parameters(parameters);
 
@@ -163,7 +167,7 @@ void declare_output_keys(Parameters &parameters, const Choices &choices)
     "Output/Integrals", "",
     "More diagnostics, each integrated over the box: `mass = u; energy = dx(u)^2/2`. "
     "They may use all that `Source` may.");
-  parameters.declare(part::error_estimates.key, "automatic",
+  parameters.declare(part::error_estimates.key, SolverOptions().error_estimates,
                      "`automatic` repeats a short run with shorter steps and on a finer grid, and "
                      "only samples a long one. `full` repeats any run. `none` turns the estimates "
                      "and their warnings off.");
@@ -204,31 +208,38 @@ void declare_keys(Parameters &parameters, const Choices &choices)
   choices.observers.declare_parameters(parameters);
 }
 
-void set_default_tolerance(Parameters &parameters)
+bool leaves_steps_open(const Parameters &parameters)
 {
   for (const Part &key :
        {part::time_step, part::tolerance, part::absolute_tolerance, part::source_rule})
     if (parameters.is_set(key.key))
-      return;
+      return false;
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (declaration.key.rfind("Comparison/", 0) == 0 && !parameters.text(declaration.key).empty())
-      return;
-  if (fold(parameters.text(part::integrator.key)) != "tgm")
-    return;
-  parameters.respell(part::tolerance.key, "1e-6");
-  // In seconds, a run of days would never end in steps of 0.01.
+      return false;
+  return true;
+}
+
+Parameters with_steps_spelled_out(Parameters parameters)
+{
+  if (!leaves_steps_open(parameters))
+    return parameters;
+  Request request;
+  request.leaves_steps_open = true;
+  request.integrator = parameters.text(part::integrator.key);
+  request.end_time = request.start_time;
   Mistakes().attempt(
     [&]
     {
       Scope scope;
       define_expressions(parameters.lexed(definitions_key), scope);
-      for (const Text &definition : parameters.lexed("Constants").split(",;"))
-        define_constants(definition, scope);
-      const double duration = parse_number(parameters.lexed(part::end_time.key), scope) -
-                              parse_number(parameters.lexed(part::start_time.key), scope);
-      if (duration > 2e4)
-        parameters.respell(part::time_step.key,
-                           exact_text(std::pow(10, std::floor(std::log10(duration)) - 3)));
+      define_constants(parameters.lexed("Constants"), scope);
+      request.end_time = parse_number(parameters.lexed(part::end_time.key), scope) -
+                         parse_number(parameters.lexed(part::start_time.key), scope);
     });
+  const Stepping stepping = stepping_for(request);
+  parameters.respell(part::time_step.key, exact_text(stepping.time_step));
+  parameters.respell(part::tolerance.key, exact_text(stepping.tolerance));
+  return parameters;
 }
 } // namespace tgm

@@ -27,6 +27,10 @@ Format parse_format(const std::string &name);
 // Their order is that of the manual, and for Time stepping part of the checkpoints' format.
 void declare_keys(Parameters &parameters, const Choices &choices);
 
-// A run of tgm that says nothing about its steps gets a tolerance.
-void set_default_tolerance(Parameters &parameters);
+// Whether no key is set that bears on the steps.
+bool leaves_steps_open(const Parameters &parameters);
+
+// With the step and the tolerance that a run takes, where those are left open. A file that sets all
+// these keys gives the same run.
+Parameters with_steps_spelled_out(Parameters parameters);
 } // namespace tgm

@@ -39,6 +39,13 @@ private:
   const Scope &scope;
 };
 
+template <typename Make>
+auto from_parameters(const Make &make)
+{
+  return [make](const Parameters &parameters, const Scope &scope)
+  { return make(PluginSettings(parameters, scope)); };
+}
+
 // Enters a library's choices beside the built-in ones.
 class PluginRegistry final : public plugin::Registry
 {
@@ -56,9 +63,7 @@ public:
   void add_source(const plugin::Description &description,
                   const Factory<plugin::Source> &make) override
   {
-    add(choices.sources, description,
-        [make](const Parameters &parameters, const Scope &scope)
-        { return make(PluginSettings(parameters, scope)); });
+    add(choices.sources, description, from_parameters(make));
   }
 
   void add_integrator(const plugin::Description &description,
@@ -68,23 +73,16 @@ public:
         [make, description](const Parameters &parameters, const Scope &scope)
         {
           // Each run gets its own, since a scheme may have a memory.
-          const auto scheme = [make, &parameters, scope]
-          { return make(PluginSettings(parameters, scope)); };
-          Method method{
-            description.name, description.documentation,
-            [=](const CompiledProblem &problem, const RunOptions &run, const TgmOptions &)
-            { return make_plugin_integrator(problem, run, description.name, scheme()); }};
-          method.check = [=](const CompiledProblem &, const TgmOptions &) { scheme(); };
-          return method;
+          const auto scheme = [=, &parameters](const StateEquation &, const TgmOptions &)
+          { return plugin_scheme(description.name, make(PluginSettings(parameters, scope))); };
+          return Method{description.name, description.documentation, scheme};
         });
   }
 
   void add_observer(const plugin::Description &description,
                     const Factory<plugin::Observer> &make) override
   {
-    add(choices.observers, description,
-        [make](const Parameters &parameters, const Scope &scope)
-        { return make(PluginSettings(parameters, scope)); });
+    add(choices.observers, description, from_parameters(make));
   }
 
 private:

@@ -4,6 +4,8 @@
 #include "checks/checks.h"
 #include "model/wall_conditions.h"
 
+#include <climits>
+
 namespace tgm
 {
 namespace
@@ -13,11 +15,7 @@ constexpr const char *left_key = part::left_hand_side.key;
 double parse_step(const Text &text, const Scope &scope, const TimeSpan &span)
 {
   const double step = parse_number(text, scope);
-  check_step(step);
-  const double n_steps = (span.end - span.start) / step;
-  if (n_steps > 1e12)
-    throw InputError("It takes " + rounded_text(n_steps, 3) + " steps, past the limit of 1e12.");
-  require_resolvable(step, span.start);
+  check_step(step, span);
   return step;
 }
 
@@ -39,7 +37,7 @@ Problem stand_in_problem(const Grid &grid, const Scope &scope)
 class Reader
 {
 public:
-  Reader(const Case &asked, Host &host, Mistakes &mistakes)
+  Reader(const Input &asked, Host &host, Mistakes &mistakes)
     : parameters(asked.parameters), choices(asked.choices), host(host), mistakes(mistakes)
   {
   }
@@ -66,14 +64,16 @@ public:
       scope.complex_fields = scope.complex_fields || mentions_complex(text, scope);
     for (const auto &entry : choices.integrators.entries())
       methods.push_back(entry.make(parameters, scope));
-    const Settings settings = read_settings();
-
-    Problem problem = read_problem(grid);
+    const Request request = read_request();
+    Case asked =
+      checked_case(read_problem(grid), request, methods,
+                   [&](const Finding &mistake) { mistakes.add(parameters.message(mistake)); });
+    if (scope.dimension > 1)
+      asked.run.communicator = host.ranks;
     // A source that has been refused may not bear analysis.
     if (!mistakes.empty())
-      problem.source.clear();
-    Simulation simulation{settings, parameters, choices, host, scope, CompiledProblem(problem),
-                          {},       {}};
+      asked.problem.source.clear();
+    Simulation simulation{asked, parameters, choices, host, scope, analyse(asked.problem), {}, {}};
     read_exact_solution(simulation);
     read_comparison(simulation);
     if (mistakes.empty())
@@ -171,43 +171,34 @@ private:
     return grid;
   }
 
-  Settings read_settings()
+  Request read_request()
   {
     const auto number = [&](const Text &text) { return parse_number(text, scope); };
-    SolverOptions options;
-    const bool has_start = read(part::start_time.key, options.start_time, number);
-    has_span = read(part::end_time.key, options.end_time, number) && has_start;
+    const auto count = [&](const Text &text) { return parse_integer(text, scope, 0, INT_MAX); };
+    Request request;
+    const bool has_start = read(part::start_time.key, request.start_time, number);
+    has_span = read(part::end_time.key, request.end_time, number) && has_start;
     if (!has_span)
-      options.end_time = options.start_time;
-    read(part::threads.key, options.n_threads,
+      request.end_time = request.start_time;
+    has_span = has_span && request.end_time >= request.start_time;
+    span = {request.start_time, std::max(request.start_time, request.end_time)};
+    read(part::threads.key, request.n_threads,
          [&](const Text &text) { return parse_integer(text, scope, 0, 1024); });
-    if (options.n_threads == 0)
-      options.n_threads = host.n_cores;
-    read(part::nodes.key, options.n_nodes,
-         [&](const Text &text) { return parse_integer(text, scope, 1, 8); });
-    read(part::tolerance.key, options.tolerance, number);
-    read(part::absolute_tolerance.key, options.absolute_tolerance, number);
-    read(part::propagator_tolerance.key, options.propagator_tolerance, number);
-    read(part::layer_points.key, layer_points,
-         [&](const Text &text) { return parse_integer(text, scope, 4, 1000); });
-    options.integrator = parameters.text(part::integrator.key);
-    options.source_rule = parameters.text(part::source_rule.key);
-    options.nonlinear_scheme = parameters.text(part::nonlinear_scheme.key);
-    options.dealiasing = parameters.text(part::dealiasing.key);
-    options.error_estimates = parameters.text(part::error_estimates.key);
-
-    Settings settings = checked_settings(
-      options, methods, [&](const Finding &mistake) { mistakes.add(parameters.message(mistake)); });
-    settings.tgm_options.tolerance_is_optional =
-      !parameters.is_set(part::tolerance.key) && !parameters.is_set(part::absolute_tolerance.key);
-    span = settings.span;
-    has_span = has_span && span.end == options.end_time;
-    settings.run.time_step = 1;
-    read(part::time_step.key, settings.run.time_step,
-         [&](const Text &text) { return parse_step(text, scope, span); });
-    if (scope.dimension > 1)
-      settings.run.communicator = host.ranks;
-    return settings;
+    if (request.n_threads == 0)
+      request.n_threads = host.n_cores;
+    read(part::time_step.key, request.time_step, number);
+    read(part::nodes.key, request.n_nodes, count);
+    read(part::tolerance.key, request.tolerance, number);
+    read(part::absolute_tolerance.key, request.absolute_tolerance, number);
+    read(part::propagator_tolerance.key, request.propagator_tolerance, number);
+    read(part::layer_points.key, request.layer_points, count);
+    request.integrator = parameters.text(part::integrator.key);
+    request.source_rule = parameters.text(part::source_rule.key);
+    request.nonlinear_scheme = parameters.text(part::nonlinear_scheme.key);
+    request.dealiasing = parameters.text(part::dealiasing.key);
+    request.error_estimates = parameters.text(part::error_estimates.key);
+    request.leaves_steps_open = leaves_steps_open(parameters);
+    return request;
   }
 
   Problem read_operator(const Grid &grid) const
@@ -255,9 +246,6 @@ private:
     Problem problem = stand_in_problem(grid, scope);
     const bool has_operator =
       has_fields && mistakes.attempt([&] { problem = read_operator(grid); });
-    problem.layer_points = layer_points;
-    problem.start_time = span.start;
-    problem.end_time = span.end;
     if (!has_fields)
       return problem;
     read_source(problem);
@@ -319,8 +307,7 @@ private:
   {
     try
     {
-      if (contender.method.check)
-        contender.method.check(simulation.problem, contender.tgm_options);
+      contender.method.scheme(simulation.equation, contender.tgm_options);
       if (const std::string reason = idle_variant(contender, simulation); !reason.empty())
         host.warn(parameters.place(key) + ": " + reason);
     }
@@ -340,7 +327,6 @@ private:
   WallTexts walls;
   std::vector<Axis> kinds; // with Grid/Boundary as it was given
   TimeSpan span{0, 0};
-  std::size_t layer_points = SolverOptions().layer_points;
   // Whether these are the user's, and no stand-ins.
   bool has_dimension = false;
   bool has_fields = false;
@@ -349,7 +335,7 @@ private:
 };
 } // namespace
 
-Simulation read_simulation(const Case &asked, Host &host, Mistakes &mistakes)
+Simulation read_simulation(const Input &asked, Host &host, Mistakes &mistakes)
 {
   return Reader(asked, host, mistakes).read_all();
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "case/case.h"
+#include "case/input.h"
 #include "control/controller.h"
 
 namespace tgm
@@ -16,21 +16,21 @@ struct ComparisonPlan
 };
 
 // What the parameters ask to be computed.
-struct Simulation : Settings
+struct Simulation : Case
 {
   const Parameters &parameters;
   const Choices &choices;
   Host &host;
   Scope scope;
-  CompiledProblem problem;
+  StateEquation equation;
   std::vector<Expr> exact_solution; // one per field, null where not given; empty if none is
   ComparisonPlan comparison;
 };
 
 // If it adds to the mistakes, parts of the simulation are stand-ins: valid, so that further keys
-// can be checked against them, but not what the user asked for. The case and the host must outlive
+// can be checked against them, but not what the user asked for. The input and the host must outlive
 // it.
-Simulation read_simulation(const Case &asked, Host &host, Mistakes &mistakes);
+Simulation read_simulation(const Input &asked, Host &host, Mistakes &mistakes);
 
 void warn_of_unused_constants(const Parameters &parameters, const Scope &scope, Host &host);
 

@@ -31,12 +31,6 @@ std::size_t parse_integer(const Text &text, const Scope &scope, std::size_t leas
   return static_cast<std::size_t>(nearest);
 }
 
-void require_resolvable(double duration, double start)
-{
-  if (duration > 0 && duration < 64 * std::numeric_limits<double>::epsilon() * std::abs(start))
-    throw InputError(exact_text(duration) + " is lost in the start time's rounding.");
-}
-
 bool parse_switch(const std::string &text)
 {
   return choose(text, {"true", "false", "yes", "no", "on", "off"}) % 2 == 0;

@@ -19,9 +19,6 @@ inline std::size_t parse_points(const Text &text, const Scope &scope)
   return parse_integer(text, scope, 1, 1U << 29);
 }
 
-// Refuses a duration above 0 that is lost when added to `start`.
-void require_resolvable(double duration, double start);
-
 bool parse_switch(const std::string &text);
 
 Boundary parse_boundary(const std::string &text);

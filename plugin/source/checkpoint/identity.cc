@@ -89,7 +89,7 @@ Identity data_of_source(const Simulation &simulation, const Identity &stored)
       describe(*e->series,
                found == stored.end() ? SIZE_MAX : std::strtoul(found->second.c_str(), nullptr, 10));
   };
-  const Problem &problem = simulation.problem.given;
+  const Problem &problem = simulation.problem;
   for (const std::vector<Expr> &rows : {problem.drives(), problem.op.varying, problem.initial})
     for (const Expr &row : rows)
       visit(row, add);
@@ -116,7 +116,7 @@ Identity keys_of(const Simulation &simulation)
     identity["Grid/Upper corner"] += comma + exact_text(axis.upper);
     identity["Grid/Boundary"] += comma + name_of(axis.boundary);
   }
-  if (Layers::are_needed(grid))
+  if (has_open_sides(grid))
     identity[part::layer_points.key] = std::to_string(simulation.problem.layer_points);
   // Plugins' keys too. The outputs fix the columns of files that the resumed run continues.
   for (const Parameters::Declaration &declaration : parameters.declarations())
@@ -170,12 +170,13 @@ Identity identity_of(const Simulation &simulation, const OutputOptions &output)
 std::string stepping_of(const Simulation &simulation)
 {
   std::vector<std::string> meanings;
-  for (const Parameters::Declaration &declaration : simulation.parameters.declarations())
+  const Parameters parameters = with_steps_spelled_out(simulation.parameters);
+  for (const Parameters::Declaration &declaration : parameters.declarations())
     if (const std::string &key = declaration.key;
         key.rfind("Time stepping/", 0) == 0 && key != "Time stepping/End time" &&
-        (key != part::propagator_tolerance.key || simulation.problem.op.varies() ||
-         Layers::are_needed(simulation.problem.grid)))
-      meanings.push_back(meaning_of(simulation.parameters.lexed(key), simulation.scope));
+        (key != part::propagator_tolerance.key || simulation.equation.op.varies() ||
+         has_open_sides(simulation.problem.grid)))
+      meanings.push_back(meaning_of(parameters.lexed(key), simulation.scope));
   return join(meanings, "; ");
 }
 

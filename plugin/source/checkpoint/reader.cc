@@ -167,10 +167,9 @@ void require_same_numbers(const CheckpointFile &file, const Problem &problem)
 // The values on the grid are the state. The internals only add its last bits, and are used if
 // they give those values again: a later end time, say, can change what they mean.
 void restore_state(CheckpointFile &file, const nlohmann::json &record, double time,
-                   const Simulation &simulation, const Integrator::Whole &whole)
+                   const Simulation &simulation, Trajectory &trajectory)
 {
-  Integrator &integrator = whole.integrator;
-  const Problem &problem = whole.problem;
+  const Problem &problem = trajectory.system().equation;
   const Communicator &ranks = simulation.run.communicator;
   const Slab slab(problem.grid, ranks);
   const std::size_t width = problem.complex ? 2 : 1;
@@ -180,7 +179,7 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
     file.read(format::state_dataset(component), slab.first_point() * width * sizeof(double),
               values.data(), values.size() * sizeof(double));
   };
-  integrator.restart(time, read_stored);
+  trajectory.restart(time, read_stored);
 
   const nlohmann::json &internals = record.at("internals");
   const auto offsets = internals.at("offsets").get<std::vector<std::size_t>>();
@@ -190,7 +189,7 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
   {
     const std::string bytes = file.own_part(format::internals_dataset, offsets);
     Loader loader(bytes);
-    integrator.exchange(loader);
+    trajectory.exchange(loader);
   }
   bool agrees = true;
   for (unsigned c = 0; c < problem.fields.n_components(); ++c)
@@ -198,7 +197,7 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
     Array<double> stored;
     Array<double> held;
     read_stored(c, stored);
-    integrator.read(time, c, held);
+    trajectory.fields().read_whole(time, c, held);
     double largest = 0;
     for (const double value : stored)
       largest = std::max(largest, std::abs(value));
@@ -207,7 +206,7 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
       agrees = agrees && std::abs(held[k] - stored[k]) <= rounding;
   }
   if (ranks.any(!agrees))
-    integrator.restart(time, read_stored);
+    trajectory.restart(time, read_stored);
 }
 
 // Stands for an observer that this run has turned off, and hands what it saved on to later runs.
@@ -336,11 +335,10 @@ bool resume(const Simulation &simulation, OutputOptions &output, Controller &con
   const std::filesystem::path path = format::path_in(output.directory);
   const auto restore = [&](CheckpointFile &file, const nlohmann::json &record)
   {
-    Integrator &integrator = controller.integrator();
-    const Integrator::Whole whole = integrator.whole(simulation.problem);
+    Trajectory &trajectory = controller.trajectory();
     const auto identity = record.at("identity").get<Identity>();
     require_same_keys(identity, simulation, path.string());
-    require_same_numbers(file, whole.problem);
+    require_same_numbers(file, trajectory.system().equation);
     require_same_files(identity, simulation, output, path.string());
     std::map<std::string, std::string> texts = file.grown_texts(record);
     summary.steps = record.at("steps");
@@ -349,8 +347,8 @@ bool resume(const Simulation &simulation, OutputOptions &output, Controller &con
                                  : record.at("snapshots"),
       output.directory, ranks);
     restore_state(file, record, settle_progress(record, simulation, path, summary.snapshots),
-                  simulation, whole);
-    for (const auto &[name, value] : integrator.numbers())
+                  simulation, trajectory);
+    for (const auto &[name, value] : trajectory.numbers())
       *value = record.at("numbers").value(name, *value);
     if (controller.accuracy() != nullptr)
       controller.accuracy()->restore(record.value("error_samples", std::vector<double>()));

@@ -126,11 +126,12 @@ public:
 private:
   void write_state()
   {
-    const Integrator::Whole whole = controller.integrator().whole(simulation.problem);
+    Trajectory &trajectory = controller.trajectory();
+    const Problem &whole = trajectory.system().equation;
     const ByteSource internals = [&](const ByteSink &sink)
     {
       Saver saver(sink);
-      whole.integrator.exchange(saver);
+      trajectory.exchange(saver);
     };
     const std::string plans = known_plans();
     const std::vector<std::uint64_t> offsets = offsets_of(internals, ranks);
@@ -139,8 +140,7 @@ private:
                            {"integrator", simulation.method.name},
                            {"offsets", offsets},
                            {"plan_offsets", plan_offsets}};
-    std::vector<Hdf5File::Dataset> datasets =
-      fields_of(whole.problem, output, simulation.problem.grid);
+    std::vector<Hdf5File::Dataset> datasets = fields_of(whole, output, simulation.problem.grid);
     datasets.push_back({format::internals_dataset, {offsets.back()}, true});
     datasets.push_back({format::plans_dataset, {plan_offsets.back()}, true});
     file.emplace(path, ranks,
@@ -149,9 +149,10 @@ private:
 
     state_bytes = 0;
     Array<double> values;
-    for (unsigned c = 0; c < whole.problem.fields.n_components(); ++c)
+    for (unsigned c = 0; c < whole.fields.n_components(); ++c)
     {
-      read_component(whole.integrator, simulation, whole.integrator.time(), c, values);
+      trajectory.fields().read_whole(trajectory.time(), c, values);
+      require_finite(trajectory.fields(), trajectory.time(), c, values);
       state_bytes +=
         write(format::state_dataset(c), source_of(bytes_of(values.data(), values.size())));
     }
@@ -164,7 +165,7 @@ private:
         write(format::gathered_dataset(observer->name(), k),
               source_of(bytes_of(arrays[k]->data(), arrays[k]->size())));
     }
-    for (const auto &[name, value] : whole.integrator.numbers())
+    for (const auto &[name, value] : trajectory.numbers())
       record["numbers"][name] = *value;
   }
 

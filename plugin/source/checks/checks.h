@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/compiled_problem.h"
+#include "analysis/state_equation.h"
 #include "green/mode_system.h"
 #include "green/tableau.h"
 #include "spectral/space.h"
@@ -40,9 +40,10 @@ double fastest_decay(const ModeSystem &system);
 // The largest step at which the tableau amplifies no mode that should not grow.
 double largest_stable_step(const ModeSystem &system, const Tableau &tableau);
 
-// What a user should hear about growing modes, given the fastest rate on the problem's grid.
-Findings judge_growth(const CompiledProblem &problem, const Communicator &ranks, double rate,
-                      double duration);
+// What a user should hear about growing modes, given the fastest rate on the grid. `frozen` is from
+// frozen_equations(), or empty if the coefficients are constant.
+Findings judge_growth(const StateEquation &equation, const std::vector<StateEquation> &frozen,
+                      const Communicator &ranks, double rate, double duration);
 
 // The share of a field's norm that lies beyond the grid's modes, judged by how its spectrum falls.
 // Only the fraction `kept` of each axis's modes counts as resolved.

@@ -18,7 +18,7 @@ void print(const std::string &text, const Process &process)
     throw RunError("Cannot write to the standard output.");
 }
 
-void check(const Case &asked, Process &process)
+void check(const Input &asked, Process &process)
 {
   // Plans that were measured would be written to the cache.
   const KeptPlans plans(known_plans());
@@ -26,7 +26,7 @@ void check(const Case &asked, Process &process)
   process.report("The input is valid.");
 }
 
-void execute(const Case &asked, Process &process)
+void execute(const Input &asked, Process &process)
 {
   Run run(asked, process);
   // Until now a signal ended the process, and so left an earlier run's files alone.
@@ -46,13 +46,14 @@ void obey(const CommandLine &line, Process &process)
     return process.report("tgm " TGM_VERSION);
 
   process.require_joined_tasks();
-  const Case asked = read_case(line.file, line.overrides, process);
+  const Input asked = read_input(line.file, line.overrides, process);
   require_same_input(asked.parameters, process.ranks);
 
   if (line.has("--print-manual"))
     print(manual_of(asked.parameters), process);
   else if (line.has("--print-parameters"))
-    print(prm_text(asked.parameters), process);
+    print(prm_text(line.file.empty() ? asked.parameters : with_steps_spelled_out(asked.parameters)),
+          process);
   else if (line.file.empty())
     throw InputError("Give a parameter file. See 'tgm --help'.");
   else if (line.has("--check"))

@@ -15,25 +15,23 @@ bool never()
 }
 } // namespace
 
-Controller::Controller(CompiledProblem given_problem, Settings given_settings)
-  : problem(std::move(given_problem)), settings(std::move(given_settings))
+Controller::Controller(const Case &asked, const StateEquation &equation)
+  : settings(asked), trajectory_(std::make_unique<Trajectory>(asked, equation))
 {
-  if (settings.method.check)
-    settings.method.check(problem, settings.tgm_options);
-  integrator_ = make_integrator(settings.method.make, problem, settings.run, settings.tgm_options);
 }
 
-void Controller::watch(Warnings &warnings)
+void Controller::watch(const Case &asked, const StateEquation &equation, Warnings &warnings)
 {
   watched = &warnings;
   if (settings.estimates != Estimates::none && !warnings.accuracy)
-    warnings.accuracy.emplace(problem, settings);
+    warnings.accuracy.emplace(asked, equation);
   if (warnings.accuracy)
-    warnings.accuracy->attach(*integrator_, problem);
+    warnings.accuracy->attach(*trajectory_, equation);
   if (warnings.settled.insert(Topic::boundary).second)
     for (const Findings &findings :
-         {find_edge_faults(problem.lifting ? problem.given : problem),
-          find_open_side_faults(problem.given), find_wall_kink(problem), find_overshoots(problem)})
+         {find_edge_faults(asked.problem.wall_values.empty() ? equation : asked.problem),
+          find_open_side_faults(asked.problem), find_wall_kink(equation),
+          find_overshoots(equation)})
       for (const Finding &finding : findings)
       {
         if (warnings.accuracy && finding.only_costs_accuracy)
@@ -41,10 +39,8 @@ void Controller::watch(Warnings &warnings)
         else
           warnings.tell(finding);
       }
-  for (const Finding &finding : integrator_->take_findings())
+  for (const Finding &finding : trajectory_->take_findings())
     warnings.tell(finding);
-  // The integrator has the state now.
-  problem.forget_initial_values();
   review(warnings);
 }
 
@@ -54,8 +50,9 @@ void Controller::review(Warnings &warnings) const
     return;
   const double end =
     std::isfinite(settings.span.end) ? std::max(settings.span.end, time()) : time();
-  for (const Finding &finding : judge_growth(problem, settings.run.communicator,
-                                             integrator_->growth_rate(), end - settings.span.start))
+  for (const Finding &finding :
+       judge_growth(system.equation, system.frozen, settings.run.communicator, system.growth_rate,
+                    end - settings.span.start))
   {
     warnings.tell(finding);
     warnings.settled.insert(Topic::growth);
@@ -64,7 +61,7 @@ void Controller::review(Warnings &warnings) const
 
 void Controller::review_step(double size) const
 {
-  if (const double limit = integrator_->stability_limit();
+  if (const double limit = trajectory_->traits().stability_limit;
       watched != nullptr && size > limit && watched->settled.insert(Topic::stability).second)
     watched->tell({part::time_step, "The time step " + rounded_text(size) +
                                       " is past the stability limit of " + settings.method.name +
@@ -74,19 +71,19 @@ void Controller::review_step(double size) const
 // Returns whether any rank interrupts. One message settles that, and whether all are finite.
 bool Controller::take_part(Step whole, const std::function<bool()> &interrupts)
 {
-  const Step part = integrator_->part_of(whole);
+  const Step part = trajectory_->part_of(whole);
   if (accuracy() != nullptr)
     accuracy()->before(part);
-  integrator_->advance_part(whole);
+  trajectory_->advance_part(whole);
   TGM_INVARIANT(time() == part.end, "a part of a step ends where it was announced to");
-  const double trouble = settings.run.communicator.max(!integrator_->is_finite() ? 2
+  const double trouble = settings.run.communicator.max(!trajectory_->is_finite() ? 2
                                                        : interrupts()            ? 1
                                                                                  : 0);
   if (trouble == 2)
-    throw BlowUp(time(), problem.fields[integrator_->failed_field()].name);
+    throw BlowUp(time(), trajectory_->fields().failed_field().name);
   for (const Finding &finding : accuracy() != nullptr ? accuracy()->after(part, whole) : Findings())
     watched->tell(finding);
-  for (const Finding &finding : watched != nullptr ? integrator_->take_findings() : Findings())
+  for (const Finding &finding : watched != nullptr ? trajectory_->take_findings() : Findings())
     watched->tell(finding);
   return trouble == 1;
 }
@@ -107,16 +104,16 @@ catch (const BlowUp &failure)
 bool Controller::run(const Events &events)
 try
 {
-  const TimeGrid times(problem, settings.run.time_step);
+  const TimeGrid times(system.equation, settings.run.time_step);
   const std::uint64_t n_steps = times.n_steps();
   const std::uint64_t stride =
-    events.merge_steps ? times.steps_within(integrator_->longest_exact_step()) : 1;
+    events.merge_steps ? times.steps_within(trajectory_->traits().longest_exact_step) : 1;
   for (std::uint64_t n = times.last_by(time()); n < n_steps;)
   {
     const std::uint64_t next = std::min(n + stride, n_steps);
     const Step whole{time() == times.time(n) ? times.span(n, next) : times.time(next) - time(),
                      times.time(next)};
-    const double stop = integrator_->part_of(whole).end;
+    const double stop = trajectory_->part_of(whole).end;
     events.before_step(stop);
     const bool is_interrupted = take_part(whole, events.interrupts);
     events.after_step(next - n);
@@ -135,17 +132,17 @@ catch (const BlowUp &failure)
 void Controller::advise(const BlowUp &failure, double step,
                         const std::function<bool()> &interrupts) const
 {
-  const double limit = integrator_->stability_limit();
-  const std::string cause = accuracy() != nullptr && problem.needs_stages && step <= limit
+  const double limit = trajectory_->traits().stability_limit;
+  const std::string cause = accuracy() != nullptr && system.equation.needs_stages && step <= limit
                               ? accuracy()->explain_blow_up(step, interrupts)
                               : "";
   const std::string remedy =
     step > limit     ? "Use a Time step below " + rounded_text(limit) + ", or the integrator tgm."
     : !cause.empty() ? cause
-    : problem.needs_stages
+    : system.equation.needs_stages
       ? "Try a smaller Time step or a Tolerance, and more Points or Dealiasing. If the time stays "
         "the same, the equation itself blows up there."
-    : integrator_->growth_rate() > 0
+    : system.growth_rate > 0
       ? "The operator lets modes grow: check its signs, or use an earlier End time."
       : "Check whether Source is singular at that time.";
   throw BlowUp(failure.what() + (" " + remedy));

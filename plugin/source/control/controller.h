@@ -1,8 +1,8 @@
 #pragma once
 
 #include "accuracy/accuracy.h"
+#include "control/checked_case.h"
 #include "control/clock.h"
-#include "control/settings.h"
 
 namespace tgm
 {
@@ -31,7 +31,7 @@ public:
   {
     // Whether steps that have no time error may be taken as one.
     bool merge_steps = true;
-    // Called with the time that the next step will reach, up to which the integrator can be read.
+    // Called with the time that the next step will reach, up to which the fields can be read.
     std::function<void(double)> before_step = [](double) {};
     // Called with the number of steps that were just taken.
     std::function<void(std::uint64_t)> after_step = [](std::uint64_t) {};
@@ -40,19 +40,19 @@ public:
     std::function<bool()> interrupts = [] { return false; };
   };
 
-  // Sets the method up. Throws InputError.
-  Controller(CompiledProblem problem, Settings settings);
+  // The equation is analyse(asked.problem). Throws InputError.
+  Controller(const Case &asked, const StateEquation &equation);
 
-  Integrator &integrator() const { return *integrator_; }
+  Trajectory &trajectory() const { return *trajectory_; }
   // Null unless the controller is watched, and the estimates are on.
   Accuracy *accuracy() const
   {
     return watched && watched->accuracy ? &*watched->accuracy : nullptr;
   }
-  double time() const { return integrator_->time(); }
+  double time() const { return trajectory_->time(); }
 
   // Checks the problem, and from now on the steps. The warnings must outlive the controller.
-  void watch(Warnings &warnings);
+  void watch(const Case &asked, const StateEquation &equation, Warnings &warnings);
   // Checks the run so far for growing modes.
   void review(Warnings &warnings) const;
   void review_step(double size) const;
@@ -67,9 +67,9 @@ private:
   [[noreturn]] void advise(const BlowUp &failure, double step,
                            const std::function<bool()> &interrupts) const;
 
-  CompiledProblem problem;
   Settings settings;
-  std::unique_ptr<Integrator> integrator_;
+  std::unique_ptr<Trajectory> trajectory_;
+  const System &system = trajectory_->system();
   Warnings *watched = nullptr;
 };
 } // namespace tgm

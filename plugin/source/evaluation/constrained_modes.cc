@@ -15,14 +15,14 @@ namespace
 class ModeEquations : public Reduction
 {
 public:
-  explicit ModeEquations(const CompiledProblem &problem)
-    : Reduction(problem.fields.n_components(), problem.fields.n_constrained(),
-                static_cast<unsigned>(problem.inputs.size())),
-      problem(problem), n(problem.fields.n_components())
+  explicit ModeEquations(const StateEquation &equation)
+    : Reduction(equation.fields.n_components(), equation.fields.n_constrained(),
+                static_cast<unsigned>(equation.inputs.size())),
+      equation(equation), n(equation.fields.n_components())
   {
-    for (const SourceRow &input : problem.inputs)
-      is_known.push_back(static_cast<char>(!problem.array_source &&
-                                           kind_of(problem.source[input.row]) == TermKind::known));
+    for (const SourceRow &input : equation.inputs)
+      is_known.push_back(static_cast<char>(!equation.array_source &&
+                                           kind_of(equation.source[input.row]) == TermKind::known));
   }
 
   std::vector<char> is_known; // for each input: whether it holds no field
@@ -30,35 +30,36 @@ public:
   // The row of a field's equation is the number of the unknown that it would give.
   unsigned unknown_of(unsigned f) const
   {
-    const Field &field = problem.fields[f];
+    const Field &field = equation.fields[f];
     return field.component + std::max(field.order, 1U) - 1;
   }
 
   [[noreturn]] void refuse(unsigned row, const std::string &cause) const
   {
     const auto number =
-      static_cast<unsigned>(&problem.fields.of_component(row) - problem.fields.data());
+      static_cast<unsigned>(&equation.fields.of_component(row) - equation.fields.data());
     throw ProblemError(part::left_hand_side,
                        "Row " + std::to_string(number + 1) + ", " +
-                         quote(to_text(problem.op, number, problem.fields.names())) + ", " + cause);
+                         quote(to_text(equation.op, number, equation.fields.names())) + ", " +
+                         cause);
   }
 
   std::optional<unsigned> reduce(const Complex *values)
   {
     clear();
-    for (const Field &field : problem.fields)
+    for (const Field &field : equation.fields)
       for (unsigned c = field.component; c + 1 < field.component + field.order; ++c)
       {
         add_left(c, c, 1);
         add_right(c, c + 1, 1);
       }
-    for (const LinearOperator::Term &term : problem.op.terms)
-      if (const Field &field = problem.fields[term.field]; term.time_order == field.order)
+    for (const LinearOperator::Term &term : equation.op.terms)
+      if (const Field &field = equation.fields[term.field]; term.time_order == field.order)
         add_left(unknown_of(term.row), unknown_of(term.field), *values++);
       else
         add_right(unknown_of(term.row), field.component + term.time_order, -*values++);
-    for (unsigned j = 0; j < problem.inputs.size(); ++j)
-      add_right(unknown_of(problem.inputs[j].row), n + j, 1);
+    for (unsigned j = 0; j < equation.inputs.size(); ++j)
+      add_right(unknown_of(equation.inputs[j].row), n + j, 1);
     return solve(is_known);
   }
 
@@ -72,15 +73,15 @@ public:
     if (!has_constraints())
       return;
     plain.assign(std::size_t(n) * n, 0.);
-    leading.assign(problem.fields.size(), 0.);
-    for (const Field &field : problem.fields)
+    leading.assign(equation.fields.size(), 0.);
+    for (const Field &field : equation.fields)
       for (unsigned c = field.component; c + 1 < field.component + field.order; ++c)
         plain[(c + 1) * n + c] = 1;
     for (const bool is_leading : {true, false})
-      for (std::size_t t = 0; t < problem.op.terms.size(); ++t)
+      for (std::size_t t = 0; t < equation.op.terms.size(); ++t)
       {
-        const LinearOperator::Term &term = problem.op.terms[t];
-        const Field &field = problem.fields[term.field];
+        const LinearOperator::Term &term = equation.op.terms[t];
+        const Field &field = equation.fields[term.field];
         if (term.row != term.field || field.order == 0 ||
             (term.time_order == field.order) != is_leading)
           continue;
@@ -109,42 +110,42 @@ public:
   }
 
 private:
-  const CompiledProblem &problem;
+  const StateEquation &equation;
   unsigned n;
   std::vector<Complex> plain, leading;
 };
 
 // Single modes may be singular, as k = 0 often is. One that has nothing special about it must not.
-void require_unique_solution(const CompiledProblem &problem, Discretisation kind)
+void require_unique_solution(const StateEquation &equation, Discretisation kind)
 {
   std::vector<Axis> axes;
-  for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+  for (unsigned a = 0; a < equation.grid.dimension(); ++a)
     axes.push_back(
-      {3, 0, (problem.grid.axis(a).upper - problem.grid.axis(a).lower) / std::sqrt(2.1 + a)});
+      {3, 0, (equation.grid.axis(a).upper - equation.grid.axis(a).lower) / std::sqrt(2.1 + a)});
   const Space space(Grid(axes), true);
   std::vector<Complex> values;
-  for_each_mode(problem, space, kind,
+  for_each_mode(equation, space, kind,
                 [&](std::size_t /*mode*/, const Complex *own)
-                { values.assign(own, own + problem.op.terms.size()); });
-  ModeEquations equations(problem);
+                { values.assign(own, own + equation.op.terms.size()); });
+  ModeEquations equations(equation);
   if (const std::optional<unsigned> row = equations.reduce(values.data()))
     equations.refuse(*row, "is a constraint that would have to be differentiated twice in time to "
                            "give the other fields. Write its time derivative in its place.");
   for (const auto &[row, weights] : equations.empty_rows())
   {
     std::string free;
-    for (unsigned f = 0; f < problem.fields.size(); ++f)
-      free = equations.is_free(equations.unknown_of(f)) ? problem.fields[f].name : free;
+    for (unsigned f = 0; f < equation.fields.size(); ++f)
+      free = equations.is_free(equations.unknown_of(f)) ? equation.fields[f].name : free;
     equations.refuse(
       row, "says nothing that the others do not, so there is no unique solution: nothing decides " +
              quote(free) + ".");
   }
-  const unsigned n = problem.fields.n_components();
-  for (unsigned input = 0; input < problem.inputs.size(); ++input)
+  const unsigned n = equation.fields.n_components();
+  for (unsigned input = 0; input < equation.inputs.size(); ++input)
     for (unsigned c = 0; c < n && equations.is_known[input] == 0; ++c)
       if (equations.correction(c, n + input) != 0.)
         throw ProblemError(
-          part::source, "Row " + std::to_string(problem.inputs[input].row + 1) +
+          part::source, "Row " + std::to_string(equation.inputs[input].row + 1) +
                           " constrains fields that have a time derivative, so its source must be "
                           "a known function, and can hold no field or callback.");
 }
@@ -152,13 +153,13 @@ void require_unique_solution(const CompiledProblem &problem, Discretisation kind
 // The highest cosine between walls has no slope at the grid's points. So nothing pins that mode of
 // a pressure, which would take up the truncation error of the wall values. Returns the axes of this
 // kind for each field.
-std::vector<Parity> axes_with_blind_mode(const CompiledProblem &problem)
+std::vector<Parity> axes_with_blind_mode(const StateEquation &equation)
 {
-  std::vector<Parity> axes(problem.fields.size());
-  for (const LinearOperator::Term &term : problem.op.terms)
+  std::vector<Parity> axes(equation.fields.size());
+  for (const LinearOperator::Term &term : equation.op.terms)
     for (const auto &part : term.derivatives)
-      if (problem.lifting && problem.fields[term.field].order == 0)
-        axes[term.field] |= term.flip(part.first) & axes_with_walls(problem.grid);
+      if (equation.lifting && equation.fields[term.field].order == 0)
+        axes[term.field] |= term.flip(part.first) & axes_with_walls(equation.grid);
   return axes;
 }
 
@@ -175,12 +176,12 @@ bool is_highest(const Space &space, std::size_t mode, Parity axes, Parity parity
 }
 } // namespace
 
-ConstrainedModes::ConstrainedModes(const CompiledProblem &problem, const Space &space,
+ConstrainedModes::ConstrainedModes(const StateEquation &equation, const Space &space,
                                    Discretisation kind)
 {
-  const unsigned n = problem.fields.n_components();
-  const unsigned m = problem.fields.n_constrained();
-  const auto n_inputs = static_cast<unsigned>(problem.inputs.size());
+  const unsigned n = equation.fields.n_components();
+  const unsigned m = equation.fields.n_constrained();
+  const auto n_inputs = static_cast<unsigned>(equation.inputs.size());
   const std::size_t n_modes = space.n_modes();
   drive = shift = ModeMap(n, n_inputs, n_modes, space.is_packed);
   from_source = from_rate = ModeMap(m, n_inputs, n_modes, space.is_packed);
@@ -191,9 +192,9 @@ ConstrainedModes::ConstrainedModes(const CompiledProblem &problem, const Space &
   TupleIndex distinct(std::size_t(system.size) * system.size);
   std::vector<Complex> block(std::size_t(system.size) * system.size);
 
-  ModeEquations equations(problem);
+  ModeEquations equations(equation);
   const std::vector<char> &is_known = equations.is_known;
-  const std::vector<Parity> blind_axes = axes_with_blind_mode(problem);
+  const std::vector<Parity> blind_axes = axes_with_blind_mode(equation);
   const auto reduce = [&](std::size_t mode, const Complex *values)
   {
     equations.reduce(values);
@@ -204,12 +205,12 @@ ConstrainedModes::ConstrainedModes(const CompiledProblem &problem, const Space &
     for (const auto &[row, weights] : equations.empty_rows())
       if (std::any_of(weights.begin(), weights.end(), [](Complex weight) { return weight != 0.; }))
         conditions.push_back(
-          {mode, static_cast<unsigned>(&problem.fields.of_component(row) - problem.fields.data()),
+          {mode, static_cast<unsigned>(&equation.fields.of_component(row) - equation.fields.data()),
            weights});
     for (unsigned i = 0; i < n + m; ++i)
     {
-      if (const Field &field = problem.fields.of_component(i);
-          is_highest(space, mode, blind_axes[&field - problem.fields.data()], field.odd_walls))
+      if (const Field &field = equation.fields.of_component(i);
+          is_highest(space, mode, blind_axes[&field - equation.fields.data()], field.odd_walls))
         continue;
       for (unsigned j = 0; j < n; ++j)
         if (i < n)
@@ -228,15 +229,15 @@ ConstrainedModes::ConstrainedModes(const CompiledProblem &problem, const Space &
         else if (i < n && moved != 0.)
         {
           // In a single mode, a source that holds the fields would decide them at once.
-          conditions.push_back({mode, problem.inputs[j].row, std::vector<Complex>(n + n_inputs)});
+          conditions.push_back({mode, equation.inputs[j].row, std::vector<Complex>(n + n_inputs)});
           conditions.back().weights[n + j] = 1;
         }
       }
     }
   };
-  require_unique_solution(problem, kind);
-  blame(part::left_hand_side,
-        [&] { space.communicator.together([&] { for_each_mode(problem, space, kind, reduce); }); });
+  require_unique_solution(equation, kind);
+  blame(part::left_hand_side, [&]
+        { space.communicator.together([&] { for_each_mode(equation, space, kind, reduce); }); });
   for (ModeMap *map : {&drive, &shift, &from_state, &from_source, &from_rate, &correction})
     map->settle(space.communicator);
 

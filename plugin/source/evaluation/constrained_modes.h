@@ -12,7 +12,7 @@ namespace tgm
 struct ConstrainedModes
 {
   // Throws ProblemError on all ranks if there is no unique solution.
-  ConstrainedModes(const CompiledProblem &problem, const Space &space, Discretisation kind);
+  ConstrainedModes(const StateEquation &equation, const Space &space, Discretisation kind);
 
   // Its inputs are the components that `drive` has rows for. Without a state it has one idle
   // component.

@@ -106,13 +106,13 @@ Expr tight_flux(const Derivatives &outer, const Expr &term, const Space &space,
 }
 } // namespace
 
-void check_medium(const CompiledProblem &problem, const Space &space)
+void check_medium(const StateEquation &equation, const Space &space)
 {
   const auto require = [&](const Expr &e, Part part, const auto &holds, const std::string &rule)
   {
     if (!e || is_constant(e))
       return;
-    const Array<double> values = sample(space, rewritten(e, problem, problem.span(), 0), 0);
+    const Array<double> values = sample(space, rewritten(e, equation, equation.span(), 0), 0);
     const auto breaks = [&](std::size_t k) {
       return !holds(values[k * space.width()]) || std::isnan(values[(k + 1) * space.width() - 1]);
     };
@@ -122,16 +122,16 @@ void check_medium(const CompiledProblem &problem, const Space &space)
                                  place_text(space.grid(), *point) + ".");
   };
   require(
-    problem.op.speed, part::coefficient, [](double c) { return c > 0 && c < 1e150; },
+    equation.op.speed, part::coefficient, [](double c) { return c > 0 && c < 1e150; },
     "The wave speed must be above 0 and finite");
   require(
-    problem.op.conductivity, part::coefficient, [](double c) { return c >= 0 && c < HUGE_VAL; },
+    equation.op.conductivity, part::coefficient, [](double c) { return c >= 0 && c < HUGE_VAL; },
     "The conductivity must be finite and not negative");
   const auto is_finite = [](double value) { return std::isfinite(value); };
-  for (const Expr &factor : problem.row_factors)
+  for (const Expr &factor : equation.row_factors)
     require(factor, part::left_hand_side, is_finite,
             "The coefficient of a highest time derivative must not vanish");
-  for (const Expr &coefficient : coefficients_of(problem.op))
+  for (const Expr &coefficient : coefficients_of(equation.op))
     require(coefficient, part::left_hand_side, is_finite, "The coefficients must be finite");
 }
 
@@ -143,7 +143,7 @@ double largest_value(const Expr &e, const Space &space)
   return space.communicator.max(largest);
 }
 
-void tighten_fluxes(CompiledProblem &problem, const Space &space, Discretisation discretisation)
+void tighten_fluxes(StateEquation &equation, const Space &space, Discretisation discretisation)
 {
   std::map<Expr, Expr> mismatches;
   const auto tighten = [&](const Expr &e) -> Expr
@@ -166,29 +166,33 @@ void tighten_fluxes(CompiledProblem &problem, const Space &space, Discretisation
     // The source makes up for what the old form did to wall values that the state keeps.
     const auto kept_part = [&](const Expr &node)
     {
-      return node->op == Op::field ? problem.lifting->kept_part(node, orders[1] + 2 * orders[2])
+      return node->op == Op::field ? equation.lifting->kept_part(node, orders[1] + 2 * orders[2])
                                    : nullptr;
     };
-    if (problem.lifting && problem.lifting->keeps_values())
+    if (equation.lifting && equation.lifting->keeps_values())
       mismatches[tight] = substitute(tight - e, kept_part);
     return tight;
   };
   std::vector<Expr> rows;
-  for (unsigned row = 0; row < problem.fields.size(); ++row)
-    rows.push_back(substitute_upwards(problem.op.row(row, problem.complex), tighten));
+  for (unsigned row = 0; row < equation.fields.size(); ++row)
+    rows.push_back(substitute_upwards(equation.op.row(row, equation.complex), tighten));
   const auto mismatch = [&](const Expr &e) -> Expr
   {
     const auto found = mismatches.find(e);
     return found != mismatches.end() ? found->second : e->op == Op::field ? constant(0) : nullptr;
   };
-  for (unsigned row = 0; row < rows.size() && !mismatches.empty(); ++row)
-    problem.add_to_source(row, substitute(rows[row], mismatch));
-  problem.op.set_rows(rows, problem.fields.names());
+  if (!mismatches.empty())
+  {
+    for (unsigned row = 0; row < rows.size(); ++row)
+      equation.source[row] = equation.source[row] + substitute(rows[row], mismatch);
+    classify_source(equation);
+  }
+  equation.op.set_rows(rows, equation.fields.names());
 }
 
-std::vector<CompiledProblem> frozen_problems(const CompiledProblem &problem, const Space &space)
+std::vector<StateEquation> frozen_equations(const StateEquation &equation, const Space &space)
 {
-  const std::vector<Expr> coefficients = coefficients_of(problem.op);
+  const std::vector<Expr> coefficients = coefficients_of(equation.op);
   std::vector<Array<double>> values;
   std::vector<std::vector<Complex>> settings(1);
   for (const Expr &coefficient : coefficients)
@@ -211,7 +215,7 @@ std::vector<CompiledProblem> frozen_problems(const CompiledProblem &problem, con
           settings.push_back(setting);
       }
 
-  std::vector<CompiledProblem> problems;
+  std::vector<StateEquation> equations;
   for (const std::vector<Complex> &setting : settings)
   {
     const auto freeze = [&](const Expr &e) -> Expr
@@ -222,30 +226,30 @@ std::vector<CompiledProblem> frozen_problems(const CompiledProblem &problem, con
       return nullptr;
     };
     std::vector<Expr> rows;
-    for (unsigned row = 0; row < problem.fields.size(); ++row)
-      rows.push_back(substitute_upwards(substitute(problem.op.row(row, problem.complex), freeze),
+    for (unsigned row = 0; row < equation.fields.size(); ++row)
+      rows.push_back(substitute_upwards(substitute(equation.op.row(row, equation.complex), freeze),
                                         [](const Expr &e)
                                         { return e->op == Op::odd ? e->arguments[0] : nullptr; }));
-    Problem frozen{problem.grid, {}, problem.fields, problem.complex, {}, {}};
-    frozen.op.set_rows(rows, problem.fields.names());
-    problems.emplace_back(frozen);
+    Problem frozen{equation.grid, {}, equation.fields, equation.complex, {}, {}};
+    frozen.op.set_rows(rows, equation.fields.names());
+    equations.push_back({frozen});
   }
-  return problems;
+  return equations;
 }
 
-std::vector<ModeSystem> sample_modes(const std::vector<CompiledProblem> &frozen,
+std::vector<ModeSystem> sample_modes(const std::vector<StateEquation> &frozen,
                                      Discretisation discretisation)
 {
   std::vector<ModeSystem> systems;
-  for (const CompiledProblem &problem : frozen)
+  for (const StateEquation &equation : frozen)
   {
     // On three points, the modes are 0 and the wave of the box's length in both directions.
     for (const double stretch : {1, 2, 4, 16, 64})
     {
       std::vector<Axis> axes;
-      for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+      for (unsigned a = 0; a < equation.grid.dimension(); ++a)
       {
-        const Axis &axis = problem.grid.axis(a);
+        const Axis &axis = equation.grid.axis(a);
         const double shortest =
           axis.spacing() * (discretisation == Discretisation::spectral
                               ? 2
@@ -253,7 +257,7 @@ std::vector<ModeSystem> sample_modes(const std::vector<CompiledProblem> &frozen,
         axes.push_back({axis.points > 1 ? 3U : 1U, 0, stretch * shortest});
       }
       systems.push_back(
-        make_mode_system(problem, Space(Grid(axes), true), Discretisation::spectral));
+        make_mode_system(equation, Space(Grid(axes), true), Discretisation::spectral));
     }
   }
   return systems;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/compiled_problem.h"
+#include "analysis/state_equation.h"
 #include "green/mode_system.h"
 #include "spectral/space.h"
 
@@ -9,20 +9,20 @@ namespace tgm
 {
 // Throws ProblemError, with the place, for a speed that is not positive, a conductivity that is
 // negative, or a coefficient that is not finite.
-void check_medium(const CompiledProblem &problem, const Space &space);
+void check_medium(const StateEquation &equation, const Space &space);
 
 // The largest value of an expression that holds no field.
 double largest_value(const Expr &e, const Space &space);
 
 // Puts each dx(a*dx(u)) into a form that damps the grid's shortest wave too. With stencils, that is
 // a sum of fluxes between pairs of points, each with the mean of a at the two.
-void tighten_fluxes(CompiledProblem &problem, const Space &space, Discretisation discretisation);
+void tighten_fluxes(StateEquation &equation, const Space &space, Discretisation discretisation);
 
 // The left-hand side with its coefficients held fixed: first at their means, and then at the values
 // of each point where one of them is least or largest.
-std::vector<CompiledProblem> frozen_problems(const CompiledProblem &problem, const Space &space);
+std::vector<StateEquation> frozen_equations(const StateEquation &equation, const Space &space);
 
 // Their blocks, for some waves from the longest to the shortest that the discretisation sees.
-std::vector<ModeSystem> sample_modes(const std::vector<CompiledProblem> &frozen,
+std::vector<ModeSystem> sample_modes(const std::vector<StateEquation> &frozen,
                                      Discretisation discretisation);
 } // namespace tgm

@@ -199,17 +199,17 @@ void number_blocks(const Symbol &symbol, const Space &space, std::size_t n_terms
 }
 
 // Returns false if the highest time derivatives cannot be solved for in some mode.
-bool fill_system(const CompiledProblem &problem, const Space &space, Discretisation kind,
+bool fill_system(const StateEquation &equation, const Space &space, Discretisation kind,
                  ModeSystem &system)
 {
-  const Companion form = problem.fields.companion();
+  const Companion form = equation.fields.companion();
   system.size = form.size();
-  system.n_inputs = static_cast<unsigned>(problem.inputs.size());
-  const Symbol symbol(problem, space, kind);
-  TupleIndex distinct(problem.op.terms.size());
-  number_blocks(symbol, space, problem.op.terms.size(), distinct, system.block_of_mode);
+  system.n_inputs = static_cast<unsigned>(equation.inputs.size());
+  const Symbol symbol(equation, space, kind);
+  TupleIndex distinct(equation.op.terms.size());
+  number_blocks(symbol, space, equation.op.terms.size(), distinct, system.block_of_mode);
 
-  const auto n = static_cast<unsigned>(problem.fields.size());
+  const auto n = static_cast<unsigned>(equation.fields.size());
   const unsigned n_columns = system.size + system.n_inputs;
   system.entries.assign(distinct.size() * system.block_length(), 0.);
   std::vector<Complex> leading;
@@ -220,13 +220,13 @@ bool fill_system(const CompiledProblem &problem, const Space &space, Discretisat
     leading.assign(n * n, 0.);
     rest.assign(n * n_columns, 0.);
     const Complex *value = distinct.tuple(block);
-    for (const LinearOperator::Term &term : problem.op.terms)
-      if (term.time_order == problem.fields[term.field].order)
+    for (const LinearOperator::Term &term : equation.op.terms)
+      if (term.time_order == equation.fields[term.field].order)
         leading[term.field * n + term.row] += *value++;
       else
         rest[form.component(term.field, term.time_order) * n + term.row] -= *value++;
     for (unsigned j = 0; j < system.n_inputs; ++j)
-      rest[(system.size + j) * n + problem.inputs[j].row] = 1;
+      rest[(system.size + j) * n + equation.inputs[j].row] = 1;
     if (!solve(n, n_columns, leading.data(), rest.data()))
       return false;
     form.fill_block(rest, &system.entries[block * system.block_length()]);
@@ -239,12 +239,12 @@ bool fill_system(const CompiledProblem &problem, const Space &space, Discretisat
 }
 } // namespace
 
-void for_each_mode(const Problem &problem, const Space &space, Discretisation kind,
+void for_each_mode(const Problem &equation, const Space &space, Discretisation kind,
                    const std::function<void(std::size_t mode, const Complex *values)> &see)
 {
-  const Symbol symbol(problem, space, kind);
+  const Symbol symbol(equation, space, kind);
   const std::array<std::vector<std::size_t>, 3> indices = representatives(symbol, space);
-  std::vector<Complex> values(problem.op.terms.size());
+  std::vector<Complex> values(equation.op.terms.size());
   std::size_t mode = 0;
   for (const std::size_t slowest : indices[2])
     for (const std::size_t middle : indices[1])
@@ -258,23 +258,23 @@ void for_each_mode(const Problem &problem, const Space &space, Discretisation ki
     }
 }
 
-std::optional<ModeSystem> unconstrained_system(const CompiledProblem &problem, const Space &space,
+std::optional<ModeSystem> unconstrained_system(const StateEquation &equation, const Space &space,
                                                Discretisation kind)
 {
   ModeSystem system;
-  bool is_regular = problem.fields.n_constrained() == 0;
+  bool is_regular = equation.fields.n_constrained() == 0;
   blame(part::linear_operator,
         [&]
         {
           space.communicator.together(
-            [&] { is_regular = is_regular && fill_system(problem, space, kind, system); });
+            [&] { is_regular = is_regular && fill_system(equation, space, kind, system); });
         });
   return space.communicator.any(!is_regular) ? std::nullopt : std::optional(std::move(system));
 }
 
-ModeSystem make_mode_system(const CompiledProblem &problem, const Space &space, Discretisation kind)
+ModeSystem make_mode_system(const StateEquation &equation, const Space &space, Discretisation kind)
 {
-  std::optional<ModeSystem> system = unconstrained_system(problem, space, kind);
-  return system ? std::move(*system) : ConstrainedModes(problem, space, kind).system;
+  std::optional<ModeSystem> system = unconstrained_system(equation, space, kind);
+  return system ? std::move(*system) : ConstrainedModes(equation, space, kind).system;
 }
 } // namespace tgm

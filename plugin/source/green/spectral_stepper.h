@@ -1,8 +1,7 @@
 #pragma once
 
-#include "base/archive.h"
 #include "base/range.h"
-#include "green/tableau.h"
+#include "green/integrator.h"
 #include "green/time_factor.h"
 
 namespace tgm
@@ -35,40 +34,11 @@ inline std::optional<unsigned> first_failed_input(const std::vector<Spectra> &sa
   return {};
 }
 
-// Numbers that are linear in a state, such as its values at some points.
-using Gauge = std::function<std::vector<Complex>(const Spectra &)>;
-
-// Advances the spectra of y' = A y + B s by a tableau. It knows no grid.
-class SpectralStepper
+// Advances spectra by a tableau, which may have an error estimate.
+class SpectralStepper : public SpectralIntegrator
 {
 public:
-  virtual ~SpectralStepper() = default;
-
-  virtual double time() const = 0;
   virtual const Tableau &tableau() const = 0;
-
-  virtual void advance(Step step) = 0;
-
-  // False once a step has produced a value that is not finite.
-  virtual bool is_finite() const = 0;
-  // After that: the input whose sample was the first not to be finite, if any was.
-  virtual std::optional<unsigned> failed_input() const = 0;
-
-  // Components first ... first + n - 1 at a time t >= time(), by a step on the side.
-  virtual void read(double t, unsigned first, unsigned n, Spectrum *out) = 0;
-  // The gauge at increasing times inside the coming step. Nothing if that saves no work over
-  // read().
-  virtual std::optional<std::vector<std::vector<Complex>>>
-  gauge_step(Step /*step*/, const std::vector<double> & /*times*/, const Gauge & /*gauge*/)
-  {
-    return {};
-  }
-
-  // The state at time(), with no empty spectrum. It may be changed.
-  virtual Spectra &state() = 0;
-  virtual void set_time(double time) = 0;
-  // Saves or restores the state as it is held, which leaves every later step as it was.
-  virtual void exchange(Archive &archive) = 0;
 
   // Computes a step and its error estimate without taking it. accept() then takes it. All samples
   // move by `shift`: those on the step's end back, the others forward. Returns whether all is

@@ -15,8 +15,6 @@ constexpr double sharpest_cut = 0.1;
 // A size that passes at first, but fails this soon after growing, has met a limit of stability. The
 // wait before the next growth is then at least this long, and doubles each time.
 constexpr double probation = 24;
-// A shorter step, relative to the time or the span, has too few digits.
-constexpr double resolution = 64 * std::numeric_limits<double>::epsilon();
 // A span that exceeds whole steps by this part of one is not given another.
 constexpr double overrun = 1e-6;
 // A jump's error falls no faster than its step, and a transient needs many short ones. So step n
@@ -100,11 +98,11 @@ bool StepController::reject(double excess, double order)
     return false;
   const double factor = std::clamp(factor_for(excess, order), sharpest_cut, mildest_cut);
   wanted = std::max(factor * size(), least);
-  if (has_grown)
+  if (n_growths > 0)
     patience = n_alike > 0 && n_alike < probation ? std::max(2 * patience, probation) : 0;
   else if (n_alike < probation && size() <= size_before_growth)
     patience = 0;
-  has_grown = false;
+  n_growths = 0;
   n_alike = 0;
   divide_rest();
   return true;
@@ -114,7 +112,7 @@ void StepController::accept(double excess, double order, double price)
 {
   n_done += 1;
   n_alike += 1;
-  if (has_grown || n_alike >= patience)
+  if (n_growths > 0 || n_alike >= patience)
     grow(std::min(factor_for(excess, order), most_growth), price);
 }
 
@@ -139,9 +137,18 @@ void StepController::grow(double factor, double price)
     wanted = std::max(wanted, factor * size());
     divide_rest();
   }
-  has_grown = true;
+  n_growths += 1;
   size_before_growth = before;
   n_alike = 0;
+}
+
+NamedNumbers StepController::numbers()
+{
+  return {{"step_start", &first},    {"step_size", &rest.size},
+          {"step_end", &rest.end},   {"parts_of_step", &n_steps},
+          {"parts_done", &n_done},   {"wanted_size", &wanted},
+          {"parts_alike", &n_alike}, {"patience", &patience},
+          {"growths", &n_growths},   {"size_before_growth", &size_before_growth}};
 }
 
 double share_of_tolerance(double fraction, double n_taken)

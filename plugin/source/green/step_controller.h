@@ -2,10 +2,15 @@
 
 #include "green/tableau.h"
 
+#include <limits>
+#include <map>
+
 #include <algorithm>
 
 namespace tgm
 {
+using NamedNumbers = std::map<std::string, double *>;
+
 // Chooses the steps that cross spans of time, from their errors. What is left of a span is always
 // divided evenly, so that a size repeats and the last step ends exactly.
 //
@@ -20,7 +25,13 @@ public:
     halvings
   };
 
-  explicit StepController(Sizes sizes = Sizes::any) : sizes(sizes) {}
+  // A step keeps some times `resolution` of the time, or of the span. The default leaves its size
+  // the digits that differences of samples need.
+  explicit StepController(Sizes sizes = Sizes::any,
+                          double resolution = 64 * std::numeric_limits<double>::epsilon())
+    : sizes(sizes), resolution(resolution)
+  {
+  }
 
   // The first step has at most the size that the last span has led to. The span may be negative.
   void begin(double start, Step span);
@@ -31,6 +42,7 @@ public:
 
   bool is_done() const { return n_done == n_steps; }
   double time() const;
+  double end() const { return rest.end; }
   // The step to try next.
   Step step() const;
   // About how many more of this size will come. Further spans may follow, and the past is the best
@@ -45,15 +57,19 @@ public:
   // Moves past the step, and keeps its size.
   void accept() { accept(HUGE_VAL, 1); }
 
+  // All that shapes the steps to come, but for the limit. They are finite, and may be set.
+  NamedNumbers numbers();
+
 private:
   double size() const { return std::abs(rest.size) / n_steps; }
   void divide_rest();
   void grow(double factor, double price);
 
   Sizes sizes;
+  double resolution;
   double longest = HUGE_VAL;
   // The size that the errors allow. Even division may make the steps shorter.
-  double wanted = HUGE_VAL;
+  double wanted = std::numeric_limits<double>::max();
 
   // The span from `first` on is taken in n_steps.
   double first = 0;
@@ -63,10 +79,10 @@ private:
 
   // Those taken since the size changed.
   double n_alike = 0;
-  // The steps that must pass between a rejection and growth, and whether the last change was
-  // growth.
+  // The steps that must pass between a rejection and growth, and the growths since the last
+  // rejection.
   double patience = 0;
-  bool has_grown = false;
+  double n_growths = 0;
   // A limit of stability lies above it, so a failure below has another cause.
   double size_before_growth = 0;
 };

@@ -1,54 +1,100 @@
+#include "integrators/methods.h"
+
 #include "analysis/lifting.h"
-#include "integrators/modal_integrator.h"
+#include "base/text.h"
+#include "spectral/stencil_weights.h"
 
 namespace tgm
 {
 namespace
 {
-void check_tgm(const CompiledProblem &problem, const TgmOptions &options)
+void check_tgm(const StateEquation &equation, const TgmOptions &options)
 {
   if (options.source_rule == SourceRule::exact)
-    for (const std::string &term : problem.sampled_terms(true))
+    for (const std::string &term : equation.sampled_terms(true))
       throw ProblemError(part::source_rule,
                          "The exact rule cannot integrate " + quote(term) +
                            ", which is no well-conditioned sum of terms g(x)*t^m*exp(a*t). Use the "
                            "rule 'automatic'.");
-  if (options.dealiasing != Dealiasing::none && problem.needs_stages && problem.lifting &&
-      problem.lifting->keeps_values())
+  if (options.dealiasing != Dealiasing::none && equation.needs_stages && equation.lifting &&
+      equation.lifting->keeps_values())
     throw ProblemError(part::dealiasing,
                        "It would spoil wall values that jump, disagree at a corner, come from Data "
                        "or hold a field. Use Dealiasing = none.");
-  if (options.dealiasing == Dealiasing::padding && problem.array_source)
+  if (options.dealiasing == Dealiasing::padding && equation.array_source)
     throw ProblemError(part::dealiasing,
                        "Padding needs the degree of the source, which a callback does not tell.");
 }
 
-void check_crank_nicolson(const CompiledProblem &problem, const TgmOptions & /*options*/)
+bool has_medium_or_layers(const StateEquation &equation)
 {
-  if (problem.op.varies() || Layers::are_needed(problem.grid))
-    throw ProblemError(part::integrator,
-                       "'crank-nicolson' solves mode by mode, and so takes neither "
-                       "coefficients that vary nor open sides. Use 'rk4' or 'fdm'.");
+  return equation.op.varies() || has_open_sides(equation.grid);
 }
 
-template <auto make>
-MadeIntegrator baseline(const CompiledProblem &problem, const RunOptions &run,
-                        const TgmOptions & /*options*/)
+Scheme tgm_scheme(const StateEquation &equation, const TgmOptions &options)
 {
-  return make(problem, run);
+  check_tgm(equation, options);
+  const std::string description =
+    has_medium_or_layers(equation)
+      ? "propagator as a series, to " + rounded_text(options.propagator_tolerance)
+      : "exact propagator";
+  const bool midpoint = options.source_rule == SourceRule::midpoint;
+  const bool allow_exact = !midpoint && options.source_rule != SourceRule::gauss;
+  if (equation.needs_stages)
+    return {description,
+            Form::split_operator,
+            exponential_scheme(options.nonlinear_scheme, options.is_adaptive()),
+            options.nonlinear_scheme,
+            allow_exact,
+            options.dealiasing};
+  return {description, Form::split_operator,
+          gauss_rule(midpoint ? 1 : options.n_nodes, options.is_adaptive()),
+          midpoint ? "midpoint" : "gauss", allow_exact};
+}
+
+// Forward Euler needs real eigenvalues.
+bool suits_euler(const StateEquation &equation)
+{
+  const LinearOperator &op = equation.op;
+  return equation.fields.n_components() == equation.fields.size() &&
+         equation.fields.n_constrained() == 0 && (!op.varies() || op.conductivity) &&
+         !equation.complex && op.odd_axes() == 0 &&
+         std::all_of(op.terms.begin(), op.terms.end(),
+                     [](const LinearOperator::Term &term) { return term.row == term.field; });
+}
+
+// Leapfrog needs accelerations that hold no velocity, as those in absorbing layers do.
+bool suits_leapfrog(const StateEquation &equation)
+{
+  const LinearOperator &op = equation.op;
+  bool suits = !equation.array_source && !has_open_sides(equation.grid);
+  for (const LinearOperator::Term &term : op.terms)
+    suits = suits && equation.fields[term.field].order == 2 && term.time_order != 1;
+  for (const std::vector<Expr> *rows : {&equation.source, &op.varying})
+    for (const Expr &row : *rows)
+      visit(row,
+            [&](const Expr &e) { suits = suits && (e->op != Op::field || e->time_order == 0); });
+  return suits;
+}
+
+Scheme fdm_scheme(const StateEquation &equation, Discretisation stencil)
+{
+  const std::array ordinals = {"second", "fourth", "sixth", "eighth"};
+  const std::string stencils = std::string(", ") + ordinals[reach_of(stencil) - 1] +
+                               "-order stencil" +
+                               (has_stencil_code(equation) ? "" : "s applied mode by mode");
+  if (suits_euler(equation))
+    return {"forward Euler" + stencils, Form::stencils, euler_scheme()};
+  if (suits_leapfrog(equation))
+    return {"leapfrog" + stencils, Form::stencils, leapfrog_scheme()};
+  return {"classical RK4" + stencils, Form::stencils, rk4_scheme()};
 }
 } // namespace
 
-const std::vector<Method> &built_in_methods()
+Method tgm_method(Discretisation discretisation)
 {
-  static const std::vector<Method> methods = {
-    {"crank-nicolson", "the trapezoidal rule on the spectral operator.",
-     baseline<make_crank_nicolson>, Discretisation::spectral, false, check_crank_nicolson},
-    fdm_method(Discretisation::stencil2),
-    {"rk4", "classical Runge-Kutta on the spectral operator.", baseline<make_rk4>},
-    {"tgm", "Green's function steps, exact in the linear part and stable at any step.", make_tgm,
-     Discretisation::spectral, true, check_tgm}};
-  return methods;
+  return {"tgm", "Green's function steps, exact in the linear part and stable at any step.",
+          tgm_scheme, discretisation, true};
 }
 
 Method fdm_method(Discretisation stencil)
@@ -56,45 +102,45 @@ Method fdm_method(Discretisation stencil)
   return {
     "fdm",
     "second-order finite differences, with forward Euler for diffusion and leapfrog for waves.",
-    [stencil](const CompiledProblem &problem, const RunOptions &run, const TgmOptions &)
-    { return make_finite_differences(problem, run, stencil); },
+    [stencil](const StateEquation &equation, const TgmOptions & /*options*/)
+    { return fdm_scheme(equation, stencil); },
     stencil};
 }
 
-ModalMethod tgm_method(const CompiledProblem &problem, const TgmOptions &options)
+Method rk4_method()
 {
-  const bool adaptive = options.is_adaptive();
-  const bool midpoint = options.source_rule == SourceRule::midpoint;
-  ModalMethod method{
-    problem.op.varies() ? "propagator as a series, to " + rounded_text(options.propagator_tolerance)
-                        : "exact propagator",
-    gauss_rule(midpoint ? 1 : options.n_nodes, adaptive), midpoint ? "midpoint" : "gauss"};
-  method.allow_exact = !midpoint && options.source_rule != SourceRule::gauss;
-  method.options = options;
-  if (problem.needs_stages)
+  return {"rk4", "classical Runge-Kutta on the spectral operator.",
+          [](const StateEquation & /*equation*/, const TgmOptions & /*options*/) {
+            return Scheme{"classical RK4, spectral in space", Form::blocks, rk4_scheme()};
+          }};
+}
+
+Method crank_nicolson_method()
+{
+  const auto scheme = [](const StateEquation &equation, const TgmOptions & /*options*/)
   {
-    method.tableau = exponential_scheme(options.nonlinear_scheme, adaptive);
-    method.rule = options.nonlinear_scheme;
-  }
-  else
-    method.options.dealiasing = Dealiasing::none;
-  return method;
+    if (has_medium_or_layers(equation))
+      throw ProblemError(part::integrator,
+                         "'crank-nicolson' solves mode by mode, and so takes neither "
+                         "coefficients that vary nor open sides. Use 'rk4' or 'fdm'.");
+    return Scheme{"Crank-Nicolson, spectral in space", Form::blocks, crank_nicolson_scheme()};
+  };
+  return {"crank-nicolson", "the trapezoidal rule on the spectral operator.", scheme};
 }
 
-MadeIntegrator make_tgm(const CompiledProblem &problem, const RunOptions &run,
-                        const TgmOptions &options)
+std::vector<Method> built_in_methods()
 {
-  return make_modal_integrator(problem, run, tgm_method(problem, options));
+  return {crank_nicolson_method(), fdm_method(), rk4_method(), tgm_method()};
 }
 
-MadeIntegrator make_rk4(const CompiledProblem &problem, const RunOptions &run)
+Scheme plugin_scheme(const std::string &name, plugin::Integrator integrator)
 {
-  return make_modal_integrator(problem, run, {"classical RK4, spectral in space", rk4_scheme()});
-}
-
-MadeIntegrator make_crank_nicolson(const CompiledProblem &problem, const RunOptions &run)
-{
-  return make_modal_integrator(problem, run,
-                               {"Crank-Nicolson, spectral in space", crank_nicolson_scheme()});
+  Scheme scheme{name + ", spectral in space", Form::plain_blocks, {}};
+  // With a step of 1, this tableau gives A y + B s.
+  scheme.tableau.basis = Basis::power;
+  scheme.tableau.nodes = {0};
+  scheme.tableau.result = {basis_function(1), {basis_function(0)}};
+  scheme.plugin = std::move(integrator);
+  return scheme;
 }
 } // namespace tgm

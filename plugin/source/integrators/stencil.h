@@ -1,24 +1,10 @@
 #pragma once
 
 #include "spectral/space.h"
+#include "system/stencil_form.h"
 
 namespace tgm
 {
-// sum over the axes a of diffusivities[a] * D_a(u) - decay * u
-struct StencilCoefficients
-{
-  std::array<double, 3> diffusivities{};
-  double decay = 0;
-};
-
-// Values at this rank's points. With m for them, D_a(u) is m * u_aa, or in flux form (m u_a)_a.
-// Without values it is u_aa. With them, the decay must be 0.
-struct StencilMedium
-{
-  Array<double> values;
-  bool is_in_flux = false;
-};
-
 // One pass over a grid with a = (the stencil of u) + forcing * shape. With a velocity,
 // next_velocity = velocity + kick * a, and next = u + drift * next_velocity. Without,
 // next = u + drift * a. The two velocities may be one array.

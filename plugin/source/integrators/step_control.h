@@ -1,22 +1,23 @@
 #pragma once
 
-#include "green/mode_system.h"
-#include "integrators/integrator.h"
+#include "green/spectral_stepper.h"
+#include "green/step_controller.h"
+#include "integrators/case.h"
+#include "integrators/failures.h"
 
 namespace tgm
 {
-// Crosses a step in as many parts as a tolerance demands. The parts are the step halved again and
-// again, so that their weights are reused.
+// Crosses a step in as many parts as a tolerance demands. It weighs each trial's error, and the
+// StepController picks the parts: the step halved again and again, so that weights are reused.
 class StepControl
 {
 public:
-  // The stepper's tableau has an error estimate. It and the space must outlive this.
-  StepControl(SpectralStepper &stepper, const ModeSystem &system, const Space &space,
-              const CompiledProblem &problem, const TgmOptions &options);
+  // The stepper's tableau has an error estimate. It and the system must outlive this.
+  StepControl(SpectralStepper &stepper, const System &system, const TgmOptions &options);
 
   // Starts afresh from the stepper's state.
   void restart();
-  void list_numbers(NamedNumbers &numbers);
+  NamedNumbers numbers();
 
   // Finds the step's next part, without taking it. Throws BlowUp if none meets the tolerance, or
   // Chatter if they are too short ever to end.
@@ -29,8 +30,10 @@ private:
     Step part;
     double norm;
     double size;
-    bool forced;
-    bool could_double;
+    // Its error over what is allowed.
+    double excess;
+    // Whether the samples had to step aside, as from sin(t)/t at 0.
+    bool is_singular;
   };
 
   double field_norm(const Spectra &state) const;
@@ -38,25 +41,22 @@ private:
   double norm_of(const Spectra &state, const Field &field) const;
   double worst_field(double norm);
   bool hides_pulse(Step part) const;
-  bool try_part(Step part);
-  void watch_pace();
+  Trial try_part(Step part);
+  void watch_pace(Step part);
   [[noreturn]] void give_up();
 
   SpectralStepper &stepper;
-  const ModeSystem &system;
+  const StateEquation &equation;
   const Space &space;
+  // Those of the grid's modes, with varying coefficients at their means.
+  std::shared_ptr<const ModeSystem> blocks;
   TgmOptions options;
   double duration; // of the run, for which an error in a velocity can act
-  bool source_switches;
-  std::vector<Interval> pulses;
-  Fields fields;
   // For each component and block, the square of how much an error in it moves the field.
   std::vector<std::vector<double>> influence;
 
-  Step whole{};        // the step that is being crossed
-  double start = 0;    // and where it began
-  double done = 0;     // the fraction of it that lies behind
-  double fraction = 1; // of it that a part takes, a power of two
+  StepController parts;
+  double whole_size = 0; // of the step that is being crossed
   double largest_norm = 0;
   std::vector<double> largest_of_field;
   double size = 0; // the state's weighted norm

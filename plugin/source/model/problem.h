@@ -19,8 +19,6 @@ struct WallValue
   Expr value;
 };
 
-class Lifting;
-
 // The initial-value problem op(u) = source on a grid, as its user gave it.
 struct Problem
 {
@@ -34,15 +32,11 @@ struct Problem
   double start_time = 0;
   double end_time = 1;
   ArraySource array_source = {};
-  // What each row has been multiplied by, as the array source still must be. Empty for 1.
-  std::vector<Expr> row_factors = {};
   // For open sides: the thickness of the absorbing layers, and the initial values of a run that
   // has waves in them already.
   std::size_t layer_points = 0;
-  std::vector<Expr> state_with_layers = {};
+  std::vector<Expr> initial_with_layers = {};
   std::vector<WallValue> wall_values = {}; // those that are not 0
-  // Once a problem is compiled, this has taken their place, and the fields stand for the state.
-  std::shared_ptr<const Lifting> lifting = {};
 
   TimeSpan span() const { return {start_time, end_time}; }
   // The rows of the source, and the wall values.

@@ -1,8 +1,7 @@
 #include "record/columns.h"
 
-#include "analysis/rewriting.h"
 #include "checks/checks.h"
-#include "integrators/state_evaluator.h"
+#include "system/state_evaluator.h"
 
 namespace tgm
 {
@@ -24,27 +23,23 @@ std::vector<Column> make_columns(const Problem &problem,
   return columns;
 }
 
-void read_component(Integrator &integrator, const Simulation &simulation, double time,
-                    unsigned component, Array<double> &values)
+void require_finite(const FieldMap &map, double time, unsigned component,
+                    const Array<double> &values)
 {
-  integrator.read(time, component, values);
-  if (simulation.run.communicator.any(!all_finite(values.data(), values.size())))
-  {
-    // Those of absorbing layers come last.
-    const Fields &fields = simulation.problem.fields;
-    throw BlowUp(
-      time,
-      fields.of_component(std::min(component, fields.n_components() + fields.n_constrained() - 1))
-        .name);
-  }
+  const System &system = map.system();
+  if (system.space.communicator.any(!all_finite(values.data(), values.size())))
+    throw BlowUp(time, system.equation.fields.of_component(component).name);
 }
 
-void read_columns(Integrator &integrator, const Simulation &simulation, double time,
+void read_columns(FieldMap &map, const Simulation &simulation, double time,
                   std::vector<Column> &columns)
 {
   auto column = columns.begin();
   const auto read_next = [&](unsigned component)
-  { read_component(integrator, simulation, time, component, (column++)->values); };
+  {
+    map.read(time, component, column->values);
+    require_finite(map, time, component, (column++)->values);
+  };
   for (const Field &field : simulation.problem.fields)
     read_next(field.component);
   const Problem &problem = simulation.problem;
@@ -52,8 +47,7 @@ void read_columns(Integrator &integrator, const Simulation &simulation, double t
   for (; column != columns.end() && column->quantity; ++column)
   {
     if (!evaluate)
-      evaluate.emplace(integrator, problem, simulation.run.communicator, simulation.run.threads,
-                       time);
+      evaluate.emplace(map, time);
     Array<double> &values = column->values = (*evaluate)(column->quantity);
     const std::size_t stride = problem.complex && !column->complex ? 2 : 1;
     for (std::size_t k = 0; k * stride < values.size(); ++k)
@@ -88,8 +82,7 @@ std::vector<NamedExpression> parse_named_expressions(const std::string &text,
     check_series_ranges(expression, problem.grid, {problem.start_time, problem.end_time});
     if (expression->complex && !problem.complex)
       throw InputError(quote(definition) + " is complex, but the equation is real.");
-    static_cast<void>(rewritten(expression, problem, problem.span(),
-                                problem.fields[0].odd_walls)); // for its refusals
+    simulation.equation.of_state(expression, problem.span()); // for its refusals
     named.push_back({name, expression});
   }
   return named;

@@ -11,12 +11,12 @@ std::vector<Column> make_columns(const Problem &problem,
                                  const std::vector<NamedExpression> &quantities = {},
                                  bool time_derivatives = false);
 
-// Throws BlowUp if it is not finite.
-void read_component(Integrator &integrator, const Simulation &simulation, double time,
-                    unsigned component, Array<double> &values);
+// Throws BlowUp unless a component that has been read is finite.
+void require_finite(const FieldMap &map, double time, unsigned component,
+                    const Array<double> &values);
 
 // Fills the columns from make_columns(). Throws BlowUp.
-void read_columns(Integrator &integrator, const Simulation &simulation, double time,
+void read_columns(FieldMap &map, const Simulation &simulation, double time,
                   std::vector<Column> &columns);
 
 // The names of a quantity's real columns: itself, or its real and imaginary parts.

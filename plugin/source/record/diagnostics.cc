@@ -1,8 +1,8 @@
 #include "record/observers.h"
 
-#include "integrators/state_evaluator.h"
 #include "record/columns.h"
 #include "record/options.h"
+#include "system/state_evaluator.h"
 
 #include <sstream>
 
@@ -46,7 +46,7 @@ class Diagnostics : public Observer
 public:
   Diagnostics(const Simulation &simulation, const OutputOptions &output,
               const std::vector<NamedExpression> &integrals)
-    : host(simulation.host), problem(simulation.problem), fields(simulation.problem.fields),
+    : host(simulation.host), fields(simulation.problem.fields),
       space(simulation.problem.grid, simulation.problem.complex, simulation.run.communicator,
             simulation.run.threads),
       integrals(integrals), plots(output.plots.get())
@@ -141,8 +141,7 @@ private:
   // The spectra are freed again, since snapshots are rare and memory is not.
   void add_integrals(const Snapshot &snapshot, std::vector<double> &row)
   {
-    const StateEvaluator evaluate(*snapshot.integrator, problem, space.communicator, space.threads,
-                                  snapshot.read_time);
+    const StateEvaluator evaluate(*snapshot.map, snapshot.read_time);
     for (const NamedExpression &integral : integrals)
     {
       const Array<double> values = evaluate(integral.expression);
@@ -158,7 +157,6 @@ private:
   }
 
   Host &host;
-  const Problem &problem;
   Fields fields;
   Space space;
   std::vector<NamedExpression> integrals;

@@ -37,15 +37,15 @@ public:
 
   Watches watches() const override { return Watches::own_times; }
 
-  void look_ahead(Integrator &integrator, double stop) override
+  void look_ahead(FieldMap &map, double stop) override
   {
-    while (const std::optional<Schedule::Moment> moment = schedule.next(integrator.time(), stop))
+    while (const std::optional<Schedule::Moment> moment = schedule.next(map.time(), stop))
     {
       std::vector<float> frame;
       Array<double> values;
       for (unsigned f = 0; f < problem.fields.size(); ++f)
       {
-        integrator.read(moment->read_time, problem.fields[f].component, values);
+        map.read(moment->read_time, problem.fields[f].component, values);
         for (const double pixel : picture.take(
                [&](std::size_t k) {
                  return problem.complex ? std::hypot(values[2 * k], values[2 * k + 1]) : values[k];

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "integrators/integrator.h"
+#include "integrators/failures.h"
+#include "system/field_map.h"
 
 namespace tgm
 {
@@ -22,7 +23,7 @@ struct Snapshot
   std::string stem; // of its files' names
   const std::vector<Column> &columns;
   // Where the whole state can be read, and at what time.
-  Integrator *integrator = nullptr;
+  FieldMap *map = nullptr;
   double read_time = 0;
 };
 
@@ -66,10 +67,10 @@ public:
   virtual std::vector<std::string> snapshot(const Snapshot & /*snapshot*/) { return {}; }
 
   // Called at the start and after each step.
-  virtual void step(Integrator & /*integrator*/) {}
+  virtual void step(FieldMap & /*map*/) {}
 
-  // Called whenever the integrator can be read up to a new time, `stop`.
-  virtual void look_ahead(Integrator & /*integrator*/, double /*stop*/) {}
+  // Called whenever the fields can be read up to a new time, `stop`.
+  virtual void look_ahead(FieldMap & /*map*/, double /*stop*/) {}
 
   // Called once after the last step, unless the run fails.
   virtual void conclude() {}

@@ -1,9 +1,9 @@
 #include "record/observers.h"
 
-#include "integrators/state_evaluator.h"
 #include "record/columns.h"
 #include "record/options.h"
 #include "record/sampling.h"
+#include "system/state_evaluator.h"
 
 namespace tgm
 {
@@ -15,7 +15,7 @@ public:
   Probes(const Simulation &simulation, const OutputOptions &output)
     : SamplingObserver(simulation.problem, output.probe_interval), problem(simulation.problem),
       plots(output.plots.get()), ranks(simulation.run.communicator), points(output.probes),
-      columns(make_columns(problem, output.quantities)), threads(simulation.run.threads)
+      columns(make_columns(problem, output.quantities))
   {
     std::vector<std::string> names = {"t"};
     for (std::size_t p = 0; p < points.size(); ++p)
@@ -44,12 +44,12 @@ public:
   }
 
 private:
-  void sample(Integrator &integrator, const std::vector<Schedule::Moment> &moments) override
+  void sample(FieldMap &map, const std::vector<Schedule::Moment> &moments) override
   {
     std::vector<double> times(moments.size());
     for (std::size_t k = 0; k < times.size(); ++k)
       times[k] = moments[k].read_time;
-    const std::vector<std::vector<Complex>> values = integrator.probe(points, times);
+    const std::vector<std::vector<Complex>> values = map.probe(points, times);
     for (std::size_t m = 0; m < moments.size(); ++m)
     {
       Row row = {moments[m].time};
@@ -57,7 +57,7 @@ private:
       std::vector<std::vector<Complex>> quantities;
       if (columns.size() > n_fields)
       {
-        const StateEvaluator evaluate(integrator, problem, ranks, threads, times[m]);
+        const StateEvaluator evaluate(map, times[m]);
         for (std::size_t c = n_fields; c < columns.size(); ++c)
           quantities.push_back(evaluate(columns[c].quantity, points));
       }
@@ -80,7 +80,6 @@ private:
   Communicator ranks;
   std::vector<Point> points;
   std::vector<Column> columns; // without values
-  unsigned threads;
   std::unique_ptr<Table> table;
 };
 } // namespace

@@ -11,19 +11,19 @@ class SamplingObserver : public Observer
 public:
   Watches watches() const final { return schedule ? Watches::own_times : Watches::steps; }
 
-  void step(Integrator &integrator) final
+  void step(FieldMap &map) final
   {
     if (!schedule)
-      sample(integrator, {{integrator.time(), integrator.time()}});
+      sample(map, {{map.time(), map.time()}});
   }
 
-  void look_ahead(Integrator &integrator, double stop) final
+  void look_ahead(FieldMap &map, double stop) final
   {
     std::vector<Schedule::Moment> moments;
-    while (const auto moment = schedule ? schedule->next(integrator.time(), stop) : std::nullopt)
+    while (const auto moment = schedule ? schedule->next(map.time(), stop) : std::nullopt)
       moments.push_back(*moment);
     if (!moments.empty())
-      sample(integrator, moments);
+      sample(map, moments);
   }
 
 protected:
@@ -33,7 +33,7 @@ protected:
       schedule.emplace(problem, interval);
   }
 
-  virtual void sample(Integrator &integrator, const std::vector<Schedule::Moment> &moments) = 0;
+  virtual void sample(FieldMap &map, const std::vector<Schedule::Moment> &moments) = 0;
 
   // After a checkpoint.
   void skip_through(double time)

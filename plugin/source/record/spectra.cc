@@ -19,7 +19,7 @@ public:
             simulation.run.threads)
   {
     // A sine series would drop the values on the walls.
-    for (const WallValue &given : simulation.problem.given.wall_values)
+    for (const WallValue &given : simulation.problem.wall_values)
       fields[given.field].odd_walls = 0;
     double highest = 0;
     for (const ModeAxis &modes : space.modes)

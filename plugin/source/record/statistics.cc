@@ -97,7 +97,7 @@ private:
     return tallies;
   }
 
-  void sample(Integrator &integrator, const std::vector<Schedule::Moment> &moments) override
+  void sample(FieldMap &map, const std::vector<Schedule::Moment> &moments) override
   {
     const Problem &problem = simulation.problem;
     Array<double> values;
@@ -108,8 +108,8 @@ private:
       const double weight = (moment.time - std::exchange(last_time, moment.time)) / 2;
       for (std::size_t f = 0; f < problem.fields.size(); ++f)
       {
-        read_component(integrator, simulation, moment.read_time, problem.fields[f].component,
-                       values);
+        map.read(moment.read_time, problem.fields[f].component, values);
+        require_finite(map, moment.time, problem.fields[f].component, values);
         auto &[most, least, integral, last_square] = allocated()[f];
         for (std::size_t k = 0; k < n_points; ++k)
         {

@@ -42,13 +42,14 @@ struct Trial
   std::string description = {};
 };
 
-Trial run_trial(const Simulation &simulation, Settings contender, double step)
+Trial run_trial(const Simulation &simulation, const Settings &contender, double step)
 {
   Trial trial{{simulation.problem.grid, step}};
   const std::string label = solution_label(contender.method.name, step);
-  contender.run.time_step = step;
+  Case varied{contender, simulation.problem};
+  varied.run.time_step = step;
   const Stopwatch stopwatch;
-  Controller controller(simulation.problem, std::move(contender));
+  Controller controller(varied, simulation.equation);
   // A row shows what its own step does, even where one step could stand for many.
   Controller::Events events;
   events.merge_steps = false;
@@ -61,11 +62,11 @@ Trial run_trial(const Simulation &simulation, Settings contender, double step)
     trial.fields.clear();
   }
   trial.row.seconds = simulation.run.communicator.max(stopwatch.seconds());
-  const Integrator &integrator = controller.integrator();
-  trial.row.stability_limit = integrator.stability_limit();
-  const std::string rule = integrator.source_rule();
+  const Trajectory &trajectory = controller.trajectory();
+  trial.row.stability_limit = trajectory.traits().stability_limit;
+  const std::string &rule = trajectory.source_rule();
   trial.description =
-    integrator.description().at(0) + (rule == "none" ? "" : ", source rule " + rule);
+    trajectory.description().at(0) + (rule == "none" ? "" : ", source rule " + rule);
   return trial;
 }
 
@@ -167,7 +168,7 @@ Comparison compare(const Simulation &simulation, Solution &reference, bool for_p
   for (const Settings &contender : plan.contenders)
     comparison.runs.push_back({contender.method.name, "",
                                contender.method.discretisation == Discretisation::spectral ||
-                                 has_stencil_code(simulation.problem)});
+                                 has_stencil_code(simulation.equation)});
   if (plan.grids.empty())
   {
     ConvergedSolutions converged(simulation);

@@ -9,7 +9,7 @@ namespace tgm
 namespace
 {
 // For an integrator of the problem, and some more bytes at each point.
-double bytes_per_process(const CompiledProblem &problem, const Settings &settings, double per_point)
+double bytes_per_process(const StateEquation &problem, const Settings &settings, double per_point)
 {
   const Communicator &ranks = settings.run.communicator;
   const auto n_points = static_cast<double>(problem.grid.size());
@@ -31,7 +31,7 @@ void require_memory(const Simulation &simulation, const char *key, const std::st
 
 double checked_memory(const Simulation &simulation, const OutputOptions &output)
 {
-  const CompiledProblem &problem = simulation.problem;
+  const StateEquation &problem = simulation.equation;
   const ComparisonPlan &plan = simulation.comparison;
   const auto n_fields = static_cast<unsigned>(problem.fields.size());
   const double column_bytes = problem.complex ? 16 : 8;
@@ -63,7 +63,7 @@ double checked_memory(const Simulation &simulation, const OutputOptions &output)
   for (const Grid &grid : plan.grids)
   {
     constexpr const char *key = "Comparison/Points";
-    CompiledProblem largest = problem;
+    StateEquation largest = problem;
     largest.grid = simulation.parameters.parse(
       key, [&](const Text & /*all*/)
       { return simulation.exact_solution.empty() ? reference_grid(simulation, grid) : grid; });

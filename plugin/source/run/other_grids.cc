@@ -18,20 +18,21 @@ std::size_t n_intervals(const Axis &axis)
 Simulation on_grid(const Simulation &simulation, const Grid &grid)
 {
   // The exact solution may hold Data too, and so travels with the initial values.
-  Problem problem = simulation.problem.given;
+  Problem problem = simulation.problem;
   for (const Expr &exact : simulation.exact_solution)
     problem.initial.push_back(exact ? exact : constant(0));
   problem = on_grid(problem, grid, simulation.run.communicator);
   Simulation moved = simulation;
   for (std::size_t f = moved.exact_solution.size(); f-- > 0; problem.initial.pop_back())
     moved.exact_solution[f] = moved.exact_solution[f] ? problem.initial.back() : nullptr;
-  moved.problem = CompiledProblem(std::move(problem));
+  moved.equation = analyse(problem);
+  moved.problem = std::move(problem);
   return moved;
 }
 
 Grid reference_grid(const Simulation &simulation, const Grid &compared)
 {
-  const Parity axes = axes_to_resolve(simulation.problem.given);
+  const Parity axes = axes_to_resolve(simulation.problem);
   Grid fine = compared;
   for (unsigned a = 0; a < compared.dimension(); ++a)
   {

@@ -42,14 +42,14 @@ void report_line(Host &host, std::string label, const std::string &text)
   host.report(label + text);
 }
 
-void report_overview(const Simulation &simulation, const Integrator &integrator, double memory)
+void report_overview(const Simulation &simulation, const Trajectory &trajectory, double memory)
 {
   const auto print_lines = [&](const std::string &label, const std::vector<std::string> &lines)
   {
     for (std::size_t k = 0; k < lines.size(); ++k)
       report_line(simulation.host, k == 0 ? label : "", lines[k]);
   };
-  const Problem &problem = simulation.problem.given;
+  const Problem &problem = simulation.problem;
   const double step = simulation.run.time_step;
   for (unsigned row = 0; row < problem.fields.size(); ++row)
     print_lines(row == 0 ? "Equation" : "",
@@ -61,11 +61,11 @@ void report_overview(const Simulation &simulation, const Integrator &integrator,
   print_lines("Time", {rounded_text(problem.start_time) + " to " + rounded_text(problem.end_time) +
                        " in " + std::to_string(n_steps) +
                        (n_steps == 1 ? " step of " : " steps of ") + rounded_text(step)});
-  print_lines("Integrator", integrator.description());
+  print_lines("Integrator", trajectory.description());
   const int n_ranks = simulation.run.communicator.size();
   print_lines("Memory", {"about " + memory_text(memory) +
                          (n_ranks > 1 ? " on each of " + std::to_string(n_ranks) + " ranks" : "")});
-  const double growth = integrator.growth_rate();
+  const double growth = trajectory.system().growth_rate;
   print_lines("Growth", {"the fastest growth rate among the modes is " + rounded_text(growth) +
                          (growth > 0 && problem.op.varies() ? " at most" : "") +
                          (growth > 0 ? "" : ": none grows exponentially")});

@@ -26,7 +26,7 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
                    Controller &controller, Summary &summary, std::vector<Column> &columns,
                    bool resumed)
   : simulation(simulation), output(output), controller(controller),
-    integrator(controller.integrator()), summary(summary), columns(columns), resumed(resumed),
+    map(controller.trajectory().fields()), summary(summary), columns(columns), resumed(resumed),
     takes_snapshots(output.any_watches(Observer::Watches::snapshots)),
     watches_steps(output.any_watches(Observer::Watches::steps)),
     looks_ahead(output.any_watches(Observer::Watches::own_times)),
@@ -38,7 +38,7 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
   if (!summary.snapshots.empty())
     snapshots.skip_through(summary.snapshots.back().time);
   if (output.checkpoint_interval > 0)
-    checkpoints.emplace(problem, output.checkpoint_interval).skip_through(integrator.time());
+    checkpoints.emplace(problem, output.checkpoint_interval).skip_through(map.time());
 }
 
 void Recorder::run()
@@ -65,7 +65,7 @@ void Recorder::at_end()
   record_until(simulation.span.end);
   const Tally tally(output_seconds);
   if (summary.snapshots.size() == n_before && (output.plots || !simulation.exact_solution.empty()))
-    read_columns(integrator, simulation, integrator.time(), columns);
+    read_columns(map, simulation, map.time(), columns);
   if (has_begun_last_checkpoint)
     commit_checkpoint();
   for (const auto &observer : output.observers)
@@ -78,19 +78,16 @@ void Recorder::record_until(double stop)
   {
     // A series gives the probes as it takes the step, which is then done.
     double stepping_seconds = 0;
-    const Problem &problem = simulation.problem;
-    const bool takes_step =
-      output.probe_interval > 0 && (problem.op.varies() || Layers::are_needed(problem.grid));
+    const bool takes_step = output.probe_interval > 0 && !map.system().frozen.empty();
     const Tally tally(takes_step ? stepping_seconds : output_seconds);
     for (const auto &observer : output.observers)
-      observer->look_ahead(integrator, stop);
+      observer->look_ahead(map, stop);
   }
-  while (const auto moment =
-           takes_snapshots ? snapshots.next(integrator.time(), stop) : std::nullopt)
+  while (const auto moment = takes_snapshots ? snapshots.next(map.time(), stop) : std::nullopt)
   {
     take_snapshot(*moment);
     // Where all steps are merged into one, the snapshots are the whole work.
-    if (integrator.time() < stop)
+    if (map.time() < stop)
     {
       checkpoint_if_due(moment->time);
       if (simulation.run.communicator.any(simulation.host.wants_stop()))
@@ -118,19 +115,18 @@ void Recorder::after_step(std::uint64_t n_steps)
   {
     const Tally tally(output_seconds);
     for (const auto &observer : output.observers)
-      observer->step(integrator);
+      observer->step(map);
   }
   if (!has_begun_last_checkpoint)
-    checkpoint_if_due(integrator.time());
+    checkpoint_if_due(map.time());
 }
 
 void Recorder::take_snapshot(const Schedule::Moment &moment)
 {
   const Tally tally(output_seconds);
-  read_columns(integrator, simulation, moment.read_time, columns);
+  read_columns(map, simulation, moment.read_time, columns);
   const std::size_t index = summary.snapshots.size();
-  const Snapshot snapshot{moment.time, snapshot_stem(index), columns, &integrator,
-                          moment.read_time};
+  const Snapshot snapshot{moment.time, snapshot_stem(index), columns, &map, moment.read_time};
   SnapshotRecord record{moment.time, {}};
   for (const auto &observer : output.observers)
     for (std::string &file : observer->snapshot(snapshot))

@@ -31,7 +31,7 @@ private:
   const Simulation &simulation;
   const OutputOptions &output;
   Controller &controller;
-  Integrator &integrator;
+  FieldMap &map;
   Summary &summary;
   std::vector<Column> &columns;
   const bool resumed, takes_snapshots, watches_steps, looks_ahead;

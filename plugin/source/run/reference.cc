@@ -16,9 +16,9 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
   // Below this, a change that has stopped falling is taken for rounding.
   constexpr double rounding_floor = 1e-10;
 
-  const CompiledProblem &problem = simulation.problem;
+  const StateEquation &problem = simulation.equation;
   const Communicator &ranks = simulation.run.communicator;
-  TgmOptions options{SourceRule::automatic, 8, "luan-ostermann", dealiasing, discretisation};
+  TgmOptions options{SourceRule::automatic, 8, "luan-ostermann", dealiasing};
   options.propagator_tolerance = 1e-14;
   // Halving alone converges slowly where the source jumps.
   if (!problem.needs_stages)
@@ -33,13 +33,14 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
   for (unsigned halvings = 0; halvings <= most_halvings; ++halvings, step /= 2)
     try
     {
-      Controller controller(problem, {choose_entry("tgm", built_in_methods()),
-                                      {simulation.run.threads, step, ranks},
-                                      options,
-                                      simulation.span});
+      const Settings settings{tgm_method(discretisation),
+                              {simulation.run.threads, step, ranks},
+                              options,
+                              simulation.span};
+      Controller controller({settings, simulation.problem}, problem);
       std::vector<Column> finer =
         solve(controller, simulation, "reference, step " + rounded_text(step));
-      if (controller.integrator().longest_exact_step() > 0)
+      if (controller.trajectory().traits().longest_exact_step > 0)
         return finer;
       const double last_change = change;
       if (!best.empty())

@@ -9,7 +9,7 @@
 
 namespace tgm
 {
-Run::Run(const Case &asked, Host &host, Results *memory)
+Run::Run(const Input &asked, Host &host, Results *memory)
 try : Run(asked, host, memory, asked.parameters.mistakes())
 {
 }
@@ -18,7 +18,7 @@ catch (const ProblemError &error)
   throw InputError(asked.parameters.message(error));
 }
 
-Run::Run(const Case &asked, Host &host, Results *memory, Mistakes mistakes)
+Run::Run(const Input &asked, Host &host, Results *memory, Mistakes mistakes)
   : simulation(read_simulation(asked, host, mistakes))
 {
   mistakes.attempt([&] { output = read_output_options(simulation, memory, mistakes); });
@@ -34,14 +34,14 @@ Run::Run(const Case &asked, Host &host, Results *memory, Mistakes mistakes)
     on_working_ranks([&] { plans = plans_of_checkpoint(simulation, output); });
   const KeptPlans kept(plans);
   const Stopwatch stopwatch;
-  controller.emplace(simulation.problem, simulation);
+  controller.emplace(simulation, simulation.equation);
   summary.timings["setup"] = stopwatch.seconds();
   summary.integrator = simulation.method.name;
-  summary.source_rule = controller->integrator().source_rule();
-  report_overview(simulation, controller->integrator(), bytes);
+  summary.source_rule = controller->trajectory().source_rule();
+  report_overview(simulation, controller->trajectory(), bytes);
   warnings.tell = [this](const Finding &finding)
   { simulation.host.warn(simulation.parameters.message(finding)); };
-  controller->watch(warnings);
+  controller->watch(simulation, simulation.equation, warnings);
   controller->review_step(simulation.run.time_step);
 }
 
@@ -86,7 +86,8 @@ void Run::execute()
 
 void Run::record(bool resumed)
 {
-  ranks.on_first([&] { output.sink->take_parameters(simulation.parameters); });
+  ranks.on_first([&]
+                 { output.sink->take_parameters(with_steps_spelled_out(simulation.parameters)); });
   publish(simulation, output, summary);
   Recorder(simulation, output, *controller, summary, solution.columns, resumed).run();
 }

@@ -12,7 +12,7 @@ public:
   // Checks all input, sets the integrator up and reports an overview. It writes no file, and throws
   // InputError. With `memory` the run leaves its results there, and else in its directory. All
   // three must outlive it.
-  Run(const Case &asked, Host &host, Results *memory = nullptr);
+  Run(const Input &asked, Host &host, Results *memory = nullptr);
 
   // In place of execute(): tries the checkpoint, and tells what a run would leave to its estimates.
   // It writes no file either.
@@ -22,7 +22,7 @@ public:
   void execute();
 
 private:
-  Run(const Case &asked, Host &host, Results *memory, Mistakes mistakes);
+  Run(const Input &asked, Host &host, Results *memory, Mistakes mistakes);
 
   void on_working_ranks(const std::function<void()> &work) const;
   bool load_checkpoint();

@@ -15,5 +15,5 @@ std::string memory_text(double bytes);
 void report_line(Host &host, std::string label, const std::string &text);
 
 // The equation as understood, the grid, the steps and the memory.
-void report_overview(const Simulation &simulation, const Integrator &integrator, double memory);
+void report_overview(const Simulation &simulation, const Trajectory &trajectory, double memory);
 } // namespace tgm

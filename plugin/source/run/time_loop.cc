@@ -38,7 +38,7 @@ std::vector<Column> solve(Controller &controller, const Simulation &simulation,
 {
   run_time_loop(controller, simulation, label, events);
   std::vector<Column> fields = make_columns(simulation.problem);
-  read_columns(controller.integrator(), simulation, simulation.span.end, fields);
+  read_columns(controller.trajectory().fields(), simulation, simulation.span.end, fields);
   return fields;
 }
 } // namespace tgm

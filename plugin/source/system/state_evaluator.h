@@ -1,16 +1,15 @@
 #pragma once
 
-#include "integrators/integrator.h"
+#include "system/field_map.h"
 
 namespace tgm
 {
-// Evaluates expressions of an integrator's state, at a time that it can be read at. It holds the
+// Evaluates expressions of the user's fields, at a time that they can be read at. It holds the
 // state's spectra, and is collective.
 class TGM_EXPORT StateEvaluator
 {
 public:
-  StateEvaluator(Integrator &integrator, const Problem &problem, const Communicator &ranks,
-                 unsigned threads, double time);
+  StateEvaluator(FieldMap &map, double time);
 
   // This rank's values on the problem's grid, of an expression as it was parsed.
   Array<double> operator()(const Expr &e) const;
@@ -21,8 +20,9 @@ private:
   Expr on_whole_grid(const Expr &e) const;
   Array<double> values_of(const Expr &e) const;
 
-  Integrator::Whole whole;
-  Space space;
+  const FieldMap &map;
+  const StateEquation &equation;
+  const Space &space;
   double time;
   Spectra state;
 };

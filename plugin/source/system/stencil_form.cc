@@ -1,4 +1,6 @@
-#include "integrators/stencil_form.h"
+#include "system/stencil_form.h"
+
+#include "base/slab.h"
 
 namespace tgm
 {
@@ -22,14 +24,10 @@ bool is_pointwise(const Expr &source)
          ((source->uses & uses_fields) == 0 || !holds(source, Op::callback));
 }
 
-bool has_plain_medium(const CompiledProblem &problem)
+// A conductivity that vanishes on a wall has been taken out of the flux.
+bool has_plain_medium(const StateEquation &equation)
 {
-  const std::vector<Expr> &rows = problem.op.varying;
-  const std::vector<Expr> &given = problem.given.op.varying;
-  // A conductivity that vanishes on a wall has been taken out of the flux.
-  return problem.op.speed ||
-         (problem.op.conductivity &&
-          std::equal(rows.begin(), rows.end(), given.begin(), given.end(), same));
+  return equation.op.speed || (equation.op.conductivity && equation.keeps_medium);
 }
 
 std::optional<StencilRow> uniform_row(const LinearOperator &op, unsigned row, unsigned order)
@@ -67,13 +65,13 @@ bool spreads(const Expr &e)
   return e->op == Op::derivative || e->op == Op::mean || e->op == Op::trace;
 }
 
-Expr with_time_outside(const CompiledProblem &problem, unsigned row)
+Expr with_time_outside(const StateEquation &equation, unsigned row)
 {
   Expr sum = constant(0);
-  for (const Expr &term : summands(problem.source[row]))
+  for (const Expr &term : summands(equation.source[row]))
   {
     const Separation parts = (term->uses & uses_fields) == 0 && spreads_anew(term)
-                               ? separate(term, problem.grid, problem.span())
+                               ? separate(term, equation.grid, equation.span())
                                : Separation{{}, term};
     sum = sum + parts.rest;
     for (const Product &product : parts.products)
@@ -82,19 +80,19 @@ Expr with_time_outside(const CompiledProblem &problem, unsigned row)
   return sum;
 }
 
-std::vector<StencilRow> stencil_rows(const CompiledProblem &problem)
+std::vector<StencilRow> stencil_rows(const StateEquation &equation)
 {
-  const unsigned order = problem.fields[0].order;
-  if (order < 1 || order > 2 || problem.complex || problem.array_source ||
-      (problem.op.varies() && !has_plain_medium(problem)))
+  const unsigned order = equation.fields[0].order;
+  if (order < 1 || order > 2 || equation.complex || equation.array_source ||
+      (equation.op.varies() && !has_plain_medium(equation)))
     return {};
   std::vector<StencilRow> rows;
-  for (unsigned f = 0; f < problem.fields.size(); ++f)
+  for (unsigned f = 0; f < equation.fields.size(); ++f)
   {
-    if (problem.fields[f].order != order || !is_pointwise(with_time_outside(problem, f)))
+    if (equation.fields[f].order != order || !is_pointwise(with_time_outside(equation, f)))
       return {};
     const std::optional<StencilRow> row =
-      problem.op.varies() ? StencilRow{{{1, 1, 1}}, 1} : uniform_row(problem.op, f, order);
+      equation.op.varies() ? StencilRow{{{1, 1, 1}}, 1} : uniform_row(equation.op, f, order);
     if (!row)
       return {};
     rows.push_back(*row);
@@ -102,8 +100,8 @@ std::vector<StencilRow> stencil_rows(const CompiledProblem &problem)
   return rows;
 }
 
-bool has_stencil_code(const CompiledProblem &problem)
+bool has_stencil_code(const StateEquation &equation)
 {
-  return !Layers::are_needed(problem.grid) && !stencil_rows(problem).empty();
+  return !has_open_sides(equation.grid) && !stencil_rows(equation).empty();
 }
 } // namespace tgm

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "analysis/state_equation.h"
 #include "base/slab.h"
-#include "model/problem.h"
 
 namespace tgm
 {
@@ -10,8 +10,6 @@ class Layers
 {
 public:
   explicit Layers(const Problem &problem, const Communicator &ranks = {});
-
-  TGM_EXPORT static bool are_needed(const Grid &grid);
 
   const Grid &whole() const { return whole_; }
 
@@ -25,13 +23,15 @@ public:
 
   // The wave equation with a perfectly matched layer, after Grote and Sim. Its first fields are the
   // problem's. `speed` is the largest.
-  Problem absorbing(double speed) const;
+  StateEquation absorbing(const Problem &problem, double speed) const;
 
 private:
   Expr over_box(const Expr &mean) const;
   Expr damping(unsigned axis, double speed) const;
 
-  Problem problem;
+  Grid box;
+  TimeSpan span;
+  std::size_t layer_points;
   Communicator ranks;
   Grid whole_;
   std::array<std::size_t, 3> margins{}; // the points below the box

@@ -1,40 +1,35 @@
-#include "integrators/state_evaluator.h"
+#include "system/state_evaluator.h"
 
 #include "analysis/lifting.h"
-#include "analysis/rewriting.h"
-#include "evaluation/grid_evaluator.h"
-#include "integrators/modal_integrator.h"
 #include "model/walls.h"
-#include "spectral/point_sampler.h"
+
+#include <unordered_map>
 
 namespace tgm
 {
-StateEvaluator::StateEvaluator(Integrator &integrator, const Problem &problem,
-                               const Communicator &ranks, unsigned threads, double time)
-  : whole(integrator.whole(problem)), space(whole.problem.grid, problem.complex, ranks, threads),
-    time(time), state(problem.fields.n_components() + problem.fields.n_constrained())
+StateEvaluator::StateEvaluator(FieldMap &map, double time)
+  : map(map), equation(map.equation), space(map.space), time(time),
+    state(map.system().fields.n_components() + map.system().fields.n_constrained())
 {
-  Array<double> values;
-  Transform transform(space);
+  Array<double> work;
   for (unsigned c = 0; c < state.size(); ++c)
-  {
-    whole.integrator.read(time, c, values);
-    add_wall_values(whole.problem.lifting.get(), whole.problem.fields, c, space, time, values, -1);
-    transform.forward(values.data(), state[c], problem.fields.of_component(c).odd_walls);
-  }
+    if (const Field &field = equation.fields.of_component(c); field.stays_real)
+      map.transform().forward(map.read_state(time, c, work).data(), state[c], field.odd_walls);
+    else
+      map.read_spectrum(time, c, state[c]);
 }
 
 // With open sides a field is not periodic in the box, so derivatives are taken with the layers.
 Expr StateEvaluator::on_whole_grid(const Expr &e) const
 {
-  return rewritten(whole.layers != nullptr ? whole.layers->continued(e) : e, whole.problem,
-                   {time, time}, whole.problem.fields[0].odd_walls);
+  const std::optional<Layers> &layers = map.system().layers;
+  return equation.of_state(layers ? layers->continued(e) : e, {time, time});
 }
 
 Array<double> StateEvaluator::values_of(const Expr &e) const
 {
   GridEvaluator::Options options;
-  options.fields = whole.problem.fields;
+  options.fields = equation.fields;
   Array<double> values;
   GridEvaluator(space, {e}, Outcome::values, options).values(time, values, state);
   return values;
@@ -43,34 +38,30 @@ Array<double> StateEvaluator::values_of(const Expr &e) const
 Array<double> StateEvaluator::operator()(const Expr &e) const
 {
   const Array<double> values = values_of(on_whole_grid(e));
-  return whole.layers != nullptr ? whole.layers->crop(values, space.width()) : values;
+  const std::optional<Layers> &layers = map.system().layers;
+  return layers ? layers->crop(values, space.width()) : values;
 }
 
 std::vector<Complex> StateEvaluator::operator()(const Expr &e,
                                                 const std::vector<Point> &points) const
 {
   const Expr whole_expression = on_whole_grid(e);
-  std::vector<Complex> values;
-  if (whole.problem.lifting && whole.problem.lifting->keeps_values())
-  {
-    const Array<double> on_grid = values_of(whole_expression);
-    for (const Point &point : points)
-      values.push_back(interpolate_near_walls(space, on_grid, point));
-    return values;
-  }
+  if (equation.lifting && equation.lifting->keeps_values())
+    return map.interpolate_locally(values_of(whole_expression), points);
   std::unordered_map<Expr, std::vector<Complex>, ExprHash, ExprEqual> parts;
   const auto interpolate = [&](const Expr &part) -> Expr
   {
     if (part->op != Op::field && part->op != Op::derivative && part->op != Op::mean &&
         part->op != Op::trace && part->op != Op::data && part->op != Op::noise)
       return nullptr;
-    const Parity parity = parity_of(part, whole.problem.fields, space.walls).value_or(0);
+    const Parity parity = parity_of(part, equation.fields, space.walls).value_or(0);
     Spectrum spectrum;
     Transform(space).forward(values_of(part).data(), spectrum, parity);
     parts[part] = PointSampler(space, points, parity)(spectrum);
     return part;
   };
   substitute(whole_expression, interpolate);
+  std::vector<Complex> values;
   for (std::size_t p = 0; p < points.size(); ++p)
   {
     const auto put_in = [&](const Expr &part) -> Expr

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "evaluation/constrained_modes.h"
-#include "integrators/modal_integrator.h"
+#include "system/forcing.h"
 
 namespace tgm
 {
@@ -10,12 +9,11 @@ namespace tgm
 class Constraints
 {
 public:
-  // The space must outlive it. Throws ProblemError.
-  Constraints(const CompiledProblem &problem, const Space &space, bool allow_exact,
-              const GridEvaluator::Options &sampling);
+  // The modes and the space must outlive it. Throws ProblemError.
+  Constraints(const StateEquation &equation, const ConstrainedModes &modes, const Space &space,
+              bool allow_exact, const GridEvaluator::Options &sampling);
   Constraints(const Constraints &) = delete;
 
-  const ModeSystem &system() const { return modes.system; }
   // It refers to this object. Call it once.
   GridForcing take_forcing() { return std::move(forcing); }
 
@@ -45,8 +43,8 @@ private:
     Spectra values = {};
   };
 
-  void plan_stages(const CompiledProblem &problem, const GridEvaluator::Options &sampling);
-  void plan_forcing(const CompiledProblem &problem, bool allow_exact,
+  void plan_stages(const StateEquation &equation, const GridEvaluator::Options &sampling);
+  void plan_forcing(const StateEquation &equation, bool allow_exact,
                     const GridEvaluator::Options &sampling);
   void find_field(unsigned f, double time, const Spectra &state, Spectra &whole);
   // Fills `sources`.
@@ -57,7 +55,7 @@ private:
   std::size_t n_inputs;
   bool is_linear;
   bool has_wall_values;
-  ConstrainedModes modes;
+  const ConstrainedModes &modes;
   std::vector<Stage> stages;
   GridForcing rates; // of the known sources
   GridForcing forcing;

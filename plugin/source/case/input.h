@@ -4,8 +4,8 @@
 
 namespace tgm
 {
-// What a user asks for.
-struct Case
+// The keys that a user has set, and what they can choose among.
+struct Input
 {
   Choices choices;
   Parameters parameters;
@@ -14,5 +14,5 @@ struct Case
 // Reads `file`, if it is not empty, loads the plugins that it or the overrides name, and assigns
 // the keys. Input paths are stored as absolute ones. Throws InputError where reading cannot go on,
 // and leaves other mistakes in the parameters.
-Case read_case(const std::string &file, const std::vector<Assignment> &overrides, Host &host);
+Input read_input(const std::string &file, const std::vector<Assignment> &overrides, Host &host);
 } // namespace tgm

@@ -1,4 +1,4 @@
-#include "analysis/layers.h"
+#include "system/layers.h"
 
 #include "analysis/rewriting.h"
 #include "model/terms.h"
@@ -15,15 +15,9 @@ Expr clamped(const Expr &x, double low, double high)
 }
 } // namespace
 
-bool Layers::are_needed(const Grid &grid)
-{
-  return grid.axis(0).boundary == Boundary::open || grid.axis(1).boundary == Boundary::open ||
-         grid.axis(2).boundary == Boundary::open;
-}
-
 Layers::Layers(const Problem &problem, const Communicator &given_ranks)
-  : problem(problem), ranks(problem.grid.dimension() > 1 ? given_ranks : Communicator()),
-    whole_(problem.grid)
+  : box(problem.grid), span(problem.span()), layer_points(problem.layer_points),
+    ranks(problem.grid.dimension() > 1 ? given_ranks : Communicator()), whole_(problem.grid)
 {
   std::vector<Axis> axes;
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
@@ -41,16 +35,15 @@ Layers::Layers(const Problem &problem, const Communicator &given_ranks)
 
 Array<double> Layers::crop(const Array<double> &values, unsigned width) const
 {
-  return resampled(values, whole_, problem.grid, width, ranks,
+  return resampled(values, whole_, box, width, ranks,
                    [&](unsigned a, std::size_t j) { return j + margins[a]; });
 }
 
 Array<double> Layers::widen(const Array<double> &values, unsigned width) const
 {
-  return resampled(values, problem.grid, whole_, width, ranks,
-                   [&](unsigned a, std::size_t j) {
-                     return std::min(j - std::min(j, margins[a]), problem.grid.axis(a).points - 1);
-                   });
+  return resampled(values, box, whole_, width, ranks,
+                   [&](unsigned a, std::size_t j)
+                   { return std::min(j - std::min(j, margins[a]), box.axis(a).points - 1); });
 }
 
 Expr Layers::continued(const Expr &root, bool is_medium) const
@@ -59,26 +52,26 @@ Expr Layers::continued(const Expr &root, bool is_medium) const
   {
     if (e->op != Op::coordinate || margins[e->index] == 0)
       return nullptr;
-    const Axis &axis = problem.grid.axis(e->index);
+    const Axis &axis = box.axis(e->index);
     return clamped(e, axis.lower, axis.upper);
   };
-  const Region region = region_of(whole_, problem.span());
+  const Region region = region_of(whole_, span);
   return substitute(
     root,
     [&](const Expr &e) -> Expr
     {
       if (e->op == Op::delta || e->op == Op::impulses)
-        return e->op == Op::delta ? is_in_box(e, problem.grid) * e : constant(0);
+        return e->op == Op::delta ? is_in_box(e, box) * e : constant(0);
       if (e->op == Op::mean)
         return over_box(e);
       if (e->op == Op::noise)
         return grid_data(
-          {"noise", false, widen(noise_values(Slab(problem.grid, ranks), e->value.real()), 1)});
+          {"noise", false, widen(noise_values(Slab(box, ranks), e->value.real()), 1)});
       if (e->op == Op::data)
         return grid_data({e->data->name, e->complex, widen(e->data->values, e->complex ? 2 : 1)});
       if (e->op == Op::callback && (e->uses & uses_grid) != 0)
         return callback(e->uses,
-                        [function = e->function, box = problem.grid](Point point, double time)
+                        [function = e->function, box = box](Point point, double time)
                         {
                           for (unsigned a = 0; a < box.dimension(); ++a)
                             point[a] = std::clamp(point[a], box.axis(a).lower, box.axis(a).upper);
@@ -96,14 +89,13 @@ Expr Layers::over_box(const Expr &mean) const
 {
   Expr masked = continued(mean->arguments[0]);
   for (unsigned a = 0; a < 3; ++a)
-    if (const Axis &box = problem.grid.axis(a); margins[a] > 0)
+    if (const Axis &side = box.axis(a); margins[a] > 0)
     {
-      const Expr offset = coordinate(a) - constant((box.lower + box.upper - box.spacing()) / 2);
-      masked =
-        masked * apply(Op::less, {apply(Op::abs, {offset}), constant((box.upper - box.lower) / 2)});
+      const Expr offset = coordinate(a) - constant((side.lower + side.upper - side.spacing()) / 2);
+      masked = masked *
+               apply(Op::less, {apply(Op::abs, {offset}), constant((side.upper - side.lower) / 2)});
     }
-  const double share =
-    static_cast<double>(problem.grid.size()) / static_cast<double>(whole_.size());
+  const double share = static_cast<double>(box.size()) / static_cast<double>(whole_.size());
   return with_arguments(mean, {masked}) / constant(mean->index == 1 ? 1 : share);
 }
 
@@ -112,11 +104,12 @@ Expr Layers::damping(unsigned axis, double speed) const
 {
   if (margins[axis] == 0)
     return constant(0);
-  const Axis &box = problem.grid.axis(axis);
-  const double thickness = static_cast<double>(problem.layer_points) * box.spacing();
-  const Expr outside = apply(Op::abs, {coordinate(axis) - constant((box.lower + box.upper) / 2)}) -
-                       constant((box.upper - box.lower) / 2);
-  const double attenuation = std::min(18., 1.3 * static_cast<double>(problem.layer_points));
+  const Axis &side = box.axis(axis);
+  const double thickness = static_cast<double>(layer_points) * side.spacing();
+  const Expr outside =
+    apply(Op::abs, {coordinate(axis) - constant((side.lower + side.upper) / 2)}) -
+    constant((side.upper - side.lower) / 2);
+  const double attenuation = std::min(18., 1.3 * static_cast<double>(layer_points));
   return constant(2.5 * attenuation * speed / thickness) *
          apply(Op::power, {clamped(outside / constant(thickness), 0, 1), constant(4)});
 }
@@ -124,7 +117,7 @@ Expr Layers::damping(unsigned axis, double speed) const
 // With the dampings a, b, c of the three axes, and w_t = u:
 //   u_tt + (a + b + c) u_t + (ab + bc + ca) u + abc w = speed^2 (lap u + div p + source)
 //   p_t + a p = (b + c - a) u_x + bc w_x, and so on for the other axes.
-Problem Layers::absorbing(double speed) const
+StateEquation Layers::absorbing(const Problem &problem, double speed) const
 {
   const std::array<Expr, 3> sigma = {damping(0, speed), damping(1, speed), damping(2, speed)};
   const Expr c = continued(rewritten(problem.op.speed, problem, problem.span(), 0), true);
@@ -189,25 +182,27 @@ Problem Layers::absorbing(double speed) const
   for (Expr &e : wide.initial)
     e = continued(e);
   wide.initial.resize(wide.fields.n_components(), constant(0));
-  if (!problem.state_with_layers.empty())
-    wide.initial = std::exchange(wide.state_with_layers, {});
-  wide.row_factors.assign(names.size(), c * c);
+  if (!problem.initial_with_layers.empty())
+    wide.initial = std::exchange(wide.initial_with_layers, {});
   if (problem.array_source)
   {
-    wide.array_source = [layers = *this](double time, const std::vector<Array<double>> &state,
-                                         std::vector<Array<double>> &source)
+    wide.array_source = [layers = *this, fields = problem.fields, callback = problem.array_source,
+                         width = problem.complex ? 2 : 1](double time,
+                                                          const std::vector<Array<double>> &state,
+                                                          std::vector<Array<double>> &source)
     {
-      const Problem &box = layers.problem;
-      const unsigned width = box.complex ? 2 : 1;
       std::vector<Array<double>> inside;
-      for (unsigned component = 0; component < box.fields.n_components(); ++component)
+      for (unsigned component = 0; component < fields.n_components(); ++component)
         inside.push_back(layers.crop(state[component], width));
-      std::vector<Array<double>> added(box.fields.size(), Array<double>(inside[0].size(), 0.));
-      box.array_source(time, inside, added);
+      std::vector<Array<double>> added(fields.size(), Array<double>(inside[0].size(), 0.));
+      callback(time, inside, added);
       for (std::size_t row = 0; row < added.size(); ++row)
         source[row] = layers.widen(added[row], width);
     };
   }
-  return wide;
+  StateEquation equation = analyse(wide);
+  equation.row_factors.assign(names.size(), c * c);
+  equation.keeps_source = false;
+  return equation;
 }
 } // namespace tgm

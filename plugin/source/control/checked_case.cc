@@ -1,4 +1,6 @@
-#include "control/settings.h"
+#include "control/checked_case.h"
+
+#include "base/text.h"
 
 namespace tgm
 {
@@ -8,13 +10,40 @@ void check_step(double step)
     throw InputError("The step must be finite and above 0, but it is " + exact_text(step) + ".");
 }
 
+void require_resolvable(double duration, double start)
+{
+  if (duration > 0 && duration < 64 * std::numeric_limits<double>::epsilon() * std::abs(start))
+    throw InputError(exact_text(duration) + " is lost in the start time's rounding.");
+}
+
+void check_step(double step, const TimeSpan &span)
+{
+  check_step(step);
+  if (const double n_steps = (span.end - span.start) / step; n_steps > 1e12)
+    throw InputError("It takes " + rounded_text(n_steps, 3) + " steps, past the limit of 1e12.");
+  require_resolvable(step, span.start);
+}
+
+Stepping stepping_for(const Request &request)
+{
+  constexpr double default_tolerance = 1e-6;
+  // In seconds, a run of days would never end in the usual steps.
+  constexpr double long_run = 2e4;
+  const double usual_step = request.time_step.value_or(RunOptions().time_step);
+  if (!request.leaves_steps_open || fold(request.integrator) != "tgm")
+    return {usual_step, request.tolerance};
+  const double duration = request.end_time - request.start_time;
+  return {duration > long_run ? std::pow(10, std::floor(std::log10(duration)) - 3) : usual_step,
+          default_tolerance};
+}
+
 std::vector<std::string> source_rule_names()
 {
   return {"automatic", "midpoint", "gauss", "exact"};
 }
 
-Settings checked_settings(const SolverOptions &given, const std::vector<Method> &methods,
-                          const std::function<void(const ProblemError &)> &refuse)
+Case checked_case(Problem problem, const Request &given, const std::vector<Method> &methods,
+                  const std::function<void(const ProblemError &)> &refuse)
 {
   const auto require = [&](bool holds, Part part, const std::string &rule)
   {
@@ -33,14 +62,21 @@ Settings checked_settings(const SolverOptions &given, const std::vector<Method> 
       refuse({part, error.what()});
     }
   };
-  Settings settings{
-    choose_entry("tgm", methods), {given.n_threads}, {}, {given.start_time, given.end_time}};
+  const Stepping stepping = stepping_for(given);
+  Settings settings{tgm_method(), {given.n_threads}, {}, {given.start_time, given.end_time}};
   require(given.n_threads >= 1, part::threads, "There must be at least 1.");
   require(std::isfinite(given.start_time), part::start_time, "It must be finite.");
   if (!require(given.end_time >= given.start_time, part::end_time,
                exact_text(given.end_time) + " lies before the start time " +
                  exact_text(given.start_time) + "."))
     settings.span.end = given.start_time;
+  if (given.time_step)
+    read(part::time_step, settings.run.time_step,
+         [&]
+         {
+           check_step(stepping.time_step, settings.span);
+           return stepping.time_step;
+         });
   read(part::integrator, settings.method, [&] { return choose_entry(given.integrator, methods); });
 
   for (const auto &[part, value] : {std::pair(part::tolerance, given.tolerance),
@@ -65,7 +101,8 @@ Settings checked_settings(const SolverOptions &given, const std::vector<Method> 
   TgmOptions &tgm = settings.tgm_options;
   tgm.n_nodes = given.n_nodes;
   tgm.propagator_tolerance = given.propagator_tolerance;
-  tgm.tolerance = given.tolerance;
+  tgm.tolerance = stepping.tolerance;
+  tgm.tolerance_is_optional = given.leaves_steps_open;
   tgm.absolute_tolerance = given.absolute_tolerance;
   const std::vector<std::string> schemes = exponential_scheme_names();
   const std::vector<std::string> filters = {"none", "two-thirds", "padding"};
@@ -79,6 +116,9 @@ Settings checked_settings(const SolverOptions &given, const std::vector<Method> 
        [&] {
          return Estimates(choose(given.error_estimates, {"automatic", "full", "none"}));
        });
-  return settings;
+  problem.start_time = settings.span.start;
+  problem.end_time = settings.span.end;
+  problem.layer_points = given.layer_points;
+  return {settings, std::move(problem)};
 }
 } // namespace tgm

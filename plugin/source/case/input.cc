@@ -1,4 +1,4 @@
-#include "case/case.h"
+#include "case/input.h"
 
 #include "case/plugins.h"
 #include "case/probe_points.h"
@@ -36,9 +36,9 @@ std::vector<Assignment> read_assignments(const std::string &path, Mistakes &mist
 }
 } // namespace
 
-Case read_case(const std::string &file, const std::vector<Assignment> &overrides, Host &host)
+Input read_input(const std::string &file, const std::vector<Assignment> &overrides, Host &host)
 {
-  Case asked;
+  Input asked;
   Parameters &parameters = asked.parameters;
   Mistakes mistakes;
   std::vector<Assignment> assignments;
@@ -58,8 +58,6 @@ Case read_case(const std::string &file, const std::vector<Assignment> &overrides
   declare_keys(parameters, asked.choices);
   parameters.assign(file, assignments, mistakes, host);
   parameters.respell(libraries_key, libraries);
-  if (!file.empty())
-    set_default_tolerance(parameters);
   parameters.respell(probes_key,
                      with_absolute_table(parameters.text(probes_key),
                                          anchors(assignment_to(probes_key, assignments), file)));

@@ -1,5 +1,7 @@
-#include "integrators/constraints.h"
+#include "system/constraints.h"
 
+#include "analysis/lifting.h"
+#include "base/text.h"
 #include "checks/checks.h"
 
 #include <algorithm>
@@ -10,20 +12,18 @@ namespace tgm
 namespace
 {
 // Samples these expressions, as the sources of some of the problem's inputs.
-GridForcing forcing_of(CompiledProblem problem, const std::vector<unsigned> &inputs,
+GridForcing forcing_of(StateEquation equation, const std::vector<unsigned> &inputs,
                        const std::function<Expr(const Expr &)> &change, const Space &space,
                        const GridEvaluator::Options &sampling)
 {
   std::vector<SourceRow> rows;
   for (const unsigned input : inputs)
   {
-    const unsigned row = problem.inputs[input].row;
-    SourceRow &own = rows.emplace_back(SourceRow{row, {}, change(problem.source[row]), {}});
-    for (const Expr &term : summands(own.rest))
-      own.terms_of_rest.emplace_back(term, kind_of(term));
+    const unsigned row = equation.inputs[input].row;
+    rows.push_back({row, {}, change(equation.source[row])});
   }
-  problem.inputs = rows;
-  return make_forcing(problem, space, false, sampling);
+  equation.inputs = rows;
+  return make_forcing(equation, space, false, sampling);
 }
 
 double norm_of(const Space &space, const Spectra &spectra)
@@ -35,15 +35,16 @@ double norm_of(const Space &space, const Spectra &spectra)
 }
 } // namespace
 
-Constraints::Constraints(const CompiledProblem &problem, const Space &space, bool allow_exact,
+Constraints::Constraints(const StateEquation &equation, const ConstrainedModes &modes,
+                         const Space &space, bool allow_exact,
                          const GridEvaluator::Options &sampling)
-  : space(space), fields(problem.fields), n_inputs(problem.inputs.size()),
-    is_linear(!problem.needs_stages), has_wall_values(problem.lifting),
-    modes(problem, space, sampling.discretisation), sources(n_inputs), source_rates(n_inputs),
+  : space(space), fields(equation.fields), n_inputs(equation.inputs.size()),
+    is_linear(!equation.needs_stages), has_wall_values(equation.lifting), modes(modes),
+    sources(n_inputs), source_rates(n_inputs),
     may_drop(space.communicator.any(!modes.conditions.empty()))
 {
-  plan_stages(problem, sampling);
-  plan_forcing(problem, allow_exact, sampling);
+  plan_stages(equation, sampling);
+  plan_forcing(equation, allow_exact, sampling);
   if (!modes.from_rate.is_zero())
   {
     std::vector<unsigned> all(n_inputs);
@@ -58,17 +59,16 @@ Constraints::Constraints(const CompiledProblem &problem, const Space &space, boo
           "The source of a constraint is differentiated in time, so give it as text.");
       return partial_derivative(source, variable_t);
     };
-    rates = forcing_of(problem, all, rate_of, space, {1, sampling.discretisation});
+    rates = forcing_of(equation, all, rate_of, space, {1, sampling.discretisation});
   }
   // A known source may vanish at the start, so a few other times are tried.
-  const std::vector<double> times = problem.span().samples();
+  const std::vector<double> times = equation.span().samples();
   for (std::size_t k = 1; is_linear && k <= 8; ++k)
     check_source(times[times.size() - k], {});
 }
 
 // A row can be sampled once the fields that it holds are known, and a field once its rows are.
-void Constraints::plan_stages(const CompiledProblem &problem,
-                              const GridEvaluator::Options &sampling)
+void Constraints::plan_stages(const StateEquation &equation, const GridEvaluator::Options &sampling)
 {
   const unsigned n = fields.n_components();
   const auto needs = [&](unsigned f, unsigned input)
@@ -87,9 +87,9 @@ void Constraints::plan_stages(const CompiledProblem &problem,
     std::string obstacle;
     for (unsigned input = 0; input < n_inputs; ++input)
     {
-      const unsigned row = problem.inputs[input].row;
+      const unsigned row = equation.inputs[input].row;
       std::set<unsigned> held;
-      visit(problem.source[row],
+      visit(equation.source[row],
             [&](const Expr &e)
             {
               if (e->op == Op::field)
@@ -103,7 +103,7 @@ void Constraints::plan_stages(const CompiledProblem &problem,
             is_ready = false;
             obstacle = "Row " + std::to_string(row + 1) + " holds " + quote(fields[f].name) +
                        ", which depends at once on the source of row " +
-                       std::to_string(problem.inputs[other].row + 1) + ".";
+                       std::to_string(equation.inputs[other].row + 1) + ".";
           }
       if (!is_ready)
         continue;
@@ -116,13 +116,14 @@ void Constraints::plan_stages(const CompiledProblem &problem,
           stage.fields.push_back(f);
         }
     }
-    for (const auto &[field, wall, value] : problem.given.wall_values)
-      if (stage.inputs.empty() && fields[field].order == 0 && (value->uses & uses_fields) != 0)
-        throw ProblemError(part::walls[wall.number()],
-                           "The slope of " + quote(fields[field].name) +
+    for (unsigned f = 0; stage.inputs.empty() && equation.lifting && f < fields.size(); ++f)
+      if (const auto wall = equation.lifting->wall_that_holds_fields(f);
+          wall && fields[f].order == 0)
+        throw ProblemError(part::walls[wall->number()],
+                           "The slope of " + quote(fields[f].name) +
                              " holds a field, which needs a time derivative of it. Give it one, "
                              "and run to the steady state.");
-    if (stage.inputs.empty() || (problem.array_source && stage.inputs.size() < n_inputs))
+    if (stage.inputs.empty() || (equation.array_source && stage.inputs.size() < n_inputs))
       throw ProblemError(part::source,
                          obstacle +
                            " That circle would need a nonlinear solver. Move a linear term to "
@@ -131,19 +132,19 @@ void Constraints::plan_stages(const CompiledProblem &problem,
     for (const unsigned input : stage.inputs)
       is_sampled[input] = true;
     stage.rows = forcing_of(
-      problem, stage.inputs, [](const Expr &e) { return e; }, space, sampling);
+      equation, stage.inputs, [](const Expr &e) { return e; }, space, sampling);
     stage.values.resize(stage.inputs.size());
     stages.push_back(std::move(stage));
   }
 }
 
-void Constraints::plan_forcing(const CompiledProblem &problem, bool allow_exact,
+void Constraints::plan_forcing(const StateEquation &equation, bool allow_exact,
                                const GridEvaluator::Options &sampling)
 {
   forcing.support = sampling.truncate ? space.kept_entries() : EntryRanges{{0, space.n_entries()}};
   const auto drive = [this, support = *forcing.support](const Spectra &given, Spectra &driving)
   { modes.drive.apply(modes.driven, given, driving, support, space.threads); };
-  forcing.switches = problem.switches;
+  forcing.switches = equation.switches;
   if (modes.driven.empty())
     return;
   if (!is_linear)
@@ -166,7 +167,7 @@ void Constraints::plan_forcing(const CompiledProblem &problem, bool allow_exact,
     };
     return;
   }
-  GridForcing own = make_forcing(problem, space, allow_exact, sampling);
+  GridForcing own = make_forcing(equation, space, allow_exact, sampling);
   forcing.n_transforms = own.n_transforms;
   for (SeparableSource &source : own.separable)
   {

@@ -1,0 +1,188 @@
+#include "analysis/state_equation.h"
+
+#include "analysis/lifting.h"
+#include "analysis/rewriting.h"
+
+#include <algorithm>
+
+namespace tgm
+{
+namespace
+{
+SourceProduct classed(const Product &given, const TimeSpan &span)
+{
+  SourceProduct product{given, constant(0), constant(0), {}};
+  for (const Expr &term : summands(given.factor))
+    if (const auto form = exponential_form(term, span))
+    {
+      product.exponentials.insert(product.exponentials.end(), form->begin(), form->end());
+      product.exact = product.exact + term;
+    }
+    else
+      product.sampled = product.sampled + term;
+  return product;
+}
+
+// The formula for a delta has switches that make no jumps, so this comes before it is put in.
+bool may_switch(const Problem &problem)
+{
+  bool switches = bool(problem.array_source);
+  for (const Expr &drive : problem.drives())
+    visit(blame(part::source, [&] { return without_impulses(drive, problem, problem.span()); }),
+          [&](const Expr &node)
+          { switches = switches || can_jump(node) || node->op == Op::callback; });
+  return switches;
+}
+
+void rewrite_for_grid(Problem &problem)
+{
+  const auto rewrite = [&](Expr &e, Part part, const TimeSpan &span, Parity odd_walls)
+  { e = blame(part, [&] { return rewritten(e, problem, span, odd_walls); }); };
+  for (unsigned c = 0; c < problem.initial.size(); ++c)
+    rewrite(problem.initial[c], part::initial_values, {problem.start_time, problem.start_time},
+            problem.fields.of_component(c).odd_walls);
+  for (unsigned row = 0; row < problem.source.size(); ++row)
+  {
+    const Parity odd_walls = problem.fields[row].row_walls;
+    rewrite(problem.source[row], part::source, problem.span(), odd_walls);
+    if (problem.op.varies())
+      rewrite(problem.op.varying[row], part::left_hand_side, problem.span(), odd_walls);
+  }
+}
+
+void mark_passive_fields(Problem &problem)
+{
+  for (unsigned f = 0; f < problem.fields.size(); ++f)
+  {
+    Field &field = problem.fields[f];
+    const std::vector<Expr> terms = summands(problem.source[f]);
+    const auto first = problem.initial.begin() + (field.order > 0 ? field.component : 0);
+    const bool is_driven = problem.array_source ||
+                           std::any_of(terms.begin(), terms.end(),
+                                       [](const Expr &e) { return kind_of(e) == TermKind::known; });
+    field.is_passive = std::all_of(first, first + field.order, is_zero) &&
+                       (!is_driven || problem.fields.n_constrained() > 0);
+  }
+}
+
+// With u = v + b, op(u) = S(u) becomes op(v) = S(v + b) - op(b).
+void lift_wall_values(StateEquation &equation)
+{
+  equation.lifting = std::make_shared<const Lifting>(equation);
+  const Lifting &lifting = *equation.lifting;
+  equation.wall_values.clear();
+  const auto at_start = [&](const Expr &e)
+  { return e->op == Op::time ? constant(equation.start_time) : nullptr; };
+  for (unsigned f = 0; f < equation.fields.size(); ++f)
+  {
+    Field &field = equation.fields[f];
+    Expr &source = equation.source[f];
+    source = blame(part::source, [&] { return lifting.whole(source); });
+    source = blame(part::left_hand_side, [&] { return lifting.source_of(equation.op, f, source); });
+    for (unsigned order = 0; order < field.order; ++order)
+    {
+      Expr &value = equation.initial[field.component + order];
+      value = value - substitute(lifting.offset(f, order), at_start);
+    }
+    field.wall_size = root_mean_square(lifting.offset(f, 0), equation.grid, equation.span());
+    field.is_passive = field.is_passive && !lifting.has_values(f);
+  }
+}
+} // namespace
+
+std::string SourceProduct::text(const Expr &part) const
+{
+  const bool is_whole = part == factor || is_zero(exact) || is_zero(sampled);
+  return to_text(written && is_whole ? written : shape * part);
+}
+
+Expr rewritten(const Expr &e, const Problem &problem, const TimeSpan &span, Parity odd_walls)
+{
+  const Expr smooth =
+    with_exact_derivatives(without_impulses(e, problem, span), problem.grid, span);
+  return without_deltas(
+    with_wall_fluxes(with_wall_symbols(smooth, odd_walls, problem.grid), odd_walls, problem),
+    problem, odd_walls);
+}
+
+StateEquation analyse(const Problem &problem)
+{
+  StateEquation equation{problem};
+  equation.switches = may_switch(problem);
+  rewrite_for_grid(equation);
+  // A problem that has been refused is only searched for further mistakes.
+  if (problem.source.empty())
+    return equation;
+  mark_passive_fields(equation);
+  if (!problem.wall_values.empty())
+    lift_wall_values(equation);
+  if (problem.op.varies() && problem.fields.n_constrained() > 0)
+    throw ProblemError(
+      part::left_hand_side,
+      "With a field that has no time derivative, all coefficients must be constant. "
+      "In a row with a time derivative, keep a constant part of each term on the left, and move "
+      "the rest to Source. "
+      "Give a row without one a time derivative, and run it to its steady state.");
+  equation.row_factors = make_leading_terms_constant(equation);
+  mark_real_fields(equation);
+  classify_source(equation);
+  if (!equation.sampled_terms(true).empty() && problem.end_time > problem.start_time)
+    equation.pulses = find_pulses(equation);
+
+  const std::vector<Expr> &rows = equation.op.varying;
+  const std::vector<Expr> &given = problem.op.varying;
+  equation.keeps_medium = std::equal(rows.begin(), rows.end(), given.begin(), given.end(), same);
+  equation.keeps_source = equation.row_factors.empty() && !equation.lifting &&
+                          std::none_of(problem.source.begin(), problem.source.end(),
+                                       [](const Expr &row) { return holds(row, Op::delta); });
+  return equation;
+}
+
+void classify_source(StateEquation &equation)
+{
+  const std::vector<Expr> &source = equation.source;
+  equation.needs_stages =
+    equation.array_source ||
+    std::any_of(source.begin(), source.end(),
+                [](const Expr &row) { return kind_of(row) != TermKind::known; });
+  equation.inputs.clear();
+  for (unsigned row = 0; row < source.size(); ++row)
+    if (equation.array_source || !is_zero(source[row]) || equation.op.varies())
+    {
+      const auto separated = [&] { return separate(source[row], equation.grid, equation.span()); };
+      const Separation parts =
+        equation.needs_stages ? Separation{{}, source[row]} : blame(part::source, separated);
+      SourceRow &input = equation.inputs.emplace_back(SourceRow{row, {}, parts.rest});
+      for (const Product &product : parts.products)
+        input.products.push_back(classed(product, equation.span()));
+    }
+}
+
+Expr StateEquation::of_state(const Expr &e, const TimeSpan &span) const
+{
+  const Expr on_grid = rewritten(e, *this, span, fields[0].odd_walls);
+  return lifting ? lifting->whole(on_grid) : on_grid;
+}
+
+bool StateEquation::calls_back() const
+{
+  return array_source || std::any_of(source.begin(), source.end(),
+                                     [](const Expr &row) { return holds(row, Op::callback); });
+}
+
+std::vector<std::string> StateEquation::sampled_terms(bool with_exact_rule) const
+{
+  std::vector<std::string> terms;
+  for (const SourceRow &input : inputs)
+  {
+    for (const SourceProduct &product : input.products)
+      if (const Expr &part = with_exact_rule ? product.sampled : product.factor; !is_zero(part))
+        terms.push_back(product.text(part));
+    if (!is_zero(input.rest))
+      terms.push_back(to_text(input.rest, fields.names()));
+  }
+  if (array_source)
+    terms.emplace_back("the callback");
+  return terms;
+}
+} // namespace tgm

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "integrators/methods.h"
+
+#include <tgm/solver.h>
+
+namespace tgm
+{
+// How a user wants a problem solved. SolverOptions has the defaults.
+struct Request : SolverOptions
+{
+  // Empty for a program that names each step as it takes it.
+  std::optional<double> time_step = {};
+  // Whether nothing is said that bears on the steps. `tgm` then gets a tolerance.
+  bool leaves_steps_open = false;
+};
+
+// The steps that a request comes to.
+struct Stepping
+{
+  double time_step;
+  double tolerance;
+};
+TGM_EXPORT Stepping stepping_for(const Request &request);
+
+// Applies all defaults and limits, and gives the problem its times and layers. It tells `refuse` of
+// each bad option. If that returns, a stand-in takes the option's place.
+TGM_EXPORT Case checked_case(Problem problem, const Request &request,
+                             const std::vector<Method> &methods,
+                             const std::function<void(const ProblemError &)> &refuse);
+
+// These throw InputError. The second also refuses a step that would take for ever in the span.
+TGM_EXPORT void check_step(double step);
+TGM_EXPORT void check_step(double step, const TimeSpan &span);
+// Refuses a duration above 0 that is lost when added to `start`.
+TGM_EXPORT void require_resolvable(double duration, double start);
+
+// In the order of SourceRule.
+TGM_EXPORT std::vector<std::string> source_rule_names();
+} // namespace tgm

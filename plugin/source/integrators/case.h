@@ -1,0 +1,104 @@
+#pragma once
+
+#include "green/tableau.h"
+#include "system/system.h"
+
+#include <tgm/plugin.h>
+
+namespace tgm
+{
+struct RunOptions
+{
+  unsigned threads = 1;
+  // The usual step, which with the problem's time span tells how much planning pays.
+  double time_step = 0.01;
+  // The ranks that share the grid. All of them make every call.
+  Communicator communicator = {};
+};
+
+enum class SourceRule
+{
+  automatic,
+  midpoint,
+  gauss,
+  exact
+};
+
+enum class Dealiasing
+{
+  none,
+  two_thirds,
+  padding
+};
+
+struct TgmOptions
+{
+  SourceRule source_rule = SourceRule::automatic;
+  unsigned n_nodes = 4;
+  std::string nonlinear_scheme = "etdrk4"; // one of exponential_scheme_names()
+  Dealiasing dealiasing = Dealiasing::none;
+  // If either is above 0, each step is divided until the final L2 error is within the larger of
+  // the two. The first is relative to the largest norm that the solution has reached.
+  double tolerance = 0;
+  double absolute_tolerance = 0;
+  // For a tolerance that nobody asked for: where it cannot be met, steps are taken whole.
+  bool tolerance_is_optional = false;
+  // Whether each field that is not passive meets the tolerance by its own size.
+  bool tolerance_is_per_field = false;
+  // The relative error of a step's propagator, where coefficients vary.
+  double propagator_tolerance = 1e-10;
+
+  bool is_adaptive() const { return tolerance > 0 || absolute_tolerance > 0; }
+};
+
+// How a method steps one equation.
+struct Scheme
+{
+  std::string description;
+  Form form;
+  Tableau tableau;
+  // The name of the tableau's way to sample the source.
+  std::string rule = "none";
+  // Whether the terms that can be integrated exactly are.
+  bool allow_exact = false;
+  Dealiasing dealiasing = Dealiasing::none;
+  // If given, it takes the steps, and the tableau gives it the rate.
+  plugin::Integrator plugin = {};
+};
+
+// One choice of Time stepping/Integrator.
+struct Method
+{
+  std::string name, description;
+  // It costs nothing, and throws InputError for an equation that the method cannot take.
+  std::function<Scheme(const StateEquation &, const TgmOptions &)> scheme;
+  Discretisation discretisation = Discretisation::spectral;
+  bool reads_tgm_options = false;
+};
+
+// How much work may go into estimating a run's errors.
+enum class Estimates
+{
+  automatic,
+  full,
+  none
+};
+
+// How to solve a problem.
+struct Settings
+{
+  Method method;
+  RunOptions run = {};
+  TgmOptions tgm_options = {};
+  // Of the whole run. Its end is infinite if it was left open.
+  TimeSpan span{};
+  Estimates estimates = Estimates::automatic;
+};
+
+// What a user asks to be solved, and how. A parameter file and tgm::Solver both get theirs from
+// checked_case(). Estimates and comparisons are runs of its variations.
+struct Case : Settings
+{
+  Problem problem;
+};
+} // namespace tgm
