@@ -239,7 +239,11 @@ Parameters with_steps_spelled_out(Parameters parameters)
     });
   const Stepping stepping = stepping_for(request);
   parameters.respell(part::time_step.key, exact_text(stepping.time_step));
-  parameters.respell(part::tolerance.key, exact_text(stepping.tolerance));
+  // As the manual spells it: 1e-6, not 1e-06.
+  std::string tolerance = exact_text(stepping.tolerance);
+  if (const auto exponent = tolerance.find("e-0"); exponent != std::string::npos)
+    tolerance.erase(exponent + 2, 1);
+  parameters.respell(part::tolerance.key, tolerance);
   return parameters;
 }
 } // namespace tgm

@@ -97,7 +97,9 @@ void append_rows(const std::vector<std::pair<const Block *, Index>> &blocks, Spa
   const dealii::IndexSet owned = owned_rows(*blocks[0].first);
   const auto append = [&](Index column, double value)
   {
-    rows.columns.push_back(static_cast<unsigned>(column));
+    // Compilers inline push_back for an lvalue, but not for a temporary.
+    const auto narrow_column = static_cast<unsigned>(column);
+    rows.columns.push_back(narrow_column);
     rows.values.push_back(value);
   };
   const std::size_t n_before = rows.values.size();

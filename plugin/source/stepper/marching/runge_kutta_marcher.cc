@@ -183,15 +183,18 @@ double RungeKuttaMarcher::judge(Trial &trial, double t, double dt, double allowe
   for (std::size_t i = 0; i < credible.size(); ++i)
     credible[i] = trial.errors[i] < rough_error * credible[i] ? credible[i] : 0;
   norm.expect(norm.norms(y), credible);
-  if (norm.relative(trial.errors, trial.sizes) > allowed)
-    measure_inflow(trial.errors, t, dt, trial.y);
-  if (norm.relative(trial.errors, trial.sizes) <= allowed)
+  const auto relative_error = [&]
   {
-    raise_to(trial.errors, unseen_forcing(t, dt, trial.y));
-    if (norm.relative(trial.errors, trial.sizes) > allowed)
-      measure_inflow(trial.errors, t, dt, trial.y);
-  }
-  return norm.relative(trial.errors, trial.sizes);
+    const double error = norm.relative(trial.errors, trial.sizes);
+    if (error <= allowed)
+      return error;
+    measure_inflow(trial.errors, t, dt, trial.y);
+    return norm.relative(trial.errors, trial.sizes);
+  };
+  if (const double error = relative_error(); error > allowed)
+    return error;
+  raise_to(trial.errors, unseen_forcing(t, dt, trial.y));
+  return relative_error();
 }
 
 // The halves are kept.

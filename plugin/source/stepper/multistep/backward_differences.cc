@@ -92,21 +92,30 @@ Entries BackwardDifferences::solve(Entries load, const StageSolver::Test &is_eno
 
 // The error that is left is taken to fall with the residual, once a cycle has shown its size. Where
 // that does not hold, all of the residual may act, and only M damps it.
+// |1| / |M 1| in each component, or 0 if it has no mass.
+const Entries &BackwardDifferences::inverse_masses()
+{
+  if (!inverse_masses_.empty())
+    return inverse_masses_;
+  const Entries ones = course.components.spread(Entries(course.components.n_components(), 1.));
+  Entries masses;
+  system.multiply_leading(ones, masses);
+  const Entries of_masses = course.norm.norms(masses);
+  inverse_masses_ = course.norm.norms(ones);
+  for (std::size_t c = 0; c < of_masses.size(); ++c)
+    inverse_masses_[c] = of_masses[c] > 0 ? inverse_masses_[c] / of_masses[c] : 0;
+  return inverse_masses_;
+}
+
 Entries BackwardDifferences::correction(Entries residual, const Entries &prediction, double allowed)
 {
-  const Components &components = course.components;
   const Entries predicted_sizes = course.norm.norms(prediction);
   Entries undamped_errors(predicted_sizes.size(), 0.);
   if (solver.has_singular_mass() || !solver.reaches_smooth_modes(predicted_sizes))
   {
-    const Entries ones = components.spread(Entries(predicted_sizes.size(), 1.));
-    Entries masses;
-    system.multiply_leading(ones, masses);
-    const Entries of_ones = course.norm.norms(ones);
-    const Entries of_masses = course.norm.norms(masses);
     undamped_errors = course.norm.norms(residual);
-    for (std::size_t c = 0; c < of_ones.size(); ++c)
-      undamped_errors[c] *= of_masses[c] > 0 ? of_ones[c] / of_masses[c] : 0;
+    for (std::size_t c = 0; c < undamped_errors.size(); ++c)
+      undamped_errors[c] *= inverse_masses()[c];
   }
   const double most_reduction =
     solver.has_singular_mass() ? reduction_without_mass : estimate_reduction;

@@ -61,6 +61,7 @@ public:
 
 private:
   Entries solve(Entries load, const StageSolver::Test &is_enough);
+  const Entries &inverse_masses();
   Entries correction(Entries residual, const Entries &prediction, double allowed);
   Entries weights_of_defects(const Entries &defects, const Entries &responses) const;
   Entries term_errors(const Entries &defect, double scale);
@@ -70,6 +71,7 @@ private:
   LinearSystem &system;
   const SourceFitter *fitter = nullptr;
   double load_noise = 0;
+  Entries inverse_masses_;
 
   // Of the last step.
   unsigned order = 1;

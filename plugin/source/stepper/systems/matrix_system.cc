@@ -273,7 +273,9 @@ private:
   {
     const Components &parts = dofs.components();
     diagonal_mass = diagonal_of(order_);
-    for (int probe = 0; probe < (leading.is_diagonal ? 0 : has_entries ? 1 : 8); ++probe)
+    if (leading.is_diagonal || (has_entries && !parts.has_zero(diagonal_mass)))
+      return;
+    for (int probe = 0; probe < (has_entries ? 1 : 8); ++probe)
     {
       const Entries response = leading.product(parts.random());
       for (std::size_t i = 0; i < n; ++i)

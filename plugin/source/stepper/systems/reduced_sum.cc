@@ -241,7 +241,6 @@ SplitMatrix reduced_sum(const std::vector<ScaledMatrix> &matrices, const Constra
   return sum;
 }
 
-// Ruiz's iteration on the largest entry of each block. The factors are powers of two.
 namespace
 {
 // Units alone can make a coupling as large as the diagonal, and its mirror image tiny. So each
@@ -265,6 +264,7 @@ void balance_couplings(const Entries &blocks, Entries &left, Entries &right)
 }
 } // namespace
 
+// Ruiz's iteration on the largest entry of each block. The factors are powers of two.
 Equilibration equilibrate(SplitMatrix &matrix, const Components &components)
 {
   const std::size_t n = components.n_components();
