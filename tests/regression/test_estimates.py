@@ -11,6 +11,7 @@ KEYS = {
     "Time step": STEP,
     "Tolerance": "Time stepping/Tolerance",
     "Points": "Grid/Points",
+    "Lower corner": "Grid/Lower corner",
     "Coefficient": "Equation/Coefficient",
 }
 
@@ -85,7 +86,9 @@ class Estimates(DriverCase):
     def test_a_large_linear_run_is_judged_on_lines(self):
         pulse = "u = exp(-(x - 12*t)^2/2/(1 + i*t) + 12*i*x - 72*i*t - (y^2 + z^2)/2/(1 + i*t))"
         packet = solved_by("i*dt(u) + lap(u)/2", 0, pulse + "/(1 + i*t)^1.5", 96, -10, 10)
-        result = self.tgm("Dimension=3", *packet, f"{END}=0.3", "Output/Formats=none")
+        sampled = ("Output/Formats=none", "Output/Error estimates=sampled")
+        result = self.tgm("Dimension=3", *packet, f"{END}=0.3", *sampled)
+        self.assertRegex(result.stderr, "could not tell.*Error estimates = full")
         self.assertRegex(result.stdout, "roughly .* in space")
         self.assert_estimate("space", 3)
 
@@ -168,6 +171,98 @@ class Estimates(DriverCase):
     def test_a_grid_that_is_too_coarse(self):
         self.follow((*solved_by("i*dt(u) + lap(u)/2", 0, PACKET, 64, -10, 10), f"{END}=0.4"), "coarse")
         self.follow((*SOLITON, f"{STEP}=0.002", "Grid/Points=96"), "Points: The grid is too coarse")
+
+    def test_a_snapshot_on_the_way_is_named(self):
+        growth = general("dt(u)", "u*(1 - u)", "u = 0.001", "u = 1/(1 + 999*exp(-t))", 4, 0, 1)
+        run = (*growth, f"{END}=60", f"{STEP}=2", "Output/Times=6")
+        self.follow(run, "step is too large.* in the snapshot of 'u' at t = 6")
+        self.assert_snapshot(lambda x, t: 1 / (1 + 999 * exp(-t)), index=1, delta=3e-3)
+
+    def test_output_estimates_are_near_the_errors(self):
+        growth = general("dt(u)", "u*(1 - u)", "u = 0.001", "", 4, 0, 1)
+        outputs = ("Output/Probes=0.3", "Output/Probe interval=1", "Output/Interval=1")
+        self.quiet(*growth, f"{END}=60", f"{STEP}=0.5", *outputs, "Output/Integrals=mass = u")
+        error = max(abs(row["u_0"] - 1 / (1 + 999 * exp(-row["t"]))) for row in self.table("probes.csv"))
+        for kind in ("snapshots", "probes", "integrals"):
+            estimate = self.summary()["estimated_output_errors"][kind]["time"]
+            self.assertAlmostEqual(estimate / error, 1, delta=0.2)
+
+    def test_statistics_sample_as_often_as_they_must(self):
+        wave = ("Equation/Operator=wave", "Equation/Coefficient=4e6", f"{END}=3e-5")
+        self.quiet(*wave, "Output/Statistics=min, rms")
+        for row in self.table("statistics.csv"):
+            self.assertAlmostEqual(row["u_min"], -abs(sin(row["x"])), delta=3e-3)
+            self.assertAlmostEqual(row["u_rms"], abs(sin(row["x"])) / 2**0.5, delta=5e-3)
+
+    def test_a_quantity_whose_terms_cancel(self):
+        self.quiet("Equation/Source=-u", "Output/Quantities=miss = (u - exp(-2*t)*sin(x))^2; none = lap(u) + u")
+
+    def test_a_field_that_passes_through_zero(self):
+        string = ("Equation/Operator=wave", "Equation/Source=-1e-9*u^3", "Equation/Initial values=dt(u) = sin(x)")
+        self.quiet(*string, f"{END}=pi", f"{STEP}=0.5")
+
+    def test_layers_that_reflect(self):
+        duct = (
+            "Dimension=2",
+            "Grid/Points=40, 5",
+            "Grid/Lower corner=-2, 0",
+            "Grid/Upper corner=2, 1",
+            "Grid/Boundary=open, dirichlet",
+            "Equation/Operator=wave",
+            "Equation/Initial values=0",
+            "Equation/Source=exp(-9*x^2)*sin(pi*y)*sin(3.2*t)*(1 - exp(-t^2/25))",
+            f"{END}=60",
+            f"{STEP}=0.5",
+        )
+        points = re.search(r"open sides reflect.*Layer points = (\d+)", self.tgm(*duct).stderr)[1]
+        self.quiet(*duct, f"Grid/Layer points={points}")
+
+    def test_a_sheet_that_runs_into_open_sides(self):
+        box = ("Dimension=2", "Grid/Boundary=open", "Equation/Operator=wave", "Equation/Initial values=0")
+        message = self.tgm(*box, "Equation/Source=delta(x - 3)*sin(t)", "--check").stderr
+        self.assertRegex(message, "on an open side in y")
+
+    def test_transport_between_walls(self):
+        walls = ("Walls/Lower x=u = 10", "Walls/Upper x=dx(u) = 0", f"{END}=5", f"{STEP}=0.01")
+        duct = (*general("dt(u)", "1 - 0.5*dx(u)", "u = 10", "", 33, 0, 1), *walls)
+        self.assertRegex(self.tgm(*duct).stderr, "ill-posed on its walls.*'u' along x.*diffusion")
+        self.quiet(*duct, "Equation/Left hand side=dt(u) - 0.5/32*lap(u)")
+
+    def test_a_coefficient_that_is_singular(self):
+        radial = "dt(u) - dx(x^2*dx(u))/x^2"
+        exact = "u = sin(pi*x)/x*exp(-pi^2*t)"
+        ball = (*solved_by(radial, 0, exact, 33, 1e-3, 1), "Walls/Lower x=dx(u) = 0", "Walls/Upper x=u = 0")
+        self.follow((*ball, f"{END}=0.1"), "cannot be summed.*'x\\^2'.* x = 0.001", status=1)
+        centre = ("Grid/Lower corner=0", "Equation/Initial values=u = 1 - x^2", "Equation/Exact solution=")
+        self.assertRegex(self.tgm(*ball, *centre, status=2).stderr, "singular.* at x = 0")
+
+    def test_no_growth_rate_is_claimed_for_a_shear_flow(self):
+        shear = general("dt(u) + sin(x)*dx(u)", 0, "u = 1", "", 16, 0, "2*pi")
+        self.assertRegex(self.tgm(*shear, "--check").stdout, "Growth +not known")
+
+    def test_a_tolerance_holds_for_each_field(self):
+        exact = "b = 1/(1 + 500*t); c = log(1 + 500*t)/500"
+        run = general("dt(n); dt(b); dt(c)", "0; -500*b^2*n/1e19; b", "n = 1e19; b = 1", exact, 4, 0, 1)
+        self.quiet("Equation/Fields=n, b, c", *run, f"{STEP}=1", "Time stepping/Tolerance=1e-7")
+        self.assertLess(self.summary()["errors"]["b"] / 501, 1e-7)
+        self.assertLess(self.summary()["errors"]["c"], 1e-7)
+
+    def test_a_field_of_rounding_errors_costs_no_steps(self):
+        run = ("Equation/Fields=u, v", f"{STEP}=0.25", "Time stepping/Tolerance=1e-8")
+        steps = []
+        for source in ("0", "sin(u)^2 + cos(u)^2 - 1", "1e20*(exp(u)*exp(-u) - 1)"):
+            self.tgm(*run, *general("dt(u); dt(v)", f"-u^3; {source}", "u = sin(x)", "", 16, 0, "2*pi"))
+            steps.append(self.summary()["steps"])
+        self.assertLess(max(steps), 3 * steps[0])
+
+    def test_a_comparison_shows_the_worst_field(self):
+        run = general("dt(n); dt(b)", "0; -10*b", "n = 1e6; b = 1", "n = 1e6; b = exp(-10*t)", 4, 0, 1)
+        self.tgm("Equation/Fields=n, b", *run, "Comparison/Time steps=0.125", "Comparison/Integrators=rk4")
+        z = -1.25
+        error = (1 + z + z**2 / 2 + z**3 / 6 + z**4 / 24) ** 8 * exp(10) - 1
+        (row,) = self.table("comparison.csv")
+        self.assertAlmostEqual(row["worst_error"], error, delta=1e-9)
+        self.assertAlmostEqual(row["error"], error * exp(-10) / 1e6, delta=1e-15)
 
     def test_a_wave_that_the_grid_and_its_double_take_for_a_long_one(self):
         wave = solved_by("dt(u) + dx(u)", 0, "u = sin(33*(x - t))", 16, 0, "2*pi")

@@ -164,12 +164,16 @@ class Media(ExampleCase):
                 f"Grid/Boundary={boundary}",
                 "Equation/Initial values=0",
                 "Equation/Source=2*delta(2*x - 2.6)",
+                "Grid/Points=256",
                 f"Output/Integrals=moment = u*{shape.__name__}(x)",
             )
             moment = self.table("diagnostics.csv")[-1]["moment"]
             self.assertAlmostEqual(moment, shape(1.3) * (1 - exp(-1)), delta=1e-13)
         self.quiet(
-            "Equation/Initial values=0", "Equation/Source=delta(x - 2*t)", "Output/Integrals=moment = u*cos(x)"
+            "Equation/Initial values=0",
+            "Equation/Source=delta(x - 2*t)",
+            "Grid/Points=256",
+            "Output/Integrals=moment = u*cos(x)",
         )
         moving = (cos(2) + 2 * sin(2) - exp(-1)) / 5
         self.assertAlmostEqual(self.table("diagnostics.csv")[-1]["moment"], moving, delta=1e-10)

@@ -194,6 +194,7 @@ class Output(DriverCase):
         summary = self.summary()
         self.assertCountEqual(summary.pop("timings"), ["setup", "stepping", "output", "estimates"])
         self.assertCountEqual(summary.pop("estimated_errors"), ["time", "space"])
+        self.assertCountEqual(summary.pop("estimated_output_errors"), ["snapshots"])
         self.assertAlmostEqual(summary.pop("errors")["u"], 0.5, delta=1e-9)
         self.assertEqual(
             summary,

@@ -69,8 +69,9 @@ struct SolverOptions
   /// thread.
   unsigned n_threads = 1;
 
-  /// "automatic", "full" or "none". Unless it is "none", a few steps are taken twice, and so call
-  /// callbacks more often. Only "full" lets the solver call them for times before the last step.
+  /// "automatic", "full", "sampled" or "none". Unless it is "none", a few steps are taken twice,
+  /// and so call callbacks more often. Only "full" lets the solver call them for times before the
+  /// last step.
   std::string error_estimates = "automatic";
 
   /// The relative error of one step's propagator, where coefficients vary: 1e-15 to 1e-3.
@@ -100,6 +101,8 @@ struct SolverReport
   /// "exact", "gauss", "exact+gauss", "midpoint", a nonlinear scheme, or "none".
   std::string source_rule;
   /// The fastest mode of the left-hand side grows like exp(growth_rate t). It is 0 if none grows.
+  /// Where the coefficients of Operator::general() vary, it is only that of the equations with
+  /// their values at single places, and the true rate may be larger.
   double growth_rate = 0;
   /// The largest step at which the integrator is stable for the left-hand side, or infinity.
   double stability_limit = 0;

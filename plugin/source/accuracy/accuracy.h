@@ -1,16 +1,25 @@
 #pragma once
 
-#include "accuracy/judge.h"
+#include "accuracy/examination.h"
 #include "accuracy/step_doubling.h"
 
 namespace tgm
 {
+// A verdict, and its faults in words. An estimate that is unknown counts as 1.
+struct Assessment : Verdict
+{
+  Findings warnings;
+  std::optional<Finding> refusal;
+  // What the estimates leave out, or how to read them.
+  std::vector<std::string> remarks;
+};
+
 // Follows a run from its initial values, and tells how accurate it is. The run may change
 // integrators on the way. All calls are collective.
 class TGM_EXPORT Accuracy
 {
 public:
-  Accuracy(const Case &asked, const StateEquation &equation);
+  Accuracy(const Case &asked, const StateEquation &equation, Outputs outputs);
 
   // The trajectory must outlive the calls that follow.
   void attach(Trajectory &trajectory, const StateEquation &problem);
@@ -23,29 +32,29 @@ public:
   Findings after(Step part, Step whole);
 
   std::uint64_t n_steps() const { return steps.size(); }
-  Verdict assess(const std::function<bool()> &interrupts) const;
+  Assessment assess(const Interrupts &interrupts);
   // For a step that failed. Empty if nothing can be said.
-  std::string explain_blow_up(double step, const std::function<bool()> &interrupts) const;
+  std::string explain_blow_up(double step, const Interrupts &interrupts) const;
 
   // For checkpoints. The trajectory is restored first.
   std::vector<double> save() const;
   void restore(const std::vector<double> &saved);
 
 private:
-  Reruns reruns(const StepList &taken, const std::function<bool()> &interrupts) const;
-  Evidence evidence() const;
-  Judge::Allowances allowances(const Reruns &reruns) const;
+  Companions companions(const StepList &taken, const Outputs &judged) const;
+  Examination examination(Companions &runs, const Survey &known) const;
+  Surveyor surveyor() const;
+  Finding in_words(const Fault &fault, const Verdict &verdict, const Companions &runs) const;
 
-  Problem problem;
-  Settings settings;
-  bool is_linear, calls_back, switches;
+  Case asked;
+  Outputs outputs;
+  Manner manner;
   Trajectory *trajectory = nullptr;
+  // A short run is traced as it goes, which spares a replay.
+  std::optional<TraceReader> reader;
   StepDoubling step_doubling;
-  bool samples = false;
-  bool is_exact = true;
   bool has_warned = false;
   bool was_resumed = false;
-  double shortest_pulse = HUGE_VAL;
   StepList steps;
   std::optional<Step> crossing;
   double n_parts = 0;

@@ -1,7 +1,5 @@
 #include "accuracy/samples.h"
 
-#include "accuracy/distance.h"
-
 #include <algorithm>
 
 namespace tgm
@@ -10,6 +8,25 @@ namespace
 {
 // What is usually left of the sum of the steps' errors, since they point in different directions.
 constexpr double usual_share = 0.25;
+// Relative errors below this are rounding, whose growth tells nothing.
+constexpr double telling_error = 1e-12;
+// Errors grow exponentially if they pass this multiple of their sum and the total variation, or
+// grow with this power of the time in spite of dissipation.
+constexpr double sensitive_excess = 5;
+constexpr double sensitive_power = 1.3;
+// A run is unstable if its steps' errors sum to this, and it has grown by that factor.
+constexpr double unstable_error = 0.3;
+constexpr double unstable_growth = 100;
+
+// A passive field is weighed beside the largest.
+void set_beside(std::vector<Discrepancy> &errors, const Fields &fields)
+{
+  std::vector<double> largest(errors.size());
+  for (std::size_t f = 0; f < errors.size(); ++f)
+    largest[f] = errors[f].largest;
+  for (std::size_t f = 0; f < errors.size(); ++f)
+    errors[f].beside = norm_beside(fields[f], largest);
+}
 
 // Joins a field's components to one norm. An error in the n-th time derivative acts for the
 // field's own time scale, to the power n.
@@ -104,13 +121,13 @@ double accumulation(const std::vector<Sample> &samples, const FieldNorms &norms,
     reached = std::max(reached, relative(*sample));
     const double total_variation = result.total_variation * sample->length / samples.back().step;
     result.is_sensitive |=
-      relative(*sample) > 5 * std::max(2., total_variation) * per_step * sample->length &&
-      relative(*sample) > 1e-12;
+      relative(*sample) > sensitive_excess * std::max(2., total_variation) * per_step * sample->length &&
+      relative(*sample) > telling_error;
   }
   if (before == 0)
     return unseen;
   const double power = std::log2(reached / before);
-  result.is_sensitive |= run.is_dissipative && power > 1.3 && reached > 1e-12;
+  result.is_sensitive |= run.is_dissipative && power > sensitive_power && reached > telling_error;
   result.is_sensitive &= run.is_nonlinear;
   const double highest = run.is_nonlinear && !run.is_dissipative ? 2 : 1;
   const double seen =
@@ -123,10 +140,10 @@ double accumulation(const std::vector<Sample> &samples, const FieldNorms &norms,
 }
 
 // Noise counts as resolved, so only a tail that has risen again tells of the grid.
-double largest_tail(const std::vector<Sample> &samples, const SampledRun &run)
+std::vector<Discrepancy> largest_tails(const std::vector<Sample> &samples, const SampledRun &run)
 {
-  std::vector<Discrepancy> fields;
-  for (std::size_t f = 0; f < samples.back().tails.size(); ++f)
+  std::vector<Discrepancy> fields(samples.back().tails.size(), {0, 0, 0});
+  for (std::size_t f = 0; f < fields.size(); ++f)
   {
     if (run.fields[f].order == 0)
       continue;
@@ -146,15 +163,13 @@ double largest_tail(const std::vector<Sample> &samples, const SampledRun &run)
       if (is_late && samples[k].norms[c] > 1e-3 * largest)
         worst = std::max(worst, run.is_noisy ? tail - 2 * least : tail);
     }
-    fields.push_back({worst * largest, largest, largest, run.fields[f].is_passive});
+    fields[f] = {worst * largest, largest, largest};
   }
+  set_beside(fields, run.fields);
   // A field that is only rounding error has a long tail.
-  double largest = 0;
-  for (const Discrepancy &field : fields)
-    largest = std::max(largest, field.largest);
   for (Discrepancy &field : fields)
-    field.error = field.is_passive && field.largest < 1e-10 * largest ? 0 : field.error;
-  return relative_error(fields);
+    field.error = field.largest < 1e-10 * field.beside ? 0 : field.error;
+  return fields;
 }
 } // namespace
 
@@ -195,7 +210,6 @@ Extrapolation extrapolate(const std::vector<Sample> &samples, const SampledRun &
   const double sum = sum_over_steps(single, relative);
   result.error_per_variation = sum / std::max(result.total_variation, 1.);
   const double factor = accumulation(samples, norms, run, sum / end.step, result);
-  std::vector<Discrepancy> fields;
   for (std::size_t f = 0; f < run.fields.size(); ++f)
   {
     const auto own = [&](const Sample &s) { return ratio(norms.of(s.errors, f), scale(s)); };
@@ -206,11 +220,11 @@ Extrapolation extrapolate(const std::vector<Sample> &samples, const SampledRun &
       error = std::max(error, sample.weight * own(sample));
       share = std::max(share, ratio(norms.of(sample.norms, f), scale(sample)));
     }
-    fields.push_back({error, run.is_forced ? share * ratio(final_size, largest) : share, share,
-                      run.fields[f].is_passive});
+    result.time_errors.push_back(
+      {error, run.is_forced ? share * ratio(final_size, largest) : share, share});
   }
-  result.time_error = relative_error(fields);
-  result.space_error = largest_tail(samples, run);
+  set_beside(result.time_errors, run.fields);
+  result.tails = largest_tails(samples, run);
 
   double sound_size = size_of(*single.front());
   double earlier_size = 0;
@@ -221,8 +235,8 @@ Extrapolation extrapolate(const std::vector<Sample> &samples, const SampledRun &
     if (2 * sample->step <= end.step)
       earlier_size = std::max(earlier_size, size_of(*sample));
   }
-  result.is_unstable = end.step * ratio(norms.of(end.errors), size_of(end)) > 0.3 &&
-                       size_of(end) > 100 * std::max(sound_size, earlier_size) &&
+  result.is_unstable = end.step * ratio(norms.of(end.errors), size_of(end)) > unstable_error &&
+                       size_of(end) > unstable_growth * std::max(sound_size, earlier_size) &&
                        (earlier_size > 0 || end.step > 1);
   return result;
 }

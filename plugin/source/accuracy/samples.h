@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/fields.h"
+#include "outputs/distance.h"
 
 namespace tgm
 {
@@ -20,11 +20,11 @@ struct Sample
   std::vector<double> tails;
 };
 
-// What the samples say about the whole run. The errors are relative.
+// What the samples say about the whole run. 
 struct Extrapolation
 {
-  double time_error = 0;
-  double space_error = 0;
+  // For each field, or empty.
+  std::vector<Discrepancy> time_errors, tails;
   // The integral of |du/dt| / |u|: how many times the solution has changed by its own size.
   double total_variation = 0;
   // The error in time of one such change.

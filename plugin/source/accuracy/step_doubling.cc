@@ -1,6 +1,6 @@
 #include "accuracy/step_doubling.h"
 
-#include "accuracy/distance.h"
+#include "outputs/distance.h"
 
 #include <algorithm>
 #include <cstring>

@@ -32,6 +32,7 @@ public:
   void extend_to(double time, double size);
 
   std::uint64_t size() const { return n_steps; }
+  double begin() const { return start; }
   double end() const { return rows.empty() ? start : rows.back().last.end; }
   double longest() const;
 

@@ -39,9 +39,7 @@ Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
   const auto angle_of = [&](const Expr &x)
   { return constant(2 * pi / period) * (x - constant(axis.lower)); };
   const Expr angle = angle_of(coordinate(a));
-  const double limit = delta->value.real() * period / (2 * pi);
-  const double highest =
-    std::floor(limit > 0 ? std::min(limit, (n_points - 1) / 2) : (n_points - 1) / 2);
+  const double highest = std::floor((n_points - 1) / 2);
   const auto impulse_at = [&](const Expr &centre)
   {
     // An even grid sees only the cosine of its highest wave. Walls of two kinds shift each by a
@@ -50,13 +48,37 @@ Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
     if (is_shifted(odd_walls, a) && axis.has_walls())
       return dirichlet_kernel(angle - centre, highest) *
              apply(Op::cos, {(angle - centre) / constant(2)});
-    const bool has_nyquist = limit == 0 && 2 * highest + 1 < n_points;
+    const bool has_nyquist = 2 * highest + 1 < n_points;
     return dirichlet_kernel(angle - centre, highest) +
            (has_nyquist ? wave(angle) * wave(centre) : constant(0));
   };
   const double image = !axis.has_walls() ? 0 : (odd_walls >> a & 1U) != 0 ? -1 : 1;
   return presence * (impulse_at(angle_of(place)) + constant(image) * impulse_at(-angle_of(place))) /
          constant(period * std::abs(slope));
+}
+
+// For each term of the expanded expression that holds deltas, those deltas.
+std::vector<std::vector<Expr>> products_of_deltas(const Expr &e)
+{
+  if (e->op == Op::delta)
+    return {{e}};
+  std::vector<std::vector<Expr>> all;
+  for (const Expr &argument : e->arguments)
+  {
+    if (!holds(argument, Op::delta))
+      continue;
+    const auto own = products_of_deltas(argument);
+    if (e->op != Op::multiply || all.empty())
+      all.insert(all.end(), own.begin(), own.end());
+    else
+      for (const std::vector<Expr> &left : std::exchange(all, {}))
+        for (const std::vector<Expr> &right : own)
+        {
+          std::vector<Expr> &product = all.emplace_back(left);
+          product.insert(product.end(), right.begin(), right.end());
+        }
+  }
+  return all;
 }
 } // namespace
 
@@ -68,6 +90,28 @@ Expr is_in_box(const Expr &delta, const Grid &grid)
   const Expr offset = place_of(delta) - constant((axis.lower + axis.upper) / 2);
   const double reach = (axis.upper - axis.lower) / 2 + 1e-9 * axis.spacing();
   return apply(Op::less_equal, {apply(Op::abs, {offset}), constant(reach)});
+}
+
+Expr away_from_point_sources(const Problem &problem)
+{
+  // In spacings. Within it, the error of a cut-off series falls no faster than the field does.
+  constexpr double radius = 4;
+  Expr mask = constant(1);
+  for (const std::vector<Expr> &expressions : {problem.initial, problem.drives()})
+    for (const Expr &e : expressions)
+      for (const std::vector<Expr> &product : products_of_deltas(e))
+      {
+        Expr square = constant(0);
+        for (const Expr &delta : product)
+        {
+          const Expr offset = (coordinate(delta->index) - place_of(delta)) /
+                              constant(problem.grid.axis(delta->index).spacing());
+          square = square + offset * offset;
+        }
+        if (product.size() > 1)
+          mask = mask * apply(Op::less, {constant(radius * radius), square});
+      }
+  return mask;
 }
 
 Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls)

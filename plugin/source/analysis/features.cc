@@ -133,6 +133,23 @@ catch (const RunError &) // a time series need not cover a span that is only pla
 {
   return {};
 }
+
+// Whether a peak is just one of a wave that the grid can carry, and so changes around it as well.
+bool is_crest(const Expr &e, const Region &region, unsigned axis, double spacing)
+{
+  const auto at = [&](double n_spacings)
+  {
+    Point point = {region[0].middle(), region[1].middle(), region[2].middle()};
+    point[axis] += n_spacings * spacing;
+    return evaluate(e, point, 0);
+  };
+  const auto swings_on = [&](double side)
+  {
+    return std::max(std::abs(at(side) - at(1.5 * side)), std::abs(at(1.5 * side) - at(2 * side))) >
+           std::abs(at(0) - at(side)) / 8;
+  };
+  return region[axis].high - region[axis].low > spacing / 4 && (swings_on(1) || swings_on(-1));
+}
 } // namespace
 
 std::vector<Expr> time_factors(const Problem &problem)
@@ -173,13 +190,15 @@ std::vector<Interval> find_pulses(const Problem &problem)
 unsigned refinement_to_see(const Problem &problem)
 {
   double factor = 1;
+  double of_files = 1;
   const auto examine = [&](const Expr &e) -> Expr
   {
+    of_files = std::max(of_files, e->data ? e->data->refinement_to_see : 1);
     if ((e->uses & (uses_grid | uses_time)) != 0)
       return nullptr;
     for (const Region &region : features_of(e, region_of(problem.grid, problem.span()), uses_space))
       for (unsigned a = 0; a < 3; ++a)
-        if ((e->uses >> a & 1U) != 0)
+        if ((e->uses >> a & 1U) != 0 && !is_crest(e, region, a, problem.grid.axis(a).spacing()))
           factor =
             std::max(factor, problem.grid.axis(a).spacing() / (region[a].high - region[a].low));
     return e;
@@ -191,6 +210,14 @@ unsigned refinement_to_see(const Problem &problem)
       examine);
   for (const Expr &e : problem.drives())
     substitute(e, examine);
-  return factor <= 1.5 ? 1 : 4U << static_cast<unsigned>(std::min(std::log2(factor), 20.));
+  // A layer that all but insulates matters, however small its coefficient is beside the others.
+  for (const Expr &coefficient : {problem.op.speed, problem.op.conductivity})
+    if (coefficient && !coefficient->complex && !is_constant(coefficient))
+      substitute(apply(Op::log, {coefficient}), examine);
+  for (const Expr &row : problem.op.varying)
+    substitute(row, examine);
+  // A peak needs several points, and a file no more than it has.
+  const double needed = std::max(factor <= 1.5 ? 1 : 2.01 * factor, of_files);
+  return 1U << static_cast<unsigned>(std::clamp(std::ceil(std::log2(needed) - 1e-9), 0., 22.));
 }
 } // namespace tgm

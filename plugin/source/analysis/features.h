@@ -10,7 +10,8 @@ namespace tgm
 // Short spans of time in which the source does what no sample around them hints at.
 std::vector<Interval> find_pulses(const Problem &problem);
 
-// The factor by which the grid must be refined to see all of the initial values and the source.
+// The factor by which the grid must be refined to see all of the initial values, the source and
+// the medium.
 unsigned refinement_to_see(const Problem &problem);
 
 // The factors of the source that depend on time alone.

@@ -29,6 +29,9 @@ Expr with_wall_symbols(const Expr &e, Parity odd_walls, const Grid &grid);
 // 1 while a delta lies in the box, and 0 once it has moved out.
 Expr is_in_box(const Expr &delta, const Grid &grid);
 
+// 0 near each point source in two or three dimensions, where the fields are singular. Else 1.
+Expr away_from_point_sources(const Problem &problem);
+
 // Writes each delta as the sum of the waves that the grid holds. Throws InputError for one outside
 // the box.
 Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls);

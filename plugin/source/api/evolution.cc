@@ -138,13 +138,13 @@ Array<double> Evolution::values(unsigned component)
   return values;
 }
 
-const Verdict &Evolution::assess()
+const Assessment &Evolution::assess()
 {
   if (asked.estimates == Estimates::none)
     throw InputError("There are no estimates, since error_estimates is \"none\".");
   if (controller && warnings.accuracy->n_steps() != n_assessed)
   {
-    verdict = warnings.accuracy->assess([] { return false; });
+    verdict = warnings.accuracy->assess([](double) { return false; });
     n_assessed = warnings.accuracy->n_steps();
   }
   return verdict;
@@ -170,8 +170,8 @@ SolverReport Evolution::report()
   judged.review(present);
   for (const Finding &finding : verdict.warnings)
     present.tell(finding);
-  if (verdict.failure)
-    present.tell(*verdict.failure);
+  if (verdict.refusal)
+    present.tell(*verdict.refusal);
   const Trajectory &trajectory = judged.trajectory();
   return {trajectory.description(), trajectory.source_rule(), trajectory.system().growth_rate,
           trajectory.traits().stability_limit, told};

@@ -25,7 +25,7 @@ public:
   double time() const;
   Array<double> values(unsigned component);
   SolverReport report();
-  const Verdict &assess();
+  const Assessment &assess();
 
 private:
   bool source_text_holds_time() const;
@@ -39,7 +39,7 @@ private:
   std::vector<std::string> messages;
   Warnings warnings{[this](const Finding &finding) { messages.push_back(finding.message()); }};
   std::optional<Controller> controller;
-  Verdict verdict;
+  Assessment verdict;
   std::uint64_t n_assessed = 0; // the steps that the verdict is about
 };
 } // namespace tgm

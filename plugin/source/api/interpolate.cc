@@ -1,5 +1,5 @@
 #include "api/arguments.h"
-#include "base/periodic_sinc.h"
+#include "base/axis_rules.h"
 
 #include <tgm/solver.h>
 
@@ -10,27 +10,6 @@ namespace tgm
 {
 namespace
 {
-// How much each point of an axis counts in the interpolant at x.
-std::vector<double> weights_at(const Axis &axis, double x)
-{
-  const auto n = static_cast<long>(axis.points);
-  const bool wall = axis.has_walls();
-  const long period = wall ? 2 * (n - 1) : n;
-  const double position = std::remainder((x - axis.lower) / axis.spacing(), period);
-  const long nearest = std::lround(position);
-  const double fraction = position - double(nearest);
-  std::vector<double> weights(n);
-  for (long j = 0; j < n; ++j)
-  {
-    weights[j] = periodic_sinc(period, nearest - j, fraction);
-    if (axis.boundary == Boundary::dirichlet)
-      weights[j] = j % (n - 1) == 0 ? 0 : weights[j] - periodic_sinc(period, nearest + j, fraction);
-    else if (wall && j % (n - 1) != 0)
-      weights[j] += periodic_sinc(period, nearest + j, fraction);
-  }
-  return weights;
-}
-
 // Sums out the axes one by one, from the last. Sorted points share the sums of the coordinates that
 // they have in common.
 template <typename Number>
@@ -69,7 +48,7 @@ std::vector<Number> interpolate_by_axes(const Grid &grid, const std::vector<Numb
         known_weights[a].clear();
       std::vector<double> &weights = known_weights[a][points[p][a]];
       if (weights.empty())
-        weights = weights_at(grid.axis(a), points[p][a]);
+        weights = trigonometric_weights(grid.axis(a), points[p][a]);
       const std::vector<Number> &from = a + 1 == dimension ? values : sums[a + 1];
       const std::size_t length = from.size() / weights.size();
       sums[a].assign(length, 0.);

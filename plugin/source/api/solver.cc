@@ -22,7 +22,7 @@ GridData to_data(const std::string &name, const std::vector<Number> &values, con
   if (!all_finite(array.data(), array.size()))
     throw InputError("Some values of " + quote(name) + " are not finite.");
   GridData data{name, is_complex<Number>, std::move(array)};
-  data.zero_walls = zero_walls(data, grid, 0);
+  data.zero_walls = zero_walls(data, grid, {});
   return data;
 }
 
@@ -277,8 +277,8 @@ SolverReport BasicSolver<Number>::report() const
 template <typename Number>
 EstimatedErrors BasicSolver<Number>::estimate_errors() const
 {
-  const Verdict &verdict = implementation->evolution.assess();
-  return {verdict.time.error, verdict.space.error};
+  const Assessment &verdict = implementation->evolution.assess();
+  return {verdict.time.end, verdict.space.end};
 }
 
 template class BasicSolver<double>;

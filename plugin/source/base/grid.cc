@@ -1,3 +1,4 @@
+#include "base/axis_rules.h"
 #include "base/text.h"
 
 #include <tgm/exceptions.h>
@@ -7,14 +8,6 @@
 
 namespace tgm
 {
-namespace
-{
-double n_intervals(const Axis &axis)
-{
-  return static_cast<double>(!axis.has_walls() ? axis.points : axis.points - 1);
-}
-} // namespace
-
 bool Axis::has_walls() const
 {
   return boundary == Boundary::dirichlet || boundary == Boundary::neumann;
@@ -22,13 +15,14 @@ bool Axis::has_walls() const
 
 double Axis::spacing() const
 {
-  return (upper - lower) / n_intervals(*this);
+  return (upper - lower) / static_cast<double>(n_intervals(*this));
 }
 
 double Axis::coordinate(std::size_t index) const
 {
   const auto j = static_cast<double>(index);
-  return j == n_intervals(*this) ? upper : lower + j * (upper - lower) / n_intervals(*this);
+  const auto n = static_cast<double>(n_intervals(*this));
+  return j == n ? upper : lower + j * (upper - lower) / n;
 }
 
 Grid::Grid(const std::vector<Axis> &axes) : axes_(axes)

@@ -14,27 +14,6 @@ std::uint64_t scramble(std::uint64_t bits)
   bits = (bits ^ bits >> 27U) * 0x94D049BB133111EBU;
   return bits ^ bits >> 31U;
 }
-
-// Each point's index and weight.
-std::vector<std::pair<std::size_t, double>> lagrange_weights(const Axis &axis, double x,
-                                                             std::size_t most)
-{
-  const auto points = static_cast<long>(axis.points);
-  const long n = std::min(static_cast<long>(most), points);
-  const double position = (x - axis.lower) / axis.spacing();
-  long first = std::lround(position - static_cast<double>(n - 1) / 2);
-  first = axis.has_walls() ? std::clamp(first, 0L, points - n) : first;
-  std::vector<std::pair<std::size_t, double>> weights;
-  for (long j = first; j < first + n; ++j)
-  {
-    double weight = 1;
-    for (long other = first; other < first + n; ++other)
-      weight *=
-        other == j ? 1 : (position - static_cast<double>(other)) / static_cast<double>(j - other);
-    weights.emplace_back((j % points + points) % points, weight);
-  }
-  return weights;
-}
 } // namespace
 
 unsigned axes_with_walls(const Grid &grid)
@@ -55,10 +34,10 @@ Complex interpolate_locally(const Slab &slab, const Array<double> &values, unsig
                             const Point &point, std::size_t n)
 {
   const Grid &grid = slab.grid;
-  const auto along_x = lagrange_weights(grid.axis(0), point[0], n);
-  const auto along_y = lagrange_weights(grid.axis(1), point[1], n);
+  const auto along_x = polynomial_weights(grid.axis(0), point[0], n);
+  const auto along_y = polynomial_weights(grid.axis(1), point[1], n);
   Complex sum = 0;
-  for (const auto &[k, of_z] : lagrange_weights(grid.axis(2), point[2], n))
+  for (const auto &[k, of_z] : polynomial_weights(grid.axis(2), point[2], n))
     for (const auto &[j, of_y] : along_y)
       if (const std::size_t line = k * grid.axis(1).points + j - slab.lines.begin;
           line < slab.lines.size)
@@ -67,12 +46,6 @@ Complex interpolate_locally(const Slab &slab, const Array<double> &values, unsig
             as_doubles(&sum)[part] +=
               of_x * of_y * of_z * values[(line * slab.line_length() + i) * width + part];
   return sum;
-}
-
-double trapezoid_weight(const Axis &axis, std::size_t j)
-{
-  const bool on_wall = axis.has_walls() && (j == 0 || j + 1 == axis.points);
-  return (on_wall ? 0.5 : 1) * axis.spacing() / (axis.upper - axis.lower);
 }
 
 std::size_t fast_size(std::size_t n)
@@ -103,17 +76,43 @@ Array<double> noise_values(const Slab &slab, double seed)
   return values;
 }
 
+std::vector<double> sketch(const Slab &slab, const Array<double> &values, unsigned width,
+                           std::size_t length, const Communicator &ranks)
+{
+  const std::size_t n_values = slab.grid.size() * width;
+  const std::size_t first = slab.first_point() * width;
+  const double weight = 1 / std::sqrt(static_cast<double>(slab.grid.size()));
+  std::vector<double> sums(std::min(length, n_values));
+  for (std::size_t k = 0; k < values.size(); ++k)
+  {
+    const std::uint64_t bits = scramble(first + k + 1);
+    const std::size_t place = n_values <= length ? first + k : (bits >> 32U) * length >> 32U;
+    sums[place] += (1 - 2 * static_cast<double>(bits & 1U)) * weight * values[k];
+  }
+  ranks.sum(sums.data(), sums.size());
+  return sums;
+}
+
 Array<double> resampled(const Array<double> &values, const Grid &from, const Grid &to,
                         unsigned width, const Communicator &ranks,
-                        const std::function<std::size_t(unsigned a, std::size_t j)> &source)
+                        const std::function<PointWeights(unsigned a, std::size_t j)> &sources)
 {
   const Slab given(from, ranks);
   const Slab wanted(to, ranks);
+  std::array<std::vector<PointWeights>, 3> along;
+  for (unsigned a = 0; a < 3; ++a)
+    for (std::size_t j = 0; j < to.axis(a).points; ++j)
+      along[a].push_back(sources(a, j));
   const std::size_t nx = to.axis(0).points;
   const std::size_t ny = to.axis(1).points;
-  std::vector<std::size_t> along(nx);
-  for (std::size_t i = 0; i < nx; ++i)
-    along[i] = source(0, i);
+  const auto add_line = [&](std::size_t line, double factor, double *sum)
+  {
+    for (std::size_t i = 0; i < nx; ++i)
+      for (const auto &[source, weight] : along[0][i])
+        for (unsigned part = 0; part < width; ++part)
+          sum[i * width + part] +=
+            factor * weight * values[(line * given.line_length() + source) * width + part];
+  };
   const std::size_t lines_per_layer = to.dimension() == 3 ? ny : 1;
   Array<double> result(wanted.size() * width);
   // A layer may belong to another rank on the new grid, so all ranks get each in turn.
@@ -122,17 +121,26 @@ Array<double> resampled(const Array<double> &values, const Grid &from, const Gri
   {
     layer.assign(lines_per_layer * nx * width, 0.);
     for (std::size_t line = first; line < first + lines_per_layer; ++line)
-      if (const std::size_t own =
-            source(2, line / ny) * from.axis(1).points + source(1, line % ny) - given.lines.begin;
-          own < given.lines.size)
-        for (std::size_t i = 0; i < nx; ++i)
-          std::copy_n(&values[(own * given.line_length() + along[i]) * width], width,
-                      &layer[((line - first) * nx + i) * width]);
+      for (const auto &[k, of_z] : along[2][line / ny])
+        for (const auto &[j, of_y] : along[1][line % ny])
+          if (const std::size_t own = k * from.axis(1).points + j - given.lines.begin;
+              own < given.lines.size)
+            add_line(own, of_y * of_z, &layer[(line - first) * nx * width]);
     if (to.dimension() > 1)
       ranks.sum(layer.data(), layer.size());
     if (first - wanted.lines.begin < wanted.lines.size)
       std::copy(layer.begin(), layer.end(), &result[(first - wanted.lines.begin) * nx * width]);
   }
   return result;
+}
+
+Array<double> at_coarse_points(Array<double> values, const Grid &fine, const Grid &coarse,
+                               bool complex, const Communicator &ranks)
+{
+  if (fine.size() == coarse.size())
+    return values;
+  const auto same_point = [&](unsigned a, std::size_t j) -> PointWeights
+  { return {{j * std::lround(coarse.axis(a).spacing() / fine.axis(a).spacing()), 1}}; };
+  return resampled(values, fine, coarse, complex ? 2 : 1, ranks, same_point);
 }
 } // namespace tgm

@@ -1,10 +1,8 @@
 #pragma once
 
-#include "base/array.h"
+#include "base/axis_rules.h"
 #include "base/communicator.h"
 #include "base/range.h"
-
-#include <tgm/grid.h>
 
 namespace tgm
 {
@@ -35,20 +33,57 @@ TGM_EXPORT bool has_open_sides(const Grid &grid);
 Complex interpolate_locally(const Slab &slab, const Array<double> &values, unsigned width,
                             const Point &point, std::size_t n);
 
-// The share of point j in a mean along the axis.
-TGM_EXPORT double trapezoid_weight(const Axis &axis, std::size_t j);
-
 // The least even number from n on that FFTW transforms quickly.
 TGM_EXPORT std::size_t fast_size(std::size_t n);
 
 // This rank's values of noise(seed).
 Array<double> noise_values(const Slab &slab, double seed);
 
-// From this rank's values on one grid to those on another, whose point j along axis a takes the
-// value of point source(a, j). A point has `width` doubles. It is collective.
+// Up to `length` sums of the values, each of which goes into one at random, with a random sign. Their
+// norm is the root mean square of the values, within 1/sqrt(2 length) of it. So two sketches tell how
+// far apart two fields are. It is collective.
+std::vector<double> sketch(const Slab &slab, const Array<double> &values, unsigned width,
+                           std::size_t length, const Communicator &ranks);
+
+// From this rank's values on one grid to those on another, whose point j along axis a is made of
+// sources(a, j). A point has `width` doubles. It is collective.
 Array<double> resampled(const Array<double> &values, const Grid &from, const Grid &to,
                         unsigned width, const Communicator &ranks,
-                        const std::function<std::size_t(unsigned a, std::size_t j)> &source);
+                        const std::function<PointWeights(unsigned a, std::size_t j)> &sources);
+
+// This rank's part of the mean over the box of value(point), by the trapezoidal rule. The range of a long double holds
+// the square of any double.
+template <typename Value>
+long double local_mean(const Slab &slab, const Value &value)
+{
+  const auto weight = [&](unsigned a, std::size_t j)
+  { return trapezoid_weight(slab.grid.axis(a), j); };
+  const std::size_t n = slab.line_length();
+  const std::size_t ny = slab.grid.axis(1).points;
+  const double end_share = weight(0, 0) / weight(0, n / 2);
+  long double mean = 0;
+  for (std::size_t line = 0; line < slab.lines.size; ++line)
+  {
+    long double sum = 0;
+    for (std::size_t i = 0; i < n; ++i)
+      sum += (i == 0 || i + 1 == n ? end_share : 1) * value(line * n + i);
+    const std::size_t place = slab.lines.begin + line;
+    mean += sum * weight(0, n / 2) * weight(1, place % ny) * weight(2, place / ny);
+  }
+  return mean;
+}
+
+template <typename Value>
+double mean_over_box(const Slab &slab, const Communicator &ranks, const Value &value)
+{
+  const auto own = static_cast<double>(local_mean(slab, value));
+  return ranks.sum(own);
+}
+
+// This rank's values on the coarse grid, from those on one that holds its points.
+TGM_EXPORT Array<double> at_coarse_points(Array<double> values, const Grid &fine,
+                                          const Grid &coarse, bool complex,
+                                          const Communicator &ranks);
 
 // Copies of the layers that border a rank's slab, with the last axis closed to a ring.
 class TGM_EXPORT Halo

@@ -131,18 +131,24 @@ Expr load(const Item &item, const DataRequest &request)
   return read_data_file(item.path, request);
 }
 
-Expr with_zero_walls(const Expr &e, const Grid &grid, const Communicator &ranks)
+// With what only all ranks together know of it, and a way to read its file again.
+Expr completed(const Expr &e, const Item &item, const DataRequest &request,
+               const Communicator &ranks)
 {
   if (!e->data)
     return e;
-  const Parity own = zero_walls(*e->data, grid, Slab(grid, ranks).first_point());
-  Parity common = 0;
-  for (const Parity axis : {1U, 2U, 4U})
-    common |= ranks.any((own & axis) == 0) ? 0 : axis;
-  if (common == 0)
+  const Parity zero = zero_walls(*e->data, request.grid, ranks);
+  if (zero == 0 && e->data->refinement_to_see == 0)
     return e;
   GridData data = *e->data;
-  data.zero_walls = common;
+  data.zero_walls = zero;
+  if (data.refinement_to_see > 0)
+    data.on_slab = [item, use = request.use](const Slab &slab)
+    {
+      const DataRequest again{item.name, item.column,        use,
+                              slab.grid, slab.first_point(), slab.size()};
+      return load(item, again)->data->values;
+    };
   return grid_data(std::move(data));
 }
 
@@ -202,7 +208,7 @@ void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Hos
         });
       if (data->data)
         warn_of_repeated_end(*data->data, request, host.ranks);
-      scope.data[item.name] = with_zero_walls(data, *grid, host.ranks);
+      scope.data[item.name] = completed(data, item, request, host.ranks);
     };
     if (!mistakes.attempt([&] { parameters.parse(data_key, read); }))
       refuse_name(name_in(text), scope);

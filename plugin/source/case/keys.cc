@@ -169,7 +169,8 @@ void declare_output_keys(Parameters &parameters, const Choices &choices)
     "They may use all that `Source` may.");
   parameters.declare(part::error_estimates.key, SolverOptions().error_estimates,
                      "`automatic` repeats a short run with shorter steps and on a finer grid, and "
-                     "only samples a long one. `full` repeats any run. `none` turns the estimates "
+                     "only samples a long one. `full` repeats any run, and `sampled` none. `none` "
+                     "turns the estimates "
                      "and their warnings off.");
   parameters.declare(probes_key, "",
                      "Points, such as `0.5, 1; 2, 1`, whose values go to `probes.csv`. It may also "
@@ -180,7 +181,8 @@ void declare_output_keys(Parameters &parameters, const Choices &choices)
   parameters.declare(
     "Output/Statistics", "",
     "Any of `max`, `min` and `rms`: fields of these over time, sampled at the probe "
-    "interval. They are written at the end, as `statistics.csv` or in the snapshots' formats.");
+    "interval, or else as often as they need. They are written at the end, as `statistics.csv` or "
+    "in the snapshots' formats.");
   parameters.declare(observers_key, "",
                      "A list of plugins' observers, which are shown each snapshot." +
                        list_of(choices.observers.entries()));

@@ -36,8 +36,10 @@ Expr look_up(const std::shared_ptr<const GridData> &data, const Grid &grid)
 
 // The terms of `e` that decide how it meets the ends of an axis, in a form that evaluate() can
 // take, with the initial values for the fields. None if that cannot be told.
-std::vector<Expr> pointwise_terms(const Expr &e, const Problem &problem, bool periodic)
+std::vector<Expr> pointwise_terms(const Expr &e, const Problem &problem, unsigned axis)
 {
+  const Boundary boundary = problem.grid.axis(axis).boundary;
+  const bool periodic = boundary == Boundary::periodic;
   std::vector<Expr> terms;
   bool known = true;
   const auto resolve = [&](const Expr &node) -> Expr
@@ -56,9 +58,15 @@ std::vector<Expr> pointwise_terms(const Expr &e, const Problem &problem, bool pe
                       [&](const Expr &inner)
                       { return inner->op == Op::time ? constant(problem.start_time) : nullptr; });
   };
+  // A sheet that runs into an open side is cut off there.
+  const auto along_sheet = [&](const Expr &node)
+  {
+    const bool is_sheet = node->op == Op::delta && node->index != axis;
+    return is_sheet && boundary == Boundary::open ? constant(1) : nullptr;
+  };
   for (const Expr &term : summands(e))
     if (!(periodic && (term->uses & uses_fields) != 0 && holds(term, Op::derivative)))
-      if (const Expr given = substitute(term, initial);
+      if (const Expr given = substitute(substitute(term, initial), along_sheet);
           !holds(given, Op::noise) && !holds(given, Op::delta))
         terms.push_back(substitute(given, resolve));
   return known ? terms : std::vector<Expr>();
@@ -226,7 +234,7 @@ std::optional<Finding> describe_fault(const Expr &e, Part part, const Problem &p
     std::optional<std::pair<double, double>> fault;
     try
     {
-      const std::vector<Expr> terms = pointwise_terms(e, problem, periodic);
+      const std::vector<Expr> terms = pointwise_terms(e, problem, a);
       const bool sampled = std::any_of(terms.begin(), terms.end(),
                                        [](const Expr &term) { return holds(term, Op::callback); });
       fault = AxisProbe(terms, sampled, problem.grid, a).fault(times);

@@ -114,7 +114,7 @@ Case checked_case(Problem problem, const Request &given, const std::vector<Metho
        [&] { return Dealiasing(choose(given.dealiasing, filters)); });
   read(part::error_estimates, settings.estimates,
        [&] {
-         return Estimates(choose(given.error_estimates, {"automatic", "full", "none"}));
+         return Estimates(choose(given.error_estimates, {"automatic", "full", "sampled", "none"}));
        });
   problem.start_time = settings.span.start;
   problem.end_time = settings.span.end;

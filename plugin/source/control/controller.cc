@@ -2,6 +2,8 @@
 
 #include "base/invariant.h"
 #include "checks/checks.h"
+#include "evaluation/medium.h"
+#include "krylov/series.h"
 
 namespace tgm
 {
@@ -24,14 +26,17 @@ void Controller::watch(const Case &asked, const StateEquation &equation, Warning
 {
   watched = &warnings;
   if (settings.estimates != Estimates::none && !warnings.accuracy)
-    warnings.accuracy.emplace(asked, equation);
+    warnings.accuracy.emplace(asked, equation, warnings.outputs);
   if (warnings.accuracy)
     warnings.accuracy->attach(*trajectory_, equation);
+  // The equation has its known functions differentiated, but its deltas and wall values rewritten.
+  const Problem &given = asked.problem;
+  const bool is_rewritten = !given.wall_values.empty() || any_holds(given.source, {Op::delta}) ||
+                            any_holds(given.initial, {Op::delta});
   if (warnings.settled.insert(Topic::boundary).second)
     for (const Findings &findings :
-         {find_edge_faults(asked.problem.wall_values.empty() ? equation : asked.problem),
-          find_open_side_faults(asked.problem), find_wall_kink(equation),
-          find_overshoots(equation)})
+         {find_edge_faults(is_rewritten ? given : equation), find_open_side_faults(given),
+          find_wall_kink(equation), find_overshoots(equation)})
       for (const Finding &finding : findings)
       {
         if (warnings.accuracy && finding.only_costs_accuracy)
@@ -100,6 +105,10 @@ catch (const BlowUp &failure)
 {
   advise(failure, step.size, never);
 }
+catch (const krylov::Unsummable &failure)
+{
+  advise_on_series(failure);
+}
 
 bool Controller::run(const Events &events)
 try
@@ -128,14 +137,32 @@ catch (const BlowUp &failure)
 {
   advise(failure, settings.run.time_step, events.interrupts);
 }
+catch (const krylov::Unsummable &failure)
+{
+  advise_on_series(failure);
+}
+
+void Controller::advise_on_series(const RunError &failure) const
+{
+  const std::string steepest = describe_steepest_coefficient(system.equation, system.space);
+  const std::string remedy =
+    !steepest.empty() ? steepest
+    : settings.tgm_options.propagator_tolerance < TgmOptions().propagator_tolerance
+      ? "Its terms cancel to more digits than there are. Use Propagator tolerance = " +
+          rounded_text(TgmOptions().propagator_tolerance) + "."
+      : "The left-hand side has rates far above those of its frozen coefficients. Move its varying "
+        "terms to Source, and use Tolerance = 1e-6.";
+  throw RunError(failure.what() + (" " + remedy));
+}
 
 void Controller::advise(const BlowUp &failure, double step,
                         const std::function<bool()> &interrupts) const
 {
   const double limit = trajectory_->traits().stability_limit;
-  const std::string cause = accuracy() != nullptr && system.equation.needs_stages && step <= limit
-                              ? accuracy()->explain_blow_up(step, interrupts)
-                              : "";
+  const std::string cause =
+    accuracy() != nullptr && system.equation.needs_stages && step <= limit
+      ? accuracy()->explain_blow_up(step, [&](double) { return interrupts(); })
+      : "";
   const std::string remedy =
     step > limit     ? "Use a Time step below " + rounded_text(limit) + ", or the integrator tgm."
     : !cause.empty() ? cause

@@ -2,7 +2,7 @@
 
 #include "accuracy/accuracy.h"
 #include "control/checked_case.h"
-#include "control/clock.h"
+#include "integrators/clock.h"
 
 namespace tgm
 {
@@ -19,6 +19,8 @@ struct Warnings
   std::function<void(const Finding &)> tell;
   // Those that need no further check.
   std::set<Topic> settled = {};
+  // What the estimates cover, beside the fields at the end.
+  Outputs outputs = {};
   // Unless the estimates are turned off.
   std::optional<Accuracy> accuracy = {};
 };
@@ -66,6 +68,7 @@ private:
   bool take_part(Step whole, const std::function<bool()> &interrupts);
   [[noreturn]] void advise(const BlowUp &failure, double step,
                            const std::function<bool()> &interrupts) const;
+  [[noreturn]] void advise_on_series(const RunError &failure) const;
 
   Settings settings;
   std::unique_ptr<Trajectory> trajectory_;

@@ -146,16 +146,20 @@ Expr read_array_field(const std::vector<StoredArray> &parts, const ArrayFile &fi
     if (layout[a].fit.closes)
       drop_closing_point(samples, a, layout[a], field, request);
   bool smooth = true;
+  double refinement = 0;
   for (unsigned a = 0; a <= last && !as_they_are; ++a)
     if (layout[a].fit.positions.empty())
       crop(samples, a, own[a]);
     else
+    {
+      refinement = std::max(refinement, refinement_to_see(samples, a, layout[a].fit, grid.axis(a)));
       smooth = resample(samples, a, layout[a].fit, grid.axis(a), own[a]) && smooth;
+    }
   if (!smooth)
     request.warn(field.label +
                  " jumps, or varies too fast for its samples, so the resampled values are "
                  "uncertain. Each is held between its neighbours in the file. A grid with the "
                  "file's own points avoids that.");
-  return grid_data({request.name, samples.width == 2, std::move(samples.values)});
+  return grid_data({request.name, samples.width == 2, std::move(samples.values), 0, refinement});
 }
 } // namespace tgm

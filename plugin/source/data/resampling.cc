@@ -1,6 +1,6 @@
 #include "data/resampling.h"
 
-#include "base/periodic_sinc.h"
+#include "base/axis_rules.h"
 
 #include <algorithm>
 #include <cmath>
@@ -15,9 +15,6 @@ constexpr double agreement = 5e-3;
 constexpr long widest_stencil = 128;
 // The window exp(-s^2 / this), at s spacings, gives ten digits for waves of three samples or more.
 constexpr double window_scale = 163;
-
-// A value is the sum of these samples times their weights.
-using Stencil = std::vector<std::pair<std::size_t, double>>;
 
 // The ways to get the value at one place. Samples are numbered on through the periods.
 class Rules
@@ -37,11 +34,11 @@ public:
   }
 
   bool is_spectral() const { return fit.wraps && fit.even; }
-  Stencil best() const { return is_spectral() && hit.empty() ? trigonometric() : polynomial(8); }
-  Stencil second_best() const { return polynomial(is_spectral() ? 24 : 6); }
+  PointWeights best() const { return is_spectral() && hit.empty() ? trigonometric() : polynomial(8); }
+  PointWeights second_best() const { return polynomial(is_spectral() ? 24 : 6); }
   std::array<std::size_t, 2> neighbours() const { return {sample(below), sample(below + 1)}; }
 
-  Stencil polynomial(long n_nodes) const
+  PointWeights polynomial(long n_nodes) const
   {
     if (!hit.empty())
       return hit;
@@ -55,14 +52,9 @@ public:
     std::vector<double> nodes(n_nodes);
     for (long k = 0; k < n_nodes; ++k)
       nodes[k] = position(first + k);
-    Stencil stencil;
-    for (long k = 0; k < n_nodes; ++k)
-    {
-      double weight = 1;
-      for (long other = 0; other < n_nodes; ++other)
-        weight *= other == k ? 1 : (x - nodes[other]) / (nodes[k] - nodes[other]);
-      stencil.emplace_back(sample(first + k), weight);
-    }
+    PointWeights stencil;
+    for (const double weight : lagrange_weights(nodes, x))
+      stencil.emplace_back(sample(first++), weight);
     return stencil;
   }
 
@@ -74,13 +66,13 @@ private:
     return at[sample(k)] + period * static_cast<double>(turns);
   }
 
-  Stencil trigonometric() const
+  PointWeights trigonometric() const
   {
     const long n_nodes = std::min(n, widest_stencil);
     const double offset = (x - position(below)) / (position(below + 1) - position(below));
     const long nearest = std::lround(offset);
     const double fraction = offset - double(nearest);
-    Stencil stencil;
+    PointWeights stencil;
     for (long k = 1 - (n_nodes + 1) / 2; k <= n_nodes / 2; ++k)
     {
       const double s = offset - double(k);
@@ -96,10 +88,10 @@ private:
   double period;
   double x;
   long below;
-  Stencil hit; // not empty if a sample lies at the place
+  PointWeights hit; // not empty if a sample lies at the place
 };
 
-double sum(const Stencil &stencil, const double *line, std::size_t stride)
+double sum(const PointWeights &stencil, const double *line, std::size_t stride)
 {
   double total = 0;
   for (const auto &[sample, weight] : stencil)
@@ -171,6 +163,36 @@ double mismatch_of_ends(const Samples &samples, unsigned a)
   return largest;
 }
 
+double refinement_to_see(const Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis)
+{
+  // Of the range.
+  constexpr double notable_loss = 0.01;
+  const auto is_in_box = [&](double x)
+  { return axis.lower <= x && x <= axis.coordinate(axis.points - 1); };
+  if (axis.points == 1 || (fit.even && fit.positions.size() <= axis.points))
+    return 1;
+  Samples on_grid = samples;
+  resample(on_grid, a, fit, axis, {0, axis.points});
+  const std::size_t stride = samples.stride(a);
+  const double allowed = notable_loss * samples.range();
+  double spacing = axis.spacing();
+  for (std::size_t j = 1; j + 1 < fit.positions.size(); ++j)
+  {
+    const double gap = (fit.positions[j + 1] - fit.positions[j - 1]) / 2;
+    if (gap >= spacing || !is_in_box(fit.positions[j]))
+      continue;
+    const PointWeights back = polynomial_weights(axis, fit.positions[j]);
+    for_each_line(samples, a,
+                  [&](const double *line, std::size_t plane, std::size_t k)
+                  {
+                    const double *kept = &on_grid.values[plane * axis.points * stride + k];
+                    if (std::abs(sum(back, kept, stride) - line[j * stride]) > allowed)
+                      spacing = gap;
+                  });
+  }
+  return axis.spacing() / spacing;
+}
+
 bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis, Range kept)
 {
   Samples result = resized(samples, a, kept.size);
@@ -187,8 +209,8 @@ bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis
   for (std::size_t j = 0; smooth && j < axis.points; ++j)
   {
     const Rules rules(fit, axis, axis.coordinate(j));
-    const Stencil best = rules.best();
-    const Stencil second_best = rules.second_best();
+    const PointWeights best = rules.best();
+    const PointWeights second_best = rules.second_best();
     for_each_line(samples, a,
                   [&](const double *line, std::size_t plane, std::size_t k)
                   {
@@ -202,7 +224,7 @@ bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis
   for (std::size_t j = kept.begin; !smooth && j < kept.end(); ++j)
   {
     const Rules rules(fit, axis, axis.coordinate(j));
-    const Stencil cubic = rules.polynomial(4);
+    const PointWeights cubic = rules.polynomial(4);
     const std::array<std::size_t, 2> beside = rules.neighbours();
     for_each_line(samples, a,
                   [&](const double *line, std::size_t plane, std::size_t k)

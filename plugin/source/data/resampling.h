@@ -24,6 +24,9 @@ void crop(Samples &samples, unsigned a, Range kept);
 // The largest difference between the first and the last point along axis a.
 double mismatch_of_ends(const Samples &samples, unsigned a);
 
+// The axis's spacing over that of the samples which its points cannot give back, or else 1.
+double refinement_to_see(const Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis);
+
 // Interpolates along axis a, to the points `kept` of the grid's axis. Returns whether the samples
 // were smooth enough for that. If not, each value is held between its two neighbours.
 bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis, Range kept);

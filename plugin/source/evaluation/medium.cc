@@ -133,6 +133,59 @@ void check_medium(const StateEquation &equation, const Space &space)
             "The coefficient of a highest time derivative must not vanish");
   for (const Expr &coefficient : coefficients_of(equation.op))
     require(coefficient, part::left_hand_side, is_finite, "The coefficients must be finite");
+  // A field over a known function is classed as a quotient, whose divisor is finite.
+  const auto require_divisor = [&](const Expr &e)
+  {
+    if (e->op == Op::divide && (e->arguments[0]->uses & uses_fields) != 0 &&
+        !e->arguments[1]->complex)
+      require(
+        e->arguments[1], part::left_hand_side, [](double value) { return value != 0; },
+        "A term is singular. Move the grid's corner by half a spacing, since a divisor must not "
+        "vanish");
+  };
+  for (const Expr &row : equation.op.varying)
+    visit(row, require_divisor);
+}
+
+std::string describe_steepest_coefficient(const StateEquation &equation, const Space &space)
+{
+  // Beyond it, the products on the grid have eigenvalues far above those of any frozen equation.
+  constexpr double steep_ratio = 10;
+  const Grid &grid = space.grid();
+  double steepest = steep_ratio;
+  std::string text;
+  for (const Expr &coefficient : coefficients_of(equation.op))
+  {
+    const Array<double> sizes = sample(space, apply(Op::abs, {coefficient}), 0);
+    for (const double sign : {-1, 1})
+    {
+      const double extreme = largest_value(constant(sign) * apply(Op::abs, {coefficient}), space);
+      const auto is_extreme = [&](std::size_t k)
+      { return sign * sizes[k * space.width()] == extreme; };
+      const std::size_t point = first_point(space, is_extreme).value_or(0);
+      std::size_t stride = 1;
+      for (unsigned a = 0; a < grid.dimension(); stride *= grid.axis(a++).points)
+      {
+        const Axis &axis = grid.axis(a);
+        const std::size_t j = point / stride % axis.points;
+        const std::size_t next = axis.points == 1 ? point : j > 0 ? point - stride : point + stride;
+        const double ratio = std::pow(sign * extreme / value_at(sizes, next, space).real(), sign);
+        if (!(ratio > steepest) || std::isinf(ratio))
+          continue;
+        steepest = ratio;
+        std::vector<std::string> corner;
+        for (unsigned b = 0; b < grid.dimension(); ++b)
+          corner.push_back(rounded_text(grid.axis(b).lower + (b == a ? axis.spacing() / 2 : 0), 3));
+        text =
+          "The coefficient " + quote(to_text(coefficient)) + " changes by a factor of " +
+          rounded_text(ratio, 2) + " within one spacing of " + place_text(grid, point) + ". " +
+          (j == 0
+             ? "Stay further from its singularity: use Lower corner = " + join(corner, ", ") + "."
+             : "Smooth it over a few spacings.");
+      }
+    }
+  }
+  return text;
 }
 
 double largest_value(const Expr &e, const Space &space)

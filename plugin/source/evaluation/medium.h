@@ -8,8 +8,11 @@
 namespace tgm
 {
 // Throws ProblemError, with the place, for a speed that is not positive, a conductivity that is
-// negative, or a coefficient that is not finite.
+// negative, or a coefficient that is not finite or divides by 0.
 void check_medium(const StateEquation &equation, const Space &space);
+
+// For a propagator that cannot be summed: the coefficient to blame, with a remedy. It may be empty.
+std::string describe_steepest_coefficient(const StateEquation &equation, const Space &space);
 
 // The largest value of an expression that holds no field.
 double largest_value(const Expr &e, const Space &space);

@@ -197,7 +197,7 @@ Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time, unsigned tim
   return finish(std::move(node));
 }
 
-Expr delta(Expr argument, double highest_wavenumber)
+Expr delta(Expr argument)
 {
   for (unsigned a = 0; a < 3 && (argument->uses & uses_grid) == 0 && !argument->complex; ++a)
   {
@@ -212,7 +212,6 @@ Expr delta(Expr argument, double highest_wavenumber)
         is_linear && is_constant(slope) && !is_zero(slope))
     {
       Node node = leaf(Op::delta, uses_grid, false, a);
-      node.value = highest_wavenumber;
       node.arguments = {argument};
       return finish(node);
     }
@@ -326,7 +325,7 @@ Expr with_arguments(const Expr &e, std::vector<Expr> arguments)
   if (e->op == Op::series)
     return series_at(e->series, arguments[0], e->time_order, arguments[1]);
   if (e->op == Op::delta)
-    return delta(arguments[0], e->value.real());
+    return delta(arguments[0]);
   if (e->op == Op::odd)
     return odd_about(e->index, arguments[0]);
   if (e->op == Op::impulses)
@@ -375,6 +374,15 @@ bool holds(const Expr &e, Op op)
 {
   bool found = false;
   visit(e, [&](const Expr &node) { found = found || node->op == op; });
+  return found;
+}
+
+bool any_holds(const std::vector<Expr> &expressions, std::initializer_list<Op> ops)
+{
+  bool found = false;
+  for (const Op op : ops)
+    for (const Expr &e : expressions)
+      found = found || holds(e, op);
   return found;
 }
 

@@ -27,7 +27,7 @@ enum class Op
   trace,
   // A time series at the first argument. It is 0, and unread, where the second is 0.
   series,
-  // The unit impulse along an axis. Above 0, the value is its highest wavenumber.
+  // The unit impulse along an axis.
   delta,
   // The argument, continued past some walls with its sign changed. The index is a parity.
   odd,
@@ -79,6 +79,8 @@ constexpr unsigned uses_grid = 32;
 
 using Callback = std::function<double(const std::array<double, 3> &point, double time)>;
 
+struct Slab;
+
 // A function given at the points of this rank's slab of the grid. Complex values take two doubles.
 struct GridData
 {
@@ -86,6 +88,10 @@ struct GridData
   bool complex = false;
   Array<double> values;
   Parity zero_walls = 0; // the axes on whose walls it vanishes
+  // For a file with points of its own: by how much the grid must be refined to show all that it
+  // holds, and its values on another grid. 0 and null for values that came on the grid.
+  double refinement_to_see = 0;
+  std::function<Array<double>(const Slab &)> on_slab = {};
 };
 
 class TimeSeries;
@@ -131,7 +137,7 @@ TGM_EXPORT Expr callback(unsigned uses, const Callback &function);
 TGM_EXPORT Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time,
                           unsigned time_order = 0, Expr needed = constant(1));
 // Throws InputError unless the argument is linear in a coordinate.
-Expr delta(Expr argument, double highest_wavenumber = 0);
+Expr delta(Expr argument);
 Expr odd_about(Parity axes, Expr argument);
 Expr impulses_of(Expr argument);
 Expr differentiate(const Derivatives &derivatives, Expr argument, const SymbolPointer &symbol = {});
@@ -203,6 +209,7 @@ TGM_EXPORT void visit(const Expr &e, const std::function<void(const Expr &)> &se
 
 // Whether some node is of that kind.
 bool holds(const Expr &e, Op op);
+bool any_holds(const std::vector<Expr> &expressions, std::initializer_list<Op> ops);
 
 // The value at one point and time. Whatever exists only on the grid counts as 1. Throws RunError
 // for a time outside a series.

@@ -37,14 +37,12 @@ struct TgmOptions
   unsigned n_nodes = 4;
   std::string nonlinear_scheme = "etdrk4"; // one of exponential_scheme_names()
   Dealiasing dealiasing = Dealiasing::none;
-  // If either is above 0, each step is divided until the final L2 error is within the larger of
-  // the two. The first is relative to the largest norm that the solution has reached.
+  // If either is above 0, each step is divided until each field's final L2 error is within the
+  // larger of the two. The first is relative to the largest norm that the field has reached.
   double tolerance = 0;
   double absolute_tolerance = 0;
   // For a tolerance that nobody asked for: where it cannot be met, steps are taken whole.
   bool tolerance_is_optional = false;
-  // Whether each field that is not passive meets the tolerance by its own size.
-  bool tolerance_is_per_field = false;
   // The relative error of a step's propagator, where coefficients vary.
   double propagator_tolerance = 1e-10;
 
@@ -81,6 +79,7 @@ enum class Estimates
 {
   automatic,
   full,
+  sampled,
   none
 };
 

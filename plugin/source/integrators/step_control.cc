@@ -11,6 +11,8 @@ namespace
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 // A jump takes a few steps that are too short to halve. More mean that halving does not help.
 constexpr unsigned most_forced_steps = 1000;
+// Noise differs from part to part, by less than this factor.
+constexpr double noise_margin = 16;
 } // namespace
 
 StepControl::StepControl(SpectralStepper &stepper, const System &system, const TgmOptions &options)
@@ -19,7 +21,7 @@ StepControl::StepControl(SpectralStepper &stepper, const System &system, const T
                                  : std::make_shared<const ModeSystem>(make_mode_system(
                                      system.frozen[0], space, system.discretisation))),
     options(options), duration(equation.end_time - equation.start_time),
-    influence(blocks->size, std::vector<double>(blocks->n_blocks()))
+    influence(blocks->size, std::vector<double>(blocks->n_blocks())), tracked(system.fields.size())
 {
   // An error in the n-th time derivative acts for the mode's own time scale, to the power n.
   for (const Field &field : equation.fields)
@@ -43,8 +45,10 @@ StepControl::StepControl(SpectralStepper &stepper, const System &system, const T
 
 void StepControl::restart()
 {
-  largest_norm = field_norm(stepper.state());
-  size = weighted_norm(stepper.state());
+  const std::vector<double> largest = norms(stepper.state());
+  const std::vector<double> sizes = weighted_norms(stepper.state());
+  for (std::size_t f = 0; f < tracked.size(); ++f)
+    tracked[f] = {largest[f], sizes[f]};
   parts = StepController(StepController::Sizes::halvings, epsilon);
   prepared.reset();
 }
@@ -53,59 +57,74 @@ NamedNumbers StepControl::numbers()
 {
   NamedNumbers numbers = parts.numbers();
   numbers.insert({{"whole_size", &whole_size},
-                  {"largest_norm", &largest_norm},
-                  {"weighted_norm", &size},
+                  {"next_noise_test", &next_noise_test},
                   {"parts", &n_parts},
                   {"forced_parts", &n_forced},
                   {"short_parts", &n_short},
                   {"short_since", &short_since},
                   {"tolerance_dropped", &is_off}});
+  for (std::size_t f = 0; f < tracked.size(); ++f)
+  {
+    const std::string suffix = f == 0 ? "" : "_" + std::to_string(f);
+    numbers.insert({{"largest_norm" + suffix, &tracked[f].largest_norm},
+                    {"weighted_norm" + suffix, &tracked[f].size},
+                    {"noise_rate" + suffix, &tracked[f].noise_rate}});
+  }
   return numbers;
 }
 
-double StepControl::field_norm(const Spectra &state) const
+std::vector<double> StepControl::norms(const Spectra &state) const
 {
-  double sum = 0;
-  for (const Field &field : equation.fields)
-    sum += field.order > 0 ? space.mean_square(state[field.component], field.odd_walls) +
-                               field.wall_size * field.wall_size
-                           : 0;
-  return std::sqrt(sum);
+  std::vector<double> found(tracked.size());
+  for (std::size_t f = 0; f < equation.fields.size(); ++f)
+    if (const Field &field = equation.fields[f]; field.order > 0)
+      found[f < found.size() ? f : 0] +=
+        space.mean_square(state[field.component], field.odd_walls) +
+        field.wall_size * field.wall_size;
+  for (double &norm : found)
+    norm = std::sqrt(norm);
+  return found;
 }
 
-double StepControl::norm_of(const Spectra &state, const Field &field) const
+std::vector<double> StepControl::weighted_norms(const Spectra &state) const
 {
-  double sum = 0;
-  for (unsigned c = field.component; c < field.component + field.order; ++c)
-    sum += space.mean_square(state[c], field.odd_walls,
-                             [&](std::size_t mode)
-                             { return influence[c][blocks->block_of_mode[mode]]; });
-  return std::sqrt(sum);
-}
-
-double StepControl::weighted_norm(const Spectra &state) const
-{
-  double norm = 0;
-  for (const Field &field : equation.fields)
-    norm = std::hypot(norm, norm_of(state, field));
-  return norm;
-}
-
-// The trial's error, with each field's scaled as if that field had this norm.
-double StepControl::worst_field(double norm)
-{
-  largest_of_field.resize(equation.fields.size());
-  double worst = 0;
+  std::vector<double> found(tracked.size());
   for (std::size_t f = 0; f < equation.fields.size(); ++f)
   {
-    largest_of_field[f] =
-      std::max(largest_of_field[f], norm_of(stepper.state(), equation.fields[f]));
-    if (const double own = std::max(
-          {largest_of_field[f], norm_of(next, equation.fields[f]), equation.fields[f].wall_size});
-        !equation.fields[f].is_passive && own > 0)
-      worst = std::max(worst, norm_of(error, equation.fields[f]) / own * norm);
+    const Field &field = equation.fields[f];
+    double sum = 0;
+    for (unsigned c = field.component; c < field.component + field.order; ++c)
+      sum += space.mean_square(state[c], field.odd_walls,
+                               [&](std::size_t mode)
+                               { return influence[c][blocks->block_of_mode[mode]]; });
+    double &norm = found[f < found.size() ? f : 0];
+    norm = std::hypot(norm, std::sqrt(sum));
   }
-  return worst;
+  return found;
+}
+
+// A field that is only the rounding errors of others would take ever shorter parts. Its error is
+// told by being another in a part of almost the same size, whatever the fields' units.
+void StepControl::measure_noise(Step part)
+{
+  constexpr double nudge = 1e-6;
+  constexpr double least_noise_share = 0.1;
+  // Parts this short are near a jump, where the rounding of the time is noise too.
+  if (tracked.size() == 1 || n_parts < next_noise_test || part.size < nudge * std::abs(part.end))
+    return;
+  next_noise_test = n_parts + 1 + n_parts / 2;
+  const std::vector<double> errors = weighted_norms(error);
+  Spectra other;
+  Spectra change;
+  stepper.try_step({(1 - nudge) * part.size, part.end - nudge * part.size}, other, change, 0);
+  for (std::size_t c = 0; c < change.size(); ++c)
+    for (std::size_t k = 0; k < change[c].size(); ++k)
+      change[c][k] -= error[c][k];
+  const std::vector<double> changes = weighted_norms(change);
+  for (std::size_t f = 0; f < tracked.size(); ++f)
+    tracked[f].noise_rate = changes[f] > least_noise_share * errors[f] && std::isfinite(changes[f])
+                              ? errors[f] / part.size
+                              : 0;
 }
 
 bool StepControl::hides_pulse(Step part) const
@@ -125,27 +144,35 @@ StepControl::Trial StepControl::try_part(Step part)
     stepper.try_step(
       part, next, error,
       std::min(std::max(1e-6 * part.size, 8 * epsilon * std::abs(part.end)), part.size / 8));
-  const double norm = std::max(largest_norm, field_norm(next));
-  const double estimate =
-    std::max(weighted_norm(error), options.tolerance_is_per_field ? worst_field(norm) : 0);
-  // A solution that starts from zero need not be followed to its own tiny size.
-  if (estimate < 0.1 * norm && std::isfinite(norm))
-    largest_norm = std::max(largest_norm, 0.9 * norm);
   // The parts' shares of the tolerance add up like a logarithm. They do not shrink with a part,
   // since a jump's error falls no faster than that, and they need no end time. An overstated
   // error is too large by a factor that grows with the number of parts, and makes up for most.
   const double share =
     std::pow(1 + n_parts / 16, stepper.tableau().error_is_overstated ? -0.25 : -1) / 64;
-  // Rounding, of the state and of the time, sets a floor that no step gets under.
-  const double next_size = weighted_norm(next);
-  const double rounding =
-    epsilon * (4 * next_size + std::abs(part.end * (next_size - size)) / part.size);
-  const double allowed =
-    std::max(share * std::max(options.tolerance * norm, options.absolute_tolerance), rounding);
-  if (!std::isfinite(estimate + next_size))
-    return {part, norm, next_size, HUGE_VAL, is_singular};
-  const bool counts = is_off == 0 && 4 * estimate > rounding;
-  return {part, norm, next_size, counts ? estimate / allowed : 0, is_singular};
+  const std::vector<double> next_norms = norms(next);
+  const std::vector<double> next_sizes = weighted_norms(next);
+  const std::vector<double> estimates = weighted_norms(error);
+  Trial trial{part, {}, 0, is_singular};
+  for (std::size_t f = 0; f < tracked.size(); ++f)
+  {
+    auto &[largest_norm, size, noise_rate] = tracked[f];
+    const double norm = std::max(largest_norm, next_norms[f]);
+    // A solution that starts from zero need not be followed to its own tiny size.
+    if (estimates[f] < 0.1 * norm && std::isfinite(norm))
+      largest_norm = std::max(largest_norm, 0.9 * norm);
+    // Rounding, of the state and of the time, sets a floor that no step gets under.
+    const double rounding =
+      epsilon * (4 * next_sizes[f] + std::abs(part.end * (next_sizes[f] - size)) / part.size) +
+      noise_margin * noise_rate * part.size;
+    const double allowed =
+      std::max(share * std::max(options.tolerance * norm, options.absolute_tolerance), rounding);
+    trial.fields.push_back({norm, next_sizes[f], noise_rate});
+    if (!std::isfinite(estimates[f] + next_sizes[f]))
+      trial.excess = HUGE_VAL;
+    else if (is_off == 0 && 4 * estimates[f] > rounding)
+      trial.excess = std::max(trial.excess, estimates[f] / allowed);
+  }
+  return trial;
 }
 
 // A source that switches back whenever it has acted would keep the parts short for ever.
@@ -191,6 +218,8 @@ Step StepControl::prepare(Step step)
     }
     const Trial trial = try_part(part);
     const bool is_too_long = trial.excess > 1;
+    if (is_too_long && std::isfinite(trial.excess))
+      measure_noise(part);
     if (is_too_long && parts.reject(trial.excess, stepper.tableau().error_order))
       continue;
     if (is_too_long &&
@@ -207,8 +236,7 @@ void StepControl::take_prepared()
   const Trial trial = *std::exchange(prepared, {});
   stepper.accept(trial.part, next);
   parts.accept(trial.excess, stepper.tableau().error_order);
-  largest_norm = trial.norm;
-  size = trial.size;
+  std::copy(trial.fields.begin(), trial.fields.end(), tracked.begin());
   n_parts += 1;
   n_forced += trial.excess > 1 ? 1 : 0;
   watch_pace(trial.part);
@@ -217,13 +245,10 @@ void StepControl::take_prepared()
 // Blames the largest field.
 void StepControl::give_up()
 {
-  std::vector<double> norms;
-  norms.reserve(equation.fields.size());
-  for (const Field &field : equation.fields)
-    norms.push_back(norm_of(stepper.state(), field));
+  const std::vector<double> sizes = weighted_norms(stepper.state());
   throw BlowUp(
     "At t = " + rounded_text(stepper.time(), 10) + " no step meets the tolerance: the field " +
-    quote(equation.fields[std::max_element(norms.begin(), norms.end()) - norms.begin()].name) +
+    quote(equation.fields[std::max_element(sizes.begin(), sizes.end()) - sizes.begin()].name) +
     " is not finite beyond it, or the source is singular.");
 }
 } // namespace tgm

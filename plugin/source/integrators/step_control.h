@@ -25,21 +25,27 @@ public:
   void take_prepared();
 
 private:
+  // What is known of one of the user's fields. Those of absorbing layers count with the first.
+  struct Tracked
+  {
+    double largest_norm = 0;
+    double size = 0;       // its weighted norm
+    double noise_rate = 0; // what the rounding of other fields adds to its error in unit time
+  };
+
   struct Trial
   {
     Step part;
-    double norm;
-    double size;
+    std::vector<Tracked> fields;
     // Its error over what is allowed.
     double excess;
     // Whether the samples had to step aside, as from sin(t)/t at 0.
     bool is_singular;
   };
 
-  double field_norm(const Spectra &state) const;
-  double weighted_norm(const Spectra &state) const;
-  double norm_of(const Spectra &state, const Field &field) const;
-  double worst_field(double norm);
+  std::vector<double> norms(const Spectra &state) const;
+  std::vector<double> weighted_norms(const Spectra &state) const;
+  void measure_noise(Step part);
   bool hides_pulse(Step part) const;
   Trial try_part(Step part);
   void watch_pace(Step part);
@@ -57,9 +63,8 @@ private:
 
   StepController parts;
   double whole_size = 0; // of the step that is being crossed
-  double largest_norm = 0;
-  std::vector<double> largest_of_field;
-  double size = 0; // the state's weighted norm
+  std::vector<Tracked> tracked;
+  double next_noise_test = 0; // in parts
   double n_parts = 0;
   double n_forced = 0;
   double n_short = 0;     // parts in a row that were far shorter than the step

@@ -36,8 +36,7 @@ std::optional<double> Chebyshev::follow(const Leg &leg, AugmentedSpace &space, d
   return {};
 }
 
-// exp(x X) = J_0(x) + 2 sum J_k(x) P_k(X), where P_(k+1) = 2 X P_k + P_(k-1), for any X. The P_k
-// stay bounded only if its spectrum lies between -i and i, so their sizes are watched.
+// exp(x X/2) = sum J_k(x) F_k(X), for an X whose spectrum lies between -2i and 2i.
 std::optional<double> Chebyshev::sum(const Leg &leg, AugmentedSpace &space, double from, double to,
                                      Entries &y)
 {
@@ -51,38 +50,42 @@ std::optional<double> Chebyshev::sum(const Leg &leg, AugmentedSpace &space, doub
   Entries total;
   add_scaled(total, bessel[0], y);
   const double first = space.norm(present);
-  double largest = first;
-  for (std::size_t k = 1; k < bessel.size(); ++k)
+  auto last_large = static_cast<std::size_t>(x);
+  while (last_large + 1 < bessel.size() && std::abs(bessel[last_large + 1]) >= 1e3 * leg.tolerance)
+    ++last_large;
+  double error = 0;
+  FaberTerms terms;
+  terms.add = [&](std::size_t k, double q)
   {
     space.apply(jacobian, present, product);
-    add_scaled(earlier.entries, (k == 1 ? 1 : 2) / unit, product.entries);
-    add_scaled(earlier.jet, (k == 1 ? 1 : 2) / unit, product.jet);
+    if (q != -1)
+      for (Entries *part : {&earlier.entries, &earlier.jet})
+        rescale(*part, -q);
+    add_scaled(earlier.entries, 2 / unit, product.entries);
+    add_scaled(earlier.jet, 2 / unit, product.jet);
     std::swap(earlier, present);
-    add_scaled(total, 2 * bessel[k], present.entries);
-
-    const bool is_tail = double(k) > x && std::abs(bessel[k]) < 1e3 * leg.tolerance;
-    if (k % (is_tail ? 2 : 16) != 0)
-      continue;
-    largest = std::max(largest, std::abs(bessel[k]) * space.norm(present));
-    if (!(largest <= 1e6 * first))
-      return {};
-    if (!is_tail)
-      continue;
-    space.settle(total);
+    add_scaled(total, bessel[k], present.entries);
+  };
+  terms.size = [&](std::size_t k) { return std::abs(bessel[k]) * space.norm(present); };
+  terms.is_enough = [&](std::size_t k)
+  {
     // The terms fall by about this factor. Two of them stand for all components.
+    if (k % 2 != 0)
+      return false;
+    space.settle(total);
     const double ratio = std::abs(bessel[k] / bessel[k - 1]);
-    const double error = 2 * std::abs(bessel[k]) * ratio / (1 - ratio) *
-                         std::max(space.harm(present), space.harm(earlier));
-    const double rounding =
-      product_rounding * std::sqrt(x) * largest / std::max(space.size(), first);
-    if (rounding > std::max(leg.tolerance, 1e-12))
-      return {};
-    if (error <= std::max(0.1 * leg.tolerance, 1e-17))
-    {
-      y.swap(total);
-      return error + rounding;
-    }
-  }
-  return {};
+    error = std::abs(bessel[k]) * ratio / (1 - ratio) *
+            std::max(space.harm(present), space.harm(earlier));
+    return error <= std::max(0.1 * leg.tolerance, 1e-17);
+  };
+  const auto largest = sum_faber_series(terms, -1, bessel.size(), last_large, 1e6 * first);
+  if (!largest)
+    return {};
+  const double rounding = product_rounding * std::sqrt(x) * std::max(first, *largest / 2) /
+                          std::max(space.size(), first);
+  if (rounding > std::max(leg.tolerance, 1e-12))
+    return {};
+  y.swap(total);
+  return error + rounding;
 }
 } // namespace tgm::krylov

@@ -83,6 +83,27 @@ std::vector<Complex> outline(std::vector<Complex> points)
   return corners;
 }
 
+std::optional<double> sum_faber_series(const FaberTerms &terms, double q, std::size_t n,
+                                       std::size_t last_large, double most_size)
+{
+  // Two terms in a row stand for all components of a wave.
+  constexpr std::size_t watch_interval = 32;
+  double largest = 0;
+  for (std::size_t k = 1; k < n; ++k)
+  {
+    terms.add(k, k == 2 ? 2 * q : q);
+    if (k <= last_large && k % watch_interval > 1)
+      continue;
+    const double size = terms.size(k);
+    if (!(size <= most_size))
+      return {};
+    largest = std::max(largest, size);
+    if (k > last_large && terms.is_enough(k))
+      return largest;
+  }
+  return {};
+}
+
 SeriesPlan plan_series(const std::vector<Complex> &spectrum, bool is_real, double span,
                        double tolerance, double most_radians)
 {

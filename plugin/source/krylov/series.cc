@@ -2,8 +2,6 @@
 
 #include "krylov/operator.h"
 
-#include <tgm/exceptions.h>
-
 #include <algorithm>
 #include <numeric>
 
@@ -11,6 +9,7 @@ namespace tgm::krylov
 {
 namespace
 {
+constexpr double nearly_infinite = 1e250;
 
 // The functions s^m exp(a s) solve a small system of their own, z_m' = a z_m + m z_(m-1). It goes
 // through the same recurrence as the state, which it drives.
@@ -173,7 +172,7 @@ Spectra Series::follow(const Spectra &y, double span, const std::vector<Drive> &
     const double end = longest < span - done ? done + longest : span;
     const SeriesPlan planned = plan(end - done, drives);
     if (planned.n_substeps == 0 || n_failures > most_failures)
-      throw RunError("The propagator cannot be summed over so long a step, or to this tolerance.");
+      throw Unsummable();
     const double first = done;
     const double substep = (end - first) / static_cast<double>(planned.n_substeps);
     for (std::size_t n = 1; n <= planned.n_substeps; ++n)
@@ -223,32 +222,23 @@ std::variant<Spectra, Series::Loss> Series::sum(const Spectra &y, const SeriesPl
   DriveRecurrence driving(drives, start, op.is_real);
   std::vector<std::vector<Complex>> gauged;
   const std::vector<double> first = norms(y);
-  double largest = 0;
+  std::vector<double> term;
   unsigned n_small = 0;
-  for (std::size_t k = 1; n_small < 2; ++k)
+  std::size_t n_added = 0;
+  FaberTerms terms;
+  terms.add = [&](std::size_t k, double q)
   {
-    if (k == weights.size())
-      return Loss::by_large_terms;
     if (readings != nullptr)
       gauged.push_back(readings->gauge(present));
-    Ellipse ellipse = planned.ellipse;
-    ellipse.q *= k == 2 ? 2 : 1;
+    const Ellipse ellipse{planned.ellipse.centre, planned.ellipse.radius, q};
     recurrence.advance(ellipse, present, driving.loads(), earlier, weights[k], total);
     driving.advance(ellipse);
+    n_added = k;
     std::swap(present, earlier);
-    if (k <= last_large && k % 32 > 1)
-      continue;
-
-    const std::vector<double> term = norms(present);
-    if (!std::isfinite(balanced(term)))
-    {
-      if (k > 1)
-        return Loss::by_large_terms;
-      return present;
-    }
-    largest = std::max(largest, std::abs(weights[k]) * balanced(term));
-    if (k <= last_large)
-      continue;
+  };
+  terms.size = [&](std::size_t k) { return std::abs(weights[k]) * balanced(term = norms(present)); };
+  terms.is_enough = [&](std::size_t k)
+  {
     // The terms that follow add up to about this many of the present one.
     const double n_like =
       std::max(1., std::min(std::sqrt(static_cast<double>(k)) / 4,
@@ -260,12 +250,20 @@ std::variant<Spectra, Series::Loss> Series::sum(const Spectra &y, const SeriesPl
         n_like * std::abs(weights[k]) * term[c] <=
         allowed * std::max({sizes[c], 1e-4 * first[c], 1e-6 * balanced(sizes) * op.scales[c]});
     n_small = is_small ? n_small + 1 : 0;
-  }
+    return n_small == 2;
+  };
+  const std::optional<double> largest = sum_faber_series(
+    terms, planned.ellipse.q, weights.size(), last_large, std::numeric_limits<double>::max());
+  // A state or a source that is about to overflow has blown up, whatever the series does.
+  if (!largest && !std::isfinite(balanced(term)) && (n_added == 1 || !(balanced(first) < nearly_infinite)))
+    return present;
+  if (!largest)
+    return Loss::by_large_terms;
   if (planned.ellipse.radius * span > 1)
   {
     const double before = balanced(first);
     const double after = balanced(norms(total));
-    if (largest > std::max(tolerance / epsilon / 30, 1e3) * std::max(before, after))
+    if (*largest > std::max(tolerance / epsilon / 30, 1e3) * std::max(before, after))
       return Loss::by_large_terms;
     if (after < 1e-5 * before && before > 1e-200)
       return Loss::by_decay;

@@ -3,11 +3,19 @@
 #include "green/spectral_stepper.h"
 #include "krylov/split_operator.h"
 
+#include <tgm/exceptions.h>
+
 #include <map>
 #include <variant>
 
 namespace tgm::krylov
 {
+// No series can be summed over a span.
+struct TGM_EXPORT Unsummable : RunError
+{
+  Unsummable() : RunError("The propagator cannot be summed.") {}
+};
+
 // A shape times a sum of terms c s^m exp(a s), where s is `age` at the start of a span.
 struct Drive
 {

@@ -118,8 +118,9 @@ catch (const RunError &) // a time series need not cover a span that is only pla
   return {};
 }
 
-Parity zero_walls(const GridData &data, const Grid &grid, std::size_t first_point)
+Parity zero_walls(const GridData &data, const Grid &grid, const Communicator &ranks)
 {
+  const std::size_t first_point = Slab(grid, ranks).first_point();
   Parity axes = axes_with_walls(grid);
   double largest = 0;
   for (std::size_t k = 0; axes != 0 && k < data.values.size(); ++k)
@@ -134,6 +135,8 @@ Parity zero_walls(const GridData &data, const Grid &grid, std::size_t first_poin
       rest /= n;
     }
   }
+  for (const Parity axis : {1U, 2U, 4U})
+    axes &= ranks.any((axes & axis) == 0) ? ~axis : ~0U;
   return axes;
 }
 } // namespace tgm

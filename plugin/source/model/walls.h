@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/slab.h"
 #include "model/fields.h"
 #include "model/time_span.h"
 
@@ -24,6 +25,6 @@ struct WallValues
 // Of an expression without fields, from samples.
 WallValues wall_values(const Expr &e, unsigned axis, const Grid &grid, const TimeSpan &span);
 
-// The axes on whose walls this rank's values vanish, to within a millionth of the largest.
-TGM_EXPORT Parity zero_walls(const GridData &data, const Grid &grid, std::size_t first_point);
+// The axes on whose walls the values vanish, to within a millionth of a rank's largest.
+TGM_EXPORT Parity zero_walls(const GridData &data, const Grid &grid, const Communicator &ranks);
 } // namespace tgm

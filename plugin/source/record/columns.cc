@@ -18,8 +18,7 @@ std::vector<Column> make_columns(const Problem &problem,
     columns.push_back({name, {}, expression->complex, expression});
   for (const Field &field : fields)
     for (unsigned order = 1; time_derivatives && order < field.order; ++order)
-      columns.push_back(
-        {"dt" + (order > 1 ? std::to_string(order) : "") + "_" + field.name, {}, problem.complex});
+      columns.push_back({derivative_name(field, order), {}, problem.complex});
   return columns;
 }
 

@@ -94,17 +94,18 @@ void write_comparison(const std::filesystem::path &directory, const std::vector<
   const auto order_text = [](double order)
   { return std::isnan(order) ? "nan" : rounded_text(order); };
   std::string text = "integrator,time_step,error,time_error,seconds,order,stability_limit,points,"
-                     "points_x,points_y,points_z,space_error,space_order,timed\n";
+                     "points_x,points_y,points_z,space_error,space_order,timed,worst_error\n";
   for (const ComparedRuns &runs : all)
     for (const ComparisonRow &row : runs.rows)
     {
       const auto along = [&](unsigned a) { return std::to_string(row.grid.axis(a).points); };
-      text += join({csv_cell(runs.integrator), exact_text(row.time_step), exact_text(row.error),
-                    exact_text(row.time_error), rounded_text(row.seconds), order_text(row.order),
-                    exact_text(row.stability_limit), std::to_string(row.grid.size()), along(0),
-                    along(1), along(2), exact_text(row.space_error), order_text(row.space_order),
-                    runs.is_timed ? "1\n" : "0\n"},
-                   ",");
+      text +=
+        join({csv_cell(runs.integrator), exact_text(row.time_step), exact_text(row.joint_error),
+              exact_text(row.time_error), rounded_text(row.seconds), order_text(row.order),
+              exact_text(row.stability_limit), std::to_string(row.grid.size()), along(0), along(1),
+              along(2), exact_text(row.space_error), order_text(row.space_order),
+              runs.is_timed ? "1" : "0", exact_text(row.error) + "\n"},
+             ",");
     }
   write_text_file(directory / "comparison.csv", text);
 }

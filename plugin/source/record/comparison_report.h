@@ -19,6 +19,7 @@ struct ComparisonRow
 {
   Grid grid;
   double time_step;
+  double joint_error = HUGE_VAL; // of all fields together. The others are of the worst.
   double error = HUGE_VAL;
   double time_error = HUGE_VAL;
   double space_error = NAN;

@@ -19,37 +19,14 @@ std::vector<std::string> statistics_names(const std::string &field, bool complex
   return {field + "_min", field + "_max", field + "_mean", field + "_l2"};
 }
 
-// The mean over the box of value(point), by the trapezoidal rule. The range of a long double holds
-// the square of any double.
-template <typename Value>
-long double local_mean(const Slab &slab, const Value &value)
-{
-  const auto weight = [&](unsigned a, std::size_t j)
-  { return trapezoid_weight(slab.grid.axis(a), j); };
-  const std::size_t n = slab.line_length();
-  const std::size_t ny = slab.grid.axis(1).points;
-  const double end_share = weight(0, 0) / weight(0, n / 2);
-  long double mean = 0;
-  for (std::size_t line = 0; line < slab.lines.size; ++line)
-  {
-    long double sum = 0;
-    for (std::size_t i = 0; i < n; ++i)
-      sum += (i == 0 || i + 1 == n ? end_share : 1) * value(line * n + i);
-    const std::size_t place = slab.lines.begin + line;
-    mean += sum * weight(0, n / 2) * weight(1, place % ny) * weight(2, place / ny);
-  }
-  return mean;
-}
-
 class Diagnostics : public Observer
 {
 public:
-  Diagnostics(const Simulation &simulation, const OutputOptions &output,
-              const std::vector<NamedExpression> &integrals)
+  Diagnostics(const Simulation &simulation, const OutputOptions &output)
     : host(simulation.host), fields(simulation.problem.fields),
       space(simulation.problem.grid, simulation.problem.complex, simulation.run.communicator,
             simulation.run.threads),
-      integrals(integrals), plots(output.plots.get())
+      integrals(output.integrals), plots(output.plots.get())
   {
     for (const std::string &field : fields.names())
       panels.push_back(statistics_names(field, space.complex));
@@ -112,8 +89,7 @@ public:
 private:
   double mean(const Array<double> &values, unsigned part) const
   {
-    return space.communicator.sum(static_cast<double>(
-      local_mean(space.slab, [&](std::size_t k) { return values[k * space.width() + part]; })));
+    return mean_over_box(space.slab, space.communicator, [&](std::size_t k) { return values[k * space.width() + part]; });
   }
 
   void add_statistics(const Array<double> &values, std::vector<double> &row) const
@@ -184,9 +160,8 @@ std::vector<NamedExpression> parse_integrals(const std::string &text, const Simu
 }
 
 std::unique_ptr<Observer> make_diagnostics(const Simulation &simulation,
-                                           const OutputOptions &output,
-                                           const std::vector<NamedExpression> &integrals)
+                                           const OutputOptions &output)
 {
-  return std::make_unique<Diagnostics>(simulation, output, integrals);
+  return std::make_unique<Diagnostics>(simulation, output);
 }
 } // namespace tgm

@@ -1,18 +1,13 @@
 #pragma once
 
 #include "case/simulation.h"
+#include "outputs/outputs.h"
 #include "record/gnuplot.h"
 #include "record/observer.h"
 
 // The observers that write no snapshots.
 namespace tgm
 {
-struct NamedExpression
-{
-  std::string name;
-  Expr expression;
-};
-
 // "mass = u; energy = dx(u)^2/2". Throws InputError.
 std::vector<NamedExpression> parse_named_expressions(const std::string &text,
                                                      const Simulation &simulation);
@@ -25,8 +20,7 @@ struct OutputOptions;
 
 // Each field's statistics and the integrals, at each snapshot.
 std::unique_ptr<Observer> make_diagnostics(const Simulation &simulation,
-                                           const OutputOptions &output,
-                                           const std::vector<NamedExpression> &integrals);
+                                           const OutputOptions &output);
 
 // Each field's mean square in shells of |k|, at each snapshot.
 std::unique_ptr<Observer> make_spectra(const Simulation &simulation, const OutputOptions &output);

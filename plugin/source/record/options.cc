@@ -68,16 +68,26 @@ std::vector<double> parse_times(const std::string &text, const Simulation &simul
   return times;
 }
 
+std::vector<Statistic> parse_statistics(const std::string &text)
+{
+  std::vector<Statistic> wanted;
+  for (const std::string &item : split(text, ','))
+    if (const auto kind = Statistic(choose(item, {statistic_names.begin(), statistic_names.end()}));
+        std::count(wanted.begin(), wanted.end(), kind) == 0)
+      wanted.push_back(kind);
+  return wanted;
+}
+
 void add_diagnostics(const Simulation &simulation, bool by_default, OutputOptions &output)
 {
   const Parameters &parameters = simulation.parameters;
-  const std::vector<NamedExpression> integrals = parameters.parse(
+  output.integrals = parameters.parse(
     "Output/Integrals", [&](const std::string &text) { return parse_integrals(text, simulation); });
   if (parameters.parse(
         "Output/Diagnostics", [&](const std::string &text)
-        { return text.empty() ? by_default || !integrals.empty() : parse_switch(text); }))
-    output.observers.push_back(make_diagnostics(simulation, output, integrals));
-  else if (!integrals.empty())
+        { return text.empty() ? by_default || !output.integrals.empty() : parse_switch(text); }))
+    output.observers.push_back(make_diagnostics(simulation, output));
+  else if (!output.integrals.empty())
     parameters.refuse("Output/Integrals", "They are part of Output/Diagnostics, which is off.");
 }
 
@@ -136,6 +146,7 @@ OutputOptions read_output_options(const Simulation &simulation, Results *memory,
        [&](const std::string &text) { return read_probe_points(text, simulation); });
   read("Output/Quantities", output.quantities,
        [&](const std::string &text) { return parse_named_expressions(text, simulation); });
+  read("Output/Statistics", output.statistics, parse_statistics);
   read("Output/Spectra", spectra, parse_switch);
   read("Output/Time derivatives", output.time_derivatives, parse_switch);
   read("Output/Plots", plots, parse_switch);
@@ -174,6 +185,7 @@ OutputOptions read_output_options(const Simulation &simulation, Results *memory,
   add([&] { return make_probes(simulation, output); });
   add([&] { return make_statistics(simulation, output); });
   add([&] { return make_plugin_observer(simulation); });
+  output.has_snapshots = output.any_watches(Observer::Watches::snapshots);
   return output;
 }
 } // namespace tgm

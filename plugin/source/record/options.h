@@ -6,7 +6,7 @@
 
 namespace tgm
 {
-struct OutputOptions
+struct OutputOptions : Outputs
 {
   bool any_watches(Observer::Watches what) const
   {
@@ -15,12 +15,6 @@ struct OutputOptions
   }
 
   std::filesystem::path directory; // empty for a run in memory
-  double interval = 0;             // the whole time span if only its ends are wanted
-  double probe_interval = 0;       // 0 for every step
-  std::vector<double> times;       // of more snapshots, the latest first
-  std::vector<Point> probes;
-  std::vector<NamedExpression> quantities;
-  bool time_derivatives = false;
   double checkpoint_interval = 0; // 0 for none
   bool resume = false;
   std::unique_ptr<Sink> sink;

@@ -2,21 +2,24 @@
 
 #include "record/columns.h"
 #include "record/options.h"
-#include "record/sampling.h"
+#include "integrators/clock.h"
 #include "system/state_evaluator.h"
 
 namespace tgm
 {
 namespace
 {
-class Probes : public SamplingObserver
+// It reads at each multiple of Probe interval, or else at each step.
+class Probes : public Observer
 {
 public:
   Probes(const Simulation &simulation, const OutputOptions &output)
-    : SamplingObserver(simulation.problem, output.probe_interval), problem(simulation.problem),
+    : problem(simulation.problem),
       plots(output.plots.get()), ranks(simulation.run.communicator), points(output.probes),
       columns(make_columns(problem, output.quantities))
   {
+    if (output.probe_interval > 0)
+      schedule.emplace(problem, output.probe_interval);
     std::vector<std::string> names = {"t"};
     for (std::size_t p = 0; p < points.size(); ++p)
       for (const Column &column : columns)
@@ -26,12 +29,30 @@ public:
     table = output.sink->table(name(), names, Table::Kind::bulk);
   }
 
+  Watches watches() const final { return schedule ? Watches::own_times : Watches::steps; }
+
+  void step(FieldMap &map) final
+  {
+    if (!schedule)
+      sample(map, {{map.time(), map.time()}});
+  }
+
+  void look_ahead(FieldMap &map, double stop) final
+  {
+    std::vector<Schedule::Moment> moments;
+    while (const auto moment = schedule ? schedule->next(map.time(), stop) : std::nullopt)
+      moments.push_back(*moment);
+    if (!moments.empty())
+      sample(map, moments);
+  }
+
   std::string name() const final { return "probes"; }
 
   void restore(const std::string &saved) override
   {
     table->restore(saved);
-    skip_through(table->last_time());
+    if (schedule)
+      schedule->skip_through(table->last_time());
   }
 
   std::vector<SavedPart> save(bool only_news) override { return {table->save(only_news)}; }
@@ -44,7 +65,7 @@ public:
   }
 
 private:
-  void sample(FieldMap &map, const std::vector<Schedule::Moment> &moments) override
+  void sample(FieldMap &map, const std::vector<Schedule::Moment> &moments)
   {
     std::vector<double> times(moments.size());
     for (std::size_t k = 0; k < times.size(); ++k)
@@ -80,6 +101,7 @@ private:
   Communicator ranks;
   std::vector<Point> points;
   std::vector<Column> columns; // without values
+  std::optional<Schedule> schedule;
   std::unique_ptr<Table> table;
 };
 } // namespace

@@ -51,7 +51,10 @@ void write_summary(const std::filesystem::path &directory, const Summary &summar
                {"steps", summary.steps},           {"timings", summary.timings},
                {"errors", summary.errors},         {"snapshots", Json::array()}};
   if (!summary.estimated_errors.empty())
+  {
     json["estimated_errors"] = summary.estimated_errors;
+    json["estimated_output_errors"] = summary.estimated_output_errors;
+  }
   if (!summary.failure.empty())
     json["failure"] = summary.failure;
   for (const SnapshotRecord &snapshot : summary.snapshots)

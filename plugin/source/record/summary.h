@@ -18,6 +18,8 @@ struct Summary
   std::map<std::string, double> timings;          // in seconds
   std::map<std::string, double> errors;           // per field
   std::map<std::string, double> estimated_errors; // in "time" and "space"
+  // The same for each kind of output.
+  std::map<std::string, std::map<std::string, double>> estimated_output_errors;
   std::vector<SnapshotRecord> snapshots;
 };
 

@@ -125,7 +125,6 @@ void compare_on_grid(const Simulation &simulation, const Solution &reference,
   const unsigned n_timings = for_plots ? 3 : 1;
   const bool takes_samples =
     for_plots && simulation.scope.dimension == 1 && simulation.comparison.grids.empty();
-  const Communicator &ranks = simulation.run.communicator;
   const std::vector<double> &steps = simulation.comparison.steps;
   const auto distance = [&](double step)
   { return std::abs(std::log(step / simulation.run.time_step)); };
@@ -140,14 +139,18 @@ void compare_on_grid(const Simulation &simulation, const Solution &reference,
         trial.row.seconds =
           std::min(trial.row.seconds, run_trial(simulation, contender, *step).row.seconds);
       ComparisonRow &row = trial.row;
-      const double error =
-        trial.fields.empty() ? HUGE_VAL : relative_error(ranks, trial.fields, reference.columns);
-      // An unstable run that ends before it overflows has blown up all the same.
-      if (!trial.fields.empty() && (*step <= row.stability_limit || error <= 1e3))
+      if (!trial.fields.empty())
       {
-        row.error = error;
-        row.time_error = relative_error(ranks, trial.fields, converged.limit_of(contender));
-        row.space_error = relative_error(ranks, converged.limit_of(contender), reference.columns);
+        const FieldErrors errors = errors_of(trial.fields, reference.columns, simulation);
+        // An unstable run that ends before it overflows has blown up all the same.
+        if (*step <= row.stability_limit || errors.joint <= 1e3)
+        {
+          const std::vector<Column> &limit = converged.limit_of(contender);
+          row.joint_error = errors.joint;
+          row.error = errors.worst;
+          row.time_error = errors_of(trial.fields, limit, simulation).worst;
+          row.space_error = errors_of(limit, reference.columns, simulation).worst;
+        }
       }
       ComparedRuns &runs = comparison.runs[k];
       runs.description = trial.description;

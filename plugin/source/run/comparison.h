@@ -15,11 +15,16 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
 // is given there are no columns. Throws InputError if it is not finite.
 Solution sample_exact_solution(const Simulation &simulation);
 
-// The L2 error over the fields from `first` to before `last` that have a reference. It is relative
-// unless the reference is zero.
-double relative_error(const Communicator &ranks, const std::vector<Column> &fields,
-                      const std::vector<Column> &reference, std::size_t first = 0,
-                      std::size_t last = -1);
+// L2 errors, over the fields that have a reference. They are relative unless that is zero.
+struct FieldErrors
+{
+  std::vector<double> each;
+  double joint;
+  // Among those that are more than rounding errors.
+  double worst;
+};
+FieldErrors errors_of(const std::vector<Column> &fields, const std::vector<Column> &reference,
+                      const Simulation &simulation);
 
 struct Comparison
 {

@@ -43,7 +43,7 @@ double checked_memory(const Simulation &simulation, const OutputOptions &output)
   unsigned n_columns = !plan.steps.empty()                 ? n_compared
                        : simulation.exact_solution.empty() ? 0
                                                            : n_fields;
-  if (output.any_watches(Observer::Watches::snapshots) || !simulation.exact_solution.empty())
+  if (output.has_snapshots || !simulation.exact_solution.empty())
     n_columns +=
       (output.time_derivatives ? problem.fields.n_components() + problem.fields.n_constrained()
                                : n_fields) +

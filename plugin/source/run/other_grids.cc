@@ -7,26 +7,14 @@
 
 namespace tgm
 {
-namespace
-{
-std::size_t n_intervals(const Axis &axis)
-{
-  return axis.points - (axis.has_walls() ? 1 : 0);
-}
-} // namespace
-
 Simulation on_grid(const Simulation &simulation, const Grid &grid)
 {
-  // The exact solution may hold Data too, and so travels with the initial values.
-  Problem problem = simulation.problem;
-  for (const Expr &exact : simulation.exact_solution)
-    problem.initial.push_back(exact ? exact : constant(0));
-  problem = on_grid(problem, grid, simulation.run.communicator);
   Simulation moved = simulation;
-  for (std::size_t f = moved.exact_solution.size(); f-- > 0; problem.initial.pop_back())
-    moved.exact_solution[f] = moved.exact_solution[f] ? problem.initial.back() : nullptr;
-  moved.equation = analyse(problem);
-  moved.problem = std::move(problem);
+  std::vector<Expr *> exact;
+  for (Expr &e : moved.exact_solution)
+    exact.push_back(&e);
+  moved.problem = on_grid(simulation.problem, grid, simulation.run.communicator, exact);
+  moved.equation = analyse(moved.problem);
   return moved;
 }
 

@@ -65,9 +65,12 @@ void report_overview(const Simulation &simulation, const Trajectory &trajectory,
   const int n_ranks = simulation.run.communicator.size();
   print_lines("Memory", {"about " + memory_text(memory) +
                          (n_ranks > 1 ? " on each of " + std::to_string(n_ranks) + " ranks" : "")});
+  // Coefficients that are frozen in place bound no growth, except in the forms that are known.
   const double growth = trajectory.system().growth_rate;
+  if (problem.op.varies() && !problem.op.speed && !problem.op.conductivity)
+    return print_lines("Growth", {"not known, since the coefficients vary"});
   print_lines("Growth", {"the fastest growth rate among the modes is " + rounded_text(growth) +
-                         (growth > 0 && problem.op.varies() ? " at most" : "") +
-                         (growth > 0 ? "" : ": none grows exponentially")});
+                         (growth > 0 ? "" : ": none grows exponentially") +
+                         (simulation.equation.needs_stages ? ", unless the source feeds it" : "")});
 }
 } // namespace tgm

@@ -27,9 +27,8 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
                    bool resumed)
   : simulation(simulation), output(output), controller(controller),
     map(controller.trajectory().fields()), summary(summary), columns(columns), resumed(resumed),
-    takes_snapshots(output.any_watches(Observer::Watches::snapshots)),
     watches_steps(output.any_watches(Observer::Watches::steps)),
-    looks_ahead(output.any_watches(Observer::Watches::own_times)),
+    looks_ahead(watches_steps || output.any_watches(Observer::Watches::own_times)),
     output_seconds(summary.timings["output"]),
     snapshots(simulation.problem, output.interval, output.times),
     checkpoint(simulation, output, controller), n_synced(summary.snapshots.size())
@@ -83,7 +82,7 @@ void Recorder::record_until(double stop)
     for (const auto &observer : output.observers)
       observer->look_ahead(map, stop);
   }
-  while (const auto moment = takes_snapshots ? snapshots.next(map.time(), stop) : std::nullopt)
+  while (const auto moment = output.has_snapshots ? snapshots.next(map.time(), stop) : std::nullopt)
   {
     take_snapshot(*moment);
     // Where all steps are merged into one, the snapshots are the whole work.

@@ -34,7 +34,7 @@ private:
   FieldMap &map;
   Summary &summary;
   std::vector<Column> &columns;
-  const bool resumed, takes_snapshots, watches_steps, looks_ahead;
+  const bool resumed, watches_steps, looks_ahead;
   double &output_seconds; // of all that the solver itself does not need
   Schedule snapshots;
   std::optional<Schedule> checkpoints;

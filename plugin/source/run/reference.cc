@@ -1,8 +1,8 @@
 #include "run/comparison.h"
 
-#include "accuracy/distance.h"
 #include "analysis/rewriting.h"
 #include "evaluation/grid_evaluator.h"
+#include "outputs/distance.h"
 #include "record/columns.h"
 #include "run/time_loop.h"
 
@@ -44,7 +44,7 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
         return finer;
       const double last_change = change;
       if (!best.empty())
-        change = relative_error(ranks, best, finer);
+        change = errors_of(best, finer, simulation).worst;
       best = std::move(finer);
       if (change <= std::max(agreement, options.tolerance) ||
           (change < rounding_floor && change > last_change / 2))
@@ -88,17 +88,31 @@ Solution sample_exact_solution(const Simulation &simulation)
   return {"exact solution", std::move(columns)};
 }
 
-double relative_error(const Communicator &ranks, const std::vector<Column> &fields,
-                      const std::vector<Column> &reference, std::size_t first, std::size_t last)
+FieldErrors errors_of(const std::vector<Column> &fields, const std::vector<Column> &reference,
+                      const Simulation &simulation)
 {
-  double error = 0;
-  double norm = 0;
-  for (std::size_t field = first; field < std::min(last, reference.size()); ++field)
+  const Communicator &ranks = simulation.run.communicator;
+  std::vector<double> errors;
+  std::vector<double> norms;
+  std::vector<double> largest;
+  for (std::size_t f = 0; f < simulation.problem.fields.size(); ++f)
   {
-    const Array<double> &wanted = reference[field].values;
-    error = std::hypot(error, distance(ranks, wanted, fields[field].values));
-    norm = std::hypot(norm, distance(ranks, wanted));
+    const Array<double> &wanted = reference[f].values;
+    errors.push_back(distance(ranks, wanted, fields[f].values));
+    norms.push_back(distance(ranks, wanted));
+    largest.push_back(distance(ranks, fields[f].values));
   }
-  return error / (norm > 0 ? norm : 1);
+  const auto relative = [](double error, double norm) { return error / (norm > 0 ? norm : 1); };
+  const double joint_norm = distance(norms.data(), nullptr, norms.size());
+  FieldErrors found{{}, relative(distance(errors.data(), nullptr, errors.size()), joint_norm), 0};
+  found.worst = found.joint;
+  for (std::size_t f = 0; f < errors.size(); ++f)
+  {
+    found.each.push_back(relative(errors[f], norms[f]));
+    const double beside = norm_beside(simulation.equation.fields[f], largest);
+    if (errors.size() > 1 && norms[f] > 0)
+      found.worst = std::max(found.worst, relative_error({errors[f], norms[f], norms[f], beside}));
+  }
+  return found;
 }
 } // namespace tgm

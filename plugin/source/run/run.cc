@@ -41,6 +41,7 @@ Run::Run(const Input &asked, Host &host, Results *memory, Mistakes mistakes)
   report_overview(simulation, controller->trajectory(), bytes);
   warnings.tell = [this](const Finding &finding)
   { simulation.host.warn(simulation.parameters.message(finding)); };
+  warnings.outputs = output;
   controller->watch(simulation, simulation.equation, warnings);
   controller->review_step(simulation.run.time_step);
 }
@@ -147,8 +148,7 @@ void Run::measure_errors(const Solution &reference)
   for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
     if (const std::string &name = reference.columns[field].name; simulation.exact_solution[field])
     {
-      const double error =
-        relative_error(ranks, solution.columns, reference.columns, field, field + 1);
+      const double error = errors_of(solution.columns, reference.columns, simulation).each[field];
       summary.errors[name] = error;
       report_line(host, "Error",
                   rounded_text(error, 4) + " in " + name +
@@ -164,20 +164,41 @@ void Run::assess()
   if (!warnings.accuracy)
     return;
   const Stopwatch stopwatch;
-  const Verdict verdict = warnings.accuracy->assess([&] { return host.wants_stop(); });
+  const Assessment verdict = warnings.accuracy->assess(
+    [&](double share)
+    {
+      host.show_progress("estimating errors", share);
+      return host.wants_stop();
+    });
+  host.end_progress();
   summary.timings["estimates"] = stopwatch.seconds();
-  summary.estimated_errors = {{"time", verdict.time.error}, {"space", verdict.space.error}};
-  if (verdict.failure)
-    throw RunError(simulation.parameters.message(*verdict.failure));
-  const auto text = [](const Estimate &estimate)
-  { return (estimate.is_measured ? "" : "roughly ") + rounded_text(estimate.error, 2); };
+  summary.estimated_errors = {{"time", verdict.time.end}, {"space", verdict.space.end}};
+  for (const OutputKind kind : output.kinds())
+    if (verdict.time.outputs.count(kind) > 0)
+      summary.estimated_output_errors[output_kind_names[std::size_t(kind)]] = {
+        {"time", verdict.time.outputs.at(kind)}, {"space", verdict.space.outputs.at(kind)}};
+  if (verdict.refusal)
+    throw RunError(simulation.parameters.message(*verdict.refusal));
+  const auto line = [&](const auto &figure_of)
+  {
+    const auto text = [&](const Estimate &estimate) -> std::string
+    {
+      if (estimate.basis == Estimate::Basis::unknown)
+        return "unknown";
+      return (estimate.is_measured() ? "" : "roughly ") + rounded_text(figure_of(estimate), 2);
+    };
+    return text(verdict.time) + " in time and " + text(verdict.space) + " in space, ";
+  };
   report_line(host, "Estimates",
-              text(verdict.time) + " in time and " + text(verdict.space) +
-                " in space, relative L2 at the end");
-  if (verdict.is_sensitive && verdict.warnings.empty())
-    report_line(host, "",
-                "The equation amplifies small errors, as in chaos. Trust the solution's "
-                "statistics, and not its details at the end.");
+              line([](const Estimate &estimate) { return estimate.end; }) +
+                "relative L2 at the end");
+  for (const auto &entry : verdict.time.outputs)
+    if (output.go_beyond_the_end(simulation.span))
+      report_line(host, "",
+                  line([&](const Estimate &estimate) { return estimate.outputs.at(entry.first); }) +
+                    "in the " + output_kind_names[std::size_t(entry.first)]);
+  for (const std::string &remark : verdict.remarks)
+    report_line(host, "", remark);
   for (const Finding &finding : verdict.warnings)
     warnings.tell(finding);
 }

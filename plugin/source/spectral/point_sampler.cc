@@ -68,19 +68,7 @@ PointSampler::PointSampler(const Space &space, const std::vector<Point> &points,
 PointSampler::Basis PointSampler::basis(unsigned position, double coordinate) const
 {
   const unsigned a = space.order[position];
-  const ModeAxis modes = space.modes_of(a, parity);
-  Basis waves(modes.size);
-  for (std::size_t index = 0; index < modes.size; ++index)
-  {
-    const auto phase =
-      static_cast<double>(modes.wavenumber(index) * (coordinate - space.grid().axis(a).lower));
-    waves[index] = std::polar(modes.multiplicity(index), phase);
-    if (modes.odd)
-      waves[index] = waves[index].imag();
-    else if (modes.wall || modes.is_nyquist(index))
-      waves[index].imag(0);
-  }
-  return waves;
+  return space.modes_of(a, parity).waves_at(coordinate - space.grid().axis(a).lower);
 }
 
 std::vector<Complex> PointSampler::operator()(const Spectrum &spectrum) const

@@ -18,7 +18,7 @@ constexpr long double two_pi = 6.283185307179586476925286766559L;
 ModeAxis::ModeAxis(const Axis &axis, bool real_values)
   : wall(axis.has_walls()), half(wall || real_values)
 {
-  period = wall ? 2 * (axis.points - 1) : axis.points;
+  period = (wall ? 2 : 1) * n_intervals(axis);
   length = (wall ? 2 : 1) * (axis.upper - axis.lower);
   size = half ? period / 2 + 1 : period;
   owned = {0, size};
@@ -50,6 +50,20 @@ Range ModeAxis::dropped() const
 long double ModeAxis::wavenumber(std::size_t index) const
 {
   return two_pi / length * (number(index) + (shifted ? 0.5L : 0));
+}
+
+std::vector<Complex> ModeAxis::waves_at(double offset) const
+{
+  std::vector<Complex> waves(size);
+  for (std::size_t index = 0; index < size; ++index)
+  {
+    waves[index] = std::polar(multiplicity(index), static_cast<double>(wavenumber(index) * offset));
+    if (odd)
+      waves[index] = waves[index].imag();
+    else if (wall || is_nyquist(index))
+      waves[index].imag(0);
+  }
+  return waves;
 }
 
 long double ModeAxis::derivative_factor(std::size_t index, unsigned order,

@@ -33,6 +33,8 @@ struct TGM_EXPORT ModeAxis
   // How many modes of the whole period the stored one stands for.
   double multiplicity(std::size_t index) const;
   long double wavenumber(std::size_t index) const;
+  // What each stored mode adds to the series at this distance from the lower end.
+  std::vector<Complex> waves_at(double offset) const;
   // The derivative of this order multiplies the mode by i^order times this.
   long double derivative_factor(std::size_t index, unsigned order, Discretisation kind) const;
 

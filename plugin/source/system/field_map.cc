@@ -118,6 +118,7 @@ void FieldMap::read_whole(double time, unsigned component, Array<double> &values
 
 void FieldMap::read(double time, unsigned component, Array<double> &values)
 {
+  ++n_reads;
   read_whole(time, component, values);
   if (system_.layers)
     values = system_.layers->crop(values, space.width());

@@ -37,6 +37,9 @@ public:
   // Once the state is not finite: the field in which that began.
   const Field &failed_field();
 
+  // Of a component or of the probes. It tells what a run's outputs cost.
+  double n_reads = 0;
+
 private:
   friend class StateEvaluator;
   friend class Trajectory;

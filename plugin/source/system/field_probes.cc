@@ -61,6 +61,7 @@ std::vector<std::vector<Complex>> FieldMap::probe(const std::vector<Point> &poin
                                                   const std::vector<double> &times)
 {
   const std::size_t n_fields = system_.fields.size();
+  n_reads += static_cast<double>(times.size());
   const Lifting *lifting = equation.lifting.get();
   std::vector<std::vector<Complex>> rows =
     spectral != nullptr ? probe_series(points, times)

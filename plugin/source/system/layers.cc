@@ -36,14 +36,16 @@ Layers::Layers(const Problem &problem, const Communicator &given_ranks)
 Array<double> Layers::crop(const Array<double> &values, unsigned width) const
 {
   return resampled(values, whole_, box, width, ranks,
-                   [&](unsigned a, std::size_t j) { return j + margins[a]; });
+                   [&](unsigned a, std::size_t j) { return PointWeights{{j + margins[a], 1}}; });
 }
 
 Array<double> Layers::widen(const Array<double> &values, unsigned width) const
 {
   return resampled(values, box, whole_, width, ranks,
                    [&](unsigned a, std::size_t j)
-                   { return std::min(j - std::min(j, margins[a]), box.axis(a).points - 1); });
+                   {
+ const std::size_t inside = j - std::min(j, margins[a]);
+ return PointWeights{{std::min(inside, box.axis(a).points - 1), 1}}; });
 }
 
 Expr Layers::continued(const Expr &root, bool is_medium) const
@@ -99,7 +101,8 @@ Expr Layers::over_box(const Expr &mean) const
   return with_arguments(mean, {masked}) / constant(mean->index == 1 ? 1 : share);
 }
 
-// It grows with the fourth power of the depth. A wave that crosses both layers keeps exp(-18).
+// It grows with the fourth power of the depth. A wave that crosses both layers at the angle a to
+// their normal keeps exp(-attenuation cos a). A steeper rise would itself reflect.
 Expr Layers::damping(unsigned axis, double speed) const
 {
   if (margins[axis] == 0)
@@ -109,7 +112,8 @@ Expr Layers::damping(unsigned axis, double speed) const
   const Expr outside =
     apply(Op::abs, {coordinate(axis) - constant((side.lower + side.upper) / 2)}) -
     constant((side.upper - side.lower) / 2);
-  const double attenuation = std::min(18., 1.3 * static_cast<double>(layer_points));
+  const auto n = static_cast<double>(layer_points);
+  const double attenuation = std::max(std::min(18., 1.3 * n), 1.125 * n);
   return constant(2.5 * attenuation * speed / thickness) *
          apply(Op::power, {clamped(outside / constant(thickness), 0, 1), constant(4)});
 }

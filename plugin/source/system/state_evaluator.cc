@@ -11,6 +11,7 @@ StateEvaluator::StateEvaluator(FieldMap &map, double time)
   : map(map), equation(map.equation), space(map.space), time(time),
     state(map.system().fields.n_components() + map.system().fields.n_constrained())
 {
+  map.n_reads += 2 * static_cast<double>(state.size());
   Array<double> work;
   for (unsigned c = 0; c < state.size(); ++c)
     if (const Field &field = equation.fields.of_component(c); field.stays_real)

@@ -211,6 +211,44 @@ private:
   std::vector<Index> used;
   std::map<Index, double> ghosts;
 };
+
+// Matrices usually share their pattern.
+bool have_same_columns(const std::vector<ScaledMatrix> &matrices, std::size_t i)
+{
+  const auto at = [](const ScaledMatrix &matrix, std::size_t row)
+  { return matrix.rows->columns.data() + matrix.rows->starts[row]; };
+  return std::all_of(matrices.begin() + 1, matrices.end(),
+                     [&](const ScaledMatrix &other) {
+                       return std::equal(at(other, i), at(other, i + 1), at(matrices[0], i),
+                                         at(matrices[0], i + 1));
+                     });
+}
+
+// The sum of their free row i then needs no search. Its diagonal comes first.
+void append_alike(const std::vector<ScaledMatrix> &matrices, const Labels &labels, std::size_t i,
+                  SparseRows &sum)
+{
+  const SparseRows &pattern = *matrices[0].rows;
+  const std::size_t n = pattern.starts[i + 1] - pattern.starts[i];
+  const std::size_t diagonal = sum.values.size();
+  const auto row = static_cast<unsigned>(labels.own[i]);
+  sum.columns.resize(diagonal + n + 1, row);
+  sum.values.resize(diagonal + n + 1, 0.);
+  std::size_t end = diagonal + 1;
+  for (std::size_t k = 0; k < n; ++k)
+    if (const Label column = labels.of(pattern.columns[pattern.starts[i] + k]); column >= 0)
+    {
+      double value = 0;
+      for (const ScaledMatrix &matrix : matrices)
+        value += matrix.factor * matrix.rows->values[matrix.rows->starts[i] + k];
+      const std::size_t place = column == row ? diagonal : end++;
+      sum.columns[place] = static_cast<unsigned>(column);
+      sum.values[place] = value;
+    }
+  sum.columns.resize(end);
+  sum.values.resize(end);
+  sum.starts.push_back(end);
+}
 } // namespace
 
 SplitMatrix reduced_sum(const std::vector<ScaledMatrix> &matrices, const ConstrainedDofs &dofs)
@@ -229,6 +267,11 @@ SplitMatrix reduced_sum(const std::vector<ScaledMatrix> &matrices, const Constra
   for (std::size_t i = 0; i < labels.own.size(); ++i)
   {
     const auto row = static_cast<Label>(labels.own[i]);
+    if (row >= 0 && (next == condensed.end() || next->row != row) && have_same_columns(matrices, i))
+    {
+      append_alike(matrices, labels, i, sum.rows);
+      continue;
+    }
     builder.add(number_of(row), row < 0 ? 1 : 0);
     for (const ScaledMatrix &matrix : matrices)
       for (std::size_t k = matrix.rows->starts[i]; row >= 0 && k < matrix.rows->starts[i + 1]; ++k)

@@ -1,0 +1,189 @@
+#include "accuracy/survey.h"
+
+#include "accuracy/lines.h"
+#include "analysis/features.h"
+#include "analysis/rewriting.h"
+#include "evaluation/grid_evaluator.h"
+
+namespace tgm
+{
+namespace
+{
+// Waves that have not left a duct in this many crossing times may be near their cut-off.
+constexpr double grazing_crossings = 3;
+
+bool is_noisy(const Problem &problem)
+{
+  return any_holds(problem.initial, {Op::noise, Op::delta}) ||
+         any_holds(problem.drives(), {Op::noise}) || !is_constant(away_from_point_sources(problem));
+}
+
+bool may_graze(const Problem &problem, Parity axes, const Communicator &ranks)
+{
+  double length = HUGE_VAL;
+  bool is_duct = false;
+  for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+    if (const Axis &axis = problem.grid.axis(a); axis.boundary == Boundary::open)
+      length = std::min(length, axis.upper - axis.lower);
+    else
+      is_duct = is_duct || (axes >> a & 1U) != 0;
+  if (!is_duct || std::isinf(length) || !problem.op.speed)
+    return false;
+  const Space space(problem.grid, problem.complex, ranks);
+  const double speed = Swing().note(ranks, sample(space, problem.op.speed, 0), space.width());
+  return speed * (problem.end_time - problem.start_time) > grazing_crossings * length;
+}
+} // namespace
+
+// Of each field's norm, as far as the start, the samples and the present show.
+std::vector<double> Surveyor::varying_shares() const
+{
+  const Problem &problem = asked.problem;
+  const Space space(problem.grid, problem.complex, asked.run.communicator);
+  const double root_of_size = std::sqrt(static_cast<double>(problem.grid.size()));
+  std::vector<double> shares;
+  for (const Field &field : problem.fields)
+  {
+    Swing swing;
+    Array<double> values;
+    trajectory.fields().read(trajectory.time(), field.component, values);
+    const double norm = swing.note(space.communicator, std::move(values), space.width());
+    if (field.order > 0 && swing.variation() < norm / 2)
+    {
+      const Expr initial = rewritten(problem.initial[field.component], problem,
+                                     {problem.start_time, problem.start_time}, field.odd_walls);
+      swing.note(space.communicator, sample(space, initial, problem.start_time), space.width());
+      for (const Sample &taken : samples)
+        swing.drift =
+          std::max(swing.drift, std::abs(taken.norms[field.component] / root_of_size - norm));
+    }
+    shares.push_back(swing.largest > 0 && field.order > 0 ? swing.variation() / swing.largest : 1);
+  }
+  return shares;
+}
+
+Estimate Surveyor::sampled(const std::vector<Discrepancy> &fields) const
+{
+  Estimate estimate{{}, Estimate::Basis::sampled};
+  for (std::size_t f = 0; f < fields.size(); ++f)
+  {
+    Discrepancy by_variation = fields[f];
+    by_variation.size = by_variation.largest * (shares.empty() ? 1 : shares[f]);
+    const double error = relative_error(by_variation);
+    estimate.raise_to({relative_error(fields[f]), error});
+    estimate.note(OutputKind::snapshots, error, quote(asked.problem.fields[f].name));
+  }
+  return estimate;
+}
+
+Survey Surveyor::survey_samples(const Companions &runs) const
+{
+  const Problem &problem = asked.problem;
+  const System &system = trajectory.system();
+  const double duration = trajectory.time() - problem.start_time;
+  bool is_forced = bool(problem.array_source);
+  for (const Expr &row : problem.drives())
+    for (const Expr &term : summands(row))
+      is_forced = is_forced || kind_of(term) == TermKind::known;
+  Survey known;
+  known.sampled = extrapolate(samples, {problem.fields, duration, is_forced,
+                                        any_holds(problem.drives(), {Op::time}), !manner.is_linear,
+                                        system.decay_rate * duration > 10, is_noisy(problem)});
+  known.time = sampled(known.sampled.time_errors);
+  known.space = sampled(known.sampled.tails);
+  known.of_tails = known.space.worst;
+  const bool has_series = problem.op.varies() || has_open_sides(problem.grid);
+  if (const double error = asked.tgm_options.propagator_tolerance / 100; manner.is_exact)
+    known.time =
+      has_series ? Estimate{{error, error, {{OutputKind::snapshots, error}}, error}, Estimate::Basis::sampled} : Estimate();
+  known.order =
+    manner.switches ? std::min(trajectory.traits().order, 2U) : trajectory.traits().order;
+  known.is_linear = manner.is_linear;
+  known.can_be_strobed = trajectory.source_rule().find("gauss") == std::string::npos;
+  known.stability_limit = trajectory.traits().stability_limit;
+  known.outgrows_rounding = manner.is_linear && !has_series && system.growth_rate * duration > 30;
+  known.may_miss_pulse =
+    !asked.tgm_options.is_adaptive() && runs.steps.longest() > 2 * manner.shortest_pulse;
+  return known;
+}
+
+// Lines tell of the linear part and the known functions, and the spectra's tails of products.
+void Surveyor::survey_space(const Companions &runs, Survey &known) const
+{
+  const Problem &problem = runs.asked.problem;
+  if (runs.axes == 0 || known.outgrows_rounding)
+  {
+    known.space = {{}, runs.axes == 0 ? Estimate::Basis::measured : Estimate::Basis::unknown};
+    return;
+  }
+  known.refinement_to_see = refinement_to_see(problem);
+  known.may_graze = may_graze(problem, runs.axes, asked.run.communicator);
+  const std::optional<Gap> lines =
+    manner.calls_back ? std::nullopt : space_error_on_lines(runs, trajectory.system().growth_rate);
+  // After waves have left an open box, what remains is rough and does not matter.
+  const bool has_tails = !has_open_sides(problem.grid) && !is_noisy(problem);
+  // A line has Data only as the grid sees them.
+  const bool has_data = any_holds(problem.initial, {Op::data}) || any_holds(problem.drives(), {Op::data});
+  if (has_tails && known.sampled.tails.empty() && (!lines || problem.op.varies() || has_data))
+  {
+    std::vector<Discrepancy> tails;
+    for (const double tail : trajectory.fields().tails(1))
+      tails.push_back({problem.fields[tails.size()].is_passive ? 0 : tail, 1, 1});
+    known.space = sampled(tails);
+  }
+  else if (manner.is_linear && has_open_sides(problem.grid))
+    known.space = {{}, Estimate::Basis::sampled};
+  known.of_tails = known.space.worst;
+  // A derivative weighs the shortest waves more than those of a field that fills the box.
+  for (const NamedExpression &quantity : outputs.quantities)
+  {
+    const double gain = std::pow(std::pow(problem.grid.size(), 1. / problem.grid.dimension()) / 16,
+                                 quantity.expression->space_order);
+    known.space.note(OutputKind::quantities, known.of_tails * std::max(gain, 1.),
+                     "the quantity " + quote(quantity.name));
+  }
+  if (lines)
+  {
+    // In one dimension they have probes, whose figure would hide that of the tails.
+    if (lines->outputs.count(OutputKind::probes) > 0)
+      known.space.note(OutputKind::probes, known.of_tails, "the probes");
+    known.space.raise_to(*lines);
+    known.of_lines = lines->worst;
+  }
+  else if (!has_tails && known.sampled.tails.empty())
+    known.space = {{1, 1, {}, 1}, Estimate::Basis::unknown};
+}
+
+// The fields stand for the outputs that were not read: those of the snapshots for what is written
+// with them, and otherwise those on their way.
+void Surveyor::spread_to_outputs(Estimate &estimate) const
+{
+  for (const OutputKind kind : outputs.kinds())
+  {
+    const bool is_on_the_way = kind == OutputKind::probes || kind == OutputKind::statistics;
+    if (!is_on_the_way || estimate.outputs.count(kind) == 0)
+      estimate.note(kind,
+                    std::max(is_on_the_way ? estimate.way : 0, estimate.outputs[OutputKind::snapshots]),
+                    "the " + std::string(output_kind_names[std::size_t(kind)]));
+  }
+}
+
+Survey Surveyor::survey(const Companions &runs)
+{
+  if (!manner.is_exact || asked.problem.op.varies())
+    shares = varying_shares();
+  Survey known = survey_samples(runs);
+  survey_space(runs, known);
+  if (const Division division{2, known.can_be_strobed}; !manner.is_exact && !manner.is_sampled)
+  {
+    const std::optional<Gap> lines = time_error_on_lines(runs, division);
+    known.time = lines ? Estimate{lines->times(1 / (1 - division.error_left(known.order))),
+                                  Estimate::Basis::sampled}
+                       : Estimate{{1, 1, {}, 1}, Estimate::Basis::unknown};
+  }
+  spread_to_outputs(known.time);
+  spread_to_outputs(known.space);
+
+  return known;
+}
+} // namespace tgm

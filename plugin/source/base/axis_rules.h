@@ -1,0 +1,33 @@
+#pragma once
+
+#include "base/array.h"
+
+#include <tgm/grid.h>
+
+// How to integrate and interpolate along an axis, from the values at its points. Its modes and
+// their derivatives are a ModeAxis.
+namespace tgm
+{
+// A value is the sum of those at these points, times their weights.
+using PointWeights = std::vector<std::pair<std::size_t, double>>;
+
+TGM_EXPORT std::size_t n_intervals(const Axis &axis);
+
+// The share of point j in a mean along the axis.
+TGM_EXPORT double trapezoid_weight(const Axis &axis, std::size_t j);
+
+// Of the polynomial through the nodes: the product over m != j of (x - x_m)/(x_j - x_m).
+TGM_EXPORT std::vector<double> lagrange_weights(const std::vector<double> &nodes, double x);
+// Through the n points that are nearest to x.
+TGM_EXPORT PointWeights polynomial_weights(const Axis &axis, double x, std::size_t n = 8);
+
+// The trigonometric interpolant of a unit value at point 0 of a ring of n points, at
+// s = whole + fraction spacings from it:
+//
+//   sin(pi s) / (n sin(pi s / n)) for odd n,   sin(pi s) / (n tan(pi s / n)) for even n.
+//
+// A fraction of at most a half keeps all digits near a point.
+TGM_EXPORT double periodic_sinc(long n, long whole, double fraction);
+// For each point, in the axis's own series of waves, sines or cosines.
+std::vector<double> trigonometric_weights(const Axis &axis, double x);
+} // namespace tgm
