@@ -13,6 +13,7 @@ from pathlib import Path
 from PIL import Image
 
 PROJECT = Path(__file__).resolve().parents[1]
+GALLERY = (PROJECT / "docs/gallery.md").read_text()
 
 
 def shrink(plot: Path, name: str) -> None:
@@ -30,11 +31,11 @@ def draw(name: str) -> None:
         if (output / "probes.bin").exists():
             plots.insert(0, output / "probes.png")
         shrink(next(plot for plot in plots if plot.exists()), name)
-        if (output / "spectra.png").exists():
-            shrink(output / "spectra.png", f"{name}-spectra")
+        for extra in ("spectra", "integrals"):
+            if f"images/{name}-{extra}.png" in GALLERY:
+                shrink(output / f"{extra}.png", f"{name}-{extra}")
 
 
 if __name__ == "__main__":
-    page = (PROJECT / "docs/gallery.md").read_text()
-    for name in sys.argv[1:] or re.findall(r"\(images/(\w+)\.png\)", page):
+    for name in sys.argv[1:] or re.findall(r"\(images/(\w+)\.png\)", GALLERY):
         draw(name)

@@ -12,6 +12,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *bytes, std::size_t siz
     {"expression", expression},
     {"definitions", definitions},
     {"walls", walls},
+    {"equations", equations},
     {"data", data},
     {"npy", npy}};
   static const char *name = std::getenv("TGM_FUZZ_TARGET");

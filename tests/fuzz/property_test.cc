@@ -88,6 +88,11 @@ TEST(DamagedInput, WallsAreReadOrRefused)
   expect_robust("walls", fuzz::walls);
 }
 
+TEST(DamagedInput, EquationsAndEventsAreReadOrRefused)
+{
+  expect_robust("equations", fuzz::equations);
+}
+
 TEST(DamagedInput, TablesAreReadOrRefused)
 {
   expect_robust("data", fuzz::data);

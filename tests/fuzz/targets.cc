@@ -1,6 +1,7 @@
 #include "targets.h"
 
 #include "analysis/state_equation.h"
+#include "analysis/whole_equations.h"
 #include "base/characters.h"
 #include "case/assignment.h"
 #include "checks/checks.h"
@@ -9,6 +10,7 @@
 #include "data/paths.h"
 #include "expression/functions.h"
 #include "expression/time_series.h"
+#include "model/events.h"
 #include "model/wall_conditions.h"
 
 #include <sstream>
@@ -173,6 +175,27 @@ bool definitions(const std::string &bytes)
       problem.source = parse_source(bytes.substr(split), problem.fields, scope);
       examine(problem);
     });
+}
+
+bool equations(const std::string &bytes)
+{
+  static const Grid grid({{4, 0, 1}, {3, 0, 1, Boundary::dirichlet}});
+  static const Scope scope = make_scope(grid);
+  static const Fields fields = problem_of(wave_operator(constant(1), scope), grid, scope).fields;
+  int n_accepted = accepts([&] { parse_assignments_in_turn(bytes, fields, scope); });
+  n_accepted += accepts([&] { parse_timed_assignments(bytes, fields, scope, 0); });
+  n_accepted += accepts([&] { parse_stop_condition(bytes, fields, scope); });
+  n_accepted += accepts(
+    [&]
+    {
+      Scope own = scope;
+      own.fields.clear();
+      define_fields_of(bytes, own);
+      const Problem problem = problem_of_equations(bytes, grid, own, {});
+      require(!any_holds(problem.source, {Op::white}), "noise is kept apart from the source");
+      examine(stabilised(problem, std::vector(2 * problem.stiff_terms.size(), 1.)));
+    });
+  return n_accepted > 0;
 }
 
 bool walls(const std::string &bytes)

@@ -14,6 +14,8 @@ bool expression(const std::string &bytes);
 bool definitions(const std::string &bytes);
 // Each line as one wall's conditions.
 bool walls(const std::string &bytes);
+// As whole equations, and as each kind of event.
+bool equations(const std::string &bytes);
 // As a CSV field and time series, with any preamble, units and clock times.
 bool data(const std::string &bytes);
 // As a field and a time series in NumPy's format.

@@ -214,6 +214,33 @@ class NonlinearExamples(ExampleCase):
         self.assert_invariant("norm", 1, 1e-3)
         self.assertGreater(u.min(), -1e-6)
 
+    def test_kpz(self):
+        """In the steady state the slope is white noise of the variance 1/2, as with no nonlinear term.
+
+        The grid keeps two thirds of its waves.
+        """
+        self.run_example("kpz")
+        slopes = [row["squared_slope"] for row in self.table("integrals.csv") if row["t"] > 25]
+        self.assertAlmostEqual(np.mean(slopes), 1 / 3, delta=0.02)
+
+    def test_forced_turbulence(self):
+        self.run_example("forced_turbulence")
+        rows = self.table("integrals.csv")
+        losses = np.mean([row["viscous_loss"] + row["drag_loss"] for row in rows])
+        self.assertAlmostEqual(losses + rows[-1]["energy"] / rows[-1]["t"], 0.05, delta=0.006)
+
+    def test_rotating_condensate(self):
+        self.run_example("rotating_condensate")
+        self.assertIn("stopped_at", self.summary())
+        real, imag = self.snapshot(-1, "psi_re", "psi_im")
+        psi = real + 1j * imag
+        (x, y), (kx, ky) = periodic(80, -8, 8, 2)
+        modes = np.fft.fft2(psi)
+        turned = x * np.fft.ifft2(1j * ky * modes) - y * np.fft.ifft2(1j * kx * modes)
+        applied = np.fft.ifft2((kx**2 + ky**2) / 2 * modes) + ((x**2 + y**2) / 2 + 200 * abs(psi) ** 2) * psi
+        self.assert_close(applied + 0.7j * turned, self.integral("potential")[-1] * psi, 1e-4)
+        self.assertGreater(self.integral("momentum")[-1], 2)
+
     def test_rayleigh_benard(self):
         """Veronis's Nusselt numbers."""
         self.run_example("rayleigh_benard")

@@ -37,6 +37,9 @@ public:
   /// One row per field, separated by semicolons, as in `dt(u) + dx(v); dt(v) + dx(u)`.
   static Operator general(const std::string &left_hand_side);
 
+  /// Whole equations with their sources, as in `dt(u) = lap(u) + u - u^3`. Only a Solver takes it.
+  static Operator equations(const std::string &text);
+
   /// `dt(u, time_order) + L u`, where L multiplies the mode with wave vector k by `symbol(|k|^2)`.
   static Operator isotropic(unsigned time_order, const std::function<double(double)> &symbol);
 

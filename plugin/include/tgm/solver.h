@@ -31,11 +31,23 @@ struct Walls
   std::string upper_z; ///< At its upper end.
 };
 
+/**
+ * What happens to the fields beside the equation, as in the subsection Events of a parameter file.
+ * The texts are read when those of the walls are.
+ */
+struct Events
+{
+  std::string after_each_step; ///< Assignments, in order: "u = u/sqrt(integral(u^2))".
+  std::string at;              ///< Assignments at given times: "0.5: u = u + 1; 2: v = 0".
+  std::string stop_when;       ///< A condition that does not vary in space: "maximum(u) > 1".
+};
+
 /// Names and methods for a solver. Each means what its key does in a parameter file. Later versions
 /// may add members, so set them by name.
 struct SolverOptions
 {
-  /// The fields' names, separated by commas.
+  /// The fields' names, separated by commas. If it is left as it is, those of
+  /// Operator::equations() are its unknown names.
   std::string fields = "u";
   /// Named numbers for the texts, as in "w = 2*pi, a = 1/w".
   std::string constants;
@@ -83,6 +95,13 @@ struct SolverOptions
   std::string definitions = {};
   /// Kinds and values on the walls.
   Walls walls = {};
+
+  /// Assignments, and a condition that ends the run.
+  Events events = {};
+  /// It decides the path of `white` and `wiener`, together with the steps.
+  unsigned seed = 0;
+  /// "ito" or "stratonovich", for noise that is multiplied by a field.
+  std::string calculus = "ito";
 };
 
 /// Relative L2 errors of the worst field, at the solver's time.
@@ -189,8 +208,13 @@ public:
   void set_initial_values(const std::vector<Number> &values, unsigned field = 0,
                           unsigned time_order = 0);
 
-  /// Advances by any @p dt > 0, and returns the new time.
+  /// Advances by any @p dt > 0, or until Events::stop_when begins to hold, and returns the new
+  /// time.
   double step(double dt);
+
+  /// Whether Events::stop_when has ended the last step. Another then throws InputError, unless
+  /// values or sources are given first.
+  bool has_stopped() const;
 
   /// The start time plus all steps.
   double time() const;

@@ -43,11 +43,12 @@ void Accuracy::attach(Trajectory &own, const StateEquation &compiled)
   for (const Interval &pulse : compiled.pulses)
     manner.shortest_pulse = std::min(manner.shortest_pulse, pulse.high - pulse.low);
   manner.is_exact = manner.is_exact && own.traits().longest_exact_step > 0;
+  manner.may_merge = own.may_merge();
   // On a large grid, whole lines tell more about a linear problem than some steps do, for less.
   std::size_t longest = 1;
   for (unsigned a = 0; a < 3; ++a)
     longest = std::max(longest, asked.problem.grid.axis(a).points);
-  const bool lines_serve = manner.is_linear && !manner.calls_back &&
+  const bool lines_serve = manner.is_linear && manner.may_merge && !manner.calls_back &&
                            asked.method.reads_tgm_options && !asked.tgm_options.is_adaptive() &&
                            asked.problem.grid.size() >= 64 * longest &&
                            own.traits().work.step > 1e5;
@@ -62,8 +63,9 @@ void Accuracy::attach(Trajectory &own, const StateEquation &compiled)
     StepList planned(asked.span.start);
     planned.extend_to(asked.span.end, asked.run.time_step);
     if (companions(planned, outputs).work_of({}) < cheap_companion)
-      reader.emplace(asked.problem, asked.problem, outputs, stops_of(planned, manner.is_exact),
-                     planned.longest(), own.fields());
+      reader.emplace(asked.problem, asked.problem, outputs,
+                     stops_of(planned, manner.is_exact && manner.may_merge), planned.longest(),
+                     own);
   }
 }
 
@@ -82,7 +84,7 @@ void Accuracy::before(Step part)
     step_doubling.before(part);
 }
 
-Findings Accuracy::after(Step part, Step whole)
+Findings Accuracy::after(Step part, Step opened, Step whole)
 {
   ++n_parts;
   // Later parts may be given only what is left of their step.
@@ -90,7 +92,7 @@ Findings Accuracy::after(Step part, Step whole)
     crossing = whole;
   if (part.end == whole.end)
     steps.add(*crossing);
-  if (!manner.is_sampled || !step_doubling.after(part) || has_warned ||
+  if (!manner.is_sampled || !step_doubling.after(part, opened) || has_warned ||
       !std::isfinite(asked.span.end))
     return {};
   // The user may want to stop a run that has long to go.
@@ -104,17 +106,25 @@ Findings Accuracy::after(Step part, Step whole)
   return has_warned ? Findings{in_words(verdict.faults[0], verdict, runs)} : Findings();
 }
 
+void Accuracy::stop()
+{
+  reader.reset();
+  if (crossing && steps.end() < trajectory->time())
+    steps.add(*crossing);
+  steps.cut_short(trajectory->time());
+}
+
 Companions Accuracy::companions(const StepList &taken, const Outputs &judged) const
 {
   Case ended = asked;
   ended.problem.end_time = taken.end();
   Work work = trajectory->traits().work;
   // Exact steps are merged, unless statistics sample them.
-  work.step *= manner.is_exact && judged.statistics.empty()
+  work.step *= manner.is_exact && manner.may_merge && judged.statistics.empty()
                  ? 5
                  : std::max(n_parts, static_cast<double>(taken.size()));
   work.read *= trajectory->fields().n_reads;
-  return {ended, judged, taken, work, manner.is_exact};
+  return {ended, judged, taken, work, manner.is_exact && manner.may_merge};
 }
 
 // A callback is asked about the past only on request, since it may not answer as it did.
@@ -160,8 +170,7 @@ Assessment Accuracy::assess(const Interrupts &interrupts)
   {
     const Problem &ended = runs.asked.problem;
     if (!own)
-      own = reader ? reader->finish()
-                   : TraceReader(ended, ended, {}, {}, 0, trajectory->fields()).finish();
+      own = reader ? reader->finish() : TraceReader(ended, ended, {}, {}, 0, *trajectory).finish();
     return *own;
   };
   Assessment result{examination(runs, surveyor().survey(runs)).judge(), {}, {}, {}};

@@ -29,7 +29,9 @@ public:
 
   // Around each part of a step. The second may warn, in a run too long to be repeated.
   void before(Step part);
-  Findings after(Step part, Step whole);
+  Findings after(Step part, Step opened, Step whole);
+  // The run ends at the trajectory's time, which may lie within a step.
+  void stop();
 
   std::uint64_t n_steps() const { return steps.size(); }
   Assessment assess(const Interrupts &interrupts);

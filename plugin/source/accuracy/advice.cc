@@ -42,14 +42,26 @@ std::vector<std::string> remarks_on(const Verdict &verdict, const Problem &probl
   if (verdict.is_sensitive && verdict.faults.empty())
     remarks.emplace_back("The equation amplifies small errors, as in chaos. Trust the solution's "
                          "statistics, and not its details at the end.");
-  const Expr mask = away_from_point_sources(problem);
+  if (problem.noise.has_white())
+    remarks.emplace_back("The estimate in time follows this path. That in space leaves out the "
+                         "noise, of which a finer grid would have shorter waves.");
+  if (!problem.noise.rows.empty() && !outputs.statistics.empty())
+    remarks.emplace_back("The statistics are those of samples of the path, whose extremes lie "
+                         "between any samples. Probe interval sets how many there are.");
+  if (problem.events.stop_when)
+    remarks.emplace_back("They leave out the time of a stop, which a condition that changes slowly "
+                         "makes uncertain. To check it, halve the step and double the points.");
+  // In spacings. That far, a cut-off series ripples by a percent of the wave that passes.
+  constexpr double rippled_radius = 12;
+  const Expr mask = away_from_point_sources(problem, rippled_radius);
   const auto n_near = std::count_if(outputs.probes.begin(), outputs.probes.end(),
                                     [&](const Point &probe)
                                     { return evaluate(mask, probe, problem.start_time) == 0.; });
   if (n_near > 0 && !verdict.space.is_measured())
-    remarks.push_back("They leave out " + std::to_string(n_near) +
-                      " probe(s) close to a point source, which may be off by percents. Error "
-                      "estimates = full measures those too.");
+    remarks.push_back(
+      "They leave out " + std::to_string(n_near) +
+      " probe(s) close to a point source, which may be off by a percent or more. Error "
+      "estimates = full measures those too.");
   return remarks;
 }
 
@@ -129,6 +141,13 @@ Finding Advice::on(const Fault &fault, const Verdict &verdict) const
               transported_between_walls(asked.problem) +
               " with no diffusion, and so takes a value at the inflow alone, but both walls have "
               "a condition. Add a diffusion of at least the speed times the spacing."};
+  case Fault::Cause::jump_at_wall:
+    return {
+      part::points,
+      "The run could not tell how large its error in space is: a field jumps between a wall "
+      "and the first point inside. If its flux is zero inside, as that of dx(u^2*dx(u)) is at "
+      "u = 0, the wall's value enters on no grid. Then add a small diffusion, and use enough "
+      "points for the front."};
   case Fault::Cause::amplifies:
     return {part::end_time,
             "The solution is unstable: the equation amplifies any error, rounding too, by " +
@@ -158,6 +177,10 @@ Finding Advice::on(const Fault &fault, const Verdict &verdict) const
           "The equation itself blows up, leaves the domain of its source, or amplifies rounding "
           "errors without bound, near t = " +
             rounded_text(fault.figure, 4) +
-            ": neither shorter steps nor more points put that off. Use an earlier End time."};
+            ": neither shorter steps nor more points put that off. Use an earlier End time." +
+            (remedy.points > 1
+               ? " It comes sooner on a finer grid. A jump in the initial values, or "
+                 "between them and a wall's value, can cause that: then smooth it."
+               : "")};
 }
 } // namespace tgm

@@ -166,17 +166,19 @@ Trace Companions::follow(Trajectory &trajectory, const Problem &problem, const O
   allowance -= 2 * own.set_up + own.per_time * duration;
 
   // Statistics sample each step, and a series would start anew for each snapshot within one.
-  const bool merges = trajectory.traits().longest_exact_step > 0 && outputs.statistics.empty();
+  const bool merges = trajectory.traits().longest_exact_step > 0 && trajectory.may_merge() &&
+                      outputs.statistics.empty();
   const bool has_series = own.per_time > 0 && outputs.has_snapshots;
   const StepList taken = merges ? merged(steps, has_series ? outputs.interval : HUGE_VAL) : steps;
-  FieldMap &map = trajectory.fields();
-  TraceReader reader(asked.problem, problem, wanted, stops, steps.longest(), map);
+  TraceReader reader(asked.problem, problem, wanted, stops, steps.longest(), trajectory);
 
   double trouble = 0;
   unsigned n_disturbed = 0;
   const auto done = [&] { return (trajectory.time() - problem.start_time) / duration; };
   const auto take = [&](Step step)
   {
+    if (step.end > steps.end())
+      step = {steps.end() - trajectory.time(), steps.end()};
     if (variation.disturbance > 0 && n_disturbed < 2 && done() > 0.125 * n_disturbed)
     {
       disturb(trajectory, variation.disturbance);
@@ -184,8 +186,10 @@ Trace Companions::follow(Trajectory &trajectory, const Problem &problem, const O
     }
     while (trouble == 0 && allowance >= 0 && trajectory.time() < step.end)
     {
+      const double until = trajectory.part_of(step).end;
+      const FieldMap &map = trajectory.fields();
       const double n_reads = map.n_reads;
-      reader.look_ahead(trajectory.part_of(step).end);
+      reader.look_ahead(until);
       trajectory.advance_part(step);
       trouble = asked.run.communicator.max(!trajectory.is_finite() ? 2
                                            : interrupts(done())    ? 1
@@ -194,9 +198,17 @@ Trace Companions::follow(Trajectory &trajectory, const Problem &problem, const O
     }
     return trouble == 0 && trajectory.time() >= step.end;
   };
+  const auto cross = [&](Step whole)
+  {
+    const Division division = merges ? Division() : variation.division;
+    bool goes_on = true;
+    while (goes_on && trajectory.time() < std::min(whole.end, steps.end()))
+      goes_on = division.for_each_part(trajectory.time(), trajectory.open(whole), take);
+    return goes_on;
+  };
   try
   {
-    if (taken.for_each_part(merges ? Division() : variation.division, take))
+    if (taken.for_each_part({}, cross))
       return reader.finish();
   }
   catch (const Chatter &)

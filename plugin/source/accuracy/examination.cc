@@ -185,9 +185,15 @@ void Examination::judge_space()
   const double doubt = may_miss_detail || survey.may_graze ? 1 : survey.space.worst;
   const bool is_settled = doubt < settled_error && runs.work_of({{}, 2}) > cheap / 30;
   const bool was_sensitive = verdict.is_sensitive;
-  if (has_sound_steps && !is_settled && !was_sensitive && !runs.asked.problem.array_source &&
+  if (has_sound_steps && !is_settled && !was_sensitive && can_be_refined(runs.asked.problem) &&
       is_worth(remedies.on_grid(factor), doubt))
     measure_space(factor);
+  if (survey.jumps_at_wall && !(verdict.space.is_measured() && verdict.space.worst > notable_error))
+  {
+    verdict.faults.push_back({Cause::jump_at_wall});
+    verdict.space = {Gap(), Estimate::Basis::unknown};
+    return;
+  }
   if (verdict.space.is_measured() || verdict.is_sensitive != was_sensitive)
     return;
   // Steps that are far too long spoil the tails.
@@ -197,7 +203,8 @@ void Examination::judge_space()
     verdict.faults.push_back({Cause::missed_detail, {false, 1, factor}});
   else if (error > notable_error && survey.space.basis == Estimate::Basis::sampled)
     verdict.faults.push_back({Cause::coarse_grid, {false, 1, 2}});
-  else if ((error > untold_error || survey.may_graze) && has_sound_steps && !verdict.is_sensitive)
+  else if ((error > untold_error || survey.may_graze) && has_sound_steps && !verdict.is_sensitive &&
+           !runs.asked.problem.noise.has_white())
     verdict.faults.push_back({Cause::untold_in_space});
   if (may_miss_detail || survey.may_graze)
     verdict.space = {Gap(), Estimate::Basis::unknown};

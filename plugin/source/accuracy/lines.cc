@@ -159,6 +159,8 @@ Expr data_on_line(const GridData &data, const Grid &grid, unsigned axis, const P
 Problem known_part(Problem problem, const Communicator &ranks)
 {
   problem.array_source = {};
+  problem.noise = {};
+  problem.events = {};
   problem.initial_with_layers.clear();
   for (Expr &row : problem.source)
     for (const Expr &term : summands(std::exchange(row, constant(0))))

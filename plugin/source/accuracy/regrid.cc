@@ -166,8 +166,10 @@ Parity axes_to_resolve(const Problem &given, Outputs outputs)
                               [&](const Expr &e)
                               {
                                 note(e->derivatives);
-                                differentiated |= e->symbol || e->op == Op::mean ? uses_space : 0;
+                                differentiated |=
+                                  e->symbol || e->op == Op::reduction ? uses_space : 0;
                                 const bool is_opaque = e->arguments.empty() && e->op != Op::field &&
+                                                       !(e->op == Op::white && e->index == 1) &&
                                                        (e->uses & uses_grid) != 0;
                                 varying |= is_opaque ? uses_space : e->uses & uses_space;
                               });

@@ -18,6 +18,15 @@ void for_each_expression(Given &problem, const Visitor &see)
       see(*e);
   for (auto &given : problem.wall_values)
     see(given.value);
+  for (auto &row : problem.noise.rows)
+    see(row);
+  for (auto &stiff : problem.stiff_terms)
+    see(stiff.coefficient);
+  for (auto &assignment : problem.events.after_each_step)
+    see(assignment.value);
+  for (auto &event : problem.events.at_times)
+    for (auto &assignment : event.second)
+      see(assignment.value);
 }
 
 // Other expressions go through a change of the problem among its initial values. They may be null.
@@ -29,6 +38,12 @@ void replace_noise(Problem &problem, const std::function<Expr(const Expr &)> &re
 
 // Whether it holds noise, or Data that came on its grid. on_grid() changes those on any grid.
 bool is_tied_to_grid(const Problem &problem);
+
+// A callback's arrays and the path of white noise belong to one grid.
+inline bool can_be_refined(const Problem &problem)
+{
+  return !problem.array_source && !problem.noise.has_white();
+}
 
 // Whether a known function may jump.
 bool has_jumps(const Problem &problem);

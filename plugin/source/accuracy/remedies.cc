@@ -15,7 +15,7 @@ constexpr std::size_t most_layer_points = 1000;
 constexpr std::uint64_t most_division = 1U << 20U;
 constexpr unsigned most_doublings = 8;
 // No method is taken to converge faster than with this order, far from its limit.
-constexpr unsigned highest_trusted_order = 4;
+constexpr double highest_trusted_order = 4;
 // Two doublings of the points leave less than this of an error that they can mend.
 constexpr double converging_share = 0.7;
 } // namespace
@@ -138,13 +138,16 @@ Fault Remedies::why_it_ends(Variation reference, double time)
   const Problem &problem = runs.asked.problem;
   double lasted = time - problem.start_time;
   reference.regrids = true;
-  for (reference.refinement = 2; runs.axes != 0 && !problem.array_source; reference.refinement *= 2)
+  for (reference.refinement = 2; runs.axes != 0 && can_be_refined(problem);
+       reference.refinement *= 2)
   {
     const Trace &finer = runs.trace(reference);
     const bool lasts_longer = finer.time - problem.start_time > 1.1 * lasted;
     if (finer.fate != Trace::Fate::blew_up)
       return {Cause::blow_up_by_grid,
               {finer.is_finished() || lasts_longer, 1, reference.refinement}};
+    if (finer.time - problem.start_time < lasted / 2)
+      return {Cause::blow_up_by_equation, {false, 1, 2}, problem.start_time + lasted};
     if (!lasts_longer)
       break;
     lasted = finer.time - problem.start_time;

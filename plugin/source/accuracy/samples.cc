@@ -120,9 +120,9 @@ double accumulation(const std::vector<Sample> &samples, const FieldNorms &norms,
   {
     reached = std::max(reached, relative(*sample));
     const double total_variation = result.total_variation * sample->length / samples.back().step;
-    result.is_sensitive |=
-      relative(*sample) > sensitive_excess * std::max(2., total_variation) * per_step * sample->length &&
-      relative(*sample) > telling_error;
+    result.is_sensitive |= relative(*sample) > sensitive_excess * std::max(2., total_variation) *
+                                                 per_step * sample->length &&
+                           relative(*sample) > telling_error;
   }
   if (before == 0)
     return unseen;

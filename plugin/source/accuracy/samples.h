@@ -20,7 +20,7 @@ struct Sample
   std::vector<double> tails;
 };
 
-// What the samples say about the whole run. 
+// What the samples say about the whole run.
 struct Extrapolation
 {
   // For each field, or empty.

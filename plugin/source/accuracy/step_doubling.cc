@@ -78,7 +78,8 @@ void StepDoubling::attach(Trajectory &own, const StateEquation &problem, const S
   if (problem.end_time == span.end && !calls_back)
     first_length =
       std::clamp(std::floor((problem.end_time - problem.start_time) / step / 150), 1., 32.);
-  if (!settings.tgm_options.is_adaptive() && problem.end_time == span.end)
+  if (!settings.tgm_options.is_adaptive() && problem.end_time == span.end &&
+      problem.noise.rows.empty())
     roughest = find_roughest_step(
       problem, step,
       std::max(5e6, 0.01 * work.step * (problem.end_time - problem.start_time) / step));
@@ -119,7 +120,7 @@ void StepDoubling::before(Step part)
   trajectory->fields().read(trajectory->time(), 0, halved_run->first_field);
 }
 
-bool StepDoubling::after(Step part)
+bool StepDoubling::after(Step part, Step opened)
 {
   // They cost little, and a narrow peak may come and go between two halved runs.
   if (++n_steps >= next_tails)
@@ -129,7 +130,7 @@ bool StepDoubling::after(Step part)
   }
   if (!halved_run)
     return false;
-  halved_run->pending.push_back(part);
+  halved_run->pending.emplace_back(part, opened);
   const double length = halved_run->followed + static_cast<double>(halved_run->pending.size());
   const bool compares = length == 1 || length == halved_run->length ||
                         (length < n_steps && is_power_of_two(halved_run->length / length));
@@ -146,9 +147,12 @@ void StepDoubling::catch_up(bool compares)
   try
   {
     std::exchange(halved_run->state, {}).give_to(*trajectory);
-    for (const Step step : halved_run->pending)
+    for (const auto &[part, opened] : halved_run->pending)
+    {
+      trajectory->open(opened);
       Division{2, halved_run->weight > 0}.for_each_part(
-        trajectory->time(), step, [&](Step half) { return trajectory->advance(half), true; });
+        trajectory->time(), part, [&](Step half) { return trajectory->advance(half), true; });
+    }
     halved_run->followed += static_cast<double>(halved_run->pending.size());
     halved_run->pending.clear();
     if (halved_run->followed < halved_run->length)

@@ -19,7 +19,7 @@ public:
 
   // Both are called for each part of a step. The second returns whether it took a sample.
   void before(Step part);
-  bool after(Step part);
+  bool after(Step part, Step opened);
 
   const std::vector<Sample> &samples() const { return samples_; }
 
@@ -43,9 +43,10 @@ private:
     Saved state;
     Array<double> first_field; // at its start
     double weight;
-    double length;                  // planned, in steps
-    double followed = 0;            // of those
-    std::vector<Step> pending = {}; // that only the run has taken
+    double length;       // planned, in steps
+    double followed = 0; // of those
+    // The parts that only the run has taken, and the steps that were open for them.
+    std::vector<std::pair<Step, Step>> pending = {};
   };
 
   double length_of_halved_run(Step part);

@@ -26,7 +26,7 @@ bool Division::for_each_part(double start, Step whole, const std::function<bool(
   return true;
 }
 
-double Division::error_left(unsigned order) const
+double Division::error_left(double order) const
 {
   const double cut = is_uneven ? golden_cut : 0.5;
   return (std::pow(cut, order + 1) + std::pow(1 - cut, order + 1)) *

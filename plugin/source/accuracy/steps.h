@@ -18,7 +18,7 @@ struct Division
   bool for_each_part(double start, Step whole, const std::function<bool(Step)> &take) const;
 
   // The share of a method's error that the parts leave.
-  double error_left(unsigned order) const;
+  double error_left(double order) const;
 };
 
 // The steps of a run. Equal ones in a row are stored once.
@@ -30,10 +30,13 @@ public:
   void add(Step step, std::uint64_t count = 1);
   // With steps of this size, of which the last is cut short.
   void extend_to(double time, double size);
+  // The run has stopped at this time. Its last step is still given whole, since that shapes the
+  // noise.
+  void cut_short(double time) { cut = time; }
 
   std::uint64_t size() const { return n_steps; }
   double begin() const { return start; }
-  double end() const { return rows.empty() ? start : rows.back().last.end; }
+  double end() const { return rows.empty() ? start : std::min(rows.back().last.end, cut); }
   double longest() const;
 
   // As Division::for_each_part(), through all steps.
@@ -47,6 +50,7 @@ private:
   };
 
   double start;
+  double cut = HUGE_VAL;
   std::vector<Row> rows;
   std::uint64_t n_steps = 0;
 };

@@ -18,6 +18,20 @@ bool is_noisy(const Problem &problem)
          any_holds(problem.drives(), {Op::noise}) || !is_constant(away_from_point_sources(problem));
 }
 
+// Whether white noise drives the shortest waves, which no grid then resolves.
+bool has_unshaped_noise(const Problem &problem)
+{
+  bool found = false;
+  const auto see = [&](const Expr &e)
+  {
+    found = found || (e->op == Op::white && e->index == 0);
+    return e->symbol ? e : nullptr;
+  };
+  for (const Expr &row : problem.noise.rows)
+    substitute(row, see);
+  return found;
+}
+
 bool may_graze(const Problem &problem, Parity axes, const Communicator &ranks)
 {
   double length = HUGE_VAL;
@@ -32,6 +46,40 @@ bool may_graze(const Problem &problem, Parity axes, const Communicator &ranks)
   const Space space(problem.grid, problem.complex, ranks);
   const double speed = Swing().note(ranks, sample(space, problem.op.speed, 0), space.width());
   return speed * (problem.end_time - problem.start_time) > grazing_crossings * length;
+}
+
+bool jumps_at_wall(const Problem &problem, FieldMap &map)
+{
+  // A jump is this share of the values beside it, and this many times the next difference.
+  constexpr double least_jump = 0.01;
+  constexpr double abruptness = 20;
+  constexpr std::size_t n_places = 7;
+  const bool has_flux = std::any_of(
+    problem.source.begin(), problem.source.end(),
+    [](const Expr &row) { return row->space_order > 0 && (row->uses & uses_fields) != 0; });
+  const Grid &grid = problem.grid;
+  for (const WallValue &given : problem.wall_values)
+    for (std::size_t place = 1; has_flux && place <= n_places; ++place)
+    {
+      const Axis &across = grid.axis(given.wall.axis);
+      std::vector<Point> points(3);
+      if (across.points < points.size())
+        break;
+      for (std::size_t depth = 0; depth < points.size(); ++depth)
+      {
+        for (unsigned a = 0; a < grid.dimension(); ++a)
+          points[depth][a] = grid.axis(a).coordinate(grid.axis(a).points * place / (n_places + 1));
+        points[depth][given.wall.axis] =
+          across.coordinate(given.wall.is_upper ? across.points - 1 - depth : depth);
+      }
+      const std::vector<Complex> values = map.probe(points, {map.time()})[0];
+      const auto at = [&](std::size_t depth)
+      { return values[depth * problem.fields.size() + given.field]; };
+      if (std::abs(at(0) - at(1)) >
+          std::max(least_jump * std::abs(at(0)), abruptness * std::abs(at(1) - at(2))))
+        return true;
+    }
+  return false;
 }
 } // namespace
 
@@ -81,25 +129,30 @@ Survey Surveyor::survey_samples(const Companions &runs) const
   const Problem &problem = asked.problem;
   const System &system = trajectory.system();
   const double duration = trajectory.time() - problem.start_time;
-  bool is_forced = bool(problem.array_source);
+  const bool is_random = !problem.noise.rows.empty();
+  bool is_forced = problem.array_source || is_random;
   for (const Expr &row : problem.drives())
     for (const Expr &term : summands(row))
       is_forced = is_forced || kind_of(term) == TermKind::known;
   Survey known;
-  known.sampled = extrapolate(samples, {problem.fields, duration, is_forced,
-                                        any_holds(problem.drives(), {Op::time}), !manner.is_linear,
-                                        system.decay_rate * duration > 10, is_noisy(problem)});
+  known.sampled =
+    extrapolate(samples, {problem.fields, duration, is_forced,
+                          is_random || any_holds(problem.drives(), {Op::time}), !manner.is_linear,
+                          system.decay_rate * duration > 10, is_noisy(problem)});
   known.time = sampled(known.sampled.time_errors);
+  if (has_unshaped_noise(problem))
+    known.sampled.tails.clear();
   known.space = sampled(known.sampled.tails);
   known.of_tails = known.space.worst;
   const bool has_series = problem.op.varies() || has_open_sides(problem.grid);
   if (const double error = asked.tgm_options.propagator_tolerance / 100; manner.is_exact)
-    known.time =
-      has_series ? Estimate{{error, error, {{OutputKind::snapshots, error}}, error}, Estimate::Basis::sampled} : Estimate();
+    known.time = has_series ? Estimate{{error, error, {{OutputKind::snapshots, error}}, error},
+                                       Estimate::Basis::sampled}
+                            : Estimate();
   known.order =
-    manner.switches ? std::min(trajectory.traits().order, 2U) : trajectory.traits().order;
+    manner.switches ? std::min(trajectory.traits().order, 2.) : trajectory.traits().order;
   known.is_linear = manner.is_linear;
-  known.can_be_strobed = trajectory.source_rule().find("gauss") == std::string::npos;
+  known.can_be_strobed = !is_random && trajectory.source_rule().find("gauss") == std::string::npos;
   known.stability_limit = trajectory.traits().stability_limit;
   known.outgrows_rounding = manner.is_linear && !has_series && system.growth_rate * duration > 30;
   known.may_miss_pulse =
@@ -118,13 +171,20 @@ void Surveyor::survey_space(const Companions &runs, Survey &known) const
   }
   known.refinement_to_see = refinement_to_see(problem);
   known.may_graze = may_graze(problem, runs.axes, asked.run.communicator);
-  const std::optional<Gap> lines =
-    manner.calls_back ? std::nullopt : space_error_on_lines(runs, trajectory.system().growth_rate);
+  // Only where the samples show something, since rounding errors jump too.
+  known.jumps_at_wall =
+    known.of_tails > doubtful_error / 10 && jumps_at_wall(problem, trajectory.fields());
+  const std::optional<Gap> lines = manner.calls_back || !problem.stiff_terms.empty()
+                                     ? std::nullopt
+                                     : space_error_on_lines(runs, trajectory.system().growth_rate);
   // After waves have left an open box, what remains is rough and does not matter.
-  const bool has_tails = !has_open_sides(problem.grid) && !is_noisy(problem);
+  const bool has_tails =
+    !has_open_sides(problem.grid) && !is_noisy(problem) && !has_unshaped_noise(problem);
   // A line has Data only as the grid sees them.
-  const bool has_data = any_holds(problem.initial, {Op::data}) || any_holds(problem.drives(), {Op::data});
-  if (has_tails && known.sampled.tails.empty() && (!lines || problem.op.varies() || has_data))
+  const bool has_data =
+    any_holds(problem.initial, {Op::data}) || any_holds(problem.drives(), {Op::data});
+  if (has_tails && known.sampled.tails.empty() &&
+      (!lines || problem.op.varies() || has_data || !manner.may_merge))
   {
     std::vector<Discrepancy> tails;
     for (const double tail : trajectory.fields().tails(1))
@@ -162,9 +222,9 @@ void Surveyor::spread_to_outputs(Estimate &estimate) const
   {
     const bool is_on_the_way = kind == OutputKind::probes || kind == OutputKind::statistics;
     if (!is_on_the_way || estimate.outputs.count(kind) == 0)
-      estimate.note(kind,
-                    std::max(is_on_the_way ? estimate.way : 0, estimate.outputs[OutputKind::snapshots]),
-                    "the " + std::string(output_kind_names[std::size_t(kind)]));
+      estimate.note(
+        kind, std::max(is_on_the_way ? estimate.way : 0, estimate.outputs[OutputKind::snapshots]),
+        "the " + std::string(output_kind_names[std::size_t(kind)]));
   }
 }
 

@@ -21,7 +21,7 @@ struct Survey
   // The parts of the second that the spectra's tails and the lines give.
   double of_tails = 0, of_lines = 0;
   // Of the method, on this problem.
-  unsigned order = 1;
+  double order = 1;
   double stability_limit = HUGE_VAL;
   bool is_linear = false;
   // Whether the rule's nodes are rational parts of the step, which a periodic source can fit.
@@ -32,6 +32,9 @@ struct Survey
   bool may_miss_pulse = false;
   // Whether waves may graze an absorbing layer for long, which no line shows.
   bool may_graze = false;
+  // Whether a field that the source differentiates ends with a jump at a wall. A flux that is zero
+  // inside leaves that jump alone on every grid, so two grids agree and both are wrong.
+  bool jumps_at_wall = false;
   unsigned refinement_to_see = 1;
 };
 
@@ -42,6 +45,7 @@ struct Manner
   bool calls_back = false;
   bool switches = false;
   bool is_exact = true;
+  bool may_merge = true;
   // Whether some of its steps are taken twice. Otherwise lines tell of its error in time.
   bool is_sampled = false;
   double shortest_pulse = HUGE_VAL;

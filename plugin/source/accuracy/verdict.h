@@ -45,6 +45,7 @@ struct Fault
     missed_detail,
     thin_layers,
     ill_posed,
+    jump_at_wall,
     amplifies,
     untold_in_time,
     untold_in_space,

@@ -92,10 +92,8 @@ Expr is_in_box(const Expr &delta, const Grid &grid)
   return apply(Op::less_equal, {apply(Op::abs, {offset}), constant(reach)});
 }
 
-Expr away_from_point_sources(const Problem &problem)
+Expr away_from_point_sources(const Problem &problem, double radius)
 {
-  // In spacings. Within it, the error of a cut-off series falls no faster than the field does.
-  constexpr double radius = 4;
   Expr mask = constant(1);
   for (const std::vector<Expr> &expressions : {problem.initial, problem.drives()})
     for (const Expr &e : expressions)

@@ -54,8 +54,8 @@ std::optional<Row> pointwise_row(const Problem &problem, unsigned number)
   visit(whole,
         [&](const Expr &e)
         {
-          is_pointwise &=
-            (e->op != Op::derivative && e->op != Op::mean) || !holds_leading(e, problem.fields);
+          is_pointwise &= (e->op != Op::derivative && e->op != Op::reduction) ||
+                          !holds_leading(e, problem.fields);
         });
   if (!is_pointwise)
     return {};
@@ -126,6 +126,10 @@ std::vector<Expr> make_leading_terms_constant(Problem &problem)
         if (problem.array_source)
           throw ProblemError(part::source, "A callback cannot be added to rows whose highest time "
                                            "derivatives are coupled and vary. Give it as text.");
+        if (!problem.noise.rows.empty())
+          throw ProblemError(part::source,
+                             "With noise, highest time derivatives whose coefficients "
+                             "vary must each stand in a row of their own.");
         other.change(row, [&](const Expr &own, const Expr &pivots_own)
                      { return own - times_each_term(factor, pivots_own); });
         other.leading[pivot] = constant(0);

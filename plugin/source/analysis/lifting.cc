@@ -182,7 +182,7 @@ Expr Lifting::linear_part(const Expr &root, bool at_walls) const
       return constant(0);
     if (e->op == Op::field)
       return at_walls ? remainder(e->index, e->time_order) : offset(e->index, e->time_order);
-    if (e->op == Op::mean)
+    if (e->op == Op::reduction)
       return with_arguments(e, {linear_part(e->arguments[0], true)});
     if (e->op != Op::derivative)
       return nullptr;
@@ -225,7 +225,7 @@ Expr Lifting::by_chain_rule(const Expr &derivative) const
         term = chained(term,
                        [&](const Expr &e) -> Expr
                        {
-                         if (e->op == Op::mean)
+                         if (e->op == Op::reduction)
                            return constant(0);
                          const Expr &inner = e->op == Op::derivative ? e->arguments[0] : e;
                          if (inner->op != Op::field && holds_values(e))
@@ -278,7 +278,7 @@ Expr Lifting::correction(const LinearOperator &op, unsigned row, const Expr &sou
   const Expr known = substitute(source,
                                 [&](const Expr &e) -> Expr
                                 {
-                                  if (e->op == Op::derivative || e->op == Op::mean)
+                                  if (e->op == Op::derivative || e->op == Op::reduction)
                                     return e;
                                   return is_odd && e->op == Op::field &&
                                              is_odd_at(problem.fields[e->index].odd_walls, wall)

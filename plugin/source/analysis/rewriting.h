@@ -30,7 +30,9 @@ Expr with_wall_symbols(const Expr &e, Parity odd_walls, const Grid &grid);
 Expr is_in_box(const Expr &delta, const Grid &grid);
 
 // 0 near each point source in two or three dimensions, where the fields are singular. Else 1.
-Expr away_from_point_sources(const Problem &problem);
+// The radius is in spacings. Within 4, the error of a cut-off series falls no faster than the
+// field.
+Expr away_from_point_sources(const Problem &problem, double radius = 4);
 
 // Writes each delta as the sum of the waves that the grid holds. Throws InputError for one outside
 // the box.

@@ -140,10 +140,12 @@ Products as_products(const Expr &e, const TimeSpan &span)
         terms = product(terms, base);
     }
     return terms;
-  case Op::mean:
+  case Op::reduction:
   case Op::trace:
   case Op::odd:
   case Op::derivative:
+    if (is_reduction(e, ReductionKind::maximum))
+      return {};
     terms = argument(0);
     for (Product &term : terms)
       term.shape = with_arguments(e, {term.shape});

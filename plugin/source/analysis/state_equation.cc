@@ -60,8 +60,9 @@ void mark_passive_fields(Problem &problem)
     const bool is_driven = problem.array_source ||
                            std::any_of(terms.begin(), terms.end(),
                                        [](const Expr &e) { return kind_of(e) == TermKind::known; });
-    field.is_passive = std::all_of(first, first + field.order, is_zero) &&
-                       (!is_driven || problem.fields.n_constrained() > 0);
+    field.is_passive =
+      std::all_of(first, first + field.order, is_zero) &&
+      (!(is_driven || problem.noise.drives(f)) || problem.fields.n_constrained() > 0);
   }
 }
 
@@ -147,7 +148,8 @@ void classify_source(StateEquation &equation)
                 [](const Expr &row) { return kind_of(row) != TermKind::known; });
   equation.inputs.clear();
   for (unsigned row = 0; row < source.size(); ++row)
-    if (equation.array_source || !is_zero(source[row]) || equation.op.varies())
+    if (equation.array_source || !is_zero(source[row]) || equation.noise.drives(row) ||
+        equation.op.varies())
     {
       const auto separated = [&] { return separate(source[row], equation.grid, equation.span()); };
       const Separation parts =

@@ -52,6 +52,7 @@ void Evolution::stop()
     asked.problem.initial_with_layers =
       state_of(map.system().equation.fields, &FieldMap::read_whole);
   asked.problem.start_time = time();
+  asked.problem.noise.n_steps = *controller->trajectory().numbers().at("step_number");
   controller.reset();
 }
 
@@ -99,6 +100,9 @@ void Evolution::start(double dt, double end_of_step)
 void Evolution::step(double dt)
 {
   blame(part::time_step, [&] { check_step(dt); });
+  if (has_stopped())
+    throw InputError("The run has stopped at t = " + rounded_text(time()) +
+                     ", where its condition holds. Ask has_stopped() before the next step.");
   const Step step = clock.next(time(), dt);
   if (!controller || (step.end > asked.problem.end_time && source_text_holds_time()))
     start(dt, step.end);
@@ -126,7 +130,7 @@ Array<double> Evolution::values(unsigned component)
   Array<double> values;
   if (controller)
     controller->trajectory().fields().read(time(), component, values);
-  else if (asked.problem.fields.n_constrained() > 0)
+  else if (asked.problem.fields.n_constrained() > 0 || !asked.problem.events.at_times.empty())
     Trajectory(trial()).fields().read(time(), component, values);
   else
     values = sample(Space(asked.problem.grid, asked.problem.complex),

@@ -23,6 +23,7 @@ public:
 
   void step(double dt);
   double time() const;
+  bool has_stopped() const { return controller && controller->has_stopped(); }
   Array<double> values(unsigned component);
   SolverReport report();
   const Assessment &assess();

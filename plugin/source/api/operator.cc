@@ -41,6 +41,13 @@ Operator Operator::general(const std::string &left_hand_side)
   return Operator({[=](const Scope &scope) { return parse_operator(left_hand_side, scope); }});
 }
 
+Operator Operator::equations(const std::string &text)
+{
+  const auto refuse = [](const Scope & /*scope*/) -> LinearOperator
+  { throw InputError("Whole equations are no linear operator. Use Operator::general()."); };
+  return Operator({refuse, {}, text});
+}
+
 Operator Operator::isotropic(unsigned time_order, const std::function<double(double)> &symbol)
 {
   return Operator(

@@ -17,9 +17,15 @@ struct OperatorRecipe
   {
     return op.recipe->data;
   }
+  static const std::optional<std::string> &equations_of(const Operator &op)
+  {
+    return op.recipe->equations;
+  }
 
   std::function<LinearOperator(const Scope &)> make;
   // What the scope must be given first.
   std::map<std::string, std::vector<double>> data = {};
+  // If given, they take the place of `make`.
+  std::optional<std::string> equations = {};
 };
 } // namespace tgm::detail

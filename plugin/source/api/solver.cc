@@ -1,8 +1,10 @@
+#include "analysis/whole_equations.h"
 #include "api/arguments.h"
 #include "api/evolution.h"
 #include "api/operator.h"
 #include "expression/fourier_symbol.h"
 #include "expression/time_series.h"
+#include "model/events.h"
 #include "model/wall_conditions.h"
 #include "model/walls.h"
 
@@ -47,12 +49,16 @@ Scope make_scope(const Grid &grid, const Operator &op, const SolverOptions &opti
   define_constants(options.constants, scope);
   scope.dimension = grid.dimension();
   scope.complex_fields = complex;
-  define_fields(options.fields, scope);
+  const std::optional<std::string> &equations = detail::OperatorRecipe::equations_of(op);
+  if (!equations || options.fields != SolverOptions().fields)
+    define_fields(options.fields, scope);
   for (const auto &[name, values] : detail::OperatorRecipe::data_of(op))
   {
     check_new_name(name, scope);
     scope.data[name] = grid_data(to_data(name, values, grid));
   }
+  if (scope.fields.empty())
+    define_fields_of(*equations, scope);
   return scope;
 }
 
@@ -61,21 +67,28 @@ WallTexts texts_of(const Walls &walls)
   return {walls.lower_x, walls.upper_x, walls.lower_y, walls.upper_y, walls.lower_z, walls.upper_z};
 }
 
-Problem make_problem(const Grid &grid, const LinearOperator &op, const Scope &scope,
+Problem make_problem(const Grid &grid, const Operator &given, const Scope &scope,
                      const WallTexts &walls)
 {
   for (unsigned a = 0; a < grid.dimension(); ++a)
     if (names_axis(walls, a) && !grid.axis(a).has_walls())
       throw InputError(std::string("There are conditions for the walls of the ") + "xyz"[a] +
                        " axis, so give it Boundary::dirichlet or Boundary::neumann.");
+  const std::vector<Parity> parities = parse_wall_kinds(walls, grid, scope);
+  const std::optional<std::string> &equations = detail::OperatorRecipe::equations_of(given);
+  Problem problem =
+    equations ? problem_of_equations(*equations, grid, scope, parities)
+              : problem_of(detail::OperatorRecipe::resolve(given, scope), grid, scope, parities);
+  const LinearOperator &op = problem.op;
   for (const LinearOperator::Term &term : op.terms)
     for (const auto &part : term.derivatives)
       require_real(scope.complex_fields ||
                      (part.second.imag() == 0 && (!term.multiplier || term.multiplier->keeps_real)),
                    "The operator");
-  for (const Expr &row : op.varying)
-    require_real(scope.complex_fields || !row->complex, "The operator");
-  return problem_of(op, grid, scope, parse_wall_kinds(walls, grid, scope));
+  for (const std::vector<Expr> &rows : {op.varying, problem.source, problem.noise.rows})
+    for (const Expr &row : rows)
+      require_real(scope.complex_fields || !row->complex, "The operator");
+  return problem;
 }
 
 template <typename Number>
@@ -116,17 +129,20 @@ class BasicSolver<Number>::Implementation
 public:
   Implementation(const Grid &grid, const Operator &op, const Options &options)
     : scope(make_scope(grid, op, options, is_complex<Number>)),
-      evolution(make_problem(grid, detail::OperatorRecipe::resolve(op, scope), scope,
-                             texts_of(options.walls)),
-                options),
-      unread_walls(texts_of(options.walls))
+      evolution(make_problem(grid, op, scope, texts_of(options.walls)), options),
+      unread_walls(texts_of(options.walls)), events(options.events)
   {
   }
 
   Evolution &with_walls()
   {
-    if (unread_walls)
-      evolution.change_problem().wall_values = parse_wall_values(*unread_walls, fields(), scope);
+    if (!unread_walls)
+      return evolution;
+    Problem &problem = evolution.change_problem();
+    problem.wall_values = parse_wall_values(*unread_walls, fields(), scope);
+    problem.events = {parse_assignments_in_turn(events.after_each_step, fields(), scope),
+                      parse_timed_assignments(events.at, fields(), scope, problem.start_time),
+                      parse_stop_condition(events.stop_when, fields(), scope)};
     unread_walls.reset();
     return evolution;
   }
@@ -136,13 +152,13 @@ public:
 
   void add_source(unsigned row, const Expr &term)
   {
-    Expr &source = evolution.change_problem().source[checked_row(fields(), row)];
-    source = source + term;
+    tgm::add_source(evolution.change_problem(), checked_row(fields(), row), term);
   }
 
   Scope scope;
   Evolution evolution;
   std::optional<WallTexts> unread_walls;
+  Events events;
 };
 
 template <typename Number>
@@ -249,6 +265,12 @@ double BasicSolver<Number>::step(double dt)
 {
   implementation->with_walls().step(dt);
   return time();
+}
+
+template <typename Number>
+bool BasicSolver<Number>::has_stopped() const
+{
+  return implementation->evolution.has_stopped();
 }
 
 template <typename Number>

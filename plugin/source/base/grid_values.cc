@@ -14,6 +14,12 @@ std::uint64_t scramble(std::uint64_t bits)
   bits = (bits ^ bits >> 27U) * 0x94D049BB133111EBU;
   return bits ^ bits >> 31U;
 }
+
+// In [0, 1). It needs no earlier number, so any rank can draw any.
+double uniform_number(std::uint64_t stream, std::uint64_t index)
+{
+  return static_cast<double>(scramble(stream + (index + 1) * 0x9E3779B97F4A7C15U) >> 11U) * 0x1p-53;
+}
 } // namespace
 
 unsigned axes_with_walls(const Grid &grid)
@@ -68,12 +74,20 @@ Array<double> noise_values(const Slab &slab, double seed)
   stream = scramble(stream);
   Array<double> values(slab.size());
   for (std::size_t k = 0; k < slab.size(); ++k)
-  {
-    const std::uint64_t bits =
-      scramble(stream + (slab.first_point() + k + 1) * 0x9E3779B97F4A7C15U);
-    values[k] = static_cast<double>(bits >> 11U) * 0x1p-52 - 1;
-  }
+    values[k] = 2 * uniform_number(stream, slab.first_point() + k) - 1;
   return values;
+}
+
+std::uint64_t substream(std::uint64_t stream, std::uint64_t part)
+{
+  return scramble(scramble(stream + 1) + part);
+}
+
+// By Box and Muller.
+double normal_number(std::uint64_t stream, std::uint64_t index)
+{
+  return std::sqrt(-2 * std::log(1 - uniform_number(stream, 2 * index))) *
+         std::cos(2 * pi * uniform_number(stream, 2 * index + 1));
 }
 
 std::vector<double> sketch(const Slab &slab, const Array<double> &values, unsigned width,
@@ -139,8 +153,9 @@ Array<double> at_coarse_points(Array<double> values, const Grid &fine, const Gri
 {
   if (fine.size() == coarse.size())
     return values;
-  const auto same_point = [&](unsigned a, std::size_t j) -> PointWeights
-  { return {{j * std::lround(coarse.axis(a).spacing() / fine.axis(a).spacing()), 1}}; };
+  const auto same_point = [&](unsigned a, std::size_t j) -> PointWeights {
+    return {{j * std::lround(coarse.axis(a).spacing() / fine.axis(a).spacing()), 1}};
+  };
   return resampled(values, fine, coarse, complex ? 2 : 1, ranks, same_point);
 }
 } // namespace tgm

@@ -39,9 +39,14 @@ TGM_EXPORT std::size_t fast_size(std::size_t n);
 // This rank's values of noise(seed).
 Array<double> noise_values(const Slab &slab, double seed);
 
-// Up to `length` sums of the values, each of which goes into one at random, with a random sign. Their
-// norm is the root mean square of the values, within 1/sqrt(2 length) of it. So two sketches tell how
-// far apart two fields are. It is collective.
+// The key of another stream of random numbers, for each part.
+std::uint64_t substream(std::uint64_t stream, std::uint64_t part);
+// A stream's number with this index, from the standard normal distribution.
+double normal_number(std::uint64_t stream, std::uint64_t index);
+
+// Up to `length` sums of the values, each of which goes into one at random, with a random sign.
+// Their norm is the root mean square of the values, within 1/sqrt(2 length) of it. So two sketches
+// tell how far apart two fields are. It is collective.
 std::vector<double> sketch(const Slab &slab, const Array<double> &values, unsigned width,
                            std::size_t length, const Communicator &ranks);
 
@@ -51,8 +56,8 @@ Array<double> resampled(const Array<double> &values, const Grid &from, const Gri
                         unsigned width, const Communicator &ranks,
                         const std::function<PointWeights(unsigned a, std::size_t j)> &sources);
 
-// This rank's part of the mean over the box of value(point), by the trapezoidal rule. The range of a long double holds
-// the square of any double.
+// This rank's part of the mean over the box of value(point), by the trapezoidal rule. The range of
+// a long double holds the square of any double.
 template <typename Value>
 long double local_mean(const Slab &slab, const Value &value)
 {

@@ -155,7 +155,7 @@ Expr completed(const Expr &e, const Item &item, const DataRequest &request,
 void refuse_to_overwrite(const fs::path &path, const fs::path &output)
 {
   static const std::regex written(
-    R"((solution-\d+|statistics)\.(csv|h5)|(probes|diagnostics|comparison|spectrum-\d+)\.csv|checkpoint\.h5)");
+    R"((solution-\d+|statistics)\.(csv|h5)|(probes|diagnostics|integrals|comparison|(signed-)?spectrum-\d+)\.csv|checkpoint\.h5)");
   std::error_code absent;
   const fs::path target = fs::canonical(path, absent);
   if (std::regex_match(target.filename().string(), written) &&

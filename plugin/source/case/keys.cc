@@ -58,6 +58,12 @@ void declare_problem_keys(Parameters &parameters, const Choices &choices)
   parameters.declare(part::layer_points.key, std::to_string(SolverOptions().layer_points),
                      "The thickness of the absorbing layer outside each open side, 4 to 1000.");
 
+  parameters.declare(
+    part::equations.key, "",
+    "Whole equations, with `;` between them: `dt(u) = lap(u) + u - u^3`. They take the place of "
+    "`Operator`, `Coefficient`, `Left hand side` and `Source`. Without `Fields`, the fields are "
+    "the "
+    "unknown names, in the order of their first use.");
   parameters.declare("Equation/Operator", "diffusion",
                      "The equation's linear part." + list_of(choices.operators.entries()));
   parameters.declare("Equation/Coefficient", "1",
@@ -83,6 +89,18 @@ void declare_problem_keys(Parameters &parameters, const Choices &choices)
                            "slope is along the axis, and may hold the fields. What is left out is "
                            "0, with the kind of `Grid/Boundary`."
                          : "The same for this wall.");
+
+  parameters.declare(part::after_each_step.key, "",
+                     "Assignments to fields, in order: `u = u/sqrt(integral(u^2))`.");
+  parameters.declare(part::timed_events.key, "",
+                     "Assignments at given times: `0.5: u = u + 1; 2: v = 0`. A step ends at each, "
+                     "and output at that time shows the state after it.");
+  parameters.declare(part::stop_when.key, "",
+                     "A condition that does not vary in space: `maximum(abs(dt(u))) < 1e-6`. The "
+                     "run ends at the time at which it begins to hold.");
+  parameters.declare(part::seed.key, "0", "It decides the path of `white` and `wiener`.");
+  parameters.declare(part::calculus.key, SolverOptions().calculus,
+                     "For noise that is multiplied by a field: `ito` or `stratonovich`.");
 }
 
 void declare_stepping_keys(Parameters &parameters, const Choices &choices)
@@ -97,9 +115,9 @@ void declare_stepping_keys(Parameters &parameters, const Choices &choices)
   parameters.declare(
     "Time stepping/Tolerance", "0",
     "For `tgm`. Above 0, each step is divided until the final L2 error is about this, relative to "
-    "the largest norm that the solution has reached. "
+    "the largest norm that each field has reached. "
     "It is 1e-6 if neither it, `Absolute tolerance`, `Time step`, `Source rule` nor a "
-    "`Comparison` is set.");
+    "`Comparison` is set, unless there is noise or `After each step`.");
   parameters.declare("Time stepping/Absolute tolerance", "0",
                      "For `tgm`. A floor under that error.");
   parameters.declare(
@@ -151,12 +169,17 @@ void declare_output_keys(Parameters &parameters, const Choices &choices)
                      "They may use all that `Source` may.");
   parameters.declare("Output/Spectra", "false",
                      "Whether each snapshot writes every field's mean square in shells of the "
-                     "wavenumber, as `spectrum-0000.csv`.");
+                     "wavenumber, as `spectrum-0000.csv`. Complex fields in 1D also get "
+                     "`signed-spectrum-0000.csv`.");
   parameters.declare("Output/Time derivatives", "false",
                      "Also write the state's time derivatives, as `dt_u`, `dt2_u`.");
   parameters.declare("Output/Plots", "true",
                      "Draw PNG plots with gnuplot; without it only the scripts are written. Off "
                      "when `Formats` is `none`.");
+  parameters.declare("Output/Logarithmic", "",
+                     "Fields, quantities, statistics and integrals whose pictures show the modulus "
+                     "on a logarithmic scale, "
+                     "comma-separated.");
   parameters.declare("Output/Animation", "false",
                      "With plots, in 2D and 3D: also draw `animation.gif`, of about 60 frames.");
   parameters.declare(
@@ -177,7 +200,8 @@ void declare_output_keys(Parameters &parameters, const Choices &choices)
                      "name a table of them with the columns `x,y,z`, such as `receivers.csv`.");
   parameters.declare(
     "Output/Probe interval", "0",
-    "The time between rows of `probes.csv`, which does not shorten the step. 0 is every step.");
+    "The time between rows of `probes.csv` and `integrals.csv`, which does not shorten the step. "
+    "With 0 the first has every step, and the second is not written.");
   parameters.declare(
     "Output/Statistics", "",
     "Any of `max`, `min` and `rms`: fields of these over time, sampled at the probe "
@@ -222,12 +246,29 @@ bool leaves_steps_open(const Parameters &parameters)
   return true;
 }
 
+bool needs_fixed_steps(const Parameters &parameters)
+{
+  std::set<std::string> called;
+  std::set<std::string> defined;
+  for (const char *key : {part::source.key, part::equations.key, definitions_key})
+    for (const Token *token = parameters.lexed(key).tokens().data();
+         token->kind != Token::Kind::end; ++token)
+      if (token[1].text == "(")
+        called.insert(token->text);
+  for (const char *key : {definitions_key, data_key})
+    for (const Text &item : parameters.lexed(key).split(",;"))
+      defined.insert(item.tokens()[0].text);
+  const auto has = [&](const char *name) { return called.count(name) > defined.count(name); };
+  return has("white") || has("wiener") || !parameters.text(part::after_each_step.key).empty();
+}
+
 Parameters with_steps_spelled_out(Parameters parameters)
 {
   if (!leaves_steps_open(parameters))
     return parameters;
   Request request;
   request.leaves_steps_open = true;
+  request.needs_fixed_steps = needs_fixed_steps(parameters);
   request.integrator = parameters.text(part::integrator.key);
   request.end_time = request.start_time;
   Mistakes().attempt(

@@ -30,6 +30,9 @@ void declare_keys(Parameters &parameters, const Choices &choices);
 // Whether no key is set that bears on the steps.
 bool leaves_steps_open(const Parameters &parameters);
 
+// Whether there is noise, or an assignment after each step.
+bool needs_fixed_steps(const Parameters &parameters);
+
 // With the step and the tolerance that a run takes, where those are left open. A file that sets all
 // these keys gives the same run.
 Parameters with_steps_spelled_out(Parameters parameters);

@@ -77,6 +77,10 @@ void Parameters::refuse(const std::string &key, const std::string &cause) const
 
 std::string Parameters::place(const std::string &key) const
 {
+  // Whole equations take the place of the keys that they are split into.
+  for (const Part &split : {part::linear_operator, part::left_hand_side, part::source})
+    if (key == split.key && !is_set(key) && is_set(part::equations.key))
+      return place(part::equations.key);
   const auto origin = origins.find(key);
   return origin != origins.end() ? origin->second + ": " + key
                                  : file + ": " + key + ", left at its default";

@@ -1,7 +1,9 @@
 #include "analysis/wall_polynomials.h"
+#include "analysis/whole_equations.h"
 #include "case/comparison_entries.h"
 #include "case/values.h"
 #include "checks/checks.h"
+#include "model/events.h"
 #include "model/wall_conditions.h"
 
 #include <climits>
@@ -52,14 +54,18 @@ public:
     scope.dimension = 3;
     has_dimension = read("Dimension", scope.dimension,
                          [&](const Text &text) { return parse_integer(text, scope, 1, 3); });
-    has_fields = check("Equation/Fields", [&](const Text &text) { define_fields(text, scope); });
-    if (scope.fields.empty())
-      scope.fields = {"u"};
+    const bool finds_fields = has_equations && parameters.text("Equation/Fields") == "u";
+    if (!finds_fields)
+      read_fields("Equation/Fields", define_fields);
     const Grid grid = read_grid();
     read_data(parameters, has_grid ? &grid : nullptr, scope, host, mistakes);
+    if (finds_fields)
+      read_fields(part::equations.key, define_fields_of);
     check_definitions();
-    for (const char *key : {left_key, part::source.key, part::initial_values.key})
-      scope.complex_fields = scope.complex_fields || mentions_complex(parameters.lexed(key), scope);
+    for (const Part &own : {part::left_hand_side, part::source, part::initial_values,
+                            part::equations, part::after_each_step, part::timed_events})
+      scope.complex_fields =
+        scope.complex_fields || mentions_complex(parameters.lexed(own.key), scope);
     for (const Text &text : walls)
       scope.complex_fields = scope.complex_fields || mentions_complex(text, scope);
     for (const auto &entry : choices.integrators.entries())
@@ -92,6 +98,13 @@ private:
   bool read(const char *key, Value &value, const Convert &convert)
   {
     return check(key, [&](const Text &text) { value = convert(text); });
+  }
+
+  void read_fields(const char *key, void (*define)(const Text &, Scope &))
+  {
+    has_fields = check(key, [&](const Text &text) { define(text, scope); });
+    if (scope.fields.empty())
+      scope.fields = {"u"};
   }
 
   // Each is blamed for its own mistakes, and not the keys that use it.
@@ -197,8 +210,40 @@ private:
     request.nonlinear_scheme = parameters.text(part::nonlinear_scheme.key);
     request.dealiasing = parameters.text(part::dealiasing.key);
     request.error_estimates = parameters.text(part::error_estimates.key);
+    request.calculus = parameters.text(part::calculus.key);
+    read(part::seed.key, request.seed, count);
     request.leaves_steps_open = leaves_steps_open(parameters);
+    request.needs_fixed_steps = needs_fixed_steps(parameters);
     return request;
+  }
+
+  Problem read_equations(const Grid &grid) const
+  {
+    for (const Parameters::Declaration &declaration : parameters.declarations())
+      for (const Part &other :
+           {part::linear_operator, part::coefficient, part::left_hand_side, part::source})
+        if (declaration.key == other.key &&
+            fold(parameters.text(other.key)) != declaration.default_value)
+          parameters.refuse(
+            other.key,
+            "Equations is set, and holds all of the equation. Leave one of the two out.");
+    return parameters.parse(part::equations.key,
+                            [&](const Text &text) {
+                              return problem_of_equations(
+                                text, grid, scope, parse_wall_kinds(walls, Grid(kinds), scope));
+                            });
+  }
+
+  void read_events(Problem &problem)
+  {
+    const Fields &fields = problem.fields;
+    read(part::after_each_step.key, problem.events.after_each_step,
+         [&](const Text &text) { return parse_assignments_in_turn(text, fields, scope); });
+    read(part::timed_events.key, problem.events.at_times,
+         [&](const Text &text)
+         { return parse_timed_assignments(text, fields, scope, span.start); });
+    read(part::stop_when.key, problem.events.stop_when,
+         [&](const Text &text) { return parse_stop_condition(text, fields, scope); });
   }
 
   Problem read_operator(const Grid &grid) const
@@ -234,21 +279,29 @@ private:
              choices.sources.make_listed(sources_key, parameters, scope))
           problem.source[0] = problem.source[0] + callback(uses_grid | uses_time, source);
       });
-    std::vector<Expr> rows;
-    read(part::source.key, rows,
-         [&](const Text &text) { return parse_source(text, problem.fields, scope); });
-    for (std::size_t row = 0; row < rows.size(); ++row)
-      problem.source[row] = problem.source[row] + rows[row];
+    check(part::source.key,
+          [&](const Text &text)
+          {
+            const std::vector<Expr> rows = parse_source(text, problem.fields, scope);
+            for (unsigned row = 0; row < rows.size(); ++row)
+              add_source(problem, row, rows[row]);
+          });
+    if (any_holds(problem.source, {Op::noise}))
+      host.note(parameters.message({part::source, "noise(seed) is frozen in time. For noise that "
+                                                  "changes, write white(n)."}));
   }
 
   Problem read_problem(const Grid &grid)
   {
     Problem problem = stand_in_problem(grid, scope);
     const bool has_operator =
-      has_fields && mistakes.attempt([&] { problem = read_operator(grid); });
+      has_fields &&
+      mistakes.attempt([&]
+                       { problem = has_equations ? read_equations(grid) : read_operator(grid); });
     if (!has_fields)
       return problem;
     read_source(problem);
+    read_events(problem);
     read(part::initial_values.key, problem.initial,
          [&](const Text &text) { return parse_initial_values(text, problem.fields, scope); });
     check(part::walls[0].key,
@@ -296,6 +349,12 @@ private:
       check_contender(integrators_key, plan.contenders[k], simulation);
     if (plan.contenders.empty() && plan.steps.empty() && plan.grids.empty())
       return;
+    if (!simulation.problem.noise.rows.empty())
+      mistakes.add(parameters.place(plan.steps.empty()
+                                      ? plan.grids.empty() ? integrators_key : "Comparison/Points"
+                                      : "Comparison/Time steps") +
+                   ": With noise, each step and grid has another path, so they cannot be compared. "
+                   "The run's estimate in time follows its own path.");
     if (plan.contenders.empty())
       plan.contenders = {simulation};
     if (plan.steps.empty())
@@ -322,6 +381,7 @@ private:
   const Choices &choices;
   Host &host;
   Mistakes &mistakes;
+  const bool has_equations = !parameters.text(part::equations.key).empty();
   Scope scope;
   std::vector<Method> methods;
   WallTexts walls;

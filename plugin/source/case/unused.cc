@@ -23,7 +23,8 @@ void warn_of_unused_constants(const Parameters &parameters, const Scope &scope, 
   std::string message = "Nothing uses " + join(names, ", ");
   message += unused.size() > most_named ? " and more." : ".";
   const std::string op = fold(parameters.text(part::linear_operator.key));
-  if ((op == "wave" || op == "diffusion") && parameters.text("Equation/Coefficient") == "1")
+  if (parameters.text(part::equations.key).empty() && (op == "wave" || op == "diffusion") &&
+      parameters.text("Equation/Coefficient") == "1")
   {
     const auto likely = std::find_if(unused.begin(), unused.end(),
                                      [](const std::string &name)

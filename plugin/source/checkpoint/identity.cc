@@ -90,7 +90,8 @@ Identity data_of_source(const Simulation &simulation, const Identity &stored)
                found == stored.end() ? SIZE_MAX : std::strtoul(found->second.c_str(), nullptr, 10));
   };
   const Problem &problem = simulation.problem;
-  for (const std::vector<Expr> &rows : {problem.drives(), problem.op.varying, problem.initial})
+  for (const std::vector<Expr> &rows :
+       {problem.drives(), problem.op.varying, problem.initial, problem.noise.rows})
     for (const Expr &row : rows)
       visit(row, add);
   return items;
@@ -98,7 +99,8 @@ Identity data_of_source(const Simulation &simulation, const Identity &stored)
 
 bool is_newer_than_format_1(const std::string &key)
 {
-  return key.rfind("Walls/", 0) == 0 || key == "Output/Quantities";
+  return key.rfind("Walls/", 0) == 0 || key == "Output/Quantities" || key == part::equations.key ||
+         key == part::after_each_step.key;
 }
 
 Identity keys_of(const Simulation &simulation)
@@ -118,6 +120,11 @@ Identity keys_of(const Simulation &simulation)
   }
   if (has_open_sides(grid))
     identity[part::layer_points.key] = std::to_string(simulation.problem.layer_points);
+  if (const Noise &noise = simulation.problem.noise; !noise.rows.empty())
+  {
+    identity[part::seed.key] = std::to_string(noise.seed);
+    identity[part::calculus.key] = noise.is_stratonovich ? "stratonovich" : "ito";
+  }
   // Plugins' keys too. The outputs fix the columns of files that the resumed run continues.
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (const std::string &key = declaration.key;

@@ -346,6 +346,7 @@ bool resume(const Simulation &simulation, OutputOptions &output, Controller &con
       record.contains("history") ? nlohmann::json::parse("[" + texts[format::snapshots_text] + "]")
                                  : record.at("snapshots"),
       output.directory, ranks);
+    trajectory.set_bounds(record.value("bounds", std::vector<double>()));
     restore_state(file, record, settle_progress(record, simulation, path, summary.snapshots),
                   simulation, trajectory);
     for (const auto &[name, value] : trajectory.numbers())

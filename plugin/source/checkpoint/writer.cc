@@ -91,6 +91,7 @@ public:
               {"stepping", stepping_of(simulation)},
               {"numbers", nlohmann::json::object()}};
     write_state();
+    record["bounds"] = controller.trajectory().bounds();
     if (controller.accuracy() != nullptr)
       record["error_samples"] = controller.accuracy()->save();
     ranks.on_first([&] { save_observers(false); });

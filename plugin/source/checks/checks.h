@@ -28,8 +28,8 @@ Findings find_open_side_faults(const Problem &given);
 // an argument that has a slope at a wall, and so a kink there, which makes the result wrong.
 Findings find_wall_kink(const Problem &problem);
 
-// "'u' along x", if the first derivative of a field is the highest in its own row, along an axis with
-// walls. Otherwise empty.
+// "'u' along x", if the first derivative of a field is the highest in its own row, along an axis
+// with walls. Otherwise empty.
 std::string transported_between_walls(const Problem &problem);
 
 // With real parts that are only rounding error set to zero.

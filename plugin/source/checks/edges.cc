@@ -46,8 +46,8 @@ std::vector<Expr> pointwise_terms(const Expr &e, const Problem &problem, unsigne
   {
     const bool whole = node->op == Op::data &&
                        node->data->values.size() == problem.grid.size() * (node->complex ? 2 : 1);
-    known = known && node->op != Op::derivative && node->op != Op::mean && node->op != Op::field &&
-            node->op != Op::callback && (node->op != Op::data || whole);
+    known = known && node->op != Op::derivative && node->op != Op::reduction &&
+            node->op != Op::field && node->op != Op::callback && (node->op != Op::data || whole);
     return whole ? look_up(node->data, problem.grid) : nullptr;
   };
   const auto initial = [&](const Expr &node) -> Expr

@@ -30,11 +30,16 @@ Stepping stepping_for(const Request &request)
   // In seconds, a run of days would never end in the usual steps.
   constexpr double long_run = 2e4;
   const double usual_step = request.time_step.value_or(RunOptions().time_step);
+  // Fixed steps that nobody chose are at least this many.
+  constexpr double least_steps = 100;
   if (!request.leaves_steps_open || fold(request.integrator) != "tgm")
     return {usual_step, request.tolerance};
   const double duration = request.end_time - request.start_time;
-  return {duration > long_run ? std::pow(10, std::floor(std::log10(duration)) - 3) : usual_step,
-          default_tolerance};
+  const double step =
+    duration > long_run ? std::pow(10, std::floor(std::log10(duration)) - 3) : usual_step;
+  if (request.needs_fixed_steps)
+    return {duration > 0 ? std::min(step, duration / least_steps) : step, 0};
+  return {step, default_tolerance};
 }
 
 std::vector<std::string> source_rule_names()
@@ -116,6 +121,11 @@ Case checked_case(Problem problem, const Request &given, const std::vector<Metho
        [&] {
          return Estimates(choose(given.error_estimates, {"automatic", "full", "sampled", "none"}));
        });
+  read(part::calculus, problem.noise.is_stratonovich,
+       [&] {
+         return choose(given.calculus, {"ito", "stratonovich"}) == 1;
+       });
+  problem.noise.seed = given.seed;
   problem.start_time = settings.span.start;
   problem.end_time = settings.span.end;
   problem.layer_points = given.layer_points;

@@ -13,6 +13,8 @@ struct Request : SolverOptions
   std::optional<double> time_step = {};
   // Whether nothing is said that bears on the steps. `tgm` then gets a tolerance.
   bool leaves_steps_open = false;
+  // It then gets none all the same, since the problem depends on its steps.
+  bool needs_fixed_steps = false;
 };
 
 // The steps that a request comes to.

@@ -2,8 +2,10 @@
 
 #include "base/invariant.h"
 #include "checks/checks.h"
+#include "control/stop.h"
 #include "evaluation/medium.h"
 #include "krylov/series.h"
+#include "system/state_evaluator.h"
 
 namespace tgm
 {
@@ -11,15 +13,28 @@ namespace
 {
 using Topic = Warnings::Topic;
 
-bool never()
-{
-  return false;
-}
+// An exact step may be far longer than the time for which a condition holds.
+constexpr unsigned n_tests_in_exact_step = 8;
 } // namespace
 
 Controller::Controller(const Case &asked, const StateEquation &equation)
-  : settings(asked), trajectory_(std::make_unique<Trajectory>(asked, equation))
+  : settings(asked), trajectory_(std::make_unique<Trajectory>(asked, equation)),
+    stop_when(asked.problem.events.stop_when)
 {
+  // What the grid cannot evaluate is refused before the run.
+  const auto try_out = [&](Part part, const Expr &e)
+  {
+    const auto as_field = [](const Expr &node)
+    { return node->op == Op::field ? field(node->index, 0, node->complex) : nullptr; };
+    blame(part, [&] { StateEvaluator(trajectory_->fields(), time())(substitute(e, as_field)); });
+  };
+  if (stop_when)
+    try_out(part::stop_when, stop_when);
+  for (const FieldAssignment &assignment : asked.problem.events.after_each_step)
+    try_out(part::after_each_step, assignment.value);
+  for (const auto &event : asked.problem.events.at_times)
+    for (const FieldAssignment &assignment : event.second)
+      try_out(part::timed_events, assignment.value);
 }
 
 void Controller::watch(const Case &asked, const StateEquation &equation, Warnings &warnings)
@@ -56,8 +71,8 @@ void Controller::review(Warnings &warnings) const
   const double end =
     std::isfinite(settings.span.end) ? std::max(settings.span.end, time()) : time();
   for (const Finding &finding :
-       judge_growth(system.equation, system.frozen, settings.run.communicator, system.growth_rate,
-                    end - settings.span.start))
+       judge_growth(system().equation, system().frozen, settings.run.communicator,
+                    system().growth_rate, end - settings.span.start))
   {
     warnings.tell(finding);
     warnings.settled.insert(Topic::growth);
@@ -73,23 +88,50 @@ void Controller::review_step(double size) const
                                       ", which is " + rounded_text(limit) + " here."});
 }
 
-// Returns whether any rank interrupts. One message settles that, and whether all are finite.
-bool Controller::take_part(Step whole, const std::function<bool()> &interrupts)
+std::optional<double> Controller::find_stop(double until)
 {
-  const Step part = trajectory_->part_of(whole);
+  const StopSearch search(stop_when, trajectory_->fields(), until);
+  if (std::exchange(may_have_jumped, system().equation.events.assign()) && search.holds_at(time()))
+    return time();
+  const bool is_exact = trajectory_->traits().longest_exact_step > 0;
+  return search.first_time(is_exact && trajectory_->may_merge() ? n_tests_in_exact_step : 1);
+}
+
+// Returns whether any rank interrupts. One message settles that, and whether all are finite.
+bool Controller::take_part(Step whole, const Calls &calls)
+{
+  const Step piece = trajectory_->open(whole);
+  Step part = trajectory_->part_of(piece);
+  const std::optional<double> stop = stop_when ? find_stop(part.end) : std::nullopt;
+  has_stopped_ = stop.has_value();
+  if (stop == time())
+  {
+    if (accuracy() != nullptr)
+      accuracy()->stop();
+    return false;
+  }
+  const bool is_cut_short = stop && *stop < part.end;
+  part = is_cut_short ? Step{*stop - time(), *stop} : part;
+  calls.before_step(part.end);
   if (accuracy() != nullptr)
     accuracy()->before(part);
-  trajectory_->advance_part(whole);
+  if (is_cut_short)
+    trajectory_->advance(part);
+  else
+    trajectory_->advance_part(piece);
   TGM_INVARIANT(time() == part.end, "a part of a step ends where it was announced to");
   const double trouble = settings.run.communicator.max(!trajectory_->is_finite() ? 2
-                                                       : interrupts()            ? 1
+                                                       : calls.interrupts()      ? 1
                                                                                  : 0);
   if (trouble == 2)
     throw BlowUp(time(), trajectory_->fields().failed_field().name);
-  for (const Finding &finding : accuracy() != nullptr ? accuracy()->after(part, whole) : Findings())
+  for (const Finding &finding :
+       accuracy() != nullptr ? accuracy()->after(part, piece, whole) : Findings())
     watched->tell(finding);
   for (const Finding &finding : watched != nullptr ? trajectory_->take_findings() : Findings())
     watched->tell(finding);
+  if (has_stopped_ && accuracy() != nullptr)
+    accuracy()->stop();
   return trouble == 1;
 }
 
@@ -98,44 +140,45 @@ try
 {
   review_step(step.size);
   do
-    take_part(step, never);
-  while (time() < step.end);
+    take_part(step, {});
+  while (time() < step.end && !has_stopped_);
 }
 catch (const BlowUp &failure)
 {
-  advise(failure, step.size, never);
+  advise(failure, step.size, Calls().interrupts);
 }
 catch (const krylov::Unsummable &failure)
 {
   advise_on_series(failure);
 }
 
-bool Controller::run(const Events &events)
+bool Controller::run(const Calls &calls)
 try
 {
-  const TimeGrid times(system.equation, settings.run.time_step);
+  const TimeGrid times(system().equation, settings.run.time_step);
   const std::uint64_t n_steps = times.n_steps();
-  const std::uint64_t stride =
-    events.merge_steps ? times.steps_within(trajectory_->traits().longest_exact_step) : 1;
-  for (std::uint64_t n = times.last_by(time()); n < n_steps;)
+  const std::uint64_t stride = calls.merge_steps && trajectory_->may_merge() && !stop_when
+                                 ? times.steps_within(trajectory_->traits().longest_exact_step)
+                                 : 1;
+  for (std::uint64_t n = times.last_by(time()); n < n_steps && !has_stopped_;)
   {
     const std::uint64_t next = std::min(n + stride, n_steps);
     const Step whole{time() == times.time(n) ? times.span(n, next) : times.time(next) - time(),
                      times.time(next)};
-    const double stop = trajectory_->part_of(whole).end;
-    events.before_step(stop);
-    const bool is_interrupted = take_part(whole, events.interrupts);
-    events.after_step(next - n);
-    n = stop == whole.end ? next : n;
-    if (is_interrupted && n < n_steps)
+    const double before = time();
+    const bool is_interrupted = take_part(whole, calls);
+    if (time() > before)
+      calls.after_step(next - n);
+    n = time() == whole.end ? next : n;
+    if (is_interrupted && n < n_steps && !has_stopped_)
       return false;
   }
-  events.at_end();
+  calls.at_end();
   return true;
 }
 catch (const BlowUp &failure)
 {
-  advise(failure, settings.run.time_step, events.interrupts);
+  advise(failure, settings.run.time_step, calls.interrupts);
 }
 catch (const krylov::Unsummable &failure)
 {
@@ -144,7 +187,7 @@ catch (const krylov::Unsummable &failure)
 
 void Controller::advise_on_series(const RunError &failure) const
 {
-  const std::string steepest = describe_steepest_coefficient(system.equation, system.space);
+  const std::string steepest = describe_steepest_coefficient(system().equation, system().space);
   const std::string remedy =
     !steepest.empty() ? steepest
     : settings.tgm_options.propagator_tolerance < TgmOptions().propagator_tolerance
@@ -160,16 +203,16 @@ void Controller::advise(const BlowUp &failure, double step,
 {
   const double limit = trajectory_->traits().stability_limit;
   const std::string cause =
-    accuracy() != nullptr && system.equation.needs_stages && step <= limit
+    accuracy() != nullptr && system().equation.needs_stages && step <= limit
       ? accuracy()->explain_blow_up(step, [&](double) { return interrupts(); })
       : "";
   const std::string remedy =
     step > limit     ? "Use a Time step below " + rounded_text(limit) + ", or the integrator tgm."
     : !cause.empty() ? cause
-    : system.equation.needs_stages
+    : system().equation.needs_stages
       ? "Try a smaller Time step or a Tolerance, and more Points or Dealiasing. If the time stays "
         "the same, the equation itself blows up there."
-    : system.growth_rate > 0
+    : system().growth_rate > 0
       ? "The operator lets modes grow: check its signs, or use an earlier End time."
       : "Check whether Source is singular at that time.";
   throw BlowUp(failure.what() + (" " + remedy));

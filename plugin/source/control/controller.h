@@ -29,7 +29,7 @@ struct Warnings
 class TGM_EXPORT Controller
 {
 public:
-  struct Events
+  struct Calls
   {
     // Whether steps that have no time error may be taken as one.
     bool merge_steps = true;
@@ -52,6 +52,8 @@ public:
     return watched && watched->accuracy ? &*watched->accuracy : nullptr;
   }
   double time() const { return trajectory_->time(); }
+  // Whether the problem's condition has ended the run, at time().
+  bool has_stopped() const { return has_stopped_; }
 
   // Checks the problem, and from now on the steps. The warnings must outlive the controller.
   void watch(const Case &asked, const StateEquation &equation, Warnings &warnings);
@@ -61,18 +63,23 @@ public:
 
   // These throw BlowUp. The first takes the settings' steps from time() to the end time, and
   // returns false if it is interrupted.
-  bool run(const Events &events);
+  bool run(const Calls &calls);
   void take(Step step);
 
 private:
-  bool take_part(Step whole, const std::function<bool()> &interrupts);
+  const System &system() const { return trajectory_->system(); }
+  std::optional<double> find_stop(double until);
+  bool take_part(Step whole, const Calls &calls);
   [[noreturn]] void advise(const BlowUp &failure, double step,
                            const std::function<bool()> &interrupts) const;
   [[noreturn]] void advise_on_series(const RunError &failure) const;
 
   Settings settings;
   std::unique_ptr<Trajectory> trajectory_;
-  const System &system = trajectory_->system();
+  Expr stop_when;
+  // Whether the condition may hold before the next step, without a step having led there.
+  bool may_have_jumped = true;
+  bool has_stopped_ = false;
   Warnings *watched = nullptr;
 };
 } // namespace tgm

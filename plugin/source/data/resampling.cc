@@ -34,7 +34,10 @@ public:
   }
 
   bool is_spectral() const { return fit.wraps && fit.even; }
-  PointWeights best() const { return is_spectral() && hit.empty() ? trigonometric() : polynomial(8); }
+  PointWeights best() const
+  {
+    return is_spectral() && hit.empty() ? trigonometric() : polynomial(8);
+  }
   PointWeights second_best() const { return polynomial(is_spectral() ? 24 : 6); }
   std::array<std::size_t, 2> neighbours() const { return {sample(below), sample(below + 1)}; }
 

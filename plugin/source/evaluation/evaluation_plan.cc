@@ -75,15 +75,15 @@ private:
     return flip_of(*e) & space.walls;
   }
 
-  Expr mean(const Expr &e)
+  Expr reduction(const Expr &e)
   {
-    const unsigned summed = quantity(pointwise(e->arguments[0]), 0);
-    const EvaluationPlan::Quantity &source = plan.quantities[summed];
-    double volume = 1;
-    for (unsigned a = 0; a < 3 && e->index == 1; ++a)
-      volume *= space.grid().axis(a).upper - space.grid().axis(a).lower;
-    return constant(volume) *
-           add_input({source.expression, summed, {}, 0, source.level + 1, {}, {}, true});
+    const Expr &argument = e->arguments[0];
+    const unsigned whole = quantity(pointwise(argument), 0);
+    const EvaluationPlan::Quantity &source = plan.quantities[whole];
+    const Parity parity = is_reduction(e, ReductionKind::point)
+                            ? parity_of(argument, fields, space.walls).value_or(0)
+                            : 0;
+    return add_input({source.expression, whole, {}, parity, source.level + 1, {}, {}, e});
   }
 
   Expr trace(const Expr &e)
@@ -97,7 +97,7 @@ private:
                       source.level + 1,
                       {},
                       {},
-                      false,
+                      nullptr,
                       e->index});
   }
 
@@ -125,8 +125,8 @@ private:
           value = add_input({e, {}, no_derivative(), fields[e->index].odd_walls, 0});
         else if (e->op == Op::derivative)
           value = derivative(e);
-        else if (e->op == Op::mean)
-          value = mean(e);
+        else if (e->op == Op::reduction)
+          value = reduction(e);
         else if (e->op == Op::trace)
           value = trace(e);
         else if (joins_sums && (e->op == Op::add || e->op == Op::subtract))
@@ -232,6 +232,8 @@ private:
     while (k < plan.inputs.size() &&
            !(same(plan.inputs[k].origin, wanted.origin) &&
              plan.inputs[k].quantity == wanted.quantity && plan.inputs[k].wall == wanted.wall &&
+             (!wanted.reduction ||
+              (plan.inputs[k].reduction && same(plan.inputs[k].reduction, wanted.reduction))) &&
              plan.inputs[k].derivatives == wanted.derivatives &&
              same(plan.inputs[k].symbol, wanted.symbol) &&
              std::equal(wanted.others.begin(), wanted.others.end(), plan.inputs[k].others.begin(),

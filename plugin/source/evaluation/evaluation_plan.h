@@ -35,11 +35,11 @@ struct EvaluationPlan
     // Derivatives of other fields, which are added before the transform.
     std::vector<std::pair<Expr, Derivatives>> others = {};
     SymbolPointer symbol = {};
-    // Whether it is the quantity's mean over the box, everywhere, or its values on a wall.
-    bool is_mean = false;
+    // If it is a reduction of the quantity, everywhere, or its values on a wall: that node.
+    Expr reduction = nullptr;
     std::optional<unsigned> wall = {};
 
-    bool is_spread() const { return is_mean || wall; }
+    bool is_spread() const { return reduction || wall; }
     bool is_given() const { return derivatives.empty() && !is_spread(); }
     bool is_transformed() const { return !derivatives.empty(); }
   };

@@ -21,7 +21,10 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
     const EvaluationPlan::Input &planned = plan.inputs[k];
     if (planned.is_spread())
     {
-      inputs[k].spread.emplace(points, planned.wall);
+      if (planned.wall)
+        inputs[k].spread.emplace(points, Wall::of(*planned.wall));
+      else
+        inputs[k].spread.emplace(points, *planned.reduction, planned.parity);
       continue;
     }
     if (planned.quantity && options.pad && !inner)

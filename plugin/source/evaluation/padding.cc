@@ -25,7 +25,7 @@ double degree(const Expr &e)
   case Op::add:
   case Op::subtract:
   case Op::negate:
-  case Op::mean:
+  case Op::reduction:
   case Op::trace:
   case Op::odd:
   case Op::derivative:

@@ -1,16 +1,61 @@
 #include "evaluation/spread.h"
 
+#include "base/text.h"
+
 #include <algorithm>
 
 namespace tgm
 {
-Spread::Spread(const Space &space, std::optional<unsigned> number) : space(space)
+namespace
 {
-  if (number)
-    wall = Wall::of(*number);
-  own.assign(space.width() * (wall ? space.grid().size() / space.grid().axis(wall->axis).points
-                                   : space.slab.lines.size),
-             0.);
+// A field is its series. Of Data between walls no series is known, nor of one with walls of two
+// kinds.
+std::vector<double> weights_at(const Node &reduction, Axis axis, unsigned a, Parity parity)
+{
+  const double x = reduction.place[a];
+  if (axis.points == 1)
+    return {1};
+  if (x < axis.lower || x > axis.upper)
+    throw InputError("The place " + std::string(1, "xyz"[a]) + " = " + rounded_text(x) +
+                     " of 'at' lies outside the box.");
+  const bool is_series = (reduction.uses & uses_fields) != 0 && !is_shifted(parity, a);
+  if (axis.has_walls())
+    axis.boundary = (parity >> a & 1U) != 0 ? Boundary::dirichlet : Boundary::neumann;
+  if (is_series || !axis.has_walls())
+    return trigonometric_weights(axis, x);
+  std::vector<double> weights(axis.points);
+  for (const auto &[j, weight] : polynomial_weights(axis, x))
+    weights[j] = weight;
+  return weights;
+}
+
+// NaN wins.
+double larger(double a, double b)
+{
+  return a > b || std::isnan(a) ? a : b;
+}
+} // namespace
+
+Spread::Spread(const Space &space, const Node &reduction, Parity parity)
+  : space(space), is_maximum(ReductionKind(reduction.index) == ReductionKind::maximum),
+    own(space.width() * space.slab.lines.size, 0.)
+{
+  for (unsigned a = 0; a < 3; ++a)
+  {
+    const Axis &axis = space.grid().axis(a);
+    const double length =
+      ReductionKind(reduction.index) == ReductionKind::integral ? axis.upper - axis.lower : 1;
+    for (std::size_t j = 0; j < axis.points; ++j)
+      weights[a].push_back(length * trapezoid_weight(axis, j));
+    if (ReductionKind(reduction.index) == ReductionKind::point)
+      weights[a] = weights_at(reduction, axis, a, parity);
+  }
+}
+
+Spread::Spread(const Space &space, Wall wall)
+  : space(space), wall(wall),
+    own(space.width() * space.grid().size() / space.grid().axis(wall.axis).points, 0.)
+{
 }
 
 std::size_t Spread::place_of(std::size_t line) const
@@ -22,31 +67,44 @@ std::size_t Spread::place_of(std::size_t line) const
                             : (wall->axis == 1 ? line / ny : line % ny) * space.slab.line_length());
 }
 
-void Spread::add(const double *values, Range lines)
+void Spread::add_to_wall(const double *values, std::size_t line)
 {
   const Grid &grid = space.grid();
-  const Axis &axis = grid.axis(0);
+  const std::size_t last = (grid.axis(0).points - 1) * space.width();
+  const std::size_t number = space.slab.lines.begin + line;
+  const std::size_t index =
+    wall->axis == 1 ? number % grid.axis(1).points : number / grid.axis(1).points;
+  if (wall->axis == 0)
+    std::copy_n(values + (wall->is_upper ? last : 0), space.width(), &own[place_of(line)]);
+  else if (index == (wall->is_upper ? grid.axis(wall->axis).points - 1 : 0))
+    std::copy_n(values, last + space.width(), &own[place_of(line)]);
+}
+
+void Spread::add(const double *values, Range lines)
+{
   const unsigned width = space.width();
-  const std::size_t last = (axis.points - 1) * width;
-  for (std::size_t line = lines.begin; line < lines.end(); ++line, values += last + width)
+  const std::size_t n = space.slab.line_length();
+  const std::size_t ny = space.grid().axis(1).points;
+  for (std::size_t line = lines.begin; line < lines.end(); ++line, values += n * width)
   {
     const std::size_t number = space.slab.lines.begin + line;
-    const std::array<std::size_t, 3> index = {0, number % grid.axis(1).points,
-                                              number / grid.axis(1).points};
-    for (unsigned part = 0; part < width && !wall; ++part)
+    if (wall)
+      add_to_wall(values, line);
+    else if (is_maximum)
     {
-      double sum = axis.has_walls() ? -(values[part] + values[last + part]) / 2 : 0;
-#pragma omp simd reduction(+ : sum)
-      for (std::size_t i = 0; i < axis.points; ++i)
-        sum += values[i * width + part];
-      own[line * width + part] = sum * trapezoid_weight(axis, axis.points / 2) *
-                                 trapezoid_weight(grid.axis(1), index[1]) *
-                                 trapezoid_weight(grid.axis(2), index[2]);
+      own[line * width] = -HUGE_VAL;
+      for (std::size_t i = 0; i < n; ++i)
+        own[line * width] = larger(own[line * width], values[i * width]);
     }
-    if (wall && wall->axis == 0)
-      std::copy_n(values + (wall->is_upper ? last : 0), width, &own[place_of(line)]);
-    else if (wall && index[wall->axis] == (wall->is_upper ? grid.axis(wall->axis).points - 1 : 0))
-      std::copy_n(values, last + width, &own[place_of(line)]);
+    else
+      for (unsigned part = 0; part < width; ++part)
+      {
+        double sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (std::size_t i = 0; i < n; ++i)
+          sum += weights[0][i] * values[i * width + part];
+        own[line * width + part] = sum * weights[1][number % ny] * weights[2][number / ny];
+      }
   }
 }
 
@@ -54,6 +112,14 @@ void Spread::add(const double *values, Range lines)
 void Spread::finish()
 {
   whole = wall ? own : Array<double>(space.width(), 0.);
+  if (is_maximum)
+  {
+    double most = -HUGE_VAL;
+    for (std::size_t k = 0; k < own.size(); k += space.width())
+      most = larger(most, own[k]);
+    whole[0] = space.communicator.any(std::isnan(most)) ? NAN : space.communicator.max(most);
+    return;
+  }
   for (std::size_t k = 0; k < own.size() && !wall; ++k)
     whole[k % space.width()] += own[k];
   space.communicator.sum(whole.data(), whole.size());

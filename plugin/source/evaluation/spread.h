@@ -6,13 +6,14 @@
 
 namespace tgm
 {
-// Gathers a quantity's mean over the box, or its values on one wall, and spreads that over the
+// Gathers a reduction of a quantity, or its values on one wall, and spreads that over the
 // grid. Workers may call add() and fill() at once, for different lines.
 class Spread
 {
 public:
-  // Without a wall it is the mean. The space must outlive it.
-  Spread(const Space &space, std::optional<unsigned> wall);
+  // The space must outlive it. The parity is that of a quantity whose value at a point is wanted.
+  Spread(const Space &space, const Node &reduction, Parity parity);
+  Spread(const Space &space, Wall wall);
 
   void add(const double *values, Range lines);
   // After all of this rank's lines. It is collective.
@@ -22,10 +23,14 @@ public:
 private:
   // Of a line's first point among those of the wall.
   std::size_t place_of(std::size_t line) const;
+  void add_to_wall(const double *values, std::size_t line);
 
   const Space &space;
   std::optional<Wall> wall;
-  // This rank's part: each line's sum, or the wall's values.
+  bool is_maximum = false;
+  // Of the other reductions, along each axis.
+  std::array<std::vector<double>, 3> weights;
+  // This rank's part: each line's sum or maximum, or the wall's values.
   Array<double> own;
   Array<double> whole;
 };

@@ -1,5 +1,7 @@
 #include "expression/ranges.h"
 
+#include <tgm/exceptions.h>
+
 #include <cmath>
 #include <unordered_map>
 
@@ -17,6 +19,8 @@ Expr chain_rule(const Expr &e, const Rate &rate)
     return e;
   if (e->op == Op::field)
     return field(e->index, e->time_order + 1, e->complex);
+  if (e->op == Op::white || is_reduction(e, ReductionKind::maximum))
+    throw InputError("white, wiener, maximum and minimum have no derivative in time.");
 
   const Expr &a = e->arguments.front();
   const Expr &b = e->arguments.back();
@@ -28,11 +32,12 @@ Expr chain_rule(const Expr &e, const Rate &rate)
   const Expr db = rate(b);
   const Expr one = constant(1);
   const auto of = [](Op op, const Expr &argument) { return apply(op, {argument}); };
+  const auto neighbour = [&](double shift) { return apply(e->op, {a + constant(shift), b}); };
   switch (e->op)
   {
   case Op::delta:
     return derivative_along(e->index, e) * da / partial_derivative(a, e->index);
-  case Op::mean:
+  case Op::reduction:
   case Op::trace:
   case Op::odd:
   case Op::derivative:
@@ -85,6 +90,22 @@ Expr chain_rule(const Expr &e, const Rate &rate)
     return apply(Op::select, {apply(Op::less, {b, a}), da, db});
   case Op::erf:
     return constant(2 / std::sqrt(pi)) * of(Op::exp, -a * a) * da;
+  case Op::erfc:
+    return constant(-2 / std::sqrt(pi)) * of(Op::exp, -a * a) * da;
+  case Op::asinh:
+    return da / of(Op::sqrt, a * a + one);
+  case Op::acosh:
+    return da / of(Op::sqrt, a * a - one);
+  case Op::atanh:
+    return da / (one - a * a);
+  case Op::log10:
+    return da / (constant(std::log(10.)) * a);
+  case Op::besselj:
+  case Op::bessely:
+    return constant(0.5) * (neighbour(-1) - neighbour(1)) * db;
+  case Op::besseli:
+  case Op::besselk:
+    return constant(e->op == Op::besseli ? 0.5 : -0.5) * (neighbour(-1) + neighbour(1)) * db;
   default:
     return constant(0); // piecewise constant
   }

@@ -1,5 +1,7 @@
 #include "expression/vector_math.h"
 
+#include "expression/functions.h"
+
 #include "base/simd.h"
 #include "expression/wide_calls.h"
 
@@ -49,6 +51,12 @@ void map(double (*scalar)(Reals...), Function *wide, std::size_t n, double *out,
 
 void elementary_on_arrays(Op op, std::size_t n, const double *a, const double *b, double *out)
 {
+  if (is_special(op))
+  {
+    for (std::size_t k = 0; k < n; ++k)
+      out[k] = special_function(op, a[k], is_bessel(op) ? b[k] : 0);
+    return;
+  }
   switch (op)
   {
   case Op::sin:

@@ -59,7 +59,7 @@ bool takes_complex(Op op)
                                     Op::logical_and, Op::logical_or, Op::asin,  Op::acos,
                                     Op::atan,        Op::atan2,      Op::sign,  Op::floor,
                                     Op::min,         Op::max,        Op::erf};
-  return std::find(real_only.begin(), real_only.end(), op) == real_only.end();
+  return std::find(real_only.begin(), real_only.end(), op) == real_only.end() && !is_special(op);
 }
 
 // What an operation with a neutral or absorbing argument comes to, or null.
@@ -109,6 +109,11 @@ Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace,
   return result = with_arguments(e, std::move(arguments));
 }
 
+bool is_pointwise(const Expr &e)
+{
+  return e->op == Op::series || e->op >= Op::impulses;
+}
+
 Expr trace_of(Expr argument, unsigned wall)
 {
   Node node = leaf(Op::trace, uses_grid, argument->complex, wall);
@@ -125,7 +130,8 @@ bool same(const Expr &a, const Expr &b, NodePairs &compared)
     return true;
   return a->hash == b->hash && a->op == b->op && a->value == b->value && a->index == b->index &&
          a->time_order == b->time_order && a->function == b->function && a->data == b->data &&
-         a->series == b->series && a->derivatives == b->derivatives && same(a->symbol, b->symbol) &&
+         a->series == b->series && a->place == b->place && a->derivatives == b->derivatives &&
+         same(a->symbol, b->symbol) &&
          std::equal(a->arguments.begin(), a->arguments.end(), b->arguments.begin(),
                     [&](const Expr &p, const Expr &q) { return same(p, q, compared); });
 }
@@ -164,6 +170,13 @@ Expr noise(double seed)
 {
   Node node = leaf(Op::noise, uses_grid);
   node.value = seed;
+  return finish(node);
+}
+
+Expr white(double number, bool is_uniform)
+{
+  Node node = leaf(Op::white, uses_grid | uses_time, false, is_uniform ? 1 : 0);
+  node.value = number;
   return finish(node);
 }
 
@@ -234,12 +247,28 @@ Expr impulses_of(Expr argument)
   return is_constant(argument) ? constant(0) : finish(node);
 }
 
-Expr mean_of(Expr argument, bool times_volume)
+Expr reduce(ReductionKind kind, Expr argument, const std::array<double, 3> &place)
 {
-  Node node = leaf(Op::mean, uses_grid, argument->complex, times_volume ? 1 : 0);
-  node.arguments = {argument};
-  const bool is_uniform = (argument->uses & (uses_space | uses_grid)) == 0;
-  return is_zero(argument) || (is_uniform && !times_volume) ? argument : finish(node);
+  if (kind == ReductionKind::maximum && argument->complex)
+    throw InputError("maximum and minimum need a real argument. Use real(), imag() or abs().");
+  const auto whole = [&](const Expr &e)
+  {
+    Node node = leaf(Op::reduction, uses_grid, e->complex, static_cast<unsigned>(kind));
+    node.arguments = {e};
+    node.place = place;
+    const bool is_uniform = (e->uses & (uses_space | uses_grid)) == 0;
+    return is_zero(e) || (is_uniform && kind != ReductionKind::integral) ? e : finish(node);
+  };
+  // Only what exists on the grid alone is interpolated.
+  const auto at_place = [&](const Expr &e) -> Expr
+  {
+    if (e->op == Op::coordinate)
+      return constant(place[e->index]);
+    if ((e->uses & uses_grid) == 0 || is_pointwise(e))
+      return nullptr;
+    return e->op == Op::reduction ? e : whole(e);
+  };
+  return kind == ReductionKind::point ? substitute(argument, at_place) : whole(argument);
 }
 
 Expr on_wall(const Expr &root, Wall wall, double coordinate)
@@ -249,10 +278,9 @@ Expr on_wall(const Expr &root, Wall wall, double coordinate)
                     {
                       if (e->op == Op::coordinate && e->index == wall.axis)
                         return constant(coordinate);
-                      const bool is_pointwise = e->op == Op::series || e->op >= Op::impulses;
-                      if ((e->uses & uses_grid) == 0 || is_pointwise)
+                      if ((e->uses & uses_grid) == 0 || is_pointwise(e))
                         return nullptr;
-                      return e->op == Op::mean || (e->op == Op::delta && e->index != wall.axis)
+                      return e->op == Op::reduction || (e->op == Op::delta && e->index != wall.axis)
                                ? e
                                : trace_of(e, wall.number());
                     });
@@ -298,8 +326,9 @@ Expr apply(Op op, std::vector<Expr> arguments)
   const bool complex =
     std::any_of(arguments.begin(), arguments.end(), [](const Expr &e) { return e->complex; });
   if (op == Op::select ? arguments[0]->complex : complex && !takes_complex(op))
-    throw InputError("Comparisons, conditions, asin, acos, atan, atan2, sign, floor, min, max and "
-                     "erf need real arguments. Use real(), imag() or abs().");
+    throw InputError(
+      "Comparisons, conditions, asin, acos, atan, atan2, sign, floor, min, max, "
+      "mod, erf and the special functions need real arguments. Use real(), imag() or abs().");
   if (std::all_of(arguments.begin(), arguments.end(), [](const Expr &e) { return is_constant(e); }))
   {
     std::array<Complex, 3> values{};
@@ -318,8 +347,8 @@ Expr with_arguments(const Expr &e, std::vector<Expr> arguments)
 {
   if (e->op == Op::derivative)
     return differentiate(e->derivatives, arguments[0], e->symbol);
-  if (e->op == Op::mean)
-    return mean_of(arguments[0], e->index == 1);
+  if (e->op == Op::reduction)
+    return reduce(ReductionKind(e->index), arguments[0], e->place);
   if (e->op == Op::trace)
     return trace_of(arguments[0], e->index);
   if (e->op == Op::series)
@@ -401,13 +430,14 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
   case Op::field:
   case Op::input:
   case Op::noise:
+  case Op::white:
   case Op::delta:
   case Op::data:
     return 1;
   case Op::impulses:
     return 0;
   case Op::odd:
-  case Op::mean:
+  case Op::reduction:
   case Op::trace:
   case Op::derivative:
     return evaluate(e->arguments[0], point, time);

@@ -17,12 +17,14 @@ enum class Op
   field,
   input,
   noise,
+  // White noise in time, whose number is the value. With the index 1 it is the same at all points.
+  white,
   data,
   callback,
   // Space derivatives of the argument, and a Fourier symbol if it has one.
   derivative,
-  // Over the box. With the index 1 it is the integral.
-  mean,
+  // One number for the whole box. The index is a ReductionKind.
+  reduction,
   // The argument on the wall whose number is the index, from all along that wall's axis.
   trace,
   // A time series at the first argument. It is 0, and unread, where the second is 0.
@@ -65,9 +67,27 @@ enum class Op
   min,
   max,
   erf,
+  erfc,
+  asinh,
+  acosh,
+  atanh,
+  log10,
+  // Of the order and the argument.
+  besselj,
+  bessely,
+  besseli,
+  besselk,
   conj,
   real,
   imag
+};
+
+enum class ReductionKind : unsigned
+{
+  mean,
+  integral,
+  point, // the value at a place
+  maximum
 };
 
 // What an expression depends on, as bits. Bits 0 to 2 are the axes.
@@ -106,9 +126,10 @@ struct Node
 {
   Op op = Op::constant;
   std::vector<Expr> arguments;
-  Complex value;           // of a constant; the seed of noise
-  unsigned index = 0;      // the axis, field or input; the parity of `odd`
-  unsigned time_order = 0; // of a field or a series
+  Complex value;                 // of a constant; the seed of noise
+  unsigned index = 0;            // the axis, field or input; the parity of `odd`
+  unsigned time_order = 0;       // of a field or a series
+  std::array<double, 3> place{}; // of ReductionKind::point
   Derivatives derivatives;
   SymbolPointer symbol;
   std::shared_ptr<const Callback> function;
@@ -130,6 +151,7 @@ Expr field(unsigned index, unsigned time_order, bool complex);
 // An array that the evaluator's caller supplies.
 Expr input(unsigned index, bool complex);
 Expr noise(double seed);
+Expr white(double number, bool is_uniform);
 TGM_EXPORT Expr grid_data(GridData data);
 // `uses` holds uses_grid if it depends on the point, and uses_time if on the time.
 TGM_EXPORT Expr callback(unsigned uses, const Callback &function);
@@ -141,7 +163,12 @@ Expr delta(Expr argument);
 Expr odd_about(Parity axes, Expr argument);
 Expr impulses_of(Expr argument);
 Expr differentiate(const Derivatives &derivatives, Expr argument, const SymbolPointer &symbol = {});
-Expr mean_of(Expr argument, bool times_volume);
+// Throws InputError for the maximum of a complex argument.
+Expr reduce(ReductionKind kind, Expr argument, const std::array<double, 3> &place = {});
+inline bool is_reduction(const Expr &e, ReductionKind kind)
+{
+  return e->op == Op::reduction && ReductionKind(e->index) == kind;
+}
 // The values on a wall, which lies at this coordinate.
 TGM_EXPORT Expr on_wall(const Expr &e, Wall wall, double coordinate);
 // How a derivative node changes the parity.
@@ -209,7 +236,7 @@ TGM_EXPORT void visit(const Expr &e, const std::function<void(const Expr &)> &se
 
 // Whether some node is of that kind.
 bool holds(const Expr &e, Op op);
-bool any_holds(const std::vector<Expr> &expressions, std::initializer_list<Op> ops);
+TGM_EXPORT bool any_holds(const std::vector<Expr> &expressions, std::initializer_list<Op> ops);
 
 // The value at one point and time. Whatever exists only on the grid counts as 1. Throws RunError
 // for a time outside a series.

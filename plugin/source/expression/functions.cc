@@ -110,6 +110,8 @@ Complex operate_on(Op op, Number a, Number b, Number c)
 Complex operate(Op op, const std::array<Complex, 3> &arguments, bool complex)
 {
   const auto &[a, b, c] = arguments;
+  if (is_special(op))
+    return special_function(op, a.real(), b.real());
   return complex ? operate_on(op, a, b, c) : operate_on(op, a.real(), b.real(), c.real());
 }
 

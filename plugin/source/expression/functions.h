@@ -22,6 +22,30 @@ constexpr std::array<NamedFunction, 24> named_functions = {
    {"min", Op::min, 2},   {"max", Op::max, 2},   {"pow", Op::power, 2},   {"erf", Op::erf, 1},
    {"conj", Op::conj, 1}, {"real", Op::real, 1}, {"imag", Op::imag, 1},   {"if", Op::select, 3}}};
 
+// These are newer than some users' own names, which win.
+constexpr std::array<NamedFunction, 9> special_functions = {{{"erfc", Op::erfc, 1},
+                                                             {"asinh", Op::asinh, 1},
+                                                             {"acosh", Op::acosh, 1},
+                                                             {"atanh", Op::atanh, 1},
+                                                             {"log10", Op::log10, 1},
+                                                             {"besselj", Op::besselj, 2},
+                                                             {"bessely", Op::bessely, 2},
+                                                             {"besseli", Op::besseli, 2},
+                                                             {"besselk", Op::besselk, 2}}};
+
+inline bool is_special(Op op)
+{
+  return op >= Op::erfc && op <= Op::besselk;
+}
+
+inline bool is_bessel(Op op)
+{
+  return op >= Op::besselj && op <= Op::besselk;
+}
+
+// It is NaN outside the function's domain, and infinite at a pole.
+double special_function(Op op, double a, double b);
+
 // An operator between its arguments. A swapped one is another with its arguments exchanged.
 struct Infix
 {

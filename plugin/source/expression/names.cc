@@ -27,15 +27,26 @@ const std::vector<std::string> &function_names()
   return all;
 }
 
+const std::vector<std::string> &newer_function_names()
+{
+  static const std::vector<std::string> all = []
+  {
+    std::vector<std::string> names = {"delta",   "fourier", "integral", "linear", "mean", "maximum",
+                                      "minimum", "at",      "white",    "wiener", "coth", "mod"};
+    for (const NamedFunction &function : special_functions)
+      names.emplace_back(function.name);
+    return names;
+  }();
+  return all;
+}
+
 // Other languages' names, and how this one spells them.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 17> translations = {
+constexpr std::array<std::pair<std::string_view, std::string_view>, 15> translations = {
   {{"ln", "log(a)"},
-   {"log10", "log(a)/log(10)"},
    {"arcsin", "asin(a)"},
    {"arccos", "acos(a)"},
    {"arctan", "atan(a)"},
    {"arctan2", "atan2(a, b)"},
-   {"erfc", "1 - erf(a)"},
    {"ceil", "-floor(-a)"},
    {"heaviside", "(a > 0)"},
    {"step", "(a > 0)"},
@@ -56,6 +67,11 @@ bool contains(const std::vector<std::string> &names, const std::string &name)
 bool is_function_name(const std::string &name)
 {
   return contains(function_names(), name);
+}
+
+bool is_newer_function_name(const std::string &name)
+{
+  return contains(newer_function_names(), name);
 }
 
 bool is_variable_name(const std::string &name)
@@ -99,7 +115,7 @@ std::string hint_for_function(const std::string &name, const Scope &scope)
     if (fold(name) == foreign)
       return " Write " + quote(ours) + ".";
   std::vector<std::string> known = function_names();
-  known.insert(known.end(), {"delta", "fourier", "integral", "linear", "mean"});
+  known.insert(known.end(), newer_function_names().begin(), newer_function_names().end());
   for (const auto &entry : scope.definitions)
     known.push_back(entry.first);
   for (const auto &entry : scope.data)

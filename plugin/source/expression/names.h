@@ -6,6 +6,8 @@
 namespace tgm
 {
 bool is_function_name(const std::string &name);
+// Of a function that is newer than some users' own names, which win.
+bool is_newer_function_name(const std::string &name);
 // x, y, z, t, i or pi.
 bool is_variable_name(const std::string &name);
 

@@ -17,6 +17,8 @@ namespace
 constexpr unsigned deepest_nesting = 200;
 constexpr std::size_t largest_tree = 200000;
 constexpr unsigned highest_derivative = 32;
+constexpr double highest_bessel_order = 1000;
+constexpr double highest_noise_number = 1e9;
 constexpr std::size_t most_expanded_tokens = 2'000'000;
 
 // What the parsers of a text, and of the definitions in it, share.
@@ -31,6 +33,8 @@ struct Reading
   std::size_t n_series_read = 0;
   std::size_t n_rewritten = 0; // nodes, which bounds the time that parsing takes
   std::size_t n_expanded = 0;  // tokens of definitions
+  // If given, unknown names are noted there and taken for fields.
+  std::vector<std::string> *unknown = nullptr;
 };
 
 // It has been told which definition is at fault.
@@ -270,17 +274,81 @@ private:
                    });
   }
 
-  Expr one_argument(const Token &token)
+  Expr special(const Token &token, Op op, const std::vector<Expr> &arguments) const
   {
-    refuse_in_constant(token);
+    if (const Expr &order = arguments[0];
+        is_bessel(op) && !(is_constant(order) && std::abs(order->value) <= highest_bessel_order))
+      fail(token, "the order of a Bessel function is a constant of at most " +
+                    rounded_text(highest_bessel_order) + ".");
+    return applied(token, op, arguments);
+  }
+
+  Expr white_noise(const Token &token, const Expr &number) const
+  {
+    if (!scope.admits_white && !reading.is_trial)
+      fail(token, quote(token.text) + " may stand only in Source or Equations. For random values "
+                                      "in space, use noise(seed).");
+    if (!is_small_integer(number, highest_noise_number))
+      fail(token, "the argument of " + quote(token.text) + " is a whole number of at most " +
+                    rounded_text(highest_noise_number) + ".");
+    return white(number->value.real() + 0., token.text == "wiener");
+  }
+
+  Expr value_at(const Token &token, const std::vector<Expr> &arguments) const
+  {
+    std::array<double, 3> place{};
+    for (unsigned a = 0; a < scope.dimension; ++a)
+    {
+      const Expr &given = arguments[a + 1];
+      if (!is_constant(given) || given->complex || !is_finite(given->value))
+        fail(token, "the coordinates of 'at' must be real constants.");
+      place[a] = given->value.real();
+    }
+    return checked(token, [&] { return reduce(ReductionKind::point, arguments[0], place); });
+  }
+
+  Expr newer_function(const Token &token)
+  {
+    const std::string &name = token.text;
+    if (name == "linear")
+      return linearly(token);
+    if (name == "fourier")
+      return fourier(token);
     const std::vector<Expr> arguments = arguments_in_parentheses();
-    if (arguments.size() != 1)
-      fail(token, quote(token.text) + " takes 1 argument.");
+    const Expr &a = arguments[0];
+    const auto expect = [&](std::size_t n)
+    {
+      if (arguments.size() != n)
+        fail(token,
+             quote(name) + " takes " + std::to_string(n) + (n == 1 ? " argument." : " arguments."));
+    };
+    for (const NamedFunction &function : special_functions)
+      if (function.name == name)
+      {
+        expect(function.n_arguments);
+        return special(token, function.op, arguments);
+      }
+    expect(name == "mod" ? 2 : name == "at" ? 1 + scope.dimension : 1);
+    if (name == "coth")
+      return constant(1) / applied(token, Op::tanh, arguments);
+    if (const Expr &b = arguments.back(); name == "mod")
+      return checked(token, [&] { return a - b * apply(Op::floor, {a / b}); });
+    refuse_in_constant(token);
+    if (name == "white" || name == "wiener")
+      return white_noise(token, a);
+    if (name == "at")
+      return value_at(token, arguments);
     return checked(token,
                    [&]
                    {
-                     return token.text == "delta" ? delta(arguments[0])
-                                                  : mean_of(arguments[0], token.text == "integral");
+                     if (name == "delta")
+                       return delta(a);
+                     if (name == "minimum")
+                       return -reduce(ReductionKind::maximum, -a);
+                     return reduce(name == "mean"       ? ReductionKind::mean
+                                   : name == "integral" ? ReductionKind::integral
+                                                        : ReductionKind::maximum,
+                                   a);
                    });
   }
 
@@ -332,6 +400,13 @@ private:
     }
     if (is_function_name(name))
       fail(token, quote(name) + " is a function, and needs an argument in parentheses.");
+    if (std::vector<std::string> *unknown = reading.unknown)
+    {
+      const auto index = std::find(unknown->begin(), unknown->end(), name) - unknown->begin();
+      if (index == std::ptrdiff_t(unknown->size()))
+        unknown->push_back(name);
+      return field(static_cast<unsigned>(index), 0, false);
+    }
     fail(token, "the name " + quote(name) + " is unknown." + hint_for_variable(name, scope));
   }
 
@@ -406,14 +481,8 @@ private:
   Expr call(const Token &token)
   {
     const std::string &name = token.text;
-    // These are newer than some users' own names, which win.
-    if (name == "linear" && owner_of(name, scope) == nullptr)
-      return linearly(token);
-    if (name == "fourier" && owner_of(name, scope) == nullptr)
-      return fourier(token);
-    if ((name == "delta" || name == "mean" || name == "integral") &&
-        owner_of(name, scope) == nullptr)
-      return one_argument(token);
+    if (is_newer_function_name(name) && owner_of(name, scope) == nullptr)
+      return newer_function(token);
     const auto data = scope.data.find(name);
     if (data != scope.data.end() && !is_series(data->second))
       fail(token, quote(name) + " is a field on the grid, and takes no argument. A time series has "
@@ -478,6 +547,13 @@ Expr parse_expression(const Text &text, const Scope &scope)
 {
   Reading reading{scope.dimension == 0};
   return Parser(text, scope, reading).parse();
+}
+
+void add_unknown_names(const Text &text, const Scope &scope, std::vector<std::string> &names)
+{
+  Reading reading{false};
+  reading.unknown = &names;
+  Parser(text, scope, reading).parse();
 }
 
 SymbolPointer parse_symbol(const Text &text, const Scope &scope)

@@ -27,6 +27,8 @@ struct Scope
   // Fields on the grid, and time series as functions of t.
   std::map<std::string, Expr> data;
   std::map<std::string, Definition> definitions;
+  // Whether `white` and `wiener` may stand in it.
+  bool admits_white = false;
   // Names whose definitions were refused.
   std::set<std::string> refused;
 };
@@ -41,6 +43,9 @@ public:
 // All of these throw an InputError that names the cause and, for bad syntax, the column.
 
 TGM_EXPORT Expr parse_expression(const Text &text, const Scope &scope);
+
+// Adds the names that mean nothing in the scope, in the order of their first use.
+void add_unknown_names(const Text &text, const Scope &scope, std::vector<std::string> &names);
 
 // An expression of kx, ky, kz, their length k, and constants.
 SymbolPointer parse_symbol(const Text &text, const Scope &scope);

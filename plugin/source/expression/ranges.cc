@@ -53,6 +53,23 @@ Interval power(Interval base, Interval exponent)
   return base.holds(0) && exponent.low < 0 ? Interval() : at_corners(Op::power, base, exponent);
 }
 
+// Of an argument in which it is smooth. The moduli of J and Y are bounded by sqrt(J^2 + Y^2), which
+// falls, and so are their slopes by those of the neighbouring orders.
+Interval of_bessel(Op op, double order, Interval x)
+{
+  const auto at = [](Op kind, double n, double place) { return special_function(kind, n, place); };
+  if (op == Op::besseli || op == Op::besselk)
+    return at_corners(op, {order, order}, std::fmod(order, 2) == 0 ? magnitude(x) : x);
+  const auto modulus = [&](double n)
+  { return std::hypot(at(Op::besselj, n, x.low), at(Op::bessely, n, x.low)); };
+  const bool is_bounded = op == Op::besselj && (order >= 1 || order == std::round(order));
+  const double slope = is_bounded ? 1 : (modulus(order - 1) + modulus(order + 1)) / 2;
+  const double middle = at(op, order, x.middle());
+  const double reach = slope * (x.high - x.low) / 2;
+  const Interval near = hull({middle - reach, middle + reach});
+  return is_bounded ? Interval{std::max(near.low, -1.), std::min(near.high, 1.)} : near;
+}
+
 // From its samples in the span and some values between, and so no strict bound.
 Interval of_series(const Node &node, Interval times)
 try
@@ -120,8 +137,8 @@ Interval Ranges::compute(const Expr &e)
     return region[e->op == Op::time ? variable_t : e->index];
   if (is_constant(e) && !e->complex)
     return {e->value.real(), e->value.real()};
-  if (e->arguments.empty() || e->op == Op::mean || e->op == Op::trace || e->op == Op::derivative ||
-      e->op == Op::odd || e->op == Op::delta)
+  if (e->arguments.empty() || e->op == Op::reduction || e->op == Op::trace ||
+      e->op == Op::derivative || e->op == Op::odd || e->op == Op::delta)
     return {};
   if (!e->complex && e->arguments[0]->complex)
     return e->op == Op::abs ? Interval{0} : Interval();
@@ -155,6 +172,11 @@ Interval Ranges::compute(const Expr &e)
     return may_break(e) ? Interval{0, 1} : at_corners(e->op, a, b);
   case Op::atan2:
     return {-pi, pi};
+  case Op::besselj:
+  case Op::bessely:
+  case Op::besseli:
+  case Op::besselk:
+    return may_break(e) ? Interval() : of_bessel(e->op, a.low, b);
   case Op::divide:
   case Op::tan:
     return may_break(e) ? Interval() : at_corners(e->op, a, b);
@@ -196,11 +218,21 @@ bool Ranges::may_break(const Expr &e)
     return is_small_integer(e->arguments[1], 1e9) ? b.low < 0 && a.holds(0) : a.low <= 0;
   case Op::sqrt:
   case Op::log:
+  case Op::log10:
     return a.low <= 0;
+  case Op::acosh:
+    return a.low <= 1;
+  case Op::besselj:
+  case Op::besseli:
+    return a.low != std::round(a.low) && b.low <= 0;
+  case Op::bessely:
+  case Op::besselk:
+    return b.low <= 0;
   case Op::tan:
     return meets(a, pi / 2, pi);
   case Op::asin:
   case Op::acos:
+  case Op::atanh:
     return magnitude(a).high >= 1;
   case Op::atan2:
     return a.holds(0) && b.low <= 0;

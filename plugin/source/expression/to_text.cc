@@ -50,6 +50,8 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
   if (e->op == Op::odd || e->op == Op::trace ||
       (e->op == Op::add && e->arguments[1]->op == Op::impulses))
     return argument(0, context);
+  if (e->op == Op::add && e->arguments[1]->op == Op::negate)
+    return text_of(e->arguments[0] - e->arguments[1]->arguments[0], fields, context, budget);
   for (const Infix &infix : infixes)
     if (infix.op == e->op && !infix.swapped)
     {
@@ -61,13 +63,21 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
                       infix.precedence);
     }
   std::vector<std::string> pieces;
+  const auto call = [&](std::string_view name)
+  {
+    for (std::size_t k = 0; k < e->arguments.size(); ++k)
+      pieces.push_back(argument(k, 0));
+    for (std::size_t a = 0; a < 3 && is_reduction(e, ReductionKind::point); ++a)
+      if (a == 0 || e->place[a] != 0 || e->place[2] != 0)
+        pieces.push_back(rounded_text(e->place[a]));
+    return std::string(name) + "(" + join(pieces, ", ") + ")";
+  };
   for (const NamedFunction &function : named_functions)
     if (function.op == e->op)
-    {
-      for (std::size_t k = 0; k < e->arguments.size(); ++k)
-        pieces.push_back(argument(k, 0));
-      return std::string(function.name) + "(" + join(pieces, ", ") + ")";
-    }
+      return call(function.name);
+  for (const NamedFunction &function : special_functions)
+    if (function.op == e->op)
+      return call(function.name);
   switch (e->op)
   {
   case Op::constant:
@@ -78,10 +88,10 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
     return "t";
   case Op::callback:
     return "callback";
-  case Op::mean:
-    return (e->index == 1 ? "integral(" : "mean(") + argument(0, 0) + ")";
+  case Op::reduction:
+    return call(std::array{"mean", "integral", "at", "maximum"}[e->index]);
   case Op::delta:
-    return "delta(" + argument(0, 0) + ")";
+    return call("delta");
   case Op::impulses:
     return "0";
   case Op::data:
@@ -90,6 +100,8 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
     return e->series->name() + std::string(e->time_order, '\'') + "(" + argument(0, 0) + ")";
   case Op::noise:
     return "noise(" + number_text(e->value) + ")";
+  case Op::white:
+    return (e->index == 1 ? "wiener(" : "white(") + number_text(e->value) + ")";
   case Op::negate:
     return enclosed("-" + argument(0, 5), 5);
   case Op::derivative:
@@ -106,7 +118,9 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
         piece = piece[0] == '-' ? " - " + piece.substr(1) : piece.insert(0, " + ");
       pieces.push_back(piece);
     }
-    return enclosed(join(pieces, ""), pieces.size() > 1 ? 4 : 5);
+    return enclosed(join(pieces, ""), pieces.size() > 1                      ? 4
+                                      : e->derivatives.begin()->second == 1. ? 8
+                                                                             : 5);
   default:
     return derivative_text('t', e->time_order, e->index < fields.size() ? fields[e->index] : "u");
   }

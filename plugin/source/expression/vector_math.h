@@ -21,7 +21,7 @@ void operate_on_arrays(const Chain &chain, std::size_t n, const double *a, const
                        const double *c, double *out);
 
 // out[k] = op(a[k]), or op(a[k], b[k]), for an operation that the C library computes: the
-// trigonometric and hyperbolic functions, exp, log, erf and power. Others throw std::logic_error.
-// `out` may be `a`.
+// trigonometric and hyperbolic functions, exp, log, erf, power and the special ones. Others throw
+// std::logic_error. `out` may be `a`.
 void elementary_on_arrays(Op op, std::size_t n, const double *a, const double *b, double *out);
 } // namespace tgm

@@ -4,8 +4,6 @@ namespace tgm
 {
 namespace
 {
-// A new size aims at this excess, since the error varies and a rejection may cost a new set-up.
-constexpr double aimed_excess = 0.4;
 // Less growth is not worth a change. More is too far from where the error was measured.
 constexpr double least_growth = 1.3;
 constexpr double most_growth = 3;
@@ -24,7 +22,7 @@ constexpr double n_equal_shares = 16;
 
 double factor_for(double excess, double order)
 {
-  return std::isnan(excess) ? 0 : std::pow(aimed_excess / excess, 1 / order);
+  return std::isnan(excess) ? 0 : std::pow(StepController::aimed_excess / excess, 1 / order);
 }
 } // namespace
 

@@ -18,6 +18,9 @@ using NamedNumbers = std::map<std::string, double *>;
 class StepController
 {
 public:
+  // A new size aims at this excess, since the error varies and a rejection may cost a new set-up.
+  static constexpr double aimed_excess = 0.4;
+
   enum class Sizes
   {
     any,

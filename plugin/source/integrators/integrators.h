@@ -22,7 +22,7 @@ struct Traits
 {
   Work work;
   // Of the error in time, if the solution is smooth.
-  unsigned order = 1;
+  double order = 1;
   // Steps up to this size have no time error, so that one may stand for many. 0 if none has.
   double longest_exact_step = 0;
   // The largest step at which no decaying or oscillating mode grows.

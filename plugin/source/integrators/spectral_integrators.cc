@@ -110,7 +110,7 @@ Made<SpectralStepper> make_stepper(const System &system, const Scheme &scheme,
   const bool samples = !equation.sampled_terms(scheme.allow_exact).empty();
   const bool is_exact = tableau.basis == Basis::phi && (!samples || system.blocks->n_inputs == 0);
   const double n_nodes = samples ? static_cast<double>(tableau.nodes.size()) : 0;
-  Traits traits{work_of_source(system, scheme, forcing, n_nodes), tableau.order,
+  Traits traits{work_of_source(system, scheme, forcing, n_nodes), double(tableau.order),
                 is_exact ? longest_stride(system) : 0, stability_limit(system, tableau)};
   auto stepper =
     equation.op.varies()

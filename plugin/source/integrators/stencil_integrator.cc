@@ -100,7 +100,7 @@ public:
     for (const Stencil &stencil : stencils)
       radius = std::max(radius, stencil.radius());
     const double limit = radius > 0 ? 2 / (order == 1 ? radius : std::sqrt(radius)) : HUGE_VAL;
-    return {{30 * pass, step, 2 * pass}, order, 0, limit};
+    return {{30 * pass, step, 2 * pass}, double(order), 0, limit};
   }
 
   double time() const override { return time_; }

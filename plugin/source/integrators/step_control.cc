@@ -11,6 +11,8 @@ namespace
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 // A jump takes a few steps that are too short to halve. More mean that halving does not help.
 constexpr unsigned most_forced_steps = 1000;
+// Sizes that only halve leave a margin of their own, so the parts aim at all that is allowed.
+constexpr double full_aim = StepController::aimed_excess;
 // Noise differs from part to part, by less than this factor.
 constexpr double noise_margin = 16;
 } // namespace
@@ -220,7 +222,7 @@ Step StepControl::prepare(Step step)
     const bool is_too_long = trial.excess > 1;
     if (is_too_long && std::isfinite(trial.excess))
       measure_noise(part);
-    if (is_too_long && parts.reject(trial.excess, stepper.tableau().error_order))
+    if (is_too_long && parts.reject(full_aim * trial.excess, stepper.tableau().error_order))
       continue;
     if (is_too_long &&
         (std::isinf(trial.excess) || trial.is_singular || n_forced >= most_forced_steps))
@@ -235,7 +237,7 @@ void StepControl::take_prepared()
   TGM_INVARIANT(prepared, "a part of the step has been prepared");
   const Trial trial = *std::exchange(prepared, {});
   stepper.accept(trial.part, next);
-  parts.accept(trial.excess, stepper.tableau().error_order);
+  parts.accept(full_aim * trial.excess, stepper.tableau().error_order);
   std::copy(trial.fields.begin(), trial.fields.end(), tracked.begin());
   n_parts += 1;
   n_forced += trial.excess > 1 ? 1 : 0;

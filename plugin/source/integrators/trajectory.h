@@ -1,6 +1,7 @@
 #pragma once
 
 #include "integrators/integrators.h"
+#include "integrators/noisy_integrator.h"
 #include "integrators/step_control.h"
 #include "system/field_map.h"
 
@@ -14,16 +15,24 @@ public:
   // Does all set-up, and throws InputError. The equation is analyse(asked.problem).
   Trajectory(const Case &asked, const StateEquation &equation);
   explicit Trajectory(const Case &asked) : Trajectory(asked, analyse(asked.problem)) {}
+  Trajectory(const Trajectory &) = delete;
 
   const System &system() const { return *system_; }
   const Traits &traits() const { return traits_; }
-  FieldMap &fields() { return map; }
+  // This and the system last only until the next call of part_of() or set_bounds().
+  FieldMap &fields() { return *map; }
   // The scheme in a few words, then which rule each source term got.
   const std::vector<std::string> &description() const { return notes; }
   // "midpoint", "gauss", "exact", "exact+gauss", a nonlinear scheme's name, or "none".
   const std::string &source_rule() const { return rule; }
 
   double time() const { return integrator->time(); }
+  // Whether exact steps may be taken as one. Noise and events belong to the steps as they are
+  // given.
+  bool may_merge() const;
+  // Comes before the parts of a step. It returns the rest of that step, or of the part of it that
+  // ends at an event. Once that end is reached, the events assign to the fields.
+  Step open(Step whole);
   // Takes the step as one, whatever the tolerance.
   void advance(Step step);
   // With a tolerance, a step has several parts. These tell its next part, and take that part. Give
@@ -46,22 +55,37 @@ public:
   // What else shapes the steps to come. It is the same on all ranks, and may be set.
   NamedNumbers numbers();
 
-private:
-  Trajectory(const Case &asked, const StateEquation &equation, const Scheme &scheme);
-  Trajectory(const Case &asked, const Scheme &scheme, const Compiled &compiled);
+  // The constants that are taken from both sides for the stiff terms, as real and imaginary parts.
+  const std::vector<double> &bounds() const { return bounds_; }
+  void set_bounds(const std::vector<double> &wanted);
 
-  template <typename Kind>
-  Kind &adopt(Made<Kind> made);
+private:
+  void build(const Case &asked, const StateEquation &equation);
   void start_spectra(const Case &asked, const Scheme &scheme, const std::vector<Expr> &initial);
+  void add_noise(std::unique_ptr<SpectralIntegrator> &drift, const Case &asked);
   void describe_source(const Scheme &scheme);
+  double rounding_at(double time) const;
+  void review_bounds(double until);
+  void assign(const FieldAssignments &assignments, Part part);
+  void apply_timed_events();
   void after(Step step);
 
+  EventList events;
+  double origin; // of the whole run
+  NumberedStep opened;
+  // Only where the system is built anew as the bounds change.
+  std::optional<Case> stiff_case;
+  std::vector<double> bounds_;
+  double n_parts = 0;
+  bool are_bounds_reviewed = false;
+
   std::shared_ptr<const System> system_;
-  FieldMap map;
+  std::unique_ptr<FieldMap> map;
   std::unique_ptr<Integrator> integrator;
+  NoisyIntegrator *noisy = nullptr; // if it is that
   std::optional<StepControl> control;
   Traits traits_;
-  Dealiasing dealiasing;
+  Dealiasing dealiasing = Dealiasing::none;
   std::vector<std::string> notes;
   std::string rule = "none";
 };

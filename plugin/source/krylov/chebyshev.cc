@@ -81,8 +81,8 @@ std::optional<double> Chebyshev::sum(const Leg &leg, AugmentedSpace &space, doub
   const auto largest = sum_faber_series(terms, -1, bessel.size(), last_large, 1e6 * first);
   if (!largest)
     return {};
-  const double rounding = product_rounding * std::sqrt(x) * std::max(first, *largest / 2) /
-                          std::max(space.size(), first);
+  const double rounding =
+    product_rounding * std::sqrt(x) * std::max(first, *largest / 2) / std::max(space.size(), first);
   if (rounding > std::max(leg.tolerance, 1e-12))
     return {};
   y.swap(total);

@@ -236,7 +236,8 @@ std::variant<Spectra, Series::Loss> Series::sum(const Spectra &y, const SeriesPl
     n_added = k;
     std::swap(present, earlier);
   };
-  terms.size = [&](std::size_t k) { return std::abs(weights[k]) * balanced(term = norms(present)); };
+  terms.size = [&](std::size_t k)
+  { return std::abs(weights[k]) * balanced(term = norms(present)); };
   terms.is_enough = [&](std::size_t k)
   {
     // The terms that follow add up to about this many of the present one.
@@ -255,7 +256,8 @@ std::variant<Spectra, Series::Loss> Series::sum(const Spectra &y, const SeriesPl
   const std::optional<double> largest = sum_faber_series(
     terms, planned.ellipse.q, weights.size(), last_large, std::numeric_limits<double>::max());
   // A state or a source that is about to overflow has blown up, whatever the series does.
-  if (!largest && !std::isfinite(balanced(term)) && (n_added == 1 || !(balanced(first) < nearly_infinite)))
+  if (!largest && !std::isfinite(balanced(term)) &&
+      (n_added == 1 || !(balanced(first) < nearly_infinite)))
     return present;
   if (!largest)
     return Loss::by_large_terms;

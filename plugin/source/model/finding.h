@@ -23,6 +23,7 @@ constexpr Part layer_points{"Grid/Layer points"};
 constexpr Part linear_operator{"Equation/Operator"};
 constexpr Part coefficient{"Equation/Coefficient"};
 constexpr Part left_hand_side{"Equation/Left hand side"};
+constexpr Part equations{"Equation/Equations"};
 constexpr Part source{"Equation/Source"};
 constexpr Part initial_values{"Equation/Initial values"};
 // By the walls' numbers.
@@ -32,6 +33,11 @@ constexpr std::array<Part, 6> walls = {{{"Walls/Lower x"},
                                         {"Walls/Upper y"},
                                         {"Walls/Lower z"},
                                         {"Walls/Upper z"}}};
+constexpr Part after_each_step{"Events/After each step"};
+constexpr Part timed_events{"Events/At"};
+constexpr Part stop_when{"Events/Stop when"};
+constexpr Part seed{"Noise/Seed"};
+constexpr Part calculus{"Noise/Calculus"};
 constexpr Part integrator{"Time stepping/Integrator"};
 constexpr Part start_time{"Time stepping/Start time"};
 constexpr Part end_time{"Time stepping/End time"};

@@ -1,6 +1,7 @@
 #include "model/problem.h"
 
 #include "base/text.h"
+#include "model/terms.h"
 #include "model/wall_conditions.h"
 
 #include <algorithm>
@@ -22,16 +23,11 @@ std::vector<Expr> parse_assignments(const Text &text, const Fields &fields, cons
     const std::string &assignment = written;
     if (assignment == "0" && assignments.size() == 1)
       break;
-    const auto sides = written.sides();
-    const Expr target =
-      sides && !sides->first.plain().empty() ? parse_expression(sides->first, scope) : nullptr;
-    if (!target || target->op != Op::field)
-      throw InputError(quote(assignment) + " is not of the form '" + fields[0].name + " = ...'.");
-    check_time_orders(target, fields);
+    const Expr target = parse_target(written, fields, scope);
     Expr &value = values[fields[target->index].component + target->time_order];
     if (value)
       throw InputError(quote(to_text(target, scope.fields)) + " is given twice.");
-    const Expr right = parse_expression(sides->second, scope);
+    const Expr right = parse_expression(written.sides()->second, scope);
     check_time_orders(right, fields);
     const auto given_before = [&](const Expr &e) -> Expr
     {
@@ -53,6 +49,36 @@ std::vector<Expr> parse_assignments(const Text &text, const Fields &fields, cons
 }
 } // namespace
 
+Expr parse_target(const Text &assignment, const Fields &fields, const Scope &scope)
+{
+  const auto sides = assignment.sides();
+  Expr target =
+    sides && !sides->first.plain().empty() ? parse_expression(sides->first, scope) : nullptr;
+  if (!target || target->op != Op::field)
+    throw InputError(quote(static_cast<const std::string &>(assignment)) + " is not of the form '" +
+                     fields[0].name + " = ...'.");
+  check_time_orders(target, fields);
+  return target;
+}
+
+void add_source(Problem &problem, unsigned row, const Expr &term)
+{
+  const auto holds_white = [](const Expr &e) { return holds(e, Op::white); };
+  const auto is_taken = [&](const Expr &e, const Surroundings & /*around*/)
+  {
+    if (e->op != Op::white)
+      throw InputError("Noise must stand linearly in a source, but " +
+                       quote(to_text(e, problem.fields.names())) + " is not linear in it.");
+    return true;
+  };
+  const auto [noisy, rest] = split_terms(term, holds_white, is_taken);
+  problem.source[row] = problem.source[row] + rest;
+  if (is_zero(noisy))
+    return;
+  problem.noise.rows.resize(problem.fields.size(), constant(0));
+  problem.noise.rows[row] = problem.noise.rows[row] + noisy;
+}
+
 void check_time_orders(const Expr &e, const Fields &fields)
 {
   visit(e,
@@ -63,6 +89,14 @@ void check_time_orders(const Expr &e, const Fields &fields)
                              " cannot be used here: only time derivatives below the "
                              "equation's highest are part of the state.");
         });
+}
+
+bool Noise::has_white() const
+{
+  bool found = false;
+  for (const Expr &row : rows)
+    visit(row, [&](const Expr &e) { found = found || (e->op == Op::white && e->index == 0); });
+  return found;
 }
 
 std::vector<Expr> Problem::drives() const
@@ -108,10 +142,12 @@ Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope,
 
 std::vector<Expr> parse_source(const Text &text, const Fields &fields, const Scope &scope)
 {
+  Scope of_source = scope;
+  of_source.admits_white = true;
   std::vector<Expr> rows;
   for (const Text &row : text.split(";"))
   {
-    rows.push_back(parse_expression(row, scope));
+    rows.push_back(parse_expression(row, of_source));
     check_time_orders(rows.back(), fields);
   }
   if (rows.empty() || (rows.size() == 1 && is_zero(rows[0])))

@@ -19,6 +19,47 @@ struct WallValue
   Expr value;
 };
 
+// The terms of the source that hold `white` or `wiener`, in which they are linear.
+struct Noise
+{
+  std::vector<Expr> rows = {}; // empty for none
+  std::uint64_t seed = 0;
+  bool is_stratonovich = false;
+  // The steps that the path has had before the start time.
+  double n_steps = 0;
+
+  bool drives(unsigned row) const { return row < rows.size() && !is_zero(rows[row]); }
+  // Whether some of it varies in space. Another grid then has another path.
+  TGM_EXPORT bool has_white() const;
+};
+
+struct FieldAssignment
+{
+  unsigned component;
+  Expr value;
+};
+using FieldAssignments = std::vector<FieldAssignment>;
+
+struct EventList
+{
+  FieldAssignments after_each_step = {};
+  std::vector<std::pair<double, FieldAssignments>> at_times = {}; // in their order
+  Expr stop_when = nullptr;
+
+  bool assign() const { return !after_each_step.empty() || !at_times.empty(); }
+};
+
+// A stiff part `coefficient * term` of a row's source, whose coefficient holds t or the fields. A
+// constant s times the term is taken from both sides, so that the steps need not resolve it.
+struct StiffTerm
+{
+  unsigned row;
+  Expr term; // derivatives of a field
+  Expr coefficient;
+  // Then s is the coefficient's extreme, since more than the truth is stable. Otherwise its middle.
+  bool is_dissipative;
+};
+
 // The initial-value problem op(u) = source on a grid, as its user gave it.
 struct Problem
 {
@@ -37,6 +78,9 @@ struct Problem
   std::size_t layer_points = 0;
   std::vector<Expr> initial_with_layers = {};
   std::vector<WallValue> wall_values = {}; // those that are not 0
+  Noise noise = {};
+  EventList events = {};
+  std::vector<StiffTerm> stiff_terms = {};
 
   TimeSpan span() const { return {start_time, end_time}; }
   // The rows of the source, and the wall values.
@@ -52,6 +96,12 @@ TGM_EXPORT Problem problem_of(LinearOperator op, const Grid &grid, const Scope &
 // Rows separated by semicolons. An empty text or a single 0 stands for all rows.
 TGM_EXPORT std::vector<Expr> parse_source(const Text &text, const Fields &fields,
                                           const Scope &scope);
+
+// Adds a term to a row. What holds white noise goes to the problem's `noise`.
+TGM_EXPORT void add_source(Problem &problem, unsigned row, const Expr &term);
+
+// The component that the left side of an assignment names, as a field.
+Expr parse_target(const Text &assignment, const Fields &fields, const Scope &scope);
 
 // "u = sin(x); dt(u) = 0". One expression per component; what is left out is 0.
 TGM_EXPORT std::vector<Expr> parse_initial_values(const Text &text, const Fields &fields,

@@ -52,6 +52,52 @@ std::vector<Expr> summands(const Expr &e)
   return terms;
 }
 
+SplitTerms split_terms(const Expr &e, const std::function<bool(const Expr &)> &holds_unknown,
+                       const std::function<bool(const Expr &, const Surroundings &)> &is_taken,
+                       Surroundings around)
+{
+  if (!holds_unknown(e))
+    return {constant(0), e};
+  // The arguments in which the node is linear, all together.
+  std::vector<std::size_t> linear;
+  const auto is_known = [&](std::size_t k) { return !holds_unknown(e->arguments[k]); };
+  if (e->op == Op::add || e->op == Op::subtract)
+    linear = {0, 1};
+  else if (e->op == Op::negate || e->op == Op::derivative ||
+           ((e->op == Op::multiply || e->op == Op::divide) && is_known(1)))
+    linear = {0};
+  else if (e->op == Op::multiply && is_known(0))
+    linear = {1};
+  else if (e->op == Op::select && is_known(0))
+    linear = {1, 2};
+  else
+    return is_taken(e, around) ? SplitTerms{e, constant(0)} : SplitTerms{constant(0), e};
+
+  if (e->op == Op::derivative)
+  {
+    around.space_order += e->space_order - e->arguments[0]->space_order;
+    around.flip ^= flip_of(*e);
+    around.is_differentiated = true;
+  }
+  for (std::size_t k = 0; k < e->arguments.size(); ++k)
+    if (std::count(linear.begin(), linear.end(), k) == 0)
+      around.uses |= e->arguments[k]->uses;
+  std::vector<Expr> taken = e->arguments;
+  std::vector<Expr> rest = e->arguments;
+  for (const std::size_t k : linear)
+  {
+    const SplitTerms own = split_terms(e->arguments[k], holds_unknown, is_taken, around);
+    std::tie(taken[k], rest[k]) = std::tie(own.taken, own.rest);
+  }
+  const auto rebuilt = [&](const std::vector<Expr> &arguments)
+  {
+    const bool vanishes = std::all_of(linear.begin(), linear.end(),
+                                      [&](std::size_t k) { return is_zero(arguments[k]); });
+    return vanishes ? constant(0) : with_arguments(e, arguments);
+  };
+  return {rebuilt(taken), rebuilt(rest)};
+}
+
 TermKind kind_of(const Expr &term)
 {
   if ((term->uses & uses_fields) == 0)
@@ -66,9 +112,11 @@ TermKind kind_of(const Expr &term)
            : is_constant(by)             ? kind_of(e)
                                          : std::max(kind_of(e), TermKind::varying_linear);
   };
+  if (is_reduction(term, ReductionKind::maximum))
+    return TermKind::nonlinear;
   switch (term->op)
   {
-  case Op::mean:
+  case Op::reduction:
   case Op::trace:
   case Op::odd:
   case Op::derivative:

@@ -15,6 +15,27 @@ struct Factors
 };
 Factors factors_of(const Expr &term);
 
+// What is done to a part of an expression on the way up from it, all of which is linear.
+struct Surroundings
+{
+  unsigned uses = 0; // of the factors
+  unsigned space_order = 0;
+  Parity flip = 0;
+  bool is_differentiated = false; // or acted on by a symbol
+};
+
+struct SplitTerms
+{
+  Expr taken, rest;
+};
+
+// Splits e into a sum of two. It goes down through sums and derivatives, and through products and
+// branches whose other factor or condition holds no unknown. Of each part with an unknown at which
+// that ends, it asks whether it is taken.
+SplitTerms split_terms(const Expr &e, const std::function<bool(const Expr &)> &holds_unknown,
+                       const std::function<bool(const Expr &, const Surroundings &)> &is_taken,
+                       Surroundings around = {});
+
 // How a term depends on the fields.
 enum class TermKind
 {

@@ -22,7 +22,7 @@ int symmetry(const Expr &e, unsigned axis,
     return sign_of(parity_of_leaf(e));
   if (e->op == Op::odd && sign_of(e->index) < 0)
     return -1;
-  if (e->op == Op::mean || (e->op == Op::trace && Wall::of(e->index).axis == axis % 3))
+  if (e->op == Op::reduction || (e->op == Op::trace && Wall::of(e->index).axis == axis % 3))
     return 1;
   std::vector<int> signs(e->arguments.size());
   for (std::size_t k = 0; k < signs.size(); ++k)

@@ -17,12 +17,16 @@ constexpr double most_share_of_past = 1. / 16;
 // In one step. With stages, each sample costs as much as the step.
 constexpr double most_samples = 1e5;
 constexpr double most_samples_with_stages = 256;
+// A noisy path is rough at any spacing. It gets this many samples, or one in each step.
+constexpr double samples_of_noise = 1000;
 constexpr std::size_t spacing_sketch_length = 32;
 } // namespace
 
 TimeStatistics::TimeStatistics(const Problem &problem, double interval, const Communicator &ranks)
   : slab(problem.grid, ranks), ranks(ranks), width(problem.complex ? 2 : 1),
-    tallies(problem.fields.size())
+    tallies(problem.fields.size()), events(problem.events),
+    noise_spacing(
+      problem.noise.rows.empty() ? 0 : (problem.end_time - problem.start_time) / samples_of_noise)
 {
   if (interval > 0)
     schedule.emplace(problem, interval);
@@ -49,29 +53,41 @@ void TimeStatistics::look_ahead(FieldMap &map, double stop)
       sample(map, *moment);
     return;
   }
-  if (now > last_time())
+  if (now > last_time() || (now == last_time() && may_jump_at(now)))
     sample(map, {now, now});
   const StateEquation &equation = map.system().equation;
   const double step = stop - now;
   const double least = step / (equation.needs_stages ? most_samples_with_stages : most_samples);
   while (last_time() < stop)
   {
-    const double longest =
-      std::max(first_spacing * step, most_share_of_past * (last_time() - first_time));
-    const double spacing = std::clamp(next_spacing(equation.fields), least, longest);
+    const double first = first_spacing * step;
+    const double longest = std::max(first, most_share_of_past * (last_time() - first_time));
+    const bool has_history = !tallies[0].sketches[3].empty();
+    const double spacing = noise_spacing > 0 ? noise_spacing
+                           : has_history ? std::clamp(next_spacing(equation.fields), least, longest)
+                                         : first;
     // What is left of the step is divided evenly, so that no sliver is left at its end.
     const double n_gaps = std::ceil((stop - last_time()) / spacing);
     const double time = last_time() + (stop - last_time()) / n_gaps;
     if (n_gaps <= 1 || time == last_time())
-      return;
+      break;
     sample(map, {time, time});
   }
+  // The state before the event. The next call samples that after it.
+  if (last_time() < stop && may_jump_at(stop))
+    sample(map, {stop, stop});
+}
+
+bool TimeStatistics::may_jump_at(double time) const
+{
+  const auto is_due = [&](const auto &event)
+  { return std::abs(event.first - time) <= 1e-14 * (std::abs(first_time) + std::abs(time)); };
+  return !events.after_each_step.empty() ||
+         std::any_of(events.at_times.begin(), events.at_times.end(), is_due);
 }
 
 double TimeStatistics::next_spacing(const Fields &fields) const
 {
-  if (tallies[0].sketches[3].empty())
-    return HUGE_VAL;
   const double late = times[0] - times[1];
   const double early = times[1] - times[2];
   std::vector<double> norms;
@@ -121,6 +137,9 @@ void TimeStatistics::sample(FieldMap &map, const Schedule::Moment &moment)
       continue;
     values.resize(slab.size());
     const std::vector<double> own = sketch(slab, values, 1, spacing_sketch_length, ranks);
+    // No curvature is taken across a jump.
+    if (weight == 0)
+      sketches[1] = sketches[2] = {};
     sketches = {sketches[0].empty() ? own : sketches[0], own, sketches[1], sketches[2]};
     variation = std::max(variation, distance(own.data(), sketches[0].data(), own.size()));
   }

@@ -18,7 +18,8 @@ public:
   // With an interval of 0, it samples each step, and in between as often as the fields demand.
   TimeStatistics(const Problem &problem, double interval, const Communicator &ranks);
 
-  // Takes the samples from the map's time to before `stop`, up to which it can be read. Throws BlowUp.
+  // Takes the samples from the map's time to before `stop`, up to which it can be read. Throws
+  // BlowUp.
   void look_ahead(FieldMap &map, double stop);
 
   Array<double> result(std::size_t field, Statistic kind);
@@ -43,12 +44,15 @@ private:
   std::vector<Tally> &allocated();
   void sample(FieldMap &map, const Schedule::Moment &moment);
   double next_spacing(const Fields &fields) const;
+  bool may_jump_at(double time) const;
 
   Slab slab;
   Communicator ranks;
   unsigned width;
   std::optional<Schedule> schedule;
   std::vector<Tally> tallies;
+  EventList events;
+  double noise_spacing; // 0 without noise
   double first_time = NAN;
   std::array<double, 3> times = {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}; // of the last samples
 };

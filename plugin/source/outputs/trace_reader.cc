@@ -13,6 +13,8 @@ constexpr double full_sketch = 4096;
 constexpr double least_sketch = 16;
 // The numbers that are kept of a column's snapshots, and of all its probes.
 constexpr double most_kept = 1 << 20;
+// Of integrals.csv. Each takes the whole grid.
+constexpr double most_integral_rows = 32;
 // A probe that sees less of its field's variation is weighed by this share of that.
 constexpr double least_probe_share = 0.1;
 // A quantity whose terms cancel, such as a divergence, is weighed by what it gains if the fields
@@ -34,9 +36,9 @@ Array<double> finite_part(Array<double> values)
 } // namespace
 
 TraceReader::TraceReader(const Problem &original, const Problem &run, const Outputs &outputs,
-                         const std::vector<double> &stop_times, double step, FieldMap &map)
-  : original(original), grid(run.grid), outputs(outputs), map(map),
-    ranks(map.system().space.communicator), width(run.complex ? 2 : 1),
+                         const std::vector<double> &stop_times, double step, Trajectory &trajectory)
+  : original(original), grid(run.grid), outputs(outputs), trajectory(trajectory),
+    ranks(trajectory.system().space.communicator), width(run.complex ? 2 : 1),
     mask(away_from_point_sources(original)), stops(run, run.end_time - run.start_time, stop_times)
 {
   const double duration = run.end_time - run.start_time;
@@ -51,6 +53,11 @@ TraceReader::TraceReader(const Problem &original, const Problem &run, const Outp
     const double interval = outputs.probe_interval > 0 ? outputs.probe_interval : step;
     const double count = static_cast<double>(outputs.probes.size()) * duration / interval;
     probes.emplace(run, interval * std::ceil(count / most_kept)).skip_through(run.start_time);
+  }
+  if (!outputs.integrals.empty() && outputs.probe_interval > 0)
+  {
+    const double stride = std::ceil(duration / outputs.probe_interval / most_integral_rows);
+    integrals.emplace(run, stride * outputs.probe_interval);
   }
   if (!outputs.statistics.empty())
     statistics.emplace(run, outputs.probe_interval, ranks);
@@ -109,7 +116,7 @@ Array<double> TraceReader::compared(Array<double> values, double time, unsigned 
 std::vector<double> TraceReader::read_field(std::size_t f, double time, std::size_t length)
 {
   Array<double> values;
-  map.read(time, original.fields[f].component, values);
+  trajectory.fields().read(time, original.fields[f].component, values);
   values = compared(std::move(values), time, width);
   std::vector<double> reading = sketch(Slab(original.grid, ranks), values, width, length, ranks);
   columns[f].swing.note(ranks, std::move(values), width);
@@ -140,11 +147,11 @@ Expr TraceReader::with_changed_fields(const Expr &root) const
   return substitute(root, change);
 }
 
-void TraceReader::read_derived(const Schedule::Moment &moment, bool is_snapshot)
+void TraceReader::read_derived(const Schedule::Moment &moment, Written written)
 {
   if (columns.size() == original.fields.size() || moment.time == original.start_time)
     return;
-  const StateEvaluator evaluate(map, moment.read_time);
+  const StateEvaluator evaluate(trajectory.fields(), moment.read_time);
   const Slab slab(grid, ranks);
   const auto is_power_of_two = [](unsigned n) { return (n & (n - 1)) == 0; };
   const bool measures_response = is_power_of_two(++n_derived_reads);
@@ -167,9 +174,9 @@ void TraceReader::read_derived(const Schedule::Moment &moment, bool is_snapshot)
           mean_over_box(slab, ranks, [&](std::size_t k) { return values[k * width + part]; }));
     }
     values = compared(std::move(values), moment.time, width);
-    if (is_snapshot && reading.empty())
+    if (written == Written::all && reading.empty())
       reading = sketch(Slab(original.grid, ranks), values, width, snapshot_length, ranks);
-    if (is_snapshot)
+    if (written != Written::none && !reading.empty())
       column.snapshots.add(moment.time, reading);
     column.swing.note(ranks, std::move(values), width);
   }
@@ -178,17 +185,17 @@ void TraceReader::read_derived(const Schedule::Moment &moment, bool is_snapshot)
 void TraceReader::read_probes(double stop)
 {
   std::vector<double> times;
-  while (const auto moment = probes->next(map.time(), stop))
+  while (const auto moment = probes->next(trajectory.time(), stop))
     times.push_back(moment->read_time);
   if (times.empty())
     return;
   const std::size_t n_fields = original.fields.size();
-  const std::vector<std::vector<Complex>> rows = map.probe(outputs.probes, times);
+  const std::vector<std::vector<Complex>> rows = trajectory.fields().probe(outputs.probes, times);
   for (std::size_t m = 0; m < times.size(); ++m)
   {
     std::optional<StateEvaluator> evaluate;
     if (!outputs.quantities.empty())
-      evaluate.emplace(map, times[m]);
+      evaluate.emplace(trajectory.fields(), times[m]);
     for (std::size_t c = 0; c < columns.size(); ++c)
     {
       std::vector<Complex> derived;
@@ -209,23 +216,25 @@ void TraceReader::look_ahead(double stop)
   if (probes)
     read_probes(stop);
   if (statistics)
-    statistics->look_ahead(map, stop);
+    statistics->look_ahead(trajectory.fields(), stop);
   // The end is left to finish().
-  for (auto moment = stops.next(map.time(), stop); moment && moment->time < original.end_time;
-       moment = stops.next(map.time(), stop))
+  for (auto moment = stops.next(trajectory.time(), stop);
+       moment && moment->time < original.end_time; moment = stops.next(trajectory.time(), stop))
   {
     for (std::size_t f = 0; f < trace.ways.size(); ++f)
       if (const auto reading = read_field(f, moment->read_time, full_sketch);
           moment->time > original.start_time)
         trace.ways[f].add(moment->time, reading);
-    read_derived(*moment, false);
+    read_derived(*moment, Written::none);
   }
-  while (const auto moment = snapshots ? snapshots->next(map.time(), stop) : std::nullopt)
+  while (const auto moment = snapshots ? snapshots->next(trajectory.time(), stop) : std::nullopt)
   {
     for (std::size_t f = 0; f < trace.ways.size() && moment->time < original.end_time; ++f)
       columns[f].snapshots.add(moment->time, read_field(f, moment->read_time, snapshot_length));
-    read_derived(*moment, true);
+    read_derived(*moment, Written::all);
   }
+  while (const auto moment = integrals ? integrals->next(trajectory.time(), stop) : std::nullopt)
+    read_derived(*moment, Written::integrals);
 }
 
 void TraceReader::add_outputs(std::size_t c, double beside)
@@ -255,15 +264,16 @@ void TraceReader::add_outputs(std::size_t c, double beside)
     const Statistic kind = outputs.statistics[k];
     Signal signal{"the statistic " + quote(statistic_name(column.name, kind)),
                   OutputKind::statistics};
-    const Array<double> values = compared(statistics->result(c, kind), map.time(), 1);
-    signal.add(map.time(), sketch(Slab(original.grid, ranks), values, 1, full_sketch, ranks));
+    const Array<double> values = compared(statistics->result(c, kind), trajectory.time(), 1);
+    signal.add(trajectory.time(),
+               sketch(Slab(original.grid, ranks), values, 1, full_sketch, ranks));
     add(signal, column.scale());
   }
 }
 
 Trace TraceReader::finish()
 {
-  trace.time = map.time();
+  trace.time = trajectory.time();
   std::vector<double> largest;
   for (std::size_t f = 0; f < trace.ends.size(); ++f)
   {

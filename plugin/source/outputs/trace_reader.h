@@ -1,5 +1,6 @@
 #pragma once
 
+#include "integrators/trajectory.h"
 #include "outputs/time_statistics.h"
 #include "outputs/trace.h"
 #include "system/state_evaluator.h"
@@ -11,15 +12,16 @@ namespace tgm
 class TraceReader
 {
 public:
-  // `run` is solved through the map, and `outputs` are for its grid. That holds the points of
+  // `run` is solved by the trajectory, and `outputs` are for its grid. That holds the points of
   // `original`, at which values are compared. The fields on their way are read at `stops`, the
-  // latest first. Probes with no interval are read once in a `step`. The map must outlive it.
+  // latest first. Probes with no interval are read once in a `step`. The trajectory must outlive
+  // it.
   TraceReader(const Problem &original, const Problem &run, const Outputs &outputs,
-              const std::vector<double> &stops, double step, FieldMap &map);
+              const std::vector<double> &stops, double step, Trajectory &trajectory);
 
-  // Reads what is due from the map's time to before `stop`.
+  // Reads what is due from the trajectory's time to before `stop`.
   void look_ahead(double stop);
-  // At the map's time, which may be early.
+  // At the trajectory's time, which may be early.
   Trace finish();
 
 private:
@@ -37,11 +39,19 @@ private:
     double scale() const { return std::max(swing.variation(), response); }
   };
 
+  // Which of the derived columns the run writes at a time.
+  enum class Written
+  {
+    none,
+    integrals,
+    all
+  };
+
   void add_column(const std::string &name, const Expr &expression, OutputKind kind,
                   const std::string &noun, bool is_probed);
   Array<double> compared(Array<double> values, double time, unsigned own_width) const;
   std::vector<double> read_field(std::size_t f, double time, std::size_t length);
-  void read_derived(const Schedule::Moment &moment, bool is_snapshot);
+  void read_derived(const Schedule::Moment &moment, Written written);
   Expr with_changed_fields(const Expr &e) const;
   void read_probes(double stop);
   void add_outputs(std::size_t c, double beside);
@@ -49,12 +59,12 @@ private:
   Problem original;
   Grid grid;
   Outputs outputs;
-  FieldMap &map;
+  Trajectory &trajectory;
   Communicator ranks;
   unsigned width;
   Expr mask;
   Schedule stops;
-  std::optional<Schedule> snapshots, probes;
+  std::optional<Schedule> snapshots, probes, integrals;
   std::optional<TimeStatistics> statistics;
   std::size_t snapshot_length = 0; // of their sketches
   unsigned n_derived_reads = 0;

@@ -1,10 +1,8 @@
 #include "record/observers.h"
 
 #include "record/columns.h"
+#include "record/integrals.h"
 #include "record/options.h"
-#include "system/state_evaluator.h"
-
-#include <sstream>
 
 namespace tgm
 {
@@ -23,38 +21,29 @@ class Diagnostics : public Observer
 {
 public:
   Diagnostics(const Simulation &simulation, const OutputOptions &output)
-    : host(simulation.host), fields(simulation.problem.fields),
-      space(simulation.problem.grid, simulation.problem.complex, simulation.run.communicator,
-            simulation.run.threads),
-      integrals(output.integrals), plots(output.plots.get())
+    : fields(simulation.problem.fields), space(simulation.problem.grid, simulation.problem.complex,
+                                               simulation.run.communicator, simulation.run.threads),
+      integrals(simulation, output, name()), plots(output.plots.get())
   {
     for (const std::string &field : fields.names())
-      panels.push_back(statistics_names(field, space.complex));
-    for (const NamedExpression &integral : integrals)
-      panels.push_back(part_names(integral.name, integral.expression->complex));
-    std::vector<std::string> columns = {"t"};
-    for (const std::vector<std::string> &names : panels)
+      groups.push_back(statistics_names(field, space.complex));
+    for (const std::vector<std::string> &names : integrals.names())
+      groups.push_back(names);
+    for (const std::vector<std::string> &names : groups)
       columns.insert(columns.end(), names.begin(), names.end());
     table = output.sink->table(name(), columns, Table::Kind::live);
-    for (unsigned a = 0; a < 3; ++a)
-      volume *= space.grid().axis(a).upper - space.grid().axis(a).lower;
   }
 
-  // The state's spectra, and an integrand's derivatives.
-  double bytes_per_point() const override
-  {
-    return integrals.empty()
-             ? 0
-             : 8. * space.width() * (fields.n_components() + space.grid().dimension());
-  }
+  double bytes_per_point() const override { return integrals.bytes_per_point(); }
 
   std::vector<std::string> snapshot(const Snapshot &snapshot) override
   {
     std::vector<double> row = {snapshot.time};
     for (unsigned f = 0; f < fields.size(); ++f)
       add_statistics(snapshot.columns[f].values, row);
-    if (!integrals.empty())
-      add_integrals(snapshot, row);
+    integrals.add_to(row, *snapshot.map, snapshot.read_time);
+    for (std::size_t k = 0; k < row.size(); ++k)
+      sizes[columns[k]] = std::max(sizes[columns[k]], std::abs(row[k]));
     space.communicator.on_first([&] { table->add(row); });
     return {};
   }
@@ -66,30 +55,38 @@ public:
 
   void finish() override
   {
-    if (plots == nullptr || table->n_rows() < 2)
-      return;
-    std::ostringstream out;
-    out << "set datafile separator ','\nset grid\nset xlabel 't'\nset key above\nset format y "
-           "'%.8g'\n";
-    const PanelGrid grid(panels.size(), 640, 420);
-    out << grid.begin();
-    std::size_t column = 1;
-    for (const std::vector<std::string> &names : panels)
-    {
-      std::vector<std::string> curves;
-      curves.reserve(names.size());
-      for (const std::string &name : names)
-        curves.push_back("'diagnostics.csv' skip 1 using 1:" + std::to_string(++column) +
-                         " with lines lw 2 title " + gnuplot_string(name));
-      out << "plot " << join(curves, ", ") << '\n';
-    }
-    plots->draw("diagnostics.png", out.str() + "unset multiplot\n", grid.width, grid.height);
+    if (plots != nullptr && table->n_rows() >= 2)
+      plot_table(*plots, name(), columns, panels());
   }
 
 private:
+  // A curve that would lie flat beside the largest of its group goes to another panel, unless it is
+  // zero but for rounding.
+  std::vector<std::vector<std::string>> panels()
+  {
+    constexpr double flat_share = 0.1;
+    constexpr double rounding_share = 1e-9;
+    std::vector<std::vector<std::string>> all;
+    for (std::vector<std::string> left : groups)
+      while (!left.empty())
+      {
+        double largest = 0;
+        for (const std::string &column : left)
+          largest = std::max(largest, sizes[column]);
+        const auto is_flat = [&](const std::string &column) {
+          return sizes[column] < flat_share * largest && sizes[column] > rounding_share * largest;
+        };
+        const auto shown = std::stable_partition(left.begin(), left.end(), is_flat);
+        all.emplace_back(shown, left.end());
+        left.erase(shown, left.end());
+      }
+    return all;
+  }
+
   double mean(const Array<double> &values, unsigned part) const
   {
-    return mean_over_box(space.slab, space.communicator, [&](std::size_t k) { return values[k * space.width() + part]; });
+    return mean_over_box(space.slab, space.communicator,
+                         [&](std::size_t k) { return values[k * space.width() + part]; });
   }
 
   void add_statistics(const Array<double> &values, std::vector<double> &row) const
@@ -111,35 +108,17 @@ private:
       const long double modulus = value(k);
       return modulus * modulus;
     };
-    row.push_back(root_of_sum(space.communicator, volume * local_mean(space.slab, square)));
+    row.push_back(
+      root_of_sum(space.communicator, volume_of(space.grid()) * local_mean(space.slab, square)));
   }
 
-  // The spectra are freed again, since snapshots are rare and memory is not.
-  void add_integrals(const Snapshot &snapshot, std::vector<double> &row)
-  {
-    const StateEvaluator evaluate(*snapshot.map, snapshot.read_time);
-    for (const NamedExpression &integral : integrals)
-    {
-      const Array<double> values = evaluate(integral.expression);
-      for (unsigned part = 0; part < (integral.expression->complex ? 2 : 1); ++part)
-      {
-        const double value = volume * mean(values, part);
-        row.push_back(std::isfinite(value) ? value : std::numeric_limits<double>::quiet_NaN());
-        if (!std::isfinite(value) && warned_of.insert(integral.name).second)
-          host.warn("The integral " + quote(integral.name) + " is not finite at t = " +
-                    rounded_text(snapshot.time) + ", so diagnostics.csv has nan for it.");
-      }
-    }
-  }
-
-  Host &host;
   Fields fields;
   Space space;
-  std::vector<NamedExpression> integrals;
-  std::set<std::string> warned_of;
+  Integrals integrals;
   Gnuplot *plots;
-  double volume = 1;
-  std::vector<std::vector<std::string>> panels; // the columns after t, grouped for the plot
+  std::vector<std::string> columns = {"t"};
+  std::vector<std::vector<std::string>> groups; // the columns after t, by field or integral
+  std::map<std::string, double> sizes;          // each column's largest modulus
   std::unique_ptr<Table> table;
 };
 } // namespace

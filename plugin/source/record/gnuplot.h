@@ -3,6 +3,7 @@
 #include "host/host.h"
 
 #include <filesystem>
+#include <set>
 #include <string>
 
 namespace tgm
@@ -45,6 +46,8 @@ public:
   void draw(const std::string &file, const std::string &commands, unsigned width, unsigned height);
 
   const std::filesystem::path directory;
+  // The names whose modulus is drawn on a logarithmic scale.
+  std::set<std::string> logarithmic;
 
 private:
   Host &host;

@@ -27,6 +27,8 @@ std::unique_ptr<Observer> make_spectra(const Simulation &simulation, const Outpu
 
 // These are null if their keys are empty.
 std::unique_ptr<Observer> make_probes(const Simulation &simulation, const OutputOptions &output);
+std::unique_ptr<Observer> make_integral_series(const Simulation &simulation,
+                                               const OutputOptions &output);
 std::unique_ptr<Observer> make_statistics(const Simulation &simulation,
                                           const OutputOptions &output);
 

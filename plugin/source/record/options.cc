@@ -78,11 +78,28 @@ std::vector<Statistic> parse_statistics(const std::string &text)
   return wanted;
 }
 
+std::set<std::string> parse_pictured(const std::string &text, const Problem &problem,
+                                     const Outputs &outputs)
+{
+  std::vector<std::string> known = problem.fields.names();
+  for (const std::string &field : problem.fields.names())
+    for (const Statistic kind : outputs.statistics)
+      known.push_back(statistic_name(field, kind));
+  for (const std::vector<NamedExpression> *list : {&outputs.quantities, &outputs.integrals})
+    for (const NamedExpression &named : *list)
+      known.push_back(named.name);
+  std::set<std::string> names;
+  for (const std::string &item : split(text, ','))
+    names.insert(std::count(known.begin(), known.end(), item) > 0 ? item
+                                                                  : known[choose(item, known)]);
+  return names;
+}
+
 void add_diagnostics(const Simulation &simulation, bool by_default, OutputOptions &output)
 {
   const Parameters &parameters = simulation.parameters;
-  output.integrals = parameters.parse(
-    "Output/Integrals", [&](const std::string &text) { return parse_integrals(text, simulation); });
+  output.integrals = parameters.parse("Output/Integrals", [&](const std::string &text)
+                                      { return parse_integrals(text, simulation); });
   if (parameters.parse(
         "Output/Diagnostics", [&](const std::string &text)
         { return text.empty() ? by_default || !output.integrals.empty() : parse_switch(text); }))
@@ -169,6 +186,11 @@ OutputOptions read_output_options(const Simulation &simulation, Results *memory,
                                    takes_snapshots ? formats : std::set{Format::csv}, simulation);
   add_snapshot_writers(simulation, takes_snapshots, output);
   mistakes.attempt([&] { add_diagnostics(simulation, takes_snapshots, output); });
+  std::set<std::string> logarithmic;
+  read("Output/Logarithmic", logarithmic,
+       [&](const std::string &text) { return parse_pictured(text, problem, output); });
+  if (output.plots)
+    output.plots->logarithmic = logarithmic;
   if (spectra)
     output.observers.push_back(make_spectra(simulation, output));
   if (output.plots && (animation || problem.grid.dimension() == 1))
@@ -183,6 +205,7 @@ OutputOptions read_output_options(const Simulation &simulation, Results *memory,
       });
   };
   add([&] { return make_probes(simulation, output); });
+  add([&] { return make_integral_series(simulation, output); });
   add([&] { return make_statistics(simulation, output); });
   add([&] { return make_plugin_observer(simulation); });
   output.has_snapshots = output.any_watches(Observer::Watches::snapshots);

@@ -15,7 +15,7 @@ struct OutputOptions : Outputs
   }
 
   std::filesystem::path directory; // empty for a run in memory
-  double checkpoint_interval = 0; // 0 for none
+  double checkpoint_interval = 0;  // 0 for none
   bool resume = false;
   std::unique_ptr<Sink> sink;
   std::unique_ptr<Gnuplot> plots; // null for none

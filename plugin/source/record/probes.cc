@@ -1,8 +1,8 @@
 #include "record/observers.h"
 
+#include "integrators/clock.h"
 #include "record/columns.h"
 #include "record/options.h"
-#include "integrators/clock.h"
 #include "system/state_evaluator.h"
 
 namespace tgm
@@ -14,9 +14,8 @@ class Probes : public Observer
 {
 public:
   Probes(const Simulation &simulation, const OutputOptions &output)
-    : problem(simulation.problem),
-      plots(output.plots.get()), ranks(simulation.run.communicator), points(output.probes),
-      columns(make_columns(problem, output.quantities))
+    : problem(simulation.problem), plots(output.plots.get()), ranks(simulation.run.communicator),
+      points(output.probes), columns(make_columns(problem, output.quantities))
   {
     if (output.probe_interval > 0)
       schedule.emplace(problem, output.probe_interval);

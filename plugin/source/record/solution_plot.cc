@@ -11,6 +11,52 @@ namespace tgm
 {
 namespace
 {
+// What one panel shows of a column.
+struct Panel
+{
+  std::string title;
+  std::size_t column;
+  double (*of)(Complex);
+  bool is_logarithmic = false;
+
+  // On a logarithmic scale, rounding errors would take up most of the range.
+  std::vector<double> take(const Picture &picture, const Solution &solution) const
+  {
+    constexpr double least_share = 1e-12;
+    const Column &own = solution.columns[column];
+    std::vector<double> values = picture.take(
+      [&](std::size_t k) {
+        return of(own.complex ? Complex(own.values[2 * k], own.values[2 * k + 1]) : own.values[k]);
+      });
+    const double least =
+      std::max(least_share * *std::max_element(values.begin(), values.end()), 1e-300);
+    for (double &value : values)
+      value = is_logarithmic ? std::max(value, least) : value;
+    return values;
+  }
+};
+
+std::vector<Panel> panels_of(const std::vector<Column> &columns, const Gnuplot &plots)
+{
+  std::vector<Panel> panels;
+  for (std::size_t c = 0; c < columns.size(); ++c)
+  {
+    const std::string &name = columns[c].name;
+    const bool is_logarithmic = plots.logarithmic.count(name) > 0;
+    if (columns[c].complex)
+      panels.insert(panels.end(), {{name + "_re", c, [](Complex z) { return z.real(); }},
+                                   {name + "_im", c, [](Complex z) { return z.imag(); }},
+                                   {"density |" + name + "|^2", c,
+                                    [](Complex z) { return std::norm(z); }, is_logarithmic},
+                                   {"phase of " + name, c, [](Complex z) { return std::arg(z); }}});
+    else if (is_logarithmic)
+      panels.push_back({"|" + name + "|", c, [](Complex z) { return std::abs(z); }, true});
+    else
+      panels.push_back({name, c, [](Complex z) { return z.real(); }});
+  }
+  return panels;
+}
+
 // The one that it has in the comparison's plots, or else the next.
 std::size_t colour_of(const std::string &integrator, const Simulation &simulation)
 {
@@ -19,7 +65,7 @@ std::size_t colour_of(const std::string &integrator, const Simulation &simulatio
   return std::find_if(compared.begin(), compared.end(), is_it) - compared.begin() + 1;
 }
 
-void plot_curves(std::ostream &out, const Simulation &simulation, std::size_t part,
+void plot_curves(std::ostream &out, const Simulation &simulation, const Panel &panel,
                  std::vector<const Solution *> solutions, const Solution &reference)
 {
   const Problem &problem = simulation.problem;
@@ -33,13 +79,11 @@ void plot_curves(std::ostream &out, const Simulation &simulation, std::size_t pa
   std::vector<std::string> curves;
   for (const Solution *solution : solutions)
   {
-    if (part >= part_names(solution->columns).size() ||
-        solution->columns[place_of_part(solution->columns, part).first].values.empty())
+    if (panel.column >= solution->columns.size() || solution->columns[panel.column].values.empty())
       continue;
     const std::string block = "$curve" + std::to_string(curves.size());
     out << block << " << END\n";
-    const std::vector<double> values =
-      picture.take([&](std::size_t k) { return part_value(solution->columns, part, k); });
+    const std::vector<double> values = panel.take(picture, *solution);
     for (std::size_t i = 0; i < values.size(); ++i)
       out << picture.coordinate(0, i) << ' ' << values[i] << '\n';
     out << "END\n";
@@ -54,12 +98,11 @@ void plot_curves(std::ostream &out, const Simulation &simulation, std::size_t pa
   out << "set grid\nplot " << join(curves, ", ") << '\n';
 }
 
-void plot_map(std::ostream &out, const Simulation &simulation, std::size_t part,
+void plot_map(std::ostream &out, const Simulation &simulation, const Panel &panel,
               const Solution &solution)
 {
   const Picture picture(simulation.problem.grid, simulation.run.communicator, 512);
-  const std::vector<double> values =
-    picture.take([&](std::size_t k) { return part_value(solution.columns, part, k); });
+  const std::vector<double> values = panel.take(picture, solution);
   out << "$map << END\n";
   for (std::size_t j = 0; j < picture.size(1); ++j)
   {
@@ -79,22 +122,24 @@ void plot_panels(Gnuplot &plots, const std::string &file, const Simulation &simu
 {
   const Problem &problem = simulation.problem;
   const unsigned dimension = problem.grid.dimension();
-  const std::vector<std::string> names = part_names(solutions.at(0)->columns);
+  const std::vector<Panel> panels = panels_of(solutions.at(0)->columns, plots);
   if (const Axis &z = problem.grid.axis(2); dimension == 3)
     place += ", z = " + rounded_text(z.coordinate(z.points / 2));
-  const PanelGrid grid(names.size(), dimension == 1 ? 900 : 680, 560);
+  const PanelGrid grid(panels.size(), dimension == 1 ? 900 : 680, 560);
   std::ostringstream out;
   out.precision(10);
   if (!simulation.comparison.contenders.empty())
     out << comparison_colours();
   out << grid.begin() << "set xlabel 'x'\n";
-  for (std::size_t part = 0; part < names.size(); ++part)
+  for (const Panel &panel : panels)
   {
-    out << "set title " << gnuplot_string(names[part] + place) << '\n';
+    out << "set title " << gnuplot_string(panel.title + place) << "\nunset logscale\n";
+    if (panel.is_logarithmic)
+      out << (dimension == 1 ? "set logscale y\n" : "set logscale cb\n");
     if (dimension == 1)
-      plot_curves(out, simulation, part, solutions, reference);
+      plot_curves(out, simulation, panel, solutions, reference);
     else
-      plot_map(out, simulation, part, *solutions[0]);
+      plot_map(out, simulation, panel, *solutions[0]);
   }
   out << "unset multiplot\n";
   simulation.run.communicator.on_first([&]

@@ -39,10 +39,18 @@ public:
     std::vector<std::vector<double>> rows(n_shells);
     for (std::size_t shell = 0; shell < n_shells; ++shell)
       rows[shell] = {width * static_cast<double>(shell)};
+    const bool has_signs = space.complex && space.grid().dimension() == 1 && space.walls == 0;
+    std::map<double, Row> signed_rows;
     for (std::size_t f = 0; f < fields.size(); ++f)
     {
-      const std::vector<double> energies =
-        energies_of(snapshot.columns[f].values, fields[f].odd_walls);
+      Spectrum spectrum;
+      Transform(space).forward(snapshot.columns[f].values.data(), spectrum, fields[f].odd_walls);
+      for (std::size_t mode = 0; has_signs && mode < space.modes[0].size; ++mode)
+      {
+        const auto k = static_cast<double>(space.modes[0].wavenumber(mode));
+        signed_rows.try_emplace(k, Row{k}).first->second.push_back(std::norm(spectrum[mode]));
+      }
+      const std::vector<double> energies = energies_of(spectrum, fields[f].odd_walls);
       for (std::size_t shell = 0; shell < n_shells; ++shell)
         rows[shell].push_back(energies[shell]);
     }
@@ -53,6 +61,14 @@ public:
       std::string(prefix) + snapshot.stem.substr(snapshot.stem.find('-') + 1);
     std::vector<std::string> files;
     space.communicator.on_first([&] { files = sink.take_whole_table(name, names, rows); });
+    if (!has_signs)
+      return files;
+    rows.clear();
+    for (const auto &entry : signed_rows)
+      rows.push_back(entry.second);
+    names[0] = names[0] == "k" ? "k" : "(k)";
+    for (const std::string &file : sink.take_whole_table("signed-" + name, names, rows))
+      files.push_back(file);
     return files;
   }
 
@@ -101,10 +117,8 @@ public:
   }
 
 private:
-  std::vector<double> energies_of(const Array<double> &values, Parity parity) const
+  std::vector<double> energies_of(const Spectrum &spectrum, Parity parity) const
   {
-    Spectrum spectrum;
-    Transform(space).forward(values.data(), spectrum, parity);
     std::vector<double> energies(n_shells);
     const std::array modes = {space.modes_of(0, parity), space.modes_of(1, parity),
                               space.modes_of(2, parity)};

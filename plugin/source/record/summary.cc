@@ -55,6 +55,8 @@ void write_summary(const std::filesystem::path &directory, const Summary &summar
     json["estimated_errors"] = summary.estimated_errors;
     json["estimated_output_errors"] = summary.estimated_output_errors;
   }
+  if (summary.stopped_at)
+    json["stopped_at"] = *summary.stopped_at;
   if (!summary.failure.empty())
     json["failure"] = summary.failure;
   for (const SnapshotRecord &snapshot : summary.snapshots)

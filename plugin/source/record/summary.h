@@ -15,6 +15,7 @@ struct Summary
   std::string integrator;
   std::string source_rule;
   std::uint64_t steps = 0;
+  std::optional<double> stopped_at;
   std::map<std::string, double> timings;          // in seconds
   std::map<std::string, double> errors;           // per field
   std::map<std::string, double> estimated_errors; // in "time" and "space"

@@ -51,11 +51,11 @@ Trial run_trial(const Simulation &simulation, const Settings &contender, double 
   const Stopwatch stopwatch;
   Controller controller(varied, simulation.equation);
   // A row shows what its own step does, even where one step could stand for many.
-  Controller::Events events;
-  events.merge_steps = false;
+  Controller::Calls calls;
+  calls.merge_steps = false;
   try
   {
-    trial.fields = solve(controller, simulation, label, events);
+    trial.fields = solve(controller, simulation, label, calls);
   }
   catch (const BlowUp &)
   {

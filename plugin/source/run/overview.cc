@@ -54,7 +54,9 @@ void report_overview(const Simulation &simulation, const Trajectory &trajectory,
   for (unsigned row = 0; row < problem.fields.size(); ++row)
     print_lines(row == 0 ? "Equation" : "",
                 {to_text(problem.op, row, problem.fields.names()) + " = " +
-                 to_text(problem.source[row], problem.fields.names())});
+                 to_text(problem.source[row] +
+                           (problem.noise.drives(row) ? problem.noise.rows[row] : constant(0)),
+                         problem.fields.names())});
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
     print_lines(a == 0 ? "Grid" : "", axis_lines(problem, a));
   const std::uint64_t n_steps = TimeGrid(problem, step).n_steps();

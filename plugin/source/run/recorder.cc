@@ -25,9 +25,8 @@ std::size_t size_of(const std::filesystem::path &file)
 Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
                    Controller &controller, Summary &summary, std::vector<Column> &columns,
                    bool resumed)
-  : simulation(simulation), output(output), controller(controller),
-    map(controller.trajectory().fields()), summary(summary), columns(columns), resumed(resumed),
-    watches_steps(output.any_watches(Observer::Watches::steps)),
+  : simulation(simulation), output(output), controller(controller), summary(summary),
+    columns(columns), resumed(resumed), watches_steps(output.any_watches(Observer::Watches::steps)),
     looks_ahead(watches_steps || output.any_watches(Observer::Watches::own_times)),
     output_seconds(summary.timings["output"]),
     snapshots(simulation.problem, output.interval, output.times),
@@ -37,7 +36,7 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
   if (!summary.snapshots.empty())
     snapshots.skip_through(summary.snapshots.back().time);
   if (output.checkpoint_interval > 0)
-    checkpoints.emplace(problem, output.checkpoint_interval).skip_through(map.time());
+    checkpoints.emplace(problem, output.checkpoint_interval).skip_through(map().time());
 }
 
 void Recorder::run()
@@ -61,10 +60,17 @@ void Recorder::at_end()
 {
   summary.timings["stepping"] = since_start.seconds() - output_seconds;
   const std::size_t n_before = summary.snapshots.size();
-  record_until(simulation.span.end);
+  record_until(map().time());
+  if (controller.has_stopped())
+  {
+    summary.stopped_at = map().time();
+    if (output.has_snapshots &&
+        (summary.snapshots.empty() || summary.snapshots.back().time < map().time()))
+      take_snapshot({map().time(), map().time()});
+  }
   const Tally tally(output_seconds);
   if (summary.snapshots.size() == n_before && (output.plots || !simulation.exact_solution.empty()))
-    read_columns(map, simulation, map.time(), columns);
+    read_columns(map(), simulation, map().time(), columns);
   if (has_begun_last_checkpoint)
     commit_checkpoint();
   for (const auto &observer : output.observers)
@@ -77,16 +83,17 @@ void Recorder::record_until(double stop)
   {
     // A series gives the probes as it takes the step, which is then done.
     double stepping_seconds = 0;
-    const bool takes_step = output.probe_interval > 0 && !map.system().frozen.empty();
+    const bool takes_step = output.probe_interval > 0 && !map().system().frozen.empty();
     const Tally tally(takes_step ? stepping_seconds : output_seconds);
     for (const auto &observer : output.observers)
-      observer->look_ahead(map, stop);
+      observer->look_ahead(map(), stop);
   }
-  while (const auto moment = output.has_snapshots ? snapshots.next(map.time(), stop) : std::nullopt)
+  while (const auto moment =
+           output.has_snapshots ? snapshots.next(map().time(), stop) : std::nullopt)
   {
     take_snapshot(*moment);
     // Where all steps are merged into one, the snapshots are the whole work.
-    if (map.time() < stop)
+    if (map().time() < stop)
     {
       checkpoint_if_due(moment->time);
       if (simulation.run.communicator.any(simulation.host.wants_stop()))
@@ -114,18 +121,18 @@ void Recorder::after_step(std::uint64_t n_steps)
   {
     const Tally tally(output_seconds);
     for (const auto &observer : output.observers)
-      observer->step(map);
+      observer->step(map());
   }
   if (!has_begun_last_checkpoint)
-    checkpoint_if_due(map.time());
+    checkpoint_if_due(map().time());
 }
 
 void Recorder::take_snapshot(const Schedule::Moment &moment)
 {
   const Tally tally(output_seconds);
-  read_columns(map, simulation, moment.read_time, columns);
+  read_columns(map(), simulation, moment.read_time, columns);
   const std::size_t index = summary.snapshots.size();
-  const Snapshot snapshot{moment.time, snapshot_stem(index), columns, &map, moment.read_time};
+  const Snapshot snapshot{moment.time, snapshot_stem(index), columns, &map(), moment.read_time};
   SnapshotRecord record{moment.time, {}};
   for (const auto &observer : output.observers)
     for (std::string &file : observer->snapshot(snapshot))

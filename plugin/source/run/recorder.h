@@ -18,6 +18,7 @@ public:
   void run();
 
 private:
+  FieldMap &map() const { return controller.trajectory().fields(); }
   void record_until(double stop);
   void before_step(double stop);
   void after_step(std::uint64_t n_steps);
@@ -31,7 +32,6 @@ private:
   const Simulation &simulation;
   const OutputOptions &output;
   Controller &controller;
-  FieldMap &map;
   Summary &summary;
   std::vector<Column> &columns;
   const bool resumed, watches_steps, looks_ahead;

@@ -91,6 +91,14 @@ void Run::record(bool resumed)
                  { output.sink->take_parameters(with_steps_spelled_out(simulation.parameters)); });
   publish(simulation, output, summary);
   Recorder(simulation, output, *controller, summary, solution.columns, resumed).run();
+  // All that follows is about the time that the run has reached.
+  simulation.problem.events.stop_when = nullptr;
+  if (!summary.stopped_at)
+    return;
+  report_line(host, "Stopped",
+              "at t = " + rounded_text(*summary.stopped_at, 10) + ", where the condition holds");
+  simulation.equation.end_time = simulation.problem.end_time = simulation.span.end =
+    *summary.stopped_at;
 }
 
 void Run::write_all()

@@ -33,7 +33,7 @@ private:
   void assess();
   void analyse();
 
-  const Simulation simulation;
+  Simulation simulation;
   OutputOptions output;
   const Communicator &ranks = simulation.run.communicator;
   Host &host = simulation.host;

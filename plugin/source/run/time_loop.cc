@@ -5,17 +5,17 @@
 namespace tgm
 {
 void run_time_loop(Controller &controller, const Simulation &simulation, const std::string &label,
-                   Controller::Events events)
+                   Controller::Calls calls)
 {
   Host &host = simulation.host;
   const auto show_progress = [&, span = simulation.span]
   { host.show_progress(label, (controller.time() - span.start) / (span.end - span.start)); };
-  events.interrupts = [&]
+  calls.interrupts = [&]
   {
     show_progress();
     return host.wants_stop();
   };
-  events.at_end = [&, at_end = events.at_end]
+  calls.at_end = [&, at_end = calls.at_end]
   {
     host.end_progress();
     at_end();
@@ -23,7 +23,7 @@ void run_time_loop(Controller &controller, const Simulation &simulation, const s
   try
   {
     show_progress();
-    if (!controller.run(events))
+    if (!controller.run(calls))
       throw Interruption();
   }
   catch (...)
@@ -34,9 +34,9 @@ void run_time_loop(Controller &controller, const Simulation &simulation, const s
 }
 
 std::vector<Column> solve(Controller &controller, const Simulation &simulation,
-                          const std::string &label, const Controller::Events &events)
+                          const std::string &label, const Controller::Calls &calls)
 {
-  run_time_loop(controller, simulation, label, events);
+  run_time_loop(controller, simulation, label, calls);
   std::vector<Column> fields = make_columns(simulation.problem);
   read_columns(controller.trajectory().fields(), simulation, simulation.span.end, fields);
   return fields;

@@ -18,9 +18,9 @@ public:
 // Controller::run(), whose progress the host shows under this label. If the host wants it to stop,
 // it throws Interruption between two steps.
 void run_time_loop(Controller &controller, const Simulation &simulation, const std::string &label,
-                   Controller::Events events = {});
+                   Controller::Calls calls = {});
 
 // The fields at the end time.
 std::vector<Column> solve(Controller &controller, const Simulation &simulation,
-                          const std::string &label, const Controller::Events &events = {});
+                          const std::string &label, const Controller::Calls &calls = {});
 } // namespace tgm

@@ -36,7 +36,9 @@ Layers::Layers(const Problem &problem, const Communicator &given_ranks)
 Array<double> Layers::crop(const Array<double> &values, unsigned width) const
 {
   return resampled(values, whole_, box, width, ranks,
-                   [&](unsigned a, std::size_t j) { return PointWeights{{j + margins[a], 1}}; });
+                   [&](unsigned a, std::size_t j) {
+                     return PointWeights{{j + margins[a], 1}};
+                   });
 }
 
 Array<double> Layers::widen(const Array<double> &values, unsigned width) const
@@ -44,8 +46,9 @@ Array<double> Layers::widen(const Array<double> &values, unsigned width) const
   return resampled(values, box, whole_, width, ranks,
                    [&](unsigned a, std::size_t j)
                    {
- const std::size_t inside = j - std::min(j, margins[a]);
- return PointWeights{{std::min(inside, box.axis(a).points - 1), 1}}; });
+                     const std::size_t inside = j - std::min(j, margins[a]);
+                     return PointWeights{{std::min(inside, box.axis(a).points - 1), 1}};
+                   });
 }
 
 Expr Layers::continued(const Expr &root, bool is_medium) const
@@ -64,7 +67,7 @@ Expr Layers::continued(const Expr &root, bool is_medium) const
     {
       if (e->op == Op::delta || e->op == Op::impulses)
         return e->op == Op::delta ? is_in_box(e, box) * e : constant(0);
-      if (e->op == Op::mean)
+      if (e->op == Op::reduction)
         return over_box(e);
       if (e->op == Op::noise)
         return grid_data(
@@ -87,18 +90,30 @@ Expr Layers::continued(const Expr &root, bool is_medium) const
     });
 }
 
-Expr Layers::over_box(const Expr &mean) const
+Expr Layers::inside() const
 {
-  Expr masked = continued(mean->arguments[0]);
+  Expr mask = constant(1);
   for (unsigned a = 0; a < 3; ++a)
     if (const Axis &side = box.axis(a); margins[a] > 0)
     {
       const Expr offset = coordinate(a) - constant((side.lower + side.upper - side.spacing()) / 2);
-      masked = masked *
-               apply(Op::less, {apply(Op::abs, {offset}), constant((side.upper - side.lower) / 2)});
+      mask =
+        mask * apply(Op::less, {apply(Op::abs, {offset}), constant((side.upper - side.lower) / 2)});
     }
+  return mask;
+}
+
+Expr Layers::over_box(const Expr &reduction) const
+{
+  const Expr argument = continued(reduction->arguments[0]);
+  if (is_reduction(reduction, ReductionKind::point))
+    return with_arguments(reduction, {argument});
+  if (is_reduction(reduction, ReductionKind::maximum))
+    return with_arguments(reduction,
+                          {apply(Op::select, {inside(), argument, constant(-HUGE_VAL)})});
   const double share = static_cast<double>(box.size()) / static_cast<double>(whole_.size());
-  return with_arguments(mean, {masked}) / constant(mean->index == 1 ? 1 : share);
+  return with_arguments(reduction, {argument * inside()}) /
+         constant(is_reduction(reduction, ReductionKind::mean) ? share : 1);
 }
 
 // It grows with the fourth power of the depth. A wave that crosses both layers at the angle a to
@@ -171,6 +186,8 @@ StateEquation Layers::absorbing(const Problem &problem, double speed) const
 
   Problem wide = problem;
   wide.grid = whole_;
+  for (Expr &row : wide.noise.rows)
+    row = inside() * continued(row);
   wide.op = {};
   wide.op.set_rows(rows, names);
   wide.fields = Fields(names, wide.op, whole_, odd_walls);

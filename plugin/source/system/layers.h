@@ -24,9 +24,11 @@ public:
   // The wave equation with a perfectly matched layer, after Grote and Sim. Its first fields are the
   // problem's. `speed` is the largest.
   StateEquation absorbing(const Problem &problem, double speed) const;
+  // 1 at the points of the box, and 0 in the layers.
+  Expr inside() const;
 
 private:
-  Expr over_box(const Expr &mean) const;
+  Expr over_box(const Expr &reduction) const;
   Expr damping(unsigned axis, double speed) const;
 
   Grid box;

@@ -52,7 +52,7 @@ std::vector<Complex> StateEvaluator::operator()(const Expr &e,
   std::unordered_map<Expr, std::vector<Complex>, ExprHash, ExprEqual> parts;
   const auto interpolate = [&](const Expr &part) -> Expr
   {
-    if (part->op != Op::field && part->op != Op::derivative && part->op != Op::mean &&
+    if (part->op != Op::field && part->op != Op::derivative && part->op != Op::reduction &&
         part->op != Op::trace && part->op != Op::data && part->op != Op::noise)
       return nullptr;
     const Parity parity = parity_of(part, equation.fields, space.walls).value_or(0);

@@ -13,6 +13,8 @@ public:
 
   // This rank's values on the problem's grid, of an expression as it was parsed.
   Array<double> operator()(const Expr &e) const;
+  // The same with any absorbing layers.
+  Array<double> whole(const Expr &e) const { return values_of(on_whole_grid(e)); }
   // Its values anywhere in the box. What exists on the grid alone is interpolated.
   std::vector<Complex> operator()(const Expr &e, const std::vector<Point> &points) const;
 

@@ -62,7 +62,7 @@ std::optional<StencilRow> uniform_row(const LinearOperator &op, unsigned row, un
 
 bool spreads(const Expr &e)
 {
-  return e->op == Op::derivative || e->op == Op::mean || e->op == Op::trace;
+  return e->op == Op::derivative || e->op == Op::reduction || e->op == Op::trace;
 }
 
 Expr with_time_outside(const StateEquation &equation, unsigned row)
@@ -102,6 +102,7 @@ std::vector<StencilRow> stencil_rows(const StateEquation &equation)
 
 bool has_stencil_code(const StateEquation &equation)
 {
-  return !has_open_sides(equation.grid) && !stencil_rows(equation).empty();
+  return !has_open_sides(equation.grid) && equation.noise.rows.empty() &&
+         !stencil_rows(equation).empty();
 }
 } // namespace tgm
