@@ -20,7 +20,11 @@ include(cmake/CompilerOptions.cmake)
 include(cmake/Platform.cmake)
 
 add_subdirectory(plugin)
-include(cmake/Install.cmake)
+if(SKBUILD)
+  include(cmake/Wheel.cmake)
+else()
+  include(cmake/Install.cmake)
+endif()
 
 if(TGM_BUILD_TESTS)
   enable_testing()

@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 import baselines
 import flow
+import from_python
 import media
 import step_cost
 import stepper
@@ -24,6 +25,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str | None]]] = {
     "baselines": baselines.measure,
     "stepper": stepper.measure,
+    "python": from_python.measure,
     "media": media.measure,
     "flow": flow.measure,
     "step-cost": step_cost.measure,

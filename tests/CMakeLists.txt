@@ -49,6 +49,12 @@ if(NOT why_no_driver)
   add_subdirectory(run)
   add_subdirectory(regression)
 endif()
+if(TARGET tgm_python)
+  add_test(NAME python COMMAND Python3::Interpreter -B -m pytest -q -p no:cacheprovider
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES ENVIRONMENT
+    "${test_environment};PYTHONPATH=${PROJECT_BINARY_DIR}/python;TGM=$<TARGET_FILE:tgm>")
+endif()
 if(TARGET tgm_dealii AND NOT why_no_driver)
   add_subdirectory(package)
   add_subdirectory(../benchmarks/cases benchmarks)

@@ -3,7 +3,7 @@
 # Each optional library has its own files, and one in without/ that takes their place.
 set(mpi_sources cli/mpi.cc)
 set(hdf5_sources host/hdf5.cc data/hdf5_data.cc record/hdf5.cc record/hdf5_file.cc
-  checkpoint/checksum.cc checkpoint/history.cc checkpoint/identity.cc checkpoint/reader.cc
+  checkpoint/checksum.cc checkpoint/history.cc checkpoint/reader.cc
   checkpoint/writer.cc)
 set(netcdf_sources data/netcdf_data.cc)
 set(matio_sources data/matlab_data.cc)
@@ -11,7 +11,7 @@ set(libzip_sources data/npz_data.cc)
 set(file_libraries hdf5 netcdf matio libzip)
 
 file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS
-  host/*.cc data/*.cc case/*.cc record/*.cc checkpoint/*.cc run/*.cc)
+  host/*.cc data/*.cc case/*.cc record/*.cc checkpoint/*.cc run/*.cc study/*.cc)
 foreach(library ${file_libraries})
   list(REMOVE_ITEM sources ${${library}_sources})
 endforeach()
@@ -35,6 +35,7 @@ foreach(library ${file_libraries})
     target_sources(tgm_file_libraries PRIVATE without/${library}.cc)
   endif()
 endforeach()
+set_target_properties(tgm_run tgm_file_libraries PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
 file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS cli/*.cc)
 list(REMOVE_ITEM sources ${mpi_sources})
@@ -51,3 +52,19 @@ else()
   target_sources(tgm PRIVATE without/mpi.cc)
 endif()
 tgm_compile_in_batches(tgm_run tgm_file_libraries tgm_cli)
+
+# The package `tgm`, which can be imported from build/python.
+if(pybind11_FOUND)
+  file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS python/*.cc)
+  set(package ${PROJECT_BINARY_DIR}/python/tgm)
+  pybind11_add_module(tgm_python NO_EXTRAS ${sources})
+  set_target_properties(tgm_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
+  target_link_libraries(tgm_python PRIVATE tgm_run tgm_file_libraries)
+  tgm_compile_in_batches(tgm_python)
+  file(MAKE_DIRECTORY ${package})
+  file(GLOB modules CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/python/tgm/*.py)
+  foreach(module ${modules})
+    cmake_path(GET module FILENAME name)
+    file(CREATE_LINK ${module} ${package}/${name} SYMBOLIC)
+  endforeach()
+endif()

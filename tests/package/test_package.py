@@ -81,7 +81,9 @@ class Package(unittest.TestCase):
         symbols = run("nm", "--dynamic", "--defined-only", "--demangle", library)
         self.assertIn("tgm::Grid::size", symbols)
         self.assertNotRegex(symbols, "Eigen::|boost::")
-        self.assertLessEqual(len(symbols.splitlines()), 300)
+        self.assertNotRegex(symbols, r"(?m)^\w+ \w (?!(typeinfo (name )?for |vtable for )?tgm::)")
+        # The public classes, and what the driver and the Python package take from the core.
+        self.assertLessEqual(len(symbols.splitlines()), 450)
         self.assertNotRegex(run("ldd", library), r"lib\w*(mpi|deal)")
 
     def test_missing_dealii_is_named(self):

@@ -22,7 +22,8 @@ class Page(unittest.TestCase):
         stale += "<!-- other -->\nstale\n<!-- end other -->\n"
         sections = ["baselines", "media", "flow", "step-cost", "work-precision"]
         has_stepper = (Path(sys.argv[1]) / "tests/benchmarks/stepper_benchmark").exists()
-        sections += ["stepper"] * has_stepper
+        has_python = any(Path(sys.argv[1]).glob("python/tgm/_core.*"))
+        sections += ["stepper"] * has_stepper + ["python"] * has_python
         with tempfile.TemporaryDirectory() as directory:
             docs = Path(directory)
             (docs / "images").mkdir()
@@ -38,7 +39,8 @@ class Page(unittest.TestCase):
         self.assertEqual(BLOCK.sub("", page), BLOCK.sub("", stale))
         blocks = dict(BLOCK.findall(page))
         untouched = [name for name in blocks if "stale" in blocks[name]]
-        self.assertEqual(untouched, ["stepper"] * (not has_stepper) + ["other"])
+        lacking = ["stepper"] * (not has_stepper) + ["python"] * (not has_python)
+        self.assertEqual(untouched, [*lacking, "other"])
         # The baseline solves the same problem as the integrator that it is compared with.
         difference = re.search(r"the fields differ by (\S+)", blocks["baselines"])[1]
         self.assertLess(float(difference), 1e-11)

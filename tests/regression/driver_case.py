@@ -61,6 +61,9 @@ class DriverCase(unittest.TestCase):
         self.assert_status(result, status)
         return result
 
+    def assert_refused(self, cause, *settings):
+        self.assertRegex(self.tgm(*settings, status=2).stderr, cause)
+
     def shell(self, script, *arguments, status=0, launcher=(), **options):
         """Runs a script in which "$@" is the driver's command."""
         result = subprocess.run(

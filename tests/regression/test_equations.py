@@ -36,9 +36,6 @@ class QuietCase(DriverCase):
             self.assertLess(self.summary()["steps"], steps)
         return printed
 
-    def assert_refused(self, cause, *settings):
-        self.assertRegex(self.tgm(*settings, status=2).stderr, cause)
-
 
 class Equations(QuietCase):
     def test_linear_terms_are_exact_on_either_side(self):

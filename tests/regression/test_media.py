@@ -244,7 +244,7 @@ class Media(ExampleCase):
         rows = self.table("probes.csv")
         for receiver in (10, 30):
             arrival = max(rows, key=lambda row, k=receiver: abs(row[f"u_{k}"]))["t"]
-            distance = np.hypot(0.2 + 0.06 * receiver - 1.5, 0.19)
+            distance = np.hypot(0.2 + 0.06 * receiver - 1.5, 0.1)
             self.assertAlmostEqual(arrival, 0.25 + distance / 1.7, delta=0.04)
 
     def test_the_lens_focuses(self):

@@ -5,6 +5,7 @@
 #include "base/array.h"
 #include "host/file_libraries.h"
 #include "spectral/plan.h"
+#include "study/study.h"
 
 #include <gtest/gtest.h>
 
@@ -79,6 +80,24 @@ protected:
   Results results;
 };
 
+// The noise is too weak to be seen in the means.
+TEST(Study, SharesRunsAndPathsAmongThreads)
+{
+  TestHost host;
+  Results results;
+  const Input asked = decay(
+    1,
+    {{"Threads", "4"},
+     {"Sweep/Constants", "rate = 1, 2"},
+     {"Noise/Paths", "6"},
+     {"Equation/Source", "u^2 - (exp(-rate*t)*sin(x))^2 + 1e-12*fourier(white(1), exp(-k^2))"}},
+    host);
+  make_task(asked, host, {false, &results})->execute();
+  ASSERT_EQ(results.runs.size(), 2U) << host.said;
+  for (const auto &[number, run] : results.runs)
+    expect_decay(1 + double(number), run->frames.at("solution-0001"));
+}
+
 TEST_F(Runs, InMemoryGiveEveryNumberAndNoFile)
 {
   const Input asked = decay(2,
@@ -90,7 +109,7 @@ TEST_F(Runs, InMemoryGiveEveryNumberAndNoFile)
                              {"Output/Statistics", "max"},
                              {"Comparison/Integrators", "tgm, fdm"}},
                             host);
-  tgm::Run(asked, host, &results).execute();
+  tgm::Run(asked, host, {false, &results}).execute();
   EXPECT_TRUE(fs::is_empty(scratch));
   EXPECT_EQ(results.summary.status, "finished");
   EXPECT_EQ(results.frames.at("solution-0001").time, 0.5);
@@ -112,14 +131,14 @@ TEST_F(Runs, InMemoryGiveEveryNumberAndNoFile)
 TEST_F(Runs, InMemoryRefuseCheckpoints)
 {
   const Input asked = decay(1, {{"Checkpoint/Interval", "0.5"}}, host);
-  EXPECT_THROW(tgm::Run(asked, host, &results), InputError);
+  EXPECT_THROW(tgm::Run(asked, host, {false, &results}), InputError);
 }
 
 TEST_F(Runs, StopWhenTheirHostAsks)
 {
   host.stops_after = 0.045;
   const Input asked = decay(1, {}, host);
-  EXPECT_THROW(tgm::Run(asked, host, &results).execute(), RunError);
+  EXPECT_THROW(tgm::Run(asked, host, {false, &results}).execute(), RunError);
   EXPECT_EQ(results.summary.status, "interrupted");
   EXPECT_EQ(results.summary.steps, 5U);
 }
@@ -131,8 +150,8 @@ TEST_F(Runs, KeepTheirPluginsToThemselves)
   with_plugin[libraries_key] = PLUGIN;
   for (int n = 0; n < 2; ++n)
   {
-    EXPECT_NO_THROW(tgm::Run(decay(1, with_plugin, host), host, &results));
-    EXPECT_THROW(tgm::Run(decay(1, euler, host), host, &results), InputError);
+    EXPECT_NO_THROW(tgm::Run(decay(1, with_plugin, host), host, {false, &results}));
+    EXPECT_THROW(tgm::Run(decay(1, euler, host), host, {false, &results}), InputError);
   }
 }
 
@@ -152,7 +171,7 @@ void pass_through_files(double rate, const fs::path &directory, TestHost &host, 
           {"Equation/Initial values", "u = before"},
           {"Time stepping/Start time", "1"},
           {"Time stepping/End time", "1.5"}};
-  Run(decay(rate, keys, host), host, &results).execute();
+  Run(decay(rate, keys, host), host, {false, &results}).execute();
 }
 
 // .ci/sanitize runs this under the thread sanitizer.
@@ -188,7 +207,7 @@ TEST_F(Runs, ThatResumeLeaveThePlansOfOthersAlone)
   const Input large =
     decay(1, {{"Grid/Points", "384, 288"}, {"Output/Error estimates", "none"}}, host);
   const std::size_t n_before = known_plans().size();
-  const tgm::Run other(large, host, &results);
+  const tgm::Run other(large, host, {false, &results});
   const std::size_t n_measured = known_plans().size();
   EXPECT_GT(n_measured, n_before);
 

@@ -1,6 +1,7 @@
 #include "api/arguments.h"
 
 #include "base/text.h"
+#include "model/walls.h"
 
 #include <algorithm>
 
@@ -54,6 +55,15 @@ unsigned checked_component(const Fields &fields, unsigned field, unsigned time_o
     throw InputError("The state has no field " + std::to_string(field) + " with time order " +
                      std::to_string(time_order) + ".");
   return fields[field].component + time_order;
+}
+
+GridData checked_data(GridData data, const Grid &grid)
+{
+  check_size(data.values.size() / (data.complex ? 2 : 1), grid);
+  if (!all_finite(data.values.data(), data.values.size()))
+    throw InputError("Some values of " + quote(data.name) + " are not finite.");
+  data.zero_walls = zero_walls(data, grid, {});
+  return data;
 }
 
 Expr state_data(GridData data)

@@ -12,6 +12,8 @@ void require_callback(bool given);
 void require_real(bool real, const std::string &what);
 unsigned checked_row(const Fields &fields, unsigned row);
 unsigned checked_component(const Fields &fields, unsigned field, unsigned time_order);
+// Which also knows the walls on which it vanishes.
+GridData checked_data(GridData data, const Grid &grid);
 
 // Initial values. Those without an imaginary part are real, so that a field can stay so.
 Expr state_data(GridData data);

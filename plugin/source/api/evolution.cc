@@ -7,9 +7,8 @@
 namespace tgm
 {
 Evolution::Evolution(Problem problem, const SolverOptions &options)
-  : asked(checked_case(std::move(problem), {options}, built_in_methods(),
-                       [](const ProblemError &error) { throw error; })),
-    clock(asked.span)
+  : Evolution(checked_case(std::move(problem), {options}, built_in_methods(),
+                           [](const ProblemError &error) { throw error; }))
 {
 }
 
@@ -28,6 +27,12 @@ std::vector<Expr> &Evolution::change_initial_values()
 {
   change_problem().initial_with_layers.clear();
   return asked.problem.initial;
+}
+
+void Evolution::set_values(unsigned component, GridData data)
+{
+  const Expr values = state_data(checked_data(std::move(data), asked.problem.grid));
+  change_initial_values()[component] = values;
 }
 
 // A state that is not finite is kept too, since it may be replaced before the next step.

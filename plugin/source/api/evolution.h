@@ -7,11 +7,12 @@ namespace tgm
 // A problem that is advanced step by step, with no fixed end, and may change between steps.
 // The analysis of the source holds for one span of time only, so a step that leaves the
 // span starts a new controller from the present state.
-class Evolution
+class TGM_EXPORT Evolution
 {
 public:
   // Throws InputError for bad options.
   Evolution(Problem problem, const SolverOptions &options);
+  explicit Evolution(Case checked) : asked(std::move(checked)), clock(asked.span) {}
   Evolution(const Evolution &) = delete;
 
   const Problem &problem() const { return asked.problem; }
@@ -20,6 +21,8 @@ public:
   // The present state, one expression for each component, to be replaced. The waves in absorbing
   // layers are dropped.
   std::vector<Expr> &change_initial_values();
+  // Replaces one of them. Throws InputError unless the values are finite.
+  void set_values(unsigned component, GridData data);
 
   void step(double dt);
   double time() const;

@@ -16,16 +16,16 @@ template <typename Number>
 constexpr bool is_complex = std::is_same_v<Number, Complex>;
 
 template <typename Number>
+GridData as_data(const std::string &name, const std::vector<Number> &values)
+{
+  const auto *first = reinterpret_cast<const double *>(values.data());
+  return {name, is_complex<Number>, {first, first + values.size() * (is_complex<Number> ? 2 : 1)}};
+}
+
+template <typename Number>
 GridData to_data(const std::string &name, const std::vector<Number> &values, const Grid &grid)
 {
-  check_size(values.size(), grid);
-  const auto *first = reinterpret_cast<const double *>(values.data());
-  Array<double> array(first, first + values.size() * (is_complex<Number> ? 2 : 1));
-  if (!all_finite(array.data(), array.size()))
-    throw InputError("Some values of " + quote(name) + " are not finite.");
-  GridData data{name, is_complex<Number>, std::move(array)};
-  data.zero_walls = zero_walls(data, grid, {});
-  return data;
+  return checked_data(as_data(name, values), grid);
 }
 
 template <typename Number>
@@ -255,9 +255,8 @@ void BasicSolver<Number>::set_initial_values(const std::vector<Number> &values, 
                                              unsigned time_order)
 {
   const unsigned component = checked_component(implementation->fields(), field, time_order);
-  const Expr data =
-    state_data(to_data(implementation->fields()[field].name, values, implementation->grid()));
-  implementation->evolution.change_initial_values()[component] = data;
+  implementation->evolution.set_values(component,
+                                       as_data(implementation->fields()[field].name, values));
 }
 
 template <typename Number>

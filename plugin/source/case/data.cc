@@ -23,6 +23,7 @@ struct Item
   std::string name;
   std::string path;
   std::string column;
+  std::optional<StoredArray> array = {}; // in place of a file
 };
 
 std::string name_in(const std::string &item)
@@ -128,7 +129,7 @@ Expr load(const Item &item, const DataRequest &request)
   if (static_cast<double>(request.n_points) * sizeof(Complex) > physical_memory())
     throw InputError("A run on a grid of " + size_text(request.grid) +
                      " needs more memory than this machine has.");
-  return read_data_file(item.path, request);
+  return item.array ? read_given_array(*item.array, request) : read_data_file(item.path, request);
 }
 
 // With what only all ranks together know of it, and a way to read its file again.
@@ -179,10 +180,15 @@ std::string with_absolute_paths(const std::string &data, const std::vector<std::
   return join(items, ", ");
 }
 
-void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Host &host,
-               Mistakes &mistakes)
+void read_data(const Input &asked, const Grid *grid, Scope &scope, Host &host, Mistakes &mistakes)
 {
-  const std::vector<std::string> items = split_paths(parameters.text(data_key));
+  const Parameters &parameters = asked.parameters;
+  std::vector<std::string> items;
+  for (const auto &given : asked.arrays)
+    items.push_back(given.first);
+  for (const std::string &text : split_paths(parameters.text(data_key)))
+    if (asked.arrays.count(name_in(text)) == 0)
+      items.push_back(text);
   if (items.empty())
     return;
   if (items.size() > most_items)
@@ -192,7 +198,9 @@ void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Hos
   {
     const auto read = [&](const std::string & /*whole*/)
     {
-      const Item item = parse_item(text, {""});
+      const auto given = asked.arrays.find(text);
+      const Item item =
+        given == asked.arrays.end() ? parse_item(text, {""}) : Item{text, "", "", given->second};
       check_new_name(item.name, scope);
       if (grid == nullptr)
         throw ConsequentError("Data need a grid.");
@@ -203,7 +211,7 @@ void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Hos
       host.ranks.together(
         [&]
         {
-          refuse_to_overwrite(item.path, parameters.text("Output/Directory"));
+          refuse_to_overwrite(item.path, parameters.text(directory_key));
           data = load(item, request);
         });
       if (data->data)

@@ -1,5 +1,6 @@
 #include "case/input.h"
 
+#include "case/constants.h"
 #include "case/plugins.h"
 #include "case/probe_points.h"
 
@@ -24,7 +25,32 @@ std::vector<std::string> anchors(const Assignment &assignment, const std::string
   return {assignment.file.empty() ? file : assignment.file, file};
 }
 
-// By the form that the file's extension names.
+// Empty unless it is to one constant.
+std::string constant_of(const Assignment &assignment)
+{
+  const std::size_t slash = assignment.key.find('/');
+  return slash != std::string::npos && fold(assignment.key.substr(0, slash)) == fold(constants_key)
+           ? trim(assignment.key.substr(slash + 1))
+           : "";
+}
+
+void change_constants(Parameters &parameters, const std::vector<Assignment> &overrides)
+{
+  for (const Assignment &assignment : overrides)
+    try
+    {
+      if (const std::string name = constant_of(assignment); !name.empty())
+        parameters.respell(constants_key,
+                           with_constant(parameters.lexed(constants_key), name, assignment.value));
+    }
+    catch (const InputError &error)
+    {
+      parameters.mistakes().raise();
+      throw InputError(assignment.origin + ": " + error.what());
+    }
+}
+} // namespace
+
 std::vector<Assignment> read_assignments(const std::string &path, Mistakes &mistakes)
 {
   std::ifstream file = open_input(path);
@@ -34,7 +60,6 @@ std::vector<Assignment> read_assignments(const std::string &path, Mistakes &mist
          : extension == ".xml" ? read_xml_file(lines)
                                : read_prm_file(lines, mistakes);
 }
-} // namespace
 
 Input read_input(const std::string &file, const std::vector<Assignment> &overrides, Host &host)
 {
@@ -49,7 +74,8 @@ Input read_input(const std::string &file, const std::vector<Assignment> &overrid
       assignments = read_assignments(file, mistakes);
     if (assignments.empty() && !file.empty())
       host.warn(file + " sets no key.");
-    assignments.insert(assignments.end(), overrides.begin(), overrides.end());
+    std::copy_if(overrides.begin(), overrides.end(), std::back_inserter(assignments),
+                 [](const Assignment &assignment) { return constant_of(assignment).empty(); });
     const Assignment listed = assignment_to(libraries_key, assignments);
     libraries = load_plugins(listed, anchors(listed, file), asked.choices);
   };
@@ -57,6 +83,7 @@ Input read_input(const std::string &file, const std::vector<Assignment> &overrid
     mistakes.raise();
   declare_keys(parameters, asked.choices);
   parameters.assign(file, assignments, mistakes, host);
+  change_constants(parameters, overrides);
   parameters.respell(libraries_key, libraries);
   parameters.respell(probes_key,
                      with_absolute_table(parameters.text(probes_key),

@@ -1,5 +1,6 @@
 #include "case/keys.h"
 
+#include "case/constants.h"
 #include "control/checked_case.h"
 
 #include <tgm/solver.h>
@@ -33,7 +34,7 @@ void declare_problem_keys(Parameters &parameters, const Choices &choices)
   parameters.declare(libraries_key, "",
                      "Plugins to load, comma-separated, relative to the parameter file.");
   parameters.declare("Dimension", "1", "1, 2 or 3.");
-  parameters.declare("Constants", "",
+  parameters.declare(constants_key, "",
                      "Names for numbers: `h = 10/63, L = 64*h`. Later ones may use earlier ones.");
   parameters.declare(
     definitions_key, "",
@@ -79,7 +80,7 @@ void declare_problem_keys(Parameters &parameters, const Choices &choices)
                      "fields, their space derivatives, and time derivatives below the highest.");
   parameters.declare("Equation/Initial values", "0",
                      "Such as `u = sin(x); dt(u) = 0; dt(u,2) = 1`. What is left out is 0.");
-  parameters.declare("Equation/Exact solution", "",
+  parameters.declare(exact_solution_key, "",
                      "Such as `u = exp(-t)*sin(x)`. If given, errors are reported against it.");
 
   for (const Part &wall : part::walls)
@@ -99,6 +100,9 @@ void declare_problem_keys(Parameters &parameters, const Choices &choices)
                      "A condition that does not vary in space: `maximum(abs(dt(u))) < 1e-6`. The "
                      "run ends at the time at which it begins to hold.");
   parameters.declare(part::seed.key, "0", "It decides the path of `white` and `wiener`.");
+  parameters.declare(paths_key, "1",
+                     "Above 1, each output holds means over that many paths of the noise, and each "
+                     "column `c` has its standard error in `c_error`. At most a million.");
   parameters.declare(part::calculus.key, SolverOptions().calculus,
                      "For noise that is multiplied by a field: `ito` or `stratonovich`.");
 }
@@ -154,7 +158,7 @@ void declare_stepping_keys(Parameters &parameters, const Choices &choices)
 
 void declare_output_keys(Parameters &parameters, const Choices &choices)
 {
-  parameters.declare("Output/Directory", "output", "Relative to the working directory.");
+  parameters.declare(directory_key, "output", "Relative to the working directory.");
   parameters.declare(
     "Output/Formats", "",
     "A list of snapshot formats, or `none`. If empty: `csv` in 1D, `vtu` in 2D and 3D." +
@@ -214,9 +218,13 @@ void declare_output_keys(Parameters &parameters, const Choices &choices)
     "Checkpoint/Interval", "0",
     "The simulated time between checkpoints; one more is written at the end. With 0, "
     "only SIGTERM and SIGINT write one.");
+  parameters.declare(resume_key, "false",
+                     "Continue from the output directory's checkpoint, or start afresh if there is "
+                     "none. A sweep or an ensemble keeps the runs that it has finished.");
   parameters.declare(
-    "Checkpoint/Resume", "false",
-    "Continue from the output directory's checkpoint, or start afresh if there is none.");
+    sweep_key, "",
+    "Lists of values for constants: `D = 0.1, 0.2, 0.4; a = 1, 2`. Each combination "
+    "runs in `run-0000` and so on, and has a row in `sweep.csv`. At most 10000 runs.");
 }
 } // namespace
 
@@ -274,9 +282,7 @@ Parameters with_steps_spelled_out(Parameters parameters)
   Mistakes().attempt(
     [&]
     {
-      Scope scope;
-      define_expressions(parameters.lexed(definitions_key), scope);
-      define_constants(parameters.lexed("Constants"), scope);
+      const Scope scope = scope_of_constants(parameters);
       request.end_time = parse_number(parameters.lexed(part::end_time.key), scope) -
                          parse_number(parameters.lexed(part::start_time.key), scope);
     });

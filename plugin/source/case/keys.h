@@ -7,11 +7,17 @@ namespace tgm
 {
 // Those that several files know of. `part` names the others.
 constexpr const char *libraries_key = "Additional shared libraries";
+constexpr const char *constants_key = "Constants";
 constexpr const char *definitions_key = "Definitions";
 constexpr const char *data_key = "Data";
 constexpr const char *sources_key = "Equation/Additional sources";
 constexpr const char *probes_key = "Output/Probes";
 constexpr const char *observers_key = "Output/Additional observers";
+constexpr const char *exact_solution_key = "Equation/Exact solution";
+constexpr const char *directory_key = "Output/Directory";
+constexpr const char *resume_key = "Checkpoint/Resume";
+constexpr const char *paths_key = "Noise/Paths";
+constexpr const char *sweep_key = "Sweep/Constants";
 
 // Of snapshots.
 enum class Format

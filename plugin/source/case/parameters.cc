@@ -81,9 +81,9 @@ std::string Parameters::place(const std::string &key) const
   for (const Part &split : {part::linear_operator, part::left_hand_side, part::source})
     if (key == split.key && !is_set(key) && is_set(part::equations.key))
       return place(part::equations.key);
-  const auto origin = origins.find(key);
-  return origin != origins.end() ? origin->second + ": " + key
-                                 : file + ": " + key + ", left at its default";
+  if (is_set(key))
+    return origin(key) + ": " + key;
+  return (file.empty() ? "" : file + ": ") + key + ", left at its default";
 }
 
 std::vector<std::string> Parameters::nearest_keys(const std::string &key) const

@@ -34,6 +34,8 @@ public:
   const Mistakes &mistakes() const { return mistakes_; }
 
   bool is_set(const std::string &key) const { return origins.count(key) > 0; }
+  // "file, line 3", for a key that is set.
+  const std::string &origin(const std::string &key) const { return origins.at(key); }
   const std::string &text(const std::string &key) const { return lexed(key); }
   const Text &lexed(const std::string &key) const { return values.at(key); }
 

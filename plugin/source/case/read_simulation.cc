@@ -40,7 +40,8 @@ class Reader
 {
 public:
   Reader(const Input &asked, Host &host, Mistakes &mistakes)
-    : parameters(asked.parameters), choices(asked.choices), host(host), mistakes(mistakes)
+    : input(asked), parameters(asked.parameters), choices(asked.choices), host(host),
+      mistakes(mistakes)
   {
   }
 
@@ -58,7 +59,7 @@ public:
     if (!finds_fields)
       read_fields("Equation/Fields", define_fields);
     const Grid grid = read_grid();
-    read_data(parameters, has_grid ? &grid : nullptr, scope, host, mistakes);
+    read_data(input, has_grid ? &grid : nullptr, scope, host, mistakes);
     if (finds_fields)
       read_fields(part::equations.key, define_fields_of);
     check_definitions();
@@ -122,7 +123,7 @@ private:
   void read_constants()
   {
     unsigned n_refused = 0;
-    for (const Text &definition : parameters.lexed("Constants").split(",;"))
+    for (const Text &definition : parameters.lexed(constants_key).split(",;"))
       try
       {
         define_constants(definition, scope);
@@ -130,7 +131,7 @@ private:
       catch (const InputError &error)
       {
         if (dynamic_cast<const ConsequentError *>(&error) == nullptr)
-          mistakes.add(parameters.place("Constants") + ": " + error.what());
+          mistakes.add(parameters.place(constants_key) + ": " + error.what());
         refuse_name(definition.sides() ? definition.sides()->first : definition, scope);
         if (++n_refused == 20)
           mistakes.raise();
@@ -286,6 +287,8 @@ private:
             for (unsigned row = 0; row < rows.size(); ++row)
               add_source(problem, row, rows[row]);
           });
+    if (input.make_source)
+      problem.array_source = input.make_source(problem);
     if (any_holds(problem.source, {Op::noise}))
       host.note(parameters.message({part::source, "noise(seed) is frozen in time. For noise that "
                                                   "changes, write white(n)."}));
@@ -320,7 +323,7 @@ private:
 
   void read_exact_solution(Simulation &simulation)
   {
-    constexpr const char *key = "Equation/Exact solution";
+    constexpr const char *key = exact_solution_key;
     std::vector<Expr> &exact = simulation.exact_solution;
     if (has_fields)
       read(key, exact,
@@ -355,6 +358,9 @@ private:
                                       : "Comparison/Time steps") +
                    ": With noise, each step and grid has another path, so they cannot be compared. "
                    "The run's estimate in time follows its own path.");
+    if (simulation.problem.array_source && !plan.grids.empty())
+      mistakes.add(parameters.place("Comparison/Points") +
+                   ": A source that is a function of arrays is tied to the run's own grid.");
     if (plan.contenders.empty())
       plan.contenders = {simulation};
     if (plan.steps.empty())
@@ -377,6 +383,7 @@ private:
     }
   }
 
+  const Input &input;
   const Parameters &parameters;
   const Choices &choices;
   Host &host;

@@ -39,6 +39,5 @@ void warn_of_unused_constants(const Parameters &parameters, const Scope &scope, 
 std::string with_absolute_paths(const std::string &data, const std::vector<std::string> &files);
 
 // Reads this rank's part of each item into the scope. Without a grid, their names are refused.
-void read_data(const Parameters &parameters, const Grid *grid, Scope &scope, Host &host,
-               Mistakes &mistakes);
+void read_data(const Input &asked, const Grid *grid, Scope &scope, Host &host, Mistakes &mistakes);
 } // namespace tgm

@@ -7,7 +7,7 @@ void warn_of_unused_constants(const Parameters &parameters, const Scope &scope, 
   // Its definition is a name's first mention.
   std::map<std::string, unsigned> mentions;
   for (const Parameters::Declaration &declaration : parameters.declarations())
-    if (declaration.key != data_key && declaration.key != "Output/Directory")
+    if (declaration.key != data_key && declaration.key != directory_key)
       for (const Token &token : parameters.lexed(declaration.key).tokens())
         ++mentions[token.text];
   std::vector<std::string> unused;
@@ -33,6 +33,6 @@ void warn_of_unused_constants(const Parameters &parameters, const Scope &scope, 
       std::string(" The ") + (op == "wave" ? "wave speed" : "diffusivity") +
       " is 1, unless you set Coefficient = " + (likely == unused.end() ? unused[0] : *likely) + ".";
   }
-  host.warn(parameters.place("Constants") + ": " + message);
+  host.warn(parameters.place(constants_key) + ": " + message);
 }
 } // namespace tgm

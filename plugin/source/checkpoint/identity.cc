@@ -128,9 +128,11 @@ Identity keys_of(const Simulation &simulation)
   // Plugins' keys too. The outputs fix the columns of files that the resumed run continues.
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (const std::string &key = declaration.key;
-        (key.rfind("Equation/", 0) == 0 && key != "Equation/Exact solution") ||
+        (key.rfind("Equation/", 0) == 0 && key != exact_solution_key) ||
         is_newer_than_format_1(key) || key == "Output/Probes" || key == "Output/Integrals")
       identity[key] = meaning_of(parameters.lexed(key), simulation.scope);
+  if (simulation.problem.array_source)
+    identity[part::source.key] += ", and a function";
   // Its points count, and not its path, which differs between a cluster's machines.
   if (names_table(parameters.text(probes_key)))
     identity[probes_key] = "a table";

@@ -72,7 +72,8 @@ std::string usage()
     "Solves the problem in a parameter file (.prm, .json or .xml).\n"
     "Exit status: 0 done, 1 the run failed, 2 bad input.\n\n"
     "Options:\n"
-    "  --set \"Section/Key=value\"  override a value in the file; may be repeated\n";
+    "  --set \"Section/Key=value\"  override a value in the file; may be repeated\n"
+    "  --set Constants/D=0.2      change one constant\n";
   for (const Flag &flag : flags)
     text.append("  ")
       .append(flag.name)

@@ -2,8 +2,8 @@
 #include "cli/mpi.h"
 #include "cli/process.h"
 #include "cli/same_input.h"
-#include "run/run.h"
 #include "spectral/plan.h"
+#include "study/study.h"
 
 #include <iostream>
 
@@ -22,16 +22,16 @@ void check(const Input &asked, Process &process)
 {
   // Plans that were measured would be written to the cache.
   const KeptPlans plans(known_plans());
-  Run(asked, process).check();
+  make_task(asked, process)->check();
   process.report("The input is valid.");
 }
 
 void execute(const Input &asked, Process &process)
 {
-  Run run(asked, process);
+  const std::unique_ptr<Task> task = make_task(asked, process);
   // Until now a signal ended the process, and so left an earlier run's files alone.
   Process::catch_signals();
-  run.execute();
+  task->execute();
 }
 
 void obey(const CommandLine &line, Process &process)

@@ -96,4 +96,27 @@ Expr read_array_data(const ArrayFile &file, const DataRequest &request)
   report_units(request, file.path, "", parts[0].unit);
   return field;
 }
+
+Expr read_given_array(StoredArray array, const DataRequest &request)
+{
+  const bool has_names = !array.dimensions.empty();
+  if (!has_names && request.use != DataRequest::Use::series)
+  {
+    Extents needed;
+    for (unsigned a = request.grid.dimension(); a-- > 0;)
+    {
+      needed.push_back(request.grid.axis(a).points);
+      array.dimensions.push_back({{"xyz"[a]}, "xyz"[a], nullptr});
+    }
+    if (array.shape != needed)
+      throw InputError(array.label + " has the shape " + array.shape_text() + ", but a grid of " +
+                       size_text(request.grid) + " needs " + tuple_text(needed) + ".");
+  }
+  return read_array_data({request.name,
+                          ArrayFile::Origin::netcdf,
+                          {"value"},
+                          [&](std::size_t /*place*/) { return array; },
+                          has_names},
+                         request);
+}
 } // namespace tgm

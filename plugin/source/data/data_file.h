@@ -45,6 +45,8 @@ Expr read_netcdf_data(const std::string &path, const DataRequest &request);
 Expr read_npy_data(const std::string &path, const DataRequest &request);
 Expr read_npz_data(const std::string &path, const DataRequest &request);
 Expr read_array_data(const ArrayFile &file, const DataRequest &request);
+// One that a program gives. Unless its dimensions have names, a field must have the grid's shape.
+Expr read_given_array(StoredArray array, const DataRequest &request);
 
 // From one array, or the real and the imaginary one. `axes` are as in DataColumns.
 Expr read_array_field(const std::vector<StoredArray> &parts, const ArrayFile &file,

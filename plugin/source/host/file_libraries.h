@@ -2,6 +2,7 @@
 
 #include <mutex>
 #include <string>
+#include <vector>
 
 namespace tgm
 {
@@ -15,4 +16,8 @@ namespace tgm
 
 // Says that this build has no HDF5, and how to get it. Empty if it has.
 std::string lack_of_hdf5();
+
+// The values of each dataset of a snapshot, by its name. Throws InputError.
+std::vector<std::pair<std::string, std::vector<double>>>
+read_hdf5_snapshot(const std::string &path);
 } // namespace tgm

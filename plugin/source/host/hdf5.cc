@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+#include <tgm/exceptions.h>
+
 #include <cstdlib>
 
 namespace tgm
@@ -47,6 +49,24 @@ std::vector<std::string> dataset_names(hid_t group)
     },
     &names);
   return names;
+}
+
+std::vector<std::pair<std::string, std::vector<double>>> read_hdf5_snapshot(const std::string &path)
+{
+  const auto lock = lock_file_libraries();
+  const Hdf5Handle file = open_hdf5_file(path);
+  if (!file)
+    throw InputError(quote(path) + " is missing or damaged.");
+  std::vector<std::pair<std::string, std::vector<double>>> datasets;
+  for (const std::string &name : dataset_names(*file))
+  {
+    const Hdf5Handle dataset(H5Dopen2(*file, name.c_str(), H5P_DEFAULT));
+    std::vector<double> values(H5Sget_simple_extent_npoints(*Hdf5Handle(H5Dget_space(*dataset))));
+    if (H5Dread(*dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()) < 0)
+      throw InputError(quote(path) + " is damaged in " + quote(name) + ".");
+    datasets.emplace_back(name, std::move(values));
+  }
+  return datasets;
 }
 
 Shape field_shape(const Grid &grid)

@@ -23,6 +23,9 @@ public:
   void note(const std::string &text) { tell(Message::note, text); }
   void warn(const std::string &text) { tell(Message::warning, text); }
 
+  // The first of those so far, on rank 0.
+  const std::vector<std::string> &warnings() const { return warnings_; }
+
   // Asked between steps. One rank's wish stops all.
   virtual bool wants_stop() { return false; }
 
@@ -44,8 +47,14 @@ private:
 
   void tell(Message kind, const std::string &text)
   {
-    if (ranks.rank() == 0)
-      log(kind, text);
+    constexpr std::size_t most_kept = 100;
+    if (ranks.rank() > 0)
+      return;
+    if (kind == Message::warning && warnings_.size() < most_kept)
+      warnings_.push_back(text);
+    log(kind, text);
   }
+
+  std::vector<std::string> warnings_;
 };
 } // namespace tgm

@@ -1,7 +1,6 @@
 #include "record/comparison_report.h"
 
 #include "base/text.h"
-#include "record/whole_file.h"
 
 #include <algorithm>
 #include <iomanip>
@@ -89,7 +88,7 @@ std::string points_text(const Grid &grid)
   return join(counts, " x ");
 }
 
-void write_comparison(const std::filesystem::path &directory, const std::vector<ComparedRuns> &all)
+std::string comparison_csv(const std::vector<ComparedRuns> &all)
 {
   const auto order_text = [](double order)
   { return std::isnan(order) ? "nan" : rounded_text(order); };
@@ -107,7 +106,7 @@ void write_comparison(const std::filesystem::path &directory, const std::vector<
               runs.is_timed ? "1" : "0", exact_text(row.error) + "\n"},
              ",");
     }
-  write_text_file(directory / "comparison.csv", text);
+  return text;
 }
 
 std::string comparison_table(const std::vector<ComparedRuns> &all)

@@ -51,7 +51,7 @@ struct ComparedRuns
 std::string points_text(const Grid &grid);
 
 // comparison.csv
-void write_comparison(const std::filesystem::path &directory, const std::vector<ComparedRuns> &all);
+std::string comparison_csv(const std::vector<ComparedRuns> &all);
 std::string comparison_table(const std::vector<ComparedRuns> &all);
 // What the figures say about each integrator, in a few sentences.
 std::string comparison_summary(const std::vector<ComparedRuns> &all);

@@ -68,7 +68,7 @@ public:
 
   void take_comparison(const std::vector<ComparedRuns> &runs) override
   {
-    write_comparison(directory, runs);
+    write_text_file(directory / "comparison.csv", comparison_csv(runs));
   }
 
   void take_summary(const Summary &summary) override { write_summary(directory, summary); }

@@ -21,10 +21,16 @@ std::unique_ptr<Observer> make_csv_writer(const SnapshotLayout &layout);
 std::unique_ptr<Observer> make_vtu_writer(const SnapshotLayout &layout);
 std::unique_ptr<Observer> make_hdf5_writer(const SnapshotLayout &layout);
 
-inline std::string snapshot_stem(std::size_t index)
+// "run-0012"
+inline std::string numbered(const std::string &stem, std::size_t index)
 {
   const std::string digits = std::to_string(index);
-  return "solution-" + std::string(4 - std::min<std::size_t>(digits.size(), 4), '0') + digits;
+  return stem + '-' + std::string(4 - std::min<std::size_t>(digits.size(), 4), '0') + digits;
+}
+
+inline std::string snapshot_stem(std::size_t index)
+{
+  return numbered("solution", index);
 }
 
 // Each snapshot's time and its file with one of the extensions, if it has any.

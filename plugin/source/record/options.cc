@@ -129,7 +129,8 @@ std::string lack_of_checkpoints(const OutputOptions &output)
   return output.directory.empty() ? "A run in memory has no directory." : lack_of_hdf5();
 }
 
-OutputOptions read_output_options(const Simulation &simulation, Results *memory, Mistakes &mistakes)
+OutputOptions read_output_options(const Simulation &simulation, const Destination &destination,
+                                  Mistakes &mistakes)
 {
   const Parameters &parameters = simulation.parameters;
   const Problem &problem = simulation.problem;
@@ -146,11 +147,11 @@ OutputOptions read_output_options(const Simulation &simulation, Results *memory,
   bool plots = false;
   bool animation = false;
   bool spectra = false;
-  if (memory == nullptr)
+  if (destination.has_files)
   {
     // It stands in for one that is refused.
     output.directory = ".";
-    read("Output/Directory", output.directory,
+    read(directory_key, output.directory,
          [&](const std::string &text) { return parse_directory(text, simulation.host.ranks); });
   }
   read("Output/Formats", formats,
@@ -169,21 +170,25 @@ OutputOptions read_output_options(const Simulation &simulation, Results *memory,
   read("Output/Plots", plots, parse_switch);
   read("Output/Animation", animation, parse_switch);
   read("Checkpoint/Interval", output.checkpoint_interval, interval_of("checkpoints"));
-  read("Checkpoint/Resume", output.resume, parse_switch);
+  read(resume_key, output.resume, parse_switch);
   if ((output.resume || output.checkpoint_interval > 0) && !lack_of_checkpoints(output).empty())
-    parameters.refuse(output.resume ? "Checkpoint/Resume" : "Checkpoint/Interval",
+    parameters.refuse(output.resume ? resume_key : "Checkpoint/Interval",
                       "Checkpoints are HDF5 files. " + lack_of_checkpoints(output));
   if (output.interval == 0)
     output.interval = problem.end_time - problem.start_time;
 
   const bool takes_snapshots = !formats.empty();
-  if (plots && takes_snapshots && memory == nullptr)
+  if (plots && takes_snapshots && destination.has_files)
     output.plots = std::make_unique<Gnuplot>(output.directory, simulation.host);
   // Statistics need a format even where there are no snapshots.
-  output.sink = memory != nullptr
-                  ? make_memory_sink(*memory)
-                  : make_file_sink(output.directory,
-                                   takes_snapshots ? formats : std::set{Format::csv}, simulation);
+  if (destination.has_files)
+    output.sink = make_file_sink(output.directory,
+                                 takes_snapshots ? formats : std::set{Format::csv}, simulation);
+  if (destination.memory != nullptr)
+  {
+    destination.memory->grid = problem.grid;
+    output.sink = make_memory_sink(destination, std::move(output.sink));
+  }
   add_snapshot_writers(simulation, takes_snapshots, output);
   mistakes.attempt([&] { add_diagnostics(simulation, takes_snapshots, output); });
   std::set<std::string> logarithmic;

@@ -22,9 +22,9 @@ struct OutputOptions : Outputs
   std::vector<std::unique_ptr<Observer>> observers;
 };
 
-// It writes no file. The simulation must outlive the result. With `memory`, a run leaves its
-// numbers there, and has no plots and no checkpoints.
-OutputOptions read_output_options(const Simulation &simulation, Results *memory,
+// It writes no file. The simulation must outlive the result. A run without files has no plots and
+// no checkpoints.
+OutputOptions read_output_options(const Simulation &simulation, const Destination &destination,
                                   Mistakes &mistakes);
 
 // Why this output cannot have checkpoints. Empty if it can.

@@ -32,6 +32,7 @@ void overwrite(const std::filesystem::path &path, Json json)
   if (absent)
     return;
   const std::size_t room = (old_size + block - 1) / block * block;
+  json.erase("warnings");
   Json &snapshots = json["snapshots"];
   for (std::size_t size = text_of(json, -1).size(); size > room && !snapshots.empty();)
   {
@@ -42,9 +43,8 @@ void overwrite(const std::filesystem::path &path, Json json)
   text.resize(std::max(text.size(), old_size), ' ');
   std::ofstream(path, std::ios::in | std::ios::binary) << text;
 }
-} // namespace
 
-void write_summary(const std::filesystem::path &directory, const Summary &summary)
+Json json_of(const Summary &summary)
 {
   Json json = {{"version", TGM_VERSION},           {"status", summary.status},
                {"integrator", summary.integrator}, {"source_rule", summary.source_rule},
@@ -61,15 +61,28 @@ void write_summary(const std::filesystem::path &directory, const Summary &summar
     json["failure"] = summary.failure;
   for (const SnapshotRecord &snapshot : summary.snapshots)
     json["snapshots"].push_back({{"time", snapshot.time}, {"files", snapshot.files}});
+  if (!summary.warnings.empty())
+    json["warnings"] = summary.warnings;
+  return json;
+}
+} // namespace
+
+std::string summary_text(const Summary &summary)
+{
+  return text_of(json_of(summary), 2);
+}
+
+void write_summary(const std::filesystem::path &directory, const Summary &summary)
+{
   const std::filesystem::path path = directory / "summary.json";
   try
   {
-    write_text_file(path, text_of(json, 2));
+    write_text_file(path, summary_text(summary));
   }
   catch (const RunError &)
   {
     if (!summary.failure.empty())
-      overwrite(path, json);
+      overwrite(path, json_of(summary));
     throw;
   }
 }

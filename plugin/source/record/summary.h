@@ -22,7 +22,11 @@ struct Summary
   // The same for each kind of output.
   std::map<std::string, std::map<std::string, double>> estimated_output_errors;
   std::vector<SnapshotRecord> snapshots;
+  std::vector<std::string> warnings;
 };
+
+// As summary.json has it.
+std::string summary_text(const Summary &summary);
 
 void write_summary(const std::filesystem::path &directory, const Summary &summary);
 

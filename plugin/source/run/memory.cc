@@ -20,7 +20,11 @@ double bytes_per_process(const StateEquation &problem, const Settings &settings,
 void require_memory(const Simulation &simulation, const char *key, const std::string &subject,
                     double needed, const std::string &remark)
 {
+  // Less than the program itself takes. Asking the system would be a good part of such a run.
+  constexpr double negligible_bytes = 1e6;
   const Host &host = simulation.host;
+  if (!host.ranks.any(needed > negligible_bytes))
+    return;
   if (const double available = host.ranks.min(memory_share(host.neighbours)); needed > available)
     simulation.parameters.refuse(key, subject + " needs about " + memory_text(needed) +
                                         " of memory per process, but " + memory_text(available) +

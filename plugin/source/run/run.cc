@@ -9,8 +9,8 @@
 
 namespace tgm
 {
-Run::Run(const Input &asked, Host &host, Results *memory)
-try : Run(asked, host, memory, asked.parameters.mistakes())
+Run::Run(const Input &asked, Host &host, const Destination &destination)
+try : Run(asked, host, destination, asked.parameters.mistakes())
 {
 }
 catch (const ProblemError &error)
@@ -18,15 +18,15 @@ catch (const ProblemError &error)
   throw InputError(asked.parameters.message(error));
 }
 
-Run::Run(const Input &asked, Host &host, Results *memory, Mistakes mistakes)
+Run::Run(const Input &asked, Host &host, const Destination &destination, Mistakes mistakes)
   : simulation(read_simulation(asked, host, mistakes))
 {
-  mistakes.attempt([&] { output = read_output_options(simulation, memory, mistakes); });
+  mistakes.attempt([&] { output = read_output_options(simulation, destination, mistakes); });
   mistakes.raise();
   solution = {solution_label(simulation.method.name, simulation.run.time_step),
               make_columns(simulation.problem, output.quantities, output.time_derivatives),
               simulation.method.name};
-  const double bytes = checked_memory(simulation, output);
+  bytes = checked_memory(simulation, output);
   // What is needed only after the run is refused before it.
   sample_exact_solution(simulation);
 
@@ -87,8 +87,9 @@ void Run::execute()
 
 void Run::record(bool resumed)
 {
-  ranks.on_first([&]
-                 { output.sink->take_parameters(with_steps_spelled_out(simulation.parameters)); });
+  if (!output.directory.empty())
+    ranks.on_first(
+      [&] { output.sink->take_parameters(with_steps_spelled_out(simulation.parameters)); });
   publish(simulation, output, summary);
   Recorder(simulation, output, *controller, summary, solution.columns, resumed).run();
   // All that follows is about the time that the run has reached.
@@ -120,6 +121,7 @@ void Run::write_all()
     attempt([&] { analyse(); });
   if (summary.failure.empty())
     summary.status = "finished";
+  summary.warnings = host.warnings();
   const auto close = [&] { ranks.on_first([&] { output.sink->take_summary(summary); }); };
   if (summary.failure.empty())
     attempt(close);

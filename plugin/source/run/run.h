@@ -2,27 +2,27 @@
 
 #include "record/options.h"
 #include "record/solution_plot.h"
+#include "run/task.h"
 
 namespace tgm
 {
 // One run of a case. It shares nothing with other runs, on this thread or on others.
-class Run
+class Run final : public Task
 {
 public:
-  // Checks all input, sets the integrator up and reports an overview. It writes no file, and throws
-  // InputError. With `memory` the run leaves its results there, and else in its directory. All
-  // three must outlive it.
-  Run(const Input &asked, Host &host, Results *memory = nullptr);
+  // The input, the host and any memory must outlive it.
+  Run(const Input &asked, Host &host, const Destination &destination = {});
 
-  // In place of execute(): tries the checkpoint, and tells what a run would leave to its estimates.
-  // It writes no file either.
-  void check();
+  void check() override;
+  void execute() override;
 
-  // Throws InputError for a checkpoint that is refused, and RunError after that.
-  void execute();
+  const Simulation &as_read() const { return simulation; }
+  const OutputOptions &output_options() const { return output; }
+  // Roughly, of the fullest rank.
+  double peak_bytes() const { return bytes; }
 
 private:
-  Run(const Input &asked, Host &host, Results *memory, Mistakes mistakes);
+  Run(const Input &asked, Host &host, const Destination &destination, Mistakes mistakes);
 
   void on_working_ranks(const std::function<void()> &work) const;
   bool load_checkpoint();
@@ -37,6 +37,7 @@ private:
   OutputOptions output;
   const Communicator &ranks = simulation.run.communicator;
   Host &host = simulation.host;
+  double bytes = 0;
   // Those of the checkpoint that it resumes.
   std::string plans;
   Warnings warnings;

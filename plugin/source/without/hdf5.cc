@@ -18,6 +18,11 @@ Expr read_hdf5_data(const std::string &path, const DataRequest & /*request*/, bo
   throw InputError(quote(path) + " is an HDF5 file. " + lack_of_hdf5());
 }
 
+std::vector<std::pair<std::string, std::vector<double>>> read_hdf5_snapshot(const std::string &path)
+{
+  throw InputError(quote(path) + " is an HDF5 file. " + lack_of_hdf5());
+}
+
 std::unique_ptr<Observer> make_hdf5_writer(const SnapshotLayout & /*layout*/)
 {
   throw InputError(lack_of_hdf5());
