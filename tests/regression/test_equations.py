@@ -221,6 +221,11 @@ class Output(QuietCase):
         for row in rows:
             self.assertAlmostEqual(row["e"], pi * exp(-2 * row["t"]), delta=1e-13)
 
+    def test_integrals_on_two_schedules_raise_no_alarm(self):
+        wave = (*typed("dt(u,2) = 16*lap(u)"), f"{STEP}=0.025", "Output/Integrals=e = u^2")
+        self.quiet(*wave, "Output/Interval=0.5", "Output/Probe interval=0.02")
+        self.assertLess(self.summary()["estimated_output_errors"]["integrals"]["space"], 1e-12)
+
     def test_a_signed_spectrum(self):
         self.quiet(f"{START}=u = 2*exp(-3*i*x) + exp(i*x)", "Output/Spectra=true")
         rows = self.table("signed-spectrum-0000.csv")

@@ -26,8 +26,12 @@ std::pair<double, double> worst_reading(const Signal &signal, const Signal &bett
 
 void Signal::add(double time, const std::vector<double> &reading)
 {
-  times.push_back(time);
-  values.insert(values.end(), reading.begin(), reading.end());
+  // An integral is read on two schedules, which each run's steps would interleave in their own way.
+  const auto later = std::upper_bound(times.begin(), times.end(), time);
+  const auto n_earlier = later - times.begin();
+  values.insert(values.begin() + n_earlier * std::ptrdiff_t(reading.size()), reading.begin(),
+                reading.end());
+  times.insert(later, time);
 }
 
 double Signal::distance_at(std::size_t k, const Signal *other) const
