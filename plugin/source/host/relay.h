@@ -19,6 +19,13 @@ std::string_view bytes_of(const Value *values, std::size_t n)
   return {reinterpret_cast<const char *>(values), n * sizeof(Value)};
 }
 
+inline std::string all_bytes(const ByteSource &source)
+{
+  std::string bytes;
+  source([&](std::string_view piece) { bytes += piece; });
+  return bytes;
+}
+
 // On rank 0, calls `take` with each rank's source in turn. It holds a megabyte at a time.
 void collect(const Communicator &ranks, const ByteSource &own,
              const std::function<void(int rank, const ByteSource &)> &take);

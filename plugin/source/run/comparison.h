@@ -26,6 +26,12 @@ struct FieldErrors
 FieldErrors errors_of(const std::vector<Column> &fields, const std::vector<Column> &reference,
                       const Simulation &simulation);
 
+// Reports and returns the error of each field that has an exact solution. `prefix` comes before the
+// field's name in the report.
+std::map<std::string, double> report_errors(const Solution &solution, const Solution &exact,
+                                            const Simulation &simulation,
+                                            const std::string &prefix = "");
+
 struct Comparison
 {
   std::vector<ComparedRuns> runs;

@@ -4,6 +4,7 @@
 #include "evaluation/grid_evaluator.h"
 #include "outputs/distance.h"
 #include "record/columns.h"
+#include "run/set_up.h"
 #include "run/time_loop.h"
 
 namespace tgm
@@ -114,5 +115,24 @@ FieldErrors errors_of(const std::vector<Column> &fields, const std::vector<Colum
       found.worst = std::max(found.worst, relative_error({errors[f], norms[f], norms[f], beside}));
   }
   return found;
+}
+
+std::map<std::string, double> report_errors(const Solution &solution, const Solution &exact,
+                                            const Simulation &simulation, const std::string &prefix)
+{
+  std::map<std::string, double> named;
+  if (simulation.exact_solution.empty())
+    return named;
+  const std::vector<double> errors = errors_of(solution.columns, exact.columns, simulation).each;
+  for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
+    if (const std::string &name = exact.columns[field].name; simulation.exact_solution[field])
+    {
+      named[name] = errors[field];
+      report_line(simulation.host, "Error",
+                  join({rounded_text(errors[field], 4), " in ", prefix, name,
+                        ", relative L2 against the exact solution"},
+                       ""));
+    }
+  return named;
 }
 } // namespace tgm

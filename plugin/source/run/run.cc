@@ -144,26 +144,10 @@ void Run::attempt(const std::function<void()> &work)
   catch (const std::exception &failure)
   {
     if (summary.failure.empty())
-    {
-      summary.status = dynamic_cast<const Interruption *>(&failure) ? "interrupted" : "failed";
-      summary.failure = message_of(failure);
-    }
+      note_failure(summary, failure);
     if (ranks.size() > 1)
       host.await_common_failure(summary.failure);
   }
-}
-
-void Run::measure_errors(const Solution &reference)
-{
-  for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
-    if (const std::string &name = reference.columns[field].name; simulation.exact_solution[field])
-    {
-      const double error = errors_of(solution.columns, reference.columns, simulation).each[field];
-      summary.errors[name] = error;
-      report_line(host, "Error",
-                  rounded_text(error, 4) + " in " + name +
-                    ", relative L2 against the exact solution");
-    }
 }
 
 void Run::assess()
@@ -233,7 +217,7 @@ void Run::analyse()
           plot_comparison(*output.plots, comparison.runs);
       });
   }
-  measure_errors(reference);
+  summary.errors = report_errors(solution, reference, simulation);
 
   if (!output.plots)
     return;

@@ -29,7 +29,6 @@ private:
   void record(bool resumed);
   void write_all();
   void attempt(const std::function<void()> &work);
-  void measure_errors(const Solution &reference);
   void assess();
   void analyse();
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "case/simulation.h"
-#include "record/observer.h"
+#include "record/summary.h"
 
 namespace tgm
 {
@@ -14,6 +14,13 @@ public:
   {
   }
 };
+
+inline void note_failure(Summary &summary, const std::exception &failure)
+{
+  summary.status =
+    dynamic_cast<const Interruption *>(&failure) != nullptr ? "interrupted" : "failed";
+  summary.failure = message_of(failure);
+}
 
 // Controller::run(), whose progress the host shows under this label. If the host wants it to stop,
 // it throws Interruption between two steps.

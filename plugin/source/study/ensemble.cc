@@ -76,9 +76,7 @@ public:
     {
       host.end_progress();
       Summary summary;
-      summary.status =
-        dynamic_cast<const Interruption *>(&error) != nullptr ? "interrupted" : "failed";
-      summary.failure = message_of(error);
+      note_failure(summary, error);
       host.ranks.on_first([&] { output.sink->take_summary(summary); });
       throw RunError(summary.failure);
     }
@@ -224,8 +222,7 @@ private:
         },
         [&](int rank, const ByteSource &source)
         {
-          std::string bytes;
-          source([&](std::string_view piece) { bytes += piece; });
+          const std::string bytes = all_bytes(source);
           if (first + rank < paths.size())
             paths[first + rank] = doubles_of(bytes);
         });

@@ -4,7 +4,6 @@
 #include "record/formats.h"
 #include "record/integrals.h"
 #include "run/comparison.h"
-#include "run/set_up.h"
 
 namespace tgm
 {
@@ -42,20 +41,6 @@ void plot_means(Gnuplot &plots, const std::string &name, const Results::Rows &ta
   if (table.columns[0] == "t" && table.rows.size() >= 2)
     plot_table(plots, name, table.columns, panels);
 }
-
-void compare_with_exact_solution(const Solution &last, const Simulation &simulation,
-                                 Summary &summary)
-{
-  const Solution exact = sample_exact_solution(simulation);
-  for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
-    if (const std::string &name = exact.columns[field].name; simulation.exact_solution[field])
-    {
-      summary.errors[name] = errors_of(last.columns, exact.columns, simulation).each[field];
-      report_line(simulation.host, "Error",
-                  rounded_text(summary.errors[name], 4) + " in the mean of " + name +
-                    ", relative L2 against the exact solution");
-    }
-}
 } // namespace
 
 void write_means(Results means, const Simulation &simulation, const OutputOptions &output)
@@ -77,7 +62,8 @@ void write_means(Results means, const Simulation &simulation, const OutputOption
       found != means.frames.end())
   {
     const Solution last{"mean", found->second.columns};
-    compare_with_exact_solution(last, simulation, means.summary);
+    means.summary.errors =
+      report_errors(last, sample_exact_solution(simulation), simulation, "the mean of ");
     if (output.plots)
       plot_columns(*output.plots, "solution.png", simulation, last);
   }

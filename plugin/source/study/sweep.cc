@@ -193,7 +193,6 @@ private:
     if (destination.has_files && failure.empty())
       save_work(row_file(k), identity, row);
     const std::lock_guard lock(mutex);
-    rows[k] = row;
     own_rows[k] = row;
     if (destination.memory != nullptr)
       destination.memory->runs[k] = results;
@@ -219,8 +218,7 @@ private:
       host.ranks, [&](const ByteSink &sink) { sink(own); },
       [&](int /*rank*/, const ByteSource &source)
       {
-        std::string bytes;
-        source([&](std::string_view piece) { bytes += piece; });
+        const std::string bytes = all_bytes(source);
         for (const auto &[k, row] : nlohmann::json::from_cbor(bytes).get<decltype(own_rows)>())
           rows[k] = row;
       });
@@ -290,7 +288,7 @@ private:
   const Combinations combinations;
   std::vector<SweepRow> rows;
   std::map<std::size_t, SweepRow> own_rows; // those that this rank has done
-  std::mutex mutex;                         // for both, and the memory
+  std::mutex mutex;                         // for these, and the memory
   const std::filesystem::path directory;
   bool resumes = false;
   unsigned n_threads = 1;
