@@ -1,4 +1,4 @@
-# The core needs FFTW, Eigen and Boost's headers. All else is optional.
+# The core needs FFTW, Eigen, xsimd and Boost's headers. All else is optional.
 include(CheckCXXSymbolExists)
 
 function(tgm_leave_out feature reason)
@@ -23,6 +23,11 @@ tgm_require("${Eigen3_FOUND}" Eigen libeigen3-dev)
 if(Eigen3_VERSION VERSION_LESS 3.4)
   message(FATAL_ERROR "TGM needs Eigen 3.4 or later, but found ${Eigen3_VERSION} in ${Eigen3_DIR}.")
 endif()
+
+find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp HINTS ${xsimd_ROOT} PATH_SUFFIXES include)
+tgm_require("${XSIMD_INCLUDE_DIR}" xsimd libxsimd-dev)
+add_library(tgm_xsimd INTERFACE)
+target_include_directories(tgm_xsimd SYSTEM INTERFACE ${XSIMD_INCLUDE_DIR})
 
 find_path(FFTW_INCLUDE_DIR fftw3.h)
 find_library(FFTW_LIBRARY fftw3)

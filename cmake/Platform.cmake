@@ -28,7 +28,11 @@ tgm_check(SSE_CONTROL "#include <xmmintrin.h>
   int main() { _mm_setcsr(_mm_getcsr() | _MM_FLUSH_ZERO_ON); }")
 tgm_check(AVX2 "[[gnu::target(\"avx2,fma\")]] int wide() { return 0; }
   int main() { return __builtin_cpu_supports(\"avx2\") ? wide() : 0; }")
+tgm_check(NEON "#include <arm_neon.h>
+  int main() { return vgetq_lane_f64(vdupq_n_f64(0), 0) != 0; }")
 if(TGM_HAVE_AVX2)
+  tgm_check(AVX512 "[[gnu::target(\"avx512f,avx512dq,avx512vl\")]] int wide() { return 0; }
+    int main() { return __builtin_cpu_supports(\"avx512vl\") ? wide() : 0; }")
   # erf is among the last functions that glibc has added, in 2.35.
   tgm_check(LIBMVEC "extern \"C\" void _ZGVdN4v_erf();
     int main() { _ZGVdN4v_erf(); }" mvec)

@@ -1,6 +1,6 @@
 # The solver, without deal.II or MPI. Each folder uses only those before it.
 set(core_sources)
-foreach(folder base expression green krylov spectral model analysis evaluation checks system
+foreach(folder base lanes expression green krylov spectral model analysis evaluation checks system
     integrators outputs accuracy control stepper api)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/${folder}/*.cc)
   list(APPEND core_sources ${sources})
@@ -17,13 +17,24 @@ add_library(tgm_objects OBJECT ${core_sources})
 set_target_properties(tgm_objects PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 target_link_libraries(tgm_objects
-  PUBLIC tgm_headers PRIVATE tgm_fftw tgm_boost Eigen3::Eigen Threads::Threads)
+  PUBLIC tgm_headers PRIVATE tgm_fftw tgm_xsimd tgm_boost Eigen3::Eigen Threads::Threads)
 # Expressions round after each operation, on every processor, so that a comparison falls alike.
 set_source_files_properties(source/expression/vector_math.cc PROPERTIES
   COMPILE_OPTIONS -ffp-contract=off)
 if(TGM_HAVE_LIBMVEC)
   set_source_files_properties(source/expression/wide_calls.cc PROPERTIES COMPILE_OPTIONS -mavx2)
 endif()
+# Each instruction set's kernels have a source of their own.
+if(TGM_HAVE_AVX2)
+  set(options_avx2 -mavx2 -mfma)
+endif()
+if(TGM_HAVE_AVX512)
+  set(options_avx512 -mavx512f -mavx512dq -mavx512vl -mfma)
+endif()
+foreach(set plain neon avx2 avx512)
+  set_source_files_properties(source/lanes/${set}.cc PROPERTIES
+    COMPILE_OPTIONS "-ffp-contract=fast;${options_${set}}")
+endforeach()
 tgm_compile_in_batches(tgm_objects)
 
 add_library(tgm_core SHARED)

@@ -15,6 +15,9 @@ target_link_libraries(empty_program PRIVATE tgm_dealii)
 add_executable(solver_wave solver_wave.cc)
 target_link_libraries(solver_wave PRIVATE TGM::core)
 
+add_executable(step_timer step_timer.cc)
+target_link_libraries(step_timer PRIVATE TGM::core)
+
 add_executable(tgm_benchmarks
   bare_transforms.cc leapfrog.cc linear.cc main.cc measure.cc semilinear.cc whole_process.cc
   ../../tests/unit/simulation.cc)

@@ -195,7 +195,8 @@ TEST_F(Runs, OnTwoThreadsDoNotMeet)
   }
 }
 
-// A long run on a large grid lets FFTW measure. Setting it up is enough.
+// A long run on a large grid, of lengths that the lanes leave to it, lets FFTW measure. Setting it
+// up is enough.
 TEST_F(Runs, ThatResumeLeaveThePlansOfOthersAlone)
 {
   if (!lack_of_hdf5().empty())
@@ -205,7 +206,7 @@ TEST_F(Runs, ThatResumeLeaveThePlansOfOthersAlone)
     host);
   tgm::Run(small, host).execute();
   const Input large =
-    decay(1, {{"Grid/Points", "384, 288"}, {"Output/Error estimates", "none"}}, host);
+    decay(1, {{"Grid/Points", "374, 286"}, {"Output/Error estimates", "none"}}, host);
   const std::size_t n_before = known_plans().size();
   const tgm::Run other(large, host, {false, &results});
   const std::size_t n_measured = known_plans().size();

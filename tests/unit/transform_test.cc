@@ -149,23 +149,29 @@ std::vector<std::pair<Space, bool>> variants_of(const Grid &grid, unsigned threa
 void expect_direct_dft(const Grid &grid, unsigned threads, double n_transforms,
                        std::size_t mode_stride)
 {
-  for (const auto &[space, mixed] : variants_of(grid, threads))
+  for (const auto &variant : variants_of(grid, threads))
   {
+    const Space &space = variant.first;
     const bool complex = space.complex;
-    has_mixed_ends = mixed;
+    has_mixed_ends = variant.second;
     SCOPED_TRACE(describe(space));
     Transform transform(space, n_transforms);
     const std::vector<Complex> field = random_field(grid, complex);
     const Array<double> values = owned_values(field, space.slab, complex);
     Spectrum spectrum;
     transform.forward(values.data(), spectrum, odd_walls(space.grid()));
-    for (std::size_t m = 0; m < space.n_modes(); m += mode_stride)
-    {
-      std::array<std::size_t, 3> mode = space.line_start(m / space.line_length());
-      mode[space.order[0]] = m % space.line_length();
-      const Complex coefficient = space.is_packed ? as_doubles(spectrum.data())[m] : spectrum[m];
-      EXPECT_LT(std::abs(coefficient - direct_dft(grid, field, mode)), 1e-14) << "mode " << m;
-    }
+    Spectrum spare_rows = spectrum;
+    space.for_each_mode(
+      [&](std::size_t m, const ModeIndex &mode)
+      {
+        std::fill_n(as_doubles(spare_rows.data()) + m * space.mode_width(), space.mode_width(), 0.);
+        if (m % mode_stride != 0)
+          return;
+        EXPECT_EQ(space.index_of(m), mode);
+        const Complex coefficient = space.is_packed ? as_doubles(spectrum.data())[m] : spectrum[m];
+        EXPECT_LT(std::abs(coefficient - direct_dft(grid, field, mode)), 1e-14) << "mode " << m;
+      });
+    EXPECT_EQ(spare_rows, Spectrum(space.n_entries(), 0.));
     const std::size_t middle = grid.size() / 2;
     EXPECT_LT(std::abs(PointSampler(space, {grid.point(middle)}, odd_walls(grid))(spectrum)[0] -
                        field[middle]),
@@ -302,10 +308,8 @@ TEST(Transform, PaddingInterpolates)
 }
 
 // Whether its wavenumber is less than two thirds of the highest along every axis.
-bool is_in_lower_two_thirds(const Space &space, std::size_t m)
+bool is_in_lower_two_thirds(const Space &space, const ModeIndex &mode)
 {
-  std::array<std::size_t, 3> mode = space.line_start(m / space.line_length());
-  mode[space.order[0]] = m % space.line_length();
   bool is_low = true;
   for (unsigned a = 0; a < 3; ++a)
     if (const Axis &axis = space.grid().axis(a); axis.has_walls())
@@ -335,15 +339,17 @@ TEST(Transform, DropsWhatTheTwoThirdsRuleDrops)
       Spectrum whole;
       plain.forward(values.data(), whole, parity);
       Spectrum low = whole;
-      for (std::size_t m = 0; m < space.n_modes(); ++m)
-        if (!is_in_lower_two_thirds(space, m))
-          std::fill_n(as_doubles(low.data()) + m * space.mode_width(), space.mode_width(), 0.);
+      space.for_each_mode(
+        [&, width = space.mode_width(), &own = space](std::size_t m, const ModeIndex &mode)
+        {
+          if (!is_in_lower_two_thirds(own, mode))
+            std::fill_n(as_doubles(low.data()) + m * width, width, 0.);
+        });
       for (const Range &range : complement(space.kept_entries(), space.n_entries()))
         EXPECT_TRUE(std::all_of(low.begin() + range.begin, low.begin() + range.end(),
                                 [](Complex value) { return value == 0.; }));
 
-      Transform truncating(space, space.grid(), 1, Transform::Order::own,
-                           Transform::Modes::two_thirds);
+      Transform truncating(space, space.grid(), 1, Transform::Modes::two_thirds);
       Spectrum found(whole.size(), 1.);
       truncating.forward(values.data(), found, parity);
       EXPECT_LT(largest_difference(found, low), 1e-14);

@@ -15,16 +15,15 @@ constexpr double kept_of_noise = 1. / 3;
 // Keeps the modes below this share of the highest along these axes.
 void keep_long_waves(const Space &space, double share, Parity axes, Spectrum &spectrum)
 {
-  for (std::size_t line = 0; line < space.n_lines(); ++line)
+  const auto cut = [&](std::size_t mode, const ModeIndex &index)
   {
-    std::array<std::size_t, 3> index = space.line_start(line);
-    for (std::size_t i = 0; i < space.line_length(); ++i, ++index[space.order[0]])
-      for (unsigned a = 0; a < 3; ++a)
-        if (const ModeAxis &modes = space.modes[a];
-            (axes >> a & 1U) != 0 && 2. * static_cast<double>(std::labs(modes.number(index[a]))) >=
-                                       share * static_cast<double>(modes.period))
-          spectrum[line * space.line_length() + i] = 0;
-  }
+    for (unsigned a = 0; a < 3; ++a)
+      if (const ModeAxis &modes = space.modes[a];
+          (axes >> a & 1U) != 0 && 2. * static_cast<double>(std::labs(modes.number(index[a]))) >=
+                                     share * static_cast<double>(modes.period))
+        spectrum[mode] = 0;
+  };
+  space.for_each_mode(cut);
 }
 
 // By the fields' series along the axes `by_series`, and by polynomials along the others.

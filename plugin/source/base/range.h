@@ -10,7 +10,15 @@ struct Range
   std::size_t size = 0;
 
   std::size_t end() const { return begin + size; }
+  bool holds(std::size_t index) const { return index >= begin && index < end(); }
 };
+
+// If there is none, it is empty and lies at one end of `b`.
+inline Range overlap(Range a, Range b)
+{
+  const std::size_t begin = std::clamp(a.begin, b.begin, b.end());
+  return {begin, std::clamp(a.end(), b.begin, b.end()) - begin};
+}
 
 // Entries of a spectrum, in order. Kernels take two at a time, so each range begins at an even
 // entry, and only one that ends the spectrum has an odd size.

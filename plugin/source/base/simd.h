@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tgm/detail/export.h>
+
 #ifdef TGM_HAVE_SSE_CONTROL
 #include <xmmintrin.h>
 #endif
@@ -15,12 +17,18 @@ typedef double Pair __attribute__((vector_size(16), aligned(8), may_alias)); // 
 typedef double Quad __attribute__((vector_size(32), aligned(8), may_alias)); // NOLINT
 static_assert(alignof(Quad) == alignof(double));
 
-#ifdef TGM_HAVE_AVX2
-inline bool has_avx2()
+// The instruction sets that kernels are compiled for.
+enum class Simd
 {
-  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-}
-#endif
+  none,
+  neon,
+  avx2,
+  avx512
+};
+
+// The widest that this processor has, and that the environment variable TGM_SIMD allows. Throws
+// InputError if that names none of them.
+TGM_EXPORT Simd simd_level();
 
 template <auto Kernel, typename = decltype(Kernel)>
 struct Clones;
@@ -30,7 +38,13 @@ struct Clones<Kernel, Result (*)(Arguments...)>
 {
   [[gnu::noinline]] static Result plain(Arguments... arguments) { return Kernel(arguments...); }
 #ifdef TGM_HAVE_AVX2
-  [[gnu::target("avx2,fma")]] static Result wide(Arguments... arguments)
+  [[gnu::target("avx2,fma")]] static Result avx2(Arguments... arguments)
+  {
+    return Kernel(arguments...);
+  }
+#endif
+#ifdef TGM_HAVE_AVX512
+  [[gnu::target("avx512f,avx512dq,avx512vl,fma")]] static Result avx512(Arguments... arguments)
   {
     return Kernel(arguments...);
   }
@@ -38,15 +52,20 @@ struct Clones<Kernel, Result (*)(Arguments...)>
 
   static Result best(Arguments... arguments)
   {
+    [[maybe_unused]] const Simd level = simd_level();
+#ifdef TGM_HAVE_AVX512
+    if (level == Simd::avx512)
+      return avx512(arguments...);
+#endif
 #ifdef TGM_HAVE_AVX2
-    if (has_avx2())
-      return wide(arguments...);
+    if (level == Simd::avx2)
+      return avx2(arguments...);
 #endif
     return plain(arguments...);
   }
 };
 
-// Runs a kernel in the widest registers that this processor has. The compilers' own clones would
+// Runs a loop that the compiler vectorises in the widest registers. The compilers' own clones would
 // do, but Clang's take no templates, and all need a loader with indirect functions.
 template <auto Kernel>
 constexpr auto in_simd = Clones<Kernel>::best;

@@ -167,8 +167,7 @@ bool is_highest(const Space &space, std::size_t mode, Parity axes, Parity parity
 {
   if (axes == 0)
     return false;
-  std::array<std::size_t, 3> index = space.line_start(mode / space.line_length());
-  index[space.order[0]] += mode % space.line_length();
+  const ModeIndex index = space.index_of(mode);
   for (unsigned a = 0; a < 3; ++a)
     if ((axes >> a & 1U) != 0 && space.modes_of(a, parity).is_nyquist(index[a]))
       return true;
@@ -188,7 +187,7 @@ ConstrainedModes::ConstrainedModes(const StateEquation &equation, const Space &s
   from_state = ModeMap(m, n, n_modes, space.is_packed);
   correction = ModeMap(n, n, n_modes, space.is_packed);
   system.size = std::max(n, 1U);
-  system.block_of_mode.resize(n_modes);
+  system.block_of_mode.assign(n_modes, 0);
   TupleIndex distinct(std::size_t(system.size) * system.size);
   std::vector<Complex> block(std::size_t(system.size) * system.size);
 

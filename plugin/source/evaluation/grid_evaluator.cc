@@ -9,12 +9,12 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
     plan(space, expressions, outcome, options.fields, options.parities, options.n_calls > 1),
     transform(space, points.grid(),
               options.n_calls * static_cast<double>(plan.inputs.size() + plan.contributions.size()),
-              Transform::Order::own,
               options.truncate ? Transform::Modes::two_thirds : Transform::Modes::all),
     fields(options.fields), line_values(points.slab.line_length() * space.width()),
-    batch_stride((transform.batch_size() * line_values + 7) / 8 * 8), inputs(plan.inputs.size()),
-    quantities(plan.quantities.size()), inner_quantities(quantities.size()),
-    is_transformed(quantities.size()), is_inner(quantities.size())
+    batch_stride((transform.rows().batch_size() * line_values + 7) / 8 * 8),
+    inputs(plan.inputs.size()), quantities(plan.quantities.size()),
+    inner_quantities(quantities.size()), is_transformed(quantities.size()),
+    is_inner(quantities.size())
 {
   for (std::size_t k = 0; k < inputs.size(); ++k)
   {
@@ -28,7 +28,7 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
       continue;
     }
     if (planned.quantity && options.pad && !inner)
-      inner.emplace(points, points.grid(), 2 * options.n_calls, Transform::Order::any);
+      inner.emplace(points, points.grid(), 2 * options.n_calls);
     if (planned.quantity)
       (inner ? is_inner : is_transformed)[*planned.quantity] = true;
     if (!planned.is_given())
@@ -67,14 +67,22 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
         results.push_back(plan.quantities[q].expression);
         for (const unsigned k : plan.quantities[q].inputs)
           if (plan.inputs[k].level < level && !plan.inputs[k].is_spread())
-            inputs[k].values.resize(points.n_values());
+            inputs[k].values.resize(points.n_values(), 0.);
         ++n_placed;
       }
     passes.push_back({own_inputs, own_quantities,
-                      LineProgram(points.slab, transform.batch_size(), results, inputs.size(),
-                                  space.complex, space.threads)});
+                      LineProgram(points.slab, transform.rows().batch_size(), results,
+                                  inputs.size(), space.complex, space.threads)});
     share_arrays(passes.back());
   }
+  for (Pass &pass : passes)
+    if (pass.quantities.size() == 1 && !pass.inputs.empty() &&
+        inputs[pass.inputs[0]].values.empty())
+      pass.overwritten = pass.inputs[0];
+  if (outcome == Outcome::spectra)
+    choose_order();
+  if (!options.pad && ModeQueue::pays(space.strips))
+    own_queue = std::make_unique<ModeQueue>(space.strips, space.threads);
   lines.resize(
     std::min<std::size_t>(space.threads, std::max<std::size_t>(points.slab.lines.size, 1)));
   for (Lines &own : lines)
@@ -83,6 +91,21 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
     own.inputs.resize(inputs.size());
     own.results.resize(quantities.size());
   }
+}
+
+// Work that asks for no point's place can be done in the transform's own order.
+void GridEvaluator::choose_order()
+{
+  const auto is_placed = [](const EvaluationPlan::Input &input)
+  { return input.is_spread() || (input.is_given() && (input.origin->uses & uses_time) != 0); };
+  if (inner || std::any_of(plan.inputs.begin(), plan.inputs.end(), is_placed) ||
+      std::any_of(passes.begin(), passes.end(),
+                  [](const Pass &pass) { return pass.program.uses_coordinates(); }))
+    return;
+  order = PointOrder::any;
+  for (Input &input : inputs)
+    if (!input.values.empty())
+      input.values = transform.in_any_order(input.values);
 }
 
 // What exists on the space's grid alone is interpolated to the padded one.
@@ -142,22 +165,28 @@ void GridEvaluator::run_lines(unsigned level, Range batch, double *values, unsig
   }
   for (const unsigned k : pass.inputs)
     (is_padded(plan.inputs[k]) ? *inner : transform)
-      .backward_lines(half_of(k), batch, place(k), plan.inputs[k].parity, worker);
+      .rows()
+      .backward(half_of(k).data(), batch, place(k), plan.inputs[k].parity, order, worker);
   const auto is_result = [&](unsigned q)
   { return values != nullptr && q + 1 == quantities.size(); };
   for (std::size_t r = 0; r < pass.quantities.size(); ++r)
     own.results[r] = is_result(pass.quantities[r])
                        ? values + batch.begin * line_values
                        : &own.buffer[(inputs.size() + r) * batch_stride];
-  pass.program.run(batch, own.inputs.data(), own.results.data(), worker);
+  if (pass.overwritten && !is_result(pass.quantities[0]))
+    own.results[0] = place(*pass.overwritten);
+  const std::size_t n_lines =
+    order == PointOrder::any ? transform.rows().lines_with_spares(batch.size) : batch.size;
+  pass.program.run({batch.begin, n_lines}, own.inputs.data(), own.results.data(), worker);
   for (std::size_t k = 0; k < inputs.size(); ++k)
     for (std::size_t r = 0; inputs[k].spread && r < pass.quantities.size(); ++r)
       if (plan.inputs[k].quantity == pass.quantities[r])
         inputs[k].spread->add(own.results[r], batch);
   for (std::size_t r = 0; r < pass.quantities.size(); ++r)
-    for_each_spectrum(pass.quantities[r], [&, parity = plan.quantities[pass.quantities[r]].parity](
-                                            Transform &by, Spectrum &half)
-                      { by.forward_lines(own.results[r], half, batch, parity, worker); });
+    for_each_spectrum(
+      pass.quantities[r],
+      [&, parity = plan.quantities[pass.quantities[r]].parity](Transform &by, Spectrum &half)
+      { by.rows().forward(own.results[r], half.data(), batch, parity, order, worker); });
 }
 
 std::optional<unsigned> GridEvaluator::component_of(unsigned input) const
@@ -168,7 +197,8 @@ std::optional<unsigned> GridEvaluator::component_of(unsigned input) const
   return fields[planned.origin->index].component + planned.origin->time_order;
 }
 
-void GridEvaluator::begin_input(unsigned input, const Spectra &state, Spectra *disposable)
+void GridEvaluator::begin_input(unsigned input, const Spectra &state, Spectra *disposable,
+                                ModeQueue *queue)
 {
   const EvaluationPlan::Input &planned = plan.inputs[input];
   const std::optional<unsigned> component = component_of(input);
@@ -188,16 +218,17 @@ void GridEvaluator::begin_input(unsigned input, const Spectra &state, Spectra *d
   if (Multiplier &multiplier = *inputs[input].multiplier;
       !multiplier.is_identity() || !planned.others.empty())
   {
-    multiplier.apply(*source, half, Multiplier::Write::kept);
+    multiplier.apply(*source, half, Multiplier::Write::kept, queue);
     source = &half;
   }
   for (auto &[other, multiplier] : inputs[input].others)
-    multiplier.apply(state[other], half, Multiplier::Write::add);
-  (is_padded(planned) ? *inner : transform).begin_backward(*source, half, planned.parity);
+    multiplier.apply(state[other], half, Multiplier::Write::add, queue);
+  (is_padded(planned) ? *inner : transform)
+    .begin_backward(*source, half, planned.parity, order, queue);
 }
 
 void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, Spectra *disposable,
-                             double *values)
+                             double *values, ModeQueue *queue)
 {
   for (std::size_t k = 0; level == 0 && k < inputs.size(); ++k)
     if (const Expr &origin = plan.inputs[k].origin;
@@ -205,22 +236,31 @@ void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, 
       sample_callback(points, *origin->function, time, inputs[k].values);
   Pass &pass = passes[level];
   for (const unsigned k : pass.inputs)
-    begin_input(k, state, disposable);
+    begin_input(k, state, disposable, queue);
+  if (queue != nullptr)
+    queue->run();
   for (const unsigned q : pass.quantities)
-    for_each_spectrum(q, [](Transform &by, Spectrum &half) { by.begin_forward(half); });
+    for_each_spectrum(q, [&](Transform &by, Spectrum &half)
+                      { by.begin_forward(half, plan.quantities[q].parity); });
   pass.program.set_time(time);
   transform.for_each_batch(3, [&](Range batch, unsigned worker)
                            { run_lines(level, batch, values, worker); });
   for (const unsigned q : pass.quantities)
     for_each_spectrum(q, [&](Transform &by, Spectrum &half)
-                      { by.finish_forward(half, plan.quantities[q].parity); });
+                      { by.finish_forward(half, plan.quantities[q].parity, order, queue); });
   for (std::size_t k = 0; k < inputs.size(); ++k)
     if (inputs[k].spread && plan.inputs[k].level == level + 1)
       inputs[k].spread->finish();
 }
 
-void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results)
+void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results, ModeQueue *queue)
 {
+  if (queue == nullptr && own_queue)
+  {
+    own_queue->clear();
+    spectra(time, state, results, own_queue.get());
+    return own_queue->run();
+  }
   // A quantity that is all of one result, and part of no other, is computed in the result's array.
   const auto is_sole = [&](const EvaluationPlan::Contribution &c)
   {
@@ -233,7 +273,7 @@ void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results)
     if (!in_place && is_sole(c))
       std::swap(results[c.result], quantities[c.quantity]);
   for (unsigned level = 0; level < passes.size(); ++level)
-    run_pass(level, time, state, in_place ? &results : nullptr, nullptr);
+    run_pass(level, time, state, in_place ? &results : nullptr, nullptr, queue);
   for (std::size_t k = 0; k < contributions.size(); ++k)
   {
     const EvaluationPlan::Contribution &c = plan.contributions[k];
@@ -242,12 +282,13 @@ void GridEvaluator::spectra(double time, const Spectra &state, Spectra &results)
       contributions[k].apply(quantities[c.quantity], result,
                              k > 0 && plan.contributions[k - 1].result == c.result
                                ? Multiplier::Write::add
-                               : Multiplier::Write::all);
+                               : Multiplier::Write::all,
+                             queue);
     else
     {
       // The transform has truncated it.
       std::swap(result, quantities[c.quantity]);
-      contributions[k].apply(result, result, Multiplier::Write::kept);
+      contributions[k].apply(result, result, Multiplier::Write::kept, queue);
     }
   }
 }
@@ -256,7 +297,7 @@ void GridEvaluator::values(double time, Array<double> &result, const Spectra &st
 {
   result.resize(space.n_values());
   for (unsigned level = 0; level < passes.size(); ++level)
-    run_pass(level, time, state, nullptr, result.data());
+    run_pass(level, time, state, nullptr, result.data(), nullptr);
 }
 
 void GridEvaluator::pointwise_values(double time, Array<double> &result,

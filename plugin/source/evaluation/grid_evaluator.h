@@ -32,8 +32,9 @@ public:
                 const Options &options);
 
   // For Outcome::spectra. The spectrum of an expression that is zero is left alone. The state and
-  // the results may be one object.
-  void spectra(double time, const Spectra &state, Spectra &results);
+  // the results may be one object. With a queue for the space's spectra, the state may still be in
+  // it, and the results may be left in it. Padding allows none.
+  void spectra(double time, const Spectra &state, Spectra &results, ModeQueue *queue = nullptr);
 
   // In one call.
   unsigned n_transforms() const { return static_cast<unsigned>(plan.n_transforms()); }
@@ -63,6 +64,8 @@ private:
     std::vector<unsigned> inputs;
     std::vector<unsigned> quantities;
     LineProgram program;
+    // The input whose batch a sole quantity takes over, which keeps more of it in the cache.
+    std::optional<unsigned> overwritten = {};
   };
   struct Lines
   {
@@ -78,10 +81,11 @@ private:
   template <typename Visitor>
   void for_each_spectrum(unsigned quantity, const Visitor &visit);
   std::optional<unsigned> component_of(unsigned input) const;
-  void begin_input(unsigned input, const Spectra &state, Spectra *disposable);
+  void choose_order();
+  void begin_input(unsigned input, const Spectra &state, Spectra *disposable, ModeQueue *queue);
   // `disposable` is the state, if its arrays may be taken, or else null.
   void run_pass(unsigned level, double time, const Spectra &state, Spectra *disposable,
-                double *values);
+                double *values, ModeQueue *queue);
   void run_lines(unsigned level, Range batch, double *values, unsigned worker);
 
   const Space &space;
@@ -91,6 +95,9 @@ private:
   Transform transform;
   // With padding, a quantity that is differentiated and then used again keeps all its modes.
   std::optional<Transform> inner;
+  PointOrder order = PointOrder::lines;
+  // For callers that have none, if it pays.
+  std::unique_ptr<ModeQueue> own_queue;
   Fields fields;
   std::size_t line_values;
   std::size_t batch_stride;

@@ -47,7 +47,7 @@ public:
       std::map<unsigned, std::size_t> part_of_order;
       for (const auto &[orders, coefficient] : term.derivatives)
       {
-        const auto [part, is_new] = part_of_order.emplace(orders[space.order[0]], parts.size());
+        const auto [part, is_new] = part_of_order.emplace(orders[0], parts.size());
         if (is_new)
           parts.push_back({factors(0, orders), {}});
         parts[part->second].monomials.push_back(
@@ -57,8 +57,7 @@ public:
       }
       terms.push_back(
         {first_part, parts.size(),
-         part_of_order.size() > part_of_order.count(0) || term.multiplier ||
-           space.modes[space.order[0]].wall,
+         part_of_order.size() > part_of_order.count(0) || term.multiplier || space.modes[0].wall,
          term.time_order == problem.fields[term.field].order || problem.fields.n_constrained() > 0,
          term.symbol, term.multiplier, field.odd_walls});
     }
@@ -107,8 +106,7 @@ public:
       values[t] = cancels ? 0. : Complex(static_cast<double>(real), static_cast<double>(imag));
       if (term.multiplier)
       {
-        std::array<std::size_t, 3> index{};
-        index[space.order[0]] = along;
+        ModeIndex index{along};
         index[space.order[1]] = static_cast<std::size_t>(line.back()[0]);
         index[space.order[2]] = static_cast<std::size_t>(line.back()[1]);
         values[t] *= space.value_of(*term.multiplier, index, term.parity);
@@ -170,32 +168,45 @@ std::array<std::vector<std::size_t>, 3> representatives(const Symbol &symbol, co
   return indices;
 }
 
+// Blocks are numbered in the order of the spectrum, so that a step reads their weights in order.
 void number_blocks(const Symbol &symbol, const Space &space, std::size_t n_terms,
                    TupleIndex &distinct, Array<std::uint32_t> &block_of_mode)
 {
   const std::array<std::vector<std::size_t>, 3> indices = representatives(symbol, space);
-  block_of_mode.resize(space.n_modes());
-  std::map<Symbol::Line, const std::uint32_t *> known_lines;
-  std::vector<Complex> values(n_terms);
-  std::uint32_t *line = block_of_mode.data();
+  // For each line, its sums and the first line that has them.
+  std::map<Symbol::Line, std::size_t> known_lines;
+  std::vector<const std::pair<const Symbol::Line, std::size_t> *> lines;
   for (const std::size_t slowest : indices[2])
     for (const std::size_t middle : indices[1])
     {
-      const Symbol::Line sums = symbol.line(middle, slowest);
+      Symbol::Line sums = symbol.line(middle, slowest);
       // A NaN would break the map's order.
       if (!std::all_of(sums.begin(), sums.end(),
                        [](const auto &sum) { return std::isfinite(sum[2]); }))
         throw InputError(not_finite);
-      const auto [known, is_new] = known_lines.emplace(sums, line);
-      for (std::size_t i = 0; is_new && i < indices[0].size(); ++i)
-      {
-        symbol.evaluate(sums, indices[0][i], i == 0, values.data());
-        line[i] = distinct.insert(values.data());
-      }
-      if (!is_new)
-        std::copy_n(known->second, indices[0].size(), line);
-      line += indices[0].size();
+      lines.push_back(&*known_lines.try_emplace(std::move(sums), lines.size()).first);
     }
+  block_of_mode.assign(space.n_modes(), 0);
+  std::vector<Complex> values(n_terms);
+  std::size_t line = 0;
+  space.for_each_row(
+    [&](const ModeRow &row)
+    {
+      const auto &[sums, first_alike] = *lines[line];
+      std::uint32_t *blocks = &block_of_mode[row.modes.begin];
+      const std::size_t *along = &indices[0][row.start[0] - space.modes[0].owned.begin];
+      if (first_alike < line)
+        std::copy_n(blocks - (space.strips.place_of(line) - space.strips.place_of(first_alike)) *
+                               row.modes.size,
+                    row.modes.size, blocks);
+      else
+        for (std::size_t i = 0; i < row.modes.size; ++i)
+        {
+          symbol.evaluate(sums, along[i], i == 0, values.data());
+          blocks[i] = distinct.insert(values.data());
+        }
+      line = line + 1 < lines.size() ? line + 1 : 0;
+    });
 }
 
 // Returns false if the highest time derivatives cannot be solved for in some mode.
@@ -245,17 +256,22 @@ void for_each_mode(const Problem &equation, const Space &space, Discretisation k
   const Symbol symbol(equation, space, kind);
   const std::array<std::vector<std::size_t>, 3> indices = representatives(symbol, space);
   std::vector<Complex> values(equation.op.terms.size());
-  std::size_t mode = 0;
-  for (const std::size_t slowest : indices[2])
-    for (const std::size_t middle : indices[1])
+  const auto own_index = [&](unsigned position, const ModeIndex &index)
+  {
+    const unsigned axis = space.order[position];
+    return index[axis] - space.modes[axis].owned.begin;
+  };
+  space.for_each_row(
+    [&](const ModeRow &row)
     {
-      const Symbol::Line sums = symbol.line(middle, slowest);
-      for (std::size_t i = 0; i < indices[0].size(); ++i)
+      const Symbol::Line sums =
+        symbol.line(indices[1][own_index(1, row.start)], indices[2][own_index(2, row.start)]);
+      for (std::size_t i = 0; i < row.modes.size; ++i)
       {
-        symbol.evaluate(sums, indices[0][i], i == 0, values.data());
-        see(mode++, values.data());
+        symbol.evaluate(sums, indices[0][own_index(0, row.start) + i], i == 0, values.data());
+        see(row.modes.begin + i, values.data());
       }
-    }
+    });
 }
 
 std::optional<ModeSystem> unconstrained_system(const StateEquation &equation, const Space &space,

@@ -41,7 +41,7 @@ void map(double (*function)(Reals...), std::size_t n, double *out, const Reals *
 template <typename... Reals, typename Function>
 void map(double (*scalar)(Reals...), Function *wide, std::size_t n, double *out, const Reals *...in)
 {
-  if (has_avx2())
+  if (simd_level() >= Simd::avx2)
     call_in_lanes(wide, n, out, in...);
   else
     map<Reals...>(scalar, n, out, in...);

@@ -9,7 +9,7 @@ namespace tgm
 {
 namespace
 {
-constexpr std::size_t block_size = 256;
+constexpr std::size_t block_size = 512;
 
 void read_series(const Node &node, std::size_t n, const double *times, const double *needed,
                  double *out)

@@ -21,8 +21,8 @@ public:
   Kernel(const std::vector<Expr> &results, const std::vector<Argument> &arguments,
          unsigned threads);
 
-  // Result r goes to results[r][k * stride], where k counts the points of all lines. Workers may
-  // call it at once.
+  // Result r goes to results[r][k * stride], where k counts the points of all lines. A sole
+  // result may overwrite an argument of that stride. Workers may call it at once.
   void run(std::size_t n_lines, std::size_t line_length, const double *const *arguments,
            double *const *results, std::size_t stride, unsigned worker);
 

@@ -40,20 +40,21 @@ LineProgram::LineProgram(const Slab &slab, std::size_t batch, const std::vector<
   for (const bool across : {false, true})
   {
     Tables &table = tables[across ? 1 : 0];
-    const std::size_t n = across ? slab.lines.size : line_length;
+    const std::size_t n = across ? slab.lines.size + batch - 1 : line_length;
     std::vector<Kernel::Argument> variables = {{time_variable(), true}};
     table.arguments = {nullptr};
     for (unsigned axis = across ? 1 : 0; axis < (across ? 3 : 1); ++axis)
     {
       variables.push_back({coordinate(axis), false});
-      Array<double> &positions = table.coordinates.emplace_back(n);
-      for (std::size_t j = 0; j < n; ++j)
+      Array<double> &positions = table.coordinates.emplace_back(n, 0.);
+      for (std::size_t j = 0; j < (across ? slab.lines.size : n); ++j)
         positions[j] = slab.grid.point(across ? slab.first_point() + j * line_length : j)[axis];
       table.arguments.push_back(positions.data());
     }
     for (const Expr &e : table.expressions)
     {
       tables_use_time = tables_use_time || (e->uses & uses_time) != 0;
+      tables_use_coordinates = tables_use_coordinates || (e->uses & uses_space) != 0;
       arguments.push_back({e, across});
       table.results.push_back(table.values.emplace_back(across ? n : batch * n).data());
     }

@@ -15,9 +15,12 @@ public:
   LineProgram(const Slab &slab, std::size_t batch, const std::vector<Expr> &results,
               std::size_t n_inputs, bool complex, unsigned threads);
 
+  // If not, the points may come in any order, and the last batch may be filled up.
+  bool uses_coordinates() const { return tables_use_coordinates; }
+
   void set_time(double time);
 
-  // Workers may call it at once.
+  // A sole result may overwrite an input. Workers may call it at once.
   void run(Range lines, const double *const *inputs, double *const *results, unsigned worker);
 
 private:
@@ -44,6 +47,7 @@ private:
   std::optional<Kernel> kernel;
   std::vector<Pointers> pointers;
   bool tables_use_time = false;
+  bool tables_use_coordinates = false;
   bool has_tables = false;
 };
 } // namespace tgm

@@ -24,6 +24,7 @@ template <typename Function>
 #ifdef __clang__ // which would unroll instead of vectorising
 #pragma clang loop vectorize(assume_safety) interleave_count(4)
 #else
+#pragma GCC ivdep
 #pragma GCC unroll 8
 #endif
   for (std::size_t k = 0; k < n; ++k)
@@ -32,6 +33,7 @@ template <typename Function>
 
 // Below this, exp is subnormal and takes a slow path: most of a narrow Gaussian's points would.
 constexpr double underflow = -708;
+constexpr double above_underflow = 3.31e-308; // exp(underflow), rounded up
 
 TGM_KERNEL void operate_in_lanes(Op op, std::size_t n, const double *a, const double *b,
                                  const double *c, double *out)
@@ -64,9 +66,9 @@ TGM_KERNEL void operate_in_lanes(Op op, std::size_t n, const double *a, const do
   case Op::select:
     return fill(n, out, [=](Index k) { return a[k] != 0 ? b[k] : c[k]; });
   case Op::exp:
-    fill(n, out, [=](Index k) { return a[k] < underflow ? 0. : a[k]; });
+    fill(n, out, [=](Index k) { return a[k] < underflow ? underflow : a[k]; });
     elementary_on_arrays(op, n, out, b, out);
-    return fill(n, out, [=](Index k) { return a[k] < underflow ? 0. : out[k]; });
+    return fill(n, out, [=](Index k) { return out[k] < above_underflow ? 0. : out[k]; });
   case Op::sqrt:
     return fill(n, out, [=](Index k) { return std::sqrt(a[k]); });
   case Op::abs:

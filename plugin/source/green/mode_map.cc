@@ -90,12 +90,19 @@ bool ModeMap::is_zero() const
   return std::none_of(entries.begin(), entries.end(), [](const Entry &own) { return own.is_used; });
 }
 
-void ModeMap::add_row(unsigned row, const Spectra &in, std::size_t first, std::size_t n,
+void ModeMap::find_inputs(const Spectra &in, std::vector<const Complex *> &inputs) const
+{
+  inputs.assign(n_columns, nullptr);
+  for (std::size_t column = 0; column < std::min<std::size_t>(n_columns, in.size()); ++column)
+    inputs[column] = in[column].empty() ? nullptr : in[column].data();
+}
+
+void ModeMap::add_row(unsigned row, const Complex *const *in, std::size_t first, std::size_t n,
                       Complex *out) const
 {
-  for (unsigned column = 0; column < std::min<std::size_t>(n_columns, in.size()); ++column)
+  for (unsigned column = 0; column < n_columns; ++column)
   {
-    if (in[column].empty())
+    if (in[column] == nullptr)
       continue;
     const Entry &own = entry(row, column);
     const double *values = as_doubles(&in[column][first]);
@@ -109,14 +116,15 @@ void ModeMap::add_row(unsigned row, const Spectra &in, std::size_t first, std::s
 }
 
 template <typename Body>
-void ModeMap::for_each_chunk(const EntryRanges &ranges, unsigned threads, const Body &body) const
+void ModeMap::for_each_chunk(const EntryRanges &ranges, unsigned threads, ModeQueue *queue,
+                             const Body &body) const
 {
-  parallel_for(threads, ranges, n_columns,
-               [&](Range part, unsigned /*worker*/)
-               {
-                 for (std::size_t first = part.begin; first < part.end(); first += chunk)
-                   body(first, std::min(chunk, part.end() - first));
-               });
+  on_entries(queue, ranges, threads, n_columns,
+             [body](Range part, unsigned /*worker*/)
+             {
+               for (std::size_t first = part.begin; first < part.end(); first += chunk)
+                 body(first, std::min(chunk, part.end() - first));
+             });
 }
 
 void ModeMap::apply(unsigned row, const Spectra &in, Spectrum &out, bool accumulate,
@@ -124,28 +132,39 @@ void ModeMap::apply(unsigned row, const Spectra &in, Spectrum &out, bool accumul
 {
   accumulate = accumulate && out.size() == n_entries();
   out.resize(n_entries());
-  for_each_chunk({{0, n_entries()}}, threads,
+  std::vector<const Complex *> inputs;
+  find_inputs(in, inputs);
+  for_each_chunk({{0, n_entries()}}, threads, nullptr,
                  [&](std::size_t first, std::size_t n)
                  {
                    std::fill_n(&out[first], accumulate ? 0 : n, 0.);
-                   add_row(row, in, first, n, &out[first]);
+                   add_row(row, inputs.data(), first, n, &out[first]);
                  });
 }
 
 void ModeMap::apply(const std::vector<unsigned> &rows, const Spectra &in, Spectra &out,
-                    const EntryRanges &support, unsigned threads) const
+                    const EntryRanges &support, unsigned threads, ModeQueue *queue) const
 {
+  thread_local std::vector<const Complex *> inputs;
+  thread_local std::vector<Complex *> outputs;
+  outputs.clear();
   for (Spectrum &spectrum : out)
+  {
     spectrum.resize(n_entries(), 0.);
-  for_each_chunk(support, threads,
-                 [&](std::size_t first, std::size_t n)
+    outputs.push_back(spectrum.data());
+  }
+  find_inputs(in, inputs);
+  const Complex *const *from = kept_in(queue, inputs);
+  Complex *const *to = kept_in(queue, outputs);
+  for_each_chunk(support, threads, queue,
+                 [this, &rows, from, to](std::size_t first, std::size_t n)
                  {
                    thread_local Spectrum sums;
                    sums.assign(rows.size() * n, 0.);
                    for (std::size_t k = 0; k < rows.size(); ++k)
-                     add_row(rows[k], in, first, n, &sums[k * n]);
+                     add_row(rows[k], from, first, n, &sums[k * n]);
                    for (std::size_t k = 0; k < rows.size(); ++k)
-                     std::copy_n(&sums[k * n], n, &out[k][first]);
+                     std::copy_n(&sums[k * n], n, to[k] + first);
                  });
 }
 } // namespace tgm

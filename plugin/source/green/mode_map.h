@@ -2,7 +2,7 @@
 
 #include "base/array.h"
 #include "base/communicator.h"
-#include "base/range.h"
+#include "base/mode_queue.h"
 
 namespace tgm
 {
@@ -31,15 +31,18 @@ public:
              unsigned threads) const;
 
   // Applies several rows in one pass, into `out`, which may be `in`. Both are zero outside the
-  // support.
+  // support. With a queue, the work is left in it, and the rows and the support must last.
   void apply(const std::vector<unsigned> &rows, const Spectra &in, Spectra &out,
-             const EntryRanges &support, unsigned threads) const;
+             const EntryRanges &support, unsigned threads, ModeQueue *queue = nullptr) const;
 
 private:
-  void add_row(unsigned row, const Spectra &in, std::size_t first, std::size_t n,
+  // Null stands for an empty spectrum.
+  void add_row(unsigned row, const Complex *const *in, std::size_t first, std::size_t n,
                Complex *out) const;
+  void find_inputs(const Spectra &in, std::vector<const Complex *> &inputs) const;
   template <typename Body>
-  void for_each_chunk(const EntryRanges &ranges, unsigned threads, const Body &body) const;
+  void for_each_chunk(const EntryRanges &ranges, unsigned threads, ModeQueue *queue,
+                      const Body &body) const;
   std::size_t n_entries() const { return n_modes / (packed ? 2 : 1); }
 
   struct Entry

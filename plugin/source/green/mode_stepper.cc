@@ -39,6 +39,11 @@ ModeStepper::ModeStepper(std::shared_ptr<const ModeSystem> mode_system, Tableau 
     samples(cache.tableau().nodes.size(), Spectra(system->n_inputs))
 {
   TGM_INVARIANT(y.size() == system->size, "the state has a spectrum for each component");
+  if (forcing.queued && !cache.tableau().stages.empty() && ModeQueue::pays(forcing.queued->layout))
+  {
+    queued_sampler = std::move(forcing.queued);
+    queue = std::make_unique<ModeQueue>(queued_sampler->layout, options.threads);
+  }
   if (forcing.switches && cache.tableau().basis == Basis::phi)
     origin = time;
   this->options.defer = options.defer && !sampled;
@@ -65,6 +70,9 @@ void ModeStepper::sample(const StepWeights &weights, double end, bool with_error
   // The last node moves back by as much as the others move forward.
   const double start = time_ + shift;
   const Step step{weights.step, end - shift};
+  // A sample that has thrown leaves jobs behind.
+  if (queue)
+    queue->clear();
   separable.sample(time_, step, amplitudes.data(), origin, shift);
   if (!sampled)
     return;
@@ -82,18 +90,24 @@ void ModeStepper::sample(const StepWeights &weights, double end, bool with_error
       evaluate_row(weights, node - 1, 0, system->size, state.data());
       return state;
     },
-    [&](std::size_t node, double t, const Spectra &state) { sampled(t, state, samples[node]); },
+    [&](std::size_t node, double t, const Spectra &state)
+    {
+      if (queue)
+        queued_sampler->sample(t, state, samples[node], queue.get());
+      else
+        sampled(t, state, samples[node]);
+    },
     origin);
   first_sample_known = tableau.nodes[0] == 0 && shift == 0 && !origin;
 }
 
-bool ModeStepper::evaluate_row(const StepWeights &weights, std::size_t row, unsigned first,
+void ModeStepper::evaluate_row(const StepWeights &weights, std::size_t row, unsigned first,
                                unsigned n, Spectrum *out)
 {
   const RowLayout &layout = cache.layout(row);
   const BlockTable &table = weights.rows[row];
+  Combination &own_sum = row < cache.result_row() ? stage_sum : sum;
   separable.respond(weights, row, amplitudes.data());
-  bool are_finite = true;
   for (const Subsystem &part : subsystems)
   {
     const unsigned begin = std::max(part.begin, first);
@@ -103,21 +117,27 @@ bool ModeStepper::evaluate_row(const StepWeights &weights, std::size_t row, unsi
     const auto evaluate = [&](const EntryRanges &entries, bool with_samples)
     {
       for (unsigned component = part.begin; layout.has_state && component < part.end; ++component)
-        sum.add(table, component, y[component]);
+        own_sum.add(table, component, y[component]);
       for (const RowLayout::Sample &sample : layout.samples)
         for (std::size_t k = 0; with_samples && k < part.inputs.size(); ++k)
-          sum.add(table, sample.first_column + part.inputs[k],
-                  samples[sample.node][part.inputs[k]]);
+          own_sum.add(table, sample.first_column + part.inputs[k],
+                      samples[sample.node][part.inputs[k]]);
       for (const unsigned input : part.inputs)
-        separable.add_responses(input, sum);
-      are_finite &=
-        sum.evaluate(*system, entries, begin, end - begin, out + (begin - first), options.threads);
+        separable.add_responses(input, own_sum);
+      own_sum.evaluate(*system, entries, begin, end - begin, out + (begin - first), options.threads,
+                       queue.get());
     };
     evaluate(support, true);
     if (!rest.empty() && row >= cache.result_row())
       evaluate(rest, false);
   }
-  return are_finite;
+}
+
+bool ModeStepper::finish_rows()
+{
+  if (queue)
+    queue->run();
+  return sum.was_finite();
 }
 
 void ModeStepper::take_queued_steps()
@@ -148,7 +168,8 @@ void ModeStepper::advance(Step step)
   {
     const StepWeights &weights = cache.get(step.size);
     sample(weights, step.end, false);
-    finite = evaluate_row(weights, cache.result_row(), 0, system->size, y.data());
+    evaluate_row(weights, cache.result_row(), 0, system->size, y.data());
+    finite = finish_rows();
     // A rule with nodes at both ends passes its last sample on to the next step.
     first_sample_known =
       first_sample_known && cache.tableau().stages.empty() && cache.tableau().nodes.back() == 1;
@@ -185,6 +206,7 @@ void ModeStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
         out[c].assign(system->n_entries(), 0.);
       else
         out[c] = y[first + c];
+  finish_rows();
 }
 
 Spectra &ModeStepper::state()
@@ -193,7 +215,8 @@ Spectra &ModeStepper::state()
   if (has_history)
   {
     separable.add_history(history, y, sum);
-    finite = sum.evaluate(*system, whole, 0, system->size, y.data(), options.threads);
+    sum.evaluate(*system, whole, 0, system->size, y.data(), options.threads);
+    finite = finish_rows();
     has_history = false;
   }
   fill_state();
@@ -237,8 +260,9 @@ bool ModeStepper::try_step(Step step, Spectra &next, Spectra &error, double shif
   sample(weights, step.end, true, shift);
   next.resize(system->size);
   error.resize(system->size);
-  const bool is_finite = evaluate_row(weights, cache.result_row(), 0, system->size, next.data());
-  return evaluate_row(weights, cache.error_row(), 0, system->size, error.data()) && is_finite;
+  evaluate_row(weights, cache.result_row(), 0, system->size, next.data());
+  evaluate_row(weights, cache.error_row(), 0, system->size, error.data());
+  return finish_rows();
 }
 
 void ModeStepper::accept(Step step, Spectra &next)

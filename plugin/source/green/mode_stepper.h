@@ -43,8 +43,11 @@ public:
 
 private:
   void sample(const StepWeights &weights, double end, bool with_error_estimate, double shift = 0);
-  bool evaluate_row(const StepWeights &weights, std::size_t row, unsigned first, unsigned n,
+  // It may be left in the queue.
+  void evaluate_row(const StepWeights &weights, std::size_t row, unsigned first, unsigned n,
                     Spectrum *out);
+  // Runs the queue, and returns whether the results since the last call are finite.
+  bool finish_rows();
   bool has_state() const;
   void fill_state();
   void take_queued_steps();
@@ -52,12 +55,15 @@ private:
   std::shared_ptr<const ModeSystem> system;
   Options options;
   std::function<void(double, const Spectra &, Spectra &)> sampled;
+  // With stages, the work on modes between two passes over the grid's points shares this queue.
+  std::optional<Forcing::Queued> queued_sampler;
+  std::unique_ptr<ModeQueue> queue;
   std::vector<Subsystem> subsystems;
   WeightCache cache;
   SeparableForcing separable;
   // The entries of a spectrum: all, those that `sampled` reads and writes, and the others.
   EntryRanges whole, support, rest;
-  Combination sum;
+  Combination sum, stage_sum;
   double time_;
   std::optional<double> origin; // the first time, if the source switches
   bool finite = true;

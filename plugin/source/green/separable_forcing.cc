@@ -11,7 +11,7 @@ namespace tgm
 namespace
 {
 // Blocks that are stepped side by side, in SIMD lanes and within the first-level cache.
-constexpr std::size_t lanes = 32;
+constexpr std::size_t most_lanes = 32;
 
 // One step of state <- matrix * (state, amplitudes) in each lane. The matrix is row-major.
 TGM_KERNEL void step_lanes(std::size_t n_rows, std::size_t n_amplitudes, const double *matrix,
@@ -19,25 +19,25 @@ TGM_KERNEL void step_lanes(std::size_t n_rows, std::size_t n_amplitudes, const d
 {
   for (std::size_t row = 0; row < n_rows; ++row)
   {
-    std::array<double, lanes> sum;
+    std::array<double, most_lanes> sum;
 #pragma GCC unroll 32
-    for (std::size_t lane = 0; lane < lanes; ++lane)
+    for (std::size_t lane = 0; lane < most_lanes; ++lane)
       sum[lane] = 0;
-    for (std::size_t column = 0; column < n_rows; ++column, matrix += lanes)
+    for (std::size_t column = 0; column < n_rows; ++column, matrix += most_lanes)
     {
 #pragma GCC unroll 32
-      for (std::size_t lane = 0; lane < lanes; ++lane)
-        sum[lane] += matrix[lane] * state[column * lanes + lane];
+      for (std::size_t lane = 0; lane < most_lanes; ++lane)
+        sum[lane] += matrix[lane] * state[column * most_lanes + lane];
     }
-    for (std::size_t column = 0; column < n_amplitudes; ++column, matrix += lanes)
+    for (std::size_t column = 0; column < n_amplitudes; ++column, matrix += most_lanes)
     {
 #pragma GCC unroll 32
-      for (std::size_t lane = 0; lane < lanes; ++lane)
+      for (std::size_t lane = 0; lane < most_lanes; ++lane)
         sum[lane] += matrix[lane] * amplitudes[column];
     }
 #pragma GCC unroll 32
-    for (std::size_t lane = 0; lane < lanes; ++lane)
-      next[row * lanes + lane] = sum[lane];
+    for (std::size_t lane = 0; lane < most_lanes; ++lane)
+      next[row * most_lanes + lane] = sum[lane];
   }
 }
 
@@ -191,7 +191,7 @@ void SeparableForcing::extend_tile(BlockTable &history, const BlockTable &weight
 {
   const std::size_t parts = system.real ? 1 : 2;
   const std::size_t n_rows = parts * system.size;
-  const std::size_t n_lanes = std::min(lanes, system.n_blocks() - first_block);
+  const std::size_t n_lanes = std::min(most_lanes, system.n_blocks() - first_block);
   const std::size_t first_response = history.n_columns() - sources.size();
   const std::vector<Link> unforced;
   for (std::size_t column = 0; column < history.n_columns(); ++column)
@@ -200,24 +200,24 @@ void SeparableForcing::extend_tile(BlockTable &history, const BlockTable &weight
       column < first_response ? unforced : sources[column - first_response].result_links;
     const std::size_t width = n_rows + parts * links.size();
     double *state = workspace;
-    double *next = state + n_rows * lanes;
-    double *matrix = next + n_rows * lanes;
-    double *factors = matrix + n_rows * width * lanes;
-    for (std::size_t lane = 0; lane < lanes; ++lane)
+    double *next = state + n_rows * most_lanes;
+    double *matrix = next + n_rows * most_lanes;
+    double *factors = matrix + n_rows * width * most_lanes;
+    for (std::size_t lane = 0; lane < most_lanes; ++lane)
     {
       const std::size_t block = first_block + std::min(lane, n_lanes - 1);
       for (std::size_t row = 0; row < n_rows; ++row)
-        state[row * lanes + lane] = history.column(block, column)[row];
+        state[row * most_lanes + lane] = history.column(block, column)[row];
       for (std::size_t c = 0; c < system.size + links.size(); ++c)
       {
         const double *entries =
           weights.column(block, c < system.size ? c : links[c - system.size].column);
         for (std::size_t row = 0; row < n_rows; ++row)
         {
-          double *entry = &matrix[(row * width + parts * c) * lanes + lane];
+          double *entry = &matrix[(row * width + parts * c) * most_lanes + lane];
           entry[0] = entries[row];
           if (parts == 2)
-            entry[lanes] = row % 2 == 0 ? -entries[row + 1] : entries[row - 1];
+            entry[most_lanes] = row % 2 == 0 ? -entries[row + 1] : entries[row - 1];
         }
       }
     }
@@ -232,7 +232,7 @@ void SeparableForcing::extend_tile(BlockTable &history, const BlockTable &weight
     }
     for (std::size_t lane = 0; lane < n_lanes; ++lane)
       for (std::size_t row = 0; row < n_rows; ++row)
-        history.column(first_block + lane, column)[row] = state[row * lanes + lane];
+        history.column(first_block + lane, column)[row] = state[row * most_lanes + lane];
   }
 }
 
@@ -240,16 +240,16 @@ void SeparableForcing::extend_history(BlockTable &history, const StepWeights &we
                                       const Complex *amplitudes, std::size_t n_steps)
 {
   const std::size_t n_rows = 2 * system.size;
-  const std::size_t workspace = (n_rows + 1) * (n_rows + 2 * n_amplitudes_ + 2) * lanes;
+  const std::size_t workspace = (n_rows + 1) * (n_rows + 2 * n_amplitudes_ + 2) * most_lanes;
   workspaces.resize(threads * workspace);
-  parallel_for(threads, (system.n_blocks() + lanes - 1) / lanes,
-               (n_steps + 10) * history.stride() * lanes / 4,
+  parallel_for(threads, (system.n_blocks() + most_lanes - 1) / most_lanes,
+               (n_steps + 10) * history.stride() * most_lanes / 4,
                [&](std::size_t begin, std::size_t end, unsigned worker)
                {
                  const FlushSubnormals flush;
                  for (std::size_t tile = begin; tile < end; ++tile)
-                   extend_tile(history, weights.rows[result_row], tile * lanes, amplitudes, n_steps,
-                               &workspaces[worker * workspace]);
+                   extend_tile(history, weights.rows[result_row], tile * most_lanes, amplitudes,
+                               n_steps, &workspaces[worker * workspace]);
                });
 }
 

@@ -1,11 +1,21 @@
 #pragma once
 
-#include "base/range.h"
+#include "base/mode_queue.h"
 #include "green/integrator.h"
 #include "green/time_factor.h"
 
 namespace tgm
 {
+using QueuedSampler = std::function<void(double t, const Spectra &y, Spectra &s, ModeQueue *queue)>;
+
+// Without a queue. It is empty if `sample` is.
+inline std::function<void(double, const Spectra &, Spectra &)> at_once(const QueuedSampler &sample)
+{
+  if (!sample)
+    return {};
+  return [sample](double t, const Spectra &y, Spectra &s) { sample(t, y, s, nullptr); };
+}
+
 // The s of y' = A y + B s: the sum of all that is given.
 struct Forcing
 {
@@ -14,6 +24,14 @@ struct Forcing
   // Writes s(t, y), one spectrum per input; those that it never resizes count as zero. It must not
   // use y unless the tableau is a Runge-Kutta scheme, and then y has no empty spectrum.
   std::function<void(double t, const Spectra &y, Spectra &s)> sampled;
+  // The same as `sampled`, with a queue for spectra of this layout: y may still be in it, and s may
+  // be left in it. It need not be given.
+  struct Queued
+  {
+    Strips layout;
+    QueuedSampler sample;
+  };
+  std::optional<Queued> queued = {};
   // Promises that `sampled` writes every spectrum, and works if y and s are one object. Stages are
   // then computed where their samples go, which keeps more of a step in the cache.
   bool in_place = false;

@@ -169,7 +169,7 @@ Spectra NoiseTerms::response_to_unit(std::size_t driver, const std::vector<Expr>
     for (unsigned a = 0; a < space.grid().dimension(); ++a)
       volume *= space.grid().axis(a).upper - space.grid().axis(a).lower;
     std::fill(unit.begin(), unit.end(), 0.);
-    if (!unit.empty() && space.line_start(0) == std::array<std::size_t, 3>{})
+    if (!unit.empty() && space.index_of(0) == ModeIndex{})
       unit[0] = equation.noise.has_white() ? std::sqrt(volume) : 1;
   }
   std::vector<bool> alone(drivers.size());

@@ -122,22 +122,23 @@ private:
     std::vector<double> energies(n_shells);
     const std::array modes = {space.modes_of(0, parity), space.modes_of(1, parity),
                               space.modes_of(2, parity)};
-    for (std::size_t line = 0, mode = 0; line < space.n_lines(); ++line)
-    {
-      std::array<std::size_t, 3> index = space.line_start(line);
-      for (std::size_t i = 0; i < space.line_length(); ++i, ++index[space.order[0]], ++mode)
+    std::array<std::vector<double>, 3> squares;
+    for (unsigned a = 0; a < 3; ++a)
+      for (std::size_t index = 0; index < modes[a].size; ++index)
+        squares[a].push_back(std::pow(static_cast<double>(modes[a].wavenumber(index)), 2));
+    space.for_each_mode(
+      [&](std::size_t mode, const ModeIndex &index)
       {
         double square = 0;
         double energy = std::norm(spectrum[mode]);
         for (unsigned a = 0; a < 3; ++a)
         {
-          square += std::pow(static_cast<double>(modes[a].wavenumber(index[a])), 2);
+          square += squares[a][index[a]];
           energy *= modes[a].multiplicity(index[a]);
         }
         energies[std::min<std::size_t>(std::lround(std::sqrt(square) / width), n_shells - 1)] +=
           energy;
-      }
-    }
+      });
     space.communicator.sum(energies.data(), energies.size());
     return energies;
   }

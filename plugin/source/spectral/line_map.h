@@ -1,17 +1,12 @@
 #pragma once
 
+#include "lanes/kernels.h"
 #include "spectral/plan.h"
 #include "spectral/space.h"
 
 namespace tgm
 {
-// Rearranges a line: entry j of the result is factor * line[source].
-struct LineEntry
-{
-  std::uint32_t source;
-  float factor;
-};
-using LineMap = std::vector<LineEntry>;
+using LineMap = std::vector<lanes::LineEntry>;
 
 // Takes the modes of one axis to those of a finer one, which it pads with zeros, or back.
 struct Padding

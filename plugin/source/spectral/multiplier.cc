@@ -1,8 +1,8 @@
 #include "spectral/multiplier.h"
 
-#include "base/parallel.h"
 #include "base/simd.h"
 #include "expression/fourier_symbol.h"
+#include "lanes/kernels.h"
 
 #include <algorithm>
 
@@ -10,15 +10,17 @@ namespace tgm
 {
 namespace
 {
-TGM_KERNEL void add_scaled(double *sum, const double *table, double factor, std::size_t n)
+// A packed entry has a real factor for each of its modes.
+TGM_KERNEL void multiply_entries(const double *factors, const double *in, double *out,
+                                 std::size_t n, bool packed, bool accumulate)
 {
-  for (std::size_t i = 0; i < n; ++i)
-    sum[i] += factor * table[i];
-}
-
-TGM_KERNEL void multiply_line(const double *factors, const double *in, double *out, std::size_t n,
-                              bool accumulate)
-{
+  if (packed)
+  {
+#pragma omp simd
+    for (std::size_t i = 0; i < 2 * n; ++i)
+      out[i] = factors[i] * in[i] + (accumulate ? out[i] : 0);
+    return;
+  }
 #pragma omp simd
   for (std::size_t i = 0; i < n; ++i)
   {
@@ -26,6 +28,19 @@ TGM_KERNEL void multiply_line(const double *factors, const double *in, double *o
     const double imaginary = factors[2 * i] * in[2 * i + 1] + factors[2 * i + 1] * in[2 * i];
     out[2 * i] = real + (accumulate ? out[2 * i] : 0);
     out[2 * i + 1] = imaginary + (accumulate ? out[2 * i + 1] : 0);
+  }
+}
+
+// For each row, factors += scale * across[row] * along.
+TGM_KERNEL void add_products(double *factors, const double *along, std::size_t length,
+                             const double *across, std::size_t n_rows, double scale)
+{
+  for (std::size_t row = 0; row < n_rows; ++row, factors += length)
+  {
+    const double factor = scale * across[row];
+#pragma omp simd
+    for (std::size_t i = 0; i < length; ++i)
+      factors[i] += factor * along[i];
   }
 }
 
@@ -37,82 +52,31 @@ std::vector<Complex> packed(const std::vector<Complex> &factors)
     pairs[i] = {factors[2 * i].real(), factors[2 * i + 1].real()};
   return pairs;
 }
-
-constexpr std::size_t most_paired = 3;
-struct PairedLines
-{
-  std::size_t n_lines, n_kept, length; // the last two in entries
-  std::array<const double *, most_paired> tables;
-  // A table counts as often as its scale times the line's entry in `across`.
-  std::array<double, most_paired> scales;
-  std::array<const double *, most_paired> across;
-};
-
-// The usual case: real or imaginary factors, from a few tables.
-template <std::size_t Tables, bool Swaps>
-TGM_KERNEL void multiply_pairs(const PairedLines &lines, const double *in, double *out,
-                               bool accumulate)
-{
-  const PairedLines own = lines;
-  for (std::size_t line = 0; line < own.n_lines;
-       ++line, in += 2 * own.length, out += 2 * own.length)
-  {
-    std::array<double, Tables> scales;
-    for (std::size_t t = 0; t < Tables; ++t)
-      scales[t] = own.scales[t] * own.across[t][line];
-    std::size_t i = 0;
-    for (; i + 4 <= 2 * own.n_kept; i += 4)
-    {
-      Quad factor = scales[0] * *reinterpret_cast<const Quad *>(own.tables[0] + i);
-      for (std::size_t t = 1; t < Tables; ++t)
-        factor += scales[t] * *reinterpret_cast<const Quad *>(own.tables[t] + i);
-      const Quad value = *reinterpret_cast<const Quad *>(in + i);
-      factor *= Swaps ? Quad{value[1], value[0], value[3], value[2]} : value;
-      if (accumulate)
-        factor += *reinterpret_cast<const Quad *>(out + i);
-      *reinterpret_cast<Quad *>(out + i) = factor;
-    }
-    if (i == 2 * own.n_kept)
-      continue;
-    Pair factor{};
-    for (std::size_t t = 0; t < Tables; ++t)
-      factor += scales[t] * *reinterpret_cast<const Pair *>(own.tables[t] + i);
-    factor *= Swaps ? Pair{in[i + 1], in[i]} : Pair{in[i], in[i + 1]};
-    out[i] = factor[0] + (accumulate ? out[i] : 0);
-    out[i + 1] = factor[1] + (accumulate ? out[i + 1] : 0);
-  }
-}
-
-template <bool Swaps>
-constexpr std::array paired_kernels = {in_simd<multiply_pairs<1, Swaps>>,
-                                       in_simd<multiply_pairs<2, Swaps>>,
-                                       in_simd<multiply_pairs<3, Swaps>>};
 } // namespace
 
 Multiplier::Multiplier(const Space &space, const Derivatives &derivatives, Parity parity,
                        Discretisation kind, bool truncate, const SymbolPointer &symbol)
-  : space(&space), only_copies(!symbol && derivatives == no_derivative()), truncates(truncate),
-    n_kept(space.line_length() * space.mode_width() / 2),
-    n_read(truncate ? space.kept_width() : n_kept), line_factors(space.threads, Spectrum(n_kept))
+  : space(&space), only_copies(!symbol && derivatives == no_derivative()), truncates(truncate)
 {
   const auto table = [&](unsigned position, const Orders &orders)
   {
     const unsigned axis = space.order[position];
     const ModeAxis modes = space.modes_of(axis, parity);
-    std::vector<double> factors(modes.size, 0);
-    for (std::size_t index = 0; index < modes.size; ++index)
+    std::vector<double> factors(modes.owned.size, 0);
+    for (std::size_t index = modes.owned.begin; index < modes.owned.end(); ++index)
       if (!truncate || modes.is_kept(index))
-        factors[index] = static_cast<double>(modes.derivative_factor(index, orders[axis], kind));
+        factors[index - modes.owned.begin] =
+          static_cast<double>(modes.derivative_factor(index, orders[axis], kind));
     return factors;
   };
   std::map<Orders, std::size_t> product_of;
   for (const auto &[orders, coefficient] : derivatives)
   {
     Orders across = orders;
-    across[space.order[0]] = 0;
+    across[0] = 0;
     if (product_of.emplace(across, products.size()).second)
       products.push_back(
-        {std::vector<Complex>(space.line_length()), table(1, orders), table(2, orders)});
+        {std::vector<Complex>(space.modes[0].owned.size), table(1, orders), table(2, orders)});
     const std::vector<double> along = table(0, orders);
     const Complex factor = coefficient * imaginary_power(orders[0] + orders[1] + orders[2]) *
                            space.turn(parity, parity_of(orders) ^ (symbol ? symbol->odd : 0));
@@ -125,29 +89,23 @@ Multiplier::Multiplier(const Space &space, const Derivatives &derivatives, Parit
     if (space.is_packed)
       product.along = packed(product.along);
   pair_tables();
-  const auto is_dropped = [&](const Product &product) { return product.along[n_kept - 1] == 0.; };
-  while (n_kept > 0 && std::all_of(products.begin(), products.end(), is_dropped))
-    n_kept -= 1;
-  n_kept = symbol ? line_factors[0].size() : n_kept;
 }
 
 void Multiplier::tabulate(const FourierSymbol &symbol, Parity parity)
 {
   per_mode.assign(space->n_entries(), 0.);
-  for (std::size_t line = 0, mode = 0; line < space->n_lines(); ++line)
-  {
-    std::array<std::size_t, 3> index = space->line_start(line);
-    for (std::size_t i = 0; i < space->line_length(); ++i, ++index[space->order[0]], ++mode)
+  space->for_each_mode(
+    [&](std::size_t mode, const ModeIndex &index)
     {
+      const auto own = [&](unsigned position)
+      { return index[space->order[position]] - space->modes[space->order[position]].owned.begin; };
       Complex factor = 0;
       for (const Product &product : products)
-        factor += product.along[i] * product.middle[index[space->order[1]]] *
-                  product.slowest[index[space->order[2]]];
+        factor += product.along[own(0)] * product.middle[own(1)] * product.slowest[own(2)];
       factor *= space->value_of(symbol, index, parity);
       std::copy_n(as_doubles(&factor), space->mode_width(),
                   as_doubles(per_mode.data()) + mode * space->mode_width());
-    }
-  }
+    });
 }
 
 void Multiplier::pair_tables()
@@ -159,7 +117,8 @@ void Multiplier::pair_tables()
       has_real = has_real || factor.real() != 0;
       is_imaginary = !space->is_packed && (is_imaginary || factor.imag() != 0);
     }
-  is_paired = !(has_real && is_imaginary) && !products.empty() && products.size() <= most_paired;
+  is_paired =
+    !(has_real && is_imaginary) && !products.empty() && products.size() <= lanes::Products::most;
   for (Product &product : products)
     for (std::size_t i = 0; is_paired && i < product.along.size(); ++i)
     {
@@ -172,88 +131,77 @@ void Multiplier::pair_tables()
     }
 }
 
-void Multiplier::apply_to_kept(const Lines &lines, const Complex *in, Complex *out, bool accumulate,
-                               Spectrum &factors) const
+void Multiplier::apply_to_rows(const Rows &rows, const Complex *in, Complex *out,
+                               bool accumulate) const
 {
-  const std::size_t length = factors.size();
+  const Strip &strip = rows.strip;
+  const std::size_t first = space->strips.first_entry(strip, rows.plane, rows.rows.begin);
+  const std::size_t n = rows.rows.size * strip.width;
   if (is_paired && per_mode.empty())
   {
-    PairedLines paired{lines.n, n_kept, length, {}, {}, {}};
+    lanes::Products paired;
+    paired.n = static_cast<unsigned>(products.size());
+    paired.imaginary = is_imaginary;
+    paired.accumulates = accumulate;
+    paired.n_lines = rows.rows.size;
+    paired.n_entries = strip.width;
     for (std::size_t t = 0; t < products.size(); ++t)
     {
-      paired.tables[t] = products[t].paired.data();
-      paired.scales[t] = products[t].slowest[lines.slowest];
-      paired.across[t] = &products[t].middle[lines.middle];
+      paired.along[t] = &products[t].paired[2 * strip.first_column];
+      paired.scales[t] = products[t].slowest[rows.plane];
+      paired.across[t] = &products[t].middle[rows.rows.begin];
     }
-    return (is_imaginary ? paired_kernels<true> : paired_kernels<false>)[products.size() - 1](
-      paired, as_doubles(in), as_doubles(out), accumulate);
+    return lanes::kernels().multiply(paired, as_doubles(in + first), as_doubles(out + first));
   }
-  for (std::size_t k = 0; k < lines.n; ++k, in += length, out += length)
-  {
-    std::fill_n(factors.begin(), per_mode.empty() ? n_kept : 0, 0.);
-    for (std::size_t t = 0; t < products.size() && per_mode.empty(); ++t)
-      in_simd<add_scaled>(as_doubles(factors.data()), as_doubles(products[t].along.data()),
-                          products[t].middle[lines.middle + k] * products[t].slowest[lines.slowest],
-                          2 * n_kept);
-    const double *by =
-      as_doubles(per_mode.empty() ? factors.data() : &per_mode[(lines.first + k) * length]);
-    if (const double one = 1; space->is_packed)
-      paired_kernels<false>[0]({1, n_kept, length, {by}, {1}, {&one}}, as_doubles(in),
-                               as_doubles(out), accumulate);
-    else
-      in_simd<multiply_line>(by, as_doubles(in), as_doubles(out), n_kept, accumulate);
-  }
+  thread_local Spectrum factors;
+  factors.assign(per_mode.empty() ? n : 0, 0.);
+  for (std::size_t t = 0; t < products.size() && per_mode.empty(); ++t)
+    in_simd<add_products>(as_doubles(factors.data()),
+                          as_doubles(&products[t].along[strip.first_column]), 2 * strip.width,
+                          &products[t].middle[rows.rows.begin], rows.rows.size,
+                          products[t].slowest[rows.plane]);
+  in_simd<multiply_entries>(as_doubles(per_mode.empty() ? factors.data() : &per_mode[first]),
+                            as_doubles(in + first), as_doubles(out + first), n, space->is_packed,
+                            accumulate);
 }
 
-void Multiplier::apply_to_plane(const Lines &plane, const Complex *in, Complex *out, Write write,
-                                Spectrum &factors) const
+void Multiplier::apply_to_piece(const Piece &piece, const Complex *in, Complex *out,
+                                Write write) const
 {
-  const std::size_t length = factors.size();
-  const auto clear = [&](std::size_t first, std::size_t n, std::size_t from, std::size_t to)
+  const Strip &strip = piece.strip;
+  const std::size_t n_rows = space->strips.n_rows;
+  for (std::size_t plane = piece.planes.begin; plane < piece.planes.end(); ++plane)
   {
-    for (std::size_t line = first; from < to && line < first + n; ++line)
-      std::fill(out + line * length + from, out + line * length + to, 0.);
-  };
-  const auto multiply = [&](std::size_t begin, std::size_t end)
-  {
-    if (begin == end)
-      return;
-    const std::size_t first = plane.first + begin;
-    apply_to_kept({first, end - begin, plane.middle + begin, plane.slowest}, in + first * length,
-                  out + first * length, write == Write::add, factors);
-    if (write != Write::add)
-      clear(first, end - begin, n_kept, write == Write::all ? length : n_read);
-  };
-  if (!truncates)
-    return multiply(0, plane.n);
-  const ModeAxis &middle = space->modes[space->order[1]];
-  const Range dropped =
-    space->modes[space->order[2]].is_kept(plane.slowest) ? middle.dropped() : Range{0, middle.size};
-  const auto place_of = [&](std::size_t index)
-  { return std::clamp(index, plane.middle, plane.middle + plane.n) - plane.middle; };
-  const std::size_t begin = place_of(dropped.begin), end = place_of(dropped.end());
-  multiply(0, begin);
-  if (write == Write::all)
-    clear(plane.first + begin, end - begin, 0, length);
-  multiply(end, plane.n);
+    Range dropped{n_rows, 0};
+    if (truncates && (space->is_dropped(strip, space->modes[0].owned.begin) ||
+                      space->modes[space->order[2]].dropped_of_owned().holds(plane)))
+      dropped = {0, n_rows};
+    else if (truncates)
+      dropped = space->modes[space->order[1]].dropped_of_owned();
+    if (dropped.begin > 0)
+      apply_to_rows({strip, plane, {0, dropped.begin}}, in, out, write == Write::add);
+    for (const Range zero : {dropped, Range{n_rows, space->strips.pitch - n_rows}})
+      if (write == Write::all)
+        std::fill_n(out + space->strips.first_entry(strip, plane, zero.begin),
+                    zero.size * strip.width, 0.);
+    if (dropped.end() < n_rows)
+      apply_to_rows({strip, plane, {dropped.end(), n_rows - dropped.end()}}, in, out,
+                    write == Write::add);
+  }
 }
 
-void Multiplier::apply(const Spectrum &in, Spectrum &out, Write write)
+void Multiplier::apply(const Spectrum &in, Spectrum &out, Write write, ModeQueue *queue) const
 {
   if (only_copies && write == Write::kept && &in == &out)
     return;
   out.resize(space->n_entries());
-  const std::size_t plane_end = space->modes[space->order[1]].owned.end();
-  parallel_for(space->threads, space->n_lines(), line_factors[0].size(),
-               [&](std::size_t begin, std::size_t end, unsigned worker)
-               {
-                 for (std::size_t n = 0; begin < end; begin += n)
-                 {
-                   const std::array<std::size_t, 3> start = space->line_start(begin);
-                   n = std::min(plane_end - start[space->order[1]], end - begin);
-                   apply_to_plane({begin, n, start[space->order[1]], start[space->order[2]]},
-                                  in.data(), out.data(), write, line_factors[worker]);
-                 }
-               });
+  if (queue != nullptr && !truncates)
+  {
+    queue->expect(in.data());
+    queue->expect(out.data());
+  }
+  on_pieces(queue, space->strips, space->threads, 1,
+            [this, from = in.data(), to = out.data(), write](
+              const Piece &piece, unsigned /*worker*/) { apply_to_piece(piece, from, to, write); });
 }
 } // namespace tgm

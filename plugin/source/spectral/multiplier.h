@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/mode_queue.h"
 #include "spectral/space.h"
 
 namespace tgm
@@ -21,11 +22,12 @@ public:
     kept, // the same, for a reader that ignores the modes which truncation drops
     add   // out += M in
   };
-  // The two may be the same spectrum.
-  void apply(const Spectrum &in, Spectrum &out, Write write = Write::all);
+  // The two may be the same spectrum. With a queue, the work is left in it.
+  void apply(const Spectrum &in, Spectrum &out, Write write = Write::all,
+             ModeQueue *queue = nullptr) const;
 
 private:
-  // A product of one table per axis, in the spectrum's order of axes.
+  // A product of one table per axis, of this rank's modes and in the spectrum's order of axes.
   struct Product
   {
     std::vector<Complex> along;
@@ -36,27 +38,23 @@ private:
 
   void tabulate(const FourierSymbol &symbol, Parity parity);
   void pair_tables();
-  // Neighbouring lines, from these indices along the middle and the slowest axis.
-  struct Lines
+  // Neighbouring rows of one plane of a strip.
+  struct Rows
   {
-    std::size_t first, n, middle, slowest;
+    Strip strip;
+    std::size_t plane; // of this rank's
+    Range rows;
   };
-  void apply_to_kept(const Lines &lines, const Complex *in, Complex *out, bool accumulate,
-                     Spectrum &factors) const;
-  void apply_to_plane(const Lines &plane, const Complex *in, Complex *out, Write write,
-                      Spectrum &factors) const;
+  void apply_to_rows(const Rows &rows, const Complex *in, Complex *out, bool accumulate) const;
+  void apply_to_piece(const Piece &piece, const Complex *in, Complex *out, Write write) const;
 
   const Space *space;
   bool only_copies;
   bool truncates;
-  // Of a line's entries, those up to the last factor that is not zero, and up to the last kept
-  // mode.
-  std::size_t n_kept, n_read;
   bool is_paired = false;
   bool is_imaginary = false;
   // In a packed space, each entry of `along` holds the factors of two modes.
   std::vector<Product> products;
-  std::vector<Spectrum> line_factors;
   Spectrum per_mode; // all factors, if there is a symbol
 };
 } // namespace tgm

@@ -231,28 +231,6 @@ Plan Plan::complex_line(std::size_t n, Direction direction, bool measure)
   return {Kind::complex, make_plan(measure, planner)};
 }
 
-Plan Plan::complex_lines(std::size_t n, std::size_t n_lines, Strides in, std::optional<Strides> out,
-                         Direction direction)
-{
-  const auto dimension = [](std::size_t size, std::size_t in_stride, std::size_t out_stride)
-  {
-    return fftw_iodim64{static_cast<std::ptrdiff_t>(size), static_cast<std::ptrdiff_t>(in_stride),
-                        static_cast<std::ptrdiff_t>(out_stride)};
-  };
-  const fftw_iodim64 line = dimension(n, in.along, out.value_or(in).along);
-  const fftw_iodim64 lines = dimension(n_lines, in.across, out.value_or(in).across);
-  // Planning that measures nothing looks only at the arrays' addresses.
-  Spectrum from(1);
-  Spectrum to(1);
-  const int sign = direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD;
-  const auto planner = [&](unsigned flags)
-  {
-    return fftw_plan_guru64_dft(1, &line, 1, &lines, as_fftw(from.data()),
-                                as_fftw((out ? to : from).data()), sign, flags);
-  };
-  return {Kind::complex, make_plan(false, planner)};
-}
-
 void Plan::operator()(const void *in, void *out) const
 {
   switch (kind)
@@ -264,11 +242,6 @@ void Plan::operator()(const void *in, void *out) const
   case Kind::complex:
     return fftw_execute_dft(plan.get(), as_fftw(in), as_fftw(out));
   }
-}
-
-bool has_kernel(std::size_t n)
-{
-  return (n >= 2 && n <= 16) || n == 20 || n == 25 || n == 32 || n == 64;
 }
 
 std::string known_plans()

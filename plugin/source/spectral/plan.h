@@ -32,15 +32,6 @@ public:
   // One line of n complex values, out of place. It keeps its input.
   static Plan complex_line(std::size_t n, Direction direction, bool measure);
 
-  struct Strides
-  {
-    std::size_t along, across;
-  };
-  // Several lines of n complex values, where has_kernel(n). Without `out` it works in place.
-  static Plan complex_lines(std::size_t n, std::size_t n_lines, Strides in,
-                            std::optional<Strides> out, Direction direction);
-
-  explicit operator bool() const { return plan != nullptr; }
   void operator()(const void *in, void *out) const;
 
 private:
@@ -55,10 +46,6 @@ private:
   Kind kind = Kind::complex;
   std::shared_ptr<fftw_plan_s> plan;
 };
-
-// Whether FFTW has one SIMD kernel for this length. It runs on several lines at once, at any
-// strides, and leaves nothing to measure.
-bool has_kernel(std::size_t n);
 
 // What the plans of this thread are made from. Plans decide how transforms round.
 TGM_EXPORT std::string known_plans();

@@ -25,6 +25,9 @@ private:
   };
 
   Basis basis(unsigned position, double coordinate) const;
+  // Adds to the series along the line.
+  void add_strip(const Line &line, const Strip &strip, const Spectrum &spectrum,
+                 Basis &along) const;
 
   const Space &space;
   Parity parity;

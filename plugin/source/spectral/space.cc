@@ -1,5 +1,6 @@
 #include "spectral/space.h"
 
+#include "base/simd.h"
 #include "base/text.h"
 #include "expression/fourier_symbol.h"
 #include "spectral/stencil_weights.h"
@@ -13,7 +14,22 @@ namespace tgm
 namespace
 {
 constexpr long double two_pi = 6.283185307179586476925286766559L;
+
+// Adds the squares of each row, times its weight, to the sums of its band.
+TGM_KERNEL void add_squares(const double *values, std::size_t length, std::size_t n_rows,
+                            const double *weights, double factor, const std::size_t *bands,
+                            std::size_t least_band, double *sums)
+{
+  for (std::size_t row = 0; row < n_rows; ++row, values += length)
+  {
+    double *own = sums + (bands != nullptr ? std::max(bands[row], least_band) * length : 0);
+    const double weight = factor * weights[row];
+#pragma omp simd
+    for (std::size_t i = 0; i < length; ++i)
+      own[i] += weight * values[i] * values[i];
+  }
 }
+} // namespace
 
 ModeAxis::ModeAxis(const Axis &axis, bool real_values)
   : wall(axis.has_walls()), half(wall || real_values)
@@ -45,6 +61,12 @@ Range ModeAxis::dropped() const
 {
   const std::size_t first = std::min((2 * period + (shifted ? 2 : 5)) / 6, size);
   return {first, (half ? size : period + 1 - first) - first};
+}
+
+Range ModeAxis::dropped_of_owned() const
+{
+  const Range own = overlap(dropped(), owned);
+  return {own.begin - owned.begin, own.size};
 }
 
 long double ModeAxis::wavenumber(std::size_t index) const
@@ -103,17 +125,35 @@ Space::Space(const Grid &grid, bool complex, const Communicator &ranks, unsigned
   if (communicator.size() > 1)
   {
     const unsigned split = grid.dimension() - 2;
-    std::swap(order[split], order[split + 1]);
+    if (split == 1)
+      std::swap(order[1], order[2]);
     modes[split].owned = share_of(modes[split].size, communicator.rank(), communicator.size());
   }
+  lay_out();
+}
+
+void Space::lay_out()
+{
+  const std::size_t width = is_thin() ? modes[0].size * mode_width() / 2 : Strips::full_width;
+  strips = Strips(modes[0].owned.size * mode_width() / 2, modes[order[1]].owned.size,
+                  modes[order[2]].owned.size, width);
+}
+
+bool Space::is_thin() const
+{
+  // So many real lines fill the widest lanes.
+  constexpr std::size_t least_lines = 16;
+  return grid().size() < least_lines * grid().axis(0).points;
 }
 
 Space Space::packed() const
 {
   Space space = *this;
-  space.is_packed = !complex && walls + 1 == 1U << grid().dimension() && order[0] == 0;
+  space.is_packed = !complex && walls + 1 == 1U << grid().dimension() &&
+                    (communicator.size() == 1 || grid().dimension() == 3);
   if (ModeAxis &along = space.modes[0]; space.is_packed)
     along.owned.size = along.size += along.size % 2;
+  space.lay_out();
   return space;
 }
 
@@ -133,24 +173,24 @@ Complex Space::turn(Parity given, Parity flipped) const
   return imaginary_power(power);
 }
 
-std::size_t Space::n_modes() const
+ModeIndex Space::index_of(std::size_t mode) const
 {
-  return line_length() * n_lines();
+  const std::size_t per_entry = 2 / mode_width();
+  const Strip strip = strips.strip_of(mode / per_entry / strips.column_size());
+  const Range along = modes_of(strip);
+  const std::size_t place = mode - per_entry * strip.offset;
+  const std::size_t line = place / along.size;
+  ModeIndex index{along.begin + place % along.size};
+  index[order[1]] = line % strips.pitch;
+  index[order[2]] = modes[order[2]].owned.begin + line / strips.pitch;
+  return index;
 }
 
-std::array<std::size_t, 3> Space::line_start(std::size_t line) const
+bool Space::is_dropped(const Strip &strip, std::size_t first_mode) const
 {
-  const Range &middle = modes[order[1]].owned;
-  std::array<std::size_t, 3> start{};
-  start[order[1]] = middle.begin + line % middle.size;
-  start[order[2]] = modes[order[2]].owned.begin + line / middle.size;
-  return start;
-}
-
-std::size_t Space::kept_width() const
-{
-  const ModeAxis &along = modes[order[0]];
-  return ((along.half ? along.dropped().begin : along.size) * mode_width() + 1) / 2;
+  const std::size_t per_entry = 2 / mode_width();
+  const Range own{first_mode + per_entry * strip.first_column, per_entry * strip.width};
+  return overlap(modes[0].dropped(), own).size == own.size;
 }
 
 EntryRanges Space::kept_entries() const
@@ -166,25 +206,66 @@ EntryRanges Space::kept_entries() const
     else if (begin < end)
       kept.push_back({begin, end - begin});
   };
-  const Range gap = modes[order[0]].dropped();
-  for (std::size_t line = 0, first = 0; line < n_lines(); ++line, first += line_length())
-    if (const auto start = line_start(line);
-        modes[order[1]].is_kept(start[order[1]]) && modes[order[2]].is_kept(start[order[2]]))
+  const Range dropped = modes[0].dropped();
+  for_each_row(
+    [&](const ModeRow &row)
     {
-      add(first, first + gap.begin);
-      if (gap.end() < line_length())
-        add(first + gap.end(), first + line_length());
-    }
+      if (!modes[1].is_kept(row.start[1]) || !modes[2].is_kept(row.start[2]))
+        return;
+      const Range gap = overlap(dropped, {row.start[0], row.modes.size});
+      const std::size_t gap_begin = row.modes.begin + gap.begin - row.start[0];
+      if (gap_begin > row.modes.begin)
+        add(row.modes.begin, gap_begin);
+      if (gap_begin + gap.size < row.modes.end())
+        add(gap_begin + gap.size, row.modes.end());
+    });
   return kept;
 }
 
 double Space::mean_square(const Spectrum &spectrum, Parity parity) const
 {
-  return mean_square(spectrum, parity, [](std::size_t /*mode*/) { return 1.; });
+  return mean_squares(spectrum, parity, {}, 1)[0];
 }
 
-Complex Space::value_of(const FourierSymbol &symbol, const std::array<std::size_t, 3> &index,
-                        Parity parity) const
+std::vector<double> Space::mean_squares(const Spectrum &spectrum, Parity parity, const Bands &bands,
+                                        std::size_t n) const
+{
+  const ModeAxis along = modes_of(0, parity);
+  const ModeAxis of_rows = modes_of(order[1], parity);
+  const ModeAxis of_planes = modes_of(order[2], parity);
+  const auto band_of = [&](unsigned axis, std::size_t index)
+  { return bands[axis].empty() ? 0 : bands[axis][index]; };
+  std::vector<double> row_weights(strips.n_rows);
+  for (std::size_t row = 0; row < strips.n_rows; ++row)
+    row_weights[row] = of_rows.multiplicity(row);
+  std::vector<double> totals(n);
+  std::vector<double> sums; // of each band, and each double of a strip's rows
+  for (std::size_t k = 0; k < strips.n_strips() && !spectrum.empty(); ++k)
+  {
+    const Strip strip = strips.strip(k);
+    const std::size_t length = 2 * strip.width;
+    const std::size_t n_sums = grid().dimension() > 1 ? n : 1;
+    sums.assign(n_sums * length, 0.);
+    const double *values = as_doubles(spectrum.data() + strip.offset);
+    for (std::size_t plane = of_planes.owned.begin; plane < of_planes.owned.end();
+         ++plane, values += strips.pitch * length)
+      in_simd<add_squares>(
+        values, length, strips.n_rows, row_weights.data(), of_planes.multiplicity(plane),
+        n_sums > 1 ? bands[order[1]].data() : nullptr, band_of(order[2], plane), sums.data());
+    const Range own = modes_of(strip);
+    for (std::size_t band = 0; band < n_sums; ++band)
+      for (std::size_t i = 0; i < own.size; ++i)
+      {
+        const double *parts = &sums[band * length + i * mode_width()];
+        totals[std::max(band, band_of(0, own.begin + i))] +=
+          along.multiplicity(own.begin + i) * (is_packed ? parts[0] : parts[0] + parts[1]);
+      }
+  }
+  communicator.sum(totals.data(), totals.size());
+  return totals;
+}
+
+Complex Space::value_of(const FourierSymbol &symbol, const ModeIndex &index, Parity parity) const
 {
   Point k{};
   Parity either_way = 0;

@@ -2,6 +2,7 @@
 
 #include "base/derivatives.h"
 #include "base/slab.h"
+#include "base/strips.h"
 #include "expression/expression.h"
 
 namespace tgm
@@ -30,6 +31,8 @@ struct TGM_EXPORT ModeAxis
   bool is_kept(std::size_t index) const;
   // The indices of the others.
   Range dropped() const;
+  // Those of them that this rank owns, counted from its first.
+  Range dropped_of_owned() const;
   // How many modes of the whole period the stored one stands for.
   double multiplicity(std::size_t index) const;
   long double wavenumber(std::size_t index) const;
@@ -48,8 +51,17 @@ struct TGM_EXPORT ModeAxis
   Range owned{0, 1};
 };
 
-// A grid, its modes, and this rank's share of both. Spectra hold Fourier coefficients. On one rank
-// they are ordered like the grid; on several, the last two axes are swapped.
+using ModeIndex = std::array<std::size_t, 3>; // along x, y and z
+
+// Modes that differ in their index along x alone, and follow each other in a spectrum.
+struct ModeRow
+{
+  Range modes;
+  ModeIndex start;
+};
+
+// A grid, its modes, and this rank's share of both. Spectra hold Fourier coefficients, in Strips
+// whose columns go along x. Several ranks share out the last axis but one.
 class TGM_EXPORT Space
 {
 public:
@@ -64,24 +76,33 @@ public:
   // Doubles per point: real and imaginary parts alternate.
   unsigned width() const { return complex ? 2 : 1; }
   std::size_t n_values() const { return slab.size() * width(); }
-  std::size_t n_modes() const;
+  // Both count the spare rows of the strips too.
+  std::size_t n_modes() const { return n_entries() * 2 / mode_width(); }
   // Doubles per mode, and the size of a spectrum.
   unsigned mode_width() const { return is_packed ? 1 : 2; }
-  std::size_t n_entries() const { return n_modes() * mode_width() / 2; }
+  std::size_t n_entries() const { return strips.size(); }
+
+  // Whether it has too few lines along x for the lanes. Its spectra are then one strip.
+  bool is_thin() const;
 
   ModeAxis modes_of(unsigned axis, Parity parity) const;
   // Between walls an odd derivative turns cosines into sines, or back. This is the factor for that,
   // beside the derivative's own in a wave exp(i k x).
   Complex turn(Parity given, Parity flipped) const;
 
-  // The spectrum consists of n_lines() lines along the axis order[0].
-  std::size_t line_length() const { return modes[order[0]].owned.size; }
-  std::size_t n_lines() const { return modes[order[1]].owned.size * modes[order[2]].owned.size; }
-  // The index along each axis of a line's first mode.
-  std::array<std::size_t, 3> line_start(std::size_t line) const;
+  // In the order of the spectrum.
+  template <typename Visitor>
+  void for_each_row(const Visitor &visit) const;
+  // Calls visit(mode, index).
+  template <typename Visitor>
+  void for_each_mode(const Visitor &visit) const;
+  // Of a mode that is in no spare row.
+  ModeIndex index_of(std::size_t mode) const;
+  // The indices along x of a strip's modes.
+  Range modes_of(const Strip &strip) const;
 
-  // A line's entries up to the last that the two-thirds rule keeps.
-  std::size_t kept_width() const;
+  // Whether the two-thirds rule drops the whole strip, of columns that count from this mode on.
+  bool is_dropped(const Strip &strip, std::size_t first_mode) const;
   // They cover the modes that the two-thirds rule keeps, and short gaps between those.
   EntryRanges kept_entries() const;
 
@@ -89,39 +110,84 @@ public:
   template <typename Weight>
   double mean_square(const Spectrum &spectrum, Parity parity, const Weight &weight) const;
   double mean_square(const Spectrum &spectrum, Parity parity) const;
+  // Its parts in `n` bands. Each axis gives each of its indices a band, and a mode counts in the
+  // highest of its three. Without tables there is one band.
+  using Bands = std::array<std::vector<std::size_t>, 3>;
+  std::vector<double> mean_squares(const Spectrum &spectrum, Parity parity, const Bands &bands,
+                                   std::size_t n) const;
 
   // At the mode with these indices. The highest mode of an even axis gets the mean over both
   // directions. Throws InputError if that is not finite.
-  Complex value_of(const FourierSymbol &symbol, const std::array<std::size_t, 3> &index,
-                   Parity parity) const;
+  Complex value_of(const FourierSymbol &symbol, const ModeIndex &index, Parity parity) const;
 
   Communicator communicator;
   Slab slab;
   bool complex;
   unsigned threads;
   std::array<ModeAxis, 3> modes;
-  std::array<unsigned, 3> order = {0, 1, 2}; // from fastest to slowest
+  Strips strips;
+  std::array<unsigned, 3> order = {0, 1, 2}; // the axes of the columns, the rows and the planes
   Parity walls = 0;                          // the axes with walls
   bool is_packed = false;
+
+private:
+  void lay_out();
 };
+
+inline Range Space::modes_of(const Strip &strip) const
+{
+  const std::size_t per_entry = is_packed ? 2 : 1;
+  return {modes[0].owned.begin + per_entry * strip.first_column, per_entry * strip.width};
+}
+
+template <typename Visitor>
+void Space::for_each_row(const Visitor &visit) const
+{
+  ModeRow row;
+  for (std::size_t k = 0; k < strips.n_strips(); ++k)
+  {
+    const Strip strip = strips.strip(k);
+    const Range along = modes_of(strip);
+    row.start[0] = along.begin;
+    for (std::size_t plane = 0; plane < strips.n_planes; ++plane)
+      for (std::size_t index = 0; index < strips.n_rows; ++index)
+      {
+        row.start[order[2]] = modes[order[2]].owned.begin + plane;
+        row.start[order[1]] = index;
+        row.modes = {strips.first_entry(strip, plane, index) * (is_packed ? 2 : 1), along.size};
+        visit(std::as_const(row));
+      }
+  }
+}
+
+template <typename Visitor>
+void Space::for_each_mode(const Visitor &visit) const
+{
+  for_each_row(
+    [&](const ModeRow &row)
+    {
+      ModeIndex index = row.start;
+      for (std::size_t mode = row.modes.begin; mode < row.modes.end(); ++mode, ++index[0])
+        visit(mode, std::as_const(index));
+    });
+}
 
 template <typename Weight>
 double Space::mean_square(const Spectrum &spectrum, Parity parity, const Weight &weight) const
 {
-  const ModeAxis along = modes_of(order[0], parity);
-  const ModeAxis middle = modes_of(order[1], parity);
-  const ModeAxis slowest = modes_of(order[2], parity);
+  const std::array axes = {modes_of(0, parity), modes_of(1, parity), modes_of(2, parity)};
   const double *values = as_doubles(spectrum.data());
   double total = 0;
-  for (std::size_t line = 0; line < n_lines() && !spectrum.empty(); ++line)
+  const auto add_row = [&](const ModeRow &row)
   {
-    const std::array<std::size_t, 3> start = line_start(line);
     double sum = 0;
-    for (std::size_t i = 0, mode = line * along.size; i < along.size; ++i, ++mode)
-      sum += along.multiplicity(i) * weight(mode) *
+    for (std::size_t mode = row.modes.begin, i = row.start[0]; mode < row.modes.end(); ++mode, ++i)
+      sum += axes[0].multiplicity(i) * weight(mode) *
              (is_packed ? values[mode] * values[mode] : std::norm(spectrum[mode]));
-    total += sum * middle.multiplicity(start[order[1]]) * slowest.multiplicity(start[order[2]]);
-  }
+    total += sum * axes[1].multiplicity(row.start[1]) * axes[2].multiplicity(row.start[2]);
+  };
+  if (!spectrum.empty())
+    for_each_row(add_row);
   return communicator.sum(total);
 }
 

@@ -141,8 +141,9 @@ void Constraints::plan_stages(const StateEquation &equation, const GridEvaluator
 void Constraints::plan_forcing(const StateEquation &equation, bool allow_exact,
                                const GridEvaluator::Options &sampling)
 {
-  forcing.support = sampling.truncate ? space.kept_entries() : EntryRanges{{0, space.n_entries()}};
-  const auto drive = [this, support = *forcing.support](const Spectra &given, Spectra &driving)
+  forcing.support = support =
+    sampling.truncate ? space.kept_entries() : EntryRanges{{0, space.n_entries()}};
+  const auto drive = [this](const Spectra &given, Spectra &driving)
   { modes.drive.apply(modes.driven, given, driving, support, space.threads); };
   forcing.switches = equation.switches;
   if (modes.driven.empty())
@@ -152,19 +153,25 @@ void Constraints::plan_forcing(const StateEquation &equation, bool allow_exact,
     for (const Stage &stage : stages)
       forcing.n_transforms += stage.rows.n_transforms;
     forcing.in_place = true;
-    forcing.sampled = [this, drive](double time, const Spectra &state, Spectra &driving)
+    // Most flows need no other array than the stage's own.
+    if (const Stage &first = stages[0];
+        stages.size() == 1 && first.fields.empty() && first.rows.in_place && first.rows.queued &&
+        n_inputs == modes.driven.size() && n_inputs == modes.system.size)
     {
-      // Most flows need no other array than the stage's own.
-      if (const Stage &first = stages[0]; stages.size() == 1 && first.fields.empty() &&
-                                          first.rows.in_place && n_inputs == driving.size() &&
-                                          n_inputs == state.size())
+      forcing.queued = {
+        space.strips, [this](double time, const Spectra &state, Spectra &driving, ModeQueue *queue)
+        {
+          stages[0].rows.queued->sample(time, state, driving, queue);
+          modes.drive.apply(modes.driven, driving, driving, support, space.threads, queue);
+        }};
+      forcing.sampled = at_once(forcing.queued->sample);
+    }
+    else
+      forcing.sampled = [this, drive](double time, const Spectra &state, Spectra &driving)
       {
-        first.rows.sampled(time, state, driving);
-        return drive(driving, driving);
-      }
-      sample(time, state);
-      drive(sources, driving);
-    };
+        sample(time, state);
+        drive(sources, driving);
+      };
     return;
   }
   GridForcing own = make_forcing(equation, space, allow_exact, sampling);

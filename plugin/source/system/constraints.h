@@ -57,7 +57,8 @@ private:
   bool has_wall_values;
   const ConstrainedModes &modes;
   std::vector<Stage> stages;
-  GridForcing rates; // of the known sources
+  EntryRanges support; // of the forcing
+  GridForcing rates;   // of the known sources
   GridForcing forcing;
   Spectra sources, source_rates, whole_state;
   bool may_drop;

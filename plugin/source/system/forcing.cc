@@ -36,15 +36,22 @@ SourceSampler sum(const SourceSampler &first, const SourceSampler &second)
   };
 }
 
-SourceSampler sampler_of(const std::vector<Expr> &rows, const Space &space,
-                         const GridEvaluator::Options &options, unsigned &n_transforms)
+// Empty if all rows are zero.
+QueuedSampler queued_sampler_of(const std::vector<Expr> &rows, const Space &space,
+                                const GridEvaluator::Options &options, unsigned &n_transforms)
 {
   if (std::all_of(rows.begin(), rows.end(), is_zero))
     return {};
   const auto evaluator = std::make_shared<GridEvaluator>(space, rows, Outcome::spectra, options);
   n_transforms += evaluator->n_transforms();
-  return [evaluator](double time, const Spectra &state, Spectra &source)
-  { evaluator->spectra(time, state, source); };
+  return [evaluator](double time, const Spectra &state, Spectra &source, ModeQueue *queue)
+  { evaluator->spectra(time, state, source, queue); };
+}
+
+SourceSampler sampler_of(const std::vector<Expr> &rows, const Space &space,
+                         const GridEvaluator::Options &options, unsigned &n_transforms)
+{
+  return at_once(queued_sampler_of(rows, space, options, n_transforms));
 }
 
 // Terms without a field stay on the grid, and so mean what they would without padding.
@@ -131,9 +138,14 @@ GridForcing make_forcing(const StateEquation &equation, const Space &space, bool
     rests.push_back(input.rest);
     options.parities.push_back(field.row_walls);
   }
-  forcing.sampled = options.pad
-                      ? padded_sampler_of(equation.inputs, space, options, forcing.n_transforms)
-                      : sampler_of(rests, space, options, forcing.n_transforms);
+  if (options.pad)
+    forcing.sampled = padded_sampler_of(equation.inputs, space, options, forcing.n_transforms);
+  else if (const QueuedSampler sample =
+             queued_sampler_of(rests, space, options, forcing.n_transforms))
+  {
+    forcing.sampled = at_once(sample);
+    forcing.queued = {space.strips, sample};
+  }
   forcing.in_place =
     !options.pad && !equation.array_source && std::none_of(rests.begin(), rests.end(), is_zero);
   if (options.truncate)
@@ -141,6 +153,7 @@ GridForcing make_forcing(const StateEquation &equation, const Space &space, bool
   if (equation.array_source)
   {
     forcing.sampled = sum(forcing.sampled, array_sampler_of(equation, space, options));
+    forcing.queued.reset();
     forcing.n_transforms += equation.fields.n_components() + equation.fields.size();
   }
   return forcing;

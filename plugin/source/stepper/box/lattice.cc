@@ -128,10 +128,8 @@ void Lattice::select_modes(const Box &box)
   for (unsigned a = 0; a < box.dimension; ++a)
     only_odd_modes[a] = std::equal(box.is_odd[2 * a].begin(), box.is_odd[2 * a].end(),
                                    box.is_odd[2 * a + 1].begin(), std::not_equal_to());
-  for (std::size_t mode = 0; mode < space.n_modes(); ++mode)
+  const auto select = [&](std::size_t mode, const ModeIndex &index)
   {
-    std::array<std::size_t, 3> index = space.line_start(mode / space.line_length());
-    index[space.order[0]] = mode % space.line_length();
     double count = 1;
     for (unsigned a = 0; a < box.dimension; ++a)
       if (only_odd_modes[a] && index[a] % 2 == 0)
@@ -140,7 +138,8 @@ void Lattice::select_modes(const Box &box)
         count *= space.modes[a].number(index[a]) > 0 ? 2 : 0;
     if (count > 0)
       kept.emplace_back(mode, count);
-  }
+  };
+  space.for_each_mode(select);
 }
 
 double Lattice::longest_axis() const
