@@ -10,9 +10,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import baselines
+import default_steps
 import flow
 import from_python
 import media
+import release
 import step_cost
 import stepper
 import work_precision
@@ -24,6 +26,8 @@ ROOT = Path(__file__).resolve().parent.parent
 # returns its figures, and the list of what TGM lost to peers, if it has any.
 SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str | None]]] = {
     "baselines": baselines.measure,
+    "release": release.measure,
+    "default-steps": default_steps.measure,
     "stepper": stepper.measure,
     "python": from_python.measure,
     "media": media.measure,

@@ -19,9 +19,9 @@ add_library(tgm_run OBJECT ${sources})
 target_compile_definitions(tgm_run PUBLIC TGM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(tgm_run
   PUBLIC tgm_core tgm_headers tgm_boost nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-if(ZLIB_FOUND)
-  target_compile_definitions(tgm_run PRIVATE TGM_HAVE_ZLIB)
-  target_link_libraries(tgm_run PUBLIC ZLIB::ZLIB)
+if(TARGET tgm_libdeflate)
+  target_compile_definitions(tgm_run PRIVATE TGM_HAVE_LIBDEFLATE)
+  target_link_libraries(tgm_run PUBLIC tgm_libdeflate)
 endif()
 
 # A program links both this and tgm_run.

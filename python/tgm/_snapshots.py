@@ -1,6 +1,7 @@
 """Readers of the driver's snapshots. Each gives the coordinates, and the columns as flat arrays."""
 
 import base64
+import math
 import os
 import zlib
 from pathlib import Path
@@ -66,5 +67,21 @@ def read_vtu(path: Path) -> Snapshot:
     return coordinates, {name: np.concatenate(p)[once].astype(float) for name, p in parts.items()}
 
 
+def read_vti(path: Path) -> Snapshot:
+    """The values are raw bytes after the XML, each array after its length."""
+    header, rest = path.read_bytes().split(b"<AppendedData", 1)
+    file = ElementTree.fromstring(header + b"</VTKFile>")
+    image = next(file.iter("ImageData")).attrib
+    sizes = [int(last) + 1 for last in image["WholeExtent"].split()[1::2]]
+    axes = zip("xyz", sizes, image["Origin"].split(), image["Spacing"].split())
+    coordinates = {axis: float(first) + float(step) * np.arange(n) for axis, n, first, step in axes if n > 1}
+    number = np.dtype(">f8" if file.get("byte_order") == "BigEndian" else "<f8")
+    start = rest.index(b"_") + 1 + 8
+    return coordinates, {
+        array.attrib["Name"]: np.frombuffer(rest, number, math.prod(sizes), start + int(array.attrib["offset"])).copy()
+        for array in file.findall(".//PointData/DataArray")
+    }
+
+
 # The most precise come first.
-READERS = {".h5": read_hdf5, ".csv": read_csv, ".pvtu": read_vtu, ".vtu": read_vtu}
+READERS = {".h5": read_hdf5, ".csv": read_csv, ".vti": read_vti, ".pvtu": read_vtu, ".vtu": read_vtu}

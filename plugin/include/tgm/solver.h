@@ -73,7 +73,8 @@ struct SolverOptions
   /// Gauss nodes per step, 1 to 8.
   unsigned n_nodes = 4;
   /// "etd1", "etdrk2", "etdrk4", "krogstad", "hochbruck-ostermann" or "luan-ostermann".
-  std::string nonlinear_scheme = "etdrk4";
+  /// "automatic" is "etdrk4", or "luan-ostermann" where a tight tolerance decides the steps.
+  std::string nonlinear_scheme = "automatic";
   /// "none", "two-thirds" or "padding". Padding takes no nonlinear callback.
   std::string dealiasing = "none";
 

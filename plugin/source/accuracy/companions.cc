@@ -98,7 +98,8 @@ Settings Companions::settings_of(const Variation &variation) const
   options.propagator_tolerance =
     std::max(options.propagator_tolerance * tightening * tightening, 1e-15);
   if (variation.tolerance > 0)
-    options = {SourceRule::automatic, 4, "etdrk4", options.dealiasing, variation.tolerance};
+    options = {SourceRule::automatic, 4, "etdrk4", options.dealiasing,
+               variation.tolerance,   0, false,    options.trusted_step};
   return settings;
 }
 

@@ -214,7 +214,9 @@ void Examination::measure_space(unsigned factor)
 {
   if (runs.trace(remedies.on_grid(factor)).fate == Trace::Fate::abandoned)
     return;
-  const double expected = std::min(1e3 * survey.space.worst + settled_error, notable_error / 2);
+  // A larger gap may come from steps that are too long for the finer grid.
+  const double expected =
+    std::min(1e3 * survey.space.worst + settled_error, notable_error / space_margin);
   Gap gap = remedies.gap_in_space(1, factor, expected);
   // Some waves look alike on a grid and on its double, and so can the two edges of a window.
   unsigned stretch = survey.of_lines > std::max(4 * gap.worst, notable_error) ? 3 : 2;

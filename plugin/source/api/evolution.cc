@@ -77,7 +77,8 @@ void Evolution::start(double dt, double end_of_step)
   {
     asked.problem.end_time = end_time;
     asked.run.time_step = usual_step;
-    controller.emplace(asked, equation.emplace(analyse(asked.problem)));
+    settle_steps(asked, equation.emplace(analyse(asked.problem)), false);
+    controller.emplace(asked, *equation);
   };
   if (std::isfinite(asked.span.end) && end_of_step <= asked.span.end)
     plan(asked.span.end, dt);

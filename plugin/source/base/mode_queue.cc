@@ -15,14 +15,14 @@ void ModeQueue::run_on(Range pieces, Range of_jobs) const
     cost += jobs[j].cost;
   const bool fetches_ahead = strips.outgrows_cache();
   const std::size_t n_pieces = strips.n_pieces();
-  const auto run_jobs = [&](std::size_t number, std::size_t next, unsigned worker)
+  const auto run_jobs = [&](std::size_t number, unsigned worker)
   {
     Piece piece = strips.piece(number);
     std::array<Lookahead::Span, most_arrays> spans;
     Lookahead ahead{{}, spans.data(), spans.data() + arrays.size()};
-    if (fetches_ahead && next < n_pieces)
+    if (fetches_ahead && number + 1 < n_pieces)
     {
-      const Range coming = strips.piece(next).entries;
+      const Range coming = strips.piece(number + 1).entries;
       for (std::size_t k = 0; k < arrays.size(); ++k)
         spans[k] = span_of(arrays[k] + coming.begin, coming.size);
       piece.ahead = &ahead;

@@ -61,26 +61,18 @@ private:
   std::pmr::monotonic_buffer_resource memory{first_block.data(), first_block.size()};
 };
 
-// Calls body(piece, the worker's next one, worker) for the numbers of these pieces, on the threads.
-// They take turns, since the pieces that the two-thirds rule spares lie together.
+// Calls body(piece, worker) for the numbers of these pieces, on the threads. Each has neighbours,
+// as in other passes over the entries, so that they stay in its cache.
 template <typename Body>
 void for_each_piece(const Strips &strips, Range pieces, unsigned threads, std::size_t cost,
                     const Body &body)
 {
-  const std::size_t n_turns = std::min<std::size_t>(threads, pieces.size);
-  if (n_turns <= 1)
-  {
-    for (std::size_t k = pieces.begin; k < pieces.end(); ++k)
-      body(k, k + 1, 0);
-    return;
-  }
-  const std::size_t n_entries = strips.piece(pieces.begin).entries.size * pieces.size;
-  parallel_for(threads, n_turns, cost * n_entries / n_turns,
+  const bool may_share = threads > 1 && pieces.size > 1;
+  parallel_for(threads, pieces.size, may_share ? cost * strips.piece(pieces.begin).entries.size : 0,
                [&](std::size_t begin, std::size_t end, unsigned worker)
                {
-                 for (std::size_t turn = begin; turn < end; ++turn)
-                   for (std::size_t k = pieces.begin + turn; k < pieces.end(); k += n_turns)
-                     body(k, k + n_turns, worker);
+                 for (std::size_t k = begin; k < end; ++k)
+                   body(pieces.begin + k, worker);
                });
 }
 
@@ -101,8 +93,7 @@ void on_pieces(ModeQueue *queue, const Strips &strips, unsigned threads, std::si
     queue->add(cost, body);
   else
     for_each_piece(strips, {0, strips.n_pieces()}, threads, cost,
-                   [&](std::size_t piece, std::size_t /*next*/, unsigned worker)
-                   { body(strips.piece(piece), worker); });
+                   [&](std::size_t piece, unsigned worker) { body(strips.piece(piece), worker); });
 }
 
 template <typename Body>

@@ -56,8 +56,19 @@ Array<double> resampled(const Array<double> &values, const Grid &from, const Gri
                         unsigned width, const Communicator &ranks,
                         const std::function<PointWeights(unsigned a, std::size_t j)> &sources);
 
+// Of value(first), ..., value(first + n - 1), whose ends count with this share.
+template <typename Number, typename Value>
+Number sum_of_line(std::size_t n, double end_share, std::size_t first, const Value &value)
+{
+  Number sum = end_share * (n > 1 ? value(first) + value(first + n - 1) : value(first));
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 1; i < n - 1; ++i)
+    sum += static_cast<Number>(value(first + i));
+  return sum;
+}
+
 // This rank's part of the mean over the box of value(point), by the trapezoidal rule. The range of
-// a long double holds the square of any double.
+// a long double holds the square of any double, so a line that needs it is summed in that.
 template <typename Value>
 long double local_mean(const Slab &slab, const Value &value)
 {
@@ -69,9 +80,9 @@ long double local_mean(const Slab &slab, const Value &value)
   long double mean = 0;
   for (std::size_t line = 0; line < slab.lines.size; ++line)
   {
-    long double sum = 0;
-    for (std::size_t i = 0; i < n; ++i)
-      sum += (i == 0 || i + 1 == n ? end_share : 1) * value(line * n + i);
+    long double sum = sum_of_line<double>(n, end_share, line * n, value);
+    if (!(std::abs(sum) > 1e-250 && std::abs(sum) < 1e250))
+      sum = sum_of_line<long double>(n, end_share, line * n, value);
     const std::size_t place = slab.lines.begin + line;
     mean += sum * weight(0, n / 2) * weight(1, place % ny) * weight(2, place / ny);
   }

@@ -15,9 +15,13 @@ struct NamedFormat
   Format format;
 };
 
+constexpr const char *automatic_step = "automatic";
+
 const std::vector<NamedFormat> formats = {
   {"csv", "one row per grid point, with 17 digits.", Format::csv},
   {"hdf5", "double precision, with an `.xdmf` index. Best for large grids.", Format::hdf5},
+  {"vti", "for ParaView, in double precision and without a mesh, with a `.pvd` series.",
+   Format::vti},
   {"vtu", "for ParaView and VisIt, with a `.pvd` series.", Format::vtu}};
 
 template <typename Entry>
@@ -113,9 +117,9 @@ void declare_stepping_keys(Parameters &parameters, const Choices &choices)
                      "The method." + list_of(choices.integrators.entries()));
   parameters.declare("Time stepping/Start time", "0", "The time of the initial values.");
   parameters.declare("Time stepping/End time", "1", "The last step is shortened to land on it.");
-  parameters.declare("Time stepping/Time step", exact_text(RunOptions().time_step),
-                     "Step n ends at start + n*step. With the default tolerance, a run of over "
-                     "20000 takes about a thousandth of its length.");
+  parameters.declare("Time stepping/Time step", automatic_step,
+                     "Step n ends at start + n*step. With `automatic` and a tolerance, the steps "
+                     "follow the solution. With `automatic` and none, they are 0.01.");
   parameters.declare(
     "Time stepping/Tolerance", "0",
     "For `tgm`. Above 0, each step is divided until the final L2 error is about this, relative to "
@@ -130,9 +134,10 @@ void declare_stepping_keys(Parameters &parameters, const Choices &choices)
     "`automatic` is exact for each term that allows it and Gauss for the rest.");
   parameters.declare("Time stepping/TGM/Nodes", std::to_string(SolverOptions().n_nodes),
                      "Gauss nodes per step, 1 to 8.");
-  parameters.declare("Time stepping/TGM/Nonlinear scheme", SolverOptions().nonlinear_scheme,
-                     "Used when the source holds a field: `" +
-                       join(exponential_scheme_names(), "`, `") + "`.");
+  parameters.declare(
+    "Time stepping/TGM/Nonlinear scheme", SolverOptions().nonlinear_scheme,
+    "Used when the source holds a field: `" + join(nonlinear_scheme_names(), "`, `") +
+      "`. The first is `etdrk4` at a fixed step, and with a tolerance whichever suits it.");
   parameters.declare(
     "Time stepping/TGM/Dealiasing", SolverOptions().dealiasing,
     "For a source that holds a field: `none`; `two-thirds`, which drops the upper third of each "
@@ -242,16 +247,32 @@ void declare_keys(Parameters &parameters, const Choices &choices)
   choices.observers.declare_parameters(parameters);
 }
 
-bool leaves_steps_open(const Parameters &parameters)
+bool has_automatic_step(const Parameters &parameters)
 {
-  for (const Part &key :
-       {part::time_step, part::tolerance, part::absolute_tolerance, part::source_rule})
-    if (parameters.is_set(key.key))
-      return false;
+  // A constant of that name wins.
+  const std::vector<Text> constants = parameters.lexed(constants_key).split(",;");
+  return parameters.text(part::time_step.key) == automatic_step &&
+         !(parameters.is_set(part::time_step.key) &&
+           std::any_of(constants.begin(), constants.end(),
+                       [](const Text &item) { return item.tokens()[0].text == automatic_step; }));
+}
+
+bool asks_for_comparison(const Parameters &parameters)
+{
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (declaration.key.rfind("Comparison/", 0) == 0 && !parameters.text(declaration.key).empty())
+      return true;
+  return false;
+}
+
+bool leaves_steps_open(const Parameters &parameters)
+{
+  if (!has_automatic_step(parameters))
+    return false;
+  for (const Part &key : {part::tolerance, part::absolute_tolerance, part::source_rule})
+    if (parameters.is_set(key.key))
       return false;
-  return true;
+  return !asks_for_comparison(parameters);
 }
 
 bool needs_fixed_steps(const Parameters &parameters)
@@ -275,7 +296,7 @@ Parameters with_steps_spelled_out(Parameters parameters)
   if (!leaves_steps_open(parameters))
     return parameters;
   Request request;
-  request.leaves_steps_open = true;
+  request.has_automatic_step = request.leaves_steps_open = true;
   request.needs_fixed_steps = needs_fixed_steps(parameters);
   request.integrator = parameters.text(part::integrator.key);
   request.end_time = request.start_time;
@@ -287,7 +308,8 @@ Parameters with_steps_spelled_out(Parameters parameters)
                          parse_number(parameters.lexed(part::start_time.key), scope);
     });
   const Stepping stepping = stepping_for(request);
-  parameters.respell(part::time_step.key, exact_text(stepping.time_step));
+  if (stepping.tolerance == 0)
+    parameters.respell(part::time_step.key, exact_text(stepping.time_step));
   // As the manual spells it: 1e-6, not 1e-06.
   std::string tolerance = exact_text(stepping.tolerance);
   if (const auto exponent = tolerance.find("e-0"); exponent != std::string::npos)

@@ -24,6 +24,7 @@ enum class Format
 {
   csv,
   hdf5,
+  vti,
   vtu
 };
 
@@ -33,13 +34,16 @@ Format parse_format(const std::string &name);
 // Their order is that of the manual, and for Time stepping part of the checkpoints' format.
 void declare_keys(Parameters &parameters, const Choices &choices);
 
+bool has_automatic_step(const Parameters &parameters);
+bool asks_for_comparison(const Parameters &parameters);
+
 // Whether no key is set that bears on the steps.
 bool leaves_steps_open(const Parameters &parameters);
 
 // Whether there is noise, or an assignment after each step.
 bool needs_fixed_steps(const Parameters &parameters);
 
-// With the step and the tolerance that a run takes, where those are left open. A file that sets all
-// these keys gives the same run.
+// With the tolerance that a run takes, or else its step, where those are left open. A file that
+// sets all these keys gives the same run.
 Parameters with_steps_spelled_out(Parameters parameters);
 } // namespace tgm

@@ -82,6 +82,8 @@ public:
       asked.problem.source.clear();
     Simulation simulation{asked, parameters, choices, host, scope, analyse(asked.problem), {}, {}};
     read_exact_solution(simulation);
+    settle_steps(simulation, simulation.equation,
+                 request.has_automatic_step && !needs_short_steps(simulation.run.time_step));
     read_comparison(simulation);
     if (mistakes.empty())
       warn_of_unused_constants(parameters, scope, host);
@@ -200,7 +202,9 @@ private:
          [&](const Text &text) { return parse_integer(text, scope, 0, 1024); });
     if (request.n_threads == 0)
       request.n_threads = host.n_cores;
-    read(part::time_step.key, request.time_step, number);
+    request.has_automatic_step = has_automatic_step(parameters);
+    if (!request.has_automatic_step)
+      read(part::time_step.key, request.time_step, number);
     read(part::nodes.key, request.n_nodes, count);
     read(part::tolerance.key, request.tolerance, number);
     read(part::absolute_tolerance.key, request.absolute_tolerance, number);
@@ -319,6 +323,19 @@ private:
     check_series(part::source.key, problem.source, grid, span);
     check_series(part::initial_values.key, problem.initial, grid, {span.start, span.start});
     return problem;
+  }
+
+  // Probes and statistics without an interval are sampled at each step, and a comparison takes the
+  // run's own. Where the interval is a few steps, reading between longer ones would cost more.
+  bool needs_short_steps(double step) const
+  {
+    constexpr double few_steps = 4;
+    double interval = 0;
+    Mistakes().attempt(
+      [&] { interval = parse_number(parameters.lexed("Output/Probe interval"), scope); });
+    const bool is_sampled =
+      !parameters.text(probes_key).empty() || !parameters.text("Output/Statistics").empty();
+    return asks_for_comparison(parameters) || (is_sampled && interval < few_steps * step);
   }
 
   void read_exact_solution(Simulation &simulation)

@@ -179,7 +179,11 @@ Identity identity_of(const Simulation &simulation, const OutputOptions &output)
 std::string stepping_of(const Simulation &simulation)
 {
   std::vector<std::string> meanings;
-  const Parameters parameters = with_steps_spelled_out(simulation.parameters);
+  Parameters parameters = with_steps_spelled_out(simulation.parameters);
+  if (has_automatic_step(parameters))
+    parameters.respell(part::time_step.key, exact_text(simulation.run.time_step));
+  if (simulation.tgm_options.chooses_scheme)
+    parameters.respell(part::nonlinear_scheme.key, simulation.tgm_options.nonlinear_scheme);
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (const std::string &key = declaration.key;
         key.rfind("Time stepping/", 0) == 0 && key != "Time stepping/End time" &&

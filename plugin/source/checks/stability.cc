@@ -1,5 +1,7 @@
 #include "checks/checks.h"
 
+#include "green/small_matrix.h"
+
 #include <algorithm>
 
 namespace tgm
@@ -32,15 +34,45 @@ void visit_eigenvalues(const ModeSystem &system, std::size_t block, const Visito
   }
 }
 
-// Gershgorin's bound on the Hermitian part, which is cheaper than eigenvalues.
-bool is_dissipative(unsigned size, const Complex *a)
+// Weights of the components in which their couplings are as large one way as the other, as far as a
+// tree of them goes. Those of a wave are then its energy's, whatever its units.
+void find_weights(unsigned size, const Complex *a, std::vector<double> &weights)
 {
+  weights.assign(size, 0);
+  for (unsigned root = 0; root < size; ++root)
+  {
+    weights[root] = weights[root] == 0 ? 1 : weights[root];
+    for (bool has_grown = true; std::exchange(has_grown, false);)
+      for (unsigned i = 0; i < size; ++i)
+        for (unsigned j = 0; j < size && weights[i] != 0; ++j)
+          if (weights[j] == 0 && a[j * size + i] != 0. && a[i * size + j] != 0.)
+          {
+            const double ratio = taxicab(a[j * size + i]) / taxicab(a[i * size + j]);
+            weights[j] = std::clamp(weights[i] * std::sqrt(ratio), 1e-100, 1e100);
+            has_grown = true;
+          }
+  }
+}
+
+// Gershgorin's bound on the Hermitian part in those weights, which is cheaper than eigenvalues.
+bool is_dissipative(unsigned size, const Complex *a, std::vector<double> &weights)
+{
+  constexpr double rounding = 1e-14;
+  if (size == 1)
+    return a->real() <= 0;
+  find_weights(size, a, weights);
   for (unsigned i = 0; i < size; ++i)
   {
     double bound = 2 * a[i * size + i].real();
     for (unsigned j = 0; j < size; ++j)
-      bound += j == i ? 0 : std::sqrt(std::norm(a[i * size + j] + std::conj(a[j * size + i])));
-    if (bound > 0)
+      if (j != i)
+      {
+        const Complex own = a[j * size + i] * (weights[i] / weights[j]);
+        const Complex mirrored = std::conj(a[i * size + j]) * (weights[j] / weights[i]);
+        const double sum = taxicab(own + mirrored);
+        bound += sum > rounding * taxicab(own) ? sum : 0;
+      }
+    if (!(bound <= 0))
       return false;
   }
   return true;
@@ -57,8 +89,9 @@ std::vector<Complex> clean_eigenvalues(const ModeSystem &system, std::size_t blo
 double fastest_growth(const ModeSystem &system)
 {
   double rate = 0;
+  std::vector<double> weights;
   for (std::size_t block = 0; block < system.n_blocks(); ++block)
-    if (!is_dissipative(system.size, system.block(block)))
+    if (!is_dissipative(system.size, system.block(block), weights))
       visit_eigenvalues(system, block, [&](Complex value) { rate = std::max(rate, value.real()); });
   return rate;
 }

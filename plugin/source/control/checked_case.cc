@@ -1,9 +1,76 @@
 #include "control/checked_case.h"
 
+#include "analysis/hidden_features.h"
 #include "base/text.h"
 
 namespace tgm
 {
+namespace
+{
+// The steps of a run that names none, before the tolerance halves them.
+constexpr double n_free_steps = 8;
+
+// For a problem that is solved mostly in steps of the trusted size, freedom gains nothing.
+bool has_room_to_grow(const StateEquation &equation, double trusted_step)
+{
+  constexpr unsigned n_places = 8;
+  TimeFeatures features(equation, trusted_step);
+  const double duration = equation.end_time - equation.start_time;
+  unsigned n_roomy = 0;
+  for (unsigned k = 0; k < n_places && features.are_known(); ++k)
+    if (features.longest_step_at(equation.start_time + (k + 0.5) / n_places * duration) >
+        2 * trusted_step)
+      ++n_roomy;
+  return 2 * n_roomy > n_places;
+}
+
+// The fifth order takes nine samples for the fourth's five, and pays where the tolerance decides
+// the steps, and is tight. Each of its rows would take several series of a varying medium.
+bool suits_fifth_order(const Settings &settings, const StateEquation &equation)
+{
+  constexpr double loosest_tolerance = 1e-4;
+  constexpr double most_steps = 64;
+  const TgmOptions &options = settings.tgm_options;
+  return options.is_adaptive() && options.tolerance < loosest_tolerance &&
+         settings.span.end - settings.span.start <= most_steps * settings.run.time_step &&
+         !equation.op.varies() && !has_open_sides(equation.grid) && !equation.switches &&
+         equation.noise.rows.empty() && !equation.events.stop_when &&
+         (options.trusted_step == 0 || is_broad_in_fields(equation));
+}
+} // namespace
+
+void settle_steps(Settings &settings, const StateEquation &equation, bool may_outgrow)
+{
+  // Halving reaches sizes on either side of the usual step, and the nearest counts.
+  const double trusted_step = std::sqrt(2.) * settings.run.time_step;
+  const double duration = settings.span.end - settings.span.start;
+  TgmOptions &options = settings.tgm_options;
+  const bool takes_exact_terms =
+    options.source_rule == SourceRule::automatic || options.source_rule == SourceRule::exact;
+  // A condition is tested once in each part, and noise is drawn for each step.
+  if (may_outgrow && options.is_adaptive() && duration > 2 * n_free_steps * trusted_step &&
+      !equation.sampled_terms(takes_exact_terms).empty() && !equation.events.stop_when &&
+      equation.events.after_each_step.empty() && equation.noise.rows.empty() &&
+      has_room_to_grow(equation, trusted_step))
+  {
+    options.trusted_step = trusted_step;
+    options.interpolates = true;
+    settings.run.time_step = duration / n_free_steps;
+  }
+  if (!options.chooses_scheme || !equation.needs_stages)
+    return;
+  const bool is_fifth = suits_fifth_order(settings, equation);
+  options.nonlinear_scheme = is_fifth ? "luan-ostermann" : TgmOptions().nonlinear_scheme;
+  options.interpolates = is_fifth || options.trusted_step > 0;
+}
+
+std::vector<std::string> nonlinear_scheme_names()
+{
+  std::vector<std::string> names = exponential_scheme_names();
+  names.insert(names.begin(), "automatic");
+  return names;
+}
+
 void check_step(double step)
 {
   if (!(step > 0) || !std::isfinite(step))
@@ -32,11 +99,15 @@ Stepping stepping_for(const Request &request)
   const double usual_step = request.time_step.value_or(RunOptions().time_step);
   // Fixed steps that nobody chose are at least this many.
   constexpr double least_steps = 100;
-  if (!request.leaves_steps_open || fold(request.integrator) != "tgm")
+  const bool adapts =
+    request.leaves_steps_open || request.tolerance > 0 || request.absolute_tolerance > 0;
+  if (!request.has_automatic_step || !adapts || fold(request.integrator) != "tgm")
     return {usual_step, request.tolerance};
   const double duration = request.end_time - request.start_time;
   const double step =
     duration > long_run ? std::pow(10, std::floor(std::log10(duration)) - 3) : usual_step;
+  if (!request.leaves_steps_open)
+    return {request.needs_fixed_steps ? usual_step : step, request.tolerance};
   if (request.needs_fixed_steps)
     return {duration > 0 ? std::min(step, duration / least_steps) : step, 0};
   return {step, default_tolerance};
@@ -75,7 +146,7 @@ Case checked_case(Problem problem, const Request &given, const std::vector<Metho
                exact_text(given.end_time) + " lies before the start time " +
                  exact_text(given.start_time) + "."))
     settings.span.end = given.start_time;
-  if (given.time_step)
+  if (given.time_step || given.has_automatic_step)
     read(part::time_step, settings.run.time_step,
          [&]
          {
@@ -109,12 +180,15 @@ Case checked_case(Problem problem, const Request &given, const std::vector<Metho
   tgm.tolerance = stepping.tolerance;
   tgm.tolerance_is_optional = given.leaves_steps_open;
   tgm.absolute_tolerance = given.absolute_tolerance;
-  const std::vector<std::string> schemes = exponential_scheme_names();
+  const std::vector<std::string> schemes = nonlinear_scheme_names();
   const std::vector<std::string> filters = {"none", "two-thirds", "padding"};
   read(part::source_rule, tgm.source_rule,
        [&] { return SourceRule(choose(given.source_rule, source_rule_names())); });
   read(part::nonlinear_scheme, tgm.nonlinear_scheme,
        [&] { return schemes[choose(given.nonlinear_scheme, schemes)]; });
+  tgm.chooses_scheme = tgm.nonlinear_scheme == schemes[0];
+  if (tgm.chooses_scheme)
+    tgm.nonlinear_scheme = TgmOptions().nonlinear_scheme;
   read(part::dealiasing, tgm.dealiasing,
        [&] { return Dealiasing(choose(given.dealiasing, filters)); });
   read(part::error_estimates, settings.estimates,

@@ -11,6 +11,8 @@ struct Request : SolverOptions
 {
   // Empty for a program that names each step as it takes it.
   std::optional<double> time_step = {};
+  // Whether it is empty because TGM is to choose.
+  bool has_automatic_step = false;
   // Whether nothing is said that bears on the steps. `tgm` then gets a tolerance.
   bool leaves_steps_open = false;
   // It then gets none all the same, since the problem depends on its steps.
@@ -30,6 +32,13 @@ TGM_EXPORT Stepping stepping_for(const Request &request);
 TGM_EXPORT Case checked_case(Problem problem, const Request &request,
                              const std::vector<Method> &methods,
                              const std::function<void(const ProblemError &)> &refuse);
+
+// Completes the settings of an analysed problem. If the step is `automatic`, and nothing else needs
+// short steps, an adaptive run may outgrow it. The scheme follows from the steps.
+TGM_EXPORT void settle_steps(Settings &settings, const StateEquation &equation, bool may_outgrow);
+
+// `automatic` first.
+TGM_EXPORT std::vector<std::string> nonlinear_scheme_names();
 
 // These throw InputError. The second also refuses a step that would take for ever in the span.
 TGM_EXPORT void check_step(double step);

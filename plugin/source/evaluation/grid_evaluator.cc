@@ -243,7 +243,8 @@ void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, 
     for_each_spectrum(q, [&](Transform &by, Spectrum &half)
                       { by.begin_forward(half, plan.quantities[q].parity); });
   pass.program.set_time(time);
-  transform.for_each_batch(3, [&](Range batch, unsigned worker)
+  transform.for_each_batch(pass.inputs.size() + pass.quantities.size(),
+                           [&](Range batch, unsigned worker)
                            { run_lines(level, batch, values, worker); });
   for (const unsigned q : pass.quantities)
     for_each_spectrum(q, [&](Transform &by, Spectrum &half)

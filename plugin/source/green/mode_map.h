@@ -31,18 +31,15 @@ public:
              unsigned threads) const;
 
   // Applies several rows in one pass, into `out`, which may be `in`. Both are zero outside the
-  // support. With a queue, the work is left in it, and the rows and the support must last.
+  // support. With a queue, the work is left in it, and the support must last.
   void apply(const std::vector<unsigned> &rows, const Spectra &in, Spectra &out,
              const EntryRanges &support, unsigned threads, ModeQueue *queue = nullptr) const;
 
 private:
-  // Null stands for an empty spectrum.
-  void add_row(unsigned row, const Complex *const *in, std::size_t first, std::size_t n,
-               Complex *out) const;
-  void find_inputs(const Spectra &in, std::vector<const Complex *> &inputs) const;
-  template <typename Body>
-  void for_each_chunk(const EntryRanges &ranges, unsigned threads, ModeQueue *queue,
-                      const Body &body) const;
+  // Row rows[k] goes to out[k].
+  void apply_rows(const unsigned *rows, std::size_t n, const Spectra &in, Spectrum *out,
+                  bool accumulate, const EntryRanges &entries, unsigned threads,
+                  ModeQueue *queue) const;
   std::size_t n_entries() const { return n_modes / (packed ? 2 : 1); }
 
   struct Entry

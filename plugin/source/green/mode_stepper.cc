@@ -36,8 +36,10 @@ ModeStepper::ModeStepper(std::shared_ptr<const ModeSystem> mode_system, Tableau 
     whole{{0, system->n_entries()}}, support(forcing.support.value_or(whole)),
     rest(complement(support, system->n_entries())), time_(time), y(std::move(initial)),
     stage(forcing.in_place && system->n_inputs == system->size ? 0 : system->size),
-    samples(cache.tableau().nodes.size(), Spectra(system->n_inputs))
+    places(places_of_samples(cache.tableau()))
 {
+  for (const unsigned place : places)
+    samples.resize(std::max<std::size_t>(samples.size(), place + 1), Spectra(system->n_inputs));
   TGM_INVARIANT(y.size() == system->size, "the state has a spectrum for each component");
   if (forcing.queued && !cache.tableau().stages.empty() && ModeQueue::pays(forcing.queued->layout))
   {
@@ -70,6 +72,7 @@ void ModeStepper::sample(const StepWeights &weights, double end, bool with_error
   // The last node moves back by as much as the others move forward.
   const double start = time_ + shift;
   const Step step{weights.step, end - shift};
+  tried_size = 0;
   // A sample that has thrown leaves jobs behind.
   if (queue)
     queue->clear();
@@ -82,31 +85,31 @@ void ModeStepper::sample(const StepWeights &weights, double end, bool with_error
     tableau, start, step, first_sample_known && shift == 0 ? 1 : 0, n, y,
     [&](std::size_t node) -> const Spectra &
     {
-      Spectra &state = stage.empty() ? samples[node] : stage;
+      Spectra &state = stage.empty() ? samples[places[node]] : stage;
       // Outside the support a stage stays zero.
       for (Spectrum &component : state)
         if (!rest.empty())
           component.resize(system->n_entries(), 0.);
-      evaluate_row(weights, node - 1, 0, system->size, state.data());
+      evaluate_row(cache, weights, node - 1, 0, system->size, state.data());
       return state;
     },
     [&](std::size_t node, double t, const Spectra &state)
     {
       if (queue)
-        queued_sampler->sample(t, state, samples[node], queue.get());
+        queued_sampler->sample(t, state, samples[places[node]], queue.get());
       else
-        sampled(t, state, samples[node]);
+        sampled(t, state, samples[places[node]]);
     },
     origin);
   first_sample_known = tableau.nodes[0] == 0 && shift == 0 && !origin;
 }
 
-void ModeStepper::evaluate_row(const StepWeights &weights, std::size_t row, unsigned first,
-                               unsigned n, Spectrum *out)
+void ModeStepper::evaluate_row(const WeightCache &from, const StepWeights &weights, std::size_t row,
+                               unsigned first, unsigned n, Spectrum *out)
 {
-  const RowLayout &layout = cache.layout(row);
+  const RowLayout &layout = from.layout(row);
   const BlockTable &table = weights.rows[row];
-  Combination &own_sum = row < cache.result_row() ? stage_sum : sum;
+  Combination &own_sum = row < from.result_row() ? stage_sum : sum;
   separable.respond(weights, row, amplitudes.data());
   for (const Subsystem &part : subsystems)
   {
@@ -121,14 +124,14 @@ void ModeStepper::evaluate_row(const StepWeights &weights, std::size_t row, unsi
       for (const RowLayout::Sample &sample : layout.samples)
         for (std::size_t k = 0; with_samples && k < part.inputs.size(); ++k)
           own_sum.add(table, sample.first_column + part.inputs[k],
-                      samples[sample.node][part.inputs[k]]);
+                      samples[places[sample.node]][part.inputs[k]]);
       for (const unsigned input : part.inputs)
         separable.add_responses(input, own_sum);
       own_sum.evaluate(*system, entries, begin, end - begin, out + (begin - first), options.threads,
                        queue.get());
     };
     evaluate(support, true);
-    if (!rest.empty() && row >= cache.result_row())
+    if (!rest.empty() && row >= from.result_row())
       evaluate(rest, false);
   }
 }
@@ -168,7 +171,7 @@ void ModeStepper::advance(Step step)
   {
     const StepWeights &weights = cache.get(step.size);
     sample(weights, step.end, false);
-    evaluate_row(weights, cache.result_row(), 0, system->size, y.data());
+    evaluate_row(cache, weights, cache.result_row(), 0, system->size, y.data());
     finite = finish_rows();
     // A rule with nodes at both ends passes its last sample on to the next step.
     first_sample_known =
@@ -177,6 +180,16 @@ void ModeStepper::advance(Step step)
       std::swap(samples.front(), samples.back());
   }
   time_ = step.end;
+}
+
+// Its error is that which the step's estimate has measured.
+void ModeStepper::interpolate(double t, unsigned first, unsigned n, Spectrum *out)
+{
+  Tableau dense;
+  dense.result = dense_row(cache.tableau(), (t - time_) / tried_size);
+  WeightCache weights(*system, std::move(dense), 0, options.threads);
+  evaluate_row(weights, weights.get_once(tried_size), weights.result_row(), first, n, out);
+  finish_rows();
 }
 
 void ModeStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
@@ -194,11 +207,13 @@ void ModeStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
     separable.add_history(t > time_ ? side_history : history, y, sum);
     sum.evaluate(*system, whole, first, n, out, options.threads);
   }
+  else if (t > time_ && t - time_ <= tried_size)
+    interpolate(t, first, n, out);
   else if (t > time_)
   {
     const StepWeights &weights = cache.get_once(t - time_);
     sample(weights, t, false);
-    evaluate_row(weights, cache.result_row(), first, n, out);
+    evaluate_row(cache, weights, cache.result_row(), first, n, out);
   }
   else
     for (unsigned c = 0; c < n; ++c)
@@ -220,6 +235,7 @@ Spectra &ModeStepper::state()
     has_history = false;
   }
   fill_state();
+  tried_size = 0;
   first_sample_known = false;
   return y;
 }
@@ -228,6 +244,7 @@ void ModeStepper::set_time(double time)
 {
   time_ = time;
   finite = true;
+  tried_size = 0;
   first_sample_known = false;
 }
 
@@ -258,10 +275,12 @@ bool ModeStepper::try_step(Step step, Spectra &next, Spectra &error, double shif
 {
   const StepWeights &weights = cache.get(step.size);
   sample(weights, step.end, true, shift);
+  if (options.interpolates && shift == 0 && !cache.tableau().stages.empty())
+    tried_size = step.size;
   next.resize(system->size);
   error.resize(system->size);
-  evaluate_row(weights, cache.result_row(), 0, system->size, next.data());
-  evaluate_row(weights, cache.error_row(), 0, system->size, error.data());
+  evaluate_row(cache, weights, cache.result_row(), 0, system->size, next.data());
+  evaluate_row(cache, weights, cache.error_row(), 0, system->size, error.data());
   return finish_rows();
 }
 

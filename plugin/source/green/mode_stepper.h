@@ -19,6 +19,8 @@ public:
     // Overflow is then noticed late, so leave this off where modes can grow.
     bool defer = false;
     std::size_t cache_bytes = 16 << 20;
+    // Whether a time within the step that was last tried is read from that step's samples.
+    bool interpolates = false;
   };
 
   // `initial` has system->size spectra, which may be empty.
@@ -31,6 +33,7 @@ public:
 
   double time() const override { return time_; }
   const Tableau &tableau() const override { return cache.tableau(); }
+  const Spectra &current() const override { return y; }
   void advance(Step step) override;
   bool is_finite() const override { return finite; }
   std::optional<unsigned> failed_input() const override { return first_failed_input(samples); }
@@ -44,10 +47,11 @@ public:
 private:
   void sample(const StepWeights &weights, double end, bool with_error_estimate, double shift = 0);
   // It may be left in the queue.
-  void evaluate_row(const StepWeights &weights, std::size_t row, unsigned first, unsigned n,
-                    Spectrum *out);
+  void evaluate_row(const WeightCache &from, const StepWeights &weights, std::size_t row,
+                    unsigned first, unsigned n, Spectrum *out);
   // Runs the queue, and returns whether the results since the last call are finite.
   bool finish_rows();
+  void interpolate(double t, unsigned first, unsigned n, Spectrum *out);
   bool has_state() const;
   void fill_state();
   void take_queued_steps();
@@ -70,8 +74,10 @@ private:
 
   // While steps are deferred, y is the state at which the history starts.
   Spectra y;
-  Spectra stage; // none if the forcing works in place
+  Spectra stage;                // none if the forcing works in place
+  std::vector<unsigned> places; // of each node's sample
   std::vector<Spectra> samples;
+  double tried_size = 0; // of the step that has those samples, or 0
   std::vector<Complex> amplitudes;
   // Whether samples[0] already holds the source at time().
   bool first_sample_known = false;

@@ -19,7 +19,8 @@ Complex cleaned(Complex value, double size)
 
 Reduction::Reduction(unsigned n_state, unsigned n_others, unsigned n_inputs)
   : n_state(n_state), n(n_state + n_others), n_inputs(n_inputs), width(n + 2 * n_state + n_inputs),
-    table(std::size_t(n + n_state) * width)
+    table(std::size_t(n + n_state) * width), responses(std::size_t(n) * (n_state + n_inputs)),
+    corrections(responses.size())
 {
 }
 
@@ -122,6 +123,8 @@ std::optional<unsigned> Reduction::solve(const std::vector<char> &is_known)
       at_fault = constraints[number];
       settle_surplus(number, is_known);
     }
+  for (unsigned unknown = 0; unknown < n; ++unknown)
+    read_off(unknown);
   return at_fault;
 }
 
@@ -157,26 +160,30 @@ void Reduction::settle_surplus(unsigned number, const std::vector<char> &is_know
   std::fill_n(weights, n_state + n_inputs, 0.);
 }
 
-Complex Reduction::solved(unsigned unknown, unsigned column) const
+void Reduction::read_off(unsigned unknown)
 {
-  if (is_free(unknown) || row_of(pivots[unknown])[column].value == 0.)
-    return 0;
-  const Number *row = row_of(pivots[unknown]);
-  return times(row[column].value, std::conj(row[unknown].value)) / std::norm(row[unknown].value);
-}
-
-Complex Reduction::correction(unsigned unknown, unsigned given) const
-{
-  Complex sum = 0;
-  double size = 0;
-  for (unsigned r = 0; r < constraints.size(); ++r)
+  const unsigned n_given = n_state + n_inputs;
+  const Number *row = is_free(unknown) ? nullptr : row_of(pivots[unknown]);
+  const auto solved = [&](unsigned column) -> Complex
   {
-    const Complex term =
-      times(solved(unknown, n + n_state + n_inputs + r), held[r * (n_state + n_inputs) + given]);
-    sum -= term;
-    size += taxicab(term);
+    if (row == nullptr || row[column].value == 0.)
+      return 0;
+    return times(row[column].value, std::conj(row[unknown].value)) / std::norm(row[unknown].value);
+  };
+  for (unsigned given = 0; given < n_given; ++given)
+  {
+    responses[unknown * n_given + given] = solved(n + given);
+    Complex sum = 0;
+    double size = 0;
+    for (unsigned r = 0; r < constraints.size(); ++r)
+      if (const Complex weight = held[r * n_given + given]; weight != 0.)
+      {
+        const Complex term = times(solved(n + n_given + r), weight);
+        sum -= term;
+        size += taxicab(term);
+      }
+    corrections[unknown * n_given + given] = cleaned(sum, size);
   }
-  return cleaned(sum, size);
 }
 
 Complex Reduction::corrected_response(unsigned unknown, unsigned given) const

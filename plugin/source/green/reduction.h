@@ -26,9 +26,15 @@ public:
   std::optional<unsigned> solve(const std::vector<char> &is_known);
 
   // F and G, whose columns are those of (y, s).
-  Complex response(unsigned unknown, unsigned given) const { return solved(unknown, n + given); }
+  Complex response(unsigned unknown, unsigned given) const
+  {
+    return responses[unknown * (n_state + n_inputs) + given];
+  }
   // The change of an unknown that removes from (y, s) what breaks the constraints: -R (K L).
-  Complex correction(unsigned unknown, unsigned given) const;
+  Complex correction(unsigned unknown, unsigned given) const
+  {
+    return corrections[unknown * (n_state + n_inputs) + given];
+  }
   // F after that change of y, with columns as response() has them.
   Complex corrected_response(unsigned unknown, unsigned given) const;
 
@@ -50,7 +56,7 @@ private:
   void add(unsigned row, unsigned column, Complex value);
   Number *row_of(unsigned row) { return &table[std::size_t(row) * width]; }
   const Number *row_of(unsigned row) const { return &table[std::size_t(row) * width]; }
-  Complex solved(unsigned unknown, unsigned column) const;
+  void read_off(unsigned unknown);
   void subtract(unsigned row, Complex factor, unsigned other);
   void eliminate(unsigned first_column, unsigned end_column,
                  std::vector<unsigned> &rows_of_columns);
@@ -65,6 +71,7 @@ private:
   unsigned n_rows = 0;
   // Columns: the unknowns, y, s, and r. The differentiated constraints follow the n rows.
   std::vector<Number> table;
+  std::vector<Complex> responses, corrections; // by rows
   std::vector<char> is_used;
   std::vector<unsigned> pivots;      // the row that gives each unknown
   std::vector<unsigned> constraints; // the rows that hold y and s alone

@@ -104,20 +104,16 @@ Tableau luan_ostermann()
 // because, unlike phi_1, it vanishes at no frequency.
 void add_error_estimate(Tableau &tableau, double c)
 {
-  Tableau::Row stage{phi(0, c), {}};
   tableau.error.samples.resize(tableau.nodes.size());
   for (std::size_t j = 0; j < tableau.result.samples.size(); ++j)
   {
     const Weight &weight = tableau.result.samples[j];
-    Weight dense;
     long double value = 0;
     for (const Weight::Summand &part : weight.parts)
     {
-      dense = dense + part.coefficient * std::pow(c * 1.L, part.order) * phi(part.order, c);
       value += part.coefficient * std::pow(c * 1.L, part.order - 1) / std::tgamma(part.order);
       tableau.error_order = std::max(tableau.error_order, part.order + 1);
     }
-    stage.samples.push_back(dense);
     if (!weight.is_zero())
       tableau.error.samples[j] = tableau.error.samples[j] - value * phi(2);
   }
@@ -125,7 +121,7 @@ void add_error_estimate(Tableau &tableau, double c)
   tableau.error_is_overstated = tableau.result.samples.size() > 2;
   tableau.error.samples.push_back(phi(2));
   tableau.nodes.push_back(c);
-  tableau.stages.push_back(stage);
+  tableau.stages.push_back(dense_row(tableau, c));
 }
 
 struct NamedScheme

@@ -57,6 +57,8 @@ class SpectralStepper : public SpectralIntegrator
 {
 public:
   virtual const Tableau &tableau() const = 0;
+  // The state of a stepper that tries its steps, for reading only.
+  virtual const Spectra &current() const = 0;
 
   // Computes a step and its error estimate without taking it. accept() then takes it. All samples
   // move by `shift`: those on the step's end back, the others forward. Returns whether all is

@@ -81,4 +81,40 @@ Tableau without_stages(const Tableau &tableau)
   }
   return merged;
 }
+
+std::vector<unsigned> places_of_samples(const Tableau &tableau)
+{
+  const auto is_needed = [&](std::size_t node, std::size_t first_stage)
+  {
+    const auto needs = [&](const Tableau::Row &row)
+    { return node < row.samples.size() && !row.samples[node].is_zero(); };
+    return node == 0 || tableau.stages.empty() || needs(tableau.result) || needs(tableau.error) ||
+           std::any_of(tableau.stages.begin() + first_stage, tableau.stages.end(), needs);
+  };
+  std::vector<unsigned> places;
+  std::vector<std::size_t> holders; // the node in each place
+  for (std::size_t node = 0; node < tableau.nodes.size(); ++node)
+  {
+    unsigned place = 0;
+    while (place < holders.size() && is_needed(holders[place], node - 1))
+      ++place;
+    holders.resize(std::max<std::size_t>(holders.size(), place + 1));
+    holders[place] = node;
+    places.push_back(place);
+  }
+  return places;
+}
+
+Tableau::Row dense_row(const Tableau &tableau, double c)
+{
+  Tableau::Row row{basis_function(0, c), {}};
+  for (const Weight &weight : tableau.result.samples)
+  {
+    Weight &dense = row.samples.emplace_back();
+    for (const Weight::Summand &part : weight.parts)
+      dense =
+        dense + part.coefficient * std::pow(c * 1.L, part.order) * basis_function(part.order, c);
+  }
+  return row;
+}
 } // namespace tgm

@@ -81,6 +81,13 @@ struct RowLeg
 };
 std::vector<RowLeg> legs_of(const Tableau::Row &row);
 
+// For each node, the number of the array that holds its sample. A stage takes over that of a sample
+// which no later row needs.
+std::vector<unsigned> places_of_samples(const Tableau &tableau);
+
+// The row that follows the result's interpolant of the source to the time c within the step.
+Tableau::Row dense_row(const Tableau &tableau, double c);
+
 // The time of a node. If the origin of the run's times is given, nodes on the step's ends move
 // inwards by more than those times' rounding.
 inline double time_of_node(double node, double start, Step step, std::optional<double> origin = {})

@@ -43,6 +43,13 @@ struct TgmOptions
   double absolute_tolerance = 0;
   // For a tolerance that nobody asked for: where it cannot be met, steps are taken whole.
   bool tolerance_is_optional = false;
+  // If above 0, nobody chose the step. A part is then longer than this only where the source can
+  // hide nothing between its samples.
+  double trusted_step = 0;
+  // Whether the scheme is left to settle_steps().
+  bool chooses_scheme = false;
+  // Whether outputs within a part come from its samples, and not from a step of their own.
+  bool interpolates = false;
   // The relative error of a step's propagator, where coefficients vary.
   double propagator_tolerance = 1e-10;
 

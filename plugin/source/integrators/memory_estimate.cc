@@ -17,19 +17,20 @@ double estimate_memory(const StateEquation &equation, const TgmOptions &options)
   const auto n_modes =
     static_cast<double>((equation.op.varies() ? space : space.packed()).n_entries());
   const double size = equation.fields.n_components();
-  const auto n_nodes = static_cast<double>(
-    (equation.needs_stages ? exponential_scheme(options.nonlinear_scheme, options.is_adaptive())
-                           : gauss_rule(options.n_nodes, options.is_adaptive()))
-      .nodes.size());
+  const std::vector<unsigned> places = places_of_samples(
+    equation.needs_stages ? exponential_scheme(options.nonlinear_scheme, options.is_adaptive())
+                          : gauss_rule(options.n_nodes, options.is_adaptive()));
+  const auto n_nodes = static_cast<double>(places.size());
+  const double n_samples = 1. + *std::max_element(places.begin(), places.end());
 
   double n_spectra = 2.25 + size; // reading, the block numbers, and the state
   const auto n_inputs = static_cast<double>(equation.inputs.size());
   for (const SourceRow &input : equation.inputs)
     n_spectra +=
-      static_cast<double>(input.products.size()) + (is_zero(input.rest) ? 0 : n_nodes + 1);
+      static_cast<double>(input.products.size()) + (is_zero(input.rest) ? 0 : n_samples + 1);
   n_spectra += equation.needs_stages ? 3 * size : 0;
   if (equation.needs_stages && options.dealiasing == Dealiasing::padding)
-    n_spectra += (size + n_inputs * (n_nodes + 1)) *
+    n_spectra += (size + n_inputs * (n_samples + 1)) *
                  static_cast<double>(padded_grid(equation.grid, equation.source).size()) /
                  static_cast<double>(equation.grid.size());
   // A trial step and its error, and the states that the error estimates compare.

@@ -42,7 +42,8 @@ Work work_of_source(const System &system, const Scheme &scheme, const GridForcin
 }
 
 // These two complete the traits.
-std::unique_ptr<SpectralStepper> by_blocks(const System &system, Tableau tableau, double n_nodes,
+std::unique_ptr<SpectralStepper> by_blocks(const System &system, Tableau tableau,
+                                           const Settings &settings, double n_nodes,
                                            Forcing forcing, Spectra initial, Traits &traits)
 {
   const ModeSystem &blocks = *system.blocks;
@@ -50,6 +51,7 @@ std::unique_ptr<SpectralStepper> by_blocks(const System &system, Tableau tableau
   ModeStepper::Options options;
   if (is_adaptive)
     options.cache_bytes = 256 << 20;
+  options.interpolates = settings.tgm_options.interpolates;
   options.threads = system.space.threads;
   options.defer = !is_adaptive && system.block_growth == 0 &&
                   (blocks.size <= 2 || blocks.n_blocks() * 2 < blocks.n_modes());
@@ -112,10 +114,10 @@ Made<SpectralStepper> make_stepper(const System &system, const Scheme &scheme,
   const double n_nodes = samples ? static_cast<double>(tableau.nodes.size()) : 0;
   Traits traits{work_of_source(system, scheme, forcing, n_nodes), double(tableau.order),
                 is_exact ? longest_stride(system) : 0, stability_limit(system, tableau)};
-  auto stepper =
-    equation.op.varies()
-      ? by_series(system, tableau, settings, std::move(forcing), std::move(initial), traits)
-      : by_blocks(system, tableau, n_nodes, std::move(forcing), std::move(initial), traits);
+  auto stepper = equation.op.varies() ? by_series(system, tableau, settings, std::move(forcing),
+                                                  std::move(initial), traits)
+                                      : by_blocks(system, tableau, settings, n_nodes,
+                                                  std::move(forcing), std::move(initial), traits);
   return {std::move(stepper), traits};
 }
 } // namespace tgm

@@ -15,6 +15,9 @@ constexpr unsigned most_forced_steps = 1000;
 constexpr double full_aim = StepController::aimed_excess;
 // Noise differs from part to part, by less than this factor.
 constexpr double noise_margin = 16;
+// Where the source may act in a narrow range of a field's values, a part that is longer than the
+// trusted step changes each field by at most this share.
+constexpr double most_change = 0.05;
 } // namespace
 
 StepControl::StepControl(SpectralStepper &stepper, const System &system, const TgmOptions &options)
@@ -38,9 +41,14 @@ StepControl::StepControl(SpectralStepper &stepper, const System &system, const T
         const Complex entry = blocks->block(block)[(first + n) * blocks->size + first + order - 1];
         rate = std::max(rate, std::pow(std::abs(entry), 1. / (order - n)));
       }
-      for (unsigned n = 0; n < order; ++n)
+      for (unsigned n = 1; n < order; ++n)
         influence[first + n][block] = std::pow(rate, -2. * n);
     }
+  }
+  if (options.trusted_step > 0)
+  {
+    features.emplace(equation, options.trusted_step);
+    limits_change = !is_broad_in_fields(equation);
   }
   restart();
 }
@@ -95,7 +103,9 @@ std::vector<double> StepControl::weighted_norms(const Spectra &state) const
   {
     const Field &field = equation.fields[f];
     double sum = 0;
-    for (unsigned c = field.component; c < field.component + field.order; ++c)
+    if (field.order > 0)
+      sum = space.mean_square(state[field.component], field.odd_walls);
+    for (unsigned c = field.component + 1; c < field.component + field.order; ++c)
       sum += space.mean_square(state[c], field.odd_walls,
                                [&](std::size_t mode)
                                { return influence[c][blocks->block_of_mode[mode]]; });
@@ -117,7 +127,6 @@ void StepControl::measure_noise(Step part)
   next_noise_test = n_parts + 1 + n_parts / 2;
   const std::vector<double> errors = weighted_norms(error);
   Spectra other;
-  Spectra change;
   stepper.try_step({(1 - nudge) * part.size, part.end - nudge * part.size}, other, change, 0);
   for (std::size_t c = 0; c < change.size(); ++c)
     for (std::size_t k = 0; k < change[c].size(); ++k)
@@ -129,14 +138,41 @@ void StepControl::measure_noise(Step part)
                               : 0;
 }
 
-bool StepControl::hides_pulse(Step part) const
+// A part ends on the next window's edge, or else reaches into it.
+bool StepControl::hides_pulse(Step part)
 {
+  constexpr double inset = 1e-3;
+  for (const double share : {inset, 1 - inset})
+    if (features &&
+        part.size > (1 + inset) * features->longest_step_at(part.end - share * part.size))
+      return true;
   return std::any_of(equation.pulses.begin(), equation.pulses.end(),
                      [&](const Interval &pulse)
                      {
                        return pulse.low < part.end && part.end - part.size < pulse.high &&
                               part.size > (pulse.high - pulse.low) / 2;
                      });
+}
+
+// As an error's. It keeps a part of the trusted size from growing, but does not reject it.
+double StepControl::excess_of_change(Step part, const std::vector<double> &sizes)
+{
+  if (!limits_change || 2 * part.size <= options.trusted_step)
+    return 0;
+  const Spectra &state = stepper.current();
+  change.resize(state.size());
+  for (std::size_t c = 0; c < state.size(); ++c)
+  {
+    change[c] = next[c];
+    for (std::size_t k = 0; k < state[c].size(); ++k)
+      change[c][k] -= state[c][k];
+  }
+  const std::vector<double> changes = weighted_norms(change);
+  double share = 0;
+  for (std::size_t f = 0; f < changes.size(); ++f)
+    share = std::max(share, changes[f] / std::max({sizes[f], tracked[f].largest_norm, 1e-300}));
+  const double excess = std::pow(share / most_change, stepper.tableau().error_order);
+  return part.size > options.trusted_step ? excess : std::min(excess, 1.);
 }
 
 StepControl::Trial StepControl::try_part(Step part)
@@ -154,7 +190,7 @@ StepControl::Trial StepControl::try_part(Step part)
   const std::vector<double> next_norms = norms(next);
   const std::vector<double> next_sizes = weighted_norms(next);
   const std::vector<double> estimates = weighted_norms(error);
-  Trial trial{part, {}, 0, is_singular};
+  Trial trial{part, {}, excess_of_change(part, next_sizes), is_singular};
   for (std::size_t f = 0; f < tracked.size(); ++f)
   {
     auto &[largest_norm, size, noise_rate] = tracked[f];
@@ -181,7 +217,8 @@ StepControl::Trial StepControl::try_part(Step part)
 void StepControl::watch_pace(Step part)
 {
   constexpr double patience = 10000;
-  if (!(equation.switches || options.tolerance_is_optional) || part.size >= whole_size / 64)
+  const double usual_size = options.trusted_step > 0 ? options.trusted_step : whole_size;
+  if (!(equation.switches || options.tolerance_is_optional) || part.size >= usual_size / 64)
     n_short = 0;
   else if (n_short++ == 0)
     short_since = stepper.time();
@@ -209,6 +246,8 @@ Step StepControl::prepare(Step step)
   }
   if (options.tolerance_is_optional && n_forced >= most_forced_steps)
     is_off = 1;
+  if (is_off != 0 && options.trusted_step > 0 && !prepared)
+    parts.limit(options.trusted_step);
   while (!prepared)
   {
     const Step part = parts.step();
@@ -240,6 +279,9 @@ void StepControl::take_prepared()
   parts.accept(full_aim * trial.excess, stepper.tableau().error_order);
   std::copy(trial.fields.begin(), trial.fields.end(), tracked.begin());
   n_parts += 1;
+  // Jumps are counted for each trusted step, as they are for each step that was asked for.
+  if (options.trusted_step > 0 && 2 * trial.part.size > options.trusted_step)
+    n_forced = 0;
   n_forced += trial.excess > 1 ? 1 : 0;
   watch_pace(trial.part);
 }

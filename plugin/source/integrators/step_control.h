@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/hidden_features.h"
 #include "green/spectral_stepper.h"
 #include "green/step_controller.h"
 #include "integrators/case.h"
@@ -46,7 +47,8 @@ private:
   std::vector<double> norms(const Spectra &state) const;
   std::vector<double> weighted_norms(const Spectra &state) const;
   void measure_noise(Step part);
-  bool hides_pulse(Step part) const;
+  bool hides_pulse(Step part);
+  double excess_of_change(Step part, const std::vector<double> &sizes);
   Trial try_part(Step part);
   void watch_pace(Step part);
   [[noreturn]] void give_up();
@@ -61,6 +63,10 @@ private:
   // For each component and block, the square of how much an error in it moves the field.
   std::vector<std::vector<double>> influence;
 
+  // For parts that may outgrow the trusted step.
+  std::optional<TimeFeatures> features;
+  bool limits_change = false;
+
   StepController parts;
   double whole_size = 0; // of the step that is being crossed
   std::vector<Tracked> tracked;
@@ -71,6 +77,6 @@ private:
   double short_since = 0; // the time at which they began
   double is_off = 0;      // 1 once an optional tolerance has been dropped
   std::optional<Trial> prepared;
-  Spectra next, error;
+  Spectra next, error, change;
 };
 } // namespace tgm

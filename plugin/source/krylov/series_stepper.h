@@ -16,6 +16,7 @@ public:
 
   double time() const override { return time_; }
   const Tableau &tableau() const override { return tableau_; }
+  const Spectra &current() const override { return y; }
   void advance(Step step) override;
   bool is_finite() const override { return finite; }
   std::optional<unsigned> failed_input() const override { return first_failed_input(samples); }

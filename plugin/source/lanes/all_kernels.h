@@ -6,6 +6,7 @@
 
 #include "lanes/columns.h"
 #include "lanes/lines.h"
+#include "lanes/maps.h"
 #include "lanes/products.h"
 #include "lanes/rows.h"
 #include "lanes/sums.h"
@@ -15,6 +16,7 @@ namespace tgm::lanes
 namespace
 {
 constexpr Kernels all_kernels = {lanes,         transform_columns, rows_to_tile, tile_to_rows,
-                                 tile_to_lines, lines_to_tile,     combine,      multiply};
+                                 tile_to_lines, lines_to_tile,     combine,      map,
+                                 multiply};
 } // namespace
 } // namespace tgm::lanes

@@ -134,6 +134,26 @@ struct Products
   const double *across[most];
 };
 
+// Rows of a matrix in each mode, times spectra.
+struct Map
+{
+  // A table with a double for each mode, and the spectrum that it multiplies.
+  struct Term
+  {
+    const double *factors, *values;
+    bool imaginary;
+  };
+  struct Row
+  {
+    std::size_t n_terms;
+    double *target;
+  };
+  const Term *terms; // row after row
+  const Row *rows;
+  std::size_t n_rows;
+  bool packed, accumulates;
+};
+
 // Work arrays and tiles are aligned to a register. A work array holds two tiles, each of two slots
 // more than the axis has points.
 struct Kernels
@@ -156,6 +176,8 @@ struct Kernels
   // Writes the sum in these entries, and returns the sum of all that it wrote, which is finite if
   // each value is. The targets may be among the terms. `work` holds a slot for each row.
   double (*combine)(const Sum &, std::size_t begin, std::size_t end, double *work);
+  // The targets may be among the terms. `work` holds a slot for each row.
+  void (*map)(const Map &, std::size_t begin, std::size_t end, double *work);
   void (*multiply)(const Products &, const double *in, double *out);
 };
 

@@ -43,13 +43,6 @@ struct Blocks
   std::size_t numbers[n];
 };
 
-// a + i b, for registers of entries.
-template <typename V>
-TGM_INLINE V plus_i_times(V a, V b)
-{
-  return a + evens(broadcast<V>(-1), broadcast<V>(1)) * swap_parts(b);
-}
-
 // How the two weights of one load are used.
 enum class Pairing
 {

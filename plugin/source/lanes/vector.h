@@ -157,6 +157,13 @@ TGM_INLINE V swap_parts(V a)
   return shuffle<SwapNeighbours>(a, a);
 }
 
+// a + i b, for registers of entries.
+template <typename V>
+TGM_INLINE V plus_i_times(V a, V b)
+{
+  return a + evens(broadcast<V>(-1), broadcast<V>(1)) * swap_parts(b);
+}
+
 // Of the square whose rows these registers are.
 template <unsigned Run = 1>
 TGM_INLINE void transpose(Vector *rows)

@@ -53,8 +53,15 @@ double Swing::note(const Communicator &ranks, Array<double> values, unsigned wid
 {
   const double n_points = ranks.sum(static_cast<double>(values.size())) / width;
   std::array<double, 2> mean{};
-  for (std::size_t k = 0; k < values.size(); ++k)
-    mean[k & (width - 1)] += values[k] / n_points;
+  const double share = 1 / n_points;
+  for (unsigned part = 0; part < width; ++part)
+  {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (std::size_t k = part; k < values.size(); k += width)
+      sum += share * values[k];
+    mean[part] = sum;
+  }
   ranks.sum(mean.data(), mean.size());
   for (std::size_t k = 0; k < values.size(); ++k)
     values[k] -= mean[k & (width - 1)];

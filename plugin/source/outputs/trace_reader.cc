@@ -167,7 +167,8 @@ void TraceReader::read_derived(const Schedule::Moment &moment, Written written)
     std::vector<double> reading;
     if (column.snapshots.kind == OutputKind::integrals)
     {
-      const auto modulus = [&](std::size_t k) { return distance(&values[k * width], {}, width); };
+      const auto modulus = [&](std::size_t k)
+      { return width == 1 ? std::abs(values[k]) : distance(&values[2 * k], {}, 2); };
       column.mean_modulus = std::max(column.mean_modulus, mean_over_box(slab, ranks, modulus));
       for (unsigned part = 0; part < width; ++part)
         reading.push_back(

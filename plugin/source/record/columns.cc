@@ -86,4 +86,24 @@ std::vector<NamedExpression> parse_named_expressions(const std::string &text,
   }
   return named;
 }
+
+ByteSource bytes_of_part(const std::vector<Column> &columns, std::size_t part)
+{
+  const auto place = place_of_part(columns, part);
+  return [&column = columns[place.first], offset = place.second](const ByteSink &sink)
+  {
+    if (!column.complex)
+      return sink(bytes_of(column.values.data(), column.values.size()));
+    constexpr std::size_t block_size = 1 << 16;
+    const std::size_t n = column.values.size() / 2;
+    std::vector<double> block;
+    for (std::size_t done = 0; done < n; done += block.size())
+    {
+      block.resize(std::min(n - done, block_size));
+      for (std::size_t k = 0; k < block.size(); ++k)
+        block[k] = column.values[2 * (done + k) + offset];
+      sink(bytes_of(block.data(), block.size()));
+    }
+  };
+}
 } // namespace tgm

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "case/simulation.h"
+#include "host/relay.h"
 #include "record/observers.h"
 
 namespace tgm
@@ -51,4 +52,7 @@ inline double part_value(const std::vector<Column> &columns, std::size_t part, s
   const auto [c, offset] = place_of_part(columns, part);
   return columns[c].values[columns[c].complex ? 2 * point + offset : point];
 }
+
+// This rank's values of a part, as doubles. The columns must outlive it.
+ByteSource bytes_of_part(const std::vector<Column> &columns, std::size_t part);
 } // namespace tgm

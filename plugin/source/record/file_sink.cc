@@ -8,12 +8,16 @@ namespace tgm
 {
 namespace
 {
-std::unique_ptr<Observer> make_writer(Format format, const SnapshotLayout &layout)
+std::unique_ptr<Observer> make_writer(Format format, const std::set<Format> &all,
+                                      const SnapshotLayout &layout)
 {
   switch (format)
   {
   case Format::hdf5:
     return make_hdf5_writer(layout);
+  case Format::vti:
+    return make_vti_writer(layout,
+                           all.count(Format::vtu) > 0 ? "solution-vti.pvd" : "solution.pvd");
   case Format::vtu:
     return make_vtu_writer(layout);
   case Format::csv:
@@ -38,7 +42,7 @@ public:
                                 Slab(simulation.problem.grid, ranks), names};
     std::vector<std::unique_ptr<Observer>> writers;
     for (const Format format : formats)
-      writers.push_back(make_writer(format, layout));
+      writers.push_back(make_writer(format, formats, layout));
     return writers;
   }
 

@@ -18,6 +18,8 @@ struct SnapshotLayout
 };
 
 std::unique_ptr<Observer> make_csv_writer(const SnapshotLayout &layout);
+// `series` is the name of its .pvd file.
+std::unique_ptr<Observer> make_vti_writer(const SnapshotLayout &layout, const std::string &series);
 std::unique_ptr<Observer> make_vtu_writer(const SnapshotLayout &layout);
 std::unique_ptr<Observer> make_hdf5_writer(const SnapshotLayout &layout);
 

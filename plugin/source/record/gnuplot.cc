@@ -1,12 +1,12 @@
 #include "record/gnuplot.h"
 
-#include "host/subprocess.h"
 #include "record/whole_file.h"
 
 #include <unistd.h>
 
 #include <array>
 #include <fstream>
+#include <utility>
 
 namespace tgm
 {
@@ -22,6 +22,16 @@ bool is_whole_image(const std::filesystem::path &path, bool gif)
     .read(found.data(), static_cast<std::streamsize>(found.size()));
   return found == ending;
 }
+
+std::string script_of(const std::string &file)
+{
+  return std::filesystem::path(file).replace_extension(".gp");
+}
+
+bool is_animated(const std::string &file)
+{
+  return std::filesystem::path(file).extension() == ".gif";
+}
 } // namespace
 
 std::string gnuplot_string(const std::string &text)
@@ -35,30 +45,54 @@ std::string gnuplot_string(const std::string &text)
   return quoted + "'";
 }
 
+Gnuplot::Drawing::Drawing(const std::filesystem::path &directory, const std::string &file)
+  : file(file),
+    process(directory, {"gnuplot", "-d", "-e", "target = '" + temporary_name(file).string() + "'",
+                        script_of(file)})
+{
+}
+
 void Gnuplot::draw(const std::string &file, const std::string &commands, unsigned width,
                    unsigned height)
 {
-  const std::string script = std::filesystem::path(file).replace_extension(".gp");
-  const bool animated = std::filesystem::path(file).extension() == ".gif";
-  write_text_file(directory / script, std::string("set encoding utf8\nset terminal ") +
-                                        (animated ? "gif animate delay 8" : "pngcairo") +
-                                        " noenhanced font 'sans,11' size " + std::to_string(width) +
-                                        "," + std::to_string(height) +
-                                        "\nset output exists('target') ? target : '" + file +
-                                        "'\n" + commands);
-  if (is_missing)
-    return;
-  const int status = run_in(
-    directory, {"gnuplot", "-d", "-e", "target = '" + temporary_name(file).string() + "'", script});
-  is_missing = status == not_found;
-  if (is_missing)
-    host.note("gnuplot was not found, so the plot scripts are written but not drawn.");
-  else if (const std::filesystem::path drawn = temporary_name(directory / file);
-           status != 0 || !is_whole_image(drawn, animated) ||
-           std::rename(drawn.c_str(), (directory / file).c_str()) != 0)
+  write_text_file(directory / script_of(file),
+                  std::string("set encoding utf8\nset terminal ") +
+                    (is_animated(file) ? "gif animate delay 8" : "pngcairo") +
+                    " noenhanced font 'sans,11' size " + std::to_string(width) + "," +
+                    std::to_string(height) + "\nset output exists('target') ? target : '" + file +
+                    "'\n" + commands);
+  if (!is_missing)
+    drawings.emplace_back(directory, file);
+}
+
+void Gnuplot::finish()
+{
+  for (; !drawings.empty(); drawings.pop_front())
   {
-    unlink(drawn.c_str());
-    host.note("gnuplot could not draw " + (directory / script).string() + ".");
+    const std::string &file = drawings.front().file;
+    const std::filesystem::path drawn = temporary_name(directory / file);
+    const int status = drawings.front().process.wait();
+    if (status == not_found)
+    {
+      if (!std::exchange(is_missing, true))
+        host.note("gnuplot was not found, so the plot scripts are written but not drawn.");
+    }
+    else if (status != 0 || !is_whole_image(drawn, is_animated(file)) ||
+             std::rename(drawn.c_str(), (directory / file).c_str()) != 0)
+    {
+      unlink(drawn.c_str());
+      host.note("gnuplot could not draw " + (directory / script_of(file)).string() + ".");
+    }
+  }
+}
+
+// After a failure, no half-drawn picture is left.
+Gnuplot::~Gnuplot()
+{
+  for (Drawing &drawing : drawings)
+  {
+    drawing.process.wait();
+    unlink(temporary_name(directory / drawing.file).c_str());
   }
 }
 } // namespace tgm

@@ -1,8 +1,10 @@
 #pragma once
 
 #include "host/host.h"
+#include "host/subprocess.h"
 
 #include <filesystem>
+#include <list>
 #include <set>
 #include <string>
 
@@ -41,16 +43,31 @@ public:
   {
   }
 
-  // Draws NAME.png, or the animation NAME.gif, from a script NAME.gp that is kept. A plot that
-  // fails is only a note.
+  Gnuplot(const Gnuplot &) = delete;
+  Gnuplot &operator=(const Gnuplot &) = delete;
+  ~Gnuplot();
+
+  // Begins to draw NAME.png, or the animation NAME.gif, from a script NAME.gp that is kept. The
+  // files that it reads must stay as they are until finish().
   void draw(const std::string &file, const std::string &commands, unsigned width, unsigned height);
+  // Waits for all pictures. One that fails is only a note.
+  void finish();
 
   const std::filesystem::path directory;
   // The names whose modulus is drawn on a logarithmic scale.
   std::set<std::string> logarithmic;
 
 private:
+  struct Drawing
+  {
+    Drawing(const std::filesystem::path &directory, const std::string &file);
+
+    std::string file;
+    Subprocess process;
+  };
+
   Host &host;
+  std::list<Drawing> drawings;
   bool is_missing = false;
 };
 } // namespace tgm

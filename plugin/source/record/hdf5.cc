@@ -27,27 +27,16 @@ public:
     const Slab &slab = layout.slab;
     const std::string name = snapshot.stem + ".h5";
     Hdf5File file(layout.directory / name, layout.ranks, format_version, snapshot.time, datasets);
-    const auto write = [&](const std::string &dataset, std::size_t n, const auto &value_at)
-    {
-      file.write(dataset,
-                 [&](const ByteSink &sink)
-                 {
-                   std::vector<double> block;
-                   for (std::size_t done = 0; done < n; done += block.size())
-                   {
-                     block.resize(std::min<std::size_t>(n - done, 1 << 16));
-                     for (std::size_t k = 0; k < block.size(); ++k)
-                       block[k] = value_at(done + k);
-                     sink(bytes_of(block.data(), block.size()));
-                   }
-                 });
-    };
     for (unsigned a = 0; a < slab.grid.dimension(); ++a)
-      write(datasets[a].name, layout.ranks.rank() == 0 ? slab.grid.axis(a).points : 0,
-            [&](std::size_t k) { return slab.grid.axis(a).coordinate(k); });
+    {
+      std::vector<double> places(layout.ranks.rank() == 0 ? slab.grid.axis(a).points : 0);
+      for (std::size_t j = 0; j < places.size(); ++j)
+        places[j] = slab.grid.axis(a).coordinate(j);
+      file.write(datasets[a].name,
+                 [&](const ByteSink &sink) { sink(bytes_of(places.data(), places.size())); });
+    }
     for (std::size_t part = 0; part < layout.names.size(); ++part)
-      write(layout.names[part], slab.size(),
-            [&](std::size_t k) { return part_value(snapshot.columns, part, k); });
+      file.write(layout.names[part], bytes_of_part(snapshot.columns, part));
     layout.ranks.on_first([&] { file.on_disk().commit(); });
     return {name};
   }

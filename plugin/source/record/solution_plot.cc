@@ -1,9 +1,11 @@
 #include "record/solution_plot.h"
 
+#include "host/relay.h"
 #include "record/columns.h"
 #include "record/comparison_report.h"
 #include "record/gnuplot.h"
 #include "record/picture.h"
+#include "record/whole_file.h"
 
 #include <sstream>
 
@@ -98,22 +100,20 @@ void plot_curves(std::ostream &out, const Simulation &simulation, const Panel &p
   out << "set grid\nplot " << join(curves, ", ") << '\n';
 }
 
+// The values go into `data`, which is the file's contents.
 void plot_map(std::ostream &out, const Simulation &simulation, const Panel &panel,
-              const Solution &solution)
+              const Solution &solution, const std::string &file, std::string &data)
 {
   const Picture picture(simulation.problem.grid, simulation.run.communicator, 512);
   const std::vector<double> values = panel.take(picture, solution);
-  out << "$map << END\n";
-  for (std::size_t j = 0; j < picture.size(1); ++j)
-  {
-    for (std::size_t i = 0; i < picture.size(0); ++i)
-      out << picture.coordinate(0, i) << ' ' << picture.coordinate(1, j) << ' '
-          << values[j * picture.size(0) + i] << '\n';
-    out << '\n';
-  }
-  out << "END\n"
-      << colour_map << "set ylabel 'y'\nplot $map notitle with "
-      << (std::min(picture.size(0), picture.size(1)) > 1 ? "image" : "points pt 5 palette") << '\n';
+  out << colour_map << "set ylabel 'y'\nplot '" << file << "' binary array=(" << picture.size(0)
+      << ',' << picture.size(1) << ") skip=" << data.size()
+      << " format='%double' dx=" << exact_text(picture.spacing(0))
+      << " dy=" << exact_text(picture.spacing(1)) << " origin=("
+      << exact_text(picture.coordinate(0, 0)) << ',' << exact_text(picture.coordinate(1, 0))
+      << (std::min(picture.size(0), picture.size(1)) > 1 ? ") notitle with image\n"
+                                                         : ") notitle with points pt 5 palette\n");
+  data += bytes_of(values.data(), values.size());
 }
 
 void plot_panels(Gnuplot &plots, const std::string &file, const Simulation &simulation,
@@ -126,6 +126,8 @@ void plot_panels(Gnuplot &plots, const std::string &file, const Simulation &simu
   if (const Axis &z = problem.grid.axis(2); dimension == 3)
     place += ", z = " + rounded_text(z.coordinate(z.points / 2));
   const PanelGrid grid(panels.size(), dimension == 1 ? 900 : 680, 560);
+  const std::string data_file = std::filesystem::path(file).replace_extension(".bin");
+  std::string data;
   std::ostringstream out;
   out.precision(10);
   if (!simulation.comparison.contenders.empty())
@@ -139,11 +141,16 @@ void plot_panels(Gnuplot &plots, const std::string &file, const Simulation &simu
     if (dimension == 1)
       plot_curves(out, simulation, panel, solutions, reference);
     else
-      plot_map(out, simulation, panel, *solutions[0]);
+      plot_map(out, simulation, panel, *solutions[0], data_file, data);
   }
   out << "unset multiplot\n";
-  simulation.run.communicator.on_first([&]
-                                       { plots.draw(file, out.str(), grid.width, grid.height); });
+  simulation.run.communicator.on_first(
+    [&]
+    {
+      if (!data.empty())
+        write_text_file(plots.directory / data_file, data);
+      plots.draw(file, out.str(), grid.width, grid.height);
+    });
 }
 } // namespace
 

@@ -38,40 +38,35 @@ std::string column_attributes(const std::string &name)
   return R"(type="Float32" Name=")" + name + '"';
 }
 
-std::string time_element(double time)
-{
-  return "<FieldData>\n"
-         R"(<DataArray type="Float64" Name="TIME" NumberOfTuples="1" format="ascii">)" +
-         exact_text(time) + "</DataArray>\n</FieldData>\n";
-}
-
 // A rank's cells, as one mesh in which neighbours share their corners.
-class Piece
+class MeshPiece
 {
 public:
-  explicit Piece(const Slab &slab)
+  explicit MeshPiece(const Slab &slab)
     : grid(slab.grid), last(grid.dimension() - 1), first_layer(slab.layers.begin),
       cells(cells_of(grid, slab.layers)), points(cells)
   {
     for (unsigned a = 0; a <= last; ++a)
       ++points[a];
+    mesh = {"<Piece NumberOfPoints=\"" + std::to_string(count(points)) + "\" NumberOfCells=\"" +
+            std::to_string(count(cells)) + "\">\n<Points>\n"};
+    mesh.push_back(coordinates());
+    mesh.emplace_back("</Points>\n<Cells>\n");
+    if (count(cells) * n_corners() <= INT32_MAX)
+      add_cells<std::int32_t>(mesh);
+    else
+      add_cells<std::int64_t>(mesh);
+    mesh.emplace_back("</Cells>\n");
   }
 
-  // The text of its file, in parts. There is a halo for each column.
+  // The text that all its files share, in parts.
+  std::vector<std::string> mesh;
+
+  // The text after that. There is a halo for each column.
   std::vector<std::string> encode(const Snapshot &snapshot, const std::vector<std::string> &names,
                                   const std::vector<Halo> &halos) const
   {
-    std::vector<std::string> text = {vtk_file_tag("UnstructuredGrid") + "<UnstructuredGrid>\n" +
-                                     time_element(snapshot.time) + "<Piece NumberOfPoints=\"" +
-                                     std::to_string(count(points)) + "\" NumberOfCells=\"" +
-                                     std::to_string(count(cells)) + "\">\n<Points>\n"};
-    text.push_back(coordinates());
-    text.emplace_back("</Points>\n<Cells>\n");
-    if (count(cells) * n_corners() <= INT32_MAX)
-      add_cells<std::int32_t>(text);
-    else
-      add_cells<std::int64_t>(text);
-    text.push_back("</Cells>\n<PointData Scalars=\"" + names[0] + "\">\n");
+    std::vector<std::string> text = {"<PointData Scalars=\"" + names[0] + "\">\n"};
     for (std::size_t part = 0; part < names.size(); ++part)
     {
       const auto [c, offset] = place_of_part(snapshot.columns, part);
@@ -87,14 +82,18 @@ private:
 
   std::string coordinates() const
   {
+    std::array<std::vector<float>, 3> places;
+    for (unsigned a = 0; a < 3; ++a)
+      for (std::size_t j = 0; j < points[a]; ++j)
+        places[a].push_back(
+          a > last ? 0
+                   : static_cast<float>(grid.axis(a).coordinate(a == last ? first_layer + j : j)));
     VtkArray array;
     for_each_index(points,
-                   [&](Index index)
+                   [&](const Index &index)
                    {
-                     index[last] += first_layer;
                      for (unsigned a = 0; a < 3; ++a)
-                       array.add(a > last ? 0
-                                          : static_cast<float>(grid.axis(a).coordinate(index[a])));
+                       array.add(places[a][index[a]]);
                    });
     return array.element(point_attributes);
   }
@@ -129,15 +128,19 @@ private:
   std::string values(const std::string &name, const Halo &halo, std::size_t width,
                      std::size_t offset) const
   {
+    // Along an axis of one point, both ends of the cell are that point.
+    const std::size_t nx = grid.axis(0).points, ny = grid.axis(1).points;
+    const std::size_t n_in_line = last > 0 ? points[0] : 1;
+    const std::size_t step = nx > 1 ? width : 0;
     VtkArray array;
-    for_each_index(points,
+    for_each_index({points[0] / n_in_line, points[1], points[2]},
                    [&](const Index &index)
                    {
-                     std::size_t point = 0;
-                     for (unsigned a = last; a-- > 0;)
-                       point = point * grid.axis(a).points + index[a] % grid.axis(a).points;
-                     const std::size_t layer = (first_layer + index[last]) % grid.axis(last).points;
-                     array.add(static_cast<float>(halo.layer(layer)[point * width + offset]));
+                     const double *line =
+                       halo.layer((first_layer + index[last]) % grid.axis(last).points) + offset +
+                       (last == 2 ? index[1] % ny * nx * width : 0);
+                     for (std::size_t i = 0; i < n_in_line; ++i)
+                       array.add(static_cast<float>(line[i * step]));
                    });
     return array.element(column_attributes(name));
   }
@@ -152,7 +155,7 @@ std::string list_of_pieces(const std::vector<std::string> &files,
                            const std::vector<std::string> &names, double time)
 {
   std::string text = vtk_file_tag("PUnstructuredGrid") + "<PUnstructuredGrid GhostLevel=\"0\">\n" +
-                     time_element(time) + "<PPointData Scalars=\"" + names[0] + "\">\n";
+                     vtk_time_element(time) + "<PPointData Scalars=\"" + names[0] + "\">\n";
   for (const std::string &name : names)
     text += "<PDataArray " + column_attributes(name) + "/>\n";
   text +=
@@ -196,19 +199,29 @@ public:
     ranks.together(
       [&]
       {
-        if (has_piece(ranks.rank()))
-          text = Piece(layout.slab).encode(snapshot, layout.names, halos);
+        if (has_piece(ranks.rank()) && !own_piece)
+          own_piece.emplace(layout.slab);
+        if (own_piece)
+          text = own_piece->encode(snapshot, layout.names, halos);
       });
-    collect(
-      ranks, [&](const ByteSink &sink) { std::for_each(text.begin(), text.end(), sink); },
-      [&](int rank, const ByteSource &piece)
-      {
-        if (!has_piece(rank))
-          return;
-        WholeFile file(layout.directory / files[rank]);
-        piece([&](std::string_view bytes) { file.append(bytes); });
-        file.commit();
-      });
+    const auto pour = [&](const ByteSink &sink)
+    {
+      if (!own_piece)
+        return;
+      sink(vtk_file_tag("UnstructuredGrid") + "<UnstructuredGrid>\n" +
+           vtk_time_element(snapshot.time));
+      std::for_each(own_piece->mesh.begin(), own_piece->mesh.end(), sink);
+      std::for_each(text.begin(), text.end(), sink);
+    };
+    collect(ranks, pour,
+            [&](int rank, const ByteSource &piece)
+            {
+              if (!has_piece(rank))
+                return;
+              WholeFile file(layout.directory / files[rank]);
+              piece([&](std::string_view bytes) { file.append(bytes); });
+              file.commit();
+            });
     if (ranks.size() == 1)
       return files;
     const std::string name = snapshot.stem + ".pvtu";
@@ -223,11 +236,8 @@ public:
 
   void publish(const std::vector<SnapshotRecord> &snapshots) override
   {
-    std::string text =
-      "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n <Collection>\n";
-    for (const auto &[time, file] : series_of(snapshots, {".vtu", ".pvtu"}))
-      text += "  <DataSet timestep=\"" + exact_text(time) + "\" file=\"" + file + "\"/>\n";
-    write_text_file(layout.directory / "solution.pvd", text + " </Collection>\n</VTKFile>\n");
+    write_text_file(layout.directory / "solution.pvd",
+                    vtk_collection(series_of(snapshots, {".vtu", ".pvtu"})));
   }
 
 private:
@@ -242,8 +252,10 @@ private:
     for (const Column &column : snapshot.columns)
     {
       double peak = 0;
-      for (const double value : column.values)
-        peak = std::max(peak, std::abs(value));
+      const double *values = column.values.data();
+#pragma omp simd reduction(max : peak)
+      for (std::size_t k = 0; k < column.values.size(); ++k)
+        peak = std::abs(values[k]) > peak ? std::abs(values[k]) : peak;
       peak = layout.ranks.max(peak);
       if (peak > Single::max() || (peak > 0 && peak < Single::min()))
         lost = quote(column.name) + " at t = " + rounded_text(snapshot.time);
@@ -253,6 +265,7 @@ private:
   }
 
   SnapshotLayout layout;
+  std::optional<MeshPiece> own_piece;
   bool warned = false;
 };
 } // namespace

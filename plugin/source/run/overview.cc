@@ -60,9 +60,12 @@ void report_overview(const Simulation &simulation, const Trajectory &trajectory,
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
     print_lines(a == 0 ? "Grid" : "", axis_lines(problem, a));
   const std::uint64_t n_steps = TimeGrid(problem, step).n_steps();
+  const std::string steps =
+    simulation.tgm_options.trusted_step > 0
+      ? "steps that follow the solution"
+      : std::to_string(n_steps) + (n_steps == 1 ? " step of " : " steps of ") + rounded_text(step);
   print_lines("Time", {rounded_text(problem.start_time) + " to " + rounded_text(problem.end_time) +
-                       " in " + std::to_string(n_steps) +
-                       (n_steps == 1 ? " step of " : " steps of ") + rounded_text(step)});
+                       " in " + steps});
   print_lines("Integrator", trajectory.description());
   const int n_ranks = simulation.run.communicator.size();
   print_lines("Memory", {"about " + memory_text(memory) +

@@ -23,7 +23,9 @@ Run::Run(const Input &asked, Host &host, const Destination &destination, Mistake
 {
   mistakes.attempt([&] { output = read_output_options(simulation, destination, mistakes); });
   mistakes.raise();
-  solution = {solution_label(simulation.method.name, simulation.run.time_step),
+  solution = {simulation.tgm_options.trusted_step > 0
+                ? simulation.method.name
+                : solution_label(simulation.method.name, simulation.run.time_step),
               make_columns(simulation.problem, output.quantities, output.time_derivatives),
               simulation.method.name};
   bytes = checked_memory(simulation, output);
@@ -112,13 +114,16 @@ void Run::write_all()
   // What was written before a failure is still closed and listed.
   attempt([&] { record(resumed); });
   attempt([&] { publish(simulation, output, summary); });
-  if (summary.failure.empty())
-    attempt([&] { assess(); });
-  controller.reset();
+  // Their plots are drawn while the errors are estimated.
   for (const auto &observer : output.observers)
     attempt([&] { ranks.on_first([&] { observer->finish(); }); });
   if (summary.failure.empty())
+    attempt([&] { assess(); });
+  controller.reset();
+  if (summary.failure.empty())
     attempt([&] { analyse(); });
+  if (output.plots)
+    output.plots->finish();
   if (summary.failure.empty())
     summary.status = "finished";
   summary.warnings = host.warnings();

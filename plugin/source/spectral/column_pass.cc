@@ -7,7 +7,7 @@ namespace tgm
 namespace
 {
 // In nanoseconds for an entry.
-constexpr std::size_t column_cost = 2;
+constexpr std::size_t column_cost = 1;
 // FFTW takes about as long for so many columns as the widest lanes for a tile.
 constexpr std::size_t least_columns = 4;
 // FFTW gets copies of so many columns at a time, whose rows fill a cache line.

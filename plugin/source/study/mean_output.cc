@@ -67,6 +67,8 @@ void write_means(Results means, const Simulation &simulation, const OutputOption
     if (output.plots)
       plot_columns(*output.plots, "solution.png", simulation, last);
   }
+  if (output.plots)
+    output.plots->finish();
   output.sink->take_summary(means.summary);
 }
 } // namespace tgm

@@ -114,5 +114,6 @@ void plot_sweep(Gnuplot &plots, const Combinations &combinations, const std::vec
     script += "set ylabel " + gnuplot_string(columns[c]) + "\nplot " + join(drawn, ", ") + '\n';
   }
   plots.draw("sweep.png", script + "unset multiplot\n", grid.width, grid.height);
+  plots.finish();
 }
 } // namespace tgm
