@@ -26,6 +26,7 @@ class Runs:
     def __init__(self, build: Path, text: str, span: float, small: bool) -> None:
         self.build, self.text, self.span, self.small = build, text, span, small
         self.reference = self.solve("luan-ostermann", 200 if small else 4000, turns=1)[0]
+        self.norms = np.linalg.norm(self.reference, axis=1)
 
     def solve(self, scheme: str = "automatic", steps: int = 0, turns: int = 5) -> tuple[Values, float, int]:
         """The fields at the end, the least seconds of stepping, and the steps that were taken."""
@@ -48,11 +49,15 @@ class Runs:
                 subprocess.run([self.build / "tgm", "task.prm", *arguments], cwd=directory, check=True, capture_output=True)
                 summaries.append(read_summary(directory))
             columns = np.genfromtxt(directory / "output/solution-0001.csv", delimiter=",", names=True)
-        fields = np.stack([columns[name] for name in columns.dtype.names or () if name not in "xyz"])
+        parts: dict[str, list[str]] = {}
+        for column in set(columns.dtype.names or ()) - set("xyz"):
+            parts.setdefault(column.removesuffix("_re").removesuffix("_im"), []).append(column)
+        fields = np.stack([np.concatenate([columns[c] for c in sorted(own)]) for _, own in sorted(parts.items())])
         return fields, min(summary["timings"]["stepping"] for summary in summaries), summaries[0]["steps"]
 
     def error(self, fields: Values) -> float:
-        return float(np.linalg.norm(fields - self.reference) / np.linalg.norm(self.reference))
+        """That of the worst field."""
+        return float(np.max(np.linalg.norm(fields - self.reference, axis=1) / self.norms))
 
     def fewest_steps(self, scheme: str) -> int:
         """That reach the tolerance, to a few percent."""
@@ -71,7 +76,7 @@ class Runs:
 
 
 def measure(build: Path, _images: Path, small: bool) -> tuple[str, None]:
-    driver = Tgm("TGM", "", "etdrk4", build)
+    driver = Tgm("TGM", "etdrk4", "", build)
     files = {f"{t.problem.name} {t.problem.grid_text(t.points)}": (driver.parameters(t, 1), t.end_time) for t in TASKS}
     files["Nonlinear Schrödinger 512"] = ((ROOT / "parameter_files/nonlinear_schroedinger.prm").read_text(), 8)
     rows = []

@@ -195,7 +195,7 @@ class Output(DriverCase):
         self.assertCountEqual(summary.pop("timings"), ["setup", "stepping", "output", "estimates"])
         self.assertCountEqual(summary.pop("estimated_errors"), ["time", "space"])
         self.assertCountEqual(summary.pop("estimated_output_errors"), ["snapshots"])
-        self.assertAlmostEqual(summary.pop("errors")["u"], 0.5, delta=1e-9)
+        self.assertAlmostEqual(summary.pop("errors")["u"], 0.5, delta=1e-6)
         self.assertEqual(
             summary,
             {

@@ -64,8 +64,8 @@ void Accuracy::attach(Trajectory &own, const StateEquation &compiled)
     planned.extend_to(asked.span.end, asked.run.time_step);
     if (companions(planned, outputs).work_of({}) < cheap_companion)
       reader.emplace(asked.problem, asked.problem, outputs,
-                     stops_of(planned, manner.is_exact && manner.may_merge), planned.longest(),
-                     own);
+                     stops_of(planned, asked, manner.is_exact && manner.may_merge),
+                     planned.longest(), own);
   }
 }
 

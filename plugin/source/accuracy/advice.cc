@@ -86,8 +86,9 @@ std::string Advice::shorter_steps(const Remedy &remedy) const
   if (!asked.tgm_options.is_adaptive())
     return shorter;
   // The tolerance may have been met, and the error have come from between the samples.
-  return remedy.is_tried ? shorter + " and " + tighter_tolerance(1.4 * remedy.steps)
-                         : tighter_tolerance(remedy.steps);
+  return remedy.is_tried && asked.tgm_options.trusted_step == 0
+           ? shorter + " and " + tighter_tolerance(1.4 * remedy.steps)
+           : tighter_tolerance(remedy.steps);
 }
 
 std::string Advice::more_points(const Remedy &remedy) const

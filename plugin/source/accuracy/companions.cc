@@ -40,9 +40,12 @@ void disturb(Trajectory &trajectory, double size)
 }
 } // namespace
 
-std::vector<double> stops_of(const StepList &given, bool is_exact)
+std::vector<double> stops_of(const StepList &given, const Settings &settings, bool is_exact)
 {
-  const StepList steps = is_exact ? merged(given) : given;
+  const bool is_one_step = settings.tgm_options.trusted_step > 0;
+  const StepList steps = is_exact      ? merged(given)
+                         : is_one_step ? merged(given, (given.end() - given.begin()) / n_stops)
+                                       : given;
   std::vector<double> stops;
   std::uint64_t n = 0;
   const auto see = [&](Step step)
@@ -58,7 +61,7 @@ std::vector<double> stops_of(const StepList &given, bool is_exact)
 Companions::Companions(Case given, Outputs outputs, StepList steps, Work work, bool is_exact)
   : asked(std::move(given)), outputs(std::move(outputs)), steps(std::move(steps)),
     axes(axes_to_resolve(asked.problem, this->outputs)), work(work),
-    stops(stops_of(this->steps, is_exact))
+    stops(stops_of(this->steps, asked, is_exact))
 {
 }
 
@@ -180,13 +183,13 @@ Trace Companions::follow(Trajectory &trajectory, const Problem &problem, const O
   {
     if (step.end > steps.end())
       step = {steps.end() - trajectory.time(), steps.end()};
-    if (variation.disturbance > 0 && n_disturbed < 2 && done() > 0.125 * n_disturbed)
-    {
-      disturb(trajectory, variation.disturbance);
-      ++n_disturbed;
-    }
     while (trouble == 0 && allowance >= 0 && trajectory.time() < step.end)
     {
+      if (variation.disturbance > 0 && n_disturbed < 2 && done() > 0.125 * n_disturbed)
+      {
+        disturb(trajectory, variation.disturbance);
+        ++n_disturbed;
+      }
       const double until = trajectory.part_of(step).end;
       const FieldMap &map = trajectory.fields();
       const double n_reads = map.n_reads;

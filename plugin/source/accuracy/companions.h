@@ -35,7 +35,7 @@ struct Variation
 using Interrupts = std::function<bool(double share)>;
 
 // The times at which the fields of a run with these steps are read on their way, the latest first.
-std::vector<double> stops_of(const StepList &steps, bool is_exact);
+std::vector<double> stops_of(const StepList &steps, const Settings &settings, bool is_exact);
 
 // Solves a case again, in other ways, for as long as an allowance of work lasts. Each is solved
 // once.

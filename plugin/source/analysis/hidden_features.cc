@@ -68,9 +68,8 @@ bool is_broad_in_fields(const Problem &problem)
   return is_broad;
 }
 
-TimeFeatures::TimeFeatures(const Problem &problem, double shortest)
-  : whole(region_of(problem.grid, problem.span())), shortest(shortest),
-    are_known_(!problem.array_source)
+TimeFeatures::TimeFeatures(const Problem &problem)
+  : whole(region_of(problem.grid, problem.span())), are_known_(!problem.array_source)
 {
   std::unordered_set<Expr, ExprHash, ExprEqual> seen;
   const auto add_parts = [&](const Expr &e, bool all_nodes)
@@ -92,7 +91,7 @@ TimeFeatures::TimeFeatures(const Problem &problem, double shortest)
     visit(row,
           [&](const Expr &e)
           {
-            if (e->op == Op::callback)
+            if (e->op == Op::callback || e->op == Op::series)
               are_known_ = false;
             else if ((e->uses & uses_time) == 0 || adds_no_feature(e, uses_time))
               return;
@@ -141,20 +140,21 @@ bool TimeFeatures::is_plain(Interval times) const
   return true;
 }
 
-double TimeFeatures::longest_step_at(double time)
+// Bounds are relatively widest in short windows, so longer ones are asked too.
+bool TimeFeatures::are_met(double time, double step)
 {
-  const Interval span = whole[variable_t];
-  double size = span.high - span.low;
-  for (std::size_t level = 0; size / steps_in_window > shortest; ++level, size /= 2)
+  constexpr unsigned n_sizes = 5;
+  const double start = whole[variable_t].low;
+  for (int level = n_sizes; level-- > 0 && !functions.empty();)
   {
-    windows.resize(std::max(windows.size(), level + 1));
-    const double number = std::floor((time - span.low) / size);
-    const double low = span.low + number * size;
-    if (windows[level].number != number)
-      windows[level] = {number, is_plain({low, std::min(low + size, span.high)})};
-    if (windows[level].is_plain)
-      return size / steps_in_window;
+    const double size = std::ldexp(steps_in_window * step, level);
+    const double number = std::floor((time - start) / size);
+    Window &window = windows[size];
+    if (window.number != number)
+      window = {number, is_plain({start + number * size, start + (number + 1) * size})};
+    if (window.is_plain)
+      return true;
   }
-  return shortest;
+  return functions.empty();
 }
 } // namespace tgm

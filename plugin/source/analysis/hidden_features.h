@@ -15,14 +15,15 @@ bool is_broad_in_fields(const Problem &problem);
 class TimeFeatures
 {
 public:
-  // It tells no steps apart that are shorter than `shortest`.
-  TimeFeatures(const Problem &problem, double shortest);
+  explicit TimeFeatures(const Problem &problem);
 
-  // Whether all that the source does with the time can be bounded. A callback cannot.
+  // Whether all that the source does with the time can be bounded. A callback or a recorded series
+  // may do anything.
   bool are_known() const { return are_known_; }
 
-  // The longest step around this time whose samples meet all that those functions do.
-  double longest_step_at(double time);
+  // Whether the samples of a step of this size, around this time, meet all that those functions do.
+  // That does not depend on the end time.
+  bool are_met(double time, double step);
 
 private:
   bool is_plain(Interval times) const;
@@ -35,9 +36,8 @@ private:
   };
 
   Region whole;
-  double shortest;
   bool are_known_ = true;
   std::vector<Expr> functions;
-  std::vector<Window> windows; // the whole span, its halves, and so on
+  std::map<double, Window> windows; // by size
 };
 } // namespace tgm

@@ -180,7 +180,7 @@ std::string stepping_of(const Simulation &simulation)
 {
   std::vector<std::string> meanings;
   Parameters parameters = with_steps_spelled_out(simulation.parameters);
-  if (has_automatic_step(parameters))
+  if (has_automatic_step(parameters) && simulation.tgm_options.trusted_step == 0)
     parameters.respell(part::time_step.key, exact_text(simulation.run.time_step));
   if (simulation.tgm_options.chooses_scheme)
     parameters.respell(part::nonlinear_scheme.key, simulation.tgm_options.nonlinear_scheme);

@@ -7,61 +7,55 @@ namespace tgm
 {
 namespace
 {
-// The steps of a run that names none, before the tolerance halves them.
-constexpr double n_free_steps = 8;
-
-// For a problem that is solved mostly in steps of the trusted size, freedom gains nothing.
+// Whether the source's functions of time leave room for longer steps, at most of a few times.
 bool has_room_to_grow(const StateEquation &equation, double trusted_step)
 {
-  constexpr unsigned n_places = 8;
-  TimeFeatures features(equation, trusted_step);
-  const double duration = equation.end_time - equation.start_time;
-  unsigned n_roomy = 0;
-  for (unsigned k = 0; k < n_places && features.are_known(); ++k)
-    if (features.longest_step_at(equation.start_time + (k + 0.5) / n_places * duration) >
-        2 * trusted_step)
+  constexpr int n_times = 7;
+  TimeFeatures features(equation);
+  int n_roomy = 0;
+  for (int k = 0; k < n_times; ++k)
+    if (features.are_met(equation.start_time + std::ldexp(33 * trusted_step, k), 4 * trusted_step))
       ++n_roomy;
-  return 2 * n_roomy > n_places;
+  return 2 * n_roomy > n_times;
 }
 
-// The fifth order takes nine samples for the fourth's five, and pays where the tolerance decides
-// the steps, and is tight. Each of its rows would take several series of a varying medium.
-bool suits_fifth_order(const Settings &settings, const StateEquation &equation)
+// The fifth order takes nine samples for the fourth's five, and so pays where a tight tolerance
+// decides the steps. Below a step that was asked for, only a very tight one is likely to. Each row
+// would take several series of a varying medium.
+bool suits_fifth_order(const TgmOptions &options, const StateEquation &equation)
 {
-  constexpr double loosest_tolerance = 1e-4;
-  constexpr double most_steps = 64;
-  const TgmOptions &options = settings.tgm_options;
-  return options.is_adaptive() && options.tolerance < loosest_tolerance &&
-         settings.span.end - settings.span.start <= most_steps * settings.run.time_step &&
-         !equation.op.varies() && !has_open_sides(equation.grid) && !equation.switches &&
-         equation.noise.rows.empty() && !equation.events.stop_when &&
-         (options.trusted_step == 0 || is_broad_in_fields(equation));
+  constexpr double tight = 1e-4;
+  constexpr double very_tight = 1e-8;
+  if (options.tolerance == 0 || equation.op.varies() || has_open_sides(equation.grid) ||
+      equation.switches || equation.events.stop_when)
+    return false;
+  if (options.trusted_step == 0)
+    return options.tolerance <= very_tight;
+  return options.tolerance < tight && is_broad_in_fields(equation) &&
+         has_room_to_grow(equation, options.trusted_step);
 }
 } // namespace
 
 void settle_steps(Settings &settings, const StateEquation &equation, bool may_outgrow)
 {
-  // Halving reaches sizes on either side of the usual step, and the nearest counts.
-  const double trusted_step = std::sqrt(2.) * settings.run.time_step;
   const double duration = settings.span.end - settings.span.start;
   TgmOptions &options = settings.tgm_options;
   const bool takes_exact_terms =
     options.source_rule == SourceRule::automatic || options.source_rule == SourceRule::exact;
   // A condition is tested once in each part, and noise is drawn for each step.
-  if (may_outgrow && options.is_adaptive() && duration > 2 * n_free_steps * trusted_step &&
+  if (may_outgrow && options.is_adaptive() && duration > settings.run.time_step &&
       !equation.sampled_terms(takes_exact_terms).empty() && !equation.events.stop_when &&
       equation.events.after_each_step.empty() && equation.noise.rows.empty() &&
-      has_room_to_grow(equation, trusted_step))
+      TimeFeatures(equation).are_known())
   {
-    options.trusted_step = trusted_step;
+    options.trusted_step = std::exchange(settings.run.time_step, duration);
     options.interpolates = true;
-    settings.run.time_step = duration / n_free_steps;
   }
   if (!options.chooses_scheme || !equation.needs_stages)
     return;
-  const bool is_fifth = suits_fifth_order(settings, equation);
+  const bool is_fifth = suits_fifth_order(options, equation);
   options.nonlinear_scheme = is_fifth ? "luan-ostermann" : TgmOptions().nonlinear_scheme;
-  options.interpolates = is_fifth || options.trusted_step > 0;
+  options.interpolates = options.interpolates || is_fifth;
 }
 
 std::vector<std::string> nonlinear_scheme_names()

@@ -43,8 +43,8 @@ struct TgmOptions
   double absolute_tolerance = 0;
   // For a tolerance that nobody asked for: where it cannot be met, steps are taken whole.
   bool tolerance_is_optional = false;
-  // If above 0, nobody chose the step. A part is then longer than this only where the source can
-  // hide nothing between its samples.
+  // If above 0, the run is one step, whose parts follow the solution. A part is longer than this
+  // only where the source can hide nothing between its samples.
   double trusted_step = 0;
   // Whether the scheme is left to settle_steps().
   bool chooses_scheme = false;
@@ -99,6 +99,15 @@ struct Settings
   // Of the whole run. Its end is infinite if it was left open.
   TimeSpan span{};
   Estimates estimates = Estimates::automatic;
+
+  // For guesses at the work.
+  double likely_step() const
+  {
+    constexpr double usual_gain = 4;
+    return tgm_options.trusted_step > 0
+             ? std::min(usual_gain * tgm_options.trusted_step, run.time_step)
+             : run.time_step;
+  }
 };
 
 // What a user asks to be solved, and how. A parameter file and tgm::Solver both get theirs from

@@ -87,7 +87,7 @@ std::unique_ptr<SpectralStepper> by_series(const System &system, const Tableau &
   work.set_up += 1e6 + 10 * term;
   if (traits.longest_exact_step == 0)
   {
-    work.step += work_of_step(std::min(settings.run.time_step, duration));
+    work.step += work_of_step(std::min(settings.likely_step(), duration));
     return stepper;
   }
   // A stride ends often enough for signals and checkpoints, and wastes few terms on its last

@@ -15,9 +15,18 @@ constexpr unsigned most_forced_steps = 1000;
 constexpr double full_aim = StepController::aimed_excess;
 // Noise differs from part to part, by less than this factor.
 constexpr double noise_margin = 16;
+// Of the tolerance. At the fifth order, a run's error has been at most 100 times a part's estimate,
+// and halving leaves that at a sixth of what is allowed.
+constexpr double first_share = 1. / 64;
+constexpr double first_share_of_fifth_order = 1. / 20;
+// A run that names no step tries this many of the usual ones at first.
+constexpr double first_free_steps = 16;
 // Where the source may act in a narrow range of a field's values, a part that is longer than the
 // trusted step changes each field by at most this share.
 constexpr double most_change = 0.05;
+// A small disturbance of a steady state may grow to any size. So such a part's error is also within
+// this many tolerances of what the part changes.
+constexpr double errors_in_change = 8;
 } // namespace
 
 StepControl::StepControl(SpectralStepper &stepper, const System &system, const TgmOptions &options)
@@ -47,7 +56,7 @@ StepControl::StepControl(SpectralStepper &stepper, const System &system, const T
   }
   if (options.trusted_step > 0)
   {
-    features.emplace(equation, options.trusted_step);
+    features.emplace(equation);
     limits_change = !is_broad_in_fields(equation);
   }
   restart();
@@ -55,8 +64,8 @@ StepControl::StepControl(SpectralStepper &stepper, const System &system, const T
 
 void StepControl::restart()
 {
-  const std::vector<double> largest = norms(stepper.state());
   const std::vector<double> sizes = weighted_norms(stepper.state());
+  const std::vector<double> largest = norms(stepper.state(), sizes);
   for (std::size_t f = 0; f < tracked.size(); ++f)
     tracked[f] = {largest[f], sizes[f]};
   parts = StepController(StepController::Sizes::halvings, epsilon);
@@ -83,13 +92,17 @@ NamedNumbers StepControl::numbers()
   return numbers;
 }
 
-std::vector<double> StepControl::norms(const Spectra &state) const
+// A field of first order has no other norm than its weighted one, which is given.
+std::vector<double> StepControl::norms(const Spectra &state, const std::vector<double> &sizes) const
 {
   std::vector<double> found(tracked.size());
+  const bool has_layers = equation.fields.size() > tracked.size();
   for (std::size_t f = 0; f < equation.fields.size(); ++f)
     if (const Field &field = equation.fields[f]; field.order > 0)
       found[f < found.size() ? f : 0] +=
-        space.mean_square(state[field.component], field.odd_walls) +
+        (field.order == 1 && !has_layers
+           ? sizes[f] * sizes[f]
+           : space.mean_square(state[field.component], field.odd_walls)) +
         field.wall_size * field.wall_size;
   for (double &norm : found)
     norm = std::sqrt(norm);
@@ -131,20 +144,20 @@ void StepControl::measure_noise(Step part)
   for (std::size_t c = 0; c < change.size(); ++c)
     for (std::size_t k = 0; k < change[c].size(); ++k)
       change[c][k] -= error[c][k];
-  const std::vector<double> changes = weighted_norms(change);
+  const std::vector<double> noises = weighted_norms(change);
   for (std::size_t f = 0; f < tracked.size(); ++f)
-    tracked[f].noise_rate = changes[f] > least_noise_share * errors[f] && std::isfinite(changes[f])
+    tracked[f].noise_rate = noises[f] > least_noise_share * errors[f] && std::isfinite(noises[f])
                               ? errors[f] / part.size
                               : 0;
 }
 
-// A part ends on the next window's edge, or else reaches into it.
 bool StepControl::hides_pulse(Step part)
 {
+  // Just inside each end, which may lie on a window's edge.
   constexpr double inset = 1e-3;
   for (const double share : {inset, 1 - inset})
-    if (features &&
-        part.size > (1 + inset) * features->longest_step_at(part.end - share * part.size))
+    if (features && part.size > options.trusted_step &&
+        !features->are_met(part.end - share * part.size, part.size))
       return true;
   return std::any_of(equation.pulses.begin(), equation.pulses.end(),
                      [&](const Interval &pulse)
@@ -154,24 +167,31 @@ bool StepControl::hides_pulse(Step part)
                      });
 }
 
-// As an error's. It keeps a part of the trusted size from growing, but does not reject it.
-double StepControl::excess_of_change(Step part, const std::vector<double> &sizes)
+// How far the trial takes each field, in its weighted norm.
+std::vector<double> StepControl::changes()
 {
-  if (!limits_change || 2 * part.size <= options.trusted_step)
-    return 0;
   const Spectra &state = stepper.current();
   change.resize(state.size());
   for (std::size_t c = 0; c < state.size(); ++c)
   {
-    change[c] = next[c];
-    for (std::size_t k = 0; k < state[c].size(); ++k)
-      change[c][k] -= state[c][k];
+    change[c].resize(next[c].size());
+    std::transform(next[c].begin(), next[c].end(), state[c].begin(), change[c].begin(),
+                   std::minus<>());
   }
-  const std::vector<double> changes = weighted_norms(change);
-  double share = 0;
-  for (std::size_t f = 0; f < changes.size(); ++f)
-    share = std::max(share, changes[f] / std::max({sizes[f], tracked[f].largest_norm, 1e-300}));
-  const double excess = std::pow(share / most_change, stepper.tableau().error_order);
+  return weighted_norms(change);
+}
+
+// What a part must meet to be longer than the trusted step, as the excess of an error. A shorter
+// one is not rejected for it, but does not grow.
+double StepControl::excess_of_long_part(Step part, const FieldError &field) const
+{
+  const double allowed =
+    std::max(options.tolerance * errors_in_change * field.change, field.rounding);
+  double excess =
+    options.tolerance > 0 && 4 * field.estimate > field.rounding ? field.estimate / allowed : 0;
+  if (limits_change && field.change > field.rounding)
+    excess = std::max(excess, std::pow(std::min(field.change / field.size, 1.) / most_change,
+                                       stepper.tableau().error_order));
   return part.size > options.trusted_step ? excess : std::min(excess, 1.);
 }
 
@@ -186,11 +206,15 @@ StepControl::Trial StepControl::try_part(Step part)
   // since a jump's error falls no faster than that, and they need no end time. An overstated
   // error is too large by a factor that grows with the number of parts, and makes up for most.
   const double share =
-    std::pow(1 + n_parts / 16, stepper.tableau().error_is_overstated ? -0.25 : -1) / 64;
-  const std::vector<double> next_norms = norms(next);
+    std::pow(1 + n_parts / 16, stepper.tableau().error_is_overstated ? -0.25 : -1) *
+    (options.trusted_step > 0 && stepper.tableau().order > 4 ? first_share_of_fifth_order
+                                                             : first_share);
   const std::vector<double> next_sizes = weighted_norms(next);
+  const std::vector<double> next_norms = norms(next, next_sizes);
   const std::vector<double> estimates = weighted_norms(error);
-  Trial trial{part, {}, excess_of_change(part, next_sizes), is_singular};
+  const bool may_be_long = features && 2 * part.size > options.trusted_step && is_off == 0;
+  const std::vector<double> moved = may_be_long ? changes() : std::vector<double>();
+  Trial trial{part, {}, 0, is_singular};
   for (std::size_t f = 0; f < tracked.size(); ++f)
   {
     auto &[largest_norm, size, noise_rate] = tracked[f];
@@ -209,6 +233,10 @@ StepControl::Trial StepControl::try_part(Step part)
       trial.excess = HUGE_VAL;
     else if (is_off == 0 && 4 * estimates[f] > rounding)
       trial.excess = std::max(trial.excess, estimates[f] / allowed);
+    if (may_be_long)
+      trial.excess =
+        std::max(trial.excess, excess_of_long_part(part, {estimates[f], rounding, moved[f],
+                                                          std::max(next_sizes[f], norm)}));
   }
   return trial;
 }
@@ -236,29 +264,56 @@ void StepControl::watch_pace(Step part)
   is_off = 1;
 }
 
+// Parts that follow the solution divide spans of their own, each about as long as the time so far.
+// So they do not depend on the end time, and a run that is extended takes those of a longer one.
+void StepControl::begin_parts(Step step)
+{
+  const double now = stepper.time();
+  if (options.trusted_step > 0)
+  {
+    if (!parts.is_done() && parts.time() == now)
+      return;
+    const double first = first_free_steps * options.trusted_step;
+    const double n_firsts = std::max((now - equation.start_time) / first * (1 + 1e-9), 1.);
+    step.size = std::ldexp(first, std::ilogb(n_firsts));
+    step.end = now + step.size;
+  }
+  else if (!parts.is_done() && step.end == parts.end())
+    return;
+  parts.begin(now, step);
+  whole_size = step.size;
+  n_forced = 0;
+}
+
 Step StepControl::prepare(Step step)
 {
-  if (!prepared && (parts.is_done() || step.end != parts.end()))
-  {
-    parts.begin(stepper.time(), step);
-    whole_size = step.size;
-    n_forced = 0;
-  }
+  if (!prepared)
+    begin_parts(step);
   if (options.tolerance_is_optional && n_forced >= most_forced_steps)
     is_off = 1;
   if (is_off != 0 && options.trusted_step > 0 && !prepared)
     parts.limit(options.trusted_step);
   while (!prepared)
   {
-    const Step part = parts.step();
+    Step part = parts.step();
     if (part.size > 4096 * epsilon * std::max(std::abs(part.end), whole_size) && hides_pulse(part))
     {
       parts.limit(part.size / 2);
       parts.limit(HUGE_VAL);
       continue;
     }
+    const double rounding = 4 * epsilon * (std::abs(equation.start_time) + std::abs(step.end));
+    const bool is_cut = part.end > step.end + rounding;
+    if (features && part.end >= step.end - rounding)
+      part = {is_cut ? step.end - stepper.time() : part.size, step.end};
     const Trial trial = try_part(part);
     const bool is_too_long = trial.excess > 1;
+    if (is_too_long && is_cut)
+    {
+      parts.limit(0.99 * part.size);
+      parts.limit(HUGE_VAL);
+      continue;
+    }
     if (is_too_long && std::isfinite(trial.excess))
       measure_noise(part);
     if (is_too_long && parts.reject(full_aim * trial.excess, stepper.tableau().error_order))

@@ -34,6 +34,12 @@ private:
     double noise_rate = 0; // what the rounding of other fields adds to its error in unit time
   };
 
+  // Of one field in a trial, as weighted norms.
+  struct FieldError
+  {
+    double estimate, rounding, change, size;
+  };
+
   struct Trial
   {
     Step part;
@@ -44,11 +50,13 @@ private:
     bool is_singular;
   };
 
-  std::vector<double> norms(const Spectra &state) const;
+  std::vector<double> norms(const Spectra &state, const std::vector<double> &sizes) const;
   std::vector<double> weighted_norms(const Spectra &state) const;
   void measure_noise(Step part);
   bool hides_pulse(Step part);
-  double excess_of_change(Step part, const std::vector<double> &sizes);
+  std::vector<double> changes();
+  double excess_of_long_part(Step part, const FieldError &field) const;
+  void begin_parts(Step step);
   Trial try_part(Step part);
   void watch_pace(Step part);
   [[noreturn]] void give_up();

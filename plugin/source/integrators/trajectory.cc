@@ -10,7 +10,7 @@ namespace
 {
 double planned_steps(const Case &asked)
 {
-  return std::ceil((asked.problem.end_time - asked.problem.start_time) / asked.run.time_step);
+  return std::ceil((asked.problem.end_time - asked.problem.start_time) / asked.likely_step());
 }
 
 std::string note_on_layers(const Grid &whole)
