@@ -89,6 +89,28 @@ class Output(DriverCase):
             self.assertEqual(len(mesh.cells_dict[kind]), n_cells)
             np.testing.assert_allclose(mesh.point_data["u"], np.sin(mesh.points[:, 0]), atol=1e-6)
 
+    def test_vti_holds_the_columns_of_the_csv(self):
+        for points, ranks in (("7", 1), ("7, 4", 3), ("7, 4, 5", 3)):
+            shape = [int(n) for n in points.split(",")]
+            grid = (f"Dimension={len(shape)}", f"Grid/Points={points}", "Grid/Lower corner=-1")
+            noisy = "Equation/Initial values=u = noise(1) + i*noise(2)"
+            self.tgm(*grid, noisy, "Output/Formats=csv, vti, vtu", ranks=ranks)
+            table = np.genfromtxt(self.output / "solution-0001.csv", delimiter=",", names=True)
+            header, rest = (self.output / "solution-0001.vti").read_bytes().split(b'<AppendedData encoding="raw">\n_')
+            image = ElementTree.fromstring(header + b"</VTKFile>").find("ImageData")
+            self.assertEqual([int(n) + 1 for n in image.get("WholeExtent").split()[1::2]], [*shape, 1, 1][:3])
+            for axis, n, first, step in zip("xyz", shape, image.get("Origin").split(), image.get("Spacing").split()):
+                np.testing.assert_allclose(float(first) + float(step) * np.arange(n), np.unique(table[axis]))
+            arrays = image.findall("Piece/PointData/DataArray")
+            self.assertEqual([array.get("Name") for array in arrays], ["u_re", "u_im"])
+            for array in arrays:
+                offset = int(array.get("offset"))
+                self.assertEqual(np.frombuffer(rest, "u8", 1, offset)[0], 8 * len(table))
+                np.testing.assert_array_equal(np.frombuffer(rest, "f8", len(table), offset + 8), table[array.get("Name")])
+            self.assertIn("solution-0001.vti", (self.output / "solution-vti.pvd").read_text())
+        self.tgm("Output/Formats=vti")
+        self.assertIn("solution-0001.vti", (self.output / "solution.pvd").read_text())
+
     def test_memory_estimate_counts_the_output(self):
         def megabytes(points):
             command = self.command("Dimension=3", f"Grid/Points={points}", "Threads=1")

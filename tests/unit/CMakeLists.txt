@@ -4,7 +4,7 @@ include(GoogleTest)
 add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O1>)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
-list(FILTER sources EXCLUDE REGEX "/(function_parser|transform)_test.cc")
+list(FILTER sources EXCLUDE REGEX "/(function_parser|mode_sums|transform)_test.cc")
 # Sanitized, the multiprecision references would take minutes to compile and to run.
 set_source_files_properties(mode_equation.cc weights_test.cc PROPERTIES
   COMPILE_OPTIONS "-fno-sanitize=all;-O1;-g0")
@@ -20,7 +20,7 @@ if(TARGET tgm_dealii AND DEAL_II_WITH_MUPARSER)
   add_test(NAME Expressions.AgreeWithFunctionParser COMMAND function_parser_tests)
 endif()
 
-add_executable(transform_tests transform_test.cc)
+add_executable(transform_tests mode_sums_test.cc transform_test.cc)
 target_link_libraries(transform_tests PRIVATE tgm_internal GTest::gtest)
 add_test(NAME Transform.Ranks1 COMMAND transform_tests)
 set(transform_tests Transform.Ranks1)
@@ -33,3 +33,9 @@ endif()
 # Open MPI does not free all that it allocates.
 set_tests_properties(${transform_tests} PROPERTIES
   ENVIRONMENT "${test_environment};ASAN_OPTIONS=detect_leaks=0" TIMEOUT 600)
+# Narrower lanes than the processor's widest. Where it lacks a set, the next narrower one runs.
+foreach(set none avx2)
+  add_test(NAME Transform.Lanes.${set} COMMAND transform_tests)
+  set_tests_properties(Transform.Lanes.${set} PROPERTIES
+    ENVIRONMENT "${test_environment};ASAN_OPTIONS=detect_leaks=0;TGM_SIMD=${set}" TIMEOUT 600)
+endforeach()

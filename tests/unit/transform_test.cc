@@ -54,6 +54,9 @@ const std::vector<std::vector<Axis>> small_grids = {{periodic(1)},
                                                     {periodic(2), periodic(2)},
                                                     {dirichlet(6), neumann(7)},
                                                     {periodic(18), dirichlet(5)},
+                                                    {periodic(16), periodic(32)},
+                                                    {periodic(15), neumann(21)},
+                                                    {dirichlet(17), periodic(20)},
                                                     {periodic(4), periodic(5), periodic(6)},
                                                     {periodic(17), periodic(1), periodic(2)},
                                                     {neumann(4), periodic(4), dirichlet(7)},
@@ -194,14 +197,17 @@ TEST(Transform, MatchesTheDirectSum)
     expect_direct_dft(Grid(axes), 1, 1, 1);
 }
 
-// These have one stage, two, or no kernel, and batches of rows with and without a remainder.
+// The lanes take some of these and FFTW the others, in tiles with and without a remainder.
 TEST(Transform, MatchesTheDirectSumAtEveryLength)
 {
   for (std::size_t n = 1; n <= 132; ++n)
   {
     expect_direct_dft(Grid({periodic(9), periodic(n)}), 1, 1, 31);
-    expect_direct_dft(Grid({periodic(n), periodic(11)}), 1, 1, 31);
-    expect_direct_dft(Grid({dirichlet(n + 2), n % 3 == 0 ? periodic(7) : neumann(4)}), 1, 1, 61);
+    expect_direct_dft(Grid({periodic(n), periodic(19)}), 1, 1, 31);
+    expect_direct_dft(Grid({dirichlet(n + 2), n % 3 == 0   ? periodic(17)
+                                              : n % 3 == 1 ? neumann(4)
+                                                           : neumann(18)}),
+                      1, 1, 61);
     if (n < 40)
       expect_direct_dft(Grid({neumann(n + 30), dirichlet(n + 2)}), 1, 1, 397);
   }
@@ -217,16 +223,17 @@ TEST(Transform, MatchesTheDirectSumInSeveralStrips)
   }
 }
 
-TEST(Transform, MatchesTheDirectSumWithSplitColumns)
+TEST(Transform, MatchesTheDirectSumBeyondTheCache)
 {
   expect_direct_dft(Grid({periodic(260), periodic(144)}), 1, 1, 997);
   expect_direct_dft(Grid({dirichlet(259), periodic(200)}), 3, 1, 1999);
   expect_direct_dft(Grid({periodic(257), periodic(128), periodic(4)}), 2, 1, 7919);
 }
 
-// The layers hold whole batches of lines, or a shorter one at their end.
-TEST(Transform, MatchesTheDirectSumLayerByLayer)
+// The first has spare rows, on any number of ranks.
+TEST(Transform, MatchesTheDirectSumInThreeDimensions)
 {
+  expect_direct_dft(Grid({periodic(20), periodic(32), periodic(32)}), 1, 1, 3989);
   expect_direct_dft(Grid({periodic(128), periodic(16), periodic(16)}), 1, 1, 3989);
   expect_direct_dft(Grid({dirichlet(129), neumann(9), periodic(17)}), 3, 1, 3989);
 }
@@ -361,6 +368,121 @@ TEST(Transform, DropsWhatTheTwoThirdsRuleDrops)
       truncating.backward(whole, values.data(), parity, whole);
       EXPECT_LT(largest_difference(values, expected), 1e-12);
     }
+}
+
+// The largest difference between the lanes and FFTW along a long axis, in a field that does not
+// vary along the other.
+double difference_from_fftw(const Axis &long_axis, unsigned a, bool complex)
+{
+  std::vector<Axis> axes(2, periodic(20));
+  axes[a] = long_axis;
+  const Space space(Grid(axes), complex, world);
+  const Space line_space(Grid({long_axis}), complex || a > 0);
+  const Parity line_parity = odd_walls(line_space.grid());
+  const std::vector<Complex> line = random_field(line_space.grid(), complex);
+  std::vector<Complex> field(space.grid().size());
+  for (std::size_t i = 0; i < field.size(); ++i)
+    field[i] = line[a == 0 ? i % long_axis.points : i / axes[0].points];
+  Spectrum expected;
+  Spectrum found;
+  Transform(line_space)
+    .forward(owned_values(line, line_space.slab, line_space.complex).data(), expected, line_parity);
+  Transform(space).forward(owned_values(field, space.slab, complex).data(), found,
+                           line_parity << a);
+  double largest = 0;
+  space.for_each_mode(
+    [&](std::size_t mode, const ModeIndex &index)
+    {
+      largest =
+        std::max(largest, std::abs(found[mode] - (index[1 - a] == 0 ? expected[index[a]] : 0.)));
+    });
+  return all_finite(as_doubles(found.data()), 2 * found.size()) ? largest : HUGE_VAL;
+}
+
+TEST(Transform, LanesMatchFftw)
+{
+  for (std::size_t n = 2; n <= 4200; n += n < 400 ? 1 : n / 11)
+  {
+    while (!LaneTransform::suits(periodic(n)))
+      ++n;
+    has_mixed_ends = n % 3 == 0;
+    for (const Axis &axis : {periodic(n), n % 4 < 2 ? dirichlet(n + 1) : neumann(n + 1)})
+      for (unsigned variant = 0; variant < 4; ++variant)
+        EXPECT_LT(difference_from_fftw(axis, variant / 2, variant % 2 == 1), 1e-14)
+          << axis.points << " points, variant " << variant;
+  }
+}
+
+// The product of two fields, with all work on modes in a queue.
+Spectrum product_in_any_order(Transform &transform, const Space &space, const Spectrum &first,
+                              const Array<double> &second, Parity parity)
+{
+  const Array<double> factors = transform.in_any_order(second);
+  const std::size_t line = space.slab.line_length() * space.width();
+  ModeQueue queue(space.strips, space.threads);
+  Spectrum half = first;
+  transform.begin_backward(half, half, parity, PointOrder::any, &queue);
+  queue.run();
+  transform.begin_forward(half, parity);
+  RowPass &rows = transform.rows();
+  transform.for_each_batch(
+    1000,
+    [&](Range lines, unsigned worker)
+    {
+      Array<double> values(rows.lines_with_spares(lines.size) * line);
+      rows.backward(half.data(), lines, values.data(), parity, PointOrder::any, worker);
+      for (std::size_t k = 0; k < values.size(); ++k)
+        values[k] *= factors[lines.begin * line + k];
+      rows.forward(values.data(), half.data(), lines, parity, PointOrder::any, worker);
+    });
+  transform.finish_forward(half, parity, PointOrder::any, &queue);
+  queue.run();
+  return half;
+}
+
+TEST(Transform, PointwiseWorkGivesTheSameInAnyOrder)
+{
+  std::vector<std::vector<Axis>> grids = small_grids;
+  grids.insert(grids.end(), {{periodic(90), periodic(160)},
+                             {periodic(34), periodic(42)},
+                             {periodic(20), periodic(32), periodic(30)},
+                             {neumann(13), dirichlet(11), periodic(12)}});
+  for (const std::vector<Axis> &axes : grids)
+    for (const auto &[space, mixed] : variants_of(Grid(axes), 2))
+      for (const Transform::Modes modes : {Transform::Modes::all, Transform::Modes::two_thirds})
+      {
+        has_mixed_ends = mixed;
+        SCOPED_TRACE(describe(space));
+        const Parity parity = odd_walls(space.grid());
+        const Array<double> factors =
+          owned_values(random_field(space.grid(), space.complex), space.slab, space.complex);
+        Transform transform(space, space.grid(), 1, modes);
+        Spectrum first;
+        transform.forward(factors.data(), first, parity);
+        Spectrum expected = first;
+        Array<double> values(factors.size());
+        transform.backward(expected, values.data(), parity, expected);
+        for (std::size_t k = 0; k < values.size(); ++k)
+          values[k] *= factors[k];
+        transform.forward(values.data(), expected, parity);
+        EXPECT_LT(largest_difference(product_in_any_order(transform, space, first, factors, parity),
+                                     expected),
+                  1e-14);
+      }
+}
+
+// As sin(y)/y is. Two lines share a lane's transform.
+TEST(Transform, IgnoresWhatLiesOnOddWalls)
+{
+  has_mixed_ends = false;
+  const Space space(Grid({dirichlet(13), dirichlet(21), dirichlet(6)}), false, world);
+  const Array<double> clean = owned_values(random_field(space.grid(), false), space.slab, false);
+  Array<double> spoilt = clean;
+  std::replace(spoilt.begin(), spoilt.end(), 0., double(NAN));
+  Spectra spectra(2);
+  Transform(space).forward(clean.data(), spectra[0], odd_walls(space.grid()));
+  Transform(space).forward(spoilt.data(), spectra[1], odd_walls(space.grid()));
+  EXPECT_EQ(spectra[0], spectra[1]);
 }
 } // namespace
 } // namespace tgm
