@@ -14,6 +14,8 @@ foreach(flag -Wall -Wextra -fopenmp-simd -fno-math-errno -fno-trapping-math)
     add_compile_options(${flag})
   endif()
 endforeach()
+# Clang warns of a marked loop whose type, such as long double, has no vectors.
+add_compile_options($<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
 if(TGM_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()

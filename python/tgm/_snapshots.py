@@ -73,8 +73,8 @@ def read_vti(path: Path) -> Snapshot:
     file = ElementTree.fromstring(header + b"</VTKFile>")
     image = next(file.iter("ImageData")).attrib
     sizes = [int(last) + 1 for last in image["WholeExtent"].split()[1::2]]
-    axes = zip("xyz", sizes, image["Origin"].split(), image["Spacing"].split())
-    coordinates = {axis: float(first) + float(step) * np.arange(n) for axis, n, first, step in axes if n > 1}
+    axes = zip("xyz"[: int(image["Dimension"])], sizes, image["Origin"].split(), image["Spacing"].split())
+    coordinates = {axis: float(first) + float(step) * np.arange(n) for axis, n, first, step in axes}
     number = np.dtype(">f8" if file.get("byte_order") == "BigEndian" else "<f8")
     start = rest.index(b"_") + 1 + 8
     return coordinates, {

@@ -17,7 +17,7 @@ needs_hdf5 = pytest.mark.skipif("hdf5" not in os.environ.get("TGM_FEATURES", "hd
 
 
 @pytest.mark.parametrize("form", ["csv", "vti", "vtu", pytest.param("hdf5", marks=needs_hdf5)])
-@pytest.mark.parametrize("points, ranks", [((16, 6), 1), ((16, 6, 5), 3), ((16, 1), 1)])
+@pytest.mark.parametrize("points, ranks", [((16, 6), 1), ((16, 6, 5), 3), ((16, 1), 1), ((16, 1, 5), 1)])
 def test_load_gives_what_a_run_does(decay, driver, form, points, ranks):
     for key, value in {
         "Dimension": len(points),

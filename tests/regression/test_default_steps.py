@@ -1,7 +1,7 @@
 """Runs that name no step: they follow the solution, and pass over nothing."""
 
 import os
-from math import comb, exp, pi, sqrt
+from math import acosh, comb, exp, log, pi, sqrt
 
 import numpy as np
 from driver_case import DriverCase
@@ -49,6 +49,25 @@ class DefaultSteps(DriverCase):
     def test_a_source_that_acts_in_a_narrow_range_of_a_field(self):
         self.solve("dt(u) = 1; dt(v) = exp(-1e3*(u - 3.3)^2)", "u = 0; v = 1", 10)
         self.assertAlmostEqual(self.table("solution-0001.csv")[0]["v"], 1 + sqrt(pi / 1e3), delta=1e-6)
+
+    def test_a_narrow_barrier_far_along_is_met(self):
+        # u stops where the barrier's height is 1.
+        for barrier, stop in (
+            ("2*exp(-((u - 55.5)/0.03)^2)", 55.5 - 0.03 * sqrt(log(2))),
+            ("2*sech((u - 55.5)/0.03)", 55.5 - 0.03 * acosh(2)),
+            ("2*(1 - tanh((u - 55.5)/0.03)^2)", 55.5 - 0.03 * acosh(sqrt(2))),
+            ("tanh((u - 55.5)/0.01) - tanh((u - 55.7)/0.01)", 55.5),
+            ("2*max(0, 1 - abs(u - 55.5)/0.04)", 55.48),
+            ("2/(1 + ((u - 55.5)/0.03)^2)", 55.47),
+            ("2/(1 + ((u - 55.5)/0.03)^8)", 55.47),
+        ):
+            with self.subTest(barrier):
+                self.assertAlmostEqual(self.solve(f"dt(u) = 1 - ({barrier})", "u = 0", 100), stop, delta=1e-4)
+
+    def test_one_switch_or_an_algebraic_function_leaves_the_steps_free(self):
+        for source, end in (("exp(-u)/1000", log(1 + exp(1))), ("1/u/1000", sqrt(3))):
+            self.assertAlmostEqual(self.solve(f"dt(u) = {source}", "u = 1", 1000), end, delta=1e-6)
+            self.assertLess(self.summary()["steps"], 200)
 
     def test_a_small_disturbance_grows_at_its_rate(self):
         found = self.solve("dt(u) = (u - 1)*u*(2 - u)", "u = 1 + 2^-24", 17)

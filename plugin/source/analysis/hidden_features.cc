@@ -16,17 +16,19 @@ constexpr unsigned samples_in_window = 17;
 constexpr double steps_in_window = 8;
 // Bounds are too wide by some factor even where nothing is hidden.
 constexpr double least_share_seen = 0.3;
+// A higher power is as flat as an exponential.
+constexpr double highest_broad_power = 8;
 
 // Whether the node's own operation keeps the features of its arguments, and adds none.
 bool adds_no_feature(const Expr &e, unsigned variables)
 {
-  constexpr double highest_power = 8;
   switch (e->op)
   {
   case Op::divide:
     return (e->arguments[1]->uses & variables) == 0;
   case Op::power:
-    return is_small_integer(e->arguments[1], highest_power) && e->arguments[1]->value.real() > 0;
+    return is_small_integer(e->arguments[1], highest_broad_power) &&
+           e->arguments[1]->value.real() > 0;
   case Op::select:
     return (e->arguments[0]->uses & variables) == 0;
   case Op::add:
@@ -47,9 +49,9 @@ bool adds_no_feature(const Expr &e, unsigned variables)
     return e->arguments.empty();
   }
 }
-} // namespace
 
-bool is_broad_in_fields(const Problem &problem)
+// An even power of a modulus is as smooth as that of the field.
+std::vector<Expr> rows_without_moduli(const Problem &problem)
 {
   const auto of_modulus = [](const Expr &e) -> Expr
   {
@@ -58,9 +60,134 @@ bool is_broad_in_fields(const Problem &problem)
     return is_even_power ? apply(Op::power, {e->arguments[0]->arguments[0], e->arguments[1]})
                          : nullptr;
   };
-  bool is_broad = !problem.array_source;
+  std::vector<Expr> rows;
   for (const Expr &row : problem.source)
-    visit(substitute(row, of_modulus),
+    rows.push_back(substitute(row, of_modulus));
+  return rows;
+}
+
+// Whether the node's own operation on the fields can be constant, to rounding, over a whole range.
+bool has_flat_tail(const Expr &e)
+{
+  if ((e->uses & uses_fields) == 0 || adds_no_feature(e, uses_fields))
+    return false;
+  switch (e->op)
+  {
+  case Op::power:
+    return e->arguments[1]->op != Op::constant ||
+           std::abs(e->arguments[1]->value) > highest_broad_power;
+  case Op::select: // its condition counts
+  case Op::divide:
+  case Op::sqrt:
+  case Op::log:
+  case Op::log10:
+  case Op::asinh:
+  case Op::atan:
+    return false;
+  default:
+    return true;
+  }
+}
+
+// Bounds on the powers of the fields with which an algebraic expression may grow and fall off.
+struct Tail
+{
+  double growth = 0;
+  double decay = 0;
+};
+
+Tail tail_of(const Expr &e)
+{
+  if (e->op == Op::field || (e->uses & uses_fields) == 0)
+    return {e->op == Op::field ? 1. : 0., 0};
+  if (e->op == Op::power && e->arguments[1]->op == Op::constant)
+  {
+    const double power = e->arguments[1]->value.real();
+    const auto [growth, decay] = tail_of(e->arguments[0]);
+    return power > 0 ? Tail{power * growth, power * decay} : Tail{-power * decay, -power * growth};
+  }
+  if (e->op == Op::multiply || e->op == Op::divide)
+  {
+    const Tail left = tail_of(e->arguments[0]);
+    Tail right = tail_of(e->arguments[1]);
+    if (e->op == Op::divide)
+      std::swap(right.growth, right.decay);
+    return {left.growth + right.growth, left.decay + right.decay};
+  }
+  Tail tail;
+  for (const Expr &argument : e->arguments)
+  {
+    const Tail part = tail_of(argument);
+    tail = {std::max(tail.growth, part.growth), std::max(tail.decay, part.decay)};
+  }
+  if (e->op == Op::atan)
+    tail.decay = std::max(tail.decay, tail.growth);
+  return tail;
+}
+
+// Whether the expression is a + b*part, where the parts are the nodes that pass the test, and
+// neither a nor b holds one.
+bool is_affine_in(const Expr &e, const std::function<bool(const Expr &)> &is_part)
+{
+  std::vector<Expr> holders;
+  for (const Expr &argument : e->arguments)
+  {
+    bool holds = false;
+    visit(argument, [&](const Expr &node) { holds = holds || is_part(node); });
+    if (holds)
+      holders.push_back(argument);
+  }
+  if (is_part(e) || holders.empty())
+    return true;
+  const bool is_linear =
+    e->op == Op::add || e->op == Op::subtract || e->op == Op::negate || e->op == Op::derivative ||
+    e->op == Op::reduction || e->op == Op::odd ||
+    (holders.size() == 1 && (e->op == Op::multiply || e->op == Op::select ||
+                             (e->op == Op::divide && holders[0] == e->arguments[0])));
+  return is_linear &&
+         std::all_of(holders.begin(), holders.end(),
+                     [&](const Expr &holder) { return is_affine_in(holder, is_part); });
+}
+
+// Whether it rises or falls with the fields, between poles: it is affine, or the ratio of two such.
+bool is_monotone(const Expr &e)
+{
+  const auto is_field = [](const Expr &node) { return node->op == Op::field; };
+  if (e->op == Op::negate)
+    return is_monotone(e->arguments[0]);
+  if (e->op == Op::divide)
+    return is_affine_in(e->arguments[0], is_field) && is_affine_in(e->arguments[1], is_field);
+  return is_affine_in(e, is_field);
+}
+} // namespace
+
+bool may_hide_window_in_fields(const Problem &problem)
+{
+  // A peak that a usual step would meet still shows in the error of a long one, at this decay.
+  constexpr double steepest_felt_decay = 2;
+  std::unordered_set<Expr, ExprHash, ExprEqual> switches;
+  for (const Expr &row : rows_without_moduli(problem))
+  {
+    if (tail_of(row).decay > steepest_felt_decay || !is_affine_in(row, has_flat_tail))
+      return true;
+    visit(row,
+          [&](const Expr &e)
+          {
+            if (has_flat_tail(e))
+              switches.insert(e);
+          });
+  }
+  if (switches.size() != 1)
+    return !switches.empty();
+  const std::vector<Expr> &arguments = (*switches.begin())->arguments;
+  return !std::all_of(arguments.begin(), arguments.end(), is_monotone);
+}
+
+bool is_broad_in_fields(const Problem &problem)
+{
+  bool is_broad = !problem.array_source;
+  for (const Expr &row : rows_without_moduli(problem))
+    visit(row,
           [&](const Expr &e) {
             is_broad =
               is_broad && ((e->uses & uses_fields) == 0 || adds_no_feature(e, uses_fields));

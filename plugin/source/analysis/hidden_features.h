@@ -11,6 +11,11 @@ namespace tgm
 // other function of them may act in a narrow range of their values alone.
 bool is_broad_in_fields(const Problem &problem);
 
+// Whether the source may do something in a narrow range of the fields' values that leaves no trace
+// on either side, as exp(-(u/w)^2) or (u > a)*(u < b) do. Low powers have long tails, and one
+// switch leaves the source changed.
+bool may_hide_window_in_fields(const Problem &problem);
+
 // Compares the bounds of the source's known functions, over spans of time, with their samples.
 class TimeFeatures
 {

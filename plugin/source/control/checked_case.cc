@@ -46,7 +46,7 @@ void settle_steps(Settings &settings, const StateEquation &equation, bool may_ou
   if (may_outgrow && options.is_adaptive() && duration > settings.run.time_step &&
       !equation.sampled_terms(takes_exact_terms).empty() && !equation.events.stop_when &&
       equation.events.after_each_step.empty() && equation.noise.rows.empty() &&
-      TimeFeatures(equation).are_known())
+      TimeFeatures(equation).are_known() && !may_hide_window_in_fields(equation))
   {
     options.trusted_step = std::exchange(settings.run.time_step, duration);
     options.interpolates = true;

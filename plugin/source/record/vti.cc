@@ -59,10 +59,12 @@ private:
       origin.push_back(exact_text(a < grid.dimension() ? axis.coordinate(0) : 0));
       spacing.push_back(exact_text(a < grid.dimension() ? axis.spacing() : 1));
     }
-    std::string text = vtk_file_tag("ImageData", true) + "<ImageData WholeExtent=\"" +
-                       join(extent, " ") + "\" Origin=\"" + join(origin, " ") + "\" Spacing=\"" +
-                       join(spacing, " ") + "\">\n" + vtk_time_element(time) + "<Piece Extent=\"" +
-                       join(extent, " ") + "\">\n<PointData Scalars=\"" + layout.names[0] + "\">\n";
+    // Dimension is ours: it tells an axis of one point from none.
+    std::string text = vtk_file_tag("ImageData", true) + "<ImageData Dimension=\"" +
+                       std::to_string(grid.dimension()) + "\" WholeExtent=\"" + join(extent, " ") +
+                       "\" Origin=\"" + join(origin, " ") + "\" Spacing=\"" + join(spacing, " ") +
+                       "\">\n" + vtk_time_element(time) + "<Piece Extent=\"" + join(extent, " ") +
+                       "\">\n<PointData Scalars=\"" + layout.names[0] + "\">\n";
     for (std::size_t part = 0; part < layout.names.size(); ++part)
       text += R"(<DataArray type="Float64" Name=")" + layout.names[part] +
               R"(" format="appended" offset=")" +
