@@ -24,8 +24,8 @@ if(Eigen3_VERSION VERSION_LESS 3.4)
   message(FATAL_ERROR "TGM needs Eigen 3.4 or later, but found ${Eigen3_VERSION} in ${Eigen3_DIR}.")
 endif()
 
-find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp HINTS ${xsimd_ROOT} PATH_SUFFIXES include)
-tgm_require("${XSIMD_INCLUDE_DIR}" xsimd libxsimd-dev)
+find_path(XSIMD_INCLUDE_DIR xsimd/types/xsimd_batch.hpp HINTS ${xsimd_ROOT} PATH_SUFFIXES include)
+tgm_require("${XSIMD_INCLUDE_DIR}" "xsimd 8 or later" libxsimd-dev)
 add_library(tgm_xsimd INTERFACE)
 target_include_directories(tgm_xsimd SYSTEM INTERFACE ${XSIMD_INCLUDE_DIR})
 

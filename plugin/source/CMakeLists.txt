@@ -2,7 +2,7 @@
 
 # Each optional library has its own files, and one in without/ that takes their place.
 set(mpi_sources cli/mpi.cc)
-set(hdf5_sources host/hdf5.cc data/hdf5_data.cc record/hdf5.cc record/hdf5_file.cc
+set(hdf5_sources host/hdf5.cc data/hdf5_data.cc data/hdf5_storage.cc record/hdf5.cc record/hdf5_file.cc
   checkpoint/checksum.cc checkpoint/history.cc checkpoint/reader.cc
   checkpoint/writer.cc)
 set(netcdf_sources data/netcdf_data.cc)

@@ -2,7 +2,7 @@ include(GoogleTest)
 
 set(source ${PROJECT_SOURCE_DIR}/plugin/source)
 set(readers array_data array_field array_layout axis_fit clock_time csv_array csv_cells csv_data
-  csv_preamble csv_sampling csv_series csv_table data_file line_reader npy_data paths resampling
+  csv_header csv_sampling csv_series csv_table data_file line_reader npy_data paths resampling selection
   stored_array units)
 list(TRANSFORM readers REPLACE ".+" "${source}/data/\\0.cc")
 list(APPEND readers ${source}/case/mistakes.cc ${source}/case/prm_file.cc ${source}/case/tree_file.cc)

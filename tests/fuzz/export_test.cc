@@ -8,7 +8,7 @@ namespace
 {
 DataRequest series(const std::string &column = "")
 {
-  return {"f", column, Use::series, Grid({{2, 0, 1}}), 0, 2};
+  return {"f", column, Use::series, Grid({{2, 0, 1}})};
 }
 
 // The samples 1.5, 2.5 and 3.5 at these times.
@@ -24,7 +24,8 @@ TEST(Export, TheTimeIsFoundByItsUnitOrALooseName)
 {
   for (const std::string head :
        {"x-axis,1\nsecond,Volt\n", "X,CH1,\nSecond,Volt,\n", "Source,CH1\nSecond,Value\n", "s,V\n",
-        "Elapsed (s),U (V)\n", "time_s,u\n", "# time_s,u\n", "Seconds,Reading\n", "timestamp,u\n",
+        "Elapsed (s),U (V)\n", "time_s,u\n", "# time_s,u\n", "Seconds,Reading\n", "in s,C1 in V\n",
+        "\"t\n(s)\",u\n", "timestamp,u\n",
         "Model,MSO44\nTime base,1ms\nRecord Length,3\nHorizontal Units,s\nTIME,CH1\n",
         "Time,12:30:01\nPoints,3\nTime,Ampl\n", "2024-03-01 10:00:00,7\nRun,5\nt,u\n",
         "***End_of_Header***\nX0,0\nX_Value,Voltage,Comment\n"})
@@ -47,16 +48,16 @@ TEST(Export, IndexColumnsAreNoValues)
   expect_ramp(",0\n-1,1.5\n-0.5,2.5\n0,3.5\n", -1, 0.5);
   EXPECT_PRED_FORMAT2(testing::IsSubstring, "several columns",
                       complaint("t,index,loss\n0,1.33,2\n1,1.5,2\n", series()));
-  const DataRequest plane{"f", "", Use::field, Grid({{3, 0, 3}, {2, 0, 1}}), 0, 6};
+  const DataRequest plane{"f", "", Use::field, Grid({{3, 0, 3}, {2, 0, 1}})};
   for (const char *text : {",u\n0,4\n1,5\n2,6\n3,7\n4,8\n5,9\n", "y,0,1,2\n0.5,7,8,9\n0,4,5,6\n",
                            "x,0,0.5\n0,4,7\n1,5,8\n2,6,9\n"})
   {
     EXPECT_EQ(values_of(read(text, plane)), (Values{4, 5, 6, 7, 8, 9})) << text;
     EXPECT_EQ(remarks(text, plane), "") << text;
   }
-  const DataRequest wide{"f", "", Use::field, Grid({{4, 0, 1}, {2, 0, 1}}), 4, 4};
+  const DataRequest wide{"f", "", Use::field, Grid({{4, 0, 1}, {2, 0, 1}})};
   for (const char *text : {"0,1,2,3\n1,1,1,1\n4,5,6,7\n", ",0,1,2,3\n0,1,1,1,1\n1,4,5,6,7\n"})
-    EXPECT_EQ(values_of(read(text, wide)), (Values{4, 5, 6, 7})) << text;
+    EXPECT_EQ(values_of(read(text, wide)), (Values{1, 1, 1, 1, 4, 5, 6, 7})) << text;
 }
 
 TEST(Export, TimesMayBeAStartAndAnIncrement)
@@ -100,6 +101,18 @@ TEST(Export, ClockTimesCountInSecondsFromTheFirstRow)
                       complaint("t,u\n23:59:59,1\n00:00:00,2\n", series()));
   EXPECT_PRED_FORMAT2(testing::IsSubstring, "'2023-02-29' is not a time",
                       complaint("t,u\n2023-02-28,1\n2023-02-29,2\n", series()));
+}
+
+TEST(Export, AClockOfTwoPartsIsSettledByItsUnitOrAFraction)
+{
+  const std::string rows = "00:30,1.5\n01:00,2.5\n01:30,3.5\n";
+  expect_ramp("t,u\n" + rows, 0, 1800);
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "taken for hours", remarks("t,u\n" + rows, series()));
+  EXPECT_EQ(remarks("t (hh:mm),u\n" + rows, series()).rfind("Note", 0), 0U);
+  expect_ramp("t (mm:ss),u\n" + rows, 0, 30);
+  expect_ramp("t,u\n00:59.5,1.5\n01:00,2.5\n01:00.5,3.5\n", 0, 0.5);
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "no fraction",
+                      complaint("t,u\n01:00,1\n01:00.5,2\n", series()));
 }
 
 TEST(Export, PrefixesAreNotConvertedButWarnedOf)

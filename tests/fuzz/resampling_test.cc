@@ -28,7 +28,7 @@ std::string table_of(const Values &at, Function f)
 
 DataRequest on(const Axis &axis)
 {
-  return {"f", "", Use::field, Grid({axis}), 0, axis.points};
+  return {"f", "", Use::field, Grid({axis})};
 }
 
 double error_of(const Values &at, Function f, const Axis &axis)
@@ -105,6 +105,28 @@ TEST(Resampling, ARepeatedEndIsDroppedAndAnotherIsWarnedOf)
   EXPECT_EQ(remarks(table_of(closed, step), on({8, 0, 1, Boundary::open})), "");
 }
 
+TEST(Resampling, LayersJumpWhereADepthRepeats)
+{
+  const DataRequest request = on({8, 0, 8, Boundary::open});
+  for (const char *text : {"x c\n0 1\n2.5 6\n2.5 10\n5 10\n5 20\n9 24\n",
+                           "x c\n9 24\n5 20\n5 10\n2.5 10\n2.5 6\n0 1\n"})
+  {
+    const Values found = values_of(read(text, request));
+    const Values expected = {1, 3, 5, 10, 10, 20, 21, 22};
+    for (std::size_t j = 0; j < expected.size(); ++j)
+      EXPECT_NEAR(found[j], expected[j], 1e-13) << text;
+    EXPECT_EQ(remarks(text, request).find("Warning"), std::string::npos);
+  }
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "only 3 of the grid's 4",
+                      complaint("x u\n0 1\n1 2\n1 3\n3 4\n", on({4, 0, 4})));
+}
+
+TEST(Resampling, AWindowOfALongerModelDrawsNoWarning)
+{
+  const std::string model = table_of(points(400, -5, 1. / 40), waves);
+  EXPECT_EQ(remarks(model, on({30, 0, 1, Boundary::open})).rfind("Note", 0), 0U);
+}
+
 TEST(Resampling, MissingRowsAndOtherBoxesDoNotPassInSilence)
 {
   Values holed = points(16, 0, 1. / 16);
@@ -113,11 +135,11 @@ TEST(Resampling, MissingRowsAndOtherBoxesDoNotPassInSilence)
                       complaint(table_of(holed, waves), on({16, 0, 1})));
   EXPECT_PRED_FORMAT2(testing::IsSubstring, "does not cover",
                       complaint(table_of(points(30, 0, 1. / 32), waves), on({50, 0, 1})));
-  EXPECT_PRED_FORMAT2(testing::IsSubstring, "takes only a part",
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "only a few of its samples",
                       remarks(table_of(points(16, 0, 1), step), on({16, 0, 1})));
   EXPECT_PRED_FORMAT2(testing::IsSubstring, "each combination",
                       complaint("x,y,u\n0,0,1\n0.3,0.5,1\n0.5,0.1,1\n0.7,0.7,1\n",
-                                {"f", "", Use::field, Grid({{2, 0, 1}, {2, 0, 1}}), 0, 4}));
+                                {"f", "", Use::field, Grid({{2, 0, 1}, {2, 0, 1}})}));
 }
 } // namespace
 } // namespace tgm::tables

@@ -14,7 +14,7 @@ namespace
 // On the points 0 and 0.5.
 DataRequest on_two_points(const std::string &column = "", Use use = Use::field)
 {
-  return {"f", column, use, Grid({{2, 0, 1}}), 0, 2};
+  return {"f", column, use, Grid({{2, 0, 1}})};
 }
 
 TEST(Table, EachSpellingGivesTheSameField)
@@ -36,6 +36,8 @@ TEST(Table, EachSpellingGivesTheSameField)
          "Run 5\n0,1.5\n0.5,-2\n",
          ",x,u\n0,0,1.5\n1,0.5,-2\n",
          "x,value,note\n0,1.5,\"a, b\"\n0.5,-2,\n",
+         "x,value,note\n0,1.5,\"a\n\n1,2\"\n0.5,-2,5\" pipe\n",
+         "\"A title\nx,u\n0,1.5\n0.5,-2\n",
          "x,T\n0,1.5\n0.5,-2\n",
          "x,y\n0,1.5\n0.5,-2\n",
          "u\n1.5\n-2\n",
@@ -66,8 +68,8 @@ TEST(Table, ThousandsMayBeGroupedWhereThatIsUnambiguous)
 
 TEST(Table, AMatrixHasOneRowPerLineAlongX)
 {
-  const DataRequest second_row{"f", "", Use::field, Grid({{4, 0, 1}, {2, 0, 1}}), 4, 4};
-  EXPECT_EQ(values_of(read("1 2 3 4\n5 6 7 8\n", second_row)), (Values{5, 6, 7, 8}));
+  const DataRequest plane{"f", "", Use::field, Grid({{4, 0, 1}, {2, 0, 1}})};
+  EXPECT_EQ(values_of(read("1 2 3 4\n5 6 7 8\n", plane)), (Values{1, 2, 3, 4, 5, 6, 7, 8}));
 }
 
 TEST(Table, RefusalsNameTheCause)
@@ -77,6 +79,7 @@ TEST(Table, RefusalsNameTheCause)
     {"x,u\n0,1\n\n,2\n", "line 4, column 'x': The cell is empty"},
     {"x u\n0\n0.5 2\n", "line 2: The row '0' has 1 cell"},
     {"x,u\n0,1\n#N/A,2\n", "'#N/A' is not a number"},
+    {"x,u\nn/a,n/a\n0,1\n0.5,2\n", "line 2, column 'x': 'n/a' is not a number"},
     {"x,u\n0,nan\n0.5,2\n", "not finite"},
     {"x,u\n0,1,5\n0,5,2\n", "Decimal commas need semicolons"},
     {"x;u\n0;1.234\n0,5;2\n", "thousands"},
@@ -112,7 +115,7 @@ TEST(Table, SeriesAreFoundByTheirHeaderOrTheirUse)
     EXPECT_PRED_FORMAT2(testing::IsSubstring, cause, complaint(text, called)) << text;
 }
 
-TEST(Table, RandomDialectsAndOrdersGiveEachRankItsPart)
+TEST(Table, RandomDialectsAndOrdersGiveTheSameField)
 {
   std::mt19937 random(1);
   const Grid grid({{3, -1, 2}, {5, 0, 0.7, Boundary::neumann}});
@@ -147,10 +150,7 @@ TEST(Table, RandomDialectsAndOrdersGiveEachRankItsPart)
     std::shuffle(rows.begin(), rows.end(), random);
     const std::string text = std::array{"", "# ", "Run 7\n", "% in 3 steps\n\n"}[random() % 4] +
                              line({"x", "y", "u"}) + join(rows, "");
-    const std::size_t first = random() % 4 * 3;
-    EXPECT_EQ(values_of(read(text, {"f", "", Use::field, grid, first, 6})),
-              Values(values.begin() + first, values.begin() + first + 6))
-      << text;
+    EXPECT_EQ(values_of(read(text, {"f", "", Use::field, grid})), values) << text;
   }
 }
 } // namespace

@@ -95,17 +95,17 @@ bool accepts_as_data(const Read &read)
   const Grid line({{4, 0, 1}});
   const Grid plane({{2, 0, 1}, {3, 0, 1, Boundary::neumann}});
   int n_accepted = 0;
-  for (const DataRequest &request : {DataRequest{"f", "", Use::field, line, 0, 4},
-                                     {"f", "u", Use::none, plane, 2, 2},
-                                     {"f", "", Use::field, plane, 0, 6},
-                                     {"f", "", Use::series, line, 0, 4}})
+  for (const DataRequest &request : {DataRequest{"f", "", Use::field, line},
+                                     {"f", "u", Use::none, plane},
+                                     {"f", "", Use::field, plane},
+                                     {"f", "", Use::series, line}})
     n_accepted += accepts(
       [&]
       {
         const Expr e = read(request);
         require(e->op == Op::data || e->uses == uses_time, "data are a field or a series");
         require(e->op != Op::data ||
-                  (e->data->values.size() == request.n_points * (e->complex ? 2 : 1) &&
+                  (e->data->values.size() == request.grid.size() * (e->complex ? 2 : 1) &&
                    all_finite(e->data->values.data(), e->data->values.size())),
                 "a field has a finite value at each point");
       });

@@ -17,6 +17,11 @@ class Tasks(DriverCase):
         self.tgm(env=os.environ | {"SLURM_STEP_NUM_TASKS": "1"})
         self.assertIn("'no'", self.tgm(env=os.environ | {"TGM_MPI": "no"}, status=2).stderr)
 
+    def test_other_launchers_are_recognised(self):
+        for variables in ({"MV2_COMM_WORLD_SIZE": "2", "MV2_COMM_WORLD_RANK": "0"}, {"PMI_ID": "1"}):
+            self.assertIn("several tasks without MPI", self.tgm(env=os.environ | variables, status=2).stderr)
+        self.tgm("Dimension=2", env=os.environ | {"TGM_MPI": "on"})
+
     def test_a_sweep_is_refused_until_mpi_is_off(self):
         sweep = '"$@" --set Equation/Coefficient=$((task + 1)) --set Output/Directory=run$task'
         result = self.in_each_task(sweep, "Dimension=2", status=2)

@@ -98,7 +98,7 @@ std::string Advice::more_points(const Remedy &remedy) const
   for (unsigned a = 0; a < grid.dimension(); ++a)
     points.push_back(std::to_string(grid.axis(a).points));
   bool has_data = false;
-  const auto see = [&](const Expr &e) { has_data = has_data || (e->data && !e->data->on_slab); };
+  const auto see = [&](const Expr &e) { has_data = has_data || (e->data && !e->data->on_grid); };
   for_each_expression(asked.problem, [&](const Expr &e) { visit(e, see); });
   const std::string text =
     "Points = " + join(points, ", ") + (has_data ? ", with Data on that grid" : "");

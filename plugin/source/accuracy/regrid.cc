@@ -68,9 +68,9 @@ Expr data_on_grid(const Expr &e, const Problem &problem, const Grid &grid,
                   const Communicator &ranks)
 {
   GridData data = *e->data;
-  if (data.on_slab)
+  if (data.on_grid)
   {
-    data.values = data.on_slab(Slab(grid, ranks));
+    data.values = data.on_grid(grid, ranks);
     return grid_data(std::move(data));
   }
   bool is_medium = false;
@@ -126,7 +126,7 @@ bool is_tied_to_grid(const Problem &problem)
 {
   bool is_tied = false;
   const auto see = [&](const Expr &e)
-  { is_tied = is_tied || e->op == Op::noise || (e->data && !e->data->on_slab); };
+  { is_tied = is_tied || e->op == Op::noise || (e->data && !e->data->on_grid); };
   for_each_expression(problem, [&](const Expr &e) { visit(e, see); });
   return is_tied;
 }

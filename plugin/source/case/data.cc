@@ -8,6 +8,7 @@
 #include "model/walls.h"
 
 #include <regex>
+#include <utility>
 
 namespace tgm
 {
@@ -17,18 +18,51 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t most_items = 256;
 
-// name = path:column
+// name = path:column:selection
 struct Item
 {
   std::string name;
   std::string path;
   std::string column;
   std::optional<StoredArray> array = {}; // in place of a file
+  Selection selection = {};
+  std::string selection_text = {};
 };
 
 std::string name_in(const std::string &item)
 {
   return trim(item.substr(0, item.find('=')));
+}
+
+// Takes ":axes=tzx", ":at t=0.5" and ":at index=3" off the text's end.
+Selection take_selection(std::string &text)
+{
+  static const std::regex option(R"(:\s*(axes|at\s+t|at\s+index)\s*=\s*([^"'/]*))");
+  constexpr std::size_t longest_option = 100;
+  Selection selection;
+  for (std::size_t colon = text.rfind(':'); colon != std::string::npos; colon = text.rfind(':'))
+  {
+    const std::string last = text.substr(colon, longest_option);
+    std::smatch found;
+    if (!std::regex_match(last, found, option))
+      break;
+    const std::string key = fold(found.str(1));
+    const std::string value = trim(found.str(2));
+    const std::optional<Complex> number = as_number(value);
+    const auto is_once = [&](char c) { return std::count(value.begin(), value.end(), c) == 1; };
+    if (key == "axes" && selection.axes.empty() && !value.empty() &&
+        value.find_first_not_of("txyz") == std::string::npos &&
+        std::all_of(value.begin(), value.end(), is_once))
+      selection.axes = value;
+    else if (key != "axes" && !selection.picks_time() && number && is_finite(*number) &&
+             number->imag() == 0 && (key == "att" || std::floor(number->real()) == number->real()))
+      (key == "att" ? selection.time : selection.index) = number->real();
+    else
+      throw InputError(quote(last) + " is not understood. Write ':axes=' with the letters t, x, y "
+                                     "and z, and ':at t=0.5' or ':at index=3', each once at most.");
+    text = trim(text.substr(0, colon));
+  }
+  return selection;
 }
 
 Item parse_item(const std::string &text, const std::vector<std::string> &files)
@@ -38,6 +72,9 @@ Item parse_item(const std::string &text, const std::vector<std::string> &files)
     throw InputError(quote(text) + " is not of the form name = file, or name = file:column. A path "
                                    "that holds a comma needs double quotes.");
   std::string rest = trim(text.substr(equals + 1));
+  const std::string whole = rest;
+  const Selection selection = take_selection(rest);
+  const std::string selection_text = whole.substr(rest.size());
   std::string path = take_path(rest);
   std::error_code unreachable;
   // The colon of a Windows drive picks no column.
@@ -51,7 +88,8 @@ Item parse_item(const std::string &text, const std::vector<std::string> &files)
   if (!rest.empty() && (rest[0] != ':' || rest.size() == 1))
     throw InputError(quote(rest) + " cannot follow the file's name. Write file:column.");
   rest = trim(rest.erase(0, 1));
-  return {name_in(text), fs::absolute(locate(path, files)), take_path(rest)};
+  return {name_in(text), fs::absolute(locate(path, files)), take_path(rest), {}, selection,
+          selection_text};
 }
 
 // How the other keys use a name. A factor is NaN if the uses differ in it.
@@ -108,46 +146,72 @@ Usage usage_of(const std::string &name, const Parameters &parameters)
 DataRequest request_for(const Item &item, const Grid &grid, const Parameters &parameters,
                         Host &host)
 {
-  const Slab slab(grid, host.ranks);
   const Usage usage = usage_of(item.name, parameters);
+  if (usage.use == DataRequest::Use::series && !item.selection_text.empty())
+    throw InputError(quote(item.name) + " is used as a time series, but " +
+                     quote(trim(item.selection_text)) + " is for a field.");
   const std::string place = parameters.place(data_key) + ": ";
   return {item.name,
           item.column,
           usage.use,
           grid,
-          slab.first_point(),
-          slab.size(),
+          host.ranks,
           [place, &host](const std::string &message) { host.warn(place + message); },
           [place, &host](const std::string &message) { host.note(place + message); },
           usage.value_factor,
-          usage.time_factor};
+          usage.time_factor,
+          item.selection};
 }
 
-Expr load(const Item &item, const DataRequest &request)
+Expr load_own_part(const Item &item, const DataRequest &request)
 {
   // The run's whole need is estimated later, when the equation is known.
-  if (static_cast<double>(request.n_points) * sizeof(Complex) > physical_memory())
+  if (static_cast<double>(Slab(request.grid, request.ranks).size()) * sizeof(Complex) >
+      physical_memory())
     throw InputError("A run on a grid of " + size_text(request.grid) +
                      " needs more memory than this machine has.");
   return item.array ? read_given_array(*item.array, request) : read_data_file(item.path, request);
 }
 
+// The ranks meet once, where the reader first needs them or else at its end. If one has failed
+// by then, all do.
+Expr load(const Item &item, DataRequest request)
+{
+  bool has_met = false;
+  request.meet = [&]
+  {
+    if (!std::exchange(has_met, true))
+      request.ranks.together([] {});
+  };
+  try
+  {
+    Expr data = load_own_part(item, request);
+    request.meet();
+    return data;
+  }
+  catch (const std::exception &)
+  {
+    if (!has_met)
+      request.ranks.together([] { throw; });
+    throw;
+  }
+}
+
 // With what only all ranks together know of it, and a way to read its file again.
-Expr completed(const Expr &e, const Item &item, const DataRequest &request,
-               const Communicator &ranks)
+Expr completed(const Expr &e, const Item &item, const DataRequest &request)
 {
   if (!e->data)
     return e;
-  const Parity zero = zero_walls(*e->data, request.grid, ranks);
+  const Parity zero = zero_walls(*e->data, request.grid, request.ranks);
   if (zero == 0 && e->data->refinement_to_see == 0)
     return e;
   GridData data = *e->data;
   data.zero_walls = zero;
   if (data.refinement_to_see > 0)
-    data.on_slab = [item, use = request.use](const Slab &slab)
+    data.on_grid = [item, use = request.use](const Grid &grid, const Communicator &ranks)
     {
-      const DataRequest again{item.name, item.column,        use,
-                              slab.grid, slab.first_point(), slab.size()};
+      DataRequest again{item.name, item.column, use, grid, ranks};
+      again.selection = item.selection;
       return load(item, again)->data->values;
     };
   return grid_data(std::move(data));
@@ -175,7 +239,7 @@ std::string with_absolute_paths(const std::string &data, const std::vector<std::
       {
         const Item item = parse_item(items[k], files);
         items[k] = item.name + " = " + path_item(item.path) +
-                   (item.column.empty() ? "" : ":" + path_item(item.column));
+                   (item.column.empty() ? "" : ":" + path_item(item.column)) + item.selection_text;
       });
   return join(items, ", ");
 }
@@ -207,16 +271,11 @@ void read_data(const Input &asked, const Grid *grid, Scope &scope, Host &host, M
       const DataRequest request = request_for(item, *grid, parameters, host);
       if (request.use == DataRequest::Use::none)
         request.warn("The equation does not use " + quote(item.name) + ".");
-      Expr data;
-      host.ranks.together(
-        [&]
-        {
-          refuse_to_overwrite(item.path, parameters.text(directory_key));
-          data = load(item, request);
-        });
+      host.ranks.together([&] { refuse_to_overwrite(item.path, parameters.text(directory_key)); });
+      const Expr data = load(item, request);
       if (data->data)
-        warn_of_repeated_end(*data->data, request, host.ranks);
-      scope.data[item.name] = completed(data, item, request, host.ranks);
+        warn_of_repeated_end(*data->data, request);
+      scope.data[item.name] = completed(data, item, request);
     };
     if (!mistakes.attempt([&] { parameters.parse(data_key, read); }))
       refuse_name(name_in(text), scope);

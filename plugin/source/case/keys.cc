@@ -46,9 +46,10 @@ void declare_problem_keys(Parameters &parameters, const Choices &choices)
     "Later ones may use earlier ones.");
   parameters.declare(
     data_key, "",
-    "Names for CSV or HDF5 files, relative to the parameter file: `rho = density.csv, v0 = "
+    "Names for [data files](data.md), relative to the parameter file: `rho = density.csv, v0 = "
     "start.h5:v, drive = signal.csv`. A field on the grid is used as `rho`, and `:v` picks a "
-    "column. A time series with the columns `t,value` is used as `drive(t)`.");
+    "column. `:axes=zx` names an array's axes, and `:at t=0.5` picks one of its times. A time "
+    "series with the columns `t,value` is used as `drive(t)`.");
   parameters.declare("Threads", "0", "Per process. 0 shares the available cores among the ranks.");
 
   parameters.declare("Grid/Points", "64",
@@ -223,6 +224,9 @@ void declare_output_keys(Parameters &parameters, const Choices &choices)
     "Checkpoint/Interval", "0",
     "The simulated time between checkpoints; one more is written at the end. With 0, "
     "only SIGTERM and SIGINT write one.");
+  parameters.declare(wall_time_key, "0",
+                     "Above 0, the seconds within which the process ends. A run that is not done "
+                     "by then stops as it does on SIGTERM, with a checkpoint.");
   parameters.declare(resume_key, "false",
                      "Continue from the output directory's checkpoint, or start afresh if there is "
                      "none. A sweep or an ensemble keeps the runs that it has finished.");

@@ -15,6 +15,7 @@ constexpr const char *probes_key = "Output/Probes";
 constexpr const char *observers_key = "Output/Additional observers";
 constexpr const char *exact_solution_key = "Equation/Exact solution";
 constexpr const char *directory_key = "Output/Directory";
+constexpr const char *wall_time_key = "Checkpoint/Wall time";
 constexpr const char *resume_key = "Checkpoint/Resume";
 constexpr const char *paths_key = "Noise/Paths";
 constexpr const char *sweep_key = "Sweep/Constants";

@@ -2,6 +2,7 @@
 
 #include "case/values.h"
 #include "data/csv_table.h"
+#include "data/data_file.h"
 #include "data/paths.h"
 
 #include <regex>
@@ -35,24 +36,20 @@ Point parse_point(const std::string &text, const Simulation &simulation)
   return point;
 }
 
-std::vector<Point> read_table(const std::string &path, const Grid &grid)
+std::vector<Point> read_table(const std::string &path, const Simulation &simulation)
 {
+  const Grid &grid = simulation.problem.grid;
   std::ifstream file = open_input(path);
   LineReader lines(file, path);
-  CsvTable table(lines, [](const std::string &name) { return fold(name) == "x"; });
-  std::vector<std::string> names = table.names();
-  std::transform(names.begin(), names.end(), names.begin(), fold);
-  std::vector<std::size_t> columns;
-  for (unsigned a = 0; a < grid.dimension(); ++a)
-  {
-    columns.push_back(names.empty() ? a
-                                    : std::find(names.begin(), names.end(), std::string{"xyz"[a]}) -
-                                        names.begin());
-    if (names.empty() ? table.n_columns() != grid.dimension() : columns[a] == names.size())
-      throw InputError(quote(path) + " must have the columns " +
-                       std::string("x, y, z", 3 * grid.dimension() - 2) +
-                       ", or no header and one column per axis.");
-  }
+  CsvTable table(lines, [](const std::string &name)
+                 { return fold(name.substr(0, name.find_first_of("([/"))) == "x"; });
+  std::vector<std::size_t> columns = find_axes(table.names(), grid, path);
+  for (unsigned a = 0; table.names().empty() && a < table.n_columns(); ++a)
+    columns.push_back(a);
+  if (columns.size() != grid.dimension())
+    throw InputError(quote(path) + " must have the columns " +
+                     std::string("x, y, z", 3 * grid.dimension() - 2) +
+                     ", or no header and one column per axis.");
   std::vector<Point> points;
   do
   {
@@ -63,6 +60,8 @@ std::vector<Point> read_table(const std::string &path, const Grid &grid)
       point[a] = table.real(columns[a]);
     require_inside(point, grid, "in " + table.place());
   } while (table.next_row());
+  if (!table.lost_row().empty())
+    simulation.host.warn(table.lost_row());
   return points;
 }
 } // namespace
@@ -92,7 +91,7 @@ std::string with_absolute_table(const std::string &probes, const std::vector<std
 std::vector<Point> read_probe_points(const std::string &text, const Simulation &simulation)
 {
   if (std::string path = text; names_table(text))
-    return read_table(take_path(path), simulation.problem.grid);
+    return read_table(take_path(path), simulation);
   return parse_list(text, ';',
                     [&](const std::string &one) { return parse_point(one, simulation); });
 }

@@ -229,8 +229,16 @@ private:
 };
 
 void restore_observers(CheckpointFile &file, const std::map<std::string, std::string> &texts,
-                       const Slab &slab, std::vector<std::unique_ptr<Observer>> &observers)
+                       const Simulation &simulation,
+                       std::vector<std::unique_ptr<Observer>> &observers)
 {
+  const Slab slab(simulation.problem.grid, simulation.run.communicator);
+  for (const auto &observer : observers)
+    if (!observer->grid_values().empty() &&
+        file.size(format::gathered_dataset(observer->name(), 0)) == 0)
+      simulation.host.warn("The checkpoint has no " + observer->name() +
+                           ", so they cover only the rest of the run. For all of it, start afresh "
+                           "with Checkpoint/Resume = false.");
   for (const auto &[dataset, text] : texts)
   {
     if (dataset.rfind(format::observers_group, 0) != 0)
@@ -353,7 +361,7 @@ bool resume(const Simulation &simulation, OutputOptions &output, Controller &con
       *value = record.at("numbers").value(name, *value);
     if (controller.accuracy() != nullptr)
       controller.accuracy()->restore(record.value("error_samples", std::vector<double>()));
-    restore_observers(file, texts, Slab(simulation.problem.grid, ranks), output.observers);
+    restore_observers(file, texts, simulation, output.observers);
   };
   return with_checkpoint(simulation, path, restore);
 }

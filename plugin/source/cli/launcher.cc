@@ -29,18 +29,23 @@ std::optional<long> first_of(std::initializer_list<const char *> variables)
 
 Launcher find_launcher()
 {
-  if (const std::string setting = text_of("TGM_MPI"); fold(setting) == "off")
+  const std::string setting = text_of("TGM_MPI");
+  if (fold(setting) == "off")
     return {};
-  else if (!setting.empty())
-    throw InputError("TGM_MPI is " + quote(setting) + ". Set it to 'off', or unset it.");
-  std::optional<long> n_tasks = first_of({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"});
+  const bool is_forced = fold(setting) == "on";
+  if (!setting.empty() && !is_forced)
+    throw InputError("TGM_MPI is " + quote(setting) + ". Set it to 'on' or 'off', or unset it.");
+  std::optional<long> n_tasks =
+    first_of({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE"});
+  const std::optional<long> rank =
+    first_of({"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "MV2_COMM_WORLD_RANK", "PMI_ID"});
   if (!n_tasks && (!first_of({"PMIX_RANK"}) || text_of("PMIX_NAMESPACE").rfind("slurm", 0) == 0))
     n_tasks = first_of({"SLURM_STEP_NUM_TASKS"});
   // MPI starts only once in a task, so a lone task leaves it to other programs.
-  if (n_tasks == 1)
+  if (n_tasks == 1 && !is_forced)
     return {};
-  const long rank = first_of({"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}).value_or(0);
   return {n_tasks > 1 || rank > 0,
-          first_of({"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"}).has_value(), rank == 0};
+          is_forced || rank || first_of({"OMPI_COMM_WORLD_SIZE", "PMI_PORT"}),
+          rank.value_or(0) == 0};
 }
 } // namespace tgm

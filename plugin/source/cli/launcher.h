@@ -10,6 +10,7 @@ struct Launcher
   bool is_first_task = true;
 };
 
-// With TGM_MPI=off there is no launcher. Throws InputError for any other value.
+// With TGM_MPI=off there is no launcher, and with TGM_MPI=on it offers MPI. Throws InputError for
+// any other value.
 Launcher find_launcher();
 } // namespace tgm

@@ -78,6 +78,10 @@ Expr read_array_data(const ArrayFile &file, const DataRequest &request)
   std::vector<StoredArray> parts = {file.open(columns.real)};
   if (columns.imaginary)
     parts.push_back(file.open(*columns.imaginary));
+  const auto all_times =
+    columns.time_of_field ? std::optional(file.open(*columns.time_of_field)) : std::nullopt;
+  for (StoredArray &part : parts)
+    part = selected(part, all_times ? &*all_times : nullptr, request);
   if (columns.time)
     return read_series(file.open(*columns.time), parts, request, file.path);
   if (const StoredArray *times = attached_times(parts[0]))

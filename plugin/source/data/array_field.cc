@@ -5,6 +5,7 @@
 #include <tgm/exceptions.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace tgm
 {
@@ -17,6 +18,7 @@ Samples read_samples(const std::vector<StoredArray> &parts, const ArrayLayout &l
   const StoredArray &field = parts[0];
   Samples samples{{wanted[0].size, wanted[1].size, wanted[2].size},
                   parts.size() > 1 || field.complex ? 2U : 1U,
+                  {},
                   {}};
   samples.values.resize(samples.stride(3));
   if (samples.values.empty())
@@ -64,7 +66,8 @@ void drop_closing_point(Samples &samples, unsigned a, const AxisLayout &axis,
                         const StoredArray &field, const DataRequest &request)
 {
   const double mismatch = mismatch_of_ends(samples, a);
-  if (mismatch > 1e-4 * samples.range() + 2e-7 * std::abs(samples.values[0]))
+  const double size = samples.ranks.max(samples.values.empty() ? 0 : std::abs(samples.values[0]));
+  if (mismatch > 1e-4 * samples.range() + 2e-7 * size)
   {
     const std::string differ =
       std::string(" along ") + "xyz"[a] + " differ by up to " + rounded_text(mismatch, 3) + ".";
@@ -83,6 +86,8 @@ void drop_closing_point(Samples &samples, unsigned a, const AxisLayout &axis,
 void report_other_grid(const ArrayLayout &layout, const StoredArray &field,
                        const DataRequest &request)
 {
+  // A window of a model has more samples than this. A grid in km on a file in m has fewer.
+  constexpr std::ptrdiff_t few_samples = 12;
   std::vector<std::string> changes;
   bool mostly_unused = false;
   for (unsigned a = 0; a < 3; ++a)
@@ -96,15 +101,43 @@ void report_other_grid(const ArrayLayout &layout, const StoredArray &field,
       std::to_string(at.size()) + " points with " + range_text("xyz"[a], at[0], at.back()) +
       (unit.empty() ? "" : " in " + quote(unit)) + ", to " + std::to_string(axis.points) +
       " with " + range_text("xyz"[a], axis.lower, axis.upper));
-    mostly_unused = mostly_unused || std::abs(at.back() - at[0]) > 1.5 * (axis.upper - axis.lower);
+    if (layout[a].fit.layered)
+      changes.back() += ", by straight lines with a jump where a coordinate repeats";
+    const auto is_inside = [&](double c) { return axis.lower <= c && c <= axis.upper; };
+    if (std::abs(at.back() - at[0]) > 1.5 * (axis.upper - axis.lower) &&
+        !layout[a].fit.positions.empty() &&
+        std::count_if(at.begin(), at.end(), is_inside) < few_samples)
+      mostly_unused = true;
   }
   const std::string change =
     field.label + " is resampled from " + join(changes, "; and from ") + ".";
   if (mostly_unused)
-    request.warn(change + " The grid takes only a part of it. If the file has other units than "
-                          "the grid, convert its coordinates.");
+    request.warn(change +
+                 " The grid spans only a few of its samples. If the file has other units than "
+                 "the grid, convert its coordinates.");
   else if (!changes.empty())
     request.note(change);
+}
+
+// The axis of which a rank's share is one stretch of the file.
+unsigned slowest_axis(const ArrayLayout &layout, unsigned last)
+{
+  unsigned slowest = last;
+  for (unsigned a = 0; a < last; ++a)
+    if (layout[a].dimension.value_or(most_dimensions) <
+        layout[slowest].dimension.value_or(most_dimensions))
+      slowest = a;
+  return slowest;
+}
+
+// The axes take the grid's points one after the other.
+void limit_resampling(Extents held, const StoredArray &field, const Grid &grid, int n_ranks)
+{
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+  {
+    limit_held_values(size_of(held) / n_ranks, field.label);
+    held[a] = grid.axis(a).points;
+  }
 }
 } // namespace
 
@@ -115,46 +148,44 @@ Expr read_array_field(const std::vector<StoredArray> &parts, const ArrayFile &fi
   const StoredArray &field = parts[0];
   const ArrayLayout layout = find_layout(field, file, axes, request);
   const unsigned last = grid.dimension() - 1;
-  const std::size_t layer = grid.size() / grid.axis(last).points;
-  std::array<Range, 3> own;
+  const Communicator ranks = last > 0 ? request.ranks : Communicator();
+  const auto is_changed = [](const AxisLayout &axis)
+  { return axis.fit.closes || !axis.fit.positions.empty(); };
   std::array<Range, 3> wanted;
-  bool as_they_are = true;
   for (unsigned a = 0; a < 3; ++a)
-  {
-    const AxisFit &fit = layout[a].fit;
-    own[a] = a == last ? Range{request.first_point / layer, request.n_points / layer}
-                       : Range{0, grid.axis(a).points};
-    wanted[a] = {fit.first, layout[a].dimension ? fit.count : 1};
-    as_they_are = as_they_are && !fit.closes && fit.positions.empty();
-  }
-  if (as_they_are)
-    wanted[last] = {wanted[last].begin + own[last].begin, own[last].size};
-  else
-  {
-    // The axes take the grid's points one after the other, and only the last is split.
-    Extents held = {wanted[0].size, wanted[1].size, wanted[2].size};
-    for (unsigned a = 0; a <= last; ++a)
-    {
-      limit_held_values(size_of(held), field.label);
-      held[a] = own[a].size;
-    }
-  }
+    wanted[a] = {layout[a].fit.first, layout[a].dimension ? layout[a].fit.count : 1};
+  if (std::any_of(layout.begin(), layout.end(), is_changed))
+    limit_resampling({wanted[0].size, wanted[1].size, wanted[2].size}, field, grid, ranks.size());
 
+  unsigned shared = slowest_axis(layout, last);
+  const Range share = share_of(wanted[shared].size, ranks.rank(), ranks.size());
+  wanted[shared] = {wanted[shared].begin + share.begin, share.size};
   Samples samples = read_samples(parts, layout, wanted);
+  request.meet();
+  samples.ranks = ranks;
+  const auto make_whole = [&](unsigned a)
+  {
+    const unsigned other = a == last && last > 0 ? last - 1 : last;
+    if (a == shared)
+      share_anew(samples, std::exchange(shared, other), other);
+  };
   report_other_grid(layout, field, request);
   for (unsigned a = 0; a <= last; ++a)
     if (layout[a].fit.closes)
+    {
+      make_whole(a);
       drop_closing_point(samples, a, layout[a], field, request);
+    }
   bool smooth = true;
   double refinement = 0;
-  for (unsigned a = 0; a <= last && !as_they_are; ++a)
-    if (layout[a].fit.positions.empty())
-      crop(samples, a, own[a]);
-    else
+  for (unsigned a = 0; a <= last; ++a)
+    if (!layout[a].fit.positions.empty())
     {
+      make_whole(a);
       refinement = std::max(refinement, refinement_to_see(samples, a, layout[a].fit, grid.axis(a)));
-      smooth = resample(samples, a, layout[a].fit, grid.axis(a), own[a]) && smooth;
+      smooth = resample(samples, a, layout[a].fit, grid.axis(a)) && smooth;
     }
+  share_anew(samples, shared, last);
   if (!smooth)
     request.warn(field.label +
                  " jumps, or varies too fast for its samples, so the resampled values are "

@@ -110,7 +110,9 @@ std::array<LayoutEvidence, 3> gather_evidence(const StoredArray &field, const Ar
       continue;
     LayoutEvidence &found = evidence[a] = from_coordinates(file.open(axes[a]), field, file.origin);
     // A saved workspace has meshgrid's X beside x. But X may be any other quantity too.
-    const auto capital = std::find(file.names.begin(), file.names.end(), std::string{"XYZ"[a]});
+    const auto capital =
+      std::find(file.names.begin(), file.names.end(),
+                std::string{a == 1 && fold(file.names[axes[a]]) == "z" ? 'Z' : "XYZ"[a]});
     if (found.dimension || capital == file.names.end() || file.origin == Origin::table_or_hdf5)
       continue;
     const StoredArray mesh = file.open(capital - file.names.begin());
@@ -140,9 +142,9 @@ public:
         axes.push_back(a);
     for (const std::size_t d : usual)
       if (role(d) == 't')
-        throw InputError(field.label + " has " + std::to_string(field.shape[d]) + " times along " +
-                         quote(field.dimensions[d].name) +
-                         ", but a field has one. Save the one that you want in a file of its own.");
+        throw InputError(field.label + " has " + std::to_string(field.shape[d]) +
+                         " times, but a field has one. Pick it after the file's name, as with "
+                         "':at t=0.5', or ':at index=-1' for the last.");
     if (usual.size() != axes.size() || size_of(field.shape) == 0)
       refuse_size();
     // NumPy shows the same array whichever way it stores it.
@@ -189,7 +191,10 @@ private:
 
   char role(std::size_t d) const
   {
-    return field.dimensions.empty() ? '\0' : field.dimensions[d].role;
+    // In a vertical section, z is the plane's second axis.
+    const auto is_y = [&](std::size_t other) { return field.dimensions[other].role == 'y'; };
+    const bool is_section = grid.dimension() == 2 && std::none_of(usual.begin(), usual.end(), is_y);
+    return is_section && field.dimensions[d].role == 'z' ? 'y' : field.dimensions[d].role;
   }
 
   // Whether the dimension is named for another of the grid's axes.
@@ -208,7 +213,7 @@ private:
       const unsigned a = axes[k];
       const std::size_t d = usual[order[k]];
       AxisLayout &axis = result.layout[a] = {d, evidence[a].coordinates, {}};
-      if (axis.coordinates.values.empty() && !field.dimensions.empty())
+      if (axis.coordinates.values.empty())
         if (const auto &attached = field.dimensions[d].coordinates)
           axis.coordinates = line_of(*attached, 0);
       const std::size_t n = axis.coordinates.values.size();
@@ -239,9 +244,8 @@ private:
                               ", which does not show the order of its axes. ";
     const std::string taken = "It is read as " + order_text(chosen.layout);
     const std::string remedy =
-      origin == Origin::netcdf
-        ? "To settle it, name the dimensions x, y and z."
-        : "To settle it, save the coordinates with it, as arrays of its shape named X, Y and Z.";
+      "To settle it, name them in their order after the file's name, as with ':axes=" +
+      std::string("xyz", axes.size()) + "'.";
     if (!chosen.is_usual)
       throw InputError(doubt + remedy);
     if (origin == Origin::matlab)
@@ -261,6 +265,10 @@ private:
                      ", but a grid of " + size_text(grid) + " needs " + tuple_text(needed) + "." +
                      (usual.size() == axes.size()
                         ? " To have it resampled, save its coordinates with it, named x, y and z."
+                      : usual.size() == axes.size() + 1
+                        ? " If one dimension is the time, name them and pick one, as with "
+                          "':axes=t" +
+                            std::string("zyx").substr(3 - axes.size()) + ":at index=0'."
                         : ""));
   }
 

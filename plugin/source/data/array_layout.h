@@ -16,7 +16,8 @@ struct AxisLayout
 using ArrayLayout = std::array<AxisLayout, 3>;
 
 // Tells the order of a field's dimensions from their names, the coordinates or the shape. `axes`
-// are the places of x, y and z among the file's names. Throws InputError if no order fits.
+// are the places of x, y and z among the file's names. The field has been through selected().
+// Throws InputError if no order fits.
 ArrayLayout find_layout(const StoredArray &field, const ArrayFile &file,
                         const std::vector<std::size_t> &axes, const DataRequest &request);
 } // namespace tgm

@@ -43,9 +43,13 @@ void fit_other_points(const Axis &axis, char name, const Coordinates &coordinate
   std::vector<double> &at = fit.positions = coordinates.values;
   find_even_spacing(axis, coordinates, fit);
   const auto on_grid = [&](double c) { return is_at(axis, nearest_point(axis, c), c); };
-  if (!fit.even && std::all_of(at.begin(), at.end(), on_grid))
+  std::vector<double> distinct = at;
+  distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
+  // Interfaces often lie on the grid's points, but they are few.
+  if (!fit.even && std::all_of(at.begin(), at.end(), on_grid) && distinct.size() < axis.points &&
+      (!fit.layered || 2 * distinct.size() > axis.points))
   {
-    fit.refusal = "has the wrong size: it has only " + std::to_string(at.size()) +
+    fit.refusal = "has the wrong size: it has only " + std::to_string(distinct.size()) +
                   " of the grid's " + std::to_string(axis.points) + " points along " + name + ".";
     return;
   }
@@ -58,7 +62,8 @@ void fit_other_points(const Axis &axis, char name, const Coordinates &coordinate
   const double reach = fit.even && axis.boundary == Boundary::open ? 1 : 0.501;
   const bool covers = axis.lower >= at[0] - 0.501 * first_gap &&
                       axis.coordinate(axis.points - 1) <= at.back() + reach * last_gap;
-  if (axis.boundary == Boundary::periodic && at[0] < axis.upper && at.back() > axis.lower)
+  if (axis.boundary == Boundary::periodic && !fit.layered && at[0] < axis.upper &&
+      at.back() > axis.lower)
   {
     fit.closes = std::abs(seam) <= 1e-6 * length;
     fit.wraps = fit.even || fit.closes ||
@@ -92,6 +97,17 @@ void fit_other_points(const Axis &axis, char name, const Coordinates &coordinate
     fit.count = at.size();
   }
 }
+
+// Where values that should rise fall, stand three times, or stand twice at an end.
+std::optional<double> find_turn(const std::vector<double> &values)
+{
+  for (std::size_t k = 0; k + 1 < values.size(); ++k)
+    if (values[k] > values[k + 1] ||
+        (values[k] == values[k + 1] &&
+         (k == 0 || k + 2 == values.size() || values[k] == values[k + 2])))
+      return values[k];
+  return {};
+}
 } // namespace
 
 AxisFit fit_axis(const Axis &axis, char name, std::size_t n_samples, Coordinates coordinates)
@@ -113,10 +129,12 @@ AxisFit fit_axis(const Axis &axis, char name, std::size_t n_samples, Coordinates
     std::reverse(values.begin(), values.end());
     std::reverse(coordinates.rounding.begin(), coordinates.rounding.end());
   }
-  if (const auto turn = std::adjacent_find(values.begin(), values.end(), std::greater_equal<>());
-      turn != values.end())
-    fit.refusal = std::string("has a coordinate ") + name + " that repeats or turns back at " +
-                  exact_text(*turn) + ". It must rise or fall throughout.";
+  fit.layered = std::adjacent_find(values.begin(), values.end()) != values.end();
+  if (const std::optional<double> turn = find_turn(values))
+    fit.refusal =
+      std::string("has a coordinate ") + name + " that repeats or turns back at " +
+      exact_text(*turn) +
+      ". It must rise or fall throughout, and only an interface inside it may be given twice.";
   else if (one_more && lie_on(coordinates, {n_samples, axis.lower, axis.upper, Boundary::neumann}))
   {
     fit.closes = axis.boundary == Boundary::periodic;

@@ -28,6 +28,8 @@ struct AxisFit
   std::vector<double> positions;
   bool wraps = false; // they fill one period
   bool even = false;  // and are evenly spaced in it
+  // Some are given twice, with the values on either side of an interface.
+  bool layered = false;
 };
 
 AxisFit fit_axis(const Axis &axis, char name, std::size_t n_samples, Coordinates coordinates);

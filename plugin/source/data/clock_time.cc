@@ -71,12 +71,15 @@ std::optional<ClockTime> as_clock_time(std::string_view cell)
   long hours = 0;
   long minutes = 0;
   long seconds = 0;
-  // Without a date, 12:30 might be minutes and seconds.
   if ((days && !scanner.skip(" ") && !scanner.skip("T")) || !scanner.number(hours, 1, 3, 1000) ||
-      !scanner.skip(":") || !scanner.number(minutes, 2, 2, 60) ||
-      !(scanner.skip(":") ? scanner.number(seconds, 2, 2, 61) : time.dated))
+      !scanner.skip(":") || !scanner.number(minutes, 2, 2, 60))
     return {};
-  time.whole_seconds += static_cast<double>(3600 * hours + 60 * minutes + seconds);
+  const bool has_seconds = scanner.skip(":");
+  if (has_seconds && !scanner.number(seconds, 2, 2, 61))
+    return {};
+  time.is_short = !has_seconds && !time.dated;
+  time.whole_seconds +=
+    static_cast<double>(3600 * hours + 60 * minutes + seconds) / (time.is_short ? 60 : 1);
   if (scanner.skip(".") || scanner.skip(","))
   {
     double scale = 1;

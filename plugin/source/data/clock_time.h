@@ -11,6 +11,8 @@ struct ClockTime
   double whole_seconds;
   double fraction;
   bool dated;
+  // 12:30 alone is given as minutes and seconds, but may be hours and minutes.
+  bool is_short = false;
 
   double since(const ClockTime &other) const
   {

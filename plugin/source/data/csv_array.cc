@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 namespace tgm
 {
@@ -68,6 +69,19 @@ public:
     return array;
   }
 
+  // Whether they are in order, and some inside stand twice. They then replace the coordinates.
+  bool adopt_interfaces(StoredArray &coordinates) const
+  {
+    const std::size_t n = given.size();
+    if (distinct.size() == n || !is_monotonic(given) || given[0] == given[1] ||
+        given[n - 2] == given[n - 1])
+      return false;
+    const std::string unit = coordinates.unit;
+    coordinates = array_in_memory(coordinates.label, {n}, given);
+    coordinates.unit = unit;
+    return true;
+  }
+
   std::size_t index_in_row(std::size_t row) const
   {
     return std::upper_bound(distinct.begin(), distinct.end(), given[row]) - distinct.begin() - 1;
@@ -85,8 +99,8 @@ Expr fit(const CsvTable &table, const Extents &shape, Values values,
   StoredArray array = array_in_memory(quote(table.file()), shape, std::move(values.reals),
                                       std::move(values.imaginaries));
   array.dimensions = std::move(dimensions);
-  return read_array_field({array}, {table.file(), ArrayFile::Origin::table_or_hdf5, {}, {}}, {},
-                          request);
+  return read_array_field({selected(array, nullptr, request)},
+                          {table.file(), ArrayFile::Origin::table_or_hdf5, {}, {}}, {}, request);
 }
 
 // The grid's shape with n points, where axes without walls may have their upper end too.
@@ -139,12 +153,15 @@ Expr read_labelled_matrix(CsvTable &table, const DataRequest &request)
 } // namespace
 
 std::optional<Expr> read_whole_columns(CsvTable &table, const DataColumns &columns,
-                                       const DataRequest &request)
+                                       DataRequest request)
 {
   Values values{columns.imaginary || table.is_complex(columns.real), {}, {}};
   std::vector<Ticks> ticks(columns.axes.size());
+  const std::optional<double> time = std::exchange(request.selection, {}).time;
   do
   {
+    if (time && columns.time_of_field && !is_same_time(table.real(*columns.time_of_field), *time))
+      continue;
     for (std::size_t a = 0; a < ticks.size(); ++a)
       ticks[a].add(table.real(columns.axes[a]), table.cell(columns.axes[a]));
     if (columns.imaginary)
@@ -154,6 +171,8 @@ std::optional<Expr> read_whole_columns(CsvTable &table, const DataColumns &colum
     limit_cells(values.reals.size() * (ticks.size() + 1), table);
   } while (table.next_row());
   const std::size_t n = values.reals.size();
+  if (n == 0)
+    return {};
   if (ticks.empty())
   {
     const std::optional<Extents> shape = closed_shape(request.grid, n);
@@ -165,7 +184,9 @@ std::optional<Expr> read_whole_columns(CsvTable &table, const DataColumns &colum
   for (std::size_t a = ticks.size(); a-- > 0;)
   {
     const auto coordinates =
-      std::make_shared<const StoredArray>(ticks[a].settle(table, table.unit(columns.axes[a])));
+      std::make_shared<StoredArray>(ticks[a].settle(table, table.unit(columns.axes[a])));
+    if (ticks.size() == 1 && ticks[0].adopt_interfaces(*coordinates))
+      return fit(table, {n}, std::move(values), {{"", 'x', coordinates}}, request);
     shape.push_back(coordinates->shape[0]);
     dimensions.push_back({"", "xyz"[a], coordinates});
   }
@@ -206,8 +227,11 @@ std::optional<Expr> read_whole_matrix(CsvTable &table, const DataRequest &reques
     for (std::size_t column = 0; column < width; ++column)
       values.add(table, column);
     limit_cells(values.reals.size(), table);
-  } while (values.reals.size() <= 8 * grid.size() && table.next_row());
+  } while ((values.reals.size() <= 8 * grid.size() || request.selection.picks_time()) &&
+           table.next_row());
   const std::size_t n = values.reals.size();
+  if (!request.selection.axes.empty())
+    return fit(table, {n / width, width}, std::move(values), {}, request);
   std::optional<Extents> shape = closed_shape(grid, n, width);
   if (!shape && grid.dimension() == 2)
     shape = closed_shape(Grid({grid.axis(1), grid.axis(0)}), n, width);

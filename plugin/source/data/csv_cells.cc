@@ -118,6 +118,15 @@ void split_cells(std::string_view line, char separator, std::vector<std::string_
   }
 }
 
+bool has_open_quote(std::string_view line)
+{
+  for (std::size_t at = line.find('"'); at != npos; at = line.find('"', at + 1))
+    if ((at == 0 || separators.find(line[at - 1]) != npos) &&
+        (at = closing_quote(line, at)) == npos)
+      return true;
+  return false;
+}
+
 std::size_t n_filled(const std::vector<std::string_view> &cells)
 {
   std::size_t n = cells.size();

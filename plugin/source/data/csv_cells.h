@@ -12,6 +12,9 @@ namespace tgm
 // The cells without their padding and quotes. The separator ' ' stands for any run of blanks.
 void split_cells(std::string_view line, char separator, std::vector<std::string_view> &cells);
 
+// Whether a cell starts with a double quote that the line does not close.
+bool has_open_quote(std::string_view line);
+
 // Their number, without the empty ones at the end.
 std::size_t n_filled(const std::vector<std::string_view> &cells);
 

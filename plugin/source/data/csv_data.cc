@@ -103,10 +103,10 @@ class FieldReader
 {
 public:
   FieldReader(CsvTable &table, const DataRequest &request, bool complex)
-    : table(table), request(request), grid(request.grid),
+    : table(table), slab(request.grid, request.ranks), grid(request.grid),
       file(table.file()), data{request.name, complex, {}}
   {
-    data.values.resize(request.n_points * (complex ? 2 : 1));
+    data.values.resize(slab.size() * (complex ? 2 : 1));
   }
 
   Expr read_columns(const DataColumns &columns)
@@ -191,7 +191,7 @@ private:
 
   void store(std::size_t point, Complex value)
   {
-    if (point < request.first_point || (point -= request.first_point) >= request.n_points)
+    if (point < slab.first_point() || (point -= slab.first_point()) >= slab.size())
       return;
     data.values[data.complex ? 2 * point : point] = value.real();
     if (data.complex)
@@ -199,7 +199,7 @@ private:
   }
 
   CsvTable &table;
-  const DataRequest &request;
+  Slab slab;
   const Grid &grid;
   const std::string &file;
   GridData data;
@@ -238,6 +238,18 @@ void warn_of_unnamed_coordinates(const CsvTable &table, const DataColumns &colum
                  " has no column 'x', so its rows are taken in the grid's order, with x running "
                  "fastest. If other columns are coordinates, name them x, y and z.");
 }
+
+Expr read_rows_of_one_time(CsvTable &table, const DataColumns &columns, const DataRequest &request)
+{
+  if (!columns.time_of_field || !request.selection.time)
+    throw InputError("To pick a time of " + quote(table.file()) +
+                     ", give it a column 't', and write ':at t=' with one of its values.");
+  if (const std::optional<Expr> field = read_whole_columns(table, columns, request))
+    return *field;
+  throw InputError(quote(table.file()) +
+                   " has no rows at t = " + exact_text(*request.selection.time) +
+                   ", or not one for each combination of their coordinates.");
+}
 } // namespace
 
 Expr read_csv_data(LineReader &lines, const DataRequest &asked)
@@ -264,15 +276,22 @@ Expr read_csv_data(LineReader &lines, const DataRequest &asked)
       throw;
     }
   };
+  if (!request.selection.axes.empty() && !table.names().empty())
+    throw InputError(quote(table.file()) + " has named columns, but ':axes=' is for a matrix.");
+  if (!request.selection.axes.empty())
+    if (const std::optional<Expr> field = read_whole_matrix(table, request))
+      return *field;
   if (!table.labels().empty() && request.use != DataRequest::Use::series &&
       request.column.empty() && request.grid.dimension() == 2)
     if (const std::optional<Expr> field = read_whole_matrix(table, request))
       return *field;
-  if (may_be_matrix(table, request))
+  if (may_be_matrix(table, request) && !request.selection.picks_time())
     return read_field([&] { return read_matrix(table, request); },
                       [&](CsvTable &again) { return read_whole_matrix(again, request); });
 
   const DataColumns columns = columns_of(table, request);
+  if (request.selection.picks_time())
+    return read_rows_of_one_time(table, columns, request);
   if (columns.time)
     return read_csv_series(table, columns, request);
   warn_of_unnamed_coordinates(table, columns, request);

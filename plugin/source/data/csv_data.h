@@ -14,6 +14,6 @@ constexpr std::size_t most_held_cells = 40'000'000;
 // These hold the whole table, and so can fit it to the grid. They give nothing if its values make
 // no array that might fit.
 std::optional<Expr> read_whole_columns(CsvTable &table, const DataColumns &columns,
-                                       const DataRequest &request);
+                                       DataRequest request);
 std::optional<Expr> read_whole_matrix(CsvTable &table, const DataRequest &request);
 } // namespace tgm

@@ -30,6 +30,10 @@ public:
                    (sampling.start ? "" : ", for lack of a start,") + " in steps of " +
                    rounded_text(sampling.increment, 12) + ".");
     }
+    else if (first_clock && first_clock->is_short && !settle_short_clock())
+      request.warn("The times of " + file + ", such as " + quote(table.cell(column)) +
+                   ", are taken for hours and minutes, and counted in seconds from the first. To "
+                   "settle it, name their column 't (hh:mm)' or 't (mm:ss)'.");
     else if (first_clock)
       request.note("The times of " + file + " are counted in seconds from " +
                    quote(table.cell(column)) + ".");
@@ -48,26 +52,41 @@ public:
     if (!first_clock)
       return table.real(column);
     const std::optional<ClockTime> clock = as_clock_time(table.cell(column));
-    if (!clock || clock->dated != first_clock->dated)
+    if (!clock || clock->dated != first_clock->dated || clock->is_short != first_clock->is_short)
       throw InputError(table.place() + ": " + quote(table.cell(column)) +
                        " is not a time of the first row's form.");
+    if (clock_unit != 1 && clock->fraction != 0)
+      throw InputError(table.place() + ": Hours and minutes have no fraction. For minutes and "
+                                       "seconds, name the column 't (mm:ss)'.");
     // Sorting would mix up two days, or the hour that a clock repeats in autumn.
-    const double time = clock->since(*first_clock);
+    const double time = clock_unit * clock->since(*first_clock);
     if (time < latest)
       throw InputError(table.place() + ": The clock goes back. Write rising times with their date "
                                        "and zone, as in 2024-03-01T12:30:00Z.");
     return latest = time;
   }
 
+  bool are_counted() const { return counted; }
   bool are_numbers() const { return !counted && !first_clock; }
 
 private:
+  // Returns whether the unit or a fraction shows what 12:30 stands for.
+  bool settle_short_clock()
+  {
+    const std::string unit = fold(table.unit(column));
+    const bool has_seconds = unit.find(":s") != std::string::npos ||
+                             table.cell(column).find_first_of(".,") != std::string::npos;
+    clock_unit = has_seconds ? 1 : 60;
+    return has_seconds || unit.find(":m") != std::string::npos;
+  }
+
   CsvTable &table;
   std::size_t column;
   bool counted;
   std::optional<ClockTime> first_clock;
   Sampling sampling{};
   std::optional<double> first_count;
+  double clock_unit = 1;
   double latest = 0;
 };
 } // namespace
@@ -92,6 +111,8 @@ Expr read_csv_series(CsvTable &table, const DataColumns &columns, const DataRequ
     if (in_one_cell || columns.imaginary)
       imaginaries.push_back(in_one_cell ? value.imag() : table.real(*columns.imaginary));
   } while (table.next_row());
+  if (clock.are_counted() && !table.lost_row().empty())
+    request.warn(table.lost_row());
   if ((table.names().empty() || columns.time_is_guessed) && !is_monotonic(times))
     throw InputError(quote(file) +
                      (table.names().empty() ? " has no header, and its first column"

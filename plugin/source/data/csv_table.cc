@@ -13,23 +13,14 @@ namespace tgm
 namespace
 {
 constexpr std::size_t most_columns = 100'000;
-// Of what is held back while the header is sought.
-constexpr std::size_t most_held_lines = 100;
-constexpr std::size_t longest_header = 100'000;
-constexpr std::size_t most_preamble_lines = 200;
+// Of what is held back while the header is sought. Only lines with numbers end the search.
+constexpr std::size_t most_held_lines = 200;
+constexpr std::size_t most_held_bytes = 100'000;
+constexpr std::size_t most_lines_in_cell = 50;
 
 bool is_empty_row(std::string_view line)
 {
   return line.find_first_not_of(" \t,;|\"") == std::string_view::npos;
-}
-
-// None if a cell is a number.
-std::vector<std::string> names_in(std::string_view line, char separator)
-{
-  std::vector<std::string> names = header_cells(line, separator);
-  if (std::any_of(names.begin(), names.end(), [](const auto &name) { return as_number(name); }))
-    names.clear();
-  return names;
 }
 
 // As 1,234 may.
@@ -42,44 +33,63 @@ bool may_group_thousands(std::string_view number)
 }
 } // namespace
 
-CsvTable::CsvTable(LineReader &lines, NameTest is_expected)
-  : lines(lines), is_expected(std::move(is_expected))
+CsvTable::CsvTable(LineReader &lines, const NameTest &is_expected) : lines(lines)
 {
-  skip_preamble();
-  if (header.empty())
-    find_first_row();
-  if (!header.empty())
-    width = header.size();
+  read_head(is_expected);
   if (!next_row())
     throw InputError(quote(lines.name()) + " holds no rows of numbers.");
   drop_numbering();
 }
 
-void CsvTable::skip_preamble()
+void CsvTable::read_head(const NameTest &is_expected)
 {
-  std::vector<std::string> texts;
+  std::size_t n_with_numbers = 0;
   std::size_t n_bytes = 0;
-  for (Line line; unread.size() < most_preamble_lines &&
-                  (n_bytes < longest_header || unread.size() < 3) && read_from_file(line);)
+  std::size_t n_texts = 0; // in a row, at the end
+  for (Line line; n_with_numbers < most_held_lines &&
+                  (n_bytes < most_held_bytes || n_with_numbers < 3) && read_from_file(line);)
   {
-    n_bytes += line.text.size();
-    texts.push_back(line.text);
-    unread.push_back(line);
+    const bool has_numbers = !as_comment(line.text) && shape_of(line.text).n_numbers > 0;
+    n_with_numbers += has_numbers ? 1 : 0;
+    n_bytes += has_numbers ? line.text.size() : 0;
+    n_texts = has_numbers ? 0 : n_texts + 1;
+    // Of a long text, the end is nearest to the rows.
+    if (n_texts > most_held_lines && n_with_numbers == 0)
+      read_ahead.pop_front();
+    if (has_numbers || line.text.size() <= most_held_bytes || n_with_numbers > 0)
+      read_ahead.push_back(std::move(line));
+    if (n_texts > most_held_lines && n_with_numbers > 0)
+      break;
   }
-  preamble = read_preamble(texts, is_expected);
-  unread.erase(unread.begin(), unread.begin() + preamble.n_lines);
-  header = preamble.names;
-  headings = preamble.labels;
-  separator = preamble.separator;
+  std::vector<std::string> texts;
+  for (const Line &line : read_ahead)
+    texts.push_back(line.text);
+  head = find_head(texts, is_expected);
+  headings = head.labels;
+  if (head.n_lines > 0 && !head.names.empty())
+  {
+    row = read_ahead[head.n_lines - 1];
+    if (!head.units.empty() && !head.units[0].empty() && !parse_unit(head.units[0]))
+      note_loss(row.number);
+  }
+  read_ahead.erase(read_ahead.begin(), read_ahead.begin() + head.n_lines);
+}
+
+void CsvTable::note_loss(std::size_t line_number)
+{
+  if (head.width == 1 && first_loss.empty())
+    first_loss = lines.place(line_number) +
+                 ": It holds no number, and is skipped. If it stands for a row, the later ones "
+                 "move up by one.";
 }
 
 // Where a frame's rows and columns have no names, pandas numbers them.
 void CsvTable::drop_numbering()
 {
-  std::vector<std::string> &labels = preamble.labels;
+  std::vector<std::string> &labels = head.labels;
   if (labels.empty())
     return;
-  if (labels.size() != width)
+  if (labels.size() != head.width)
     throw InputError(place() + ": The row is not as wide as the first line.");
   for (std::size_t k = 0; k < labels.size(); ++k)
     if (labels[k] != (k == 0 ? "" : std::to_string(k - 1)))
@@ -96,8 +106,8 @@ std::string CsvTable::number_of(std::size_t column) const
 
 std::string CsvTable::unit(std::size_t column) const
 {
-  const std::string in_name = column < header.size() ? unit_in_name(header[column]) : "";
-  return in_name.empty() && column < preamble.units.size() ? preamble.units[column] : in_name;
+  const std::string in_name = column < head.names.size() ? unit_in_name(head.names[column]) : "";
+  return in_name.empty() && column < head.units.size() ? head.units[column] : in_name;
 }
 
 bool CsvTable::counts_rows(std::size_t column) const
@@ -107,34 +117,53 @@ bool CsvTable::counts_rows(std::size_t column) const
   const std::size_t first = cells[column] == "0" ? 0 : 1;
   std::size_t count = first;
   std::vector<std::string_view> ahead;
-  for (const std::deque<Line> *held : {&read_ahead, &unread})
-    for (const Line &line : *held)
-    {
-      if (as_comment(line.text))
-        continue;
-      split_cells(line.text, separator, ahead);
-      if (column + n_dropped >= ahead.size() ||
-          ahead[column + n_dropped] != std::to_string(++count))
-        return false;
-    }
+  for (const Line &line : read_ahead)
+  {
+    if (as_comment(line.text))
+      continue;
+    split_cells(line.text, head.separator, ahead);
+    if (column + n_dropped >= ahead.size() || ahead[column + n_dropped] != std::to_string(++count))
+      return false;
+  }
   return count > first;
 }
 
-bool CsvTable::read(Line &line)
+// A line, and those that a quoted cell of it runs over.
+bool CsvTable::read_record(Line &line)
 {
-  if (unread.empty())
-    return read_from_file(line);
-  line = std::move(unread.front());
-  unread.pop_front();
+  const auto fetch = [&]
+  {
+    Line next;
+    const bool found = lines.next(next.text);
+    if (found)
+      unjoined.push_back({std::move(next.text), lines.number()});
+    return found;
+  };
+  if (unjoined.empty() && !fetch())
+    return false;
+  line = std::move(unjoined.front());
+  unjoined.pop_front();
+  if (!has_open_quote(line.text) || as_comment(line.text))
+    return true;
+  std::string joined = line.text;
+  for (std::size_t n = 0; n < most_lines_in_cell && joined.size() < most_held_bytes &&
+                          (n < unjoined.size() || fetch());
+       ++n)
+    if (!has_open_quote(joined += " " + unjoined[n].text))
+    {
+      line.text = joined;
+      unjoined.erase(unjoined.begin(), unjoined.begin() + n + 1);
+      break;
+    }
   return true;
 }
 
 // Skips empty rows.
 bool CsvTable::read_from_file(Line &line)
 {
-  while (lines.next(line.text))
+  for (std::size_t last_empty = 0; read_record(line); last_empty = line.number)
   {
-    line.number = lines.number();
+    line.empty_before = last_empty;
     if (std::any_of(line.text.begin(), line.text.end(),
                     [](unsigned char c) { return c >= 0x80 || (c < ' ' && c != '\t'); }))
       line.text = plain_text(line.text);
@@ -156,125 +185,38 @@ bool CsvTable::read_from_file(Line &line)
   return false;
 }
 
-// The rows start under an expected header. Failing that, two lines of numbers alone show that they
-// have started, with the lines of the same shape that led up to them.
-void CsvTable::find_first_row()
-{
-  std::deque<Line> above;
-  std::deque<Line> above_rows;
-  RowShape last;
-  std::size_t n_held_bytes = 0;
-  for (Line line; read_ahead.size() < most_held_lines && read(line);)
-  {
-    const bool comment = as_comment(line.text).has_value();
-    const RowShape shape = comment ? RowShape() : shape_of(line.text);
-    if (shape.n_numbers == 0)
-    {
-      if (!comment)
-        last = {};
-      if (line.text.size() <= longest_header)
-        above.push_back(line);
-      if (above.size() > most_held_lines)
-        above.pop_front();
-      continue;
-    }
-    if (adopt_expected_header(above, line))
-    {
-      read_ahead = {line};
-      return;
-    }
-    const bool after_numbers = last.n_numbers > 0 && last.n_numbers == last.n_cells;
-    if (!after_numbers && (shape.separator != last.separator || shape.n_cells != last.n_cells))
-    {
-      read_ahead.clear();
-      above_rows = above;
-      separator = shape.separator;
-      width = shape.n_cells;
-    }
-    else if (shape.separator == separator) // the first row may end in an empty cell
-      width = std::max(width, shape.n_cells);
-    read_ahead.push_back(line);
-    n_held_bytes += line.text.size();
-    if ((after_numbers && shape.n_numbers == shape.n_cells) ||
-        n_held_bytes > LineReader::longest_line)
-      break;
-    above.clear();
-    last = shape;
-  }
-  adopt_other_header(above_rows);
-}
-
-bool CsvTable::adopt_expected_header(const std::deque<Line> &above, const Line &first)
-{
-  if (above.empty())
-    return false;
-  const RowShape shape = shape_of(first.text);
-  const auto adopt = [&](std::string_view text, const auto &fits)
-  {
-    // NumPy writes a header as it is given, whatever the rows' separator.
-    for (const char own : shape.separator + std::string(separators))
-      if (auto names = names_in(text, own);
-          std::any_of(names.begin(), names.end(), is_expected) && fits(names, own))
-      {
-        header = std::move(names);
-        separator = header.size() == shape.n_cells ? shape.separator : own;
-        return true;
-      }
-    return false;
-  };
-  const auto as_wide = [&](const std::vector<std::string> &names, char /*own*/)
-  { return names.size() == shape.n_cells; };
-  // Then the first row is at fault, and must not pass for a title.
-  const auto is_no_prose = [](const std::vector<std::string> &names, char own)
-  { return names.size() > 1 && (own != ' ' || names[0].size() == 1); };
-
-  for (auto line = above.rbegin(); line != above.rend(); ++line)
-    if (!as_comment(line->text) && adopt(line->text, as_wide))
-      return true;
-  for (auto line = above.rbegin(); line != above.rend(); ++line)
-    if (const auto comment = as_comment(line->text))
-      if (adopt(comment->substr(comment->find(':') + 1), as_wide))
-        return true;
-  return !as_comment(above.back().text) && adopt(above.back().text, is_no_prose);
-}
-
-void CsvTable::adopt_other_header(const std::deque<Line> &above)
-{
-  const auto line = std::find_if(above.rbegin(), above.rend(),
-                                 [](const Line &other) { return !as_comment(other.text); });
-  if (line != above.rend())
-    if (auto names = names_in(line->text, separator); names.size() == width)
-      header = std::move(names);
-}
-
 bool CsvTable::next_row()
 {
+  const bool has_begun = row.number > 0;
   do
     if (!read_ahead.empty())
     {
       row = std::move(read_ahead.front());
       read_ahead.pop_front();
     }
-    else if (!read(row))
+    else if (!read_from_file(row))
       return doubt.empty() ? false : throw InputError(doubt);
   while (as_comment(row.text));
+  if (has_begun && row.empty_before > 0)
+    note_loss(row.empty_before);
 
-  split_cells(row.text, separator, cells);
-  const std::size_t n_cells = std::max(n_filled(cells), std::min(cells.size(), width));
-  if (n_cells != width)
+  split_cells(row.text, head.separator, cells);
+  const std::size_t n_cells = std::max(n_filled(cells), std::min(cells.size(), head.width));
+  if (n_cells != head.width)
     throw InputError(place() + ": The row " + quote(row.text) + " has " + std::to_string(n_cells) +
-                     " cell(s), but the " + (header.empty() ? "table" : "header") + " has " +
-                     std::to_string(width) + "." +
-                     (n_cells < width    ? " A cell is empty or missing."
-                      : separator == ',' ? " Decimal commas need semicolons between the cells."
-                                         : ""));
+                     " cell(s), but the " + (head.names.empty() ? "table" : "header") + " has " +
+                     std::to_string(head.width) + "." +
+                     (n_cells < head.width    ? " A cell is empty or missing."
+                      : head.separator == ',' ? " Decimal commas need semicolons between the cells."
+                                              : ""));
   cells.erase(cells.begin(), cells.begin() + n_dropped);
   return true;
 }
 
 std::string CsvTable::cell_place(std::size_t column) const
 {
-  return place() + ", column " + (header.empty() ? number_of(column) : quote(header[column]));
+  return place() + ", column " +
+         (head.names.empty() ? number_of(column) : quote(head.names[column]));
 }
 
 void CsvTable::note_decimal_mark(std::size_t column, std::string_view text)
@@ -287,7 +229,7 @@ void CsvTable::note_decimal_mark(std::size_t column, std::string_view text)
     throw InputError(cell_place(column) + ": " + quote(text) + " has a " +
                      (*mark == ',' ? "comma" : "point") + ", but earlier numbers have a decimal " +
                      (*mark == ',' ? "point" : "comma") + ". Write no thousands separators.");
-  if (*mark == ',' && (separator == ';' || !may_group_thousands(text)))
+  if (*mark == ',' && (head.separator == ';' || !may_group_thousands(text)))
     doubt.clear();
   else if (*mark == ',' && decimal_mark == '\0')
     doubt = cell_place(column) + ": " + quote(text) +

@@ -133,10 +133,17 @@ std::vector<std::size_t> take_axes(Names &names, const Grid &grid, const std::st
   std::vector<std::size_t> axes;
   std::string missing;
   for (unsigned a = 0; a < grid.dimension(); ++a)
-    if (const auto column = names.find({"xyz"[a]}))
+  {
+    std::optional<std::size_t> column = names.find({"xyz"[a]});
+    // A plane may be a vertical section.
+    for (const char *vertical : {"z", "depth"})
+      if (!column && axes.size() == 1 && grid.dimension() == 2)
+        column = names.find(vertical);
+    if (column)
       axes.push_back(names.take(*column));
     else
       missing = "xyz"[a];
+  }
   if (!axes.empty() && !missing.empty())
     throw InputError(quote(file) + " has coordinates without " + missing +
                      ", but the grid has dimension " + std::to_string(grid.dimension()) + ".");
@@ -213,6 +220,13 @@ std::optional<std::size_t> find_time(const std::vector<std::string> &names,
   return is_first || is_loosely_time(name) || unit_in_name(name) == name ? guesses[0] : named;
 }
 
+std::vector<std::size_t> find_axes(const std::vector<std::string> &all, const Grid &grid,
+                                   const std::string &file)
+{
+  Names names(all, file);
+  return take_axes(names, grid, file);
+}
+
 DataColumns choose_values(const std::vector<std::string> &all, const DataRequest &request,
                           const std::string &file)
 {
@@ -232,7 +246,9 @@ DataColumns choose_columns(const std::vector<std::string> &all, const DataReques
   const std::optional<std::size_t> time = find_time(all, units, request, file);
   columns.time_is_guessed = time && !is_time(all[*time]);
   const bool has_x = names.find("x") && picked != "x";
-  if (time && (called || !has_x))
+  if (request.selection.picks_time())
+    columns.time_of_field = time;
+  if (time && !columns.time_of_field && (called || !has_x))
     columns.time = time;
   else if (called && !has_x)
     throw InputError(quote(request.name) + " is used as a time series, but " + quote(file) +
@@ -240,7 +256,7 @@ DataColumns choose_columns(const std::vector<std::string> &all, const DataReques
                      ". Name the time 't', or give it a unit such as '(s)'.");
   else
     columns.axes = take_axes(names, request.grid, file);
-  if (time && (columns.time || all[*time] == "t"))
+  if (time && (columns.time || columns.time_of_field || all[*time] == "t"))
     names.take(*time);
 
   const std::vector<std::string> quantities = names.quantities();

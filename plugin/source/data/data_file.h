@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/slab.h"
 #include "data/line_reader.h"
 #include "data/stored_array.h"
 #include "expression/expression.h"
@@ -11,6 +12,16 @@
 // What the readers of data files share. All throw InputError.
 namespace tgm
 {
+// What follows a file's name to pick a part of its array, as in ":axes=txz:at t=0.5".
+struct Selection
+{
+  std::string axes; // a letter for each dimension, in the order in which its writer lists them
+  std::optional<double> time;
+  std::optional<double> index; // of the time; from the end if it is negative
+
+  bool picks_time() const { return time || index; }
+};
+
 // One item of the key Data.
 struct DataRequest
 {
@@ -26,14 +37,15 @@ struct DataRequest
   std::string column; // empty if none is picked
   Use use;
   Grid grid;
-  // This rank's points, which are whole layers of the last axis.
-  std::size_t first_point;
-  std::size_t n_points;
+  Communicator ranks = {}; // that share the grid
   std::function<void(const std::string &)> warn = [](const std::string & /*message*/) {};
   std::function<void(const std::string &)> note = [](const std::string & /*message*/) {};
   // The numbers in 0.001*f(1000*t), if every use of the name has them.
   double value_factor = 1;
   double time_factor = 1;
+  Selection selection = {};
+  // A reader calls this before it first communicates. It throws if another rank has failed.
+  std::function<void()> meet = [] {};
 };
 
 // These return the field, or the series as a function of t.
@@ -48,6 +60,10 @@ Expr read_array_data(const ArrayFile &file, const DataRequest &request);
 // One that a program gives. Unless its dimensions have names, a field must have the grid's shape.
 Expr read_given_array(StoredArray array, const DataRequest &request);
 
+// The array with the roles that the request names, and at the time that it picks. `times` are
+// those of the file, or null.
+StoredArray selected(StoredArray array, const StoredArray *times, const DataRequest &request);
+
 // From one array, or the real and the imaginary one. `axes` are as in DataColumns.
 Expr read_array_field(const std::vector<StoredArray> &parts, const ArrayFile &file,
                       const std::vector<std::size_t> &axes, const DataRequest &request);
@@ -61,9 +77,10 @@ std::string take_group(DataRequest &request);
 // The columns or datasets to read, by their places among a file's names.
 struct DataColumns
 {
-  std::optional<std::size_t> time; // given for a series
-  bool time_is_guessed = false;    // from its unit or a loose name
-  std::vector<std::size_t> axes;   // one per dimension, or none
+  std::optional<std::size_t> time;          // given for a series
+  std::optional<std::size_t> time_of_field; // given if one is picked
+  bool time_is_guessed = false;             // from its unit or a loose name
+  std::vector<std::size_t> axes;            // one per dimension, or none
   std::size_t real = 0;
   std::optional<std::size_t> imaginary;
 };
@@ -74,6 +91,10 @@ DataColumns choose_columns(const std::vector<std::string> &names, const DataRequ
 // Where the names hold no time and no coordinates.
 DataColumns choose_values(const std::vector<std::string> &names, const DataRequest &request,
                           const std::string &file);
+
+// The places of the coordinates, one for each axis, or none.
+std::vector<std::size_t> find_axes(const std::vector<std::string> &names, const Grid &grid,
+                                   const std::string &file);
 
 // There is a unit for each name, or none.
 std::optional<std::size_t> find_time(const std::vector<std::string> &names,
@@ -89,6 +110,12 @@ void report_units(const DataRequest &request, const std::string &file, const std
 
 // "64 x 32 points"
 std::string size_text(const Grid &grid);
+
+// To single precision.
+inline bool is_same_time(double stored, double wanted)
+{
+  return std::abs(stored - wanted) <= 2e-7 * std::abs(wanted);
+}
 
 bool is_monotonic(const std::vector<double> &values);
 

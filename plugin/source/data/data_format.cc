@@ -1,5 +1,6 @@
 #include "data/data_format.h"
 
+#include "base/text.h"
 #include "data/npy_data.h"
 #include "host/file_libraries.h"
 
@@ -61,6 +62,13 @@ Expr read_data_file(const std::string &path, const DataRequest &request)
       return read_hdf5_data(path, request, starts("MATLAB"));
     if (is_old_matlab(head, path))
       return read_matlab_data(path, request);
+    if (starts("# Created by Octave") && request.grid.dimension() == 2 &&
+        request.use == DataRequest::Use::field && request.selection.axes.empty())
+      request.warn(
+        quote(path) +
+        " is in Octave's text format, which does not show the order of its axes. It is "
+        "read as a table, whose rows are lines along x if that fits, as meshgrid makes "
+        "them. Write ':axes=yx' after the file's name for that, or ':axes=xy' for ndgrid.");
     file.clear();
     file.seekg(0);
   }

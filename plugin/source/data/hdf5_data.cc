@@ -1,5 +1,6 @@
 #include "base/text.h"
 #include "data/data_file.h"
+#include "data/hdf5_storage.h"
 #include "data/packing.h"
 #include "host/hdf5.h"
 
@@ -20,7 +21,10 @@ public:
   {
   }
 
-  std::vector<double> numbers() const { return read<double>(H5T_NATIVE_DOUBLE, size); }
+  StoredAttribute stored() const
+  {
+    return {read<double>(H5T_NATIVE_DOUBLE, size), H5Tget_class(*type) == H5T_INTEGER, text()};
+  }
 
   std::vector<std::string> texts() const
   {
@@ -43,7 +47,7 @@ public:
 
   std::string text() const { return join(texts(), " "); }
 
-  // The name of the first dataset in each list of references, or "".
+  // The path of the first dataset in each list of references, or "".
   std::vector<std::string> targets() const
   {
     std::vector<std::string> found;
@@ -53,8 +57,7 @@ public:
       if (list.len > 0)
         H5Rget_name(*handle, H5R_OBJECT, list.p, name.data(), name.size());
       H5free_memory(list.p);
-      const std::string path = name.data();
-      found.push_back(path.substr(path.rfind('/') + 1));
+      found.emplace_back(name.data());
     }
     return found;
   }
@@ -112,19 +115,8 @@ bool read_box(hid_t dataset, const Box &box, const char *member, double *values)
   return H5Dread(dataset, *type, *memory, *space, H5P_DEFAULT, values) >= 0;
 }
 
-// From their labels, or the scales that are attached to them.
-std::vector<Dimension> dimensions_of(hid_t dataset, std::size_t rank)
-{
-  std::vector<Dimension> dimensions(rank);
-  for (const std::vector<std::string> &names : {Attribute(dataset, "DIMENSION_LABELS").texts(),
-                                                Attribute(dataset, "DIMENSION_LIST").targets()})
-    for (std::size_t d = 0; d < rank && names.size() == rank; ++d)
-      if (dimensions[d].role == '\0' && !names[d].empty())
-        dimensions[d] = {names[d], role_of(names[d]), nullptr};
-  return dimensions;
-}
-
-StoredArray open_array(hid_t group, const std::string &name, const std::string &path, bool matlab)
+StoredArray open_values(hid_t group, const std::string &name, const std::string &path,
+                        const DataRequest &request)
 {
   const auto dataset = std::make_shared<const Hdf5Handle>(open_dataset(group, name));
   const Hdf5Handle type(H5Dget_type(**dataset));
@@ -133,21 +125,60 @@ StoredArray open_array(hid_t group, const std::string &name, const std::string &
   StoredArray array;
   array.label = "The dataset " + quote(name) + " of " + quote(path);
   array.complex = !members.empty();
-  if (!array.complex && kind != H5T_FLOAT && kind != H5T_INTEGER)
+  if (!*dataset)
+    throw InputError(array.label + " is a link to a file or a dataset that is absent.");
+  // h5py's booleans are an enumeration.
+  if (!array.complex && kind != H5T_FLOAT && kind != H5T_INTEGER && kind != H5T_ENUM)
     throw InputError(array.label + " does not hold numbers.");
+  check_hdf5_storage(**dataset, array.label, request.warn);
   array.shape = shape_of(**dataset);
-  array.dimensions = dimensions_of(**dataset, array.shape.size());
-  array.by_columns = matlab;
   array.unit = Attribute(**dataset, "units").text();
   array.fetch = [=, label = array.label](const Box &box, bool imaginary, double *values)
   {
     if (!read_box(**dataset, box, members.empty() ? nullptr : members[imaginary ? 1 : 0], values))
-      throw InputError(label +
-                       " cannot be read. It is damaged, or needs a filter that is missing.");
+      throw InputError(label + " cannot be read. " + why_unreadable(**dataset));
   };
   unpack(array, {kind == H5T_INTEGER, H5Tget_size(*type), false, {}},
-         [&](const char *attribute) { return Attribute(**dataset, attribute).numbers(); });
+         [&](const char *attribute) { return Attribute(**dataset, attribute).stored(); });
   return array;
+}
+
+// NetCDF marks a dimension without coordinates by an empty scale of this name.
+bool is_scale_with_values(hid_t dataset)
+{
+  return Attribute(dataset, "CLASS").text() == "DIMENSION_SCALE" &&
+         Attribute(dataset, "NAME").text().rfind("This is a netCDF dimension but", 0) != 0 &&
+         H5Tget_class(*Hdf5Handle(H5Dget_type(dataset))) != H5T_STRING;
+}
+
+// From their labels, and the scales that are attached to them.
+std::vector<Dimension> dimensions_of(hid_t dataset, const std::string &path,
+                                     const DataRequest &request)
+{
+  const Extents shape = shape_of(dataset);
+  std::vector<std::string> labels = Attribute(dataset, "DIMENSION_LABELS").texts();
+  std::vector<std::string> scales = Attribute(dataset, "DIMENSION_LIST").targets();
+  labels.resize(shape.size());
+  scales.resize(shape.size());
+  std::vector<Dimension> dimensions(shape.size());
+  for (std::size_t d = 0; d < shape.size(); ++d)
+  {
+    const Hdf5Handle scale = open_dataset(dataset, scales[d]);
+    const bool has_values = is_scale_with_values(*scale);
+    for (const std::string &name : {labels[d], scales[d].substr(scales[d].rfind('/') + 1),
+                                    has_values ? Attribute(*scale, "NAME").text() : ""})
+      if (dimensions[d].role == '\0' && !name.empty())
+        dimensions[d] = {name, role_of(name), nullptr};
+    // Whole numbers that stand for no axis only count the samples.
+    if (has_values && shape_of(*scale) == Extents{shape[d]} &&
+        (dimensions[d].role != '\0' || H5Tget_class(*Hdf5Handle(H5Dget_type(*scale))) == H5T_FLOAT))
+      dimensions[d].coordinates =
+        std::make_shared<const StoredArray>(open_values(dataset, scales[d], path, request));
+    else if (has_values && shape_of(*scale) != Extents{shape[d]})
+      request.warn("The scale " + quote(scales[d]) + " of " + quote(path) +
+                   " is not as long as its dimension, and gives no coordinates.");
+  }
+  return dimensions;
 }
 
 // Text, objects and empty arrays are stored as integers too, and single numbers as matrices.
@@ -184,17 +215,31 @@ Expr read_hdf5_data(const std::string &path, const DataRequest &asked, bool matl
   if (!group)
     throw InputError(quote(path) + " has no group " + quote(group_name) + ".");
 
-  ArrayFile file{path, matlab ? ArrayFile::Origin::matlab : ArrayFile::Origin::table_or_hdf5,
+  ArrayFile file{path,
+                 matlab ? ArrayFile::Origin::matlab : ArrayFile::Origin::table_or_hdf5,
                  dataset_names(*group),
-                 [&](std::size_t k) { return open_array(*group, file.names[k], path, matlab); }};
+                 {}};
+  file.open = [&](std::size_t k)
+  {
+    StoredArray array = open_values(*group, file.names[k], path, request);
+    array.dimensions = dimensions_of(*open_dataset(*group, file.names[k]), path, request);
+    array.by_columns = matlab;
+    return array;
+  };
   if (is_netcdf(*handle, *group, file.names))
   {
     group.close();
     handle.close();
     return read_netcdf_data(path, asked);
   }
+  // A scale comes with the arrays that it is attached to. One named x or t serves the others too.
   const auto is_no_array = [&](const std::string &name)
-  { return matlab && !is_matlab_array(*open_dataset(*group, name)); };
+  {
+    const Hdf5Handle dataset = open_dataset(*group, name);
+    const bool is_axis = role_of(name) == 't' || (name.size() == 1 && role_of(name) != '\0');
+    return matlab ? dataset && !is_matlab_array(*dataset)
+                  : H5Aexists(*dataset, "REFERENCE_LIST") > 0 && !is_axis && name != request.column;
+  };
   file.names.erase(std::remove_if(file.names.begin(), file.names.end(), is_no_array),
                    file.names.end());
   return read_array_data(file, request);

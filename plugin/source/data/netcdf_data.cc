@@ -12,6 +12,7 @@
 #include <cmath>
 #include <cstdlib>
 #include <map>
+#include <set>
 
 namespace tgm
 {
@@ -47,7 +48,12 @@ bool is_numeric_type(nc_type type)
   return type >= NC_BYTE && type <= NC_UINT64 && type != NC_CHAR;
 }
 
-std::vector<double> number_attribute(const Variable &variable, const char *name)
+bool is_integer_type(nc_type type)
+{
+  return is_numeric_type(type) && type != NC_FLOAT && type != NC_DOUBLE;
+}
+
+StoredAttribute attribute_of(const Variable &variable, const char *name)
 {
   nc_type type = NC_NAT;
   std::size_t n = 0;
@@ -55,14 +61,6 @@ std::vector<double> number_attribute(const Variable &variable, const char *name)
   std::vector<double> numbers(is_numeric_type(type) ? n : 0);
   if (!numbers.empty())
     nc_get_att_double(variable.group, variable.id, name, numbers.data());
-  return numbers;
-}
-
-std::string text_attribute(const Variable &variable, const char *name)
-{
-  nc_type type = NC_NAT;
-  std::size_t n = 0;
-  nc_inq_att(variable.group, variable.id, name, &type, &n);
   std::string text(type == NC_CHAR ? n : 0, '\0');
   if (!text.empty())
     nc_get_att_text(variable.group, variable.id, name, text.data());
@@ -72,16 +70,32 @@ std::string text_attribute(const Variable &variable, const char *name)
     text = own != nullptr ? own : "";
     nc_free_string(1, &own);
   }
-  return text.substr(0, text.find('\0'));
+  return {numbers, is_integer_type(type), text.substr(0, text.find('\0'))};
+}
+
+std::string text_attribute(const Variable &variable, const char *name)
+{
+  return attribute_of(variable, name).text;
 }
 
 char role_as_coordinates(const Variable &variable)
 {
-  for (const std::string &clue :
-       {text_attribute(variable, "axis"), variable.name, text_attribute(variable, "standard_name")})
+  const std::string unit = text_attribute(variable, "units");
+  for (const std::string &clue : {text_attribute(variable, "axis"), variable.name,
+                                  text_attribute(variable, "standard_name"), unit})
     if (const char role = role_of(clue); role != '\0')
       return role;
-  return is_time_unit(text_attribute(variable, "units")) ? 't' : '\0';
+  return is_time_unit(unit) ? 't' : '\0';
+}
+
+// Whether the attribute `coordinates` of the variable names the other.
+bool names_as_coordinates(const Variable &variable, const Variable &other)
+{
+  const std::vector<std::string> names = split(text_attribute(variable, "coordinates"), ' ');
+  return other.name != variable.name && is_numeric_type(other.type) &&
+         std::any_of(names.begin(), names.end(),
+                     [&](const std::string &name)
+                     { return name.substr(name.rfind('/') + 1) == other.name; });
 }
 
 class NetcdfFile
@@ -117,14 +131,18 @@ public:
     for (int outer = group, status = NC_NOERR; status == NC_NOERR;
          status = nc_inq_grp_parent(outer, &outer))
       for (const Variable &variable : variables_of(outer))
-        consider_as_coordinates(variable, request);
+        visible.push_back(variable);
+    for (const Variable &variable : visible)
+      consider_as_coordinates(variable, request);
 
     ArrayFile file{path, ArrayFile::Origin::netcdf, {}, {}, true};
-    std::vector<std::string> bounds;
-    bounds.reserve(own.size());
+    std::set<std::string> companions;
     for (const Variable &variable : own)
     {
-      bounds.push_back(text_attribute(variable, "bounds"));
+      companions.insert(text_attribute(variable, "bounds"));
+      for (const std::string &name : split(text_attribute(variable, "coordinates"), ' '))
+        if (name != variable.name && name != request.name && fold(name).size() > 1)
+          companions.insert(name);
       // A mesh of coordinates belongs to no one dimension.
       if (fold(variable.name) == "x" && variable.dimensions.size() > 1 &&
           coordinates.count(variable.dimensions.back()) == 0)
@@ -134,13 +152,18 @@ public:
     for (const Variable &variable : own)
       if (is_numeric_type(variable.type) && !variable.dimensions.empty() &&
           (variable.name == request.column ||
-           !(is_coordinates(variable) ||
-             std::count(bounds.begin(), bounds.end(), variable.name) > 0)))
+           !(is_coordinates(variable) || companions.count(variable.name) > 0)))
       {
         listed.push_back(variable);
         file.names.push_back(variable.name);
       }
-    file.open = [this, listed](std::size_t k) { return with_dimensions(listed[k]); };
+    file.open = [this, listed, request, has_mesh = !file.attaches_coordinates](std::size_t k)
+    {
+      StoredArray array = with_dimensions(listed[k]);
+      if (!has_mesh)
+        add_auxiliary_coordinates(array, listed[k], request);
+      return array;
+    };
     return file;
   }
 
@@ -243,8 +266,11 @@ private:
       return;
     const char role = variable.name == "T" ? '\0' : role_of(variable.name);
     const bool for_series = role == 't' && request.use != DataRequest::Use::field;
-    const bool for_field = role >= 'x' && role < 'x' + static_cast<int>(request.grid.dimension()) &&
-                           request.use != DataRequest::Use::series;
+    const auto is_y = [](const Variable &other) { return role_of(other.name) == 'y'; };
+    const bool is_axis = role == 'z' && request.grid.dimension() == 2
+                           ? std::none_of(visible.begin(), visible.end(), is_y)
+                           : role >= 'x' && role < 'x' + static_cast<int>(request.grid.dimension());
+    const bool for_field = is_axis && request.use != DataRequest::Use::series;
     const bool own = is_named_as_dimension(variable);
     if (!own && !((for_series || for_field) && variable.name != request.column))
       return;
@@ -273,12 +299,10 @@ private:
       check(nc_get_vara_double(variable.group, variable.id, box.start.data(), box.count.data(),
                                values));
     };
-    const bool integer = variable.type != NC_FLOAT && variable.type != NC_DOUBLE;
+    const bool integer = is_integer_type(variable.type);
     const bool misses_sign = integer && fold(text_attribute(variable, "_Unsigned")) == "true";
-    unpack(array,
-           {integer, bytes_of(variable.type), misses_sign,
-            misses_sign ? std::nullopt : default_fill(variable.type)},
-           [&](const char *name) { return number_attribute(variable, name); });
+    unpack(array, {integer, bytes_of(variable.type), misses_sign, default_fill(variable.type)},
+           [&](const char *name) { return attribute_of(variable, name); });
     return array;
   }
 
@@ -300,7 +324,36 @@ private:
     return array;
   }
 
+  // Those that the attribute `coordinates` names serve a dimension that has none with a role.
+  void add_auxiliary_coordinates(StoredArray &array, const Variable &variable,
+                                 const DataRequest &request) const
+  {
+    std::vector<const Variable *> meshes;
+    for (const Variable &other : visible)
+    {
+      const char role = names_as_coordinates(variable, other) ? role_as_coordinates(other) : '\0';
+      if (role == '\0' || (role != 't' && request.use == DataRequest::Use::series))
+        continue;
+      for (std::size_t d = 0; d < array.shape.size(); ++d)
+        if (Dimension &dimension = array.dimensions[d];
+            other.dimensions == std::vector{variable.dimensions[d]} &&
+            (!dimension.coordinates || dimension.role == '\0') &&
+            (role != 't' || request.use != DataRequest::Use::field ||
+             request.selection.picks_time()))
+          dimension = {dimension.name, role, std::make_shared<const StoredArray>(values_of(other))};
+      if (other.dimensions.size() > 1)
+        meshes.push_back(&other);
+    }
+    const auto is_placed = [](const Dimension &d) { return d.coordinates && d.role != 't'; };
+    if (!meshes.empty() &&
+        std::none_of(array.dimensions.begin(), array.dimensions.end(), is_placed))
+      request.warn(array.label + " has the coordinates " + quote(meshes[0]->name) +
+                   ", which span several dimensions and are not used. Its indices are taken to "
+                   "rise with the grid's axes. If not, give each dimension a list of coordinates.");
+  }
+
   const std::string &path;
+  std::vector<Variable> visible; // from the group that is read
   int root = -1;
   std::map<int, Variable> coordinates; // by dimension
 };

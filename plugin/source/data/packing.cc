@@ -1,12 +1,31 @@
 #include "data/packing.h"
 
+#include "base/text.h"
+#include "data/csv_cells.h"
+
+#include <tgm/exceptions.h>
+
 #include <algorithm>
 #include <cmath>
 
 namespace tgm
 {
-void unpack(StoredArray &array, const StoredType &type, const NumberAttributes &attribute)
+void unpack(StoredArray &array, const StoredType &type, const Attributes &attributes)
 {
+  // Some writers give numbers as text. A mark that is no number marks nothing.
+  const auto attribute = [&](const char *name)
+  {
+    StoredAttribute found = attributes(name);
+    std::replace(found.text.begin(), found.text.end(), ',', ' ');
+    for (const std::string &word : split(found.text, ' '))
+      if (const std::optional<Complex> number = as_number(word))
+        found.numbers.push_back(number->real());
+    return found.numbers;
+  };
+  for (const char *name : {"scale_factor", "add_offset"})
+    if (const std::string text = trim(attributes(name).text);
+        attribute(name).size() > 1 || (!text.empty() && !as_number(text)))
+      throw InputError(array.label + " has a " + name + " that is not one number.");
   const auto first_or = [&](const char *name, double otherwise)
   {
     const std::vector<double> numbers = attribute(name);
@@ -35,6 +54,10 @@ void unpack(StoredArray &array, const StoredType &type, const NumberAttributes &
   const double least = as_stored(range[0]);
   const double most = as_stored(range[1]);
   const bool packed = scale != 1 || offset != 0;
+  // The range is that of the stored numbers. But some writers give that of the values, as reals.
+  const bool may_bound_values = packed && type.integer && !attributes("valid_range").integer &&
+                                !attributes("valid_min").integer &&
+                                !attributes("valid_max").integer;
   if (marks.empty() && !packed && wrap == 0 && std::isinf(least) && std::isinf(most))
     return;
 
@@ -47,9 +70,8 @@ void unpack(StoredArray &array, const StoredType &type, const NumberAttributes &
     {
       const double stored = values[k] < 0 ? values[k] + wrap : values[k];
       const double value = stored * scale + (imaginary ? 0 : offset);
-      // Some writers give the range of a packed array's numbers, and some that of its values.
       const bool missing = std::count(marks.begin(), marks.end(), stored) > 0 ||
-                           !(is_valid(stored) || (packed && is_valid(value)));
+                           !(is_valid(stored) || (may_bound_values && is_valid(value)));
       values[k] = missing ? NAN : value;
     }
   };

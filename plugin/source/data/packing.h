@@ -15,10 +15,17 @@ struct StoredType
   std::optional<double> default_fill; // what an unwritten cell holds
 };
 
-// The numbers of the attribute with this name, or none.
-using NumberAttributes = std::function<std::vector<double>(const char *name)>;
+// Empty if the array has none of that name.
+struct StoredAttribute
+{
+  std::vector<double> numbers;
+  bool integer = false;
+  std::string text;
+};
+
+using Attributes = std::function<StoredAttribute(const char *name)>;
 
 // Makes the array obey scale_factor and add_offset, and give NaN for what _FillValue,
 // missing_value and the valid range mark as missing.
-void unpack(StoredArray &array, const StoredType &type, const NumberAttributes &attribute);
+void unpack(StoredArray &array, const StoredType &type, const Attributes &attributes);
 } // namespace tgm

@@ -66,7 +66,7 @@ std::string take_path(std::string &text)
 
 std::string path_item(const std::string &path)
 {
-  const bool plain = path.find_first_of(",;:\"'\\") == std::string::npos && trim(path) == path;
+  const bool plain = path.find_first_of(",;:=\"'\\") == std::string::npos && trim(path) == path;
   return plain ? path : '"' + boost::replace_all_copy(path, "\"", "\"\"") + '"';
 }
 

@@ -14,6 +14,7 @@ constexpr std::size_t seam_size = 10;
 std::vector<double> seams_along(unsigned a, const GridData &data, const DataRequest &request)
 {
   const Grid &grid = request.grid;
+  const Slab slab(grid, request.ranks);
   const std::size_t n = grid.axis(a).points;
   std::size_t stride = 1;
   for (unsigned before = 0; before < a; ++before)
@@ -29,8 +30,8 @@ std::vector<double> seams_along(unsigned a, const GridData &data, const DataRequ
       for (std::size_t j = n - seam_size / 2; j < n + seam_size / 2; ++j)
       {
         const std::size_t point = (line / stride * n + j % n) * stride + line % stride;
-        const std::size_t own = point - request.first_point;
-        seams.push_back(own < request.n_points ? data.values[own * width + part] : 0);
+        const std::size_t own = point - slab.first_point();
+        seams.push_back(own < slab.size() ? data.values[own * width + part] : 0);
       }
   }
   return seams;
@@ -49,9 +50,9 @@ double roughness(const double *seam, std::size_t left_out)
 }
 } // namespace
 
-void warn_of_repeated_end(const GridData &data, const DataRequest &request,
-                          const Communicator &ranks)
+void warn_of_repeated_end(const GridData &data, const DataRequest &request)
 {
+  const Communicator &ranks = request.ranks;
   for (unsigned a = 0; a < request.grid.dimension(); ++a)
   {
     const Axis &axis = request.grid.axis(a);

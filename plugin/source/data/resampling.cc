@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace tgm
 {
@@ -45,6 +46,8 @@ public:
   {
     if (!hit.empty())
       return hit;
+    if (fit.layered)
+      n_nodes = 2;
     long first = below + 1 - n_nodes / 2;
     if (!fit.wraps)
     {
@@ -113,9 +116,18 @@ void for_each_line(const Samples &samples, unsigned a, const Visit &visit)
       visit(&samples.values[plane * plane_size + k], plane, k);
 }
 
+// Calls visit(first, n) for the stretches of values that belong to these points of axis a.
+template <typename Visit>
+void for_each_stretch(Samples &samples, unsigned a, Range points, const Visit &visit)
+{
+  const std::size_t stride = samples.stride(a);
+  for (std::size_t start = 0; start < samples.values.size(); start += stride * samples.points[a])
+    visit(samples.values.data() + start + points.begin * stride, points.size * stride);
+}
+
 Samples resized(const Samples &samples, unsigned a, std::size_t n_points)
 {
-  Samples result{samples.points, samples.width, {}};
+  Samples result{samples.points, samples.width, {}, samples.ranks};
   result.points[a] = n_points;
   result.values.resize(result.stride(3));
   return result;
@@ -139,7 +151,7 @@ double Samples::range() const
       least = std::min(least, values[k]);
       most = std::max(most, values[k]);
     }
-    widest = std::max(widest, most - least);
+    widest = std::max(widest, ranks.max(most) - ranks.min(least));
   }
   return widest;
 }
@@ -149,11 +161,48 @@ void crop(Samples &samples, unsigned a, Range kept)
   if (kept.size == samples.points[a])
     return;
   Samples result = resized(samples, a, kept.size);
-  const std::size_t stride = samples.stride(a);
-  for (std::size_t plane = 0, n = kept.size * stride; plane * n < result.values.size(); ++plane)
-    std::copy_n(&samples.values[(plane * samples.points[a] + kept.begin) * stride], n,
-                &result.values[plane * n]);
+  double *next = result.values.data();
+  for_each_stretch(samples, a, kept,
+                   [&](double *first, std::size_t n) { next = std::copy_n(first, n, next); });
   samples = std::move(result);
+}
+
+void share_anew(Samples &samples, unsigned from, unsigned to)
+{
+  const Communicator ranks = samples.ranks;
+  if (from == to || ranks.size() == 1)
+    return;
+  const std::size_t n_to = samples.points[to];
+  Array<double> sent(samples.values.size());
+  Communicator::Counts n_sent(ranks.size());
+  double *next = sent.data();
+  for (int rank = 0; rank < ranks.size(); ++rank)
+    for_each_stretch(samples, to, share_of(n_to, rank, ranks.size()),
+                     [&](double *first, std::size_t n)
+                     {
+                       next = std::copy_n(first, n, next);
+                       n_sent[rank] += n;
+                     });
+  const std::vector<std::uint64_t> shares = ranks.gather(samples.points[from]);
+  samples.values = Array<double>();
+  samples.points[to] = share_of(n_to, ranks.rank(), ranks.size()).size;
+  samples.points[from] = 1;
+  Communicator::Counts n_received;
+  for (const std::size_t share : shares)
+    n_received.push_back(share * samples.stride(3));
+  samples.points[from] = std::accumulate(shares.begin(), shares.end(), std::size_t(0));
+  Array<double> received(samples.stride(3));
+  ranks.all_to_all(sizeof(double), sent.data(), n_sent, received.data(), n_received);
+  samples.values = std::move(sent);
+  samples.values.resize(received.size());
+  next = received.data();
+  for (std::size_t rank = 0, begin = 0; rank < shares.size(); begin += shares[rank++])
+    for_each_stretch(samples, from, {begin, shares[rank]},
+                     [&](double *first, std::size_t n)
+                     {
+                       std::copy_n(next, n, first);
+                       next += n;
+                     });
 }
 
 double mismatch_of_ends(const Samples &samples, unsigned a)
@@ -163,7 +212,7 @@ double mismatch_of_ends(const Samples &samples, unsigned a)
   for_each_line(samples, a,
                 [&](const double *line, std::size_t /*plane*/, std::size_t /*k*/)
                 { largest = std::max(largest, std::abs(line[last] - line[0])); });
-  return largest;
+  return samples.ranks.max(largest);
 }
 
 double refinement_to_see(const Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis)
@@ -175,7 +224,7 @@ double refinement_to_see(const Samples &samples, unsigned a, const AxisFit &fit,
   if (axis.points == 1 || (fit.even && fit.positions.size() <= axis.points))
     return 1;
   Samples on_grid = samples;
-  resample(on_grid, a, fit, axis, {0, axis.points});
+  resample(on_grid, a, fit, axis);
   const std::size_t stride = samples.stride(a);
   const double allowed = notable_loss * samples.range();
   double spacing = axis.spacing();
@@ -193,20 +242,16 @@ double refinement_to_see(const Samples &samples, unsigned a, const AxisFit &fit,
                       spacing = gap;
                   });
   }
-  return axis.spacing() / spacing;
+  return axis.spacing() / samples.ranks.min(spacing);
 }
 
-bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis, Range kept)
+bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis)
 {
-  Samples result = resized(samples, a, kept.size);
+  Samples result = resized(samples, a, axis.points);
   const std::size_t stride = samples.stride(a);
   const auto store = [&](std::size_t plane, std::size_t j, std::size_t k, double value)
-  {
-    if (j >= kept.begin && j < kept.end())
-      result.values[(plane * kept.size + j - kept.begin) * stride + k] = value;
-  };
+  { result.values[(plane * axis.points + j) * stride + k] = value; };
 
-  // Each rank tests all points, so that all come to the same verdict.
   const double allowed = agreement * samples.range();
   bool smooth = true;
   for (std::size_t j = 0; smooth && j < axis.points; ++j)
@@ -224,7 +269,8 @@ bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis
                     store(plane, j, k, value);
                   });
   }
-  for (std::size_t j = kept.begin; !smooth && j < kept.end(); ++j)
+  smooth = !samples.ranks.any(!smooth);
+  for (std::size_t j = 0; !smooth && j < axis.points; ++j)
   {
     const Rules rules(fit, axis, axis.coordinate(j));
     const PointWeights cubic = rules.polynomial(4);

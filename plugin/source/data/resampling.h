@@ -5,12 +5,14 @@
 
 namespace tgm
 {
-// Values on a box of points, with x running fastest.
+// Values on a box of points, with x running fastest. The ranks hold shares of one axis, and the
+// functions below work along another. They are collective.
 struct Samples
 {
   std::array<std::size_t, 3> points;
   std::size_t width; // the doubles in a value
   Array<double> values;
+  Communicator ranks;
 
   // The doubles from one point to the next along axis a.
   std::size_t stride(unsigned a) const;
@@ -21,13 +23,16 @@ struct Samples
 // Keeps only these points along axis a.
 void crop(Samples &samples, unsigned a, Range kept);
 
+// Makes the axis `from` whole, and gives each rank its share_of() the axis `to`.
+void share_anew(Samples &samples, unsigned from, unsigned to);
+
 // The largest difference between the first and the last point along axis a.
 double mismatch_of_ends(const Samples &samples, unsigned a);
 
 // The axis's spacing over that of the samples which its points cannot give back, or else 1.
 double refinement_to_see(const Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis);
 
-// Interpolates along axis a, to the points `kept` of the grid's axis. Returns whether the samples
-// were smooth enough for that. If not, each value is held between its two neighbours.
-bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis, Range kept);
+// Interpolates along axis a, to the points of the grid's axis. Returns whether the samples were
+// smooth enough for that. If not, each value is held between its two neighbours.
+bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis);
 } // namespace tgm

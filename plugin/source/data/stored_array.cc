@@ -64,9 +64,9 @@ void limit_arrays(std::size_t n_arrays, const std::string &path)
 void limit_held_values(std::size_t n_values, const std::string &label)
 {
   if (n_values > most_held_values)
-    throw InputError(label + " has more values than the limit of " +
-                     std::to_string(most_held_values) +
-                     ". An HDF5, NetCDF or .npy file with exactly the grid's points has no limit.");
+    throw InputError(
+      label + " has more values than the limit of " + std::to_string(most_held_values) +
+      " for a rank. An HDF5, NetCDF or .npy file with exactly the grid's points has no limit.");
 }
 
 std::size_t size_of(const Extents &extents)
@@ -103,10 +103,14 @@ char role_of(const std::string &name)
                                    {"longitude", 'x'},
                                    {"easting", 'x'},
                                    {"westeast", 'x'},
+                                   {"degreeseast", 'x'},
+                                   {"projectionxcoordinate", 'x'},
                                    {"lat", 'y'},
                                    {"latitude", 'y'},
                                    {"northing", 'y'},
                                    {"southnorth", 'y'},
+                                   {"degreesnorth", 'y'},
+                                   {"projectionycoordinate", 'y'},
                                    {"depth", 'z'},
                                    {"height", 'z'},
                                    {"time", 't'},

@@ -98,7 +98,8 @@ std::string unit_in_name(const std::string &name)
   const std::string last = name.substr(start);
   const std::optional<Unit> unit = parse_unit(last);
   const std::string stem = fold(name.substr(0, start));
-  const bool after_time = stem == "t" || stem.find("time") != std::string::npos;
-  return unit && (unit->prefixed || after_time || last.size() > 3 || last == "sec") ? last : "";
+  const bool is_announced = stem == "t" || stem.find("time") != std::string::npos ||
+                            (start >= 3 && (" " + name).compare(start - 3, 4, " in ") == 0);
+  return unit && (unit->prefixed || is_announced || last.size() > 3 || last == "sec") ? last : "";
 }
 } // namespace tgm

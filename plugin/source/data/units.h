@@ -21,6 +21,7 @@ std::optional<Unit> parse_unit(const std::string &text);
 
 bool is_time_unit(const std::string &text);
 
-// The unit in "Time (ms)", "t/ms" or "time_ms", or in "second", which is nothing else. Or "".
+// The unit in "Time (ms)", "t/ms", "in s" or "time_ms", or in "second", which is nothing else. Or
+// "".
 std::string unit_in_name(const std::string &name);
 } // namespace tgm

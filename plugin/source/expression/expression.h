@@ -99,7 +99,8 @@ constexpr unsigned uses_grid = 32;
 
 using Callback = std::function<double(const std::array<double, 3> &point, double time)>;
 
-struct Slab;
+class Communicator;
+class Grid;
 
 // A function given at the points of this rank's slab of the grid. Complex values take two doubles.
 struct GridData
@@ -111,7 +112,7 @@ struct GridData
   // For a file with points of its own: by how much the grid must be refined to show all that it
   // holds, and its values on another grid. 0 and null for values that came on the grid.
   double refinement_to_see = 0;
-  std::function<Array<double>(const Slab &)> on_slab = {};
+  std::function<Array<double>(const Grid &, const Communicator &)> on_grid = {};
 };
 
 class TimeSeries;

@@ -42,9 +42,9 @@ std::vector<std::string> dataset_names(hid_t group)
     group, H5_INDEX_NAME, H5_ITER_INC, nullptr,
     [](hid_t parent, const char *name, const H5L_info_t * /*link*/, void *list) -> herr_t
     {
-      if (const Hdf5Handle dataset(H5Dopen2(parent, name, H5P_DEFAULT)); dataset)
-        if (H5Sget_simple_extent_ndims(*Hdf5Handle(H5Dget_space(*dataset))) > 0)
-          static_cast<std::vector<std::string> *>(list)->emplace_back(name);
+      const Hdf5Handle object(H5Oopen(parent, name, H5P_DEFAULT));
+      if (!object || H5Sget_simple_extent_ndims(*Hdf5Handle(H5Dget_space(*object))) > 0)
+        static_cast<std::vector<std::string> *>(list)->emplace_back(name);
       return 0;
     },
     &names);
@@ -61,7 +61,8 @@ std::vector<std::pair<std::string, std::vector<double>>> read_hdf5_snapshot(cons
   for (const std::string &name : dataset_names(*file))
   {
     const Hdf5Handle dataset(H5Dopen2(*file, name.c_str(), H5P_DEFAULT));
-    std::vector<double> values(H5Sget_simple_extent_npoints(*Hdf5Handle(H5Dget_space(*dataset))));
+    std::vector<double> values(
+      dataset ? H5Sget_simple_extent_npoints(*Hdf5Handle(H5Dget_space(*dataset))) : 0);
     if (H5Dread(*dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()) < 0)
       throw InputError(quote(path) + " is damaged in " + quote(name) + ".");
     datasets.emplace_back(name, std::move(values));

@@ -44,7 +44,7 @@ Hdf5Handle hdf5_file_access();
 // For reading.
 Hdf5Handle open_hdf5_file(const std::string &path);
 
-// Of the group's datasets that are more than one number.
+// Of the group's datasets that are more than one number, and of its links to nothing.
 std::vector<std::string> dataset_names(hid_t group);
 
 using Shape = std::vector<hsize_t>;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/communicator.h"
+#include "host/wall_time.h"
 
 namespace tgm
 {
@@ -28,6 +29,7 @@ public:
 
   // Asked between steps. One rank's wish stops all.
   virtual bool wants_stop() { return false; }
+  bool must_stop() { return wants_stop() || wall_time.is_up(); }
 
   // Called after each step of the work that `label` names, and once when that work ends.
   virtual void show_progress(const std::string & /*label*/, double /*fraction_done*/) {}
@@ -41,6 +43,7 @@ public:
   Communicator ranks, neighbours;
   // For a case that does not set Threads.
   unsigned n_cores = 1;
+  WallTime wall_time;
 
 private:
   virtual void log(Message /*kind*/, const std::string & /*text*/) {}

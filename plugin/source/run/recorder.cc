@@ -33,6 +33,10 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
     checkpoint(simulation, output, controller), n_synced(summary.snapshots.size())
 {
   const Problem &problem = simulation.problem;
+  // The state is there twice: at the points, and as the integrator holds it.
+  simulation.host.wall_time.expect_checkpoint(
+    2. * (problem.complex ? sizeof(Complex) : sizeof(double)) *
+    static_cast<double>(problem.grid.size() * problem.fields.n_components()));
   if (!summary.snapshots.empty())
     snapshots.skip_through(summary.snapshots.back().time);
   if (output.checkpoint_interval > 0)
@@ -51,9 +55,10 @@ try
 catch (const Interruption &)
 {
   if (const std::string lack = lack_of_checkpoints(output); !lack.empty())
-    throw Interruption(" It leaves no checkpoint. " + lack);
+    throw Interruption(simulation.host, " It leaves no checkpoint. " + lack);
   write_checkpoint(true);
-  throw Interruption(" To go on from its checkpoint, run again with --set Checkpoint/Resume=true.");
+  throw Interruption(simulation.host,
+                     " To go on from its checkpoint, run again with --set Checkpoint/Resume=true.");
 }
 
 void Recorder::at_end()
@@ -96,8 +101,8 @@ void Recorder::record_until(double stop)
     if (map().time() < stop)
     {
       checkpoint_if_due(moment->time);
-      if (simulation.run.communicator.any(simulation.host.wants_stop()))
-        throw Interruption();
+      if (simulation.run.communicator.any(simulation.host.must_stop()))
+        throw Interruption(simulation.host);
     }
   }
 }
@@ -165,9 +170,11 @@ void Recorder::checkpoint_if_due(double time)
 void Recorder::write_checkpoint(bool is_last)
 {
   const Tally tally(output_seconds);
+  const Stopwatch stopwatch;
   has_begun_last_checkpoint = false;
   checkpoint.begin(summary.steps, is_last);
   commit_checkpoint();
+  simulation.host.wall_time.note_checkpoint(stopwatch.seconds());
 }
 
 // A resumed run relies on the snapshots that its checkpoint lists.

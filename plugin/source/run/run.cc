@@ -167,7 +167,7 @@ void Run::assess()
     [&](double share)
     {
       host.show_progress("estimating errors", share);
-      return host.wants_stop();
+      return host.must_stop();
     });
   host.end_progress();
   summary.timings["estimates"] = stopwatch.seconds();

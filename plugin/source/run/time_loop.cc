@@ -13,7 +13,7 @@ void run_time_loop(Controller &controller, const Simulation &simulation, const s
   calls.interrupts = [&]
   {
     show_progress();
-    return host.wants_stop();
+    return host.must_stop();
   };
   calls.at_end = [&, at_end = calls.at_end]
   {
@@ -24,7 +24,7 @@ void run_time_loop(Controller &controller, const Simulation &simulation, const s
   {
     show_progress();
     if (!controller.run(calls))
-      throw Interruption();
+      throw Interruption(host);
   }
   catch (...)
   {

@@ -9,8 +9,11 @@ namespace tgm
 class Interruption : public RunError
 {
 public:
-  explicit Interruption(const std::string &details = "")
-    : RunError("A signal stopped the run." + details)
+  explicit Interruption(Host &host, const std::string &details = "")
+    : RunError((host.wall_time.is_limited() && !host.wants_stop()
+                  ? "The run stopped, to end within Checkpoint/Wall time."
+                  : "A signal stopped the run.") +
+               details)
   {
   }
 };

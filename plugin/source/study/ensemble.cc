@@ -144,9 +144,9 @@ private:
   [[noreturn]] void interrupt() const
   {
     throw Interruption(
-      output.directory.empty()
-        ? ""
-        : " To go on with the ensemble, run again with --set Checkpoint/Resume=true.");
+      host, output.directory.empty()
+              ? ""
+              : " To go on with the ensemble, run again with --set Checkpoint/Resume=true.");
   }
 
   void run_first(Worker &worker, Results &first)

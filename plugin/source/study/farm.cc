@@ -37,22 +37,28 @@ bool Farm::run(std::size_t first, std::size_t end, std::size_t total,
   std::atomic<std::size_t> next = first + host.ranks.rank();
   std::atomic<std::size_t> done = first;
   std::atomic<bool> stop = false;
+  const WallTime wall_time = host.wall_time;
   const auto serve = [&]
   {
     for (std::size_t job = next.fetch_add(n_ranks); job < end && !stop;
          job = next.fetch_add(n_ranks))
+    {
+      Worker worker(n_threads / n_workers, &stop);
+      worker.wall_time = wall_time;
       try
       {
-        Worker worker(n_threads / n_workers, &stop);
         work(job, worker);
         done += n_ranks;
       }
       catch (const std::exception &)
       {
         // The others then fail only because they are stopped.
-        if (!stop.exchange(true))
+        if (!worker.must_stop() && !stop.exchange(true))
           throw;
       }
+      if (worker.must_stop())
+        stop = true;
+    }
   };
   // The host is this thread's alone, as MPI and Python want it.
   const auto watch = [&]
@@ -64,7 +70,7 @@ bool Farm::run(std::size_t first, std::size_t end, std::size_t total,
       do
       {
         host.show_progress("runs", std::min(1., double(done) / double(total)));
-        if (host.wants_stop())
+        if (host.must_stop())
           stop = true;
       } while (worker.wait_for(watch_interval) == std::future_status::timeout);
     for (std::future<void> &worker : workers)

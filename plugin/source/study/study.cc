@@ -19,6 +19,19 @@ std::size_t count_paths(const Parameters &parameters)
 
 std::unique_ptr<Task> make_task(const Input &asked, Host &host, const Destination &destination)
 {
+  if (const Parameters &parameters = asked.parameters; parameters.is_set(wall_time_key))
+  {
+    parameters.mistakes().raise();
+    const Scope scope = scope_of_constants(parameters);
+    const auto parse_seconds = [&](const std::string &text)
+    {
+      const double seconds = parse_number(text, scope);
+      if (seconds < 0)
+        throw InputError("It is in seconds, and must not be negative.");
+      return seconds;
+    };
+    host.wall_time.set_limit(parameters.parse(wall_time_key, parse_seconds));
+  }
   if (!asked.parameters.text(sweep_key).empty())
     return make_sweep(asked, host, destination);
   if (const std::size_t n_paths = count_paths(asked.parameters); n_paths > 1)

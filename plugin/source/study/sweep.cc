@@ -68,9 +68,9 @@ public:
     host.ranks.on_first([&] { conclude(is_whole); });
     if (!is_whole)
       throw Interruption(
-        destination.has_files
-          ? " To go on with the sweep, run again with --set Checkpoint/Resume=true."
-          : "");
+        host, destination.has_files
+                ? " To go on with the sweep, run again with --set Checkpoint/Resume=true."
+                : "");
   }
 
 private:
@@ -179,7 +179,7 @@ private:
       failure = message_of(error);
     }
     // A run that is stopped may have cut its estimates short.
-    if (worker.wants_stop())
+    if (worker.must_stop())
       return;
     row.messages = worker.warnings();
     if (failure.empty())

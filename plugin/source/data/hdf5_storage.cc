@@ -1,0 +1,110 @@
+#include "data/hdf5_storage.h"
+
+#include "base/text.h"
+
+#include <tgm/exceptions.h>
+
+#include <boost/algorithm/string/replace.hpp>
+
+#include <array>
+#include <filesystem>
+
+namespace tgm
+{
+namespace
+{
+using Path = std::array<char, 4096>;
+
+// In the places where the library looks, and in its order.
+Hdf5Handle open_source_file(hid_t dataset, const std::filesystem::path &name)
+{
+  Path own{};
+  H5Fget_name(dataset, own.data(), own.size());
+  if (name == ".")
+    return open_hdf5_file(own.data());
+  const std::filesystem::path beside = std::filesystem::path(own.data()).parent_path();
+  const std::filesystem::path relative = name.is_absolute() ? name.filename() : name;
+  const char *prefixes = std::getenv("HDF5_VDS_PREFIX");
+  std::vector<std::filesystem::path> places = {name.is_absolute() ? name : ""};
+  for (const std::string &prefix : split(prefixes != nullptr ? prefixes : "", ':'))
+    places.push_back(boost::replace_first_copy(prefix, "${ORIGIN}", beside.string()) / relative);
+  places.insert(places.end(), {beside / relative, relative});
+  for (const std::filesystem::path &place : places)
+    if (Hdf5Handle file = open_hdf5_file(place); file)
+      return file;
+  return Hdf5Handle();
+}
+
+bool has_all_chunks(hid_t dataset, hid_t creation, hid_t space)
+{
+  Shape shape(H5Sget_simple_extent_ndims(space));
+  Shape chunk(shape.size());
+  H5Sget_simple_extent_dims(space, shape.data(), nullptr);
+  H5Pget_chunk(creation, static_cast<int>(chunk.size()), chunk.data());
+  hsize_t needed = 1;
+  for (std::size_t d = 0; d < shape.size(); ++d)
+    needed *= (shape[d] + chunk[d] - 1) / chunk[d];
+  hsize_t written = H5Dget_storage_size(dataset) > 0 ? needed : 0;
+#if H5_VERSION_GE(1, 10, 5)
+  H5Dget_num_chunks(dataset, space, &written);
+#endif
+  return written >= needed;
+}
+} // namespace
+
+void check_hdf5_storage(hid_t dataset, const std::string &label,
+                        const std::function<void(const std::string &)> &warn, unsigned depth)
+{
+  constexpr unsigned deepest_source = 8;
+  const Hdf5Handle creation(H5Dget_create_plist(dataset));
+  const Hdf5Handle space(H5Dget_space(dataset));
+  const hssize_t n_values = H5Sget_simple_extent_npoints(*space);
+  const H5D_layout_t layout = H5Pget_layout(*creation);
+  std::size_t n_sources = 0;
+  if (layout == H5D_VIRTUAL)
+    H5Pget_virtual_count(*creation, &n_sources);
+  double n_mapped = 0;
+  for (std::size_t k = 0; k < n_sources; ++k)
+  {
+    Path file_name{};
+    Path name{};
+    H5Pget_virtual_filename(*creation, k, file_name.data(), file_name.size());
+    H5Pget_virtual_dsetname(*creation, k, name.data(), name.size());
+    // A selection without end has no size, and takes the sources of its pattern that exist.
+    const hssize_t n = H5Sget_select_npoints(*Hdf5Handle(H5Pget_virtual_vspace(*creation, k)));
+    n_mapped += static_cast<double>(n < 0 ? n_values : n);
+    const auto first_of = [](const Path &pattern)
+    {
+      return boost::replace_all_copy(
+        boost::replace_all_copy(std::string(pattern.data()), "%b", "0"), "%%", "%");
+    };
+    const Hdf5Handle file = open_source_file(dataset, first_of(file_name));
+    const Hdf5Handle source(H5Dopen2(*file, first_of(name).c_str(), H5P_DEFAULT));
+    if (!source || depth == deepest_source)
+      throw InputError(label + " is virtual, and its source " + quote(name.data()) + " in " +
+                       quote(file_name.data()) + " is missing.");
+    check_hdf5_storage(*source, label, warn, depth + 1);
+  }
+  const bool is_whole = layout == H5D_VIRTUAL   ? n_mapped >= static_cast<double>(n_values)
+                        : layout == H5D_CHUNKED ? has_all_chunks(dataset, *creation, *space)
+                                                : H5Dget_storage_size(dataset) > 0;
+  if (!is_whole && n_values > 0)
+    warn(label + " has parts that were never written. They are read as its fill value.");
+}
+
+std::string why_unreadable(hid_t dataset)
+{
+  const Hdf5Handle creation(H5Dget_create_plist(dataset));
+  for (int k = 0; k < H5Pget_nfilters(*creation); ++k)
+  {
+    Path name{};
+    const H5Z_filter_t filter =
+      H5Pget_filter2(*creation, k, nullptr, nullptr, nullptr, name.size(), name.data(), nullptr);
+    if (H5Zfilter_avail(filter) <= 0)
+      return "It needs HDF5's plugin for the filter " + quote(name.data()) + ", number " +
+             std::to_string(filter) +
+             ". Install that (for LZF on Debian, hdf5-plugin-lzf), or save the array with gzip.";
+  }
+  return "It is damaged.";
+}
+} // namespace tgm

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "host/hdf5.h"
+
+#include <functional>
+
+namespace tgm
+{
+// HDF5 gives the fill value for whatever a dataset lacks. This throws InputError if a source of a
+// virtual one is absent, and warns of parts that were never written.
+void check_hdf5_storage(hid_t dataset, const std::string &label,
+                        const std::function<void(const std::string &)> &warn, unsigned depth = 0);
+
+// A sentence for a dataset whose reading has failed.
+std::string why_unreadable(hid_t dataset);
+} // namespace tgm
