@@ -264,6 +264,37 @@ class Kills(CheckpointCase):
         self.assert_as_unbroken()
 
 
+class WallTime(CheckpointCase):
+    # So short that each run stops at its first chance.
+    SPENT = "Checkpoint/Wall time=1e-9"
+
+    def test_a_run_stops_with_a_checkpoint_and_goes_on(self):
+        settings = (*NONLINEAR, "Time stepping/Time step=0.03")
+        self.unbroken(*settings, "Checkpoint/Wall time=3600")
+        self.assertIn("Checkpoint/Wall time", self.tgm(*settings, self.SPENT, status=1).stderr)
+        self.assertEqual(self.summary()["status"], "interrupted")
+        self.assertIn("from the checkpoint", self.tgm(*settings, RESUME[0]).stdout)
+        self.assert_as_unbroken()
+
+    def test_an_endless_run_ends(self):
+        endless = ("Time stepping/Time step=0.01", "Time stepping/End time=1e8", "Checkpoint/Wall time=1")
+        self.tgm(*NONLINEAR[3:7], *endless, "Output/Error estimates=none", ranks=2, status=1)
+        self.assertTrue((self.output / "checkpoint.h5").exists())
+
+    def test_studies_stop_too(self):
+        for study in (
+            ("Constants=a = 1", "Equation/Source=-a*u^3", "Sweep/Constants=a = 1, 2, 3"),
+            ("Equation/Source=white(1)", "Noise/Paths=3"),
+        ):
+            shutil.rmtree(self.output, ignore_errors=True)
+            self.assertRegex(self.tgm(*study, self.SPENT, status=1).stderr, "Wall time.*To go on")
+            self.tgm(*study, RESUME[0])
+
+    def test_late_statistics_are_warned_of(self):
+        self.tgm(*NONLINEAR, *RESUME, "Time stepping/End time=0.5")
+        self.assertIn("only the rest of the run", self.tgm(*NONLINEAR, *RESUME, "Output/Statistics=max").stderr)
+
+
 class Refusals(CheckpointCase):
     def setUp(self):
         super().setUp()

@@ -1,8 +1,6 @@
 """What the formats' specifications say of coordinates, packing and storage, and parts of arrays."""
 
 import itertools
-import os
-from pathlib import Path
 
 import h5py
 import netCDF4
@@ -13,10 +11,11 @@ from format_case import OBLONG, SQUARE, FormatCase, X, Y, axes, on
 class Conventions(FormatCase):
     def test_auxiliary_coordinates_and_scales_give_the_direction(self):
         for name, clue in ("axis.nc", {"axis": "Y"}), ("units.nc", {"units": "degrees_north"}):
-            self.netcdf(name, SQUARE[:, ::-1], ("i", "j"), {"j": np.arange(8)}, coordinates="across")
+            self.netcdf(name, SQUARE[:, ::-1], ("i", "j"), {"j": np.arange(8)})
             with netCDF4.Dataset(self.folder / name, "a") as file:
                 file.createVariable("across", "f8", ("j",))[:] = Y[::-1]
                 file["across"].setncatts(clue)
+                file["u"].coordinates = "across"
         with h5py.File(self.folder / "scales.h5", "w") as file:
             file.update({"u": SQUARE[::-1, ::-1], "grid/east": X[::-1], "lat": Y[::-1]})
             for d, (scale, name) in enumerate((("grid/east", "x"), ("lat", ""))):
@@ -25,9 +24,10 @@ class Conventions(FormatCase):
         self.assertEqual(self.assert_fields(["axis.nc", "units.nc", "scales.h5"], (8, 8)), "")
 
     def test_coordinates_that_are_not_used_are_warned_of(self):
-        self.netcdf("map.nc", SQUARE, ("x", "y"), coordinates="lat")
+        self.netcdf("map.nc", SQUARE, ("x", "y"))
         with netCDF4.Dataset(self.folder / "map.nc", "a") as file:
             file.createVariable("lat", "f8", ("x", "y"))[:] = SQUARE
+            file["u"].coordinates = "lat"
         self.assertRegex(self.assert_fields(["map.nc"], (8, 8)), "Warning.*'lat'.*not used")
 
     def test_packing(self):
@@ -57,7 +57,7 @@ class Conventions(FormatCase):
         with h5py.File(self.folder / "empty.h5", "w") as file:
             file.create_dataset("u", (8, 8), "f8")
         with h5py.File(self.folder / "link.h5", "w") as file:
-            file.update(value=h5py.ExternalLink("gone.h5", "u"), mask=SQUARE)
+            file.update(f0=h5py.ExternalLink("gone.h5", "u"), mask=SQUARE)
         self.virtual("both.h5", ["whole.h5"] * 2)
         self.virtual("half.h5", ["whole.h5"])
         self.virtual("absent.h5", ["whole.h5", "gone.h5"])
@@ -70,15 +70,10 @@ class Conventions(FormatCase):
         with h5py.File(self.folder / "mask.h5", "w") as file:
             file["plain"] = SQUARE.T > 2
             file.create_dataset("lzf", data=1.0 * (SQUARE.T > 2), compression="lzf")
-        self.assert_fields(["mask.h5:plain"], (8, 8), 1.0 * (SQUARE > 2))
-        if self.has_lzf_plugin():
-            self.assert_fields(["mask.h5:lzf"], (8, 8), 1.0 * (SQUARE > 2))
-        without = os.environ | {"HDF5_PLUGIN_PATH": str(self.folder)}
-        self.assertRegex(self.load(["mask.h5:lzf"], (8, 8), env=without, status=2), "'lzf'.*hdf5-plugin-lzf")
-
-    @staticmethod
-    def has_lzf_plugin():
-        return any(Path("/usr/lib").glob("*/hdf5/serial/plugins/*lzf*"))
+            other = file.create_dataset("other", (8, 8), "f8", compression=40000, allow_unknown_filter=True)
+            other.id.write_direct_chunk((0, 0), b"1234")
+        self.assert_refusals({"mask.h5:other": "needs the filter.*40000"})
+        self.assert_fields(["mask.h5:plain", "mask.h5:lzf"], (8, 8), 1.0 * (SQUARE > 2))
 
     def test_sections_in_x_and_z(self):
         x, z = np.meshgrid(X, Y[::-1], indexing="ij")
@@ -120,7 +115,7 @@ class Conventions(FormatCase):
         for order in itertools.permutations(range(3)):
             letters = "".join("xyz"[a] for a in order)
             names += [f"{letters}.nc", f"{letters}.npy:axes={letters}"]
-            rough = on(x, y, z) + (y > 1)[:, None] * (y < 1.5)[:, None]
+            rough = on(x, y, z) + 5 * ((y > 0.8) & (y < 1.5))[:, None]
             self.netcdf(names[-2], rough.transpose(order), tuple(letters), {"x": x, "y": y, "z": z})
             self.numpy(f"{letters}.npy", np.ascontiguousarray(on(*axes(7, 5, 2)).transpose(order)))
         alone = self.load(names, (7, 5, 2)), self.table("solution-0000.csv")

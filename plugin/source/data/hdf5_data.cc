@@ -209,6 +209,7 @@ Expr read_hdf5_data(const std::string &path, const DataRequest &asked, bool matl
   Hdf5Handle handle = open_hdf5_file(path);
   if (!handle)
     throw InputError("Cannot read " + quote(path) + ": The HDF5 file is damaged or cut short.");
+  register_hdf5_filters();
   DataRequest request = asked;
   const std::string group_name = "/" + take_group(request);
   Hdf5Handle group(H5Gopen2(*handle, group_name.c_str(), H5P_DEFAULT));

@@ -6,6 +6,13 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
+#ifdef TGM_HAVE_LIBLZF
+extern "C"
+{
+#include <liblzf/lzf.h>
+}
+#endif
+
 #include <array>
 #include <filesystem>
 
@@ -14,6 +21,25 @@ namespace tgm
 namespace
 {
 using Path = std::array<char, 4096>;
+
+constexpr H5Z_filter_t lzf_filter = 32000;
+
+#ifdef TGM_HAVE_LIBLZF
+// HDF5's interface for filters. h5py's third setting is the size of a chunk.
+std::size_t expand_lzf(unsigned flags, std::size_t n_settings, const unsigned *settings,
+                       std::size_t n_bytes, std::size_t *capacity, void **buffer)
+{
+  if ((flags & H5Z_FLAG_REVERSE) == 0 || n_settings < 3)
+    return 0;
+  void *expanded = H5allocate_memory(settings[2], false);
+  if (expanded == nullptr)
+    return 0;
+  const unsigned size = lzf_decompress(*buffer, n_bytes, expanded, settings[2]);
+  H5free_memory(std::exchange(*buffer, expanded));
+  *capacity = settings[2];
+  return size == settings[2] ? size : 0;
+}
+#endif
 
 // In the places where the library looks, and in its order.
 Hdf5Handle open_source_file(hid_t dataset, const std::filesystem::path &name)
@@ -92,6 +118,15 @@ void check_hdf5_storage(hid_t dataset, const std::string &label,
     warn(label + " has parts that were never written. They are read as its fill value.");
 }
 
+void register_hdf5_filters()
+{
+#ifdef TGM_HAVE_LIBLZF
+  const H5Z_class2_t lzf = {H5Z_CLASS_T_VERS, lzf_filter, 0,         1, "lzf",
+                            nullptr,          nullptr,    expand_lzf};
+  H5Zregister(&lzf);
+#endif
+}
+
 std::string why_unreadable(hid_t dataset)
 {
   const Hdf5Handle creation(H5Dget_create_plist(dataset));
@@ -101,9 +136,11 @@ std::string why_unreadable(hid_t dataset)
     const H5Z_filter_t filter =
       H5Pget_filter2(*creation, k, nullptr, nullptr, nullptr, name.size(), name.data(), nullptr);
     if (H5Zfilter_avail(filter) <= 0)
-      return "It needs HDF5's plugin for the filter " + quote(name.data()) + ", number " +
-             std::to_string(filter) +
-             ". Install that (for LZF on Debian, hdf5-plugin-lzf), or save the array with gzip.";
+      return "It needs the filter " + quote(name.data()) + ", number " + std::to_string(filter) +
+             ". Save the array with gzip, or " +
+             (filter == lzf_filter
+                ? "install liblzf (on Debian, liblzf-dev) and build TGM in a new build directory."
+                : "name the folder of HDF5's plugin for it in HDF5_PLUGIN_PATH.");
   }
   return "It is damaged.";
 }

@@ -11,6 +11,9 @@ namespace tgm
 void check_hdf5_storage(hid_t dataset, const std::string &label,
                         const std::function<void(const std::string &)> &warn, unsigned depth = 0);
 
+// Lets the library read LZF, which h5py writes.
+void register_hdf5_filters();
+
 // A sentence for a dataset whose reading has failed.
 std::string why_unreadable(hid_t dataset);
 } // namespace tgm
