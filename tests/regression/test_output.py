@@ -111,15 +111,26 @@ class Output(DriverCase):
         self.tgm("Output/Formats=vti")
         self.assertIn("solution-0001.vti", (self.output / "solution.pvd").read_text())
 
-    def test_memory_estimate_counts_the_output(self):
-        def megabytes(points):
-            command = self.command("Dimension=3", f"Grid/Points={points}", "Threads=1")
+    def test_memory_estimate_is_between_the_peak_and_twice_it(self):
+        (self.folder / "probes.txt").write_text("x\n" + "0.5\n" * 1000)
+        plane = ("Dimension=2", "Grid/Points=512", "Time stepping/End time=0.004", "Time stepping/Time step=0.001")
+        cubic = (*plane, "Equation/Source=u - u^3")
+        probes = ("Output/Probes=probes.txt", "Output/Probe interval=0.001")
+        for settings in (
+            ("Dimension=3", "Grid/Points=128"),
+            cubic,
+            (*cubic, "Time stepping/TGM/Dealiasing=padding", "Output/Statistics=max"),
+            (*plane, "Equation/Source=white(1)"),
+            (*plane, "Equation/Operator=wave", "Grid/Boundary=open"),
+            (*plane, "Time stepping/Integrator=crank-nicolson"),
+            probes,
+            (*probes, "Checkpoint/Interval=0.5"),
+        ):
+            command = self.command(*settings, "Threads=1", "Output/Error estimates=sampled")
             # A program inherits its parent's peak, so a small one starts it.
             printed = subprocess.check_output([sys.executable, "-S", "-c", PEAK, *command], cwd=self.folder)
-            return float(re.search(rb"about (\S+) MB", printed)[1]), int(printed.split()[-1]) / 1000
-
-        stated, used = np.subtract(megabytes(128), megabytes(32))
-        self.assertAlmostEqual(stated / used, 1, delta=0.35)
+            stated, used = float(re.search(rb"about (\S+) MB", printed)[1]), int(printed.split()[-1]) * 1.024e-3
+            self.assertTrue(used <= stated <= 2 * used, (settings, stated, used))
 
     def test_vtu_warns_of_what_single_precision_loses(self):
         plane = ("Dimension=2", "Equation/Initial values=u = 1")

@@ -8,10 +8,12 @@ double estimate_memory(const StateEquation &equation, const TgmOptions &options)
 {
   if (has_open_sides(equation.grid))
   {
-    // The layers' fields, and their derivatives, outweigh the rest.
+    // The layers' fields, and their derivatives along each axis, outweigh the rest. The factors are
+    // fitted to measured peaks.
+    const double dimension = equation.grid.dimension();
     const Space whole(Layers(equation).whole(), equation.complex);
     return sizeof(Complex) * static_cast<double>(whole.n_modes() * equation.fields.size()) *
-           (equation.needs_stages ? 2 : 1) * (8 + 11 * equation.grid.dimension());
+           (equation.needs_stages ? 1.35 : 1) * (10 + 13 * dimension * dimension);
   }
   const Space space(equation.grid, equation.complex);
   const auto n_modes =
@@ -30,9 +32,11 @@ double estimate_memory(const StateEquation &equation, const TgmOptions &options)
       static_cast<double>(input.products.size()) + (is_zero(input.rest) ? 0 : n_samples + 1);
   n_spectra += equation.needs_stages ? 3 * size : 0;
   if (equation.needs_stages && options.dealiasing == Dealiasing::padding)
-    n_spectra += (size + n_inputs * (n_samples + 1)) *
+    n_spectra += 1.25 * (size + n_inputs) *
                  static_cast<double>(padded_grid(equation.grid, equation.source).size()) /
                  static_cast<double>(equation.grid.size());
+  // The draws of the noise, and the copies with which its errors are sampled.
+  n_spectra += equation.noise.rows.empty() ? 0 : 5 * size;
   // A trial step and its error, and the states that the error estimates compare.
   if (!equation.sampled_terms(true).empty())
     n_spectra += (options.is_adaptive() ? 2 * size : 0) + (equation.needs_stages ? 2 * size : 0);

@@ -14,7 +14,35 @@ double bytes_per_process(const StateEquation &problem, const Settings &settings,
   const Communicator &ranks = settings.run.communicator;
   const auto n_points = static_cast<double>(problem.grid.size());
   const double share = ranks.max(static_cast<double>(Slab(problem.grid, ranks).size())) / n_points;
+  // The other integrators hold their stages or matrices.
+  constexpr double more_states = 4;
+  if (!settings.method.reads_tgm_options)
+    per_point += more_states * problem.fields.n_components() * (problem.complex ? 16 : 8);
   return share * (estimate_memory(problem, settings.tgm_options) + n_points * per_point);
+}
+
+// The steps of a linear run may merge, and all their probes are then read at once. A checkpoint
+// holds the table's text, and a copy of it. The error estimates compare some in several runs.
+double bytes_of_probes(const Simulation &simulation, const OutputOptions &output)
+{
+  constexpr double bytes_compared = 100;
+  constexpr double most_compared = 1 << 20;
+  constexpr double bytes_read = 28;
+  constexpr double bytes_in_checkpoint = 48;
+  const StateEquation &problem = simulation.equation;
+  const double interval =
+    output.probe_interval > 0 ? output.probe_interval : simulation.run.time_step;
+  const double n_values =
+    (problem.end_time - problem.start_time) / interval *
+    static_cast<double>(output.probes.size() * (problem.fields.size() + output.quantities.size()));
+  const bool has_checkpoints =
+    output.checkpoint_interval > 0 || output.resume || simulation.host.wall_time.is_limited();
+  const bool may_merge = output.probe_interval > 0 && problem.sampled_terms(true).empty();
+  return std::max({has_checkpoints ? bytes_in_checkpoint * n_values * (problem.complex ? 2 : 1) : 0,
+                   may_merge ? bytes_read * n_values : 0,
+                   simulation.estimates == Estimates::none
+                     ? 0
+                     : bytes_compared * std::min(n_values, most_compared)});
 }
 
 void require_memory(const Simulation &simulation, const char *key, const std::string &subject,
@@ -52,13 +80,22 @@ double checked_memory(const Simulation &simulation, const OutputOptions &output)
       (output.time_derivatives ? problem.fields.n_components() + problem.fields.n_constrained()
                                : n_fields) +
       2 * output.quantities.size();
+  n_columns += output.plots ? 2 * n_fields : 0;
+  // Each field of Data is held as it was read, and as the equation uses it.
+  for (const auto &item : simulation.scope.data)
+    n_columns += item.second && item.second->data ? 2 : 0;
   double observing = 0;
   for (const auto &observer : output.observers)
     observing = std::max(observing, observer->bytes_per_point());
+  const double of_probes = bytes_of_probes(simulation, output);
   const double needed =
-    bytes_per_process(problem, simulation, observing + column_bytes * n_columns);
+    bytes_per_process(problem, simulation, observing + column_bytes * n_columns) + of_probes;
   const double of_output = observing * simulation.run.communicator.max(static_cast<double>(
                                          Slab(problem.grid, simulation.run.communicator).size()));
+  if (2 * of_probes > needed)
+    require_memory(simulation, probes_key, "The run", needed,
+                   " Its probes take " + memory_text(of_probes) +
+                     " of that, and less with a longer Output/Probe interval.");
   require_memory(simulation, "Grid/Points", "The run", needed,
                  observing > 0 ? " VTU output or Integrals take " + memory_text(of_output) +
                                    " of that, and the format hdf5 would take none."

@@ -68,7 +68,8 @@ void report_overview(const Simulation &simulation, const Trajectory &trajectory,
                        " in " + steps});
   print_lines("Integrator", trajectory.description());
   const int n_ranks = simulation.run.communicator.size();
-  print_lines("Memory", {"about " + memory_text(memory) +
+  constexpr double bytes_of_program = 30e6; // with its libraries
+  print_lines("Memory", {"about " + memory_text(bytes_of_program + memory) +
                          (n_ranks > 1 ? " on each of " + std::to_string(n_ranks) + " ranks" : "")});
   // Coefficients that are frozen in place bound no growth, except in the forms that are known.
   const double growth = trajectory.system().growth_rate;
