@@ -120,7 +120,8 @@ def snapshots_table(old: Path, new: Path, small: bool) -> str:
         return min(run_driver(build, arguments)[1]["output"] for _ in range(1 if small else 3))
 
     rows = []
-    for points in [(16,) * 2] if small else [(2048,) * 2, (160,) * 3]:
+    grids: list[tuple[int, ...]] = [(2048,) * 2, (160,) * 3]
+    for points in [(16, 16)] if small else grids:
         before = seconds(old, points, "vtu")
         vtu, hdf5, vti = (seconds(new, points, name) for name in ("vtu", "hdf5", "vti"))
         rows.append((grid_text(points), *map(duration, (before, vtu, hdf5, vti)), rounded(before / vtu), rounded(vti / hdf5)))

@@ -137,5 +137,6 @@ class Conventions(FormatCase):
             self.assertRegex(probes(f"x\n{cell}\n0.5\n0.25\n", status=2), "line 2.*not a number")
         for cell in "", '""', "oops":
             self.assertRegex(probes(f"x\n{cell}\n0.5\n0.25\n"), "Warning.*line 2.*skipped")
-        for head in "x (m)", "x\nm", "\nx":
+        self.assertIn("line 3", probes("x\nm\n--\n0.5\n0.25\n"))
+        for head in "Run 12", "x (m)", "x\nm", "\nx":
             self.assertEqual(probes(f"{head}\n0.5\n0.25\n\n"), "")

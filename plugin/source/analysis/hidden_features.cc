@@ -218,15 +218,15 @@ TimeFeatures::TimeFeatures(const Problem &problem)
     visit(row,
           [&](const Expr &e)
           {
-            if (e->op == Op::callback || e->op == Op::series)
-              are_known_ = false;
-            else if ((e->uses & uses_time) == 0 || adds_no_feature(e, uses_time))
-              return;
-            else if ((e->uses & uses_grid) == 0)
-              add_parts(e, false);
+            const bool adds_feature = (e->uses & uses_time) != 0 && !adds_no_feature(e, uses_time);
+            const bool is_on_grid = (e->uses & uses_grid) != 0;
             // A switch in time between expressions on the grid is judged by its condition.
-            else if (e->op != Op::select || (e->arguments[0]->uses & uses_grid) != 0)
+            const bool is_switch = e->op == Op::select && (e->arguments[0]->uses & uses_grid) == 0;
+            if (e->op == Op::callback || e->op == Op::series ||
+                (adds_feature && is_on_grid && !is_switch))
               are_known_ = false;
+            else if (adds_feature && !is_on_grid)
+              add_parts(e, false);
           });
 }
 

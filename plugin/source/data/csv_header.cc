@@ -14,6 +14,9 @@ namespace
 {
 using Cells = std::vector<std::string>;
 
+// Names, units, and a logger's line on how it has averaged.
+constexpr std::size_t most_header_lines = 3;
+
 bool is_number(const std::string &cell)
 {
   return as_number(cell).has_value();
@@ -53,11 +56,17 @@ public:
   LinesOver(const Cells &lines, std::size_t row, const NameTest &is_expected)
     : lines(lines), row(row), shape(shape_of(lines[row])), is_expected(is_expected)
   {
+    bool is_past_numbers = false;
     for (std::size_t k = row; k-- > 0;)
     {
       const bool is_comment = as_comment(lines[k]).has_value();
-      (is_comment ? comments : texts).push_back(k);
-      if (!is_comment && any(cells_of(k, shape.separator), is_number))
+      is_past_numbers = is_past_numbers || (!is_comment && shape_of(lines[k]).n_numbers > 0);
+      if (!is_past_numbers)
+        (is_comment ? comments : titles).push_back(k);
+      if (!is_comment)
+        texts.push_back(k);
+      if (!is_comment && (any(cells_of(k, shape.separator), is_number) ||
+                          (is_past_numbers && texts.size() >= most_header_lines)))
         break;
     }
   }
@@ -68,23 +77,24 @@ public:
     const std::string own = {shape.separator};
     const std::string all = own + std::string(separators);
     for (const std::optional<TableHead> &found :
-         {with_expected_name(texts, own), with_unit_of_time(), with_expected_name(texts, all),
-          with_expected_name(comments, all)})
+         {with_expected_name(texts, own), with_unit_of_time(), with_expected_name(comments, own),
+          with_expected_name(titles, all), with_expected_name(comments, all)})
       if (found)
         return found;
     // If the line above has other columns, the row is at fault, and must not pass for a title.
+    if (titles.empty() || titles[0] + 1 != row)
+      return {};
     for (const char separator : all)
-      if (const Cells names = names_in(texts.empty() ? row : texts[0], separator);
-          !texts.empty() && texts[0] + 1 == row && any(names, is_expected) && names.size() > 1 &&
-          (separator != ' ' || names[0].size() == 1))
+      if (const Cells names = names_in(titles[0], separator);
+          any(names, is_expected) && names.size() > 1 && (separator != ' ' || names[0].size() == 1))
         return TableHead{row, separator, names.size(), names};
     return {};
   }
 
-  // The nearest text, if it has a name for each of these columns.
+  // The nearest title, if it has a name for each of these columns.
   Cells plain_header(std::size_t width) const
   {
-    const Cells names = texts.empty() ? Cells() : names_in(texts[0], shape.separator);
+    const Cells names = titles.empty() ? Cells() : names_in(titles[0], shape.separator);
     return names.size() == width ? names : Cells();
   }
 
@@ -160,7 +170,8 @@ private:
   std::size_t row;
   RowShape shape;
   const NameTest &is_expected;
-  std::vector<std::size_t> texts, comments; // from the nearest up
+  // From the nearest up. The titles are the texts below any line with a number.
+  std::vector<std::size_t> texts, titles, comments;
 };
 
 // Tektronix writes its settings in three columns, beside the first rows.

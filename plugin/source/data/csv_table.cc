@@ -69,7 +69,8 @@ void CsvTable::read_head(const NameTest &is_expected)
   if (head.n_lines > 0 && !head.names.empty())
   {
     row = read_ahead[head.n_lines - 1];
-    if (!head.units.empty() && !head.units[0].empty() && !parse_unit(head.units[0]))
+    if (!head.units.empty() && !head.units[0].empty() && !as_comment(row.text) &&
+        !parse_unit(row.text))
       note_loss(row.number);
   }
   read_ahead.erase(read_ahead.begin(), read_ahead.begin() + head.n_lines);

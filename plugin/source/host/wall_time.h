@@ -38,7 +38,7 @@ public:
     longest_gap = std::max(longest_gap, last_asked > 0 ? now - last_asked : 0);
     last_asked = now;
     // For the launcher's start, the plots and the exit.
-    const double margin = std::min(limit / 4, 5 + limit / 100);
+    const double margin = std::min(limit / 3, 5 + limit / 100);
     has_run_out = now + 2 * longest_gap + checkpoint_seconds + margin >= limit;
     return has_run_out;
   }

@@ -22,14 +22,12 @@ struct Modes
   {
     if constexpr (Kind == Entries::complex)
       put_slot(tile, k, a);
-    else if constexpr (Kind == Entries::real)
-      put_slot(tile, k, {a.re, b.re});
     else if constexpr (Kind == Entries::packed)
     {
       put_slot(tile, 2 * k, {a.re, b.re});
       put_slot(tile, 2 * k + 1, {a.im, b.im});
     }
-    else if (k == 0 || 2 * k == period)
+    else if (Kind == Entries::real || k == 0 || 2 * k == period)
       put_slot(tile, k, {a.re, b.re});
     else
     {

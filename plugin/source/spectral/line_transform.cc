@@ -80,7 +80,7 @@ void LineTransform::between_walls(const lanes::WallSeries &series, const Number 
                                   Buffers &own)
 {
   double *folded = as_doubles(own.values.data());
-  const Complex lowest = in_simd<fold<sizeof(Number) / sizeof(double)>>(
+  const Complex lowest = in_simd<fold<std::is_same_v<Number, Complex> ? 2 : 1>>(
     series, reinterpret_cast<const double *>(in), folded);
   periodic.forward(folded, own.coefficients.data(), own.work.data());
   const Complex *modes = own.coefficients.data();
