@@ -223,7 +223,7 @@ class Output(DriverCase):
         self.assertEqual((run.returncode, self.summary()["status"]), (0, "finished"))
 
     def test_members_of_the_summary(self):
-        self.tgm("Equation/Source=-u", "Equation/Exact solution=u = 2*exp(-2*t)*sin(x)")
+        self.tgm("Equation/Source=-u", "Equation/Exact solution=u = 2*exp(-2*t)*sin(x)", "Time stepping/Time step=0.01")
         summary = self.summary()
         self.assertCountEqual(summary.pop("timings"), ["setup", "stepping", "output", "estimates"])
         self.assertCountEqual(summary.pop("estimated_errors"), ["time", "space"])
