@@ -45,8 +45,6 @@ public:
     real = system.real;
     column_length = std::size_t(system.size) * (real ? 1 : 2);
     stride_ = n_columns * column_length;
-    // The kernels load two doubles at a time.
-    values.reserve(system.n_blocks() * stride_ + 1);
     values.resize(system.n_blocks() * stride_);
   }
 
