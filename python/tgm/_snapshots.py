@@ -68,13 +68,15 @@ def read_vtu(path: Path) -> Snapshot:
 
 
 def read_vti(path: Path) -> Snapshot:
-    """The values are raw bytes after the XML, each array after its length."""
+    """Also a .vtr file. The values are raw bytes after the XML, each array after its length."""
     header, rest = path.read_bytes().split(b"<AppendedData", 1)
     file = ElementTree.fromstring(header + b"</VTKFile>")
-    image = next(file.iter("ImageData")).attrib
-    sizes = [int(last) + 1 for last in image["WholeExtent"].split()[1::2]]
-    axes = zip("xyz"[: int(image["Dimension"])], sizes, image["Origin"].split(), image["Spacing"].split())
-    coordinates = {axis: float(first) + float(step) * np.arange(n) for axis, n, first, step in axes}
+    grid = file[0].attrib
+    sizes = [int(last) + 1 for last in grid["WholeExtent"].split()[1::2]]
+    lines = [np.array((array.text or "").split(), float) for array in file.findall(".//Coordinates/DataArray")]
+    for n, first, step in zip(sizes, grid.get("Origin", "").split(), grid.get("Spacing", "").split()):
+        lines.append(float(first) + float(step) * np.arange(n))
+    coordinates = dict(zip("xyz"[: int(grid["Dimension"])], lines))
     number = np.dtype(">f8" if file.get("byte_order") == "BigEndian" else "<f8")
     start = rest.index(b"_") + 1 + 8
     return coordinates, {
@@ -84,4 +86,4 @@ def read_vti(path: Path) -> Snapshot:
 
 
 # The most precise come first.
-READERS = {".h5": read_hdf5, ".csv": read_csv, ".vti": read_vti, ".pvtu": read_vtu, ".vtu": read_vtu}
+READERS = {".h5": read_hdf5, ".csv": read_csv, ".vti": read_vti, ".vtr": read_vti, ".pvtu": read_vtu, ".vtu": read_vtu}

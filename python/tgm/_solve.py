@@ -20,6 +20,7 @@ def solve(
     lower: PerAxis | None = None,
     upper: PerAxis | None = None,
     boundary: str | Sequence[str] | None = None,
+    basis: str | Sequence[str] | None = None,
     constants: Mapping[str, Any] | None = None,
     initial: str | Mapping[str, Any] | None = None,
     data: Mapping[str, Any] | None = None,
@@ -32,7 +33,7 @@ def solve(
 ) -> Result:
     """Solves equations such as "dt(u) = D*lap(u) + u - u^3".
 
-    `points`, `lower`, `upper` and `boundary` have one value, or one for each of x, y and z. The
+    `points`, `lower`, `upper`, `boundary` and `basis` have one value, or one for each of x, y and z. The
     longest gives the dimension. `initial` has a formula, a number or an array shaped (z, y, x) for
     each of "u", "dt(u)" and so on. `interval` is the time between snapshots, and `settings` holds
     any other keys. What is left out has the default of a parameter file.
@@ -42,6 +43,7 @@ def solve(
         "Grid/Lower corner": lower,
         "Grid/Upper corner": upper,
         "Grid/Boundary": boundary,
+        "Grid/Basis": basis,
     }
     case = Case(grid)
     case["Dimension"] = max(1, *(np.size(np.array(value, object)) for value in grid.values()))

@@ -212,7 +212,7 @@ bool walls(const std::string &bytes)
         texts[k] = line;
       Problem problem = problem_of(wave_operator(constant(1), scope), grid, scope,
                                    parse_wall_kinds(texts, grid, scope));
-      problem.wall_values = parse_wall_values(texts, problem.fields, scope);
+      set_walls(problem, texts, scope);
       examine(problem);
     });
 }

@@ -27,7 +27,7 @@ Problem preset_problem(bool is_wave, const std::vector<Axis> &axes, const std::s
                                grid, scope, parse_wall_kinds(walls, grid, scope));
   problem.source = parse_source(source, problem.fields, scope);
   problem.initial = parse_initial_values(initial_values, problem.fields, scope);
-  problem.wall_values = parse_wall_values(walls, problem.fields, scope);
+  set_walls(problem, walls, scope);
   return problem;
 }
 

@@ -297,7 +297,7 @@ TEST(Transform, PaddingInterpolates)
         axis.points = 3 * axis.points / 2 + 1;
       const Grid grid(axes);
       SCOPED_TRACE(describe(space));
-      Transform padded(space, Grid(finer), 1);
+      Transform padded(space, Slab(Grid(finer), space.communicator), 1);
       const Array<double> coarse =
         owned_values(band_limited_field(grid, grid), space.slab, complex);
       const Array<double> fine =
@@ -356,7 +356,7 @@ TEST(Transform, DropsWhatTheTwoThirdsRuleDrops)
         EXPECT_TRUE(std::all_of(low.begin() + range.begin, low.begin() + range.end(),
                                 [](Complex value) { return value == 0.; }));
 
-      Transform truncating(space, space.grid(), 1, Transform::Modes::two_thirds);
+      Transform truncating(space, space.slab, 1, Transform::Modes::two_thirds);
       Spectrum found(whole.size(), 1.);
       truncating.forward(values.data(), found, parity);
       EXPECT_LT(largest_difference(found, low), 1e-14);
@@ -456,7 +456,7 @@ TEST(Transform, PointwiseWorkGivesTheSameInAnyOrder)
         const Parity parity = odd_walls(space.grid());
         const Array<double> factors =
           owned_values(random_field(space.grid(), space.complex), space.slab, space.complex);
-        Transform transform(space, space.grid(), 1, modes);
+        Transform transform(space, space.slab, 1, modes);
         Spectrum first;
         transform.forward(factors.data(), first, parity);
         Spectrum expected = first;

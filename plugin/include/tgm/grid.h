@@ -20,9 +20,17 @@ enum class Boundary
   open       ///< Waves leave. It is for Operator::wave(), and has the points of a periodic axis.
 };
 
+/// What the fields are series of, along an axis.
+enum class Basis
+{
+  fourier, ///< Waves, or sines and cosines between walls. The points are equally spaced.
+  legendre ///< Polynomials, between walls of any kind. The points are Gauss-Lobatto's.
+};
+
 /**
- * Equally spaced points on an interval. A periodic axis leaves out the upper end, which is the
- * same place as the lower one. An axis with walls has a point on each wall.
+ * The points on an interval. A periodic axis leaves out the upper end, which is the same place as
+ * the lower one. An axis with walls has a point on each wall. A Legendre axis always has walls, on
+ * which Boundary::periodic implies no condition.
  */
 struct TGM_EXPORT Axis
 {
@@ -30,11 +38,12 @@ struct TGM_EXPORT Axis
   double lower = 0;                       ///< The position of the first point.
   double upper = 1;                       ///< The other end of the interval.
   Boundary boundary = Boundary::periodic; ///< What holds at both ends.
+  Basis basis = Basis::fourier; ///< With as many polynomials as points, if Basis::legendre.
 
-  /// Whether its ends are Dirichlet or Neumann walls.
+  /// Whether its ends are walls.
   bool has_walls() const;
 
-  /// The distance between neighbouring points.
+  /// The mean distance between neighbouring points.
   double spacing() const;
 
   /// The position of point @p index.

@@ -48,10 +48,10 @@ void Accuracy::attach(Trajectory &own, const StateEquation &compiled)
   std::size_t longest = 1;
   for (unsigned a = 0; a < 3; ++a)
     longest = std::max(longest, asked.problem.grid.axis(a).points);
-  const bool lines_serve = manner.is_linear && manner.may_merge && !manner.calls_back &&
-                           asked.method.reads_tgm_options && !asked.tgm_options.is_adaptive() &&
-                           asked.problem.grid.size() >= 64 * longest &&
-                           own.traits().work.step > 1e5;
+  const bool lines_serve =
+    manner.is_linear && manner.may_merge && !asked.problem.has_legendre_axis() &&
+    !manner.calls_back && asked.method.reads_tgm_options && !asked.tgm_options.is_adaptive() &&
+    asked.problem.grid.size() >= 64 * longest && own.traits().work.step > 1e5;
   manner.is_exact = manner.is_exact || asked.problem.fields.n_components() == 0;
   manner.is_sampled = !manner.is_exact && !lines_serve;
   if (manner.is_sampled)

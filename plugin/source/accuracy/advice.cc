@@ -141,7 +141,8 @@ Finding Advice::on(const Fault &fault, const Verdict &verdict) const
               "More points do not help. The equation transports " +
               transported_between_walls(asked.problem) +
               " with no diffusion, and so takes a value at the inflow alone, but both walls have "
-              "a condition. Add a diffusion of at least the speed times the spacing."};
+              "a condition. Use Grid/Basis = legendre on that axis, with no condition at the "
+              "outflow. Or add a diffusion of at least the speed times the spacing."};
   case Fault::Cause::jump_at_wall:
     return {
       part::points,

@@ -77,11 +77,13 @@ double Companions::work_of(const Variation &variation) const
               (1 + (variation.layers - 1) * outside / (outside + double(axis.points)));
   }
   // A series has more terms on a finer grid.
-  const bool has_series = problem.op.varies() || has_open_sides(problem.grid);
+  const bool has_series = problem.needs_series();
   const double stepping = work.per_time * (steps.end() - steps.begin()) +
                           work.step * static_cast<double>(variation.division.n_parts);
-  return growth *
-         (2 * work.set_up + work.read + (has_series ? variation.refinement : 1) * stepping);
+  // A line's matrices grow with the square of its polynomials, and their set-up with the cube.
+  const double denser = problem.has_legendre_axis() ? variation.refinement : 1;
+  return growth * (2 * denser * denser * work.set_up + work.read +
+                   (has_series ? variation.refinement : denser) * stepping);
 }
 
 Settings Companions::settings_of(const Variation &variation) const

@@ -364,7 +364,7 @@ std::optional<Gap> space_error_on_lines(const Companions &runs, double growth_ra
     {
       // An odd factor sees waves that a grid and its double both take for longer ones, and jumps
       // that both misplace alike. But the work of a series grows with its square.
-      const bool has_series = problem.op.varies() || has_open_sides(problem.grid);
+      const bool has_series = problem.needs_series();
       const unsigned factor = !has_series && problem.grid.axis(a).points <= 1U << 16U ? 5
                               : has_jumps(problem)                                    ? 3
                                                                                       : 2;

@@ -12,6 +12,9 @@ namespace
 // Of its waves. A cube of noise then has none that the grid lacks.
 constexpr double kept_of_noise = 1. / 3;
 
+// Points along a Legendre axis. All would be the fields' own series, at a far higher cost.
+constexpr std::size_t legendre_stencil = 16;
+
 // Keeps the modes below this share of the highest along these axes.
 void keep_long_waves(const Space &space, double share, Parity axes, Spectrum &spectrum)
 {
@@ -39,8 +42,9 @@ Array<double> interpolated(const GridData &data, const Problem &problem, const G
   {
     strides[a] =
       std::size_t(std::ceil(grid.axis(a).spacing() / problem.grid.axis(a).spacing() - 1e-12));
-    axes.push_back((by_series >> a & 1U) != 0 ? refined(grid, 1U << a, strides[a]).axis(a)
-                                              : problem.grid.axis(a));
+    axes.push_back((by_series >> a & 1U) != 0 && !is_legendre(grid.axis(a))
+                     ? refined(grid, 1U << a, strides[a]).axis(a)
+                     : problem.grid.axis(a));
   }
   const Grid fine(axes);
   if (by_series != 0)
@@ -51,13 +55,16 @@ Array<double> interpolated(const GridData &data, const Problem &problem, const G
     Transform(space).forward(values.data(), spectrum, parity);
     // The highest mode of an even grid could be a wave in either direction.
     keep_long_waves(space, kept, by_series, spectrum);
-    Transform transform(space, fine, 1);
+    Transform transform(space, Slab(fine, ranks), 1);
     values.resize(transform.slab().size() * width);
     transform.backward(spectrum, values.data(), parity, spectrum);
   }
   return resampled(values, fine, grid, width, ranks,
                    [&](unsigned a, std::size_t j)
                    {
+                     if ((by_series >> a & 1U) != 0 && is_legendre(grid.axis(a)))
+                       return polynomial_weights(fine.axis(a), grid.axis(a).coordinate(j),
+                                                 legendre_stencil);
                      return (by_series >> a & 1U) != 0 || a >= grid.dimension()
                               ? PointWeights{{j * strides[a], 1}}
                               : polynomial_weights(fine.axis(a), grid.axis(a).coordinate(j));
@@ -79,8 +86,7 @@ Expr data_on_grid(const Expr &e, const Problem &problem, const Grid &grid,
   // Where the fields are no plain series, a series would ring at the ends.
   Parity by_series = 0;
   for (unsigned a = 0; a < grid.dimension(); ++a)
-    if (const Axis &axis = grid.axis(a);
-        axis.boundary == Boundary::periodic || (axis.has_walls() && !is_medium))
+    if (const Axis &axis = grid.axis(a); is_periodic(axis) || (axis.has_walls() && !is_medium))
       by_series |= 1U << a;
   for (const WallValue &given : problem.wall_values)
     by_series &= ~(1U << given.wall.axis);
@@ -175,6 +181,7 @@ Parity axes_to_resolve(const Problem &given, Outputs outputs)
                       });
   for (const Field &field : problem.fields)
     varying |= (field.odd_walls | field.odd_walls >> 3U) & uses_space;
+  varying |= legendre_axes(problem.grid);
   for (const WallValue &value : problem.wall_values)
     varying |= 1U << value.wall.axis;
   for (unsigned a = 0; a < 3; ++a)

@@ -18,6 +18,8 @@ void for_each_expression(Given &problem, const Visitor &see)
       see(*e);
   for (auto &given : problem.wall_values)
     see(given.value);
+  for (auto &condition : problem.conditions)
+    see(condition.value);
   for (auto &row : problem.noise.rows)
     see(row);
   for (auto &stiff : problem.stiff_terms)

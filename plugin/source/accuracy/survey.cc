@@ -95,12 +95,15 @@ std::vector<double> Surveyor::varying_shares() const
     Swing swing;
     Array<double> values;
     trajectory.fields().read(trajectory.time(), field.component, values);
-    const double norm = swing.note(space.communicator, std::move(values), space.width());
+    const double norm = swing.note(space.communicator, std::exchange(values, {}), space.width());
     if (field.order > 0 && swing.variation() < norm / 2)
     {
       const Expr initial = rewritten(problem.initial[field.component], problem,
                                      {problem.start_time, problem.start_time}, field.odd_walls);
-      swing.note(space.communicator, sample(space, initial, problem.start_time), space.width());
+      // They need not be finite at the singular end of a Legendre axis.
+      values = sample(space, initial, problem.start_time);
+      if (!space.communicator.any(!all_finite(values.data(), values.size())))
+        swing.note(space.communicator, std::move(values), space.width());
       for (const Sample &taken : samples)
         swing.drift =
           std::max(swing.drift, std::abs(taken.norms[field.component] / root_of_size - norm));
@@ -144,7 +147,7 @@ Survey Surveyor::survey_samples(const Companions &runs) const
     known.sampled.tails.clear();
   known.space = sampled(known.sampled.tails);
   known.of_tails = known.space.worst;
-  const bool has_series = problem.op.varies() || has_open_sides(problem.grid);
+  const bool has_series = problem.needs_series();
   if (const double error = asked.tgm_options.propagator_tolerance / 100; manner.is_exact)
     known.time = has_series ? Estimate{{error, error, {{OutputKind::snapshots, error}}, error},
                                        Estimate::Basis::sampled}
@@ -174,9 +177,10 @@ void Surveyor::survey_space(const Companions &runs, Survey &known) const
   // Only where the samples show something, since rounding errors jump too.
   known.jumps_at_wall =
     known.of_tails > doubtful_error / 10 && jumps_at_wall(problem, trajectory.fields());
-  const std::optional<Gap> lines = manner.calls_back || !problem.stiff_terms.empty()
-                                     ? std::nullopt
-                                     : space_error_on_lines(runs, trajectory.system().growth_rate);
+  const std::optional<Gap> lines =
+    manner.calls_back || !problem.stiff_terms.empty() || problem.has_legendre_axis()
+      ? std::nullopt
+      : space_error_on_lines(runs, trajectory.system().growth_rate);
   // After waves have left an open box, what remains is rough and does not matter.
   const bool has_tails =
     !has_open_sides(problem.grid) && !is_noisy(problem) && !has_unshaped_noise(problem);

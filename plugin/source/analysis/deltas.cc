@@ -28,6 +28,10 @@ Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
 {
   const unsigned a = delta->index;
   const Axis &axis = problem.grid.axis(a);
+  if (is_legendre(axis))
+    throw InputError(quote(to_text(delta)) +
+                     " lies along a Legendre axis, where 'delta' is not served. Use a narrow "
+                     "Gaussian, or Grid/Basis = fourier on that axis.");
   const double slope = partial_derivative(delta->arguments[0], a)->value.real();
   const Expr place = place_of(delta);
   const Expr presence = is_in_box(delta, problem.grid);

@@ -165,7 +165,7 @@ std::vector<Expr> time_factors(const Problem &problem)
   };
   // Anything of the grid will do in place of a field.
   const auto without_field = [](const Expr &e) { return e->op == Op::field ? noise(0) : nullptr; };
-  for (const Expr &row : problem.source)
+  for (const Expr &row : problem.drives())
     if ((row->uses & uses_time) != 0 && !holds(row, Op::callback))
     {
       const Separation parts =

@@ -214,16 +214,17 @@ TimeFeatures::TimeFeatures(const Problem &problem)
   // A product or a difference of two switches may be a narrow window.
   for (const Expr &factor : time_factors(problem))
     add_parts(factor, true);
-  for (const Expr &row : problem.source)
+  for (const Expr &row : problem.drives())
     visit(row,
           [&](const Expr &e)
           {
             const bool adds_feature = (e->uses & uses_time) != 0 && !adds_no_feature(e, uses_time);
             const bool is_on_grid = (e->uses & uses_grid) != 0;
             // A switch in time between expressions on the grid is judged by its condition.
-            const bool is_switch = e->op == Op::select && (e->arguments[0]->uses & uses_grid) == 0;
+            const bool is_timed_switch =
+              e->op == Op::select && (e->arguments[0]->uses & uses_grid) == 0;
             if (e->op == Op::callback || e->op == Op::series ||
-                (adds_feature && is_on_grid && !is_switch))
+                (adds_feature && is_on_grid && !is_timed_switch))
               are_known_ = false;
             else if (adds_feature && !is_on_grid)
               add_parts(e, false);

@@ -25,7 +25,7 @@ Lifting::Lifting(const Problem &given)
     kept(given.fields.size())
 {
   for (unsigned number = 0; number < 6; ++number)
-    if (given.grid.axis(number / 2).has_walls())
+    if (has_mirrored_walls(given.grid.axis(number / 2)))
       walls.push_back(Wall::of(number));
   for (WallData &data : kept)
     data.fill(constant(0));
@@ -221,7 +221,7 @@ Expr Lifting::by_chain_rule(const Expr &derivative) const
   {
     Expr term = derivative->arguments[0];
     for (unsigned a = 0; a < 3; ++a)
-      for (; problem.grid.axis(a).has_walls() && orders[a] > 0; --orders[a], crosses = true)
+      for (; has_mirrored_walls(problem.grid.axis(a)) && orders[a] > 0; --orders[a], crosses = true)
         term = chained(term,
                        [&](const Expr &e) -> Expr
                        {
@@ -258,6 +258,15 @@ Expr Lifting::whole(const Expr &root) const
     return chain ? whole(chain) : nullptr;
   };
   return substitute(root, replace);
+}
+
+Expr Lifting::known_part(const Expr &e) const
+{
+  Expr part = linear_part(e, true);
+  if ((part->uses & uses_fields) != 0)
+    throw InputError(
+      "It has a derivative towards a wall whose slope holds a field. Leave the derivative out.");
+  return part;
 }
 
 // In a row c u_xx + ... = R, all else vanishes on a wall with the state or with its slope. So R

@@ -33,6 +33,9 @@ public:
   // An expression of the fields, as one of the state.
   Expr whole(const Expr &e) const;
 
+  // What one that is linear in them has beyond that of the state. It must hold no field.
+  Expr known_part(const Expr &e) const;
+
   // The source that a row of this operator has when it acts on the state, given the one for
   // whole().
   Expr source_of(const LinearOperator &op, unsigned row, const Expr &source) const;

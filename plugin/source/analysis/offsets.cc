@@ -36,7 +36,7 @@ Expr take_offset(WallData &data, Parity parity, const Grid &grid, const TimeSpan
   WallData smooth;
   std::vector<Wall> walls;
   for (unsigned number = 0; number < 6; ++number)
-    if (const Wall wall = Wall::of(number); grid.axis(wall.axis).has_walls())
+    if (const Wall wall = Wall::of(number); has_mirrored_walls(grid.axis(wall.axis)))
     {
       walls.push_back(wall);
       const Expr there = on_wall(data[number], wall, place_of(wall, grid));

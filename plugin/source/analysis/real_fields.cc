@@ -58,8 +58,8 @@ bool row_stays_real(unsigned row, const Problem &problem)
 
 void mark_real_fields(Problem &problem)
 {
-  const bool can_tell = problem.complex && !problem.array_source && problem.noise.rows.empty() &&
-                        !problem.events.assign();
+  const bool can_tell = problem.complex && !problem.has_legendre_axis() && !problem.array_source &&
+                        problem.noise.rows.empty() && !problem.events.assign();
   for (Field &field : problem.fields)
     field.stays_real = can_tell;
   for (bool changed = can_tell; std::exchange(changed, false);)

@@ -1,7 +1,10 @@
 #include "analysis/state_equation.h"
 
 #include "analysis/lifting.h"
+#include "analysis/line_equations.h"
 #include "analysis/rewriting.h"
+#include "analysis/walled_system.h"
+#include "model/walls.h"
 
 #include <algorithm>
 
@@ -21,6 +24,14 @@ SourceProduct classed(const Product &given, const TimeSpan &span)
     else
       product.sampled = product.sampled + term;
   return product;
+}
+
+SourceRow classed(unsigned row, const Separation &parts, const TimeSpan &span)
+{
+  SourceRow input{row, {}, parts.rest};
+  for (const Product &product : parts.products)
+    input.products.push_back(classed(product, span));
+  return input;
 }
 
 // The formula for a delta has switches that make no jumps, so this comes before it is put in.
@@ -48,6 +59,9 @@ void rewrite_for_grid(Problem &problem)
     if (problem.op.varies())
       rewrite(problem.op.varying[row], part::left_hand_side, problem.span(), odd_walls);
   }
+  for (WallCondition &condition : problem.conditions)
+    rewrite(condition.value, part::walls[condition.wall.number()], problem.span(),
+            parity_of(condition.left, problem.fields, axes_with_walls(problem.grid)).value_or(0));
 }
 
 void mark_passive_fields(Problem &problem)
@@ -60,7 +74,10 @@ void mark_passive_fields(Problem &problem)
     const bool is_driven = problem.array_source ||
                            std::any_of(terms.begin(), terms.end(),
                                        [](const Expr &e) { return kind_of(e) == TermKind::known; });
+    const auto is_its_value = [&](const WallCondition &own)
+    { return !is_zero(own.value) && order_along(own.left, f, 0) >= 0; };
     field.is_passive =
+      std::none_of(problem.conditions.begin(), problem.conditions.end(), is_its_value) &&
       std::all_of(first, first + field.order, is_zero) &&
       (!(is_driven || problem.noise.drives(f)) || problem.fields.n_constrained() > 0);
   }
@@ -88,6 +105,9 @@ void lift_wall_values(StateEquation &equation)
     field.wall_size = root_mean_square(lifting.offset(f, 0), equation.grid, equation.span());
     field.is_passive = field.is_passive && !lifting.has_values(f);
   }
+  for (WallCondition &condition : equation.conditions)
+    condition.value = condition.value - blame(part::walls[condition.wall.number()],
+                                              [&] { return lifting.known_part(condition.left); });
 }
 } // namespace
 
@@ -108,6 +128,8 @@ Expr rewritten(const Expr &e, const Problem &problem, const TimeSpan &span, Pari
 
 StateEquation analyse(const Problem &problem)
 {
+  if (problem.has_legendre_axis())
+    require_legendre_serves(problem);
   StateEquation equation{problem};
   equation.switches = may_switch(problem);
   rewrite_for_grid(equation);
@@ -117,22 +139,27 @@ StateEquation analyse(const Problem &problem)
   mark_passive_fields(equation);
   if (!problem.wall_values.empty())
     lift_wall_values(equation);
-  if (problem.op.varies() && problem.fields.n_constrained() > 0)
+  const bool has_legendre_axis = problem.has_legendre_axis();
+  if (problem.needs_series() && problem.fields.n_constrained() > 0)
     throw ProblemError(
       part::left_hand_side,
       "With a field that has no time derivative, all coefficients must be constant. "
       "In a row with a time derivative, keep a constant part of each term on the left, and move "
       "the rest to Source. "
-      "Give a row without one a time derivative, and run it to its steady state.");
-  equation.row_factors = make_leading_terms_constant(equation);
+      "Give a row without one a time derivative, and run it to its steady state. Coefficients that "
+      "vary along one axis only are served by Grid/Basis = legendre on it.");
+  if (!has_legendre_axis)
+    equation.row_factors = make_leading_terms_constant(equation);
   mark_real_fields(equation);
   classify_source(equation);
+  if (has_legendre_axis)
+    equation.legendre = std::make_shared<const LegendreEquation>(legendre_equation(equation));
   if (!equation.sampled_terms(true).empty() && problem.end_time > problem.start_time)
     equation.pulses = find_pulses(equation);
 
   const std::vector<Expr> &rows = equation.op.varying;
   const std::vector<Expr> &given = problem.op.varying;
-  equation.keeps_medium = std::equal(rows.begin(), rows.end(), given.begin(), given.end(), same);
+  equation.keeps_medium = std::equal(rows.begin(), rows.end(), given.begin(), given.end(), ExprEqual());
   equation.keeps_source = equation.row_factors.empty() && !equation.lifting &&
                           std::none_of(problem.source.begin(), problem.source.end(),
                                        [](const Expr &row) { return holds(row, Op::delta); });
@@ -149,15 +176,20 @@ void classify_source(StateEquation &equation)
   equation.inputs.clear();
   for (unsigned row = 0; row < source.size(); ++row)
     if (equation.array_source || !is_zero(source[row]) || equation.noise.drives(row) ||
-        equation.op.varies())
+        (equation.op.varies() && equation.needs_series()))
     {
       const auto separated = [&] { return separate(source[row], equation.grid, equation.span()); };
       const Separation parts =
         equation.needs_stages ? Separation{{}, source[row]} : blame(part::source, separated);
-      SourceRow &input = equation.inputs.emplace_back(SourceRow{row, {}, parts.rest});
-      for (const Product &product : parts.products)
-        input.products.push_back(classed(product, equation.span()));
+      equation.inputs.push_back(classed(row, parts, equation.span()));
     }
+}
+
+void add_known_input(StateEquation &equation, unsigned row, const Expr &value, Parity parity)
+{
+  equation.inputs.push_back(
+    classed(row, separate(value, equation.grid, equation.span()), equation.span()));
+  equation.inputs.back().parity = parity;
 }
 
 Expr StateEquation::of_state(const Expr &e, const TimeSpan &span) const

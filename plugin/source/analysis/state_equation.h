@@ -22,9 +22,12 @@ struct SourceRow
   unsigned row;
   std::vector<SourceProduct> products;
   Expr rest;
+  // If it differs from the row's.
+  std::optional<Parity> parity = {};
 };
 
 class Lifting;
+struct LegendreEquation;
 
 // The problem that the state v solves, where the user's fields are u = v + b. It has no wall
 // values, its highest time derivatives have constant coefficients, and its source is taken apart
@@ -33,6 +36,8 @@ struct TGM_EXPORT StateEquation : Problem
 {
   // It has b. Null without wall values.
   std::shared_ptr<const Lifting> lifting = {};
+  // Null without a Legendre axis.
+  std::shared_ptr<const LegendreEquation> legendre = {};
   // What each of the user's rows has been multiplied by. Empty for 1.
   std::vector<Expr> row_factors = {};
   // Whether the operator's varying terms, and the source's terms, are still as the user wrote them.
@@ -45,13 +50,14 @@ struct TGM_EXPORT StateEquation : Problem
   // Whether the source depends on the fields. Schemes then sample all of it at their stages, so no
   // products are taken out: known terms often nearly cancel the others.
   bool needs_stages = false;
-  // The rows that have a source. Where coefficients vary, those are all.
+  // The rows that have a source. Where a series is needed, those are all. The values on
+  // Legendre walls follow.
   std::vector<SourceRow> inputs = {};
 
   // Whether the source runs code of its user.
   bool calls_back() const;
   // Whether a step multiplies values on the grid, which makes waves that the grid lacks.
-  bool has_products() const { return needs_stages || op.varies(); }
+  bool has_products() const { return needs_stages || (op.varies() && !legendre); }
   // The terms that must be sampled, by a rule that takes the others exactly or by one that cannot.
   std::vector<std::string> sampled_terms(bool with_exact_rule) const;
   // An expression of the user's fields, as one of the state. Throws InputError.
@@ -63,4 +69,6 @@ TGM_EXPORT StateEquation analyse(const Problem &problem);
 
 // Fills in `needs_stages` and `inputs`, for a pass that has changed the source.
 void classify_source(StateEquation &equation);
+// Appends an input that holds no field.
+void add_known_input(StateEquation &equation, unsigned row, const Expr &value, Parity parity);
 } // namespace tgm

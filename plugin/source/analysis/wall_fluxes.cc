@@ -60,7 +60,7 @@ Expr mended(const Derivatives &derivatives, const Expr &term, Parity odd_walls,
     unsigned order = 0;
     for (const auto &part : derivatives)
       order = std::max(order, part.first[a]);
-    if (order == 0 || !problem.grid.axis(a).has_walls())
+    if (order == 0 || !has_mirrored_walls(problem.grid.axis(a)))
       continue;
     const WallValues on_walls = wall_values(product.known, a, problem.grid, problem.span());
     const int sign =

@@ -213,6 +213,22 @@ private:
     return own == *of_row;
   }
 
+  // Coefficients may vary along one Legendre axis, as stiff ones from Data are taken to. With
+  // several axes, couplings and varying terms that are not stiff would keep them from separating.
+  bool suits_legendre(unsigned row, const Expr &e, const Surroundings &around,
+                      unsigned highest_order) const
+  {
+    const auto has_several = [](unsigned axes) { return (axes & (axes - 1)) != 0; };
+    const unsigned axes = around.uses & uses_space;
+    const bool has_data = (around.uses & uses_grid) != 0;
+    if ((axes & ~legendre_axes(grid)) != 0 || has_several(axes))
+      return false;
+    if (has_several(legendre_axes(grid)))
+      return !has_data &&
+             (around.space_order > 0 || (e->index == row && (axes == 0 || e->time_order == 0)));
+    return !has_data || grid.dimension() == 1 || around.space_order >= highest_order;
+  }
+
   // Without `takes_all`, a term whose coefficient varies in space is taken only if it is stiff.
   SplitTerms split_row(unsigned row, bool takes_all) const
   {
@@ -227,6 +243,8 @@ private:
         return true;
       if (has_open_sides(grid))
         return e->time_order == 0 && around.space_order == 2 && around.flip == 0;
+      if (legendre_axes(grid) != 0)
+        return suits_legendre(row, e, around, highest_order) && suits_walls(row, e, around, of_row);
       if (around.uses == 0)
         return suits_walls(row, e, around, of_row);
       return !has_constraints && (takes_all || around.space_order >= highest_order);

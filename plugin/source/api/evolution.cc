@@ -136,7 +136,8 @@ Array<double> Evolution::values(unsigned component)
   Array<double> values;
   if (controller)
     controller->trajectory().fields().read(time(), component, values);
-  else if (asked.problem.fields.n_constrained() > 0 || !asked.problem.events.at_times.empty())
+  else if (asked.problem.fields.n_constrained() > 0 || asked.problem.has_legendre_axis() ||
+           !asked.problem.events.at_times.empty())
     Trajectory(trial()).fields().read(time(), component, values);
   else
     values = sample(Space(asked.problem.grid, asked.problem.complex),

@@ -48,7 +48,7 @@ std::vector<Number> interpolate_by_axes(const Grid &grid, const std::vector<Numb
         known_weights[a].clear();
       std::vector<double> &weights = known_weights[a][points[p][a]];
       if (weights.empty())
-        weights = trigonometric_weights(grid.axis(a), points[p][a]);
+        weights = series_weights(grid.axis(a), points[p][a]);
       const std::vector<Number> &from = a + 1 == dimension ? values : sums[a + 1];
       const std::size_t length = from.size() / weights.size();
       sums[a].assign(length, 0.);

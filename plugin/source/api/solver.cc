@@ -48,6 +48,7 @@ Scope make_scope(const Grid &grid, const Operator &op, const SolverOptions &opti
   define_expressions(options.definitions, scope);
   define_constants(options.constants, scope);
   scope.dimension = grid.dimension();
+  scope.legendre_axes = legendre_axes(grid);
   scope.complex_fields = complex;
   const std::optional<std::string> &equations = detail::OperatorRecipe::equations_of(op);
   if (!equations || options.fields != SolverOptions().fields)
@@ -139,7 +140,7 @@ public:
     if (!unread_walls)
       return evolution;
     Problem &problem = evolution.change_problem();
-    problem.wall_values = parse_wall_values(*unread_walls, fields(), scope);
+    set_walls(problem, *unread_walls, scope);
     problem.events = {parse_assignments_in_turn(events.after_each_step, fields(), scope),
                       parse_timed_assignments(events.at, fields(), scope, problem.start_time),
                       parse_stop_condition(events.stop_when, fields(), scope)};

@@ -2,7 +2,7 @@
 
 #include "base/array.h"
 
-#include <tgm/grid.h>
+#include "base/polynomials.h"
 
 // How to integrate and interpolate along an axis, from the values at its points. Its modes and
 // their derivatives are a ModeAxis.
@@ -13,8 +13,21 @@ using PointWeights = std::vector<std::pair<std::size_t, double>>;
 
 TGM_EXPORT std::size_t n_intervals(const Axis &axis);
 
-// The share of point j in a mean along the axis.
-TGM_EXPORT double trapezoid_weight(const Axis &axis, std::size_t j);
+inline bool is_periodic(const Axis &axis)
+{
+  return axis.boundary == Boundary::periodic && !is_legendre(axis);
+}
+
+// Whether the fields are sines or cosines, and so go on past the walls as their mirror images.
+inline bool has_mirrored_walls(const Axis &axis)
+{
+  return axis.has_walls() && !is_legendre(axis);
+}
+
+// The share of point j in a mean along the axis: by the trapezoidal rule, or by Lobatto's.
+TGM_EXPORT double mean_weight(const Axis &axis, std::size_t j);
+
+TGM_EXPORT std::size_t nearest_point(const Axis &axis, double x);
 
 // Of the polynomial through the nodes: the product over m != j of (x - x_m)/(x_j - x_m).
 TGM_EXPORT std::vector<double> lagrange_weights(const std::vector<double> &nodes, double x);
@@ -28,6 +41,9 @@ TGM_EXPORT PointWeights polynomial_weights(const Axis &axis, double x, std::size
 //
 // A fraction of at most a half keeps all digits near a point.
 TGM_EXPORT double periodic_sinc(long n, long whole, double fraction);
-// For each point, in the axis's own series of waves, sines or cosines.
-std::vector<double> trigonometric_weights(const Axis &axis, double x);
+// For each point, in the axis's own series of waves, sines, cosines or polynomials.
+std::vector<double> series_weights(const Axis &axis, double x);
+
+// For each node, in the series of the first n polynomials.
+std::vector<double> series_weights(const Quadrature &rule, std::size_t n, long double place);
 } // namespace tgm

@@ -10,7 +10,7 @@ namespace tgm
 {
 bool Axis::has_walls() const
 {
-  return boundary == Boundary::dirichlet || boundary == Boundary::neumann;
+  return boundary == Boundary::dirichlet || boundary == Boundary::neumann || is_legendre(*this);
 }
 
 double Axis::spacing() const
@@ -20,6 +20,8 @@ double Axis::spacing() const
 
 double Axis::coordinate(std::size_t index) const
 {
+  if (is_legendre(*this))
+    return coordinate_at(*this, lobatto_quadrature(points).nodes.at(index));
   const auto j = static_cast<double>(index);
   const auto n = static_cast<double>(n_intervals(*this));
   return j == n ? upper : lower + j * (upper - lower) / n;
@@ -41,6 +43,11 @@ Grid::Grid(const std::vector<Axis> &axes) : axes_(axes)
       throw InputError(name + " needs at least 1 point.");
     if (axis.has_walls() && axis.points < 3)
       throw InputError(name + " has walls, so it needs at least 3 points.");
+    if (is_legendre(axis) && axis.boundary == Boundary::open)
+      throw InputError(name + " is a Legendre axis, whose ends are walls and cannot be open.");
+    // Finding the points takes their square in time.
+    if (is_legendre(axis) && axis.points > 1U << 14)
+      throw InputError(name + " is past the limit of 2^14 points for a Legendre axis.");
     n_points *= static_cast<double>(axis.points);
     if (axis.points > 1U << 29 || n_points > 1e14)
       throw InputError("The grid is past the limit of 2^29 points per axis and 1e14 in all.");

@@ -26,7 +26,15 @@ unsigned axes_with_walls(const Grid &grid)
 {
   unsigned axes = 0;
   for (unsigned a = 0; a < 3; ++a)
-    axes |= grid.axis(a).has_walls() ? 1U << a : 0;
+    axes |= has_mirrored_walls(grid.axis(a)) ? 1U << a : 0;
+  return axes;
+}
+
+unsigned legendre_axes(const Grid &grid)
+{
+  unsigned axes = 0;
+  for (unsigned a = 0; a < 3; ++a)
+    axes |= is_legendre(grid.axis(a)) ? 1U << a : 0;
   return axes;
 }
 
@@ -140,7 +148,7 @@ Array<double> resampled(const Array<double> &values, const Grid &from, const Gri
           if (const std::size_t own = k * from.axis(1).points + j - given.lines.begin;
               own < given.lines.size)
             add_line(own, of_y * of_z, &layer[(line - first) * nx * width]);
-    if (to.dimension() > 1)
+    if (can_be_shared(to))
       ranks.sum(layer.data(), layer.size());
     if (first - wanted.lines.begin < wanted.lines.size)
       std::copy(layer.begin(), layer.end(), &result[(first - wanted.lines.begin) * nx * width]);
@@ -151,11 +159,27 @@ Array<double> resampled(const Array<double> &values, const Grid &from, const Gri
 Array<double> at_coarse_points(Array<double> values, const Grid &fine, const Grid &coarse,
                                bool complex, const Communicator &ranks)
 {
-  if (fine.size() == coarse.size())
-    return values;
-  const auto same_point = [&](unsigned a, std::size_t j) -> PointWeights {
-    return {{j * std::lround(coarse.axis(a).spacing() / fine.axis(a).spacing()), 1}};
-  };
-  return resampled(values, fine, coarse, complex ? 2 : 1, ranks, same_point);
+  // One Legendre axis at a time, since each of its points is made of all.
+  Grid from = fine;
+  for (unsigned along = 0; along < coarse.dimension(); ++along)
+  {
+    std::vector<Axis> axes;
+    for (unsigned a = 0; a < coarse.dimension(); ++a)
+      axes.push_back((a > along && is_legendre(fine.axis(a)) ? fine : coarse).axis(a));
+    const Grid to(axes);
+    const auto sources = [&](unsigned a, std::size_t j) -> PointWeights
+    {
+      if (!is_legendre(to.axis(a)) || to.axis(a).points == from.axis(a).points)
+        return {{j * std::lround(to.axis(a).spacing() / from.axis(a).spacing()), 1}};
+      PointWeights weights;
+      for (const double weight : series_weights(from.axis(a), to.axis(a).coordinate(j)))
+        weights.emplace_back(weights.size(), weight);
+      return weights;
+    };
+    if (to.size() != from.size())
+      values = resampled(values, from, to, complex ? 2 : 1, ranks, sources);
+    from = to;
+  }
+  return values;
 }
 } // namespace tgm

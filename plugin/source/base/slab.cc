@@ -11,8 +11,15 @@ Range share_of(std::size_t n, int rank, int n_ranks)
   return {begin, std::min(block, n - begin)};
 }
 
-Slab::Slab(Grid whole, const Communicator &communicator) : grid(std::move(whole))
+bool can_be_shared(const Grid &grid)
 {
+  return grid.dimension() > 1 && !is_legendre(grid.axis(grid.dimension() - 2));
+}
+
+Slab::Slab(Grid whole, const Communicator &given, Nodes nodes)
+  : grid(std::move(whole)), nodes(std::move(nodes))
+{
+  const Communicator communicator = can_be_shared(grid) ? given : Communicator();
   const unsigned last = grid.dimension() - 1;
   if (last == 0)
   {
@@ -23,6 +30,30 @@ Slab::Slab(Grid whole, const Communicator &communicator) : grid(std::move(whole)
   layers = share_of(grid.axis(last).points, communicator.rank(), communicator.size());
   const std::size_t lines_per_layer = last == 2 ? grid.axis(1).points : 1;
   lines = {layers.begin * lines_per_layer, layers.size * lines_per_layer};
+}
+
+const Quadrature &Slab::rule(unsigned axis) const
+{
+  return nodes[axis] ? *nodes[axis] : lobatto_quadrature(grid.axis(axis).points);
+}
+
+double Slab::coordinate(unsigned axis, std::size_t j) const
+{
+  return nodes[axis] ? coordinate_at(grid.axis(axis), nodes[axis]->nodes[j])
+                     : grid.axis(axis).coordinate(j);
+}
+
+double Slab::weight(unsigned axis, std::size_t j) const
+{
+  return nodes[axis] ? nodes[axis]->weights[j] : mean_weight(grid.axis(axis), j);
+}
+
+Point Slab::point(std::size_t index) const
+{
+  Point position{};
+  for (unsigned a = 0; a < grid.dimension(); index /= grid.axis(a++).points)
+    position[a] = coordinate(a, index % grid.axis(a).points);
+  return position;
 }
 
 Halo::Halo(const Slab &slab, const Communicator &ranks, unsigned width, unsigned depth)

@@ -9,11 +9,25 @@ namespace tgm
 // A rank's part of n items, cut into equal blocks. The last ranks may get none.
 TGM_EXPORT Range share_of(std::size_t n, int rank, int n_ranks);
 
+// Whether ranks share the grid out. They cut its spectra across the last axis but one, which a
+// line lacks, and whose polynomials would have to stay together.
+TGM_EXPORT bool can_be_shared(const Grid &grid);
+
+// For each Legendre axis, null or other nodes in place of its points, and as many.
+using Nodes = std::array<QuadraturePointer, 3>;
+
 // The points of a grid that this rank owns: a range of the last axis. They form whole lines along
-// x. A one-dimensional grid is not split.
+// x. Of a grid that cannot be shared, it has all.
 struct TGM_EXPORT Slab
 {
-  explicit Slab(Grid grid, const Communicator &communicator = {});
+  explicit Slab(Grid grid, const Communicator &given = {}, Nodes nodes = {});
+
+  // Of a Legendre axis.
+  const Quadrature &rule(unsigned axis) const;
+  // As the grid and mean_weight() have them, or else the nodes.
+  double coordinate(unsigned axis, std::size_t j) const;
+  double weight(unsigned axis, std::size_t j) const;
+  Point point(std::size_t index) const;
 
   std::size_t line_length() const { return grid.axis(0).points; }
   std::size_t size() const { return lines.size * line_length(); }
@@ -22,10 +36,12 @@ struct TGM_EXPORT Slab
   Grid grid;
   Range layers;
   Range lines;
+  Nodes nodes;
 };
 
-// As bits.
+// As bits. The first are those with sines or cosines.
 TGM_EXPORT unsigned axes_with_walls(const Grid &grid);
+TGM_EXPORT unsigned legendre_axes(const Grid &grid);
 TGM_EXPORT bool has_open_sides(const Grid &grid);
 
 // This rank's part of the polynomial interpolant through the n nearest points along each axis. A
@@ -56,35 +72,35 @@ Array<double> resampled(const Array<double> &values, const Grid &from, const Gri
                         unsigned width, const Communicator &ranks,
                         const std::function<PointWeights(unsigned a, std::size_t j)> &sources);
 
-// Of value(first), ..., value(first + n - 1), whose ends count with this share.
+// Of value(first), value(first + 1), ..., times the weights.
 template <typename Number, typename Value>
-Number sum_of_line(std::size_t n, double end_share, std::size_t first, const Value &value)
+Number sum_of_line(const std::vector<double> &weights, std::size_t first, const Value &value)
 {
-  Number sum = end_share * (n > 1 ? value(first) + value(first + n - 1) : value(first));
-#pragma omp simd reduction(+ : sum)
-  for (std::size_t i = 1; i < n - 1; ++i)
-    sum += static_cast<Number>(value(first + i));
+  Number sum = 0;
+  for (std::size_t i = 0; i < weights.size(); ++i)
+    sum += weights[i] * static_cast<Number>(value(first + i));
   return sum;
 }
 
-// This rank's part of the mean over the box of value(point), by the trapezoidal rule. The range of
-// a long double holds the square of any double, so a line that needs it is summed in that.
+// This rank's part of the mean over the box of value(point). The range of a long double holds the
+// square of any double, so a line that needs it is summed in that.
 template <typename Value>
 long double local_mean(const Slab &slab, const Value &value)
 {
-  const auto weight = [&](unsigned a, std::size_t j)
-  { return trapezoid_weight(slab.grid.axis(a), j); };
   const std::size_t n = slab.line_length();
   const std::size_t ny = slab.grid.axis(1).points;
-  const double end_share = weight(0, 0) / weight(0, n / 2);
+  const double middle_weight = slab.weight(0, n / 2);
+  std::vector<double> shares(n);
+  for (std::size_t i = 0; i < n; ++i)
+    shares[i] = slab.weight(0, i) / middle_weight;
   long double mean = 0;
   for (std::size_t line = 0; line < slab.lines.size; ++line)
   {
-    long double sum = sum_of_line<double>(n, end_share, line * n, value);
+    long double sum = sum_of_line<double>(shares, line * n, value);
     if (!(std::abs(sum) > 1e-250 && std::abs(sum) < 1e250))
-      sum = sum_of_line<long double>(n, end_share, line * n, value);
+      sum = sum_of_line<long double>(shares, line * n, value);
     const std::size_t place = slab.lines.begin + line;
-    mean += sum * weight(0, n / 2) * weight(1, place % ny) * weight(2, place / ny);
+    mean += sum * middle_weight * slab.weight(1, place % ny) * slab.weight(2, place / ny);
   }
   return mean;
 }
@@ -96,7 +112,8 @@ double mean_over_box(const Slab &slab, const Communicator &ranks, const Value &v
   return ranks.sum(own);
 }
 
-// This rank's values on the coarse grid, from those on one that holds its points.
+// This rank's values on the coarse grid, from those on a finer one. That holds its points,
+// except along Legendre axes.
 TGM_EXPORT Array<double> at_coarse_points(Array<double> values, const Grid &fine,
                                           const Grid &coarse, bool complex,
                                           const Communicator &ranks);

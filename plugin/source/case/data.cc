@@ -155,7 +155,7 @@ DataRequest request_for(const Item &item, const Grid &grid, const Parameters &pa
           item.column,
           usage.use,
           grid,
-          host.ranks,
+          grid.dimension() == 1 || can_be_shared(grid) ? host.ranks : Communicator(),
           [place, &host](const std::string &message) { host.warn(place + message); },
           [place, &host](const std::string &message) { host.note(place + message); },
           usage.value_factor,

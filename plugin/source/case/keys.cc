@@ -61,6 +61,10 @@ void declare_problem_keys(Parameters &parameters, const Choices &choices)
                      "Per axis: `periodic`, `dirichlet` (u = 0), `neumann` (zero normal "
                      "derivative), or for `wave` also `open`, "
                      "which lets waves leave and has the points of a periodic axis.");
+  parameters.declare(part::basis.key, "fourier",
+                     "Per axis: `fourier`, which is sines and cosines between walls, or "
+                     "[`legendre`](legendre.md): polynomials, "
+                     "whose walls take any linear conditions.");
   parameters.declare(part::layer_points.key, std::to_string(SolverOptions().layer_points),
                      "The thickness of the absorbing layer outside each open side, 4 to 1000.");
 

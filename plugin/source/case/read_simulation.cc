@@ -75,7 +75,7 @@ public:
     Case asked =
       checked_case(read_problem(grid), request, methods,
                    [&](const Finding &mistake) { mistakes.add(parameters.message(mistake)); });
-    if (scope.dimension > 1)
+    if (can_be_shared(grid))
       asked.run.communicator = host.ranks;
     // A source that has been refused may not bear analysis.
     if (!mistakes.empty())
@@ -172,11 +172,20 @@ private:
     has_grid &= read_per_axis("Grid/Lower corner", axes, &Axis::lower, number);
     has_grid &= read_per_axis("Grid/Upper corner", axes, &Axis::upper, number);
     has_grid &= read_per_axis("Grid/Boundary", axes, &Axis::boundary, parse_boundary);
+    has_grid &= read_per_axis(part::basis.key, axes, &Axis::basis, parse_basis);
     for (std::size_t number = 0; number < walls.size(); ++number)
       walls[number] = parameters.lexed(part::walls[number].key);
     for (unsigned a = 0; a < axes.size(); ++a)
     {
-      kinds.push_back({3, 0, 1, axes[a].boundary});
+      if (is_legendre(axes[a]) && axes[a].boundary == Boundary::open)
+      {
+        mistakes.add(parameters.message(
+          {part::boundary, "The ends of a Legendre axis are walls, and cannot be open. Give them "
+                           "absorbing conditions, such as 'dt(u) + c*dx(u) = 0' on the upper."}));
+        axes[a].boundary = Boundary::periodic;
+      }
+      scope.legendre_axes |= is_legendre(axes[a]) ? 1U << a : 0;
+      kinds.push_back({3, 0, 1, axes[a].boundary, axes[a].basis});
       if (names_axis(walls, a) && !axes[a].has_walls())
         axes[a].boundary = Boundary::neumann;
     }
@@ -314,12 +323,16 @@ private:
     check(part::walls[0].key,
           [&](const Text & /*one*/)
           {
-            problem.wall_values = has_operator ? parse_wall_values(walls, problem.fields, scope)
-                                               : std::vector<WallValue>();
+            if (has_operator && has_grid)
+              set_walls(problem, walls, scope);
           });
     for (const auto &[field, wall, value] : problem.wall_values)
       check_series(part::walls[wall.number()].key, {on_wall(value, wall, place_of(wall, grid))},
                    grid, span);
+    for (const WallCondition &condition : problem.conditions)
+      check_series(part::walls[condition.wall.number()].key,
+                   {on_wall(condition.value, condition.wall, place_of(condition.wall, grid))}, grid,
+                   span);
     check_series(part::source.key, problem.source, grid, span);
     check_series(part::initial_values.key, problem.initial, grid, {span.start, span.start});
     return problem;
@@ -389,7 +402,7 @@ private:
   {
     try
     {
-      contender.method.scheme(simulation.equation, contender.tgm_options);
+      contender.method.scheme_for(simulation.equation, contender.tgm_options);
       if (const std::string reason = idle_variant(contender, simulation); !reason.empty())
         host.warn(parameters.place(key) + ": " + reason);
     }

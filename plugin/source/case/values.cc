@@ -8,7 +8,8 @@ namespace tgm
 namespace
 {
 const std::vector<std::string> boundary_names = {"periodic", "dirichlet", "neumann", "open"};
-}
+const std::vector<std::string> basis_names = {"fourier", "legendre"};
+} // namespace
 
 double parse_non_negative(const Text &text, const Scope &scope)
 {
@@ -44,5 +45,15 @@ Boundary parse_boundary(const std::string &text)
 std::string name_of(Boundary boundary)
 {
   return boundary_names.at(static_cast<std::size_t>(boundary));
+}
+
+Basis parse_basis(const std::string &text)
+{
+  return static_cast<Basis>(choose(text, basis_names));
+}
+
+std::string name_of(Basis basis)
+{
+  return basis_names.at(static_cast<std::size_t>(basis));
 }
 } // namespace tgm

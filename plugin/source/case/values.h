@@ -23,6 +23,8 @@ bool parse_switch(const std::string &text);
 
 Boundary parse_boundary(const std::string &text);
 std::string name_of(Boundary boundary);
+Basis parse_basis(const std::string &text);
+std::string name_of(Basis basis);
 
 // Converts each item of a list.
 template <typename Convert>

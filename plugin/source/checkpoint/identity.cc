@@ -117,6 +117,7 @@ Identity keys_of(const Simulation &simulation)
     identity["Grid/Lower corner"] += comma + exact_text(axis.lower);
     identity["Grid/Upper corner"] += comma + exact_text(axis.upper);
     identity["Grid/Boundary"] += comma + name_of(axis.boundary);
+    identity[part::basis.key] += comma + name_of(axis.basis);
   }
   if (has_open_sides(grid))
     identity[part::layer_points.key] = std::to_string(simulation.problem.layer_points);
@@ -160,6 +161,10 @@ const std::string *other_value(const Identity &stored, const std::string &key,
 {
   static const std::string unset;
   const auto found = stored.find(key);
+  // Release 0.2 had no other basis.
+  static const std::string fourier = name_of(Basis::fourier);
+  if (found == stored.end() && key == part::basis.key)
+    return value.find(name_of(Basis::legendre)) != std::string::npos ? &fourier : nullptr;
   if (found == stored.end())
     return is_newer_than_format_1(key) && !value.empty() ? &unset : nullptr;
   return found->second != value ? &found->second : nullptr;
@@ -187,8 +192,7 @@ std::string stepping_of(const Simulation &simulation)
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (const std::string &key = declaration.key;
         key.rfind("Time stepping/", 0) == 0 && key != "Time stepping/End time" &&
-        (key != part::propagator_tolerance.key || simulation.equation.op.varies() ||
-         has_open_sides(simulation.problem.grid)))
+        (key != part::propagator_tolerance.key || simulation.equation.needs_series()))
       meanings.push_back(meaning_of(parameters.lexed(key), simulation.scope));
   return join(meanings, "; ");
 }

@@ -25,8 +25,7 @@ Expr look_up(const std::shared_ptr<const GridData> &data, const Grid &grid)
                       for (unsigned a = grid.dimension(); a-- > 0;)
                       {
                         const Axis &axis = grid.axis(a);
-                        const std::size_t j = std::lround((point[a] - axis.lower) / axis.spacing());
-                        k = k * axis.points + std::min(j, axis.points - 1);
+                        k = k * axis.points + nearest_point(axis, point[a]);
                       }
                       return data->values[(data->complex ? 2 * k : k) + offset];
                     });
@@ -224,6 +223,8 @@ std::optional<Finding> describe_fault(const Expr &e, Part part, const Problem &p
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
   {
     Boundary boundary = problem.grid.axis(a).boundary;
+    if (is_legendre(problem.grid.axis(a)))
+      continue;
     if (problem.grid.axis(a).has_walls())
       boundary = (odd_at_both(parity) >> a & 1U) != 0 && problem.wall_values.empty()
                    ? Boundary::dirichlet

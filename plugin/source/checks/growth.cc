@@ -52,6 +52,17 @@ bool is_caused_by_nyquist(const StateEquation &equation, const Communicator &ran
     }
   return changed && 2 * growth_on(axes, equation, ranks) < rate;
 }
+
+Findings judge_rounding(const StateEquation &equation, const std::string &growth, double e_foldings)
+{
+  if (e_foldings <= -std::log(std::numeric_limits<double>::epsilon()) || equation.needs_stages)
+    return {};
+  return {{part::linear_operator,
+           growth + ", so rounding errors may outgrow the solution." +
+             (equation.legendre ? " If it grows faster with more points, check the signs in the "
+                                  "operator and in the walls' conditions."
+                                : "")}};
+}
 } // namespace
 
 Findings judge_growth(const StateEquation &equation, const std::vector<StateEquation> &frozen,
@@ -60,6 +71,8 @@ Findings judge_growth(const StateEquation &equation, const std::vector<StateEqua
   const std::string growth = "A mode grows like exp(" + rounded_text(rate) + " t)";
   if (rate == 0)
     return {};
+  if (equation.legendre)
+    return judge_rounding(equation, growth, rate * duration);
   if (frozen.empty() ? is_ill_posed(equation)
                      : std::any_of(frozen.begin(), frozen.end(), is_ill_posed))
     return {{part::linear_operator, growth +
@@ -71,8 +84,6 @@ Findings judge_growth(const StateEquation &equation, const std::vector<StateEqua
   if (rate * duration > 1 && is_caused_by_nyquist(equation, ranks, rate))
     return {{part::points, growth + " only because odd derivatives vanish at the grid's highest "
                                     "mode. Use an odd number of Grid/Points."}};
-  if (rate * duration > -std::log(std::numeric_limits<double>::epsilon()) && !equation.needs_stages)
-    return {{part::linear_operator, growth + ", so rounding errors may outgrow the solution."}};
-  return {};
+  return judge_rounding(equation, growth, rate * duration);
 }
 } // namespace tgm

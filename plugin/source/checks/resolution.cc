@@ -17,7 +17,8 @@ std::vector<double> energy_in_bands(const Space &space, const Spectrum &spectrum
   for (unsigned a = 0; a < 3; ++a)
   {
     const ModeAxis &modes = space.modes[a];
-    const double per_mode = 2 * n_bands * (1 - 1e-9) / (kept * static_cast<double>(modes.period));
+    const double per_mode = 2 * n_bands * (1 - 1e-9) /
+                            ((modes.is_polynomial ? 1 : kept) * static_cast<double>(modes.period));
     bands[a].resize(modes.size);
     for (std::size_t index = 0; index < modes.size; ++index)
       bands[a][index] = std::min(

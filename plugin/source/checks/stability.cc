@@ -112,11 +112,11 @@ double fastest_decay(const ModeSystem &system)
 double largest_stable_step(const ModeSystem &system, const Tableau &tableau)
 {
   double limit = HUGE_VAL;
-  if (tableau.basis != Basis::power && tableau.basis != Basis::verlet)
+  if (tableau.basis != TableauBasis::power && tableau.basis != TableauBasis::verlet)
     return limit;
   const auto is_stable = [&](Complex z)
   {
-    if (tableau.basis == Basis::verlet)
+    if (tableau.basis == TableauBasis::verlet)
       return std::abs(z) <= 2;
     Complex amplification = 0;
     for (const Weight::Summand &part : tableau.result.state.parts)

@@ -15,7 +15,7 @@ Findings find_wall_kink(const Problem &problem)
     if (found || e->op != Op::derivative || e->symbol || (e->arguments[0]->uses & uses_grid) != 0)
       return;
     for (unsigned a = 0; a < problem.grid.dimension(); ++a)
-      if (problem.grid.axis(a).has_walls() &&
+      if (has_mirrored_walls(problem.grid.axis(a)) &&
           std::any_of(e->derivatives.begin(), e->derivatives.end(),
                       [a](const auto &term) { return term.first[a] > 0; }) &&
           wall_values(e->arguments[0], a, problem.grid, problem.span()).have_slope)

@@ -26,8 +26,8 @@ bool suits_fifth_order(const TgmOptions &options, const StateEquation &equation)
 {
   constexpr double tight = 1e-4;
   constexpr double very_tight = 1e-8;
-  if (options.tolerance == 0 || equation.op.varies() || has_open_sides(equation.grid) ||
-      equation.switches || equation.events.stop_when)
+  if (options.tolerance == 0 || equation.needs_series() || equation.switches ||
+      equation.events.stop_when)
     return false;
   if (options.trusted_step == 0)
     return options.tolerance <= very_tight;

@@ -62,8 +62,7 @@ void fit_other_points(const Axis &axis, char name, const Coordinates &coordinate
   const double reach = fit.even && axis.boundary == Boundary::open ? 1 : 0.501;
   const bool covers = axis.lower >= at[0] - 0.501 * first_gap &&
                       axis.coordinate(axis.points - 1) <= at.back() + reach * last_gap;
-  if (axis.boundary == Boundary::periodic && !fit.layered && at[0] < axis.upper &&
-      at.back() > axis.lower)
+  if (is_periodic(axis) && !fit.layered && at[0] < axis.upper && at.back() > axis.lower)
   {
     fit.closes = std::abs(seam) <= 1e-6 * length;
     fit.wraps = fit.even || fit.closes ||
@@ -148,15 +147,12 @@ AxisFit fit_axis(const Axis &axis, char name, std::size_t n_samples, Coordinates
 bool is_at(const Axis &axis, std::size_t index, double coordinate, double rounding)
 {
   const double single = 2e-7 * std::max(std::abs(axis.lower), std::abs(axis.upper));
+  // The points of a Legendre axis crowd at its walls.
+  const std::size_t upper = std::clamp<std::size_t>(index, 1, axis.points);
+  const double spacing =
+    is_legendre(axis) ? axis.coordinate(upper) - axis.coordinate(upper - 1) : axis.spacing();
   return std::abs(coordinate - axis.coordinate(index)) <=
-         std::max(std::min(single, 0.25 * axis.spacing()),
-                  std::min(rounding, 0.05 * axis.spacing()));
-}
-
-std::size_t nearest_point(const Axis &axis, double coordinate)
-{
-  const double nearest = std::round((coordinate - axis.lower) / axis.spacing());
-  return static_cast<std::size_t>(nearest > 0 ? std::min<double>(nearest, axis.points - 1) : 0);
+         std::max(std::min(single, 0.25 * spacing), std::min(rounding, 0.05 * spacing));
 }
 
 std::string range_text(char name, double from, double to)

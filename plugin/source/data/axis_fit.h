@@ -1,6 +1,6 @@
 #pragma once
 
-#include <tgm/grid.h>
+#include "base/axis_rules.h"
 
 #include <string>
 
@@ -36,9 +36,6 @@ AxisFit fit_axis(const Axis &axis, char name, std::size_t n_samples, Coordinates
 
 // Whether a file's coordinate is that of point `index`, to single precision or to `rounding`.
 bool is_at(const Axis &axis, std::size_t index, double coordinate, double rounding = 0);
-
-// The point of the axis that is closest to the coordinate.
-std::size_t nearest_point(const Axis &axis, double coordinate);
 
 // "x from 0 to 1"
 std::string range_text(char name, double from, double to);

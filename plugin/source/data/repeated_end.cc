@@ -56,7 +56,7 @@ void warn_of_repeated_end(const GridData &data, const DataRequest &request)
   for (unsigned a = 0; a < request.grid.dimension(); ++a)
   {
     const Axis &axis = request.grid.axis(a);
-    if (axis.boundary != Boundary::periodic || axis.points < 9)
+    if (!is_periodic(axis) || axis.points < 9)
       continue;
     std::vector<double> seams = seams_along(a, data, request);
     double peak = 0;

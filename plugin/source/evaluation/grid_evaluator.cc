@@ -2,12 +2,28 @@
 
 namespace tgm
 {
+namespace
+{
+Space points_for(const Space &space, const std::vector<Expr> &expressions, Outcome outcome,
+                 const GridEvaluator::Options &options)
+{
+  if (outcome == Outcome::values)
+    return {space.grid(), space.complex, space.communicator, space.threads, space.slab.nodes};
+  const bool is_known = std::none_of(expressions.begin(), expressions.end(),
+                                     [](const Expr &e) { return (e->uses & uses_fields) != 0; });
+  return evaluation_points(space, expressions,
+                           options.pad                        ? Evaluation::padded
+                           : options.truncate                 ? Evaluation::two_thirds
+                           : is_known && options.n_calls <= 1 ? Evaluation::projected
+                                                              : Evaluation::plain);
+}
+} // namespace
+
 GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expressions,
                              Outcome outcome, const Options &options)
-  : space(space), points(options.pad ? padded_grid(space.grid(), expressions) : space.grid(),
-                         space.complex, space.communicator, space.threads),
+  : space(space), points(points_for(space, expressions, outcome, options)),
     plan(space, expressions, outcome, options.fields, options.parities, options.n_calls > 1),
-    transform(space, points.grid(),
+    transform(space, points.slab,
               options.n_calls * static_cast<double>(plan.inputs.size() + plan.contributions.size()),
               options.truncate ? Transform::Modes::two_thirds : Transform::Modes::all),
     fields(options.fields), line_values(points.slab.line_length() * space.width()),
@@ -28,7 +44,7 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
       continue;
     }
     if (planned.quantity && options.pad && !inner)
-      inner.emplace(points, points.grid(), 2 * options.n_calls);
+      inner.emplace(points, points.slab, 2 * options.n_calls);
     if (planned.quantity)
       (inner ? is_inner : is_transformed)[*planned.quantity] = true;
     if (!planned.is_given())
@@ -81,7 +97,7 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
       pass.overwritten = pass.inputs[0];
   if (outcome == Outcome::spectra)
     choose_order();
-  if (!options.pad && ModeQueue::pays(space.strips))
+  if (!options.pad && legendre_axes(space.grid()) == 0 && ModeQueue::pays(space.strips))
     own_queue = std::make_unique<ModeQueue>(space.strips, space.threads);
   lines.resize(
     std::min<std::size_t>(space.threads, std::max<std::size_t>(points.slab.lines.size, 1)));
@@ -108,15 +124,20 @@ void GridEvaluator::choose_order()
       input.values = transform.in_any_order(input.values);
 }
 
-// What exists on the space's grid alone is interpolated to the padded one.
+bool GridEvaluator::has_own_points() const
+{
+  return points.grid().size() != space.grid().size() || points.slab.nodes != space.slab.nodes;
+}
+
+// What exists on the space's grid alone is interpolated to the other points.
 Array<double> GridEvaluator::sample_given(const Expr &e, Parity parity,
                                           Discretisation discretisation)
 {
-  if (Array<double> values; discretisation != Discretisation::spectral &&
-                            holds(e, Op::derivative) && points.grid().size() == space.grid().size())
+  if (Array<double> values;
+      discretisation != Discretisation::spectral && holds(e, Op::derivative) && !has_own_points())
     return GridEvaluator(space, {e}, Outcome::values, {1, discretisation}).values(0, values),
            values;
-  if ((e->uses & uses_grid) == 0 || points.grid().size() == space.grid().size())
+  if ((e->uses & uses_grid) == 0 || !has_own_points())
     return sample(points, e, 0);
   Spectrum spectrum;
   Transform(space).forward(sample(space, e, 0).data(), spectrum, parity);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "evaluation/evaluation_plan.h"
+#include "evaluation/evaluation_points.h"
 #include "evaluation/spread.h"
 #include "expression/line_program.h"
 #include "spectral/multiplier.h"
@@ -74,6 +75,7 @@ private:
     std::vector<double *> results;
   };
 
+  bool has_own_points() const;
   Array<double> sample_given(const Expr &e, Parity parity, Discretisation discretisation);
   bool is_padded(const EvaluationPlan::Input &input) const { return inner && input.quantity; }
   void share_arrays(const Pass &pass);
@@ -89,7 +91,7 @@ private:
   void run_lines(unsigned level, Range batch, double *values, unsigned worker);
 
   const Space &space;
-  // Where the pointwise work is done: on the space's grid, or on the padded one.
+  // Where the pointwise work is done: on the space's grid, or at its evaluation_points().
   Space points;
   EvaluationPlan plan;
   Transform transform;
@@ -108,10 +110,6 @@ private:
   std::vector<Pass> passes;
   std::vector<Lines> lines;
 };
-
-// A finer grid on the same box, on which the expressions alias nothing onto the modes of `grid`.
-// That is exact for polynomials in the fields; any other function of them counts as a cubic.
-Grid padded_grid(const Grid &grid, const std::vector<Expr> &expressions);
 
 // The values at the space's points of an expression that holds no field: space.n_values() doubles.
 TGM_EXPORT Array<double> sample(const Space &space, const Expr &expression, double time);

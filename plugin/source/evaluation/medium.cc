@@ -127,6 +127,9 @@ void check_medium(const StateEquation &equation, const Space &space)
   require(
     equation.op.conductivity, part::coefficient, [](double c) { return c >= 0 && c < HUGE_VAL; },
     "The conductivity must be finite and not negative");
+  // A Legendre axis may have a singular end.
+  if (equation.legendre)
+    return;
   const auto is_finite = [](double value) { return std::isfinite(value); };
   for (const Expr &factor : equation.row_factors)
     require(factor, part::left_hand_side, is_finite,

@@ -26,10 +26,10 @@ void sample_callback(const Space &space, const Callback &function, double time,
   values.assign(space.n_values(), 0.);
   for (std::size_t first = 0; first < space.slab.size(); first += along.points)
   {
-    Point point = space.grid().point(space.slab.first_point() + first);
+    Point point = space.slab.point(space.slab.first_point() + first);
     for (std::size_t i = 0; i < along.points; ++i)
     {
-      point[0] = along.coordinate(i);
+      point[0] = space.slab.coordinate(0, i);
       values[(first + i) * space.width()] = function(point, time);
     }
   }

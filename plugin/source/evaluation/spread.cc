@@ -10,19 +10,22 @@ namespace
 {
 // A field is its series. Of Data between walls no series is known, nor of one with walls of two
 // kinds.
-std::vector<double> weights_at(const Node &reduction, Axis axis, unsigned a, Parity parity)
+std::vector<double> weights_at(const Node &reduction, const Slab &slab, unsigned a, Parity parity)
 {
+  Axis axis = slab.grid.axis(a);
   const double x = reduction.place[a];
   if (axis.points == 1)
     return {1};
   if (x < axis.lower || x > axis.upper)
     throw InputError("The place " + std::string(1, "xyz"[a]) + " = " + rounded_text(x) +
                      " of 'at' lies outside the box.");
+  if (is_legendre(axis))
+    return series_weights(slab.rule(a), axis.points, unit_place(axis, x));
   const bool is_series = (reduction.uses & uses_fields) != 0 && !is_shifted(parity, a);
   if (axis.has_walls())
     axis.boundary = (parity >> a & 1U) != 0 ? Boundary::dirichlet : Boundary::neumann;
   if (is_series || !axis.has_walls())
-    return trigonometric_weights(axis, x);
+    return series_weights(axis, x);
   std::vector<double> weights(axis.points);
   for (const auto &[j, weight] : polynomial_weights(axis, x))
     weights[j] = weight;
@@ -46,9 +49,9 @@ Spread::Spread(const Space &space, const Node &reduction, Parity parity)
     const double length =
       ReductionKind(reduction.index) == ReductionKind::integral ? axis.upper - axis.lower : 1;
     for (std::size_t j = 0; j < axis.points; ++j)
-      weights[a].push_back(length * trapezoid_weight(axis, j));
+      weights[a].push_back(length * space.slab.weight(a, j));
     if (ReductionKind(reduction.index) == ReductionKind::point)
-      weights[a] = weights_at(reduction, axis, a, parity);
+      weights[a] = weights_at(reduction, space.slab, a, parity);
   }
 }
 

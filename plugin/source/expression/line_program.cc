@@ -48,7 +48,7 @@ LineProgram::LineProgram(const Slab &slab, std::size_t batch, const std::vector<
       variables.push_back({coordinate(axis), false});
       Array<double> &positions = table.coordinates.emplace_back(n, 0.);
       for (std::size_t j = 0; j < (across ? slab.lines.size : n); ++j)
-        positions[j] = slab.grid.point(across ? slab.first_point() + j * line_length : j)[axis];
+        positions[j] = slab.point(across ? slab.first_point() + j * line_length : j)[axis];
       table.arguments.push_back(positions.data());
     }
     for (const Expr &e : table.expressions)

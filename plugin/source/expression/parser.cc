@@ -249,9 +249,15 @@ private:
     if (name != "k" && static_cast<unsigned>(name[1] - 'x') >= scope.dimension)
       fail(token,
            "a grid of dimension " + std::to_string(scope.dimension) + " has no " + name + ".");
+    if (name != "k" && (scope.legendre_axes >> (name[1] - 'x') & 1U) != 0)
+      fail(token,
+           "'fourier' acts along Fourier axes only, and a Legendre axis has no " + name + ".");
+    if (name == "k" && scope.legendre_axes + 1 == 1U << scope.dimension)
+      fail(token, "'fourier' acts along Fourier axes only, and this grid has none.");
     Expr square = constant(0);
     for (unsigned a = 0; a < scope.dimension; ++a)
-      square = square + coordinate(a) * coordinate(a);
+      if ((scope.legendre_axes >> a & 1U) == 0)
+        square = square + coordinate(a) * coordinate(a);
     return name != "k" ? coordinate(name[1] - 'x') : apply(Op::sqrt, {square});
   }
 

@@ -22,6 +22,7 @@ struct Scope
   std::map<std::string, Expr> constants;
   // The coordinates that exist. With 0 there is no t either: the expression is a number.
   unsigned dimension = 0;
+  unsigned legendre_axes = 0; // as bits
   std::vector<std::string> fields;
   bool complex_fields = false;
   // Fields on the grid, and time series as functions of t.

@@ -241,15 +241,19 @@ bool Ranges::may_break(const Expr &e)
   }
 }
 
-bool can_jump(const Expr &e)
+bool is_switch(const Expr &e)
 {
   constexpr std::array jumping = {Op::less,        Op::less_equal, Op::equal,  Op::not_equal,
                                   Op::logical_and, Op::logical_or, Op::select, Op::sign,
                                   Op::floor,       Op::atan2};
+  return std::find(jumping.begin(), jumping.end(), e->op) != jumping.end();
+}
+
+bool can_jump(const Expr &e)
+{
   const unsigned uses = e->op == Op::select ? e->arguments[0]->uses : e->uses;
   return (uses & (uses_time | uses_fields)) != 0 &&
-         (std::find(jumping.begin(), jumping.end(), e->op) != jumping.end() ||
-          (e->series && e->series->is_linear() && e->time_order > 0));
+         (is_switch(e) || (e->series && e->series->is_linear() && e->time_order > 0));
 }
 
 bool is_smooth(const Expr &e, const Region &region)

@@ -38,6 +38,9 @@ private:
   std::unordered_map<Expr, Interval> known;
 };
 
+// Whether the node's own operation has jumps.
+bool is_switch(const Expr &e);
+
 // Whether the node's own operation can jump as time passes or the fields change.
 bool can_jump(const Expr &e);
 

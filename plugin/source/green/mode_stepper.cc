@@ -46,7 +46,7 @@ ModeStepper::ModeStepper(std::shared_ptr<const ModeSystem> mode_system, Tableau 
     queued_sampler = std::move(forcing.queued);
     queue = std::make_unique<ModeQueue>(queued_sampler->layout, options.threads);
   }
-  if (forcing.switches && cache.tableau().basis == Basis::phi)
+  if (forcing.switches && cache.tableau().basis == TableauBasis::phi)
     origin = time;
   this->options.defer = options.defer && !sampled;
   amplitudes.resize(separable.n_amplitudes() * (this->options.defer ? queue_length : 1));

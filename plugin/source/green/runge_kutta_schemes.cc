@@ -178,7 +178,7 @@ Tableau exponential_scheme(const std::string &name, bool with_error_estimate)
 Tableau euler_scheme()
 {
   Tableau tableau;
-  tableau.basis = Basis::power;
+  tableau.basis = TableauBasis::power;
   tableau.nodes = {0};
   tableau.result = {polynomial({1, 1}), {polynomial({1})}};
   return tableau;
@@ -189,7 +189,7 @@ Tableau leapfrog_scheme()
 {
   const auto z = [](unsigned power) { return basis_function(power); };
   Tableau tableau;
-  tableau.basis = Basis::verlet;
+  tableau.basis = TableauBasis::verlet;
   tableau.order = 2;
   tableau.nodes = {0, 1};
   const Weight drift = z(0) + z(1) + 0.5 * z(2);
@@ -202,7 +202,7 @@ Tableau rk4_scheme()
 {
   const auto p = polynomial;
   Tableau tableau;
-  tableau.basis = Basis::power;
+  tableau.basis = TableauBasis::power;
   tableau.order = 4;
   tableau.nodes = {0, .5, .5, 1};
   tableau.stages = {{p({1, .5}), {p({.5})}},
@@ -220,7 +220,7 @@ Tableau crank_nicolson_scheme()
   const Weight resolvent = basis_function(1, .5);
   const Weight cayley = 2 * resolvent - basis_function(0, .5);
   Tableau tableau;
-  tableau.basis = Basis::resolvent;
+  tableau.basis = TableauBasis::resolvent;
   tableau.order = 2;
   tableau.nodes = {0, 1};
   tableau.stages = {{cayley, {resolvent}}};

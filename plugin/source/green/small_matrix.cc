@@ -1,6 +1,7 @@
 #include "green/small_matrix.h"
 
 #include "base/simd.h"
+#include "lanes/kernels.h"
 
 #include <Eigen/Dense>
 
@@ -43,6 +44,31 @@ double power_of_two_scale(double largest)
 }
 } // namespace
 
+// As a real product: the parts of an entry on the right weigh a column a of the left, and i a.
+void multiply_large(std::size_t n_rows, std::size_t n_inner, std::size_t n_columns,
+                    const Complex *left, const Complex *right, Complex *product)
+{
+  Spectrum turned(2 * n_rows * n_inner);
+  for (std::size_t k = 0; k < n_inner; ++k)
+    for (std::size_t i = 0; i < n_rows; ++i)
+    {
+      const Complex entry = left[k * n_rows + i];
+      turned[2 * k * n_rows + i] = entry;
+      turned[(2 * k + 1) * n_rows + i] = {-entry.imag(), entry.real()};
+    }
+  multiply_large(2 * n_rows, 2 * n_inner, n_columns, as_doubles(turned.data()), as_doubles(right),
+                 as_doubles(product));
+}
+
+void multiply_large(std::size_t n_rows, std::size_t n_inner, std::size_t n_columns,
+                    const double *left, const double *right, double *product)
+{
+  // Squaring a stiff matrix leaves many entries that underflow.
+  const FlushSubnormals flush;
+  lanes::kernels().multiply_matrices(
+    {n_columns, n_inner, n_rows, right, n_inner, 1, left, n_rows, product, n_rows});
+}
+
 void multiply(unsigned size, unsigned n_columns, const Complex *square, const Complex *columns,
               Complex *product)
 {
@@ -60,6 +86,8 @@ void multiply(unsigned size, unsigned n_columns, const Complex *square, const Co
   case 6:
     return in_simd<multiply_fixed<6>>(n_columns, entries, columns, product);
   default:
+    if (constexpr unsigned least_for_lanes = 17; size >= least_for_lanes)
+      return multiply_large(size, size, n_columns, square, columns, product);
     Matrix(product, size, n_columns).noalias() =
       ConstMatrix(square, size, size) * ConstMatrix(columns, size, n_columns);
   }

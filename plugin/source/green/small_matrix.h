@@ -14,6 +14,12 @@ inline double taxicab(Complex z)
 void multiply(unsigned size, unsigned n_columns, const Complex *square, const Complex *columns,
               Complex *product);
 
+// product = left * right, of any shape. It pays from some dozens of rows on.
+void multiply_large(std::size_t n_rows, std::size_t n_inner, std::size_t n_columns,
+                    const double *left, const double *right, double *product);
+void multiply_large(std::size_t n_rows, std::size_t n_inner, std::size_t n_columns,
+                    const Complex *left, const Complex *right, Complex *product);
+
 // Overwrites `columns` with square^-1 * columns, and destroys `square`. Returns false if the
 // matrix, with its rows and columns scaled alike, is singular to working precision.
 bool solve(unsigned size, unsigned n_columns, Complex *square, Complex *columns);

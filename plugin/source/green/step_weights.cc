@@ -53,7 +53,7 @@ public:
   void weigh(std::size_t block)
   {
     for (Functions &f : functions)
-      if (basis == Basis::phi)
+      if (basis == TableauBasis::phi)
         phi.evaluate(system.block(block), f.scale * weights.step, f.rate, f.order, f.values.data());
       else
         evaluate_rational(system.block(block), f);
@@ -107,7 +107,7 @@ private:
   const Complex *values(double scale, Complex rate, unsigned order, bool of_inputs)
   {
     const Complex *first = find(scale, rate)->values.data();
-    if (basis == Basis::phi)
+    if (basis == TableauBasis::phi)
       return of_inputs ? first + square + (order - 1) * inputs : first;
     return first + order * (square + inputs) + (of_inputs ? square : 0);
   }
@@ -127,13 +127,14 @@ private:
       for (std::size_t i = 0; i < square; ++i)
       {
         const Complex z = f.scale * weights.step * block[i];
-        matrix[i] = basis != Basis::resolvent ? z : f.values[i] - z;
+        matrix[i] = basis != TableauBasis::resolvent ? z : f.values[i] - z;
       }
-      if (basis != Basis::resolvent)
+      if (basis != TableauBasis::resolvent)
         multiply(system.size, n_columns, matrix.data(), power, next);
       else if (std::copy(power, next, next); !solve(system.size, n_columns, matrix.data(), next))
         std::fill_n(next, square + inputs, std::numeric_limits<double>::infinity());
-      for (std::size_t i = 0; basis == Basis::verlet && k == 3 && i < square + inputs; i += 2)
+      for (std::size_t i = 0; basis == TableauBasis::verlet && k == 3 && i < square + inputs;
+           i += 2)
         next[i] = 0;
     }
   }
@@ -179,7 +180,7 @@ private:
   }
 
   const ModeSystem &system;
-  Basis basis;
+  TableauBasis basis;
   std::vector<const Tableau::Row *> rows;
   const std::vector<ExactColumns> &exact;
   StepWeights &weights;

@@ -11,7 +11,7 @@
 namespace tgm
 {
 // Which functions F_k of Z = hA a scheme is made of.
-enum class Basis
+enum class TableauBasis
 {
   phi,      // F_k = phi_k(Z), with F_0 = exp(Z)
   power,    // F_k = Z^k
@@ -57,7 +57,7 @@ struct Tableau
     std::vector<Weight> samples;
   };
 
-  Basis basis = Basis::phi;
+  TableauBasis basis = TableauBasis::phi;
   unsigned order = 1; // of the error at a fixed time
   std::vector<double> nodes;
   // If s depends on y, sample j + 1 sees the state stages[j], and sample 0 sees y.

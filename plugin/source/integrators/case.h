@@ -79,6 +79,15 @@ struct Method
   std::function<Scheme(const StateEquation &, const TgmOptions &)> scheme;
   Discretisation discretisation = Discretisation::spectral;
   bool reads_tgm_options = false;
+
+  // scheme(), unless the grid rules the method out.
+  Scheme scheme_for(const StateEquation &equation, const TgmOptions &options) const
+  {
+    if (equation.legendre && (!reads_tgm_options || discretisation != Discretisation::spectral))
+      throw ProblemError(part::integrator, "It needs equally spaced points, and a Legendre axis "
+                                           "takes only 'tgm'. Use that, or Grid/Basis = fourier.");
+    return scheme(equation, options);
+  }
 };
 
 // How much work may go into estimating a run's errors.

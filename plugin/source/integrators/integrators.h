@@ -36,7 +36,8 @@ struct Made
   Traits traits;
 };
 
-// By the scheme's tableau: block by block, or by a series where the operator varies.
+// By the scheme's tableau: block by block, by a series where the operator varies, or in the state
+// of Legendre lines.
 Made<SpectralStepper> make_stepper(const System &system, const Scheme &scheme,
                                    const Settings &settings, GridForcing forcing, Spectra initial);
 

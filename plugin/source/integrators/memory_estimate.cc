@@ -1,4 +1,5 @@
 #include "integrators/methods.h"
+#include "legendre/line_flow.h"
 
 #include "evaluation/grid_evaluator.h"
 
@@ -19,9 +20,10 @@ double estimate_memory(const StateEquation &equation, const TgmOptions &options)
   const auto n_modes =
     static_cast<double>((equation.op.varies() ? space : space.packed()).n_entries());
   const double size = equation.fields.n_components();
-  const std::vector<unsigned> places = places_of_samples(
-    equation.needs_stages ? exponential_scheme(options.nonlinear_scheme, options.is_adaptive())
-                          : gauss_rule(options.n_nodes, options.is_adaptive()));
+  const Tableau tableau = equation.needs_stages
+                            ? exponential_scheme(options.nonlinear_scheme, options.is_adaptive())
+                            : gauss_rule(options.n_nodes, options.is_adaptive());
+  const std::vector<unsigned> places = places_of_samples(tableau);
   const auto n_nodes = static_cast<double>(places.size());
   const double n_samples = 1. + *std::max_element(places.begin(), places.end());
 
@@ -40,6 +42,17 @@ double estimate_memory(const StateEquation &equation, const TgmOptions &options)
   // A trial step and its error, and the states that the error estimates compare.
   if (!equation.sampled_terms(true).empty())
     n_spectra += (options.is_adaptive() ? 2 * size : 0) + (equation.needs_stages ? 2 * size : 0);
+
+  // The lines have a state of their own, and their fields are sampled on more points.
+  if (equation.legendre)
+  {
+    const double n_weights =
+      equation.sampled_terms(true).empty() ? 3 : legendre::LineFlow::n_kept_weights(tableau);
+    const double n_fields = size + equation.fields.n_constrained();
+    return sizeof(Complex) * n_modes *
+             (n_spectra + 5 * n_fields + (equation.needs_stages ? (4 + n_nodes) * size : 0)) +
+           legendre::estimate_bytes(*equation.legendre, space, n_weights);
+  }
 
   // The projections are matrices in each mode, and the sources pass through them.
   if (const double n_others = equation.fields.n_constrained(); n_others > 0)

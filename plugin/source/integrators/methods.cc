@@ -26,16 +26,11 @@ void check_tgm(const StateEquation &equation, const TgmOptions &options)
                        "Padding needs the degree of the source, which a callback does not tell.");
 }
 
-bool has_medium_or_layers(const StateEquation &equation)
-{
-  return equation.op.varies() || has_open_sides(equation.grid);
-}
-
 Scheme tgm_scheme(const StateEquation &equation, const TgmOptions &options)
 {
   check_tgm(equation, options);
   const std::string description =
-    has_medium_or_layers(equation)
+    equation.needs_series()
       ? "propagator as a series, to " + rounded_text(options.propagator_tolerance)
       : "exact propagator";
   const bool midpoint = options.source_rule == SourceRule::midpoint;
@@ -119,7 +114,7 @@ Method crank_nicolson_method()
 {
   const auto scheme = [](const StateEquation &equation, const TgmOptions & /*options*/)
   {
-    if (has_medium_or_layers(equation))
+    if (equation.needs_series())
       throw ProblemError(part::integrator,
                          "'crank-nicolson' solves mode by mode, and so takes neither "
                          "coefficients that vary nor open sides. Use 'rk4' or 'fdm'.");
@@ -137,7 +132,7 @@ Scheme plugin_scheme(const std::string &name, plugin::Integrator integrator)
 {
   Scheme scheme{name + ", spectral in space", Form::plain_blocks, {}};
   // With a step of 1, this tableau gives A y + B s.
-  scheme.tableau.basis = Basis::power;
+  scheme.tableau.basis = TableauBasis::power;
   scheme.tableau.nodes = {0};
   scheme.tableau.result = {basis_function(1), {basis_function(0)}};
   scheme.plugin = std::move(integrator);

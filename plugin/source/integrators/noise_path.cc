@@ -24,8 +24,7 @@ NoisePath::NoisePath(ModeSystem given, std::vector<Parity> parities, const Space
     for (unsigned a = 0; a < space.grid().dimension(); ++a)
     {
       const Axis &axis = space.grid().axis(a);
-      deviations[k] /=
-        std::sqrt((axis.upper - axis.lower) * trapezoid_weight(axis, rest % axis.points));
+      deviations[k] /= std::sqrt((axis.upper - axis.lower) * mean_weight(axis, rest % axis.points));
       rest /= axis.points;
     }
   }

@@ -2,7 +2,9 @@
 
 #include "checks/checks.h"
 #include "green/mode_stepper.h"
-#include "krylov/series_stepper.h"
+#include "krylov/flow_stepper.h"
+#include "krylov/series.h"
+#include "legendre/line_flow.h"
 
 namespace tgm
 {
@@ -17,6 +19,8 @@ double longest_stride(const System &system)
 
 double stability_limit(const System &system, const Tableau &tableau)
 {
+  if (system.lines)
+    return HUGE_VAL;
   if (system.frozen.empty())
     return system.space.communicator.min(largest_stable_step(*system.blocks, tableau));
   double limit = HUGE_VAL;
@@ -37,11 +41,11 @@ Work work_of_source(const System &system, const Scheme &scheme, const GridForcin
   const double sample =
     pass * (forcing.n_transforms + n_operations / 30) *
     (scheme.dealiasing == Dealiasing::padding ? std::exp2(system.space.grid().dimension()) : 1);
-  return {1e5 + pass * 5 * (system.blocks->size + n_products),
+  return {1e5 + pass * 5 * (std::max(system.equation.fields.n_components(), 1U) + n_products),
           100 + n_nodes * (sample + 100 * n_products), pass};
 }
 
-// These two complete the traits.
+// These complete the traits.
 std::unique_ptr<SpectralStepper> by_blocks(const System &system, Tableau tableau,
                                            const Settings &settings, double n_nodes,
                                            Forcing forcing, Spectra initial, Traits &traits)
@@ -75,15 +79,18 @@ std::unique_ptr<SpectralStepper> by_series(const System &system, const Tableau &
 {
   const TimeSpan span = system.equation.span();
   const GridOperator op = make_split_operator(system);
-  auto stepper =
-    std::make_unique<krylov::SeriesStepper>(op, settings.tgm_options.propagator_tolerance, tableau,
-                                            std::move(forcing), std::move(initial), span.start);
+  auto own_series = std::make_unique<krylov::Series>(op, settings.tgm_options.propagator_tolerance);
+  const krylov::Series &series = *own_series;
+  auto stepper = std::make_unique<krylov::FlowStepper>(
+    std::move(own_series),
+    krylov::FlowStepper::Layout{op.blocks->n_modes(), op.blocks->n_inputs, op.ranks}, tableau,
+    std::move(forcing), std::move(initial), span.start);
 
   Work &work = traits.work;
   const double term = work.read * (op.n_transforms + 0.3 * system.blocks->size);
   const double duration = std::max(span.end - span.start, 1e-300);
   const auto work_of_step = [&](double size)
-  { return term * stepper->n_terms(size) * static_cast<double>(1 + tableau.stages.size()); };
+  { return term * series.n_terms(size) * static_cast<double>(1 + tableau.stages.size()); };
   work.set_up += 1e6 + 10 * term;
   if (traits.longest_exact_step == 0)
   {
@@ -93,12 +100,35 @@ std::unique_ptr<SpectralStepper> by_series(const System &system, const Tableau &
   // A stride ends often enough for signals and checkpoints, and wastes few terms on its last
   // digits.
   double stride = duration;
-  while (stepper->n_terms(stride) > std::max(1000., 1e10 / term))
+  while (series.n_terms(stride) > std::max(1000., 1e10 / term))
     stride /= 2;
   traits.longest_exact_step = std::min(traits.longest_exact_step, stride * (1 + 1e-9));
   stride = std::min(traits.longest_exact_step, duration);
   work.per_time = work_of_step(stride) / stride;
   return stepper;
+}
+
+std::unique_ptr<SpectralStepper> by_lines(const System &system, Tableau tableau, double n_nodes,
+                                          Forcing forcing, Spectra initial, Traits &traits)
+{
+  const legendre::Lines &lines = *system.lines;
+  // Without samples, a dense block needs no more than its exponential.
+  if (n_nodes == 0)
+  {
+    forcing.sampled = nullptr;
+    tableau.nodes.clear();
+    tableau.stages.clear();
+    tableau.result.samples.clear();
+    tableau.error.samples.clear();
+  }
+  Work &work = traits.work;
+  work.set_up += lines.set_up_work;
+  work.step += 2000 * (1 + n_nodes) + lines.product_work * (1 + 2.5 * n_nodes);
+  work.read += lines.product_work;
+  auto flow = std::make_unique<legendre::LineFlow>(lines, tableau, system.space.threads);
+  return std::make_unique<krylov::FlowStepper>(
+    std::move(flow), krylov::FlowStepper::Layout{lines.state_size, 1, system.space.communicator},
+    std::move(tableau), std::move(forcing), std::move(initial), system.equation.start_time);
 }
 } // namespace
 
@@ -110,14 +140,18 @@ Made<SpectralStepper> make_stepper(const System &system, const Scheme &scheme,
                             ? scheme.tableau
                             : without_stages(scheme.tableau);
   const bool samples = !equation.sampled_terms(scheme.allow_exact).empty();
-  const bool is_exact = tableau.basis == Basis::phi && (!samples || system.blocks->n_inputs == 0);
+  const bool is_exact =
+    tableau.basis == TableauBasis::phi &&
+    (!samples || (system.lines ? equation.fields.n_components() : system.blocks->n_inputs) == 0);
   const double n_nodes = samples ? static_cast<double>(tableau.nodes.size()) : 0;
   Traits traits{work_of_source(system, scheme, forcing, n_nodes), double(tableau.order),
                 is_exact ? longest_stride(system) : 0, stability_limit(system, tableau)};
-  auto stepper = equation.op.varies() ? by_series(system, tableau, settings, std::move(forcing),
-                                                  std::move(initial), traits)
-                                      : by_blocks(system, tableau, settings, n_nodes,
-                                                  std::move(forcing), std::move(initial), traits);
+  auto stepper = system.lines           ? by_lines(system, tableau, is_exact ? 0 : n_nodes,
+                                                   std::move(forcing), std::move(initial), traits)
+                 : equation.op.varies() ? by_series(system, tableau, settings, std::move(forcing),
+                                                    std::move(initial), traits)
+                                        : by_blocks(system, tableau, settings, n_nodes,
+                                                    std::move(forcing), std::move(initial), traits);
   return {std::move(stepper), traits};
 }
 } // namespace tgm

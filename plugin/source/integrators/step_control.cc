@@ -35,17 +35,21 @@ StepControl::StepControl(SpectralStepper &stepper, const System &system, const T
                                  : std::make_shared<const ModeSystem>(make_mode_system(
                                      system.frozen[0], space, system.discretisation))),
     options(options), duration(equation.end_time - equation.start_time),
-    influence(blocks->size, std::vector<double>(blocks->n_blocks())), tracked(system.fields.size())
+    influence(equation.fields.n_components(), std::vector<double>(blocks ? blocks->n_blocks() : 1)),
+    tracked(system.fields.size())
 {
   // An error in the n-th time derivative acts for the mode's own time scale, to the power n.
   for (const Field &field : equation.fields)
   {
     const unsigned first = field.component;
     const unsigned order = field.order;
-    for (std::size_t block = 0; block < blocks->n_blocks(); ++block)
+    for (std::size_t block = 0; order > 0 && block < influence[first].size(); ++block)
     {
       double rate = 1 / duration;
-      for (unsigned n = 0; n < order; ++n)
+      // All polynomials count as the slowest mode does.
+      if (system.lines && std::isfinite(system.lines->slowest_rate))
+        rate = std::max(rate, system.lines->slowest_rate);
+      for (unsigned n = 0; blocks && n < order; ++n)
       {
         const Complex entry = blocks->block(block)[(first + n) * blocks->size + first + order - 1];
         rate = std::max(rate, std::pow(std::abs(entry), 1. / (order - n)));
@@ -121,7 +125,7 @@ std::vector<double> StepControl::weighted_norms(const Spectra &state) const
     for (unsigned c = field.component + 1; c < field.component + field.order; ++c)
       sum += space.mean_square(state[c], field.odd_walls,
                                [&](std::size_t mode)
-                               { return influence[c][blocks->block_of_mode[mode]]; });
+                               { return influence[c][blocks ? blocks->block_of_mode[mode] : 0]; });
     double &norm = found[f < found.size() ? f : 0];
     norm = std::hypot(norm, std::sqrt(sum));
   }

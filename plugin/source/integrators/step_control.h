@@ -64,7 +64,7 @@ private:
   SpectralStepper &stepper;
   const StateEquation &equation;
   const Space &space;
-  // Those of the grid's modes, with varying coefficients at their means.
+  // Those of the grid's modes, with varying coefficients at their means. Null for Legendre lines.
   std::shared_ptr<const ModeSystem> blocks;
   TgmOptions options;
   double duration; // of the run, for which an error in a velocity can act

@@ -20,7 +20,9 @@ Complex wanted_bound(const StiffTerm &term, FieldMap &map, double until)
 {
   const Space &space = map.system().space;
   const StateEvaluator evaluate(map, map.time());
-  std::vector<Expr> coefficients = {term.coefficient};
+  std::vector<Expr> coefficients;
+  coefficients.reserve(2);
+  coefficients.push_back(term.coefficient);
   if ((term.coefficient->uses & uses_time) != 0)
     coefficients.push_back(substitute(term.coefficient, [&](const Expr &e)
                                       { return e->op == Op::time ? constant(until) : nullptr; }));

@@ -37,7 +37,7 @@ Trajectory::Trajectory(const Case &asked, const StateEquation &equation)
 
 void Trajectory::build(const Case &asked, const StateEquation &equation)
 {
-  const Scheme scheme = asked.method.scheme(equation, asked.tgm_options);
+  const Scheme scheme = asked.method.scheme_for(equation, asked.tgm_options);
   const Compiled compiled =
     compile(asked.problem, equation, scheme.form, asked.method.discretisation,
             asked.run.communicator, asked.run.threads);
@@ -87,6 +87,8 @@ void Trajectory::start_spectra(const Case &asked, const Scheme &scheme,
     Made<SpectralStepper> made =
       make_stepper(*system_, scheme, asked, std::move(forcing), std::move(state));
     traits_ = made.traits;
+    if (system_->lines)
+      show_lines_as_fields(made.integrator);
     if (made.integrator->tableau().error_order > 0 && traits_.longest_exact_step == 0)
     {
       control.emplace(*made.integrator, *system_, asked.tgm_options);
@@ -98,6 +100,18 @@ void Trajectory::start_spectra(const Case &asked, const Scheme &scheme,
     add_noise(own, asked);
   map->follow(*own);
   integrator = std::move(own);
+}
+
+void Trajectory::show_lines_as_fields(std::unique_ptr<SpectralStepper> &stepper)
+{
+  auto made =
+    std::make_unique<LegendreStepper>(std::move(stepper), *map->legendre_map,
+                                      system_->fields.n_components(), system_->space.communicator);
+  of_lines = made.get();
+  stepper = std::move(made);
+  if (const double n_dense = system_->lines->n_dense_blocks; n_dense > 0)
+    notes.push_back(rounded_text(n_dense) +
+                    " block(s) by dense exponentials, since eigenvectors would lose digits");
 }
 
 void Trajectory::add_noise(std::unique_ptr<SpectralIntegrator> &drift, const Case &asked)
@@ -227,7 +241,7 @@ void Trajectory::set_bounds(const std::vector<double> &wanted)
   build(changed, analyse(changed.problem));
   bounds_ = wanted;
   if (n_parts > 0)
-    map->take_findings(true);
+    of_lines != nullptr ? take_findings() : map->take_findings(true);
   map->spectral->state() = std::move(state);
   integrator->set_time(now);
   for (const auto &[name, value] : numbers())
@@ -284,6 +298,8 @@ std::vector<double> Trajectory::tails()
 
 Findings Trajectory::take_findings()
 {
+  if (of_lines != nullptr)
+    return of_lines->take_findings(time() == system_->equation.end_time && n_parts > 0);
   return map->take_findings(traits_.longest_exact_step > 0 && !system_->equation.has_products());
 }
 

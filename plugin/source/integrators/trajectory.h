@@ -1,6 +1,7 @@
 #pragma once
 
 #include "integrators/integrators.h"
+#include "integrators/legendre_stepper.h"
 #include "integrators/noisy_integrator.h"
 #include "integrators/step_control.h"
 #include "system/field_map.h"
@@ -62,6 +63,7 @@ public:
 private:
   void build(const Case &asked, const StateEquation &equation);
   void start_spectra(const Case &asked, const Scheme &scheme, const std::vector<Expr> &initial);
+  void show_lines_as_fields(std::unique_ptr<SpectralStepper> &stepper);
   void add_noise(std::unique_ptr<SpectralIntegrator> &drift, const Case &asked);
   void describe_source(const Scheme &scheme);
   double rounding_at(double time) const;
@@ -82,7 +84,8 @@ private:
   std::shared_ptr<const System> system_;
   std::unique_ptr<FieldMap> map;
   std::unique_ptr<Integrator> integrator;
-  NoisyIntegrator *noisy = nullptr; // if it is that
+  NoisyIntegrator *noisy = nullptr;    // if it is that
+  LegendreStepper *of_lines = nullptr; // or that
   std::optional<StepControl> control;
   Traits traits_;
   Dealiasing dealiasing = Dealiasing::none;

@@ -7,6 +7,7 @@
 #include "lanes/columns.h"
 #include "lanes/lines.h"
 #include "lanes/maps.h"
+#include "lanes/matrices.h"
 #include "lanes/products.h"
 #include "lanes/rows.h"
 #include "lanes/sums.h"
@@ -17,6 +18,6 @@ namespace
 {
 constexpr Kernels all_kernels = {lanes,         transform_columns, rows_to_tile, tile_to_rows,
                                  tile_to_lines, lines_to_tile,     combine,      map,
-                                 multiply};
+                                 multiply,      multiply_matrices};
 } // namespace
 } // namespace tgm::lanes

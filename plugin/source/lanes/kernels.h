@@ -154,6 +154,19 @@ struct Map
   bool packed, accumulates;
 };
 
+// product = left * right, for real matrices. The last two are stored row by row, and must not
+// overlap.
+struct MatrixProduct
+{
+  std::size_t n_rows, n_inner, n_columns;
+  const double *left;
+  std::size_t left_row_stride, left_column_stride;
+  const double *right;
+  std::size_t right_stride;
+  double *product;
+  std::size_t product_stride;
+};
+
 // Work arrays and tiles are aligned to a register. A work array holds two tiles, each of two slots
 // more than the axis has points.
 struct Kernels
@@ -179,6 +192,7 @@ struct Kernels
   // The targets may be among the terms. `work` holds a slot for each row.
   void (*map)(const Map &, std::size_t begin, std::size_t end, double *work);
   void (*multiply)(const Products &, const double *in, double *out);
+  void (*multiply_matrices)(const MatrixProduct &);
 };
 
 // Those for simd_level().

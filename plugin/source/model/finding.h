@@ -18,6 +18,7 @@ namespace part
 {
 constexpr Part threads{"Threads"};
 constexpr Part points{"Grid/Points"};
+constexpr Part basis{"Grid/Basis"};
 constexpr Part boundary{"Grid/Boundary"};
 constexpr Part layer_points{"Grid/Layer points"};
 constexpr Part linear_operator{"Equation/Operator"};

@@ -104,6 +104,8 @@ std::vector<Expr> Problem::drives() const
   std::vector<Expr> all = source;
   for (const WallValue &given : wall_values)
     all.push_back(given.value);
+  for (const WallCondition &condition : conditions)
+    all.push_back(condition.value);
   return all;
 }
 
@@ -112,11 +114,16 @@ Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope,
 {
   for (unsigned a = 0; a < 3; ++a)
   {
+    if (grid.axis(a).boundary == Boundary::open && legendre_axes(grid) != 0)
+      throw ProblemError(part::boundary,
+                         "Open sides do not combine with a Legendre axis. Use Basis = fourier "
+                         "on all axes, or damp the waves near the sides by a term of your own.");
     if (grid.axis(a).boundary == Boundary::open && !op.speed)
       throw ProblemError(part::boundary,
                          "Open sides are for the operator 'wave'. For another, damp "
                          "the waves near the sides by a term of your own.");
-    op.mixing_axes |= op.varies() && grid.axis(a).has_walls() ? 1U << a : 0;
+    op.mixing_axes |=
+      op.varies() && legendre_axes(grid) == 0 && grid.axis(a).has_walls() ? 1U << a : 0;
   }
   if ((op.odd_axes() & op.mixing_axes) != 0)
   {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/slab.h"
 #include "model/fields.h"
 #include "model/finding.h"
 #include "model/time_span.h"
@@ -17,6 +18,16 @@ struct WallValue
   unsigned field;
   Wall wall;
   Expr value;
+};
+
+// left = value on a wall of a Legendre axis, where `left` is linear in the fields.
+struct WallCondition
+{
+  Wall wall;
+  Expr left, value;
+  std::string text;
+  // By Grid/Boundary.
+  bool is_implied = false;
 };
 
 // The terms of the source that hold `white` or `wiener`, in which they are linear.
@@ -81,8 +92,15 @@ struct Problem
   Noise noise = {};
   EventList events = {};
   std::vector<StiffTerm> stiff_terms = {};
+  std::vector<WallCondition> conditions = {};
 
   TimeSpan span() const { return {start_time, end_time}; }
+  bool has_legendre_axis() const { return legendre_axes(grid) != 0; }
+  // Whether the operator couples all modes, so that its propagator is a series.
+  bool needs_series() const
+  {
+    return (op.varies() && !has_legendre_axis()) || has_open_sides(grid);
+  }
   // The rows of the source, and the wall values.
   TGM_EXPORT std::vector<Expr> drives() const;
 };

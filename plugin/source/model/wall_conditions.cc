@@ -3,6 +3,7 @@
 #include "base/slab.h"
 #include "base/text.h"
 #include "expression/fourier_symbol.h"
+#include "model/condition_forms.h"
 
 #include <algorithm>
 
@@ -10,58 +11,48 @@ namespace tgm
 {
 namespace
 {
-struct Condition
-{
-  unsigned field;
-  bool gives_value; // or else the slope
-  Text value;
-};
-
-std::string left_side(const std::string &name, bool gives_value, unsigned axis)
-{
-  return gives_value ? name : join({"d", {"xyz"[axis]}, "(", name, ")"}, "");
-}
-
-Condition parse_condition(const Text &written, unsigned axis, const Scope &scope)
-{
-  const auto sides = written.sides();
-  const Expr target =
-    sides && !sides->first.plain().empty() ? parse_expression(sides->first, scope) : constant(0);
-  const Expr &inner = target->op == Op::derivative ? target->arguments[0] : target;
-  const bool is_field = inner->op == Op::field && inner->time_order == 0;
-  if (is_field && (inner == target || same(target, derivative_along(axis, inner))))
-    return {inner->index, inner == target, sides->second};
-  const std::string &name = scope.fields[is_field ? inner->index : 0];
-  const std::string slope = left_side(name, false, axis);
-  throw InputError(
-    join({quote(written.plain()), " is not of the form '", name, " = ...' or '", slope, " = ...'. ",
-          is_field && target->space_order > 1
-            ? "Higher derivatives need no condition: with a value the even ones vanish, as on a "
-              "simply supported beam, and with a slope the odd ones."
-            : "A Robin wall is written like '" + slope + " = -2*" + name + "'."},
-         ""));
-}
-
-std::vector<Condition> parse_conditions(const Text &text, unsigned axis, const Scope &scope)
+std::vector<SolvedCondition> parse_conditions(const Text &text, unsigned axis, const Scope &scope)
 {
   if (axis >= scope.dimension && !trim(text.plain()).empty())
     throw InputError("A grid of dimension " + std::to_string(scope.dimension) +
                      " has no such wall.");
-  std::vector<Condition> conditions;
+  std::vector<SolvedCondition> conditions;
   for (const Text &written : text.split(";"))
   {
-    const Condition condition = parse_condition(written, axis, scope);
-    for (const Condition &other : conditions)
+    const SolvedCondition condition = solve_condition(written, axis, scope);
+    for (const SolvedCondition &other : conditions)
       if (other.field == condition.field)
         throw InputError(
           quote(scope.fields[other.field]) +
           (other.gives_value == condition.gives_value
              ? " is given twice."
              : " has both a value and a slope. That is a clamped wall, which no sine or cosine "
-               "series holds. With the value alone it is simply supported."));
+               "series holds. With the value alone it is simply supported." +
+                 legendre_remedy(axis)));
     conditions.push_back(condition);
   }
   return conditions;
+}
+
+Expr checked_value(const SolvedCondition &condition, unsigned axis, const Fields &fields,
+                   const Scope &scope)
+{
+  Expr value = condition.value();
+  const std::string text = quote(to_text(value, scope.fields));
+  check_time_orders(value, fields);
+  if (condition.gives_value && (value->uses & uses_fields) != 0)
+    throw InputError("The value " + text + " holds a field, which only a slope may." +
+                     legendre_remedy(axis));
+  visit(value,
+        [&](const Expr &e)
+        {
+          if (e->op == Op::derivative && (e->uses & uses_fields) != 0)
+            throw InputError("A slope may hold the fields, but not their space derivatives." +
+                             legendre_remedy(axis));
+        });
+  if (value->complex && !scope.complex_fields)
+    throw InputError(text + " is complex, but the equation is real.");
+  return value;
 }
 
 // Changes the kinds along an axis until all couplings allow them, if that can be done.
@@ -123,7 +114,8 @@ bool has_no_slip(const LinearOperator &op, const Fields &fields, Wall wall)
                        "The left-hand side has an odd derivative along " + name +
                          ", which turns the sines or cosines of that axis's walls into each "
                          "other. Move the term to Source, or take the walls off that axis in "
-                         "Grid/Boundary and Walls.");
+                         "Grid/Boundary and Walls." +
+                         legendre_remedy(axis));
   std::string text =
     has_no_slip(op, fields, {axis, false}) || has_no_slip(op, fields, {axis, true})
       ? "That is a no-slip wall, which no sine or cosine series holds. A free-slip wall fits. "
@@ -137,7 +129,8 @@ bool has_no_slip(const LinearOperator &op, const Fields &fields, Wall wall)
     field.odd_walls ^= 1U << axis;
   throw ProblemError(part::walls[2 * axis], text +
                                               quote(conditions_text(mended, {}, {axis, false})) +
-                                              ", with any values. Or move the coupling to Source.");
+                                              ", with any values. Or move the coupling to Source." +
+                                              legendre_remedy(axis));
 }
 } // namespace
 
@@ -145,7 +138,8 @@ Parity parity_of(const Grid &grid)
 {
   Parity parity = 0;
   for (unsigned a = 0; a < 3; ++a)
-    parity |= grid.axis(a).boundary == Boundary::dirichlet ? 1U << a : 0;
+    parity |=
+      grid.axis(a).boundary == Boundary::dirichlet && !is_legendre(grid.axis(a)) ? 1U << a : 0;
   return parity;
 }
 
@@ -158,23 +152,27 @@ std::vector<Parity> parse_wall_kinds(const WallTexts &texts, const Grid &grid, c
 {
   std::vector<Parity> parities(scope.fields.size(), parity_of(grid));
   // Mistakes in a text come before what another leaves out.
-  std::array<std::vector<Condition>, 6> conditions;
+  std::array<std::vector<SolvedCondition>, 6> conditions;
+  const auto has_kinds = [&](unsigned axis)
+  { return names_axis(texts, axis) && !is_legendre(grid.axis(axis)); };
   for (unsigned number = 0; number < 6; ++number)
-    conditions[number] = blame(part::walls[number],
-                               [&] { return parse_conditions(texts[number], number / 2, scope); });
+    if (has_kinds(number / 2))
+      conditions[number] = blame(part::walls[number], [&]
+                                 { return parse_conditions(texts[number], number / 2, scope); });
   for (unsigned number = 0; number < 6; ++number)
-    for (unsigned f = 0; f < parities.size() && names_axis(texts, number / 2); ++f)
+    for (unsigned f = 0; f < parities.size() && has_kinds(number / 2); ++f)
     {
       const Wall wall = Wall::of(number);
       const auto found =
         std::find_if(conditions[number].begin(), conditions[number].end(),
-                     [f](const Condition &condition) { return condition.field == f; });
+                     [f](const SolvedCondition &condition) { return condition.field == f; });
       if (found == conditions[number].end() && !grid.axis(wall.axis).has_walls())
         throw ProblemError(
           part::walls[number],
           "This wall has no condition for " + quote(scope.fields[f]) + ". Give one, such as '" +
             scope.fields[f] + " = 0' or '" + left_side(scope.fields[f], false, wall.axis) +
-            " = 0', or set Grid/Boundary to dirichlet or neumann for all that is left out.");
+            " = 0', or set Grid/Boundary to dirichlet or neumann for all that is left out. A wall "
+            "with no condition, such as an outflow, needs Grid/Basis = legendre.");
       const bool gives_value =
         found != conditions[number].end() ? found->gives_value : is_odd_at(parity_of(grid), wall);
       if (gives_value != is_odd_at(parities[f], wall))
@@ -183,35 +181,26 @@ std::vector<Parity> parse_wall_kinds(const WallTexts &texts, const Grid &grid, c
   return parities;
 }
 
-std::vector<WallValue> parse_wall_values(const WallTexts &texts, const Fields &fields,
-                                         const Scope &scope)
+void set_walls(Problem &problem, const WallTexts &texts, const Scope &scope)
 {
   std::vector<WallValue> values;
+  std::vector<WallCondition> conditions;
   const auto parse = [&](Wall wall)
   {
-    for (const auto &[field, gives_value, text] :
-         parse_conditions(texts[wall.number()], wall.axis, scope))
-    {
-      const Expr value = parse_expression(text, scope);
-      check_time_orders(value, fields);
-      if (gives_value && (value->uses & uses_fields) != 0)
-        throw InputError("The value " + quote(text.plain()) +
-                         " holds a field, which only a slope may.");
-      visit(value,
-            [](const Expr &e)
-            {
-              if (e->op == Op::derivative && (e->uses & uses_fields) != 0)
-                throw InputError("A slope may hold the fields, but not their space derivatives.");
-            });
-      if (value->complex && !scope.complex_fields)
-        throw InputError(quote(text.plain()) + " is complex, but the equation is real.");
-      if (!is_zero(value))
-        values.push_back({field, wall, value});
-    }
+    const Text &text = texts[wall.number()];
+    if (is_legendre(problem.grid.axis(wall.axis)))
+      for (const Text &written : text.split(";"))
+        conditions.push_back(linear_condition(written, wall, problem.fields, scope));
+    else
+      for (const SolvedCondition &condition : parse_conditions(text, wall.axis, scope))
+        if (const Expr value = checked_value(condition, wall.axis, problem.fields, scope);
+            !is_zero(value))
+          values.push_back({condition.field, wall, value});
   };
   for (unsigned number = 0; number < 6; ++number)
     blame(part::walls[number], [&] { parse(Wall::of(number)); });
-  return values;
+  problem.wall_values = values;
+  problem.conditions = conditions;
 }
 
 std::string conditions_text(const Fields &fields, const std::vector<WallValue> &values, Wall wall)

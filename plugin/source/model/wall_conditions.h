@@ -17,9 +17,8 @@ TGM_EXPORT bool names_axis(const WallTexts &texts, unsigned axis);
 TGM_EXPORT std::vector<Parity> parse_wall_kinds(const WallTexts &texts, const Grid &grid,
                                                 const Scope &scope);
 
-// Those that are not 0.
-TGM_EXPORT std::vector<WallValue> parse_wall_values(const WallTexts &texts, const Fields &fields,
-                                                    const Scope &scope);
+// Its wall values that are not 0, and the conditions of its Legendre axes.
+TGM_EXPORT void set_walls(Problem &problem, const WallTexts &texts, const Scope &scope);
 
 // All fields' conditions on one wall, as a user would write them.
 TGM_EXPORT std::string conditions_text(const Fields &fields, const std::vector<WallValue> &values,

@@ -23,7 +23,7 @@ public:
       fields[given.field].odd_walls = 0;
     double highest = 0;
     for (const ModeAxis &modes : space.modes)
-      if (modes.period > 1)
+      if (modes.period > 1 && !modes.is_polynomial)
       {
         width = std::min(width, 2 * pi / modes.length);
         highest = std::hypot(highest, pi / modes.length * static_cast<double>(modes.period));
@@ -39,7 +39,8 @@ public:
     std::vector<std::vector<double>> rows(n_shells);
     for (std::size_t shell = 0; shell < n_shells; ++shell)
       rows[shell] = {width * static_cast<double>(shell)};
-    const bool has_signs = space.complex && space.grid().dimension() == 1 && space.walls == 0;
+    const bool has_signs =
+      space.complex && space.grid().dimension() == 1 && !space.grid().axis(0).has_walls();
     std::map<double, Row> signed_rows;
     for (std::size_t f = 0; f < fields.size(); ++f)
     {

@@ -7,10 +7,32 @@ namespace tgm
 {
 namespace
 {
+std::vector<std::string> legendre_lines(const Problem &problem, unsigned a)
+{
+  const Axis &axis = problem.grid.axis(a);
+  std::vector<std::string> lines = {std::to_string(axis.points) + " Legendre polynomials for " +
+                                    "xyz"[a] + " in [" + rounded_text(axis.lower) + ", " +
+                                    rounded_text(axis.upper) + "]"};
+  for (const bool is_upper : {false, true})
+  {
+    std::vector<std::string> texts;
+    for (const WallCondition &condition : problem.conditions)
+      if (condition.wall.number() == Wall{a, is_upper}.number())
+        texts.push_back(condition.text);
+    if (axis.boundary != Boundary::periodic)
+      texts.push_back((texts.empty() ? "" : "else ") + name_of(axis.boundary));
+    lines.push_back((is_upper ? "  upper: " : "  lower: ") +
+                    (texts.empty() ? "no condition" : join(texts, "; ")));
+  }
+  return lines;
+}
+
 // With a line for each of its walls, unless one word tells all.
 std::vector<std::string> axis_lines(const Problem &problem, unsigned a)
 {
   const Axis &axis = problem.grid.axis(a);
+  if (is_legendre(axis))
+    return legendre_lines(problem, a);
   const auto is_other = [&](const Field &field)
   { return ((field.odd_walls ^ parity_of(problem.grid)) & bits_of(1U << a)) != 0; };
   const bool lists_walls =
@@ -59,6 +81,9 @@ void report_overview(const Simulation &simulation, const Trajectory &trajectory,
                          problem.fields.names())});
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
     print_lines(a == 0 ? "Grid" : "", axis_lines(problem, a));
+  if (simulation.host.ranks.size() > 1 && problem.grid.dimension() > 1 &&
+      !can_be_shared(problem.grid))
+    print_lines("", {"  note: one rank works, since the last axis but one is a Legendre axis"});
   const std::uint64_t n_steps = TimeGrid(problem, step).n_steps();
   const std::string steps =
     simulation.tgm_options.trusted_step > 0
@@ -73,7 +98,7 @@ void report_overview(const Simulation &simulation, const Trajectory &trajectory,
                          (n_ranks > 1 ? " on each of " + std::to_string(n_ranks) + " ranks" : "")});
   // Coefficients that are frozen in place bound no growth, except in the forms that are known.
   const double growth = trajectory.system().growth_rate;
-  if (problem.op.varies() && !problem.op.speed && !problem.op.conductivity)
+  if (problem.needs_series() && !problem.op.speed && !problem.op.conductivity)
     return print_lines("Growth", {"not known, since the coefficients vary"});
   print_lines("Growth", {"the fastest growth rate among the modes is " + rounded_text(growth) +
                          (growth > 0 ? "" : ": none grows exponentially") +

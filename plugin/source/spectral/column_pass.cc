@@ -34,13 +34,19 @@ void copy_columns(const Complex *from, Steps in, Complex *to, Steps out, std::si
 }
 } // namespace
 
-ColumnPass::ColumnPass(const Space &space, unsigned axis, const Axis &points, const Strips &modes,
+ColumnPass::ColumnPass(const Space &space, unsigned axis, const Slab &slab, const Strips &modes,
                        const Options &options)
   : axis(axis), space(space), options(options), of_modes(modes),
-    of_points(modes.n_columns, options.is_across ? modes.n_rows : points.points,
-              options.is_across ? points.points : modes.n_planes, modes.width)
+    of_points(modes.n_columns, options.is_across ? modes.n_rows : slab.grid.axis(axis).points,
+              options.is_across ? slab.grid.axis(axis).points : modes.n_planes, modes.width)
 {
+  const Axis &points = slab.grid.axis(axis);
   spans.resize(options.is_across ? space.threads * points.points : 0);
+  if (is_legendre(points))
+  {
+    by_matrix.emplace(space.modes[axis].size, slab.rule(axis), 1);
+    return;
+  }
   const std::size_t n_columns =
     modes.n_columns * (options.is_across ? modes.n_rows : modes.n_planes);
   if (n_columns >= least_columns && LaneTransform::suits(points))
@@ -112,6 +118,8 @@ void ColumnPass::transform_by_lines(const Job &job, const lanes::Columns &column
 void ColumnPass::transform(const Job &job, const lanes::Columns &columns, unsigned worker)
 {
   const bool forward = job.direction == Direction::forward;
+  if (by_matrix)
+    return by_matrix->transform_columns(job.direction, columns);
   if (options.truncate && !forward)
     truncate(job.parity, columns);
   if (by_lanes)
@@ -191,9 +199,11 @@ void ColumnPass::run_across(const Job &job, const Strip &strip)
 void ColumnPass::run(Direction direction, const Complex *in, Complex *out, Parity parity,
                      PointOrder order, ModeQueue *queue)
 {
-  TGM_INVARIANT(in == out || !options.truncate || direction == Direction::forward,
+  TGM_INVARIANT(in == out || !options.truncate || by_matrix || direction == Direction::forward,
                 "a truncating backward transform works in place");
-  if (by_lanes)
+  if (by_matrix)
+    by_matrix->prepare(direction);
+  else if (by_lanes)
     by_lanes->prepare(direction, parity);
   else
     by_lines->prepare(direction, parity);

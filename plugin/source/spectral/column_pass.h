@@ -3,6 +3,7 @@
 #include "base/mode_queue.h"
 #include "spectral/lane_transform.h"
 #include "spectral/line_transform.h"
+#include "spectral/polynomial_transform.h"
 
 namespace tgm
 {
@@ -23,7 +24,7 @@ public:
   };
 
   // `modes` is the layout of the side that has the axis's modes.
-  ColumnPass(const Space &space, unsigned axis, const Axis &points, const Strips &modes,
+  ColumnPass(const Space &space, unsigned axis, const Slab &slab, const Strips &modes,
              const Options &options);
 
   const Strips &point_layout() const { return of_points; }
@@ -67,7 +68,8 @@ private:
   Options options;
   Strips of_modes, of_points;
   bool may_scramble = false;
-  // One of the two.
+  // One of the three.
+  std::optional<PolynomialTransform> by_matrix;
   std::optional<LaneTransform> by_lanes;
   std::optional<LineTransform> by_lines;
   std::vector<Lookahead::Span> spans; // one for each plane and worker

@@ -1,8 +1,10 @@
 #include "spectral/multiplier.h"
 
+#include "base/invariant.h"
 #include "base/simd.h"
 #include "expression/fourier_symbol.h"
 #include "lanes/kernels.h"
+#include "spectral/polynomial_transform.h"
 
 #include <algorithm>
 
@@ -58,6 +60,26 @@ Multiplier::Multiplier(const Space &space, const Derivatives &derivatives, Parit
                        Discretisation kind, bool truncate, const SymbolPointer &symbol)
   : space(&space), only_copies(!symbol && derivatives == no_derivative()), truncates(truncate)
 {
+  std::map<Orders, Derivatives> by_polynomial_orders;
+  for (const auto &[orders, coefficient] : derivatives)
+  {
+    Orders of_waves = orders;
+    Orders of_polynomials{};
+    for (unsigned a = 0; a < 3; ++a)
+      if (space.modes[a].is_polynomial)
+        std::swap(of_waves[a], of_polynomials[a]);
+    by_polynomial_orders[of_polynomials][of_waves] = coefficient;
+  }
+  if (by_polynomial_orders.size() > by_polynomial_orders.count(Orders{}))
+  {
+    for (const auto &[orders, factor] : by_polynomial_orders)
+    {
+      polynomial_orders.push_back(orders);
+      polynomial_factors.emplace_back(space, factor, parity, kind, truncate, symbol);
+    }
+    return;
+  }
+
   const auto table = [&](unsigned position, const Orders &orders)
   {
     const unsigned axis = space.order[position];
@@ -190,8 +212,29 @@ void Multiplier::apply_to_piece(const Piece &piece, const Complex *in, Complex *
   }
 }
 
+void Multiplier::apply_with_polynomials(const Spectrum &in, Spectrum &out, Write write) const
+{
+  thread_local Spectrum copy;
+  thread_local Spectrum term;
+  const bool needs_copy = &in == &out && polynomial_orders.size() > 1;
+  const Spectrum &given = needs_copy ? copy = in : in;
+  for (std::size_t k = 0; k < polynomial_orders.size(); ++k)
+  {
+    const bool adds = k > 0 || write == Write::add;
+    polynomial_factors[k].apply(given, adds ? term : out);
+    differentiate_polynomials(*space, polynomial_orders[k], adds ? term : out);
+    if (adds)
+      std::transform(term.begin(), term.end(), out.begin(), out.begin(), std::plus<>());
+  }
+}
+
 void Multiplier::apply(const Spectrum &in, Spectrum &out, Write write, ModeQueue *queue) const
 {
+  if (!polynomial_orders.empty())
+  {
+    TGM_INVARIANT(queue == nullptr, "no queue holds work on polynomials");
+    return apply_with_polynomials(in, out, write);
+  }
   if (only_copies && write == Write::kept && &in == &out)
     return;
   out.resize(space->n_entries());

@@ -36,6 +36,7 @@ private:
     std::vector<double> paired = {};
   };
 
+  void apply_with_polynomials(const Spectrum &in, Spectrum &out, Write write) const;
   void tabulate(const FourierSymbol &symbol, Parity parity);
   void pair_tables();
   // Neighbouring rows of one plane of a strip.
@@ -55,6 +56,10 @@ private:
   bool is_imaginary = false;
   // In a packed space, each entry of `along` holds the factors of two modes.
   std::vector<Product> products;
+  // In their place, if there are derivatives along Legendre axes: for each of those, the factor
+  // that the Fourier axes give it.
+  std::vector<Orders> polynomial_orders;
+  std::vector<Multiplier> polynomial_factors;
   Spectrum per_mode; // all factors, if there is a symbol
 };
 } // namespace tgm

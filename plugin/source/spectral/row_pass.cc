@@ -13,7 +13,9 @@ RowPass::RowPass(const Space &space, const Slab &points, double scale, bool trun
   half = Strips(n_entries, n_rows, n_planes, space.strips.width);
   const std::size_t lines_per_lane = complex ? 1 : 2;
   ModeAxis modes = space.modes[0];
-  if (!space.is_thin() && LaneTransform::suits(grid.axis(0)))
+  if (modes.is_polynomial)
+    by_matrix.emplace(modes.size, slab.rule(0), scale);
+  else if (!space.is_thin() && LaneTransform::suits(grid.axis(0)))
   {
     by_lanes.emplace(space.grid().axis(0), grid.axis(0), 0, scale, space.threads);
     tile = lines_per_lane * lanes::kernels().width;
@@ -40,7 +42,9 @@ RowPass::RowPass(const Space &space, const Slab &points, double scale, bool trun
 
 void RowPass::prepare(Direction direction, Parity parity)
 {
-  if (by_lanes)
+  if (by_matrix)
+    by_matrix->prepare(direction);
+  else if (by_lanes)
     by_lanes->prepare(direction, parity);
   else
     by_lines->prepare(direction, parity);
@@ -49,7 +53,7 @@ void RowPass::prepare(Direction direction, Parity parity)
 lanes::Rows RowPass::rows_of(Range lines, Parity parity) const
 {
   using lanes::Entries;
-  const bool has_walls = slab.grid.axis(0).has_walls();
+  const bool has_walls = has_mirrored_walls(slab.grid.axis(0));
   const Range &zero = dropped[is_shifted(parity, 0) ? 1 : 0];
   return {complex           ? Entries::complex
           : !has_walls      ? Entries::hermitian
@@ -75,7 +79,7 @@ unsigned RowPass::lines_on_odd_walls(Range lines, Parity parity) const
     for (const bool is_upper : {false, true})
     {
       const Axis &axis = slab.grid.axis(a);
-      if (!axis.has_walls() || !is_odd_at(parity, {a, is_upper}))
+      if (!has_mirrored_walls(axis) || !is_odd_at(parity, {a, is_upper}))
         continue;
       const std::size_t ny = slab.grid.axis(1).points;
       const std::size_t wall = is_upper ? axis.points - 1 : 0;
@@ -118,6 +122,8 @@ void RowPass::forward_line(const double *values, Complex *spectrum, std::size_t 
   Complex *modes = is_contiguous ? spectrum + place * half.n_columns : buffers[worker].data();
   if (lines_on_odd_walls({line, 1}, parity) != 0)
     std::fill_n(modes, half.n_columns, 0.);
+  else if (by_matrix)
+    by_matrix->forward(values, complex ? 2 : 1, modes);
   else
     by_lines->forward(values, modes, parity, worker);
   truncate_line(modes, parity);
@@ -138,7 +144,10 @@ void RowPass::backward_line(Complex *spectrum, std::size_t line, double *values,
       copy_row(spectrum + strip.offset + place * strip.width, strip.width,
                modes + strip.first_column);
   truncate_line(modes, parity);
-  by_lines->backward(modes, values, parity, worker);
+  if (by_matrix)
+    by_matrix->backward(modes, values, complex ? 2 : 1);
+  else
+    by_lines->backward(modes, values, parity, worker);
 }
 
 void RowPass::forward(double *values, Complex *spectrum, Range lines, Parity parity,
@@ -147,7 +156,7 @@ void RowPass::forward(double *values, Complex *spectrum, Range lines, Parity par
   for (std::size_t line = lines.begin; line < lines.end();
        line += tile, values += tile * line_values)
   {
-    if (by_lines)
+    if (!by_lanes)
     {
       forward_line(values, spectrum, line, parity, worker);
       continue;
@@ -170,7 +179,7 @@ void RowPass::backward(Complex *spectrum, Range lines, double *values, Parity pa
   for (std::size_t line = lines.begin; line < lines.end();
        line += tile, values += tile * line_values)
   {
-    if (by_lines)
+    if (!by_lanes)
     {
       backward_line(spectrum, line, values, parity, worker);
       continue;

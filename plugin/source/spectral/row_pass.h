@@ -2,6 +2,7 @@
 
 #include "spectral/lane_transform.h"
 #include "spectral/line_transform.h"
+#include "spectral/polynomial_transform.h"
 
 namespace tgm
 {
@@ -52,7 +53,8 @@ private:
   std::vector<Strip> used_strips;
   std::array<Range, 2> dropped; // without and with a shift, in the modes that it transforms
   std::size_t tile = 1, batch;  // in lines
-  // One of the two.
+  // One of the three.
+  std::optional<PolynomialTransform> by_matrix;
   std::optional<LaneTransform> by_lanes;
   std::optional<LineTransform> by_lines;
   std::vector<Lookahead::Span> spans; // one for each strip and worker

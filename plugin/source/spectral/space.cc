@@ -32,11 +32,15 @@ TGM_KERNEL void add_squares(const double *values, std::size_t length, std::size_
 } // namespace
 
 ModeAxis::ModeAxis(const Axis &axis, bool real_values)
-  : wall(axis.has_walls()), half(wall || real_values)
+  : wall(has_mirrored_walls(axis)), half(wall || (real_values && !is_legendre(axis))),
+    is_polynomial(is_legendre(axis))
 {
   period = (wall ? 2 : 1) * n_intervals(axis);
   length = (wall ? 2 : 1) * (axis.upper - axis.lower);
   size = half ? period / 2 + 1 : period;
+  // So the degree is a mode's number, and the same share of the period as that of a wave.
+  if (is_polynomial)
+    period = 2 * (size = axis.points);
   owned = {0, size};
 }
 
@@ -59,6 +63,8 @@ bool ModeAxis::is_kept(std::size_t index) const
 // Mode number m is kept if |m|, with its shift, is less than a third of the period.
 Range ModeAxis::dropped() const
 {
+  if (is_polynomial)
+    return {size, 0};
   const std::size_t first = std::min((2 * period + (shifted ? 2 : 5)) / 6, size);
   return {first, (half ? size : period + 1 - first) - first};
 }
@@ -71,11 +77,16 @@ Range ModeAxis::dropped_of_owned() const
 
 long double ModeAxis::wavenumber(std::size_t index) const
 {
-  return two_pi / length * (number(index) + (shifted ? 0.5L : 0));
+  return is_polynomial ? 0 : two_pi / length * (number(index) + (shifted ? 0.5L : 0));
 }
 
 std::vector<Complex> ModeAxis::waves_at(double offset) const
 {
+  if (is_polynomial)
+  {
+    const std::vector<double> values = legendre_values(size, 2.L * offset / length - 1);
+    return {values.begin(), values.end()};
+  }
   std::vector<Complex> waves(size);
   for (std::size_t index = 0; index < size; ++index)
   {
@@ -114,8 +125,9 @@ long double ModeAxis::derivative_factor(std::size_t index, unsigned order,
   return factor;
 }
 
-Space::Space(const Grid &grid, bool complex, const Communicator &ranks, unsigned threads)
-  : communicator(grid.dimension() > 1 ? ranks : Communicator()), slab(grid, communicator),
+Space::Space(const Grid &grid, bool complex, const Communicator &ranks, unsigned threads,
+             const Nodes &nodes)
+  : communicator(can_be_shared(grid) ? ranks : Communicator()), slab(grid, communicator, nodes),
     complex(complex), threads(threads), walls(axes_with_walls(grid))
 {
   for (unsigned a = 0; a < 3; ++a)
@@ -143,7 +155,7 @@ bool Space::is_thin() const
 {
   // So many real lines fill the widest lanes.
   constexpr std::size_t least_lines = 16;
-  return grid().size() < least_lines * grid().axis(0).points;
+  return modes[0].is_polynomial || grid().size() < least_lines * grid().axis(0).points;
 }
 
 Space Space::packed() const

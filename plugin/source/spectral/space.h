@@ -18,7 +18,8 @@ enum class Discretisation
 };
 
 // The modes along one axis. An axis with walls is half of a periodic one, on which each quantity
-// is a series of cosines or of sines. Some of its modes are then empty.
+// is a series of cosines or of sines. Some of its modes are then empty. The modes of a Legendre
+// axis are its polynomials, which have no wavenumber, and of which none is dropped.
 struct TGM_EXPORT ModeAxis
 {
   ModeAxis() = default;
@@ -47,6 +48,7 @@ struct TGM_EXPORT ModeAxis
   bool odd = false;     // about the lower wall
   bool shifted = false; // by half a wave
   bool half = false;    // whether symmetry supplies the negative mode numbers
+  bool is_polynomial = false;
   std::size_t size = 1;
   Range owned{0, 1};
 };
@@ -60,13 +62,20 @@ struct ModeRow
   ModeIndex start;
 };
 
+// Some lines along an axis, whose modes lie side by side in a spectrum.
+struct ModeBundle
+{
+  std::size_t first, stride, width;
+  ModeIndex start; // The other lines follow along x.
+};
+
 // A grid, its modes, and this rank's share of both. Spectra hold Fourier coefficients, in Strips
 // whose columns go along x. Several ranks share out the last axis but one.
 class TGM_EXPORT Space
 {
 public:
-  Space(const Grid &grid, bool complex, const Communicator &communicator = {},
-        unsigned threads = 1);
+  Space(const Grid &grid, bool complex, const Communicator &communicator = {}, unsigned threads = 1,
+        const Nodes &nodes = {});
 
   // Real fields between walls on all axes have real coefficients. Where it can, this space holds
   // two in each entry of a spectrum, and ends a line of odd length with an empty mode.
@@ -82,7 +91,8 @@ public:
   unsigned mode_width() const { return is_packed ? 1 : 2; }
   std::size_t n_entries() const { return strips.size(); }
 
-  // Whether it has too few lines along x for the lanes. Its spectra are then one strip.
+  // Whether its lines along x are too few for the lanes, or are polynomials. Its spectra are then
+  // one strip.
   bool is_thin() const;
 
   ModeAxis modes_of(unsigned axis, Parity parity) const;
@@ -96,6 +106,9 @@ public:
   // Calls visit(mode, index).
   template <typename Visitor>
   void for_each_mode(const Visitor &visit) const;
+  // Along a Legendre axis.
+  template <typename Visitor>
+  void for_each_bundle(unsigned axis, const Visitor &visit) const;
   // Of a mode that is in no spare row.
   ModeIndex index_of(std::size_t mode) const;
   // The indices along x of a strip's modes.
@@ -169,6 +182,21 @@ void Space::for_each_mode(const Visitor &visit) const
       ModeIndex index = row.start;
       for (std::size_t mode = row.modes.begin; mode < row.modes.end(); ++mode, ++index[0])
         visit(mode, std::as_const(index));
+    });
+}
+
+template <typename Visitor>
+void Space::for_each_bundle(unsigned axis, const Visitor &visit) const
+{
+  for_each_row(
+    [&](const ModeRow &row)
+    {
+      const std::size_t width = row.modes.size;
+      if (axis == 0)
+        visit(ModeBundle{row.modes.begin, 1, 1, row.start});
+      else if (row.start[axis] == 0)
+        visit(ModeBundle{row.modes.begin, axis == order[1] ? width : strips.pitch * width, width,
+                         row.start});
     });
 }
 

@@ -10,7 +10,8 @@ double normalisation(const Grid &grid)
 {
   double n = 1;
   for (unsigned a = 0; a < 3; ++a)
-    n *= static_cast<double>(ModeAxis(grid.axis(a), false).period);
+    if (!is_legendre(grid.axis(a)))
+      n *= static_cast<double>(ModeAxis(grid.axis(a), false).period);
   return 1 / n;
 }
 
@@ -37,16 +38,16 @@ std::shared_ptr<Spectrum> spare_of_this_thread()
 } // namespace
 
 Transform::Transform(const Space &space, double n_transforms)
-  : Transform(space, space.grid(), n_transforms)
+  : Transform(space, space.slab, n_transforms)
 {
 }
 
-Transform::Transform(const Space &space, const Grid &points, double n_transforms, Modes wanted)
-  : slab_(points, space.communicator), line_values(slab_.line_length() * space.width()),
-    threads(space.threads), rows_(space, slab_, normalisation(points), wanted == Modes::two_thirds,
-                                  worth_measuring(n_transforms, points))
+Transform::Transform(const Space &space, const Slab &points, double n_transforms, Modes wanted)
+  : slab_(points), line_values(slab_.line_length() * space.width()), threads(space.threads),
+    rows_(space, slab_, normalisation(points.grid), wanted == Modes::two_thirds,
+          worth_measuring(n_transforms, points.grid))
 {
-  if (points.dimension() == 1)
+  if (points.grid.dimension() == 1)
     return;
   const bool truncates = wanted == Modes::two_thirds;
   const bool is_shared = space.communicator.size() > 1;
@@ -55,9 +56,9 @@ Transform::Transform(const Space &space, const Grid &points, double n_transforms
     const bool is_last = passes.empty();
     const bool follows_waiting = is_last || passes.back().may_wait;
     Pass &pass = passes.emplace_back();
-    pass.columns.emplace(
-      space, axis, points.axis(axis), layout,
-      ColumnPass::Options{is_across, truncates, is_last, worth_measuring(n_transforms, points)});
+    pass.columns.emplace(space, axis, points, layout,
+                         ColumnPass::Options{is_across, truncates, is_last,
+                                             worth_measuring(n_transforms, points.grid)});
     pass.may_wait = follows_waiting && pass.columns->keeps_shape();
   };
   passes.reserve(3);
@@ -66,12 +67,12 @@ Transform::Transform(const Space &space, const Grid &points, double n_transforms
   if (is_shared)
   {
     layout = rows_.half_layout();
-    if (points.dimension() == 3)
+    if (points.grid.dimension() == 3)
       layout = Strips(layout.n_columns, space.modes[1].size, layout.n_planes, layout.width);
-    passes.emplace_back().transposition.emplace(space, layout, points.axis(space.order[1]).points,
-                                                truncates);
+    passes.emplace_back().transposition.emplace(space, layout,
+                                                points.grid.axis(space.order[1]).points, truncates);
   }
-  if (points.dimension() == 3)
+  if (points.grid.dimension() == 3)
     add_columns(space.order[2], layout, !is_shared);
 }
 

@@ -22,9 +22,9 @@ public:
     two_thirds
   };
 
-  // `points` is the space's grid, or a finer one on the same box, which pads the spectrum with
-  // zeros. The expected number of transforms decides how much effort goes into FFTW's plans.
-  Transform(const Space &space, const Grid &points, double n_transforms, Modes wanted = Modes::all);
+  // `points` are the space's, or those of a finer grid on the same box, which pads the spectrum
+  // with zeros. The expected number of transforms decides how much effort goes into FFTW's plans.
+  Transform(const Space &space, const Slab &points, double n_transforms, Modes wanted = Modes::all);
   explicit Transform(const Space &space, double n_transforms = 1);
 
   const Slab &slab() const { return slab_; }

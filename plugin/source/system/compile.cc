@@ -65,6 +65,13 @@ void add_blocks(System &system, const Problem &problem, Form form)
   system.blocks = {system.constraints, &system.constraints->system};
 }
 
+void add_lines(System &system)
+{
+  system.lines = std::make_shared<const legendre::Lines>(*system.equation.legendre, system.space);
+  system.growth_rate = system.block_growth = system.lines->growth;
+  system.decay_rate = system.lines->decay;
+}
+
 void find_rates(System &system)
 {
   const Communicator &ranks = system.space.communicator;
@@ -97,9 +104,11 @@ Compiled compile(const Problem &problem, const StateEquation &equation, Form for
   if (has_open_sides(problem.grid))
     add_layers(system, problem);
 
-  const bool has_medium = system.equation.op.varies();
+  const bool has_medium = system.equation.op.varies() && !equation.legendre;
   const bool has_stencils = form == Form::stencils && has_stencil_code(equation);
-  if (has_stencils)
+  if (equation.legendre)
+    add_lines(system);
+  else if (has_stencils)
     add_stencils(system);
   else if (has_medium)
     freeze_medium(system);
@@ -108,7 +117,7 @@ Compiled compile(const Problem &problem, const StateEquation &equation, Form for
   if (has_medium)
     tighten_fluxes(system.equation, system.space, discretisation);
 
-  if (!has_stencils)
+  if (!has_stencils && !equation.legendre)
   {
     if (has_medium && form != Form::split_operator)
       move_medium_to_source(system.equation);

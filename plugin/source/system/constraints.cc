@@ -281,7 +281,7 @@ Spectra Constraints::reduced(double time, Spectra state)
   double allowed = 1e-10 * size + 100 * std::min(tail, 1e-4 * size);
   // With wall values the state is less smooth, and its derivatives are of second order.
   for (unsigned a = 0; a < 3 && has_wall_values; ++a)
-    if (const Axis &axis = space.grid().axis(a); axis.has_walls())
+    if (const Axis &axis = space.grid().axis(a); has_mirrored_walls(axis))
       allowed += 3 * size / std::pow(axis.points, 2);
   if (const double change = norm_of(space, moved); change > allowed)
     findings.push_back(

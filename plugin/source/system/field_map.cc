@@ -57,6 +57,9 @@ GridForcing FieldMap::forcing(bool allow_exact, const GridEvaluator::Options &sa
   StateEquation of_state = equation;
   if (equation.array_source)
     of_state.array_source = callback_of_state();
+  if (system_.lines)
+    return legendre_map.emplace(of_state, *system_.lines, space, allow_exact, sampling)
+      .take_forcing();
   if (!system_.constraints)
     return make_forcing(of_state, space, allow_exact, sampling);
   return constraints.emplace(of_state, *system_.constraints, space, allow_exact, sampling)
@@ -70,6 +73,8 @@ Spectra FieldMap::initial_state(const std::vector<Expr> &initial)
     state[c] =
       spectrum_of(initial[c], part::initial_values, equation.fields.of_component(c).odd_walls,
                   space, equation.start_time, Discretisation::spectral);
+  if (legendre_map)
+    return {legendre_map->initial_state(equation.start_time, state)};
   if (constraints)
     return constraints->reduced(equation.start_time, std::move(state));
   return state;
@@ -207,7 +212,7 @@ double FieldMap::windowed_tail(unsigned f, double kept)
 {
   Expr window = constant(1);
   for (unsigned a = 0; a < 3; ++a)
-    if (const Axis &axis = space.grid().axis(a); axis.has_walls())
+    if (const Axis &axis = space.grid().axis(a); has_mirrored_walls(axis))
       window =
         window * (constant(1) - apply(Op::cos, {constant(2 * pi / (axis.upper - axis.lower)) *
                                                 (coordinate(a) - constant(axis.lower))}));

@@ -2,6 +2,7 @@
 
 #include "spectral/point_sampler.h"
 #include "system/constraints.h"
+#include "system/legendre_map.h"
 
 namespace tgm
 {
@@ -74,6 +75,8 @@ private:
   const Space &space;
   std::optional<Transform> own_transform;
   std::optional<Constraints> constraints;
+  // With a Legendre axis, the integrator shows its state through it.
+  std::optional<LegendreMap> legendre_map;
 
   Integrator *integrator = nullptr;
   // The one that it is.

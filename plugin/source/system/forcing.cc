@@ -84,7 +84,7 @@ SourceSampler array_sampler_of(const Problem &equation, const Space &space,
      rows = Arrays(equation.fields.size()),
      work = Spectrum()](double time, const Spectra &state, Spectra &source) mutable
   {
-    for (unsigned c = 0; c < state.size(); ++c)
+    for (unsigned c = 0; c < values.size(); ++c)
     {
       filter.apply(state[c], work);
       transform->backward(work, values[c].data(), fields.of_component(c).odd_walls, work);
@@ -129,14 +129,14 @@ GridForcing make_forcing(const StateEquation &equation, const Space &space, bool
   options.fields = equation.fields;
   for (const SourceRow &input : equation.inputs)
   {
-    const Field &field = equation.fields[input.row];
+    const Parity parity = input.parity.value_or(equation.fields[input.row].row_walls);
     for (const SourceProduct &product : input.products)
       forcing.separable.push_back({static_cast<unsigned>(rests.size()),
-                                   spectrum_of(product.shape, part::source, field.row_walls, space,
+                                   spectrum_of(product.shape, part::source, parity, space,
                                                equation.start_time, options.discretisation),
                                    time_factor(product, equation.start_time, allow_exact)});
     rests.push_back(input.rest);
-    options.parities.push_back(field.row_walls);
+    options.parities.push_back(parity);
   }
   if (options.pad)
     forcing.sampled = padded_sampler_of(equation.inputs, space, options, forcing.n_transforms);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "evaluation/constrained_modes.h"
+#include "legendre/lines.h"
 #include "system/layers.h"
 #include "system/stencil_form.h"
 
@@ -31,10 +32,12 @@ struct System
   Space space;
   Discretisation discretisation;
 
-  // A and B in each mode, without the operator's varying terms. Null for stencils.
+  // A and B in each mode, without the operator's varying terms. Null for stencils or lines.
   std::shared_ptr<const ModeSystem> blocks = {};
   // Null unless the blocks are those of a reduced state.
   std::shared_ptr<const ConstrainedModes> constraints = {};
+  // In place of blocks, on a grid with a Legendre axis.
+  std::shared_ptr<const legendre::Lines> lines = {};
   // Beside blocks, where coefficients vary: from frozen_equations(), and sample_modes() of those.
   std::vector<StateEquation> frozen = {};
   std::vector<ModeSystem> frozen_blocks = {};

@@ -1,18 +1,25 @@
 #pragma once
 
-#include "krylov/series.h"
+#include "base/communicator.h"
+#include "krylov/flow.h"
 
 namespace tgm::krylov
 {
 // What ModeStepper is to small blocks, for an A that couples the modes.
-class SeriesStepper final : public SpectralStepper
+class FlowStepper final : public SpectralStepper
 {
 public:
-  // The tableau is of the basis phi. `initial` may have empty spectra.
-  SeriesStepper(const SplitOperator &op, double tolerance, Tableau tableau, Forcing forcing,
-                Spectra initial, double time);
+  // Of this rank's part of the state.
+  struct Layout
+  {
+    std::size_t n_modes;
+    unsigned n_inputs;
+    Communicator ranks;
+  };
 
-  double n_terms(double span) const { return series.n_terms(span); }
+  // The tableau is of the basis phi. `initial` may have empty spectra.
+  FlowStepper(std::unique_ptr<Flow> flow, const Layout &layout, Tableau tableau, Forcing given,
+              Spectra initial, double time);
 
   double time() const override { return time_; }
   const Tableau &tableau() const override { return tableau_; }
@@ -45,7 +52,7 @@ private:
   bool is_finite(const Spectra &state) const;
   void fill(Spectra &state) const;
 
-  Series series;
+  std::unique_ptr<Flow> flow;
   Tableau tableau_;
   Forcing forcing;
   std::size_t n_modes;

@@ -1,43 +1,43 @@
-#include "krylov/series_stepper.h"
+#include "krylov/flow_stepper.h"
 
 #include <algorithm>
 #include <list>
 
 namespace tgm::krylov
 {
-SeriesStepper::SeriesStepper(const SplitOperator &op, double tolerance, Tableau tableau,
-                             Forcing given, Spectra initial, double time)
-  : series(op, tolerance), tableau_(std::move(tableau)), forcing(std::move(given)),
-    n_modes(op.blocks->n_modes()), time_(time), y(std::move(initial)),
-    samples(tableau_.nodes.size(), Spectra(op.blocks->n_inputs)),
+FlowStepper::FlowStepper(std::unique_ptr<Flow> flow, const Layout &layout, Tableau tableau,
+                         Forcing given, Spectra initial, double time)
+  : flow(std::move(flow)), tableau_(std::move(tableau)), forcing(std::move(given)),
+    n_modes(layout.n_modes), time_(time), y(std::move(initial)),
+    samples(tableau_.nodes.size(), Spectra(layout.n_inputs)),
     factors(tableau_.nodes.size(), std::vector<Complex>(forcing.separable.size()))
 {
   if (forcing.switches)
     origin = time;
   // All ranks must skip the same components, even one that owns no modes.
   for (Spectrum &component : y)
-    if (op.ranks.any(!component.empty()) && component.empty())
+    if (layout.ranks.any(!component.empty()) && component.empty())
       component.assign(1, 0.);
   if (forcing.sampled)
     fill(y);
 }
 
-void SeriesStepper::fill(Spectra &state) const
+void FlowStepper::fill(Spectra &state) const
 {
   for (Spectrum &component : state)
     if (component.empty())
       component.assign(std::max<std::size_t>(n_modes, 1), 0.);
 }
 
-bool SeriesStepper::is_finite(const Spectra &state) const
+bool FlowStepper::is_finite(const Spectra &state) const
 {
   return std::all_of(state.begin(), state.end(),
                      [](const Spectrum &component)
                      { return all_finite(as_doubles(component.data()), 2 * component.size()); });
 }
 
-void SeriesStepper::sample(const Spectra &from, double start, Step step, std::size_t n_nodes,
-                           double shift)
+void FlowStepper::sample(const Spectra &from, double start, Step step, std::size_t n_nodes,
+                         double shift)
 {
   Spectra stage;
   take_samples(
@@ -55,8 +55,8 @@ void SeriesStepper::sample(const Spectra &from, double start, Step step, std::si
     origin);
 }
 
-Spectra SeriesStepper::evaluate(const Tableau::Row &row, const Spectra &from, double start,
-                                double size, Readings *readings)
+Spectra FlowStepper::evaluate(const Tableau::Row &row, const Spectra &from, double start,
+                              double size, Readings *readings)
 {
   Spectra result(from.size());
   const Spectra zero(from.size());
@@ -96,7 +96,7 @@ Spectra SeriesStepper::evaluate(const Tableau::Row &row, const Spectra &from, do
       if (factor.sampled)
         drives.push_back(polynomial);
     }
-    Spectra part = series.follow(leg.has_state ? from : zero, span, drives, readings);
+    Spectra part = flow->follow(leg.has_state ? from : zero, span, drives, readings);
     for (std::size_t c = 0; c < result.size(); ++c)
       if (result[c].empty())
         result[c] = std::move(part[c]);
@@ -108,30 +108,30 @@ Spectra SeriesStepper::evaluate(const Tableau::Row &row, const Spectra &from, do
 }
 
 // What is learnt of the spectrum on the side must not shape the run.
-SeriesStepper::Aside SeriesStepper::step_aside(const Spectra &from, double start, Step step,
-                                               Readings *readings)
+FlowStepper::Aside FlowStepper::step_aside(const Spectra &from, double start, Step step,
+                                           Readings *readings)
 {
   // A rank without modes loses its stand-ins when state() is assigned to.
   if (std::exchange(was_lent, false))
     fill(y);
-  const double n_failures = series.n_failures;
+  const double n_failures = flow->n_failures;
   sample(from, start, step, tableau_.result.samples.size(), 0);
   Spectra reached = evaluate(tableau_.result, from, start, step.size, readings);
-  return {step, std::move(reached), std::exchange(series.n_failures, n_failures)};
+  return {step, std::move(reached), std::exchange(flow->n_failures, n_failures)};
 }
 
-void SeriesStepper::advance(Step step)
+void FlowStepper::advance(Step step)
 {
   last_read.reset();
   if (!coming || coming->step.size != step.size || coming->step.end != step.end)
     coming = step_aside(y, time_, step);
   y = std::move(coming->state);
-  series.n_failures = coming->n_failures;
+  flow->n_failures = coming->n_failures;
   set_time(step.end);
   finite = is_finite(y);
 }
 
-void SeriesStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
+void FlowStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
 {
   double start = time_;
   if (last_read && last_read->step.end <= t)
@@ -146,7 +146,7 @@ void SeriesStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
 
 // Without stages, the step is one series. Its result is kept for advance().
 std::optional<std::vector<std::vector<Complex>>>
-SeriesStepper::gauge_step(Step step, const std::vector<double> &times, const Gauge &gauge)
+FlowStepper::gauge_step(Step step, const std::vector<double> &times, const Gauge &gauge)
 {
   if (!tableau_.stages.empty())
     return {};
@@ -158,7 +158,7 @@ SeriesStepper::gauge_step(Step step, const std::vector<double> &times, const Gau
                                                 : std::nullopt;
 }
 
-Spectra &SeriesStepper::state()
+Spectra &FlowStepper::state()
 {
   fill(y);
   was_lent = true;
@@ -167,7 +167,7 @@ Spectra &SeriesStepper::state()
   return y;
 }
 
-void SeriesStepper::set_time(double time)
+void FlowStepper::set_time(double time)
 {
   time_ = time;
   finite = true;
@@ -175,13 +175,13 @@ void SeriesStepper::set_time(double time)
   coming.reset();
 }
 
-void SeriesStepper::exchange(Archive &archive)
+void FlowStepper::exchange(Archive &archive)
 {
   if (was_lent)
     fill(y);
-  std::vector<double> numbers = {series.n_failures};
+  std::vector<double> numbers = {flow->n_failures};
   archive(numbers);
-  series.n_failures = numbers.size() == 1 ? numbers[0] : 0;
+  flow->n_failures = numbers.size() == 1 ? numbers[0] : 0;
   for (Spectrum &component : y)
     if (archive(component); component.size() != std::max<std::size_t>(n_modes, 1))
       component.clear();
@@ -189,7 +189,7 @@ void SeriesStepper::exchange(Archive &archive)
     fill(y);
 }
 
-bool SeriesStepper::try_step(Step step, Spectra &next, Spectra &error, double shift)
+bool FlowStepper::try_step(Step step, Spectra &next, Spectra &error, double shift)
 {
   fill(y);
   sample(y, time_, step, tableau_.nodes.size(), shift);
@@ -198,7 +198,7 @@ bool SeriesStepper::try_step(Step step, Spectra &next, Spectra &error, double sh
   return is_finite(next) && is_finite(error);
 }
 
-void SeriesStepper::accept(Step step, Spectra &next)
+void FlowStepper::accept(Step step, Spectra &next)
 {
   std::swap(y, next);
   set_time(step.end);
