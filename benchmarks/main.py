@@ -10,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import baselines
+import convection
 import default_steps
 import flow
 import from_python
@@ -32,6 +33,7 @@ SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str | None]]] = {
     "python": from_python.measure,
     "media": media.measure,
     "flow": flow.measure,
+    "convection": convection.measure,
     "step-cost": step_cost.measure,
     "work-precision": work_precision.measure,
 }

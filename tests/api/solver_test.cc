@@ -67,6 +67,25 @@ TEST(Solver, TakesInitialValuesAsVectorBetweenWalls)
   expect_field(grid, solver.values(0, 1), [&](const Point &x) { return mode(x) * cos(10.); });
 }
 
+TEST(Solver, TakesALegendreAxis)
+{
+  const tgm::Grid grid(
+    {{8, -M_PI, M_PI}, {20, 0, 1, tgm::Boundary::periodic, tgm::Basis::legendre}});
+  Solver::Options options;
+  options.walls.lower_y = "u = g*exp(3*t)";
+  options.walls.upper_y = "2*u = dy(u)";
+  Solver solver(grid, Operator::diffusion(1), options);
+  const auto mode = [](const Point &x) { return cos(x[0]) * exp(2 * x[1]); };
+  solver.add_data("g", sampled(grid, mode));
+  solver.set_initial_values(sampled(grid, mode));
+  solver.step(0.1);
+  solver.step(0.2);
+  expect_field(grid, solver.values(), [&](const Point &x) { return mode(x) * exp(0.9); });
+  EXPECT_NEAR(tgm::interpolate(grid, solver.values(), {{1, 0.3}})[0], mode({1, 0.3}) * exp(0.9),
+              1e-12);
+  EXPECT_TRUE(solver.report().warnings.empty());
+}
+
 TEST(Solver, TakesIsotropicSymbol)
 {
   Solver solver(circle(), Operator::isotropic(1, [](double k2) { return std::pow(k2, 0.75); }));

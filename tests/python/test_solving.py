@@ -161,3 +161,15 @@ def test_a_sweep_and_an_ensemble(decay):
     assert len(result.plot("u_max").axes) == 1
     result = tgm.solve("dt(u) = wiener(1)", points=4, step=1, settings={"Noise/Paths": 400})
     assert_allclose(result["u_error"][-1], 1 / 20, rtol=0.15)
+
+
+def test_a_legendre_axis_takes_a_function_as_its_source(tmp_path):
+    case = tgm.Case({"Grid/Basis": "legendre", "Grid/Points": 16, "Grid/Boundary": "dirichlet", "Output/Formats": "vti"})
+    case["Equation/Initial values"] = "u = sin(pi*x)"
+    case.add_source(lambda t, fields: {"u": np.pi**2 * fields["u"]})
+    result = case.run(tmp_path / "rod")
+    assert_allclose(result["u"][-1], np.sin(np.pi * result.coordinates["x"]), atol=1e-9)
+    assert_array_equal(tgm.load(tmp_path / "rod").coordinates["x"], result.coordinates["x"])
+    assert_array_equal(tgm.load(tmp_path / "rod")["u"], result["u"])
+    ball = tgm.solve("dt(u) = dx(x^2*dx(u))/x^2", basis="legendre", boundary="dirichlet", points=16, initial="u = sin(pi*x)/x")
+    assert_allclose(ball["u"][-1, 0], np.pi * np.exp(-(np.pi**2)))

@@ -45,6 +45,25 @@ CONVECTED = dict(
 
 
 class Kinds(ExactCase):
+    def test_a_linear_condition_may_be_written_either_way_round(self):
+        usual = self.error(COOLING)
+        for lower, upper in ("0 = 3*u", "-0.5*dx(u) = u"), ("u + 1 = 1", "u = -dx(u)/2"), ("-u = 0", "dx(u) + 2*(u - 1) = -2"):
+            self.assertAlmostEqual(self.error(COOLING, lower_x=lower, upper_x=upper), usual, delta=1e-12)
+
+    def test_a_refusal_names_the_legendre_basis_where_that_cures_it(self):
+        for keys in (
+            dict(left="dt(u,2) + dx(u,4)", lower_x="u = 0; dx(u) = 0", upper_x="u = 0; dx(u) = 0"),
+            dict(left="dt(u,2) + dx(u,4)", lower_x="u = 0; dx(u) = 0", upper_x="dx(u,2) = 0; dx(u,3) = 0"),
+            dict(left="dt(u) + dx(u) - lap(u)", lower_x="u = 0", upper_x="u = 0"),
+            dict(left="dt(u) + dx(u)", lower_x="u = 0"),
+            dict(left="-lap(u)", lower_x="u = 1", upper_x="dx(u) = -u"),
+            dict(left="dt(u) - dx(x*dx(u))/x", boundary="neumann"),
+            CONVECTED | dict(lower_y="u = 0; v = 0", upper_y="u = 0; v = 0"),
+        ):
+            with self.subTest(keys["left"]):
+                self.assert_refused("Basis = legendre", keys)
+                self.solve(keys, basis="fourier, legendre" if "dimension" in keys else "legendre")
+
     def test_a_cavity_rings_exactly_in_one_step(self):
         conductor = {"x": "E = 0; Hx = 0; dx(Hy) = 0", "y": "E = 0; dy(Hx) = 0; Hy = 0"}
         cavity = {f"{end}_{axis}": text for axis, text in conductor.items() for end in ("lower", "upper")} | dict(
@@ -103,7 +122,7 @@ class Kinds(ExactCase):
         for words, keys in {
             "Lower x.*clamped": dict(lower_x="u = 0; dx(u) = 0"),
             "simply supported": dict(lower_x="dx(u,2) = 0"),
-            "Robin": dict(lower_x="dx(u) + u = 0"),
+            "Robin": dict(lower_x="dx(u)^2 + u = 0"),
             "Upper x.*no condition for 'u'": dict(lower_x="u = 1"),
             "Upper y.*no such wall": dict(upper_y="u = 1"),
             "only a slope may": dict(boundary="neumann", lower_x="u = 2*u"),

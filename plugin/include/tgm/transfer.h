@@ -9,7 +9,7 @@
 namespace tgm
 {
 /**
- * Sets @p vector to the trigonometric interpolant of @p values at the element's support points.
+ * Sets @p vector to the spectral interpolant of @p values at the element's support points.
  * The mesh has straight edges, lies in the grid's box and is on one rank. The element has one
  * component, and its degrees of freedom are values at points. Constraints are left to the caller.
  * Throws InputError, and then leaves @p vector as it was.

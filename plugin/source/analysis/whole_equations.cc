@@ -1,5 +1,6 @@
 #include "analysis/whole_equations.h"
 
+#include "analysis/rewriting.h"
 #include "base/slab.h"
 #include "base/text.h"
 #include "expression/names.h"
@@ -348,6 +349,14 @@ Problem problem_of_equations(const Text &equations, const Grid &grid, const Scop
   if (rows.size() != scope.fields.size())
     throw InputError("There are " + std::to_string(rows.size()) + " equation(s) for " +
                      std::to_string(scope.fields.size()) + " field(s). Separate them with ';'.");
+  // A derivative of a formula would count as Data, which may vary along any axis.
+  const auto differentiate_formula = [&](const Expr &e)
+  {
+    return (e->uses & (uses_time | uses_fields)) == 0 ? with_exact_derivatives(e, grid, {})
+                                                      : nullptr;
+  };
+  for (Expr &row : rows)
+    row = legendre_axes(grid) != 0 ? substitute(row, differentiate_formula) : row;
   parities.resize(rows.size(), parity_of(grid));
   return Splitter(rows, grid, scope, parities).split();
 }

@@ -20,7 +20,9 @@ constexpr const char *automatic_step = "automatic";
 const std::vector<NamedFormat> formats = {
   {"csv", "one row per grid point, with 17 digits.", Format::csv},
   {"hdf5", "double precision, with an `.xdmf` index. Best for large grids.", Format::hdf5},
-  {"vti", "for ParaView, in double precision and without a mesh, with a `.pvd` series.",
+  {"vti",
+   "for ParaView, in double precision and without a mesh, with a `.pvd` series. With a Legendre "
+   "axis the files are `.vtr`.",
    Format::vti},
   {"vtu", "for ParaView and VisIt, with a `.pvd` series.", Format::vtu}};
 

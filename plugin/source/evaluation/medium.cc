@@ -143,8 +143,8 @@ void check_medium(const StateEquation &equation, const Space &space)
         !e->arguments[1]->complex)
       require(
         e->arguments[1], part::left_hand_side, [](double value) { return value != 0; },
-        "A term is singular. Move the grid's corner by half a spacing, since a divisor must not "
-        "vanish");
+        "A term is singular. If that is at an end, such as r = 0, use Grid/Basis = legendre. Or "
+        "move the grid's corner by half a spacing, since a divisor must not vanish");
   };
   for (const Expr &row : equation.op.varying)
     visit(row, require_divisor);

@@ -8,6 +8,8 @@ namespace tgm::lanes
 {
 namespace
 {
+constexpr std::size_t doubles_ahead = 512;
+
 // The sums of Rows rows and Width registers stay in registers. One that would reach past the last
 // column moves back, and repeats some sums.
 template <typename V, unsigned Rows, unsigned Width>
@@ -31,7 +33,12 @@ TGM_INLINE void multiply_tile(const MatrixProduct &job, std::size_t row, std::si
     V values[Width];
     TGM_UNROLL
     for (unsigned w = 0; w < Width; ++w)
+    {
       values[w] = load<V>(right + columns[w]);
+      // With so few rows each entry is used once, and comes from memory.
+      if constexpr (Rows <= 2)
+        __builtin_prefetch(right + columns[w] + doubles_ahead);
+    }
     TGM_UNROLL
     for (unsigned r = 0; r < Rows; ++r)
     {
@@ -64,6 +71,8 @@ void multiply_in(const MatrixProduct &job)
 {
   if (job.n_rows >= 6)
     multiply_by_tiles<V, 6, 2>(job);
+  else if (job.n_rows >= 2 && lanes_of<V> == 8 && job.n_columns > 4 * lanes_of<V>)
+    multiply_by_tiles<V, 2, 8>(job);
   else if (job.n_rows >= 2)
     multiply_by_tiles<V, 2, 4>(job);
   else

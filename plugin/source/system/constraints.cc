@@ -3,6 +3,7 @@
 #include "analysis/lifting.h"
 #include "base/text.h"
 #include "checks/checks.h"
+#include "model/condition_forms.h"
 
 #include <algorithm>
 #include <numeric>
@@ -122,7 +123,8 @@ void Constraints::plan_stages(const StateEquation &equation, const GridEvaluator
         throw ProblemError(part::walls[wall->number()],
                            "The slope of " + quote(fields[f].name) +
                              " holds a field, which needs a time derivative of it. Give it one, "
-                             "and run to the steady state.");
+                             "and run to the steady state." +
+                             legendre_remedy(wall->axis));
     if (stage.inputs.empty() || (equation.array_source && stage.inputs.size() < n_inputs))
       throw ProblemError(part::source,
                          obstacle +
