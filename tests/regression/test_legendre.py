@@ -1,7 +1,7 @@
 """Equations on Legendre axes, against closed forms and published values."""
 
 import cmath
-from math import log, pi
+from math import exp, log, pi
 
 from legendre_case import CHANNEL, LegendreCase, held, manufactured, on_both, system
 
@@ -107,7 +107,7 @@ class ReferenceValues(LegendreCase):
 
 class Conditions(LegendreCase):
     def test_any_linear_condition_is_exact_in_one_step(self):
-        for lower, upper in ("u", "u"), ("dx(u)", "dx(u)"), ("3*u - 2*dx(u)", "dx(u)"), ("dt(u) - dx(u)", "2*dt(u) + dx(u) + u"):
+        for lower, upper in ("u", "u"), ("dx(u)", "dx(u)"), ("3*u - 2*dx(u)", "dx(u)"), ("dt(u) - dx(u)", "2*dt(u) + dx(u) + u"), ("dx(u,2)", "dt(u) + u"):
             with self.subTest(lower):
                 self.assert_exact(HEAT, lower_x=held(lower), upper_x=held(upper))
 
@@ -221,6 +221,52 @@ class Systems(LegendreCase):
                     self.assert_exact(heat, on_both(axis, held("u")), dealiasing=dealiasing, ranks=ranks, within=1e-7)
 
 
+class Fluxes(LegendreCase):
+    def test_a_steady_interface_stays_where_the_flux_is_a_cube(self):
+        kink = dict(equations="dt(u) = lap(u^3 - u - 0.05^2*lap(u))", exact="u = tanh(x/(0.05*sqrt(2)))", lower=-1, end=0.01)
+        self.assert_exact(kink, **on_both("x", "dx(u) = 0; dx(u,3) = 0"), points=160, within=1e-3)
+
+    def test_cells_that_gather_keep_their_number(self):
+        cells = dict(equations="dt(n) = lap(n) - dx(n*dx(c)); dt(c) = lap(c) + n - c", boundary="neumann", upper=4, points=48)
+        self.solve(cells, initial="n = 5 + cos(pi*x/4)", end=3, integrals="N = n/4")
+        self.assertAlmostEqual(self.last("diagnostics", "N"), 5, delta=1e-5)
+
+    def test_nonlinear_diffusion_in_a_ball_and_a_cylinder_takes_long_steps(self):
+        for power in 1, 2:
+            radial = dict(equations=f"dt(u) = dx(x^{power}*(1 + u)*dx(u))/x^{power} + {2 * power + 2}", upper_x="u = 0", initial=0)
+            self.assert_exact(radial, exact="u = sqrt(3 - 2*x^2) - 1", points=24, end=5, step=0.01, within=1e-8)
+
+    def test_a_slope_may_hold_the_fields_in_any_way(self):
+        ball = manufactured("1 + cos(x)*exp(-t)", "dt(f) - dx(x^2*dx(f))/x^2", step=0.002)
+        for side in "dx(u) + u^4/10", "(1 + u)*dx(u) + u", "dx(u) + (2 + sin(t))*u":
+            with self.subTest(side):
+                self.assert_exact(ball, upper_x=held(side), within=1e-5)
+
+    def test_ions_do_not_cross_a_wall(self):
+        ions = dict(equations="dt(c) = dx(dx(c) + c*dx(f)); -lap(f) = c/100", initial="c = 1", points=24, end=3, integrals="N = c")
+        self.solve(ions, lower_x="f = 0; dx(c) + c*dx(f) = 0", upper_x="f = 1; dx(c) + c*dx(f) = 0", quantities="level = c*exp(f)", probes="0; 1")
+        self.assertAlmostEqual(self.last("diagnostics", "N"), 1, delta=1e-6)
+        self.assertAlmostEqual(self.last("probes", "level_0"), self.last("probes", "level_1"), delta=1e-6)
+
+    def test_layers_in_contact(self):
+        layers = dict(a="exp(x - t)", b="cos(2*x + t)")
+        for rate in "dt({})", "dt({},2)":
+            rows = f"{rate.format('a')} - 3*lap(a); {rate.format('b')} - lap(b)"
+            start = dict(initial="a = A; b = B; dt(a) = dt(A); dt(b) = dt(B)") if "2" in rate else {}
+            for contact in "a - b; 5*dx(a) + dx(b)", "dx(b) + dx(a); b - a":
+                self.assert_exact(system(layers, rows, lower_x="a; dx(b)", upper_x=contact), start, points=32, within=1e-7)
+
+    def test_walls_that_remember_their_values_ignore_the_ripples_of_a_jump(self):
+        self.solve(left="dt(u,2) - lap(u)", initial="u = abs(x - 0.4) < 0.1", lower_x="dt(u) = dx(u)", upper_x="dt(u) = -dx(u)", points=64, end=9, integrals="m = u")
+        self.assertAlmostEqual(self.last("diagnostics", "m"), 0, delta=1e-6)
+        for start, level in ("x < 0.5", 0.25), ("x < 1", 0.5):
+            self.solve(initial=f"u = {start}", lower_x="dx(u) = 0", upper_x="dt(u) = -dx(u)", points=48, end=20, step=20, probes=1)
+            self.assertAlmostEqual(self.last("probes", "u_0"), level, delta=1e-9)
+        call = dict(left="dt(u) - 0.02*x^2*dx(u,2) - 0.05*x*dx(u) + 0.05*u", initial="u = max(x - 50, 0)", upper=300, upper_x="dx(u,2) = 0")
+        self.solve(call, points=96, end=1, step=1, probes=300)
+        self.assertAlmostEqual(self.last("probes", "u_0"), 300 - 50 * exp(-0.05), delta=1e-4)
+
+
 class SeveralAxes(LegendreCase):
     WALLS = dict(lower_x=held("u"), upper_x=held("dx(u) + 2*u"), lower_y=held("dy(u)"), upper_y=held("u"))
 
@@ -241,6 +287,10 @@ class SeveralAxes(LegendreCase):
         species = dict(u="exp(x - t)*cos(y)", v="sin(x + y + t)")
         walls = on_both("x", "dx(u); dx(v)") | on_both("y", "u; dy(v)")
         self.assert_exact(system(species, "dt(u) - lap(u) + v; dt(v) - 3*lap(v) - u", dimension=2, **walls))
+
+    def test_poissons_equation_between_insulating_walls(self):
+        poisson = dict(left="-lap(u)", source="2*pi^2*cos(pi*x)*cos(pi*y)", exact="u = cos(pi*x)*cos(pi*y)", initial=0)
+        self.assert_exact(poisson, dimension=2, points=18, boundary="neumann")
 
     def test_what_does_not_separate_is_refused(self):
         walls = on_both("x", "u; v") | on_both("y", "u; v")
@@ -266,7 +316,7 @@ class Refusals(LegendreCase):
     def test_what_is_not_served_is_named(self):
         walls = dict(boundary="dirichlet")
         for words, keys in (
-            ("not linear.*Basis = fourier", dict(upper_x="dx(u) = -u^4")),
+            ("not linear.*must give a slope", dict(upper_x="u = u^4")),
             ("'delta' is not served", dict(source="delta(x - 0.5)")),
             ("'white'", dict(source="white(1)")),
             ("Fourier axes only", dict(source="fourier(u, k)")),

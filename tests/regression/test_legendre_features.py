@@ -72,6 +72,12 @@ class Inputs(LegendreCase):
             self.assertNotIn("Warning", self.solve(DECAY, rod))
             self.assertLess(self.summary()["errors"]["u"], within)
 
+    def test_data_give_the_conductivity_of_a_cylinder(self):
+        x = lobatto_points(20)
+        self.write("k.csv", "x,k", x, 1 + x**2)
+        cylinder = dict(data="k = k.csv", equations="dt(u) = dx(x*k*dx(u))/x + 4 + 8*x^2", upper_x="k*dx(u) = -4")
+        self.assert_exact(cylinder, exact="u = 1 - x^2", points=20)
+
     def test_a_time_series_gives_a_wall_value(self):
         times = np.linspace(0, 1, 1001)
         self.write("drive.csv", "t,value", times, np.sin(5 * times))

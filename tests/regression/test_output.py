@@ -123,6 +123,8 @@ class Output(DriverCase):
             (*plane, "Equation/Source=white(1)"),
             (*plane, "Equation/Operator=wave", "Grid/Boundary=open"),
             (*plane, "Time stepping/Integrator=crank-nicolson"),
+            (*cubic, "Grid/Points=512, 128", "Grid/Basis=fourier, legendre", "Grid/Boundary=periodic, dirichlet"),
+            (*plane, "Grid/Points=128", "Grid/Basis=legendre", "Grid/Boundary=neumann", "Equation/Operator=wave"),
             probes,
             (*probes, "Checkpoint/Interval=0.5"),
         ):

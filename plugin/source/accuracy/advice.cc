@@ -93,10 +93,17 @@ std::string Advice::shorter_steps(const Remedy &remedy) const
 
 std::string Advice::more_points(const Remedy &remedy) const
 {
-  const Grid grid = refined(asked.problem.grid, axes, remedy.points);
+  const Grid grid =
+    refined(asked.problem.grid, axes & ~legendre_axes(asked.problem.grid), remedy.points);
   std::vector<std::string> points;
   for (unsigned a = 0; a < grid.dimension(); ++a)
-    points.push_back(std::to_string(grid.axis(a).points));
+  {
+    const Axis &own = asked.problem.grid.axis(a);
+    const std::size_t finer = is_legendre(own) && (axes >> a & 1U) != 0
+                                ? std::min(remedy.points * (own.points - 1) + 1, most_polynomials)
+                                : grid.axis(a).points;
+    points.push_back(std::to_string(finer));
+  }
   bool has_data = false;
   const auto see = [&](const Expr &e) { has_data = has_data || (e->data && !e->data->on_grid); };
   for_each_expression(asked.problem, [&](const Expr &e) { visit(e, see); });

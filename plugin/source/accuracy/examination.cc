@@ -182,7 +182,8 @@ void Examination::judge_space()
 {
   const unsigned factor = std::max(2U, survey.refinement_to_see);
   const bool may_miss_detail = survey.refinement_to_see > 1;
-  const double doubt = may_miss_detail || survey.may_graze ? 1 : survey.space.worst;
+  const double doubt =
+    may_miss_detail || survey.may_graze ? 1 : std::max(survey.space.worst, survey.of_start);
   const bool is_settled = doubt < settled_error && runs.work_of({{}, 2}) > cheap / 30;
   const bool was_sensitive = verdict.is_sensitive;
   if (has_sound_steps && !is_settled && !was_sensitive && can_be_refined(runs.asked.problem) &&

@@ -173,6 +173,7 @@ void Surveyor::survey_space(const Companions &runs, Survey &known) const
     return;
   }
   known.refinement_to_see = refinement_to_see(problem);
+  known.of_start = trajectory.fields().initial_tail;
   known.may_graze = may_graze(problem, runs.axes, asked.run.communicator);
   // Only where the samples show something, since rounding errors jump too.
   known.jumps_at_wall =

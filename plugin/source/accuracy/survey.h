@@ -32,6 +32,8 @@ struct Survey
   bool may_miss_pulse = false;
   // Whether waves may graze an absorbing layer for long, which no line shows.
   bool may_graze = false;
+  // The tail of a start that no line has judged. It may have been smoothed away, or have done harm.
+  double of_start = 0;
   // Whether a field that the source differentiates ends with a jump at a wall. A flux that is zero
   // inside leaves that jump alone on every grid, so two grids agree and both are wrong.
   bool jumps_at_wall = false;

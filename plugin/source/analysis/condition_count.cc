@@ -1,3 +1,4 @@
+#include "analysis/linearised.h"
 #include "analysis/wall_roots.h"
 #include "analysis/walled_system.h"
 #include "base/text.h"
@@ -13,6 +14,8 @@ struct CountedRows
   // Whether a field is carried in a direction that is not known before the run. Either wall may
   // then be an inflow.
   std::vector<bool> may_flow_in;
+  // With all terms of the source, which may be what makes an end singular.
+  std::vector<AxisTerms> whole_rows;
 };
 
 // The source counts where it has a higher derivative than the left-hand side. An even one is taken
@@ -20,7 +23,7 @@ struct CountedRows
 CountedRows counted_rows(const WalledSystem &system, const Problem &problem, unsigned axis)
 {
   const auto n = static_cast<unsigned>(system.rows.size());
-  CountedRows counted{system.rows, std::vector<bool>(n)};
+  CountedRows counted{system.rows, std::vector<bool>(n), system.rows};
   std::vector<int> highest(n);
   for (const AxisTerms &row : system.rows)
     for (const AxisTerm &term : row)
@@ -28,6 +31,14 @@ CountedRows counted_rows(const WalledSystem &system, const Problem &problem, uns
 
   for (unsigned paired = 0; paired < n; ++paired)
   {
+    // Values at which no coefficient is likely to vanish.
+    constexpr double any_value = 0.618;
+    constexpr double any_slope = 0.271;
+    for (const Linearised &term : linearised(problem.source[system.row_numbers[paired]]))
+      counted.whole_rows[paired].push_back(
+        {term.field->index, term.field->time_order, term.orders, term.symbol, 1,
+         with_fields_at(term.coefficient, any_value, any_slope)});
+
     const AxisTerms &row = system.rows[paired];
     const auto leading = std::max_element(row.begin(), row.end(),
                                           [](const AxisTerm &a, const AxisTerm &b)
@@ -92,6 +103,7 @@ public:
     for (const unsigned f : fields)
     {
       rows.push_back(counted.rows[f]);
+      whole_rows.push_back(counted.whole_rows[f]);
       n_optional += counted.may_flow_in[f] ? 1 : 0;
       // The sign of Data is not known yet.
       for (const AxisTerm &term : counted.rows[f])
@@ -154,7 +166,7 @@ private:
     std::vector<AxisTerms> frozen = rows;
     std::vector<bool> is_singular(problem.fields.size());
     for (std::size_t k = 0; k < fields.size(); ++k)
-      if (is_singular_at(rows[k], problem.grid, wall))
+      if (is_singular_at(whole_rows[k], problem.grid, wall))
       {
         own.is_singular = is_singular[fields[k]] = true;
         const auto is_across = [&](const AxisTerm &term) { return term.order_along(axis) > 0; };
@@ -209,7 +221,7 @@ private:
   const Problem &problem;
   std::vector<unsigned> fields;
   unsigned axis;
-  std::vector<AxisTerms> rows;
+  std::vector<AxisTerms> rows, whole_rows;
   unsigned n_optional = 0;
   bool has_unknown_signs = false;
 };

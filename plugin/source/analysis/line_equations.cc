@@ -161,6 +161,8 @@ private:
     for (const WalledSystem::Condition &condition : system.conditions)
     {
       const bool is_across = condition.wall.axis == axis;
+      if (is_across && kind_of(condition.value) != TermKind::known)
+        obstacle = quote(condition.text) + " is not linear, or has a coefficient that varies";
       AxisTerms terms = condition.terms;
       for (AxisTerm &term : terms)
       {
@@ -215,7 +217,7 @@ private:
       if (is_zero(value))
         break;
       ladder.inputs.emplace_back(equation.inputs.size());
-      add_known_input(equation, system.row_numbers[input.field], value, parity);
+      add_input(equation, system.row_numbers[input.field], value, parity);
       result.inputs.push_back(input);
     }
     return ladder;
@@ -257,14 +259,16 @@ private:
     const bool is_main = wall.axis == result.main.axis;
     const unsigned length = std::max(equation.fields[f].order, 1U) +
                             (is_main && equation.fields.n_components() > 0 ? 1 : 0);
-    const InputLadder value =
-      blame(part::walls[wall.number()],
-            [&] {
-              return add_ladder(condition.value, length, {f, wall.axis}, condition.parity);
-            });
+    const bool is_known = kind_of(condition.value) == TermKind::known;
+    const InputLadder value = blame(part::walls[wall.number()],
+                                    [&]
+                                    {
+                                      return add_ladder(condition.value, is_known ? length : 1,
+                                                        {f, wall.axis, is_known}, condition.parity);
+                                    });
     if (is_main)
       result.main.conditions.push_back(
-        {wall, condition.text, along(condition.terms, wall.axis), value});
+        {wall, condition.text, along(condition.terms, wall.axis), value, !is_known});
     for (SideAxis &side : result.sides)
       if (side.axis == wall.axis)
         side.fields[f].values.push_back(value);
@@ -289,16 +293,15 @@ LegendreEquation legendre_equation(StateEquation &equation)
         return separator.finish();
       obstacle = obstacle.empty() ? separator.obstacle : obstacle;
     }
-  throw ProblemError(part::basis, "Several Legendre axes need an operator that separates, as those "
-                                  "of diffusion and waves do, but " +
-                                    obstacle +
-                                    ". Keep one Legendre axis, or move such terms to Source.");
+  throw ProblemError(part::basis,
+                     "Several Legendre axes need an operator that separates, as those "
+                     "of diffusion and waves do, but " +
+                       obstacle +
+                       ". Keep one Legendre axis. A term of lower order can also move to Source.");
 }
 
 void require_legendre_serves(const Problem &problem)
 {
-  // Setting up takes their cube in time: some minutes for one line.
-  constexpr std::size_t most_polynomials = 2048;
   for (unsigned a = 0; a < 3; ++a)
     if (const Axis &axis = problem.grid.axis(a);
         is_legendre(axis) && axis.points > most_polynomials)

@@ -44,6 +44,8 @@ struct LineEquation
     std::string text;
     LineTerms terms;
     InputLadder value = {};
+    // Whether the value holds the fields. It then drives the state, and is no part of the fields.
+    bool is_explicit = false;
   };
 
   unsigned axis;

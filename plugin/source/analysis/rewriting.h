@@ -26,6 +26,10 @@ Expr with_wall_fluxes(const Expr &e, Parity odd_walls, const Problem &problem);
 // walls. In a coefficient of a field it acts on the cosine series. Throws InputError.
 Expr with_wall_symbols(const Expr &e, Parity odd_walls, const Grid &grid);
 
+// Along a Legendre axis, a product's series has its largest errors on the walls, and its derivative
+// would let them into the box as a flux. So such derivatives go to the factors, by the chain rule.
+Expr with_chained_fluxes(const Expr &root, const Grid &grid);
+
 // 1 while a delta lies in the box, and 0 once it has moved out.
 Expr is_in_box(const Expr &delta, const Grid &grid);
 
@@ -38,7 +42,7 @@ Expr away_from_point_sources(const Problem &problem, double radius = 4);
 // the box.
 Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls);
 
-// All of the above, in turn.
+// All of the above but the chain rule, in turn.
 TGM_EXPORT Expr rewritten(const Expr &e, const Problem &problem, const TimeSpan &span,
                           Parity odd_walls);
 

@@ -56,6 +56,8 @@ void rewrite_for_grid(Problem &problem)
   {
     const Parity odd_walls = problem.fields[row].row_walls;
     rewrite(problem.source[row], part::source, problem.span(), odd_walls);
+    problem.source[row] =
+      blame(part::source, [&] { return with_chained_fluxes(problem.source[row], problem.grid); });
     if (problem.op.varies())
       rewrite(problem.op.varying[row], part::left_hand_side, problem.span(), odd_walls);
   }
@@ -106,8 +108,9 @@ void lift_wall_values(StateEquation &equation)
     field.is_passive = field.is_passive && !lifting.has_values(f);
   }
   for (WallCondition &condition : equation.conditions)
-    condition.value = condition.value - blame(part::walls[condition.wall.number()],
-                                              [&] { return lifting.known_part(condition.left); });
+    condition.value =
+      lifting.whole(condition.value) - blame(part::walls[condition.wall.number()],
+                                             [&] { return lifting.known_part(condition.left); });
 }
 } // namespace
 
@@ -159,7 +162,8 @@ StateEquation analyse(const Problem &problem)
 
   const std::vector<Expr> &rows = equation.op.varying;
   const std::vector<Expr> &given = problem.op.varying;
-  equation.keeps_medium = std::equal(rows.begin(), rows.end(), given.begin(), given.end(), ExprEqual());
+  equation.keeps_medium =
+    std::equal(rows.begin(), rows.end(), given.begin(), given.end(), ExprEqual());
   equation.keeps_source = equation.row_factors.empty() && !equation.lifting &&
                           std::none_of(problem.source.begin(), problem.source.end(),
                                        [](const Expr &row) { return holds(row, Op::delta); });
@@ -169,9 +173,10 @@ StateEquation analyse(const Problem &problem)
 void classify_source(StateEquation &equation)
 {
   const std::vector<Expr> &source = equation.source;
+  const std::vector<Expr> drives = equation.drives();
   equation.needs_stages =
     equation.array_source ||
-    std::any_of(source.begin(), source.end(),
+    std::any_of(drives.begin(), drives.end(),
                 [](const Expr &row) { return kind_of(row) != TermKind::known; });
   equation.inputs.clear();
   for (unsigned row = 0; row < source.size(); ++row)
@@ -185,16 +190,18 @@ void classify_source(StateEquation &equation)
     }
 }
 
-void add_known_input(StateEquation &equation, unsigned row, const Expr &value, Parity parity)
+void add_input(StateEquation &equation, unsigned row, const Expr &value, Parity parity)
 {
+  const bool is_known = kind_of(value) == TermKind::known;
   equation.inputs.push_back(
-    classed(row, separate(value, equation.grid, equation.span()), equation.span()));
+    classed(row, is_known ? separate(value, equation.grid, equation.span()) : Separation{{}, value},
+            equation.span()));
   equation.inputs.back().parity = parity;
 }
 
 Expr StateEquation::of_state(const Expr &e, const TimeSpan &span) const
 {
-  const Expr on_grid = rewritten(e, *this, span, fields[0].odd_walls);
+  const Expr on_grid = with_chained_fluxes(rewritten(e, *this, span, fields[0].odd_walls), grid);
   return lifting ? lifting->whole(on_grid) : on_grid;
 }
 

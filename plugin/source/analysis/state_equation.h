@@ -69,6 +69,6 @@ TGM_EXPORT StateEquation analyse(const Problem &problem);
 
 // Fills in `needs_stages` and `inputs`, for a pass that has changed the source.
 void classify_source(StateEquation &equation);
-// Appends an input that holds no field.
-void add_known_input(StateEquation &equation, unsigned row, const Expr &value, Parity parity);
+// Appends an input that is no row of the source.
+void add_input(StateEquation &equation, unsigned row, const Expr &value, Parity parity);
 } // namespace tgm

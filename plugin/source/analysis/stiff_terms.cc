@@ -1,5 +1,7 @@
 #include "analysis/whole_equations.h"
 
+#include "analysis/linearised.h"
+#include "analysis/rewriting.h"
 #include "base/slab.h"
 #include "expression/fourier_symbol.h"
 
@@ -9,58 +11,8 @@ namespace tgm
 {
 namespace
 {
-// The coefficients of more terms, or larger ones, would cost more than they save.
-constexpr std::size_t most_linearised = 256;
+// A larger one would cost more than it saves.
 constexpr std::size_t largest_coefficient = 20000;
-
-// coefficient * (one derivative, and a symbol, of a field)
-struct Linearised
-{
-  Expr field;
-  Orders orders;
-  SymbolPointer symbol;
-  Expr coefficient;
-
-  // A symbol's order is not known, and counts as that of a Laplacian.
-  unsigned order() const { return orders[0] + orders[1] + orders[2] + (symbol ? 2 : 0); }
-};
-
-void add_alike(std::vector<Linearised> &terms, const Linearised &added)
-{
-  for (Linearised &term : terms)
-    if (same(term.field, added.field) && term.orders == added.orders &&
-        same(term.symbol, added.symbol))
-      return void(term.coefficient = term.coefficient + added.coefficient);
-  if (terms.size() < most_linearised && !is_zero(added.coefficient))
-    terms.push_back(added);
-}
-
-// The change of e with a short wave in the fields, for which coefficients pass through derivatives.
-std::vector<Linearised> linearised(const Expr &e)
-{
-  if (e->op == Op::field)
-    return {{e, {}, {}, constant(1)}};
-  std::vector<Linearised> terms;
-  if ((e->uses & uses_fields) == 0 || e->op == Op::reduction || e->op == Op::impulses)
-    return terms;
-  for (auto argument = e->arguments.begin(); argument != e->arguments.end(); ++argument)
-  {
-    if (std::find(e->arguments.begin(), argument, *argument) != argument)
-      continue;
-    const auto seeded = [&](const Expr &node)
-    { return node == e ? nullptr : constant(node == *argument); };
-    for (const Linearised &inner : linearised(*argument))
-    {
-      if (e->op != Op::derivative)
-        add_alike(
-          terms, {inner.field, inner.orders, inner.symbol, chained(e, seeded) * inner.coefficient});
-      for (const auto &[orders, factor] : compose(e->derivatives, {{inner.orders, 1}}))
-        add_alike(terms, {inner.field, orders, product(e->symbol, inner.symbol),
-                          constant(factor) * inner.coefficient});
-    }
-  }
-  return terms;
-}
 
 // The highest order with which a row has this derivative in time of a field, on either side.
 unsigned highest_order(const Expr &field, const std::vector<Linearised> &terms)
@@ -77,6 +29,66 @@ bool has_stiff_term(unsigned field, const std::vector<Linearised> &terms)
                      [&](const Linearised &term)
                      { return term.field->index == field && term.order() >= 2; });
 }
+
+// The known function by which one coefficient is a multiple of another. Null if there is none.
+Expr known_ratio(const Expr &coefficient, const Expr &leading, const Grid &grid)
+{
+  constexpr double rounding = 1e-12;
+  const auto ratio_at = [&](double value)
+  { return with_fields_at(coefficient, value, 0) / with_fields_at(leading, value, 0); };
+  const Expr ratio = ratio_at(0.618);
+  const Expr other = ratio_at(0.271);
+  std::vector<Complex> values;
+  for (const double share : {0.13, 0.58, 0.91})
+  {
+    Point point{};
+    for (unsigned a = 0; a < grid.dimension(); ++a)
+      point[a] =
+        grid.axis(a).lower + std::pow(share, a + 1) * (grid.axis(a).upper - grid.axis(a).lower);
+    values.push_back(evaluate(ratio, point, 0));
+    if (!(std::abs(values.back() - evaluate(other, point, 0)) < rounding * std::abs(values.back())))
+      return nullptr;
+  }
+  if (std::abs(values[1] - values[0]) + std::abs(values[2] - values[0]) <
+      rounding * std::abs(values[0]))
+    return constant(values[0]);
+  return (ratio->uses & ~legendre_axes(grid)) == 0 ? ratio : nullptr;
+}
+
+// Near a singular end, other terms are as stiff as the highest along the Legendre axis. So the
+// operator is bounded as a whole, as f(u) (u'' + 2 u'/x) by a multiple of the bracket. This takes
+// such terms from the others, and returns their sum.
+Expr take_companions(const Linearised &leading, std::vector<Linearised> &others, const Grid &grid)
+{
+  Expr sum = constant(0);
+  const unsigned axes = legendre_axes(grid);
+  for (Linearised &term : others)
+  {
+    const bool is_alike = same(term.field, leading.field) && !term.symbol && !leading.symbol &&
+                          term.orders != leading.orders;
+    const Expr ratio = is_alike && !is_zero(term.coefficient)
+                         ? known_ratio(term.coefficient, leading.coefficient, grid)
+                         : nullptr;
+    unsigned acts_along = 0;
+    for (unsigned a = 0; a < 3; ++a)
+      acts_along |= term.orders[a] > 0 ? 1U << a : 0;
+    // With several axes it must still separate.
+    if (!ratio || is_constant(ratio) || (parity_of(term.orders) & axes_with_walls(grid)) != 0 ||
+        ((axes & (axes - 1)) != 0 && ratio->uses != acts_along))
+      continue;
+    sum = sum + ratio * differentiate({{term.orders, 1}}, term.field);
+    term.coefficient = constant(0);
+  }
+  return sum;
+}
+
+bool acts_along_legendre_axis(const Linearised &term, const Grid &grid)
+{
+  for (unsigned a = 0; a < 3; ++a)
+    if (is_legendre(grid.axis(a)) && term.orders[a] == term.order())
+      return true;
+  return false;
+}
 } // namespace
 
 std::vector<StiffTerm> find_stiff_terms(const Problem &problem)
@@ -86,13 +98,18 @@ std::vector<StiffTerm> find_stiff_terms(const Problem &problem)
   for (unsigned row = 0; row < fields.size() && !has_open_sides(problem.grid); ++row)
   {
     const std::vector<Linearised> left = linearised(problem.op.row(row, problem.complex));
-    const std::vector<Linearised> right = linearised(problem.source[row]);
+    std::vector<Linearised> right =
+      linearised(with_chained_fluxes(problem.source[row], problem.grid));
+    const auto is_across_walls = [&](const Linearised &term)
+    { return acts_along_legendre_axis(term, problem.grid); };
+    std::stable_partition(right.begin(), right.end(), is_across_walls);
     for (const Linearised &term : right)
     {
       const Field &own = fields[term.field->index];
       const Parity flip = parity_of(term.orders) ^ (term.symbol ? term.symbol->odd : 0);
       const bool is_mixed = std::count(term.orders.begin(), term.orders.end(), 0U) < 2 && flip != 0;
-      if (fields[row].order == 0 || is_mixed || term.coefficient->size > largest_coefficient ||
+      if (fields[row].order == 0 || is_mixed || is_zero(term.coefficient) ||
+          term.coefficient->size > largest_coefficient ||
           term.order() <
             std::max(highest_order(term.field, left), highest_order(term.field, right)) ||
           (own.odd_walls ^ (flip & axes_with_walls(problem.grid))) != fields[row].row_walls)
@@ -104,7 +121,9 @@ std::vector<StiffTerm> find_stiff_terms(const Problem &problem)
         continue;
       const bool is_dissipative =
         flip == 0 && (own.order == 0 || (is_own && term.field->time_order + 1 == own.order));
-      const Expr stiff = differentiate({{term.orders, 1}}, term.field, term.symbol);
+      const Expr stiff =
+        differentiate({{term.orders, 1}}, term.field, term.symbol) +
+        (is_across_walls(term) ? take_companions(term, right, problem.grid) : constant(0));
       const auto alike = std::find_if(found.begin(), found.end(),
                                       [&](const StiffTerm &other)
                                       {

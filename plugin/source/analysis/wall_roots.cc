@@ -201,6 +201,9 @@ bool is_singular_at(const AxisTerms &row, const Grid &grid, Wall wall)
     const unsigned order = term.order_along(wall.axis);
     const double power =
       there == 0 ? HUGE_VAL : std::log(further / there) / std::log(near_wall / at_wall) - order;
+    // A term of the source may vanish everywhere.
+    if (there == 0 && further == 0)
+      continue;
     double &least = least_powers.try_emplace(order, power).first->second;
     least = std::min(least, power);
   }

@@ -88,6 +88,45 @@ WalledSystem::Condition multiplied_out(const WallCondition &given, const Problem
   return condition;
 }
 
+// A condition of the equation's own order, as the u'' = 0 of an option far from its strike, tells
+// what the equation is on the wall. As a part of the basis it would let short waves move the wall.
+void lower_order(WalledSystem::Condition &condition, const AxisTerms &row, const Expr &source,
+                 const Problem &problem)
+{
+  const Wall wall = condition.wall;
+  const double place = place_of(wall, problem.grid);
+  const auto is_lower = [&](const AxisTerm &a, const AxisTerm &b)
+  { return a.order_along(wall.axis) < b.order_along(wall.axis); };
+  const AxisTerm top = *std::max_element(condition.terms.begin(), condition.terms.end(), is_lower);
+  const auto is_as_high = [&](const AxisTerm &term) { return !is_lower(term, top); };
+  const auto is_like_top = [&](const AxisTerm &term)
+  {
+    return term.field == top.field && term.time_order == 0 && term.orders == top.orders &&
+           !term.symbol;
+  };
+
+  AxisTerms on_the_wall = row;
+  Complex leading = 0;
+  for (AxisTerm &term : on_the_wall)
+  {
+    const Expr there = on_wall(std::exchange(term.coefficient, constant(1)), wall, place);
+    term.factor *= there->value;
+    if (term.flux_axis || !is_constant(there) || !is_finite(term.factor) ||
+        (is_as_high(term) && !is_like_top(term)))
+      return;
+    leading += is_as_high(term) ? term.factor : 0;
+  }
+  if (leading == 0. || top.order_along(wall.axis) < 2 || !is_like_top(top) ||
+      std::count_if(condition.terms.begin(), condition.terms.end(), is_as_high) > 1)
+    return;
+
+  condition.terms.erase(std::find_if(condition.terms.begin(), condition.terms.end(), is_as_high));
+  for (AxisTerm term : on_the_wall)
+    if (term.factor *= -top.factor / leading; !is_as_high(term) && term.factor != 0.)
+      condition.terms.push_back(term);
+  condition.value = condition.value - constant(top.factor / leading) * on_wall(source, wall, place);
+}
+
 // A row that defines a field without conditions, such as a vorticity, takes that field. Then time
 // derivatives count, and then the highest space derivative.
 double pairing_score(const AxisTerms &row, unsigned f, bool has_conditions, const Grid &grid)
@@ -165,5 +204,12 @@ WalledSystem::WalledSystem(const Problem &problem)
   for (unsigned a = 0; a < 3; ++a)
     if (is_legendre(problem.grid.axis(a)))
       count_conditions(*this, problem, a);
+
+  // A side axis takes no time derivative in a condition, and a callback has no value on a wall.
+  for (Condition &condition : conditions)
+    if (const unsigned f = condition.terms[0].field;
+        legendre_axes(problem.grid) == 1U << condition.wall.axis && problem.fields[f].order > 0 &&
+        !problem.array_source)
+      lower_order(condition, rows[f], problem.source[row_numbers[f]], problem);
 }
 } // namespace tgm

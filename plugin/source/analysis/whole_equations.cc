@@ -222,12 +222,14 @@ private:
     const auto has_several = [](unsigned axes) { return (axes & (axes - 1)) != 0; };
     const unsigned axes = around.uses & uses_space;
     const bool has_data = (around.uses & uses_grid) != 0;
-    if ((axes & ~legendre_axes(grid)) != 0 || has_several(axes))
+    const bool is_stiff = around.space_order >= highest_order;
+    if ((axes & ~legendre_axes(grid)) != 0)
       return false;
     if (has_several(legendre_axes(grid)))
-      return !has_data &&
-             (around.space_order > 0 || (e->index == row && (axes == 0 || e->time_order == 0)));
-    return !has_data || grid.dimension() == 1 || around.space_order >= highest_order;
+      return is_stiff ||
+             (!has_data && !has_several(axes) &&
+              (around.space_order > 0 || (e->index == row && (axes == 0 || e->time_order == 0))));
+    return !has_data || grid.dimension() == 1 || is_stiff;
   }
 
   // Without `takes_all`, a term whose coefficient varies in space is taken only if it is stiff.

@@ -12,6 +12,9 @@ inline bool is_legendre(const Axis &axis)
   return axis.basis == Basis::legendre;
 }
 
+// That a problem may have along an axis. Setting a line up takes their cube in time: some minutes.
+constexpr std::size_t most_polynomials = 2048;
+
 // The place on [-1, 1] of a coordinate, and back.
 inline long double unit_place(const Axis &axis, double x)
 {

@@ -95,6 +95,8 @@ void report_other_grid(const ArrayLayout &layout, const StoredArray &field,
     const std::vector<double> &at = layout[a].coordinates.values;
     const std::string &unit = layout[a].coordinates.unit;
     const Axis &axis = request.grid.axis(a);
+    if (at.empty())
+      note_missing_coordinate(request, field.label, a);
     if (at.empty() || (layout[a].fit.positions.empty() && at.size() <= axis.points + 1))
       continue;
     changes.push_back(
@@ -140,6 +142,14 @@ void limit_resampling(Extents held, const StoredArray &field, const Grid &grid, 
   }
 }
 } // namespace
+
+void note_missing_coordinate(const DataRequest &request, const std::string &label, unsigned axis)
+{
+  if (is_legendre(request.grid.axis(axis)))
+    request.note(
+      label + " has no coordinate " + "xyz"[axis] +
+      ", so its values are taken to lie on the Gauss-Lobatto points of the Legendre axis.");
+}
 
 Expr read_array_field(const std::vector<StoredArray> &parts, const ArrayFile &file,
                       const std::vector<std::size_t> &axes, const DataRequest &request)

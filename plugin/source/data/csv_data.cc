@@ -103,7 +103,7 @@ class FieldReader
 {
 public:
   FieldReader(CsvTable &table, const DataRequest &request, bool complex)
-    : table(table), slab(request.grid, request.ranks), grid(request.grid),
+    : table(table), request(request), slab(request.grid, request.ranks), grid(request.grid),
       file(table.file()), data{request.name, complex, {}}
   {
     data.values.resize(slab.size() * (complex ? 2 : 1));
@@ -160,6 +160,8 @@ private:
                        ? " Without a header, the first columns are the coordinates. "
                          "A single column of values needs decimal points."
                        : ""));
+    for (unsigned a = 0; a < grid.dimension() && seen.empty(); ++a)
+      note_missing_coordinate(request, quote(file), a);
     return grid_data(std::move(data));
   }
 
@@ -199,6 +201,7 @@ private:
   }
 
   CsvTable &table;
+  const DataRequest &request;
   Slab slab;
   const Grid &grid;
   const std::string &file;

@@ -64,6 +64,9 @@ Expr read_given_array(StoredArray array, const DataRequest &request);
 // those of the file, or null.
 StoredArray selected(StoredArray array, const StoredArray *times, const DataRequest &request);
 
+// Tells that values without this coordinate are not taken to be equally spaced, if that is so.
+void note_missing_coordinate(const DataRequest &request, const std::string &label, unsigned axis);
+
 // From one array, or the real and the imaginary one. `axes` are as in DataColumns.
 Expr read_array_field(const std::vector<StoredArray> &parts, const ArrayFile &file,
                       const std::vector<std::size_t> &axes, const DataRequest &request);

@@ -163,8 +163,7 @@ Space evaluation_points(const Space &space, const std::vector<Expr> &expressions
     if (!is_legendre(axis) || holds_node(expressions, is_on_wall))
       continue;
     const std::size_t n = axis.points;
-    nodes[a] = gauss_quadrature(
-      kind == Evaluation::two_thirds || kind == Evaluation::projected ? three_halves(n) : n);
+    nodes[a] = gauss_quadrature(kind == Evaluation::padded ? n : three_halves(n));
     if (kind == Evaluation::projected && may_cut)
       if (QuadraturePointer rule = projection_rule(expressions, grid, a, n);
           rule->nodes.size() <= most_nodes &&

@@ -18,13 +18,12 @@ QuadraturePointer projection_rule(const std::vector<Expr> &expressions, const Gr
 enum class Evaluation
 {
   plain,
-  two_thirds,
   padded,
   // For known functions that are evaluated once, so that accuracy counts more than time.
   projected
 };
 
-// Along Legendre axes they are Gauss's nodes, which avoid a singular end.
-Space evaluation_points(const Space &space, const std::vector<Expr> &expressions,
-                        Evaluation kind);
+// Along Legendre axes they are Gauss's nodes, which avoid a singular end. Without padding there are
+// three halves as many as polynomials.
+Space evaluation_points(const Space &space, const std::vector<Expr> &expressions, Evaluation kind);
 } // namespace tgm

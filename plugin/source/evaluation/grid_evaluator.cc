@@ -13,7 +13,6 @@ Space points_for(const Space &space, const std::vector<Expr> &expressions, Outco
                                      [](const Expr &e) { return (e->uses & uses_fields) != 0; });
   return evaluation_points(space, expressions,
                            options.pad                        ? Evaluation::padded
-                           : options.truncate                 ? Evaluation::two_thirds
                            : is_known && options.n_calls <= 1 ? Evaluation::projected
                                                               : Evaluation::plain);
 }

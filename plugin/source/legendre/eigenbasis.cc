@@ -32,6 +32,16 @@ bool decompose(const Dense<Complex> &matrix, Eigenbasis<Complex> &basis)
   return true;
 }
 
+// A constant between insulating walls must not drift, however long the run.
+template <typename Scalar>
+void keep_steady_mode(const Dense<Scalar> &matrix, Eigenbasis<Scalar> &basis)
+{
+  Index slowest = 0;
+  basis.eigenvalues.cwiseAbs().minCoeff(&slowest);
+  if (vanishes(matrix.col(0)))
+    basis.eigenvalues[slowest] = basis.rates(slowest, slowest) = 0;
+}
+
 // By how much the terms cancel when a smooth function is put together from the eigenvectors. Unlike
 // their condition number, it does not mistake the scales of a wave for a loss.
 template <typename Scalar>
@@ -60,6 +70,7 @@ Eigenbasis<Scalar>::Eigenbasis(const Dense<Scalar> &matrix, const Indices &degre
   // With the large entries first, the QR iteration keeps the digits of the slow modes.
   if (decompose(Dense<Scalar>(balanced.unaryExpr(&as_scalar<Scalar>).reverse()), *this))
   {
+    keep_steady_mode(matrix, *this);
     vectors.colwise().reverseInPlace();
     inverse = vectors.partialPivLu().inverse();
     if (cancellation(*this, degrees) < most_cancellation)

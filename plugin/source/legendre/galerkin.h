@@ -30,6 +30,10 @@ public:
     sort_conditions();
     for (unsigned c = 0; c < n_components; ++c)
       restrict_to_conditions(c);
+    // A flux takes its row before a value does.
+    std::stable_sort(weak.begin(), weak.end(),
+                     [](const ValuedCondition &a, const ValuedCondition &b)
+                     { return a.order() > b.order(); });
     for (const ValuedCondition &condition : weak)
       replace_boundary_term(condition);
     equilibrate();
@@ -50,6 +54,7 @@ public:
     unsigned component;
     Matrix lifting; // of that component
     Matrix by_value = {}, by_rate = {};
+    bool is_explicit = false;
   };
 
   // The unknowns of one component.
@@ -83,6 +88,14 @@ private:
     const LineEquation::Condition *written;
     const Complex *factors;
     unsigned time_order = 0; // by which it has been differentiated
+
+    unsigned order() const
+    {
+      unsigned highest = 0;
+      for (const LineTerm &term : written->terms)
+        highest = std::max(highest, term.order);
+      return highest;
+    }
   };
 
   // Lower time derivatives are components, and the highest is the rate of the last.
@@ -140,7 +153,8 @@ private:
       const LineTerms &terms = condition.terms;
       const std::pair<Part, unsigned> place = place_of(terms[0]);
       const auto is_elsewhere = [&](const LineTerm &term) { return place_of(term) != place; };
-      if (place.first == of_rates || std::any_of(terms.begin(), terms.end(), is_elsewhere))
+      if (place.first == of_rates || condition.is_explicit ||
+          std::any_of(terms.begin(), terms.end(), is_elsewhere))
         weak.push_back({&condition, factors});
       else
         for (unsigned c = place.second; c <= last_component(terms[0].field); ++c)
@@ -216,16 +230,38 @@ private:
       }
   }
 
-  // Integrated by parts, a row's term has a boundary term that holds the key term of the condition,
-  // times the test function's derivative of this order.
+  // A row gains the condition, times a weight and a derivative of the test function on the wall.
   struct BoundaryTerm
   {
     unsigned row, test_order;
-    Scalar ratio; // of the row's coefficient to the condition's
+    Scalar weight;
   };
 
+  // Integrated by parts, the row's derivative of this order has a boundary term that holds the
+  // condition's key term. If that is a flux, the condition takes its place. A value, as where two
+  // layers touch, would make that unstable, and is enforced by a penalty. So is a rate.
+  BoundaryTerm boundary_term(unsigned row, unsigned order, Complex coefficient, unsigned key_order,
+                             Complex key, bool is_upper) const
+  {
+    // In units of the stiffest rate. From 1e4 on, waves keep real frequencies at a contrast of
+    // 1000.
+    constexpr double penalty = 1e4;
+    const unsigned rest = order - 1 - key_order;
+    if (order > key_order && rest <= key_order)
+      return {row, rest,
+              as_scalar<Scalar>((is_upper == (rest % 2 == 0) ? -1 : 1) / matrices.length *
+                                coefficient / key)};
+    const Complex damping = order % 2 == 1   ? std::abs(coefficient)
+                            : order % 4 == 0 ? coefficient
+                                             : -coefficient;
+    const double steepest = static_cast<double>(n * n) / matrices.length;
+    return {row, key_order,
+            as_scalar<Scalar>(penalty * std::pow(steepest, order - 1. - 2. * key_order) /
+                              matrices.length * damping / key)};
+  }
+
   // A constrained field is preferred, then the highest derivative of the condition, and then the
-  // lowest of the test function.
+  // lowest of the row.
   std::optional<BoundaryTerm> boundary_term_for(const ValuedCondition &condition) const
   {
     constexpr double rounding = 1e-10;
@@ -241,14 +277,15 @@ private:
           const unsigned order = term.order + (term.is_flux ? 1 : 0);
           const Complex coefficient =
             row_factors[f][t] * matrices.terms[f][t].on_walls[is_upper ? 1 : 0];
-          if (place_of(term) != place_of(key) || order <= key.order || coefficient == 0. ||
+          if (place_of(term) != place_of(key) ||
+              order + (place_of(key).first == of_rates ? 1 : 0) <= key.order || coefficient == 0. ||
               condition.factors[k] == 0.)
             continue;
-          const BoundaryTerm found{last_component(f), order - 1 - key.order,
-                                   as_scalar<Scalar>(coefficient / condition.factors[k])};
+          const BoundaryTerm found = boundary_term(last_component(f), order, coefficient, key.order,
+                                                   condition.factors[k], is_upper);
           const Matrix test = matrices.trace(is_upper, found.test_order).template cast<Scalar>();
           const std::tuple rank(equation.fields[key.field].order > 0, -static_cast<int>(key.order),
-                                found.test_order);
+                                order - key.order);
           if ((!best || rank < best_rank) &&
               replaced.count({is_upper, found.row, found.test_order}) == 0 &&
               (test * spaces[found.row].trial).norm() > rounding * test.norm())
@@ -267,14 +304,13 @@ private:
                         "conditions leave free. Solve it for one field's value or slope.");
     const bool is_upper = condition.written->wall.is_upper;
     replaced.insert({is_upper, term->row, term->test_order});
-    const double sign = (is_upper ? -1 : 1) * (term->test_order % 2 == 0 ? 1 : -1);
-    const Matrix weights =
-      sign / matrices.length * term->ratio * matrices.trace(is_upper, term->test_order).transpose();
+    const Matrix weights = term->weight * matrices.trace(is_upper, term->test_order).transpose();
     for (std::size_t t = 0; t < condition.written->terms.size(); ++t)
       if (condition.factors[t] != 0.)
         add(place_of(condition.written->terms[t]), term->row, weights * trace_of(condition, t));
     if (condition.written->value[0])
-      drives.push_back({condition.written->value, 0, term->row, {}, weights});
+      drives.push_back(
+        {condition.written->value, 0, term->row, {}, weights, {}, condition.written->is_explicit});
   }
 
   // Constrained fields, and rows without a time derivative, may be in any units.

@@ -152,6 +152,14 @@ public:
       add_wall_value(drive);
     system.has_constraints = system.has_constraints || reduced.n_constraints > 0;
     system.size += basis.cols();
+
+    // In nanoseconds for the cube of the size. A dense block takes some exponentials in each run.
+    constexpr double for_eigenvectors = std::is_same_v<Scalar, double> ? 6 : 20;
+    constexpr double for_exponentials = 150;
+    const bool is_dense = !eigen.sizes.empty() && eigen.sizes[0] > 2;
+    system.set_up_work +=
+      2e4 + std::pow(unknowns.size(), 3) / 4 +
+      std::pow(basis.cols(), 3) * (for_eigenvectors + (is_dense ? for_exponentials : 0));
   }
 
 private:
@@ -271,6 +279,8 @@ private:
     const Matrix by_value = drive.by_value(unknowns, Eigen::all);
     const Matrix by_rate = drive.by_rate(unknowns, Eigen::all);
     Matrix z = reduced.particular(by_value);
+    if (drive.is_explicit)
+      return add_input(*drive.value[0], by_value, solver * (by_value - left_by(z)), z);
     Matrix steady = reduced.solver * (by_value + shift * by_rate - left_by(z));
     if (!vanishes(steady))
       steady = shifted_factors().solve(steady).eval();

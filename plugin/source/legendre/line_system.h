@@ -30,6 +30,7 @@ struct LineSystem
   // The multipliers, such as a pressure, and what is unmet. They need all inputs.
   Couplings late;
   bool has_constraints = false;
+  double set_up_work = 0; // roughly in nanoseconds
   // Of the rates: the largest real part or 0, the largest mean of a block's negated, and the least
   // modulus of those that are not 0.
   double growth = 0;

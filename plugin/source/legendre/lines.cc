@@ -138,8 +138,7 @@ void Lines::sum_up(const Communicator &ranks)
     slowest_rate = std::min(slowest_rate, system.slowest_rate);
     for (const LineSystem::Cells &cells : system.cells)
       n_dense_blocks += is_dense(cells) ? static_cast<double>(cells.count) : 0;
-    const auto size = static_cast<double>(system.size);
-    set_up_work += 3e4 + size * (1e4 + static_cast<double>(system.n_bytes()) / 10);
+    set_up_work += system.set_up_work;
   }
   for (const Line &line : lines)
     for (const Coupling &coupling : systems[line.system].expand)

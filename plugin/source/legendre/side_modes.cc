@@ -39,7 +39,10 @@ SideModes::SideModes(SideAxis given, const Space &space) : side(std::move(given)
 Complex SideModes::rate(unsigned field, std::size_t index) const
 {
   const std::vector<Complex> &rates = system_of(field).cells[0].entries;
-  return rates[std::min(index, rates.size() - 1)];
+  // The constant between insulating walls must leave a line exactly singular.
+  constexpr double rounding = 1e-8;
+  const Complex rate = rates[std::min(index, rates.size() - 1)];
+  return std::abs(rate) > rounding * system_of(field).slowest_rate ? rate : 0;
 }
 
 template <typename Source>

@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "evaluation/grid_evaluator.h"
 
+#include <numeric>
+
 namespace tgm::legendre
 {
 namespace
@@ -67,6 +69,36 @@ SampledCoefficient sample_data(const Expr &coefficient, const Grid &grid, unsign
   return {lobatto_quadrature(n), line, {line[0], line[line.size() - 1]}};
 }
 
+// A formula around the Data may be singular on a wall. They are then interpolated to other nodes.
+SampledCoefficient sample_coefficient(const Expr &coefficient, const Grid &grid, unsigned axis,
+                                      const Communicator &ranks)
+{
+  if ((coefficient->uses & uses_grid) != 0)
+    if (SampledCoefficient sampled = sample_data(coefficient, grid, axis, ranks);
+        sampled.values.allFinite())
+      return sampled;
+  const auto interpolated = [&](const Expr &e) -> Expr
+  {
+    if ((e->uses & uses_grid) == 0 ||
+        !(e->arguments.empty() || e->op == Op::derivative || e->op == Op::reduction))
+      return nullptr;
+    const auto part = [along = grid.axis(axis), axis](const Eigen::VectorXd &values)
+    {
+      return callback(1U << axis,
+                      [=](const Point &point, double /*time*/)
+                      {
+                        const std::vector<double> weights = series_weights(along, point[axis]);
+                        return std::inner_product(weights.begin(), weights.end(), values.begin(),
+                                                  0.);
+                      });
+    };
+    const Eigen::VectorXcd values = sample_data(e, grid, axis, ranks).values;
+    return e->complex ? part(values.real()) + constant({0, 1}) * part(values.imag())
+                      : part(values.real());
+  };
+  return sample_formula(substitute(coefficient, interpolated), grid, axis);
+}
+
 // Entries that are only rounding are dropped, so that a symmetry shows in the pattern.
 Dense<double> product_matrix(const Quadrature &rule, const Eigen::VectorXd &values, Index n)
 {
@@ -101,9 +133,8 @@ TermMatrices::TermMatrices(const LineEquation &equation, const Grid &grid,
     const Expr &coefficient = term.coefficient;
     if (is_constant(coefficient))
       return {with_derivatives(Dense<double>::Identity(n, n), term.order), {}, {1, 1}};
-    const auto [rule, values, on_walls] = (coefficient->uses & uses_grid) != 0
-                                            ? sample_data(coefficient, grid, equation.axis, ranks)
-                                            : sample_formula(coefficient, grid, equation.axis);
+    const auto [rule, values, on_walls] =
+      sample_coefficient(coefficient, grid, equation.axis, ranks);
     if (!values.allFinite())
       throw InputError("The coefficient " + quote(to_text(coefficient)) +
                        " is not finite at some point.");

@@ -119,8 +119,8 @@ SolvedCondition solve_condition(const Text &written, unsigned axis, const Scope 
   refuse_form(written, left - right(), axis, scope);
 }
 
-WallCondition linear_condition(const Text &written, Wall wall, const Fields &fields,
-                               const Scope &scope)
+WallCondition legendre_condition(const Text &written, Wall wall, const Fields &fields,
+                                 const Scope &scope)
 {
   const auto sides = both_sides(written);
   const std::string text = trim(written.plain());
@@ -132,17 +132,34 @@ WallCondition linear_condition(const Text &written, Wall wall, const Fields &fie
   if (residual->complex && !scope.complex_fields)
     throw InputError(quote(text) + " is complex, but the equation is real.");
 
-  const unsigned across = 1U << wall.axis;
-  const SplitTerms parts = split_terms(residual, has_fields,
-                                       [&](const Expr &e, const Surroundings &around) {
-                                         return e->op == Op::field && (around.uses & ~across) == 0;
-                                       });
-  if (has_fields(parts.rest))
-    throw InputError(
-      "In " + quote(text) + ", " + quote(to_text(parts.rest, scope.fields)) +
-      " is not linear in the fields, or has a coefficient that varies along the wall or in "
-      "time. Use Grid/Basis = fourier on this axis, where a slope may depend on the fields in any "
-      "way.");
+  const auto linear_part = [&](const Expr &e)
+  {
+    return split_terms(e, has_fields,
+                       [&](const Expr &part, const Surroundings &around) {
+                         return part->op == Op::field && (around.uses & ~(1U << wall.axis)) == 0;
+                       });
+  };
+  const auto holds_slope = [&](const Expr &e)
+  {
+    bool found = false;
+    visit(e, [&](const Expr &node) { found = found || slope_factor(node, wall.axis) != 0.; });
+    return found;
+  };
+  SplitTerms parts = linear_part(residual);
+  if (has_fields(parts.rest) && !holds_slope(parts.taken))
+  {
+    const std::optional<SolvedCondition> condition = solved(residual, wall.axis);
+    if (!condition || (condition->gives_value && has_fields(condition->value())))
+      throw InputError(
+        "In " + quote(text) + ", " + quote(to_text(parts.rest, scope.fields)) +
+        " is not linear in the fields, or has a coefficient that varies along the wall or in time. "
+        "Such a condition must give a slope, as '" +
+        left_side(scope.fields[0], false, wall.axis) + " = ...' does.");
+    const Expr u = field(condition->field, 0, scope.complex_fields);
+    parts = linear_part((condition->gives_value ? u : derivative_along(wall.axis, u)) -
+                        condition->value());
+  }
+  check_time_orders(parts.rest, fields);
   if (!has_fields(parts.taken))
     throw InputError(quote(text) + " holds no field.");
   visit(parts.taken,

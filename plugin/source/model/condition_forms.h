@@ -22,8 +22,8 @@ SolvedCondition solve_condition(const Text &written, unsigned axis, const Scope 
 std::string left_side(const std::string &name, bool gives_value, unsigned axis);
 
 // For a wall of a Legendre axis.
-WallCondition linear_condition(const Text &written, Wall wall, const Fields &fields,
-                               const Scope &scope);
+WallCondition legendre_condition(const Text &written, Wall wall, const Fields &fields,
+                                 const Scope &scope);
 
 // The sentence that names that basis as a remedy.
 TGM_EXPORT std::string legendre_remedy(unsigned axis);

@@ -20,7 +20,8 @@ struct WallValue
   Expr value;
 };
 
-// left = value on a wall of a Legendre axis, where `left` is linear in the fields.
+// left = value on a wall of a Legendre axis, where `left` is linear in the fields. If that holds a
+// slope, the value may hold the fields too.
 struct WallCondition
 {
   Wall wall;

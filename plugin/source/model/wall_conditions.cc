@@ -190,7 +190,7 @@ void set_walls(Problem &problem, const WallTexts &texts, const Scope &scope)
     const Text &text = texts[wall.number()];
     if (is_legendre(problem.grid.axis(wall.axis)))
       for (const Text &written : text.split(";"))
-        conditions.push_back(linear_condition(written, wall, problem.fields, scope));
+        conditions.push_back(legendre_condition(written, wall, problem.fields, scope));
     else
       for (const SolvedCondition &condition : parse_conditions(text, wall.axis, scope))
         if (const Expr value = checked_value(condition, wall.axis, problem.fields, scope);

@@ -2,6 +2,7 @@
 
 #include "analysis/lifting.h"
 #include "checks/checks.h"
+#include "system/wall_traces.h"
 
 namespace tgm
 {
@@ -74,7 +75,15 @@ Spectra FieldMap::initial_state(const std::vector<Expr> &initial)
       spectrum_of(initial[c], part::initial_values, equation.fields.of_component(c).odd_walls,
                   space, equation.start_time, Discretisation::spectral);
   if (legendre_map)
+  {
+    for (unsigned c = 0; c < state.size(); ++c)
+    {
+      restore_wall_traces(initial[c], equation.fields.of_component(c).odd_walls, equation, space,
+                          state[c]);
+      initial_tail = std::max(initial_tail, spectral_tail(space, state[c], 1));
+    }
     return {legendre_map->initial_state(equation.start_time, state)};
+  }
   if (constraints)
     return constraints->reduced(equation.start_time, std::move(state));
   return state;

@@ -40,6 +40,8 @@ public:
 
   // Of a component or of the probes. It tells what a run's outputs cost.
   double n_reads = 0;
+  // With a Legendre axis, the largest spectral_tail() of the initial values.
+  double initial_tail = 0;
 
 private:
   friend class StateEvaluator;

@@ -63,7 +63,7 @@ LegendreMap::LegendreMap(const StateEquation &equation, const Lines &lines, cons
       if (input < equation.inputs.size())
         own.inputs.push_back(equation.inputs[input]);
     }
-    own.array_source = group.holds_fields ? own.array_source : nullptr;
+    own.array_source = &group == &groups.back() ? own.array_source : nullptr;
     group.forcing =
       make_forcing(own, space, allow_exact,
                    group.holds_fields ? sampling : GridEvaluator::Options{sampling.n_calls});
@@ -104,7 +104,7 @@ bool LegendreMap::is_ready(const StateEquation &equation, unsigned input,
 {
   bool ready = true;
   for (unsigned f = 0; f < fields.size(); ++f)
-    if (order_along(equation.source[equation.inputs[input].row], f, 0) >= 0)
+    if (order_along(equation.inputs[input].rest, f, 0) >= 0)
     {
       for (unsigned slot = 0; slot < lines.n_slots; ++slot)
         ready = ready && lines.largest_late(slot, Slots::component(fields[f].component)) == 0;
@@ -117,7 +117,10 @@ bool LegendreMap::is_ready(const StateEquation &equation, unsigned input,
 void LegendreMap::plan_groups(const StateEquation &equation)
 {
   const auto row_text = [&](unsigned input)
-  { return "Row " + std::to_string(equation.inputs[input].row + 1); };
+  {
+    return (separated->inputs[input].wall_axis ? "A wall's condition for row " : "Row ") +
+           std::to_string(equation.inputs[input].row + 1);
+  };
   std::vector<bool> is_planned(inputs.size());
   const auto add_group = [&](const auto &belongs)
   {
@@ -132,9 +135,9 @@ void LegendreMap::plan_groups(const StateEquation &equation)
     for (const Field &field : fields)
       if (!separated->inputs[input].is_known && feeds(input, field) &&
           (field.order > 0 || equation.array_source))
-        throw ProblemError(part::source,
-                           row_text(input) + " constrains other fields, so its source must be a "
-                                             "known function, and can hold no field or callback.");
+        throw ProblemError(part::source, row_text(input) +
+                                           " constrains other fields, so its source must be a "
+                                           "known function, and can hold no field or callback.");
 
   add_group(
     [&](unsigned input)
@@ -147,6 +150,12 @@ void LegendreMap::plan_groups(const StateEquation &equation)
               { return feeds(input) && is_ready(equation, input, is_planned); });
   while (!groups.back().inputs.empty());
   groups.pop_back();
+  // A wall's values are sampled at the points, which the rows avoid.
+  add_group(
+    [&](unsigned input)
+    { return separated->inputs[input].wall_axis && is_ready(equation, input, is_planned); });
+  if (groups.back().inputs.empty())
+    groups.pop_back();
   add_group([&](unsigned input) { return is_ready(equation, input, is_planned); });
   if (const auto left = std::find(is_planned.begin(), is_planned.end(), false);
       left != is_planned.end())
