@@ -14,10 +14,12 @@ using Point = std::array<double, 3>;
 /// What holds at both ends of an axis.
 enum class Boundary
 {
-  periodic,  ///< The two ends are the same place.
-  dirichlet, ///< The fields are zero.
-  neumann,   ///< Their normal derivatives are zero.
-  open       ///< Waves leave. It is for Operator::wave(), and has the points of a periodic axis.
+  periodic,   ///< The two ends are the same place.
+  dirichlet,  ///< The fields are zero.
+  neumann,    ///< Their normal derivatives are zero.
+  open,       ///< Waves leave. It has the points of a periodic axis.
+  open_above, ///< The lower end is a wall, and waves leave at the upper. It has the same points.
+  open_below  ///< The upper end is a wall. The points lie one spacing higher, so the last is on it.
 };
 
 /// What the fields are series of, along an axis.

@@ -72,7 +72,7 @@ double Companions::work_of(const Variation &variation) const
   for (unsigned a = 0; a < 3; ++a)
   {
     const Axis &axis = problem.grid.axis(a);
-    const double outside = axis.boundary == Boundary::open ? 2. * double(problem.layer_points) : 0;
+    const double outside = is_open(axis) ? 2. * double(problem.layer_points) : 0;
     growth *= ((axes >> a & 1U) != 0 ? variation.refinement : 1) *
               (1 + (variation.layers - 1) * outside / (outside + double(axis.points)));
   }

@@ -4,6 +4,7 @@
 #include "analysis/rewriting.h"
 #include "evaluation/grid_evaluator.h"
 #include "expression/fourier_symbol.h"
+#include "expression/point_sources.h"
 
 namespace tgm
 {
@@ -165,6 +166,23 @@ Problem known_part(Problem problem, const Communicator &ranks)
   for (Expr &row : problem.source)
     for (const Expr &term : summands(std::exchange(row, constant(0))))
       row = kind_of(term) == TermKind::known ? row + term : row;
+  // The first, a middle and the last of a table's impulses stand for all.
+  const auto some_deltas = [&](const Expr &e) -> Expr
+  {
+    if (!e->points || problem.grid.dimension() == 1)
+      return nullptr;
+    const std::size_t n = e->points->places.size();
+    Expr sum = constant(0);
+    for (const std::size_t row : std::set<std::size_t>{0, n / 2, n - 1})
+    {
+      Expr term = e->points->amplitudes[row];
+      for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+        term = term * delta(coordinate(a) - constant(e->points->places[row][a]));
+      sum = sum + term;
+    }
+    return sum;
+  };
+  for_each_expression(problem, [&](Expr &e) { e = substitute(e, some_deltas); });
   replace_noise(problem,
                 [&](const Expr &e)
                 {

@@ -122,7 +122,8 @@ void replace_noise(Problem &problem, const std::function<Expr(const Expr &)> &re
   {
     if (!holds(e, Op::noise))
       return e;
-    const bool is_sum = e->op == Op::add || e->op == Op::subtract || holds(e, Op::delta);
+    const bool is_sum =
+      e->op == Op::add || e->op == Op::subtract || any_holds({e}, {Op::delta, Op::points});
     return (e->uses & (uses_time | uses_fields)) == 0 && !is_sum ? replace(e) : nullptr;
   };
   for_each_expression(problem, [&](Expr &e) { e = substitute(e, replace_if_noisy); });
@@ -226,7 +227,7 @@ Problem on_grid(const Problem &problem, const Grid &grid, const Communicator &ra
   moved.initial_with_layers.clear();
   // The layers keep their thickness.
   for (unsigned a = 0; a < 3; ++a)
-    if (const Axis &axis = problem.grid.axis(a); axis.boundary == Boundary::open)
+    if (const Axis &axis = problem.grid.axis(a); is_open(axis))
       moved.layer_points =
         std::max(moved.layer_points, problem.layer_points * grid.axis(a).points / axis.points);
   moved.grid = grid;

@@ -14,7 +14,7 @@ constexpr double grazing_crossings = 3;
 
 bool is_noisy(const Problem &problem)
 {
-  return any_holds(problem.initial, {Op::noise, Op::delta}) ||
+  return any_holds(problem.initial, {Op::noise, Op::delta, Op::points}) ||
          any_holds(problem.drives(), {Op::noise}) || !is_constant(away_from_point_sources(problem));
 }
 
@@ -37,7 +37,7 @@ bool may_graze(const Problem &problem, Parity axes, const Communicator &ranks)
   double length = HUGE_VAL;
   bool is_duct = false;
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
-    if (const Axis &axis = problem.grid.axis(a); axis.boundary == Boundary::open)
+    if (const Axis &axis = problem.grid.axis(a); is_open(axis))
       length = std::min(length, axis.upper - axis.lower);
     else
       is_duct = is_duct || (axes >> a & 1U) != 0;

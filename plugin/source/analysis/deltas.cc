@@ -1,6 +1,7 @@
 #include "analysis/rewriting.h"
 
 #include "base/text.h"
+#include "expression/point_sources.h"
 
 namespace tgm
 {
@@ -61,6 +62,36 @@ Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
          constant(period * std::abs(slope));
 }
 
+Expr placed(const Expr &sources, const Grid &grid, Parity odd_walls)
+{
+  if (legendre_axes(grid) != 0)
+    throw InputError("'points' is not served on a grid with a Legendre axis. Use narrow Gaussians, "
+                     "or Grid/Basis = fourier.");
+  return sources->index == odd_walls ? sources : point_sources(*sources->points, odd_walls);
+}
+
+// 0 within the radius of any, in spacings.
+Expr away_from_table(std::vector<Point> places, const Grid &grid, double radius)
+{
+  std::sort(places.begin(), places.end());
+  const auto is_away = [places, grid, radius](const Point &point, double /*time*/)
+  {
+    const double reach = radius * grid.axis(0).spacing();
+    for (auto place =
+           std::lower_bound(places.begin(), places.end(), Point{point[0] - reach, -HUGE_VAL});
+         place != places.end() && (*place)[0] <= point[0] + reach; ++place)
+    {
+      double square = 0;
+      for (unsigned a = 0; a < grid.dimension(); ++a)
+        square += std::pow((point[a] - (*place)[a]) / grid.axis(a).spacing(), 2);
+      if (square <= radius * radius)
+        return 0.;
+    }
+    return 1.;
+  };
+  return callback(uses_space, is_away);
+}
+
 // For each term of the expanded expression that holds deltas, those deltas.
 std::vector<std::vector<Expr>> products_of_deltas(const Expr &e)
 {
@@ -113,13 +144,25 @@ Expr away_from_point_sources(const Problem &problem, double radius)
         if (product.size() > 1)
           mask = mask * apply(Op::less, {constant(radius * radius), square});
       }
+  for (const Expr &e : problem.grid.dimension() > 1 ? problem.drives() : std::vector<Expr>())
+    visit(e,
+          [&](const Expr &node)
+          {
+            mask = node->points ? mask * away_from_table(node->points->places, problem.grid, radius)
+                                : mask;
+          });
   return mask;
 }
 
 Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls)
 {
-  return substitute_upwards(
-    e, [&](const Expr &node)
-    { return node->op == Op::delta ? band_limited(node, problem, odd_walls) : nullptr; });
+  return substitute_upwards(e,
+                            [&](const Expr &node)
+                            {
+                              if (node->op == Op::points)
+                                return placed(node, problem.grid, odd_walls);
+                              return node->op == Op::delta ? band_limited(node, problem, odd_walls)
+                                                           : nullptr;
+                            });
 }
 } // namespace tgm

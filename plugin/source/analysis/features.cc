@@ -3,6 +3,7 @@
 #include "analysis/rewriting.h"
 #include "analysis/separation.h"
 #include "expression/functions.h"
+#include "expression/point_sources.h"
 
 #include <algorithm>
 
@@ -157,6 +158,9 @@ std::vector<Expr> time_factors(const Problem &problem)
   std::vector<Expr> factors;
   const auto add = [&](const Expr &e) -> Expr
   {
+    for (const Expr &amplitude : e->points ? e->points->amplitudes : std::vector<Expr>())
+      if (!is_constant(amplitude))
+        factors.push_back(amplitude);
     if (e->uses != uses_time)
       return nullptr;
     if (std::none_of(factors.begin(), factors.end(), [&](const Expr &f) { return same(f, e); }))

@@ -3,6 +3,7 @@
 #include "analysis/features.h"
 #include "analysis/rewriting.h"
 #include "expression/functions.h"
+#include "expression/point_sources.h"
 
 #include <algorithm>
 #include <unordered_set>
@@ -218,12 +219,14 @@ TimeFeatures::TimeFeatures(const Problem &problem)
     visit(row,
           [&](const Expr &e)
           {
-            const bool adds_feature = (e->uses & uses_time) != 0 && !adds_no_feature(e, uses_time);
+            const bool adds_feature =
+              (e->uses & uses_time) != 0 && !e->points && !adds_no_feature(e, uses_time);
             const bool is_on_grid = (e->uses & uses_grid) != 0;
             // A switch in time between expressions on the grid is judged by its condition.
             const bool is_timed_switch =
               e->op == Op::select && (e->arguments[0]->uses & uses_grid) == 0;
             if (e->op == Op::callback || e->op == Op::series ||
+                (e->points && any_holds(e->points->amplitudes, {Op::series})) ||
                 (adds_feature && is_on_grid && !is_timed_switch))
               are_known_ = false;
             else if (adds_feature && !is_on_grid)

@@ -1,6 +1,7 @@
 #include "analysis/rewriting.h"
 
 #include "base/text.h"
+#include "expression/point_sources.h"
 
 namespace tgm
 {
@@ -117,6 +118,9 @@ Expr without_impulses(const Expr &e, const Problem &problem, const TimeSpan &spa
     e,
     [&](const Expr &node) -> Expr
     {
+      if (node->op == Op::points)
+        return with_amplitudes(node, [&](const Expr &amplitude)
+                               { return without_impulses(amplitude, problem, span); });
       if (node->op != Op::impulses)
         return nullptr;
       const Expr &argument = node->arguments[0];

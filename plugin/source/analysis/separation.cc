@@ -1,6 +1,7 @@
 #include "analysis/separation.h"
 
 #include "expression/functions.h"
+#include "expression/point_sources.h"
 
 #include <algorithm>
 #include <cmath>
@@ -14,6 +15,7 @@ using Products = std::vector<Product>;
 
 // Each product costs a spectrum of memory.
 constexpr std::size_t most_products = 32;
+constexpr std::size_t most_products_of_points = 8;
 // The operations in what one term, and a whole expression, may be multiplied out to.
 constexpr std::size_t largest_term = 200'000;
 constexpr std::size_t largest_total = 500'000;
@@ -109,6 +111,63 @@ Products masked(const Expr &condition, bool holds, Products terms)
   return terms;
 }
 
+Products with_gain_apart(const Expr &amplitude)
+{
+  Product product{constant(1), amplitude};
+  while (product.factor->op == Op::negate ||
+         (product.factor->op == Op::multiply && is_constant(product.factor->arguments[0])))
+    product = {product.shape *
+                 (product.factor->op == Op::negate ? constant(-1) : product.factor->arguments[0]),
+               product.factor->arguments.back()};
+  return {is_constant(amplitude) ? Product{amplitude, constant(1)} : product};
+}
+
+// Delayed waves of one frequency are all sums of its sine and cosine.
+Products in_exponentials(const Expr &amplitude, const TimeSpan &span)
+{
+  const auto form = exponential_form(amplitude, span);
+  if (!form)
+    return with_gain_apart(amplitude);
+  const Expr age = time_variable() - constant(span.start);
+  Products products;
+  for (const auto &[coefficient, rate, power] : *form)
+  {
+    const Expr envelope =
+      apply(Op::power, {age, constant(power)}) * apply(Op::exp, {constant(rate.real()) * age});
+    const Expr angle = constant(std::abs(rate.imag())) * age;
+    const Complex of_sine = coefficient * Complex(0, rate.imag() < 0 ? -1 : 1);
+    products.push_back({constant(amplitude->complex ? coefficient : coefficient.real()),
+                        envelope * apply(Op::cos, {angle})});
+    if (rate.imag() != 0)
+      products.push_back({constant(amplitude->complex ? of_sine : of_sine.real()),
+                          envelope * apply(Op::sin, {angle})});
+  }
+  return products;
+}
+
+// Rows with a factor in common share a product.
+Products of_points(const Expr &e, const TimeSpan &span)
+{
+  const std::vector<Expr> &amplitudes = e->points->amplitudes;
+  std::vector<std::pair<Expr, std::vector<Expr>>> groups;
+  for (std::size_t row = 0; row < amplitudes.size(); ++row)
+    for (const Product &term : in_exponentials(amplitudes[row], span))
+    {
+      auto group = std::find_if(groups.begin(), groups.end(),
+                                [&](const auto &own) { return same(own.first, term.factor); });
+      if (group == groups.end())
+        group = groups.insert(group, {term.factor, std::vector(amplitudes.size(), constant(0))});
+      if (groups.size() > most_products_of_points)
+        return {};
+      group->second[row] = group->second[row] + term.shape;
+    }
+  Products products;
+  for (const auto &[factor, gains] : groups)
+    products.push_back(
+      {point_sources({e->points->name, e->points->places, gains}, e->index), factor});
+  return products;
+}
+
 Products as_products(const Expr &e, const TimeSpan &span)
 {
   if ((e->uses & uses_time) == 0)
@@ -140,6 +199,8 @@ Products as_products(const Expr &e, const TimeSpan &span)
         terms = product(terms, base);
     }
     return terms;
+  case Op::points:
+    return of_points(e, span);
   case Op::reduction:
   case Op::trace:
   case Op::odd:
@@ -193,7 +254,8 @@ Separation separate(const Expr &e, const Grid &grid, const TimeSpan &span)
       products[0].written = term;
     total_size += size_of(products);
     Products total = result.products.empty() ? products : sum(result.products, products);
-    if (total.empty() || (products.size() > 1 && cancels(products, term, grid, span)))
+    if (total.empty() ||
+        (products.size() > 1 && !holds(term, Op::points) && cancels(products, term, grid, span)))
       result.rest = result.rest + term;
     else
       result.products = std::move(total);

@@ -4,6 +4,7 @@
 #include "analysis/line_equations.h"
 #include "analysis/rewriting.h"
 #include "analysis/walled_system.h"
+#include "expression/point_sources.h"
 #include "model/walls.h"
 
 #include <algorithm>
@@ -41,7 +42,12 @@ bool may_switch(const Problem &problem)
   for (const Expr &drive : problem.drives())
     visit(blame(part::source, [&] { return without_impulses(drive, problem, problem.span()); }),
           [&](const Expr &node)
-          { switches = switches || can_jump(node) || node->op == Op::callback; });
+          {
+            switches = switches || can_jump(node) || node->op == Op::callback;
+            for (const Expr &amplitude :
+                 node->points ? node->points->amplitudes : std::vector<Expr>())
+              visit(amplitude, [&](const Expr &part) { switches = switches || can_jump(part); });
+          });
   return switches;
 }
 
@@ -140,7 +146,9 @@ StateEquation analyse(const Problem &problem)
   if (problem.source.empty())
     return equation;
   mark_passive_fields(equation);
-  if (!problem.wall_values.empty())
+  // The layer of a half-open axis decides how its wall's values are lifted.
+  const bool is_lifted = closed(problem.grid).size() == problem.grid.size();
+  if (!problem.wall_values.empty() && is_lifted)
     lift_wall_values(equation);
   const bool has_legendre_axis = problem.has_legendre_axis();
   if (problem.needs_series() && problem.fields.n_constrained() > 0)
@@ -155,6 +163,8 @@ StateEquation analyse(const Problem &problem)
     equation.row_factors = make_leading_terms_constant(equation);
   mark_real_fields(equation);
   classify_source(equation);
+  for (const WallValue &given : equation.wall_values)
+    add_input(equation, given.field, given.value, 0);
   if (has_legendre_axis)
     equation.legendre = std::make_shared<const LegendreEquation>(legendre_equation(equation));
   if (!equation.sampled_terms(true).empty() && problem.end_time > problem.start_time)

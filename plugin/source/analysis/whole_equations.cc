@@ -58,12 +58,19 @@ public:
     match_rows_with_fields();
     if (!std::all_of(rows.begin(), rows.end(), [&](const Expr &e) { return has_linear_lead(e); }))
       solve_for_highest_derivatives();
-    std::vector<SplitTerms> parts = split_rows(true);
+    std::vector<SplitTerms> parts;
+    std::optional<LinearOperator> wave;
+    if ((seeks_wave = has_open_sides(grid) && rows.size() == 1 && orders[0] == 2))
+      wave = as_wave((parts = split_rows(true))[0]);
+    seeks_wave = false;
+    if (!wave)
+      parts = split_rows(true);
     // With stages, a series for each would cost more than the terms that are not stiff do.
-    if (std::any_of(parts.begin(), parts.end(),
-                    [](const SplitTerms &part) { return holds_fields(part.rest); }))
+    if (!wave && std::any_of(parts.begin(), parts.end(),
+                             [](const SplitTerms &part) { return holds_fields(part.rest); }))
       parts = split_rows(false);
-    Problem problem = problem_of(operator_of(parts), grid, scope, parities);
+
+    Problem problem = problem_of(wave ? *wave : operator_of(parts), grid, scope, parities);
     for (unsigned row = 0; row < rows.size(); ++row)
       for (const Expr &term : summands(-parts[row].rest))
       {
@@ -208,7 +215,7 @@ private:
   bool suits_walls(unsigned row, const Expr &e, const Surroundings &around,
                    std::optional<Parity> &of_row) const
   {
-    const Parity own = parities[e->index] ^ (around.flip & axes_with_walls(grid));
+    const Parity own = parities[e->index] ^ (around.flip & axes_with_walls(closed(grid)));
     if (!of_row)
       of_row = orders[row] > 0 ? parities[row] : own;
     return own == *of_row;
@@ -244,7 +251,7 @@ private:
         return false;
       if (is_highest(e))
         return true;
-      if (has_open_sides(grid))
+      if (seeks_wave)
         return e->time_order == 0 && around.space_order == 2 && around.flip == 0;
       if (legendre_axes(grid) != 0)
         return suits_legendre(row, e, around, highest_order) && suits_walls(row, e, around, of_row);
@@ -266,10 +273,10 @@ private:
     return parts;
   }
 
-  // Open sides are for a dt(u,2) - b lap(u), which is then divided by b.
+  // The thinnest layers are those of a dt(u,2) - b lap(u), which is then divided by b.
   std::optional<LinearOperator> as_wave(SplitTerms &parts) const
   {
-    bool is_plain = rows.size() == 1 && orders[0] == 2;
+    bool is_plain = true;
     const auto coefficient_of = [&](const Orders &wanted)
     {
       const auto probe = [&](const Expr &e) -> Expr
@@ -291,10 +298,8 @@ private:
     return wave_operator(apply(Op::sqrt, {b / coefficient_of({})}), scope);
   }
 
-  LinearOperator operator_of(std::vector<SplitTerms> &parts) const
+  LinearOperator operator_of(const std::vector<SplitTerms> &parts) const
   {
-    if (const auto wave = has_open_sides(grid) ? as_wave(parts[0]) : std::nullopt)
-      return *wave;
     std::vector<Expr> left(parts.size());
     for (std::size_t row = 0; row < parts.size(); ++row)
       left[row] = parts[row].taken;
@@ -312,6 +317,7 @@ private:
   const Grid &grid;
   const Scope &scope;
   std::vector<Parity> parities;
+  bool seeks_wave = false;      // for open sides
   std::vector<unsigned> orders; // of each field's highest time derivative
 };
 } // namespace

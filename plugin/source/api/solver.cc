@@ -68,13 +68,27 @@ WallTexts texts_of(const Walls &walls)
   return {walls.lower_x, walls.upper_x, walls.lower_y, walls.upper_y, walls.lower_z, walls.upper_z};
 }
 
-Problem make_problem(const Grid &grid, const Operator &given, const Scope &scope,
+// The points must stay the user's.
+Grid with_walls_of(const Grid &grid, const WallTexts &walls)
+{
+  std::vector<Axis> axes;
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+  {
+    Axis &axis = axes.emplace_back(grid.axis(a));
+    if (with_named_walls(axis.boundary, walls, a) == Boundary::open_above)
+      axis.boundary = Boundary::open_above;
+    if (names_axis(walls, a) && !axis.has_walls() && !is_half_open(axis))
+      throw InputError(std::string("There are conditions for the walls of the ") + "xyz"[a] +
+                       " axis, so give it Boundary::dirichlet or Boundary::neumann. With a wall at "
+                       "its upper end alone, give it Boundary::open_below.");
+  }
+  return Grid(axes);
+}
+
+Problem make_problem(const Grid &points, const Operator &given, const Scope &scope,
                      const WallTexts &walls)
 {
-  for (unsigned a = 0; a < grid.dimension(); ++a)
-    if (names_axis(walls, a) && !grid.axis(a).has_walls())
-      throw InputError(std::string("There are conditions for the walls of the ") + "xyz"[a] +
-                       " axis, so give it Boundary::dirichlet or Boundary::neumann.");
+  const Grid grid = with_walls_of(points, walls);
   const std::vector<Parity> parities = parse_wall_kinds(walls, grid, scope);
   const std::optional<std::string> &equations = detail::OperatorRecipe::equations_of(given);
   Problem problem =

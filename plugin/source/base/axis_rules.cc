@@ -39,7 +39,9 @@ double mean_weight(const Axis &axis, std::size_t j)
 {
   if (is_legendre(axis))
     return lobatto_quadrature(axis.points).weights[j];
-  const bool on_wall = axis.has_walls() && (j == 0 || j + 1 == axis.points);
+  const bool on_wall =
+    (axis.has_walls() || is_half_open(axis)) &&
+    ((j == 0 && !is_open_at(axis, false)) || (j + 1 == axis.points && !is_open_at(axis, true)));
   return (on_wall ? 0.5 : 1) * axis.spacing() / (axis.upper - axis.lower);
 }
 
@@ -52,7 +54,7 @@ std::size_t nearest_point(const Axis &axis, double x)
     const auto above = std::lower_bound(nodes.begin() + 1, nodes.end() - 1, place);
     return above - nodes.begin() - (place - above[-1] < *above - place ? 1 : 0);
   }
-  const double nearest = std::round((x - axis.lower) / axis.spacing());
+  const double nearest = std::round((x - axis.coordinate(0)) / axis.spacing());
   return static_cast<std::size_t>(nearest > 0 ? std::min<double>(nearest, axis.points - 1) : 0);
 }
 
@@ -70,8 +72,8 @@ PointWeights polynomial_weights(const Axis &axis, double x, std::size_t n)
   const auto points = static_cast<long>(axis.points);
   std::vector<double> nodes(std::min(n, axis.points));
   const bool is_even = !is_legendre(axis);
-  const double position =
-    is_even ? (x - axis.lower) / axis.spacing() : static_cast<double>(nearest_point(axis, x));
+  const double position = is_even ? (x - axis.coordinate(0)) / axis.spacing()
+                                  : static_cast<double>(nearest_point(axis, x));
   long first = std::lround(position - static_cast<double>(nodes.size() - 1) / 2);
   if (!is_periodic(axis))
     first = std::clamp(first, 0L, points - static_cast<long>(nodes.size()));
@@ -113,7 +115,7 @@ std::vector<double> series_weights(const Axis &axis, double x)
   const auto n = static_cast<long>(axis.points);
   const bool wall = axis.has_walls();
   const long period = wall ? 2 * (n - 1) : n;
-  const double position = std::remainder((x - axis.lower) / axis.spacing(), period);
+  const double position = std::remainder((x - axis.coordinate(0)) / axis.spacing(), period);
   const long nearest = std::lround(position);
   const double fraction = position - double(nearest);
   std::vector<double> weights(n);

@@ -18,6 +18,22 @@ inline bool is_periodic(const Axis &axis)
   return axis.boundary == Boundary::periodic && !is_legendre(axis);
 }
 
+inline bool is_half_open(const Axis &axis)
+{
+  return axis.boundary == Boundary::open_above || axis.boundary == Boundary::open_below;
+}
+
+// At either end, or at this one.
+inline bool is_open(const Axis &axis)
+{
+  return axis.boundary == Boundary::open || is_half_open(axis);
+}
+
+inline bool is_open_at(const Axis &axis, bool is_upper)
+{
+  return is_open(axis) && axis.boundary != (is_upper ? Boundary::open_below : Boundary::open_above);
+}
+
 // Whether the fields are sines or cosines, and so go on past the walls as their mirror images.
 inline bool has_mirrored_walls(const Axis &axis)
 {

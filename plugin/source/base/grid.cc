@@ -22,7 +22,7 @@ double Axis::coordinate(std::size_t index) const
 {
   if (is_legendre(*this))
     return coordinate_at(*this, lobatto_quadrature(points).nodes.at(index));
-  const auto j = static_cast<double>(index);
+  const auto j = static_cast<double>(index + (boundary == Boundary::open_below ? 1 : 0));
   const auto n = static_cast<double>(n_intervals(*this));
   return j == n ? upper : lower + j * (upper - lower) / n;
 }
@@ -43,7 +43,7 @@ Grid::Grid(const std::vector<Axis> &axes) : axes_(axes)
       throw InputError(name + " needs at least 1 point.");
     if (axis.has_walls() && axis.points < 3)
       throw InputError(name + " has walls, so it needs at least 3 points.");
-    if (is_legendre(axis) && axis.boundary == Boundary::open)
+    if (is_legendre(axis) && is_open(axis))
       throw InputError(name + " is a Legendre axis, whose ends are walls and cannot be open.");
     // Finding the points takes their square in time.
     if (is_legendre(axis) && axis.points > 1U << 14)

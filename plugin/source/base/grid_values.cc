@@ -40,8 +40,16 @@ unsigned legendre_axes(const Grid &grid)
 
 bool has_open_sides(const Grid &grid)
 {
-  return grid.axis(0).boundary == Boundary::open || grid.axis(1).boundary == Boundary::open ||
-         grid.axis(2).boundary == Boundary::open;
+  return is_open(grid.axis(0)) || is_open(grid.axis(1)) || is_open(grid.axis(2));
+}
+
+Grid closed(const Grid &grid)
+{
+  std::vector<Axis> axes;
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+    if (Axis &axis = axes.emplace_back(grid.axis(a)); is_half_open(axis))
+      axis = {std::max<std::size_t>(axis.points + 1, 3), axis.lower, axis.upper, Boundary::neumann};
+  return Grid(axes);
 }
 
 Complex interpolate_locally(const Slab &slab, const Array<double> &values, unsigned width,
@@ -170,7 +178,7 @@ Array<double> at_coarse_points(Array<double> values, const Grid &fine, const Gri
     const auto sources = [&](unsigned a, std::size_t j) -> PointWeights
     {
       if (!is_legendre(to.axis(a)) || to.axis(a).points == from.axis(a).points)
-        return {{j * std::lround(to.axis(a).spacing() / from.axis(a).spacing()), 1}};
+        return {{nearest_point(from.axis(a), to.axis(a).coordinate(j)), 1}};
       PointWeights weights;
       for (const double weight : series_weights(from.axis(a), to.axis(a).coordinate(j)))
         weights.emplace_back(weights.size(), weight);

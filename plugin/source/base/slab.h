@@ -43,6 +43,8 @@ struct TGM_EXPORT Slab
 TGM_EXPORT unsigned axes_with_walls(const Grid &grid);
 TGM_EXPORT unsigned legendre_axes(const Grid &grid);
 TGM_EXPORT bool has_open_sides(const Grid &grid);
+// With a second wall on each half-open axis, as its absorbing layer will give it.
+Grid closed(const Grid &grid);
 
 // This rank's part of the polynomial interpolant through the n nearest points along each axis. A
 // point has `width` doubles.

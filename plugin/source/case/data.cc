@@ -1,6 +1,7 @@
 #include "case/simulation.h"
 
 #include "base/parallel.h"
+#include "case/point_tables.h"
 #include "data/csv_cells.h"
 #include "data/data_format.h"
 #include "data/paths.h"
@@ -101,7 +102,7 @@ struct Usage
 };
 
 // Of the name at tokens[k]. It sees the factors in 0.001*f(1000*t) and f(t/60)/1000.
-Usage usage_at(const std::vector<Token> &tokens, std::size_t k)
+Usage usage_at(const std::vector<Token> &tokens, std::size_t k, bool has_points)
 {
   const auto is = [&](std::size_t at, const char *text)
   { return at < tokens.size() && tokens[at].text == text; };
@@ -112,6 +113,8 @@ Usage usage_at(const std::vector<Token> &tokens, std::size_t k)
     const double value = found ? as_number(tokens[number].text).value_or(1).real() : 1;
     return is(sign, "*") ? value : is(sign, "/") && number > sign ? 1 / value : 1;
   };
+  if (is(k - 2, "points") && is(k - 1, "(") && is(k + 1, ",") && has_points)
+    return {DataRequest::Use::points};
   const bool called = is(k + 1, "(");
   std::size_t end = k + 1;
   // Arguments are short, and a search without a bound would be quadratic.
@@ -122,7 +125,7 @@ Usage usage_at(const std::vector<Token> &tokens, std::size_t k)
           called ? factor(k + 2, k + 3) * factor(end - 2, end - 3) : 1};
 }
 
-Usage usage_of(const std::string &name, const Parameters &parameters)
+Usage usage_of(const std::string &name, const Parameters &parameters, bool has_points)
 {
   Usage all;
   for (const Parameters::Declaration &declaration : parameters.declarations())
@@ -132,7 +135,7 @@ Usage usage_of(const std::string &name, const Parameters &parameters)
     {
       if (tokens[k].text != name)
         continue;
-      const Usage one = usage_at(tokens, k);
+      const Usage one = usage_at(tokens, k, has_points);
       if (all.use < one.use)
         all = one;
       else if (all.use == one.use)
@@ -144,9 +147,9 @@ Usage usage_of(const std::string &name, const Parameters &parameters)
 }
 
 DataRequest request_for(const Item &item, const Grid &grid, const Parameters &parameters,
-                        Host &host)
+                        bool has_points, Host &host)
 {
-  const Usage usage = usage_of(item.name, parameters);
+  const Usage usage = usage_of(item.name, parameters, has_points);
   if (usage.use == DataRequest::Use::series && !item.selection_text.empty())
     throw InputError(quote(item.name) + " is used as a time series, but " +
                      quote(trim(item.selection_text)) + " is for a field.");
@@ -170,6 +173,16 @@ Expr load_own_part(const Item &item, const DataRequest &request)
       physical_memory())
     throw InputError("A run on a grid of " + size_text(request.grid) +
                      " needs more memory than this machine has.");
+  if (request.use == DataRequest::Use::points)
+  {
+    if (item.array || !item.column.empty() || !item.selection_text.empty())
+      throw InputError(
+        quote(item.name) +
+        " is used in 'points', which takes a whole CSV file with the columns x, y and z.");
+    PointSources table = read_point_table(item.path, request.grid, true, request.warn);
+    table.name = item.name;
+    return point_sources(std::move(table));
+  }
   return item.array ? read_given_array(*item.array, request) : read_data_file(item.path, request);
 }
 
@@ -195,6 +208,31 @@ Expr load(const Item &item, DataRequest request)
       request.ranks.together([] { throw; });
     throw;
   }
+}
+
+// A file of which no one column is the series may have one for each row of a table of points.
+Expr load_series_or_traces(const Item &item, const DataRequest &request)
+try
+{
+  return load(item, request);
+}
+catch (const InputError &)
+{
+  Expr traces;
+  if (fold(fs::path(item.path).extension().string()) == ".csv")
+    request.ranks.together([&] { traces = read_traces(item.path, item.name, item.column); });
+  if (!traces)
+    throw;
+  return traces;
+}
+
+bool mentions(const Parameters &parameters, const std::string &word)
+{
+  for (const Parameters::Declaration &declaration : parameters.declarations())
+    for (const Token &token : parameters.lexed(declaration.key).tokens())
+      if (declaration.key != data_key && token.text == word)
+        return true;
+  return false;
 }
 
 // With what only all ranks together know of it, and a way to read its file again.
@@ -258,6 +296,7 @@ void read_data(const Input &asked, const Grid *grid, Scope &scope, Host &host, M
   if (items.size() > most_items)
     parameters.refuse(data_key,
                       "It has more items than the limit of " + std::to_string(most_items) + ".");
+  const bool has_points = scope.definitions.count("points") == 0 && mentions(parameters, "points");
   for (const std::string &text : items)
   {
     const auto read = [&](const std::string & /*whole*/)
@@ -268,11 +307,13 @@ void read_data(const Input &asked, const Grid *grid, Scope &scope, Host &host, M
       check_new_name(item.name, scope);
       if (grid == nullptr)
         throw ConsequentError("Data need a grid.");
-      const DataRequest request = request_for(item, *grid, parameters, host);
+      const DataRequest request = request_for(item, *grid, parameters, has_points, host);
       if (request.use == DataRequest::Use::none)
         request.warn("The equation does not use " + quote(item.name) + ".");
       host.ranks.together([&] { refuse_to_overwrite(item.path, parameters.text(directory_key)); });
-      const Expr data = load(item, request);
+      const Expr data = has_points && request.use == DataRequest::Use::series
+                          ? load_series_or_traces(item, request)
+                          : load(item, request);
       if (data->data)
         warn_of_repeated_end(*data->data, request);
       scope.data[item.name] = completed(data, item, request);

@@ -2,7 +2,7 @@
 
 #include "case/constants.h"
 #include "case/plugins.h"
-#include "case/probe_points.h"
+#include "case/point_tables.h"
 
 #include <filesystem>
 

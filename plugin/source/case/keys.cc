@@ -61,14 +61,15 @@ void declare_problem_keys(Parameters &parameters, const Choices &choices)
   parameters.declare("Grid/Upper corner", "1", "Per axis.");
   parameters.declare("Grid/Boundary", "periodic",
                      "Per axis: `periodic`, `dirichlet` (u = 0), `neumann` (zero normal "
-                     "derivative), or for `wave` also `open`, "
-                     "which lets waves leave and has the points of a periodic axis.");
+                     "derivative), or `open`, which lets waves leave and has the spacing of a "
+                     "periodic axis. With `Walls` at one end, the other is open.");
   parameters.declare(part::basis.key, "fourier",
                      "Per axis: `fourier`, which is sines and cosines between walls, or "
                      "[`legendre`](legendre.md): polynomials, "
                      "whose walls take any linear conditions.");
   parameters.declare(part::layer_points.key, std::to_string(SolverOptions().layer_points),
-                     "The thickness of the absorbing layer outside each open side, 4 to 1000.");
+                     "The thickness of the absorbing layer outside each open side, 4 to 1000. "
+                     "Other operators than `wave` take 2.5 times as many.");
 
   parameters.declare(
     part::equations.key, "",

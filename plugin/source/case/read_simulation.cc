@@ -185,8 +185,9 @@ private:
         axes[a].boundary = Boundary::periodic;
       }
       scope.legendre_axes |= is_legendre(axes[a]) ? 1U << a : 0;
+      axes[a].boundary = with_named_walls(axes[a].boundary, walls, a);
       kinds.push_back({3, 0, 1, axes[a].boundary, axes[a].basis});
-      if (names_axis(walls, a) && !axes[a].has_walls())
+      if (names_axis(walls, a) && !axes[a].has_walls() && !is_half_open(axes[a]))
         axes[a].boundary = Boundary::neumann;
     }
     const bool ordered = std::all_of(axes.begin(), axes.end(),

@@ -1,7 +1,8 @@
 #include "checkpoint/identity.h"
 
-#include "case/probe_points.h"
+#include "case/point_tables.h"
 #include "case/values.h"
+#include "expression/point_sources.h"
 #include "expression/time_series.h"
 
 #include <cstring>
@@ -73,6 +74,27 @@ std::string describe(const TimeSeries &series, std::size_t most_samples)
   return std::to_string(n) + " samples with checksum " + std::to_string(sum);
 }
 
+// Of points, or of a time series with columns.
+std::string describe_table(const Node &table)
+{
+  std::vector<double> numbers;
+  if (table.points)
+  {
+    for (const Point &place : table.points->places)
+      numbers.insert(numbers.end(), place.begin(), place.end());
+    for (const auto &column : table.points->columns)
+      numbers.insert(numbers.end(), column.second.begin(), column.second.end());
+  }
+  else
+    for (const auto &column : table.series->columns())
+      for (std::size_t k = 0; k < column->n_samples(); ++k)
+        numbers.insert(numbers.end(), {column->sample(k).first, column->sample(k).second});
+  std::uint64_t sum = 0;
+  for (std::size_t k = 0; k < numbers.size(); ++k)
+    sum += checksum_term(numbers[k], k);
+  return "a table with checksum " + std::to_string(sum);
+}
+
 // Each item that the equation uses, as "Data/name". A series may have grown since it was `stored`.
 Identity data_of_source(const Simulation &simulation, const Identity &stored)
 {
@@ -89,6 +111,9 @@ Identity data_of_source(const Simulation &simulation, const Identity &stored)
       describe(*e->series,
                found == stored.end() ? SIZE_MAX : std::strtoul(found->second.c_str(), nullptr, 10));
   };
+  for (const auto &[name, item] : simulation.scope.data)
+    if (item && (item->points || (item->series && !item->series->columns().empty())))
+      items["Data/" + name] = describe_table(*item);
   const Problem &problem = simulation.problem;
   for (const std::vector<Expr> &rows :
        {problem.drives(), problem.op.varying, problem.initial, problem.noise.rows})

@@ -61,12 +61,12 @@ std::vector<Expr> pointwise_terms(const Expr &e, const Problem &problem, unsigne
   const auto along_sheet = [&](const Expr &node)
   {
     const bool is_sheet = node->op == Op::delta && node->index != axis;
-    return is_sheet && boundary == Boundary::open ? constant(1) : nullptr;
+    return is_sheet && is_open(problem.grid.axis(axis)) ? constant(1) : nullptr;
   };
   for (const Expr &term : summands(e))
     if (!(periodic && (term->uses & uses_fields) != 0 && holds(term, Op::derivative)))
       if (const Expr given = substitute(substitute(term, initial), along_sheet);
-          !holds(given, Op::noise) && !holds(given, Op::delta))
+          !any_holds({given}, {Op::noise, Op::delta, Op::points}))
         terms.push_back(substitute(given, resolve));
   return known ? terms : std::vector<Expr>();
 }
@@ -161,8 +161,13 @@ private:
     const Complex lower = value(index, time, axis.lower + inset);
     const Complex upper =
       value(index, time, sampled ? axis.coordinate(axis.points - 1) : axis.upper - inset);
+    const auto on_end = [&](bool is_upper)
+    {
+      return is_half_open(axis) && !is_open_at(axis, is_upper) ? 0
+                                                               : std::abs(is_upper ? upper : lower);
+    };
     const double mismatch =
-      periodic() ? std::abs(upper - lower) : std::max(std::abs(lower), std::abs(upper));
+      periodic() ? std::abs(upper - lower) : std::max(on_end(false), on_end(true));
     if (std::isfinite(mismatch) && mismatch > worst)
     {
       worst = mismatch;
@@ -229,7 +234,7 @@ std::optional<Finding> describe_fault(const Expr &e, Part part, const Problem &p
       boundary = (odd_at_both(parity) >> a & 1U) != 0 && problem.wall_values.empty()
                    ? Boundary::dirichlet
                    : Boundary::neumann;
-    if (boundary == Boundary::neumann || (boundary == Boundary::open) != at_open_sides)
+    if (boundary == Boundary::neumann || is_open(problem.grid.axis(a)) != at_open_sides)
       continue;
     const bool periodic = boundary == Boundary::periodic;
     std::optional<std::pair<double, double>> fault;

@@ -59,7 +59,7 @@ void fit_other_points(const Axis &axis, char name, const Coordinates &coordinate
   const double last_gap = at.back() - at[at.size() - 2];
   const double seam = length - (at.back() - at[0]);
   // An open axis has no point at its upper end, so a finer grid reaches further.
-  const double reach = fit.even && axis.boundary == Boundary::open ? 1 : 0.501;
+  const double reach = fit.even && is_open(axis) ? 1 : 0.501;
   const bool covers = axis.lower >= at[0] - 0.501 * first_gap &&
                       axis.coordinate(axis.points - 1) <= at.back() + reach * last_gap;
   if (is_periodic(axis) && !fit.layered && at[0] < axis.upper && at.back() > axis.lower)
@@ -138,6 +138,7 @@ AxisFit fit_axis(const Axis &axis, char name, std::size_t n_samples, Coordinates
   {
     fit.closes = axis.boundary == Boundary::periodic;
     fit.count -= fit.closes ? 0 : 1;
+    fit.first = axis.boundary == Boundary::open_below ? 1 : 0;
   }
   else if (n_samples != axis.points || !lie_on(coordinates, axis))
     fit_other_points(axis, name, coordinates, fit);

@@ -30,7 +30,8 @@ struct DataRequest
   {
     none,
     field,
-    series
+    series,
+    points
   };
 
   std::string name;

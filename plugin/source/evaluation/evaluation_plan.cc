@@ -119,7 +119,8 @@ private:
         if (e->op == Op::impulses)
           return constant(0);
         Expr value;
-        if (e->op == Op::noise || e->op == Op::data || e->op == Op::callback || is_worth_keeping(e))
+        if (e->op == Op::noise || e->op == Op::data || e->op == Op::callback ||
+            e->op == Op::points || is_worth_keeping(e))
           value = add_input({e, {}, {}, *parity_of(e, fields, space.walls), 0});
         else if (e->op == Op::field)
           value = add_input({e, {}, no_derivative(), fields[e->index].odd_walls, 0});

@@ -66,23 +66,23 @@ public:
         visit(part,
               [&](const Expr &node)
               {
-                if ((node->uses >> axis & 1U) != 0 && (node->uses & (uses_time | uses_grid)) == 0)
+                if (node->uses == 1U << axis)
                   nodes.push_back(node);
               });
     }
   }
 
-  // Nothing if there are too many, as where a kink is oblique.
-  std::optional<std::vector<long double>> find()
+  // It gives up where the search finds no end, as for a square wave of very many periods.
+  std::vector<long double> find()
   {
     search(-1, 1);
-    return n_searches <= most_searches ? std::optional(breaks) : std::nullopt;
+    return breaks;
   }
 
 private:
   static constexpr long double resolution = 1e-13L;
-  // Enough for some twenty.
-  static constexpr unsigned most_searches = 2000;
+  // Enough for some hundreds.
+  static constexpr unsigned most_searches = 30000;
 
   void search(long double lower, long double upper)
   {
@@ -127,18 +127,23 @@ std::size_t three_halves(std::size_t n)
 }
 } // namespace
 
+std::vector<long double> breaks_across(const std::vector<Expr> &expressions, const Grid &grid,
+                                       unsigned axis)
+{
+  return BreakFinder(expressions, grid, axis).find();
+}
+
 QuadraturePointer projection_rule(const std::vector<Expr> &expressions, const Grid &grid,
                                   unsigned axis, std::size_t n)
 {
   // A few polynomials still see a function that has more.
   constexpr std::size_t least_spare_nodes = 8;
-  // The error at a kink that no piece ends at falls with the square of the nodes.
-  constexpr std::size_t more_for_unknown_kinks = 2;
+  // Each piece takes all nodes.
+  constexpr std::size_t most_breaks = 32;
   const std::size_t n_nodes = std::max(three_halves(n), n + least_spare_nodes);
-  const auto breaks = BreakFinder(expressions, grid, axis).find();
-  if (!breaks)
-    return gauss_quadrature(more_for_unknown_kinks * n_nodes);
-  return breaks->empty() ? gauss_quadrature(n_nodes) : piecewise_quadrature(n_nodes, *breaks);
+  const std::vector<long double> breaks = breaks_across(expressions, grid, axis);
+  return breaks.empty() || breaks.size() > most_breaks ? gauss_quadrature(n_nodes)
+                                                       : piecewise_quadrature(n_nodes, breaks);
 }
 
 Space evaluation_points(const Space &space, const std::vector<Expr> &expressions, Evaluation kind)

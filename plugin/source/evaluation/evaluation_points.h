@@ -10,6 +10,10 @@ namespace tgm
 // That is exact for polynomials in the fields; any other function of them counts as a cubic.
 Grid padded_grid(const Grid &grid, const std::vector<Expr> &expressions);
 
+// The places on [-1, 1] at which known functions have a kink or a jump that lies across the axis.
+std::vector<long double> breaks_across(const std::vector<Expr> &expressions, const Grid &grid,
+                                       unsigned axis);
+
 // A rule for the products of known functions with n polynomials along a Legendre axis. It is cut
 // at their kinks and jumps, where those lie across the axis.
 QuadraturePointer projection_rule(const std::vector<Expr> &expressions, const Grid &grid,

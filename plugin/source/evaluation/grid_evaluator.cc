@@ -51,6 +51,8 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
                                    planned.quantity ? plan.quantities[*planned.quantity].parity
                                                     : fields[planned.origin->index].odd_walls,
                                    options.discretisation, options.truncate, planned.symbol);
+    else if (planned.origin->points && (planned.origin->uses & uses_time) != 0)
+      inputs[k].spreader.emplace(points, *planned.origin);
     else if ((planned.origin->uses & uses_time) == 0)
       inputs[k].values = sample_given(planned.origin, planned.parity, options.discretisation);
     for (const auto &[other, derivatives] : planned.others)
@@ -251,8 +253,10 @@ void GridEvaluator::run_pass(unsigned level, double time, const Spectra &state, 
                              double *values, ModeQueue *queue)
 {
   for (std::size_t k = 0; level == 0 && k < inputs.size(); ++k)
-    if (const Expr &origin = plan.inputs[k].origin;
-        plan.inputs[k].is_given() && (origin->uses & uses_time) != 0)
+    if (inputs[k].spreader)
+      inputs[k].spreader->fill(time, inputs[k].values);
+    else if (const Expr &origin = plan.inputs[k].origin;
+             plan.inputs[k].is_given() && (origin->uses & uses_time) != 0)
       sample_callback(points, *origin->function, time, inputs[k].values);
   Pass &pass = passes[level];
   for (const unsigned k : pass.inputs)

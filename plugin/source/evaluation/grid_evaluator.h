@@ -2,6 +2,7 @@
 
 #include "evaluation/evaluation_plan.h"
 #include "evaluation/evaluation_points.h"
+#include "evaluation/point_spreader.h"
 #include "evaluation/spread.h"
 #include "expression/line_program.h"
 #include "spectral/multiplier.h"
@@ -59,6 +60,7 @@ private:
     // On the whole grid, if it never changes or several passes use it.
     Array<double> values;
     std::optional<Spread> spread;
+    std::optional<PointSpreader> spreader;
   };
   struct Pass
   {

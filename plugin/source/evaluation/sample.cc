@@ -42,7 +42,9 @@ Array<double> sample(const Space &space, const Expr &expression, double time)
   if (expression->op == Op::data)
     return sample_data(space, *expression->data);
   Array<double> values;
-  if (expression->op == Op::callback)
+  if (expression->op == Op::points)
+    PointSpreader(space, *expression).fill(time, values);
+  else if (expression->op == Op::callback)
     sample_callback(space, *expression->function, time, values);
   else
     GridEvaluator(space, {expression}, Outcome::values, {}).values(time, values);

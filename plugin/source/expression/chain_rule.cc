@@ -1,3 +1,4 @@
+#include "expression/point_sources.h"
 #include "expression/ranges.h"
 
 #include <tgm/exceptions.h>
@@ -17,6 +18,8 @@ Expr chain_rule(const Expr &e, const Rate &rate)
     return constant(1);
   if (e->op == Op::impulses)
     return e;
+  if (e->op == Op::points)
+    return with_amplitudes(e, time_derivative);
   if (e->op == Op::field)
     return field(e->index, e->time_order + 1, e->complex);
   if (e->op == Op::white || is_reduction(e, ReductionKind::maximum))

@@ -2,6 +2,7 @@
 
 #include "expression/fourier_symbol.h"
 #include "expression/functions.h"
+#include "expression/point_sources.h"
 #include "expression/time_series.h"
 
 #include <tgm/exceptions.h>
@@ -130,8 +131,8 @@ bool same(const Expr &a, const Expr &b, NodePairs &compared)
     return true;
   return a->hash == b->hash && a->op == b->op && a->value == b->value && a->index == b->index &&
          a->time_order == b->time_order && a->function == b->function && a->data == b->data &&
-         a->series == b->series && a->place == b->place && a->derivatives == b->derivatives &&
-         same(a->symbol, b->symbol) &&
+         a->series == b->series && a->points == b->points && a->place == b->place &&
+         a->derivatives == b->derivatives && same(a->symbol, b->symbol) &&
          std::equal(a->arguments.begin(), a->arguments.end(), b->arguments.begin(),
                     [&](const Expr &p, const Expr &q) { return same(p, q, compared); });
 }
@@ -194,6 +195,18 @@ Expr callback(unsigned uses, const Callback &function)
   return finish(node);
 }
 
+Expr point_sources(PointSources sources, Parity parity)
+{
+  Node node = leaf(Op::points, uses_grid, false, parity);
+  for (const Expr &amplitude : sources.amplitudes)
+  {
+    node.uses |= amplitude->uses;
+    node.complex = node.complex || amplitude->complex;
+  }
+  node.points = std::make_shared<const PointSources>(std::move(sources));
+  return finish(node);
+}
+
 Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time, unsigned time_order,
                Expr needed)
 {
@@ -201,7 +214,7 @@ Expr series_at(std::shared_ptr<const TimeSeries> series, Expr time, unsigned tim
     throw InputError("The argument of a time series must be real.");
   if (is_zero(needed))
     return needed;
-  if (is_constant(time))
+  if (is_constant(time) && series->columns().empty())
     return constant(series->value(time->value.real(), time_order));
   Node node = leaf(Op::series, 0);
   node.series = std::move(series);
@@ -433,6 +446,7 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
   case Op::white:
   case Op::delta:
   case Op::data:
+  case Op::points:
     return 1;
   case Op::impulses:
     return 0;

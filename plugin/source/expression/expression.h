@@ -21,6 +21,8 @@ enum class Op
   white,
   data,
   callback,
+  // Impulses at the rows of a table. The index is a parity.
+  points,
   // Space derivatives of the argument, and a Fourier symbol if it has one.
   derivative,
   // One number for the whole box. The index is a ReductionKind.
@@ -116,6 +118,7 @@ struct GridData
 };
 
 class TimeSeries;
+struct PointSources;
 struct FourierSymbol;
 using SymbolPointer = std::shared_ptr<const FourierSymbol>;
 
@@ -136,6 +139,7 @@ struct Node
   std::shared_ptr<const Callback> function;
   std::shared_ptr<const GridData> data;
   std::shared_ptr<const TimeSeries> series;
+  std::shared_ptr<const PointSources> points;
 
   unsigned uses = 0;
   bool complex = false;

@@ -31,8 +31,9 @@ const std::vector<std::string> &newer_function_names()
 {
   static const std::vector<std::string> all = []
   {
-    std::vector<std::string> names = {"delta",   "fourier", "integral", "linear", "mean", "maximum",
-                                      "minimum", "at",      "white",    "wiener", "coth", "mod"};
+    std::vector<std::string> names = {"delta",   "fourier", "integral", "linear", "mean",
+                                      "maximum", "minimum", "at",       "white",  "wiener",
+                                      "coth",    "mod",     "points"};
     for (const NamedFunction &function : special_functions)
       names.emplace_back(function.name);
     return names;

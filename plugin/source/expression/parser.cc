@@ -4,6 +4,7 @@
 #include "expression/fourier_symbol.h"
 #include "expression/functions.h"
 #include "expression/names.h"
+#include "expression/point_sources.h"
 #include "expression/ranges.h"
 #include "expression/time_series.h"
 
@@ -33,6 +34,8 @@ struct Reading
   std::size_t n_series_read = 0;
   std::size_t n_rewritten = 0; // nodes, which bounds the time that parsing takes
   std::size_t n_expanded = 0;  // tokens of definitions
+  // In the second argument of `points`, its table.
+  const PointSources *table = nullptr;
   // If given, unknown names are noted there and taken for fields.
   std::vector<std::string> *unknown = nullptr;
 };
@@ -313,6 +316,37 @@ private:
     return checked(token, [&] { return reduce(ReductionKind::point, arguments[0], place); });
   }
 
+  Expr points(const Token &token)
+  {
+    refuse_in_constant(token);
+    const Token &name = peek();
+    if (scope.refused.count(name.text) > 0)
+      variable(name);
+    const auto table = scope.data.find(name.text);
+    if (table == scope.data.end() || !table->second->points || reading.table != nullptr ||
+        !accept(name.text.c_str()) || !accept(","))
+      fail(token, "'points' takes the name of a table of Data and an amplitude, as in "
+                  "points(array, gain*sin(t)).");
+    reading.table = table->second->points.get();
+    const Expr amplitude = expression(0);
+    reading.table = nullptr;
+    if (!accept(")"))
+      reject_leftover();
+    return checked(token, [&] { return points_of_table(*table->second->points, amplitude); });
+  }
+
+  Expr column(const Token &token) const
+  {
+    if (reading.table == nullptr || reading.table->columns.count(token.text) == 0)
+      return nullptr;
+    if (const char *owner = owner_of(token.text, scope))
+      fail(token, quote(token.text) + " is ambiguous: it is a column of " +
+                    quote(reading.table->name) + ", but also " + owner + ". Rename one.");
+    const auto &columns = reading.table->columns;
+    return input(static_cast<unsigned>(std::distance(columns.begin(), columns.find(token.text))),
+                 false);
+  }
+
   Expr newer_function(const Token &token)
   {
     const std::string &name = token.text;
@@ -320,6 +354,8 @@ private:
       return linearly(token);
     if (name == "fourier")
       return fourier(token);
+    if (name == "points")
+      return points(token);
     const std::vector<Expr> arguments = arguments_in_parentheses();
     const Expr &a = arguments[0];
     const auto expect = [&](std::size_t n)
@@ -382,6 +418,8 @@ private:
     const std::string &name = token.text;
     if (Expr k = wavenumber(token))
       return k;
+    if (Expr values = column(token))
+      return values;
     if (const auto found = scope.constants.find(name); found != scope.constants.end())
       return found->second;
     for (unsigned f = 0; f < scope.fields.size(); ++f)
@@ -395,6 +433,8 @@ private:
       refuse_in_constant(token);
       if (is_series(found->second))
         fail(token, quote(name) + " is a time series. Write " + name + "(t).");
+      if (found->second->points)
+        fail(token, quote(name) + " is a table of points. Write points(" + name + ", amplitude).");
       return found->second;
     }
     if (name == "pi" || name == "i")
@@ -516,6 +556,10 @@ private:
     if (data != scope.data.end())
     {
       expect(1, 1);
+      if (data->second->series && !data->second->series->columns().empty() &&
+          reading.table == nullptr && !reading.is_trial)
+        fail(token, quote(name) + " has several columns, which only 'points' takes. Pick one by "
+                                  "writing its name after the file's, as in file.csv:u_0.");
       return read_series(token, data->second, arguments[0]);
     }
     expect(1, name[0] == 'd' ? 2 : 1);

@@ -83,8 +83,22 @@ double TimeSeries::value(double time, unsigned derivative) const
   }
 }
 
+std::shared_ptr<const TimeSeries>
+TimeSeries::of_columns(std::vector<std::shared_ptr<const TimeSeries>> columns)
+{
+  auto all = std::make_shared<TimeSeries>(*columns.at(0));
+  all->columns_ = std::move(columns);
+  return all;
+}
+
 std::shared_ptr<const TimeSeries> TimeSeries::linear() const
 {
+  if (std::vector<std::shared_ptr<const TimeSeries>> lines = columns_; !lines.empty())
+  {
+    for (std::shared_ptr<const TimeSeries> &column : lines)
+      column = column->linear();
+    return of_columns(std::move(lines));
+  }
   if (std::shared_ptr<const TimeSeries> known = linear_copy.lock())
     return known;
   const auto copy = std::make_shared<TimeSeries>(*this);

@@ -18,6 +18,12 @@ public:
   // At least two samples, at increasing times.
   TimeSeries(std::string name, std::vector<double> times, std::vector<double> values);
 
+  // One for each row of a table of points. It has the samples of the first.
+  static std::shared_ptr<const TimeSeries>
+  of_columns(std::vector<std::shared_ptr<const TimeSeries>> columns);
+  // Empty for an ordinary one.
+  const std::vector<std::shared_ptr<const TimeSeries>> &columns() const { return columns_; }
+
   // The same samples, joined by straight lines.
   std::shared_ptr<const TimeSeries> linear() const;
   bool is_linear() const { return slopes.empty(); }
@@ -48,6 +54,7 @@ private:
   std::vector<double> times;
   std::vector<double> values;
   std::vector<double> slopes;
+  std::vector<std::shared_ptr<const TimeSeries>> columns_;
   mutable std::weak_ptr<const TimeSeries> linear_copy;
   double earliest;
   double latest;

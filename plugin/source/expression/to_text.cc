@@ -1,5 +1,6 @@
 #include "base/text.h"
 #include "expression/functions.h"
+#include "expression/point_sources.h"
 #include "expression/time_series.h"
 
 #include "expression/fourier_symbol.h"
@@ -94,6 +95,8 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
     return call("delta");
   case Op::impulses:
     return "0";
+  case Op::points:
+    return "points(" + e->points->name + ", ...)";
   case Op::data:
     return e->data->name;
   case Op::series:

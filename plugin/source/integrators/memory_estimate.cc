@@ -14,7 +14,8 @@ double estimate_memory(const StateEquation &equation, const TgmOptions &options)
     const double dimension = equation.grid.dimension();
     const Space whole(Layers(equation).whole(), equation.complex);
     return sizeof(Complex) * static_cast<double>(whole.n_modes() * equation.fields.size()) *
-           (equation.needs_stages ? 1.35 : 1) * (10 + 13 * dimension * dimension);
+           (equation.needs_stages ? 1.35 : 1) *
+           (equation.op.speed ? 10 + 13 * dimension * dimension : 14 + 12 * dimension);
   }
   const Space space(equation.grid, equation.complex);
   const auto n_modes =

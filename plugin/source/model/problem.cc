@@ -112,19 +112,12 @@ std::vector<Expr> Problem::drives() const
 Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope,
                    std::vector<Parity> parities)
 {
-  for (unsigned a = 0; a < 3; ++a)
-  {
-    if (grid.axis(a).boundary == Boundary::open && legendre_axes(grid) != 0)
-      throw ProblemError(part::boundary,
-                         "Open sides do not combine with a Legendre axis. Use Basis = fourier "
-                         "on all axes, or damp the waves near the sides by a term of your own.");
-    if (grid.axis(a).boundary == Boundary::open && !op.speed)
-      throw ProblemError(part::boundary,
-                         "Open sides are for the operator 'wave'. For another, damp "
-                         "the waves near the sides by a term of your own.");
-    op.mixing_axes |=
-      op.varies() && legendre_axes(grid) == 0 && grid.axis(a).has_walls() ? 1U << a : 0;
-  }
+  if (has_open_sides(grid) && legendre_axes(grid) != 0)
+    throw ProblemError(part::boundary,
+                       "Open sides do not combine with a Legendre axis. Use Basis = fourier on all "
+                       "axes, or damp the waves near the sides by a term of your own.");
+  const Grid walled = closed(grid);
+  op.mixing_axes |= op.varies() && legendre_axes(grid) == 0 ? axes_with_walls(walled) : 0;
   if ((op.odd_axes() & op.mixing_axes) != 0)
   {
     std::vector<Expr> rows;
@@ -133,12 +126,17 @@ Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope,
     op.set_rows(rows, scope.fields);
   }
   parities.resize(scope.fields.size(), parity_of(grid));
-  const Fields fields(scope.fields, op, grid, parities);
+  const Fields fields(scope.fields, op, walled, parities);
   if (fields.n_components() > most_components)
     throw InputError("The fields' orders in time add up to " +
                      std::to_string(fields.n_components()) + ", past the limit of " +
                      std::to_string(most_components) + ".");
-  check_couplings(op, fields, grid);
+  check_couplings(op, fields, walled);
+  if (has_open_sides(grid) && fields.n_constrained() > 0)
+    throw ProblemError(part::boundary,
+                       "Open sides cannot serve a field without a time derivative, which feels all "
+                       "of space at once. "
+                       "Use a larger box, and damp the waves near its sides by a term in Source.");
   return {grid,
           op,
           fields,

@@ -143,6 +143,15 @@ Parity parity_of(const Grid &grid)
   return parity;
 }
 
+Boundary with_named_walls(Boundary boundary, const WallTexts &texts, unsigned axis)
+{
+  const bool names_lower = !trim(texts[2 * axis].plain()).empty();
+  const bool names_upper = !trim(texts[2 * axis + 1].plain()).empty();
+  if (boundary != Boundary::open || names_lower == names_upper)
+    return boundary;
+  return names_lower ? Boundary::open_above : Boundary::open_below;
+}
+
 bool names_axis(const WallTexts &texts, unsigned axis)
 {
   return !trim(texts[2 * axis].plain()).empty() || !trim(texts[2 * axis + 1].plain()).empty();
@@ -154,7 +163,10 @@ std::vector<Parity> parse_wall_kinds(const WallTexts &texts, const Grid &grid, c
   // Mistakes in a text come before what another leaves out.
   std::array<std::vector<SolvedCondition>, 6> conditions;
   const auto has_kinds = [&](unsigned axis)
-  { return names_axis(texts, axis) && !is_legendre(grid.axis(axis)); };
+  {
+    return (names_axis(texts, axis) || is_half_open(grid.axis(axis))) &&
+           !is_legendre(grid.axis(axis));
+  };
   for (unsigned number = 0; number < 6; ++number)
     if (has_kinds(number / 2))
       conditions[number] = blame(part::walls[number], [&]
@@ -163,6 +175,14 @@ std::vector<Parity> parse_wall_kinds(const WallTexts &texts, const Grid &grid, c
     for (unsigned f = 0; f < parities.size() && has_kinds(number / 2); ++f)
     {
       const Wall wall = Wall::of(number);
+      // The far side of an absorbing layer is a wall of the same kind.
+      const bool is_half = is_half_open(grid.axis(wall.axis));
+      if (is_half && is_open_at(grid.axis(wall.axis), wall.is_upper))
+      {
+        if (!conditions[number].empty())
+          throw ProblemError(part::walls[number], "This end is open, and takes no condition.");
+        continue;
+      }
       const auto found =
         std::find_if(conditions[number].begin(), conditions[number].end(),
                      [f](const SolvedCondition &condition) { return condition.field == f; });
@@ -171,12 +191,15 @@ std::vector<Parity> parse_wall_kinds(const WallTexts &texts, const Grid &grid, c
           part::walls[number],
           "This wall has no condition for " + quote(scope.fields[f]) + ". Give one, such as '" +
             scope.fields[f] + " = 0' or '" + left_side(scope.fields[f], false, wall.axis) +
-            " = 0', or set Grid/Boundary to dirichlet or neumann for all that is left out. A wall "
-            "with no condition, such as an outflow, needs Grid/Basis = legendre.");
+            " = 0'" +
+            (is_half
+               ? "."
+               : ", or set Grid/Boundary to dirichlet or neumann for all that is left out. A wall "
+                 "with no condition, such as an outflow, needs Grid/Basis = legendre."));
       const bool gives_value =
         found != conditions[number].end() ? found->gives_value : is_odd_at(parity_of(grid), wall);
       if (gives_value != is_odd_at(parities[f], wall))
-        parities[f] ^= 1U << (wall.axis + (wall.is_upper ? 3 : 0));
+        parities[f] ^= 1U << (wall.axis + (wall.is_upper && !is_half ? 3 : 0));
     }
   return parities;
 }

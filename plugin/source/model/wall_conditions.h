@@ -11,6 +11,9 @@ using WallTexts = std::array<Text, 6>;
 // That of a field for which the grid's kinds of boundary hold.
 TGM_EXPORT Parity parity_of(const Grid &grid);
 
+// An open axis becomes half-open if one of its ends has conditions.
+TGM_EXPORT Boundary with_named_walls(Boundary boundary, const WallTexts &texts, unsigned axis);
+
 TGM_EXPORT bool names_axis(const WallTexts &texts, unsigned axis);
 
 // One for each field. What the texts leave out has the kind of the grid's axis.

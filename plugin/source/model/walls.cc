@@ -20,6 +20,8 @@ int symmetry(const Expr &e, unsigned axis,
   const auto sign_of = [axis](Parity parity) { return (parity >> axis & 1U) != 0 ? -1 : 1; };
   if (e->op == Op::input || e->op == Op::field)
     return sign_of(parity_of_leaf(e));
+  if (e->op == Op::points)
+    return sign_of(e->index);
   if (e->op == Op::odd && sign_of(e->index) < 0)
     return -1;
   if (e->op == Op::reduction || (e->op == Op::trace && Wall::of(e->index).axis == axis % 3))

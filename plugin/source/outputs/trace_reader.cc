@@ -62,7 +62,7 @@ TraceReader::TraceReader(const Problem &original, const Problem &run, const Outp
   if (!outputs.statistics.empty())
     statistics.emplace(run, outputs.probe_interval, ranks);
   // The norm of an impulse says only how fine the grid is.
-  if (any_holds(run.initial, {Op::delta}))
+  if (any_holds(run.initial, {Op::delta, Op::points}))
     stops.skip_through(run.start_time);
 
   const Fields &fields = original.fields;

@@ -36,20 +36,23 @@ std::vector<std::string> axis_lines(const Problem &problem, unsigned a)
   const auto is_other = [&](const Field &field)
   { return ((field.odd_walls ^ parity_of(problem.grid)) & bits_of(1U << a)) != 0; };
   const bool lists_walls =
-    axis.has_walls() && (!problem.wall_values.empty() ||
-                         std::any_of(problem.fields.begin(), problem.fields.end(), is_other));
-  std::vector<std::string> lines = {std::to_string(axis.points) + " points for " + "xyz"[a] +
-                                    " in [" + rounded_text(axis.lower) + ", " +
-                                    rounded_text(axis.upper) + (!axis.has_walls() ? "), " : "], ") +
-                                    (lists_walls ? "between walls" : name_of(axis.boundary))};
+    is_half_open(axis) ||
+    (axis.has_walls() && (!problem.wall_values.empty() ||
+                          std::any_of(problem.fields.begin(), problem.fields.end(), is_other)));
+  std::vector<std::string> lines = {
+    std::to_string(axis.points) + " points for " + "xyz"[a] +
+    (axis.boundary == Boundary::open_below ? " in (" : " in [") + rounded_text(axis.lower) + ", " +
+    rounded_text(axis.upper) +
+    (axis.has_walls() || axis.boundary == Boundary::open_below ? "], " : "), ") +
+    (lists_walls && !is_open(axis) ? "between walls" : name_of(axis.boundary))};
   for (const bool is_upper : {false, true})
-    if (lists_walls)
+    if (lists_walls && !is_open_at(axis, is_upper))
       lines.push_back((is_upper ? "  upper: " : "  lower: ") +
                       conditions_text(problem.fields, problem.wall_values, {a, is_upper}));
   // The length of the transform decides its speed.
   const std::size_t n_ends = axis.has_walls() ? 1 : 0;
   const std::size_t length = axis.points - n_ends;
-  if (axis.boundary != Boundary::open && problem.grid.size() >= 4096 && length > 16 &&
+  if (!is_open(axis) && problem.grid.size() >= 4096 && length > 16 &&
       fast_size(length * 2) != length * 2)
     lines.push_back("  note: transforms are slow on this number of points, and fast on " +
                     std::to_string(fast_size(length) + n_ends));

@@ -4,6 +4,7 @@
 #include "checks/checks.h"
 #include "evaluation/grid_evaluator.h"
 #include "evaluation/medium.h"
+#include "system/averaged_medium.h"
 
 namespace tgm
 {
@@ -12,9 +13,8 @@ namespace
 void add_layers(System &system, const Problem &problem)
 {
   const Space box = system.space;
-  const double speed = largest_value(rewritten(problem.op.speed, problem, problem.span(), 0), box);
   system.layers.emplace(problem, box.communicator);
-  system.equation = system.layers->absorbing(problem, speed);
+  system.equation = system.layers->absorbing(problem, box);
   system.space = Space(system.equation.grid, box.complex, box.communicator, box.threads);
 }
 
@@ -101,8 +101,15 @@ Compiled compile(const Problem &problem, const StateEquation &equation, Form for
                 discretisation};
   if (equation.op.varies())
     check_medium(equation, system.space);
+  // Stencils take their coefficients at the points, as finite differences usually do.
+  const std::optional<Problem> averaged =
+    discretisation == Discretisation::spectral && !equation.legendre
+      ? with_averaged_medium(problem, system.space)
+      : std::nullopt;
   if (has_open_sides(problem.grid))
-    add_layers(system, problem);
+    add_layers(system, averaged ? *averaged : problem);
+  else if (averaged)
+    system.equation = analyse(*averaged);
 
   const bool has_medium = system.equation.op.varies() && !equation.legendre;
   const bool has_stencils = form == Form::stencils && has_stencil_code(equation);

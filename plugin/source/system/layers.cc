@@ -1,7 +1,7 @@
 #include "system/layers.h"
 
 #include "analysis/rewriting.h"
-#include "model/terms.h"
+#include "system/absorbers.h"
 
 #include <algorithm>
 
@@ -15,20 +15,31 @@ Expr clamped(const Expr &x, double low, double high)
 }
 } // namespace
 
+// Stretched layers are thicker than matched ones, for a like reflection.
 Layers::Layers(const Problem &problem, const Communicator &given_ranks)
-  : box(problem.grid), span(problem.span()), layer_points(problem.layer_points),
-    ranks(problem.grid.dimension() > 1 ? given_ranks : Communicator()), whole_(problem.grid)
+  : n_points(problem.op.speed ? problem.layer_points : problem.layer_points * 5 / 2),
+    box(problem.grid), span(problem.span()),
+    ranks(can_be_shared(problem.grid) ? given_ranks : Communicator()), whole_(problem.grid)
 {
   std::vector<Axis> axes;
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
-    if (Axis &axis = axes.emplace_back(problem.grid.axis(a)); axis.boundary == Boundary::open)
+    if (Axis &axis = axes.emplace_back(problem.grid.axis(a)); is_open(axis))
     {
-      // The points that make the transforms fast lie where the two layers meet.
-      const std::size_t points = fast_size(axis.points + 2 * problem.layer_points);
+      // The points that make the transforms fast lie where two layers meet. One layer ends at a
+      // wall, which sends the waves through it again.
+      const bool has_wall = is_half_open(axis);
+      const std::size_t n_intervals =
+        fast_size(axis.points + (has_wall ? n_points + 1 : 2 * n_points));
+      const std::size_t n_added = n_intervals - axis.points;
+      const std::size_t n_below = !has_wall ? n_added / 2 : is_open_at(axis, false) ? n_added : 0;
+      margins[a] = n_below + (axis.boundary == Boundary::open_below ? 1 : 0);
       const double spacing = axis.spacing();
-      margins[a] = (points - axis.points) / 2;
-      const double lower = axis.lower - static_cast<double>(margins[a]) * spacing;
-      axis = {points, lower, lower + static_cast<double>(points) * spacing};
+      const double lower = axis.lower - static_cast<double>(n_below) * spacing;
+      const double upper = axis.boundary == Boundary::open_below
+                             ? axis.upper
+                             : lower + static_cast<double>(n_intervals) * spacing;
+      axis = {n_intervals + (has_wall ? 1 : 0), lower, upper,
+              has_wall ? Boundary::neumann : Boundary::periodic};
     }
   whole_ = Grid(axes);
 }
@@ -55,7 +66,7 @@ Expr Layers::continued(const Expr &root, bool is_medium) const
 {
   const auto to_face = [&](const Expr &e) -> Expr
   {
-    if (e->op != Op::coordinate || margins[e->index] == 0)
+    if (e->op != Op::coordinate || !is_open(box.axis(e->index)))
       return nullptr;
     const Axis &axis = box.axis(e->index);
     return clamped(e, axis.lower, axis.upper);
@@ -94,9 +105,10 @@ Expr Layers::inside() const
 {
   Expr mask = constant(1);
   for (unsigned a = 0; a < 3; ++a)
-    if (const Axis &side = box.axis(a); margins[a] > 0)
+    if (const Axis &side = box.axis(a); is_open(side))
     {
-      const Expr offset = coordinate(a) - constant((side.lower + side.upper - side.spacing()) / 2);
+      const Expr offset =
+        coordinate(a) - constant((side.coordinate(0) + side.coordinate(side.points - 1)) / 2);
       mask =
         mask * apply(Op::less, {apply(Op::abs, {offset}), constant((side.upper - side.lower) / 2)});
     }
@@ -111,100 +123,41 @@ Expr Layers::over_box(const Expr &reduction) const
   if (is_reduction(reduction, ReductionKind::maximum))
     return with_arguments(reduction,
                           {apply(Op::select, {inside(), argument, constant(-HUGE_VAL)})});
-  const double share = static_cast<double>(box.size()) / static_cast<double>(whole_.size());
+  double share = 1;
+  for (unsigned a = 0; a < box.dimension(); ++a)
+    share *= static_cast<double>(n_intervals(box.axis(a))) /
+             static_cast<double>(n_intervals(whole_.axis(a)));
   return with_arguments(reduction, {argument * inside()}) /
          constant(is_reduction(reduction, ReductionKind::mean) ? share : 1);
 }
 
-// It grows with the fourth power of the depth. A wave that crosses both layers at the angle a to
-// their normal keeps exp(-attenuation cos a). A steeper rise would itself reflect.
-Expr Layers::damping(unsigned axis, double speed) const
+Expr Layers::depth(unsigned axis) const
 {
-  if (margins[axis] == 0)
-    return constant(0);
   const Axis &side = box.axis(axis);
-  const double thickness = static_cast<double>(layer_points) * side.spacing();
+  const Expr below = constant(side.lower) - coordinate(axis);
+  const Expr above = coordinate(axis) - constant(side.upper);
   const Expr outside =
-    apply(Op::abs, {coordinate(axis) - constant((side.lower + side.upper) / 2)}) -
-    constant((side.upper - side.lower) / 2);
-  const auto n = static_cast<double>(layer_points);
-  const double attenuation = std::max(std::min(18., 1.3 * n), 1.125 * n);
-  return constant(2.5 * attenuation * speed / thickness) *
-         apply(Op::power, {clamped(outside / constant(thickness), 0, 1), constant(4)});
+    !is_half_open(side)
+      ? apply(Op::abs, {coordinate(axis) - constant((side.lower + side.upper) / 2)}) -
+          constant((side.upper - side.lower) / 2)
+    : is_open_at(side, true) ? above
+                             : below;
+  return is_open(side)
+           ? clamped(outside / constant(static_cast<double>(n_points) * side.spacing()), 0, 1)
+           : constant(0);
 }
 
-// With the dampings a, b, c of the three axes, and w_t = u:
-//   u_tt + (a + b + c) u_t + (ab + bc + ca) u + abc w = speed^2 (lap u + div p + source)
-//   p_t + a p = (b + c - a) u_x + bc w_x, and so on for the other axes.
-StateEquation Layers::absorbing(const Problem &problem, double speed) const
+StateEquation Layers::absorbing(const Problem &problem, const Space &of_box) const
 {
-  const std::array<Expr, 3> sigma = {damping(0, speed), damping(1, speed), damping(2, speed)};
-  const Expr c = continued(rewritten(problem.op.speed, problem, problem.span(), 0), true);
-  const unsigned dimension = problem.grid.dimension();
-  std::vector<std::string> names = problem.fields.names();
-  std::vector<Expr> rows(names.size());
-  std::vector<Parity> odd_walls;
-  for (const Field &own : problem.fields)
-    odd_walls.push_back(own.odd_walls);
-  const auto add_field = [&](const std::string &name, Parity parity)
-  {
-    names.push_back(name);
-    rows.emplace_back();
-    odd_walls.push_back(parity);
-    return static_cast<unsigned>(names.size() - 1);
-  };
-  const auto of = [&](unsigned f, unsigned order = 0) { return field(f, order, problem.complex); };
-  const Parity walls = axes_with_walls(whole_);
-
-  for (unsigned f = 0; f < problem.fields.size(); ++f)
-  {
-    const std::string &name = problem.fields[f].name;
-    const bool has_corners =
-      dimension == 3 && !is_zero(sigma[0] * sigma[1] + sigma[1] * sigma[2] + sigma[2] * sigma[0]);
-    Expr integral = constant(0);
-    if (has_corners)
-    {
-      const unsigned w = add_field(name, odd_walls[f]);
-      rows[w] = of(w, 1) - of(f);
-      integral = of(w);
-    }
-    Expr force = differentiate(laplacian(dimension), of(f));
-    for (unsigned a = 0; a < dimension; ++a)
-    {
-      const Expr &next = sigma[(a + 1) % 3];
-      const Expr &last = sigma[(a + 2) % 3];
-      const unsigned p = add_field(name, odd_walls[f] ^ (walls & 1U << a));
-      rows[p] = of(p, 1) + sigma[a] * of(p) -
-                (next + last - sigma[a]) * derivative_along(a, of(f)) -
-                next * last * derivative_along(a, integral);
-      force = force + derivative_along(a, of(p));
-    }
-    rows[f] = of(f, 2) + (sigma[0] + sigma[1] + sigma[2]) * of(f, 1) +
-              (sigma[0] * sigma[1] + sigma[1] * sigma[2] + sigma[2] * sigma[0]) * of(f) +
-              sigma[0] * sigma[1] * sigma[2] * integral - c * c * force;
-  }
-
   Problem wide = problem;
   wide.grid = whole_;
   for (Expr &row : wide.noise.rows)
     row = inside() * continued(row);
-  wide.op = {};
-  wide.op.set_rows(rows, names);
-  wide.fields = Fields(names, wide.op, whole_, odd_walls);
   for (WallValue &given : wide.wall_values)
     given.value = continued(given.value);
-  for (Expr &row : wide.source)
-  {
-    const std::vector<Expr> terms = summands(continued(std::exchange(row, constant(0))));
-    for (const Expr &term : terms)
-      row = row + c * c * term;
-  }
-  wide.source.resize(names.size(), constant(0));
-  for (Expr &e : wide.initial)
-    e = continued(e);
-  wide.initial.resize(wide.fields.n_components(), constant(0));
-  if (!problem.initial_with_layers.empty())
-    wide.initial = std::exchange(wide.initial_with_layers, {});
+  for (std::vector<Expr> *expressions : {&wide.source, &wide.initial})
+    for (Expr &e : *expressions)
+      e = continued(e);
   if (problem.array_source)
   {
     wide.array_source = [layers = *this, fields = problem.fields, callback = problem.array_source,
@@ -221,8 +174,16 @@ StateEquation Layers::absorbing(const Problem &problem, double speed) const
         source[row] = layers.widen(added[row], width);
     };
   }
+
+  const Expr row_factor =
+    problem.op.speed ? add_matched_layers(*this, problem, of_box, wide) : nullptr;
+  if (!row_factor)
+    add_stretched_layers(*this, problem, of_box, wide);
+  if (!problem.initial_with_layers.empty())
+    wide.initial = std::exchange(wide.initial_with_layers, {});
   StateEquation equation = analyse(wide);
-  equation.row_factors.assign(names.size(), c * c);
+  if (row_factor)
+    equation.row_factors.assign(wide.fields.size(), row_factor);
   equation.keeps_source = false;
   return equation;
 }

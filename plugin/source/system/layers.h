@@ -2,10 +2,12 @@
 
 #include "analysis/state_equation.h"
 #include "base/slab.h"
+#include "spectral/space.h"
 
 namespace tgm
 {
-// A box with open sides, inside a larger periodic one whose margins absorb.
+// A box with open sides, inside a larger one whose margins absorb. That is periodic, or has walls
+// along a half-open axis.
 class Layers
 {
 public:
@@ -21,19 +23,24 @@ public:
   // An expression of the box on the whole grid. A medium goes on as it is on the faces.
   Expr continued(const Expr &e, bool is_medium = false) const;
 
-  // The wave equation with a perfectly matched layer, after Grote and Sim. Its first fields are the
-  // problem's. `speed` is the largest.
-  StateEquation absorbing(const Problem &problem, double speed) const;
+  // The problem on the whole grid, with layers that absorb. Its first fields are the problem's. It
+  // is collective.
+  StateEquation absorbing(const Problem &problem, const Space &of_box) const;
+
+  // From 0 in the box to 1 at the far side of a layer along this axis.
+  Expr depth(unsigned axis) const;
+
   // 1 at the points of the box, and 0 in the layers.
   Expr inside() const;
 
+  // Of one layer.
+  std::size_t n_points;
+
 private:
   Expr over_box(const Expr &reduction) const;
-  Expr damping(unsigned axis, double speed) const;
 
   Grid box;
   TimeSpan span;
-  std::size_t layer_points;
   Communicator ranks;
   Grid whole_;
   std::array<std::size_t, 3> margins{}; // the points below the box

@@ -21,7 +21,7 @@ bool is_pointwise(const Expr &source)
   visit(source,
         [&](const Expr &e) { has_rate = has_rate || (e->op == Op::field && e->time_order > 0); });
   return !has_rate && !spreads_anew(source) &&
-         ((source->uses & uses_fields) == 0 || !holds(source, Op::callback));
+         ((source->uses & uses_fields) == 0 || !any_holds({source}, {Op::callback, Op::points}));
 }
 
 // A conductivity that vanishes on a wall has been taken out of the flux.

@@ -1,0 +1,295 @@
+#include "evaluation/cell_averages.h"
+
+#include "analysis/rewriting.h"
+#include "evaluation/grid_evaluator.h"
+#include "model/walls.h"
+
+#include <numeric>
+
+namespace tgm
+{
+namespace
+{
+// Of all ranks' together, unless two nodes for each point are more.
+constexpr double most_fine_points = 4e6;
+
+// A coefficient at finer nodes, which give way to the grid's points axis by axis.
+struct FineValues
+{
+  Slab slab;
+  unsigned width;
+  Array<double> values;
+};
+
+bool may_jump_in_box(const Expr &coefficient, const Grid &grid)
+{
+  Ranges ranges(region_of(grid, {}));
+  bool jumps = false;
+  visit(coefficient,
+        [&](const Expr &e)
+        {
+          const bool compares =
+            e->op == Op::less || e->op == Op::less_equal || e->op == Op::sign || e->op == Op::floor;
+          jumps = jumps || (compares && ranges.may_break(e)) ||
+                  (e->data && e->data->refinement_to_see > 1);
+        });
+  return jumps;
+}
+
+bool exists_between_points(const Expr &coefficient)
+{
+  bool exists = true;
+  visit(coefficient, [&](const Expr &e) { exists = exists && !(e->data && !e->data->on_grid); });
+  return exists && !any_holds({coefficient}, {Op::noise, Op::callback, Op::delta, Op::points,
+                                              Op::derivative, Op::reduction});
+}
+
+// Gauss's rule on each half of a cell, and on the pieces into which jumps cut those.
+QuadraturePointer cell_rule(const Expr &coefficient, const Grid &grid, unsigned a,
+                            std::size_t n_nodes)
+{
+  std::vector<long double> breaks = breaks_across({coefficient}, grid, a);
+  const std::size_t n_halves = 2 * n_intervals(grid.axis(a));
+  for (std::size_t k = 1; k < n_halves; ++k)
+    breaks.push_back(2.L * k / n_halves - 1);
+  std::sort(breaks.begin(), breaks.end());
+  constexpr long double same_place = 1e-12L;
+  breaks.erase(std::unique(breaks.begin(), breaks.end(),
+                           [](long double p, long double q) { return q - p < same_place; }),
+               breaks.end());
+  return piecewise_quadrature(n_nodes, breaks);
+}
+
+// A file is read again on a finer grid, and a formula is evaluated at Gauss's nodes.
+FineValues fine_values(const Expr &coefficient, const Space &space)
+{
+  const Grid &grid = space.grid();
+  const bool has_file = holds(coefficient, Op::data);
+  const auto varies = [&](unsigned a)
+  { return grid.axis(a).points > 1 && (has_file || (coefficient->uses >> a & 1U) != 0); };
+  double n_points = 1;
+  double n_axes = 0;
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+    if (varies(a))
+    {
+      n_points *= static_cast<double>(grid.axis(a).points);
+      ++n_axes;
+    }
+  // Four of Gauss's nodes integrate the kernel to 1e-8, but a file's jumps lie anywhere.
+  const double most_nodes = has_file ? 64 : 4;
+  const auto n_nodes = static_cast<std::size_t>(
+    std::clamp(std::pow(most_fine_points / n_points, 1 / n_axes) / 2, 1., most_nodes));
+
+  std::vector<Axis> axes;
+  Nodes nodes;
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+  {
+    Axis &axis = axes.emplace_back(grid.axis(a));
+    if (!varies(a))
+      axis = {1, axis.lower, axis.upper};
+    else if (has_file)
+      axis.points += (2 * n_nodes - 1) * n_intervals(axis);
+    else
+    {
+      nodes[a] = cell_rule(coefficient, grid, a, n_nodes);
+      axis = {nodes[a]->nodes.size(), axis.lower, axis.upper};
+    }
+  }
+  const Space fine(Grid(axes), coefficient->complex, space.communicator, space.threads, nodes);
+  const auto read_again = [&](const Expr &e) -> Expr
+  {
+    return e->data ? grid_data({e->data->name, e->complex,
+                                e->data->on_grid(fine.grid(), fine.communicator)})
+                   : nullptr;
+  };
+  return {fine.slab, fine.width(), sample(fine, substitute(coefficient, read_again), 0)};
+}
+
+// Whether two neighbours differ far more than the next two do. A condition may also join smooth
+// pieces smoothly.
+bool shows_jump(const FineValues &fine, const Communicator &ranks)
+{
+  constexpr double least_share = 1e-3;
+  constexpr double abruptness = 4;
+  const Grid &grid = fine.slab.grid;
+  const Array<double> &values = fine.values;
+  const auto [least, most] = std::minmax_element(values.begin(), values.end());
+  const double range =
+    ranks.max(values.empty() ? -HUGE_VAL : *most) - ranks.min(values.empty() ? HUGE_VAL : *least);
+  bool jumps = false;
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+  {
+    const std::size_t last = grid.axis(a).points - 1;
+    const auto neighbours = [&](int step)
+    {
+      return resampled(values, grid, grid, fine.width, ranks,
+                       [&](unsigned b, std::size_t j) {
+                         return PointWeights{{b != a || j == 0 || j == last ? j : j + step, 1}};
+                       });
+    };
+    if (last == 0 || ranks.any(jumps))
+      continue;
+    const Array<double> before = neighbours(-1);
+    const Array<double> after = neighbours(1);
+    for (std::size_t k = 0; k < values.size(); ++k)
+    {
+      const double first = std::abs(values[k] - before[k]);
+      const double second = std::abs(after[k] - values[k]);
+      jumps = jumps || std::max(first, second) >
+                         std::max(abruptness * std::min(first, second), least_share * range);
+    }
+  }
+  return ranks.any(jumps);
+}
+
+// Of the distance in spacings.
+double box_kernel(double distance)
+{
+  constexpr double rounding = 1e-9;
+  return std::abs(distance) < 0.5 - rounding ? 1 : std::abs(distance) < 0.5 + rounding ? 0.5 : 0;
+}
+
+// It keeps the waves that the grid holds, but overshoots.
+constexpr double sinc_reach = 8;
+double sinc_kernel(double distance)
+{
+  const double window = std::pow(std::cos(pi / 2 * distance / sinc_reach), 2);
+  return std::abs(distance) >= sinc_reach ? 0
+         : distance == 0                  ? 1
+                                          : window * std::sin(pi * distance) / (pi * distance);
+}
+
+// The nodes go on periodically, or as their mirror images.
+std::vector<PointWeights> kernel_weights(const Slab &fine, const Axis &axis, unsigned a,
+                                         double (*kernel)(double), double reach)
+{
+  const double spacing = axis.spacing();
+  const double length = axis.upper - axis.lower;
+  const auto n_images = static_cast<long>(std::ceil(reach * spacing / length));
+  const auto n = static_cast<long>(axis.points);
+  std::vector<PointWeights> weights(axis.points);
+  for (std::size_t node = 0; node < fine.grid.axis(a).points; ++node)
+    for (long image = -n_images; image <= n_images; ++image)
+    {
+      const double offset = fine.coordinate(a, node) - axis.lower;
+      const double place = axis.lower + static_cast<double>(image) * length +
+                           (is_periodic(axis) || image % 2 == 0 ? offset : length - offset);
+      const double position = (place - axis.coordinate(0)) / spacing;
+      for (long j = std::max(std::lround(position - reach), 0L);
+           j < std::min(std::lround(position + reach) + 1, n); ++j)
+        if (const double weight = kernel(position - static_cast<double>(j)); weight != 0)
+          weights[j].emplace_back(node, weight * fine.weight(a, node));
+    }
+  for (PointWeights &own : weights)
+  {
+    const double sum =
+      std::accumulate(own.begin(), own.end(), 0.,
+                      [](double total, const auto &entry) { return total + entry.second; });
+    for (auto &entry : own)
+      entry.second /= sum;
+  }
+  return weights;
+}
+
+// 1 if no value is negative, -1 if none is positive, and else 0.
+double sign_of_all(const FineValues &fine, const Communicator &ranks)
+{
+  const auto any = [&](double sign)
+  {
+    return ranks.any(std::any_of(fine.values.begin(), fine.values.end(),
+                                 [&](double value) { return sign * value > 0; }));
+  };
+  return fine.width > 1 ? 0 : !any(-1) ? 1 : !any(1) ? -1 : 0;
+}
+
+// Both kernels put a jump in its place, and so does any blend. The sharp one is used as far as its
+// overshoot leaves half of the least value.
+void average_along(unsigned a, const Axis &axis, FineValues &fine, const Communicator &ranks)
+{
+  std::vector<Axis> axes;
+  for (unsigned b = 0; b < fine.slab.grid.dimension(); ++b)
+    axes.push_back(b == a ? axis : fine.slab.grid.axis(b));
+  const Grid grid(axes);
+  const auto by_weights = [&](const std::vector<PointWeights> &weights)
+  {
+    return resampled(fine.values, fine.slab.grid, grid, fine.width, ranks,
+                     [&](unsigned b, std::size_t j) {
+                       return b == a ? weights[j] : PointWeights{{j, 1}};
+                     });
+  };
+  Array<double> values;
+  if (fine.slab.grid.axis(a).points == 1)
+    values = by_weights(std::vector(axis.points, PointWeights{{0, 1}}));
+  else
+    values = by_weights(kernel_weights(fine.slab, axis, a, box_kernel, 1));
+
+  if (fine.slab.grid.axis(a).points > 1 && !ranks.any(!all_finite(values.data(), values.size())))
+  {
+    const Array<double> sharp =
+      by_weights(kernel_weights(fine.slab, axis, a, sinc_kernel, sinc_reach));
+    const double sign = sign_of_all(fine, ranks);
+    double least = HUGE_VAL;
+    for (const double value : values)
+      least = std::min(least, std::abs(value));
+    const double floor = ranks.min(least) / 2;
+    double share = 1;
+    for (std::size_t k = 0; k < values.size() && sign != 0; ++k)
+      if (sign * sharp[k] < floor)
+        share = std::min(share, (std::abs(values[k]) - floor) / std::abs(values[k] - sharp[k]));
+    share = ranks.min(share);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      values[k] += share * (sharp[k] - values[k]);
+  }
+  Nodes nodes = fine.slab.nodes;
+  nodes[a].reset();
+  fine = {Slab(grid, ranks, nodes), fine.width, std::move(values)};
+}
+
+void invert(Array<double> &values)
+{
+  for (double &value : values)
+    value = 1 / value;
+}
+
+Expr averaged(const Expr &coefficient, unsigned across, bool is_harmonic, const Space &space)
+{
+  const Grid &grid = space.grid();
+  const Communicator &ranks = space.communicator;
+  if (!may_jump_in_box(coefficient, grid) || !exists_between_points(coefficient))
+    return nullptr;
+  FineValues fine = fine_values(coefficient, space);
+  if (ranks.any(!all_finite(fine.values.data(), fine.values.size())) ||
+      !(holds(coefficient, Op::data) || shows_jump(fine, ranks)))
+    return nullptr;
+
+  const double sign = sign_of_all(fine, ranks);
+  // A zero must have the sign of the others.
+  for (double &value : fine.values)
+    value = sign != 0 ? std::copysign(value, sign) : value;
+  for (const bool is_across : {true, false})
+  {
+    const bool inverts = sign != 0 && is_across == is_harmonic;
+    if (inverts)
+      invert(fine.values);
+    for (unsigned a = 0; a < grid.dimension(); ++a)
+      if (((across >> a & 1U) != 0) == is_across)
+        average_along(a, grid.axis(a), fine, ranks);
+    if (inverts)
+      invert(fine.values);
+  }
+  GridData data{to_text(coefficient), coefficient->complex, std::move(fine.values)};
+  data.zero_walls = zero_walls(data, grid, ranks);
+  return grid_data(std::move(data));
+}
+} // namespace
+
+Expr cell_average(const Expr &coefficient, unsigned across, const Space &space)
+{
+  return averaged(coefficient, across, false, space);
+}
+
+Expr harmonic_cell_average(const Expr &coefficient, unsigned across, const Space &space)
+{
+  return averaged(coefficient, across, true, space);
+}
+} // namespace tgm

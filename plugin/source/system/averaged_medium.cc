@@ -1,0 +1,126 @@
+#include "system/averaged_medium.h"
+
+#include "analysis/rewriting.h"
+#include "evaluation/cell_averages.h"
+#include "model/terms.h"
+
+namespace tgm
+{
+namespace
+{
+unsigned axes_of(const Derivatives &derivatives)
+{
+  unsigned axes = 0;
+  for (const auto &part : derivatives)
+    for (unsigned a = 0; a < 3; ++a)
+      axes |= part.first[a] > 0 ? 1U << a : 0;
+  return axes;
+}
+
+// The one axis along which all its derivatives are taken, or else all axes.
+unsigned direction_of(const Expr &root)
+{
+  unsigned axes = 0;
+  visit(root,
+        [&](const Expr &e) { axes |= (e->uses & uses_fields) != 0 ? axes_of(e->derivatives) : 0; });
+  return axes == 1 || axes == 2 || axes == 4 ? axes : uses_space;
+}
+
+// A coefficient may be averaged where it multiplies something continuous. Across an interface the
+// fields and the fluxes are that. So the factor of a gradient or of a row's highest derivatives
+// takes the harmonic mean, and the other factors, such as densities, take the plain one.
+class MediumAverager
+{
+public:
+  explicit MediumAverager(const Space &space) : space(space) {}
+
+  Expr averaged_row(const Expr &varying, const Expr &whole_row)
+  {
+    const unsigned order = whole_row->space_order;
+    const unsigned across = order == 1 ? direction_of(whole_row) : uses_space;
+    const std::vector<Expr> terms = summands(varying);
+    const auto is_highest = [&](const Expr &term)
+    { return order > 0 && factors_of(term).unknown->space_order == order; };
+    const auto highest = std::find_if(terms.begin(), terms.end(), is_highest);
+    const Expr outer = highest != terms.end() ? factors_of(*highest).known : constant(1);
+    const Expr outer_mean = mean(outer, across, true);
+
+    Expr sum = constant(0);
+    for (const Expr &term : terms)
+    {
+      const auto [known, unknown] = factors_of(term);
+      const Expr plain = mean(known, across, is_highest(term));
+      const bool both_jump = !is_highest(term) && plain != known && outer_mean != outer;
+      sum = sum + (both_jump ? outer_mean * mean(known / outer, across, false) : plain) *
+                    with_averaged_fluxes(unknown);
+    }
+    return sum;
+  }
+
+  // It is the coefficient itself if that does not jump.
+  Expr mean(const Expr &coefficient, unsigned across, bool is_harmonic)
+  {
+    // A sign or a constant factor needs no array of its own.
+    if (coefficient->op == Op::negate ||
+        (coefficient->op == Op::multiply && is_constant(coefficient->arguments[0])))
+    {
+      std::vector<Expr> arguments = coefficient->arguments;
+      arguments.back() = mean(arguments.back(), across, is_harmonic);
+      return arguments == coefficient->arguments ? coefficient
+                                                 : with_arguments(coefficient, arguments);
+    }
+    across &= (1U << space.grid().dimension()) - 1;
+    const auto [found, is_new] = means[is_harmonic ? 1 : 0][across].try_emplace(coefficient);
+    if (is_new)
+      found->second = (is_harmonic ? harmonic_cell_average : cell_average)(
+        with_exact_derivatives(coefficient, space.grid(), {}), across, space);
+    has_changed = has_changed || found->second;
+    return found->second ? found->second : coefficient;
+  }
+
+  bool has_changed = false;
+
+private:
+  Expr with_averaged_fluxes(const Expr &root)
+  {
+    const auto average = [&](const Expr &e) -> Expr
+    {
+      if (e->op != Op::derivative || (e->uses & uses_fields) == 0)
+        return nullptr;
+      Expr sum = constant(0);
+      for (const Expr &term : summands(e->arguments[0]))
+      {
+        const auto [known, unknown] = factors_of(term);
+        sum = sum + mean(known, direction_of(with_arguments(e, {unknown})), true) *
+                      with_averaged_fluxes(unknown);
+      }
+      return with_arguments(e, {sum});
+    };
+    return substitute(root, average);
+  }
+
+  const Space &space;
+  std::array<std::array<std::unordered_map<Expr, Expr, ExprHash, ExprEqual>, uses_space + 1>, 2>
+    means;
+};
+} // namespace
+
+std::optional<Problem> with_averaged_medium(const Problem &problem, const Space &space)
+{
+  MediumAverager averager(space);
+  std::vector<Expr> varying;
+  for (unsigned row = 0; row < problem.op.varying.size(); ++row)
+    varying.push_back(
+      averager.averaged_row(problem.op.varying[row], problem.op.row(row, problem.complex)));
+  if (!averager.has_changed)
+    return {};
+  Problem averaged = problem;
+  averaged.op.varying = varying;
+  if (const Expr &speed = problem.op.speed)
+    averaged.op.speed =
+      apply(Op::power,
+            {averager.mean(constant(1) / apply(Op::power, {speed, constant(2)}), uses_space, false),
+             constant(-0.5)});
+  return averaged;
+}
+} // namespace tgm

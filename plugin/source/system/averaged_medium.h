@@ -1,0 +1,11 @@
+#pragma once
+
+#include "model/problem.h"
+#include "spectral/space.h"
+
+namespace tgm
+{
+// The problem with the means of its coefficients around each point, if some of them jump. A jump
+// then counts where it lies, and not at the nearest midpoint. It is collective.
+std::optional<Problem> with_averaged_medium(const Problem &problem, const Space &space);
+} // namespace tgm
