@@ -5,6 +5,7 @@ Redraws the pictures of docs/gallery.md with build/tgm, and shrinks them with Pi
 """
 
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -24,8 +25,12 @@ def shrink(plot: Path, name: str) -> None:
 
 def draw(name: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        parameters = PROJECT / "parameter_files" / f"{name}.prm"
-        subprocess.run([PROJECT / "build/tgm", parameters], cwd=folder, check=True)
+        files = [PROJECT / "parameter_files" / f"{name}.prm"]
+        if not files[0].exists():
+            shutil.copytree(PROJECT / "examples" / name, folder, dirs_exist_ok=True)
+            files = sorted(Path(folder).glob("*.prm"))
+        for parameters in files:
+            subprocess.run([PROJECT / "build/tgm", parameters], cwd=folder, check=True)
         output = Path(folder, "output", name)
         plots = [output / f"{plot}.png" for plot in ("space-time", "statistics", "solution")]
         if (output / "probes.bin").exists():

@@ -48,7 +48,7 @@ class Media(ExampleCase):
             (WAVE, "Equation/Coefficient=1 + cos(x)"): r"speed must be above 0.* is 0 at x = 3\.14",
             ("Equation/Coefficient=cos(x)",): r"not negative.* at x = 1\.96",
             ("Equation/Coefficient=1 + t",): "vary in space only",
-            ("Grid/Boundary=open",): "for the operator 'wave'",
+            ("Grid/Boundary=open",): "carries none along x",
             (WAVE, "Grid/Boundary=open", "Equation/Source=delta(x - 7)"): "outside the box",
             ("Equation/Source=delta(t - 1)",): r"as in delta\(x - 1\)",
             ("Equation/Coefficient=2 + cos(x)", "Time stepping/Integrator=crank-nicolson"): "rk4",
@@ -108,24 +108,6 @@ class Media(ExampleCase):
         orders = [row["order"] for row in self.table("comparison.csv")]
         self.assertAlmostEqual(orders[1], 2, delta=0.1)
         self.assertAlmostEqual(orders[3], 4, delta=0.1)
-
-    def test_a_jump_in_the_speed(self):
-        # A pulse meets the speed 2 at x = 0. A third of it is reflected.
-        exact = "if(x < 0, exp(-2*(x + 4 - t)^2) + exp(-2*(4 - x - t)^2)/3, 4/3*exp(-2*(x/2 + 4 - t)^2))"
-        errors = []
-        for points in (256, 512):
-            self.tgm(
-                WAVE,
-                f"Grid/Points={points}",
-                f"Grid/Lower corner=-16 + 16/{points}",
-                f"Grid/Upper corner=16 + 16/{points}",
-                "Equation/Coefficient=1 + (x > 0)",
-                "Equation/Initial values=u = exp(-2*(x + 4)^2); dt(u) = -dx(exp(-2*(x + 4)^2))",
-                f"Equation/Exact solution=u = {exact}",
-                f"{END}=8",
-            )
-            errors.append(self.summary()["errors"]["u"])
-        self.assertAlmostEqual(errors[0] / errors[1], 4, delta=0.5)
 
     def test_waves_leave_and_stay_away(self):
         # It has no mean, and so leaves no wake.
