@@ -14,6 +14,7 @@ from typing import ClassVar
 
 import numpy as np
 from convection_problem import END, LENGTHS, PRANDTL, RAYLEIGH, initial_temperature, probe_points
+from problems import Values
 from report import bullets, duration, rounded, table
 from solvers import run_on_one_core
 
@@ -30,7 +31,7 @@ REFERENCE_STEPS = 400
 class Run:
     seconds: float
     memory: float
-    probes: np.ndarray
+    probes: Values
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ class Dedalus(Contender):
         return Run(seconds, memory, np.array(probes))
 
 
-def error_of(run: Run, reference: np.ndarray) -> float:
+def error_of(run: Run, reference: Values) -> float:
     error = float(np.linalg.norm(run.probes - reference) / np.linalg.norm(reference))
     return error if math.isfinite(error) else math.inf
 
@@ -124,7 +125,7 @@ class Best:
         return f"{duration(self.run.seconds)} ({round(LADDER**self.rung)} of {self.scheme})"
 
 
-def fastest(contender: Contender, points: Points, wanted: float, reference: np.ndarray, rungs: dict[str, int]) -> Best:
+def fastest(contender: Contender, points: Points, wanted: float, reference: Values, rungs: dict[str, int]) -> Best:
     """Of each scheme's fewest steps that reach the error. A scheme is dropped once it cannot win."""
     best: Best | None = None
     for scheme, rung in rungs.items():

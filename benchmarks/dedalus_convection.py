@@ -8,6 +8,7 @@ import time
 import dedalus.public as d3
 import numpy as np
 from convection_problem import END, LENGTHS, PRANDTL, RAYLEIGH, initial_temperature, probe_points
+from numpy.typing import NDArray
 
 
 def step_sizes(scheme: str, n_steps: int) -> list[float]:
@@ -17,7 +18,7 @@ def step_sizes(scheme: str, n_steps: int) -> list[float]:
     return list(END * shares / shares.sum())
 
 
-def solve(points: list[int], scheme: str, n_steps: int) -> tuple[float, np.ndarray]:
+def solve(points: list[int], scheme: str, n_steps: int) -> tuple[float, NDArray[np.float64]]:
     start = time.perf_counter()
     names = ["x", "z"] if len(points) == 2 else ["x", "y", "z"]
     coordinates = d3.CartesianCoordinates(*names)

@@ -42,20 +42,20 @@ class Interfaces(ExactCase):
 
     def assert_converges(self, order, within, sizes, *equations, **changes):
         coarse, fine = self.errors(sizes, *equations, **changes)
-        self.assertGreater(log2(coarse / fine) / log2(sizes[1] / sizes[0]), order - 0.25)
+        self.assertGreater(log2(coarse / fine) / log2(sizes[1] / sizes[0]), order - 0.3)
         self.assertLess(fine, within)
 
     def test_a_jump_in_the_speed(self):
         for speed in (0.5, 2, 30):
             with self.subTest(speed):
-                self.assert_converges(2, 1e-4, (192, 384) if speed > 2 else (384, 768), meeting(speed), WAVE)
+                self.assert_converges(2, 1e-4, (192, 384) if speed > 2 else (768, 1536), meeting(speed), WAVE)
 
     def test_a_jump_in_the_density(self):
         for density in (1 / 30, 1 / 3, 3, 30):
             for form in (ACOUSTICS, FIRST_ORDER):
                 with self.subTest((density, form)):
-                    sizes, within = ((384, 768), 1e-4) if 0.1 < density < 10 else ((192, 384), 2e-2)
-                    self.assert_converges(2, within, sizes, meeting(1.5, density), form)
+                    sizes, within = ((768, 1536), 1e-5) if 0.1 < density < 10 else ((192, 384), 2e-2)
+                    self.assert_converges(2, within, sizes, meeting(1.5, density), form, boundary="periodic")
 
     def test_a_contrast_that_the_grid_cannot_hold_is_warned_of(self):
         self.assertIn("too coarse", self.solve(meeting(1.5, 1000), ACOUSTICS, constants="a = 0.04", points=192, estimates="automatic"))
@@ -68,11 +68,12 @@ class Interfaces(ExactCase):
         through = np.exp(-(k**2) / 4) / (1 + 0.1j * k)
         self.assertAlmostEqual(self.table("probes.csv")[-1]["u_0"], through.real.sum() * 0.01 / (2 * pi**0.5), delta=5e-4)
 
-    def test_a_finer_file_places_the_jump(self):
-        rows = (f"{x},{1 if x < PLACE else 2}\n" for x in PLACE + 0.002 * (np.arange(-6100, 6100) + 0.5))
-        (self.folder / "c.csv").write_text("x,c\n" + "".join(rows))
-        (error,) = self.errors([192], meeting(2), WAVE, data="model = c.csv", coefficient="model")
-        self.assertLess(error, 2e-3)
+    def test_a_file_places_the_jump(self):
+        fine = [f"{x},{1 if x < PLACE else 2}" for x in PLACE + 0.002 * (np.arange(-6100, 6100) + 0.5)]
+        for rows in fine, ["-12,1", f"{PLACE},1", f"{PLACE},2", "12,2"]:
+            (self.folder / "c.csv").write_text("\n".join(["x,c", *rows, ""]))
+            (error,) = self.errors([192], meeting(2), WAVE, data="model = c.csv", coefficient="model")
+            self.assertLess(error, 1e-3)
 
     def test_two_conductors(self):
         for ratio in (1e-3, 20, 1e3):

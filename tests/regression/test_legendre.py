@@ -198,7 +198,7 @@ class Systems(LegendreCase):
         self.assert_order(3, "step", (0.004, 0.002), cahn_hilliard)
 
     def test_a_nonlinear_conductivity(self):
-        porous = dict(definitions=f"U = 2 + x*sin(t); F(f) = dt(f) - dx(f*dx(f))", equations="F(u) = F(U)", exact="u = U", points=12)
+        porous = dict(definitions="U = 2 + x*sin(t); F(f) = dt(f) - dx(f*dx(f))", equations="F(u) = F(U)", exact="u = U", points=12)
         self.assert_exact(porous, **on_both("x", "u = U"), tolerance=1e-7, within=1e-6)
         self.assert_refused("Upper x.*take 1", porous, lower_x="u = U")
 

@@ -51,6 +51,15 @@ class OpenSides(ExactCase):
                 self.assertLess(max(later), 1e-3 * first)
                 self.assertLess(later[-1], 1.1 * later[0])
 
+    def test_a_pulse_with_a_mean_does_not_come_back(self):
+        line = dict(left="dt(u) + dx(u)", initial=f"u = {pulse('x')}", lower=-5, upper=5, boundary="open", points=100)
+        self.solve(line, end=10000, step=50, integrals="total = u", flags=["Output/Interval=50"])
+        self.assertLess(max(max(row["u_max"], -row["u_min"]) for row in self.table("diagnostics.csv")[1:]), 1e-4)
+
+    def test_a_walls_value_does_not_lie_on_the_opposite_side(self):
+        wave = dict(operator="wave", upper_y="dy(u) = sin(t)^3*exp(-x^2)", end=0.2, step=0.1)
+        self.assertEqual(self.solve(BOX, wave), "")
+
     def test_what_cannot_be_served(self):
         for left, words in {
             "dt(u) - lap(u)": "carries none along x",

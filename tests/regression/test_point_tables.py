@@ -33,6 +33,14 @@ class PointTables(ExactCase):
                         table = dict(data="array = array.csv", source=f"points(array, {signal})", ranks=ranks)
                         np.testing.assert_allclose(self.traces(BOX, boundary=boundary, **table), expected, atol=1e-9)
 
+    def test_a_dipole_between_walls(self):
+        # The solution of -u'' = delta'(x - 0.7) is x/2 - (x > 0.7), whose moment has a closed form.
+        self.write("x", [[0.7]])
+        steady = dict(left="-lap(u)", upper=2, boundary="dirichlet", points=33, integrals="m = u*sin(pi*x/2)")
+        for dipole in dict(source="dx(delta(x - 0.7))"), dict(source="dx(points(a, 1))", data="a = array.csv"):
+            self.assertEqual(self.solve(steady, dipole, end=1, step=1), "")
+            self.assertAlmostEqual(self.table("diagnostics.csv")[-1]["m"], -2 / np.pi * np.cos(0.35 * np.pi), delta=1e-12)
+
     def test_delayed_signals_against_the_green_function(self):
         generator = np.random.default_rng(3)
         rows = generator.uniform((-2, -1, 0), (2, 1, 1), (200, 3))

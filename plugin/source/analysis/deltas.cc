@@ -156,13 +156,18 @@ Expr away_from_point_sources(const Problem &problem, double radius)
 
 Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls)
 {
-  return substitute_upwards(e,
-                            [&](const Expr &node)
-                            {
-                              if (node->op == Op::points)
-                                return placed(node, problem.grid, odd_walls);
-                              return node->op == Op::delta ? band_limited(node, problem, odd_walls)
-                                                           : nullptr;
-                            });
+  const auto place = [&](const Expr &node) -> Expr
+  {
+    if (node->op == Op::points)
+      return placed(node, problem.grid, odd_walls);
+    if (node->op == Op::delta)
+      return band_limited(node, problem, odd_walls);
+    if (node->op != Op::derivative || !any_holds({node}, {Op::delta, Op::points}))
+      return nullptr;
+    // A dipole's mirror image has the other sign.
+    const Parity flip = flip_of(*node) & axes_with_walls(problem.grid);
+    return with_arguments(node, {without_deltas(node->arguments[0], problem, odd_walls ^ flip)});
+  };
+  return substitute(e, place);
 }
 } // namespace tgm

@@ -223,12 +223,12 @@ private:
 
 std::optional<Finding> describe_fault(const Expr &e, Part part, const Problem &problem,
                                       Parity parity, const std::vector<double> &times,
-                                      bool at_open_sides)
+                                      bool at_open_sides, std::optional<Wall> own_wall = {})
 {
   for (unsigned a = 0; a < problem.grid.dimension(); ++a)
   {
     Boundary boundary = problem.grid.axis(a).boundary;
-    if (is_legendre(problem.grid.axis(a)))
+    if (is_legendre(problem.grid.axis(a)) || (own_wall && own_wall->axis == a))
       continue;
     if (problem.grid.axis(a).has_walls())
       boundary = (odd_at_both(parity) >> a & 1U) != 0 && problem.wall_values.empty()
@@ -295,7 +295,7 @@ Findings find_faults(const Problem &problem, bool at_open_sides)
   for (const auto &[field, wall, value] : problem.wall_values)
     if (const auto fault =
           describe_fault(on_wall(value, wall, place_of(wall, problem.grid)),
-                         part::walls[wall.number()], problem, 0, times, at_open_sides);
+                         part::walls[wall.number()], problem, 0, times, at_open_sides, wall);
         fault && (value->uses & uses_grid) == 0 &&
         (value->uses & uses_space & ~(1U << wall.axis)) != 0)
       faults.push_back(*fault);

@@ -187,12 +187,14 @@ Expr read_array_field(const std::vector<StoredArray> &parts, const ArrayFile &fi
       drop_closing_point(samples, a, layout[a], field, request);
     }
   bool smooth = true;
+  bool is_layered = false;
   double refinement = 0;
   for (unsigned a = 0; a <= last; ++a)
     if (!layout[a].fit.positions.empty())
     {
       make_whole(a);
       refinement = std::max(refinement, refinement_to_see(samples, a, layout[a].fit, grid.axis(a)));
+      is_layered = is_layered || layout[a].fit.layered;
       smooth = resample(samples, a, layout[a].fit, grid.axis(a)) && smooth;
     }
   share_anew(samples, shared, last);
@@ -201,6 +203,7 @@ Expr read_array_field(const std::vector<StoredArray> &parts, const ArrayFile &fi
                  " jumps, or varies too fast for its samples, so the resampled values are "
                  "uncertain. Each is held between its neighbours in the file. A grid with the "
                  "file's own points avoids that.");
-  return grid_data({request.name, samples.width == 2, std::move(samples.values), 0, refinement});
+  return grid_data(
+    {request.name, samples.width == 2, std::move(samples.values), 0, refinement, is_layered});
 }
 } // namespace tgm

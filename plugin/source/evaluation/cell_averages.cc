@@ -13,6 +13,9 @@ namespace
 // Of all ranks' together, unless two nodes for each point are more.
 constexpr double most_fine_points = 4e6;
 
+// Across a jump, two neighbours differ at least this many times more than the next two do.
+constexpr double abruptness = 4;
+
 // A coefficient at finer nodes, which give way to the grid's points axis by axis.
 struct FineValues
 {
@@ -31,7 +34,7 @@ bool may_jump_in_box(const Expr &coefficient, const Grid &grid)
           const bool compares =
             e->op == Op::less || e->op == Op::less_equal || e->op == Op::sign || e->op == Op::floor;
           jumps = jumps || (compares && ranges.may_break(e)) ||
-                  (e->data && e->data->refinement_to_see > 1);
+                  (e->data && (e->data->is_layered || e->data->refinement_to_see > 1));
         });
   return jumps;
 }
@@ -105,12 +108,10 @@ FineValues fine_values(const Expr &coefficient, const Space &space)
   return {fine.slab, fine.width(), sample(fine, substitute(coefficient, read_again), 0)};
 }
 
-// Whether two neighbours differ far more than the next two do. A condition may also join smooth
-// pieces smoothly.
+// A condition may also join smooth pieces smoothly.
 bool shows_jump(const FineValues &fine, const Communicator &ranks)
 {
   constexpr double least_share = 1e-3;
-  constexpr double abruptness = 4;
   const Grid &grid = fine.slab.grid;
   const Array<double> &values = fine.values;
   const auto [least, most] = std::minmax_element(values.begin(), values.end());
@@ -251,6 +252,50 @@ void invert(Array<double> &values)
     value = 1 / value;
 }
 
+// A dipping interface cuts the nodes' own intervals along x. Each such node gets its share of the
+// other side. The values may be any monotone function of the formula.
+void share_cut_nodes(const Expr &formula, FineValues &fine)
+{
+  constexpr int n_bisections = 12;
+  const Slab &slab = fine.slab;
+  const Axis &axis = slab.grid.axis(0);
+  const std::size_t n = slab.line_length();
+  std::vector<double> edges{axis.lower};
+  for (std::size_t k = 0; k < n; ++k)
+    edges.push_back(edges.back() + slab.weight(0, k) * (axis.upper - axis.lower));
+
+  for (std::size_t start = 0; start < slab.size(); start += n)
+  {
+    double *values = fine.values.data() + start;
+    const std::vector<double> given(values, values + n);
+    const auto rise = [&](std::size_t k) { return std::abs(given[k + 1] - given[k]); };
+    for (std::size_t k = 0; k + 1 < n; ++k)
+    {
+      if (!(rise(k) > abruptness * rise(k > 0 ? k - 1 : k + 1)))
+        continue;
+      Point point = slab.point(slab.first_point() + start + k);
+      const auto value_at = [&](double x)
+      {
+        point[0] = x;
+        return evaluate(formula, point, 0).real();
+      };
+      double left = slab.coordinate(0, k);
+      double right = slab.coordinate(0, k + 1);
+      const double before = value_at(left);
+      const double after = value_at(right);
+      for (int step = 0; step < n_bisections; ++step)
+      {
+        const double middle = (left + right) / 2;
+        const double value = value_at(middle);
+        (std::abs(value - before) < std::abs(value - after) ? left : right) = middle;
+      }
+      const double overlap = std::clamp(edges[k + 1], left, right) - edges[k + 1];
+      const std::size_t cut = overlap > 0 ? k + 1 : k;
+      values[cut] += (given[k] - given[k + 1]) * overlap / (edges[cut + 1] - edges[cut]);
+    }
+  }
+}
+
 Expr averaged(const Expr &coefficient, unsigned across, bool is_harmonic, const Space &space)
 {
   const Grid &grid = space.grid();
@@ -266,11 +311,15 @@ Expr averaged(const Expr &coefficient, unsigned across, bool is_harmonic, const 
   // A zero must have the sign of the others.
   for (double &value : fine.values)
     value = sign != 0 ? std::copysign(value, sign) : value;
+  const bool may_dip = (across & 1U) != 0 && fine.slab.nodes[0] && !coefficient->complex &&
+                       (fine.slab.nodes[1] || fine.slab.nodes[2]);
   for (const bool is_across : {true, false})
   {
     const bool inverts = sign != 0 && is_across == is_harmonic;
     if (inverts)
       invert(fine.values);
+    if (is_across && may_dip)
+      share_cut_nodes(coefficient, fine);
     for (unsigned a = 0; a < grid.dimension(); ++a)
       if (((across >> a & 1U) != 0) == is_across)
         average_along(a, grid.axis(a), fine, ranks);

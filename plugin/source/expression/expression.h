@@ -114,6 +114,7 @@ struct GridData
   // For a file with points of its own: by how much the grid must be refined to show all that it
   // holds, and its values on another grid. 0 and null for values that came on the grid.
   double refinement_to_see = 0;
+  bool is_layered = false; // its file gives the values on both sides of an interface
   std::function<Array<double>(const Grid &, const Communicator &)> on_grid = {};
 };
 

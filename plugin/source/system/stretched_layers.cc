@@ -60,8 +60,11 @@ public:
   Stretching(const Layers &layers, const Problem &problem, const Space &of_box)
     : fields(problem.fields)
   {
-    constexpr double least_factor = 1.4e-3;
+    constexpr double least_factor = 1e-4;
     constexpr double strength = 18;
+    // The longest waves would cross the layer in the end. A sponge takes them, but it would reflect
+    // them in an equation of higher order in time.
+    const double sponge_strength = fields.n_components() == fields.size() ? 2 : 0;
     StateEquation medium{problem};
     for (Expr &row : medium.op.varying)
       row = rewritten(row, problem, problem.span(), 0);
@@ -85,6 +88,7 @@ public:
                    constant(1 - least_factor) * power(constant(1) - power(depth, 3), 4.5);
       dampings[a] =
         constant(strength * speed / spacing * std::pow(spacing / pi, 4)) * power(depth, 2.25);
+      sponges[a] = constant(sponge_strength * speed / spacing) * power(depth, 12);
     }
   }
 
@@ -122,14 +126,14 @@ public:
     {
       if (e->op != Op::field || e->time_order < fields[e->index].order)
         return nullptr;
+      const Expr last = field(e->index, e->time_order - 1, e->complex);
       Expr sum = e;
       for (unsigned a = 0; a < 3; ++a)
       {
         const auto twice = [a](const Expr &argument)
         { return derivative_along(a, derivative_along(a, argument)); };
         if (factors[a])
-          sum = sum + factors[a] *
-                        twice(dampings[a] * twice(field(e->index, e->time_order - 1, e->complex)));
+          sum = sum + factors[a] * (twice(dampings[a] * twice(last)) + sponges[a] * last);
       }
       return sum;
     };
@@ -139,7 +143,7 @@ public:
 private:
   const Fields &fields;
   // Null along the other axes.
-  std::array<Expr, 3> factors, dampings;
+  std::array<Expr, 3> factors, dampings, sponges;
 };
 
 void require_local_rates(const Expr &row, const Fields &fields)
