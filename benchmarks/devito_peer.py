@@ -54,7 +54,7 @@ def stable_step(speed: float, stencil: Stencil) -> float:
 def run(medium: Medium, stencil: Stencil, share: float) -> dict[str, float]:
     """The step is that share of the largest stable one."""
     operator, u, square = build(stencil.shape, stencil.space_order, stencil.time_order)
-    square.data[:] = medium.on(medium.speed, stencil.shape) ** 2
+    square.data[:] = medium.squared_speed(stencil.shape)
     longest = share * stable_step(float(np.sqrt(square.data.max())), stencil)
     n_steps = int(np.ceil(medium.end_time / longest))
     step = medium.end_time / n_steps

@@ -30,12 +30,23 @@ class Medium:
     reference: Shape
     grids: tuple[Shape, ...]
     stencils: tuple[Stencil, ...]
+    jumps: bool = False
 
     def on(self, formula: str, shape: Shape) -> Values:
         axes = ((np.arange(n) + 0.5) * 2 * np.pi / n for n in shape)
         names = dict(zip("xyz", np.meshgrid(*axes, indexing="ij")))
         functions = {"exp": np.exp, "cos": np.cos}
         return np.asarray(eval(formula, functions, names), dtype=float)
+
+    def squared_speed(self, shape: Shape) -> Values:
+        """Of a medium that jumps along x, from the modes of 1/c^2 that the grid holds. That beats cell averages."""
+        if not self.jumps:
+            return self.on(self.speed, shape) ** 2
+        n, refinement = shape[0], 31
+        fine = self.on(self.speed, (refinement * n, *shape[1:])) ** -2
+        modes = np.fft.rfft(fine, axis=0)
+        modes[n // 2 :] = 0
+        return 1 / np.fft.irfft(modes, axis=0)[refinement // 2 :: refinement]
 
 
 def interpolated(values: Values, shape: Shape) -> Values:
@@ -89,11 +100,27 @@ MEDIA = (
         3,
         1e-3,
         (2048, 48),
-        tuple((n, 32) for n in (128, 160, 192, 256, 320, 384, 512)),
+        tuple((n, 32) for n in (48, 56, 64, 72, 80, 96, 128, 160, 192)),
         tuple(
-            Stencil((n, across), order, time_order)
-            for order, time_order, across in ((8, 4, 48), (12, 4, 40), (8, 2, 48))
-            for n in (160, 192, 256)
+            Stencil((n, across), order, 4)
+            for order, across, lengths in ((8, 48, (96, 112, 128)), (12, 40, (72, 80, 96)), (16, 36, (64, 72, 80)))
+            for n in lengths
         ),
+        jumps=True,
+    ),
+    Medium(
+        "Jumps, 3D",
+        "1 + (cos(x) < 0)/2",
+        "exp(12*(cos(x) + cos(y) + cos(z) - 3))*cos(6*x)",
+        3,
+        1e-3,
+        (384, 40, 40),
+        tuple((n, 32, 32) for n in (48, 56, 64, 72, 80, 96, 128)),
+        tuple(
+            Stencil((n, across, across), order, 4)
+            for order, across, lengths in ((8, 48, (96, 112)), (12, 40, (80, 96)), (16, 36, (72, 80)))
+            for n in lengths
+        ),
+        jumps=True,
     ),
 )

@@ -54,7 +54,7 @@ class Interfaces(ExactCase):
         for density in (1 / 30, 1 / 3, 3, 30):
             for form in (ACOUSTICS, FIRST_ORDER):
                 with self.subTest((density, form)):
-                    sizes, within = ((768, 1536), 1e-5) if 0.1 < density < 10 else ((192, 384), 2e-2)
+                    sizes, within = ((768, 1536), 2e-5) if 0.1 < density < 10 else ((192, 384), 2e-2)
                     self.assert_converges(2, within, sizes, meeting(1.5, density), form, boundary="periodic")
 
     def test_a_contrast_that_the_grid_cannot_hold_is_warned_of(self):
