@@ -117,6 +117,8 @@ def test_a_source_of_the_wrong_shape(decay):
 def test_another_thread_can_interrupt_a_run_that_shows_progress(decay, capsys):
     decay["Equation/Equations"] = "dt(u) = D*lap(u) + u - u^3"
     decay["Time stepping/Time step"] = 2e-9
+    # A shell's background job starts with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(1.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         decay.run(progress=True)
