@@ -44,7 +44,7 @@ class PointTables(ExactCase):
     def test_delayed_signals_against_the_green_function(self):
         generator = np.random.default_rng(3)
         rows = generator.uniform((-2, -1, 0), (2, 1, 1), (200, 3))
-        self.write("x,gain,delay", rows)
+        self.write("X,GAIN,Delay", rows)
         line = dict(operator="wave", lower=-4, upper=4, boundary="open", points=256, end=8, probes=3.5)
         source = "points(array, gain*dt(exp(-2*(t - 3 - delay)^2)))"
         t, u = self.traces(line, data="array = array.csv", source=source, flags=["Output/Probe interval=0.25"]).T

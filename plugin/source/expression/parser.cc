@@ -335,16 +335,23 @@ private:
     return checked(token, [&] { return points_of_table(*table->second->points, amplitude); });
   }
 
+  // A name that means nothing else may be that of one column in another case.
   Expr column(const Token &token) const
   {
-    if (reading.table == nullptr || reading.table->columns.count(token.text) == 0)
+    if (reading.table == nullptr)
       return nullptr;
-    if (const char *owner = owner_of(token.text, scope))
+    const auto &columns = reading.table->columns;
+    const char *owner = owner_of(token.text, scope);
+    auto found = columns.find(token.text);
+    if (found != columns.end() && owner != nullptr)
       fail(token, quote(token.text) + " is ambiguous: it is a column of " +
                     quote(reading.table->name) + ", but also " + owner + ". Rename one.");
-    const auto &columns = reading.table->columns;
-    return input(static_cast<unsigned>(std::distance(columns.begin(), columns.find(token.text))),
-                 false);
+    const auto is_alike = [&](const auto &entry) { return fold(entry.first) == fold(token.text); };
+    if (owner == nullptr && std::count_if(columns.begin(), columns.end(), is_alike) == 1)
+      found = std::find_if(columns.begin(), columns.end(), is_alike);
+    return found == columns.end()
+             ? nullptr
+             : input(static_cast<unsigned>(std::distance(columns.begin(), found)), false);
   }
 
   Expr newer_function(const Token &token)
