@@ -175,9 +175,10 @@ StateEquation Layers::absorbing(const Problem &problem, const Space &of_box) con
     };
   }
 
-  const Expr row_factor =
-    problem.op.speed ? add_matched_layers(*this, problem, of_box, wide) : nullptr;
-  if (!row_factor)
+  Expr row_factor;
+  if (problem.op.speed)
+    row_factor = add_matched_layers(*this, problem, of_box, wide);
+  else
     add_stretched_layers(*this, problem, of_box, wide);
   if (!problem.initial_with_layers.empty())
     wide.initial = std::exchange(wide.initial_with_layers, {});

@@ -37,16 +37,19 @@ double fastest_group(const std::vector<StateEquation> &frozen, unsigned axis, do
   constexpr double rounding = 1e-6;
   double speed = 0;
   for (const StateEquation &equation : frozen)
+  {
+    std::vector<double> longer = frequencies_of(equation, axis, pi / spacing);
     for (int octave = 0; octave < n_octaves; ++octave)
     {
       const double k = std::ldexp(pi / spacing, -octave);
-      const std::vector<double> shorter = frequencies_of(equation, axis, k);
-      const std::vector<double> longer = frequencies_of(equation, axis, k / 2);
+      const std::vector<double> shorter =
+        std::exchange(longer, frequencies_of(equation, axis, k / 2));
       for (std::size_t j = 0; j < std::min(shorter.size(), longer.size()); ++j)
         if (const double rise = std::abs(shorter[j] - longer[j]);
             rise > rounding * std::abs(shorter[j]))
           speed = std::max(speed, rise / (k / 2));
     }
+  }
   return speed;
 }
 

@@ -37,7 +37,8 @@ std::vector<WallTrace> traces_of(Expr function, Parity parity, const StateEquati
   const double sign = wall.is_upper ? 1 : -1;
   std::vector<double> weights = legendre_values(axis.points, sign);
   std::vector<WallTrace> traces;
-  for (unsigned order = 0; order < n_remembered(equation, wall); ++order)
+  const unsigned n_orders = n_remembered(equation, wall);
+  for (unsigned order = 0; order < n_orders; ++order)
   {
     Spectra values(1, Spectrum(space.n_entries(), 0.));
     GridEvaluator(space, {on_wall(function, wall, place_of(wall, space.grid()))}, Outcome::spectra,
