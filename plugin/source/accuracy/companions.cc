@@ -102,6 +102,14 @@ Settings Companions::settings_of(const Variation &variation) const
   options.absolute_tolerance *= tightening;
   options.propagator_tolerance =
     std::max(options.propagator_tolerance * tightening * tightening, 1e-15);
+  if (options.shot)
+  {
+    shot::ReadPlan plan = *options.shot;
+    for (const double stop : stops)
+      plan.readings.push_back({stop, outputs.read_of_snapshots()});
+    plan.settle();
+    options.shot = std::make_shared<const shot::ReadPlan>(plan);
+  }
   if (variation.tolerance > 0)
     options = {SourceRule::automatic, 4, "etdrk4", options.dealiasing,
                variation.tolerance,   0, false,    options.trusted_step};
@@ -176,7 +184,8 @@ Trace Companions::follow(Trajectory &trajectory, const Problem &problem, const O
                       outputs.statistics.empty();
   const bool has_series = own.per_time > 0 && outputs.has_snapshots;
   const StepList taken = merges ? merged(steps, has_series ? outputs.interval : HUGE_VAL) : steps;
-  TraceReader reader(asked.problem, problem, wanted, stops, steps.longest(), trajectory);
+  const double step_of_probes = asked.tgm_options.shot ? asked.run.time_step : steps.longest();
+  TraceReader reader(asked.problem, problem, wanted, stops, step_of_probes, trajectory);
 
   double trouble = 0;
   unsigned n_disturbed = 0;
@@ -193,6 +202,12 @@ Trace Companions::follow(Trajectory &trajectory, const Problem &problem, const O
         ++n_disturbed;
       }
       const double until = trajectory.part_of(step).end;
+      while (const std::optional<double> reached = trajectory.work_towards(until))
+        if (asked.run.communicator.any(interrupts((*reached - problem.start_time) / duration)))
+        {
+          allowance = -1;
+          return false;
+        }
       const FieldMap &map = trajectory.fields();
       const double n_reads = map.n_reads;
       reader.look_ahead(until);

@@ -181,13 +181,21 @@ std::vector<Expr> time_factors(const Problem &problem)
   return factors;
 }
 
+std::vector<Interval> find_pulses(const Expr &function, const TimeSpan &span)
+{
+  const Region times = {{{0, 0}, {0, 0}, {0, 0}, {span.start, span.end}}};
+  std::vector<Interval> pulses;
+  for (const Region &region : features_of(function, times, uses_time))
+    pulses.push_back(region[variable_t]);
+  return pulses;
+}
+
 std::vector<Interval> find_pulses(const Problem &problem)
 {
   std::vector<Interval> pulses;
   for (const Expr &factor : time_factors(problem))
-    for (const Region &region :
-         features_of(factor, region_of(problem.grid, problem.span()), uses_time))
-      pulses.push_back(region[variable_t]);
+    for (const Interval &pulse : find_pulses(factor, problem.span()))
+      pulses.push_back(pulse);
   return pulses;
 }
 

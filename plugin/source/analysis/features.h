@@ -9,6 +9,8 @@ namespace tgm
 {
 // Short spans of time in which the source does what no sample around them hints at.
 std::vector<Interval> find_pulses(const Problem &problem);
+// Those of one function of time.
+std::vector<Interval> find_pulses(const Expr &function, const TimeSpan &span);
 
 // The factor by which the grid must be refined to see all of the initial values, the source and
 // the medium.

@@ -79,7 +79,9 @@ template <typename Number, typename Value>
 Number sum_of_line(const std::vector<double> &weights, std::size_t first, const Value &value)
 {
   Number sum = 0;
-  for (std::size_t i = 0; i < weights.size(); ++i)
+  const std::size_t n = weights.size();
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 0; i < n; ++i)
     sum += weights[i] * static_cast<Number>(value(first + i));
   return sum;
 }

@@ -24,9 +24,15 @@ private:
   std::unique_ptr<Implementation> implementation;
 };
 
-// The plans with which FFTW rounds as it did in the run that wrote the directory's checkpoint.
-// Empty if there is none, or it was made on another number of ranks.
-std::string plans_of_checkpoint(const Simulation &simulation, const OutputOptions &output);
+// What a run must know of the directory's checkpoint before it is set up.
+struct CheckpointPreview
+{
+  // With these FFTW rounds as it did. Empty if they were made on another number of ranks.
+  std::string plans;
+  double time = -HUGE_VAL;
+};
+// It is empty if there is no checkpoint.
+CheckpointPreview preview_checkpoint(const Simulation &simulation, const OutputOptions &output);
 
 // Brings the integrator, the observers and the summary to where the directory's checkpoint is, and
 // returns whether there is one. Throws InputError for one that is damaged or of another problem.

@@ -321,19 +321,20 @@ bool with_checkpoint(const Simulation &simulation, const std::filesystem::path &
 }
 } // namespace
 
-std::string plans_of_checkpoint(const Simulation &simulation, const OutputOptions &output)
+CheckpointPreview preview_checkpoint(const Simulation &simulation, const OutputOptions &output)
 {
-  std::string plans;
+  CheckpointPreview preview;
   const auto adopt = [&](CheckpointFile &file, const nlohmann::json &record)
   {
     const auto offsets = record.at("internals").value("plan_offsets", std::vector<std::size_t>());
     if (offsets.size() == simulation.run.communicator.size() + 1U)
-      plans = file.own_part(format::plans_dataset, offsets);
+      preview.plans = file.own_part(format::plans_dataset, offsets);
+    preview.time = record.at("time");
   };
   // resume() judges the checkpoint, when no other run can be changing it.
   Mistakes().attempt([&]
                      { with_checkpoint(simulation, format::path_in(output.directory), adopt); });
-  return plans;
+  return preview;
 }
 
 bool resume(const Simulation &simulation, OutputOptions &output, Controller &controller,

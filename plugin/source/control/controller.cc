@@ -112,6 +112,12 @@ bool Controller::take_part(Step whole, const Calls &calls)
   }
   const bool is_cut_short = stop && *stop < part.end;
   part = is_cut_short ? Step{*stop - time(), *stop} : part;
+  while (const std::optional<double> reached = trajectory_->work_towards(part.end))
+  {
+    calls.on_the_way(worked_until = *reached);
+    if (settings.run.communicator.any(calls.interrupts()))
+      return true;
+  }
   calls.before_step(part.end);
   if (accuracy() != nullptr)
     accuracy()->before(part);

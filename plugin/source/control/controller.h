@@ -35,6 +35,9 @@ public:
     bool merge_steps = true;
     // Called with the time that the next step will reach, up to which the fields can be read.
     std::function<void(double)> before_step = [](double) {};
+    // Called before that, as the work of a very long step goes on, with a time up to which the
+    // fields can be read.
+    std::function<void(double)> on_the_way = [](double) {};
     // Called with the number of steps that were just taken.
     std::function<void(std::uint64_t)> after_step = [](std::uint64_t) {};
     std::function<void()> at_end = [] {};
@@ -52,6 +55,8 @@ public:
     return watched && watched->accuracy ? &*watched->accuracy : nullptr;
   }
   double time() const { return trajectory_->time(); }
+  // How far the work has come, which may be into the next step.
+  double time_reached() const { return std::max(time(), worked_until); }
   // Whether the problem's condition has ended the run, at time().
   bool has_stopped() const { return has_stopped_; }
 
@@ -80,6 +85,7 @@ private:
   // Whether the condition may hold before the next step, without a step having led there.
   bool may_have_jumped = true;
   bool has_stopped_ = false;
+  double worked_until = -HUGE_VAL;
   Warnings *watched = nullptr;
 };
 } // namespace tgm

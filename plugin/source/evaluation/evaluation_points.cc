@@ -1,8 +1,7 @@
 #include "evaluation/evaluation_points.h"
 
 #include "analysis/rewriting.h"
-#include "expression/functions.h"
-
+#include "expression/breaks.h"
 #include "expression/functions.h"
 
 namespace tgm
@@ -52,65 +51,6 @@ double degree(const Expr &e)
   }
 }
 
-// The places on [-1, 1] at which functions may not be smooth along an axis, by bisection.
-class BreakFinder
-{
-public:
-  BreakFinder(const std::vector<Expr> &expressions, const Grid &grid, unsigned axis)
-    : along(grid.axis(axis)), axis(axis), region(region_of(grid, {}))
-  {
-    for (const Expr &e : expressions)
-    {
-      const RealParts parts = real_parts(e);
-      for (const Expr &part : {parts.real, parts.imag})
-        visit(part,
-              [&](const Expr &node)
-              {
-                if (node->uses == 1U << axis)
-                  nodes.push_back(node);
-              });
-    }
-  }
-
-  // It gives up where the search finds no end, as for a square wave of very many periods.
-  std::vector<long double> find()
-  {
-    search(-1, 1);
-    return breaks;
-  }
-
-private:
-  static constexpr long double resolution = 1e-13L;
-  // Enough for some hundreds.
-  static constexpr unsigned most_searches = 30000;
-
-  void search(long double lower, long double upper)
-  {
-    region[axis] = {coordinate_at(along, lower), coordinate_at(along, upper)};
-    Ranges ranges(region);
-    const auto may_break = [&](const Expr &node) { return ranges.may_break(node); };
-    if (++n_searches > most_searches || std::none_of(nodes.begin(), nodes.end(), may_break))
-      return;
-    const long double middle = (lower + upper) / 2;
-    constexpr long double least_piece = 1e-9L;
-    if (upper - lower > resolution)
-    {
-      search(lower, middle);
-      search(middle, upper);
-    }
-    else if (middle > (breaks.empty() ? -1 : breaks.back()) + least_piece &&
-             middle < 1 - least_piece)
-      breaks.push_back(middle);
-  }
-
-  Axis along;
-  unsigned axis;
-  Region region;
-  std::vector<Expr> nodes;
-  std::vector<long double> breaks;
-  unsigned n_searches = 0;
-};
-
 bool holds_node(const std::vector<Expr> &expressions,
                 const std::function<bool(const Expr &)> &is_it)
 {
@@ -130,7 +70,9 @@ std::size_t three_halves(std::size_t n)
 std::vector<long double> breaks_across(const std::vector<Expr> &expressions, const Grid &grid,
                                        unsigned axis)
 {
-  return BreakFinder(expressions, grid, axis).find();
+  // Enough for some hundreds.
+  constexpr unsigned most_searches = 30000;
+  return find_breaks(expressions, region_of(grid, {}), axis, most_searches).places;
 }
 
 QuadraturePointer projection_rule(const std::vector<Expr> &expressions, const Grid &grid,

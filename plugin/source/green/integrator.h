@@ -19,6 +19,9 @@ public:
 
   virtual double time() const = 0;
   virtual void advance(Step step) = 0;
+  // Does a part of the work for a step that ends at `until`, and returns the time up to which the
+  // state can now be read at little cost. Nothing once the rest can be left to advance().
+  virtual std::optional<double> work_towards(double /*until*/) { return {}; }
   // False once a step has produced a value that is not finite on this rank. It is cheap, and may
   // lag: what is read still needs checking.
   virtual bool is_finite() const = 0;
@@ -41,6 +44,13 @@ public:
   // read().
   virtual std::optional<std::vector<std::vector<Complex>>>
   gauge_step(Step /*step*/, const std::vector<double> & /*times*/, const Gauge & /*gauge*/)
+  {
+    return {};
+  }
+  // The fields at some places and increasing times, if it has kept them.
+  virtual std::optional<std::vector<std::vector<Complex>>>
+  recorded(const std::vector<std::array<double, 3>> & /*places*/,
+           const std::vector<double> & /*times*/)
   {
     return {};
   }

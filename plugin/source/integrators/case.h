@@ -1,6 +1,7 @@
 #pragma once
 
 #include "green/tableau.h"
+#include "shot/read_plan.h"
 #include "system/system.h"
 
 #include <tgm/plugin.h>
@@ -52,6 +53,10 @@ struct TgmOptions
   bool interpolates = false;
   // The relative error of a step's propagator, where coefficients vary.
   double propagator_tolerance = 1e-10;
+  // Without it, a matched layer's own terms are spectral, as the other integrators have them.
+  bool confines_layers = true;
+  // If given, the run is a shot: one series, which is read at these times alone.
+  std::shared_ptr<const shot::ReadPlan> shot = {};
 
   bool is_adaptive() const { return tolerance > 0 || absolute_tolerance > 0; }
 };

@@ -2,6 +2,7 @@
 
 #include "green/tableau.h"
 #include "model/problem.h"
+#include "shot/read_plan.h"
 
 #include <algorithm>
 #include <cstdint>
@@ -99,6 +100,14 @@ public:
     index += is_listed ? 0 : 1;
     drop_listed_through(time);
     return Moment{time, due_now ? now : time};
+  }
+
+  // Adds all moments that are left to a shot's plan.
+  void announce(shot::Read what, shot::ReadPlan &plan) const
+  {
+    Schedule rest = *this;
+    while (const std::optional<Moment> moment = rest.next(times.time(0), HUGE_VAL))
+      plan.readings.push_back({moment->time, what});
   }
 
   // Passes over all moments up to this time, and returns whether there were any.

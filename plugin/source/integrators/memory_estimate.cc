@@ -2,11 +2,14 @@
 #include "legendre/line_flow.h"
 
 #include "evaluation/grid_evaluator.h"
+#include "shot/costs.h"
 
 namespace tgm
 {
 double estimate_memory(const StateEquation &equation, const TgmOptions &options)
 {
+  if (options.shot)
+    return shot::estimate_bytes(equation, *options.shot);
   if (has_open_sides(equation.grid))
   {
     // The layers' fields, and their derivatives along each axis, outweigh the rest. The factors are

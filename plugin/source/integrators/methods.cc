@@ -35,15 +35,15 @@ Scheme tgm_scheme(const StateEquation &equation, const TgmOptions &options)
       : "exact propagator";
   const bool midpoint = options.source_rule == SourceRule::midpoint;
   const bool allow_exact = !midpoint && options.source_rule != SourceRule::gauss;
+  const Form form = options.confines_layers ? Form::confined_layers : Form::split_operator;
   if (equation.needs_stages)
     return {description,
-            Form::split_operator,
+            form,
             exponential_scheme(options.nonlinear_scheme, options.is_adaptive()),
             options.nonlinear_scheme,
             allow_exact,
             options.dealiasing};
-  return {description, Form::split_operator,
-          gauss_rule(midpoint ? 1 : options.n_nodes, options.is_adaptive()),
+  return {description, form, gauss_rule(midpoint ? 1 : options.n_nodes, options.is_adaptive()),
           midpoint ? "midpoint" : "gauss", allow_exact};
 }
 

@@ -3,7 +3,6 @@
 #include "checks/checks.h"
 #include "green/mode_stepper.h"
 #include "krylov/flow_stepper.h"
-#include "krylov/series.h"
 #include "legendre/line_flow.h"
 
 namespace tgm
@@ -78,16 +77,15 @@ std::unique_ptr<SpectralStepper> by_series(const System &system, const Tableau &
                                            Spectra initial, Traits &traits)
 {
   const TimeSpan span = system.equation.span();
-  const GridOperator op = make_split_operator(system);
-  auto own_series = std::make_unique<krylov::Series>(op, settings.tgm_options.propagator_tolerance);
-  const krylov::Series &series = *own_series;
+  GridSeries made = make_series(system, settings.tgm_options.propagator_tolerance);
+  const krylov::Series &series = *made.series;
+  const krylov::FlowStepper::Layout layout{system.blocks->n_modes(), system.blocks->n_inputs,
+                                           system.space.communicator};
   auto stepper = std::make_unique<krylov::FlowStepper>(
-    std::move(own_series),
-    krylov::FlowStepper::Layout{op.blocks->n_modes(), op.blocks->n_inputs, op.ranks}, tableau,
-    std::move(forcing), std::move(initial), span.start);
+    std::move(made.flow), layout, tableau, std::move(forcing), std::move(initial), span.start);
 
   Work &work = traits.work;
-  const double term = work.read * (op.n_transforms + 0.3 * system.blocks->size);
+  const double term = work.read * made.term_work;
   const double duration = std::max(span.end - span.start, 1e-300);
   const auto work_of_step = [&](double size)
   { return term * series.n_terms(size) * static_cast<double>(1 + tableau.stages.size()); };

@@ -2,6 +2,8 @@
 
 #include "analysis/whole_equations.h"
 #include "integrators/stiff_bounds.h"
+#include "shot/costs.h"
+#include "shot/shot.h"
 #include "system/state_evaluator.h"
 
 namespace tgm
@@ -38,28 +40,61 @@ Trajectory::Trajectory(const Case &asked, const StateEquation &equation)
 void Trajectory::build(const Case &asked, const StateEquation &equation)
 {
   const Scheme scheme = asked.method.scheme_for(equation, asked.tgm_options);
-  const Compiled compiled =
-    compile(asked.problem, equation, scheme.form, asked.method.discretisation,
-            asked.run.communicator, asked.run.threads);
+  dealiasing = scheme.dealiasing;
+  notes = {scheme.description};
+  if (!asked.tgm_options.shot ||
+      !start_shot(asked, start_system(asked, equation, Form::wave_medium)))
+  {
+    const std::vector<Expr> initial = start_system(asked, equation, scheme.form);
+    if (system_->stencils.empty())
+      start_spectra(asked, scheme, initial);
+    else
+      start_stencils(asked, initial);
+  }
+  if (system_->layers)
+    notes.push_back(note_on_layers(system_->space.grid()));
+}
+
+std::vector<Expr> Trajectory::start_system(const Case &asked, const StateEquation &equation,
+                                           Form form)
+{
+  Compiled compiled = compile(asked.problem, equation, form, asked.method.discretisation,
+                              asked.run.communicator, asked.run.threads);
   control.reset();
   integrator.reset();
   map.reset();
   system_ = compiled.system;
   map = std::make_unique<FieldMap>(*system_);
-  dealiasing = scheme.dealiasing;
-  notes = {scheme.description};
-  if (system_->stencils.empty())
-    start_spectra(asked, scheme, compiled.initial);
-  else
-  {
-    Made<NodalIntegrator> made =
-      make_stencil_integrator(*system_, compiled.initial, planned_steps(asked));
-    traits_ = made.traits;
-    map->follow(*made.integrator);
-    integrator = std::move(made.integrator);
-  }
-  if (system_->layers)
-    notes.push_back(note_on_layers(system_->space.grid()));
+  return std::move(compiled.initial);
+}
+
+// Returns false if the source needs steps after all.
+bool Trajectory::start_shot(const Case &asked, const std::vector<Expr> &initial)
+{
+  if (!shot::has_separate_times(system_->equation))
+    return false;
+  auto made =
+    std::make_unique<shot::Shot>(*system_, *asked.tgm_options.shot, map->initial_state(initial),
+                                 asked.tgm_options.propagator_tolerance);
+  if (!made->is_planned())
+    return false;
+  const double read = transform_work(system_->space);
+  const double work = made->work_of_term() * static_cast<double>(made->n_terms());
+  traits_ = {{1e7 + 50 * read, 0, read, work / (asked.span.end - asked.span.start)}, 1, HUGE_VAL};
+  notes.push_back("the whole run is one series, of " + std::to_string(made->n_terms()) + " terms");
+  if (!is_zero(system_->equation.source[0]))
+    rule = "exact";
+  map->follow(*made);
+  integrator = std::move(made);
+  return true;
+}
+
+void Trajectory::start_stencils(const Case &asked, const std::vector<Expr> &initial)
+{
+  Made<NodalIntegrator> made = make_stencil_integrator(*system_, initial, planned_steps(asked));
+  traits_ = made.traits;
+  map->follow(*made.integrator);
+  integrator = std::move(made.integrator);
 }
 
 void Trajectory::start_spectra(const Case &asked, const Scheme &scheme,

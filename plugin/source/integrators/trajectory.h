@@ -27,6 +27,9 @@ public:
   // "midpoint", "gauss", "exact", "exact+gauss", a nonlinear scheme's name, or "none".
   const std::string &source_rule() const { return rule; }
 
+  // Whether the whole run is one series.
+  bool is_shot() const { return system_->wave && !system_->blocks; }
+
   double time() const { return integrator->time(); }
   // Whether exact steps may be taken as one. Noise and events belong to the steps as they are
   // given.
@@ -34,6 +37,8 @@ public:
   // Comes before the parts of a step. It returns the rest of that step, or of the part of it that
   // ends at an event. Once that end is reached, the events assign to the fields.
   Step open(Step whole);
+  // As Integrator has it.
+  std::optional<double> work_towards(double until) { return integrator->work_towards(until); }
   // Takes the step as one, whatever the tolerance.
   void advance(Step step);
   // With a tolerance, a step has several parts. These tell its next part, and take that part. Give
@@ -62,6 +67,10 @@ public:
 
 private:
   void build(const Case &asked, const StateEquation &equation);
+  // Returns the initial values.
+  std::vector<Expr> start_system(const Case &asked, const StateEquation &equation, Form form);
+  bool start_shot(const Case &asked, const std::vector<Expr> &initial);
+  void start_stencils(const Case &asked, const std::vector<Expr> &initial);
   void start_spectra(const Case &asked, const Scheme &scheme, const std::vector<Expr> &initial);
   void show_lines_as_fields(std::unique_ptr<SpectralStepper> &stepper);
   void add_noise(std::unique_ptr<SpectralIntegrator> &drift, const Case &asked);

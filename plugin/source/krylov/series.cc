@@ -95,8 +95,8 @@ void take_readings(const std::vector<std::vector<Complex>> &gauged, const Ellips
 }
 } // namespace
 
-Series::Series(SplitOperator given, double tolerance)
-  : op(std::move(given)), recurrence(op), tolerance(tolerance)
+Series::Series(Bounds bounds, std::unique_ptr<Recurrence> recurrence, double tolerance)
+  : bounds(std::move(bounds)), recurrence(std::move(recurrence)), tolerance(tolerance)
 {
 }
 
@@ -118,18 +118,20 @@ SeriesPlan Series::plan(double span, const std::vector<Drive> &drives) const
   // shrink as well, and short ones need no bound at all.
   const double widening = 1.002 * std::pow(1.2, std::min(n_failures, 4.));
   const Complex middle =
-    op.is_real
+    bounds.has_real_operator
       ? 0
-      : Complex(0, std::accumulate(op.spectrum.begin(), op.spectrum.end(), Complex()).imag() /
-                     static_cast<double>(op.spectrum.size()));
+      : Complex(0,
+                std::accumulate(bounds.spectrum.begin(), bounds.spectrum.end(), Complex()).imag() /
+                  static_cast<double>(bounds.spectrum.size()));
   std::vector<Complex> spectrum = rates;
-  for (const Complex point : op.spectrum)
+  for (const Complex point : bounds.spectrum)
     spectrum.push_back(middle + widening * (point - middle));
   const double most_radians = n_failures < 2 ? 1e10 : 2048 * std::pow(0.25, n_failures - 2);
   if (plans.size() > 256)
     plans.clear();
   // Errors add up over the steps, and the last digits cost few terms.
-  return plans[key] = plan_series(spectrum, op.is_real, span, tolerance / 4, most_radians);
+  return plans[key] =
+           plan_series(spectrum, bounds.has_real_operator, span, tolerance / 4, most_radians);
 }
 
 double Series::n_terms(double span) const
@@ -151,13 +153,13 @@ std::vector<double> Series::norms(const Spectra &y) const
       sum += std::abs(values[i]);
     sizes.push_back(sum);
   }
-  op.ranks.sum(sizes.data(), sizes.size());
+  bounds.ranks.sum(sizes.data(), sizes.size());
   return sizes;
 }
 
 double Series::balanced(const std::vector<double> &norms) const
 {
-  return std::inner_product(norms.begin(), norms.end(), op.scales.begin(), 0., std::plus<>(),
+  return std::inner_product(norms.begin(), norms.end(), bounds.scales.begin(), 0., std::plus<>(),
                             std::divides<>());
 }
 
@@ -208,10 +210,10 @@ std::variant<Spectra, Series::Loss> Series::sum(const Spectra &y, const SeriesPl
   while (last_large > 0 && std::abs(weights[last_large]) < 30 * allowed)
     --last_large;
   // A source enters through the highest time derivative, and takes some terms to reach the rest.
-  last_large = std::max<std::size_t>(last_large, op.blocks->size);
+  last_large = std::max<std::size_t>(last_large, bounds.scales.size());
   for (const Drive &drive : drives)
     for (const ExponentialTerm &term : drive.terms)
-      last_large = std::max<std::size_t>(last_large, term.power + op.blocks->size);
+      last_large = std::max<std::size_t>(last_large, term.power + bounds.scales.size());
 
   Spectra present = y;
   Spectra earlier(y.size());
@@ -219,7 +221,7 @@ std::variant<Spectra, Series::Loss> Series::sum(const Spectra &y, const SeriesPl
   for (Spectrum &component : total)
     for (Complex &value : component)
       value = times(weights[0], value);
-  DriveRecurrence driving(drives, start, op.is_real);
+  DriveRecurrence driving(drives, start, bounds.is_real);
   std::vector<std::vector<Complex>> gauged;
   const std::vector<double> first = norms(y);
   std::vector<double> term;
@@ -231,7 +233,7 @@ std::variant<Spectra, Series::Loss> Series::sum(const Spectra &y, const SeriesPl
     if (readings != nullptr)
       gauged.push_back(readings->gauge(present));
     const Ellipse ellipse{planned.ellipse.centre, planned.ellipse.radius, q};
-    recurrence.advance(ellipse, present, driving.loads(), earlier, weights[k], total);
+    recurrence->advance(ellipse, present, driving.loads(), earlier, weights[k], total);
     driving.advance(ellipse);
     n_added = k;
     std::swap(present, earlier);
@@ -249,7 +251,7 @@ std::variant<Spectra, Series::Loss> Series::sum(const Spectra &y, const SeriesPl
     for (std::size_t c = 0; c < sizes.size(); ++c)
       is_small &=
         n_like * std::abs(weights[k]) * term[c] <=
-        allowed * std::max({sizes[c], 1e-4 * first[c], 1e-6 * balanced(sizes) * op.scales[c]});
+        allowed * std::max({sizes[c], 1e-4 * first[c], 1e-6 * balanced(sizes) * bounds.scales[c]});
     n_small = is_small ? n_small + 1 : 0;
     return n_small == 2;
   };

@@ -1,11 +1,12 @@
 #pragma once
 
 #include "krylov/flow.h"
-#include "krylov/split_operator.h"
+#include "krylov/recurrence.h"
 
 #include <tgm/exceptions.h>
 
 #include <map>
+#include <memory>
 #include <variant>
 
 namespace tgm::krylov
@@ -21,7 +22,7 @@ struct TGM_EXPORT Unsummable : RunError
 class Series final : public Flow
 {
 public:
-  Series(SplitOperator op, double tolerance);
+  Series(Bounds bounds, std::unique_ptr<Recurrence> recurrence, double tolerance);
   Series(const Series &) = delete;
 
   Spectra follow(const Spectra &y, double span, const std::vector<Drive> &drives,
@@ -45,8 +46,8 @@ private:
   std::vector<double> norms(const Spectra &y) const;
   double balanced(const std::vector<double> &norms) const;
 
-  SplitOperator op;
-  Recurrence recurrence;
+  Bounds bounds;
+  std::unique_ptr<Recurrence> recurrence;
   double tolerance;
   // By the span, the failures, and the drives' rates.
   mutable std::map<std::vector<double>, SeriesPlan> plans;

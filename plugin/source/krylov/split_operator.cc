@@ -62,8 +62,8 @@ void fill(Spectrum &spectrum, std::size_t n_modes)
 }
 } // namespace
 
-Recurrence::Recurrence(const SplitOperator &op)
-  : op(op), rows(op.blocks->size), inputs(op.blocks->n_inputs)
+SplitRecurrence::SplitRecurrence(SplitOperator given)
+  : op(std::move(given)), rows(op.blocks->size), inputs(op.blocks->n_inputs)
 {
   const ModeSystem &system = *op.blocks;
   for (unsigned row = 0; row < system.size; ++row)
@@ -87,8 +87,9 @@ Recurrence::Recurrence(const SplitOperator &op)
     }
 }
 
-void Recurrence::advance(const Ellipse &ellipse, Spectra &present, const std::vector<Load> &loads,
-                         Spectra &earlier, Complex weight, Spectra &sum)
+void SplitRecurrence::advance(const Ellipse &ellipse, Spectra &present,
+                              const std::vector<Load> &loads, Spectra &earlier, Complex weight,
+                              Spectra &sum)
 {
   const unsigned size = op.blocks->size;
   const std::size_t n_modes = op.blocks->n_modes();
@@ -131,7 +132,7 @@ void Recurrence::advance(const Ellipse &ellipse, Spectra &present, const std::ve
   }
 }
 
-void Recurrence::combine(double q, Spectrum &earlier, Complex weight, Spectrum &sum) const
+void SplitRecurrence::combine(double q, Spectrum &earlier, Complex weight, Spectrum &sum) const
 {
   const std::size_t n_modes = op.blocks->n_modes();
   const auto combine_chunk = [&](std::size_t first, std::size_t n)

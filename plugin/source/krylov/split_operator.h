@@ -1,8 +1,7 @@
 #pragma once
 
-#include "base/communicator.h"
 #include "green/mode_system.h"
-#include "krylov/faber.h"
+#include "krylov/recurrence.h"
 
 namespace tgm::krylov
 {
@@ -14,35 +13,19 @@ struct SplitOperator
   std::function<void(const Spectra &y, Spectra &v)> varying;
   // For each component, whether `varying` reads it.
   std::vector<bool> reads;
-  // Points whose convex hull is likely to hold A's eigenvalues.
-  std::vector<Complex> spectrum;
-  // For each component, a size in whose units A is balanced.
-  std::vector<double> scales;
-  // Whether the spectra are those of real values.
-  bool is_real;
   Communicator ranks;
   unsigned threads;
 };
 
-// A spectrum times a number, entering through a column of B.
-struct Load
-{
-  unsigned input;
-  const Spectrum *shape;
-  Complex amplitude;
-};
-
-// The step of the Faber polynomials' recurrence, in one pass over the modes. It skips components
-// that are zero, as every other one is in a wave that starts from rest.
-class Recurrence
+// It takes one pass over the modes, and skips components that are zero, as every other one is in a
+// wave that starts from rest.
+class SplitRecurrence final : public Recurrence
 {
 public:
-  explicit Recurrence(const SplitOperator &op);
+  explicit SplitRecurrence(SplitOperator given);
 
-  // earlier = ((A - centre) present + B loads)/radius - q earlier, and then sum += weight *
-  // earlier.
   void advance(const Ellipse &ellipse, Spectra &present, const std::vector<Load> &loads,
-               Spectra &earlier, Complex weight, Spectra &sum);
+               Spectra &earlier, Complex weight, Spectra &sum) override;
 
 private:
   // Of [A | B]: one number for all modes, or else one for each.
@@ -61,7 +44,7 @@ private:
 
   void combine(double q, Spectrum &earlier, Complex weight, Spectrum &sum) const;
 
-  const SplitOperator &op;
+  SplitOperator op;
   std::vector<std::vector<Entry>> rows;
   Spectra inputs;
   std::vector<Term> terms;

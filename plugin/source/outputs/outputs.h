@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/problem.h"
+#include "shot/read_plan.h"
 
 namespace tgm
 {
@@ -49,6 +50,12 @@ struct Outputs
     return !probes.empty() || !statistics.empty() ||
            (has_snapshots && (interval < span.end - span.start || !times.empty() ||
                               !quantities.empty() || !integrals.empty() || time_derivatives));
+  }
+
+  shot::Read read_of_snapshots() const
+  {
+    const bool reads_state = time_derivatives || !quantities.empty() || !integrals.empty();
+    return reads_state ? shot::Read::field_and_rate : shot::Read::field;
   }
 
   std::vector<OutputKind> kinds() const

@@ -37,6 +37,12 @@ public:
 
   Watches watches() const override { return Watches::own_times; }
 
+  bool announce(shot::ReadPlan &plan) const override
+  {
+    schedule.announce(shot::Read::field, plan);
+    return true;
+  }
+
   void look_ahead(FieldMap &map, double stop) override
   {
     while (const std::optional<Schedule::Moment> moment = schedule.next(map.time(), stop))

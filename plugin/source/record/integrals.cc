@@ -23,6 +23,12 @@ public:
   Watches watches() const override { return Watches::own_times; }
   double bytes_per_point() const override { return integrals.bytes_per_point(); }
 
+  bool announce(shot::ReadPlan &plan) const override
+  {
+    schedule.announce(shot::Read::field_and_rate, plan);
+    return true;
+  }
+
   void look_ahead(FieldMap &map, double stop) override
   {
     while (const auto moment = schedule.next(map.time(), stop))

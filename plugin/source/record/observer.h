@@ -1,6 +1,7 @@
 #pragma once
 
 #include "integrators/failures.h"
+#include "shot/read_plan.h"
 #include "system/field_map.h"
 
 namespace tgm
@@ -57,6 +58,9 @@ public:
   virtual ~Observer() = default;
 
   virtual Watches watches() const { return Watches::snapshots; }
+
+  // Adds what it reads beside the snapshots. Returns false if that cannot be told beforehand.
+  virtual bool announce(shot::ReadPlan & /*plan*/) const { return watches() != Watches::steps; }
 
   // Its own peak memory, which it needs only during a call.
   virtual double bytes_per_point() const { return 0; }

@@ -9,16 +9,17 @@ namespace tgm
 {
 namespace
 {
-// It reads at each multiple of Probe interval, or else at each step.
+// It reads at each multiple of Probe interval, or else at each step. A shot takes no steps, and is
+// read at their ends.
 class Probes : public Observer
 {
 public:
   Probes(const Simulation &simulation, const OutputOptions &output)
-    : problem(simulation.problem), plots(output.plots.get()), ranks(simulation.run.communicator),
-      points(output.probes), columns(make_columns(problem, output.quantities))
+    : problem(simulation.problem), options(simulation.tgm_options), plots(output.plots.get()),
+      ranks(simulation.run.communicator), points(output.probes),
+      columns(make_columns(problem, output.quantities)), has_interval(output.probe_interval > 0),
+      schedule(problem, has_interval ? output.probe_interval : simulation.run.time_step)
   {
-    if (output.probe_interval > 0)
-      schedule.emplace(problem, output.probe_interval);
     std::vector<std::string> names = {"t"};
     for (std::size_t p = 0; p < points.size(); ++p)
       for (const Column &column : columns)
@@ -28,18 +29,26 @@ public:
     table = output.sink->table(name(), names, Table::Kind::bulk);
   }
 
-  Watches watches() const final { return schedule ? Watches::own_times : Watches::steps; }
+  Watches watches() const final { return is_scheduled() ? Watches::own_times : Watches::steps; }
+
+  bool announce(shot::ReadPlan &plan) const final
+  {
+    const bool has_quantities = columns.size() > problem.fields.size();
+    plan.probes = points;
+    schedule.announce(has_quantities ? shot::Read::field_and_rate : shot::Read::probes, plan);
+    return true;
+  }
 
   void step(FieldMap &map) final
   {
-    if (!schedule)
+    if (!is_scheduled())
       sample(map, {{map.time(), map.time()}});
   }
 
   void look_ahead(FieldMap &map, double stop) final
   {
     std::vector<Schedule::Moment> moments;
-    while (const auto moment = schedule ? schedule->next(map.time(), stop) : std::nullopt)
+    while (const auto moment = is_scheduled() ? schedule.next(map.time(), stop) : std::nullopt)
       moments.push_back(*moment);
     if (!moments.empty())
       sample(map, moments);
@@ -50,8 +59,7 @@ public:
   void restore(const std::string &saved) override
   {
     table->restore(saved);
-    if (schedule)
-      schedule->skip_through(table->last_time());
+    schedule.skip_through(table->last_time());
   }
 
   std::vector<SavedPart> save(bool only_news) override { return {table->save(only_news)}; }
@@ -64,6 +72,8 @@ public:
   }
 
 private:
+  bool is_scheduled() const { return has_interval || options.shot; }
+
   void sample(FieldMap &map, const std::vector<Schedule::Moment> &moments)
   {
     std::vector<double> times(moments.size());
@@ -96,11 +106,13 @@ private:
   }
 
   const Problem &problem;
+  const TgmOptions &options;
   Gnuplot *plots;
   Communicator ranks;
   std::vector<Point> points;
   std::vector<Column> columns; // without values
-  std::optional<Schedule> schedule;
+  bool has_interval;
+  Schedule schedule;
   std::unique_ptr<Table> table;
 };
 } // namespace

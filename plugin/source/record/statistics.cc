@@ -14,7 +14,7 @@ class Statistics : public Observer
 public:
   Statistics(const Simulation &simulation, const OutputOptions &output)
     : simulation(simulation), wanted(output.statistics), plots(output.plots.get()),
-      has_interval(output.probe_interval > 0),
+      interval(output.probe_interval),
       statistics(simulation.problem, output.probe_interval, simulation.run.communicator)
   {
     for (const Field &field : simulation.problem.fields)
@@ -23,13 +23,20 @@ public:
     writers = output.sink->field_writers(names);
   }
 
-  Watches watches() const override { return has_interval ? Watches::own_times : Watches::steps; }
+  Watches watches() const override { return interval > 0 ? Watches::own_times : Watches::steps; }
   double bytes_per_point() const override
   {
     return 8. * static_cast<double>(4 * simulation.problem.fields.size() + names.size());
   }
 
   void look_ahead(FieldMap &map, double stop) override { statistics.look_ahead(map, stop); }
+
+  bool announce(shot::ReadPlan &plan) const override
+  {
+    if (interval > 0)
+      Schedule(simulation.problem, interval).announce(shot::Read::field, plan);
+    return interval > 0;
+  }
 
   std::string name() const override { return "statistics"; }
   std::vector<Array<double> *> grid_values() override { return statistics.grid_values(); }
@@ -66,7 +73,7 @@ private:
   const Simulation &simulation;
   std::vector<Statistic> wanted;
   Gnuplot *plots;
-  bool has_interval;
+  double interval;
   TimeStatistics statistics;
   std::vector<std::string> names;
   std::vector<std::unique_ptr<Observer>> writers;

@@ -14,25 +14,29 @@ class ConvergedSolutions
 public:
   explicit ConvergedSolutions(const Simulation &simulation) : simulation(simulation) {}
 
-  const std::vector<Column> &get(Discretisation discretisation, Dealiasing dealiasing)
+  const std::vector<Column> &get(Discretisation discretisation, Dealiasing dealiasing,
+                                 bool confines_layers = true)
   {
-    std::vector<Column> &fields = known[{discretisation, dealiasing}];
+    std::vector<Column> &fields = known[{discretisation, dealiasing, confines_layers}];
     if (fields.empty())
-      fields = converged_solution(simulation, discretisation, dealiasing);
+      fields = converged_solution(simulation, discretisation, dealiasing, confines_layers);
     return fields;
   }
 
   // What a contender tends to as its step shrinks.
   const std::vector<Column> &limit_of(const Settings &contender)
   {
-    return get(contender.method.discretisation, contender.method.reads_tgm_options
-                                                  ? contender.tgm_options.dealiasing
-                                                  : Dealiasing::none);
+    const Discretisation discretisation = contender.method.discretisation;
+    if (contender.method.reads_tgm_options)
+      return get(discretisation, contender.tgm_options.dealiasing);
+    const bool has_matched_layers =
+      simulation.problem.op.speed && has_open_sides(simulation.problem.grid);
+    return get(discretisation, Dealiasing::none, !has_matched_layers);
   }
 
 private:
   const Simulation &simulation;
-  std::map<std::pair<Discretisation, Dealiasing>, std::vector<Column>> known;
+  std::map<std::tuple<Discretisation, Dealiasing, bool>, std::vector<Column>> known;
 };
 
 struct Trial

@@ -9,7 +9,7 @@ namespace tgm
 // The fields at the end time with no time error to speak of, by TGM. Warns if it falls short of
 // that, and throws RunError if it finds no finite solution.
 std::vector<Column> converged_solution(const Simulation &simulation, Discretisation discretisation,
-                                       Dealiasing dealiasing);
+                                       Dealiasing dealiasing, bool confines_layers = true);
 
 // The exact solution at the end time. A field for which none is given has no values, and if none
 // is given there are no columns. Throws InputError if it is not finite.

@@ -89,7 +89,8 @@ void report_overview(const Simulation &simulation, const Trajectory &trajectory,
     print_lines("", {"  note: one rank works, since the last axis but one is a Legendre axis"});
   const std::uint64_t n_steps = TimeGrid(problem, step).n_steps();
   const std::string steps =
-    simulation.tgm_options.trusted_step > 0
+    trajectory.is_shot() ? "one step"
+    : simulation.tgm_options.trusted_step > 0
       ? "steps that follow the solution"
       : std::to_string(n_steps) + (n_steps == 1 ? " step of " : " steps of ") + rounded_text(step);
   print_lines("Time", {rounded_text(problem.start_time) + " to " + rounded_text(problem.end_time) +
@@ -102,7 +103,8 @@ void report_overview(const Simulation &simulation, const Trajectory &trajectory,
   // Coefficients that are frozen in place bound no growth, except in the forms that are known.
   const double growth = trajectory.system().growth_rate;
   if (problem.needs_series() && !problem.op.speed && !problem.op.conductivity)
-    return print_lines("Growth", {"not known, since the coefficients vary"});
+    return print_lines("Growth", {problem.op.varies() ? "not known, since the coefficients vary"
+                                                      : "not known, since the sides are open"});
   print_lines("Growth", {"the fastest growth rate among the modes is " + rounded_text(growth) +
                          (growth > 0 ? "" : ": none grows exponentially") +
                          (simulation.equation.needs_stages ? ", unless the source feeds it" : "")});

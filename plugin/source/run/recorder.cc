@@ -33,10 +33,12 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
     checkpoint(simulation, output, controller), n_synced(summary.snapshots.size())
 {
   const Problem &problem = simulation.problem;
-  // The state is there twice: at the points, and as the integrator holds it.
-  simulation.host.wall_time.expect_checkpoint(
-    2. * (problem.complex ? sizeof(Complex) : sizeof(double)) *
-    static_cast<double>(problem.grid.size() * problem.fields.n_components()));
+  // The state is there twice: at the points, and as the integrator holds it. A shot adds its sums.
+  const auto &shot = simulation.tgm_options.shot;
+  const double n_arrays = 2. * problem.fields.n_components() + (shot ? shot->n_arrays() : 0);
+  simulation.host.wall_time.expect_checkpoint(n_arrays *
+                                              (problem.complex ? sizeof(Complex) : sizeof(double)) *
+                                              static_cast<double>(problem.grid.size()));
   if (!summary.snapshots.empty())
     snapshots.skip_through(summary.snapshots.back().time);
   if (output.checkpoint_interval > 0)
@@ -50,6 +52,7 @@ try
     after_step(0);
   run_time_loop(controller, simulation, simulation.method.name,
                 {!watches_steps, [this](double stop) { before_step(stop); },
+                 [this](double reached) { on_the_way(reached); },
                  [this](std::uint64_t n_steps) { after_step(n_steps); }, [this] { at_end(); }});
 }
 catch (const Interruption &)
@@ -88,7 +91,7 @@ void Recorder::record_until(double stop)
   {
     // A series gives the probes as it takes the step, which is then done.
     double stepping_seconds = 0;
-    const bool takes_step = output.probe_interval > 0 && !map().system().frozen.empty();
+    const bool takes_step = output.probe_interval > 0 && simulation.equation.needs_series();
     const Tally tally(takes_step ? stepping_seconds : output_seconds);
     for (const auto &observer : output.observers)
       observer->look_ahead(map(), stop);
@@ -105,6 +108,12 @@ void Recorder::record_until(double stop)
         throw Interruption(simulation.host);
     }
   }
+}
+
+void Recorder::on_the_way(double reached)
+{
+  record_until(reached);
+  checkpoint_if_due(reached);
 }
 
 // The end time shapes the last step, so a run that is extended goes on from before that step.

@@ -20,6 +20,7 @@ public:
 private:
   FieldMap &map() const { return controller.trajectory().fields(); }
   void record_until(double stop);
+  void on_the_way(double reached);
   void before_step(double stop);
   void after_step(std::uint64_t n_steps);
   void at_end();

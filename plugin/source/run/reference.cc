@@ -10,7 +10,7 @@
 namespace tgm
 {
 std::vector<Column> converged_solution(const Simulation &simulation, Discretisation discretisation,
-                                       Dealiasing dealiasing)
+                                       Dealiasing dealiasing, bool confines_layers)
 {
   constexpr unsigned most_halvings = 7;
   constexpr double agreement = 1e-13;
@@ -21,6 +21,7 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
   const Communicator &ranks = simulation.run.communicator;
   TgmOptions options{SourceRule::automatic, 8, "luan-ostermann", dealiasing};
   options.propagator_tolerance = 1e-14;
+  options.confines_layers = confines_layers;
   // Halving alone converges slowly where the source jumps.
   if (!problem.needs_stages)
     options.tolerance = agreement;

@@ -28,12 +28,17 @@ Run::Run(const Input &asked, Host &host, const Destination &destination, Mistake
                 : solution_label(simulation.method.name, simulation.run.time_step),
               make_columns(simulation.problem, output.quantities, output.time_derivatives),
               simulation.method.name};
+  CheckpointPreview preview;
+  if (output.resume)
+    on_working_ranks([&] { preview = preview_checkpoint(simulation, output); });
+  // A shot cannot start from a state that steps have reached.
+  if (preview.time <= simulation.span.start)
+    choose_shot(simulation, output);
   bytes = checked_memory(simulation, output);
   // What is needed only after the run is refused before it.
   sample_exact_solution(simulation);
 
-  if (output.resume)
-    on_working_ranks([&] { plans = plans_of_checkpoint(simulation, output); });
+  plans = std::move(preview.plans);
   const KeptPlans kept(plans);
   const Stopwatch stopwatch;
   controller.emplace(simulation, simulation.equation);

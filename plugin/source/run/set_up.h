@@ -8,6 +8,9 @@ namespace tgm
 // Roughly the peak bytes of the fullest rank. Throws InputError if they are not available.
 double checked_memory(const Simulation &simulation, const OutputOptions &output);
 
+// Makes the run a shot, if it can be one and that pays. It is collective.
+void choose_shot(Simulation &simulation, const OutputOptions &output);
+
 // "1.5 GB"
 std::string memory_text(double bytes);
 

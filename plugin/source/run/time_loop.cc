@@ -8,8 +8,9 @@ void run_time_loop(Controller &controller, const Simulation &simulation, const s
                    Controller::Calls calls)
 {
   Host &host = simulation.host;
-  const auto show_progress = [&, span = simulation.span]
-  { host.show_progress(label, (controller.time() - span.start) / (span.end - span.start)); };
+  const auto show_progress = [&, span = simulation.span] {
+    host.show_progress(label, (controller.time_reached() - span.start) / (span.end - span.start));
+  };
   calls.interrupts = [&]
   {
     show_progress();

@@ -4,6 +4,7 @@
 #include "checks/checks.h"
 #include "evaluation/grid_evaluator.h"
 #include "evaluation/medium.h"
+#include "system/absorbers.h"
 #include "system/averaged_medium.h"
 
 namespace tgm
@@ -14,7 +15,9 @@ void add_layers(System &system, const Problem &problem)
 {
   const Space box = system.space;
   system.layers.emplace(problem, box.communicator);
-  system.equation = system.layers->absorbing(problem, box);
+  if (problem.op.speed)
+    system.wave = matched_medium(*system.layers, problem, box);
+  system.equation = system.layers->absorbing(problem, box, system.wave);
   system.space = Space(system.equation.grid, box.complex, box.communicator, box.threads);
 }
 
@@ -89,6 +92,33 @@ void find_rates(System &system)
       system.decay_rate = std::max(system.decay_rate, fastest_decay(blocks));
     }
 }
+
+// `given` is the equation before any layers or averages.
+void add_operator(System &system, const Problem &problem, const StateEquation &given, Form form)
+{
+  // Wall values drive the layers' own fields, which the confined form leaves out.
+  if (form != Form::confined_layers || system.discretisation != Discretisation::spectral ||
+      !problem.wall_values.empty())
+    system.wave.reset();
+  const bool has_medium = system.equation.op.varies() && !given.legendre;
+  const bool has_stencils = form == Form::stencils && has_stencil_code(given);
+  if (given.legendre)
+    add_lines(system);
+  else if (has_stencils)
+    add_stencils(system);
+  else if (has_medium)
+    freeze_medium(system);
+  else if (form != Form::plain_blocks)
+    system.space = system.space.packed();
+  if (has_medium)
+    tighten_fluxes(system.equation, system.space, system.discretisation);
+  if (has_stencils || given.legendre)
+    return;
+  if (has_medium && form != Form::split_operator && form != Form::confined_layers)
+    move_medium_to_source(system.equation);
+  add_blocks(system, problem, form);
+  find_rates(system);
+}
 } // namespace
 
 Compiled compile(const Problem &problem, const StateEquation &equation, Form form,
@@ -111,26 +141,10 @@ Compiled compile(const Problem &problem, const StateEquation &equation, Form for
   else if (averaged)
     system.equation = analyse(*averaged);
 
-  const bool has_medium = system.equation.op.varies() && !equation.legendre;
-  const bool has_stencils = form == Form::stencils && has_stencil_code(equation);
-  if (equation.legendre)
-    add_lines(system);
-  else if (has_stencils)
-    add_stencils(system);
-  else if (has_medium)
-    freeze_medium(system);
-  else if (form != Form::plain_blocks)
-    system.space = system.space.packed();
-  if (has_medium)
-    tighten_fluxes(system.equation, system.space, discretisation);
-
-  if (!has_stencils && !equation.legendre)
-  {
-    if (has_medium && form != Form::split_operator)
-      move_medium_to_source(system.equation);
-    add_blocks(system, problem, form);
-    find_rates(system);
-  }
+  if (form == Form::wave_medium && !system.wave)
+    system.wave = {rewritten(system.equation.op.speed, system.equation, equation.span(), 0)};
+  if (form != Form::wave_medium)
+    add_operator(system, problem, equation, form);
   system.equation.initial_with_layers.clear();
   std::vector<Expr> initial = std::exchange(system.equation.initial, {});
   return {std::make_shared<const System>(std::move(system)), std::move(initial)};

@@ -24,6 +24,8 @@ std::vector<Complex> FieldMap::interpolate_locally(const Array<double> &values,
 std::vector<std::vector<Complex>> FieldMap::probe_series(const std::vector<Point> &points,
                                                          const std::vector<double> &times)
 {
+  if (auto rows = spectral->recorded(points, times))
+    return std::move(*rows);
   const Fields &fields = system_.fields;
   if (std::exchange(probed, points) != points)
     samplers.clear();

@@ -2,7 +2,7 @@
 
 #include "evaluation/grid_evaluator.h"
 #include "green/spectral_stepper.h"
-#include "krylov/split_operator.h"
+#include "krylov/series.h"
 #include "system/system.h"
 
 // The parts of a system that are evaluated on the grid, in the forms that integrators take. They
@@ -18,12 +18,14 @@ struct GridForcing : Forcing
 GridForcing make_forcing(const StateEquation &equation, const Space &space, bool allow_exact,
                          GridEvaluator::Options options);
 
-// A = blocks + varying terms, with a guess at its spectrum.
-struct GridOperator : krylov::SplitOperator
+// The propagator where coefficients vary, to this relative error.
+struct GridSeries
 {
-  unsigned n_transforms = 0; // in one product
+  std::unique_ptr<krylov::Flow> flow;
+  const krylov::Series *series; // which the flow sums
+  double term_work;             // in transforms
 };
-GridOperator make_split_operator(const System &system);
+GridSeries make_series(const System &system, double tolerance);
 
 // Of a known function, and empty for zero.
 Spectrum spectrum_of(const Expr &e, Part part, Parity parity, const Space &space, double time,

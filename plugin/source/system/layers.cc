@@ -147,7 +147,8 @@ Expr Layers::depth(unsigned axis) const
            : constant(0);
 }
 
-StateEquation Layers::absorbing(const Problem &problem, const Space &of_box) const
+StateEquation Layers::absorbing(const Problem &problem, const Space &of_box,
+                                const std::optional<WaveMedium> &wave) const
 {
   Problem wide = problem;
   wide.grid = whole_;
@@ -175,16 +176,15 @@ StateEquation Layers::absorbing(const Problem &problem, const Space &of_box) con
     };
   }
 
-  Expr row_factor;
-  if (problem.op.speed)
-    row_factor = add_matched_layers(*this, problem, of_box, wide);
+  if (wave)
+    add_matched_layers(*wave, problem, wide);
   else
     add_stretched_layers(*this, problem, of_box, wide);
   if (!problem.initial_with_layers.empty())
     wide.initial = std::exchange(wide.initial_with_layers, {});
   StateEquation equation = analyse(wide);
-  if (row_factor)
-    equation.row_factors.assign(wide.fields.size(), row_factor);
+  if (wave)
+    equation.row_factors.assign(wide.fields.size(), wave->speed * wave->speed);
   equation.keeps_source = false;
   return equation;
 }

@@ -6,6 +6,14 @@
 
 namespace tgm
 {
+// The coefficients of the operator `wave`, on the grid with its layers.
+struct WaveMedium
+{
+  Expr speed;
+  // Along each axis, of whose coordinate alone it is a function.
+  std::array<Expr, 3> dampings = {constant(0), constant(0), constant(0)};
+};
+
 // A box with open sides, inside a larger one whose margins absorb. That is periodic, or has walls
 // along a half-open axis.
 class Layers
@@ -23,9 +31,10 @@ public:
   // An expression of the box on the whole grid. A medium goes on as it is on the faces.
   Expr continued(const Expr &e, bool is_medium = false) const;
 
-  // The problem on the whole grid, with layers that absorb. Its first fields are the problem's. It
-  // is collective.
-  StateEquation absorbing(const Problem &problem, const Space &of_box) const;
+  // The problem on the whole grid, with layers that absorb. Its first fields are the problem's.
+  // The operator `wave` comes with its medium. It is collective.
+  StateEquation absorbing(const Problem &problem, const Space &of_box,
+                          const std::optional<WaveMedium> &wave) const;
 
   // From 0 in the box to 1 at the far side of a layer along this axis.
   Expr depth(unsigned axis) const;

@@ -18,18 +18,23 @@ Expr matched_damping(const Layers &layers, const Grid &box, unsigned axis, doubl
 }
 } // namespace
 
-// With the dampings a, b, c of the three axes, and w_t = u:
-//   u_tt + (a + b + c) u_t + (ab + bc + ca) u + abc w = speed^2 (lap u + div p + source)
-//   p_t + a p = (b + c - a) u_x + bc w_x, and so on for the other axes.
-Expr add_matched_layers(const Layers &layers, const Problem &problem, const Space &of_box,
-                        Problem &wide)
+WaveMedium matched_medium(const Layers &layers, const Problem &problem, const Space &of_box)
 {
   const Expr speed = rewritten(problem.op.speed, problem, problem.span(), 0);
   const double fastest = largest_value(speed, of_box);
-  std::array<Expr, 3> sigma;
+  WaveMedium medium{layers.continued(speed, true)};
   for (unsigned a = 0; a < 3; ++a)
-    sigma[a] = matched_damping(layers, problem.grid, a, fastest);
-  const Expr c = layers.continued(speed, true);
+    medium.dampings[a] = matched_damping(layers, problem.grid, a, fastest);
+  return medium;
+}
+
+// With the dampings a, b, c of the three axes, and w_t = u:
+//   u_tt + (a + b + c) u_t + (ab + bc + ca) u + abc w = speed^2 (lap u + div p + source)
+//   p_t + a p = (b + c - a) u_x + bc w_x, and so on for the other axes.
+void add_matched_layers(const WaveMedium &medium, const Problem &problem, Problem &wide)
+{
+  const std::array<Expr, 3> &sigma = medium.dampings;
+  const Expr &c = medium.speed;
   const unsigned dimension = problem.grid.dimension();
   std::vector<std::string> names = problem.fields.names();
   std::vector<Expr> rows(names.size());
@@ -82,6 +87,5 @@ Expr add_matched_layers(const Layers &layers, const Problem &problem, const Spac
       row = row + c * c * term;
   wide.source.resize(names.size(), constant(0));
   wide.initial.resize(wide.fields.n_components(), constant(0));
-  return c * c;
 }
 } // namespace tgm

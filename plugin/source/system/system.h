@@ -12,12 +12,16 @@ enum class Form
 {
   // Spectra. Terms with varying coefficients stay in the operator.
   split_operator,
+  // The same, but a matched layer's own terms are stencils, whose work stays inside the layer.
+  confined_layers,
   // Spectra. Those terms join the source, which leaves a small block for each mode.
   blocks,
   // The same, for a plugin: each entry is one Fourier coefficient, and there are no constraints.
   plain_blocks,
   // Values at the points, where a stencil code can take the equation, and otherwise blocks.
-  stencils
+  stencils,
+  // Only the medium of the operator `wave`, which a shot applies at the points.
+  wave_medium
 };
 
 // A problem, compiled for one discretisation into y' = A y + B s. It never changes, and holds no
@@ -41,6 +45,8 @@ struct System
   // Beside blocks, where coefficients vary: from frozen_equations(), and sample_modes() of those.
   std::vector<StateEquation> frozen = {};
   std::vector<ModeSystem> frozen_blocks = {};
+  // For the operator `wave`, where TGM can apply it at the points.
+  std::optional<WaveMedium> wave = {};
   // One for each field, in place of blocks.
   std::vector<StencilRow> stencils = {};
   StencilMedium medium = {};

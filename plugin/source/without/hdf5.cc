@@ -49,7 +49,8 @@ void CheckpointWriter::commit(const std::vector<SnapshotRecord> & /*snapshots*/)
   throw InputError(lack_of_hdf5());
 }
 
-std::string plans_of_checkpoint(const Simulation & /*simulation*/, const OutputOptions & /*output*/)
+CheckpointPreview preview_checkpoint(const Simulation & /*simulation*/,
+                                     const OutputOptions & /*output*/)
 {
   throw InputError(lack_of_hdf5());
 }

@@ -1,6 +1,8 @@
 #include "system/forcing.h"
 
 #include "checks/checks.h"
+#include "krylov/split_operator.h"
+#include "system/layered_flow.h"
 
 namespace tgm
 {
@@ -8,23 +10,23 @@ namespace
 {
 // Fills in where the eigenvalues lie, and the scales of the block that has the largest. Returns the
 // size of that.
-double guess_spectrum(const std::vector<ModeSystem> &systems, krylov::SplitOperator &op)
+double guess_spectrum(const std::vector<ModeSystem> &systems, krylov::Bounds &bounds)
 {
   double radius = -1;
   for (const ModeSystem &system : systems)
     for (std::size_t block = 0; block < system.n_blocks(); ++block)
       for (const Complex value : clean_eigenvalues(system, block))
       {
-        op.spectrum.push_back(value);
+        bounds.spectrum.push_back(value);
         if (std::abs(value) <= radius)
           continue;
         radius = std::abs(value);
         std::vector<Complex> square(system.block(block),
                                     system.block(block) + system.size * system.size);
-        op.scales.resize(system.size);
-        balance(system.size, square.data(), op.scales.data());
+        bounds.scales.resize(system.size);
+        balance(system.size, square.data(), bounds.scales.data());
       }
-  op.spectrum = krylov::outline(op.spectrum);
+  bounds.spectrum = krylov::outline(bounds.spectrum);
   return radius;
 }
 
@@ -39,19 +41,16 @@ Expr negated(const Expr &row)
   }
   return sum;
 }
-} // namespace
 
-GridOperator make_split_operator(const System &system)
+// A = blocks + varying terms, for a run of so many radians.
+GridSeries split_series(const System &system, const krylov::Bounds &bounds, double radians,
+                        double tolerance)
 {
   // More products than this justify no more planning.
   constexpr double many_products = 1e4;
   const StateEquation &equation = system.equation;
   const Space &space = system.space;
-  GridOperator op{
-    {system.blocks, {}, {}, {}, {}, !space.complex, space.communicator, space.threads}};
-  const double radians =
-    guess_spectrum(system.frozen_blocks, op) * (equation.end_time - equation.start_time);
-
+  krylov::SplitOperator op{system.blocks, {}, {}, space.communicator, space.threads};
   GridEvaluator::Options options{2 + std::min(radians, many_products), system.discretisation};
   options.fields = equation.fields;
   std::vector<Expr> rows;
@@ -69,7 +68,24 @@ GridOperator make_split_operator(const System &system)
   }
   const auto evaluator = std::make_shared<GridEvaluator>(space, rows, Outcome::spectra, options);
   op.varying = [evaluator](const Spectra &y, Spectra &v) { evaluator->spectra(0, y, v); };
-  op.n_transforms = evaluator->n_transforms();
-  return op;
+  auto series = std::make_unique<krylov::Series>(
+    bounds, std::make_unique<krylov::SplitRecurrence>(std::move(op)), tolerance);
+  const krylov::Series *summed = series.get();
+  return {std::move(series), summed, evaluator->n_transforms() + 0.3 * system.blocks->size};
+}
+} // namespace
+
+GridSeries make_series(const System &system, double tolerance)
+{
+  const bool is_real = !system.space.complex;
+  krylov::Bounds bounds{{}, {}, is_real, is_real, system.space.communicator};
+  const double radians = guess_spectrum(system.frozen_blocks, bounds) *
+                         (system.equation.end_time - system.equation.start_time);
+  if (!system.wave || !system.layers)
+    return split_series(system, bounds, radians, tolerance);
+  auto flow = std::make_unique<LayeredFlow>(system, bounds, tolerance);
+  const krylov::Series *summed = &flow->series();
+  return {std::move(flow), summed,
+          WaveAtPoints::term_work * static_cast<double>(system.fields.size())};
 }
 } // namespace tgm
