@@ -100,7 +100,7 @@ class DriverCase(unittest.TestCase):
         for feature, library in LIBRARIES.items():
             if self.skips_what_is_lacking and f"built without {library}" in result.stderr:
                 self.need(feature)
-        self.assertEqual(result.returncode, status, f"{result.args}\n{result.stderr}")
+        self.assertIn(result.returncode, status if isinstance(status, tuple) else (status,), f"{result.args}\n{result.stderr}")
 
     def summary(self):
         return json.loads((self.output / "summary.json").read_text())

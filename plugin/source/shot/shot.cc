@@ -210,7 +210,8 @@ std::optional<std::vector<std::vector<Complex>>> Shot::recorded(const std::vecto
   return rows;
 }
 
-// Another run may go on with these sums only if it would make the same ones.
+// Another run may go on with these sums only if it would make the same ones. All ranks have the
+// same.
 std::vector<double> Shot::fingerprint() const
 {
   std::vector<double> numbers = {pseudo.step, pseudo.tolerance, span.start};
@@ -230,7 +231,7 @@ void Shot::exchange(Archive &archive)
   const std::vector<double> own = fingerprint();
   std::vector<double> stored = own;
   archive(stored);
-  if (system.space.communicator.any(stored != own))
+  if (stored != own)
     return;
   std::vector<std::size_t> progress = {pass, term};
   archive(progress);

@@ -183,6 +183,10 @@ Spectra LayeredFlow::follow(const Spectra &y, double span, const std::vector<kry
   for (unsigned c = 0; c < y.size(); ++c)
     state.push_back(at_points(y[c], equation.fields.of_component(c).odd_walls,
                               c >= system.fields.n_components()));
+  for (unsigned f = 0; f < system.fields.size(); ++f)
+    for (unsigned axis = 0; axis < wave.n_fluxes; ++axis)
+      wave.clear_in_box(
+        as_doubles(state[equation.fields[wave.first_flux_of(f) + axis].component].data()));
   std::list<Spectrum> shapes;
   std::vector<krylov::Drive> own_drives;
   for (const krylov::Drive &drive : drives)

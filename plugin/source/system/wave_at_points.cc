@@ -150,6 +150,13 @@ std::optional<unsigned> WaveAtPoints::integral_of(unsigned field) const
   return first_flux_of(field) - 1;
 }
 
+void WaveAtPoints::clear_in_box(double *flux) const
+{
+  for (const Line &line : lines)
+    if (const auto &[below, above] = line.runs; below.end() < above.begin)
+      std::fill(flux + line.padded + below.end(), flux + line.padded + above.begin, 0.);
+}
+
 const Spectrum &WaveAtPoints::take(unsigned field, const double *values)
 {
   transform.forward(values, modes, fields[field].odd_walls);

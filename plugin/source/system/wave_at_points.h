@@ -47,6 +47,9 @@ public:
   std::optional<unsigned> integral_of(unsigned field) const;
   unsigned first_flux_of(unsigned field) const;
 
+  // Sets a flux to zero where nothing updates it. Transforms leave rounding errors there.
+  void clear_in_box(double *flux) const;
+
   // Takes the field's values, and returns its spectrum, which lasts until the next call.
   const Spectrum &take(unsigned field, const double *values);
   // Then this calls body(lines, values) on the threads, with c^2 (lap u + div p) + loads there.
