@@ -43,11 +43,16 @@ def build(shape: Shape, space_order: int, time_order: int) -> tuple[Any, Any, An
     return Operator(equations, subs=grid.spacing_map), u, square
 
 
-def stable_step(speed: float, stencil: Stencil) -> float:
-    half = stencil.space_order // 2
+def largest_symbol(space_order: int) -> float:
+    """Of minus the second difference, at unit spacing."""
+    half = space_order // 2
     odd = np.arange(1, half + 1, 2)
     weights = [2 / k**2 * np.prod([(half - j) / (half + j + 1) for j in range(k)]) for k in odd]
-    radius = 4 * sum(weights) * sum((n / (2 * np.pi)) ** 2 for n in stencil.shape)
+    return float(4 * sum(weights))
+
+
+def stable_step(speed: float, stencil: Stencil) -> float:
+    radius = largest_symbol(stencil.space_order) * sum((n / (2 * np.pi)) ** 2 for n in stencil.shape)
     return float(np.sqrt((12 if stencil.time_order == 4 else 4) / radius) / speed)
 
 

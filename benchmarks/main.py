@@ -16,6 +16,7 @@ import flow
 import from_python
 import media
 import release
+import shots
 import step_cost
 import stepper
 import work_precision
@@ -32,6 +33,7 @@ SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str | None]]] = {
     "stepper": stepper.measure,
     "python": from_python.measure,
     "media": media.measure,
+    "shots": shots.measure,
     "flow": flow.measure,
     "convection": convection.measure,
     "step-cost": step_cost.measure,

@@ -143,44 +143,67 @@ bool shows_jump(const FineValues &fine, const Communicator &ranks)
   return ranks.any(jumps);
 }
 
-// Of the distance in spacings.
-double box_kernel(double distance)
+// A node's weights at the points from `kernel_reach` before its nearest to as many after it. The
+// node lies so many spacings past that point.
+constexpr long kernel_reach = 8;
+using KernelWeights = std::array<double, 2 * kernel_reach + 1>;
+
+KernelWeights box_kernel(double offset)
 {
   constexpr double rounding = 1e-9;
-  return std::abs(distance) < 0.5 - rounding ? 1 : std::abs(distance) < 0.5 + rounding ? 0.5 : 0;
+  KernelWeights weights{};
+  const bool lies_midway = std::abs(offset) > 0.5 - rounding;
+  weights[kernel_reach] = lies_midway ? 0.5 : 1;
+  weights[kernel_reach + (offset > 0 ? 1 : -1)] = lies_midway ? 0.5 : 0;
+  return weights;
 }
 
-// It keeps the waves that the grid holds, but overshoots.
-constexpr double sinc_reach = 8;
-double sinc_kernel(double distance)
+// sinc(d) cos^2(pi d/(2 reach)) at the distance d. It keeps the waves that the grid holds, but
+// overshoots.
+KernelWeights sinc_kernel(double offset)
 {
-  const double window = std::pow(std::cos(pi / 2 * distance / sinc_reach), 2);
-  return std::abs(distance) >= sinc_reach ? 0
-         : distance == 0                  ? 1
-                                          : window * std::sin(pi * distance) / (pi * distance);
+  static const Complex turn = std::polar(1., -pi / kernel_reach);
+  Complex phase = -std::polar(1., pi * offset / kernel_reach);
+  double sine = (kernel_reach % 2 == 0 ? 1 : -1) * std::sin(pi * offset);
+  KernelWeights weights{};
+  for (long k = -kernel_reach; k <= kernel_reach; ++k, phase = times(phase, turn), sine = -sine)
+    if (const double distance = offset - static_cast<double>(k); std::abs(distance) < kernel_reach)
+      weights[k + kernel_reach] =
+        distance == 0 ? 1 : (1 + phase.real()) / 2 * sine / (pi * distance);
+  return weights;
 }
 
 // The nodes go on periodically, or as their mirror images.
 std::vector<PointWeights> kernel_weights(const Slab &fine, const Axis &axis, unsigned a,
-                                         double (*kernel)(double), double reach)
+                                         KernelWeights (*kernel)(double), long reach)
 {
   const double spacing = axis.spacing();
   const double length = axis.upper - axis.lower;
-  const auto n_images = static_cast<long>(std::ceil(reach * spacing / length));
+  const double first_point = axis.coordinate(0);
+  const auto n_images = static_cast<long>(std::ceil(static_cast<double>(reach) * spacing / length));
   const auto n = static_cast<long>(axis.points);
+  const std::size_t n_nodes = fine.grid.axis(a).points;
   std::vector<PointWeights> weights(axis.points);
-  for (std::size_t node = 0; node < fine.grid.axis(a).points; ++node)
+  for (PointWeights &own : weights)
+    own.reserve((2 * reach + 1) * n_nodes / axis.points);
+  for (std::size_t node = 0; node < n_nodes; ++node)
+  {
+    const double offset = fine.coordinate(a, node) - axis.lower;
+    const double share = fine.weight(a, node);
     for (long image = -n_images; image <= n_images; ++image)
     {
-      const double offset = fine.coordinate(a, node) - axis.lower;
       const double place = axis.lower + static_cast<double>(image) * length +
                            (is_periodic(axis) || image % 2 == 0 ? offset : length - offset);
-      const double position = (place - axis.coordinate(0)) / spacing;
-      for (long j = std::max(std::lround(position - reach), 0L);
-           j < std::min(std::lround(position + reach) + 1, n); ++j)
-        if (const double weight = kernel(position - static_cast<double>(j)); weight != 0)
-          weights[j].emplace_back(node, weight * fine.weight(a, node));
+      const double position = (place - first_point) / spacing;
+      const long nearest = std::lround(position);
+      if (nearest + reach < 0 || nearest - reach >= n)
+        continue;
+      const KernelWeights around = kernel(position - static_cast<double>(nearest));
+      for (long j = std::max(nearest - reach, 0L); j < std::min(nearest + reach + 1, n); ++j)
+        if (const double weight = around[j - nearest + kernel_reach]; weight != 0)
+          weights[j].emplace_back(node, weight * share);
     }
+  }
   for (PointWeights &own : weights)
   {
     const double sum =
@@ -227,7 +250,7 @@ void average_along(unsigned a, const Axis &axis, FineValues &fine, const Communi
   if (fine.slab.grid.axis(a).points > 1 && !ranks.any(!all_finite(values.data(), values.size())))
   {
     const Array<double> sharp =
-      by_weights(kernel_weights(fine.slab, axis, a, sinc_kernel, sinc_reach));
+      by_weights(kernel_weights(fine.slab, axis, a, sinc_kernel, kernel_reach));
     const double sign = sign_of_all(fine, ranks);
     double least = HUGE_VAL;
     for (const double value : values)

@@ -16,6 +16,16 @@ Space points_for(const Space &space, const std::vector<Expr> &expressions, Outco
                            : is_known && options.n_calls <= 1 ? Evaluation::projected
                                                               : Evaluation::plain);
 }
+
+Transform::Modes modes_for(const EvaluationPlan &plan, Outcome outcome,
+                           const GridEvaluator::Options &options)
+{
+  const auto is_given = [](const EvaluationPlan::Input &input) { return input.is_given(); };
+  if (outcome == Outcome::values && plan.quantities.empty() &&
+      std::all_of(plan.inputs.begin(), plan.inputs.end(), is_given))
+    return Transform::Modes::none;
+  return options.truncate ? Transform::Modes::two_thirds : Transform::Modes::all;
+}
 } // namespace
 
 GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expressions,
@@ -24,7 +34,7 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
     plan(space, expressions, outcome, options.fields, options.parities, options.n_calls > 1),
     transform(space, points.slab,
               options.n_calls * static_cast<double>(plan.inputs.size() + plan.contributions.size()),
-              options.truncate ? Transform::Modes::two_thirds : Transform::Modes::all),
+              modes_for(plan, outcome, options)),
     fields(options.fields), line_values(points.slab.line_length() * space.width()),
     batch_stride((transform.rows().batch_size() * line_values + 7) / 8 * 8),
     inputs(plan.inputs.size()), quantities(plan.quantities.size()),

@@ -2,7 +2,7 @@
 
 namespace tgm
 {
-RowPass::RowPass(const Space &space, const Slab &points, double scale, bool truncate, bool measure)
+RowPass::RowPass(const Space &space, const Slab &points, double scale, const Options &options)
   : slab(points), complex(space.complex), mode_width(space.mode_width()),
     line_values(slab.line_length() * space.width()), scale(scale), has_walls_across(space.walls > 1)
 {
@@ -11,6 +11,11 @@ RowPass::RowPass(const Space &space, const Slab &points, double scale, bool trun
   const std::size_t n_planes = grid.dimension() == 3 ? slab.layers.size : 1;
   const std::size_t n_rows = grid.dimension() == 3 ? grid.axis(1).points : slab.lines.size;
   half = Strips(n_entries, n_rows, n_planes, space.strips.width);
+  // Enough short lines hide the cost of a call.
+  constexpr std::size_t least_points = 512;
+  batch = std::max<std::size_t>(std::min(least_points / slab.line_length(), slab.lines.size), 1);
+  if (options.is_idle)
+    return;
   const std::size_t lines_per_lane = complex ? 1 : 2;
   ModeAxis modes = space.modes[0];
   if (modes.is_polynomial)
@@ -22,14 +27,13 @@ RowPass::RowPass(const Space &space, const Slab &points, double scale, bool trun
     modes = ModeAxis(space.grid().axis(0), false);
   }
   else
-    by_lines.emplace(modes, grid.axis(0), 0,
-                     LineTransform::Options{complex, mode_width, scale, measure, space.threads});
+    by_lines.emplace(
+      modes, grid.axis(0), 0,
+      LineTransform::Options{complex, mode_width, scale, options.measure, space.threads});
   buffers.assign(space.threads, Spectrum(by_lanes ? tile * line_values / 2 : n_entries));
 
-  // Enough short lines hide the cost of a call.
-  constexpr std::size_t least_points = 512;
-  batch = lines_with_spares(
-    std::max<std::size_t>(std::min(least_points / slab.line_length(), slab.lines.size), 1));
+  batch = lines_with_spares(batch);
+  const bool truncate = options.truncate;
   for (unsigned shift = 0; truncate && shift < 2; ++shift)
     dropped[shift] = of_wall_kind(modes, 2 * shift).dropped();
   // In two dimensions, other ranks cut the columns into other strips.

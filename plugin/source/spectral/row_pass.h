@@ -11,9 +11,18 @@ namespace tgm
 class RowPass
 {
 public:
-  // Forward results are multiplied by `scale`. With `truncate`, the modes that the two-thirds rule
-  // drops count as zero, and strips that hold no others may be left unwritten.
-  RowPass(const Space &space, const Slab &points, double scale, bool truncate, bool measure);
+  struct Options
+  {
+    // Whether the modes that the two-thirds rule drops count as zero. Strips that hold no others
+    // may then be left unwritten.
+    bool truncate;
+    bool measure;
+    // Whether it will transform nothing.
+    bool is_idle;
+  };
+
+  // Forward results are multiplied by `scale`.
+  RowPass(const Space &space, const Slab &points, double scale, const Options &options);
 
   const Strips &half_layout() const { return half; }
   // The most lines in a batch.

@@ -44,10 +44,11 @@ Transform::Transform(const Space &space, double n_transforms)
 
 Transform::Transform(const Space &space, const Slab &points, double n_transforms, Modes wanted)
   : slab_(points), line_values(slab_.line_length() * space.width()), threads(space.threads),
-    rows_(space, slab_, normalisation(points.grid), wanted == Modes::two_thirds,
-          worth_measuring(n_transforms, points.grid))
+    rows_(space, slab_, normalisation(points.grid),
+          {wanted == Modes::two_thirds, worth_measuring(n_transforms, points.grid),
+           wanted == Modes::none})
 {
-  if (points.grid.dimension() == 1)
+  if (points.grid.dimension() == 1 || wanted == Modes::none)
     return;
   const bool truncates = wanted == Modes::two_thirds;
   const bool is_shared = space.communicator.size() > 1;

@@ -15,11 +15,13 @@ class TGM_EXPORT Transform
 {
 public:
   // With two thirds, forward transforms set the other modes to zero, and backward ones work in
-  // place and ignore them. Columns that hold only such modes are skipped.
+  // place and ignore them. Columns that hold only such modes are skipped. With none, it only hands
+  // out batches, and nothing is planned.
   enum class Modes
   {
     all,
-    two_thirds
+    two_thirds,
+    none
   };
 
   // `points` are the space's, or those of a finer grid on the same box, which pads the spectrum
