@@ -13,15 +13,13 @@ from report import bullets, duration, rounded, table
 from shot_problems import ERROR, INTERVAL, RICKER, SHOTS, Shot
 
 LAYER_POINTS = 16
+SAMPLED: dict[str, object] = {"Equation/Source": "bump*sin(t^2/100)", "Time stepping/Time step": 0.25}
 # Each has its settings, at unit spacing.
-STEPPING = {
+STEPPING: dict[str, dict[str, object]] = {
     "the whole run as one step": {},
-    "short steps of a sampled source": {
-        "Equation/Source": "bump*sin(t^2/100)",
-        "Time stepping/TGM/Source rule": "gauss",
-        "Time stepping/Time step": 0.25,
-    },
-    "short steps of a nonlinear source": {"Equation/Source": "-u^3/100", "Time stepping/Time step": 0.25},
+    "short steps of a sampled source, which the open box joins into a shot": SAMPLED,
+    "the same, with the Gauss rule asked for": SAMPLED | {"Time stepping/TGM/Source rule": "gauss"},
+    "short steps of a nonlinear source": SAMPLED | {"Equation/Source": "-u^3/100"},
 }
 
 

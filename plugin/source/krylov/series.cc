@@ -1,5 +1,6 @@
 #include "krylov/series.h"
 
+#include "base/simd.h"
 #include "krylov/operator.h"
 
 #include <algorithm>
@@ -66,6 +67,32 @@ private:
   bool is_real;
   std::vector<Chain> chains;
 };
+
+// Magnitudes do not overflow where squares would.
+TGM_KERNEL double sum_of_magnitudes(const double *values, std::size_t n)
+{
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 0; i < n; ++i)
+    sum += std::abs(values[i]);
+  return sum;
+}
+
+Spectra scaled(const Spectra &y, Complex weight)
+{
+  Spectra result(y.size());
+  for (std::size_t c = 0; c < y.size(); ++c)
+  {
+    result[c].resize(y[c].size());
+    if (weight.imag() == 0)
+      std::transform(y[c].begin(), y[c].end(), result[c].begin(),
+                     [real = weight.real()](Complex value) { return real * value; });
+    else
+      std::transform(y[c].begin(), y[c].end(), result[c].begin(),
+                     [&](Complex value) { return times(weight, value); });
+  }
+  return result;
+}
 
 // Of F_0 ... F_(n-1) in exp(span A).
 std::vector<Complex> weights_of(const Ellipse &ellipse, double span, std::size_t n)
@@ -143,16 +170,9 @@ double Series::n_terms(double span) const
 std::vector<double> Series::norms(const Spectra &y) const
 {
   std::vector<double> sizes;
+  sizes.reserve(y.size());
   for (const Spectrum &component : y)
-  {
-    const double *values = as_doubles(component.data());
-    double sum = 0;
-    // Magnitudes do not overflow where squares would.
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t i = 0; i < 2 * component.size(); ++i)
-      sum += std::abs(values[i]);
-    sizes.push_back(sum);
-  }
+    sizes.push_back(in_simd<sum_of_magnitudes>(as_doubles(component.data()), 2 * component.size()));
   bounds.ranks.sum(sizes.data(), sizes.size());
   return sizes;
 }
@@ -194,7 +214,9 @@ Spectra Series::follow(const Spectra &y, double span, const std::vector<Drive> &
         done = span, n = planned.n_substeps;
     }
   }
-  return std::move(reached).value_or(y);
+  if (!reached)
+    return y;
+  return std::move(*reached);
 }
 
 std::variant<Spectra, Series::Loss> Series::sum(const Spectra &y, const SeriesPlan &planned,
@@ -217,10 +239,7 @@ std::variant<Spectra, Series::Loss> Series::sum(const Spectra &y, const SeriesPl
 
   Spectra present = y;
   Spectra earlier(y.size());
-  Spectra total = y;
-  for (Spectrum &component : total)
-    for (Complex &value : component)
-      value = times(weights[0], value);
+  Spectra total = scaled(y, weights[0]);
   DriveRecurrence driving(drives, start, bounds.is_real);
   std::vector<std::vector<Complex>> gauged;
   const std::vector<double> first = norms(y);

@@ -6,13 +6,6 @@ namespace tgm
 {
 namespace
 {
-// A rank may own no points, and must still tell values from none.
-Spectrum zero_values(std::size_t n_doubles)
-{
-  Spectrum values(n_doubles / 2 + 1, 0.);
-  return values;
-}
-
 // One component's arrays in a step of the recurrence, with the step's numbers.
 struct FaberStep
 {
@@ -150,13 +143,16 @@ LayeredFlow::LayeredFlow(const System &system, krylov::Bounds bounds, double tol
 Spectrum LayeredFlow::at_points(const Spectrum &modes, Parity parity, bool is_padded)
 {
   const Space &space = system.space;
-  Spectrum values = zero_values(is_padded ? wave.padded.size() : space.n_values());
-  if (!space.communicator.any(!modes.empty()))
+  const bool is_zero = !space.communicator.any(!modes.empty());
+  // A rank may own no points, and must still tell values from none.
+  Spectrum values((is_padded ? wave.padded.size() : space.n_values()) / 2 + 1);
+  std::fill(is_zero || is_padded ? values.begin() : values.end() - 1, values.end(), 0.);
+  if (is_zero)
     return values;
-  work = modes;
-  work.resize(space.n_entries(), 0.);
-  wave.transform.backward(work, is_padded ? unpadded.data() : as_doubles(values.data()), parity,
-                          work);
+  // A rank without modes has a stand-in for them.
+  const Spectrum none;
+  wave.transform.backward(space.n_entries() > 0 ? modes : none,
+                          is_padded ? unpadded.data() : as_doubles(values.data()), parity, work);
   if (is_padded)
     wave.padded.pad(unpadded.data(), as_doubles(values.data()));
   return values;
@@ -175,18 +171,24 @@ Spectrum LayeredFlow::spectrum_of(const Spectrum &values, unsigned component)
   return modes;
 }
 
+Spectra LayeredFlow::state_at_points(const Spectra &y)
+{
+  const Fields &fields = system.equation.fields;
+  Spectra state;
+  for (unsigned c = 0; c < y.size(); ++c)
+    state.push_back(
+      at_points(y[c], fields.of_component(c).odd_walls, c >= system.fields.n_components()));
+  for (unsigned f = 0; f < system.fields.size(); ++f)
+    for (unsigned axis = 0; axis < wave.n_fluxes; ++axis)
+      wave.clear_in_box(as_doubles(state[fields[wave.first_flux_of(f) + axis].component].data()));
+  return state;
+}
+
 Spectra LayeredFlow::follow(const Spectra &y, double span, const std::vector<krylov::Drive> &drives,
                             krylov::Readings *readings)
 {
   const StateEquation &equation = system.equation;
-  Spectra state;
-  for (unsigned c = 0; c < y.size(); ++c)
-    state.push_back(at_points(y[c], equation.fields.of_component(c).odd_walls,
-                              c >= system.fields.n_components()));
-  for (unsigned f = 0; f < system.fields.size(); ++f)
-    for (unsigned axis = 0; axis < wave.n_fluxes; ++axis)
-      wave.clear_in_box(
-        as_doubles(state[equation.fields[wave.first_flux_of(f) + axis].component].data()));
+  Spectra state = state_at_points(y);
   std::list<Spectrum> shapes;
   std::vector<krylov::Drive> own_drives;
   for (const krylov::Drive &drive : drives)

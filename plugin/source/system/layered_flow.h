@@ -21,6 +21,7 @@ public:
 private:
   // The values travel in the arrays of spectra, as pairs of doubles.
   Spectrum at_points(const Spectrum &modes, Parity parity, bool is_padded);
+  Spectra state_at_points(const Spectra &y);
   Spectrum spectrum_of(const Spectrum &values, unsigned component);
 
   const System &system;

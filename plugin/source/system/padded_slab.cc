@@ -4,14 +4,31 @@ namespace tgm
 {
 namespace
 {
+// Each line starts a register, and so has that many values before it.
+std::size_t ghosts_before(unsigned axis, unsigned width)
+{
+  return axis == 0 ? PaddedSlab::register_size / width : PaddedSlab::reach;
+}
+
+// The last axis has only this rank's points.
+std::size_t padded_points(const Space &space, unsigned axis)
+{
+  const bool is_last = axis + 1 == space.grid().dimension();
+  const std::size_t before = ghosts_before(axis, space.width());
+  const std::size_t n = before +
+                        (is_last ? space.slab.layers.size : space.grid().axis(axis).points) +
+                        PaddedSlab::reach;
+  return axis == 0 ? (n + before - 1) / before * before : n;
+}
+
 // Its layers are as large as the padded ones.
 Slab with_padded_layers(const Space &space)
 {
   std::vector<Axis> axes;
   for (unsigned a = 0; a < space.grid().dimension(); ++a)
     axes.push_back(space.grid().axis(a));
-  for (std::size_t a = 0; a + 1 < axes.size(); ++a)
-    axes[a].points += 2 * PaddedSlab::reach;
+  for (unsigned a = 0; a + 1 < axes.size(); ++a)
+    axes[a].points = padded_points(space, a);
   return Slab(Grid(axes), space.communicator);
 }
 
@@ -46,8 +63,8 @@ PaddedSlab::PaddedSlab(const Space &space)
   strides[0] = space.width();
   for (unsigned a = 0; a < 3; ++a)
   {
-    const std::size_t n = a + 1 == dimension ? slab.layers.size : slab.grid.axis(a).points;
-    strides[a + 1] = strides[a] * (a < dimension ? n + 2 * reach : 1);
+    strides[a + 1] = strides[a] * (a < dimension ? padded_points(space, a) : 1);
+    offsets[a] = a < dimension ? ghosts_before(a, space.width()) * strides[a] : 0;
   }
 }
 
@@ -59,7 +76,7 @@ std::size_t PaddedSlab::first_of(std::size_t line) const
                                             line / n_rows};
   std::size_t first = 0;
   for (unsigned a = 0; a < dimension; ++a)
-    first += (index[a] + reach) * strides[a];
+    first += offsets[a] + index[a] * strides[a];
   return first;
 }
 
@@ -81,19 +98,28 @@ void PaddedSlab::fill_ghosts(double *padded, unsigned axis, Parity parity)
   const bool is_shared = axis + 1 == slab.grid.dimension();
   const Range own = is_shared ? slab.layers : Range{0, along.points};
   const std::size_t slice = strides[axis];
+  double *first = padded + offsets[axis];
   if (is_shared)
-    halo.exchange(padded + reach * slice);
-  for (std::size_t ghost = 0; ghost < 2 * reach && own.size > 0; ++ghost)
+    halo.exchange(first);
+  if (own.size == 0)
+    return;
+  struct Copy
   {
-    const std::size_t slot = ghost < reach ? ghost : own.size + ghost;
-    const long place = static_cast<long>(own.begin + slot) - static_cast<long>(reach);
-    const Image image = image_of(place, along, axis, parity);
-    const double *from =
-      is_shared ? halo.layer(image.index) : padded + (image.index + reach) * slice;
-    double *to = padded + slot * slice;
-    for (std::size_t block = 0; block < size(); block += strides[axis + 1])
-      for (std::size_t k = block; k < block + slice; ++k)
-        to[k] = image.sign * from[k];
+    const double *from;
+    double *to;
+    double sign;
+  };
+  std::array<Copy, 2 * reach> copies{};
+  for (std::size_t ghost = 0; ghost < copies.size(); ++ghost)
+  {
+    const long slot = static_cast<long>(ghost + (ghost < reach ? 0 : own.size)) - long(reach);
+    const Image image = image_of(static_cast<long>(own.begin) + slot, along, axis, parity);
+    copies[ghost] = {is_shared ? halo.layer(image.index) : first + image.index * slice,
+                     first + slot * static_cast<long>(slice), image.sign};
   }
+  for (std::size_t block = 0; block < size(); block += strides[axis + 1])
+    for (std::size_t k = block; k < block + slice; ++k)
+      for (const Copy &copy : copies)
+        copy.to[k] = copy.sign * copy.from[k];
 }
 } // namespace tgm

@@ -11,6 +11,7 @@ class PaddedSlab
 {
 public:
   static constexpr std::size_t reach = largest_reach;
+  static constexpr std::size_t register_size = 8;
 
   explicit PaddedSlab(const Space &space);
 
@@ -28,6 +29,7 @@ private:
   Slab slab;
   std::size_t line_values;
   std::array<std::size_t, 4> strides{};
+  std::array<std::size_t, 3> offsets{}; // of the first point along each axis
   Halo halo;
 };
 } // namespace tgm

@@ -22,15 +22,14 @@ Range undamped_part(const std::vector<double> &dampings)
 // The rest of a line, in whole registers.
 std::array<Range, 2> runs_around(Range undamped, std::size_t n_points, unsigned width)
 {
-  constexpr std::size_t register_size = 8;
-  const auto whole = [&](std::size_t n)
-  { return (n * width + register_size - 1) / register_size * register_size; };
+  constexpr std::size_t whole = PaddedSlab::register_size;
   const std::size_t n_values = n_points * width;
-  const std::size_t below = whole(undamped.begin);
-  const std::size_t above = whole(n_points - undamped.end());
-  if (below + above >= n_values)
+  const std::size_t low_end = (undamped.begin * width + whole - 1) / whole * whole;
+  const std::size_t high_begin =
+    undamped.end() == n_points ? n_values : undamped.end() * width / whole * whole;
+  if (low_end >= high_begin)
     return {{{0, n_values}, {}}};
-  return {{{0, below}, {n_values - above, above}}};
+  return {{{0, low_end}, {high_begin, n_values - high_begin}}};
 }
 
 TGM_KERNEL void add_divergence(const WaveAtPoints *wave, Range batch, unsigned axis,

@@ -69,7 +69,7 @@ public:
   Array<double> damping_along_x; // of each value in a line
 
 private:
-  template <bool HasIntegral, typename Update>
+  template <typename Update>
   TGM_KERNEL static void update_lines(const WaveAtPoints *wave, Range batch, unsigned axis,
                                       const double *u, const double *w, Update update);
   void find_lines(const WaveMedium &medium);
@@ -95,7 +95,7 @@ TGM_KERNEL double central_difference(const double *at, std::ptrdiff_t stride)
          further * (at[3 * stride] - at[-3 * stride]) + far * (at[4 * stride] - at[-4 * stride]);
 }
 
-template <bool HasIntegral, typename Update>
+template <typename Update>
 TGM_KERNEL void WaveAtPoints::update_lines(const WaveAtPoints *wave, Range batch, unsigned axis,
                                            const double *u, const double *w, Update update)
 {
@@ -112,19 +112,32 @@ TGM_KERNEL void WaveAtPoints::update_lines(const WaveAtPoints *wave, Range batch
     const double product_offset = axis == 0 ? of_y * of_z : 0;
     const double product_slope = axis == 0 ? 0 : line.dampings[2 - axis];
     const double across = of_y + of_z;
+    // Only where two other layers meet.
+    const bool needs_integral = w != nullptr && (product_offset != 0 || product_slope != 0);
     for (const Range run : line.runs)
     {
       const std::size_t end = run.end();
+      if (needs_integral)
+      {
+#pragma omp simd
+        for (std::size_t i = run.begin; i < end; ++i)
+        {
+          const std::size_t place = line.padded + i;
+          const double own = is_x * of_x[i] + own_offset;
+          const double drive =
+            (of_x[i] + across - 2 * own) * central_difference(u + place, stride) +
+            (product_slope * of_x[i] + product_offset) * central_difference(w + place, stride);
+          update(place, own, per_length * drive);
+        }
+        continue;
+      }
 #pragma omp simd
       for (std::size_t i = run.begin; i < end; ++i)
       {
         const std::size_t place = line.padded + i;
         const double own = is_x * of_x[i] + own_offset;
-        double drive = (of_x[i] + across - 2 * own) * central_difference(u + place, stride);
-        if constexpr (HasIntegral)
-          drive +=
-            (product_slope * of_x[i] + product_offset) * central_difference(w + place, stride);
-        update(place, own, per_length * drive);
+        update(place, own,
+               per_length * (of_x[i] + across - 2 * own) * central_difference(u + place, stride));
       }
     }
   }
@@ -138,8 +151,7 @@ void WaveAtPoints::update_fluxes(unsigned field, double *u, double *w, const Upd
     for (double *values : {u, w})
       if (values != nullptr)
         padded.fill_ghosts(values, axis, fields[field].odd_walls);
-  const auto kernel =
-    w != nullptr ? in_simd<update_lines<true, Update>> : in_simd<update_lines<false, Update>>;
+  const auto kernel = in_simd<update_lines<Update>>;
   transform.for_each_batch(n_fluxes,
                            [&](Range batch, unsigned /*worker*/)
                            {
