@@ -12,7 +12,6 @@ import numpy as np
 from devito import Eq, Function, Grid, Operator, SparseTimeFunction, TimeFunction, configuration
 from devito_peer import largest_symbol
 from media_problems import Values
-from scipy.interpolate import make_interp_spline
 from shot_problems import ERROR, SHOTS, Shot, Stencil, ricker
 
 SPONGE_POINTS = 20
@@ -37,6 +36,15 @@ def sparse(name: str, grid: Any, points: Any, n_levels: int) -> Any:
     return SparseTimeFunction(
         name=name, grid=grid, npoint=len(places), nt=n_levels, coordinates=places, interpolation="sinc", r=SINC_REACH
     )
+
+
+def between_steps(traces: Values, places: Values) -> Values:
+    """By the polynomial through the eight nearest steps."""
+    rows = []
+    for place in places:
+        first = min(max(int(place) - 3, 0), len(traces) - 8)
+        rows.append(np.polyfit(np.arange(first, first + 8) - place, traces[first : first + 8], 7)[-1])
+    return np.array(rows)
 
 
 def run(shot: Shot, stencil: Stencil, share: float, margin: int, dtype: Any = np.float64) -> tuple[Values, float]:
@@ -70,8 +78,7 @@ def run(shot: Shot, stencil: Stencil, share: float, margin: int, dtype: Any = np
         receivers.interpolate(u),
     ]
     summary = Operator(equations, subs=grid.spacing_map).apply(time_m=0, time_M=len(times) - 1, dt=step)
-    traces = make_interp_spline(times, np.array(receivers.data), k=7)(shot.times)
-    return traces, sum(entry.time for entry in summary.values())
+    return between_steps(np.array(receivers.data), shot.times / step), sum(entry.time for entry in summary.values())
 
 
 def at_longest_step(shot: Shot, stencil: Stencil) -> dict[str, float]:

@@ -20,7 +20,7 @@ class Page(unittest.TestCase):
             r"<!-- \1 -->\nstale\n<!-- end \1 -->", (ROOT / "docs/performance.md").read_text()
         )
         stale += "<!-- other -->\nstale\n<!-- end other -->\n"
-        sections = ["baselines", "release", "default-steps", "media", "flow", "convection", "step-cost", "work-precision"]
+        sections = ["baselines", "release", "default-steps", "media", "shots", "flow", "convection", "step-cost", "work-precision"]
         has_stepper = (Path(sys.argv[1]) / "tests/benchmarks/stepper_benchmark").exists()
         has_python = any(Path(sys.argv[1]).glob("python/tgm/_core.*"))
         sections += ["stepper"] * has_stepper + ["python"] * has_python

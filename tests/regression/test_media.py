@@ -203,6 +203,14 @@ class Media(ExampleCase):
 
         self.tgm(*run, f"{END}=7")
         unbroken = outcome()
+        for ranks in 1, 3:
+            self.tgm(*run, f"{END}=5")
+            self.tgm(*run, f"{END}=7", "Checkpoint/Resume=true", ranks=ranks)
+            self.assertLessEqual(np.abs(outcome() - unbroken).max(), 1e-10)
+
+        run += ("Time stepping/TGM/Source rule=gauss",)
+        self.tgm(*run, f"{END}=7")
+        unbroken = outcome()
         for ranks, tolerance in ((1, 0), (3, 1e-11)):
             self.tgm(*run, f"{END}=5")
             self.tgm(*run, f"{END}=7", "Checkpoint/Resume=true", ranks=ranks)

@@ -53,7 +53,9 @@ class Shots(ExactCase):
         for name, history in HISTORIES.items():
             for boundary in "open", "periodic", "dirichlet, open":
                 with self.subTest((name, boundary)):
-                    self.assertLess(self.error(BOX, manufactured(history), boundary=boundary), 1e-7)
+                    # There the velocity's wave and the source's, each 70 times the solution, cancel.
+                    within = 5e-7 if name == "faster than the grid" else 2e-8
+                    self.assertLess(self.error(BOX, manufactured(history), boundary=boundary), within)
                     self.assert_is_shot(boundary != "periodic" or "(t - " in history[0])
 
     def test_probes_snapshots_and_rates_on_the_way_are_exact(self):
@@ -117,6 +119,14 @@ class Shots(ExactCase):
         self.solve(line, source="exp(-4*x^2)*f(t)", initial=0, exact=exact)
         self.assert_is_shot()
         self.assertLess(self.summary()["errors"]["u"], 1e-6)
+
+    def test_a_wave_far_longer_than_the_layer_leaves(self):
+        line = dict(operator="wave", boundary="open", lower=-4, upper=4, points=64, end=400, probes=3)
+        for flags in (), ("Time stepping/TGM/Source rule=gauss", "Time stepping/Time step=5"):
+            self.solve(line, source="exp(-4*x^2)*dt(exp(-((t - 200)/40)^2))", flags=("Output/Probe interval=5", *flags))
+            time, value = self.array("probes.csv").T
+            # The shape's width lowers the peak by 8e-5.
+            np.testing.assert_allclose(value * 4 / np.sqrt(np.pi), np.exp(-(((time - 203) / 40) ** 2)), atol=1e-4)
 
     def test_a_singular_source_is_left_to_the_steps(self):
         self.assertIn("singular", self.solve(SHOT, source=f"{BUMP}*log(1 - t)", step=0.1, status=1))

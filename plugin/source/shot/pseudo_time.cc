@@ -54,9 +54,10 @@ std::vector<double> frequencies_of(std::size_t period, double step)
 PseudoTime::PseudoTime(double frequency, double duration, bool has_wavelets, double tolerance)
   : highest_frequency(frequency_margin * frequency), tolerance(tolerance)
 {
-  // More room makes all terms more, and less makes the fading longer. This balances the two.
-  const double least_terms = highest_frequency * duration / 2;
-  const double room = has_wavelets ? std::clamp(std::pow(10 / least_terms, 2. / 3), 0.01, 1.) : 0;
+  // More room makes all terms more, and less makes the fading longer. It does not follow the
+  // duration, so that a later end leaves the layers, and with them all earlier outputs, as they
+  // were.
+  const double room = has_wavelets ? 0.07 : 0;
   step = 2 / (highest_frequency * (1 + room));
   const double fading =
     has_wavelets ? 2 * sharpness_for(tolerance) / (pi - largest_angle(*this)) : 0;

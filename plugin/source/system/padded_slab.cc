@@ -4,21 +4,15 @@ namespace tgm
 {
 namespace
 {
-// Each line starts a register, and so has that many values before it.
-std::size_t ghosts_before(unsigned axis, unsigned width)
-{
-  return axis == 0 ? PaddedSlab::register_size / width : PaddedSlab::reach;
-}
-
 // The last axis has only this rank's points.
 std::size_t padded_points(const Space &space, unsigned axis)
 {
   const bool is_last = axis + 1 == space.grid().dimension();
-  const std::size_t before = ghosts_before(axis, space.width());
-  const std::size_t n = before +
-                        (is_last ? space.slab.layers.size : space.grid().axis(axis).points) +
-                        PaddedSlab::reach;
-  return axis == 0 ? (n + before - 1) / before * before : n;
+  const std::size_t n =
+    (is_last ? space.slab.layers.size : space.grid().axis(axis).points) + 2 * PaddedSlab::reach;
+  // Each line starts a register.
+  constexpr std::size_t whole = PaddedSlab::register_size;
+  return axis == 0 ? (n + whole - 1) / whole * whole : n;
 }
 
 // Its layers are as large as the padded ones.
@@ -62,10 +56,7 @@ PaddedSlab::PaddedSlab(const Space &space)
   const unsigned dimension = slab.grid.dimension();
   strides[0] = space.width();
   for (unsigned a = 0; a < 3; ++a)
-  {
     strides[a + 1] = strides[a] * (a < dimension ? padded_points(space, a) : 1);
-    offsets[a] = a < dimension ? ghosts_before(a, space.width()) * strides[a] : 0;
-  }
 }
 
 std::size_t PaddedSlab::first_of(std::size_t line) const
@@ -76,7 +67,7 @@ std::size_t PaddedSlab::first_of(std::size_t line) const
                                             line / n_rows};
   std::size_t first = 0;
   for (unsigned a = 0; a < dimension; ++a)
-    first += offsets[a] + index[a] * strides[a];
+    first += (index[a] + reach) * strides[a];
   return first;
 }
 
@@ -98,7 +89,7 @@ void PaddedSlab::fill_ghosts(double *padded, unsigned axis, Parity parity)
   const bool is_shared = axis + 1 == slab.grid.dimension();
   const Range own = is_shared ? slab.layers : Range{0, along.points};
   const std::size_t slice = strides[axis];
-  double *first = padded + offsets[axis];
+  double *first = padded + reach * slice;
   if (is_shared)
     halo.exchange(first);
   if (own.size == 0)

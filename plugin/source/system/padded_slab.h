@@ -1,7 +1,6 @@
 #pragma once
 
-#include "base/slab.h"
-#include "spectral/stencil_weights.h"
+#include "spectral/space.h"
 
 namespace tgm
 {
@@ -10,7 +9,7 @@ namespace tgm
 class PaddedSlab
 {
 public:
-  static constexpr std::size_t reach = largest_reach;
+  static constexpr std::size_t reach = 8;
   static constexpr std::size_t register_size = 8;
 
   explicit PaddedSlab(const Space &space);
@@ -29,7 +28,6 @@ private:
   Slab slab;
   std::size_t line_values;
   std::array<std::size_t, 4> strides{};
-  std::array<std::size_t, 3> offsets{}; // of the first point along each axis
   Halo halo;
 };
 } // namespace tgm

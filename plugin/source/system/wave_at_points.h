@@ -9,9 +9,9 @@
 namespace tgm
 {
 // The equations of add_matched_layers() at this rank's points, for a system that has a WaveMedium.
-// The Laplacian is spectral. The layers' own terms are central differences of order 8, which
-// reflect about as little, and need no work inside the box. The fluxes p and the integral w are
-// padded. All calls are collective.
+// The Laplacian is spectral. The layers' own terms are central differences of order 16, which
+// need no work inside the box. A lower order would reflect long waves, which decay steeply there.
+// The fluxes p and the integral w are padded. All calls are collective.
 class WaveAtPoints
 {
 public:
@@ -86,13 +86,13 @@ private:
 // The first derivative at unit spacing, from values that lie `stride` apart.
 TGM_KERNEL double central_difference(const double *at, std::ptrdiff_t stride)
 {
-  constexpr StencilWeights second = weights_of(Discretisation::stencil8);
-  constexpr auto near = static_cast<double>(second[0] / 2);
-  constexpr auto next = static_cast<double>(second[1]);
-  constexpr auto further = static_cast<double>(second[2] * 3 / 2);
-  constexpr auto far = static_cast<double>(second[3] * 2);
-  return near * (at[stride] - at[-stride]) + next * (at[2 * stride] - at[-2 * stride]) +
-         further * (at[3 * stride] - at[-3 * stride]) + far * (at[4 * stride] - at[-4 * stride]);
+  constexpr std::array<double, PaddedSlab::reach> weights = {
+    8. / 9, -14. / 45, 56. / 495, -7. / 198, 56. / 6435, -2. / 1287, 8. / 45045, -1. / 102960};
+  double sum = 0;
+#pragma GCC unroll 8
+  for (std::ptrdiff_t m = PaddedSlab::reach; m > 0; --m)
+    sum += weights[m - 1] * (at[m * stride] - at[-m * stride]);
+  return sum;
 }
 
 template <typename Update>
