@@ -121,6 +121,29 @@ class Formats(FormatCase):
         printed = self.assert_fields([*names, "other.npz", "other.csv"], points, ranks=3)
         self.assertRegex(printed, r"^(Note.*resampled from 9 points.*\n){2}$")
 
+    def test_each_rank_gets_its_stretch_of_an_archive_or_an_old_matlab_file(self):
+        whole = np.arange(48).reshape(8, 6)
+        names = []
+        for k, kind in enumerate(("f8", "f4", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8")):
+            names.append(f"{kind}.mat")
+            self.matlab(names[-1], "67"[k % 2], u=whole.astype(kind))
+        self.matlab("four.mat", "4", u=whole.astype("f4"))
+        self.matlab("struct.mat", "7", run={"u": whole.astype("i2")})
+        for save in np.savez, np.savez_compressed:
+            names.append(f"{save.__name__}.npz")
+            save(self.folder / names[-1], u=whole, x=X, y=axes(8, 6)[1])
+        self.assert_fields([*names, "four.mat", "struct.mat:run/u"], (8, 6), whole, ranks=3)
+        self.matlab("complex.mat", "7", u=whole + 1j * OBLONG)
+        self.numpy("complex.npz", u=whole + 1j * OBLONG)
+        self.assert_fields(["complex.mat", "complex.npz"], (8, 6), whole + 1j * OBLONG, ranks=3)
+
+    def test_damage_in_the_last_ranks_stretch_of_an_archive_is_found(self):
+        np.savez(self.folder / "flipped.npz", u=SQUARE)
+        stored = bytearray((self.folder / "flipped.npz").read_bytes())
+        stored[stored.rindex(SQUARE[-1].tobytes())] ^= 1
+        (self.folder / "flipped.npz").write_bytes(stored)
+        self.assertIn("is damaged", self.load(["flipped.npz"], (8, 8), ranks=3, status=2))
+
     def test_a_part_of_a_map_may_have_gaps_elsewhere(self):
         x = np.arange(-1, 10) / 8
         u = on(x, Y)

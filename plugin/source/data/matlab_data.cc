@@ -5,6 +5,7 @@
 
 #include <matio.h>
 
+#include <array>
 #include <cstdint>
 
 namespace tgm
@@ -60,54 +61,79 @@ bool is_array_of_numbers(const matvar_t *variable)
          variable->name[0] != '\0' && size_of(shape_of(*variable)) > 1;
 }
 
-std::vector<double> as_doubles(const void *data, matio_classes type, std::size_t n)
+template <typename Number>
+double element_as(const void *elements, std::size_t k)
 {
-  const auto from = [&](auto sample)
-  {
-    const auto *first = static_cast<const decltype(sample) *>(data);
-    return std::vector<double>(first, first + n);
-  };
-  switch (type)
-  {
-  case MAT_C_DOUBLE:
-    return from(double());
-  case MAT_C_SINGLE:
-    return from(float());
-  case MAT_C_INT8:
-    return from(std::int8_t());
-  case MAT_C_UINT8:
-    return from(std::uint8_t());
-  case MAT_C_INT16:
-    return from(std::int16_t());
-  case MAT_C_UINT16:
-    return from(std::uint16_t());
-  case MAT_C_INT32:
-    return from(std::int32_t());
-  case MAT_C_UINT32:
-    return from(std::uint32_t());
-  case MAT_C_INT64:
-    return from(std::int64_t());
-  default:
-    return from(std::uint64_t());
-  }
+  return static_cast<double>(static_cast<const Number *>(elements)[k]);
 }
 
-StoredArray load(mat_t *file, matvar_t &variable, const std::string &path)
+// For the classes from MAT_C_DOUBLE to MAT_C_UINT64.
+constexpr std::array element_readers = {element_as<double>,       element_as<float>,
+                                        element_as<std::int8_t>,  element_as<std::uint8_t>,
+                                        element_as<std::int16_t>, element_as<std::uint16_t>,
+                                        element_as<std::int32_t>, element_as<std::uint32_t>,
+                                        element_as<std::int64_t>, element_as<std::uint64_t>};
+
+// From the variable's elements from number `begin` on.
+void copy_box(const matvar_t &variable, const void *data, std::size_t begin, const Box &box,
+              bool imaginary, double *values)
 {
-  const std::string label = "The variable " + quote(variable.name) + " of " + quote(path);
+  const auto *parts = static_cast<const mat_complex_split_t *>(data);
+  const void *elements = variable.isComplex == 0 ? data : imaginary ? parts->Im : parts->Re;
+  const auto element = element_readers[variable.class_type - MAT_C_DOUBLE];
+  for_each_run(shape_of(variable), box,
+               [&](std::size_t first, std::size_t n)
+               {
+                 for (std::size_t k = first; k < first + n; ++k)
+                   *values++ = element(elements, k - begin);
+               });
+}
+
+// The library's own reading of boxes is faulty, so it is asked for the stretch around the box.
+bool read_stretch(mat_t *file, matvar_t &variable, const Box &box, bool imaginary, double *values)
+{
   const Extents shape = shape_of(variable);
-  const std::size_t n = size_of(shape);
-  limit_held_values(n, label);
-  require_sound((variable.data != nullptr || Mat_VarReadDataAll(file, &variable) == 0) &&
-                  variable.data != nullptr &&
-                  variable.nbytes == n * Mat_SizeOfClass(variable.class_type),
-                path);
-  const auto part = [&](const void *data) { return as_doubles(data, variable.class_type, n); };
-  const auto *parts = static_cast<const mat_complex_split_t *>(variable.data);
-  StoredArray array = variable.isComplex != 0
-                        ? array_in_memory(label, shape, part(parts->Re), part(parts->Im))
-                        : array_in_memory(label, shape, part(variable.data));
+  std::size_t begin = 0;
+  std::size_t last = 0;
+  for (std::size_t d = 0; d < shape.size(); ++d)
+  {
+    begin = begin * shape[d] + box.start[d];
+    last = last * shape[d] + box.start[d] + box.count[d] - 1;
+  }
+  const std::size_t n = last + 1 - begin;
+  std::vector<char> reals(n * Mat_SizeOfClass(variable.class_type));
+  std::vector<char> imaginaries(variable.isComplex != 0 ? reals.size() : 0);
+  mat_complex_split_t parts = {reals.data(), imaginaries.data()};
+  void *data = variable.isComplex != 0 ? &parts : parts.Re;
+  if (Mat_VarReadDataLinear(file, &variable, data, static_cast<int>(begin), 1,
+                            static_cast<int>(n)) != 0)
+    return false;
+  copy_box(variable, data, begin, box, imaginary, values);
+  return true;
+}
+
+StoredArray open_variable(mat_t *file, matvar_t &variable, bool is_field, const std::string &path)
+{
+  StoredArray array;
+  array.label = "The variable " + quote(variable.name) + " of " + quote(path);
+  array.shape = shape_of(variable);
+  array.complex = variable.isComplex != 0;
   array.by_columns = true;
+  const std::size_t n = size_of(array.shape);
+  limit_held_values(n, array.label);
+  // The library notices damage in these only if it reads all of them.
+  if (is_field || Mat_GetVersion(file) == MAT_FT_MAT4)
+    require_sound((variable.data != nullptr || Mat_VarReadDataAll(file, &variable) == 0) &&
+                    variable.data != nullptr &&
+                    variable.nbytes == n * Mat_SizeOfClass(variable.class_type),
+                  path);
+  array.fetch = [file, &variable, path](const Box &box, bool imaginary, double *values)
+  {
+    if (variable.data != nullptr)
+      copy_box(variable, variable.data, 0, box, imaginary, values);
+    else
+      require_sound(read_stretch(file, variable, box, imaginary, values), path);
+  };
   return array;
 }
 
@@ -147,12 +173,13 @@ Expr read_matlab_data(const std::string &path, const DataRequest &asked)
   require_sound(true, path);
 
   DataRequest request = asked;
-  for (const std::string &structure : split(take_group(request), '/'))
+  const std::vector<std::string> structures = split(take_group(request), '/');
+  for (const std::string &structure : structures)
     variables = fields_of(structure, variables, path);
   std::vector<MatlabVariable> arrays;
-  ArrayFile file{path, ArrayFile::Origin::matlab, {}, [&](std::size_t k) {
-                   return load(mat.get(), *arrays[k], path);
-                 }};
+  const auto open = [&](std::size_t k)
+  { return open_variable(mat.get(), *arrays[k], !structures.empty(), path); };
+  ArrayFile file{path, ArrayFile::Origin::matlab, {}, open};
   for (const MatlabVariable &variable : variables)
     if (is_array_of_numbers(variable.get()))
     {

@@ -7,49 +7,82 @@
 #include <zip.h>
 
 #include <algorithm>
+#include <array>
 
 namespace tgm
 {
 namespace
 {
-// An entry of the archive. Listing it takes only its header, and its values take all of it.
-class Entry
+// Reads an archive's entries as streams, so that none is held.
+class EntryReader
 {
 public:
-  Entry(zip_t *archive, const zip_stat_t &facts, std::string label)
-    : archive(archive), index(facts.index), size(facts.size), label(std::move(label))
+  // To compare an entry's checksum, the library must be given all of its bytes.
+  EntryReader(zip_t *archive, bool checks) : archive(archive), checks(checks) {}
+
+  bool read(const zip_stat_t &wanted, std::size_t first, std::size_t n, char *bytes)
   {
+    if (!file || wanted.index != entry.index || first < place)
+    {
+      file.reset(zip_fopen_index(archive, wanted.index, 0));
+      entry = wanted;
+      place = 0;
+    }
+    if (file && !checks && entry.comp_method == ZIP_CM_STORE &&
+        zip_fseek(file.get(), static_cast<zip_int64_t>(first), SEEK_SET) == 0)
+      place = first;
+    return file && skip_to(first) && read_on(bytes, n);
   }
 
-  void operator()(std::size_t first, std::size_t n, char *bytes)
+  // Whether the entry that was read last is sound, as far as this reader checks.
+  bool finish()
   {
-    const std::size_t end = first + n;
-    const bool in_header = first <= 12;
-    if (end > held.size())
-      load(in_header ? end : size);
-    std::copy_n(held.data() + first, n, bytes);
+    char beyond = 0;
+    return !checks || (skip_to(entry.size) && zip_fread(file.get(), &beyond, 1) == 0);
   }
 
 private:
-  void load(std::size_t n)
+  bool read_on(char *bytes, std::size_t n)
   {
-    limit_held_values(n / sizeof(double), label);
-    const std::unique_ptr<zip_file_t, int (*)(zip_file_t *)> file(
-      zip_fopen_index(archive, index, 0), zip_fclose);
-    held.resize(n);
-    // Reading past the end makes the library compare the checksum.
-    char beyond = 0;
-    if (!file || zip_fread(file.get(), held.data(), n) != static_cast<zip_int64_t>(n) ||
-        (n == size && zip_fread(file.get(), &beyond, 1) != 0))
-      throw InputError(label + " is damaged, or compressed in an unknown way.");
+    place += n;
+    return zip_fread(file.get(), bytes, n) == static_cast<zip_int64_t>(n);
+  }
+
+  bool skip_to(std::size_t end)
+  {
+    for (std::array<char, 1 << 16> skipped; place < end;)
+      if (!read_on(skipped.data(), std::min(skipped.size(), end - place)))
+        return false;
+    return true;
   }
 
   zip_t *archive;
-  zip_uint64_t index;
-  std::size_t size;
-  std::string label;
-  std::string held;
+  bool checks;
+  zip_stat_t entry{};
+  std::unique_ptr<zip_file_t, int (*)(zip_file_t *)> file{nullptr, zip_fclose};
+  std::size_t place = 0;
 };
+
+std::optional<StoredArray> open_entry(EntryReader &reader, const zip_stat_t &entry,
+                                      const std::string &label)
+{
+  const auto require = [label](bool sound)
+  {
+    if (!sound)
+      throw InputError(label + " is damaged, or compressed in an unknown way.");
+  };
+  const auto read = [=, &reader](std::size_t first, std::size_t n, char *bytes)
+  { require(reader.read(entry, first, n, bytes)); };
+  std::optional<StoredArray> array = parse_npy({entry.size, read}, label);
+  if (array)
+    array->fetch =
+      [=, &reader, fetch = array->fetch](const Box &box, bool imaginary, double *values)
+    {
+      fetch(box, imaginary, values);
+      require(reader.finish());
+    };
+  return array;
+}
 } // namespace
 
 Expr read_npz_data(const std::string &path, const DataRequest &request)
@@ -60,6 +93,7 @@ Expr read_npz_data(const std::string &path, const DataRequest &request)
     throw InputError("Cannot read " + quote(path) + ": The archive is damaged or cut short.");
   const auto n_entries = static_cast<std::size_t>(zip_get_num_entries(archive.get(), 0));
   limit_arrays(n_entries, path);
+  EntryReader reader(archive.get(), request.ranks.rank() == 0);
   std::vector<StoredArray> arrays;
   ArrayFile file{path, ArrayFile::Origin::numpy, {}, [&](std::size_t k) { return arrays[k]; }};
   bool from_numpy = false;
@@ -72,10 +106,7 @@ Expr read_npz_data(const std::string &path, const DataRequest &request)
     from_numpy = true;
     name.resize(name.size() - 4);
     const std::string label = "The array " + quote(name) + " of " + quote(path);
-    const auto entry = std::make_shared<Entry>(archive.get(), facts, label);
-    const auto read = [entry](std::size_t first, std::size_t n, char *bytes)
-    { (*entry)(first, n, bytes); };
-    if (auto array = parse_npy({facts.size, read}, label); array && !array->shape.empty())
+    if (auto array = open_entry(reader, facts, label); array && !array->shape.empty())
     {
       arrays.push_back(std::move(*array));
       file.names.push_back(name);
