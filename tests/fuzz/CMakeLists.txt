@@ -2,10 +2,11 @@ include(GoogleTest)
 
 set(source ${PROJECT_SOURCE_DIR}/plugin/source)
 set(readers array_data array_field array_layout axis_fit clock_time csv_array csv_cells csv_data
-  csv_header csv_sampling csv_series csv_table data_file line_reader npy_data paths resampling selection
+  csv_header csv_sampling csv_series csv_table data_file line_reader npy_data resampling selection
   stored_array units)
 list(TRANSFORM readers REPLACE ".+" "${source}/data/\\0.cc")
-list(APPEND readers ${source}/case/mistakes.cc ${source}/case/prm_file.cc ${source}/case/tree_file.cc)
+list(APPEND readers ${source}/case/mistakes.cc ${source}/case/paths.cc ${source}/case/prm_file.cc
+  ${source}/case/tree_file.cc)
 
 # The preset `fuzz` builds this. It takes only the core's parsers, which need no other library.
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")

@@ -1,10 +1,10 @@
 #include "case/simulation.h"
 
 #include "base/parallel.h"
+#include "case/paths.h"
 #include "case/point_tables.h"
 #include "data/csv_cells.h"
-#include "data/data_format.h"
-#include "data/paths.h"
+#include "data/data_file.h"
 #include "data/repeated_end.h"
 #include "model/walls.h"
 
@@ -163,7 +163,8 @@ DataRequest request_for(const Item &item, const Grid &grid, const Parameters &pa
           [place, &host](const std::string &message) { host.note(place + message); },
           usage.value_factor,
           usage.time_factor,
-          item.selection};
+          item.selection,
+          has_points && usage.use == DataRequest::Use::series};
 }
 
 Expr load_own_part(const Item &item, const DataRequest &request)
@@ -208,22 +209,6 @@ Expr load(const Item &item, DataRequest request)
       request.ranks.together([] { throw; });
     throw;
   }
-}
-
-// A file of which no one column is the series may have one for each row of a table of points.
-Expr load_series_or_traces(const Item &item, const DataRequest &request)
-try
-{
-  return load(item, request);
-}
-catch (const InputError &)
-{
-  Expr traces;
-  if (fold(fs::path(item.path).extension().string()) == ".csv")
-    request.ranks.together([&] { traces = read_traces(item.path, item.name, item.column); });
-  if (!traces)
-    throw;
-  return traces;
 }
 
 bool mentions(const Parameters &parameters, const std::string &word)
@@ -311,9 +296,7 @@ void read_data(const Input &asked, const Grid *grid, Scope &scope, Host &host, M
       if (request.use == DataRequest::Use::none)
         request.warn("The equation does not use " + quote(item.name) + ".");
       host.ranks.together([&] { refuse_to_overwrite(item.path, parameters.text(directory_key)); });
-      const Expr data = has_points && request.use == DataRequest::Use::series
-                          ? load_series_or_traces(item, request)
-                          : load(item, request);
+      const Expr data = load(item, request);
       if (data->data)
         warn_of_repeated_end(*data->data, request);
       scope.data[item.name] = completed(data, item, request);

@@ -2,7 +2,7 @@
 
 #include "api/operator.h"
 #include "case/keys.h"
-#include "data/paths.h"
+#include "case/paths.h"
 
 namespace tgm
 {

@@ -1,10 +1,10 @@
 #include "case/point_tables.h"
 
+#include "case/paths.h"
 #include "case/values.h"
 #include "data/csv_table.h"
 #include "data/data_file.h"
-#include "data/paths.h"
-#include "expression/time_series.h"
+#include "data/units.h"
 
 #include <regex>
 
@@ -36,16 +36,24 @@ Point parse_point(const std::string &text, const Simulation &simulation)
   return point;
 }
 
-// The column `t`, and those of the traces: all others, or those named u_0, u_1, ... for ":u".
-std::pair<std::size_t, std::vector<std::size_t>>
-trace_columns(const std::vector<std::string> &names, const std::string &picked)
+// A first row without one sound number looks like a row of units. This throws if it has digits in
+// place of a coordinate's unit, and returns a warning if it has an unknown word there.
+std::string check_skipped_lines(const CsvTable &table, const std::vector<std::size_t> &axes)
 {
-  std::vector<std::size_t> columns;
-  for (std::size_t k = 0; k < names.size(); ++k)
-    if (picked.empty() ? names[k] != "t"
-                       : names[k] == picked + "_" + std::to_string(columns.size()))
-      columns.push_back(k);
-  return {std::find(names.begin(), names.end(), "t") - names.begin(), columns};
+  std::string doubt;
+  for (const auto &[place, cells] : table.skipped_lines())
+    for (const std::size_t column : axes)
+    {
+      const std::string cell = column < cells.size() ? cells[column] : "";
+      if (cell.empty() || cell.find_first_of("([") == 0 || parse_unit(cell))
+        continue;
+      const std::string fault = place + ": " + quote(cell) + " is not a number or a known unit";
+      if (cell.find_first_of("0123456789") != std::string::npos)
+        throw InputError(fault + ". Write a number like -1234.5e-3, and a unit in brackets.");
+      if (doubt.empty())
+        doubt = fault + ", so the line is skipped. If it is a unit, write it in brackets.";
+    }
+  return doubt;
 }
 } // namespace
 
@@ -63,6 +71,7 @@ PointSources read_point_table(const std::string &path, const Grid &grid, bool wi
     throw InputError(quote(path) + " must have the columns " +
                      std::string("x, y, z", 3 * grid.dimension() - 2) +
                      ", or no header and one column per axis.");
+  const std::string doubt = check_skipped_lines(table, columns);
   PointSources read;
   std::set<std::string> of_words;
   do
@@ -89,34 +98,9 @@ PointSources read_point_table(const std::string &path, const Grid &grid, bool wi
       throw InputError(quote(path) + " has several columns named " + quote(name) + ".");
   if (!table.lost_row().empty())
     warn(table.lost_row());
+  else if (!doubt.empty())
+    warn(doubt);
   return read;
-}
-
-Expr read_traces(const std::string &path, const std::string &name, const std::string &picked)
-{
-  std::ifstream file = open_input(path);
-  LineReader lines(file, path);
-  CsvTable table(lines, [](const std::string &heading) { return heading == "t"; });
-  const auto [time, columns] = trace_columns(table.names(), picked);
-  if (time == table.names().size() || columns.empty())
-    return nullptr;
-  std::vector<double> times;
-  std::vector<std::vector<double>> values(columns.size());
-  do
-  {
-    if (!times.empty() && table.real(time) <= times.back())
-      throw InputError(table.place() + ": The times must increase.");
-    times.push_back(table.real(time));
-    for (std::size_t k = 0; k < columns.size(); ++k)
-      values[k].push_back(table.real(columns[k]));
-  } while (table.next_row());
-  if (times.size() < 2)
-    throw InputError(quote(path) + " has one sample, but a time series needs two.");
-  std::vector<std::shared_ptr<const TimeSeries>> traces;
-  traces.reserve(values.size());
-  for (std::vector<double> &own : values)
-    traces.push_back(std::make_shared<const TimeSeries>(name, times, std::move(own)));
-  return series_at(TimeSeries::of_columns(std::move(traces)), time_variable());
 }
 
 // No number or constant is quoted, or ends in a point and letters.

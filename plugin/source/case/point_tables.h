@@ -16,8 +16,4 @@ std::vector<Point> read_probe_points(const std::string &text, const Simulation &
 // A CSV file with the columns x, y and z, whose points lie in the grid's box. Throws InputError.
 PointSources read_point_table(const std::string &path, const Grid &grid, bool with_columns,
                               const std::function<void(const std::string &)> &warn);
-
-// A time series with a column for each point, as probes.csv has. `picked` is empty, or the field
-// whose columns are wanted. Null if the file is of another kind.
-Expr read_traces(const std::string &path, const std::string &name, const std::string &picked);
 } // namespace tgm

@@ -1,7 +1,7 @@
 #include "base/characters.h"
 #include "base/text.h"
 #include "case/assignment.h"
-#include "data/paths.h"
+#include "case/paths.h"
 
 #include <boost/algorithm/string/replace.hpp>
 

@@ -1,7 +1,7 @@
 #include "cli/same_input.h"
 
 #include "case/keys.h"
-#include "data/paths.h"
+#include "case/paths.h"
 #include "host/relay.h"
 
 #include <fstream>

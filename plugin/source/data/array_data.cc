@@ -22,17 +22,14 @@ Expr read_series(const StoredArray &times, const std::vector<StoredArray> &parts
 {
   const Extents list = squeezed(times.shape);
   limit_samples(times, list.size(), size_of(list));
-  const auto read = [&](const StoredArray &array, bool imaginary)
-  {
-    if (squeezed(array.shape) != list)
-      throw InputError(array.label + " has the wrong size " + array.shape_text() + " for " +
+  for (const StoredArray &part : parts)
+    if (squeezed(part.shape) != list)
+      throw InputError(part.label + " has the wrong size " + part.shape_text() + " for " +
                        std::to_string(list[0]) + " times.");
-    return array.read(array.whole(), imaginary);
-  };
-  Expr series =
-    make_series(request, file, read(times, false), read(parts[0], false),
-                parts.size() > 1 || parts[0].complex ? read(parts.back(), parts.size() == 1)
-                                                     : std::vector<double>());
+  std::vector<std::vector<double>> lists = {parts[0].read(parts[0].whole())};
+  if (parts.size() > 1 || parts[0].complex)
+    lists.push_back(parts.back().read(parts.back().whole(), parts.size() == 1));
+  Expr series = make_series(request, file, times.read(times.whole()), std::move(lists));
   report_units(request, file, times.unit, parts[0].unit);
   return series;
 }
@@ -51,8 +48,10 @@ std::optional<Expr> read_pairs(const StoredArray &array, const DataRequest &requ
   if (!is_monotonic(times))
     throw InputError(array.label + " has two lists, but the first is not in the order of times.");
   box.start[across] = 1;
-  return make_series(request, file, std::move(times), array.read(box),
-                     array.complex ? array.read(box, true) : std::vector<double>());
+  std::vector<std::vector<double>> lists = {array.read(box)};
+  if (array.complex)
+    lists.push_back(array.read(box, true));
+  return make_series(request, file, std::move(times), std::move(lists));
 }
 
 // The coordinates of an array's one dimension, if they are its times.
@@ -66,8 +65,9 @@ const StoredArray *attached_times(const StoredArray &array)
 }
 } // namespace
 
-Expr read_array_data(const ArrayFile &file, const DataRequest &request)
+Expr read_array_data(const ArrayFile &file, DataRequest request)
 {
+  request.takes_traces = false; // only tables hold them
   const bool called = request.use == DataRequest::Use::series;
   if (called && file.names.size() == 1 && request.column.empty() && !file.attaches_coordinates)
     if (const auto series = read_pairs(file.open(0), request, file.path))
@@ -75,7 +75,7 @@ Expr read_array_data(const ArrayFile &file, const DataRequest &request)
   const DataColumns columns = file.attaches_coordinates
                                 ? choose_values(file.names, request, file.path)
                                 : choose_columns(file.names, request, file.path);
-  std::vector<StoredArray> parts = {file.open(columns.real)};
+  std::vector<StoredArray> parts = {file.open(columns.values[0])};
   if (columns.imaginary)
     parts.push_back(file.open(*columns.imaginary));
   const auto all_times =
@@ -104,17 +104,14 @@ Expr read_array_data(const ArrayFile &file, const DataRequest &request)
 Expr read_given_array(StoredArray array, const DataRequest &request)
 {
   const bool has_names = !array.dimensions.empty();
+  const Extents needed = grid_shape(request.grid);
   if (!has_names && request.use != DataRequest::Use::series)
   {
-    Extents needed;
-    for (unsigned a = request.grid.dimension(); a-- > 0;)
-    {
-      needed.push_back(request.grid.axis(a).points);
-      array.dimensions.push_back({{"xyz"[a]}, "xyz"[a], nullptr});
-    }
     if (array.shape != needed)
       throw InputError(array.label + " has the shape " + array.shape_text() + ", but a grid of " +
                        size_text(request.grid) + " needs " + tuple_text(needed) + ".");
+    for (unsigned a = request.grid.dimension(); a-- > 0;)
+      array.dimensions.push_back({{"xyz"[a]}, "xyz"[a], nullptr});
   }
   return read_array_data({request.name,
                           ArrayFile::Origin::netcdf,

@@ -65,22 +65,21 @@ Samples read_samples(const std::vector<StoredArray> &parts, const ArrayLayout &l
 void drop_closing_point(Samples &samples, unsigned a, const AxisLayout &axis,
                         const StoredArray &field, const DataRequest &request)
 {
-  const double mismatch = mismatch_of_ends(samples, a);
   const double size = samples.ranks.max(samples.values.empty() ? 0 : std::abs(samples.values[0]));
-  if (mismatch > 1e-4 * samples.range() + 2e-7 * size)
-  {
-    const std::string differ =
-      std::string(" along ") + "xyz"[a] + " differ by up to " + rounded_text(mismatch, 3) + ".";
-    if (axis.coordinates.values.empty())
-      throw InputError(field.label + " has the wrong size " + field.shape_text() +
-                       " for a grid of " + size_text(request.grid) +
-                       ". A periodic axis has no point at its upper corner. One that repeats the "
-                       "first would be dropped, but the two ends" +
-                       differ);
-    request.warn(field.label + " is not periodic: its two ends" + differ +
-                 " The upper one is dropped. For an axis with two ends, set Grid/Boundary.");
-  }
-  crop(samples, a, {0, samples.points[a] - 1});
+  const double allowed = 1e-4 * samples.range() + 2e-7 * size;
+  const double mismatch = drop_last_point(samples, a);
+  if (mismatch <= allowed)
+    return;
+  const std::string differ =
+    std::string(" along ") + "xyz"[a] + " differ by up to " + rounded_text(mismatch, 3) + ".";
+  if (axis.coordinates.values.empty())
+    throw InputError(field.label + " has the wrong size " + field.shape_text() + " for a grid of " +
+                     size_text(request.grid) +
+                     ". A periodic axis has no point at its upper corner. One that repeats the "
+                     "first would be dropped, but the two ends" +
+                     differ);
+  request.warn(field.label + " is not periodic: its two ends" + differ +
+               " The upper one is dropped. For an axis with two ends, set Grid/Boundary.");
 }
 
 void report_other_grid(const ArrayLayout &layout, const StoredArray &field,
@@ -190,12 +189,14 @@ Expr read_array_field(const std::vector<StoredArray> &parts, const ArrayFile &fi
   bool is_layered = false;
   double refinement = 0;
   for (unsigned a = 0; a <= last; ++a)
-    if (!layout[a].fit.positions.empty())
+    if (const AxisFit &fit = layout[a].fit; !fit.positions.empty())
     {
       make_whole(a);
-      refinement = std::max(refinement, refinement_to_see(samples, a, layout[a].fit, grid.axis(a)));
-      is_layered = is_layered || layout[a].fit.layered;
-      smooth = resample(samples, a, layout[a].fit, grid.axis(a)) && smooth;
+      auto [on_grid, was_smooth] = resample(samples, a, fit, grid.axis(a));
+      refinement = std::max(refinement, refinement_to_see(samples, on_grid, a, fit, grid.axis(a)));
+      is_layered = is_layered || fit.layered;
+      smooth = smooth && was_smooth;
+      samples = std::move(on_grid);
     }
   share_anew(samples, shared, last);
   if (!smooth)

@@ -5,6 +5,7 @@
 #include <tgm/exceptions.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace tgm
 {
@@ -46,29 +47,19 @@ Coordinates line_of(const StoredArray &array, std::size_t d, bool far = false)
   return {array.read(box), array.rounding, array.unit};
 }
 
-double extent_of(const Coordinates &line)
-{
-  const auto [least, most] = std::minmax_element(line.values.begin(), line.values.end());
-  return *most - *least;
-}
-
-// What a file says of one axis apart from the field itself.
-struct LayoutEvidence
-{
-  Coordinates coordinates;
-  std::optional<std::size_t> dimension;
-};
-
 // From coordinates that are shaped like the field. They are checked along the array's edges.
-LayoutEvidence from_mesh(const StoredArray &mesh, const StoredArray &field)
+AxisLayout from_mesh(const StoredArray &mesh, const StoredArray &field)
 {
   const Extents own = long_dimensions(mesh.shape);
-  std::vector<double> extents;
-  extents.reserve(own.size());
-  for (const std::size_t d : own)
-    extents.push_back(extent_of(line_of(mesh, d)));
+  std::vector<double> extents(own.size());
+  for (std::size_t k = 0; k < own.size(); ++k)
+  {
+    const std::vector<double> line = line_of(mesh, own[k]).values;
+    const auto [least, most] = std::minmax_element(line.begin(), line.end());
+    extents[k] = *most - *least;
+  }
   const std::size_t k = std::max_element(extents.begin(), extents.end()) - extents.begin();
-  LayoutEvidence evidence{line_of(mesh, own[k]), matching_dimensions(mesh, field)[k]};
+  AxisLayout evidence{matching_dimensions(mesh, field)[k], line_of(mesh, own[k]), {}};
   const std::vector<double> &near = evidence.coordinates.values;
   const std::vector<double> far = line_of(mesh, own[k], true).values;
   double drift = 0;
@@ -82,7 +73,7 @@ LayoutEvidence from_mesh(const StoredArray &mesh, const StoredArray &field)
   return evidence;
 }
 
-LayoutEvidence from_coordinates(const StoredArray &array, const StoredArray &field, Origin origin)
+AxisLayout from_coordinates(const StoredArray &array, const StoredArray &field, Origin origin)
 {
   const Extents own = long_dimensions(array.shape);
   const Extents extents = squeezed(field.shape);
@@ -91,7 +82,7 @@ LayoutEvidence from_coordinates(const StoredArray &array, const StoredArray &fie
   if (own.size() != 1 || std::count(extents.begin(), extents.end(), array.shape[own[0]]) == 0)
     throw InputError(array.label + " has the wrong size " + array.shape_text() +
                      " for a coordinate of a field that is shaped " + field.shape_text() + ".");
-  LayoutEvidence evidence{line_of(array, own[0]), {}};
+  AxisLayout evidence{{}, line_of(array, own[0]), {}};
   // NumPy's open meshes show their dimension. A row or column elsewhere may be mere habit.
   if (origin == Origin::numpy && array.shape.size() == field.shape.size())
     evidence.dimension =
@@ -99,16 +90,16 @@ LayoutEvidence from_coordinates(const StoredArray &array, const StoredArray &fie
   return evidence;
 }
 
-std::array<LayoutEvidence, 3> gather_evidence(const StoredArray &field, const ArrayFile &file,
-                                              const std::vector<std::size_t> &axes,
-                                              const Grid &grid)
+// What the file says of the axes apart from the field itself.
+ArrayLayout gather_evidence(const StoredArray &field, const ArrayFile &file,
+                            const std::vector<std::size_t> &axes, const Grid &grid)
 {
-  std::array<LayoutEvidence, 3> evidence;
+  ArrayLayout evidence;
   for (unsigned a = 0; a < axes.size(); ++a)
   {
     if (grid.axis(a).points == 1)
       continue;
-    LayoutEvidence &found = evidence[a] = from_coordinates(file.open(axes[a]), field, file.origin);
+    AxisLayout &found = evidence[a] = from_coordinates(file.open(axes[a]), field, file.origin);
     // A saved workspace has meshgrid's X beside x. But X may be any other quantity too.
     const auto capital =
       std::find(file.names.begin(), file.names.end(),
@@ -124,7 +115,7 @@ std::array<LayoutEvidence, 3> gather_evidence(const StoredArray &field, const Ar
   // Lists that are all rows, or all columns, show nothing.
   if (const auto shared = evidence[0].dimension;
       shared && shared == evidence[1].dimension && squeezed(file.open(axes[0]).shape).size() == 1)
-    for (LayoutEvidence &found : evidence)
+    for (AxisLayout &found : evidence)
       found.dimension.reset();
   return evidence;
 }
@@ -158,8 +149,7 @@ public:
     std::optional<Candidate> chosen;
     bool tied = false;
     Extents order(axes.size());
-    for (std::size_t k = 0; k < order.size(); ++k)
-      order[k] = k;
+    std::iota(order.begin(), order.end(), 0);
     do
     {
       std::optional<Candidate> other = candidate(order);
@@ -258,11 +248,9 @@ private:
 
   [[noreturn]] void refuse_size() const
   {
-    Extents needed;
-    for (unsigned a = grid.dimension(); a-- > 0;)
-      needed.push_back(grid.axis(a).points);
     throw InputError(field.label + " has the wrong size: its shape is " + field.shape_text() +
-                     ", but a grid of " + size_text(grid) + " needs " + tuple_text(needed) + "." +
+                     ", but a grid of " + size_text(grid) + " needs " +
+                     tuple_text(grid_shape(grid)) + "." +
                      (usual.size() == axes.size()
                         ? " To have it resampled, save its coordinates with it, named x, y and z."
                       : usual.size() == axes.size() + 1
@@ -278,7 +266,7 @@ private:
   const Grid &grid;
   std::vector<unsigned> axes; // those with several points, from z to x
   Extents usual;              // their dimensions, unless something shows otherwise
-  std::array<LayoutEvidence, 3> evidence;
+  ArrayLayout evidence;
 };
 } // namespace
 

@@ -1,4 +1,5 @@
 #include "base/text.h"
+#include "data/axis_fit.h"
 #include "data/csv_data.h"
 
 #include <tgm/exceptions.h>
@@ -11,33 +12,38 @@ namespace tgm
 {
 namespace
 {
+constexpr std::size_t most_held_cells = 40'000'000;
+
 // The values of a table, in the order of its cells.
 struct Values
 {
-  bool complex;
   std::vector<double> reals;
-  std::vector<double> imaginaries;
+  std::vector<double> imaginaries; // none, or one each
 
-  void add(Complex value)
+  void add_row(CsvTable &table, const DataColumns &columns)
   {
-    reals.push_back(value.real());
-    if (complex)
-      imaginaries.push_back(value.imag());
-  }
-
-  void add(CsvTable &table, std::size_t column)
-  {
-    add(complex ? table.number(column) : table.real(column));
+    for (std::size_t k = 0; k < columns.values.size(); ++k)
+    {
+      const Complex value = value_in_row(table, columns, k);
+      reals.push_back(value.real());
+      if (columns.complex)
+        imaginaries.push_back(value.imag());
+    }
+    if (reals.size() * (columns.axes.size() + 1) > most_held_cells)
+      throw InputError(quote(table.file()) +
+                       " is not on the grid, and has more numbers than the limit of " +
+                       std::to_string(most_held_cells) + " for such a table.");
   }
 };
 
-void limit_cells(std::size_t n_cells, const CsvTable &table)
+// Coordinates in a table, each with the place value of its last digit if that is of use.
+Dimension dimension_of(const CsvTable &table, char role, const Coordinates &coordinates)
 {
-  if (n_cells > most_held_cells)
-    throw InputError(quote(table.file()) +
-                     " is not on the grid, and has more numbers than the "
-                     "limit of " +
-                     std::to_string(most_held_cells) + " for such a table.");
+  StoredArray array =
+    array_in_memory(quote(table.file()), {coordinates.values.size()}, coordinates.values);
+  array.rounding = coordinates.rounding;
+  array.unit = coordinates.unit;
+  return {"", role, std::make_shared<const StoredArray>(std::move(array))};
 }
 
 // The distinct values of one coordinate.
@@ -52,7 +58,7 @@ public:
   }
 
   // Values that differ only by rounding count as one.
-  StoredArray settle(const CsvTable &table, const std::string &unit)
+  Coordinates settle(const std::string &unit)
   {
     const double size =
       std::max(std::abs(rounding.begin()->first), std::abs(rounding.rbegin()->first));
@@ -63,23 +69,15 @@ public:
         distinct.push_back(value);
         digits.push_back(digit);
       }
-    StoredArray array = array_in_memory(quote(table.file()), {distinct.size()}, distinct);
-    array.rounding = std::move(digits);
-    array.unit = unit;
-    return array;
+    return {distinct, digits, unit};
   }
 
-  // Whether they are in order, and some inside stand twice. They then replace the coordinates.
-  bool adopt_interfaces(StoredArray &coordinates) const
+  // Whether they are in order, and some inside stand twice.
+  bool have_interfaces() const
   {
     const std::size_t n = given.size();
-    if (distinct.size() == n || !is_monotonic(given) || given[0] == given[1] ||
-        given[n - 2] == given[n - 1])
-      return false;
-    const std::string unit = coordinates.unit;
-    coordinates = array_in_memory(coordinates.label, {n}, given);
-    coordinates.unit = unit;
-    return true;
+    return distinct.size() < n && is_monotonic(given) && given[0] != given[1] &&
+           given[n - 2] != given[n - 1];
   }
 
   std::size_t index_in_row(std::size_t row) const
@@ -87,15 +85,19 @@ public:
     return std::upper_bound(distinct.begin(), distinct.end(), given[row]) - distinct.begin() - 1;
   }
 
+  std::vector<double> given;
+
 private:
   std::map<double, double> rounding;
-  std::vector<double> given;
   std::vector<double> distinct;
 };
 
+// Null if there is no shape.
 Expr fit(const CsvTable &table, const Extents &shape, Values values,
          std::vector<Dimension> dimensions, const DataRequest &request)
 {
+  if (shape.empty())
+    return nullptr;
   StoredArray array = array_in_memory(quote(table.file()), shape, std::move(values.reals),
                                       std::move(values.imaginaries));
   array.dimensions = std::move(dimensions);
@@ -103,8 +105,9 @@ Expr fit(const CsvTable &table, const Extents &shape, Values values,
                           {table.file(), ArrayFile::Origin::table_or_hdf5, {}, {}}, {}, request);
 }
 
-// The grid's shape with n points, where axes without walls may have their upper end too.
-std::optional<Extents> closed_shape(const Grid &grid, std::size_t n, std::size_t line_length = 0)
+// The grid's shape with n points, where axes without walls may have their upper end too. None,
+// unless there is just one.
+Extents closed_shape(const Grid &grid, std::size_t n, std::size_t line_length = 0)
 {
   std::vector<Extents> fitting;
   for (unsigned closed = 0; closed < 1U << grid.dimension(); ++closed)
@@ -116,46 +119,37 @@ std::optional<Extents> closed_shape(const Grid &grid, std::size_t n, std::size_t
         std::count(fitting.begin(), fitting.end(), shape) == 0)
       fitting.push_back(shape);
   }
-  return fitting.size() == 1 ? std::optional(fitting[0]) : std::nullopt;
+  return fitting.size() == 1 ? fitting[0] : Extents();
 }
 
 // Its first line and its first column hold coordinates.
 Expr read_labelled_matrix(CsvTable &table, const DataRequest &request)
 {
   const std::vector<std::string> &labels = table.labels();
-  std::array<std::vector<double>, 2> ticks;
-  std::array<std::vector<double>, 2> digits;
+  Coordinates across;
   for (std::size_t k = 1; k < labels.size(); ++k)
   {
-    ticks[1].push_back(as_number(labels[k]).value_or(0).real());
-    digits[1].push_back(last_digit(labels[k]));
+    across.values.push_back(as_number(labels[k]).value_or(0).real());
+    across.rounding.push_back(last_digit(labels[k]));
   }
-  Values values{table.is_complex(1), {}, {}};
+  const DataColumns columns = matrix_columns(table, 1);
+  Coordinates down;
+  Values values;
   do
   {
-    ticks[0].push_back(table.real(0));
-    digits[0].push_back(last_digit(table.cell(0)));
-    for (std::size_t column = 1; column < table.n_columns(); ++column)
-      values.add(table, column);
-    limit_cells(values.reals.size(), table);
+    down.values.push_back(table.real(0));
+    down.rounding.push_back(last_digit(table.cell(0)));
+    values.add_row(table, columns);
   } while (table.next_row());
-  std::vector<Dimension> dimensions;
-  for (const std::size_t d : {0, 1})
-  {
-    StoredArray coordinates = array_in_memory(quote(table.file()), {ticks[d].size()}, ticks[d]);
-    coordinates.rounding = digits[d];
-    dimensions.push_back({"", (fold(labels[0]) == "x" ? "xy" : "yx")[d],
-                          std::make_shared<const StoredArray>(std::move(coordinates))});
-  }
-  return fit(table, {ticks[0].size(), table.n_columns() - 1}, std::move(values), dimensions,
-             request);
+  const char *roles = fold(labels[0]) == "x" ? "xy" : "yx";
+  return fit(table, {down.values.size(), across.values.size()}, std::move(values),
+             {dimension_of(table, roles[0], down), dimension_of(table, roles[1], across)}, request);
 }
 } // namespace
 
-std::optional<Expr> read_whole_columns(CsvTable &table, const DataColumns &columns,
-                                       DataRequest request)
+Expr read_whole_columns(CsvTable &table, const DataColumns &columns, DataRequest request)
 {
-  Values values{columns.imaginary || table.is_complex(columns.real), {}, {}};
+  Values values;
   std::vector<Ticks> ticks(columns.axes.size());
   const std::optional<double> time = std::exchange(request.selection, {}).time;
   do
@@ -164,31 +158,24 @@ std::optional<Expr> read_whole_columns(CsvTable &table, const DataColumns &colum
       continue;
     for (std::size_t a = 0; a < ticks.size(); ++a)
       ticks[a].add(table.real(columns.axes[a]), table.cell(columns.axes[a]));
-    if (columns.imaginary)
-      values.add({table.real(columns.real), table.real(*columns.imaginary)});
-    else
-      values.add(table, columns.real);
-    limit_cells(values.reals.size() * (ticks.size() + 1), table);
+    values.add_row(table, columns);
   } while (table.next_row());
   const std::size_t n = values.reals.size();
   if (n == 0)
     return {};
   if (ticks.empty())
-  {
-    const std::optional<Extents> shape = closed_shape(request.grid, n);
-    return shape ? std::optional(fit(table, *shape, std::move(values), {}, request)) : std::nullopt;
-  }
+    return fit(table, closed_shape(request.grid, n), std::move(values), {}, request);
 
   Extents shape;
   std::vector<Dimension> dimensions;
   for (std::size_t a = ticks.size(); a-- > 0;)
   {
-    const auto coordinates =
-      std::make_shared<StoredArray>(ticks[a].settle(table, table.unit(columns.axes[a])));
-    if (ticks.size() == 1 && ticks[0].adopt_interfaces(*coordinates))
-      return fit(table, {n}, std::move(values), {{"", 'x', coordinates}}, request);
-    shape.push_back(coordinates->shape[0]);
-    dimensions.push_back({"", "xyz"[a], coordinates});
+    const Coordinates coordinates = ticks[a].settle(table.unit(columns.axes[a]));
+    if (ticks.size() == 1 && ticks[0].have_interfaces())
+      return fit(table, {n}, std::move(values),
+                 {dimension_of(table, 'x', {ticks[0].given, {}, coordinates.unit})}, request);
+    shape.push_back(coordinates.values.size());
+    dimensions.push_back(dimension_of(table, "xyz"[a], coordinates));
   }
   if (size_of(shape) != n || n == 1)
     return {};
@@ -203,13 +190,13 @@ std::optional<Expr> read_whole_columns(CsvTable &table, const DataColumns &colum
       return {};
     seen[point] = true;
     sorted.reals[point] = values.reals[row];
-    if (values.complex)
+    if (columns.complex)
       sorted.imaginaries[point] = values.imaginaries[row];
   }
   return fit(table, shape, std::move(sorted), dimensions, request);
 }
 
-std::optional<Expr> read_whole_matrix(CsvTable &table, const DataRequest &request)
+Expr read_whole_matrix(CsvTable &table, const DataRequest &request)
 {
   if (!table.labels().empty())
     return read_labelled_matrix(table, request);
@@ -219,22 +206,19 @@ std::optional<Expr> read_whole_matrix(CsvTable &table, const DataRequest &reques
   bool numbered = width > 2;
   for (std::size_t column = 0; column < width; ++column)
     numbered = numbered && table.cell(column) == std::to_string(column);
-  if (numbered && !table.next_row())
-    return {};
-  Values values{table.is_complex(0), {}, {}};
+  if (numbered)
+    table.next_row();
+  const DataColumns columns = matrix_columns(table);
+  Values values;
   do
-  {
-    for (std::size_t column = 0; column < width; ++column)
-      values.add(table, column);
-    limit_cells(values.reals.size(), table);
-  } while ((values.reals.size() <= 8 * grid.size() || request.selection.picks_time()) &&
-           table.next_row());
+    values.add_row(table, columns);
+  while ((values.reals.size() <= 8 * grid.size() || request.selection.picks_time()) &&
+         table.next_row());
   const std::size_t n = values.reals.size();
-  if (!request.selection.axes.empty())
-    return fit(table, {n / width, width}, std::move(values), {}, request);
-  std::optional<Extents> shape = closed_shape(grid, n, width);
-  if (!shape && grid.dimension() == 2)
+  Extents shape =
+    request.selection.axes.empty() ? closed_shape(grid, n, width) : Extents{n / width, width};
+  if (shape.empty() && grid.dimension() == 2)
     shape = closed_shape(Grid({grid.axis(1), grid.axis(0)}), n, width);
-  return shape ? std::optional(fit(table, *shape, std::move(values), {}, request)) : std::nullopt;
+  return fit(table, shape, std::move(values), {}, request);
 }
 } // namespace tgm

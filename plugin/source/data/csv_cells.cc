@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <charconv>
 #include <cmath>
 
@@ -14,11 +15,6 @@ constexpr std::size_t npos = std::string_view::npos;
 bool is_space(char c)
 {
   return c == ' ' || c == '\t';
-}
-
-bool is_digit(char c)
-{
-  return c >= '0' && c <= '9';
 }
 
 std::string_view stripped(std::string_view text)
@@ -46,7 +42,7 @@ std::string_view without_remark(std::string_view line)
   if (mark == npos || mark == 0 || !is_space(line[mark - 1]) || !starts_comment(line.substr(mark)))
     return line;
   const std::string_view before = stripped(line.substr(0, mark));
-  return !before.empty() && is_digit(before.back()) &&
+  return !before.empty() && std::isdigit(static_cast<unsigned char>(before.back())) != 0 &&
              std::count(before.begin(), before.end(), '"') % 2 == 0
            ? line.substr(0, mark)
            : line;

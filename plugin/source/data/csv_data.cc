@@ -92,123 +92,82 @@ DataColumns columns_of(const CsvTable &table, const DataRequest &request)
       units.emplace_back();
     }
   }
-  return choose_columns(names, request, table.file(), units);
+  DataColumns columns = choose_columns(names, request, table.file(), units);
+  columns.complex =
+    columns.imaginary || (!columns.are_traces && table.is_complex(columns.values[0]));
+  return columns;
 }
 
-constexpr const char *resampling_needs =
-  " To be resampled, a table needs one row for each combination of its coordinates.";
-
-// Keeps this rank's part of a field whose points come in any order.
-class FieldReader
+// The grid's point that has the row's coordinates. `fault` tells if they miss it, or it has been
+// seen.
+std::size_t point_of_row(CsvTable &table, const std::vector<std::size_t> &axes, const Grid &grid,
+                         std::vector<bool> &seen, std::string &fault)
 {
-public:
-  FieldReader(CsvTable &table, const DataRequest &request, bool complex)
-    : table(table), request(request), slab(request.grid, request.ranks), grid(request.grid),
-      file(table.file()), data{request.name, complex, {}}
+  std::size_t point = 0;
+  for (std::size_t a = axes.size(); a-- > 0;)
   {
-    data.values.resize(slab.size() * (complex ? 2 : 1));
+    const Axis &axis = grid.axis(a);
+    const double coordinate = table.real(axes[a]);
+    const std::size_t index = nearest_point(axis, coordinate);
+    if (!is_at(axis, index, coordinate) &&
+        !is_at(axis, index, coordinate, last_digit(table.cell(axes[a]))))
+      fault = table.place() + ": The coordinate " + "xyz"[a] + " = " + exact_text(coordinate) +
+              " is not on the grid, whose nearest point has " + exact_text(axis.coordinate(index)) +
+              ".";
+    point = point * axis.points + index;
   }
+  if (fault.empty() && seen[point])
+    fault = table.place() + ": An earlier row has the same coordinates.";
+  seen[point] = true;
+  return point;
+}
 
-  Expr read_columns(const DataColumns &columns)
+// Keeps this rank's part of a field. Rows without coordinates go through the grid in its order.
+Expr read_on_grid(CsvTable &table, const DataColumns &columns, const DataRequest &request)
+{
+  const Grid &grid = request.grid;
+  const Slab slab(grid, request.ranks);
+  const bool has_axes = !columns.axes.empty();
+  const std::size_t per_row = columns.values.size();
+  const std::size_t width = columns.complex ? 2 : 1;
+  Array<double> values(slab.size() * width);
+  std::vector<bool> seen(has_axes ? grid.size() : 0);
+  std::string fault;
+  // A wrong size explains wrong coordinates, so the rows are counted to the end.
+  const std::size_t most_counted = grid.size() + 1'000'000;
+  std::size_t n_points = 0;
+  do
   {
-    seen.resize(columns.axes.empty() ? 0 : grid.size());
-    return read(1,
-                [&](std::size_t row)
-                {
-                  const std::size_t point = columns.axes.empty() ? row : locate(columns.axes);
-                  store(point, columns.imaginary
-                                 ? Complex{table.real(columns.real), table.real(*columns.imaginary)}
-                                 : value(columns.real));
-                });
-  }
-
-  // Each row is a line of the grid along x.
-  Expr read_matrix()
-  {
-    return read(table.n_columns(),
-                [&](std::size_t first)
-                {
-                  for (std::size_t i = 0; i < table.n_columns(); ++i)
-                    store(first + i, value(i));
-                });
-  }
-
-private:
-  template <typename ReadRow>
-  Expr read(std::size_t per_row, const ReadRow &read_row)
-  {
-    // A wrong size explains wrong coordinates, so the rows are counted to the end.
-    const std::size_t most_counted = grid.size() + 1'000'000;
-    std::size_t n_points = 0;
-    do
+    for (std::size_t k = 0; k < per_row && fault.empty() && n_points < grid.size(); ++k)
     {
-      if (misplaced.empty() && n_points < grid.size())
-        read_row(n_points);
-      n_points += per_row;
-    } while (n_points <= most_counted && table.next_row());
-    if (n_points != grid.size())
-      throw OffGrid(
-        quote(file) + " has the wrong size: " +
-        (n_points > most_counted ? "over " + std::to_string(most_counted)
-                                 : std::to_string(n_points)) +
-        (per_row == 1 ? " rows" : " values") + " for a grid of " + size_text(grid) + "." +
-        (seen.empty() ? " To have it resampled, give it columns of coordinates, named x, y and z."
-                      : resampling_needs));
-    if (!misplaced.empty())
-      throw OffGrid(misplaced + resampling_needs +
-                    (table.names().empty()
-                       ? " Without a header, the first columns are the coordinates. "
-                         "A single column of values needs decimal points."
-                       : ""));
-    for (unsigned a = 0; a < grid.dimension() && seen.empty(); ++a)
-      note_missing_coordinate(request, quote(file), a);
-    return grid_data(std::move(data));
-  }
-
-  std::size_t locate(const std::vector<std::size_t> &axes)
-  {
-    std::size_t point = 0;
-    for (std::size_t a = axes.size(); a-- > 0;)
-    {
-      const Axis &axis = grid.axis(a);
-      const double coordinate = table.real(axes[a]);
-      const std::size_t index = nearest_point(axis, coordinate);
-      if (!is_at(axis, index, coordinate) &&
-          !is_at(axis, index, coordinate, last_digit(table.cell(axes[a]))))
-        misplaced = table.place() + ": The coordinate " + "xyz"[a] + " = " +
-                    exact_text(coordinate) + " is not on the grid, whose nearest point has " +
-                    exact_text(axis.coordinate(index)) + ".";
-      point = point * axis.points + index;
+      const std::size_t point =
+        has_axes ? point_of_row(table, columns.axes, grid, seen, fault) : n_points + k;
+      const Complex value = value_in_row(table, columns, k);
+      if (const std::size_t own = point - slab.first_point(); own < slab.size())
+        std::copy_n(as_doubles(&value), width, &values[own * width]);
     }
-    if (misplaced.empty() && seen[point])
-      misplaced = table.place() + ": An earlier row has the same coordinates.";
-    seen[point] = true;
-    return point;
-  }
+    n_points += per_row;
+  } while (n_points <= most_counted && table.next_row());
 
-  Complex value(std::size_t column)
-  {
-    return data.complex ? table.number(column) : table.real(column);
-  }
-
-  void store(std::size_t point, Complex value)
-  {
-    if (point < slab.first_point() || (point -= slab.first_point()) >= slab.size())
-      return;
-    data.values[data.complex ? 2 * point : point] = value.real();
-    if (data.complex)
-      data.values[2 * point + 1] = value.imag();
-  }
-
-  CsvTable &table;
-  const DataRequest &request;
-  Slab slab;
-  const Grid &grid;
-  const std::string &file;
-  GridData data;
-  std::vector<bool> seen;
-  std::string misplaced;
-};
+  const std::string remedy =
+    has_axes ? " To be resampled, a table needs one row for each combination of its coordinates."
+             : " To have it resampled, give it columns of coordinates, named x, y and z.";
+  if (n_points != grid.size())
+    throw OffGrid(quote(table.file()) + " has the wrong size: " +
+                  (n_points > most_counted ? "over " + std::to_string(most_counted)
+                                           : std::to_string(n_points)) +
+                  (per_row == 1 ? " rows" : " values") + " for a grid of " + size_text(grid) + "." +
+                  remedy);
+  if (!fault.empty())
+    throw OffGrid(fault + remedy +
+                  (table.names().empty()
+                     ? " Without a header, the first columns are the coordinates. "
+                       "A single column of values needs decimal points."
+                     : ""));
+  for (unsigned a = 0; a < grid.dimension() && !has_axes; ++a)
+    note_missing_coordinate(request, quote(table.file()), a);
+  return grid_data({request.name, columns.complex, std::move(values)});
+}
 
 bool may_be_matrix(const CsvTable &table, const DataRequest &request)
 {
@@ -219,15 +178,14 @@ bool may_be_matrix(const CsvTable &table, const DataRequest &request)
          (n_columns == request.grid.axis(0).points || n_columns > request.grid.dimension() + 1);
 }
 
-Expr read_matrix(CsvTable &table, const DataRequest &request)
+void require_lines_along_x(const CsvTable &table, const Grid &grid)
 {
   const std::string n_columns = std::to_string(table.n_columns());
-  if (table.n_columns() != request.grid.axis(0).points)
+  if (table.n_columns() != grid.axis(0).points)
     throw OffGrid(quote(table.file()) + " has no header and " + n_columns +
-                  " columns, which is the wrong size for a grid of " + size_text(request.grid) +
+                  " columns, which is the wrong size for a grid of " + size_text(grid) +
                   ". If they are coordinates and values, pick a column by writing ':" + n_columns +
                   "' after the file's name.");
-  return FieldReader(table, request, table.is_complex(0)).read_matrix();
 }
 
 void warn_of_unnamed_coordinates(const CsvTable &table, const DataColumns &columns,
@@ -235,7 +193,8 @@ void warn_of_unnamed_coordinates(const CsvTable &table, const DataColumns &colum
 {
   std::size_t n_others = table.n_columns() - (columns.imaginary ? 2 : 1);
   for (std::size_t k = 0; k < std::min(table.names().size(), most_indices); ++k)
-    n_others -= k != columns.real && is_index(table, k, request) && table.counts_rows(k) ? 1 : 0;
+    n_others -=
+      k != columns.values[0] && is_index(table, k, request) && table.counts_rows(k) ? 1 : 0;
   if (columns.axes.empty() && n_others > 0)
     request.warn(quote(table.file()) +
                  " has no column 'x', so its rows are taken in the grid's order, with x running "
@@ -247,60 +206,70 @@ Expr read_rows_of_one_time(CsvTable &table, const DataColumns &columns, const Da
   if (!columns.time_of_field || !request.selection.time)
     throw InputError("To pick a time of " + quote(table.file()) +
                      ", give it a column 't', and write ':at t=' with one of its values.");
-  if (const std::optional<Expr> field = read_whole_columns(table, columns, request))
-    return *field;
+  if (const Expr field = read_whole_columns(table, columns, request))
+    return field;
   throw InputError(quote(table.file()) +
                    " has no rows at t = " + exact_text(*request.selection.time) +
                    ", or not one for each combination of their coordinates.");
 }
 } // namespace
 
-Expr read_csv_data(LineReader &lines, const DataRequest &asked)
+Complex value_in_row(CsvTable &table, const DataColumns &columns, std::size_t k)
 {
-  const NameTest is_expected = [&](const std::string &name)
+  if (columns.imaginary)
+    return {table.real(columns.values[k]), table.real(*columns.imaginary)};
+  return columns.complex ? table.number(columns.values[k]) : table.real(columns.values[k]);
+}
+
+DataColumns matrix_columns(const CsvTable &table, std::size_t first)
+{
+  DataColumns columns;
+  for (std::size_t k = first; k < table.n_columns(); ++k)
+    columns.values.push_back(k);
+  columns.complex = table.is_complex(first);
+  return columns;
+}
+
+Expr read_csv_data(LineReader &lines, DataRequest request)
+{
+  const NameTest is_expected = [asked = request](const std::string &name)
   { return is_expected_column(name, asked); };
   CsvTable table(lines, is_expected);
-  DataRequest request = asked;
   if (table.names().empty() && request.use == DataRequest::Use::none && table.n_columns() == 2)
     request.use = DataRequest::Use::series;
-
-  // A field on the grid is read row by row, so that no rank holds all of it.
-  const auto read_field = [&](const auto &row_by_row, const auto &whole) -> Expr
-  {
-    try
-    {
-      return row_by_row();
-    }
-    catch (const OffGrid &)
-    {
-      if (std::optional<LineReader> again = lines.rewound())
-        if (CsvTable second(*again, is_expected); const std::optional<Expr> field = whole(second))
-          return *field;
-      throw;
-    }
-  };
   if (!request.selection.axes.empty() && !table.names().empty())
     throw InputError(quote(table.file()) + " has named columns, but ':axes=' is for a matrix.");
-  if (!request.selection.axes.empty())
-    if (const std::optional<Expr> field = read_whole_matrix(table, request))
-      return *field;
-  if (!table.labels().empty() && request.use != DataRequest::Use::series &&
-      request.column.empty() && request.grid.dimension() == 2)
-    if (const std::optional<Expr> field = read_whole_matrix(table, request))
-      return *field;
-  if (may_be_matrix(table, request) && !request.selection.picks_time())
-    return read_field([&] { return read_matrix(table, request); },
-                      [&](CsvTable &again) { return read_whole_matrix(again, request); });
+  if (!request.selection.axes.empty() ||
+      (!table.labels().empty() && request.use != DataRequest::Use::series &&
+       request.column.empty() && request.grid.dimension() == 2))
+    return read_whole_matrix(table, request);
 
-  const DataColumns columns = columns_of(table, request);
+  const bool is_matrix = may_be_matrix(table, request) && !request.selection.picks_time();
+  const DataColumns columns = is_matrix ? matrix_columns(table) : columns_of(table, request);
   if (request.selection.picks_time())
     return read_rows_of_one_time(table, columns, request);
   if (columns.time)
     return read_csv_series(table, columns, request);
-  warn_of_unnamed_coordinates(table, columns, request);
-  report_units(request, table.file(), "", table.unit(columns.real));
-  const bool complex = columns.imaginary || table.is_complex(columns.real);
-  return read_field([&] { return FieldReader(table, request, complex).read_columns(columns); },
-                    [&](CsvTable &again) { return read_whole_columns(again, columns, request); });
+  if (!is_matrix)
+  {
+    warn_of_unnamed_coordinates(table, columns, request);
+    report_units(request, table.file(), "", table.unit(columns.values[0]));
+  }
+  // A field on the grid is read row by row, so that no rank holds all of it.
+  try
+  {
+    if (is_matrix)
+      require_lines_along_x(table, request.grid);
+    return read_on_grid(table, columns, request);
+  }
+  catch (const OffGrid &)
+  {
+    if (std::optional<LineReader> again = lines.rewound())
+      if (CsvTable whole(*again, is_expected);
+          const Expr field = is_matrix ? read_whole_matrix(whole, request)
+                                       : read_whole_columns(whole, columns, request))
+        return field;
+    throw;
+  }
 }
 } // namespace tgm

@@ -127,6 +127,7 @@ private:
       if (const Cells cells = cells_of(below, shape.separator); below > k)
       {
         head.units = cells;
+        head.texts_under_header.insert(head.texts_under_header.begin(), below);
         if (!cells.empty() && std::all_of(cells.begin(), cells.end(), marks_failure))
           head.n_lines = below;
       }

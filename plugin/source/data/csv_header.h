@@ -19,6 +19,7 @@ struct TableHead
   // The first line's cells, if they number or place the columns, behind one for those of the rows.
   std::vector<std::string> labels = {};
   std::optional<Sampling> sampling = {};
+  std::vector<std::size_t> texts_under_header = {}; // by their places among the lines
 };
 
 // From the first lines of a table that are not empty. A name that `is_expected` marks the header,

@@ -16,7 +16,7 @@ class Times
 public:
   Times(CsvTable &table, std::size_t column, const DataRequest &request)
     : table(table), column(column), counted(column >= table.n_columns()),
-      first_clock(counted ? std::nullopt : as_clock_time(table.cell(column)))
+      first_clock(as_clock_time(counted ? "" : table.cell(column)))
   {
     const std::string file = quote(table.file());
     const std::optional<Sampling> &stated = table.sampling();
@@ -95,21 +95,22 @@ Expr read_csv_series(CsvTable &table, const DataColumns &columns, const DataRequ
 {
   const std::string &file = table.file();
   const std::size_t time_column = columns.time.value_or(0);
-  const bool in_one_cell = !columns.imaginary && table.is_complex(columns.real);
   Times clock(table, time_column, request);
   std::vector<double> times;
-  std::vector<double> reals;
-  std::vector<double> imaginaries;
+  std::vector<std::vector<double>> lists(columns.complex ? 2 : columns.values.size());
   do
   {
     if (times.size() == most_samples)
       throw InputError(quote(file) + " has more samples than the limit of " +
                        std::to_string(most_samples) + ".");
     times.push_back(clock.of_row(times.size()));
-    const Complex value = in_one_cell ? table.number(columns.real) : table.real(columns.real);
-    reals.push_back(value.real());
-    if (in_one_cell || columns.imaginary)
-      imaginaries.push_back(in_one_cell ? value.imag() : table.real(*columns.imaginary));
+    for (std::size_t k = 0; k < columns.values.size(); ++k)
+    {
+      const Complex value = value_in_row(table, columns, k);
+      lists[k].push_back(value.real());
+      if (columns.complex)
+        lists[1].push_back(value.imag());
+    }
   } while (table.next_row());
   if (clock.are_counted() && !table.lost_row().empty())
     request.warn(table.lost_row());
@@ -119,10 +120,9 @@ Expr read_csv_series(CsvTable &table, const DataColumns &columns, const DataRequ
                                             : " has no column 't', and its column " +
                                                 quote(table.names()[time_column])) +
                      " is not in the order of times. Name the columns, as in 't,value'.");
-  Expr series =
-    make_series(request, file, std::move(times), std::move(reals), std::move(imaginaries));
+  Expr series = make_series(request, file, std::move(times), std::move(lists), columns.are_traces);
   report_units(request, file, clock.are_numbers() ? table.unit(time_column) : "",
-               table.unit(columns.real));
+               table.unit(columns.values[0]));
   return series;
 }
 } // namespace tgm

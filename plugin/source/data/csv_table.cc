@@ -66,6 +66,8 @@ void CsvTable::read_head(const NameTest &is_expected)
     texts.push_back(line.text);
   head = find_head(texts, is_expected);
   headings = head.labels;
+  for (const std::size_t k : head.texts_under_header)
+    skipped.push_back({lines.place(read_ahead[k].number), header_cells(texts[k], head.separator)});
   if (head.n_lines > 0 && !head.names.empty())
   {
     row = read_ahead[head.n_lines - 1];
@@ -188,18 +190,19 @@ bool CsvTable::read_from_file(Line &line)
 
 bool CsvTable::next_row()
 {
-  const bool has_begun = row.number > 0;
+  Line line;
   do
     if (!read_ahead.empty())
     {
-      row = std::move(read_ahead.front());
+      line = std::move(read_ahead.front());
       read_ahead.pop_front();
     }
-    else if (!read_from_file(row))
+    else if (!read_from_file(line))
       return doubt.empty() ? false : throw InputError(doubt);
-  while (as_comment(row.text));
-  if (has_begun && row.empty_before > 0)
-    note_loss(row.empty_before);
+  while (as_comment(line.text));
+  if (row.number > 0 && line.empty_before > 0)
+    note_loss(line.empty_before);
+  row = std::move(line);
 
   split_cells(row.text, head.separator, cells);
   const std::size_t n_cells = std::max(n_filled(cells), std::min(cells.size(), head.width));

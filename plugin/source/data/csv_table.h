@@ -27,9 +27,18 @@ public:
   // The first line's cells, if they are coordinates, behind one that heads those of the rows.
   const std::vector<std::string> &labels() const { return head.labels; }
 
+  struct SkippedLine
+  {
+    std::string place;
+    std::vector<std::string> cells;
+  };
+  // Those between the header and the rows, which are taken for units.
+  const std::vector<SkippedLine> &skipped_lines() const { return skipped; }
+
   // Whether the column goes up by 1, from 0 or 1 in the present row, as far as has been read ahead.
   bool counts_rows(std::size_t column) const;
 
+  // At the end, the last row stays the present one.
   bool next_row();
   // In a table of one column, a warning of the first line so far that may have been a row.
   const std::string &lost_row() const { return first_loss; }
@@ -64,6 +73,7 @@ private:
   TableHead head;
   std::size_t n_dropped = 0;         // the first columns, which are no part of the table
   std::vector<std::string> headings; // the labels, whatever they stand for
+  std::vector<SkippedLine> skipped;
   std::deque<Line> read_ahead;
   std::deque<Line> unjoined; // after a quote that is never closed
   std::string first_loss;

@@ -37,21 +37,11 @@ bool is_loosely_time(const std::string &name)
          std::count(words.begin(), words.end(), word) > 0;
 }
 
-// The part before _re, or nothing.
-std::string complex_stem(const std::string &name)
-{
-  const bool real_part = name.size() > 3 && name.compare(name.size() - 3, 3, "_re") == 0;
-  return real_part ? name.substr(0, name.size() - 3) : "";
-}
-
 // A file's names, from which columns are taken one by one.
-class Names
+struct Names
 {
-public:
-  Names(std::vector<std::string> names, const std::string &file)
-    : names(std::move(names)), file(file)
-  {
-  }
+  std::vector<std::string> names;
+  const std::string &file;
 
   // The exact spelling wins, since T and t or Y and y may both be there.
   std::optional<std::size_t> find(const std::string &wanted) const
@@ -114,41 +104,24 @@ public:
     const auto imaginary = find(wanted + "_im");
     if (real && imaginary && !(whole && names[*whole] == wanted))
     {
-      columns.real = take(*real);
+      columns.values = {take(*real)};
       columns.imaginary = take(*imaginary);
     }
     else if (whole)
-      columns.real = take(*whole);
+      columns.values = {take(*whole)};
     return whole || (real && imaginary);
   }
 
-  std::vector<std::string> names;
-
-private:
-  const std::string &file;
-};
-
-std::vector<std::size_t> take_axes(Names &names, const Grid &grid, const std::string &file)
-{
-  std::vector<std::size_t> axes;
-  std::string missing;
-  for (unsigned a = 0; a < grid.dimension(); ++a)
+  // All that are left, or those named u_0, u_1, ... if u is picked.
+  bool take_traces(const std::string &picked, DataColumns &columns)
   {
-    std::optional<std::size_t> column = names.find({"xyz"[a]});
-    // A plane may be a vertical section.
-    for (const char *vertical : {"z", "depth"})
-      if (!column && axes.size() == 1 && grid.dimension() == 2)
-        column = names.find(vertical);
-    if (column)
-      axes.push_back(names.take(*column));
-    else
-      missing = "xyz"[a];
+    for (std::size_t k = 0; k < names.size(); ++k)
+      if (picked.empty() ? !names[k].empty()
+                         : names[k] == picked + "_" + std::to_string(columns.values.size()))
+        columns.values.push_back(take(k));
+    return columns.are_traces = !columns.values.empty();
   }
-  if (!axes.empty() && !missing.empty())
-    throw InputError(quote(file) + " has coordinates without " + missing +
-                     ", but the grid has dimension " + std::to_string(grid.dimension()) + ".");
-  return axes;
-}
+};
 
 std::optional<std::size_t> find_named_time(const Names &names, const DataRequest &request)
 {
@@ -162,24 +135,27 @@ std::optional<std::size_t> find_named_time(const Names &names, const DataRequest
 }
 
 // `value` is the default only beside a time or coordinates.
-void take_values(Names &names, const DataRequest &request, const std::string &file,
-                 bool value_is_default, DataColumns &columns)
+void take_values(Names &names, const DataRequest &request, bool value_is_default,
+                 DataColumns &columns)
 {
+  const std::string &file = names.file;
   const std::string picked = plain_text(request.column);
   const std::vector<std::string> quantities = names.quantities();
+  const bool is_found =
+    !picked.empty()
+      ? names.take_values(picked, columns)
+      : names.take_values(quantities.size() == 1 ? quantities[0] : request.name, columns) ||
+          (value_is_default && names.take_values("value", columns));
+  if (is_found || (request.takes_traces && columns.time && names.take_traces(picked, columns)))
+    return;
   if (!picked.empty())
-  {
-    if (!names.take_values(picked, columns))
-      throw InputError(quote(file) + " has no column of values named " + quote(picked) + "." +
-                       suggestion(picked, quantities) + " It has " + names.listing() + ".");
-  }
-  else if (quantities.empty())
+    throw InputError(quote(file) + " has no column of values named " + quote(picked) + "." +
+                     suggestion(picked, quantities) + " It has " + names.listing() + ".");
+  if (quantities.empty())
     throw InputError(quote(file) + " has no column of values.");
-  else if (!names.take_values(quantities.size() == 1 ? quantities[0] : request.name, columns) &&
-           !(value_is_default && names.take_values("value", columns)))
-    throw InputError(quote(file) + " has several columns of values: " + names.listing() +
-                     ". Pick one by writing " + quote(":" + quantities.back()) +
-                     " after the file's name.");
+  throw InputError(quote(file) + " has several columns of values: " + names.listing() +
+                   ". Pick one by writing " + quote(":" + quantities.back()) +
+                   " after the file's name.");
 }
 } // namespace
 
@@ -187,7 +163,7 @@ bool is_expected_column(const std::string &name, const DataRequest &request)
 {
   return simplified(name) == "x" || is_time(name) ||
          (request.use == DataRequest::Use::series && is_loosely_time(name)) ||
-         !complex_stem(name).empty() ||
+         (name.size() > 3 && name.substr(name.size() - 3) == "_re") ||
          (!request.column.empty() && simplified(name) == simplified(request.column));
 }
 
@@ -195,7 +171,7 @@ std::optional<std::size_t> find_time(const std::vector<std::string> &names,
                                      const std::vector<std::string> &units,
                                      const DataRequest &request, const std::string &file)
 {
-  const std::optional<std::size_t> named = find_named_time(Names(names, file), request);
+  const std::optional<std::size_t> named = find_named_time({names, file}, request);
   // Beside a time of another name, T is a temperature.
   if (request.use != DataRequest::Use::series ||
       (named && (names[*named][0] != 'T' || simplified(names[*named]) != "t")))
@@ -223,23 +199,40 @@ std::optional<std::size_t> find_time(const std::vector<std::string> &names,
 std::vector<std::size_t> find_axes(const std::vector<std::string> &all, const Grid &grid,
                                    const std::string &file)
 {
-  Names names(all, file);
-  return take_axes(names, grid, file);
+  const Names names{all, file};
+  std::vector<std::size_t> axes;
+  std::string missing;
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+  {
+    std::optional<std::size_t> column = names.find({"xyz"[a]});
+    // A plane may be a vertical section.
+    for (const char *vertical : {"z", "depth"})
+      if (!column && axes.size() == 1 && grid.dimension() == 2)
+        column = names.find(vertical);
+    if (column)
+      axes.push_back(*column);
+    else
+      missing = "xyz"[a];
+  }
+  if (!axes.empty() && !missing.empty())
+    throw InputError(quote(file) + " has coordinates without " + missing +
+                     ", but the grid has dimension " + std::to_string(grid.dimension()) + ".");
+  return axes;
 }
 
 DataColumns choose_values(const std::vector<std::string> &all, const DataRequest &request,
                           const std::string &file)
 {
-  Names names(all, file);
+  Names names{all, file};
   DataColumns columns;
-  take_values(names, request, file, true, columns);
+  take_values(names, request, true, columns);
   return columns;
 }
 
 DataColumns choose_columns(const std::vector<std::string> &all, const DataRequest &request,
                            const std::string &file, const std::vector<std::string> &units)
 {
-  Names names(all, file);
+  Names names{all, file};
   DataColumns columns;
   const std::string picked = plain_text(request.column);
   const bool called = request.use == DataRequest::Use::series;
@@ -255,7 +248,9 @@ DataColumns choose_columns(const std::vector<std::string> &all, const DataReques
                      " has no column 't'. It has " + names.listing() +
                      ". Name the time 't', or give it a unit such as '(s)'.");
   else
-    columns.axes = take_axes(names, request.grid, file);
+    columns.axes = find_axes(all, request.grid, file);
+  for (const std::size_t axis : columns.axes)
+    names.take(axis);
   if (time && (columns.time || columns.time_of_field || all[*time] == "t"))
     names.take(*time);
 
@@ -266,7 +261,7 @@ DataColumns choose_columns(const std::vector<std::string> &all, const DataReques
       throw InputError(quote(file) + " has the coordinate " + axis +
                        ", but the grid has dimension " + std::to_string(request.grid.dimension()) +
                        ".");
-  take_values(names, request, file, columns.time || !columns.axes.empty(), columns);
+  take_values(names, request, columns.time || !columns.axes.empty(), columns);
   return columns;
 }
 
@@ -336,7 +331,7 @@ bool is_monotonic(const std::vector<double> &values)
 }
 
 Expr make_series(const DataRequest &request, const std::string &file, std::vector<double> times,
-                 std::vector<double> reals, std::vector<double> imaginaries)
+                 std::vector<std::vector<double>> lists, bool are_traces)
 {
   if (times.size() < 2)
     throw InputError(quote(file) + " has " + std::to_string(times.size()) +
@@ -349,24 +344,29 @@ Expr make_series(const DataRequest &request, const std::string &file, std::vecto
     std::iota(order.begin(), order.end(), 0);
     std::sort(order.begin(), order.end(),
               [&](unsigned a, unsigned b) { return times[a] < times[b]; });
-    for (std::vector<double> *column : {&times, &reals, &imaginaries})
+    for (std::vector<double> &list : lists)
     {
-      const std::vector<double> unsorted = *column;
-      for (std::size_t k = 0; k < unsorted.size(); ++k)
-        (*column)[k] = unsorted[order[k]];
+      const std::vector<double> unsorted = list;
+      for (std::size_t k = 0; k < list.size(); ++k)
+        list[k] = unsorted[order[k]];
     }
+    std::sort(times.begin(), times.end());
   }
   if (const auto twice = std::adjacent_find(times.begin(), times.end()); twice != times.end())
     throw InputError(quote(file) + " has the time " + exact_text(*twice) +
                      " twice. Were the times written with too few digits?");
-  const auto part = [&](const char *suffix, std::vector<double> at, std::vector<double> &values)
+  const bool complex = !are_traces && lists.size() == 2;
+  std::vector<std::shared_ptr<const TimeSeries>> series(lists.size());
+  for (std::size_t k = 0; k < lists.size(); ++k)
   {
-    return series_at(
-      std::make_shared<const TimeSeries>(request.name + suffix, std::move(at), std::move(values)),
-      time_variable());
-  };
-  if (imaginaries.empty())
-    return part("", std::move(times), reals);
-  return part("_re", times, reals) + constant({0, 1}) * part("_im", times, imaginaries);
+    const char *suffix = !complex ? "" : k == 0 ? "_re" : "_im";
+    // The last needs no copy of the times.
+    series[k] = std::make_shared<const TimeSeries>(
+      request.name + suffix, k + 1 < lists.size() ? times : std::exchange(times, {}),
+      std::move(lists[k]));
+  }
+  const Expr first =
+    series_at(are_traces ? TimeSeries::of_columns(series) : series[0], time_variable());
+  return complex ? first + constant({0, 1}) * series_at(series[1], time_variable()) : first;
 }
 } // namespace tgm

@@ -5,8 +5,6 @@
 #include "data/stored_array.h"
 #include "expression/expression.h"
 
-#include <tgm/grid.h>
-
 #include <optional>
 
 // What the readers of data files share. All throw InputError.
@@ -45,19 +43,22 @@ struct DataRequest
   double value_factor = 1;
   double time_factor = 1;
   Selection selection = {};
+  bool takes_traces = false; // whether a series may have a column for each of some points
   // A reader calls this before it first communicates. It throws if another rank has failed.
   std::function<void()> meet = [] {};
 };
 
-// These return the field, or the series as a function of t.
-Expr read_csv_data(LineReader &lines, const DataRequest &request);
+// These return the field, or the series as a function of t. The first tells the file's format from
+// its first bytes, and calls that format's reader.
+Expr read_data_file(const std::string &path, const DataRequest &request);
+Expr read_csv_data(LineReader &lines, DataRequest request);
 // MATLAB's version 7.3 and NetCDF-4 are HDF5 files.
 Expr read_hdf5_data(const std::string &path, const DataRequest &request, bool matlab);
 Expr read_matlab_data(const std::string &path, const DataRequest &request);
 Expr read_netcdf_data(const std::string &path, const DataRequest &request);
 Expr read_npy_data(const std::string &path, const DataRequest &request);
 Expr read_npz_data(const std::string &path, const DataRequest &request);
-Expr read_array_data(const ArrayFile &file, const DataRequest &request);
+Expr read_array_data(const ArrayFile &file, DataRequest request);
 // One that a program gives. Unless its dimensions have names, a field must have the grid's shape.
 Expr read_given_array(StoredArray array, const DataRequest &request);
 
@@ -85,8 +86,10 @@ struct DataColumns
   std::optional<std::size_t> time_of_field; // given if one is picked
   bool time_is_guessed = false;             // from its unit or a loose name
   std::vector<std::size_t> axes;            // one per dimension, or none
-  std::size_t real = 0;
+  std::vector<std::size_t> values;          // one, unless they are traces or make a matrix
   std::optional<std::size_t> imaginary;
+  bool are_traces = false; // a series for each row of a table of points
+  bool complex = false;    // as a table's first row shows
 };
 
 DataColumns choose_columns(const std::vector<std::string> &names, const DataRequest &request,
@@ -125,7 +128,8 @@ bool is_monotonic(const std::vector<double> &values);
 
 constexpr std::size_t most_samples = 4'000'000;
 
-// The times may be in any order. There are no imaginary parts, or one for each time.
+// The times may be in any order. There is a list of values for each trace, or else one of the real
+// parts and perhaps one of the imaginary ones.
 Expr make_series(const DataRequest &request, const std::string &file, std::vector<double> times,
-                 std::vector<double> reals, std::vector<double> imaginaries);
+                 std::vector<std::vector<double>> lists, bool are_traces = false);
 } // namespace tgm

@@ -1,6 +1,5 @@
-#include "data/data_format.h"
-
 #include "base/text.h"
+#include "data/data_file.h"
 #include "data/npy_data.h"
 #include "host/file_libraries.h"
 

@@ -156,15 +156,22 @@ double Samples::range() const
   return widest;
 }
 
-void crop(Samples &samples, unsigned a, Range kept)
+double drop_last_point(Samples &samples, unsigned a)
 {
-  if (kept.size == samples.points[a])
-    return;
-  Samples result = resized(samples, a, kept.size);
+  const std::size_t n_kept = samples.points[a] - 1;
+  const std::size_t stride = samples.stride(a);
+  Samples result = resized(samples, a, n_kept);
   double *next = result.values.data();
-  for_each_stretch(samples, a, kept,
-                   [&](double *first, std::size_t n) { next = std::copy_n(first, n, next); });
+  double mismatch = 0;
+  for_each_stretch(samples, a, {0, n_kept},
+                   [&](double *first, std::size_t n)
+                   {
+                     next = std::copy_n(first, n, next);
+                     for (std::size_t k = 0; k < stride; ++k)
+                       mismatch = std::max(mismatch, std::abs(first[n + k] - first[k]));
+                   });
   samples = std::move(result);
+  return samples.ranks.max(mismatch);
 }
 
 void share_anew(Samples &samples, unsigned from, unsigned to)
@@ -205,17 +212,8 @@ void share_anew(Samples &samples, unsigned from, unsigned to)
                      });
 }
 
-double mismatch_of_ends(const Samples &samples, unsigned a)
-{
-  const std::size_t last = (samples.points[a] - 1) * samples.stride(a);
-  double largest = 0;
-  for_each_line(samples, a,
-                [&](const double *line, std::size_t /*plane*/, std::size_t /*k*/)
-                { largest = std::max(largest, std::abs(line[last] - line[0])); });
-  return samples.ranks.max(largest);
-}
-
-double refinement_to_see(const Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis)
+double refinement_to_see(const Samples &samples, const Samples &on_grid, unsigned a,
+                         const AxisFit &fit, const Axis &axis)
 {
   // Of the range.
   constexpr double notable_loss = 0.01;
@@ -223,8 +221,6 @@ double refinement_to_see(const Samples &samples, unsigned a, const AxisFit &fit,
   { return axis.lower <= x && x <= axis.coordinate(axis.points - 1); };
   if (axis.points == 1 || (fit.even && fit.positions.size() <= axis.points))
     return 1;
-  Samples on_grid = samples;
-  resample(on_grid, a, fit, axis);
   const std::size_t stride = samples.stride(a);
   const double allowed = notable_loss * samples.range();
   double spacing = axis.spacing();
@@ -245,7 +241,8 @@ double refinement_to_see(const Samples &samples, unsigned a, const AxisFit &fit,
   return axis.spacing() / samples.ranks.min(spacing);
 }
 
-bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis)
+std::pair<Samples, bool> resample(const Samples &samples, unsigned a, const AxisFit &fit,
+                                  const Axis &axis)
 {
   Samples result = resized(samples, a, axis.points);
   const std::size_t stride = samples.stride(a);
@@ -283,7 +280,6 @@ bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis
                     store(plane, j, k, std::fmin(std::fmax(sum(cubic, line, stride), least), most));
                   });
   }
-  samples = std::move(result);
-  return smooth;
+  return {std::move(result), smooth};
 }
 } // namespace tgm

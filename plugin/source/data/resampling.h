@@ -20,19 +20,18 @@ struct Samples
   double range() const;
 };
 
-// Keeps only these points along axis a.
-void crop(Samples &samples, unsigned a, Range kept);
+// Along axis a. Returns its largest difference from the first point.
+double drop_last_point(Samples &samples, unsigned a);
 
 // Makes the axis `from` whole, and gives each rank its share_of() the axis `to`.
 void share_anew(Samples &samples, unsigned from, unsigned to);
 
-// The largest difference between the first and the last point along axis a.
-double mismatch_of_ends(const Samples &samples, unsigned a);
-
 // The axis's spacing over that of the samples which its points cannot give back, or else 1.
-double refinement_to_see(const Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis);
+double refinement_to_see(const Samples &samples, const Samples &on_grid, unsigned a,
+                         const AxisFit &fit, const Axis &axis);
 
-// Interpolates along axis a, to the points of the grid's axis. Returns whether the samples were
+// Interpolates along axis a, to the points of the grid's axis. Also tells whether the samples were
 // smooth enough for that. If not, each value is held between its two neighbours.
-bool resample(Samples &samples, unsigned a, const AxisFit &fit, const Axis &axis);
+std::pair<Samples, bool> resample(const Samples &samples, unsigned a, const AxisFit &fit,
+                                  const Axis &axis);
 } // namespace tgm

@@ -7,6 +7,8 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <map>
+#include <set>
 
 namespace tgm
 {
@@ -66,7 +68,7 @@ void limit_held_values(std::size_t n_values, const std::string &label)
   if (n_values > most_held_values)
     throw InputError(
       label + " has more values than the limit of " + std::to_string(most_held_values) +
-      " for a rank. An HDF5, NetCDF or .npy file with exactly the grid's points has no limit.");
+      " for a rank. An HDF5, NetCDF or NumPy file with exactly the grid's points has no limit.");
 }
 
 std::size_t size_of(const Extents &extents)
@@ -75,6 +77,14 @@ std::size_t size_of(const Extents &extents)
   for (const std::size_t extent : extents)
     size = extent != 0 && size > SIZE_MAX / extent ? SIZE_MAX : size * extent;
   return size;
+}
+
+Extents grid_shape(const Grid &grid)
+{
+  Extents shape;
+  for (unsigned a = grid.dimension(); a-- > 0;)
+    shape.push_back(grid.axis(a).points);
+  return shape;
 }
 
 Extents squeezed(Extents shape)
@@ -95,28 +105,15 @@ std::string tuple_text(const Extents &extents)
 char role_of(const std::string &name)
 {
   const std::string folded = fold(name);
-  for (const char role : {'x', 'y', 'z', 't'})
-    for (const std::string form : {"?", "n?", "?c", "dim?", "?dim", "?axis", "grid?"})
-      if (folded == std::string(form).replace(form.find('?'), 1, 1, role))
+  static const std::map<char, std::set<std::string>> words = {
+    {'x', {"lon", "longitude", "easting", "westeast", "degreeseast", "projectionxcoordinate"}},
+    {'y', {"lat", "latitude", "northing", "southnorth", "degreesnorth", "projectionycoordinate"}},
+    {'z', {"depth", "height"}},
+    {'t', {"time", "times"}}};
+  for (const auto &[role, own_words] : words)
+    for (std::string form : {"?", "n?", "?c", "dim?", "?dim", "?axis", "grid?"})
+      if (own_words.count(folded) > 0 || folded == form.replace(form.find('?'), 1, 1, role))
         return role;
-  for (const auto &[word, role] : {std::pair{"lon", 'x'},
-                                   {"longitude", 'x'},
-                                   {"easting", 'x'},
-                                   {"westeast", 'x'},
-                                   {"degreeseast", 'x'},
-                                   {"projectionxcoordinate", 'x'},
-                                   {"lat", 'y'},
-                                   {"latitude", 'y'},
-                                   {"northing", 'y'},
-                                   {"southnorth", 'y'},
-                                   {"degreesnorth", 'y'},
-                                   {"projectionycoordinate", 'y'},
-                                   {"depth", 'z'},
-                                   {"height", 'z'},
-                                   {"time", 't'},
-                                   {"times", 't'}})
-    if (folded == word)
-      return role;
   return '\0';
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tgm/grid.h>
+
 #include <functional>
 #include <memory>
 #include <string>
@@ -76,6 +78,9 @@ void limit_held_values(std::size_t n_values, const std::string &label);
 
 // The product, or the largest number that there is.
 std::size_t size_of(const Extents &extents);
+
+// (z, y, x), without the axes that the grid lacks.
+Extents grid_shape(const Grid &grid);
 
 // Without the extents of 1.
 Extents squeezed(Extents shape);

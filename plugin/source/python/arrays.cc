@@ -27,12 +27,9 @@ py::array new_array(const double *values, const Extents &shape, bool complex)
 
 py::array field_array(const Array<double> &values, bool complex, const Grid &grid)
 {
-  std::vector<std::size_t> shape;
-  for (unsigned a = grid.dimension(); a-- > 0;)
-    shape.push_back(grid.axis(a).points);
   if (values.size() != grid.size() * (complex ? 2 : 1))
     throw RunError("Values for Python are not on the run's grid.");
-  return new_array(values.data(), shape, complex);
+  return new_array(values.data(), grid_shape(grid), complex);
 }
 
 Array<double> values_of(const py::handle &array, bool complex)

@@ -1,7 +1,7 @@
 // The module tgm._core. Its types are in python/tgm/_core.pyi.
 
 #include "case/constants.h"
-#include "data/paths.h"
+#include "case/paths.h"
 #include "host/file_libraries.h"
 #include "python/stepping.h"
 #include "study/study.h"

@@ -1,4 +1,4 @@
-#include "data/paths.h"
+#include "case/paths.h"
 
 #include "base/text.h"
 
