@@ -127,8 +127,10 @@ class Output(DriverCase):
             (*plane, "Grid/Points=128", "Grid/Basis=legendre", "Grid/Boundary=neumann", "Equation/Operator=wave"),
             probes,
             (*probes, "Checkpoint/Interval=0.5"),
+            (*cubic, "Output/Error estimates=full"),
+            (*plane, "Output/Error estimates=full", "Equation/Initial values=u = sin(x)*cos(y)"),
         ):
-            command = self.command(*settings, "Threads=1", "Output/Error estimates=sampled")
+            command = self.command("Threads=1", "Output/Error estimates=sampled", *settings)
             # A program inherits its parent's peak, so a small one starts it.
             printed = subprocess.check_output([sys.executable, "-S", "-c", PEAK, *command], cwd=self.folder)
             stated, used = float(re.search(rb"about (\S+) MB", printed)[1]), int(printed.split()[-1]) * 1.024e-3

@@ -1,5 +1,6 @@
 #include "run/set_up.h"
 
+#include "accuracy/regrid.h"
 #include "base/limits.h"
 #include "record/comparison_report.h"
 #include "run/other_grids.h"
@@ -43,6 +44,22 @@ double bytes_of_probes(const Simulation &simulation, const OutputOptions &output
                    simulation.estimates == Estimates::none
                      ? 0
                      : bytes_compared * std::min(n_values, most_compared)});
+}
+
+// Full estimates solve the problem again beside the run, on a finer grid where that can matter.
+// Other estimates make their reruns fit the memory.
+double bytes_of_reruns(const Simulation &simulation, const OutputOptions &output)
+{
+  if (simulation.estimates != Estimates::full)
+    return 0;
+  const Problem &problem = simulation.problem;
+  StateEquation finer = simulation.equation;
+  if (can_be_refined(problem))
+  {
+    finer.grid = refined(finer.grid, axes_to_resolve(problem, output), 2);
+    finer.layer_points *= 2;
+  }
+  return bytes_per_process(finer, simulation, 0);
 }
 
 void require_memory(const Simulation &simulation, const char *key, const std::string &subject,
@@ -100,7 +117,10 @@ double checked_memory(const Simulation &simulation, const OutputOptions &output)
                  observing > 0 ? " VTU output or Integrals take " + memory_text(of_output) +
                                    " of that, and the format hdf5 would take none."
                                : "");
-  double most = needed;
+  double most = needed + bytes_of_reruns(simulation, output);
+  require_memory(simulation, part::error_estimates.key,
+                 "The run, with the reruns of its estimates,", most,
+                 " The estimates 'automatic' need less.");
   for (const Grid &grid : plan.grids)
   {
     constexpr const char *key = "Comparison/Points";
