@@ -206,7 +206,7 @@ Expr read_rows_of_one_time(CsvTable &table, const DataColumns &columns, const Da
   if (!columns.time_of_field || !request.selection.time)
     throw InputError("To pick a time of " + quote(table.file()) +
                      ", give it a column 't', and write ':at t=' with one of its values.");
-  if (const Expr field = read_whole_columns(table, columns, request))
+  if (Expr field = read_whole_columns(table, columns, request))
     return field;
   throw InputError(quote(table.file()) +
                    " has no rows at t = " + exact_text(*request.selection.time) +
@@ -266,8 +266,8 @@ Expr read_csv_data(LineReader &lines, DataRequest request)
   {
     if (std::optional<LineReader> again = lines.rewound())
       if (CsvTable whole(*again, is_expected);
-          const Expr field = is_matrix ? read_whole_matrix(whole, request)
-                                       : read_whole_columns(whole, columns, request))
+          Expr field = is_matrix ? read_whole_matrix(whole, request)
+                                 : read_whole_columns(whole, columns, request))
         return field;
     throw;
   }
