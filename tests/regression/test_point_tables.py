@@ -4,20 +4,10 @@ import shutil
 
 import numpy as np
 from driver_case import PROJECT
-from exact_case import ExactCase
-
-ROWS = ((0.31, 0.42, 1, 0), (0.77, 0.13, -2, 0.05), (0.5, 0.9, 0.5, 0.11))
-BOX = dict(dimension=2, points="16, 15", operator="wave", end=0.6, step=0.02, probes="0.2, 0.7; 0.65, 0.4")
+from point_case import BOX, ROWS, PointCase
 
 
-class PointTables(ExactCase):
-    def write(self, header, rows, name="array.csv"):
-        (self.folder / name).write_text(header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows))
-
-    def traces(self, *equations, **changes):
-        self.solve(*equations, **changes)
-        return np.array([list(row.values()) for row in self.table("probes.csv")])
-
+class PointTables(PointCase):
     def test_a_table_is_a_sum_of_deltas(self):
         self.write("x,y,gain,delay", ROWS)
         signals = ("gain", "gain*sin(9*(t - delay))", "gain*exp(-50*(t - delay - 0.3)^2)", "exp(9*i*t)*(gain + i*delay)")
@@ -70,18 +60,3 @@ class PointTables(ExactCase):
         self.tgm("Output/Plots=false", spots, text=(example / "reverse.prm").read_text())
         found = self.table("time_reversal/probes.csv")[-1]
         np.testing.assert_allclose([found[f"u_{k}"] for k in range(4)], [1, 0.7, 0.5, 0], atol=0.03)
-
-    def test_refusals(self):
-        self.write("x,y,gain,delay", ROWS)
-        self.write("t,a,b", [(0, 1, 2), (1, 3, 4)], "two.csv")
-        self.write("x,y", [(0.5, 0.5), (0.5, 1.5)], "far.csv")
-        for source, words in {
-            "points(array, weight)": "weight",
-            "points(array, u)": "no field",
-            "points(array, two(t))": "2 columns.*3",
-            "points(far, 1)": "outside",
-            "points(array, 1) + array": "table of points",
-        }.items():
-            data = ", ".join(f"{name} = {name}.csv" for name in ("array", "two", "far") if name in source)
-            with self.subTest(source):
-                self.assert_refused(words, BOX, boundary="dirichlet", data=data, source=source)
