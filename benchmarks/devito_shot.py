@@ -32,7 +32,8 @@ def squared_speed(shot: Shot, places: Values) -> Values:
 
 
 def sparse(name: str, grid: Any, points: Any, n_levels: int) -> Any:
-    places = np.array(points, dtype=float)
+    # Within rounding of a grid point, Devito's weights and its kernel may take different cells.
+    places = np.array(points, dtype=float) + 1e-3
     return SparseTimeFunction(
         name=name, grid=grid, npoint=len(places), nt=n_levels, coordinates=places, interpolation="sinc", r=SINC_REACH
     )
