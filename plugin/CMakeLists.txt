@@ -1,6 +1,6 @@
 # The solver, without deal.II or MPI. Each folder uses only those before it.
 set(core_sources)
-foreach(folder base lanes expression green krylov spectral model analysis evaluation legendre checks system
+foreach(folder base lanes expression green krylov spectral model analysis evaluation legendre elements checks system
     shot integrators outputs accuracy control stepper api)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/${folder}/*.cc)
   list(APPEND core_sources ${sources})

@@ -17,6 +17,9 @@ foreach(library ${file_libraries})
 endforeach()
 add_library(tgm_run OBJECT ${sources})
 target_compile_definitions(tgm_run PUBLIC TGM_VERSION="${PROJECT_VERSION}")
+set(mesh_module tgm_mesh-${PROJECT_VERSION})
+target_compile_definitions(tgm_run PRIVATE
+  TGM_MESH_MODULE="${CMAKE_SHARED_MODULE_PREFIX}${mesh_module}${CMAKE_SHARED_MODULE_SUFFIX}")
 target_link_libraries(tgm_run
   PUBLIC tgm_core tgm_headers tgm_boost nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 if(TARGET tgm_libdeflate)
@@ -56,6 +59,16 @@ else()
   target_sources(tgm PRIVATE without/mpi.cc)
 endif()
 tgm_compile_in_batches(tgm_run tgm_file_libraries tgm_cli)
+
+# What a run on a mesh loads. It shares private headers with the core, and so has its exact version.
+if(TARGET tgm_dealii)
+  file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS mesh/*.cc)
+  add_library(tgm_mesh MODULE ${sources})
+  set_target_properties(tgm_mesh PROPERTIES OUTPUT_NAME ${mesh_module}
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/plugin)
+  target_link_libraries(tgm_mesh PRIVATE tgm_tgm tgm_headers)
+  add_dependencies(tgm tgm_mesh)
+endif()
 
 # The package `tgm`, which can be imported from build/python.
 if(pybind11_FOUND)

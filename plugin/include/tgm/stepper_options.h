@@ -46,6 +46,8 @@ struct StepperOptions
   /// With a tolerance, an error of this root mean square is allowed in any field, however small
   /// that field is.
   double absolute_tolerance = 0;
+  /// Whether rank 0 prints each of StepperStatus::warnings to std::cerr.
+  bool prints_warnings = true;
 };
 
 /// What Stepper::get_status() tells.
@@ -67,7 +69,7 @@ struct StepperStatus
   std::size_t n_solves = 0;
   /// An estimate of the last call's error in time, relative to y.
   double error_estimate = 0;
-  /// What was doubtful since reinit(). Rank 0 has printed each to std::cerr.
+  /// What was doubtful since reinit().
   std::vector<std::string> warnings;
   /// The factorisations and set-ups of a preconditioner since reinit(). Each new shift that the
   /// application's own solver is given counts as one.

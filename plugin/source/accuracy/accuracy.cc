@@ -53,11 +53,11 @@ void Accuracy::attach(Trajectory &own, const StateEquation &compiled)
     !manner.calls_back && asked.method.reads_tgm_options && !asked.tgm_options.is_adaptive() &&
     asked.problem.grid.size() >= 64 * longest && own.traits().work.step > 1e5;
   manner.is_exact = manner.is_exact || asked.problem.fields.n_components() == 0;
-  manner.is_sampled = !manner.is_exact && !lines_serve;
+  manner.is_sampled = !manner.is_exact && !lines_serve && !compiled.mesh;
   if (manner.is_sampled)
     step_doubling.attach(own, compiled, asked);
   // A series would be summed anew for each reading within a step.
-  if (outputs.go_beyond_the_end(asked.span) && own.traits().work.per_time == 0 &&
+  if (outputs.go_beyond_the_end(asked.span) && own.traits().work.per_time == 0 && !compiled.mesh &&
       asked.estimates != Estimates::sampled)
   {
     StepList planned(asked.span.start);
@@ -120,7 +120,8 @@ Companions Accuracy::companions(const StepList &taken, const Outputs &judged) co
   ended.problem.end_time = taken.end();
   Work work = trajectory->traits().work;
   // Exact steps are merged, unless statistics sample them.
-  work.step *= manner.is_exact && manner.may_merge && judged.statistics.empty()
+  work.step *= asked.problem.mesh ? n_parts
+               : manner.is_exact && manner.may_merge && judged.statistics.empty()
                  ? 5
                  : std::max(n_parts, static_cast<double>(taken.size()));
   work.read *= trajectory->fields().n_reads;

@@ -4,6 +4,7 @@
 #include "analysis/rewriting.h"
 #include "base/text.h"
 #include "checks/checks.h"
+#include "model/mesh.h"
 
 namespace tgm
 {
@@ -45,6 +46,9 @@ std::vector<std::string> remarks_on(const Verdict &verdict, const Problem &probl
   if (problem.noise.has_white())
     remarks.emplace_back("The estimate in time follows this path. That in space leaves out the "
                          "noise, of which a finer grid would have shorter waves.");
+  else if (has_noise_of_its_own(problem))
+    remarks.emplace_back(
+      "The error in space is not estimated, since a finer mesh has other noise.");
   if (!problem.noise.rows.empty() && !outputs.statistics.empty())
     remarks.emplace_back("The statistics are those of samples of the path, whose extremes lie "
                          "between any samples. Probe interval sets how many there are.");
@@ -53,7 +57,7 @@ std::vector<std::string> remarks_on(const Verdict &verdict, const Problem &probl
                          "makes uncertain. To check it, halve the step and double the points.");
   // In spacings. That far, a cut-off series ripples by a percent of the wave that passes.
   constexpr double rippled_radius = 12;
-  const Expr mask = away_from_point_sources(problem, rippled_radius);
+  const Expr mask = problem.mesh ? constant(1) : away_from_point_sources(problem, rippled_radius);
   const auto n_near = std::count_if(outputs.probes.begin(), outputs.probes.end(),
                                     [&](const Point &probe)
                                     { return evaluate(mask, probe, problem.start_time) == 0.; });
@@ -91,24 +95,30 @@ std::string Advice::shorter_steps(const Remedy &remedy) const
            : tighter_tolerance(remedy.steps);
 }
 
-std::string Advice::more_points(const Remedy &remedy) const
+std::string Advice::finer_grid(unsigned factor) const
 {
-  const Grid grid =
-    refined(asked.problem.grid, axes & ~legendre_axes(asked.problem.grid), remedy.points);
+  if (const Mesh *mesh = asked.problem.mesh.get())
+    return "Refinements = " +
+           std::to_string(mesh->options.refinements + std::lround(std::log2(factor)));
+  const Grid grid = refined(asked.problem.grid, axes & ~legendre_axes(asked.problem.grid), factor);
   std::vector<std::string> points;
   for (unsigned a = 0; a < grid.dimension(); ++a)
   {
     const Axis &own = asked.problem.grid.axis(a);
     const std::size_t finer = is_legendre(own) && (axes >> a & 1U) != 0
-                                ? std::min(remedy.points * (own.points - 1) + 1, most_polynomials)
+                                ? std::min(factor * (own.points - 1) + 1, most_polynomials)
                                 : grid.axis(a).points;
     points.push_back(std::to_string(finer));
   }
   bool has_data = false;
   const auto see = [&](const Expr &e) { has_data = has_data || (e->data && !e->data->on_grid); };
   for_each_expression(asked.problem, [&](const Expr &e) { visit(e, see); });
-  const std::string text =
-    "Points = " + join(points, ", ") + (has_data ? ", with Data on that grid" : "");
+  return "Points = " + join(points, ", ") + (has_data ? ", with Data on that grid" : "");
+}
+
+std::string Advice::more_points(const Remedy &remedy) const
+{
+  const std::string text = finer_grid(remedy.points);
   // An explicit method's step must fall with the spacing, or with its square.
   if (std::isfinite(stability_limit))
     return text + ". Keep the step below the stability limit of that grid.";
@@ -121,6 +131,8 @@ Finding Advice::on(const Fault &fault, const Verdict &verdict) const
   const std::string steps = verb(remedy) + shorter_steps(remedy) + ".";
   const std::string points = verb(remedy) + more_points(remedy);
   const bool is_adaptive = asked.tgm_options.is_adaptive();
+  const Part resolution = asked.problem.mesh ? part::refinements : part::points;
+  const std::string grid = asked.problem.mesh ? "mesh" : "grid";
   switch (fault.cause)
   {
   case Fault::Cause::long_step:
@@ -132,8 +144,8 @@ Finding Advice::on(const Fault &fault, const Verdict &verdict) const
             "The source has a pulse that is shorter than a step, and may have been missed. " +
               steps};
   case Fault::Cause::coarse_grid:
-    return {part::points,
-            "The grid is too coarse: the error in space " + amount(verdict.space) + points};
+    return {resolution,
+            "The " + grid + " is too coarse: the error in space " + amount(verdict.space) + points};
   case Fault::Cause::missed_detail:
     return {part::points, "The grid is too coarse for a detail of the initial values, the source "
                           "or the medium, which lies between its points. " +
@@ -172,10 +184,10 @@ Finding Advice::on(const Fault &fault, const Verdict &verdict) const
   case Fault::Cause::blow_up_by_step:
     return {part::time_step, "The step is too large: shorter ones pass that time. " + steps};
   case Fault::Cause::blow_up_by_grid:
-    return {part::points,
+    return {resolution,
             remedy.is_tried
-              ? "The grid is too coarse: shorter steps do not help, but a finer grid does. " +
-                  points + " It may need a Tolerance."
+              ? "The " + grid + " is too coarse: shorter steps do not help, but a finer " + grid +
+                  " does. " + points + " It may need a Tolerance."
               : "Shorter steps do not help. Either the equation itself blows up, or the grid is "
                 "too coarse. " +
                   points};

@@ -20,6 +20,7 @@ public:
 private:
   std::string tighter_tolerance(double factor) const;
   std::string shorter_steps(const Remedy &remedy) const;
+  std::string finer_grid(unsigned factor) const;
   std::string more_points(const Remedy &remedy) const;
 
   const Case &asked;

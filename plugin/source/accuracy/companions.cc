@@ -31,7 +31,10 @@ void disturb(Trajectory &trajectory, double size)
   for (unsigned c = 0; c < n_components; ++c)
   {
     trajectory.fields().read_whole(trajectory.time(), c, state[c]);
-    const Array<double> random = sample(space, noise(c + 0.5), 0);
+    const Array<double> random =
+      trajectory.system().equation.mesh
+        ? StateEvaluator(trajectory.fields(), trajectory.time())(noise(c + 0.5))
+        : sample(space, noise(c + 0.5), 0);
     for (std::size_t k = 0; k < random.size(); ++k)
       state[c][k] *= 1 + size * random[k];
   }
@@ -81,7 +84,9 @@ double Companions::work_of(const Variation &variation) const
   const double stepping = work.per_time * (steps.end() - steps.begin()) +
                           work.step * static_cast<double>(variation.division.n_parts);
   // A line's matrices grow with the square of its polynomials, and their set-up with the cube.
-  const double denser = problem.has_legendre_axis() ? variation.refinement : 1;
+  const double denser = problem.has_legendre_axis() ? variation.refinement
+                        : problem.mesh              ? std::sqrt(variation.refinement)
+                                                    : 1;
   return growth * (2 * denser * denser * work.set_up + work.read +
                    (has_series ? variation.refinement : denser) * stepping);
 }
@@ -113,6 +118,14 @@ Settings Companions::settings_of(const Variation &variation) const
   if (variation.tolerance > 0)
     options = {SourceRule::automatic, 4, "etdrk4", options.dealiasing,
                variation.tolerance,   0, false,    options.trusted_step};
+  if (asked.problem.mesh)
+  {
+    std::vector<double> times =
+      asked.tgm_options.read_times ? *asked.tgm_options.read_times : std::vector<double>();
+    times.insert(times.end(), stops.begin(), stops.end());
+    std::sort(times.begin(), times.end());
+    options.read_times = std::make_shared<const std::vector<double>>(times);
+  }
   return settings;
 }
 
@@ -148,12 +161,14 @@ try
   Case varied{settings_of(variation), asked.problem};
   Outputs wanted = outputs;
   Problem &problem = varied.problem;
-  if (variation.regrids)
+  if (problem.mesh)
+    problem = on_finer_mesh(problem, variation.refinement, most_bytes);
+  else if (variation.regrids)
     problem = on_grid(problem, refined(problem.grid, axes, variation.refinement),
                       asked.run.communicator, wanted.expressions());
   problem.layer_points = std::size_t(variation.layers * static_cast<double>(problem.layer_points));
   const StateEquation equation = analyse(problem);
-  if (estimate_memory(equation, varied.tgm_options) > most_bytes)
+  if (!problem.mesh && estimate_memory(equation, varied.tgm_options) > most_bytes)
     return {};
   Trajectory trajectory(varied, equation);
   return follow(trajectory, problem, wanted, variation);
@@ -183,8 +198,9 @@ Trace Companions::follow(Trajectory &trajectory, const Problem &problem, const O
   const bool merges = trajectory.traits().longest_exact_step > 0 && trajectory.may_merge() &&
                       outputs.statistics.empty();
   const bool has_series = own.per_time > 0 && outputs.has_snapshots;
-  const StepList taken = merges ? merged(steps, has_series ? outputs.interval : HUGE_VAL) : steps;
-  const double step_of_probes = asked.tgm_options.shot ? asked.run.time_step : steps.longest();
+  const StepList taken =
+    merges && !problem.mesh ? merged(steps, has_series ? outputs.interval : HUGE_VAL) : steps;
+  const double step_of_probes = std::min(asked.run.time_step, steps.longest());
   TraceReader reader(asked.problem, problem, wanted, stops, step_of_probes, trajectory);
 
   double trouble = 0;
@@ -215,7 +231,9 @@ Trace Companions::follow(Trajectory &trajectory, const Problem &problem, const O
       trouble = asked.run.communicator.max(!trajectory.is_finite() ? 2
                                            : interrupts(done())    ? 1
                                                                    : 0);
-      allowance = trouble == 1 ? -1 : allowance - own.step - (map.n_reads - n_reads) * own.read;
+      allowance = trouble == 1 ? -1
+                               : allowance - trajectory.traits().work.step -
+                                   (map.n_reads - n_reads) * own.read;
     }
     return trouble == 0 && trajectory.time() >= step.end;
   };

@@ -205,7 +205,7 @@ void Examination::judge_space()
   else if (error > notable_error && survey.space.basis == Estimate::Basis::sampled)
     verdict.faults.push_back({Cause::coarse_grid, {false, 1, 2}});
   else if ((error > untold_error || survey.may_graze) && has_sound_steps && !verdict.is_sensitive &&
-           !runs.asked.problem.noise.has_white())
+           !has_noise_of_its_own(runs.asked.problem))
     verdict.faults.push_back({Cause::untold_in_space});
   if (may_miss_detail || survey.may_graze)
     verdict.space = {Gap(), Estimate::Basis::unknown};
@@ -221,7 +221,8 @@ void Examination::measure_space(unsigned factor)
   Gap gap = remedies.gap_in_space(1, factor, expected);
   // Some waves look alike on a grid and on its double, and so can the two edges of a window.
   unsigned stretch = survey.of_lines > std::max(4 * gap.worst, notable_error) ? 3 : 2;
-  if (survey.is_linear && has_jumps(runs.asked.problem) && runs.work_of({{}, 9 * factor}) < cheap)
+  if (survey.is_linear && !runs.asked.problem.mesh && has_jumps(runs.asked.problem) &&
+      runs.work_of({{}, 9 * factor}) < cheap)
     stretch = 9;
   if (const Variation finest = remedies.on_grid(stretch * factor / 2 | 1U);
       stretch > 2 && runs.trace(finest).is_finished())

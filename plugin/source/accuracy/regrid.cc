@@ -1,5 +1,6 @@
 #include "accuracy/regrid.h"
 
+#include "elements/patch.h"
 #include "evaluation/grid_evaluator.h"
 #include "model/walls.h"
 
@@ -129,8 +130,36 @@ void replace_noise(Problem &problem, const std::function<Expr(const Expr &)> &re
   for_each_expression(problem, [&](Expr &e) { e = substitute(e, replace_if_noisy); });
 }
 
+bool has_noise_of_its_own(const Problem &problem)
+{
+  bool has_noise = false;
+  for_each_expression(problem,
+                      [&](const Expr &e) { has_noise = has_noise || holds(e, Op::noise); });
+  return problem.noise.has_white() || (problem.mesh && has_noise);
+}
+
+bool can_be_refined(const Problem &problem)
+{
+  return !problem.array_source && !has_noise_of_its_own(problem);
+}
+
+Problem on_finer_mesh(Problem problem, unsigned factor, double most_bytes)
+{
+  MeshOptions options = problem.mesh->options;
+  for (unsigned left = factor; left > 1; left /= 2)
+    ++options.refinements;
+  if (estimate_memory(*problem.mesh->coarse, options, problem.fields.highest_order()) >
+      most_bytes * options.ranks.size())
+    throw InputError("The finer mesh would take too much memory.");
+  if (factor > 1)
+    problem.mesh = elements::checked_mesh(*problem.mesh->coarse, options);
+  return problem;
+}
+
 bool is_tied_to_grid(const Problem &problem)
 {
+  if (problem.mesh)
+    return false;
   bool is_tied = false;
   const auto see = [&](const Expr &e)
   { is_tied = is_tied || e->op == Op::noise || (e->data && !e->data->on_grid); };
@@ -151,6 +180,8 @@ bool has_jumps(const Problem &problem)
 
 Parity axes_to_resolve(const Problem &given, Outputs outputs)
 {
+  if (given.mesh)
+    return (1U << given.grid.dimension()) - 1;
   const Problem problem = with_passengers(given, outputs.expressions());
   Parity varying = problem.array_source ? uses_space : 0;
   Parity differentiated = outputs.probes.empty() && outputs.integrals.empty() ? 0 : uses_space;

@@ -41,11 +41,15 @@ void replace_noise(Problem &problem, const std::function<Expr(const Expr &)> &re
 // Whether it holds noise, or Data that came on its grid. on_grid() changes those on any grid.
 bool is_tied_to_grid(const Problem &problem);
 
-// A callback's arrays and the path of white noise belong to one grid.
-inline bool can_be_refined(const Problem &problem)
-{
-  return !problem.array_source && !problem.noise.has_white();
-}
+// Whether it has noise that a finer grid or mesh would have otherwise.
+bool has_noise_of_its_own(const Problem &problem);
+
+// A callback's arrays belong to one grid too.
+TGM_EXPORT bool can_be_refined(const Problem &problem);
+
+// With that factor, a power of 2, more cells along each edge. It is collective, and throws
+// InputError if they would take more than these bytes.
+Problem on_finer_mesh(Problem problem, unsigned factor, double most_bytes);
 
 // Whether a known function may jump.
 bool has_jumps(const Problem &problem);

@@ -108,7 +108,8 @@ std::optional<Remedy> Remedies::layers_that_do(double error)
 
 Fault Remedies::points_that_do(unsigned factor, unsigned stretch, double error)
 {
-  const bool may_be_ill_posed = !transported_between_walls(runs.asked.problem).empty();
+  const bool may_be_ill_posed =
+    !runs.asked.problem.mesh && !transported_between_walls(runs.asked.problem).empty();
   const double first_error = error;
   for (unsigned n = 0;; ++n, factor *= 2)
   {

@@ -127,8 +127,31 @@ Estimate Surveyor::sampled(const std::vector<Discrepancy> &fields) const
   return estimate;
 }
 
+// The stepper tells of its error in time. Only a finer mesh tells of that in space.
+Survey Surveyor::survey_mesh(const Companions &runs) const
+{
+  const Estimate unknown{{1, 1, {}, 1}, Estimate::Basis::unknown};
+  const double error = trajectory.error_of_steps();
+  Survey known;
+  known.time =
+    std::isfinite(error)
+      ? Estimate{{error, error, {{OutputKind::snapshots, error}}, error}, Estimate::Basis::sampled}
+      : unknown;
+  known.space = unknown;
+  known.order = trajectory.traits().order;
+  known.is_linear = manner.is_linear;
+  known.stability_limit = trajectory.traits().stability_limit;
+  known.may_miss_pulse =
+    !asked.tgm_options.is_adaptive() && runs.steps.longest() > 2 * manner.shortest_pulse;
+  spread_to_outputs(known.time);
+  spread_to_outputs(known.space);
+  return known;
+}
+
 Survey Surveyor::survey_samples(const Companions &runs) const
 {
+  if (asked.problem.mesh)
+    return survey_mesh(runs);
   const Problem &problem = asked.problem;
   const System &system = trajectory.system();
   const double duration = trajectory.time() - problem.start_time;
@@ -235,6 +258,8 @@ void Surveyor::spread_to_outputs(Estimate &estimate) const
 
 Survey Surveyor::survey(const Companions &runs)
 {
+  if (asked.problem.mesh)
+    return survey_mesh(runs);
   if (!manner.is_exact || asked.problem.op.varies())
     shares = varying_shares();
   Survey known = survey_samples(runs);

@@ -68,6 +68,7 @@ public:
   Survey survey(const Companions &runs);
 
 private:
+  Survey survey_mesh(const Companions &runs) const;
   std::vector<double> varying_shares() const;
   Estimate sampled(const std::vector<Discrepancy> &fields) const;
   void survey_space(const Companions &runs, Survey &known) const;

@@ -2,8 +2,10 @@
 
 #include "analysis/lifting.h"
 #include "analysis/line_equations.h"
+#include "analysis/pointwise.h"
 #include "analysis/rewriting.h"
 #include "analysis/walled_system.h"
+#include "analysis/weak_form.h"
 #include "expression/point_sources.h"
 #include "model/walls.h"
 
@@ -118,6 +120,46 @@ void lift_wall_values(StateEquation &equation)
       lifting.whole(condition.value) - blame(part::walls[condition.wall.number()],
                                              [&] { return lifting.known_part(condition.left); });
 }
+
+void analyse_for_mesh(StateEquation &equation)
+{
+  if (equation.array_source || !equation.noise.rows.empty())
+    throw ProblemError(part::source,
+                       std::string(equation.array_source ? "A source that is a function of arrays"
+                                                         : "'white' or 'wiener'") +
+                         " needs a box, and does not work on a mesh.");
+  if (equation.op.written.empty() ||
+      std::any_of(equation.op.terms.begin(), equation.op.terms.end(),
+                  [](const auto &term) { return bool(term.symbol); }))
+    throw ProblemError(part::linear_operator,
+                       "An operator that is a symbol needs a box, and does not work on a mesh.");
+  for (Expr &e : equation.initial)
+    e = blame(part::initial_values,
+              [&] {
+                return pointwise(e, equation, {equation.start_time, equation.start_time});
+              });
+  mark_passive_fields(equation);
+  for (const MeshCondition &condition : equation.mesh_conditions)
+    equation.fields[condition.field].is_passive &= is_zero(condition.value);
+  const auto form = std::make_shared<const WeakForm>(weak_form(equation));
+  equation.weak_form = form;
+  equation.needs_stages = !form->nonlinear.empty();
+  const auto note = [&](unsigned row, const Expr &e)
+  {
+    if (e && (e->uses & (uses_time | uses_fields)) != 0)
+      equation.inputs.push_back({row, {}, e});
+  };
+  for (const WeakTerms *terms : {&form->known, &form->nonlinear})
+    for (const WeakTerm &term : *terms)
+      note(term.row, term.factor);
+  for (const WeakPointSource &source : form->point_sources)
+    for (const Expr &e : {source.amplitude, source.place[0], source.place[1], source.place[2]})
+      note(source.row, e);
+  for (const MeshCondition &condition : form->values)
+    note(condition.field, condition.value);
+  if (!equation.inputs.empty() && equation.end_time > equation.start_time)
+    equation.pulses = find_pulses(equation);
+}
 } // namespace
 
 std::string SourceProduct::text(const Expr &part) const
@@ -141,6 +183,12 @@ StateEquation analyse(const Problem &problem)
     require_legendre_serves(problem);
   StateEquation equation{problem};
   equation.switches = may_switch(problem);
+  if (problem.mesh)
+  {
+    if (!problem.source.empty())
+      analyse_for_mesh(equation);
+    return equation;
+  }
   rewrite_for_grid(equation);
   // A problem that has been refused is only searched for further mistakes.
   if (problem.source.empty())
@@ -211,6 +259,8 @@ void add_input(StateEquation &equation, unsigned row, const Expr &value, Parity 
 
 Expr StateEquation::of_state(const Expr &e, const TimeSpan &span) const
 {
+  if (mesh)
+    return pointwise(e, *this, span);
   const Expr on_grid = with_chained_fluxes(rewritten(e, *this, span, fields[0].odd_walls), grid);
   return lifting ? lifting->whole(on_grid) : on_grid;
 }

@@ -28,6 +28,7 @@ struct SourceRow
 
 class Lifting;
 struct LegendreEquation;
+struct WeakForm;
 
 // The problem that the state v solves, where the user's fields are u = v + b. It has no wall
 // values, its highest time derivatives have constant coefficients, and its source is taken apart
@@ -38,6 +39,9 @@ struct TGM_EXPORT StateEquation : Problem
   std::shared_ptr<const Lifting> lifting = {};
   // Null without a Legendre axis.
   std::shared_ptr<const LegendreEquation> legendre = {};
+  // Null without a mesh. With one, the problem is as it was given, and each input is a term that
+  // the steps sample.
+  std::shared_ptr<const WeakForm> weak_form = {};
   // What each of the user's rows has been multiplied by. Empty for 1.
   std::vector<Expr> row_factors = {};
   // Whether the operator's varying terms, and the source's terms, are still as the user wrote them.
@@ -57,7 +61,7 @@ struct TGM_EXPORT StateEquation : Problem
   // Whether the source runs code of its user.
   bool calls_back() const;
   // Whether a step multiplies values on the grid, which makes waves that the grid lacks.
-  bool has_products() const { return needs_stages || (op.varies() && !legendre); }
+  bool has_products() const { return needs_stages || (op.varies() && !legendre && !mesh); }
   // The terms that must be sampled, by a rule that takes the others exactly or by one that cannot.
   std::vector<std::string> sampled_terms(bool with_exact_rule) const;
   // An expression of the user's fields, as one of the state. Throws InputError.

@@ -77,7 +77,10 @@ public:
         check_time_orders(term, problem.fields);
         add_source(problem, row, term);
       }
-    problem.stiff_terms = find_stiff_terms(problem);
+    if (scope.is_on_mesh)
+      problem.residuals = rows;
+    else
+      problem.stiff_terms = find_stiff_terms(problem);
     return problem;
   }
 
@@ -249,7 +252,7 @@ private:
     {
       if (e->op != Op::field || (around.uses & uses_time) != 0)
         return false;
-      if (is_highest(e))
+      if (is_highest(e) || scope.is_on_mesh)
         return true;
       if (seeks_wave)
         return e->time_order == 0 && around.space_order == 2 && around.flip == 0;

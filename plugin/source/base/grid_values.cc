@@ -83,14 +83,19 @@ std::size_t fast_size(std::size_t n)
   }
 }
 
-Array<double> noise_values(const Slab &slab, double seed)
+double noise_value(double seed, std::uint64_t index)
 {
   std::uint64_t stream = 0;
   std::memcpy(&stream, &seed, sizeof stream);
-  stream = scramble(stream);
+  return 2 * uniform_number(scramble(stream), index) - 1;
+}
+
+Array<double> noise_values(const Slab &slab, double seed)
+{
+  const std::size_t first = slab.first_point();
   Array<double> values(slab.size());
-  for (std::size_t k = 0; k < slab.size(); ++k)
-    values[k] = 2 * uniform_number(stream, slab.first_point() + k) - 1;
+  for (std::size_t k = 0; k < values.size(); ++k)
+    values[k] = noise_value(seed, first + k);
   return values;
 }
 
@@ -106,12 +111,12 @@ double normal_number(std::uint64_t stream, std::uint64_t index)
          std::cos(2 * pi * uniform_number(stream, 2 * index + 1));
 }
 
-std::vector<double> sketch(const Slab &slab, const Array<double> &values, unsigned width,
+std::vector<double> sketch(const PointShare &points, const Array<double> &values, unsigned width,
                            std::size_t length, const Communicator &ranks)
 {
-  const std::size_t n_values = slab.grid.size() * width;
-  const std::size_t first = slab.first_point() * width;
-  const double weight = 1 / std::sqrt(static_cast<double>(slab.grid.size()));
+  const std::size_t n_values = points.total * width;
+  const std::size_t first = points.first * width;
+  const double weight = 1 / std::sqrt(static_cast<double>(points.total));
   std::vector<double> sums(std::min(length, n_values));
   for (std::size_t k = 0; k < values.size(); ++k)
   {

@@ -56,6 +56,14 @@ Point Slab::point(std::size_t index) const
   return position;
 }
 
+double volume_of(const Grid &grid)
+{
+  double volume = 1;
+  for (unsigned a = 0; a < 3; ++a)
+    volume *= grid.axis(a).upper - grid.axis(a).lower;
+  return volume;
+}
+
 Halo::Halo(const Slab &slab, const Communicator &ranks, unsigned width, unsigned depth)
   : ranks(ranks), owned(slab.layers), n_layers(slab.grid.axis(slab.grid.dimension() - 1).points),
     layer_size(slab.grid.size() / n_layers * width), below(depth), above(depth)

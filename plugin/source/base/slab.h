@@ -16,6 +16,12 @@ TGM_EXPORT bool can_be_shared(const Grid &grid);
 // For each Legendre axis, null or other nodes in place of its points, and as many.
 using Nodes = std::array<QuadraturePointer, 3>;
 
+// This rank's part of some numbered points.
+struct PointShare
+{
+  std::size_t first = 0, size = 0, total = 0;
+};
+
 // The points of a grid that this rank owns: a range of the last axis. They form whole lines along
 // x. Of a grid that cannot be shared, it has all.
 struct TGM_EXPORT Slab
@@ -32,6 +38,7 @@ struct TGM_EXPORT Slab
   std::size_t line_length() const { return grid.axis(0).points; }
   std::size_t size() const { return lines.size * line_length(); }
   std::size_t first_point() const { return lines.begin * line_length(); }
+  PointShare share() const { return {first_point(), size(), grid.size()}; }
 
   Grid grid;
   Range layers;
@@ -43,6 +50,8 @@ struct TGM_EXPORT Slab
 TGM_EXPORT unsigned axes_with_walls(const Grid &grid);
 TGM_EXPORT unsigned legendre_axes(const Grid &grid);
 TGM_EXPORT bool has_open_sides(const Grid &grid);
+// The product of its sides.
+TGM_EXPORT double volume_of(const Grid &grid);
 // With a second wall on each half-open axis, as its absorbing layer will give it.
 Grid closed(const Grid &grid);
 
@@ -56,16 +65,18 @@ TGM_EXPORT std::size_t fast_size(std::size_t n);
 
 // This rank's values of noise(seed).
 Array<double> noise_values(const Slab &slab, double seed);
+// Its value at the point with this number.
+TGM_EXPORT double noise_value(double seed, std::uint64_t index);
 
 // The key of another stream of random numbers, for each part.
-std::uint64_t substream(std::uint64_t stream, std::uint64_t part);
+TGM_EXPORT std::uint64_t substream(std::uint64_t stream, std::uint64_t part);
 // A stream's number with this index, from the standard normal distribution.
 double normal_number(std::uint64_t stream, std::uint64_t index);
 
 // Up to `length` sums of the values, each of which goes into one at random, with a random sign.
 // Their norm is the root mean square of the values, within 1/sqrt(2 length) of it. So two sketches
 // tell how far apart two fields are. It is collective.
-std::vector<double> sketch(const Slab &slab, const Array<double> &values, unsigned width,
+std::vector<double> sketch(const PointShare &points, const Array<double> &values, unsigned width,
                            std::size_t length, const Communicator &ranks);
 
 // From this rank's values on one grid to those on another, whose point j along axis a is made of

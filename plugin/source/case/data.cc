@@ -293,6 +293,10 @@ void read_data(const Input &asked, const Grid *grid, Scope &scope, Host &host, M
       if (grid == nullptr)
         throw ConsequentError("Data need a grid.");
       const DataRequest request = request_for(item, *grid, parameters, has_points, host);
+      if (scope.is_on_mesh && request.use == DataRequest::Use::field)
+        throw InputError(
+          "A field from a file, as " + quote(item.name) +
+          " is, needs a box. On a mesh, Data may be time series and tables of points.");
       if (request.use == DataRequest::Use::none)
         request.warn("The equation does not use " + quote(item.name) + ".");
       host.ranks.together([&] { refuse_to_overwrite(item.path, parameters.text(directory_key)); });

@@ -1,6 +1,7 @@
 #include "case/input.h"
 
 #include "case/constants.h"
+#include "case/paths.h"
 #include "case/plugins.h"
 #include "case/point_tables.h"
 
@@ -88,6 +89,10 @@ Input read_input(const std::string &file, const std::vector<Assignment> &overrid
   parameters.respell(probes_key,
                      with_absolute_table(parameters.text(probes_key),
                                          anchors(assignment_to(probes_key, assignments), file)));
+  parameters.respell(
+    part::mesh_file.key,
+    with_absolute_path(parameters.text(part::mesh_file.key),
+                       anchors(assignment_to(part::mesh_file.key, assignments), file)));
   parameters.respell(data_key,
                      with_absolute_paths(parameters.text(data_key),
                                          anchors(assignment_to(data_key, assignments), file)));

@@ -72,6 +72,22 @@ void declare_problem_keys(Parameters &parameters, const Choices &choices)
                      "Other operators than `wave` take 2.5 times as many.");
 
   parameters.declare(
+    part::mesh_file.key, "",
+    "A [mesh](mesh.md) in place of the grid, relative to the parameter file: Gmsh's `.msh`, or "
+    "another format that deal.II's `GridIn` reads.");
+  parameters.declare(part::mesh_shape.key, "",
+                     "Or a function of deal.II's `GridGenerator`, such as `hyper_ball_balanced`.");
+  parameters.declare(part::mesh_arguments.key, "",
+                     "All arguments of that function, with `:` between them: `0, 0 : 1`.");
+  parameters.declare(part::refinements.key, "0", "How often each cell is halved along each edge.");
+  parameters.declare(part::degree.key, "2",
+                     "Of the Lagrange elements: one value, or one for each field.");
+  parameters.declare(
+    part::mesh_conditions.key, "",
+    "By boundary id, with `;` between them: `0, 1: u = sin(t); 2: dn(u) = 1 - u`. Where nothing "
+    "is said, no flux passes.");
+
+  parameters.declare(
     part::equations.key, "",
     "Whole equations, with `;` between them: `dt(u) = lap(u) + u - u^3`. They take the place of "
     "`Operator`, `Coefficient`, `Left hand side` and `Source`. Without `Fields`, the fields are "

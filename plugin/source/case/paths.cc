@@ -83,4 +83,15 @@ std::filesystem::path locate(const std::string &path, const std::vector<std::str
         return found;
   return fs::path(files.front()).parent_path() / path;
 }
+
+std::string with_absolute_path(const std::string &item, const std::vector<std::string> &files)
+try
+{
+  std::string text = item;
+  return item.empty() ? item : path_item(std::filesystem::absolute(locate(take_path(text), files)));
+}
+catch (const InputError &)
+{
+  return item;
+}
 } // namespace tgm

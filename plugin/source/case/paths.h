@@ -20,4 +20,7 @@ std::string path_item(const std::string &path);
 // Where `path` leads from the folder of the first of `files` beside which it exists. Windows'
 // backslashes and code page are tried too. If it exists nowhere: from the first.
 std::filesystem::path locate(const std::string &path, const std::vector<std::string> &files);
+
+// One path as an item, which is absolute. A text that is no such item is kept.
+std::string with_absolute_path(const std::string &item, const std::vector<std::string> &files);
 } // namespace tgm

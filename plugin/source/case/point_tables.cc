@@ -32,7 +32,8 @@ Point parse_point(const std::string &text, const Simulation &simulation)
   Point point{};
   for (unsigned a = 0; a < grid.dimension(); ++a)
     point[a] = parse_number(coordinates[a], simulation.scope);
-  require_inside(point, grid, quote(text));
+  if (!simulation.problem.mesh)
+    require_inside(point, grid, quote(text));
   return point;
 }
 
@@ -115,15 +116,7 @@ bool names_table(const std::string &text)
 
 std::string with_absolute_table(const std::string &probes, const std::vector<std::string> &files)
 {
-  std::string located = probes;
-  if (names_table(probes))
-    Mistakes().attempt(
-      [&]
-      {
-        std::string text = probes;
-        located = path_item(std::filesystem::absolute(locate(take_path(text), files)));
-      });
-  return located;
+  return names_table(probes) ? with_absolute_path(probes, files) : probes;
 }
 
 std::vector<Point> read_probe_points(const std::string &text, const Simulation &simulation)

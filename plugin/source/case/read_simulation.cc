@@ -1,6 +1,7 @@
 #include "analysis/wall_polynomials.h"
 #include "analysis/whole_equations.h"
 #include "case/comparison_entries.h"
+#include "case/read_mesh.h"
 #include "case/values.h"
 #include "checks/checks.h"
 #include "model/events.h"
@@ -55,16 +56,19 @@ public:
     scope.dimension = 3;
     has_dimension = read("Dimension", scope.dimension,
                          [&](const Text &text) { return parse_integer(text, scope, 1, 3); });
+    scope.is_on_mesh = has_mesh(parameters);
     const bool finds_fields = has_equations && parameters.text("Equation/Fields") == "u";
     if (!finds_fields)
       read_fields("Equation/Fields", define_fields);
-    const Grid grid = read_grid();
+    mistakes.attempt([&] { refuse_keys_of_other_domain(parameters); });
+    const Grid grid = scope.is_on_mesh ? read_mesh() : read_grid();
     read_data(input, has_grid ? &grid : nullptr, scope, host, mistakes);
     if (finds_fields)
       read_fields(part::equations.key, define_fields_of);
     check_definitions();
-    for (const Part &own : {part::left_hand_side, part::source, part::initial_values,
-                            part::equations, part::after_each_step, part::timed_events})
+    for (const Part &own :
+         {part::left_hand_side, part::source, part::initial_values, part::equations,
+          part::after_each_step, part::timed_events, part::mesh_conditions})
       scope.complex_fields =
         scope.complex_fields || mentions_complex(parameters.lexed(own.key), scope);
     for (const Text &text : walls)
@@ -75,6 +79,12 @@ public:
     Case asked =
       checked_case(read_problem(grid), request, methods,
                    [&](const Finding &mistake) { mistakes.add(parameters.message(mistake)); });
+    if (scope.is_on_mesh)
+    {
+      // A stand-in for a mesh would have mistakes of its own.
+      mistakes.raise();
+      add_mesh(*coarse_mesh, parameters, scope, request.n_threads, host, asked.problem);
+    }
     if (can_be_shared(grid))
       asked.run.communicator = host.ranks;
     // A source that has been refused may not bear analysis.
@@ -195,6 +205,15 @@ private:
     has_grid &= has_dimension && read(ordered ? "Grid/Points" : "Grid/Upper corner", grid,
                                       [&](const Text & /*text*/) { return Grid(axes); });
     return grid;
+  }
+
+  Grid read_mesh()
+  {
+    kinds.assign(scope.dimension, {3, 0, 1});
+    has_grid =
+      has_dimension &&
+      mistakes.attempt([&] { coarse_mesh = read_coarse_mesh(parameters, scope.dimension, host); });
+    return has_grid ? grid_around(*coarse_mesh) : Grid(kinds);
   }
 
   Request read_request()
@@ -422,6 +441,7 @@ private:
   const bool has_equations = !parameters.text(part::equations.key).empty();
   Scope scope;
   std::vector<Method> methods;
+  std::shared_ptr<const CoarseMesh> coarse_mesh;
   WallTexts walls;
   std::vector<Axis> kinds; // with Grid/Boundary as it was given
   TimeSpan span{0, 0};

@@ -58,4 +58,16 @@ std::string name_of(Basis basis)
 {
   return basis_names.at(static_cast<std::size_t>(basis));
 }
+
+std::string memory_text(double bytes)
+{
+  const char *unit = "bytes";
+  for (const char *larger : {"kB", "MB", "GB", "TB", "PB"})
+    if (bytes >= 999.5)
+    {
+      bytes /= 1000;
+      unit = larger;
+    }
+  return rounded_text(bytes, 3) + " " + unit;
+}
 } // namespace tgm

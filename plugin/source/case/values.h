@@ -26,6 +26,9 @@ std::string name_of(Boundary boundary);
 Basis parse_basis(const std::string &text);
 std::string name_of(Basis basis);
 
+// "1.5 GB"
+std::string memory_text(double bytes);
+
 // Converts each item of a list.
 template <typename Convert>
 auto parse_list(const std::string &text, char separator, const Convert &convert)

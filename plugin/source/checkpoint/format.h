@@ -16,6 +16,8 @@ inline std::string state_dataset(unsigned component)
   return "state/" + std::to_string(component);
 }
 
+// On a mesh, 8 bytes for each cell, in the order in which the values have them.
+constexpr const char *cells_dataset = "cells";
 // Each rank's state as the integrator holds it: arrays, each after its length in 8 bytes.
 constexpr const char *internals_dataset = "internals";
 // Each rank's FFTW wisdom.

@@ -101,7 +101,7 @@ Identity data_of_source(const Simulation &simulation, const Identity &stored)
   Identity items;
   const auto add = [&](const Expr &e)
   {
-    if (e->data)
+    if (e->data && !simulation.problem.mesh)
       items["Data/" + e->data->name] = describe(*e->data, simulation);
     if (!e->series)
       return;
@@ -134,7 +134,19 @@ Identity keys_of(const Simulation &simulation)
   const Grid &grid = simulation.problem.grid;
   Identity identity = {{"Dimension", std::to_string(grid.dimension())},
                        {"Time stepping/Start time", exact_text(simulation.problem.start_time)}};
-  for (unsigned a = 0; a < grid.dimension(); ++a)
+  const Mesh *mesh = simulation.problem.mesh.get();
+  if (mesh != nullptr)
+  {
+    const Part source =
+      parameters.text(part::mesh_file.key).empty() ? part::mesh_arguments : part::mesh_file;
+    identity[part::points.key] = "a mesh";
+    identity[part::mesh_file.key] = identity[part::mesh_arguments.key] = "";
+    identity[source.key] = "a mesh with checksum " + std::to_string(mesh->coarse->checksum);
+    for (const Part &own :
+         {part::mesh_shape, part::refinements, part::degree, part::mesh_conditions})
+      identity[own.key] = meaning_of(parameters.lexed(own.key), simulation.scope);
+  }
+  for (unsigned a = 0; mesh == nullptr && a < grid.dimension(); ++a)
   {
     const Axis &axis = grid.axis(a);
     const std::string comma = a > 0 ? ", " : "";

@@ -2,6 +2,7 @@
 #include "checkpoint/format.h"
 #include "checkpoint/history.h"
 #include "checkpoint/identity.h"
+#include "checkpoint/stored_points.h"
 #include "host/hdf5.h"
 #include "host/relay.h"
 
@@ -50,6 +51,26 @@ public:
                       .read(block, static_cast<std::streamsize>(n)))
                  refuse("is damaged: " + quote(dataset) + " cannot be read");
              });
+  }
+
+  // At this rank's points of the problem, each of `width` doubles.
+  void read_values(const std::string &dataset, const Problem &problem, unsigned width,
+                   Array<double> &values)
+  {
+    const auto reader = [&](const std::string &name)
+    {
+      return [this, name](std::size_t offset, void *data, std::size_t bytes)
+      { read(name, offset, data, bytes); };
+    };
+    if (problem.mesh)
+    {
+      values = point_by_point(*problem.mesh, width, reader(format::cells_dataset), reader(dataset));
+      return;
+    }
+    const PointShare points = problem.points_of(ranks);
+    values.resize(points.size * width);
+    read(dataset, points.first * width * sizeof(double), values.data(),
+         values.size() * sizeof(double));
   }
 
   // This rank's bytes, where the offsets tell each rank's start and the last one's end.
@@ -157,7 +178,7 @@ private:
 // The keys are the same, but a file of Data may have changed.
 void require_same_numbers(const CheckpointFile &file, const Problem &problem)
 {
-  if (problem.fields.n_components() > 0 &&
+  if (problem.fields.n_components() > 0 && !problem.mesh &&
       file.size(format::state_dataset(0)) !=
         problem.grid.size() * (problem.complex ? 2 : 1) * sizeof(double))
     file.refuse(problem.complex ? "holds real fields, but Data now make them complex"
@@ -171,14 +192,8 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
 {
   const Problem &problem = trajectory.system().equation;
   const Communicator &ranks = simulation.run.communicator;
-  const Slab slab(problem.grid, ranks);
-  const std::size_t width = problem.complex ? 2 : 1;
   const auto read_stored = [&](unsigned component, Array<double> &values)
-  {
-    values.resize(slab.size() * width);
-    file.read(format::state_dataset(component), slab.first_point() * width * sizeof(double),
-              values.data(), values.size() * sizeof(double));
-  };
+  { file.read_values(format::state_dataset(component), problem, problem.complex ? 2 : 1, values); };
   trajectory.restart(time, read_stored);
 
   const nlohmann::json &internals = record.at("internals");
@@ -232,7 +247,6 @@ void restore_observers(CheckpointFile &file, const std::map<std::string, std::st
                        const Simulation &simulation,
                        std::vector<std::unique_ptr<Observer>> &observers)
 {
-  const Slab slab(simulation.problem.grid, simulation.run.communicator);
   for (const auto &observer : observers)
     if (!observer->grid_values().empty() &&
         file.size(format::gathered_dataset(observer->name(), 0)) == 0)
@@ -254,8 +268,7 @@ void restore_observers(CheckpointFile &file, const std::map<std::string, std::st
     if (!arrays.empty() && file.size(format::gathered_dataset(name, 0)) == 0)
       continue;
     for (std::size_t k = 0; k < arrays.size(); ++k)
-      file.read(format::gathered_dataset(name, k), slab.first_point() * sizeof(double),
-                arrays[k]->data(), arrays[k]->size() * sizeof(double));
+      file.read_values(format::gathered_dataset(name, k), simulation.problem, 1, *arrays[k]);
     observer.restore(text);
   }
 }

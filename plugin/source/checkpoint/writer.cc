@@ -2,6 +2,7 @@
 #include "checkpoint/format.h"
 #include "checkpoint/history.h"
 #include "checkpoint/identity.h"
+#include "checkpoint/stored_points.h"
 #include "record/columns.h"
 #include "record/hdf5_file.h"
 #include "spectral/plan.h"
@@ -56,7 +57,14 @@ std::string text_of(const nlohmann::json &json)
 std::vector<Hdf5File::Dataset> fields_of(const Problem &problem, const OutputOptions &output,
                                          const Grid &box)
 {
-  Shape shape = field_shape(problem.grid);
+  const Mesh *mesh = problem.mesh.get();
+  const auto shape_of = [&](const Grid &grid)
+  {
+    return mesh != nullptr
+             ? decltype(field_shape(grid)){mesh->n_cells_of_all(), mesh->points_per_cell()}
+             : field_shape(grid);
+  };
+  Shape shape = shape_of(problem.grid);
   if (problem.complex)
     shape.push_back(2);
   std::vector<Hdf5File::Dataset> datasets;
@@ -64,7 +72,10 @@ std::vector<Hdf5File::Dataset> fields_of(const Problem &problem, const OutputOpt
     datasets.push_back({format::state_dataset(c), shape});
   for (const auto &observer : output.observers)
     for (std::size_t k = 0; k < observer->grid_values().size(); ++k)
-      datasets.push_back({format::gathered_dataset(observer->name(), k), field_shape(box)});
+      datasets.push_back({format::gathered_dataset(observer->name(), k), shape_of(box)});
+  if (mesh != nullptr)
+    datasets.push_back(
+      {format::cells_dataset, {mesh->n_cells_of_all() * sizeof(std::uint64_t)}, true});
   return datasets;
 }
 } // namespace
@@ -154,20 +165,30 @@ private:
     {
       trajectory.fields().read_whole(trajectory.time(), c, values);
       require_finite(trajectory.fields(), trajectory.time(), c, values);
-      state_bytes +=
-        write(format::state_dataset(c), source_of(bytes_of(values.data(), values.size())));
+      state_bytes += write_values(format::state_dataset(c), values, whole.complex ? 2 : 1);
     }
+    if (whole.mesh)
+      write(format::cells_dataset,
+            source_of(bytes_of(whole.mesh->cell_keys.data(), whole.mesh->n_cells())));
     state_bytes += write(format::internals_dataset, internals);
     write(format::plans_dataset, source_of(plans));
     for (const auto &observer : output.observers)
     {
       const std::vector<Array<double> *> arrays = observer->grid_values();
       for (std::size_t k = 0; k < arrays.size(); ++k)
-        write(format::gathered_dataset(observer->name(), k),
-              source_of(bytes_of(arrays[k]->data(), arrays[k]->size())));
+        write_values(format::gathered_dataset(observer->name(), k), *arrays[k], 1);
     }
     for (const auto &[name, value] : trajectory.numbers())
       record["numbers"][name] = *value;
+  }
+
+  std::size_t write_values(const std::string &dataset, const Array<double> &values, unsigned width)
+  {
+    const Mesh *mesh = simulation.problem.mesh.get();
+    const Array<double> of_cells =
+      mesh != nullptr ? cell_by_cell(*mesh, values, width) : Array<double>();
+    const Array<double> &stored = mesh != nullptr ? of_cells : values;
+    return write(dataset, source_of(bytes_of(stored.data(), stored.size())));
   }
 
   // The checksums are taken where the bytes come from. Returns the size of all ranks' bytes.

@@ -26,7 +26,7 @@ bool suits_fifth_order(const TgmOptions &options, const StateEquation &equation)
 {
   constexpr double tight = 1e-4;
   constexpr double very_tight = 1e-8;
-  if (options.tolerance == 0 || equation.needs_series() || equation.switches ||
+  if (options.tolerance == 0 || equation.needs_series() || equation.mesh || equation.switches ||
       equation.events.stop_when)
     return false;
   if (options.trusted_step == 0)

@@ -48,7 +48,7 @@ void Controller::watch(const Case &asked, const StateEquation &equation, Warning
   const Problem &given = asked.problem;
   const bool is_rewritten = !given.wall_values.empty() || any_holds(given.source, {Op::delta}) ||
                             any_holds(given.initial, {Op::delta});
-  if (warnings.settled.insert(Topic::boundary).second)
+  if (warnings.settled.insert(Topic::boundary).second && !given.mesh)
     for (const Findings &findings :
          {find_edge_faults(is_rewritten ? given : equation), find_open_side_faults(given),
           find_wall_kink(equation), find_overshoots(equation)})

@@ -25,7 +25,7 @@ Expr StopSearch::highest_derivative(const Field &field, double time) const
     for (std::size_t k = 0; k < values.size(); ++k)
       rate.values[k] += weights[j] / spacing * values[k];
   }
-  if (!map.system().layers)
+  if (!map.system().layers && !map.system().equation.mesh)
     rate.zero_walls = zero_walls(rate, space.grid(), space.communicator);
   return grid_data(std::move(rate));
 }

@@ -153,7 +153,7 @@ struct Node
 TGM_EXPORT Expr constant(Complex value);
 Expr coordinate(unsigned axis);
 TGM_EXPORT Expr time_variable();
-Expr field(unsigned index, unsigned time_order, bool complex);
+TGM_EXPORT Expr field(unsigned index, unsigned time_order, bool complex);
 // An array that the evaluator's caller supplies.
 Expr input(unsigned index, bool complex);
 Expr noise(double seed);

@@ -130,6 +130,8 @@ std::string hint_for_variable(const std::string &name, const Scope &scope)
       bar != std::string::npos && contains(scope.fields, name.substr(0, bar)) &&
       name.find_first_not_of("xyzt", bar + 1) == std::string::npos)
     return " Derivatives are written as in dt(u) and dx(u,2).";
+  if (name == "material")
+    return " It exists only on a mesh.";
   if (name == "e")
     return " The exponential function is exp().";
   std::vector<std::string> known = scope.fields;

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "expression/fourier_symbol.h"
 #include "expression/functions.h"
+#include "expression/mesh_names.h"
 #include "expression/names.h"
 #include "expression/point_sources.h"
 #include "expression/ranges.h"
@@ -453,6 +454,11 @@ private:
     }
     if (is_function_name(name))
       fail(token, quote(name) + " is a function, and needs an argument in parentheses.");
+    if (name == "material" && scope.is_on_mesh)
+    {
+      refuse_in_constant(token);
+      return material_id();
+    }
     if (std::vector<std::string> *unknown = reading.unknown)
     {
       const auto index = std::find(unknown->begin(), unknown->end(), name) - unknown->begin();
@@ -473,6 +479,13 @@ private:
                     std::to_string(highest_derivative) + ".");
     Orders orders{};
     orders[axis] = static_cast<unsigned>(order->value.real());
+    // On a mesh it matters which derivative is the outer one, so the two must not be joined.
+    if (letter != 't' && scope.is_on_mesh && arguments[0]->op == Op::derivative &&
+        arguments[0]->derivatives.begin()->first[axis] == 0)
+      return checked(token,
+                     [&] {
+                       return differentiate({{orders, 0.5}}, constant(2) * arguments[0]);
+                     });
     if (letter != 't')
       return checked(token, [&] { return differentiate({{orders, 1}}, arguments[0]); });
     Expr e = arguments[0];
@@ -491,6 +504,23 @@ private:
                             " is past the limit of order " + std::to_string(limit) + ".");
           });
     return e;
+  }
+
+  Expr normal_derivative(const Token &token)
+  {
+    refuse_in_constant(token);
+    const std::vector<Expr> arguments = arguments_in_parentheses();
+    const Expr &e = arguments[0];
+    if (!scope.is_on_boundary && !reading.is_trial)
+      fail(token, "'dn' may stand only in Mesh/Conditions.");
+    if (arguments.size() == 1 && e->op == Op::field && e->time_order == 0)
+      return input(e->index, e->complex);
+    if (arguments.size() != 1 || (e->uses & uses_fields) != 0)
+      fail(token, "'dn' takes one field, or a function without the fields.");
+    Expr sum = constant(0);
+    for (unsigned a = 0; a < scope.dimension; ++a)
+      sum = sum + normal_along(a) * derivative_along(a, e);
+    return sum;
   }
 
   Expr conditional(const Token &token, std::vector<Expr> arguments)
@@ -536,6 +566,8 @@ private:
     const std::string &name = token.text;
     if (is_newer_function_name(name) && owner_of(name, scope) == nullptr)
       return newer_function(token);
+    if (name == "dn" && scope.is_on_mesh && owner_of(name, scope) == nullptr)
+      return normal_derivative(token);
     const auto data = scope.data.find(name);
     if (data != scope.data.end() && !is_series(data->second))
       fail(token, quote(name) + " is a field on the grid, and takes no argument. A time series has "

@@ -30,6 +30,10 @@ struct Scope
   std::map<std::string, Definition> definitions;
   // Whether `white` and `wiener` may stand in it.
   bool admits_white = false;
+  // With the first, `material` may stand in it. With the second, `dn` may too, and the slope of
+  // field f is the input f.
+  bool is_on_mesh = false;
+  bool is_on_boundary = false;
   // Names whose definitions were refused.
   std::set<std::string> refused;
 };

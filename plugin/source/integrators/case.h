@@ -1,5 +1,6 @@
 #pragma once
 
+#include "elements/marcher.h"
 #include "green/tableau.h"
 #include "shot/read_plan.h"
 #include "system/system.h"
@@ -57,6 +58,8 @@ struct TgmOptions
   bool confines_layers = true;
   // If given, the run is a shot: one series, which is read at these times alone.
   std::shared_ptr<const shot::ReadPlan> shot = {};
+  // On a mesh, the rising times at which the run will be read, as far as they are known.
+  std::shared_ptr<const std::vector<double>> read_times = {};
 
   bool is_adaptive() const { return tolerance > 0 || absolute_tolerance > 0; }
 };
@@ -84,15 +87,11 @@ struct Method
   std::function<Scheme(const StateEquation &, const TgmOptions &)> scheme;
   Discretisation discretisation = Discretisation::spectral;
   bool reads_tgm_options = false;
+  // Which of deal.II's methods it is on a mesh.
+  std::optional<Baseline> on_mesh = {};
 
   // scheme(), unless the grid rules the method out.
-  Scheme scheme_for(const StateEquation &equation, const TgmOptions &options) const
-  {
-    if (equation.legendre && (!reads_tgm_options || discretisation != Discretisation::spectral))
-      throw ProblemError(part::integrator, "It needs equally spaced points, and a Legendre axis "
-                                           "takes only 'tgm'. Use that, or Grid/Basis = fourier.");
-    return scheme(equation, options);
-  }
+  TGM_EXPORT Scheme scheme_for(const StateEquation &equation, const TgmOptions &options) const;
 };
 
 // How much work may go into estimating a run's errors.

@@ -2,12 +2,15 @@
 #include "legendre/line_flow.h"
 
 #include "evaluation/grid_evaluator.h"
+#include "model/mesh.h"
 #include "shot/costs.h"
 
 namespace tgm
 {
 double estimate_memory(const StateEquation &equation, const TgmOptions &options)
 {
+  if (const Mesh *mesh = equation.mesh.get())
+    return estimate_memory(*mesh->coarse, mesh->options, equation.fields.highest_order());
   if (options.shot)
     return shot::estimate_bytes(equation, *options.shot);
   if (has_open_sides(equation.grid))

@@ -84,7 +84,57 @@ Scheme fdm_scheme(const StateEquation &equation, Discretisation stencil)
     return {"leapfrog" + stencils, Form::stencils, leapfrog_scheme()};
   return {"classical RK4" + stencils, Form::stencils, rk4_scheme()};
 }
+
+Scheme mesh_scheme(const Method &method, const StateEquation &equation, const TgmOptions &options)
+{
+  if (!method.reads_tgm_options && !method.on_mesh)
+    throw ProblemError(part::integrator, quote(method.name) +
+                                           " needs a box. On a mesh, use 'tgm', 'rk4', "
+                                           "'crank-nicolson', 'sdirk2' or 'backward-euler'.");
+  if (method.on_mesh && equation.fields.n_constrained() > 0)
+    throw ProblemError(part::integrator,
+                       "deal.II's methods need a time derivative of each field. Use 'tgm'.");
+  const auto has_order = [&](const Field &field)
+  { return field.order == equation.fields[0].order; };
+  if (method.on_mesh && !std::all_of(equation.fields.begin(), equation.fields.end(), has_order))
+    throw ProblemError(part::integrator,
+                       "deal.II's methods need the same order in time for all fields. Use 'tgm'.");
+  if (method.on_mesh)
+    return {
+      quote(method.name) + " of deal.II's TimeStepping, with direct solves", Form::blocks, {}};
+  if (options.dealiasing != Dealiasing::none)
+    throw ProblemError(part::dealiasing, "It needs a box. Use Dealiasing = none.");
+  if (options.source_rule == SourceRule::exact && !equation.inputs.empty())
+    throw ProblemError(part::source_rule,
+                       "On a mesh, a source that changes is sampled. Use the rule 'automatic'.");
+  const std::string rule = equation.needs_stages                         ? options.nonlinear_scheme
+                           : equation.inputs.empty()                     ? "none"
+                           : options.source_rule == SourceRule::midpoint ? "midpoint"
+                                                                         : "gauss";
+  return {"tgm::Stepper on deal.II's finite elements", Form::blocks, {}, rule};
+}
+
+Method mesh_only_method(const std::string &name, const std::string &description, Baseline baseline)
+{
+  const auto refuse = [name](const StateEquation & /*equation*/,
+                             const TgmOptions & /*options*/) -> Scheme
+  {
+    throw ProblemError(part::integrator,
+                       quote(name) + " is one of deal.II's methods, and needs a Mesh.");
+  };
+  return {name, description, refuse, Discretisation::spectral, false, baseline};
+}
 } // namespace
+
+Scheme Method::scheme_for(const StateEquation &equation, const TgmOptions &options) const
+{
+  if (equation.mesh)
+    return mesh_scheme(*this, equation, options);
+  if (equation.legendre && (!reads_tgm_options || discretisation != Discretisation::spectral))
+    throw ProblemError(part::integrator, "It needs equally spaced points, and a Legendre axis "
+                                         "takes only 'tgm'. Use that, or Grid/Basis = fourier.");
+  return scheme(equation, options);
+}
 
 Method tgm_method(Discretisation discretisation)
 {
@@ -104,10 +154,14 @@ Method fdm_method(Discretisation stencil)
 
 Method rk4_method()
 {
-  return {"rk4", "classical Runge-Kutta on the spectral operator.",
+  return {"rk4",
+          "classical Runge-Kutta, on the spectral operator or on a mesh.",
           [](const StateEquation & /*equation*/, const TgmOptions & /*options*/) {
             return Scheme{"classical RK4, spectral in space", Form::blocks, rk4_scheme()};
-          }};
+          },
+          Discretisation::spectral,
+          false,
+          Baseline::rk4};
 }
 
 Method crank_nicolson_method()
@@ -120,12 +174,25 @@ Method crank_nicolson_method()
                          "coefficients that vary nor open sides. Use 'rk4' or 'fdm'.");
     return Scheme{"Crank-Nicolson, spectral in space", Form::blocks, crank_nicolson_scheme()};
   };
-  return {"crank-nicolson", "the trapezoidal rule on the spectral operator.", scheme};
+  return {"crank-nicolson",
+          "the trapezoidal rule, on the spectral operator or on a mesh.",
+          scheme,
+          Discretisation::spectral,
+          false,
+          Baseline::crank_nicolson};
 }
 
 std::vector<Method> built_in_methods()
 {
-  return {crank_nicolson_method(), fdm_method(), rk4_method(), tgm_method()};
+  return {mesh_only_method("backward-euler", "on a mesh, deal.II's implicit Euler method.",
+                           Baseline::backward_euler),
+          crank_nicolson_method(),
+          fdm_method(),
+          rk4_method(),
+          mesh_only_method("sdirk2",
+                           "on a mesh, deal.II's implicit Runge-Kutta method of two stages.",
+                           Baseline::sdirk2),
+          tgm_method()};
 }
 
 Scheme plugin_scheme(const std::string &name, plugin::Integrator integrator)

@@ -46,7 +46,9 @@ void Trajectory::build(const Case &asked, const StateEquation &equation)
       !start_shot(asked, start_system(asked, equation, Form::wave_medium)))
   {
     const std::vector<Expr> initial = start_system(asked, equation, scheme.form);
-    if (system_->stencils.empty())
+    if (equation.mesh)
+      start_mesh(asked, scheme, initial);
+    else if (system_->stencils.empty())
       start_spectra(asked, scheme, initial);
     else
       start_stencils(asked, initial);
@@ -87,6 +89,19 @@ bool Trajectory::start_shot(const Case &asked, const std::vector<Expr> &initial)
   map->follow(*made);
   integrator = std::move(made);
   return true;
+}
+
+void Trajectory::start_mesh(const Case &asked, const Scheme &scheme,
+                            const std::vector<Expr> &initial)
+{
+  auto made = std::make_unique<MeshIntegrator>(system_->equation, asked, initial);
+  on_mesh = made.get();
+  traits_ = made->traits();
+  rule = scheme.rule;
+  for (const std::string &note : made->description())
+    notes.push_back(note);
+  map->follow(*made);
+  integrator = std::move(made);
 }
 
 void Trajectory::start_stencils(const Case &asked, const std::vector<Expr> &initial)
@@ -239,13 +254,15 @@ Step Trajectory::part_of(Step step)
 {
   if (stiff_case && !std::exchange(are_bounds_reviewed, true))
     review_bounds(step.end);
+  if (on_mesh != nullptr)
+    return on_mesh->part_of(step);
   return control ? control->prepare(step) : map->coming = step;
 }
 
 void Trajectory::advance_part(Step step)
 {
   if (!control)
-    return advance(step);
+    return advance(on_mesh != nullptr ? on_mesh->part_of(step) : step);
   const Step part = control->prepare(step);
   if (noisy != nullptr)
     noisy->advance_by(part.end, [&] { control->take_prepared(); });
@@ -314,6 +331,8 @@ void Trajectory::after(Step step)
 {
   ++n_parts;
   are_bounds_reviewed = false;
+  if (on_mesh != nullptr)
+    traits_ = on_mesh->traits();
   // Bringing deferred modes up to date shows an overflow in the step where it happens.
   if (step.size > traits_.stability_limit && map->spectral != nullptr)
     map->spectral->state();
@@ -333,6 +352,8 @@ std::vector<double> Trajectory::tails()
 
 Findings Trajectory::take_findings()
 {
+  if (on_mesh != nullptr)
+    return on_mesh->take_findings();
   if (of_lines != nullptr)
     return of_lines->take_findings(time() == system_->equation.end_time && n_parts > 0);
   return map->take_findings(traits_.longest_exact_step > 0 && !system_->equation.has_products());

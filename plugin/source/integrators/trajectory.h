@@ -2,6 +2,7 @@
 
 #include "integrators/integrators.h"
 #include "integrators/legendre_stepper.h"
+#include "integrators/mesh_integrator.h"
 #include "integrators/noisy_integrator.h"
 #include "integrators/step_control.h"
 #include "system/field_map.h"
@@ -27,6 +28,11 @@ public:
   // "midpoint", "gauss", "exact", "exact+gauss", a nonlinear scheme's name, or "none".
   const std::string &source_rule() const { return rule; }
 
+  // On a mesh, what the steps tell of their own error. Infinite if they do not.
+  double error_of_steps() const
+  {
+    return on_mesh != nullptr ? on_mesh->error_estimate() : HUGE_VAL;
+  }
   // Whether the whole run is one series.
   bool is_shot() const { return system_->wave && !system_->blocks; }
 
@@ -70,6 +76,7 @@ private:
   // Returns the initial values.
   std::vector<Expr> start_system(const Case &asked, const StateEquation &equation, Form form);
   bool start_shot(const Case &asked, const std::vector<Expr> &initial);
+  void start_mesh(const Case &asked, const Scheme &scheme, const std::vector<Expr> &initial);
   void start_stencils(const Case &asked, const std::vector<Expr> &initial);
   void start_spectra(const Case &asked, const Scheme &scheme, const std::vector<Expr> &initial);
   void show_lines_as_fields(std::unique_ptr<SpectralStepper> &stepper);
@@ -95,6 +102,7 @@ private:
   std::unique_ptr<Integrator> integrator;
   NoisyIntegrator *noisy = nullptr;    // if it is that
   LegendreStepper *of_lines = nullptr; // or that
+  MeshIntegrator *on_mesh = nullptr;   // or that
   std::optional<StepControl> control;
   Traits traits_;
   Dealiasing dealiasing = Dealiasing::none;

@@ -72,6 +72,13 @@ unsigned Fields::n_constrained() const
   return std::count_if(begin(), end(), [](const Field &field) { return field.order == 0; });
 }
 
+unsigned Fields::highest_order() const
+{
+  return std::accumulate(begin(), end(), 1U,
+                         [](unsigned order, const Field &field)
+                         { return std::max(order, field.order); });
+}
+
 Companion Fields::companion() const
 {
   std::vector<unsigned> orders(size());

@@ -40,6 +40,7 @@ struct TGM_EXPORT Fields : std::vector<Field>
   Companion companion() const;
   unsigned n_components() const; // of the state
   unsigned n_constrained() const;
+  unsigned highest_order() const; // in time, but at least 1
   const Field &of_component(unsigned component) const;
   std::vector<std::string> names() const;
 };

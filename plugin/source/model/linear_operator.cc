@@ -101,6 +101,7 @@ Expr LinearOperator::row(unsigned number, bool complex) const
 
 void LinearOperator::set_rows(const std::vector<Expr> &rows, const std::vector<std::string> &names)
 {
+  written = rows;
   terms.clear();
   varying.assign(rows.size(), constant(0));
   for (unsigned number = 0; number < rows.size(); ++number)

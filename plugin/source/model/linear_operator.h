@@ -40,6 +40,8 @@ struct TGM_EXPORT LinearOperator
   // The c of the operator `wave` or `diffusion`, and null for another.
   Expr speed = nullptr;
   Expr conductivity = nullptr;
+  // The rows as they were set. On a mesh, their grouping tells what the flux is.
+  std::vector<Expr> written = {};
 };
 
 // These act on the scope's fields and axes, and throw InputError.

@@ -1,6 +1,7 @@
 #include "model/problem.h"
 
 #include "base/text.h"
+#include "model/mesh.h"
 #include "model/terms.h"
 #include "model/wall_conditions.h"
 
@@ -106,7 +107,14 @@ std::vector<Expr> Problem::drives() const
     all.push_back(given.value);
   for (const WallCondition &condition : conditions)
     all.push_back(condition.value);
+  for (const MeshCondition &condition : mesh_conditions)
+    all.push_back(condition.value);
   return all;
+}
+
+PointShare Problem::points_of(const Communicator &ranks) const
+{
+  return mesh ? mesh->points.owned : Slab(grid, ranks).share();
 }
 
 Problem problem_of(LinearOperator op, const Grid &grid, const Scope &scope,

@@ -31,6 +31,17 @@ struct WallCondition
   bool is_implied = false;
 };
 
+class Mesh;
+
+// A field's value or its outward slope, on a boundary of a mesh.
+struct MeshCondition
+{
+  unsigned id;
+  unsigned field;
+  bool gives_value;
+  Expr value;
+};
+
 // The terms of the source that hold `white` or `wiener`, in which they are linear.
 struct Noise
 {
@@ -94,14 +105,21 @@ struct Problem
   EventList events = {};
   std::vector<StiffTerm> stiff_terms = {};
   std::vector<WallCondition> conditions = {};
+  // With a mesh, the grid only surrounds it.
+  std::shared_ptr<const Mesh> mesh = {};
+  std::vector<MeshCondition> mesh_conditions = {};
+  // For a mesh: whole equations as they were before they were split, each of which equals 0.
+  std::vector<Expr> residuals = {};
 
   TimeSpan span() const { return {start_time, end_time}; }
   bool has_legendre_axis() const { return legendre_axes(grid) != 0; }
   // Whether the operator couples all modes, so that its propagator is a series.
   bool needs_series() const
   {
-    return (op.varies() && !has_legendre_axis()) || has_open_sides(grid);
+    return (op.varies() && !has_legendre_axis() && !mesh) || has_open_sides(grid);
   }
+  // Of those at which the outputs have their values.
+  TGM_EXPORT PointShare points_of(const Communicator &ranks) const;
   // The rows of the source, and the wall values.
   TGM_EXPORT std::vector<Expr> drives() const;
 };

@@ -23,7 +23,7 @@ constexpr std::size_t spacing_sketch_length = 32;
 } // namespace
 
 TimeStatistics::TimeStatistics(const Problem &problem, double interval, const Communicator &ranks)
-  : slab(problem.grid, ranks), ranks(ranks), width(problem.complex ? 2 : 1),
+  : points(problem.points_of(ranks)), ranks(ranks), width(problem.complex ? 2 : 1),
     tallies(problem.fields.size()), events(problem.events),
     noise_spacing(
       problem.noise.rows.empty() ? 0 : (problem.end_time - problem.start_time) / samples_of_noise)
@@ -36,10 +36,10 @@ std::vector<TimeStatistics::Tally> &TimeStatistics::allocated()
 {
   for (Tally &tally : tallies)
   {
-    tally.most.resize(slab.size(), -HUGE_VAL);
-    tally.least.resize(slab.size(), HUGE_VAL);
-    tally.integral.resize(slab.size(), 0.);
-    tally.last_square.resize(slab.size(), 0.);
+    tally.most.resize(points.size, -HUGE_VAL);
+    tally.least.resize(points.size, HUGE_VAL);
+    tally.integral.resize(points.size, 0.);
+    tally.last_square.resize(points.size, 0.);
   }
   return tallies;
 }
@@ -124,7 +124,7 @@ void TimeStatistics::sample(FieldMap &map, const Schedule::Moment &moment)
     if (ranks.any(!all_finite(values.data(), values.size())))
       throw BlowUp(moment.time, field.name);
     auto &[most, least, integral, last_square, sketches, variation] = allocated()[f];
-    for (std::size_t k = 0; k < slab.size(); ++k)
+    for (std::size_t k = 0; k < points.size; ++k)
     {
       const double value = width == 2 ? std::hypot(values[2 * k], values[2 * k + 1]) : values[k];
       values[k] = value;
@@ -135,8 +135,8 @@ void TimeStatistics::sample(FieldMap &map, const Schedule::Moment &moment)
     }
     if (schedule)
       continue;
-    values.resize(slab.size());
-    const std::vector<double> own = sketch(slab, values, 1, spacing_sketch_length, ranks);
+    values.resize(points.size);
+    const std::vector<double> own = sketch(points, values, 1, spacing_sketch_length, ranks);
     // No curvature is taken across a jump.
     if (weight == 0)
       sketches[1] = sketches[2] = {};

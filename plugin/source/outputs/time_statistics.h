@@ -46,7 +46,7 @@ private:
   double next_spacing(const Fields &fields) const;
   bool may_jump_at(double time) const;
 
-  Slab slab;
+  PointShare points;
   Communicator ranks;
   unsigned width;
   std::optional<Schedule> schedule;

@@ -2,6 +2,8 @@
 
 #include "analysis/rewriting.h"
 #include "base/text.h"
+#include "elements/loads.h"
+#include "elements/locator.h"
 #include "evaluation/grid_evaluator.h"
 
 namespace tgm
@@ -39,8 +41,12 @@ TraceReader::TraceReader(const Problem &original, const Problem &run, const Outp
                          const std::vector<double> &stop_times, double step, Trajectory &trajectory)
   : original(original), grid(run.grid), outputs(outputs), trajectory(trajectory),
     ranks(trajectory.system().space.communicator), width(run.complex ? 2 : 1),
-    mask(away_from_point_sources(original)), stops(run, run.end_time - run.start_time, stop_times)
+    mask(run.mesh ? constant(1) : away_from_point_sources(original)),
+    points(original.points_of(ranks)), mesh(run.mesh),
+    stops(run, run.end_time - run.start_time, stop_times)
 {
+  if (mesh)
+    choose_places();
   const double duration = run.end_time - run.start_time;
   if (outputs.has_snapshots)
   {
@@ -83,6 +89,16 @@ TraceReader::TraceReader(const Problem &original, const Problem &run, const Outp
     add_column(name, expression, OutputKind::integrals, "integral", false);
 }
 
+// Rank 0 holds the values at all of them.
+void TraceReader::choose_places()
+{
+  const std::vector<Point> sources =
+    elements::places_of(trajectory.system().equation.weak_form->point_sources, original.end_time);
+  const elements::Locator locator(*mesh);
+  places = locator.weights_at(locator.find(elements::sample_places(*original.mesh, sources)));
+  points = {0, ranks.rank() == 0 ? places.size() : 0, places.size()};
+}
+
 void TraceReader::add_column(const std::string &name, const Expr &expression, OutputKind kind,
                              const std::string &noun, bool is_probed)
 {
@@ -97,6 +113,12 @@ void TraceReader::add_column(const std::string &name, const Expr &expression, Ou
 // The values at the original's points. Those that are singular give way to the mean of the others.
 Array<double> TraceReader::compared(Array<double> values, double time, unsigned own_width) const
 {
+  if (mesh)
+  {
+    values = elements::interpolated(*mesh, places, values, own_width);
+    values.resize(points.size * own_width);
+    return values;
+  }
   values = at_coarse_points(std::move(values), grid, original.grid, own_width == 2, ranks);
   if (is_constant(mask))
     return values;
@@ -118,7 +140,7 @@ std::vector<double> TraceReader::read_field(std::size_t f, double time, std::siz
   Array<double> values;
   trajectory.fields().read(time, original.fields[f].component, values);
   values = compared(std::move(values), time, width);
-  std::vector<double> reading = sketch(Slab(original.grid, ranks), values, width, length, ranks);
+  std::vector<double> reading = sketch(points, values, width, length, ranks);
   columns[f].swing.note(ranks, std::move(values), width);
   return reading;
 }
@@ -163,9 +185,18 @@ void TraceReader::read_derived(const Schedule::Moment &moment, Written written)
       column.response = std::max(
         column.response,
         distance(ranks, finite_part(evaluate(with_changed_fields(column.expression))), values) /
-          std::sqrt(static_cast<double>(grid.size())));
+          std::sqrt(static_cast<double>(mesh ? mesh->points.owned.total : grid.size())));
     std::vector<double> reading;
-    if (column.snapshots.kind == OutputKind::integrals)
+    if (column.snapshots.kind == OutputKind::integrals && mesh)
+    {
+      const double volume = evaluate.integral(constant(1)).real();
+      const Complex mean = evaluate.integral(column.expression) / volume;
+      column.mean_modulus = std::max(
+        column.mean_modulus,
+        finite_or_zero(evaluate.integral(apply(Op::abs, {column.expression})).real()) / volume);
+      reading = {finite_or_zero(mean.real()), finite_or_zero(mean.imag())};
+    }
+    else if (column.snapshots.kind == OutputKind::integrals)
     {
       const auto modulus = [&](std::size_t k)
       { return width == 1 ? std::abs(values[k]) : distance(&values[2 * k], {}, 2); };
@@ -176,7 +207,7 @@ void TraceReader::read_derived(const Schedule::Moment &moment, Written written)
     }
     values = compared(std::move(values), moment.time, width);
     if (written == Written::all && reading.empty())
-      reading = sketch(Slab(original.grid, ranks), values, width, snapshot_length, ranks);
+      reading = sketch(points, values, width, snapshot_length, ranks);
     if (written != Written::none && !reading.empty())
       column.snapshots.add(moment.time, reading);
     column.swing.note(ranks, std::move(values), width);
@@ -266,8 +297,7 @@ void TraceReader::add_outputs(std::size_t c, double beside)
     Signal signal{"the statistic " + quote(statistic_name(column.name, kind)),
                   OutputKind::statistics};
     const Array<double> values = compared(statistics->result(c, kind), trajectory.time(), 1);
-    signal.add(trajectory.time(),
-               sketch(Slab(original.grid, ranks), values, 1, full_sketch, ranks));
+    signal.add(trajectory.time(), sketch(points, values, 1, full_sketch, ranks));
     add(signal, column.scale());
   }
 }

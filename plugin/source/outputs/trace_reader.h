@@ -47,6 +47,7 @@ private:
     all
   };
 
+  void choose_places();
   void add_column(const std::string &name, const Expr &expression, OutputKind kind,
                   const std::string &noun, bool is_probed);
   Array<double> compared(Array<double> values, double time, unsigned own_width) const;
@@ -63,6 +64,10 @@ private:
   Communicator ranks;
   unsigned width;
   Expr mask;
+  // Where values are compared: at the points of `original`, or at some places within its mesh.
+  PointShare points;
+  std::shared_ptr<const Mesh> mesh;
+  std::vector<PointWeights> places;
   Schedule stops;
   std::optional<Schedule> snapshots, probes, integrals;
   std::optional<TimeStatistics> statistics;

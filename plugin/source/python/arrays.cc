@@ -79,12 +79,24 @@ py::dict coordinates_of(const Grid &grid)
 
 py::dict parts_of(const Results &results)
 {
+  // The points of a mesh form one axis, along which they have all their coordinates.
+  const std::vector<Point> &points = results.points;
+  const std::optional<Grid> grid =
+    points.empty() ? results.grid : Grid(std::vector<Axis>{{points.size()}});
+  const py::dict coordinates = results.grid ? coordinates_of(*results.grid) : py::dict();
+  for (unsigned a = 0; !points.empty() && a < coordinates.size(); ++a)
+  {
+    std::vector<double> along(points.size());
+    std::transform(points.begin(), points.end(), along.begin(),
+                   [a](const Point &point) { return point[a]; });
+    coordinates[py::str(std::string{"xyz"[a]})] = new_array(along.data(), {along.size()});
+  }
   py::dict frames;
   for (const auto &[stem, frame] : results.frames)
   {
     py::dict columns;
     for (const Column &column : frame.columns)
-      columns[text_of(column.name)] = field_array(column.values, column.complex, *results.grid);
+      columns[text_of(column.name)] = field_array(column.values, column.complex, *grid);
     frames[py::str(stem)] = columns;
   }
   py::dict tables;
@@ -100,10 +112,10 @@ py::dict parts_of(const Results &results)
   for (const auto &[number, run] : results.runs)
     runs[py::int_(number)] = parts_of(*run);
   using namespace py::literals;
-  return py::dict(
-    "coordinates"_a = results.grid ? coordinates_of(*results.grid) : py::dict(),
-    "frames"_a = frames, "tables"_a = tables, "summary"_a = summary_text(results.summary),
-    "comparison"_a = results.comparison.empty() ? "" : comparison_csv(results.comparison),
-    "sweep"_a = results.sweep, "runs"_a = runs);
+  return py::dict("coordinates"_a = coordinates, "is_mesh"_a = !points.empty(), "frames"_a = frames,
+                  "tables"_a = tables, "summary"_a = summary_text(results.summary),
+                  "comparison"_a =
+                    results.comparison.empty() ? "" : comparison_csv(results.comparison),
+                  "sweep"_a = results.sweep, "runs"_a = runs);
 }
 } // namespace tgm

@@ -15,6 +15,8 @@ PythonSolver::PythonSolver(const py::tuple &description) : asked(host.read(descr
   {
     const Simulation simulation = read_simulation(asked, host, mistakes);
     mistakes.raise();
+    if (simulation.problem.mesh)
+      throw InputError("A solver needs a box. On a mesh, call run().");
     evolution.emplace(simulation);
   }
   catch (const ProblemError &error)

@@ -34,9 +34,11 @@ private:
     if (layout.ranks.rank() == 0)
       visit(std::string("x,y,z,", 2 * grid.dimension()) + join(layout.names, ",") + '\n');
     std::vector<double> row;
-    for (std::size_t k = 0; k < layout.slab.size(); ++k)
+    for (std::size_t k = 0; k < (layout.mesh ? layout.mesh->points.owned.size : layout.slab.size());
+         ++k)
     {
-      const Point point = grid.point(layout.slab.first_point() + k);
+      const Point point =
+        layout.mesh ? layout.mesh->point(k) : grid.point(layout.slab.first_point() + k);
       row.assign(point.begin(), point.begin() + grid.dimension());
       for (std::size_t part = 0; part < layout.names.size(); ++part)
         row.push_back(part_value(columns, part, k));

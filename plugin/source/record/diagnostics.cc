@@ -3,6 +3,7 @@
 #include "record/columns.h"
 #include "record/integrals.h"
 #include "record/options.h"
+#include "system/state_evaluator.h"
 
 namespace tgm
 {
@@ -40,7 +41,14 @@ public:
   {
     std::vector<double> row = {snapshot.time};
     for (unsigned f = 0; f < fields.size(); ++f)
-      add_statistics(snapshot.columns[f].values, row);
+    {
+      add_extremes(snapshot.columns[f].values, row);
+      if (snapshot.map->system().equation.mesh)
+        add_mesh_means(StateEvaluator(*snapshot.map, snapshot.read_time),
+                       field(f, 0, space.complex), row);
+      else
+        add_means(snapshot.columns[f].values, row);
+    }
     integrals.add_to(row, *snapshot.map, snapshot.read_time);
     for (std::size_t k = 0; k < row.size(); ++k)
       sizes[columns[k]] = std::max(sizes[columns[k]], std::abs(row[k]));
@@ -89,27 +97,42 @@ private:
                          [&](std::size_t k) { return values[k * space.width() + part]; });
   }
 
-  void add_statistics(const Array<double> &values, std::vector<double> &row) const
+  double value_at(const Array<double> &values, std::size_t k) const
   {
-    const auto value = [&](std::size_t k)
-    { return space.complex ? std::hypot(values[2 * k], values[2 * k + 1]) : values[k]; };
+    return space.complex ? std::hypot(values[2 * k], values[2 * k + 1]) : values[k];
+  }
+
+  void add_extremes(const Array<double> &values, std::vector<double> &row) const
+  {
     double least = HUGE_VAL;
     double most = -HUGE_VAL;
-    for (std::size_t k = 0; k < space.slab.size(); ++k)
+    for (std::size_t k = 0; k < values.size() / space.width(); ++k)
     {
-      least = std::min(least, value(k));
-      most = std::max(most, value(k));
+      least = std::min(least, value_at(values, k));
+      most = std::max(most, value_at(values, k));
     }
     row.insert(row.end(), {space.communicator.min(least), space.communicator.max(most)});
+  }
+
+  // And the L2 norm.
+  void add_means(const Array<double> &values, std::vector<double> &row) const
+  {
     for (unsigned part = 0; part < space.width(); ++part)
       row.push_back(mean(values, part));
     const auto square = [&](std::size_t k)
     {
-      const long double modulus = value(k);
+      const long double modulus = value_at(values, k);
       return modulus * modulus;
     };
     row.push_back(
       root_of_sum(space.communicator, volume_of(space.grid()) * local_mean(space.slab, square)));
+  }
+
+  void add_mesh_means(const StateEvaluator &evaluate, const Expr &u, std::vector<double> &row) const
+  {
+    const Complex average = evaluate.integral(u) / evaluate.integral(constant(1));
+    row.insert(row.end(), as_doubles(&average), as_doubles(&average) + space.width());
+    row.push_back(std::sqrt(evaluate.integral(apply(Op::abs, {u}) * apply(Op::abs, {u})).real()));
   }
 
   Fields fields;

@@ -19,7 +19,7 @@ std::unique_ptr<Observer> make_writer(Format format, const std::set<Format> &all
     return make_vti_writer(layout,
                            all.count(Format::vtu) > 0 ? "solution-vti.pvd" : "solution.pvd");
   case Format::vtu:
-    return make_vtu_writer(layout);
+    return layout.mesh ? make_mesh_vtu_writer(layout) : make_vtu_writer(layout);
   case Format::csv:
     break;
   }
@@ -38,8 +38,9 @@ public:
   field_writers(const std::vector<std::string> &names) override
   {
     const Communicator &ranks = simulation.run.communicator;
-    const SnapshotLayout layout{directory, simulation.host, ranks,
-                                Slab(simulation.problem.grid, ranks), names};
+    const SnapshotLayout layout{directory, simulation.host,
+                                ranks,     Slab(simulation.problem.grid, ranks),
+                                names,     simulation.problem.mesh};
     std::vector<std::unique_ptr<Observer>> writers;
     for (const Format format : formats)
       writers.push_back(make_writer(format, formats, layout));

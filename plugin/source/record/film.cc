@@ -30,7 +30,7 @@ class Film : public Observer
 public:
   Film(Gnuplot &plots, const Simulation &simulation)
     : plots(plots), problem(simulation.problem),
-      picture(problem.grid, simulation.run.communicator, problem.grid.dimension() == 1 ? 800 : 256),
+      picture(problem, simulation.run.communicator, problem.grid.dimension() == 1 ? 800 : 256),
       interval(frame_interval(simulation)), schedule(problem, interval)
   {
   }
@@ -49,17 +49,20 @@ public:
     {
       std::vector<float> frame;
       Array<double> values;
+      bool is_finite = true;
       for (unsigned f = 0; f < problem.fields.size(); ++f)
       {
         map.read(moment->read_time, problem.fields[f].component, values);
+        is_finite = is_finite && all_finite(values.data(), values.size());
         for (const double pixel : picture.take(
                [&](std::size_t k) {
                  return problem.complex ? std::hypot(values[2 * k], values[2 * k + 1]) : values[k];
                }))
           frame.push_back(static_cast<float>(pixel));
       }
-      if (!std::all_of(frame.begin(), frame.end(),
-                       [](float value) { return std::isfinite(value); }))
+      const auto overflows = [](float value) { return std::isinf(value); };
+      if (map.system().space.communicator.any(!is_finite) ||
+          std::any_of(frame.begin(), frame.end(), overflows))
         continue;
       // A stretch that ran without plots left a gap, which no picture could show.
       if (const std::size_t n = times.size();
@@ -174,18 +177,17 @@ private:
       float least = HUGE_VALF;
       float most = -HUGE_VALF;
       for (std::size_t frame = 0; frame < times.size(); ++frame)
-      {
-        const auto range =
-          std::minmax_element(pixels_of(frame, f), pixels_of(frame, f) + picture_size());
-        least = std::min(least, *range.first);
-        most = std::max(most, *range.second);
-      }
+        for (std::size_t k = 0; k < picture_size(); ++k)
+        {
+          least = std::min(least, pixels_of(frame, f)[k]);
+          most = std::max(most, pixels_of(frame, f)[k]);
+        }
       scales.push_back(least < most
                          ? "set cbrange [" + exact_text(least) + ":" + exact_text(most) + "]\n"
                          : "set autoscale cb\n");
     }
     const PanelGrid grid(n_fields, 560, 460);
-    std::string script = colour_map + std::string("set ylabel 'y'\n");
+    std::string script = colour_map + picture.settings() + "set ylabel 'y'\n";
     for (std::size_t frame = 0; frame < times.size(); ++frame)
     {
       script += grid.begin();

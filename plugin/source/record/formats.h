@@ -14,13 +14,15 @@ struct SnapshotLayout
   Host &host;
   Communicator ranks;
   Slab slab;
-  std::vector<std::string> names; // of the real columns
+  std::vector<std::string> names;   // of the real columns
+  std::shared_ptr<const Mesh> mesh; // in place of the slab, if there is one
 };
 
 std::unique_ptr<Observer> make_csv_writer(const SnapshotLayout &layout);
 // `series` is the name of its .pvd file.
 std::unique_ptr<Observer> make_vti_writer(const SnapshotLayout &layout, const std::string &series);
 std::unique_ptr<Observer> make_vtu_writer(const SnapshotLayout &layout);
+std::unique_ptr<Observer> make_mesh_vtu_writer(const SnapshotLayout &layout);
 std::unique_ptr<Observer> make_hdf5_writer(const SnapshotLayout &layout);
 
 // "run-0012"

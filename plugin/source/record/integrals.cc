@@ -66,8 +66,8 @@ private:
 } // namespace
 
 Integrals::Integrals(const Simulation &simulation, const OutputOptions &output, std::string table)
-  : host(simulation.host), slab(simulation.problem.grid, simulation.run.communicator),
-    ranks(simulation.run.communicator), width(simulation.problem.complex ? 2 : 1),
+  : host(simulation.host), dimension(simulation.problem.grid.dimension()),
+    width(simulation.problem.complex ? 2 : 1),
     n_components(simulation.problem.fields.n_components()), integrals(output.integrals),
     table(std::move(table))
 {
@@ -84,7 +84,7 @@ std::vector<std::vector<std::string>> Integrals::names() const
 // The state's spectra, and an integrand's derivatives.
 double Integrals::bytes_per_point() const
 {
-  return integrals.empty() ? 0 : 8. * width * (n_components + slab.grid.dimension());
+  return integrals.empty() ? 0 : 8. * width * (n_components + dimension);
 }
 
 // The spectra are freed again, since rows are rare and memory is not.
@@ -95,26 +95,16 @@ void Integrals::add_to(Row &row, FieldMap &map, double time)
   const StateEvaluator evaluate(map, time);
   for (const NamedExpression &integral : integrals)
   {
-    const Array<double> values = evaluate(integral.expression);
+    const Complex parts = evaluate.integral(integral.expression);
     for (unsigned part = 0; part < (integral.expression->complex ? 2 : 1); ++part)
     {
-      const double value =
-        volume_of(slab.grid) *
-        mean_over_box(slab, ranks, [&](std::size_t k) { return values[k * width + part]; });
+      const double value = part == 0 ? parts.real() : parts.imag();
       row.push_back(std::isfinite(value) ? value : std::numeric_limits<double>::quiet_NaN());
       if (!std::isfinite(value) && warned_of.insert(integral.name).second)
         host.warn("The integral " + quote(integral.name) + " is not finite at t = " +
                   rounded_text(row[0]) + ", so " + table + ".csv has nan for it.");
     }
   }
-}
-
-double volume_of(const Grid &grid)
-{
-  double volume = 1;
-  for (unsigned a = 0; a < 3; ++a)
-    volume *= grid.axis(a).upper - grid.axis(a).lower;
-  return volume;
 }
 
 void plot_table(Gnuplot &plots, const std::string &table, const std::vector<std::string> &columns,

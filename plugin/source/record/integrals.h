@@ -19,17 +19,13 @@ public:
 
 private:
   Host &host;
-  Slab slab;
-  Communicator ranks;
+  unsigned dimension;
   unsigned width;
   unsigned n_components;
   std::vector<NamedExpression> integrals;
   std::string table;
   std::set<std::string> warned_of;
 };
-
-// The product of the box's sides.
-double volume_of(const Grid &grid);
 
 // Draws a table over time, with a panel for each group of its columns after t.
 void plot_table(Gnuplot &plots, const std::string &table, const std::vector<std::string> &columns,

@@ -22,6 +22,8 @@ struct Results
   // The snapshots and the statistics, at this rank's points.
   std::map<std::string, Frame> frames;
   std::optional<Grid> grid;
+  // Those of a mesh, which the grid then only surrounds.
+  std::vector<Point> points;
 
   // Only rank 0 has these.
   std::map<std::string, Rows> tables;

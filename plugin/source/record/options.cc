@@ -2,6 +2,7 @@
 
 #include "case/point_tables.h"
 #include "case/values.h"
+#include "elements/locator.h"
 #include "host/file_libraries.h"
 #include "record/columns.h"
 #include "record/file_sink.h"
@@ -66,6 +67,19 @@ std::vector<double> parse_times(const std::string &text, const Simulation &simul
                        exact_text(span.start) + " to " + exact_text(span.end) + ".");
   std::sort(times.rbegin(), times.rend());
   return times;
+}
+
+std::vector<Point> inside_mesh(std::vector<Point> points, const Problem &problem)
+{
+  if (!problem.mesh || points.empty())
+    return points;
+  const std::vector<elements::Locator::Place> places =
+    elements::Locator(*problem.mesh).find(points);
+  for (std::size_t k = 0; k < points.size(); ++k)
+    if (!places[k].is_in_mesh)
+      throw InputError("The point " + place_text(points[k], problem.grid.dimension()) +
+                       " lies outside the mesh.");
+  return points;
 }
 
 std::vector<Statistic> parse_statistics(const std::string &text)
@@ -161,7 +175,8 @@ OutputOptions read_output_options(const Simulation &simulation, const Destinatio
   read("Output/Times", output.times,
        [&](const std::string &text) { return parse_times(text, simulation); });
   read(probes_key, output.probes,
-       [&](const std::string &text) { return read_probe_points(text, simulation); });
+       [&](const std::string &text)
+       { return inside_mesh(read_probe_points(text, simulation), problem); });
   read("Output/Quantities", output.quantities,
        [&](const std::string &text) { return parse_named_expressions(text, simulation); });
   read("Output/Statistics", output.statistics, parse_statistics);
@@ -174,6 +189,13 @@ OutputOptions read_output_options(const Simulation &simulation, const Destinatio
   if ((output.resume || output.checkpoint_interval > 0) && !lack_of_checkpoints(output).empty())
     parameters.refuse(output.resume ? resume_key : "Checkpoint/Interval",
                       "Checkpoints are HDF5 files. " + lack_of_checkpoints(output));
+  if (problem.mesh && spectra)
+    parameters.refuse("Output/Spectra", "They need a box, and do not exist on a mesh.");
+  if (problem.mesh && formats.count(Format::hdf5) + formats.count(Format::vti) > 0)
+    parameters.refuse("Output/Formats",
+                      "'hdf5' and 'vti' need a box. On a mesh, use 'vtu' or 'csv'.");
+  if (problem.mesh && !parameters.text(observers_key).empty())
+    parameters.refuse(observers_key, "A plugin's observer needs a box.");
   if (output.interval == 0)
     output.interval = problem.end_time - problem.start_time;
 
@@ -187,6 +209,8 @@ OutputOptions read_output_options(const Simulation &simulation, const Destinatio
   if (destination.memory != nullptr)
   {
     destination.memory->grid = problem.grid;
+    for (std::size_t k = 0; problem.mesh && k < problem.mesh->points.owned.size; ++k)
+      destination.memory->points.push_back(problem.mesh->point(k));
     output.sink = make_memory_sink(destination, std::move(output.sink));
   }
   add_snapshot_writers(simulation, takes_snapshots, output);

@@ -1,17 +1,24 @@
 #pragma once
 
-#include "base/slab.h"
+#include "elements/locator.h"
+#include "model/problem.h"
 
 namespace tgm
 {
 // The equally spaced points that a plot shows, in the middle slice along z: every few along x and
-// y, and between the points of a Legendre axis.
+// y, and between the points of a Legendre axis or a mesh. Those outside a mesh are not a number.
 class Picture
 {
 public:
-  Picture(const Grid &grid, const Communicator &ranks, std::size_t most_per_axis)
-    : slab(grid, ranks), ranks(ranks)
+  Picture(const Problem &problem, const Communicator &ranks, std::size_t most_per_axis)
+    : slab(problem.grid, ranks), ranks(ranks), mesh(problem.mesh)
   {
+    if (mesh)
+    {
+      locate_pixels(most_per_axis);
+      return;
+    }
+    const Grid &grid = slab.grid;
     // A cubic is smooth enough for the eye, and a jump in a phase rings only nearby.
     constexpr std::size_t n_interpolated = 4;
     constexpr std::size_t least_resampled = 400;
@@ -38,6 +45,13 @@ public:
   template <typename Value>
   std::vector<double> take(const Value &value) const
   {
+    if (mesh)
+    {
+      Array<double> values(mesh->points.owned.size);
+      for (std::size_t k = 0; k < values.size(); ++k)
+        values[k] = value(k);
+      return on_mesh(values);
+    }
     const Grid &grid = slab.grid;
     const std::size_t first_line = grid.axis(2).points / 2 * grid.axis(1).points;
     std::vector<double> pixels(size(0) * size(1));
@@ -52,9 +66,48 @@ public:
     return pixels;
   }
 
+  // What gnuplot needs for it, beside the colours.
+  std::string settings() const { return mesh ? "set size ratio -1\n" : ""; }
+
 private:
+  void locate_pixels(std::size_t most_per_axis)
+  {
+    const Grid &grid = slab.grid;
+    const auto length = [&](unsigned a) { return grid.axis(a).upper - grid.axis(a).lower; };
+    for (unsigned a = 0; a < 2; ++a)
+    {
+      const double share = length(a) / std::max(length(0), length(1));
+      const auto n =
+        static_cast<std::size_t>(std::max(share * static_cast<double>(most_per_axis), 2.));
+      const double margin = length(a) / static_cast<double>(2 * n);
+      shown[a] = {n, grid.axis(a).lower + margin, grid.axis(a).upper + margin};
+      strides[a] = 1;
+      sources[a].resize(n);
+    }
+    std::vector<Point> pixels;
+    for (std::size_t j = 0; j < size(1); ++j)
+      for (std::size_t i = 0; i < size(0); ++i)
+        pixels.push_back(
+          {coordinate(0, i), coordinate(1, j), grid.axis(2).coordinate(grid.axis(2).points / 2)});
+    const elements::Locator locator(*mesh);
+    places = locator.find(pixels);
+    weights = locator.weights_at(places);
+  }
+
+  std::vector<double> on_mesh(const Array<double> &values) const
+  {
+    const Array<double> found = elements::interpolated(*mesh, weights, values, 1);
+    std::vector<double> pixels(found.size());
+    for (std::size_t k = 0; k < pixels.size(); ++k)
+      pixels[k] = places[k].is_in_mesh ? found[k] : NAN;
+    return pixels;
+  }
+
   Slab slab;
   Communicator ranks;
+  std::shared_ptr<const Mesh> mesh;
+  std::vector<elements::Locator::Place> places; // of the pixels
+  std::vector<PointWeights> weights;
   std::array<Axis, 2> shown;
   std::array<std::size_t, 2> strides{};
   std::array<std::vector<PointWeights>, 2> sources;

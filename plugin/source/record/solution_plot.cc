@@ -30,8 +30,9 @@ struct Panel
       [&](std::size_t k) {
         return of(own.complex ? Complex(own.values[2 * k], own.values[2 * k + 1]) : own.values[k]);
       });
-    const double least =
-      std::max(least_share * *std::max_element(values.begin(), values.end()), 1e-300);
+    double least = 1e-300;
+    for (const double value : values)
+      least = std::max(least, least_share * value);
     for (double &value : values)
       value = is_logarithmic ? std::max(value, least) : value;
     return values;
@@ -74,7 +75,7 @@ void plot_curves(std::ostream &out, const Simulation &simulation, const Panel &p
   const bool has_reference = !reference.columns.empty();
   if (has_reference)
     solutions.insert(solutions.begin(), &reference);
-  const Picture picture(problem.grid, {}, 8192);
+  const Picture picture(problem, {}, 8192);
   const bool as_points = has_reference && picture.size(0) <= 256;
   // Open ones, which do not hide each other.
   const std::array<std::string, 5> markers = {"4", "6", "8", "1", "2"};
@@ -101,13 +102,12 @@ void plot_curves(std::ostream &out, const Simulation &simulation, const Panel &p
 }
 
 // The values go into `data`, which is the file's contents.
-void plot_map(std::ostream &out, const Simulation &simulation, const Panel &panel,
+void plot_map(std::ostream &out, const Picture &picture, const Panel &panel,
               const Solution &solution, const std::string &file, std::string &data)
 {
-  const Picture picture(simulation.problem.grid, simulation.run.communicator, 512);
   const std::vector<double> values = panel.take(picture, solution);
-  out << colour_map << "set ylabel 'y'\nplot '" << file << "' binary array=(" << picture.size(0)
-      << ',' << picture.size(1) << ") skip=" << data.size()
+  out << colour_map << picture.settings() << "set ylabel 'y'\nplot '" << file << "' binary array=("
+      << picture.size(0) << ',' << picture.size(1) << ") skip=" << data.size()
       << " format='%double' dx=" << exact_text(picture.spacing(0))
       << " dy=" << exact_text(picture.spacing(1)) << " origin=("
       << exact_text(picture.coordinate(0, 0)) << ',' << exact_text(picture.coordinate(1, 0))
@@ -127,6 +127,7 @@ void plot_panels(Gnuplot &plots, const std::string &file, const Simulation &simu
     place += ", z = " + rounded_text(z.coordinate(z.points / 2));
   const PanelGrid grid(panels.size(), dimension == 1 ? 900 : 680, 560);
   const std::string data_file = std::filesystem::path(file).replace_extension(".bin");
+  const Picture picture(problem, simulation.run.communicator, 512);
   std::string data;
   std::ostringstream out;
   out.precision(10);
@@ -141,7 +142,7 @@ void plot_panels(Gnuplot &plots, const std::string &file, const Simulation &simu
     if (dimension == 1)
       plot_curves(out, simulation, panel, solutions, reference);
     else
-      plot_map(out, simulation, panel, *solutions[0], data_file, data);
+      plot_map(out, picture, panel, *solutions[0], data_file, data);
   }
   out << "unset multiplot\n";
   simulation.run.communicator.on_first(

@@ -48,7 +48,11 @@ struct Trial
 
 Trial run_trial(const Simulation &simulation, const Settings &contender, double step)
 {
-  Trial trial{{simulation.problem.grid, step}};
+  // The table names a mesh by the number of its points.
+  const Problem &problem = simulation.problem;
+  Trial trial{
+    {problem.mesh ? Grid(std::vector<Axis>{{problem.mesh->points.owned.total}}) : problem.grid,
+     step}};
   const std::string label = solution_label(contender.method.name, step);
   Case varied{contender, simulation.problem};
   varied.run.time_step = step;

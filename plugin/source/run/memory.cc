@@ -2,6 +2,7 @@
 
 #include "accuracy/regrid.h"
 #include "base/limits.h"
+#include "case/values.h"
 #include "record/comparison_report.h"
 #include "run/other_grids.h"
 
@@ -81,6 +82,9 @@ void require_memory(const Simulation &simulation, const char *key, const std::st
 double checked_memory(const Simulation &simulation, const OutputOptions &output)
 {
   const StateEquation &problem = simulation.equation;
+  // It was checked before the mesh was refined.
+  if (problem.mesh)
+    return estimate_memory(problem, simulation.tgm_options) / simulation.run.communicator.size();
   const ComparisonPlan &plan = simulation.comparison;
   const auto n_fields = static_cast<unsigned>(problem.fields.size());
   const double column_bytes = problem.complex ? 16 : 8;
@@ -133,17 +137,5 @@ double checked_memory(const Simulation &simulation, const OutputOptions &output)
                    "The comparison's run on " + points_text(largest.grid) + " points", most, "");
   }
   return most;
-}
-
-std::string memory_text(double bytes)
-{
-  const char *unit = "bytes";
-  for (const char *larger : {"kB", "MB", "GB", "TB", "PB"})
-    if (bytes >= 999.5)
-    {
-      bytes /= 1000;
-      unit = larger;
-    }
-  return rounded_text(bytes, 3) + " " + unit;
 }
 } // namespace tgm

@@ -1,6 +1,7 @@
 #include "run/set_up.h"
 
 #include "case/values.h"
+#include "model/mesh_conditions.h"
 #include "model/wall_conditions.h"
 
 namespace tgm
@@ -58,6 +59,34 @@ std::vector<std::string> axis_lines(const Problem &problem, unsigned a)
                     std::to_string(fast_size(length) + n_ends));
   return lines;
 }
+
+std::vector<std::string> mesh_lines(const Problem &problem)
+{
+  const Mesh &mesh = *problem.mesh;
+  const CoarseMesh &coarse = *mesh.coarse;
+  const std::array kinds = {"quadrilaterals", "hexahedra", "triangles", "tetrahedra"};
+  std::vector<std::string> degrees;
+  for (const unsigned degree : mesh.options.degrees)
+    degrees.push_back(std::to_string(degree));
+  std::vector<std::string> lines = {std::to_string(mesh.n_cells_of_all()) + " " +
+                                      kinds[coarse.dimension - (coarse.has_simplices ? 0 : 2)] +
+                                      " of degree " + join(degrees, ", ") + ", with " +
+                                      std::to_string(mesh.unknowns.owned.total) + " unknowns",
+                                    "materials: " + ids_text(coarse.material_ids)};
+  std::map<std::string, std::set<unsigned>> alike;
+  for (const unsigned id : coarse.boundary_ids)
+  {
+    std::vector<std::string> texts;
+    for (const MeshCondition &condition : problem.mesh_conditions)
+      if (const std::string &name = problem.fields[condition.field].name; condition.id == id)
+        texts.push_back((condition.gives_value ? name : "dn(" + name + ")") + " = " +
+                        to_text(condition.value, problem.fields.names()));
+    alike[texts.empty() ? "no flux" : join(texts, "; ")].insert(id);
+  }
+  for (const auto &[text, ids] : alike)
+    lines.push_back("boundary " + ids_text(ids) + ": " + text);
+  return lines;
+}
 } // namespace
 
 void report_line(Host &host, std::string label, const std::string &text)
@@ -82,7 +111,9 @@ void report_overview(const Simulation &simulation, const Trajectory &trajectory,
                  to_text(problem.source[row] +
                            (problem.noise.drives(row) ? problem.noise.rows[row] : constant(0)),
                          problem.fields.names())});
-  for (unsigned a = 0; a < problem.grid.dimension(); ++a)
+  if (problem.mesh)
+    print_lines("Mesh", mesh_lines(problem));
+  for (unsigned a = 0; !problem.mesh && a < problem.grid.dimension(); ++a)
     print_lines(a == 0 ? "Grid" : "", axis_lines(problem, a));
   if (simulation.host.ranks.size() > 1 && problem.grid.dimension() > 1 &&
       !can_be_shared(problem.grid))
@@ -97,9 +128,11 @@ void report_overview(const Simulation &simulation, const Trajectory &trajectory,
                        " in " + steps});
   print_lines("Integrator", trajectory.description());
   const int n_ranks = simulation.run.communicator.size();
-  constexpr double bytes_of_program = 30e6; // with its libraries
+  const double bytes_of_program = problem.mesh ? 200e6 : 30e6; // with its libraries
   print_lines("Memory", {"about " + memory_text(bytes_of_program + memory) +
                          (n_ranks > 1 ? " on each of " + std::to_string(n_ranks) + " ranks" : "")});
+  if (problem.mesh)
+    return;
   // Coefficients that are frozen in place bound no growth, except in the forms that are known.
   const double growth = trajectory.system().growth_rate;
   if (problem.needs_series() && !problem.op.speed && !problem.op.conductivity)

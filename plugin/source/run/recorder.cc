@@ -38,7 +38,7 @@ Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
   const double n_arrays = 2. * problem.fields.n_components() + (shot ? shot->n_arrays() : 0);
   simulation.host.wall_time.expect_checkpoint(n_arrays *
                                               (problem.complex ? sizeof(Complex) : sizeof(double)) *
-                                              static_cast<double>(problem.grid.size()));
+                                              static_cast<double>(problem.points_of({}).total));
   if (!summary.snapshots.empty())
     snapshots.skip_through(summary.snapshots.back().time);
   if (output.checkpoint_interval > 0)

@@ -1,6 +1,8 @@
 #include "run/comparison.h"
 
+#include "analysis/pointwise.h"
 #include "analysis/rewriting.h"
+#include "elements/point_values.h"
 #include "evaluation/grid_evaluator.h"
 #include "outputs/distance.h"
 #include "record/columns.h"
@@ -27,9 +29,17 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
     options.tolerance = agreement;
   else if (simulation.tgm_options.tolerance > 0)
     options.tolerance = rounding_floor;
+  // The stepper's solves leave about that much.
+  constexpr double floor_of_mesh = 1e-11;
+  if (problem.mesh)
+  {
+    options.tolerance = floor_of_mesh;
+    options.nonlinear_scheme = TgmOptions().nonlinear_scheme;
+  }
   const std::vector<double> &steps = simulation.comparison.steps;
   double step = *std::min_element(steps.begin(), steps.end());
-  step = std::min(step, problem.end_time - problem.start_time);
+  step = problem.mesh ? problem.end_time - problem.start_time
+                      : std::min(step, problem.end_time - problem.start_time);
   double change = std::numeric_limits<double>::infinity();
   std::vector<Column> best;
   for (unsigned halvings = 0; halvings <= most_halvings; ++halvings, step /= 2)
@@ -42,7 +52,7 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
       Controller controller({settings, simulation.problem}, problem);
       std::vector<Column> finer =
         solve(controller, simulation, "reference, step " + rounded_text(step));
-      if (controller.trajectory().traits().longest_exact_step > 0)
+      if (controller.trajectory().traits().longest_exact_step > 0 || problem.mesh)
         return finer;
       const double last_change = change;
       if (!best.empty())
@@ -80,10 +90,13 @@ Solution sample_exact_solution(const Simulation &simulation)
         [&](const std::string & /*text*/)
         {
           Array<double> &values = columns[field].values;
-          values = sample(space,
-                          rewritten(exact, problem, {problem.end_time, problem.end_time},
-                                    problem.fields[field].odd_walls),
-                          problem.end_time);
+          const TimeSpan end{problem.end_time, problem.end_time};
+          elements::State no_fields{end.end};
+          values =
+            problem.mesh
+              ? elements::at_points(*problem.mesh, pointwise(exact, problem, end), no_fields)
+              : sample(space, rewritten(exact, problem, end, problem.fields[field].odd_walls),
+                       end.end);
           if (space.communicator.any(!all_finite(values.data(), values.size())))
             throw InputError("It is not finite at every grid point at the end time.");
         });

@@ -31,9 +31,7 @@ Run::Run(const Input &asked, Host &host, const Destination &destination, Mistake
   CheckpointPreview preview;
   if (output.resume)
     on_working_ranks([&] { preview = preview_checkpoint(simulation, output); });
-  // A shot cannot start from a state that steps have reached.
-  if (preview.time <= simulation.span.start)
-    choose_shot(simulation, output);
+  plan_reads(simulation, output, preview.time <= simulation.span.start);
   bytes = checked_memory(simulation, output);
   // What is needed only after the run is refused before it.
   sample_exact_solution(simulation);

@@ -8,11 +8,9 @@ namespace tgm
 // Roughly the peak bytes of the fullest rank. Throws InputError if they are not available.
 double checked_memory(const Simulation &simulation, const OutputOptions &output);
 
-// Makes the run a shot, if it can be one and that pays. It is collective.
-void choose_shot(Simulation &simulation, const OutputOptions &output);
-
-// "1.5 GB"
-std::string memory_text(double bytes);
+// Tells the steps on a mesh when the run will be read. On a box it makes the run a shot, if that
+// can be and pays. It is collective.
+void plan_reads(Simulation &simulation, const OutputOptions &output, bool starts_afresh);
 
 // With its label in a column of its own.
 void report_line(Host &host, std::string label, const std::string &text);

@@ -129,6 +129,8 @@ Compiled compile(const Problem &problem, const StateEquation &equation, Form for
                 equation,
                 Space(problem.grid, problem.complex, ranks, threads),
                 discretisation};
+  if (equation.mesh)
+    return {std::make_shared<const System>(std::move(system)), equation.initial};
   if (equation.op.varies())
     check_medium(equation, system.space);
   // Stencils take their coefficients at the points, as finite differences usually do.

@@ -2,6 +2,7 @@
 
 #include "analysis/lifting.h"
 #include "checks/checks.h"
+#include "elements/point_values.h"
 #include "system/wall_traces.h"
 
 namespace tgm
@@ -10,7 +11,7 @@ FieldMap::FieldMap(const System &system)
   : system_(system), equation(system.equation), space(system.space)
 {
   // Stencils may never need it. For spectra, a later plan could depend on what the run has planned.
-  if (system.stencils.empty())
+  if (system.stencils.empty() && !equation.mesh)
     transform();
 }
 
@@ -116,6 +117,13 @@ const Array<double> &FieldMap::read_state(double time, unsigned component, Array
   if (nodal != nullptr)
     return nodal->read(time, component);
   const Field &field = equation.fields.of_component(component);
+  if (on_mesh != nullptr)
+  {
+    elements::State state = on_mesh->state_at(time);
+    const auto number = static_cast<unsigned>(&field - equation.fields.data());
+    return work = elements::at_points(
+             *equation.mesh, tgm::field(number, component - field.component, space.complex), state);
+  }
   read_spectrum(time, component, scratch);
   work.resize(space.n_values());
   transform().backward(scratch, work.data(), field.odd_walls, scratch);
@@ -149,6 +157,8 @@ void FieldMap::write_whole(double time,
     add_wall_values(time, c, given, -1);
     if (nodal != nullptr)
       nodal->write(c, std::move(given));
+    else if (on_mesh != nullptr)
+      on_mesh->write(c, given);
     else
       transform().forward(given.data(), state[c], equation.fields.of_component(c).odd_walls);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "elements/mesh_stepper.h"
 #include "spectral/point_sampler.h"
 #include "system/constraints.h"
 #include "system/legendre_map.h"
@@ -11,7 +12,8 @@ namespace tgm
 //   state -(constraints)-> spectra of v -(transform)-> v -(lifting)-> u = v + b -(layers)-> u in
 //   the box
 //
-// A nodal state is v itself. Nothing else at run time knows of these steps.
+// A nodal state is v itself, and that of a mesh gives u at its points. Nothing else at run time
+// knows of these steps.
 //
 // The fields can be read at any time from the integrator's own to the end of its next step, which
 // never changes the trajectory. Complex values take two doubles. All calls are collective.
@@ -53,6 +55,7 @@ private:
   // The integrator must outlive the map.
   void follow(SpectralIntegrator &own) { integrator = spectral = &own; }
   void follow(NodalIntegrator &own) { integrator = nodal = &own; }
+  void follow(elements::MeshStepper &own) { integrator = on_mesh = &own; }
 
   // Sets the state from components as read_whole() gives them.
   void write_whole(double time, const std::function<void(unsigned, Array<double> &)> &values);
@@ -69,6 +72,7 @@ private:
   double windowed_tail(unsigned f, double kept);
   std::vector<std::vector<Complex>> probe_series(const std::vector<Point> &points,
                                                  const std::vector<double> &times);
+  // By the nearest points, or on a mesh by those of the cell.
   std::vector<Complex> interpolate_locally(const Array<double> &values,
                                            const std::vector<Point> &points) const;
 
@@ -84,6 +88,7 @@ private:
   // The one that it is.
   SpectralIntegrator *spectral = nullptr;
   NodalIntegrator *nodal = nullptr;
+  elements::MeshStepper *on_mesh = nullptr;
   // The next step, if it is known to be taken whole.
   Step coming{0, -HUGE_VAL};
 
@@ -98,5 +103,8 @@ private:
   Spectrum scratch;
   std::vector<Point> probed;
   std::map<Parity, PointSampler> samplers; // for those points
+  // The same on a mesh.
+  mutable std::vector<Point> located;
+  mutable std::vector<PointWeights> weights_of_located;
 };
 } // namespace tgm

@@ -1,18 +1,31 @@
 #include "system/field_map.h"
 
 #include "analysis/lifting.h"
+#include "elements/locator.h"
 
 namespace tgm
 {
-// By a polynomial through the nearest points.
 std::vector<Complex> FieldMap::interpolate_locally(const Array<double> &values,
                                                    const std::vector<Point> &points) const
 {
+  std::vector<Complex> found(points.size());
+  if (const Mesh *mesh = equation.mesh.get())
+  {
+    if (std::exchange(located, points) != points)
+    {
+      const elements::Locator locator(*mesh);
+      weights_of_located = locator.weights_at(locator.find(points));
+    }
+    const Array<double> parts =
+      elements::interpolated(*mesh, weights_of_located, values, space.width());
+    for (std::size_t k = 0; k < parts.size(); ++k)
+      as_doubles(&found[k / space.width()])[k % space.width()] = parts[k];
+    return found;
+  }
   // Release 0.1 interpolated linearly for one plain wave or diffusion, and closely for the rest.
   const bool is_linear = system_.stencils.size() == 1 && !equation.has_products() &&
                          !equation.lifting && system_.discretisation == Discretisation::stencil2 &&
                          system_.stencils[0].coefficients.decay == 0;
-  std::vector<Complex> found(points.size());
   for (std::size_t p = 0; p < points.size(); ++p)
     found[p] =
       tgm::interpolate_locally(space.slab, values, space.width(), points[p], is_linear ? 2 : 8);
@@ -74,9 +87,9 @@ std::vector<std::vector<Complex>> FieldMap::probe(const std::vector<Point> &poin
     {
       const unsigned component = equation.fields[f].component;
       // A series with a jump or a kink at the wall would ring between the points.
-      const bool is_local = nodal != nullptr || (lifting != nullptr && lifting->keeps_values(f));
+      const bool is_local = spectral == nullptr || (lifting != nullptr && lifting->keeps_values(f));
       std::vector<Complex> local;
-      if (is_local && lifting != nullptr)
+      if (is_local && (lifting != nullptr || on_mesh != nullptr))
       {
         read_whole(times[m], component, work);
         local = interpolate_locally(work, points);

@@ -21,6 +21,7 @@ class Layers
 public:
   explicit Layers(const Problem &problem, const Communicator &ranks = {});
 
+  const Grid &inner() const { return box; }
   const Grid &whole() const { return whole_; }
 
   // These take and give this rank's values, of `width` doubles each. The second repeats those on

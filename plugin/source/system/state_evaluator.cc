@@ -1,6 +1,7 @@
 #include "system/state_evaluator.h"
 
 #include "analysis/lifting.h"
+#include "elements/point_values.h"
 #include "model/walls.h"
 
 #include <unordered_map>
@@ -12,6 +13,11 @@ StateEvaluator::StateEvaluator(FieldMap &map, double time)
     state(map.system().fields.n_components() + map.system().fields.n_constrained())
 {
   map.n_reads += 2 * static_cast<double>(state.size());
+  if (map.on_mesh != nullptr)
+  {
+    on_mesh = map.on_mesh->state_at(time);
+    return;
+  }
   Array<double> work;
   for (unsigned c = 0; c < state.size(); ++c)
     if (const Field &field = equation.fields.of_component(c); field.stays_real)
@@ -29,6 +35,8 @@ Expr StateEvaluator::on_whole_grid(const Expr &e) const
 
 Array<double> StateEvaluator::values_of(const Expr &e) const
 {
+  if (equation.mesh)
+    return elements::at_points(*equation.mesh, e, on_mesh);
   GridEvaluator::Options options;
   options.fields = equation.fields;
   Array<double> values;
@@ -43,11 +51,27 @@ Array<double> StateEvaluator::operator()(const Expr &e) const
   return layers ? layers->crop(values, space.width()) : values;
 }
 
+Complex StateEvaluator::integral(const Expr &e) const
+{
+  if (equation.mesh)
+    return elements::integral_of(*equation.mesh, on_whole_grid(e), on_mesh);
+  const Array<double> values = (*this)(e);
+  const std::optional<Layers> &layers = map.system().layers;
+  const Slab slab(layers ? layers->inner() : space.grid(), space.communicator);
+  const auto of_part = [&](unsigned part)
+  {
+    return volume_of(slab.grid) * mean_over_box(slab, space.communicator,
+                                                [&](std::size_t k)
+                                                { return values[k * space.width() + part]; });
+  };
+  return {of_part(0), space.complex ? of_part(1) : 0};
+}
+
 std::vector<Complex> StateEvaluator::operator()(const Expr &e,
                                                 const std::vector<Point> &points) const
 {
   const Expr whole_expression = on_whole_grid(e);
-  if (equation.lifting && equation.lifting->keeps_values())
+  if (equation.mesh || (equation.lifting && equation.lifting->keeps_values()))
     return map.interpolate_locally(values_of(whole_expression), points);
   std::unordered_map<Expr, std::vector<Complex>, ExprHash, ExprEqual> parts;
   const auto interpolate = [&](const Expr &part) -> Expr

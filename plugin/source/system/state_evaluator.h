@@ -5,7 +5,7 @@
 namespace tgm
 {
 // Evaluates expressions of the user's fields, at a time that they can be read at. It holds the
-// state's spectra, and is collective.
+// state's spectra or its unknowns, and is collective.
 class TGM_EXPORT StateEvaluator
 {
 public:
@@ -17,6 +17,8 @@ public:
   Array<double> whole(const Expr &e) const { return values_of(on_whole_grid(e)); }
   // Its values anywhere in the box. What exists on the grid alone is interpolated.
   std::vector<Complex> operator()(const Expr &e, const std::vector<Point> &points) const;
+  // Over the box or the mesh.
+  Complex integral(const Expr &e) const;
 
 private:
   Expr on_whole_grid(const Expr &e) const;
@@ -27,5 +29,6 @@ private:
   const Space &space;
   double time;
   Spectra state;
+  mutable elements::State on_mesh;
 };
 } // namespace tgm

@@ -84,6 +84,17 @@ void copy_between_memories(const From &from, To &to)
 #endif
 }
 
+// Empties constraints, which will hold lines for this rank's own unknowns alone.
+template <typename Indices, typename Constraints>
+void keep_lines_of(const Indices &owned, Constraints &constraints)
+{
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+  constraints.reinit(owned, owned);
+#else
+  constraints.reinit(owned);
+#endif
+}
+
 // Newer ones take their communicator from the matrix.
 template <typename Solver, typename Control, typename Ranks>
 std::unique_ptr<Solver> make_petsc_solver(Control &control, [[maybe_unused]] Ranks ranks)

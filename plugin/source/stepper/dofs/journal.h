@@ -18,11 +18,12 @@ struct Journal : StepperStatus
     if (!topics.insert(topic).second)
       return;
     warnings.push_back(text);
-    if (ranks.rank() == 0)
+    if (prints && ranks.rank() == 0)
       std::cerr << "Warning from tgm::Stepper: " << text << '\n';
   }
 
   Communicator ranks;
+  bool prints = true;
   std::set<std::string> topics;
 };
 } // namespace tgm::stepper

@@ -18,11 +18,12 @@ bool wants_shot(const Simulation &simulation)
          (has_open_sides(equation.grid) || would_adapt) && shot::is_shot(equation);
 }
 
+// On a box, nothing unless all of them are known.
 std::optional<shot::ReadPlan> reads_of(const Problem &problem, const OutputOptions &output)
 {
   shot::ReadPlan plan{{}, {{problem.end_time, shot::Read::field_and_rate}}};
   for (const auto &observer : output.observers)
-    if (!observer->announce(plan))
+    if (!observer->announce(plan) && !problem.mesh)
       return {};
   if (output.has_snapshots)
     Schedule(problem, output.interval, output.times).announce(output.read_of_snapshots(), plan);
@@ -34,9 +35,19 @@ std::optional<shot::ReadPlan> reads_of(const Problem &problem, const OutputOptio
 }
 } // namespace
 
-void choose_shot(Simulation &simulation, const OutputOptions &output)
+void plan_reads(Simulation &simulation, const OutputOptions &output, bool starts_afresh)
 {
-  if (!wants_shot(simulation))
+  if (simulation.problem.mesh)
+  {
+    const std::optional<shot::ReadPlan> plan = reads_of(simulation.problem, output);
+    std::vector<double> times;
+    for (const shot::ReadPlan::Reading &reading : plan.value().readings)
+      times.push_back(reading.time);
+    simulation.tgm_options.read_times = std::make_shared<const std::vector<double>>(times);
+    return;
+  }
+  // A shot cannot start from a state that steps have reached.
+  if (!starts_afresh || !wants_shot(simulation))
     return;
   const std::optional<shot::ReadPlan> plan = reads_of(simulation.problem, output);
   if (!plan)
