@@ -6,11 +6,13 @@ import zlib
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
+
 from . import _core
 from ._columns import Array, with_parts_joined
 from ._messages import raise_warnings
 from ._result import Parts, Result
-from ._snapshots import READERS, read_table
+from ._snapshots import READERS, Snapshot, read_table
 
 
 def load(directory: str | os.PathLike[str]) -> Result:
@@ -44,6 +46,7 @@ class Directory:
         self.keys = _core.read_texts(os.fsencode(path / "parameters.prm"))
         self.parts = Parts(
             coordinates=known["coordinates"] if known else {},
+            is_mesh=bool(self.keys.get("Mesh/File") or self.keys.get("Mesh/Shape")),
             frames=dict(known["frames"]) if known else {},
             tables={},
             summary=(path / "summary.json").read_text(encoding="utf-8"),
@@ -93,11 +96,17 @@ class Directory:
         if suffix is None or stem in self.parts["frames"]:
             return
         coordinates, columns = READERS[suffix](self.path / (stem + suffix))
-        shape = [len(line) for line in reversed(coordinates.values())]
+        if not self.parts["is_mesh"]:
+            coordinates, columns = self.on_grid(coordinates, columns)
+        self.parts["frames"][stem] = with_parts_joined(columns)
+        if not self.parts["coordinates"]:
+            self.parts["coordinates"] = coordinates
+
+    def on_grid(self, coordinates: dict[str, Array], columns: dict[str, Array]) -> Snapshot:
+        lines = {axis: np.unique(values) for axis, values in coordinates.items()}
+        shape = [len(line) for line in reversed(lines.values())]
         # VTU gives an axis of one point a second, across its period.
         counts = [count.strip() for count in self.keys.get("Grid/Points", "").split(",")]
         kept = [slice(1 if counts[min(a, len(counts) - 1)] == "1" else None) for a in range(len(shape))]
-        frame: dict[str, Array] = {name: v.reshape(shape)[tuple(kept[::-1])] for name, v in columns.items()}
-        self.parts["frames"][stem] = with_parts_joined(frame)
-        if not self.parts["coordinates"]:
-            self.parts["coordinates"] = {a: line[k] for (a, line), k in zip(coordinates.items(), kept)}
+        frame = {name: values.reshape(shape)[tuple(kept[::-1])] for name, values in columns.items()}
+        return {axis: line[k] for (axis, line), k in zip(lines.items(), kept)}, frame

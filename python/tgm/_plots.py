@@ -18,8 +18,20 @@ def panels(count: int) -> tuple[Any, Any]:
     return figure, [figure.add_subplot(down, across, k + 1) for k in range(count)]
 
 
-def plot_fields(fields: dict[str, Array], coordinates: Columns, time: float) -> Any:
-    """A box is cut at the middle of z. A complex field is drawn as its density and its phase."""
+def scatter(axes: Any, coordinates: Columns, values: Array) -> Any:
+    """In three dimensions, the lower half of the points is seen from above."""
+    height = coordinates.get("z", np.zeros(len(values)))
+    order = np.argsort(height)
+    shown = order[height[order] <= (height.min() + height.max()) / 2]
+    axes.set(ylabel="y", aspect="equal")
+    return axes.scatter(coordinates["x"][shown], coordinates["y"][shown], c=values[shown], s=8)
+
+
+def plot_fields(fields: dict[str, Array], coordinates: Columns, time: float, is_mesh: bool) -> Any:
+    """A box is cut at the middle of z, and a mesh is drawn as its points.
+
+    A complex field is drawn as its density and its phase.
+    """
     real: dict[str, Array] = {}
     for name, values in fields.items():
         if np.iscomplexobj(values):
@@ -32,7 +44,9 @@ def plot_fields(fields: dict[str, Array], coordinates: Columns, time: float) -> 
         if values.ndim == 3:
             middle = len(values) // 2
             values, title = values[middle], f"{title}, z = {coordinates['z'][middle]:g}"
-        if values.ndim == 1:
+        if is_mesh:
+            figure.colorbar(scatter(axes, coordinates, values), ax=axes)
+        elif values.ndim == 1:
             axes.plot(coordinates["x"], values)
         else:
             figure.colorbar(axes.pcolormesh(coordinates["x"], coordinates["y"], values), ax=axes)

@@ -14,6 +14,7 @@ class Parts(TypedDict):
     """A run's output. Each part is named as its file is, without the extension."""
 
     coordinates: dict[str, Array]
+    is_mesh: bool
     frames: dict[str, dict[str, Array]]
     tables: dict[str, tuple[list[str], Array]]
     summary: str  # JSON
@@ -31,6 +32,7 @@ def in_order(names: list[str], stem: str) -> list[str]:
 class Result:
     """`result["u"]` is a field or a quantity, shaped (time, z, y, x) as far as the grid has them.
 
+    On a mesh it is shaped (time, point).
     Each table is a dictionary of its columns, and is empty if the run has none of that kind.
     `log` has what the driver would have printed.
     """
@@ -81,7 +83,7 @@ class Result:
 
     @property
     def coordinates(self) -> Columns:
-        """The points along "x", "y" and "z"."""
+        """The points along "x", "y" and "z". On a mesh, each has a value for every point."""
         return Columns(self._parts["coordinates"])
 
     @property
@@ -149,10 +151,14 @@ class Result:
         if self._parts["sweep"]:
             return xarray.Dataset({name: ("run", values) for name, values in self.sweep.items()})
         axes = tuple(reversed(self.coordinates))
+        coordinates: dict[str, Any] = dict(self.coordinates)
+        if self._parts["is_mesh"]:
+            axes = ("point",)
+            coordinates = {name: (axes, values) for name, values in coordinates.items()}
         variables: dict[str, Any] = {n: (("time", *axes), v) for n, v in self.fields.items()}
         variables |= {name: (axes, values) for name, values in self.statistics.items()}
         errors = {f"estimated_error_{kind}": e for kind, e in self.estimated_errors.items()}
-        return xarray.Dataset(variables, {"time": self.times, **self.coordinates}, errors)
+        return xarray.Dataset(variables, {"time": self.times, **coordinates}, errors)
 
     def plot(self, *names: str, index: int = -1) -> Any:
         """Draws a snapshot's fields, or a sweep's columns, and returns Matplotlib's Figure."""
@@ -161,7 +167,7 @@ class Result:
         if not self.fields:
             raise KeyError("There is nothing to draw, since the run has taken no snapshots.")
         fields = {name: self[name][index] for name in names or self.fields}
-        return plot_fields(fields, self.coordinates, float(self.times[index]))
+        return plot_fields(fields, self.coordinates, float(self.times[index]), self._parts["is_mesh"])
 
     def _table(self, name: str) -> Columns:
         names, numbers = self._parts["tables"].get(name, ([], np.empty((0, 0))))

@@ -1,4 +1,7 @@
-"""Readers of the driver's snapshots. Each gives the coordinates, and the columns as flat arrays."""
+"""Readers of the driver's snapshots. Each gives the coordinates, and the columns as flat arrays.
+
+CSV and VTU, which may hold a mesh, give the coordinates of every point.
+"""
 
 import base64
 import math
@@ -25,7 +28,7 @@ def read_table(path: Path) -> tuple[list[str], Array]:
 def read_csv(path: Path) -> Snapshot:
     names, numbers = read_table(path)
     columns = dict(zip(names, numbers.T))
-    return {axis: np.unique(columns.pop(axis)) for axis in "xyz" if axis in columns}, columns
+    return {axis: columns.pop(axis) for axis in "xyz" if axis in columns}, columns
 
 
 def read_hdf5(path: Path) -> Snapshot:
@@ -62,8 +65,8 @@ def read_vtu(path: Path) -> Snapshot:
     for file in files:
         for array in file.findall(".//PointData/DataArray"):
             parts.setdefault(array.attrib["Name"], []).append(floats_of(array, file))
-    lines = {axis: np.unique(points[:, a]).astype(float) for a, axis in enumerate("xyz")}
-    coordinates = {axis: line for axis, line in lines.items() if len(line) > 1}
+    along = {axis: points[once, a].astype(float) for a, axis in enumerate("xyz")}
+    coordinates = {axis: values for axis, values in along.items() if np.ptp(values) > 0}
     return coordinates, {name: np.concatenate(p)[once].astype(float) for name, p in parts.items()}
 
 

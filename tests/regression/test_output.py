@@ -295,8 +295,9 @@ class Output(DriverCase):
     def test_every_example_runs_and_draws(self):
         files = sorted((PROJECT / "parameter_files").glob("*.prm"))
         self.assertTrue(files)
-        for table in (PROJECT / "parameter_files").glob("*.csv"):
-            shutil.copy(table, self.folder)
+        for pattern in "*.csv", "*.msh":
+            for data in (PROJECT / "parameter_files").glob(pattern):
+                shutil.copy(data, self.folder)
         for file in files:
             with self.subTest(file.name):
                 self.output = self.folder / file.stem

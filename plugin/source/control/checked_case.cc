@@ -26,7 +26,7 @@ bool suits_fifth_order(const TgmOptions &options, const StateEquation &equation)
 {
   constexpr double tight = 1e-4;
   constexpr double very_tight = 1e-8;
-  if (options.tolerance == 0 || equation.needs_series() || equation.mesh || equation.switches ||
+  if (options.tolerance == 0 || equation.needs_series() || equation.switches ||
       equation.events.stop_when)
     return false;
   if (options.trusted_step == 0)
@@ -53,6 +53,12 @@ void settle_steps(Settings &settings, const StateEquation &equation, bool may_ou
   }
   if (!options.chooses_scheme || !equation.needs_stages)
     return;
+  // Next to a boundary with values, ETDRK4 may fall to the order 1.5. These keep far more of theirs.
+  if (equation.mesh)
+  {
+    options.nonlinear_scheme = options.is_adaptive() ? "luan-ostermann" : "hochbruck-ostermann";
+    return;
+  }
   const bool is_fifth = suits_fifth_order(options, equation);
   options.nonlinear_scheme = is_fifth ? "luan-ostermann" : TgmOptions().nonlinear_scheme;
   options.interpolates = options.interpolates || is_fifth;
