@@ -122,3 +122,28 @@ def test_the_manual(page):
     for block in re.findall(r"```python\n(.*?)```", (PROJECT / page).read_text(), re.DOTALL):
         exec(block, names)
     assert names["result"].summary["status"] == "finished"
+
+
+@pytest.mark.skipif("mesh" not in os.environ.get("TGM_FEATURES", ""), reason="deal.II")
+@pytest.mark.parametrize("form", ["csv", "vtu"])
+def test_a_mesh_has_one_axis_of_points(driver, form):
+    case = tgm.Case()
+    for key, value in {
+        "Dimension": 2,
+        "Mesh/Shape": "hyper_cube",
+        "Mesh/Arguments": "0 : 1 : false",
+        "Mesh/Refinements": 2,
+        "Mesh/Degree": 4,
+        "Equation/Initial values": "u = cos(pi*x)",
+        "Time stepping/End time": 0.1,
+        "Output/Formats": form,
+        "Output/Plots": False,
+    }.items():
+        case[key] = value
+    case.save("case.prm")
+    driver("case.prm")
+    for result in case.run(), tgm.load("output"):
+        assert result["u"].shape == (2, 17**2)
+        assert_allclose(result["u"][-1], np.exp(-0.1 * np.pi**2) * np.cos(np.pi * result.coordinates["x"]), atol=1e-5)
+        assert result.to_xarray()["u"].dims == ("time", "point")
+        assert result.plot().axes[0].collections[0].get_offsets().shape == (17**2, 2)

@@ -9,8 +9,13 @@ import tempfile
 import unittest
 
 PROJECT = pathlib.Path(__file__).resolve().parents[2]
-FEATURES = os.environ.get("TGM_FEATURES", "hdf5 mpi netcdf matio libzip").split()
+FEATURES = os.environ.get("TGM_FEATURES", "hdf5 mpi netcdf matio libzip mesh p4est trilinos").split()
 LIBRARIES = {"hdf5": "HDF5", "netcdf": "libnetcdf", "matio": "libmatio", "libzip": "libzip"}
+LACKS = {feature: f"built without {library}" for feature, library in LIBRARIES.items()} | {
+    "mesh": "A mesh needs the module",
+    "p4est": "deal.II has no p4est",
+    "trilinos": "deal.II has no Trilinos",
+}
 
 # u = exp(-t)*sin(x)
 DECAY = """subsection Grid
@@ -97,8 +102,8 @@ class DriverCase(unittest.TestCase):
             self.skipTest(f"The driver was built without {feature}.")
 
     def assert_status(self, result, status):
-        for feature, library in LIBRARIES.items():
-            if self.skips_what_is_lacking and f"built without {library}" in result.stderr:
+        for feature, words in LACKS.items():
+            if self.skips_what_is_lacking and words in result.stderr:
                 self.need(feature)
         self.assertIn(result.returncode, status if isinstance(status, tuple) else (status,), f"{result.args}\n{result.stderr}")
 

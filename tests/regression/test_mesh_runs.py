@@ -1,5 +1,6 @@
 """What a run does on a mesh beside stepping: outputs, estimates, checkpoints and refusals."""
 
+import shutil
 from math import exp, pi
 
 import meshio
@@ -47,6 +48,12 @@ class Outputs(ExactCase):
         for name, value in ("area", pi), ("heat", pi / 4), ("u_mean", 1 / 4):
             self.assertAlmostEqual(last[name], value, delta=1e-6)
 
+    def test_a_shape_with_a_transfinite_manifold(self):
+        channel = {"dimension": 2, "shape": "channel_with_cylinder", "arguments": "0.03 : 2 : 2 : true"}
+        for ranks in 1, 3:
+            self.solve(channel, refinements=1, degree=3, integrals="area = 1", formats="csv", ranks=ranks)
+            self.assertAlmostEqual(self.table("diagnostics.csv")[-1]["area"], 2.2 * 0.41 - pi * 0.05**2, delta=1e-8)
+
     def test_events_change_and_stop_the_run(self):
         doubled = {"exact": "u = 2 + 2*exp(-pi^2*t)*cos(pi*x)", "initial": "u = 1 + cos(pi*x)"}
         self.assertLess(self.error(SQUARE, INSULATED, doubled, events="0.1: u = 2*u"), 1e-6)
@@ -56,9 +63,13 @@ class Outputs(ExactCase):
 
 class Accuracy(ExactCase):
     def test_the_estimate_in_space(self):
+        exact = DECAY["exact"].removeprefix("u = ")
+        integrals = f"error = (u - {exact})^2; size = u^2"
+        self.solve(DISC, DECAY, degree=2, integrals=integrals, formats="csv")
+        last = self.table("diagnostics.csv")[-1]
         self.solve(DISC, DECAY, degree=2, estimates="automatic")
-        summary = self.summary()
-        self.assertAlmostEqual(summary["estimated_errors"]["space"] / summary["errors"]["u"], 1, delta=0.5)
+        ratio = self.summary()["estimated_errors"]["space"] / (last["error"] / last["size"]) ** 0.5
+        self.assertTrue(0.7 < ratio < 2, ratio)
 
     def test_the_estimate_in_time(self):
         logistic = {"equations": "dt(u) = lap(u) + u*(1 - u)", "exact": "u = 1/(1 + exp(-t))", "end": 2}
@@ -72,8 +83,8 @@ class Accuracy(ExactCase):
         for integrator, order in ("backward-euler", 1), ("crank-nicolson", 2), ("sdirk2", 2):
             with self.subTest(integrator):
                 self.assert_order(order, "step", (0.02, 0.01), SQUARE, INSULATED, integrator=integrator)
-        wave = {"operator": "wave", "exact": "u = cos(pi*t)*cos(pi*x)", "refinements": 0, "degree": 8, "end": 0.3}
-        self.assert_order(4, "step", (0.02, 0.01), SQUARE, wave, integrator="rk4")
+        wave = {"operator": "wave", "exact": "u = cos(pi*t)*cos(pi*x)", "refinements": 0, "degree": 8, "end": 1.8}
+        self.assert_order(4, "step", (0.03, 0.015), SQUARE, wave, integrator="rk4")
 
     def test_a_comparison_measures_the_error_of_each(self):
         entries = ["Comparison/Integrators=tgm, sdirk2, backward-euler", "Comparison/Time steps=0.02, 0.01"]
@@ -92,6 +103,7 @@ class Checkpoints(ExactCase):
         triangles = {"dimension": 2, "file": "square.msh", "refinements": 3}
         wave = {"operator": "wave", "exact": "u = cos(pi*t)*cos(pi*x)", "end": 0.8}
         for mesh in SQUARE, triangles:
+            shutil.rmtree(self.output, ignore_errors=True)
             whole = self.error(mesh, wave)
             for first, second in (1, 3), (3, 1):
                 self.solve(mesh, wave, end=0.3, checkpoints=0.3, ranks=first)
@@ -105,7 +117,7 @@ class Checkpoints(ExactCase):
 class Refusals(ExactCase):
     def test_what_needs_a_box_is_named(self):
         for words, changes in [
-            ("'fourier' needs a box", {"equations": "dt(u) = -fourier(abs(kx), u)"}),
+            ("'fourier' needs a box", {"equations": "dt(u) = -fourier(u, k)"}),
             ("'white' or 'wiener' needs a box", {"source": "white(1)", "step": 0.1}),
             ("order above 2", {"equations": "dt(u) = -lap(lap(u))"}),
             ("'fdm' needs a box", {"integrator": "fdm"}),
@@ -126,7 +138,7 @@ class Refusals(ExactCase):
         whole = gmsh_text(2, False)
         centre = next(line for line in whole.splitlines() if line.startswith("5 0."))
         for words, text in [
-            ("line 10", whole.replace(centre, "5 0.5 half 0")),
+            ("Line 10", whole.replace(centre, "5 0.5 half 0")),
             (r"cell.*\(", whole.replace(centre, "5 1.4 0.5 0")),
             ("ends", whole[: len(whole) * 3 // 4]),
         ]:

@@ -174,7 +174,7 @@ try
     const double before = time();
     const bool is_interrupted = take_part(whole, calls);
     if (time() > before)
-      calls.after_step(next - n);
+      calls.after_step(time() == whole.end || next == n + 1 ? next - n : 0);
     n = time() == whole.end ? next : n;
     if (is_interrupted && n < n_steps && !has_stopped_)
       return false;
@@ -215,6 +215,9 @@ void Controller::advise(const BlowUp &failure, double step,
   const std::string remedy =
     step > limit     ? "Use a Time step below " + rounded_text(limit) + ", or the integrator tgm."
     : !cause.empty() ? cause
+    : system().equation.needs_stages && system().equation.mesh
+      ? "Try a smaller Time step or a Tolerance, and more Refinements. If the time stays the same, "
+        "the equation itself blows up there."
     : system().equation.needs_stages
       ? "Try a smaller Time step or a Tolerance, and more Points or Dealiasing. If the time stays "
         "the same, the equation itself blows up there."

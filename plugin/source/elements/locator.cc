@@ -221,8 +221,9 @@ std::vector<Point> sample_places(const Mesh &mesh, const std::vector<Point> &avo
   }
   const std::vector<std::uint64_t> counts = ranks.gather(own.size());
   std::vector<Point> all(std::accumulate(counts.begin(), counts.end(), std::size_t(0)));
-  std::copy(own.begin(), own.end(),
-            all.begin() + std::accumulate(counts.begin(), counts.begin() + ranks.rank(), 0L));
+  const std::size_t n_before =
+    std::accumulate(counts.begin(), counts.begin() + ranks.rank(), std::size_t(0));
+  std::copy(own.begin(), own.end(), all.data() + n_before);
   if (!all.empty())
     ranks.sum(all[0].data(), 3 * all.size());
   return all;

@@ -229,6 +229,14 @@ void MeshIntegrator::compute_coming()
                           std::min(longest_part, least / most_change));
 }
 
+// Else the first output within the part would do this work, and count it as its own time.
+std::optional<double> MeshIntegrator::work_towards(double until)
+{
+  if (until == coming_end)
+    compute_coming();
+  return {};
+}
+
 void MeshIntegrator::advance(Step step)
 {
   if (std::exchange(coming_end, step.end) != step.end)

@@ -25,6 +25,7 @@ public:
   Step part_of(Step step);
 
   double time() const override { return time_; }
+  std::optional<double> work_towards(double until) override;
   void advance(Step step) override;
   bool is_finite() const override { return finite; }
   // The values at the points are all of its state.

@@ -1,6 +1,8 @@
 #include "mesh/triangulations.h"
 #include "mesh/unknowns.h"
 
+#include <tgm/exceptions.h>
+
 #include <deal.II/base/multithread_info.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
@@ -207,11 +209,16 @@ private:
 
 template <int dim>
 std::shared_ptr<const Mesh> DealCoarseMesh<dim>::discretise(const MeshOptions &options) const
+try
 {
   // deal.II's threads belong to the process, so its first run decides.
   static std::once_flag has_threads;
   std::call_once(has_threads, [&] { dealii::MultithreadInfo::set_thread_limit(options.threads); });
   return std::make_shared<const FiniteElements<dim>>(*this, options);
+}
+catch (const dealii::ExceptionBase &error)
+{
+  throw InputError("deal.II cannot refine it: " + cause_of(error));
 }
 
 template std::shared_ptr<const Mesh> DealCoarseMesh<2>::discretise(const MeshOptions &) const;

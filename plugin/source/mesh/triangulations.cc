@@ -10,6 +10,7 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_in.h>
 #include <deal.II/grid/grid_tools.h>
+#include <deal.II/grid/manifold_lib.h>
 #include <deal.II/grid/tria_description.h>
 
 #include <cstring>
@@ -81,6 +82,21 @@ void make_cubes(const CellList &list, dealii::Triangulation<dim> &triangulation)
       face->set_boundary_id(list.boundary_ids.at(face_key(vertices_of(face))));
 }
 
+// The copy of a transfinite manifold still looks for its cells in the original.
+template <int dim>
+void adopt_manifolds(dealii::Triangulation<dim> &copy)
+{
+  using Transfinite = dealii::TransfiniteInterpolationManifold<dim>;
+  for (const dealii::types::manifold_id id : copy.get_manifold_ids())
+    if (id != dealii::numbers::flat_manifold_id &&
+        dynamic_cast<const Transfinite *>(&copy.get_manifold(id)) != nullptr)
+    {
+      Transfinite own;
+      own.initialize(copy);
+      copy.set_manifold(id, own);
+    }
+}
+
 template <int dim>
 RefinedMesh<dim> refined_cubes(const dealii::Triangulation<dim> &coarse, const MeshOptions &options)
 {
@@ -97,6 +113,7 @@ RefinedMesh<dim> refined_cubes(const dealii::Triangulation<dim> &coarse, const M
       "This deal.II has no p4est, so such a mesh takes one rank. Run it without mpirun.");
 #endif
   made.triangulation->copy_triangulation(coarse);
+  adopt_manifolds(*made.triangulation);
   made.triangulation->refine_global(options.refinements);
   made.key_of = [](const Cell &cell)
   {
