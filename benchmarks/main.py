@@ -15,6 +15,7 @@ import default_steps
 import flow
 import from_python
 import media
+import mesh
 import release
 import shots
 import step_cost
@@ -31,6 +32,7 @@ SECTIONS: dict[str, Callable[[Path, Path, bool], tuple[str, str | None]]] = {
     "release": release.measure,
     "default-steps": default_steps.measure,
     "stepper": stepper.measure,
+    "mesh": mesh.measure,
     "python": from_python.measure,
     "media": media.measure,
     "shots": shots.measure,

@@ -23,7 +23,7 @@ class Page(unittest.TestCase):
         sections = ["baselines", "release", "default-steps", "media", "shots", "flow", "convection", "step-cost", "work-precision"]
         has_stepper = (Path(sys.argv[1]) / "tests/benchmarks/stepper_benchmark").exists()
         has_python = any(Path(sys.argv[1]).glob("python/tgm/_core.*"))
-        sections += ["stepper"] * has_stepper + ["python"] * has_python
+        sections += ["stepper", "mesh"] * has_stepper + ["python"] * has_python
         with tempfile.TemporaryDirectory() as directory:
             docs = Path(directory)
             (docs / "images").mkdir()
@@ -39,7 +39,7 @@ class Page(unittest.TestCase):
         self.assertEqual(BLOCK.sub("", page), BLOCK.sub("", stale))
         blocks = dict(BLOCK.findall(page))
         untouched = [name for name in blocks if "stale" in blocks[name]]
-        lacking = ["stepper"] * (not has_stepper) + ["python"] * (not has_python)
+        lacking = ["lost mesh", "stepper", "mesh"] * (not has_stepper) + ["python"] * (not has_python)
         self.assertEqual(untouched, [*lacking, "other"])
         # The baseline solves the same problem as the integrator that it is compared with.
         difference = re.search(r"the fields differ by (\S+)", blocks["baselines"])[1]

@@ -127,6 +127,22 @@ void wave(Cells cells)
     against("rk4", rk4(contest.problem()), 1e-7);
 }
 
+// What a program of its own takes on a disc of 111,000 unknowns, from the mesh on.
+void whole_program(Kind kind)
+{
+  const Setting setting = sized({2, 5, Cells::disc, kind, 1, false, 3});
+  Setting twin = setting;
+  twin.n_cells = std::min(setting.n_cells, 2U);
+  const Method best = Contest(setting).best_baseline(Contest(twin), is_small ? 1e-3 : 1e-6);
+  std::cerr << best.name << " at " << best.knob << " is the fastest\n";
+  const Work solve = [&]
+  {
+    const Problem problem(setting);
+    best.run(problem, problem.initial, best.knob);
+  };
+  report("seconds", race(3, 1, {solve})[0]);
+}
+
 double heap_bytes()
 {
   const struct mallinfo2 heap = mallinfo2();
@@ -182,6 +198,8 @@ const std::map<std::string, Work> cases = {
    }},
   {"wave", [] { wave(Cells::distorted); }},
   {"wave-tiny-cells", [] { wave(Cells::tiny); }},
+  {"whole-heat", [] { whole_program(Kind::pulsed); }},
+  {"whole-fisher", [] { whole_program(Kind::fisher); }},
   {"scaling", scaling}};
 } // namespace
 } // namespace tgm::benchmark

@@ -42,7 +42,7 @@ struct Product
 
 Problem::Problem(const Setting &setting, unsigned leg) : setting(setting)
 {
-  end = is_wave() ? 4 : reacts() ? 20 : 1;
+  end = is_wave() ? 4 : is_fisher() ? 5 : reacts() ? 20 : 1;
   if (setting.cells == Cells::following)
   {
     start = double(leg) / Setting::n_legs;
@@ -57,7 +57,9 @@ Problem::Problem(const Setting &setting, unsigned leg) : setting(setting)
   for (unsigned i = 0; reacts() && i < initial.size(); ++i)
   {
     const double radius = 0.55 + 0.15 * std::cos(5 * std::atan2(points[i][1], points[i][0]));
-    initial[i] = std::tanh((radius - points[i].norm()) / (interface_width * std::sqrt(2.)));
+    initial[i] = is_fisher()
+                   ? std::exp(-20 * points[i].square())
+                   : std::tanh((radius - points[i].norm()) / (interface_width * std::sqrt(2.)));
   }
 }
 
@@ -91,7 +93,7 @@ template <int dim>
 void Problem::assemble(Triangulation<dim> &mesh, DoFHandler<dim> &dofs)
 {
   make_mesh(mesh);
-  const FE_Q<dim> fe(setting.has_multigrid ? 1 : 2);
+  const FE_Q<dim> fe(setting.degree);
   dofs.reinit(mesh);
   dofs.distribute_dofs(fe);
   DoFTools::make_hanging_node_constraints(dofs, constraints);
@@ -120,7 +122,7 @@ void Problem::assemble(Triangulation<dim> &mesh, DoFHandler<dim> &dofs)
   for (unsigned a = 0; a < dim; ++a)
   {
     flow[a] = setting.kind == Kind::convection ? 4. / (1 + a) : 0;
-    bump[a] = 2.5 + a % 2;
+    bump[a] = setting.cells == Cells::disc ? 0.5 * a : 2.5 + a % 2;
   }
   for (const auto &cell : dofs.active_cell_iterators())
   {
@@ -195,7 +197,7 @@ Vector Problem::source(double t, const Vector &y) const
   Vector result(load.size());
   if (reacts())
     for (unsigned i = 0; i < result.size(); ++i)
-      result[i] = lumped[i] * y[i] * (1 - y[i] * y[i]);
+      result[i] = lumped[i] * y[i] * (1 - (is_fisher() ? y[i] : y[i] * y[i]));
   else if (setting.kind == Kind::laser)
   {
     const dealii::Point<3> centre = spot(t);
@@ -210,7 +212,7 @@ Vector Problem::source(double t, const Vector &y) const
 
 double Problem::reaction_rate(unsigned i, double y) const
 {
-  return reacts() ? lumped[i] * (1 - 3 * y * y) : 0;
+  return reacts() ? lumped[i] * (1 - (is_fisher() ? 2 * y : 3 * y * y)) : 0;
 }
 
 double Problem::norm(Vector y) const

@@ -30,6 +30,7 @@ struct Setting
     pulsed,     // the heat equation with bump sin^4(2 pi t), from rest
     laser,      // the same with a spot that goes round a circle
     allen_cahn, // u_t - 0.04^2 lap u = u - u^3 to t = 20, from a flower, with no walls
+    fisher,     // u_t - 0.04^2 lap u = u - u^2 to t = 5, from a bump, with no walls
     wave        // u_tt - lap u = bump pulse(t) to t = 4, from rest, with a diagonal mass
   };
   static constexpr unsigned n_legs = 20;
@@ -38,9 +39,10 @@ struct Setting
   Cells cells;
   Kind kind;
   unsigned n_outputs = 1;
-  // With FE_Q(1), matrices that only multiply, and a cycle of algebraic multigrid. Otherwise with
-  // FE_Q(2) and a factorisation.
+  // With matrices that only multiply, and a cycle of algebraic multigrid. Otherwise with a
+  // factorisation.
   bool has_multigrid = false;
+  unsigned degree = has_multigrid ? 1 : 2;
 };
 
 // M y' + K y = source(t, y) or M y'' + K y = source(t, y), on one mesh.
@@ -50,7 +52,8 @@ public:
   explicit Problem(const Setting &setting, unsigned leg = 0);
 
   bool is_wave() const { return setting.kind == Setting::Kind::wave; }
-  bool reacts() const { return setting.kind == Setting::Kind::allen_cahn; }
+  bool is_fisher() const { return setting.kind == Setting::Kind::fisher; }
+  bool reacts() const { return setting.kind == Setting::Kind::allen_cahn || is_fisher(); }
   double duration() const { return end - start; }
 
   Vector source(double t, const Vector &y) const;

@@ -158,10 +158,11 @@ void declare_stepping_keys(Parameters &parameters, const Choices &choices)
     "`automatic` is exact for each term that allows it and Gauss for the rest.");
   parameters.declare("Time stepping/TGM/Nodes", std::to_string(SolverOptions().n_nodes),
                      "Gauss nodes per step, 1 to 8.");
-  parameters.declare(
-    "Time stepping/TGM/Nonlinear scheme", SolverOptions().nonlinear_scheme,
-    "Used when the source holds a field: `" + join(nonlinear_scheme_names(), "`, `") +
-      "`. The first is `etdrk4` at a fixed step, and with a tolerance whichever suits it.");
+  parameters.declare("Time stepping/TGM/Nonlinear scheme", SolverOptions().nonlinear_scheme,
+                     "Used when the source holds a field: `" +
+                       join(nonlinear_scheme_names(), "`, `") +
+                       "`. The first is `etdrk4` at a fixed step, and with a tolerance whichever "
+                       "suits it. A [mesh](mesh.md#equations) has its own.");
   parameters.declare(
     "Time stepping/TGM/Dealiasing", SolverOptions().dealiasing,
     "For a source that holds a field: `none`; `two-thirds`, which drops the upper third of each "

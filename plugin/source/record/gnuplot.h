@@ -21,9 +21,11 @@ constexpr const char *colour_map =
 // Panels of a size in pixels, two to a row.
 struct PanelGrid
 {
-  PanelGrid(std::size_t n_panels, unsigned panel_width, unsigned panel_height)
-    : across(n_panels > 1 ? 2 : 1), down(static_cast<unsigned>(n_panels + 1) / 2),
-      width(across * panel_width), height(down * panel_height)
+  PanelGrid(std::size_t n_panels, unsigned panel_width, unsigned panel_height,
+            unsigned most_across = 2)
+    : across(n_panels > 1 ? most_across : 1),
+      down((static_cast<unsigned>(n_panels) + across - 1) / across), width(across * panel_width),
+      height(down * panel_height)
   {
   }
 

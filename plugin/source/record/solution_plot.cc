@@ -125,9 +125,12 @@ void plot_panels(Gnuplot &plots, const std::string &file, const Simulation &simu
   const std::vector<Panel> panels = panels_of(solutions.at(0)->columns, plots);
   if (const Axis &z = problem.grid.axis(2); dimension == 3)
     place += ", z = " + rounded_text(z.coordinate(z.points / 2));
-  const PanelGrid grid(panels.size(), dimension == 1 ? 900 : 680, 560);
   const std::string data_file = std::filesystem::path(file).replace_extension(".bin");
   const Picture picture(problem, simulation.run.communicator, 512);
+  // A mesh is drawn to scale, so a long one needs the whole width.
+  const bool is_long = problem.mesh && picture.size(0) > 3 * picture.size(1);
+  const PanelGrid grid = is_long ? PanelGrid(panels.size(), 1360, 340, 1)
+                                 : PanelGrid(panels.size(), dimension == 1 ? 900 : 680, 560);
   std::string data;
   std::ostringstream out;
   out.precision(10);
