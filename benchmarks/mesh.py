@@ -18,7 +18,6 @@ Settings = Mapping[str, object]
 
 DISC: Settings = {
     "Dimension": 2,
-    "Threads": 1,
     "Mesh/Shape": "hyper_ball_balanced",
     "Mesh/Arguments": "0, 0 : 1",
     "Mesh/Degree": 3,
@@ -59,9 +58,9 @@ def launch(command: list[str], folder: Path) -> Process:
 
 
 def drive(build: Path, folder: Path, settings: Settings) -> Process:
-    (folder / "empty.prm").touch()
+    (folder / "case.prm").write_text("set Threads = 1\n")
     options = [word for key, value in {**DISC, **settings}.items() for word in ("--set", f"{key}={value}")]
-    return launch([str(build / "tgm"), "empty.prm", *options], folder)
+    return launch([str(build / "tgm"), "case.prm", *options], folder)
 
 
 def loosest_tolerance(build: Path, folder: Path, settings: Settings, error: float) -> float:

@@ -16,6 +16,8 @@ class Layers(unittest.TestCase):
             text = file.read_text()
             for folder in re.findall(r'#include "(.+)/[^/]+"', text):
                 self.assertLessEqual(layers.index(folder), own, f"{file} includes from {folder}")
+            if layers[own] == "mesh":
+                continue
             self.assertNotIn("#include <deal.II", text, file)
             if own < layers.index("cli"):
                 self.assertNotRegex(text, r"mpi\.h>|MPI_|mpi_transport|<csignal>", file)

@@ -5,6 +5,8 @@
 #include "elements/point_values.h"
 #include "integrators/failures.h"
 
+#include <boost/algorithm/string/replace.hpp>
+
 namespace tgm
 {
 namespace
@@ -29,6 +31,14 @@ MarcherOptions marcher_options(const Settings &settings)
   stepper.n_threads = settings.run.threads;
   stepper.prints_warnings = false;
   return marching;
+}
+
+// The stepper's messages name its options, which a parameter file sets by keys.
+std::string with_keys(std::string message)
+{
+  boost::replace_all(message, "AdditionalData::absolute_tolerance", "Absolute tolerance");
+  boost::replace_all(message, "AdditionalData::tolerance", "Tolerance");
+  return message;
 }
 
 std::vector<const double *> pointers_to(const Marcher::State &y)
@@ -130,7 +140,7 @@ Findings MeshIntegrator::take_findings()
   const std::vector<std::string> &warnings = marcher->status().warnings;
   for (; n_warnings < warnings.size(); ++n_warnings)
     findings.push_back(
-      {options.is_adaptive() ? part::tolerance : part::time_step, warnings[n_warnings]});
+      {options.is_adaptive() ? part::tolerance : part::time_step, with_keys(warnings[n_warnings])});
   return std::exchange(findings, {});
 }
 
@@ -180,7 +190,7 @@ MeshIntegrator::States MeshIntegrator::evolve(const Marcher::State &from, double
   }
   catch (const RunError &failure)
   {
-    throw BlowUp(failure.what());
+    throw BlowUp(with_keys(failure.what()));
   }
   States states;
   for (std::size_t k = 0; k < times.size(); ++k)

@@ -47,6 +47,10 @@ public:
     std::vector<Vector> y;
     for (const Array<double> &values : from)
       y.push_back(vector_of(values));
+    // Initial values and events need not respect the boundary's.
+    const std::vector<double> fixed = equation.fixed_values(t, 0);
+    for (std::size_t k = 0; k < fixed.size(); ++k)
+      y[0].begin()[equation.fixed[k]] = fixed[k];
     std::vector<State> states;
     const auto keep = [&](double /*time*/, const std::vector<Vector> &reached)
     {

@@ -22,7 +22,7 @@ std::string place_text(const Point &point, unsigned dimension)
   return "(" + join(coordinates, ", ") + ")";
 }
 
-// The factors are fitted to measured peaks.
+// For one field in a plane it is 1.2 to 1.9 times the measured peak.
 double estimate_memory(const CoarseMesh &coarse, const MeshOptions &options, unsigned order)
 {
   constexpr double bytes_per_cell = 600;
