@@ -29,7 +29,8 @@ if(TGM_HAVE_AVX2)
   set(options_avx2 -mavx2 -mfma)
 endif()
 if(TGM_HAVE_AVX512)
-  set(options_avx512 -mavx512f -mavx512dq -mavx512vl -mfma)
+  # xsimd 13 refuses DQ without CD, which every such processor has.
+  set(options_avx512 -mavx512f -mavx512cd -mavx512dq -mavx512vl -mfma)
 endif()
 foreach(set plain neon avx2 avx512)
   set_source_files_properties(source/lanes/${set}.cc PROPERTIES

@@ -82,8 +82,8 @@ class Package(unittest.TestCase):
         self.assertIn("tgm::Grid::size", symbols)
         self.assertNotRegex(symbols, "Eigen::|boost::")
         self.assertNotRegex(symbols, r"(?m)^\w+ \w (?!(typeinfo (name )?for |vtable for )?tgm::)")
-        # The public classes, and what the driver and the Python package take from the core.
-        self.assertLessEqual(len(symbols.splitlines()), 450)
+        # The public classes, and what the driver, the Python package and the mesh module take from the core.
+        self.assertLessEqual(len(symbols.splitlines()), 470)
         self.assertNotRegex(run("ldd", library), r"lib\w*(mpi|deal)")
 
     def test_missing_dealii_is_named(self):

@@ -75,6 +75,12 @@ class Equations(ExactCase):
         equation = "dt(u) + 2*dx(u) = dx(dx(u)) + dx(dy(u)) + 2*dy(dy(u))"
         self.assert_solves(1e-6, DISC, with_values(0, "u = exp(-4*t)*sin(x + y - 2*t)"), equations=equation)
 
+    def test_a_drift_leaves_unless_it_stands_inside_the_flux(self):
+        start = {"initial": "u = 1", "end": 5}
+        self.assert_solves(1e-7, SQUARE, start, equations="dt(u) = lap(u) - dx(x*u)", exact="u = exp(-t)")
+        closed = "dt(u) = dx(dx(u) - u) + dy(dy(u))"
+        self.assert_solves(1e-7, SQUARE, start, equations=closed, exact="u = exp(x)/(exp(1) - 1)")
+
     def test_a_coefficient_before_the_laplacian_and_inside_it(self):
         slopes = {"exact": "u = x^2 + 2*t*(1 + y)", "conditions": "1: dn(u) = 2; 2: dn(u) = -2*t; 3: dn(u) = 2*t"}
         self.assert_solves(1e-8, SQUARE, slopes, equations="dt(u) = (1 + y)*lap(u)")

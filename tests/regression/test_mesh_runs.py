@@ -48,6 +48,12 @@ class Outputs(ExactCase):
         for name, value in ("area", pi), ("heat", pi / 4), ("u_mean", 1 / 4):
             self.assertAlmostEqual(last[name], value, delta=1e-6)
 
+    def test_arguments_may_be_expressions(self):
+        box = {"shape": "subdivided_hyper_rectangle", "arguments": "n, 2*n : 0, -1 : 2*pi, max(1, n) : true"}
+        self.solve(SQUARE, box, constants="n = 3", refinements=0, integrals="area = 1", formats="csv", ranks=3)
+        self.assertAlmostEqual(self.table("diagnostics.csv")[-1]["area"], 8 * pi)
+        self.assertNotIn("p4est", self.result.stdout)
+
     def test_a_shape_with_a_transfinite_manifold(self):
         channel = {"dimension": 2, "shape": "channel_with_cylinder", "arguments": "0.03 : 2 : 2 : true"}
         for ranks in 1, 3:
@@ -130,6 +136,11 @@ class Refusals(ExactCase):
     def test_unknown_ids_are_refused_with_those_that_exist(self):
         self.assert_refused("no boundary with the id 4. It has 0, 1, 2, 3", SQUARE, conditions="4: u = 0")
         self.assert_refused("no material with the id 2. It has 0", SQUARE, coefficient="if(material == 2, 1, 3)")
+
+    def test_a_list_of_the_wrong_length_is_refused(self):
+        box = {"shape": "subdivided_hyper_rectangle", "arguments": "2 : 0, 0 : 1, 1 : true"}
+        self.assert_refused("must have 2 entries", SQUARE, box)
+        self.assert_refused("must have 3 entries", SQUARE, shape="simplex", arguments="0, 0; 1, 0")
 
     def test_a_mesh_too_large_is_refused_before_it_is_made(self):
         self.assert_refused("Refinements.*memory", SQUARE, refinements=20)

@@ -29,7 +29,8 @@ Simd widest_up_to([[maybe_unused]] Simd allowed)
 {
 #ifdef TGM_HAVE_AVX512
   if (allowed >= Simd::avx512 && __builtin_cpu_supports("avx512f") &&
-      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"))
+      __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512dq") &&
+      __builtin_cpu_supports("avx512vl"))
     return Simd::avx512;
 #endif
 #ifdef TGM_HAVE_AVX2

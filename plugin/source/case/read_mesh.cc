@@ -33,6 +33,34 @@ ReadMesh &mesh_reader()
   return *reinterpret_cast<ReadMesh *>(reader);
 }
 
+// deal.II reads no expressions. Its separators are those outside of any bracket.
+std::string with_numbers(const std::string &arguments, const Scope &scope)
+{
+  std::string result;
+  std::string item;
+  const auto finish_item = [&]
+  {
+    const std::string word = fold(item);
+    const bool is_number = !word.empty() && word != "true" && word != "false";
+    result += is_number ? exact_text(parse_number(item, scope)) : word;
+    item.clear();
+  };
+  int depth = 0;
+  for (const char letter : arguments)
+  {
+    depth += letter == '(' ? 1 : letter == ')' ? -1 : 0;
+    if (depth == 0 && (letter == ':' || letter == ';' || letter == ','))
+    {
+      finish_item();
+      result += letter;
+    }
+    else
+      item += letter;
+  }
+  finish_item();
+  return result;
+}
+
 std::vector<unsigned> parse_degrees(const Text &text, const CoarseMesh &coarse, const Scope &scope)
 {
   std::vector<unsigned> degrees = parse_list(
@@ -127,19 +155,20 @@ void refuse_keys_of_other_domain(const Parameters &parameters)
   }
 }
 
-std::shared_ptr<const CoarseMesh> read_coarse_mesh(const Parameters &parameters, unsigned dimension,
+std::shared_ptr<const CoarseMesh> read_coarse_mesh(const Parameters &parameters, const Scope &scope,
                                                    Host &host)
 {
-  if (dimension == 1)
+  if (scope.dimension == 1)
     parameters.refuse("Dimension", "A mesh has 2 or 3 dimensions.");
   std::string file = parameters.text(part::mesh_file.key);
   const char *key = file.empty() ? part::mesh_shape.key : part::mesh_file.key;
+  const std::string arguments = parameters.parse(part::mesh_arguments.key, [&](const Text &text)
+                                                 { return with_numbers(text, scope); });
   std::shared_ptr<const CoarseMesh> coarse;
   const auto read = [&]
   {
-    mesh_reader()({dimension, file.empty() ? "" : take_path(file),
-                   parameters.text(part::mesh_shape.key),
-                   parameters.text(part::mesh_arguments.key)},
+    mesh_reader()({scope.dimension, file.empty() ? "" : take_path(file),
+                   parameters.text(part::mesh_shape.key), arguments},
                   coarse);
   };
   parameters.parse(key, [&](const Text & /*text*/) { host.ranks.together(read); });

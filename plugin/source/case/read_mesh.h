@@ -13,7 +13,7 @@ bool has_mesh(const Parameters &parameters);
 void refuse_keys_of_other_domain(const Parameters &parameters);
 
 // It loads the module.
-std::shared_ptr<const CoarseMesh> read_coarse_mesh(const Parameters &parameters, unsigned dimension,
+std::shared_ptr<const CoarseMesh> read_coarse_mesh(const Parameters &parameters, const Scope &scope,
                                                    Host &host);
 
 // With room for the curves between its vertices.

@@ -210,9 +210,8 @@ private:
   Grid read_mesh()
   {
     kinds.assign(scope.dimension, {3, 0, 1});
-    has_grid =
-      has_dimension &&
-      mistakes.attempt([&] { coarse_mesh = read_coarse_mesh(parameters, scope.dimension, host); });
+    has_grid = has_dimension &&
+               mistakes.attempt([&] { coarse_mesh = read_coarse_mesh(parameters, scope, host); });
     return has_grid ? grid_around(*coarse_mesh) : Grid(kinds);
   }
 

@@ -71,6 +71,24 @@ CellList list_of(const dealii::Triangulation<dim> &triangulation)
   return list;
 }
 
+// These shapes begin with a list, whose length deal.II checks only when it is built for debugging.
+void check_length_of_list(const MeshSource &source)
+{
+  const std::string list = source.arguments.substr(0, source.arguments.find(':'));
+  const std::map<std::string, unsigned> lengths = {{"subdivided_hyper_rectangle", source.dimension},
+                                                   {"cheese", source.dimension},
+                                                   {"simplex", source.dimension + 1},
+                                                   {"general_cell", 1U << source.dimension}};
+  const auto wanted = lengths.find(source.shape);
+  if (wanted == lengths.end())
+    return;
+  const bool has_points = wanted->second > source.dimension;
+  const char separator = has_points || list.find(';') != std::string::npos ? ';' : ',';
+  if (std::count(list.begin(), list.end(), separator) + 1 != wanted->second)
+    throw InputError("The first of its Arguments must have " + std::to_string(wanted->second) +
+                     " entries, with '" + separator + "' between them.");
+}
+
 template <int dim>
 void make_cubes(const CellList &list, dealii::Triangulation<dim> &triangulation)
 {
@@ -106,8 +124,12 @@ RefinedMesh<dim> refined_cubes(const dealii::Triangulation<dim> &coarse, const M
     made.triangulation = std::make_unique<dealii::Triangulation<dim>>();
   else
 #ifdef DEAL_II_WITH_P4EST
+  {
+    // MPI_InitFinalize would silence p4est, but the driver has started MPI itself.
+    sc_set_log_defaults(nullptr, nullptr, SC_LP_SILENT);
     made.triangulation =
       std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(MPI_COMM_WORLD);
+  }
 #else
     throw InputError(
       "This deal.II has no p4est, so such a mesh takes one rank. Run it without mpirun.");
@@ -217,7 +239,10 @@ DealCoarseMesh<dim>::DealCoarseMesh(const MeshSource &source)
   }
   catch (const std::exception &error)
   {
-    throw InputError("deal.II refuses it: " + cause_of(error));
+    throw InputError("deal.II refuses it: " + cause_of(error) +
+                     (source.file.empty() ? " Check Shape and Arguments against its function "
+                                            "generate_from_name_and_arguments."
+                                          : ""));
   }
   describe();
 }
@@ -225,6 +250,7 @@ DealCoarseMesh<dim>::DealCoarseMesh(const MeshSource &source)
 template <int dim>
 void DealCoarseMesh<dim>::generate(const MeshSource &source)
 {
+  check_length_of_list(source);
   dealii::GridGenerator::generate_from_name_and_arguments(triangulation, source.shape,
                                                           source.arguments);
   if (triangulation.n_levels() != 1)

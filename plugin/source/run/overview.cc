@@ -81,7 +81,7 @@ std::vector<std::string> mesh_lines(const Problem &problem)
       if (const std::string &name = problem.fields[condition.field].name; condition.id == id)
         texts.push_back((condition.gives_value ? name : "dn(" + name + ")") + " = " +
                         to_text(condition.value, problem.fields.names()));
-    alike[texts.empty() ? "no flux" : join(texts, "; ")].insert(id);
+    alike[texts.empty() ? "no flux in the terms of second order" : join(texts, "; ")].insert(id);
   }
   for (const auto &[text, ids] : alike)
     lines.push_back("boundary " + ids_text(ids) + ": " + text);
