@@ -53,7 +53,8 @@ void settle_steps(Settings &settings, const StateEquation &equation, bool may_ou
   }
   if (!options.chooses_scheme || !equation.needs_stages)
     return;
-  // Next to a boundary with values, ETDRK4 may fall to the order 1.5. These keep far more of theirs.
+  // Next to a boundary with values, ETDRK4 may fall to the order 1.5. These keep far more of
+  // theirs.
   if (equation.mesh)
   {
     options.nonlinear_scheme = options.is_adaptive() ? "luan-ostermann" : "hochbruck-ostermann";
