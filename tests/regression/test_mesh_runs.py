@@ -26,7 +26,10 @@ class Outputs(ExactCase):
 
     def test_vtu_has_cells_of_the_elements_degree(self):
         self.solve(DISC, DECAY, formats="vtu")
-        file = meshio.read(self.output / "solution-0001.vtu")
+        path = self.output / "solution-0001.vtu"
+        # meshio refuses the version that deal.II 9.6 writes, which differs only for hexahedra.
+        path.write_text(path.read_text().replace('version="2.2"', 'version="0.1"', 1))
+        file = meshio.read(path)
         self.assertEqual(file.cells[0].data.shape, (12 * 16, 25))
         x, y, _ = file.points.T
         self.assertAlmostEqual(np.hypot(x, y).max(), 1, places=6)
