@@ -83,7 +83,7 @@ class Package(unittest.TestCase):
         self.assertNotRegex(symbols, "Eigen::|boost::")
         self.assertNotRegex(symbols, r"(?m)^\w+ \w (?!(typeinfo (name )?for |vtable for )?tgm::)")
         # The public classes, and what the driver, the Python package and the mesh module take from the core.
-        self.assertLessEqual(len(symbols.splitlines()), 470)
+        self.assertLessEqual(len(symbols.splitlines()), 450)
         self.assertNotRegex(run("ldd", library), r"lib\w*(mpi|deal)")
 
     def test_missing_dealii_is_named(self):

@@ -16,10 +16,11 @@ class Layers(unittest.TestCase):
             text = file.read_text()
             for folder in re.findall(r'#include "(.+)/[^/]+"', text):
                 self.assertLessEqual(layers.index(folder), own, f"{file} includes from {folder}")
-            if layers[own] == "mesh":
-                continue
-            self.assertNotIn("#include <deal.II", text, file)
+            if layers[own] != "mesh":
+                self.assertNotIn("#include <deal.II", text, file)
             if own < layers.index("cli"):
-                self.assertNotRegex(text, r"mpi\.h>|MPI_|mpi_transport|<csignal>", file)
+                self.assertNotRegex(text, r"mpi_transport|<csignal>", file)
+            if own < layers.index("cli") and layers[own] != "mesh":
+                self.assertNotRegex(text, r"mpi\.h>|MPI_", file)
             if layers.index("host") <= own < layers.index("cli"):
                 self.assertNotRegex(text, r"std::c(out|err|log)", file)

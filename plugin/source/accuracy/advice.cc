@@ -57,7 +57,7 @@ std::vector<std::string> remarks_on(const Verdict &verdict, const Problem &probl
                          "makes uncertain. To check it, halve the step and double the points.");
   // In spacings. That far, a cut-off series ripples by a percent of the wave that passes.
   constexpr double rippled_radius = 12;
-  const Expr mask = problem.mesh ? constant(1) : away_from_point_sources(problem, rippled_radius);
+  const Expr mask = away_from_point_sources(problem, rippled_radius);
   const auto n_near = std::count_if(outputs.probes.begin(), outputs.probes.end(),
                                     [&](const Point &probe)
                                     { return evaluate(mask, probe, problem.start_time) == 0.; });

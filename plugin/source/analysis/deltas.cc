@@ -130,6 +130,9 @@ Expr is_in_box(const Expr &delta, const Grid &grid)
 Expr away_from_point_sources(const Problem &problem, double radius)
 {
   Expr mask = constant(1);
+  // Elements leave no ripples around a point.
+  if (problem.mesh)
+    return mask;
   for (const std::vector<Expr> &expressions : {problem.initial, problem.drives()})
     for (const Expr &e : expressions)
       for (const std::vector<Expr> &product : products_of_deltas(e))

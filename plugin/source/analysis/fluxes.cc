@@ -6,17 +6,10 @@
 #include "model/mesh.h"
 #include "model/terms.h"
 
-#include <numeric>
-
 namespace tgm
 {
 namespace
 {
-unsigned total_order(const Orders &orders)
-{
-  return std::accumulate(orders.begin(), orders.end(), 0U);
-}
-
 // How often a field is differentiated in it.
 unsigned order_in_fields(const Expr &e)
 {
@@ -119,10 +112,10 @@ private:
     for (const auto &[outer_orders, coefficient] : e->derivatives)
     {
       auto orders = outer_orders;
-      const bool is_flux = (has_fields && total_order(orders) + order_in_fields(argument) == 2) ||
-                           holds_pressure(argument);
+      const unsigned order = orders[0] + orders[1] + orders[2] + order_in_fields(argument);
+      const bool is_flux = (has_fields && order == 2) || holds_pressure(argument);
       const auto axis = static_cast<unsigned>(
-        std::find_if(orders.begin(), orders.end(), [](unsigned order) { return order > 0; }) -
+        std::find_if(orders.begin(), orders.end(), [](unsigned own) { return own > 0; }) -
         orders.begin());
       --orders[axis];
       const Expr inner = differentiate({{orders, 1}}, argument);
@@ -143,8 +136,14 @@ Expr common_factor(const std::vector<FluxFinder::Term> &terms, const Problem &pr
 {
   Expr common;
   for (const FluxFinder::Term &term : terms)
-    if (term.is_flux && !same(term.factor, common ? common : common = term.factor))
+  {
+    if (!term.is_flux)
+      continue;
+    if (!common)
+      common = term.factor;
+    else if (!same(term.factor, common))
       return constant(1);
+  }
   if (!common || (common->uses & (uses_time | uses_fields)) != 0)
     return constant(1);
   const bool may_vanish = Ranges(region_of(problem.grid, {})).of(common).holds(0);

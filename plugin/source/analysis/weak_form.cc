@@ -26,9 +26,9 @@ public:
     const Part equation = problem.residuals.empty() ? part::source : part::equations;
     for (unsigned row = 0; row < fields.size(); ++row)
     {
-      const Part left = problem.residuals.empty() ? part::left_hand_side : equation;
       if (problem.residuals.empty())
-        blame(left, [&] { divergence_form(checked(problem.op.written[row]), row, problem); });
+        blame(part::left_hand_side,
+              [&] { divergence_form(checked(problem.op.written[row]), row, problem); });
       const Expr residual = problem.residuals.empty()
                               ? problem.op.written[row] - problem.source[row]
                               : problem.residuals[row];

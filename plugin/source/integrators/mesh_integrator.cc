@@ -266,9 +266,11 @@ void MeshIntegrator::advance(Step step)
 
 void MeshIntegrator::check_balance()
 {
+  if (floating.empty() || has_told_imbalance)
+    return;
+  elements::State state = elements::state_of(mesh, time_, pointers_to(y));
   for (const unsigned f : floating)
-    if (elements::State state = elements::state_of(mesh, time_, pointers_to(y));
-        !has_told_imbalance && !elements::is_balanced(equation, f, state))
+    if (!has_told_imbalance && !elements::is_balanced(equation, f, state))
     {
       has_told_imbalance = true;
       findings.push_back({part::mesh_conditions,

@@ -11,7 +11,7 @@ namespace tgm
 {
 // A case on its way through time: its system, an integrator of that, and the map from the
 // integrator's state to the fields. All calls are collective.
-class TGM_EXPORT Trajectory
+class Trajectory
 {
 public:
   // Does all set-up, and throws InputError. The equation is analyse(asked.problem).
@@ -59,17 +59,18 @@ public:
   Findings take_findings();
 
   // Continues from another state, whose components `values` gives as FieldMap::read_whole() does.
-  void restart(double time, const std::function<void(unsigned, Array<double> &)> &values);
+  TGM_EXPORT void restart(double time,
+                          const std::function<void(unsigned, Array<double> &)> &values);
   // Saves or restores this rank's state as it is held, to the last bit.
-  void exchange(Archive &archive);
+  TGM_EXPORT void exchange(Archive &archive);
   // Goes with a state that was restored at another time.
   void set_time(double time);
   // What else shapes the steps to come. It is the same on all ranks, and may be set.
-  NamedNumbers numbers();
+  TGM_EXPORT NamedNumbers numbers();
 
   // The constants that are taken from both sides for the stiff terms, as real and imaginary parts.
   const std::vector<double> &bounds() const { return bounds_; }
-  void set_bounds(const std::vector<double> &wanted);
+  TGM_EXPORT void set_bounds(const std::vector<double> &wanted);
 
 private:
   void build(const Case &asked, const StateEquation &equation);

@@ -222,6 +222,13 @@ private:
   std::vector<double> values;
 };
 
+// One value for each fixed unknown, into this rank's own entries.
+inline void set_fixed(const SemiDiscrete &equation, const std::vector<double> &values, double *all)
+{
+  for (std::size_t k = 0; k < values.size(); ++k)
+    all[equation.fixed[k]] = values[k];
+}
+
 // All of the load, and the nonlinear term if `y` is not empty, into this rank's own entries.
 inline void add_load(const SemiDiscrete &equation, double time,
                      const std::vector<const double *> &y, double *load)

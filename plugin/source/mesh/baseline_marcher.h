@@ -31,7 +31,7 @@ public:
     for (unsigned n = 0; n < order; ++n)
     {
       std::copy(from[n].begin(), from[n].end(), part(start, n));
-      set_fixed(equation.fixed_values(t, n), part(start, n));
+      set_fixed(equation, equation.fixed_values(t, n), part(start, n));
     }
     std::vector<State> states;
     for (const double time : times)
@@ -80,12 +80,6 @@ private:
     return stacked.begin() + n * n_owned;
   }
 
-  void set_fixed(const std::vector<double> &values, double *all) const
-  {
-    for (std::size_t k = 0; k < values.size(); ++k)
-      all[equation.fixed[k]] = values[k];
-  }
-
   // sum += factor A_n values
   void add_product(unsigned n, double factor, const double *values, Vector &sum)
   {
@@ -116,7 +110,8 @@ private:
       add_product(n, -1, y.emplace_back(part(stacked, n)), right);
     if (time)
       add_load(equation, *time, y, right.begin());
-    set_fixed(time && equation.fixed_values_vary ? equation.fixed_values(*time, order)
+    set_fixed(equation,
+              time && equation.fixed_values_vary ? equation.fixed_values(*time, order)
                                                  : std::vector<double>(equation.fixed.size()),
               right.begin());
     Vector result = stacked;

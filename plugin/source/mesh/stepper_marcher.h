@@ -30,11 +30,13 @@ public:
                                 load);
       },
       unknowns.handler);
-    std::vector<typename Stepper<Vector>::SourceTerm> terms;
-    for (const SemiDiscrete::Term &term : equation.terms)
-      terms.push_back({vector_of(term.shape), term.factor});
-    if (!load && !terms.empty())
+    if (!load && !equation.terms.empty())
+    {
+      std::vector<typename Stepper<Vector>::SourceTerm> terms;
+      for (const SemiDiscrete::Term &term : equation.terms)
+        terms.push_back({vector_of(term.shape), term.factor});
       stepper.declare_source(terms);
+    }
     if (equation.fixed_values_vary)
       stepper.set_boundary_values([this](double time) { return constraints_at(time); });
     if (equation.add_nonlinear)
@@ -48,9 +50,7 @@ public:
     for (const Array<double> &values : from)
       y.push_back(vector_of(values));
     // Initial values and events need not respect the boundary's.
-    const std::vector<double> fixed = equation.fixed_values(t, 0);
-    for (std::size_t k = 0; k < fixed.size(); ++k)
-      y[0].begin()[equation.fixed[k]] = fixed[k];
+    set_fixed(equation, equation.fixed_values(t, 0), y[0].begin());
     std::vector<State> states;
     const auto keep = [&](double /*time*/, const std::vector<Vector> &reached)
     {

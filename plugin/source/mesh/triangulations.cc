@@ -1,6 +1,7 @@
 #include "mesh/triangulations.h"
 
 #include "base/text.h"
+#include "elements/reference_cell.h"
 #include "mesh/simplices.h"
 
 #include <tgm/exceptions.h>
@@ -288,11 +289,12 @@ void DealCoarseMesh<dim>::read(const std::string &path)
 template <int dim>
 void DealCoarseMesh<dim>::describe()
 {
-  constexpr unsigned most_degree_of_cubes = 8;
   dimension = dim;
   has_simplices = list.are_simplices;
   n_cells = list.cells.size();
-  most_degree = !has_simplices ? most_degree_of_cubes : DEAL_II_VERSION_GTE(9, 6, 0) ? 3 : 2;
+  most_degree = !has_simplices                 ? elements::LagrangeBasis::most_degree
+                : DEAL_II_VERSION_GTE(9, 6, 0) ? 3
+                                               : 2;
   lower = upper = list.vertices[0];
   for (const CellList::Cell &cell : list.cells)
   {

@@ -41,8 +41,7 @@ TraceReader::TraceReader(const Problem &original, const Problem &run, const Outp
                          const std::vector<double> &stop_times, double step, Trajectory &trajectory)
   : original(original), grid(run.grid), outputs(outputs), trajectory(trajectory),
     ranks(trajectory.system().space.communicator), width(run.complex ? 2 : 1),
-    mask(run.mesh ? constant(1) : away_from_point_sources(original)),
-    points(original.points_of(ranks)), mesh(run.mesh),
+    mask(away_from_point_sources(original)), points(original.points_of(ranks)), mesh(run.mesh),
     stops(run, run.end_time - run.start_time, stop_times)
 {
   if (mesh)

@@ -1,8 +1,7 @@
-#include "host/relay.h"
+#include "record/collected_file.h"
 #include "record/columns.h"
 #include "record/csv_output.h"
 #include "record/formats.h"
-#include "record/whole_file.h"
 
 namespace tgm
 {
@@ -15,15 +14,9 @@ public:
 
   std::vector<std::string> snapshot(const Snapshot &snapshot) override
   {
-    const Communicator &ranks = layout.ranks;
     const std::string name = snapshot.stem + ".csv";
-    std::optional<WholeFile> file;
-    ranks.on_first([&] { file.emplace(layout.directory / name); });
-    collect(
-      ranks, [&](const ByteSink &sink) { for_each_line(snapshot.columns, sink); },
-      [&](int /*rank*/, const ByteSource &lines)
-      { lines([&](std::string_view bytes) { file->append(bytes); }); });
-    ranks.on_first([&] { file->commit(); });
+    write_collected_file(layout.ranks, layout.directory / name,
+                         [&](const ByteSink &sink) { for_each_line(snapshot.columns, sink); });
     return {name};
   }
 

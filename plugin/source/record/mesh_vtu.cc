@@ -1,9 +1,8 @@
 #include "record/formats.h"
 
-#include "host/relay.h"
+#include "record/collected_file.h"
 #include "record/columns.h"
 #include "record/vtk_array.h"
-#include "record/whole_file.h"
 
 namespace tgm
 {
@@ -35,13 +34,9 @@ public:
                             : is_last  ? text.size()
                                        : text.rfind(closing) + closing.size();
     const std::string name = snapshot.stem + ".vtu";
-    std::optional<WholeFile> file;
-    ranks.on_first([&] { file.emplace(layout.directory / name); });
-    collect(
-      ranks, [&](const ByteSink &sink) { sink(std::string_view(text).substr(begin, end - begin)); },
-      [&](int /*rank*/, const ByteSource &piece)
-      { piece([&](std::string_view bytes) { file->append(bytes); }); });
-    ranks.on_first([&] { file->commit(); });
+    write_collected_file(ranks, layout.directory / name,
+                         [&](const ByteSink &sink)
+                         { sink(std::string_view(text).substr(begin, end - begin)); });
     return {name};
   }
 
