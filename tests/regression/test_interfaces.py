@@ -27,6 +27,7 @@ def meeting(speed, density=1):
 
 WAVE = dict(operator="wave", coefficient="c")
 ACOUSTICS = dict(left="dt(u,2)/(rho*c^2) - dx(dx(u)/rho)")
+WITH_MODULUS = dict(left="dt(u,2) - rho*c^2*dx(dx(u)/rho)")
 FIRST_ORDER = dict(fields="u, v", left="dt(u) + rho*c^2*dx(v); rho*dt(v) + dx(u)", initial="u = f(x); v = f(x)")
 
 
@@ -57,8 +58,69 @@ class Interfaces(ExactCase):
                     sizes, within = ((768, 1536), 2e-5) if 0.1 < density < 10 else ((192, 384), 2e-2)
                     self.assert_converges(2, within, sizes, meeting(1.5, density), form, boundary="periodic")
 
+    def test_air_and_water(self):
+        for density in (1e-3, 1e3):
+            for form in (ACOUSTICS, WITH_MODULUS):
+                for boundary in ("periodic", "open", "neumann"):
+                    with self.subTest((density, form, boundary)):
+                        sizes = (193, 385) if boundary == "neumann" else (192, 384)
+                        self.assert_converges(2, 1e-3, sizes, meeting(1.5, density), form, boundary=boundary)
+
+    def test_the_wall_of_water_may_lie_anywhere_in_a_cell(self):
+        for share in (0, 0.01, 0.5, 0.8, 0.99):
+            with self.subTest(share):
+                self.solve(meeting(1.5, 1000), ACOUSTICS, constants=f"a = {share}*24/384", points=384, integrals=SQUARE)
+                self.assertLess(self.table("diagnostics.csv")[-1]["square"] ** 0.5, 2e-3)
+
+    def test_a_file_places_air_and_water(self):
+        (self.folder / "rho.csv").write_text(f"x,rho\n-12,1\n{PLACE},1\n{PLACE},1000\n12,1000\n")
+        left = "dt(u,2)/model - dx(dx(u)/model)"
+        (error,) = self.errors([192], meeting(1, 1000), left=left, data="model = rho.csv")
+        self.assertLess(error, 5e-3)
+
+    def test_air_and_water_between_walls_and_across_ranks(self):
+        # A standing wave with a node of the pressure on the interface, and another with one of the flux.
+        waves = (
+            ("sin(pi*y/b)/1000", "-sin(pi*(y - b)/(1 - b))*(1 - b)/b", "u = 0"),
+            ("cos(pi*y/b)", "-cos(pi*(y - b)/(1 - b))", "dy(u) = 0"),
+        )
+        for below, above, wall in waves:
+            layers = dict(
+                dimension=2,
+                definitions="b = 5/12; w = pi*sqrt(1/b^2 + 4); rho = if(y < b, 1, 1000); is_away = 1;"
+                "c = if(y < b, 1, w/(pi*sqrt(1/(1 - b)^2 + 4)));"
+                f"U = cos(2*pi*x)*if(y < b, {below}, {above}); F = U*cos(w*t)",
+                left="dt(u,2) - rho*c^2*(dx(dx(u)/rho) + dy(dy(u)/rho))",
+                initial="u = U",
+                lower_y=wall,
+                upper_y=wall,
+                integrals=SQUARE,
+                end=1,
+                step=1,
+            )
+            errors = []
+            for points, ranks in ((33, 1), (129, 1), (33, 3)):
+                self.solve(layers, points=f"8, {points}", ranks=ranks)
+                errors.append(self.table("diagnostics.csv")[-1]["square"] ** 0.5)
+            with self.subTest(wall):
+                self.assertLess(errors[1], min(errors[0] / 10, 1e-3))
+                self.assertAlmostEqual(errors[2], errors[0], delta=1e-10)
+
+    def test_air_and_water_at_a_dipping_interface(self):
+        stripes = dict(
+            dimension=2,
+            definitions="s = mod(x + 2*y + 0.0371, 1); c = if(s < 0.75, 1, 1/3); rho = if(s < 0.75, 1, 1000);"
+            "is_away = 1; U = if(s < 0.75, cos(4*pi/3*s), -cos(4*pi*(s - 0.75)));"
+            "F = U*cos(4*pi/3*sqrt(5)*t)",
+            left="dt(u,2)/(rho*c^2) - dx(dx(u)/rho) - dy(dy(u)/rho)",
+            initial="u = U",
+            end=1,
+            step=1,
+        )
+        self.assert_converges(1, 2e-2, (32, 128), stripes)
+
     def test_a_contrast_that_the_grid_cannot_hold_is_warned_of(self):
-        self.assertIn("too coarse", self.solve(meeting(1.5, 1000), ACOUSTICS, constants="a = 0.04", points=192, estimates="automatic"))
+        self.assertIn("too coarse", self.solve(meeting(1.5, 1000), FIRST_ORDER, constants="a = 0.04", points=96, boundary="periodic", estimates="automatic"))
 
     def test_a_layer_thinner_than_a_cell(self):
         # It acts as a point mass m = 0.2, which lets 1/(1 + i m k/2) of a wave through.

@@ -116,6 +116,7 @@ class Output(DriverCase):
         plane = ("Dimension=2", "Grid/Points=512", "Time stepping/End time=0.004", "Time stepping/Time step=0.001")
         cubic = (*plane, "Equation/Source=u - u^3")
         probes = ("Output/Probes=probes.txt", "Output/Probe interval=0.001")
+        air_and_water = "Equation/Left hand side=dt(u,2)/R - dx(dx(u)/R) - dy(dy(u)/R)".replace("R", "if({0}, 1, 1000)")
         for settings in (
             ("Dimension=3", "Grid/Points=128"),
             cubic,
@@ -125,6 +126,9 @@ class Output(DriverCase):
             (*plane, "Time stepping/Integrator=crank-nicolson"),
             (*cubic, "Grid/Points=512, 128", "Grid/Basis=fourier, legendre", "Grid/Boundary=periodic, dirichlet"),
             (*plane, "Grid/Points=128", "Grid/Basis=legendre", "Grid/Boundary=neumann", "Equation/Operator=wave"),
+            (*plane, "Grid/Points=128", "Equation/Coefficient=if(x < y, 1, 2)"),
+            (*plane, "Grid/Points=128", "Equation/Operator=general", air_and_water.format("x < y")),
+            (*plane, "Equation/Operator=general", air_and_water.format("y < 0.4")),
             probes,
             (*probes, "Checkpoint/Interval=0.5"),
             (*cubic, "Output/Error estimates=full"),

@@ -39,6 +39,7 @@ bool adds_no_feature(const Expr &e, unsigned variables)
   case Op::derivative:
   case Op::reduction:
   case Op::trace:
+  case Op::pair_fluxes:
   case Op::odd:
   case Op::conj:
   case Op::real:

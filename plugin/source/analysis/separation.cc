@@ -203,6 +203,7 @@ Products as_products(const Expr &e, const TimeSpan &span)
     return of_points(e, span);
   case Op::reduction:
   case Op::trace:
+  case Op::pair_fluxes:
   case Op::odd:
   case Op::derivative:
     if (is_reduction(e, ReductionKind::maximum))

@@ -1,7 +1,6 @@
 #include "evaluation/cell_averages.h"
 
-#include "analysis/rewriting.h"
-#include "evaluation/grid_evaluator.h"
+#include "evaluation/link_averages.h"
 #include "model/walls.h"
 
 #include <numeric>
@@ -10,103 +9,8 @@ namespace tgm
 {
 namespace
 {
-// Of all ranks' together, unless two nodes for each point are more.
-constexpr double most_fine_points = 4e6;
-
 // Across a jump, two neighbours differ at least this many times more than the next two do.
 constexpr double abruptness = 4;
-
-// A coefficient at finer nodes, which give way to the grid's points axis by axis.
-struct FineValues
-{
-  Slab slab;
-  unsigned width;
-  Array<double> values;
-};
-
-bool may_jump_in_box(const Expr &coefficient, const Grid &grid)
-{
-  Ranges ranges(region_of(grid, {}));
-  bool jumps = false;
-  visit(coefficient,
-        [&](const Expr &e)
-        {
-          const bool compares =
-            e->op == Op::less || e->op == Op::less_equal || e->op == Op::sign || e->op == Op::floor;
-          jumps = jumps || (compares && ranges.may_break(e)) ||
-                  (e->data && (e->data->is_layered || e->data->refinement_to_see > 1));
-        });
-  return jumps;
-}
-
-bool exists_between_points(const Expr &coefficient)
-{
-  bool exists = true;
-  visit(coefficient, [&](const Expr &e) { exists = exists && !(e->data && !e->data->on_grid); });
-  return exists && !any_holds({coefficient}, {Op::noise, Op::callback, Op::delta, Op::points,
-                                              Op::derivative, Op::reduction});
-}
-
-// Gauss's rule on each half of a cell, and on the pieces into which jumps cut those.
-QuadraturePointer cell_rule(const Expr &coefficient, const Grid &grid, unsigned a,
-                            std::size_t n_nodes)
-{
-  std::vector<long double> breaks = breaks_across({coefficient}, grid, a);
-  const std::size_t n_halves = 2 * n_intervals(grid.axis(a));
-  for (std::size_t k = 1; k < n_halves; ++k)
-    breaks.push_back(2.L * k / n_halves - 1);
-  std::sort(breaks.begin(), breaks.end());
-  constexpr long double same_place = 1e-12L;
-  breaks.erase(std::unique(breaks.begin(), breaks.end(),
-                           [](long double p, long double q) { return q - p < same_place; }),
-               breaks.end());
-  return piecewise_quadrature(n_nodes, breaks);
-}
-
-// A file is read again on a finer grid, and a formula is evaluated at Gauss's nodes.
-FineValues fine_values(const Expr &coefficient, const Space &space)
-{
-  const Grid &grid = space.grid();
-  const bool has_file = holds(coefficient, Op::data);
-  const auto varies = [&](unsigned a)
-  { return grid.axis(a).points > 1 && (has_file || (coefficient->uses >> a & 1U) != 0); };
-  double n_points = 1;
-  double n_axes = 0;
-  for (unsigned a = 0; a < grid.dimension(); ++a)
-    if (varies(a))
-    {
-      n_points *= static_cast<double>(grid.axis(a).points);
-      ++n_axes;
-    }
-  // Four of Gauss's nodes integrate the kernel to 1e-8, but a file's jumps lie anywhere.
-  const double most_nodes = has_file ? 64 : 4;
-  const auto n_nodes = static_cast<std::size_t>(
-    std::clamp(std::pow(most_fine_points / n_points, 1 / n_axes) / 2, 1., most_nodes));
-
-  std::vector<Axis> axes;
-  Nodes nodes;
-  for (unsigned a = 0; a < grid.dimension(); ++a)
-  {
-    Axis &axis = axes.emplace_back(grid.axis(a));
-    if (!varies(a))
-      axis = {1, axis.lower, axis.upper};
-    else if (has_file)
-      axis.points += (2 * n_nodes - 1) * n_intervals(axis);
-    else
-    {
-      nodes[a] = cell_rule(coefficient, grid, a, n_nodes);
-      axis = {nodes[a]->nodes.size(), axis.lower, axis.upper};
-    }
-  }
-  const Space fine(Grid(axes), coefficient->complex, space.communicator, space.threads, nodes);
-  const auto read_again = [&](const Expr &e) -> Expr
-  {
-    return e->data ? grid_data({e->data->name, e->complex,
-                                e->data->on_grid(fine.grid(), fine.communicator)})
-                   : nullptr;
-  };
-  return {fine.slab, fine.width(), sample(fine, substitute(coefficient, read_again), 0)};
-}
 
 // A condition may also join smooth pieces smoothly.
 bool shows_jump(const FineValues &fine, const Communicator &ranks)
@@ -215,28 +119,14 @@ std::vector<PointWeights> kernel_weights(const Slab &fine, const Axis &axis, uns
   return weights;
 }
 
-// 1 if no value is negative, -1 if none is positive, and else 0.
-double sign_of_all(const FineValues &fine, const Communicator &ranks)
-{
-  const auto any = [&](double sign)
-  {
-    return ranks.any(std::any_of(fine.values.begin(), fine.values.end(),
-                                 [&](double value) { return sign * value > 0; }));
-  };
-  return fine.width > 1 ? 0 : !any(-1) ? 1 : !any(1) ? -1 : 0;
-}
-
 // Both kernels put a jump in its place, and so does any blend. The sharp one is used as far as its
 // overshoot leaves half of the least value.
 void average_along(unsigned a, const Axis &axis, FineValues &fine, const Communicator &ranks)
 {
-  std::vector<Axis> axes;
-  for (unsigned b = 0; b < fine.slab.grid.dimension(); ++b)
-    axes.push_back(b == a ? axis : fine.slab.grid.axis(b));
-  const Grid grid(axes);
+  const Slab coarser = fine.with_axis(a, axis, ranks);
   const auto by_weights = [&](const std::vector<PointWeights> &weights)
   {
-    return resampled(fine.values, fine.slab.grid, grid, fine.width, ranks,
+    return resampled(fine.values, fine.slab.grid, coarser.grid, fine.width, ranks,
                      [&](unsigned b, std::size_t j) {
                        return b == a ? weights[j] : PointWeights{{j, 1}};
                      });
@@ -264,15 +154,7 @@ void average_along(unsigned a, const Axis &axis, FineValues &fine, const Communi
     for (std::size_t k = 0; k < values.size(); ++k)
       values[k] += share * (sharp[k] - values[k]);
   }
-  Nodes nodes = fine.slab.nodes;
-  nodes[a].reset();
-  fine = {Slab(grid, ranks, nodes), fine.width, std::move(values)};
-}
-
-void invert(Array<double> &values)
-{
-  for (double &value : values)
-    value = 1 / value;
+  fine = {coarser, fine.width, std::move(values)};
 }
 
 // A dipping interface cuts the nodes' own intervals along x. Each such node gets its share of the
@@ -319,13 +201,17 @@ void share_cut_nodes(const Expr &formula, FineValues &fine)
   }
 }
 
-Expr averaged(const Expr &coefficient, unsigned across, bool is_harmonic, const Space &space)
+} // namespace
+
+Expr cell_average(const Expr &coefficient, const Averaging &how, const Space &space)
 {
   const Grid &grid = space.grid();
   const Communicator &ranks = space.communicator;
-  if (!may_jump_in_box(coefficient, grid) || !exists_between_points(coefficient))
+  if (!may_jump_between_points(coefficient, grid))
     return nullptr;
-  FineValues fine = fine_values(coefficient, space);
+  const Expr &conductor = how.conductor.coefficient;
+  const Expr layout = conductor ? coefficient + conductor : coefficient;
+  FineValues fine = fine_values(coefficient, layout, space);
   if (ranks.any(!all_finite(fine.values.data(), fine.values.size())) ||
       !(holds(coefficient, Op::data) || shows_jump(fine, ranks)))
     return nullptr;
@@ -334,34 +220,38 @@ Expr averaged(const Expr &coefficient, unsigned across, bool is_harmonic, const 
   // A zero must have the sign of the others.
   for (double &value : fine.values)
     value = sign != 0 ? std::copysign(value, sign) : value;
-  const bool may_dip = (across & 1U) != 0 && fine.slab.nodes[0] && !coefficient->complex &&
-                       (fine.slab.nodes[1] || fine.slab.nodes[2]);
+  std::optional<FineValues> conductance;
+  if (conductor)
+    conductance = fine_values(conductor, layout, space);
+  const auto average = [&](unsigned a)
+  {
+    const Axis &axis = grid.axis(a);
+    if (how.link_axis == a)
+      return average_over_links(a, axis, fine, *conductance, ranks);
+    if ((how.conductor.axes >> a & 1U) != 0)
+      return share_among_points(a, axis, fine, *conductance, ranks);
+    average_along(a, axis, fine, ranks);
+    if (conductance)
+      average_along(a, axis, *conductance, ranks);
+  };
+  const bool may_dip = (how.across & 1U) != 0 && fine.slab.nodes[0] && !coefficient->complex &&
+                       !conductor && (fine.slab.nodes[1] || fine.slab.nodes[2]);
   for (const bool is_across : {true, false})
   {
-    const bool inverts = sign != 0 && is_across == is_harmonic;
+    const bool inverts = sign != 0 && is_across == how.is_harmonic;
     if (inverts)
       invert(fine.values);
     if (is_across && may_dip)
       share_cut_nodes(coefficient, fine);
     for (unsigned a = 0; a < grid.dimension(); ++a)
-      if (((across >> a & 1U) != 0) == is_across)
-        average_along(a, grid.axis(a), fine, ranks);
+      if (((how.across >> a & 1U) != 0) == is_across)
+        average(a);
     if (inverts)
       invert(fine.values);
   }
   GridData data{to_text(coefficient), coefficient->complex, std::move(fine.values)};
   data.zero_walls = zero_walls(data, grid, ranks);
+  data.is_on_links = how.link_axis.has_value();
   return grid_data(std::move(data));
-}
-} // namespace
-
-Expr cell_average(const Expr &coefficient, unsigned across, const Space &space)
-{
-  return averaged(coefficient, across, false, space);
-}
-
-Expr harmonic_cell_average(const Expr &coefficient, unsigned across, const Space &space)
-{
-  return averaged(coefficient, across, true, space);
 }
 } // namespace tgm

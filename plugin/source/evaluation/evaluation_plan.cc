@@ -75,30 +75,16 @@ private:
     return flip_of(*e) & space.walls;
   }
 
-  Expr reduction(const Expr &e)
+  Expr gathered(const Expr &e)
   {
     const Expr &argument = e->arguments[0];
     const unsigned whole = quantity(pointwise(argument), 0);
     const EvaluationPlan::Quantity &source = plan.quantities[whole];
-    const Parity parity = is_reduction(e, ReductionKind::point)
-                            ? parity_of(argument, fields, space.walls).value_or(0)
+    const Expr &mirrored = e->op == Op::reduction ? argument : e;
+    const Parity parity = e->op != Op::reduction || is_reduction(e, ReductionKind::point)
+                            ? parity_of(mirrored, fields, space.walls).value_or(0)
                             : 0;
     return add_input({source.expression, whole, {}, parity, source.level + 1, {}, {}, e});
-  }
-
-  Expr trace(const Expr &e)
-  {
-    const unsigned whole = quantity(pointwise(e->arguments[0]), 0);
-    const EvaluationPlan::Quantity &source = plan.quantities[whole];
-    return add_input({source.expression,
-                      whole,
-                      {},
-                      parity_of(e, fields, space.walls).value_or(0),
-                      source.level + 1,
-                      {},
-                      {},
-                      nullptr,
-                      e->index});
   }
 
   bool is_worth_keeping(const Expr &e) const
@@ -126,10 +112,8 @@ private:
           value = add_input({e, {}, no_derivative(), fields[e->index].odd_walls, 0});
         else if (e->op == Op::derivative)
           value = derivative(e);
-        else if (e->op == Op::reduction)
-          value = reduction(e);
-        else if (e->op == Op::trace)
-          value = trace(e);
+        else if (e->op == Op::reduction || e->op == Op::trace || e->op == Op::pair_fluxes)
+          value = gathered(e);
         else if (joins_sums && (e->op == Op::add || e->op == Op::subtract))
           value = joined(e);
         return !value || e->complex ? value : apply(Op::real, {value});
@@ -232,9 +216,9 @@ private:
     unsigned k = 0;
     while (k < plan.inputs.size() &&
            !(same(plan.inputs[k].origin, wanted.origin) &&
-             plan.inputs[k].quantity == wanted.quantity && plan.inputs[k].wall == wanted.wall &&
-             (!wanted.reduction ||
-              (plan.inputs[k].reduction && same(plan.inputs[k].reduction, wanted.reduction))) &&
+             plan.inputs[k].quantity == wanted.quantity &&
+             plan.inputs[k].is_spread() == wanted.is_spread() &&
+             (!wanted.gathered || same(plan.inputs[k].gathered, wanted.gathered)) &&
              plan.inputs[k].derivatives == wanted.derivatives &&
              same(plan.inputs[k].symbol, wanted.symbol) &&
              std::equal(wanted.others.begin(), wanted.others.end(), plan.inputs[k].others.begin(),

@@ -35,11 +35,10 @@ struct EvaluationPlan
     // Derivatives of other fields, which are added before the transform.
     std::vector<std::pair<Expr, Derivatives>> others = {};
     SymbolPointer symbol = {};
-    // If it is a reduction of the quantity, everywhere, or its values on a wall: that node.
-    Expr reduction = nullptr;
-    std::optional<unsigned> wall = {};
+    // The reduction, trace or pair fluxes that it is of the quantity. These need all of its points.
+    Expr gathered = nullptr;
 
-    bool is_spread() const { return reduction || wall; }
+    bool is_spread() const { return gathered != nullptr; }
     bool is_given() const { return derivatives.empty() && !is_spread(); }
     bool is_transformed() const { return !derivatives.empty(); }
   };

@@ -29,6 +29,7 @@ double degree(const Expr &e)
   case Op::negate:
   case Op::reduction:
   case Op::trace:
+  case Op::pair_fluxes:
   case Op::odd:
   case Op::derivative:
   case Op::conj:

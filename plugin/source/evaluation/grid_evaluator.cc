@@ -1,5 +1,8 @@
 #include "evaluation/grid_evaluator.h"
 
+#include "evaluation/pair_fluxes.h"
+#include "evaluation/spread.h"
+
 namespace tgm
 {
 namespace
@@ -26,6 +29,15 @@ Transform::Modes modes_for(const EvaluationPlan &plan, Outcome outcome,
     return Transform::Modes::none;
   return options.truncate ? Transform::Modes::two_thirds : Transform::Modes::all;
 }
+
+std::unique_ptr<Gatherer> gatherer_of(const Node &node, Parity parity, const Space &points)
+{
+  if (node.op == Op::pair_fluxes)
+    return std::make_unique<PairFluxes>(points, node, parity);
+  if (node.op == Op::trace)
+    return std::make_unique<Spread>(points, Wall::of(node.index));
+  return std::make_unique<Spread>(points, node, parity);
+}
 } // namespace
 
 GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expressions,
@@ -46,10 +58,7 @@ GridEvaluator::GridEvaluator(const Space &space, const std::vector<Expr> &expres
     const EvaluationPlan::Input &planned = plan.inputs[k];
     if (planned.is_spread())
     {
-      if (planned.wall)
-        inputs[k].spread.emplace(points, Wall::of(*planned.wall));
-      else
-        inputs[k].spread.emplace(points, *planned.reduction, planned.parity);
+      inputs[k].spread = gatherer_of(*planned.gathered, planned.parity, points);
       continue;
     }
     if (planned.quantity && options.pad && !inner)

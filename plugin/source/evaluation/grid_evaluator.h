@@ -2,8 +2,8 @@
 
 #include "evaluation/evaluation_plan.h"
 #include "evaluation/evaluation_points.h"
+#include "evaluation/gatherer.h"
 #include "evaluation/point_spreader.h"
-#include "evaluation/spread.h"
 #include "expression/line_program.h"
 #include "spectral/multiplier.h"
 #include "spectral/transform.h"
@@ -59,7 +59,7 @@ private:
     Spectrum own_half;
     // On the whole grid, if it never changes or several passes use it.
     Array<double> values;
-    std::optional<Spread> spread;
+    std::unique_ptr<Gatherer> spread;
     std::optional<PointSpreader> spreader;
   };
   struct Pass

@@ -3,7 +3,9 @@
 #include "analysis/lifting.h"
 #include "analysis/rewriting.h"
 #include "base/text.h"
+#include "evaluation/fine_values.h"
 #include "evaluation/grid_evaluator.h"
+#include "evaluation/pair_fluxes.h"
 #include "evaluation/symbol.h"
 #include "spectral/stencil_weights.h"
 
@@ -70,6 +72,43 @@ std::string place_text(const Grid &grid, std::size_t point)
   return join(coordinates, ", ");
 }
 
+// At the points, with one double for each.
+Array<double> real_values(const Expr &e, const Space &space)
+{
+  return sample(Space(space.grid(), false, space.communicator, space.threads), e, 0);
+}
+
+// The means of 1/a from each point to the next, if a has a factor that is given on those links. Its
+// other factors are smooth, such as a layer's stretching.
+std::shared_ptr<const GridData> resistances_of(const Expr &a, unsigned axis, const Space &space)
+{
+  Expr on_links;
+  const Expr smooth = substitute(a,
+                                 [&](const Expr &e) -> Expr
+                                 {
+                                   if (!e->data || !e->data->is_on_links)
+                                     return nullptr;
+                                   on_links = e;
+                                   return constant(1);
+                                 });
+  if (!on_links)
+    return nullptr;
+  Array<double> values = real_values(smooth, space);
+  const Array<double> next = at_neighbours(values, axis, 1, space);
+  for (std::size_t k = 0; k < values.size(); ++k)
+    values[k] = 2 / ((values[k] + next[k]) * on_links->data->values[k]);
+  // The mirror image of the last link lies beyond a wall.
+  const Axis &along = space.grid().axis(axis);
+  values = resampled(values, space.grid(), space.grid(), 1, space.communicator,
+                     [&](unsigned b, std::size_t j)
+                     {
+                       const bool is_beyond =
+                         b == axis && along.has_walls() && j + 1 == along.points;
+                       return PointWeights{{is_beyond ? j - 1 : j, 1}};
+                     });
+  return std::make_shared<const GridData>(GridData{on_links->data->name, false, std::move(values)});
+}
+
 // Of one term of the argument of a first derivative. Null if it is no flux along that axis.
 Expr tight_flux(const Derivatives &outer, const Expr &term, const Space &space,
                 Discretisation discretisation)
@@ -93,7 +132,10 @@ Expr tight_flux(const Derivatives &outer, const Expr &term, const Space &space,
     const Expr a = product.known * scaled.known;
     const Expr &u = inner->arguments[0];
     const Derivatives twice = compose(outer, inner->derivatives);
-    if (discretisation != Discretisation::spectral)
+    const unsigned axis = once[1] + 2 * once[2];
+    if (const auto resistances = resistances_of(a, axis, space))
+      changed = changed + constant(twice.begin()->second) * pair_fluxes(axis, resistances, u);
+    else if (discretisation != Discretisation::spectral)
       changed = changed + constant(0.5) * differentiate(twice, a * u) +
                 constant(0.5) * (a * differentiate(twice, u) - differentiate(twice, a) * u);
     else
@@ -189,6 +231,18 @@ std::string describe_steepest_coefficient(const StateEquation &equation, const S
     }
   }
   return text;
+}
+
+double bytes_of_averaging(const StateEquation &equation)
+{
+  // Measured: the values, the conductance, and their sums within each link.
+  constexpr double n_fine_arrays = 6;
+  double most = 0;
+  for (const Expr &coefficient : coefficients_of(equation.op))
+    if (may_jump_between_points(coefficient, equation.grid))
+      most = std::max(most, count_fine_values(coefficient, equation.grid) *
+                              (coefficient->complex ? 2 : 1));
+  return n_fine_arrays * sizeof(double) * most;
 }
 
 double largest_value(const Expr &e, const Space &space)

@@ -1,24 +1,24 @@
 #pragma once
 
+#include "evaluation/gatherer.h"
+#include "expression/expression.h"
 #include "spectral/space.h"
 
 #include <optional>
 
 namespace tgm
 {
-// Gathers a reduction of a quantity, or its values on one wall, and spreads that over the
-// grid. Workers may call add() and fill() at once, for different lines.
-class Spread
+// Gathers a reduction of a quantity, or its values on one wall, and spreads that over the grid.
+class Spread final : public Gatherer
 {
 public:
   // The space must outlive it. The parity is that of a quantity whose value at a point is wanted.
   Spread(const Space &space, const Node &reduction, Parity parity);
   Spread(const Space &space, Wall wall);
 
-  void add(const double *values, Range lines);
-  // After all of this rank's lines. It is collective.
-  void finish();
-  void fill(double *values, Range lines) const;
+  void add(const double *values, Range lines) override;
+  void finish() override;
+  void fill(double *values, Range lines) const override;
 
 private:
   // Of a line's first point among those of the wall.

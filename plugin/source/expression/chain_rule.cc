@@ -42,6 +42,7 @@ Expr chain_rule(const Expr &e, const Rate &rate)
     return derivative_along(e->index, e) * da / partial_derivative(a, e->index);
   case Op::reduction:
   case Op::trace:
+  case Op::pair_fluxes:
   case Op::odd:
   case Op::derivative:
     return with_arguments(e, {da});

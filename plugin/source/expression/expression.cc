@@ -32,7 +32,7 @@ Expr finish(Node node)
     node.space_order = std::max(node.space_order, argument->space_order);
     boost::hash_combine(node.hash, argument->hash);
   }
-  unsigned own_order = 0;
+  unsigned own_order = node.op == Op::pair_fluxes ? 2 : 0;
   for (const auto &[orders, coefficient] : node.derivatives)
     own_order = std::max(own_order, orders[0] + orders[1] + orders[2]);
   node.space_order += own_order;
@@ -356,8 +356,18 @@ Expr apply(Op op, std::vector<Expr> arguments)
   return finish(std::move(node));
 }
 
+Expr pair_fluxes(unsigned axis, std::shared_ptr<const GridData> resistances, Expr argument)
+{
+  Node node = leaf(Op::pair_fluxes, uses_grid, argument->complex, axis);
+  node.data = std::move(resistances);
+  node.arguments = {argument};
+  return is_zero(argument) ? argument : finish(node);
+}
+
 Expr with_arguments(const Expr &e, std::vector<Expr> arguments)
 {
+  if (e->op == Op::pair_fluxes)
+    return pair_fluxes(e->index, e->data, arguments[0]);
   if (e->op == Op::derivative)
     return differentiate(e->derivatives, arguments[0], e->symbol);
   if (e->op == Op::reduction)
@@ -453,6 +463,7 @@ Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)
   case Op::odd:
   case Op::reduction:
   case Op::trace:
+  case Op::pair_fluxes:
   case Op::derivative:
     return evaluate(e->arguments[0], point, time);
   case Op::series:

@@ -29,6 +29,8 @@ enum class Op
   reduction,
   // The argument on the wall whose number is the index, from all along that wall's axis.
   trace,
+  // dx(a*dx(argument)) along the axis `index`, as PairFluxes takes it. The data are the links' 1/a.
+  pair_fluxes,
   // A time series at the first argument. It is 0, and unread, where the second is 0.
   series,
   // The unit impulse along an axis.
@@ -116,6 +118,7 @@ struct GridData
   double refinement_to_see = 0;
   bool is_layered = false; // its file gives the values on both sides of an interface
   std::function<Array<double>(const Grid &, const Communicator &)> on_grid = {};
+  bool is_on_links = false; // each value is a mean from its point to the next
 };
 
 class TimeSeries;
@@ -177,6 +180,7 @@ inline bool is_reduction(const Expr &e, ReductionKind kind)
 }
 // The values on a wall, which lies at this coordinate.
 TGM_EXPORT Expr on_wall(const Expr &e, Wall wall, double coordinate);
+Expr pair_fluxes(unsigned axis, std::shared_ptr<const GridData> resistances, Expr argument);
 // How a derivative node changes the parity.
 Parity flip_of(const Node &node);
 Expr derivative_along(unsigned axis, const Expr &e);

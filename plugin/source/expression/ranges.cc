@@ -138,7 +138,7 @@ Interval Ranges::compute(const Expr &e)
   if (is_constant(e) && !e->complex)
     return {e->value.real(), e->value.real()};
   if (e->arguments.empty() || e->op == Op::reduction || e->op == Op::trace ||
-      e->op == Op::derivative || e->op == Op::odd || e->op == Op::delta)
+      e->op == Op::derivative || e->op == Op::pair_fluxes || e->op == Op::odd || e->op == Op::delta)
     return {};
   if (!e->complex && e->arguments[0]->complex)
     return e->op == Op::abs ? Interval{0} : Interval();

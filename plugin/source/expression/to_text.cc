@@ -51,6 +51,11 @@ std::string text_of(const Expr &e, const std::vector<std::string> &fields, int c
   if (e->op == Op::odd || e->op == Op::trace ||
       (e->op == Op::add && e->arguments[1]->op == Op::impulses))
     return argument(0, context);
+  if (e->op == Op::pair_fluxes)
+  {
+    const std::string derivative = std::string("d") + "xyz"[e->index];
+    return derivative + "((" + e->data->name + ")*" + derivative + "(" + argument(0, 0) + "))";
+  }
   if (e->op == Op::add && e->arguments[1]->op == Op::negate)
     return text_of(e->arguments[0] - e->arguments[1]->arguments[0], fields, context, budget);
   for (const Infix &infix : infixes)

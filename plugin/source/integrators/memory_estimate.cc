@@ -2,15 +2,16 @@
 #include "legendre/line_flow.h"
 
 #include "evaluation/grid_evaluator.h"
+#include "evaluation/medium.h"
 #include "model/mesh.h"
 #include "shot/costs.h"
 
 namespace tgm
 {
-double estimate_memory(const StateEquation &equation, const TgmOptions &options)
+namespace
 {
-  if (const Mesh *mesh = equation.mesh.get())
-    return estimate_memory(*mesh->coarse, mesh->options, equation.fields.highest_order());
+double bytes_of_stepping(const StateEquation &equation, const TgmOptions &options)
+{
   if (options.shot)
     return shot::estimate_bytes(equation, *options.shot);
   if (has_open_sides(equation.grid))
@@ -82,5 +83,14 @@ double estimate_memory(const StateEquation &equation, const TgmOptions &options)
   }
   const double n_columns = 3 * (size + n_inputs * n_nodes) * (equation.needs_stages ? 2 : 1);
   return sizeof(Complex) * (n_spectra * n_modes + n_blocks * size * n_columns);
+}
+} // namespace
+
+double estimate_memory(const StateEquation &equation, const TgmOptions &options)
+{
+  if (const Mesh *mesh = equation.mesh.get())
+    return estimate_memory(*mesh->coarse, mesh->options, equation.fields.highest_order());
+  return std::max(bytes_of_stepping(equation, options),
+                  equation.legendre ? 0 : bytes_of_averaging(equation));
 }
 } // namespace tgm

@@ -60,8 +60,9 @@ void Trajectory::build(const Case &asked, const StateEquation &equation)
 std::vector<Expr> Trajectory::start_system(const Case &asked, const StateEquation &equation,
                                            Form form)
 {
-  Compiled compiled = compile(asked.problem, equation, form, asked.method.discretisation,
-                              asked.run.communicator, asked.run.threads);
+  Compiled compiled =
+    compile(asked.problem, equation, form, asked.method.discretisation,
+            dealiasing == Dealiasing::padding, asked.run.communicator, asked.run.threads);
   control.reset();
   integrator.reset();
   map.reset();

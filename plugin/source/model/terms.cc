@@ -116,6 +116,8 @@ TermKind kind_of(const Expr &term)
     return TermKind::nonlinear;
   switch (term->op)
   {
+  case Op::pair_fluxes:
+    return std::max(kind_of(first), TermKind::varying_linear);
   case Op::reduction:
   case Op::trace:
   case Op::odd:

@@ -50,6 +50,7 @@ int symmetry(const Expr &e, unsigned axis,
   case Op::abs:
     return signs[0] * signs[0];
   case Op::trace:
+  case Op::pair_fluxes:
   case Op::odd:
   case Op::negate:
   case Op::sin:

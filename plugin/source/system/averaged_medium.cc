@@ -1,8 +1,8 @@
 #include "system/averaged_medium.h"
 
 #include "analysis/rewriting.h"
-#include "evaluation/cell_averages.h"
 #include "model/terms.h"
+#include "system/conductor.h"
 
 namespace tgm
 {
@@ -32,10 +32,11 @@ unsigned direction_of(const Expr &root)
 class MediumAverager
 {
 public:
-  explicit MediumAverager(const Space &space) : space(space) {}
+  MediumAverager(const Space &space, bool may_pair) : space(space), may_pair(may_pair) {}
 
   Expr averaged_row(const Expr &varying, const Expr &whole_row)
   {
+    conductor = may_pair ? conductor_of(whole_row, space) : Conductor();
     const unsigned order = whole_row->space_order;
     const unsigned across = order == 1 ? direction_of(whole_row) : uses_space;
     const std::vector<Expr> terms = summands(varying);
@@ -58,22 +59,24 @@ public:
   }
 
   // It is the coefficient itself if that does not jump.
-  Expr mean(const Expr &coefficient, unsigned across, bool is_harmonic)
+  Expr mean(const Expr &coefficient, unsigned across, bool is_harmonic,
+            std::optional<unsigned> link_axis = {})
   {
     // A sign or a constant factor needs no array of its own.
     if (coefficient->op == Op::negate ||
         (coefficient->op == Op::multiply && is_constant(coefficient->arguments[0])))
     {
       std::vector<Expr> arguments = coefficient->arguments;
-      arguments.back() = mean(arguments.back(), across, is_harmonic);
+      arguments.back() = mean(arguments.back(), across, is_harmonic, link_axis);
       return arguments == coefficient->arguments ? coefficient
                                                  : with_arguments(coefficient, arguments);
     }
     across &= (1U << space.grid().dimension()) - 1;
-    const auto [found, is_new] = means[is_harmonic ? 1 : 0][across].try_emplace(coefficient);
+    const auto [found, is_new] =
+      means[{across, is_harmonic, link_axis, conductor.coefficient}].try_emplace(coefficient);
     if (is_new)
-      found->second = (is_harmonic ? harmonic_cell_average : cell_average)(
-        with_exact_derivatives(coefficient, space.grid(), {}), across, space);
+      found->second = cell_average(with_exact_derivatives(coefficient, space.grid(), {}),
+                                   {across, is_harmonic, conductor, link_axis}, space);
     has_changed = has_changed || found->second;
     return found->second ? found->second : coefficient;
   }
@@ -91,8 +94,12 @@ private:
       for (const Expr &term : summands(e->arguments[0]))
       {
         const auto [known, unknown] = factors_of(term);
-        sum = sum + mean(known, direction_of(with_arguments(e, {unknown})), true) *
-                      with_averaged_fluxes(unknown);
+        const unsigned across = direction_of(with_arguments(e, {unknown}));
+        std::optional<unsigned> link_axis;
+        for (unsigned a = 0; a < 3; ++a)
+          if (across == 1U << a && (conductor.axes & across) != 0)
+            link_axis = a;
+        sum = sum + mean(known, across, true, link_axis) * with_averaged_fluxes(unknown);
       }
       return with_arguments(e, {sum});
     };
@@ -100,14 +107,19 @@ private:
   }
 
   const Space &space;
-  std::array<std::array<std::unordered_map<Expr, Expr, ExprHash, ExprEqual>, uses_space + 1>, 2>
-    means;
+  bool may_pair;
+  // Of the row at hand.
+  Conductor conductor;
+  using Way = std::tuple<unsigned, bool, std::optional<unsigned>, Expr>;
+  std::map<Way, std::unordered_map<Expr, Expr, ExprHash, ExprEqual>> means;
 };
 } // namespace
 
-std::optional<Problem> with_averaged_medium(const Problem &problem, const Space &space)
+std::optional<Problem> with_averaged_medium(const Problem &problem, const Space &space,
+                                            bool is_padded)
 {
-  MediumAverager averager(space);
+  // Values on walls are lifted by the grid's own derivatives.
+  MediumAverager averager(space, !is_padded && problem.wall_values.empty());
   std::vector<Expr> varying;
   for (unsigned row = 0; row < problem.op.varying.size(); ++row)
     varying.push_back(

@@ -39,6 +39,11 @@ void freeze_medium(System &system)
   system.frozen_blocks = sample_modes(system.frozen, system.discretisation);
 }
 
+bool keeps_medium(Form form)
+{
+  return form == Form::split_operator || form == Form::confined_layers;
+}
+
 void move_medium_to_source(StateEquation &equation)
 {
   for (std::size_t row = 0; row < equation.op.varying.size(); ++row)
@@ -114,7 +119,7 @@ void add_operator(System &system, const Problem &problem, const StateEquation &g
     tighten_fluxes(system.equation, system.space, system.discretisation);
   if (has_stencils || given.legendre)
     return;
-  if (has_medium && form != Form::split_operator && form != Form::confined_layers)
+  if (has_medium && !keeps_medium(form))
     move_medium_to_source(system.equation);
   add_blocks(system, problem, form);
   find_rates(system);
@@ -122,7 +127,8 @@ void add_operator(System &system, const Problem &problem, const StateEquation &g
 } // namespace
 
 Compiled compile(const Problem &problem, const StateEquation &equation, Form form,
-                 Discretisation discretisation, const Communicator &ranks, unsigned threads)
+                 Discretisation discretisation, bool pads_source, const Communicator &ranks,
+                 unsigned threads)
 {
   System system{equation.fields,
                 {},
@@ -136,7 +142,7 @@ Compiled compile(const Problem &problem, const StateEquation &equation, Form for
   // Stencils take their coefficients at the points, as finite differences usually do.
   const std::optional<Problem> averaged =
     discretisation == Discretisation::spectral && !equation.legendre
-      ? with_averaged_medium(problem, system.space)
+      ? with_averaged_medium(problem, system.space, pads_source && !keeps_medium(form))
       : std::nullopt;
   if (has_open_sides(problem.grid))
     add_layers(system, averaged ? *averaged : problem);

@@ -84,7 +84,11 @@ Expr Layers::continued(const Expr &root, bool is_medium) const
         return grid_data(
           {"noise", false, widen(noise_values(Slab(box, ranks), e->value.real()), 1)});
       if (e->op == Op::data)
-        return grid_data({e->data->name, e->complex, widen(e->data->values, e->complex ? 2 : 1)});
+      {
+        GridData wide{e->data->name, e->complex, widen(e->data->values, e->complex ? 2 : 1)};
+        wide.is_on_links = e->data->is_on_links;
+        return grid_data(std::move(wide));
+      }
       if (e->op == Op::callback && (e->uses & uses_grid) != 0)
         return callback(e->uses,
                         [function = e->function, box = box](Point point, double time)

@@ -77,7 +77,8 @@ std::vector<Complex> StateEvaluator::operator()(const Expr &e,
   const auto interpolate = [&](const Expr &part) -> Expr
   {
     if (part->op != Op::field && part->op != Op::derivative && part->op != Op::reduction &&
-        part->op != Op::trace && part->op != Op::data && part->op != Op::noise)
+        part->op != Op::trace && part->op != Op::pair_fluxes && part->op != Op::data &&
+        part->op != Op::noise)
       return nullptr;
     const Parity parity = parity_of(part, equation.fields, space.walls).value_or(0);
     Spectrum spectrum;

@@ -62,7 +62,8 @@ std::optional<StencilRow> uniform_row(const LinearOperator &op, unsigned row, un
 
 bool spreads(const Expr &e)
 {
-  return e->op == Op::derivative || e->op == Op::reduction || e->op == Op::trace;
+  return e->op == Op::derivative || e->op == Op::reduction || e->op == Op::trace ||
+         e->op == Op::pair_fluxes;
 }
 
 Expr with_time_outside(const StateEquation &equation, unsigned row)

@@ -68,5 +68,6 @@ struct Compiled
 // The equation is analyse(problem). It is collective, and throws InputError for values on the grid
 // that the equation cannot have.
 Compiled compile(const Problem &problem, const StateEquation &equation, Form form,
-                 Discretisation discretisation, const Communicator &ranks, unsigned threads);
+                 Discretisation discretisation, bool pads_source, const Communicator &ranks,
+                 unsigned threads);
 } // namespace tgm

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "base/simd.h"
+#include "evaluation/padded_slab.h"
 #include "spectral/multiplier.h"
 #include "spectral/transform.h"
-#include "system/padded_slab.h"
 #include "system/system.h"
 
 namespace tgm

@@ -1,4 +1,4 @@
-#include "system/padded_slab.h"
+#include "evaluation/padded_slab.h"
 
 namespace tgm
 {
