@@ -1,4 +1,4 @@
-"""Runs the benchmarks, and rewrites their sections of the performance page."""
+"""Runs the benchmarks, and rewrites their sections of benchmarks/results.md."""
 
 import argparse
 import os
@@ -23,7 +23,8 @@ import stepper
 import work_precision
 from report import machine, rewrite
 
-ROOT = Path(__file__).resolve().parent.parent
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent
 
 # Each takes the build and image directories, and whether to run only a token of its work. It
 # returns its figures, and the list of what TGM lost to peers, if it has any.
@@ -51,16 +52,22 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build directory")
-    parser.add_argument("--docs", type=Path, default=ROOT / "docs", help="where the page is")
+    parser.add_argument("--docs", type=Path, default=HERE, help="the folder of results.md")
     parser.add_argument("--small", action="store_true", help="tiny runs without peers, as a test")
     arguments = parser.parse_args()
     # "targets" is the first section's name in version 0.1.
     arguments.sections = ["baselines" if name == "targets" else name for name in arguments.sections]
     for name in set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section '{name}'; choose from {', '.join(SECTIONS)}")
-    if arguments.small and arguments.docs.resolve() == ROOT / "docs":
+    if arguments.small and arguments.docs.resolve() == HERE:
         parser.error("the figures of --small mean nothing; give --docs a copy of the page")
     return arguments
+
+
+def page_in(folder: Path) -> Path:
+    """A copy of the page from version 0.2 or earlier is named performance.md."""
+    page, older = folder / "results.md", folder / "performance.md"
+    return older if older.exists() and not page.exists() else page
 
 
 def main() -> int:
@@ -71,9 +78,10 @@ def main() -> int:
         print(f"Section {name}", flush=True)
         begin = time.time()
         try:
+            (docs / "images").mkdir(exist_ok=True)
             figures, lost = SECTIONS[name](build, docs / "images", arguments.small)
             blocks = {name: f"{figures}\n\n{machine(build)}"} | ({f"lost {name}": lost} if lost else {})
-            rewrite(docs / "performance.md", blocks)
+            rewrite(page_in(docs), blocks)
             print(f"Rewrote section {name} after {time.time() - begin:.0f} s", flush=True)
         except (OSError, ValueError, subprocess.CalledProcessError) as error:
             details = getattr(error, "stderr", None) or ""

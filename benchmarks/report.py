@@ -1,4 +1,4 @@
-"""Markdown, plots, and the generated blocks of the performance page."""
+"""Markdown, plots, and the generated blocks of results.md."""
 
 import os
 import platform

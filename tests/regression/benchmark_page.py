@@ -17,7 +17,7 @@ BLOCK = re.compile(r"<!-- ([a-z -]+) -->\n(.*?)<!-- end \1 -->", re.DOTALL)
 class Page(unittest.TestCase):
     def test_rewrites_the_chosen_sections(self):
         stale = BLOCK.sub(
-            r"<!-- \1 -->\nstale\n<!-- end \1 -->", (ROOT / "docs/performance.md").read_text()
+            r"<!-- \1 -->\nstale\n<!-- end \1 -->", (ROOT / "benchmarks/results.md").read_text()
         )
         stale += "<!-- other -->\nstale\n<!-- end other -->\n"
         sections = ["baselines", "release", "default-steps", "media", "shots", "flow", "convection", "step-cost", "work-precision"]
@@ -26,13 +26,12 @@ class Page(unittest.TestCase):
         sections += ["stepper", "mesh"] * has_stepper + ["python"] * has_python
         with tempfile.TemporaryDirectory() as directory:
             docs = Path(directory)
-            (docs / "images").mkdir()
-            (docs / "performance.md").write_text(stale)
+            (docs / "results.md").write_text(stale)
             options = ["--small", "--build", sys.argv[1], "--docs", docs]
             subprocess.run(
                 [sys.executable, ROOT / "benchmarks/main.py", *options, *sections], check=True
             )
-            page = (docs / "performance.md").read_text()
+            page = (docs / "results.md").read_text()
             images = re.findall(r"\]\((images/.*)\)", page)
             self.assertEqual([(docs / name).read_bytes()[1:4] for name in images], [b"PNG"] * 2)
 
