@@ -9,17 +9,60 @@ be near E.
 
 Left out are blocks that call `cd` or `cmake`, parameters that `include` or load a missing file, and
 any block directly after the line `<!-- not tested -->`.
+
+The relative links of those pages, CONTRIBUTING.md and benchmarks/results.md must lead to a file,
+and their anchors to a heading.
 """
 
 import re
 import shlex
 import subprocess
+import unittest
 
 from driver_case import PROJECT, DriverCase
 
 BLOCK = re.compile(r"^(<!-- not tested -->\n+)?```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 DRIVER = re.compile(r"\s*(tgm|(\./)?build/tgm|\./run(?! +--tests)) ")
 NAMED_FILE = re.compile(r"^\s*include +(\S+)|([\w./-]+\.(?:so|csv|h5))\b", re.MULTILINE)
+MANUAL = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text())
+
+
+def links(page):
+    """The targets of the relative links and pictures, as (file, anchor). The anchor may be empty."""
+    text = re.sub(r"`[^`]*`", "", prose(page))
+    for target in re.findall(r"\]\((?!\w+:)([^)]*)\)", text):
+        path, _, anchor = target.partition("#")
+        yield page.parent / path if path else page, anchor
+
+
+def anchors(page):
+    """As GitHub makes them from the headings. One that is taken gets -1, -2 and so on."""
+    found = set()
+    for heading in re.findall(r"^#+ +(.*)", prose(page), re.MULTILINE):
+        anchor = base = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+        n = 0
+        while anchor in found:
+            n += 1
+            anchor = f"{base}-{n}"
+        found.add(anchor)
+    return found
+
+
+class Links(unittest.TestCase):
+    def test_relative_links_resolve(self):
+        n_links = 0
+        for page in [*MANUAL, PROJECT / "CONTRIBUTING.md", PROJECT / "benchmarks/results.md"]:
+            for file, anchor in links(page):
+                n_links += 1
+                with self.subTest(page=page.name, file=file.name, anchor=anchor):
+                    self.assertTrue(file.exists(), f"{file} is missing")
+                    if anchor:
+                        self.assertIn(anchor, anchors(file))
+        self.assertGreater(n_links, 0)
 
 
 class Docs(DriverCase):
@@ -54,7 +97,7 @@ class Docs(DriverCase):
 
     def test_pages(self):
         n_commands = 0
-        for page in [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]:
+        for page in MANUAL:
             folder = self.folder / page.stem
             folder.mkdir()
             for shipped in "parameter_files", "examples":
