@@ -106,6 +106,22 @@ class Interfaces(ExactCase):
                 self.assertLess(errors[1], min(errors[0] / 10, 1e-3))
                 self.assertAlmostEqual(errors[2], errors[0], delta=1e-10)
 
+    def test_air_and_water_stay_stable_between_open_sides(self):
+        bubble = dict(
+            dimension=2,
+            points=32,
+            boundary="open",
+            definitions="is_air = (x - 0.5)^2 + (y - 0.47)^2 < 0.03; rho = if(is_air, 1e-3, 1); c = if(is_air, 0.25, 1)",
+            left="dt(u,2)/(rho*c^2) - dx(dx(u)/rho) - dy(dy(u)/rho)",
+            initial="u = (x - 0.2)*exp(-300*((x - 0.2)^2 + (y - 0.2)^2))",
+            integrals="square = u^2",
+            end=20,
+            step=20,
+        )
+        self.solve(bubble)
+        first, *_, last = self.table("diagnostics.csv")
+        self.assertLess(last["square"], 1e-2 * first["square"])
+
     def test_air_and_water_at_a_dipping_interface(self):
         stripes = dict(
             dimension=2,

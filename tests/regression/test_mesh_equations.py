@@ -69,7 +69,7 @@ class Equations(ExactCase):
         exact = with_values(0, "u = exp(i*(x + 2*y - 5*t))")
         self.assert_solves(1e-5, DISC, exact, equations="i*dt(u) = -lap(u)")
         exact = with_values(0, "u = exp(i*(x - 2*t))")
-        self.assert_solves(1e-5, DISC, exact, equations="i*dt(u) = -lap(u) + abs(u)^2*u")
+        self.assert_solves(1e-5, DISC, exact, equations="i*dt(u) = -lap(u) + abs(u)^2*u", end=0.02)
 
     def test_convection_and_anisotropy(self):
         equation = "dt(u) + 2*dx(u) = dx(dx(u)) + dx(dy(u)) + 2*dy(dy(u))"

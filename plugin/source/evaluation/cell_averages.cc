@@ -131,13 +131,8 @@ void average_along(unsigned a, const Axis &axis, FineValues &fine, const Communi
                        return b == a ? weights[j] : PointWeights{{j, 1}};
                      });
   };
-  Array<double> values;
-  if (fine.slab.grid.axis(a).points == 1)
-    values = by_weights(std::vector(axis.points, PointWeights{{0, 1}}));
-  else
-    values = by_weights(kernel_weights(fine.slab, axis, a, box_kernel, 1));
-
-  if (fine.slab.grid.axis(a).points > 1 && !ranks.any(!all_finite(values.data(), values.size())))
+  Array<double> values = by_weights(kernel_weights(fine.slab, axis, a, box_kernel, 1));
+  if (!ranks.any(!all_finite(values.data(), values.size())))
   {
     const Array<double> sharp =
       by_weights(kernel_weights(fine.slab, axis, a, sinc_kernel, kernel_reach));
@@ -244,12 +239,17 @@ Expr cell_average(const Expr &coefficient, const Averaging &how, const Space &sp
     if (is_across && may_dip)
       share_cut_nodes(coefficient, fine);
     for (unsigned a = 0; a < grid.dimension(); ++a)
-      if (((how.across >> a & 1U) != 0) == is_across)
+      if (((how.across >> a & 1U) != 0) == is_across && fine.slab.grid.axis(a).points > 1)
         average(a);
     if (inverts)
       invert(fine.values);
   }
-  GridData data{to_text(coefficient), coefficient->complex, std::move(fine.values)};
+  // Along an axis on which it does not vary, it has had one value so far.
+  const auto source_of = [&](unsigned a, std::size_t j) {
+    return PointWeights{{fine.slab.grid.axis(a).points > 1 ? j : 0, 1}};
+  };
+  GridData data{to_text(coefficient), coefficient->complex,
+                resampled(fine.values, fine.slab.grid, grid, fine.width, ranks, source_of)};
   data.zero_walls = zero_walls(data, grid, ranks);
   data.is_on_links = how.link_axis.has_value();
   return grid_data(std::move(data));

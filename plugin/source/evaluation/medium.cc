@@ -78,21 +78,23 @@ Array<double> real_values(const Expr &e, const Space &space)
   return sample(Space(space.grid(), false, space.communicator, space.threads), e, 0);
 }
 
+// Null if it has none.
+Expr factor_on_links(const Expr &coefficient)
+{
+  Expr found;
+  visit(coefficient, [&](const Expr &e) { found = e->data && e->data->is_on_links ? e : found; });
+  return found;
+}
+
 // The means of 1/a from each point to the next, if a has a factor that is given on those links. Its
 // other factors are smooth, such as a layer's stretching.
 std::shared_ptr<const GridData> resistances_of(const Expr &a, unsigned axis, const Space &space)
 {
-  Expr on_links;
-  const Expr smooth = substitute(a,
-                                 [&](const Expr &e) -> Expr
-                                 {
-                                   if (!e->data || !e->data->is_on_links)
-                                     return nullptr;
-                                   on_links = e;
-                                   return constant(1);
-                                 });
+  const Expr on_links = factor_on_links(a);
   if (!on_links)
     return nullptr;
+  const Expr smooth =
+    substitute(a, [&](const Expr &e) { return e == on_links ? constant(1) : nullptr; });
   Array<double> values = real_values(smooth, space);
   const Array<double> next = at_neighbours(values, axis, 1, space);
   for (std::size_t k = 0; k < values.size(); ++k)
@@ -307,7 +309,21 @@ std::vector<StateEquation> frozen_equations(const StateEquation &equation, const
   std::vector<std::vector<Complex>> settings(1);
   for (const Expr &coefficient : coefficients)
     settings[0].push_back(average(values.emplace_back(sample(space, coefficient, 0)), space));
-  for (const Array<double> &own : values)
+  // Pair fluxes are local. Their rates go with a/m at one point, far below the product of the
+  // means.
+  std::vector<Expr> telling = coefficients;
+  if (const auto flux = std::find_if(coefficients.begin(), coefficients.end(), factor_on_links);
+      flux != coefficients.end())
+  {
+    settings.clear();
+    for (const Expr &coefficient : coefficients)
+      telling.push_back(coefficient * *flux);
+  }
+  for (std::size_t c = 0; c < telling.size(); ++c)
+  {
+    const Array<double> product =
+      c < values.size() ? Array<double>() : sample(space, telling[c], 0);
+    const Array<double> &own = c < values.size() ? values[c] : product;
     for (unsigned part = 0; part < space.width(); ++part)
       for (const double sign : {-1, 1})
       {
@@ -324,6 +340,7 @@ std::vector<StateEquation> frozen_equations(const StateEquation &equation, const
         if (std::find(settings.begin(), settings.end(), setting) == settings.end())
           settings.push_back(setting);
       }
+  }
 
   std::vector<StateEquation> equations;
   for (const std::vector<Complex> &setting : settings)

@@ -26,7 +26,8 @@ double largest_value(const Expr &e, const Space &space);
 void tighten_fluxes(StateEquation &equation, const Space &space, Discretisation discretisation);
 
 // The left-hand side with its coefficients held fixed: first at their means, and then at the values
-// of each point where one of them is least or largest.
+// of each point where one of them is least or largest. With coefficients on links, the means are
+// left out.
 std::vector<StateEquation> frozen_equations(const StateEquation &equation, const Space &space);
 
 // Their blocks, for some waves from the longest to the shortest that the discretisation sees.

@@ -115,10 +115,10 @@ Conductor conductor_of(const Expr &row, const Space &space)
   {
     if (!may_jump(flux.coefficient) || !has_finite_resistance(flux.coefficient, space))
       return {};
-    if (jump_together(mass, flux, space))
-      conductor = {conductor.coefficient ? conductor.coefficient : flux.coefficient,
-                   conductor.axes | 1U << flux.axis};
+    if (!conductor.coefficient && jump_together(mass, flux, space))
+      conductor.coefficient = flux.coefficient;
+    conductor.axes |= 1U << flux.axis;
   }
-  return conductor;
+  return conductor.coefficient ? conductor : Conductor();
 }
 } // namespace tgm
