@@ -5,7 +5,6 @@
 #include "case/point_tables.h"
 #include "data/csv_cells.h"
 #include "data/data_file.h"
-#include "data/repeated_end.h"
 #include "model/walls.h"
 
 #include <regex>

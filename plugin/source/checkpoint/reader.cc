@@ -125,7 +125,7 @@ private:
   Place place_of(const std::string &dataset) const
   {
     const auto lock = lock_file_libraries();
-    const Hdf5Handle opened(H5Dopen2(*file, dataset.c_str(), H5P_DEFAULT));
+    const Hdf5Handle opened = open_dataset(*file, dataset);
     return {H5Dget_offset(*opened), H5Dget_storage_size(*opened)};
   }
 

@@ -14,12 +14,6 @@ namespace tgm
 {
 namespace
 {
-// "Time (s)", "time [s]" and "time/s" give "time".
-std::string simplified(const std::string &name)
-{
-  return fold(name.substr(0, name.find_first_of("([/", 1)));
-}
-
 bool is_time(const std::string &name)
 {
   return simplified(name) == "t" || simplified(name) == "time" || simplified(name) == "times";
@@ -158,6 +152,11 @@ void take_values(Names &names, const DataRequest &request, bool value_is_default
                    " after the file's name.");
 }
 } // namespace
+
+std::string simplified(const std::string &name)
+{
+  return fold(name.substr(0, name.find_first_of("([/", 1)));
+}
 
 bool is_expected_column(const std::string &name, const DataRequest &request)
 {

@@ -62,6 +62,10 @@ Expr read_array_data(const ArrayFile &file, DataRequest request);
 // One that a program gives. Unless its dimensions have names, a field must have the grid's shape.
 Expr read_given_array(StoredArray array, const DataRequest &request);
 
+// Warns if a field has as many points as a periodic axis, but its last one repeats its first, as
+// linspace(0, L, N) makes it. It is collective.
+void warn_of_repeated_end(const GridData &data, const DataRequest &request);
+
 // The array with the roles that the request names, and at the time that it picks. `times` are
 // those of the file, or null.
 StoredArray selected(StoredArray array, const StoredArray *times, const DataRequest &request);
@@ -107,6 +111,9 @@ std::vector<std::size_t> find_axes(const std::vector<std::string> &names, const 
 std::optional<std::size_t> find_time(const std::vector<std::string> &names,
                                      const std::vector<std::string> &units,
                                      const DataRequest &request, const std::string &file);
+
+// "Time (s)", "time [s]" and "time/s" give "time".
+std::string simplified(const std::string &name);
 
 // Whether choose_columns() looks for this name.
 bool is_expected_column(const std::string &name, const DataRequest &request);

@@ -77,11 +77,6 @@ private:
   std::size_t size;
 };
 
-Hdf5Handle open_dataset(hid_t group, const std::string &name)
-{
-  return Hdf5Handle(H5Dopen2(group, name.c_str(), H5P_DEFAULT));
-}
-
 Extents shape_of(hid_t dataset)
 {
   const Hdf5Handle space(H5Dget_space(dataset));
@@ -115,31 +110,30 @@ bool read_box(hid_t dataset, const Box &box, const char *member, double *values)
   return H5Dread(dataset, *type, *memory, *space, H5P_DEFAULT, values) >= 0;
 }
 
-StoredArray open_values(hid_t group, const std::string &name, const std::string &path,
-                        const DataRequest &request)
+StoredArray values_in(const Hdf5Handle &dataset, const std::string &name, const std::string &path,
+                      const DataRequest &request)
 {
-  const auto dataset = std::make_shared<const Hdf5Handle>(open_dataset(group, name));
-  const Hdf5Handle type(H5Dget_type(**dataset));
+  const Hdf5Handle type(H5Dget_type(*dataset));
   const H5T_class_t kind = H5Tget_class(*type);
   const std::vector<const char *> members = complex_members(*type);
   StoredArray array;
   array.label = "The dataset " + quote(name) + " of " + quote(path);
   array.complex = !members.empty();
-  if (!*dataset)
+  if (!dataset)
     throw InputError(array.label + " is a link to a file or a dataset that is absent.");
   // h5py's booleans are an enumeration.
   if (!array.complex && kind != H5T_FLOAT && kind != H5T_INTEGER && kind != H5T_ENUM)
     throw InputError(array.label + " does not hold numbers.");
-  check_hdf5_storage(**dataset, array.label, request.warn);
-  array.shape = shape_of(**dataset);
-  array.unit = Attribute(**dataset, "units").text();
+  check_hdf5_storage(*dataset, array.label, request.warn);
+  array.shape = shape_of(*dataset);
+  array.unit = Attribute(*dataset, "units").text();
   array.fetch = [=, label = array.label](const Box &box, bool imaginary, double *values)
   {
-    if (!read_box(**dataset, box, members.empty() ? nullptr : members[imaginary ? 1 : 0], values))
-      throw InputError(label + " cannot be read. " + why_unreadable(**dataset));
+    if (!read_box(*dataset, box, members.empty() ? nullptr : members[imaginary ? 1 : 0], values))
+      throw InputError(label + " cannot be read. " + why_unreadable(*dataset));
   };
   unpack(array, {kind == H5T_INTEGER, H5Tget_size(*type), false, {}},
-         [&](const char *attribute) { return Attribute(**dataset, attribute).stored(); });
+         [&](const char *attribute) { return Attribute(*dataset, attribute).stored(); });
   return array;
 }
 
@@ -170,13 +164,13 @@ std::vector<Dimension> dimensions_of(hid_t dataset, const std::string &path,
       if (dimensions[d].role == '\0' && !name.empty())
         dimensions[d] = {name, role_of(name), nullptr};
     // Whole numbers that stand for no axis only count the samples.
-    if (has_values && shape_of(*scale) == Extents{shape[d]} &&
-        (dimensions[d].role != '\0' || H5Tget_class(*Hdf5Handle(H5Dget_type(*scale))) == H5T_FLOAT))
-      dimensions[d].coordinates =
-        std::make_shared<const StoredArray>(open_values(dataset, scales[d], path, request));
-    else if (has_values && shape_of(*scale) != Extents{shape[d]})
+    const bool may_count = H5Tget_class(*Hdf5Handle(H5Dget_type(*scale))) != H5T_FLOAT;
+    if (has_values && shape_of(*scale) != Extents{shape[d]})
       request.warn("The scale " + quote(scales[d]) + " of " + quote(path) +
                    " is not as long as its dimension, and gives no coordinates.");
+    else if (has_values && (dimensions[d].role != '\0' || !may_count))
+      dimensions[d].coordinates =
+        std::make_shared<const StoredArray>(values_in(scale, scales[d], path, request));
   }
   return dimensions;
 }
@@ -222,8 +216,9 @@ Expr read_hdf5_data(const std::string &path, const DataRequest &asked, bool matl
                  {}};
   file.open = [&](std::size_t k)
   {
-    StoredArray array = open_values(*group, file.names[k], path, request);
-    array.dimensions = dimensions_of(*open_dataset(*group, file.names[k]), path, request);
+    const Hdf5Handle dataset = open_dataset(*group, file.names[k]);
+    StoredArray array = values_in(dataset, file.names[k], path, request);
+    array.dimensions = dimensions_of(*dataset, path, request);
     array.by_columns = matlab;
     return array;
   };

@@ -105,7 +105,7 @@ void check_hdf5_storage(hid_t dataset, const std::string &label,
         boost::replace_all_copy(std::string(pattern.data()), "%b", "0"), "%%", "%");
     };
     const Hdf5Handle file = open_source_file(dataset, first_of(file_name));
-    const Hdf5Handle source(H5Dopen2(*file, first_of(name).c_str(), H5P_DEFAULT));
+    const Hdf5Handle source = open_dataset(*file, first_of(name));
     if (!source || depth == deepest_source)
       throw InputError(label + " is virtual, and its source " + quote(name.data()) + " in " +
                        quote(file_name.data()) + " is missing.");

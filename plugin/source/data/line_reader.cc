@@ -9,7 +9,6 @@
 #include <array>
 #include <cerrno>
 #include <cstring>
-#include <iterator>
 
 namespace tgm
 {
@@ -92,14 +91,7 @@ void LineReader::detect_encoding()
 
 void LineReader::decode()
 {
-  const auto unit_at = [&](std::size_t first)
-  {
-    char32_t value = 0;
-    for (std::size_t k = 0; k < unit; ++k)
-      value =
-        value << 8U | static_cast<unsigned char>(raw[first + (big_endian ? k : unit - 1 - k)]);
-    return value;
-  };
+  const auto unit_at = [&](std::size_t k) { return unsigned_at(&raw[k], unit, big_endian); };
   std::size_t done = 0;
   if (unit == 1)
     text.append(raw, 0, done = raw.size());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <fstream>
 #include <optional>
 #include <string>
@@ -8,6 +9,14 @@ namespace tgm
 {
 // Throws InputError, with the system's reason.
 std::ifstream open_input(const std::string &path);
+
+inline std::uint64_t unsigned_at(const char *bytes, std::size_t n, bool big_endian)
+{
+  std::uint64_t bits = 0;
+  for (std::size_t k = 0; k < n; ++k)
+    bits = bits << 8U | static_cast<unsigned char>(bytes[big_endian ? k : n - 1 - k]);
+  return bits;
+}
 
 // The lines of a text, one at a time. UTF-16 and UTF-32 become UTF-8, other bytes are kept, and a
 // byte-order mark is dropped. Lines may end in any system's way. Throws InputError.

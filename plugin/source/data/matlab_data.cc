@@ -40,10 +40,9 @@ bool is_whole(const std::string &path)
   for (std::size_t n = 0; end + 8 <= size; ++n)
   {
     limit_arrays(n + 1, path);
-    file.seekg(end + 4);
-    end += 8;
-    for (int k = 0; k < 4; ++k)
-      end += static_cast<std::streamoff>(file.get()) << 8 * (big_endian ? 3 - k : k);
+    std::array<char, 8> tag{};
+    file.seekg(end).read(tag.data(), tag.size());
+    end += 8 + static_cast<std::streamoff>(unsigned_at(&tag[4], 4, big_endian));
   }
   return end <= size;
 }

@@ -127,9 +127,9 @@ public:
     if (!group_name.empty() && nc_inq_grp_full_ncid(root, group_name.c_str(), &group) != NC_NOERR)
       throw InputError(quote(path) + " has no group " + quote(group_name) + ".");
     const std::vector<Variable> own = variables_of(group);
+    visible = own;
     // A group may use the dimensions of those around it.
-    for (int outer = group, status = NC_NOERR; status == NC_NOERR;
-         status = nc_inq_grp_parent(outer, &outer))
+    for (int outer = group; nc_inq_grp_parent(outer, &outer) == NC_NOERR;)
       for (const Variable &variable : variables_of(outer))
         visible.push_back(variable);
     for (const Variable &variable : visible)

@@ -26,14 +26,6 @@ struct NumberType
   bool complex;
 };
 
-std::uint64_t bits_at(const char *bytes, std::size_t n, bool big_endian)
-{
-  std::uint64_t bits = 0;
-  for (std::size_t k = 0; k < n; ++k)
-    bits = bits << 8U | static_cast<unsigned char>(bytes[big_endian ? k : n - 1 - k]);
-  return bits;
-}
-
 template <typename Number, typename Bits>
 double as(Bits bits)
 {
@@ -54,7 +46,7 @@ double half_precision(std::uint64_t bits)
 
 double number_at(const char *bytes, const NumberType &type)
 {
-  const std::uint64_t bits = bits_at(bytes, type.bytes, type.big_endian);
+  const std::uint64_t bits = unsigned_at(bytes, type.bytes, type.big_endian);
   const std::uint64_t sign = std::uint64_t(1) << (8 * type.bytes - 1);
   if (type.kind == 'f')
     return type.bytes == 8   ? as<double>(bits)
@@ -136,7 +128,7 @@ std::optional<StoredArray> parse_npy(const NpyBytes &bytes, const std::string &l
   require(std::string_view(lead.data(), 6) == npy_signature && lead[6] >= 1 && lead[6] <= 3,
           "is not in version 1, 2 or 3 of NumPy's format");
   const std::size_t header_start = lead[6] == 1 ? 10 : 12;
-  const std::size_t header_size = bits_at(&lead[8], header_start - 8, false);
+  const std::size_t header_size = unsigned_at(&lead[8], header_start - 8, false);
   require(header_size <= longest_npy_header, "has a longer header than the limit of 64 kB");
   const std::size_t data_start = header_start + header_size;
   require(data_start <= bytes.size, "is cut short");

@@ -1,6 +1,5 @@
-#include "data/repeated_end.h"
-
 #include "base/text.h"
+#include "data/data_file.h"
 
 namespace tgm
 {

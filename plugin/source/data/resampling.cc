@@ -105,15 +105,17 @@ double sum(const PointWeights &stencil, const double *line, std::size_t stride)
   return total;
 }
 
-// Calls visit(the line's first value, the number of its plane, its place in the plane).
-template <typename Visit>
-void for_each_line(const Samples &samples, unsigned a, const Visit &visit)
+// Calls visit(line, other_line) with the first values of each line along axis a. The two differ
+// only in their points along that axis.
+template <typename Other, typename Visit>
+void for_each_line(const Samples &samples, Other &other, unsigned a, const Visit &visit)
 {
   const std::size_t stride = samples.stride(a);
-  const std::size_t plane_size = stride * samples.points[a];
+  const std::size_t plane_size = samples.stride(a + 1);
+  const std::size_t other_size = other.stride(a + 1);
   for (std::size_t plane = 0; plane * plane_size < samples.values.size(); ++plane)
     for (std::size_t k = 0; k < stride; ++k)
-      visit(&samples.values[plane * plane_size + k], plane, k);
+      visit(&samples.values[plane * plane_size + k], &other.values[plane * other_size + k]);
 }
 
 // Calls visit(first, n) for the stretches of values that belong to these points of axis a.
@@ -230,10 +232,9 @@ double refinement_to_see(const Samples &samples, const Samples &on_grid, unsigne
     if (gap >= spacing || !is_in_box(fit.positions[j]))
       continue;
     const PointWeights back = polynomial_weights(axis, fit.positions[j]);
-    for_each_line(samples, a,
-                  [&](const double *line, std::size_t plane, std::size_t k)
+    for_each_line(samples, on_grid, a,
+                  [&](const double *line, const double *kept)
                   {
-                    const double *kept = &on_grid.values[plane * axis.points * stride + k];
                     if (std::abs(sum(back, kept, stride) - line[j * stride]) > allowed)
                       spacing = gap;
                   });
@@ -246,9 +247,6 @@ std::pair<Samples, bool> resample(const Samples &samples, unsigned a, const Axis
 {
   Samples result = resized(samples, a, axis.points);
   const std::size_t stride = samples.stride(a);
-  const auto store = [&](std::size_t plane, std::size_t j, std::size_t k, double value)
-  { result.values[(plane * axis.points + j) * stride + k] = value; };
-
   const double allowed = agreement * samples.range();
   bool smooth = true;
   for (std::size_t j = 0; smooth && j < axis.points; ++j)
@@ -256,14 +254,14 @@ std::pair<Samples, bool> resample(const Samples &samples, unsigned a, const Axis
     const Rules rules(fit, axis, axis.coordinate(j));
     const PointWeights best = rules.best();
     const PointWeights second_best = rules.second_best();
-    for_each_line(samples, a,
-                  [&](const double *line, std::size_t plane, std::size_t k)
+    for_each_line(samples, result, a,
+                  [&](const double *line, double *new_line)
                   {
                     const double value = sum(best, line, stride);
                     const double doubt = std::abs(value - sum(second_best, line, stride));
                     smooth =
                       smooth && doubt <= allowed + 1e-9 * std::abs(line[0]) && std::isfinite(value);
-                    store(plane, j, k, value);
+                    new_line[j * stride] = value;
                   });
   }
   smooth = !samples.ranks.any(!smooth);
@@ -272,12 +270,13 @@ std::pair<Samples, bool> resample(const Samples &samples, unsigned a, const Axis
     const Rules rules(fit, axis, axis.coordinate(j));
     const PointWeights cubic = rules.polynomial(4);
     const std::array<std::size_t, 2> beside = rules.neighbours();
-    for_each_line(samples, a,
-                  [&](const double *line, std::size_t plane, std::size_t k)
+    for_each_line(samples, result, a,
+                  [&](const double *line, double *new_line)
                   {
                     const auto [least, most] =
                       std::minmax(line[beside[0] * stride], line[beside[1] * stride]);
-                    store(plane, j, k, std::fmin(std::fmax(sum(cubic, line, stride), least), most));
+                    const double value = sum(cubic, line, stride);
+                    new_line[j * stride] = std::fmin(std::fmax(value, least), most);
                   });
   }
   return {std::move(result), smooth};

@@ -84,7 +84,7 @@ bool is_time_unit(const std::string &text)
   const std::optional<Unit> unit = parse_unit(text);
   const std::string plain = trim(unbracketed(text));
   const std::size_t end = plain.find_first_of("/* ");
-  return unit && unit->is_time() && (end == std::string::npos || plain.find(" since ") == end);
+  return unit && unit->base == "s" && (end == std::string::npos || plain.find(" since ") == end);
 }
 
 std::string unit_in_name(const std::string &name)

@@ -12,8 +12,6 @@ struct Unit
   std::string base; // "s", "V"
   double size = 1;
   bool prefixed = false; // as ms is, but not min
-
-  bool is_time() const { return base == "s"; }
 };
 
 // Knows "ms", "[mV]", "Volt" and "days since 2000-01-01". Of "km/h" it takes the first factor.

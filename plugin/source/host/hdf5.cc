@@ -35,6 +35,11 @@ Hdf5Handle open_hdf5_file(const std::string &path)
   return Hdf5Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, *access));
 }
 
+Hdf5Handle open_dataset(hid_t group, const std::string &name)
+{
+  return Hdf5Handle(H5Dopen2(group, name.c_str(), H5P_DEFAULT));
+}
+
 std::vector<std::string> dataset_names(hid_t group)
 {
   std::vector<std::string> names;
@@ -60,7 +65,7 @@ std::vector<std::pair<std::string, std::vector<double>>> read_hdf5_snapshot(cons
   std::vector<std::pair<std::string, std::vector<double>>> datasets;
   for (const std::string &name : dataset_names(*file))
   {
-    const Hdf5Handle dataset(H5Dopen2(*file, name.c_str(), H5P_DEFAULT));
+    const Hdf5Handle dataset = open_dataset(*file, name);
     std::vector<double> values(
       dataset ? H5Sget_simple_extent_npoints(*Hdf5Handle(H5Dget_space(*dataset))) : 0);
     if (H5Dread(*dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()) < 0)

@@ -90,8 +90,7 @@ bool Hdf5File::reads_back() const
   return std::all_of(addresses.begin(), addresses.end(),
                      [&](const auto &entry)
                      {
-                       const Hdf5Handle dataset(
-                         H5Dopen2(*opened, entry.first.c_str(), H5P_DEFAULT));
+                       const Hdf5Handle dataset = open_dataset(*opened, entry.first);
                        return dataset && H5Dget_offset(*dataset) == entry.second;
                      });
 }
