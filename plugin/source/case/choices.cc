@@ -8,14 +8,14 @@ auto with_coefficient(LinearOperator (*make)(const Expr &, const Scope &))
 {
   return [make](const Parameters &parameters, const Scope &scope)
   {
-    return parameters.parse("Equation/Coefficient", [&](const Text &text)
+    return parameters.parse(part::coefficient.key, [&](const Text &text)
                             { return make(parse_expression(text, scope), scope); });
   };
 }
 
 LinearOperator general_operator(const Parameters &parameters, const Scope &scope)
 {
-  return parameters.parse("Equation/Left hand side",
+  return parameters.parse(part::left_hand_side.key,
                           [&](const Text &text) { return parse_operator(text, scope); });
 }
 } // namespace

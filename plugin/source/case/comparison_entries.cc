@@ -7,7 +7,7 @@ namespace tgm
 {
 namespace
 {
-// These return the variant's own spelling.
+// Both setters return the variant's own spelling.
 
 std::string set_tgm_variant(const std::string &variant, TgmOptions &options)
 {

@@ -1,151 +1,19 @@
 #include "case/simulation.h"
 
 #include "base/parallel.h"
+#include "case/data_items.h"
+#include "case/data_usage.h"
 #include "case/paths.h"
 #include "case/point_tables.h"
-#include "data/csv_cells.h"
-#include "data/data_file.h"
 #include "model/walls.h"
 
-#include <regex>
 #include <utility>
 
 namespace tgm
 {
 namespace
 {
-namespace fs = std::filesystem;
-
-constexpr std::size_t most_items = 256;
-
-// name = path:column:selection
-struct Item
-{
-  std::string name;
-  std::string path;
-  std::string column;
-  std::optional<StoredArray> array = {}; // in place of a file
-  Selection selection = {};
-  std::string selection_text = {};
-};
-
-std::string name_in(const std::string &item)
-{
-  return trim(item.substr(0, item.find('=')));
-}
-
-// Takes ":axes=tzx", ":at t=0.5" and ":at index=3" off the text's end.
-Selection take_selection(std::string &text)
-{
-  static const std::regex option(R"(:\s*(axes|at\s+t|at\s+index)\s*=\s*([^"'/]*))");
-  constexpr std::size_t longest_option = 100;
-  Selection selection;
-  for (std::size_t colon = text.rfind(':'); colon != std::string::npos; colon = text.rfind(':'))
-  {
-    const std::string last = text.substr(colon, longest_option);
-    std::smatch found;
-    if (!std::regex_match(last, found, option))
-      break;
-    const std::string key = fold(found.str(1));
-    const std::string value = trim(found.str(2));
-    const std::optional<Complex> number = as_number(value);
-    const auto is_once = [&](char c) { return std::count(value.begin(), value.end(), c) == 1; };
-    if (key == "axes" && selection.axes.empty() && !value.empty() &&
-        value.find_first_not_of("txyz") == std::string::npos &&
-        std::all_of(value.begin(), value.end(), is_once))
-      selection.axes = value;
-    else if (key != "axes" && !selection.picks_time() && number && is_finite(*number) &&
-             number->imag() == 0 && (key == "att" || std::floor(number->real()) == number->real()))
-      (key == "att" ? selection.time : selection.index) = number->real();
-    else
-      throw InputError(quote(last) + " is not understood. Write ':axes=' with the letters t, x, y "
-                                     "and z, and ':at t=0.5' or ':at index=3', each once at most.");
-    text = trim(text.substr(0, colon));
-  }
-  return selection;
-}
-
-Item parse_item(const std::string &text, const std::vector<std::string> &files)
-{
-  const std::size_t equals = text.find('=');
-  if (equals == std::string::npos)
-    throw InputError(quote(text) + " is not of the form name = file, or name = file:column. A path "
-                                   "that holds a comma needs double quotes.");
-  std::string rest = trim(text.substr(equals + 1));
-  const std::string whole = rest;
-  const Selection selection = take_selection(rest);
-  const std::string selection_text = whole.substr(rest.size());
-  std::string path = take_path(rest);
-  std::error_code unreachable;
-  // The colon of a Windows drive picks no column.
-  if (const std::size_t colon = path.rfind(':'); rest.empty() && colon != std::string::npos &&
-                                                 path.compare(colon, 2, ":\\") != 0 &&
-                                                 !fs::exists(locate(path, files), unreachable))
-  {
-    rest = path.substr(colon);
-    path = trim(path.substr(0, colon));
-  }
-  if (!rest.empty() && (rest[0] != ':' || rest.size() == 1))
-    throw InputError(quote(rest) + " cannot follow the file's name. Write file:column.");
-  rest = trim(rest.erase(0, 1));
-  return {name_in(text), fs::absolute(locate(path, files)), take_path(rest), {}, selection,
-          selection_text};
-}
-
-// How the other keys use a name. A factor is NaN if the uses differ in it.
-struct Usage
-{
-  DataRequest::Use use = DataRequest::Use::none;
-  double value_factor = 1;
-  double time_factor = 1;
-};
-
-// Of the name at tokens[k]. It sees the factors in 0.001*f(1000*t) and f(t/60)/1000.
-Usage usage_at(const std::vector<Token> &tokens, std::size_t k, bool has_points)
-{
-  const auto is = [&](std::size_t at, const char *text)
-  { return at < tokens.size() && tokens[at].text == text; };
-  const auto factor = [&](std::size_t number, std::size_t sign)
-  {
-    const bool found = number < tokens.size() && tokens[number].kind == Token::Kind::number &&
-                       !is(number + 1, "^") && (number > sign || !is(number - 1, "/"));
-    const double value = found ? as_number(tokens[number].text).value_or(1).real() : 1;
-    return is(sign, "*") ? value : is(sign, "/") && number > sign ? 1 / value : 1;
-  };
-  if (is(k - 2, "points") && is(k - 1, "(") && is(k + 1, ",") && has_points)
-    return {DataRequest::Use::points};
-  const bool called = is(k + 1, "(");
-  std::size_t end = k + 1;
-  // Arguments are short, and a search without a bound would be quadratic.
-  for (int depth = 0; called && end < k + 50 && (depth > 0 || end == k + 1); ++end)
-    depth += is(end, "(") ? 1 : is(end, ")") ? -1 : 0;
-  return {called ? DataRequest::Use::series : DataRequest::Use::field,
-          factor(k - 2, k - 1) * factor(end + 1, end),
-          called ? factor(k + 2, k + 3) * factor(end - 2, end - 3) : 1};
-}
-
-Usage usage_of(const std::string &name, const Parameters &parameters, bool has_points)
-{
-  Usage all;
-  for (const Parameters::Declaration &declaration : parameters.declarations())
-  {
-    const std::vector<Token> &tokens = parameters.lexed(declaration.key).tokens();
-    for (std::size_t k = 0; declaration.key != data_key && k < tokens.size(); ++k)
-    {
-      if (tokens[k].text != name)
-        continue;
-      const Usage one = usage_at(tokens, k, has_points);
-      if (all.use < one.use)
-        all = one;
-      else if (all.use == one.use)
-        all = {one.use, one.value_factor == all.value_factor ? one.value_factor : NAN,
-               one.time_factor == all.time_factor ? one.time_factor : NAN};
-    }
-  }
-  return all;
-}
-
-DataRequest request_for(const Item &item, const Grid &grid, const Parameters &parameters,
+DataRequest request_for(const DataItem &item, const Grid &grid, const Parameters &parameters,
                         bool has_points, Host &host)
 {
   const Usage usage = usage_of(item.name, parameters, has_points);
@@ -166,7 +34,7 @@ DataRequest request_for(const Item &item, const Grid &grid, const Parameters &pa
           has_points && usage.use == DataRequest::Use::series};
 }
 
-Expr load_own_part(const Item &item, const DataRequest &request)
+Expr load_own_part(const DataItem &item, const DataRequest &request)
 {
   // The run's whole need is estimated later, when the equation is known.
   if (static_cast<double>(Slab(request.grid, request.ranks).size()) * sizeof(Complex) >
@@ -188,7 +56,7 @@ Expr load_own_part(const Item &item, const DataRequest &request)
 
 // The ranks meet once, where the reader first needs them or else at its end. If one has failed
 // by then, all do.
-Expr load(const Item &item, DataRequest request)
+Expr load(const DataItem &item, DataRequest request)
 {
   bool has_met = false;
   request.meet = [&]
@@ -210,17 +78,8 @@ Expr load(const Item &item, DataRequest request)
   }
 }
 
-bool mentions(const Parameters &parameters, const std::string &word)
-{
-  for (const Parameters::Declaration &declaration : parameters.declarations())
-    for (const Token &token : parameters.lexed(declaration.key).tokens())
-      if (declaration.key != data_key && token.text == word)
-        return true;
-  return false;
-}
-
 // With what only all ranks together know of it, and a way to read its file again.
-Expr completed(const Expr &e, const Item &item, const DataRequest &request)
+Expr completed(const Expr &e, const DataItem &item, const DataRequest &request)
 {
   if (!e->data)
     return e;
@@ -239,32 +98,7 @@ Expr completed(const Expr &e, const Item &item, const DataRequest &request)
   return grid_data(std::move(data));
 }
 
-void refuse_to_overwrite(const fs::path &path, const fs::path &output)
-{
-  static const std::regex written(
-    R"((solution-\d+|statistics)\.(csv|h5)|(probes|diagnostics|integrals|comparison|(signed-)?spectrum-\d+)\.csv|checkpoint\.h5)");
-  std::error_code absent;
-  const fs::path target = fs::canonical(path, absent);
-  if (std::regex_match(target.filename().string(), written) &&
-      fs::equivalent(target.parent_path(), output, absent))
-    throw InputError("The run would overwrite " + quote(path.string()) +
-                     ", which it starts from. Copy the file, or choose another Output/Directory.");
-}
 } // namespace
-
-std::string with_absolute_paths(const std::string &data, const std::vector<std::string> &files)
-{
-  std::vector<std::string> items = split_paths(data);
-  for (std::size_t k = 0; k < std::min(items.size(), most_items); ++k)
-    Mistakes().attempt(
-      [&]
-      {
-        const Item item = parse_item(items[k], files);
-        items[k] = item.name + " = " + path_item(item.path) +
-                   (item.column.empty() ? "" : ":" + path_item(item.column)) + item.selection_text;
-      });
-  return join(items, ", ");
-}
 
 void read_data(const Input &asked, const Grid *grid, Scope &scope, Host &host, Mistakes &mistakes)
 {
@@ -273,21 +107,21 @@ void read_data(const Input &asked, const Grid *grid, Scope &scope, Host &host, M
   for (const auto &given : asked.arrays)
     items.push_back(given.first);
   for (const std::string &text : split_paths(parameters.text(data_key)))
-    if (asked.arrays.count(name_in(text)) == 0)
+    if (asked.arrays.count(name_of_item(text)) == 0)
       items.push_back(text);
   if (items.empty())
     return;
-  if (items.size() > most_items)
-    parameters.refuse(data_key,
-                      "It has more items than the limit of " + std::to_string(most_items) + ".");
+  if (items.size() > most_data_items)
+    parameters.refuse(data_key, "It has more items than the limit of " +
+                                  std::to_string(most_data_items) + ".");
   const bool has_points = scope.definitions.count("points") == 0 && mentions(parameters, "points");
   for (const std::string &text : items)
   {
     const auto read = [&](const std::string & /*whole*/)
     {
       const auto given = asked.arrays.find(text);
-      const Item item =
-        given == asked.arrays.end() ? parse_item(text, {""}) : Item{text, "", "", given->second};
+      const DataItem item = given == asked.arrays.end() ? parse_data_item(text, {""})
+                                                        : DataItem{text, "", "", given->second};
       check_new_name(item.name, scope);
       if (grid == nullptr)
         throw ConsequentError("Data need a grid.");
@@ -305,7 +139,7 @@ void read_data(const Input &asked, const Grid *grid, Scope &scope, Host &host, M
       scope.data[item.name] = completed(data, item, request);
     };
     if (!mistakes.attempt([&] { parameters.parse(data_key, read); }))
-      refuse_name(name_in(text), scope);
+      refuse_name(name_of_item(text), scope);
   }
 }
 } // namespace tgm

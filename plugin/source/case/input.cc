@@ -1,9 +1,10 @@
 #include "case/input.h"
 
 #include "case/constants.h"
+#include "case/data_items.h"
 #include "case/paths.h"
 #include "case/plugins.h"
-#include "case/point_tables.h"
+#include "case/probe_points.h"
 
 #include <filesystem>
 
@@ -86,16 +87,14 @@ Input read_input(const std::string &file, const std::vector<Assignment> &overrid
   parameters.assign(file, assignments, mistakes, host);
   change_constants(parameters, overrides);
   parameters.respell(libraries_key, libraries);
-  parameters.respell(probes_key,
-                     with_absolute_table(parameters.text(probes_key),
-                                         anchors(assignment_to(probes_key, assignments), file)));
-  parameters.respell(
-    part::mesh_file.key,
-    with_absolute_path(parameters.text(part::mesh_file.key),
-                       anchors(assignment_to(part::mesh_file.key, assignments), file)));
-  parameters.respell(data_key,
-                     with_absolute_paths(parameters.text(data_key),
-                                         anchors(assignment_to(data_key, assignments), file)));
+  const auto make_absolute = [&](const char *key, const auto &with_absolute)
+  {
+    parameters.respell(
+      key, with_absolute(parameters.text(key), anchors(assignment_to(key, assignments), file)));
+  };
+  make_absolute(probes_key, with_absolute_table);
+  make_absolute(part::mesh_file.key, with_absolute_path);
+  make_absolute(data_key, with_absolute_paths);
   return asked;
 }
 } // namespace tgm

@@ -5,7 +5,7 @@
 // Every key, with its default and its meaning.
 namespace tgm
 {
-// Those that several files know of. `part` names the others.
+// The keys that several files name, apart from the ones in `part`.
 constexpr const char *libraries_key = "Additional shared libraries";
 constexpr const char *constants_key = "Constants";
 constexpr const char *definitions_key = "Definitions";
@@ -44,7 +44,7 @@ bool leaves_steps_open(const Parameters &parameters);
 // Whether there is noise, or an assignment after each step.
 bool needs_fixed_steps(const Parameters &parameters);
 
-// With the tolerance that a run takes, or else its step, where those are left open. A file that
+// With the tolerance that a run takes, or else its step, if the user left them open. A file that
 // sets all these keys gives the same run.
 Parameters with_steps_spelled_out(Parameters parameters);
 } // namespace tgm

@@ -90,8 +90,8 @@ std::vector<std::string> Parameters::nearest_keys(const std::string &key) const
 {
   const auto section_of = [](const std::string &path)
   { return fold(path.substr(0, path.rfind('/') + 1)); };
-  // Matching the name alone also finds a key that was put in the wrong subsection. Those of its
-  // own subsection come first, to win ties.
+  // Matching the name alone also finds a key that was put in the wrong subsection. The keys of
+  // its own subsection come first, to win ties.
   std::vector<std::string> names;
   for (const Declaration &declaration : declared)
     names.insert(section_of(declaration.key) == section_of(key) ? names.begin() : names.end(),

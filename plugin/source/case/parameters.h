@@ -30,7 +30,7 @@ public:
   // Gives a key the same value in other words, or the one that its default stands for.
   void respell(const std::string &key, const std::string &value);
 
-  // Those of the file's syntax and keys, which a run and prm_text() raise.
+  // The mistakes in the file's syntax and keys, which a run and prm_text() raise.
   const Mistakes &mistakes() const { return mistakes_; }
 
   bool is_set(const std::string &key) const { return origins.count(key) > 0; }

@@ -1,5 +1,6 @@
 #include "case/paths.h"
 
+#include "base/characters.h"
 #include "base/text.h"
 
 #include <tgm/exceptions.h>
@@ -7,20 +8,20 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
+#include <regex>
 
 namespace tgm
 {
 namespace
 {
-// The accented letters of Western code pages are the Unicode characters of the same numbers.
+namespace fs = std::filesystem;
+
+// An accented letter has one number in the Western code pages and in Unicode.
 std::string from_latin1(const std::string &text)
 {
   std::string converted;
   for (const char c : text)
-    if (const auto byte = static_cast<unsigned char>(c); byte < 0x80)
-      converted += c;
-    else
-      converted += {static_cast<char>(0xC0U | byte >> 6U), static_cast<char>(byte & 0xBFU)};
+    append_character(converted, static_cast<unsigned char>(c));
   return converted;
 }
 } // namespace
@@ -72,7 +73,6 @@ std::string path_item(const std::string &path)
 
 std::filesystem::path locate(const std::string &path, const std::vector<std::string> &files)
 {
-  namespace fs = std::filesystem;
   if (path.empty())
     throw InputError("A file name is missing.");
   const std::string slashed = boost::replace_all_copy(path, "\\", "/");
@@ -93,5 +93,17 @@ try
 catch (const InputError &)
 {
   return item;
+}
+
+void refuse_to_overwrite(const fs::path &path, const fs::path &output)
+{
+  static const std::regex written(
+    R"((solution-\d+|statistics)\.(csv|h5)|(probes|diagnostics|integrals|comparison|(signed-)?spectrum-\d+)\.csv|checkpoint\.h5)");
+  std::error_code absent;
+  const fs::path target = fs::canonical(path, absent);
+  if (std::regex_match(target.filename().string(), written) &&
+      fs::equivalent(target.parent_path(), output, absent))
+    throw InputError("The run would overwrite " + quote(path.string()) +
+                     ", which it starts from. Copy the file, or choose another Output/Directory.");
 }
 } // namespace tgm

@@ -23,4 +23,7 @@ std::filesystem::path locate(const std::string &path, const std::vector<std::str
 
 // One path as an item, which is absolute. A text that is no such item is kept.
 std::string with_absolute_path(const std::string &item, const std::vector<std::string> &files);
+
+// Throws if an input is among the files that a run writes into the directory `output`.
+void refuse_to_overwrite(const std::filesystem::path &path, const std::filesystem::path &output);
 } // namespace tgm

@@ -1,41 +1,19 @@
 #include "case/point_tables.h"
 
-#include "case/paths.h"
-#include "case/values.h"
+#include "base/text.h"
 #include "data/csv_table.h"
 #include "data/data_file.h"
 #include "data/units.h"
 
-#include <regex>
+#include <tgm/exceptions.h>
+
+#include <set>
 
 namespace tgm
 {
 namespace
 {
 constexpr std::size_t most_points = 100'000;
-
-void require_inside(const Point &point, const Grid &grid, const std::string &name)
-{
-  for (unsigned a = 0; a < grid.dimension(); ++a)
-    if (point[a] < grid.axis(a).lower || point[a] > grid.axis(a).upper)
-      throw InputError("The point " + name + " lies outside the grid.");
-}
-
-Point parse_point(const std::string &text, const Simulation &simulation)
-{
-  const Grid &grid = simulation.problem.grid;
-  const std::vector<std::string> coordinates = split(text, ',');
-  if (coordinates.size() != grid.dimension())
-    throw InputError("The point " + quote(text) +
-                     " must have one coordinate per axis. Commas separate coordinates, and "
-                     "semicolons points, with no parentheses around them.");
-  Point point{};
-  for (unsigned a = 0; a < grid.dimension(); ++a)
-    point[a] = parse_number(coordinates[a], simulation.scope);
-  if (!simulation.problem.mesh)
-    require_inside(point, grid, quote(text));
-  return point;
-}
 
 // A first row without one sound number looks like a row of units. This throws if it has digits in
 // place of a coordinate's unit, and returns a warning if it has an unknown word there.
@@ -58,13 +36,19 @@ std::string check_skipped_lines(const CsvTable &table, const std::vector<std::si
 }
 } // namespace
 
+void require_inside(const Point &point, const Grid &grid, const std::string &name)
+{
+  for (unsigned a = 0; a < grid.dimension(); ++a)
+    if (point[a] < grid.axis(a).lower || point[a] > grid.axis(a).upper)
+      throw InputError("The point " + name + " lies outside the grid.");
+}
+
 PointSources read_point_table(const std::string &path, const Grid &grid, bool with_columns,
                               const std::function<void(const std::string &)> &warn)
 {
   std::ifstream file = open_input(path);
   LineReader lines(file, path);
-  CsvTable table(lines, [](const std::string &name)
-                 { return fold(name.substr(0, name.find_first_of("([/"))) == "x"; });
+  CsvTable table(lines, [](const std::string &name) { return simplified(name) == "x"; });
   std::vector<std::size_t> columns = find_axes(table.names(), grid, path);
   for (unsigned a = 0; table.names().empty() && a < table.n_columns(); ++a)
     columns.push_back(a);
@@ -78,7 +62,8 @@ PointSources read_point_table(const std::string &path, const Grid &grid, bool wi
   do
   {
     if (read.places.size() == most_points)
-      throw InputError(quote(path) + " has more points than the limit of 100000.");
+      throw InputError(quote(path) + " has more points than the limit of " +
+                       std::to_string(most_points) + ".");
     Point &point = read.places.emplace_back();
     for (unsigned a = 0; a < grid.dimension(); ++a)
       point[a] = table.real(columns[a]);
@@ -102,30 +87,5 @@ PointSources read_point_table(const std::string &path, const Grid &grid, bool wi
   else if (!doubt.empty())
     warn(doubt);
   return read;
-}
-
-// No number or constant is quoted, or ends in a point and letters.
-bool names_table(const std::string &text)
-{
-  static const std::regex extension(R"(\.[A-Za-z]{2,5}\d?)");
-  const std::size_t point = text.rfind('.');
-  return !text.empty() && (text[0] == '"' || text[0] == '\'' ||
-                           (point != std::string::npos && text.size() - point < 8 &&
-                            std::regex_match(text.substr(point), extension)));
-}
-
-std::string with_absolute_table(const std::string &probes, const std::vector<std::string> &files)
-{
-  return names_table(probes) ? with_absolute_path(probes, files) : probes;
-}
-
-std::vector<Point> read_probe_points(const std::string &text, const Simulation &simulation)
-{
-  if (std::string path = text; names_table(text))
-    return read_point_table(take_path(path), simulation.problem.grid, false,
-                            [&](const std::string &message) { simulation.host.warn(message); })
-      .places;
-  return parse_list(text, ';',
-                    [&](const std::string &one) { return parse_point(one, simulation); });
 }
 } // namespace tgm

@@ -26,46 +26,21 @@ ReadMesh &mesh_reader()
                         RTLD_LAZY | RTLD_GLOBAL);
   void *reader = module != nullptr ? dlsym(module, "tgm_read_mesh") : nullptr;
   if (reader == nullptr)
-    throw InputError("A mesh needs the module " + name + ", which cannot be loaded: " + dlerror() +
-                     ". Build this version of TGM where deal.II is installed (on Debian, "
-                     "libdeal.ii-dev), and add the folder "
-                     "that holds the module to LD_LIBRARY_PATH.");
+    throw InputError(
+      "A mesh needs the module " + name + ", which cannot be loaded: " + dlerror() +
+      ". Build this version of TGM where deal.II is installed (on Debian, "
+      "libdeal.ii-dev), and add the folder that holds the module to LD_LIBRARY_PATH.");
   return *reinterpret_cast<ReadMesh *>(reader);
-}
-
-// deal.II reads no expressions. Its separators are those outside of any bracket.
-std::string with_numbers(const std::string &arguments, const Scope &scope)
-{
-  std::string result;
-  std::string item;
-  const auto finish_item = [&]
-  {
-    const std::string word = fold(item);
-    const bool is_number = !word.empty() && word != "true" && word != "false";
-    result += is_number ? exact_text(parse_number(item, scope)) : word;
-    item.clear();
-  };
-  int depth = 0;
-  for (const char letter : arguments)
-  {
-    depth += letter == '(' ? 1 : letter == ')' ? -1 : 0;
-    if (depth == 0 && (letter == ':' || letter == ';' || letter == ','))
-    {
-      finish_item();
-      result += letter;
-    }
-    else
-      item += letter;
-  }
-  finish_item();
-  return result;
 }
 
 std::vector<unsigned> parse_degrees(const Text &text, const CoarseMesh &coarse, const Scope &scope)
 {
-  std::vector<unsigned> degrees = parse_list(
-    text, ',',
-    [&](const Text &item) { return static_cast<unsigned>(parse_integer(item, scope, 1, 1000)); });
+  // The cells' own limit is far lower, and has a better message.
+  constexpr std::size_t most_parsed = 1000;
+  std::vector<unsigned> degrees =
+    parse_list(text, ',',
+               [&](const Text &item)
+               { return static_cast<unsigned>(parse_integer(item, scope, 1, most_parsed)); });
   if (degrees.size() == 1)
     degrees.resize(scope.fields.size(), degrees[0]);
   if (degrees.size() != scope.fields.size())
@@ -163,7 +138,7 @@ std::shared_ptr<const CoarseMesh> read_coarse_mesh(const Parameters &parameters,
   std::string file = parameters.text(part::mesh_file.key);
   const char *key = file.empty() ? part::mesh_shape.key : part::mesh_file.key;
   const std::string arguments = parameters.parse(part::mesh_arguments.key, [&](const Text &text)
-                                                 { return with_numbers(text, scope); });
+                                                 { return evaluated_arguments(text, scope); });
   std::shared_ptr<const CoarseMesh> coarse;
   const auto read = [&]
   {

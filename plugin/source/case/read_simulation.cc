@@ -25,9 +25,10 @@ double parse_step(const Text &text, const Scope &scope, const TimeSpan &span)
 // Admits every time derivative, so that the other keys can be checked without the real operator.
 Problem stand_in_problem(const Grid &grid, const Scope &scope)
 {
+  constexpr unsigned any_order = 32;
   LinearOperator op;
   for (unsigned f = 0; f < scope.fields.size(); ++f)
-    op.terms.push_back({f, f, 32, no_derivative()});
+    op.terms.push_back({f, f, any_order, no_derivative()});
   return {grid,
           op,
           Fields(scope.fields, op, grid, std::vector(scope.fields.size(), parity_of(grid))),
@@ -134,6 +135,7 @@ private:
 
   void read_constants()
   {
+    constexpr unsigned most_refused = 20;
     unsigned n_refused = 0;
     for (const Text &definition : parameters.lexed(constants_key).split(",;"))
       try
@@ -145,7 +147,7 @@ private:
         if (dynamic_cast<const ConsequentError *>(&error) == nullptr)
           mistakes.add(parameters.place(constants_key) + ": " + error.what());
         refuse_name(definition.sides() ? definition.sides()->first : definition, scope);
-        if (++n_refused == 20)
+        if (++n_refused == most_refused)
           mistakes.raise();
       }
   }
@@ -219,6 +221,7 @@ private:
   {
     const auto number = [&](const Text &text) { return parse_number(text, scope); };
     const auto count = [&](const Text &text) { return parse_integer(text, scope, 0, INT_MAX); };
+    constexpr std::size_t most_threads = 1024;
     Request request;
     const bool has_start = read(part::start_time.key, request.start_time, number);
     has_span = read(part::end_time.key, request.end_time, number) && has_start;
@@ -227,7 +230,7 @@ private:
     has_span = has_span && request.end_time >= request.start_time;
     span = {request.start_time, std::max(request.start_time, request.end_time)};
     read(part::threads.key, request.n_threads,
-         [&](const Text &text) { return parse_integer(text, scope, 0, 1024); });
+         [&](const Text &text) { return parse_integer(text, scope, 0, most_threads); });
     if (request.n_threads == 0)
       request.n_threads = host.n_cores;
     request.has_automatic_step = has_automatic_step(parameters);
@@ -287,8 +290,8 @@ private:
     if (!is_general && !parameters.text(left_key).empty())
       parameters.refuse(left_key, "The operator " + quote(entry.name) +
                                     " would ignore it. Set Operator = general.");
-    if (is_general && parameters.text("Equation/Coefficient") != "1")
-      host.warn(parameters.place("Equation/Coefficient") + ": The operator 'general' ignores it.");
+    if (is_general && parameters.text(part::coefficient.key) != "1")
+      host.warn(parameters.place(part::coefficient.key) + ": The operator 'general' ignores it.");
     const LinearOperator op = entry.make(parameters, scope);
     return parameters.parse(
       is_general ? left_key : part::linear_operator.key, [&](const Text & /*text*/)
@@ -442,7 +445,7 @@ private:
   std::vector<Method> methods;
   std::shared_ptr<const CoarseMesh> coarse_mesh;
   WallTexts walls;
-  std::vector<Axis> kinds; // with Grid/Boundary as it was given
+  std::vector<Axis> kinds; // the axes with only their basis, and Grid/Boundary as it was given
   TimeSpan span{0, 0};
   // Whether these are the user's, and no stand-ins.
   bool has_dimension = false;

@@ -34,10 +34,6 @@ Simulation read_simulation(const Input &asked, Host &host, Mistakes &mistakes);
 
 void warn_of_unused_constants(const Parameters &parameters, const Scope &scope, Host &host);
 
-// The value of Data with absolute paths, which start beside one of `files`. Items that make no
-// sense are kept, for read_data() to refuse.
-std::string with_absolute_paths(const std::string &data, const std::vector<std::string> &files);
-
 // Reads this rank's part of each item into the scope. Without a grid, their names are refused.
 void read_data(const Input &asked, const Grid *grid, Scope &scope, Host &host, Mistakes &mistakes);
 } // namespace tgm

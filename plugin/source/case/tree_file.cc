@@ -87,10 +87,14 @@ std::string whole_text(LineReader &lines)
   }
   boost::replace_all(text, "\u00a0", " ");
   // Boost's parsers recurse at each opening bracket, and take much memory for each item.
+  constexpr long most_brackets = 4000;
+  constexpr long most_tree_items = 100'000;
   const auto count = [&](char c) { return std::count(text.begin(), text.end(), c); };
-  if (count('{') + count('[') + count('<') > 4000 || count(',') + count('=') > 100'000)
-    throw InputError(quote(lines.name()) +
-                     " is past the limit of 4000 opening brackets or 100000 items.");
+  if (count('{') + count('[') + count('<') > most_brackets ||
+      count(',') + count('=') > most_tree_items)
+    throw InputError(quote(lines.name()) + " is past the limit of " +
+                     std::to_string(most_brackets) + " opening brackets or " +
+                     std::to_string(most_tree_items) + " items.");
   return text;
 }
 

@@ -24,7 +24,7 @@ void warn_of_unused_constants(const Parameters &parameters, const Scope &scope, 
   message += unused.size() > most_named ? " and more." : ".";
   const std::string op = fold(parameters.text(part::linear_operator.key));
   if (parameters.text(part::equations.key).empty() && (op == "wave" || op == "diffusion") &&
-      parameters.text("Equation/Coefficient") == "1")
+      parameters.text(part::coefficient.key) == "1")
   {
     const auto likely = std::find_if(unused.begin(), unused.end(),
                                      [](const std::string &name)

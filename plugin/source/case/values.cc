@@ -59,6 +59,33 @@ std::string name_of(Basis basis)
   return basis_names.at(static_cast<std::size_t>(basis));
 }
 
+std::string evaluated_arguments(const std::string &arguments, const Scope &scope)
+{
+  std::string result;
+  std::string item;
+  const auto finish_item = [&]
+  {
+    const std::string word = fold(item);
+    const bool is_number = !word.empty() && word != "true" && word != "false";
+    result += is_number ? exact_text(parse_number(item, scope)) : word;
+    item.clear();
+  };
+  int depth = 0;
+  for (const char letter : arguments)
+  {
+    depth += letter == '(' ? 1 : letter == ')' ? -1 : 0;
+    if (depth == 0 && (letter == ':' || letter == ';' || letter == ','))
+    {
+      finish_item();
+      result += letter;
+    }
+    else
+      item += letter;
+  }
+  finish_item();
+  return result;
+}
+
 std::string memory_text(double bytes)
 {
   const char *unit = "bytes";

@@ -26,6 +26,10 @@ std::string name_of(Boundary boundary);
 Basis parse_basis(const std::string &text);
 std::string name_of(Basis basis);
 
+// Mesh/Arguments with a number for each expression, since deal.II reads none. Only separators
+// outside of parentheses count.
+std::string evaluated_arguments(const std::string &arguments, const Scope &scope);
+
 // "1.5 GB"
 std::string memory_text(double bytes);
 

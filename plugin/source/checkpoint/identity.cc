@@ -1,6 +1,6 @@
 #include "checkpoint/identity.h"
 
-#include "case/point_tables.h"
+#include "case/probe_points.h"
 #include "case/values.h"
 #include "expression/point_sources.h"
 #include "expression/time_series.h"

@@ -1,6 +1,7 @@
 // The module tgm._core. Its types are in python/tgm/_core.pyi.
 
 #include "case/constants.h"
+#include "case/data_items.h"
 #include "case/paths.h"
 #include "host/file_libraries.h"
 #include "python/stepping.h"
@@ -40,14 +41,14 @@ py::dict read_texts(const std::string &path)
   return texts;
 }
 
-// `files` are items of Data by name. They take the place of those that the key has.
+// `files` are items of Data by name. Each replaces the key's item of that name.
 std::string saved_text(const py::tuple &description,
                        const std::map<std::string, std::string> &files)
 {
   Parameters parameters = with_steps_spelled_out(parameters_of(description));
   std::vector<std::string> items;
   for (const std::string &item : split_paths(parameters.text(data_key)))
-    if (files.count(trim(item.substr(0, item.find('=')))) == 0)
+    if (files.count(name_of_item(item)) == 0)
       items.push_back(item);
   for (const auto &[name, path] : files)
     items.push_back(name + " = " + path_item(path));

@@ -1,6 +1,6 @@
 #include "record/options.h"
 
-#include "case/point_tables.h"
+#include "case/probe_points.h"
 #include "case/values.h"
 #include "elements/locator.h"
 #include "host/file_libraries.h"
