@@ -24,7 +24,7 @@ class Parts(TypedDict):
 
 
 def in_order(names: list[str], stem: str) -> list[str]:
-    """Those such as stem-0012, by their numbers."""
+    """The names such as stem-0012, by their numbers."""
     numbered = [name for name in names if name.rpartition("-")[0] == stem]
     return sorted(numbered, key=lambda name: int(name.rpartition("-")[2]))
 
@@ -78,7 +78,7 @@ class Result:
 
     @property
     def times(self) -> Array:
-        """Those of the snapshots."""
+        """The times of the snapshots."""
         return np.array([snapshot["time"] for snapshot in self.summary["snapshots"]], float)
 
     @property
@@ -118,7 +118,7 @@ class Result:
 
     @property
     def signed_spectra(self) -> list[Columns]:
-        """The same with the sign of k, for complex fields in one dimension."""
+        """The spectra with the sign of k, for complex fields in one dimension."""
         names = in_order(list(self._parts["tables"]), "signed-spectrum")
         return [self._table(name) for name in names]
 

@@ -25,15 +25,17 @@ def read_table(path: Path) -> tuple[list[str], Array]:
     return names, np.loadtxt(rows, delimiter=",", ndmin=2) if rows else np.empty((0, len(names)))
 
 
+def with_coordinates_apart(columns: dict[str, Array]) -> Snapshot:
+    return {axis: columns.pop(axis) for axis in "xyz" if axis in columns}, columns
+
+
 def read_csv(path: Path) -> Snapshot:
     names, numbers = read_table(path)
-    columns = dict(zip(names, numbers.T))
-    return {axis: columns.pop(axis) for axis in "xyz" if axis in columns}, columns
+    return with_coordinates_apart(dict(zip(names, numbers.T)))
 
 
 def read_hdf5(path: Path) -> Snapshot:
-    columns = _core.read_hdf5_snapshot(os.fsencode(path))
-    return {axis: columns.pop(axis) for axis in "xyz" if axis in columns}, columns
+    return with_coordinates_apart(_core.read_hdf5_snapshot(os.fsencode(path)))
 
 
 def floats_of(array: ElementTree.Element, file: ElementTree.Element) -> Array:

@@ -22,7 +22,7 @@ class Solver:
 
     @property
     def time(self) -> float:
-        """That of the present state."""
+        """The time of the present state."""
         return self._core.time()
 
     @property

@@ -20,13 +20,6 @@ std::string seal_of(const Checksum &checksum)
   return text.str();
 }
 
-std::size_t length_of(const std::filesystem::path &path)
-{
-  std::error_code error;
-  const std::size_t length = std::filesystem::file_size(path, error);
-  return error ? 0 : length;
-}
-
 void require_readable(const WholeFile &file, const Extent &extent)
 {
   if (!(checksum_of(file.location(), extent.offset, extent.checksum.size) == extent.checksum))
@@ -82,7 +75,7 @@ void seal(WholeFile &file, std::vector<Extent> extents)
   file.forget_cache();
   std::sort(extents.begin(), extents.end(),
             [](const Extent &a, const Extent &b) { return a.offset < b.offset; });
-  extents.push_back({length_of(file.location()), {}});
+  extents.push_back({size_on_disk(file.location()), {}});
   Checksum whole;
   for (const Extent &extent : extents)
   {
@@ -98,7 +91,7 @@ void seal(WholeFile &file, std::vector<Extent> extents)
 
 bool is_sealed(const std::filesystem::path &path)
 {
-  const std::size_t length = length_of(path);
+  const std::size_t length = size_on_disk(path);
   if (length < seal_length)
     return false;
   std::string found(seal_length, 0);

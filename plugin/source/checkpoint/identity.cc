@@ -30,7 +30,7 @@ std::string words_of(const Text &text, const Scope &scope)
   return trim(meaning);
 }
 
-// The same, with the definitions that it uses.
+// words_of() the text, and of the definitions that it uses.
 std::string meaning_of(const Text &text, const Scope &scope)
 {
   std::string meaning = words_of(text, scope);
@@ -44,22 +44,41 @@ std::string meaning_of(const Text &text, const Scope &scope)
   return meaning;
 }
 
-// Terms are summed, so that a checksum does not depend on how the ranks share them.
-std::uint64_t checksum_term(double value, std::uint64_t place)
+// Of numbers from this place on in a longer list. It is a sum, and so does not depend on how the
+// ranks share the list.
+template <typename Numbers>
+std::uint64_t checksum_of_numbers(const Numbers &numbers, std::uint64_t place = 0)
 {
-  std::uint64_t bits = 0;
-  std::memcpy(&bits, &value, sizeof bits);
-  return (bits ^ bits >> 32U) * (2 * place + 1);
+  std::uint64_t sum = 0;
+  for (const double number : numbers)
+  {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &number, sizeof bits);
+    sum += (bits ^ bits >> 32U) * (2 * place++ + 1);
+  }
+  return sum;
+}
+
+void append_samples(const TimeSeries &series, std::size_t n, std::vector<double> &numbers)
+{
+  for (std::size_t k = 0; k < n; ++k)
+    numbers.insert(numbers.end(), {series.sample(k).first, series.sample(k).second});
+}
+
+std::vector<double> flattened(const std::vector<Point> &points)
+{
+  std::vector<double> numbers;
+  for (const Point &point : points)
+    numbers.insert(numbers.end(), point.begin(), point.end());
+  return numbers;
 }
 
 std::string describe(const GridData &data, const Simulation &simulation)
 {
   const Communicator &ranks = simulation.run.communicator;
-  std::uint64_t place = Slab(simulation.problem.grid, ranks).first_point() * (data.complex ? 2 : 1);
-  std::uint64_t sum = 0;
-  for (const double value : data.values)
-    sum += checksum_term(value, place++);
-  const std::vector<std::uint64_t> sums = ranks.gather(sum);
+  const std::size_t first =
+    Slab(simulation.problem.grid, ranks).first_point() * (data.complex ? 2 : 1);
+  const std::vector<std::uint64_t> sums = ranks.gather(checksum_of_numbers(data.values, first));
   return "values with checksum " +
          std::to_string(std::accumulate(sums.begin(), sums.end(), std::uint64_t()));
 }
@@ -67,11 +86,10 @@ std::string describe(const GridData &data, const Simulation &simulation)
 std::string describe(const TimeSeries &series, std::size_t most_samples)
 {
   const std::size_t n = std::min(series.n_samples(), most_samples);
-  std::uint64_t sum = 0;
-  for (std::size_t k = 0; k < n; ++k)
-    sum += checksum_term(series.sample(k).first, 2 * k) +
-           checksum_term(series.sample(k).second, 2 * k + 1);
-  return std::to_string(n) + " samples with checksum " + std::to_string(sum);
+  std::vector<double> numbers;
+  append_samples(series, n, numbers);
+  return std::to_string(n) + " samples with checksum " +
+         std::to_string(checksum_of_numbers(numbers));
 }
 
 // Of points, or of a time series with columns.
@@ -80,19 +98,14 @@ std::string describe_table(const Node &table)
   std::vector<double> numbers;
   if (table.points)
   {
-    for (const Point &place : table.points->places)
-      numbers.insert(numbers.end(), place.begin(), place.end());
+    numbers = flattened(table.points->places);
     for (const auto &column : table.points->columns)
       numbers.insert(numbers.end(), column.second.begin(), column.second.end());
   }
   else
     for (const auto &column : table.series->columns())
-      for (std::size_t k = 0; k < column->n_samples(); ++k)
-        numbers.insert(numbers.end(), {column->sample(k).first, column->sample(k).second});
-  std::uint64_t sum = 0;
-  for (std::size_t k = 0; k < numbers.size(); ++k)
-    sum += checksum_term(numbers[k], k);
-  return "a table with checksum " + std::to_string(sum);
+      append_samples(*column, column->n_samples(), numbers);
+  return "a table with checksum " + std::to_string(checksum_of_numbers(numbers));
 }
 
 // Each item that the equation uses, as "Data/name". A series may have grown since it was `stored`.
@@ -167,15 +180,15 @@ Identity keys_of(const Simulation &simulation)
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (const std::string &key = declaration.key;
         (key.rfind("Equation/", 0) == 0 && key != exact_solution_key) ||
-        is_newer_than_format_1(key) || key == "Output/Probes" || key == "Output/Integrals")
+        is_newer_than_format_1(key) || key == probes_key || key == "Output/Integrals")
       identity[key] = meaning_of(parameters.lexed(key), simulation.scope);
   if (simulation.problem.array_source)
     identity[part::source.key] += ", and a function";
   // Its points count, and not its path, which differs between a cluster's machines.
   if (names_table(parameters.text(probes_key)))
     identity[probes_key] = "a table";
-  identity["Equation/Operator"] =
-    simulation.choices.operators.find(parameters.text("Equation/Operator")).name;
+  identity[part::linear_operator.key] =
+    simulation.choices.operators.find(parameters.text(part::linear_operator.key)).name;
   identity["Output/Time derivatives"] =
     parse_switch(parameters.text("Output/Time derivatives")) ? "true" : "false";
   return identity;
@@ -183,13 +196,11 @@ Identity keys_of(const Simulation &simulation)
 
 constexpr const char *probe_points_key = "Output/Probes/points";
 
-// They may come from a table.
+// By their values, since the key may only name a table.
 std::string describe(const std::vector<Point> &probes)
 {
-  std::uint64_t sum = 0;
-  for (std::size_t k = 0; k < 3 * probes.size(); ++k)
-    sum += checksum_term(probes[k / 3][k % 3], k);
-  return std::to_string(probes.size()) + " points with checksum " + std::to_string(sum);
+  return std::to_string(probes.size()) + " points with checksum " +
+         std::to_string(checksum_of_numbers(flattened(probes)));
 }
 
 // Null unless the checkpoint knows the key, by another value.
@@ -228,7 +239,7 @@ std::string stepping_of(const Simulation &simulation)
     parameters.respell(part::nonlinear_scheme.key, simulation.tgm_options.nonlinear_scheme);
   for (const Parameters::Declaration &declaration : parameters.declarations())
     if (const std::string &key = declaration.key;
-        key.rfind("Time stepping/", 0) == 0 && key != "Time stepping/End time" &&
+        key.rfind("Time stepping/", 0) == 0 && key != part::end_time.key &&
         (key != part::propagator_tolerance.key || simulation.equation.needs_series()))
       meanings.push_back(meaning_of(parameters.lexed(key), simulation.scope));
   return join(meanings, "; ");

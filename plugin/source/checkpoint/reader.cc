@@ -28,9 +28,8 @@ public:
 
   [[noreturn]] void refuse(const std::string &cause) const
   {
-    parameters.refuse("Checkpoint/Resume",
-                      "The checkpoint " + quote(path.string()) + " " + cause +
-                        ". It is left as it is; move it away to start afresh.");
+    parameters.refuse(resume_key, "The checkpoint " + quote(path.string()) + " " + cause +
+                                    ". It is left as it is; move it away to start afresh.");
   }
 
   // In bytes. 0 if it is missing.
@@ -206,6 +205,7 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
     Loader loader(bytes);
     trajectory.exchange(loader);
   }
+  constexpr double rounding_share = 1e-14;
   bool agrees = true;
   for (unsigned c = 0; c < problem.fields.n_components(); ++c)
   {
@@ -216,7 +216,7 @@ void restore_state(CheckpointFile &file, const nlohmann::json &record, double ti
     double largest = 0;
     for (const double value : stored)
       largest = std::max(largest, std::abs(value));
-    const double rounding = 1e-14 * ranks.max(largest);
+    const double rounding = rounding_share * ranks.max(largest);
     for (std::size_t k = 0; k < stored.size(); ++k)
       agrees = agrees && std::abs(held[k] - stored[k]) <= rounding;
   }
@@ -299,10 +299,9 @@ double settle_progress(const nlohmann::json &record, const Simulation &simulatio
   const double time = record.at("time");
   const double reached = snapshots.empty() ? time : std::max(time, snapshots.back().time);
   if (end < reached - steps.rounding())
-    simulation.parameters.refuse("Time stepping/End time",
-                                 exact_text(end) + " lies before t = " + exact_text(reached) +
-                                   ", which the checkpoint " + quote(path.string()) +
-                                   " has reached.");
+    simulation.parameters.refuse(
+      part::end_time.key, exact_text(end) + " lies before t = " + exact_text(reached) +
+                            ", which the checkpoint " + quote(path.string()) + " has reached.");
   if (record.at("stepping") == stepping_of(simulation))
     return time;
   // The final snapshot must show what this run computes.

@@ -60,11 +60,10 @@ std::vector<Hdf5File::Dataset> fields_of(const Problem &problem, const OutputOpt
   const Mesh *mesh = problem.mesh.get();
   const auto shape_of = [&](const Grid &grid)
   {
-    return mesh != nullptr
-             ? decltype(field_shape(grid)){mesh->n_cells_of_all(), mesh->points_per_cell()}
-             : field_shape(grid);
+    return mesh != nullptr ? Extents{mesh->n_cells_of_all(), mesh->points_per_cell()}
+                           : grid_shape(grid);
   };
-  Shape shape = shape_of(problem.grid);
+  Extents shape = shape_of(problem.grid);
   if (problem.complex)
     shape.push_back(2);
   std::vector<Hdf5File::Dataset> datasets;
@@ -132,7 +131,9 @@ public:
       });
     file.reset();
     // One file is easier to keep, so it is worth writing a little again each time.
-    uses_history = ranks.any(uses_history || 8 * grown_bytes > state_bytes);
+    constexpr std::size_t least_state_per_grown_byte = 8;
+    uses_history =
+      ranks.any(uses_history || least_state_per_grown_byte * grown_bytes > state_bytes);
   }
 
 private:

@@ -74,10 +74,11 @@ std::string usage()
     "Options:\n"
     "  --set \"Section/Key=value\"  override a value in the file; may be repeated\n"
     "  --set Constants/D=0.2      change one constant\n";
+  constexpr std::size_t name_width = 27;
   for (const Flag &flag : flags)
     text.append("  ")
       .append(flag.name)
-      .append(27 - flag.name.size(), ' ')
+      .append(name_width - flag.name.size(), ' ')
       .append(flag.meaning)
       .append("\n");
   return text;

@@ -24,7 +24,7 @@ struct AxisFit
   std::size_t count = 0;
   // Whether the last of them lies one period after the first.
   bool closes = false;
-  // Those of the others. Empty if they are the grid's points.
+  // Their coordinates, without a closing one. Empty if they are the grid's points.
   std::vector<double> positions;
   bool wraps = false; // they fill one period
   bool even = false;  // and are evenly spaced in it

@@ -54,7 +54,7 @@ bool is_index(const CsvTable &table, std::size_t column, const DataRequest &requ
          table.counts_rows(column);
 }
 
-// Those of indices are empty, unless the values have no other column.
+// An index column gets an empty name, unless the values have no other column.
 std::vector<std::string> names_of(const CsvTable &table, const DataRequest &request)
 {
   if (table.names().empty())

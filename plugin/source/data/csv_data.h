@@ -6,7 +6,7 @@
 // The ways to read a table. Each starts on its first row, and throws InputError.
 namespace tgm
 {
-// That of the k-th column of values.
+// In the k-th column of values.
 Complex value_in_row(CsvTable &table, const DataColumns &columns, std::size_t k);
 
 // Values in every column from the first on.

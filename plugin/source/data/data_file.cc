@@ -59,7 +59,7 @@ struct Names
     return column;
   }
 
-  // Those that are left, with u_re and u_im as u.
+  // The names that are left, with u_re and u_im as u.
   std::vector<std::string> quantities() const
   {
     std::vector<std::string> sorted = names;

@@ -324,7 +324,7 @@ private:
     return array;
   }
 
-  // Those that the attribute `coordinates` names serve a dimension that has none with a role.
+  // A variable that the attribute `coordinates` names serves a dimension that has none with a role.
   void add_auxiliary_coordinates(StoredArray &array, const Variable &variable,
                                  const DataRequest &request) const
   {

@@ -74,21 +74,4 @@ std::vector<std::pair<std::string, std::vector<double>>> read_hdf5_snapshot(cons
   }
   return datasets;
 }
-
-Shape field_shape(const Grid &grid)
-{
-  Shape shape;
-  for (unsigned a = grid.dimension(); a-- > 0;)
-    shape.push_back(grid.axis(a).points);
-  return shape;
-}
-
-std::string shape_text(const Shape &shape, const char *separator)
-{
-  std::vector<std::string> sizes;
-  sizes.reserve(shape.size());
-  for (const hsize_t size : shape)
-    sizes.push_back(std::to_string(size));
-  return join(sizes, separator);
-}
 } // namespace tgm

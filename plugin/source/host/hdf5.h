@@ -2,8 +2,6 @@
 
 #include "host/file_libraries.h"
 
-#include <tgm/grid.h>
-
 #include <hdf5.h>
 
 #include <string>
@@ -58,9 +56,4 @@ Hdf5Handle open_dataset(hid_t group, const std::string &name);
 std::vector<std::string> dataset_names(hid_t group);
 
 using Shape = std::vector<hsize_t>;
-
-// (z, y, x), without the axes that the grid lacks.
-Shape field_shape(const Grid &grid);
-
-std::string shape_text(const Shape &shape, const char *separator);
 } // namespace tgm

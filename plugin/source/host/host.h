@@ -24,7 +24,7 @@ public:
   void note(const std::string &text) { tell(Message::note, text); }
   void warn(const std::string &text) { tell(Message::warning, text); }
 
-  // The first of those so far, on rank 0.
+  // The first hundred warnings, on rank 0.
   const std::vector<std::string> &warnings() const { return warnings_; }
 
   // Asked between steps. One rank's wish stops all.
@@ -39,7 +39,7 @@ public:
   // this one for ever, so it may have to end them.
   virtual void await_common_failure(const std::string & /*message*/) {}
 
-  // Those that share the run, and those of them that are on this machine.
+  // All ranks that share the run, and the ones on this machine.
   Communicator ranks, neighbours;
   // For a case that does not set Threads.
   unsigned n_cores = 1;

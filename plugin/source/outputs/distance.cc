@@ -89,14 +89,15 @@ double relative_error(const Discrepancy &discrepancy)
   if (!std::isfinite(error + size))
     return HUGE_VAL;
   const double scale = std::max({size, largest, beside});
-  // Two runs may share much of their rounding.
   const bool is_rounding =
-    (size < 2 * error && error < (beside > 0 ? fed_rounding : own_rounding) * scale) ||
-    (size < 30 * error && largest < own_rounding / 10 * beside);
+    size < 2 * error && error < (beside > 0 ? fed_rounding : own_rounding) * scale;
+  // Two runs may share much of their rounding, and then differ by this many times less.
+  constexpr double most_shared = 30;
+  const bool is_shared_rounding =
+    size < most_shared * error && largest < own_rounding / 10 * beside;
   const bool vanishes = size < error / 3 && error < vanishing_error * scale;
-  return error == 0
-           ? 0
-           : error / (is_rounding || vanishes ? scale : std::max(size, fed_rounding * largest));
+  const bool is_zero = is_rounding || is_shared_rounding || vanishes;
+  return error == 0 ? 0 : error / (is_zero ? scale : std::max(size, fed_rounding * largest));
 }
 
 double norm_beside(const Field &field, const std::vector<double> &largest)

@@ -8,7 +8,7 @@ namespace tgm
 // The root of the sum over all ranks of |a - b|^2. An empty b stands for zero.
 TGM_EXPORT double distance(const Communicator &ranks, const Array<double> &a,
                            const Array<double> &b = {});
-// The same for n numbers that each rank has whole. A null b stands for zero.
+// The distance of n numbers that each rank has whole. A null b stands for zero.
 TGM_EXPORT double distance(const double *a, const double *b, std::size_t n);
 
 // How large something is, and how much it varies in space and in time. Norms are root mean squares.

@@ -33,11 +33,11 @@ inline constexpr std::array output_kind_names = {"snapshots", "probes", "statist
 // The numbers that a run gives its user, beside the fields at the end.
 struct Outputs
 {
-  // Whether anything is written at the snapshots' times, which are those of the next two.
+  // Whether anything is written at the snapshots' times, which `interval` and `times` give.
   bool has_snapshots = false;
   double interval = 0;       // the whole time span if only its ends are wanted
   std::vector<double> times; // of more snapshots, the latest first
-  // Of probes and statistics. At 0 the first are read at each step, and the second as needed.
+  // Of probes and statistics. At 0, probes are read at each step, and statistics as needed.
   double probe_interval = 0;
   std::vector<Point> probes;
   std::vector<Statistic> statistics;

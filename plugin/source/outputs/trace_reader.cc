@@ -22,6 +22,8 @@ constexpr double least_probe_share = 0.1;
 // A quantity whose terms cancel, such as a divergence, is weighed by what it gains if the fields
 // change by this share of their variation.
 constexpr double field_change = 0.02;
+// A field has grown if it ends this many times larger than it had been.
+constexpr double notable_growth = 10;
 // What stays after waves have left an open box is mostly what its layers reflect.
 constexpr double least_share_left = 0.05;
 
@@ -109,7 +111,7 @@ void TraceReader::add_column(const std::string &name, const Expr &expression, Ou
   columns.push_back(column);
 }
 
-// The values at the original's points. Those that are singular give way to the mean of the others.
+// The values at the original's points. Near a point source, the mean of the rest stands in.
 Array<double> TraceReader::compared(Array<double> values, double time, unsigned own_width) const
 {
   if (mesh)
@@ -310,7 +312,7 @@ Trace TraceReader::finish()
     const double before = columns[f].swing.largest;
     trace.ends[f].add(trace.time, read_field(f, trace.time, full_sketch));
     largest.push_back(columns[f].swing.largest);
-    trace.has_grown = trace.has_grown || (largest[f] > 10 * before && before > 0);
+    trace.has_grown = trace.has_grown || (largest[f] > notable_growth * before && before > 0);
   }
   const bool has_ended =
     trace.time == original.end_time && all_finite(largest.data(), largest.size());

@@ -28,6 +28,6 @@ py::str text_of(const std::string &text);
 
 py::dict coordinates_of(const Grid &grid);
 
-// As `Parts` in _parts.py has them.
+// As `Parts` in _result.py has them.
 py::dict parts_of(const Results &results);
 } // namespace tgm

@@ -24,10 +24,8 @@ public:
   }
 
   // The curve of integrator k.
-  void add(std::size_t k, const ComparedRuns &runs, ComparisonRows rows)
+  void add(std::size_t k, const ComparedRuns &runs, const ComparisonRows &rows)
   {
-    std::stable_sort(rows.begin(), rows.end(),
-                     [&](const auto &a, const auto &b) { return abscissa(a) < abscissa(b); });
     const std::string block = write_block(rows, &ComparisonRow::error);
     const std::array markers = {7, 5, 9, 13, 11, 15};
     const std::string title =
@@ -41,16 +39,14 @@ public:
     ++n_titles;
   }
 
-  // One part of its error, if that is not just the same curve.
-  void add_part(std::size_t k, const ComparedRuns &runs, ComparisonRows rows,
+  // One part of integrator k's error, unless it would lie on the curve of the whole.
+  void add_part(std::size_t k, const ComparedRuns &runs, const ComparisonRows &rows,
                 double ComparisonRow::*part, const std::string &name)
   {
     const auto differs = [&](const ComparisonRow &row)
     { return !row.blew_up() && row.error > 2 * std::max(row.*part, rounding_level); };
     if (std::none_of(rows.begin(), rows.end(), differs))
       return;
-    std::stable_sort(rows.begin(), rows.end(),
-                     [&](const auto &a, const auto &b) { return abscissa(a) < abscissa(b); });
     curves.push_back(write_block(rows, part) +
                      " using 1:($3 > 0 ? NaN : $2) with lines lw 2 dt '.'" + colour(k) + " title " +
                      gnuplot_string(runs.integrator + "  (" + name + ")"));
@@ -92,8 +88,10 @@ private:
   static std::string colour(std::size_t k) { return " lc " + std::to_string(k + 1); }
 
   // Its columns are the abscissa, the error, and whether the run blew up.
-  std::string write_block(const ComparisonRows &rows, double ComparisonRow::*part)
+  std::string write_block(ComparisonRows rows, double ComparisonRow::*part)
   {
+    std::stable_sort(rows.begin(), rows.end(),
+                     [&](const auto &a, const auto &b) { return abscissa(a) < abscissa(b); });
     std::string name = "$runs" + std::to_string(curves.size());
     blocks << name << " << END\n";
     for (const ComparisonRow &row : rows)
@@ -127,10 +125,11 @@ private:
           << std::floor(std::log10(most)) + 1 << "]\n";
       return out.str();
     }
+    constexpr double least_gap = 0.06; // between two labels, as a share of the axis
     std::vector<std::string> tics;
     double last = 0;
     for (const double place : places)
-      if (place > last * std::pow(most / least, 0.06))
+      if (place > last * std::pow(most / least, least_gap))
       {
         tics.push_back("'" + rounded_text(place, 4) + "' " + exact_text(place));
         last = place;

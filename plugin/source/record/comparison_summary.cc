@@ -18,7 +18,7 @@ std::string with_one_decimal(double order)
   return text.str();
 }
 
-// These give a sentence or nothing. The rows are those of one grid.
+// Each about_ function gives a sentence or nothing. `rows` are all on one grid.
 
 std::string about_time(const std::vector<ComparisonRow> &rows)
 {

@@ -42,14 +42,16 @@ OutputDirectory::OutputDirectory(const std::filesystem::path &path) : lock(path 
     throw RunError("Cannot create the directory " + quote(path.string()) + ": " + error.message() +
                    ".");
   // The ranks of a killed run can take a moment to go. A file system without locks is no error.
-  for (int tries = 0; tries < 100; ++tries)
+  constexpr int most_tries = 100;
+  constexpr std::chrono::milliseconds pause(100);
+  for (int tries = 0; tries < most_tries; ++tries)
   {
     descriptor = open_lock(lock);
     if (flock(descriptor, LOCK_EX | LOCK_NB) == 0 ? is_still_named(descriptor, lock)
                                                   : errno != EWOULDBLOCK && errno != ESTALE)
       return;
     close(descriptor);
-    std::this_thread::sleep_for(std::chrono::milliseconds(100));
+    std::this_thread::sleep_for(pause);
   }
   throw RunError("Another run is writing to " + quote(path.string()) +
                  ". Wait for it, or set another Output/Directory.");

@@ -6,7 +6,6 @@
 #include "record/whole_file.h"
 
 #include <cstring>
-#include <sstream>
 
 namespace tgm
 {
@@ -16,10 +15,15 @@ namespace
 // gets fewer frames, since each costs a transform.
 double frame_interval(const Simulation &simulation)
 {
+  constexpr double frames_of_animation = 60;
+  constexpr double least_lines = 16;
+  constexpr double most_lines = 300;
+  constexpr double points_in_all_lines = 4e6;
   const Problem &problem = simulation.problem;
+  const double n_lines = points_in_all_lines / static_cast<double>(problem.grid.size());
   const double n_frames = problem.grid.dimension() > 1
-                            ? 60
-                            : std::clamp(4e6 / static_cast<double>(problem.grid.size()), 16., 300.);
+                            ? frames_of_animation
+                            : std::clamp(n_lines, least_lines, most_lines);
   const double wanted = (problem.end_time - problem.start_time) / n_frames;
   const double step = simulation.run.time_step;
   return wanted >= step ? step * std::ceil(wanted / step) : step / std::floor(step / wanted);
@@ -64,10 +68,7 @@ public:
       if (map.system().space.communicator.any(!is_finite) ||
           std::any_of(frame.begin(), frame.end(), overflows))
         continue;
-      // A stretch that ran without plots left a gap, which no picture could show.
-      if (const std::size_t n = times.size();
-          n > 0 && moment->time - times[n - 1] >
-                     2.5 * std::max(interval, n > 1 ? times[n - 1] - times[n - 2] : 0))
+      if (follows_gap(moment->time))
       {
         times.clear();
         pixels.clear();
@@ -116,6 +117,15 @@ public:
   }
 
 private:
+  // A stretch that ran without plots leaves a gap, which no picture could show.
+  bool follows_gap(double time) const
+  {
+    constexpr double most_intervals = 2.5;
+    const std::size_t n = times.size();
+    const double last_interval = n > 1 ? times[n - 1] - times[n - 2] : 0;
+    return n > 0 && time - times[n - 1] > most_intervals * std::max(interval, last_interval);
+  }
+
   std::size_t picture_size() const { return picture.size(0) * picture.size(1); }
 
   const float *pixels_of(std::size_t frame, unsigned field) const
@@ -132,34 +142,29 @@ private:
   std::string image(const std::string &file, std::size_t index, std::size_t n_rows, double first,
                     double spacing) const
   {
-    std::ostringstream out;
-    out << "plot '" << file << "' binary array=(" << picture.size(0) << ',' << n_rows
-        << ") skip=" << index * n_rows * picture.size(0) * sizeof(float)
-        << " format='%float' dx=" << exact_text(picture.spacing(0)) << " dy=" << exact_text(spacing)
-        << " origin=(" << exact_text(picture.coordinate(0, 0)) << ',' << exact_text(first)
-        << ") notitle with image\n";
-    return out.str();
+    const std::size_t first_byte = index * n_rows * picture.size(0) * sizeof(float);
+    const BinaryImage drawn{file,
+                            first_byte,
+                            {picture.size(0), n_rows},
+                            {picture.coordinate(0, 0), first},
+                            {picture.spacing(0), spacing}};
+    return drawn.plot_command();
   }
 
-  // An image's rows are evenly spaced, which the frames of a resumed run need not be.
+  // The frames of a resumed run need not be evenly spaced.
   void draw_space_time() const
   {
     const double spacing = times[1] - times[0];
     const auto n_rows = static_cast<std::size_t>(
-      std::min(1200., std::round((times.back() - times[0]) / spacing) + 1));
+      std::min<double>(most_image_rows, std::round((times.back() - times[0]) / spacing) + 1));
     const double row_spacing = (times.back() - times[0]) / static_cast<double>(n_rows - 1);
     const PanelGrid grid(problem.fields.size(), 800, 600);
     std::string data;
     std::string script = colour_map + std::string("set ylabel 't'\n") + grid.begin();
     for (unsigned f = 0; f < problem.fields.size(); ++f)
     {
-      for (std::size_t row = 0, frame = 0; row < n_rows; ++row)
-      {
-        const double time = times[0] + static_cast<double>(row) * row_spacing;
-        while (frame + 1 < times.size() && times[frame + 1] - time < time - times[frame])
-          ++frame;
+      for (const std::size_t frame : nearest_times(times, n_rows))
         data += bytes_of(pixels_of(frame, f), picture_size());
-      }
       script += "set title " + gnuplot_string(title(f)) + "\n" +
                 image("space-time.bin", f, n_rows, times[0], row_spacing);
     }

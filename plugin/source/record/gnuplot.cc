@@ -1,11 +1,12 @@
 #include "record/gnuplot.h"
 
+#include "base/text.h"
 #include "record/whole_file.h"
 
 #include <unistd.h>
 
-#include <array>
 #include <fstream>
+#include <sstream>
 #include <utility>
 
 namespace tgm
@@ -43,6 +44,30 @@ std::string gnuplot_string(const std::string &text)
     else
       quoted += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
   return quoted + "'";
+}
+
+std::string BinaryImage::plot_command(const std::string &style) const
+{
+  std::ostringstream out;
+  out << "plot '" << file << "' binary array=(" << size[0] << ',' << size[1]
+      << ") skip=" << first_byte << " format='%" << type << "' dx=" << exact_text(spacing[0])
+      << " dy=" << exact_text(spacing[1]) << " origin=(" << exact_text(origin[0]) << ','
+      << exact_text(origin[1]) << ") notitle with " << style << '\n';
+  return out.str();
+}
+
+std::vector<std::size_t> nearest_times(const std::vector<double> &times, std::size_t n_rows)
+{
+  const double spacing = (times.back() - times[0]) / static_cast<double>(n_rows - 1);
+  std::vector<std::size_t> places(n_rows);
+  for (std::size_t row = 0, k = 0; row < n_rows; ++row)
+  {
+    const double time = times[0] + static_cast<double>(row) * spacing;
+    while (k + 1 < times.size() && times[k + 1] - time < time - times[k])
+      ++k;
+    places[row] = k;
+  }
+  return places;
 }
 
 Gnuplot::Drawing::Drawing(const std::filesystem::path &directory, const std::string &file)

@@ -3,10 +3,12 @@
 #include "host/host.h"
 #include "host/subprocess.h"
 
+#include <array>
 #include <filesystem>
 #include <list>
 #include <set>
 #include <string>
+#include <vector>
 
 namespace tgm
 {
@@ -17,6 +19,25 @@ std::string gnuplot_string(const std::string &text);
 constexpr const char *colour_map =
   "set xlabel 'x'\nset autoscale xfix\nset autoscale yfix\n"
   "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n";
+
+// Evenly spaced pixels in a binary file, with the first axis running fastest.
+struct BinaryImage
+{
+  std::string file;
+  std::size_t first_byte;
+  std::array<std::size_t, 2> size;
+  std::array<double, 2> origin, spacing;
+  const char *type = "float";
+
+  std::string plot_command(const std::string &style = "image") const;
+};
+
+// An image's rows are evenly spaced, which the rising times need not be. For each of two or more
+// rows that span them, this gives the place of the nearest.
+std::vector<std::size_t> nearest_times(const std::vector<double> &times, std::size_t n_rows);
+
+// A picture over time has at most this many rows.
+constexpr std::size_t most_image_rows = 1200;
 
 // Panels of a size in pixels, two to a row.
 struct PanelGrid

@@ -10,6 +10,14 @@ namespace
 {
 constexpr int format_version = 1;
 
+std::string xdmf_dimensions(const Extents &shape)
+{
+  std::string text;
+  for (const std::size_t extent : shape)
+    text += (text.empty() ? "" : " ") + std::to_string(extent);
+  return text;
+}
+
 class Hdf5Writer : public Observer
 {
 public:
@@ -19,7 +27,7 @@ public:
     for (unsigned a = 0; a < grid.dimension(); ++a)
       datasets.push_back({{"xyz"[a]}, {grid.axis(a).points}});
     for (const std::string &name : layout.names)
-      datasets.push_back({name, field_shape(grid)});
+      datasets.push_back({name, grid_shape(grid)});
   }
 
   std::vector<std::string> snapshot(const Snapshot &snapshot) override
@@ -58,7 +66,7 @@ private:
   void describe(std::ostream &out, double time, const std::string &file) const
   {
     const unsigned dimension = layout.slab.grid.dimension();
-    const std::string mesh = (dimension == 1 ? "1 " : "") + shape_text(datasets.back().shape, " ");
+    const std::string mesh = (dimension == 1 ? "1 " : "") + xdmf_dimensions(datasets.back().shape);
     const auto item = [&](const Hdf5File::Dataset &dataset, const std::string &shape)
     {
       out << "     <DataItem Dimensions=\"" << shape
@@ -70,7 +78,7 @@ private:
         << "DRectMesh\" Dimensions=\"" << mesh << "\"/>\n    <Geometry GeometryType=\"VXVY"
         << (dimension == 3 ? "VZ" : "") << "\">\n";
     for (unsigned a = 0; a < dimension; ++a)
-      item(datasets[a], shape_text(datasets[a].shape, " "));
+      item(datasets[a], xdmf_dimensions(datasets[a].shape));
     if (dimension == 1)
       out << "     <DataItem Dimensions=\"1\" NumberType=\"Float\" Format=\"XML\">0</DataItem>\n";
     out << "    </Geometry>\n";

@@ -15,8 +15,8 @@ Hdf5Handle create_dataset(const Hdf5Handle &file, const Hdf5File::Dataset &datas
   H5Pset_fill_time(*creation, H5D_FILL_TIME_NEVER);
   // Equal runs then give equal files.
   H5Pset_obj_track_times(*creation, false);
-  const Hdf5Handle space(
-    H5Screate_simple(static_cast<int>(dataset.shape.size()), dataset.shape.data(), nullptr));
+  const Shape shape(dataset.shape.begin(), dataset.shape.end());
+  const Hdf5Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
   return Hdf5Handle(H5Dcreate2(*file, dataset.name.c_str(),
                                dataset.of_bytes ? H5T_NATIVE_UINT8 : H5T_NATIVE_DOUBLE, *space,
                                *link, *creation, H5P_DEFAULT));

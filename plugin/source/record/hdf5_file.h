@@ -1,5 +1,6 @@
 #pragma once
 
+#include "data/stored_array.h"
 #include "host/hdf5.h"
 #include "host/relay.h"
 #include "record/whole_file.h"
@@ -17,7 +18,7 @@ public:
   struct Dataset
   {
     std::string name;
-    Shape shape;
+    Extents shape;
     bool of_bytes = false; // or else of doubles
   };
 

@@ -22,10 +22,10 @@ struct Results
   // The snapshots and the statistics, at this rank's points.
   std::map<std::string, Frame> frames;
   std::optional<Grid> grid;
-  // Those of a mesh, which the grid then only surrounds.
+  // The points of a mesh, which the grid then only surrounds.
   std::vector<Point> points;
 
-  // Only rank 0 has these.
+  // Only rank 0 has the next three.
   std::map<std::string, Rows> tables;
   std::vector<ComparedRuns> comparison;
   Summary summary;

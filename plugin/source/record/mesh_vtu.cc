@@ -24,7 +24,7 @@ public:
         parts[part][k] = part_value(snapshot.columns, part, k);
     const std::string text = mesh.vtu(layout.names, parts, snapshot.time);
 
-    // The first of those ranks gives what comes before the pieces, and the last what follows.
+    // The first rank with cells gives what comes before the pieces, and the last what follows.
     const bool has_cells = mesh.n_cells() > 0;
     const bool is_first = ranks.min(has_cells ? ranks.rank() : HUGE_VAL) == ranks.rank();
     const bool is_last = ranks.max(has_cells ? ranks.rank() : -1) == ranks.rank();

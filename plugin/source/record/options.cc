@@ -11,6 +11,10 @@ namespace tgm
 {
 namespace
 {
+// That an interval may give.
+constexpr double most_snapshots = 1e5; // or checkpoints
+constexpr double most_probe_rows = 1e7;
+
 void check_directory(const std::string &text)
 {
   if (text.empty())
@@ -150,7 +154,7 @@ OutputOptions read_output_options(const Simulation &simulation, const Destinatio
   const Problem &problem = simulation.problem;
   const auto read = [&](const char *key, auto &value, const auto &convert)
   { mistakes.attempt([&] { value = parameters.parse(key, convert); }); };
-  const auto interval_of = [&](const char *things, double most = 1e5)
+  const auto interval_of = [&](const char *things, double most = most_snapshots)
   {
     return [&, things, most](const std::string &text)
     { return parse_interval(text, simulation, things, most); };
@@ -171,7 +175,7 @@ OutputOptions read_output_options(const Simulation &simulation, const Destinatio
   read("Output/Formats", formats,
        [&](const std::string &text) { return parse_formats(text, simulation.scope.dimension); });
   read("Output/Interval", output.interval, interval_of("snapshots"));
-  read("Output/Probe interval", output.probe_interval, interval_of("rows", 1e7));
+  read("Output/Probe interval", output.probe_interval, interval_of("rows", most_probe_rows));
   read("Output/Times", output.times,
        [&](const std::string &text) { return parse_times(text, simulation); });
   read(probes_key, output.probes,

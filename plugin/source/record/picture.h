@@ -6,7 +6,7 @@
 namespace tgm
 {
 // The equally spaced points that a plot shows, in the middle slice along z: every few along x and
-// y, and between the points of a Legendre axis or a mesh. Those outside a mesh are not a number.
+// y, and between the points of a Legendre axis or a mesh. Outside a mesh the values are NaN.
 class Picture
 {
 public:

@@ -1,3 +1,4 @@
+#include "host/relay.h"
 #include "record/gnuplot.h"
 #include "record/observers.h"
 #include "record/whole_file.h"
@@ -11,23 +12,28 @@ namespace tgm
 namespace
 {
 constexpr std::size_t most_curves = 8;
-constexpr std::size_t most_rows = 1200;
 
 struct Traces
 {
-  std::vector<double> times;
-  std::vector<std::vector<double>> rows; // a complex value as its modulus
+  double at(std::size_t row, std::size_t probe, std::size_t column) const
+  {
+    return rows[row][probe * n_columns + column];
+  }
+
+  std::size_t n_columns; // of each probe
+  std::vector<double> times = {};
+  std::vector<std::vector<double>> rows = {}; // a complex value as its modulus
 };
 
 // The rows that lie nearest after evenly spaced times, or all if there are few.
 Traces read_traces(const std::filesystem::path &path, const TimeSpan &span,
                    const std::vector<Column> &columns)
 {
-  Traces traces;
+  Traces traces{columns.size()};
   std::ifstream file(path);
   std::string line;
   std::getline(file, line);
-  const double gap = (span.end - span.start) / (4 * most_rows);
+  const double gap = (span.end - span.start) / (4 * most_image_rows);
   while (std::getline(file, line))
   {
     char *cell = line.data();
@@ -56,6 +62,7 @@ struct Across
 
 Across across_of(const std::vector<Point> &points)
 {
+  constexpr double allowed_share = 0.05; // of the spacing
   Across across;
   double longest = 0;
   for (unsigned a = 0; a < 3; ++a)
@@ -65,7 +72,7 @@ Across across_of(const std::vector<Point> &points)
     bool is_even = std::abs(spacing) > longest;
     for (std::size_t p = 0; p < points.size(); ++p)
       is_even &= std::abs(points[p][a] - points[0][a] - static_cast<double>(p) * spacing) <
-                 0.05 * std::abs(spacing);
+                 allowed_share * std::abs(spacing);
     if (is_even)
     {
       across = {{"xyz"[a]}, points[0][a], spacing};
@@ -74,73 +81,77 @@ Across across_of(const std::vector<Point> &points)
   }
   return across;
 }
+
+// A curve for each probe of column c, unless none has a value.
+void plot_traces(std::ostream &out, const Traces &traces, std::size_t c, std::size_t n_probes)
+{
+  bool has_value = false;
+  for (std::size_t r = 0; r < traces.times.size(); ++r)
+    for (std::size_t p = 0; p < n_probes; ++p)
+      has_value = has_value || std::isfinite(traces.at(r, p, c));
+  if (!has_value)
+    return;
+  out << "$traces << END\n";
+  for (std::size_t r = 0; r < traces.times.size(); ++r)
+  {
+    out << traces.times[r];
+    for (std::size_t p = 0; p < n_probes; ++p)
+      out << ' ' << traces.at(r, p, c);
+    out << '\n';
+  }
+  out << "END\nset grid\nset xlabel 't'\nplot for [p=0:" << n_probes - 1
+      << "] $traces using 1:p+2 with lines lw 2 title sprintf('probe %d', p)\n";
+}
+
+// One picture of column c over position and time. It joins the `pixels` of probes.bin.
+void plot_trace_image(std::ostream &out, const Traces &traces, std::size_t c,
+                      const std::vector<Point> &points, std::vector<float> &pixels)
+{
+  const std::vector<double> &times = traces.times;
+  const std::size_t n_probes = points.size();
+  const Across across = across_of(points);
+  const std::size_t n_rows = std::min(times.size(), most_image_rows);
+  const double spacing = (times.back() - times[0]) / static_cast<double>(n_rows - 1);
+  const double left =
+    across.first + std::min(across.spacing, 0.) * static_cast<double>(n_probes - 1);
+  const BinaryImage image{"probes.bin",
+                          pixels.size() * sizeof(float),
+                          {n_probes, n_rows},
+                          {left, times[0]},
+                          {std::abs(across.spacing), spacing}};
+  out << colour_map << "set xlabel '" << across.label << "'\nset ylabel 't'\n"
+      << image.plot_command();
+  for (const std::size_t r : nearest_times(times, n_rows))
+    for (std::size_t j = 0; j < n_probes; ++j)
+      pixels.push_back(
+        static_cast<float>(traces.at(r, across.spacing > 0 ? j : n_probes - 1 - j, c)));
+}
 } // namespace
 
 void plot_probes(Gnuplot &plots, const TimeSpan &span, const std::vector<Column> &columns,
                  const std::vector<Point> &points)
 {
-  const auto [times, rows] = read_traces(plots.directory / "probes.csv", span, columns);
-  if (times.size() < 2)
+  const Traces traces = read_traces(plots.directory / "probes.csv", span, columns);
+  if (traces.times.size() < 2)
     return;
-  const std::size_t n_fields = columns.size();
-  const PanelGrid grid(n_fields, 800, 600);
+  const PanelGrid grid(columns.size(), 800, 600);
   std::ostringstream out;
   out.precision(12);
   out << grid.begin();
-  std::string pixels;
-  for (std::size_t f = 0; f < n_fields; ++f)
+  std::vector<float> pixels;
+  for (std::size_t c = 0; c < columns.size(); ++c)
   {
-    const std::string &name = columns[f].name;
+    const std::string &name = columns[c].name;
     out << "set title "
-        << gnuplot_string((columns[f].complex ? "|" + name + "|" : name) + " at the probes")
+        << gnuplot_string((columns[c].complex ? "|" + name + "|" : name) + " at the probes")
         << '\n';
     if (points.size() <= most_curves)
-    {
-      const auto has_value = [&](const std::vector<double> &row)
-      {
-        bool found = false;
-        for (std::size_t p = 0; p < points.size(); ++p)
-          found = found || std::isfinite(row[p * n_fields + f]);
-        return found;
-      };
-      if (std::none_of(rows.begin(), rows.end(), has_value))
-        continue;
-      out << "$traces << END\n";
-      for (std::size_t r = 0; r < rows.size(); ++r)
-      {
-        out << times[r];
-        for (std::size_t p = 0; p < points.size(); ++p)
-          out << ' ' << rows[r][p * n_fields + f];
-        out << '\n';
-      }
-      out << "END\nset grid\nset xlabel 't'\nplot for [p=0:" << points.size() - 1
-          << "] $traces using 1:p+2 with lines lw 2 title sprintf('probe %d', p)\n";
-      continue;
-    }
-    const Across across = across_of(points);
-    const std::size_t n_rows = std::min(rows.size(), most_rows);
-    const double spacing = (times.back() - times[0]) / static_cast<double>(n_rows - 1);
-    out << colour_map << "set xlabel '" << across.label << "'\nset ylabel 't'\n"
-        << "plot 'probes.bin' binary array=(" << points.size() << ',' << n_rows
-        << ") skip=" << pixels.size() << " format='%float' dx=" << std::abs(across.spacing)
-        << " dy=" << spacing << " origin=("
-        << across.first + std::min(across.spacing, 0.) * static_cast<double>(points.size() - 1)
-        << ',' << times[0] << ") notitle with image\n";
-    for (std::size_t k = 0, r = 0; k < n_rows; ++k)
-    {
-      const double time = times[0] + static_cast<double>(k) * spacing;
-      while (r + 1 < times.size() && times[r + 1] - time < time - times[r])
-        ++r;
-      for (std::size_t j = 0; j < points.size(); ++j)
-      {
-        const std::size_t p = across.spacing > 0 ? j : points.size() - 1 - j;
-        const auto pixel = static_cast<float>(rows[r][p * n_fields + f]);
-        pixels.append(reinterpret_cast<const char *>(&pixel), sizeof pixel);
-      }
-    }
+      plot_traces(out, traces, c, points.size());
+    else
+      plot_trace_image(out, traces, c, points, pixels);
   }
   if (!pixels.empty())
-    write_text_file(plots.directory / "probes.bin", pixels);
+    write_text_file(plots.directory / "probes.bin", bytes_of(pixels.data(), pixels.size()));
   plots.draw("probes.png", out.str() + "unset multiplot\n", grid.width, grid.height);
 }
 } // namespace tgm

@@ -60,7 +60,7 @@ std::vector<Panel> panels_of(const std::vector<Column> &columns, const Gnuplot &
   return panels;
 }
 
-// The one that it has in the comparison's plots, or else the next.
+// The integrator's line type in the comparison's plots, or else the first that is free.
 std::size_t colour_of(const std::string &integrator, const Simulation &simulation)
 {
   const std::vector<Settings> &compared = simulation.comparison.contenders;
@@ -75,9 +75,11 @@ void plot_curves(std::ostream &out, const Simulation &simulation, const Panel &p
   const bool has_reference = !reference.columns.empty();
   if (has_reference)
     solutions.insert(solutions.begin(), &reference);
-  const Picture picture(problem, {}, 8192);
-  const bool as_points = has_reference && picture.size(0) <= 256;
-  // Open ones, which do not hide each other.
+  constexpr std::size_t most_points_of_curve = 8192;
+  constexpr std::size_t most_markers = 256;
+  const Picture picture(problem, {}, most_points_of_curve);
+  const bool as_points = has_reference && picture.size(0) <= most_markers;
+  // Open markers, which do not hide each other.
   const std::array<std::string, 5> markers = {"4", "6", "8", "1", "2"};
   std::vector<std::string> curves;
   for (const Solution *solution : solutions)
@@ -106,13 +108,15 @@ void plot_map(std::ostream &out, const Picture &picture, const Panel &panel,
               const Solution &solution, const std::string &file, std::string &data)
 {
   const std::vector<double> values = panel.take(picture, solution);
-  out << colour_map << picture.settings() << "set ylabel 'y'\nplot '" << file << "' binary array=("
-      << picture.size(0) << ',' << picture.size(1) << ") skip=" << data.size()
-      << " format='%double' dx=" << exact_text(picture.spacing(0))
-      << " dy=" << exact_text(picture.spacing(1)) << " origin=("
-      << exact_text(picture.coordinate(0, 0)) << ',' << exact_text(picture.coordinate(1, 0))
-      << (std::min(picture.size(0), picture.size(1)) > 1 ? ") notitle with image\n"
-                                                         : ") notitle with points pt 5 palette\n");
+  const BinaryImage image{file,
+                          data.size(),
+                          {picture.size(0), picture.size(1)},
+                          {picture.coordinate(0, 0), picture.coordinate(1, 0)},
+                          {picture.spacing(0), picture.spacing(1)},
+                          "double"};
+  const bool is_line = std::min(picture.size(0), picture.size(1)) <= 1;
+  out << colour_map << picture.settings() << "set ylabel 'y'\n"
+      << image.plot_command(is_line ? "points pt 5 palette" : "image");
   data += bytes_of(values.data(), values.size());
 }
 
@@ -126,7 +130,8 @@ void plot_panels(Gnuplot &plots, const std::string &file, const Simulation &simu
   if (const Axis &z = problem.grid.axis(2); dimension == 3)
     place += ", z = " + rounded_text(z.coordinate(z.points / 2));
   const std::string data_file = std::filesystem::path(file).replace_extension(".bin");
-  const Picture picture(problem, simulation.run.communicator, 512);
+  constexpr std::size_t most_pixels = 512;
+  const Picture picture(problem, simulation.run.communicator, most_pixels);
   // A mesh is drawn to scale, so a long one needs the whole width.
   const bool is_long = problem.mesh && picture.size(0) > 3 * picture.size(1);
   const PanelGrid grid = is_long ? PanelGrid(panels.size(), 1360, 340, 1)

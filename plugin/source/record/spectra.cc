@@ -9,6 +9,8 @@ namespace tgm
 namespace
 {
 constexpr std::string_view prefix = "spectrum-";
+constexpr double most_shells = 1e5;
+constexpr std::size_t most_drawn_spectra = 6;
 
 class Shells : public Observer
 {
@@ -28,7 +30,7 @@ public:
         width = std::min(width, 2 * pi / modes.length);
         highest = std::hypot(highest, pi / modes.length * static_cast<double>(modes.period));
       }
-    width = std::isfinite(width) ? std::max(width, highest / 1e5) : 1;
+    width = std::isfinite(width) ? std::max(width, highest / most_shells) : 1;
     n_shells = std::lround(highest / width) + 1;
   }
 
@@ -91,7 +93,7 @@ public:
       "set datafile separator ','\nset logscale xy\nset format y '%.0e'\nset grid\n"
       "set key bottom left\nset xlabel '|k|'\n" +
       grid.begin();
-    const std::size_t n_curves = std::min<std::size_t>(written.size(), 6);
+    const std::size_t n_curves = std::min(written.size(), most_drawn_spectra);
     for (std::size_t f = 0; f < fields.size(); ++f)
     {
       std::vector<std::string> curves;

@@ -19,7 +19,7 @@ struct Summary
   std::map<std::string, double> timings;          // in seconds
   std::map<std::string, double> errors;           // per field
   std::map<std::string, double> estimated_errors; // in "time" and "space"
-  // The same for each kind of output.
+  // By the kind of output, and then in "time" and "space".
   std::map<std::string, std::map<std::string, double>> estimated_output_errors;
   std::vector<SnapshotRecord> snapshots;
   std::vector<std::string> warnings;

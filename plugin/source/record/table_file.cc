@@ -28,7 +28,8 @@ TableFile::TableFile(const std::filesystem::path &path, std::string_view first_r
 
 void TableFile::add(std::string_view row)
 {
-  if (waiting.append(row).size() >= 1 << 16)
+  constexpr std::size_t most_waiting_bytes = 1 << 16;
+  if (waiting.append(row).size() >= most_waiting_bytes)
     write();
 }
 

@@ -98,6 +98,13 @@ std::filesystem::path temporary_name(const std::filesystem::path &path)
   return path.parent_path() / ("." + path.filename().string() + ".part");
 }
 
+std::size_t size_on_disk(const std::filesystem::path &path)
+{
+  std::error_code absent;
+  const std::size_t size = std::filesystem::file_size(path, absent);
+  return absent ? 0 : size;
+}
+
 void write_text_file(const std::filesystem::path &path, std::string_view text)
 {
   WholeFile file(path);

@@ -56,8 +56,11 @@ private:
   std::size_t size_ = 0;
 };
 
-// The same for every run, so that a killed one leaves nothing that the next does not take over.
+// Every run uses this name, so that the next one takes over what a killed one has left.
 std::filesystem::path temporary_name(const std::filesystem::path &path);
+
+// 0 if there is no such file.
+std::size_t size_on_disk(const std::filesystem::path &path);
 
 void write_text_file(const std::filesystem::path &path, std::string_view text);
 

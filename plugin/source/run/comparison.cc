@@ -151,7 +151,8 @@ void compare_on_grid(const Simulation &simulation, const Solution &reference,
       {
         const FieldErrors errors = errors_of(trial.fields, reference.columns, simulation);
         // An unstable run that ends before it overflows has blown up all the same.
-        if (*step <= row.stability_limit || errors.joint <= 1e3)
+        constexpr double error_of_blow_up = 1e3;
+        if (*step <= row.stability_limit || errors.joint <= error_of_blow_up)
         {
           const std::vector<Column> &limit = converged.limit_of(contender);
           row.joint_error = errors.joint;

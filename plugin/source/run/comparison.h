@@ -20,7 +20,7 @@ struct FieldErrors
 {
   std::vector<double> each;
   double joint;
-  // Among those that are more than rounding errors.
+  // Of the fields that are more than rounding errors.
   double worst;
 };
 FieldErrors errors_of(const std::vector<Column> &fields, const std::vector<Column> &reference,

@@ -63,6 +63,36 @@ double bytes_of_reruns(const Simulation &simulation, const OutputOptions &output
   return bytes_per_process(finer, simulation, 0);
 }
 
+// A comparison holds a trial, its reference, and a converged solution in each discretisation.
+unsigned n_compared_columns(const Simulation &simulation)
+{
+  std::set<Discretisation> kinds = {Discretisation::spectral};
+  for (const Settings &contender : simulation.comparison.contenders)
+    kinds.insert(contender.method.discretisation);
+  return simulation.equation.fields.size() * (2 + kinds.size());
+}
+
+// The arrays on the grid that a run holds beside its integrator's.
+unsigned n_held_columns(const Simulation &simulation, const OutputOptions &output)
+{
+  const Fields &fields = simulation.equation.fields;
+  const bool has_exact_solution = !simulation.exact_solution.empty();
+  unsigned n_columns = 0;
+  if (!simulation.comparison.steps.empty())
+    n_columns = n_compared_columns(simulation);
+  else if (has_exact_solution)
+    n_columns = fields.size();
+  if (output.has_snapshots || has_exact_solution)
+    n_columns +=
+      (output.time_derivatives ? fields.n_components() + fields.n_constrained() : fields.size()) +
+      2 * output.quantities.size();
+  n_columns += output.plots ? 2 * fields.size() : 0;
+  // Each field of Data is held as it was read, and as the equation uses it.
+  for (const auto &item : simulation.scope.data)
+    n_columns += item.second && item.second->data ? 2 : 0;
+  return n_columns;
+}
+
 void require_memory(const Simulation &simulation, const char *key, const std::string &subject,
                     double needed, const std::string &remark)
 {
@@ -85,26 +115,8 @@ double checked_memory(const Simulation &simulation, const OutputOptions &output)
   // It was checked before the mesh was refined.
   if (problem.mesh)
     return estimate_memory(problem, simulation.tgm_options) / simulation.run.communicator.size();
-  const ComparisonPlan &plan = simulation.comparison;
-  const auto n_fields = static_cast<unsigned>(problem.fields.size());
   const double column_bytes = problem.complex ? 16 : 8;
-  // A comparison holds a trial, its reference, and a converged solution in each discretisation.
-  std::set<Discretisation> kinds = {Discretisation::spectral};
-  for (const Settings &contender : plan.contenders)
-    kinds.insert(contender.method.discretisation);
-  const auto n_compared = static_cast<unsigned>(n_fields * (2 + kinds.size()));
-  unsigned n_columns = !plan.steps.empty()                 ? n_compared
-                       : simulation.exact_solution.empty() ? 0
-                                                           : n_fields;
-  if (output.has_snapshots || !simulation.exact_solution.empty())
-    n_columns +=
-      (output.time_derivatives ? problem.fields.n_components() + problem.fields.n_constrained()
-                               : n_fields) +
-      2 * output.quantities.size();
-  n_columns += output.plots ? 2 * n_fields : 0;
-  // Each field of Data is held as it was read, and as the equation uses it.
-  for (const auto &item : simulation.scope.data)
-    n_columns += item.second && item.second->data ? 2 : 0;
+  const unsigned n_columns = n_held_columns(simulation, output);
   double observing = 0;
   for (const auto &observer : output.observers)
     observing = std::max(observing, observer->bytes_per_point());
@@ -125,14 +137,15 @@ double checked_memory(const Simulation &simulation, const OutputOptions &output)
   require_memory(simulation, part::error_estimates.key,
                  "The run, with the reruns of its estimates,", most,
                  " The estimates 'automatic' need less.");
-  for (const Grid &grid : plan.grids)
+  for (const Grid &grid : simulation.comparison.grids)
   {
     constexpr const char *key = "Comparison/Points";
     StateEquation largest = problem;
     largest.grid = simulation.parameters.parse(
       key, [&](const Text & /*all*/)
       { return simulation.exact_solution.empty() ? reference_grid(simulation, grid) : grid; });
-    most = std::max(most, bytes_per_process(largest, simulation, column_bytes * n_compared));
+    most = std::max(
+      most, bytes_per_process(largest, simulation, column_bytes * n_compared_columns(simulation)));
     require_memory(simulation, key,
                    "The comparison's run on " + points_text(largest.grid) + " points", most, "");
   }

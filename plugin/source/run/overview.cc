@@ -34,12 +34,12 @@ std::vector<std::string> axis_lines(const Problem &problem, unsigned a)
   const Axis &axis = problem.grid.axis(a);
   if (is_legendre(axis))
     return legendre_lines(problem, a);
-  const auto is_other = [&](const Field &field)
+  const auto has_own_walls = [&](const Field &field)
   { return ((field.odd_walls ^ parity_of(problem.grid)) & bits_of(1U << a)) != 0; };
   const bool lists_walls =
-    is_half_open(axis) ||
-    (axis.has_walls() && (!problem.wall_values.empty() ||
-                          std::any_of(problem.fields.begin(), problem.fields.end(), is_other)));
+    is_half_open(axis) || (axis.has_walls() && (!problem.wall_values.empty() ||
+                                                std::any_of(problem.fields.begin(),
+                                                            problem.fields.end(), has_own_walls)));
   std::vector<std::string> lines = {
     std::to_string(axis.points) + " points for " + "xyz"[a] +
     (axis.boundary == Boundary::open_below ? " in (" : " in [") + rounded_text(axis.lower) + ", " +
@@ -51,9 +51,11 @@ std::vector<std::string> axis_lines(const Problem &problem, unsigned a)
       lines.push_back((is_upper ? "  upper: " : "  lower: ") +
                       conditions_text(problem.fields, problem.wall_values, {a, is_upper}));
   // The length of the transform decides its speed.
+  constexpr std::size_t least_slow_grid = 4096;
+  constexpr std::size_t longest_quick_axis = 16;
   const std::size_t n_ends = axis.has_walls() ? 1 : 0;
   const std::size_t length = axis.points - n_ends;
-  if (!is_open(axis) && problem.grid.size() >= 4096 && length > 16 &&
+  if (!is_open(axis) && problem.grid.size() >= least_slow_grid && length > longest_quick_axis &&
       fast_size(length * 2) != length * 2)
     lines.push_back("  note: transforms are slow on this number of points, and fast on " +
                     std::to_string(fast_size(length) + n_ends));

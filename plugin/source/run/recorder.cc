@@ -13,13 +13,6 @@ namespace
 // wait for this growth, or until other files have taken some times their own size.
 constexpr double growth_to_publish = 1.2;
 constexpr std::size_t bytes_to_publish_per_snapshot = 4000;
-
-std::size_t size_of(const std::filesystem::path &file)
-{
-  std::error_code absent;
-  const std::size_t size = std::filesystem::file_size(file, absent);
-  return absent ? 0 : size;
-}
 } // namespace
 
 Recorder::Recorder(const Simulation &simulation, const OutputOptions &output,
@@ -161,7 +154,7 @@ void Recorder::publish_if_due()
   const std::size_t n_snapshots = summary.snapshots.size();
   if (ranks.rank() == 0)
     for (const std::string &file : summary.snapshots.back().files)
-      unpublished_bytes += size_of(output.directory / file);
+      unpublished_bytes += size_on_disk(output.directory / file);
   if (!ranks.any(double(n_snapshots) >= growth_to_publish * double(n_published) ||
                  unpublished_bytes >= bytes_to_publish_per_snapshot * n_snapshots))
     return;

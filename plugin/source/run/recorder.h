@@ -42,7 +42,7 @@ private:
   CheckpointWriter checkpoint;
   bool has_begun_last_checkpoint = false;
   std::size_t n_synced; // snapshots
-  // The snapshots that the lists had when they were last written, and the size of those since.
+  // The snapshots that the lists had when they were last written, and the bytes of the later ones.
   std::size_t n_published = 0;
   std::size_t unpublished_bytes = 0;
   Stopwatch since_start;

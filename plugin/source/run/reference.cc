@@ -86,7 +86,7 @@ Solution sample_exact_solution(const Simulation &simulation)
   for (std::size_t field = 0; field < simulation.exact_solution.size(); ++field)
     if (const Expr &exact = simulation.exact_solution[field])
       simulation.parameters.parse(
-        "Equation/Exact solution",
+        exact_solution_key,
         [&](const std::string & /*text*/)
         {
           Array<double> &values = columns[field].values;

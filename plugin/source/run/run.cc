@@ -9,6 +9,33 @@
 
 namespace tgm
 {
+namespace
+{
+void report_estimates(Host &host, const Assessment &verdict, bool of_each_output)
+{
+  const auto line = [&](const auto &figure_of)
+  {
+    const auto text = [&](const Estimate &estimate) -> std::string
+    {
+      if (estimate.basis == Estimate::Basis::unknown)
+        return "unknown";
+      return (estimate.is_measured() ? "" : "roughly ") + rounded_text(figure_of(estimate), 2);
+    };
+    return text(verdict.time) + " in time and " + text(verdict.space) + " in space, ";
+  };
+  report_line(host, "Estimates",
+              line([](const Estimate &estimate) { return estimate.end; }) +
+                "relative L2 at the end");
+  for (const auto &entry : verdict.time.outputs)
+    if (of_each_output)
+      report_line(host, "",
+                  line([&](const Estimate &estimate) { return estimate.outputs.at(entry.first); }) +
+                    "in the " + output_kind_names[std::size_t(entry.first)]);
+  for (const std::string &remark : verdict.remarks)
+    report_line(host, "", remark);
+}
+} // namespace
+
 Run::Run(const Input &asked, Host &host, const Destination &destination)
 try : Run(asked, host, destination, asked.parameters.mistakes())
 {
@@ -124,7 +151,7 @@ void Run::write_all()
     attempt([&] { assess(); });
   controller.reset();
   if (summary.failure.empty())
-    attempt([&] { analyse(); });
+    attempt([&] { compare_and_plot(); });
   if (output.plots)
     output.plots->finish();
   if (summary.failure.empty())
@@ -133,7 +160,7 @@ void Run::write_all()
   const auto close = [&] { ranks.on_first([&] { output.sink->take_summary(summary); }); };
   if (summary.failure.empty())
     attempt(close);
-  // The failure may be that of the line above.
+  // If writing the summary has just failed, a second try records that failure.
   if (!summary.failure.empty())
     attempt(close);
   if (!summary.failure.empty())
@@ -181,31 +208,12 @@ void Run::assess()
         {"time", verdict.time.outputs.at(kind)}, {"space", verdict.space.outputs.at(kind)}};
   if (verdict.refusal)
     throw RunError(simulation.parameters.message(*verdict.refusal));
-  const auto line = [&](const auto &figure_of)
-  {
-    const auto text = [&](const Estimate &estimate) -> std::string
-    {
-      if (estimate.basis == Estimate::Basis::unknown)
-        return "unknown";
-      return (estimate.is_measured() ? "" : "roughly ") + rounded_text(figure_of(estimate), 2);
-    };
-    return text(verdict.time) + " in time and " + text(verdict.space) + " in space, ";
-  };
-  report_line(host, "Estimates",
-              line([](const Estimate &estimate) { return estimate.end; }) +
-                "relative L2 at the end");
-  for (const auto &entry : verdict.time.outputs)
-    if (output.go_beyond_the_end(simulation.span))
-      report_line(host, "",
-                  line([&](const Estimate &estimate) { return estimate.outputs.at(entry.first); }) +
-                    "in the " + output_kind_names[std::size_t(entry.first)]);
-  for (const std::string &remark : verdict.remarks)
-    report_line(host, "", remark);
+  report_estimates(host, verdict, output.go_beyond_the_end(simulation.span));
   for (const Finding &finding : verdict.warnings)
     warnings.tell(finding);
 }
 
-void Run::analyse()
+void Run::compare_and_plot()
 {
   Solution reference = sample_exact_solution(simulation);
   Comparison comparison;

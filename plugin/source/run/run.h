@@ -30,14 +30,14 @@ private:
   void write_all();
   void attempt(const std::function<void()> &work);
   void assess();
-  void analyse();
+  void compare_and_plot();
 
   Simulation simulation;
   OutputOptions output;
   const Communicator &ranks = simulation.run.communicator;
   Host &host = simulation.host;
   double bytes = 0;
-  // Those of the checkpoint that it resumes.
+  // FFTW's plans, from the checkpoint that it resumes.
   std::string plans;
   Warnings warnings;
   std::optional<Controller> controller;

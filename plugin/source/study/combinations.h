@@ -4,7 +4,7 @@
 
 namespace tgm
 {
-// The values that Sweep/Constants lists. Those of the last constant run fastest.
+// The values that Sweep/Constants lists. The last constant runs fastest.
 class Combinations
 {
 public:

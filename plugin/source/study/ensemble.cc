@@ -19,7 +19,7 @@ namespace
 // Paths are added and saved in rounds, which grow until they take this long or hold this much.
 constexpr double seconds_per_round = 0.5;
 constexpr double bytes_per_round = 128e6;
-// A seed has fewer bits, so that no path is that of another seed.
+// A path's number goes above the bits of Noise/Seed, so that two seeds share no path.
 constexpr unsigned seed_bits = 32;
 
 std::vector<double> doubles_of(std::string_view bytes)

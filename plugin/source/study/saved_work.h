@@ -8,8 +8,8 @@
 // "format", "identity" and "work".
 namespace tgm
 {
-// All that bears on a study's results, but for the number of paths. These are its own parameters,
-// and the simulation and output of one of its runs.
+// All that bears on a study's results, but for the number of paths. It takes the study's
+// parameters, and the simulation and output of one of its runs.
 Identity study_identity(const Parameters &parameters, const Simulation &simulation,
                         const OutputOptions &output);
 

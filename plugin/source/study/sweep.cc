@@ -100,15 +100,15 @@ private:
         const Input own = input_of(n == 0 ? 0 : n * (rows.size() - 1) / (n_tried - 1));
         Worker worker(host.n_cores);
         Results unused;
-        const Destination same{destination.has_files, &unused};
+        const Destination trial{destination.has_files, &unused};
         Input fresh = own;
         fresh.parameters.respell(resume_key, "false");
         if (count_paths(own.parameters) > 1)
         {
           Worker quiet(1);
-          make_task(own, quiet, same);
+          make_task(own, quiet, trial);
         }
-        const Run specimen(fresh, worker, same);
+        const Run specimen(fresh, worker, trial);
         for (const std::string &column : unused.tables["diagnostics"].columns)
           if (const auto &names = combinations.names();
               std::count(names.begin(), names.end(), column) > 0)
@@ -287,8 +287,8 @@ private:
   const Destination destination;
   const Combinations combinations;
   std::vector<SweepRow> rows;
-  std::map<std::size_t, SweepRow> own_rows; // those that this rank has done
-  std::mutex mutex;                         // for these, and the memory
+  std::map<std::size_t, SweepRow> own_rows; // of the runs that this rank has done
+  std::mutex mutex;                         // for own_rows and the memory
   const std::filesystem::path directory;
   bool resumes = false;
   unsigned n_threads = 1;

@@ -69,7 +69,7 @@ void plot_sweep(Gnuplot &plots, const Combinations &combinations, const std::vec
       most = std::max(most, place);
     }
   std::vector<std::string> columns = columns_of(rows);
-  // The estimates and the time come last.
+  // The two estimates and the time come last.
   std::rotate(columns.begin(), columns.begin() + std::min<std::ptrdiff_t>(3, columns.size()),
               columns.end());
   columns.resize(std::min(columns.size(), most_panels));
