@@ -135,8 +135,11 @@ class Conventions(FormatCase):
 
         for cell in "#DIV/0!", "n/a":
             self.assertRegex(probes(f"x\n{cell}\n0.5\n0.25\n", status=2), "line 2.*not a number")
-        for cell in "", '""', "oops":
-            self.assertRegex(probes(f"x\n{cell}\n0.5\n0.25\n"), "Warning.*line 2.*skipped")
+        for cell in "", '""':
+            self.assertIn("line 2: The first row is empty", probes(f"x\n{cell}\n0.5\n0.25\n", status=2))
+        for start in "x\noops", "x\n0.75 m", "# x\n":
+            self.assertRegex(probes(f"{start}\n0.5\n0.25\n"), "Warning.*line 2.*skipped")
+        self.assertRegex(probes("x\n0.5\n\n0.25\n"), "Warning.*line 3.*skipped")
         self.assertIn("line 3", probes("x\nm\n--\n0.5\n0.25\n"))
         for head in "Run 12", "x (m)", "x\nm", "\nx":
             self.assertEqual(probes(f"{head}\n0.5\n0.25\n\n"), "")

@@ -21,15 +21,32 @@ class Points(PointCase):
 
     def test_a_first_row_without_a_sound_number_does_not_pass_for_units(self):
         table = dict(data="array = array.csv", source="points(array, 1)")
-        for above in [("O.5", "O.3")], [("0.5 m", "0.3 m")], [("m", "m"), ("0..5", "0..3")]:
+        for above in [("O.5", "O.3")], [("0.5 m", "0.3 m")], [("(0.5)", "(0.3)")], [("m", "m"), ("0..5", "0..3")]:
             self.write("x,y", [*above, (0.2, 0.4), (0.6, 0.1)])
             for use in table, dict(probes="array.csv"):
                 self.assert_refused(f"array.csv, line {len(above) + 1}: .* is not a number", BOX, **use)
         self.write("x,y", [("left", "top"), (0.2, 0.4)])
         self.assertRegex(self.solve(BOX, table), "line 2: 'left' .* skipped")
-        for units in ("mm", "mm", "1/s"), ("[ft]", "[ft]", "dB"):
+        for units in ("mm", "mm", "1/s"), ("[ft]", "[ft]", "dB"), ("[1]", "[1]", ""), ():
             self.write("x,y,gain", [units, (0.2, 0.4, 1)])
             self.assertNotIn("line 2", self.solve(BOX, table))
+
+    def test_a_first_row_of_empty_cells_is_refused(self):
+        self.write("x,y", [("", ""), (0.2, 0.4)])
+        for use in dict(data="array = array.csv", source="points(array, 1)"), dict(probes="array.csv"):
+            self.assert_refused("line 2: The first row is empty", BOX, **use)
+
+    def test_a_mistyped_first_row_does_not_pass_for_a_title(self):
+        table = dict(data="array = array.csv", source="points(array, 1)")
+        for line, is_doubtful in {"0.5 m,0.3 m": True, "-0..5;0..3": True, "Run 12": False, "# 2 points": False}.items():
+            self.write(line, [(0.2, 0.4), (0.6, 0.1)])
+            self.assertEqual("line 1: It is no row of numbers" in self.solve(BOX, table), is_doubtful, line)
+
+    def test_a_table_of_probes_is_not_overwritten(self):
+        self.output.mkdir()
+        self.write("x,y", [(0.2, 0.4)], "output/probes.csv")
+        self.assert_refused("would overwrite", BOX, probes="output/probes.csv")
+        self.assertEqual(self.table("probes.csv"), [dict(x=0.2, y=0.4)])
 
     def test_refusals(self):
         self.write("x,y,gain,delay", ROWS)

@@ -15,16 +15,33 @@ namespace
 {
 constexpr std::size_t most_points = 100'000;
 
-// A first row without one sound number looks like a row of units. This throws if it has digits in
-// place of a coordinate's unit, and returns a warning if it has an unknown word there.
-std::string check_skipped_lines(const CsvTable &table, const std::vector<std::size_t> &axes)
+bool starts_as_number(const std::string &cell)
+{
+  const std::size_t at = cell.find_first_not_of("+-.");
+  return at != std::string::npos && std::isdigit(static_cast<unsigned char>(cell[at])) != 0;
+}
+
+bool is_unit(const std::string &cell)
+{
+  if (cell.find_first_of("([") != 0)
+    return parse_unit(cell).has_value();
+  // [1] is the unit of a pure number.
+  return as_number(cell.substr(1, cell.size() - 2)).value_or(1) == 1.;
+}
+
+// A first row without one sound number looks like a row of units. This throws if it is empty or has
+// digits in place of a coordinate's unit, and returns a warning if it has an unknown word there.
+std::string check_lines_under_header(const CsvTable &table, const std::vector<std::size_t> &axes)
 {
   std::string doubt;
   for (const auto &[place, cells] : table.skipped_lines())
+  {
+    if (cells.empty())
+      throw InputError(place + ": The first row is empty. Give its point, or remove the line.");
     for (const std::size_t column : axes)
     {
       const std::string cell = column < cells.size() ? cells[column] : "";
-      if (cell.empty() || cell.find_first_of("([") == 0 || parse_unit(cell))
+      if (cell.empty() || is_unit(cell))
         continue;
       const std::string fault = place + ": " + quote(cell) + " is not a number or a known unit";
       if (cell.find_first_of("0123456789") != std::string::npos)
@@ -32,7 +49,19 @@ std::string check_skipped_lines(const CsvTable &table, const std::vector<std::si
       if (doubt.empty())
         doubt = fault + ", so the line is skipped. If it is a unit, write it in brackets.";
     }
+  }
   return doubt;
+}
+
+// Without a header, such a row looks like a title. This returns a warning if that starts as a
+// number does.
+std::string check_title(const CsvTable &table)
+{
+  for (const auto &[place, cells] : table.skipped_lines())
+    if (!cells.empty() && starts_as_number(cells[0]))
+      return place +
+             ": It is no row of numbers, and is skipped. If it is a title, start it with '#'.";
+  return "";
 }
 } // namespace
 
@@ -56,7 +85,8 @@ PointSources read_point_table(const std::string &path, const Grid &grid, bool wi
     throw InputError(quote(path) + " must have the columns " +
                      std::string("x, y, z", 3 * grid.dimension() - 2) +
                      ", or no header and one column per axis.");
-  const std::string doubt = check_skipped_lines(table, columns);
+  const std::string doubt =
+    table.names().empty() ? check_title(table) : check_lines_under_header(table, columns);
   PointSources read;
   std::set<std::string> of_words;
   do

@@ -44,11 +44,15 @@ std::string with_absolute_table(const std::string &probes, const std::vector<std
 
 std::vector<Point> read_probe_points(const std::string &text, const Simulation &simulation)
 {
-  if (std::string path = text; names_table(text))
-    return read_point_table(take_path(path), simulation.problem.grid, false,
-                            [&](const std::string &message) { simulation.host.warn(message); })
-      .places;
-  return parse_list(text, ';',
-                    [&](const std::string &one) { return parse_point(one, simulation); });
+  if (!names_table(text))
+    return parse_list(text, ';',
+                      [&](const std::string &one) { return parse_point(one, simulation); });
+  std::string item = text;
+  const std::string path = take_path(item);
+  Host &host = simulation.host;
+  host.ranks.together([&]
+                      { refuse_to_overwrite(path, simulation.parameters.text(directory_key)); });
+  const auto warn = [&](const std::string &message) { host.warn(message); };
+  return read_point_table(path, simulation.problem.grid, false, warn).places;
 }
 } // namespace tgm

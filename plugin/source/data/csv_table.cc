@@ -66,16 +66,33 @@ void CsvTable::read_head(const NameTest &is_expected)
     texts.push_back(line.text);
   head = find_head(texts, is_expected);
   headings = head.labels;
-  for (const std::size_t k : head.texts_under_header)
-    skipped.push_back({lines.place(read_ahead[k].number), header_cells(texts[k], head.separator)});
-  if (head.n_lines > 0 && !head.names.empty())
-  {
-    row = read_ahead[head.n_lines - 1];
-    if (!head.units.empty() && !head.units[0].empty() && !as_comment(row.text) &&
-        !parse_unit(row.text))
-      note_loss(row.number);
-  }
+  note_skipped_lines();
   read_ahead.erase(read_ahead.begin(), read_ahead.begin() + head.n_lines);
+}
+
+void CsvTable::note_skipped_lines()
+{
+  if (head.n_lines == 0 || head.n_lines == read_ahead.size())
+    return;
+  const auto skip = [&](const Line &line) {
+    skipped.push_back({lines.place(line.number), header_cells(line.text, head.separator)});
+  };
+  for (const std::size_t k : head.texts_under_header)
+    skip(read_ahead[k]);
+  const Line &above = read_ahead[head.n_lines - 1];
+  const Line &first = read_ahead[head.n_lines];
+  if (!head.names.empty())
+    row = above;
+  if (as_comment(above.text))
+    return;
+  if (head.names.empty())
+    return skip(above);
+  if (!head.units.empty() && !head.units[0].empty() && !parse_unit(above.text))
+    note_loss(above.number);
+  const bool has_cells =
+    head.separator != ' ' && first.empty_text.find(head.separator) != std::string::npos;
+  if (first.empty_before > 0 && (head.width == 1 || has_cells))
+    skipped.push_back({lines.place(first.empty_before), {}});
 }
 
 void CsvTable::note_loss(std::size_t line_number)
@@ -164,9 +181,10 @@ bool CsvTable::read_record(Line &line)
 // Skips empty rows.
 bool CsvTable::read_from_file(Line &line)
 {
-  for (std::size_t last_empty = 0; read_record(line); last_empty = line.number)
+  for (Line empty; read_record(line); empty = line)
   {
-    line.empty_before = last_empty;
+    line.empty_before = empty.number;
+    line.empty_text = empty.text;
     if (std::any_of(line.text.begin(), line.text.end(),
                     [](unsigned char c) { return c >= 0x80 || (c < ' ' && c != '\t'); }))
       line.text = plain_text(line.text);

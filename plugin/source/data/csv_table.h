@@ -32,7 +32,8 @@ public:
     std::string place;
     std::vector<std::string> cells;
   };
-  // Those between the header and the rows, which are taken for units.
+  // The lines between the header and the rows, which are taken for units. An empty one that may be
+  // the first row has no cells. Without a header, it is the title right above the rows.
   const std::vector<SkippedLine> &skipped_lines() const { return skipped; }
 
   // Whether the column goes up by 1, from 0 or 1 in the present row, as far as has been read ahead.
@@ -59,11 +60,13 @@ private:
     std::string text;
     std::size_t number = 0;
     std::size_t empty_before = 0; // the number of the line above, if that is empty
+    std::string empty_text = {};  // which may still hold separators
   };
 
   bool read_record(Line &line);
   bool read_from_file(Line &line);
   void read_head(const NameTest &is_expected);
+  void note_skipped_lines();
   void drop_numbering();
   void note_loss(std::size_t line_number);
   void note_decimal_mark(std::size_t column, std::string_view text);
