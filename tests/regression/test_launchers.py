@@ -47,6 +47,15 @@ class Tasks(DriverCase):
             result = self.in_each_task(script, *settings, status=status)
             self.assertEqual("Data: On rank 1" in result.stderr, status == 2)
 
+    def test_a_mesh_counts_by_its_contents(self):
+        for last, status in (("another", 2), ("one", 0)):
+            for task, text in enumerate(("one", last)):
+                (self.folder / str(task)).mkdir(exist_ok=True)
+                (self.folder / f"{task}/part.msh").write_text(text)
+            script = 'cp case.prm $task; cd $task; exec "$@"'
+            result = self.in_each_task(script, "Mesh/File=part.msh", "--print-parameters", status=status)
+            self.assertEqual("Mesh/File: On rank 1" in result.stderr, status == 2)
+
     def test_a_task_may_call_tgm_again(self):
         self.in_each_task('"$@" --check && "$@"', n_tasks=1)
         result = self.in_each_task('"$1" --version && "$@"', "Dimension=2")

@@ -105,7 +105,8 @@ void require_same_input(const Parameters &parameters, const Communicator &ranks)
   // The libraries come first, since they declare keys.
   require_same_files(libraries_key);
   for (const Parameters::Declaration &declaration : parameters.declarations())
-    if (const std::string &key = declaration.key; key == data_key || key == probes_key)
+    if (const std::string &key = declaration.key;
+        key == data_key || key == probes_key || key == part::mesh_file.key)
       require_same_files(key);
     else if (key != libraries_key && key != part::threads.key)
       require_same(ranks, parameters.text(key),
