@@ -52,6 +52,10 @@ class Constants(DriverCase):
         self.tgm("Constants/D=0.25", *CONSTANTS)
         self.assertAlmostEqual(self.table("diagnostics.csv")[-1]["u_max"], exp(-0.5), delta=1e-13)
 
+    def test_semicolons_separate_them_in_a_study_too(self):
+        for study in ("Sweep/Constants=D = 1, 2",), (*NOISE, "Noise/Paths=2"), ("Checkpoint/Wall time=60*D",):
+            self.tgm("Constants=D = 1; E = 2*D", *study, "--check")
+
     def test_refusals(self):
         self.assert_refused("no constant 'd'.*D, a, E", *CONSTANTS, "Constants/d=1")
         self.assert_refused("decimal comma", *CONSTANTS, "Constants/D=0,2")

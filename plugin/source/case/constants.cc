@@ -33,7 +33,9 @@ Scope scope_of_constants(const Parameters &parameters)
 {
   Scope scope;
   parameters.parse(definitions_key, [&](const Text &text) { define_expressions(text, scope); });
-  parameters.parse(constants_key, [&](const Text &text) { define_constants(text, scope); });
+  for (const Text &definition : parameters.lexed(constants_key).split(",;"))
+    parameters.parse(constants_key,
+                     [&](const Text & /*all*/) { define_constants(definition, scope); });
   return scope;
 }
 } // namespace tgm
