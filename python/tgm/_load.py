@@ -70,7 +70,7 @@ class Directory:
             files = [name for snapshot in summary["snapshots"][-1:] for name in snapshot["files"]]
             suffixes = [Path(name).suffix for name in files if name.startswith("solution")]
             self.read_frame("statistics", [f"statistics{s}" for s in suffixes or [".csv"]])
-        if summary["snapshots"] and keys.get("Output/Diagnostics") not in ("false", "no", "off"):
+        if summary["snapshots"] and keys.get("Output/Diagnostics", "").lower() not in ("false", "no", "off"):
             self.read_table("diagnostics")
         if keys.get("Output/Probes"):
             self.read_table("probes")

@@ -85,6 +85,13 @@ def test_a_resumed_run_has_all_its_snapshots(decay):
         decay.run("out")
 
 
+def test_the_diagnostics_of_an_earlier_run_are_not_loaded(decay):
+    decay.run("out")
+    decay["Output/Diagnostics"] = "Off"
+    decay.run("out")
+    assert not tgm.load("out").diagnostics
+
+
 def test_a_sweep_and_a_comparison_are_loaded(decay):
     decay["Sweep/Constants"] = "D = 0.1, 0.2"
     decay["Comparison/Integrators"] = ["tgm", "rk4"]
