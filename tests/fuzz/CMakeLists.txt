@@ -5,8 +5,11 @@ set(readers array_data array_field array_layout axis_fit clock_time csv_array cs
   csv_header csv_sampling csv_series csv_table data_file line_reader npy_data resampling selection
   stored_array units)
 list(TRANSFORM readers REPLACE ".+" "${source}/data/\\0.cc")
-list(APPEND readers ${source}/case/mistakes.cc ${source}/case/paths.cc ${source}/case/prm_file.cc
-  ${source}/case/tree_file.cc)
+foreach(reader case/constants case/data_items case/mistakes case/parameters case/paths
+    case/point_tables case/prm_file case/tree_file case/values checkpoint/history_format
+    mesh/cell_list mesh/gmsh study/combinations)
+  list(APPEND readers ${source}/${reader}.cc)
+endforeach()
 
 # The preset `fuzz` builds this. It takes only the core's parsers, which need no other library.
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")

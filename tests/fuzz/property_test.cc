@@ -48,9 +48,21 @@ std::string mutated(std::string text, Random &random)
   return text;
 }
 
-void expect_robust(const char *name, bool (*target)(const std::string &))
+std::vector<std::string> target_names()
 {
-  const std::filesystem::directory_iterator files(std::filesystem::path(SEEDS) / name);
+  std::vector<std::string> names;
+  names.reserve(fuzz::targets.size());
+  for (const auto &entry : fuzz::targets)
+    names.push_back(entry.first);
+  return names;
+}
+
+using DamagedInput = testing::TestWithParam<std::string>;
+
+TEST_P(DamagedInput, IsReadOrRefused)
+{
+  const auto target = fuzz::targets.at(GetParam());
+  const std::filesystem::directory_iterator files(std::filesystem::path(SEEDS) / GetParam());
   Random random;
   unsigned n_accepted = 0;
   unsigned n_refused = 0;
@@ -68,40 +80,8 @@ void expect_robust(const char *name, bool (*target)(const std::string &))
   EXPECT_GT(std::min(n_accepted, n_refused), 10U);
 }
 
-TEST(DamagedInput, ParameterFilesAreReadOrRefused)
-{
-  expect_robust("parameters", fuzz::parameters);
-}
-
-TEST(DamagedInput, ExpressionsAreReadOrRefused)
-{
-  expect_robust("expression", fuzz::expression);
-}
-
-TEST(DamagedInput, DefinitionsAreReadOrRefused)
-{
-  expect_robust("definitions", fuzz::definitions);
-}
-
-TEST(DamagedInput, WallsAreReadOrRefused)
-{
-  expect_robust("walls", fuzz::walls);
-}
-
-TEST(DamagedInput, EquationsAndEventsAreReadOrRefused)
-{
-  expect_robust("equations", fuzz::equations);
-}
-
-TEST(DamagedInput, TablesAreReadOrRefused)
-{
-  expect_robust("data", fuzz::data);
-}
-
-TEST(DamagedInput, NumPyArraysAreReadOrRefused)
-{
-  expect_robust("npy", fuzz::npy);
-}
+INSTANTIATE_TEST_SUITE_P(Parsers, DamagedInput, testing::ValuesIn(target_names()),
+                         [](const auto &target) { return target.param; });
 
 // In UTF-8, UTF-16 or UTF-32, as `width` says.
 std::string encoded(const std::string &text, std::size_t width, bool big_endian)

@@ -4,14 +4,24 @@
 #include "analysis/whole_equations.h"
 #include "base/characters.h"
 #include "case/assignment.h"
+#include "case/data_items.h"
+#include "case/keys.h"
 #include "case/paths.h"
+#include "case/point_tables.h"
+#include "case/values.h"
+#include "checkpoint/history_format.h"
 #include "checks/checks.h"
 #include "data/data_file.h"
 #include "data/npy_data.h"
 #include "expression/functions.h"
 #include "expression/time_series.h"
+#include "mesh/cell_list.h"
 #include "model/events.h"
+#include "model/mesh_conditions.h"
 #include "model/wall_conditions.h"
+#include "study/combinations.h"
+
+#include <unistd.h>
 
 #include <sstream>
 
@@ -87,22 +97,67 @@ void examine(const Problem &problem)
   }
 }
 
-// Whether `read` accepts any of a few requests.
-template <typename Read>
-bool accepts_as_data(const Read &read)
+// For a parser that takes a path.
+class ScratchFile
+{
+public:
+  explicit ScratchFile(const std::string &bytes)
+  {
+    close(mkstemp(path.data()));
+    std::ofstream(path, std::ios::binary) << bytes;
+  }
+  ScratchFile(const ScratchFile &) = delete;
+  ScratchFile &operator=(const ScratchFile &) = delete;
+  ~ScratchFile() { unlink(path.c_str()); }
+
+  std::string path = std::filesystem::temp_directory_path() / "tgm-fuzz-XXXXXX";
+};
+
+// The first line, and all that follows it.
+std::pair<std::string, std::string> first_and_rest(const std::string &bytes)
+{
+  const std::size_t end = std::min(bytes.find('\n'), bytes.size());
+  return {bytes.substr(0, end), bytes.substr(std::min(end + 1, bytes.size()))};
+}
+
+Expr read_table(const std::string &bytes, const DataRequest &request)
+{
+  std::istringstream stream(bytes);
+  LineReader lines(stream, "");
+  return read_csv_data(lines, request);
+}
+
+Expr read_npy(const std::string &bytes, const DataRequest &request)
+{
+  const auto read = [&](std::size_t first, std::size_t n, char *target) {
+    require(first <= bytes.size() && bytes.copy(target, n, first) == n, "reads stay in the file");
+  };
+  return read_array_data(npy_file({bytes.size(), read}, ""), request);
+}
+
+// Whether `read` accepts the bytes for any of a few uses, with the column and the selection of an
+// item.
+bool accepts_as_data(Expr (*read)(const std::string &, const DataRequest &),
+                     const std::string &bytes, const DataItem &item = {})
 {
   using Use = DataRequest::Use;
   const Grid line({{4, 0, 1}});
   const Grid plane({{2, 0, 1}, {3, 0, 1, Boundary::neumann}});
+  std::vector<DataRequest> requests = {
+    {"f", item.column, Use::field, line},
+    {"f", item.column.empty() ? "u" : item.column, Use::none, plane},
+    {"f", item.column, Use::field, plane}};
+  for (DataRequest &request : requests)
+    request.selection = item.selection;
+  for (const bool takes_traces : {false, true})
+    requests.emplace_back(DataRequest{"f", item.column, Use::series, line}).takes_traces =
+      takes_traces;
   int n_accepted = 0;
-  for (const DataRequest &request : {DataRequest{"f", "", Use::field, line},
-                                     {"f", "u", Use::none, plane},
-                                     {"f", "", Use::field, plane},
-                                     {"f", "", Use::series, line}})
+  for (const DataRequest &request : requests)
     n_accepted += accepts(
       [&]
       {
-        const Expr e = read(request);
+        const Expr e = read(bytes, request);
         require(e->op == Op::data || e->uses == uses_time, "data are a field or a series");
         require(e->op != Op::data ||
                   (e->data->values.size() == request.grid.size() * (e->complex ? 2 : 1) &&
@@ -111,6 +166,18 @@ bool accepts_as_data(const Read &read)
       });
   return n_accepted > 0;
 }
+
+// Its conditions need only its ids.
+class MeshOfIds : public CoarseMesh
+{
+public:
+  MeshOfIds() { boundary_ids = {0, 1, 7}; }
+
+  std::shared_ptr<const Mesh> discretise(const MeshOptions & /*options*/) const override
+  {
+    return nullptr;
+  }
+};
 } // namespace
 
 bool parameters(const std::string &bytes)
@@ -217,25 +284,96 @@ bool walls(const std::string &bytes)
     });
 }
 
+bool sweep(const std::string &bytes)
+{
+  const auto [constants, swept] = first_and_rest(bytes);
+  Parameters keys;
+  keys.declare(definitions_key, "", "");
+  keys.declare(constants_key, constants, "");
+  keys.declare(sweep_key, swept, "");
+  return accepts(
+    [&]
+    {
+      const Combinations combinations(keys);
+      for (const std::size_t k : {std::size_t(0), combinations.size() - 1})
+        require(combinations.values(k).size() == combinations.names().size() &&
+                  !combinations.text(k).empty(),
+                "a run has a value for each constant");
+    });
+}
+
+bool mesh_keys(const std::string &bytes)
+{
+  static const Grid grid({{4, 0, 1}, {3, 0, 1}});
+  Scope scope = make_scope(grid);
+  const Fields fields = problem_of(wave_operator(constant(1), scope), grid, scope).fields;
+  scope.is_on_mesh = true;
+  const bool as_arguments = accepts([&] { evaluated_arguments(bytes, scope); });
+  return accepts([&] { parse_mesh_conditions(bytes, MeshOfIds(), fields, scope); }) || as_arguments;
+}
+
+bool gmsh(const std::string &bytes)
+{
+  const ScratchFile file(bytes);
+  int n_accepted = 0;
+  for (const unsigned dimension : {2, 3})
+    n_accepted += accepts(
+      [&]
+      {
+        mesh::CellList list = mesh::read_gmsh(file.path, dimension);
+        mesh::settle(list);
+        for (const mesh::CellList::Cell &cell : list.cells)
+          for (const unsigned vertex : cell.vertices)
+            require(vertex < list.vertices.size(), "a cell's vertices exist");
+      });
+  return n_accepted > 0;
+}
+
 bool data(const std::string &bytes)
 {
-  return accepts_as_data(
-    [&](const DataRequest &request)
-    {
-      std::istringstream stream(bytes);
-      LineReader lines(stream, "");
-      return read_csv_data(lines, request);
-    });
+  return accepts_as_data(read_table, bytes);
 }
 
 bool npy(const std::string &bytes)
 {
-  const auto read = [&](std::size_t first, std::size_t n, char *target) {
-    require(first <= bytes.size() && bytes.copy(target, n, first) == n, "reads stay in the file");
-  };
-  return accepts_as_data(
-    [&](const DataRequest &request) {
-      return read_array_data(npy_file({bytes.size(), read}, ""), request);
-    });
+  return accepts_as_data(read_npy, bytes);
+}
+
+bool data_item(const std::string &bytes)
+{
+  const auto [text, contents] = first_and_rest(bytes);
+  DataItem item;
+  if (!accepts([&, &text = text] { item = parse_data_item(text, {""}); }))
+    return false;
+  const bool as_table = accepts_as_data(read_table, contents, item);
+  return accepts_as_data(read_npy, contents, item) || as_table;
+}
+
+bool points(const std::string &bytes)
+{
+  const ScratchFile file(bytes);
+  int n_accepted = 0;
+  for (const Grid &grid : {Grid({{4, 0, 1}}), Grid({{4, 0, 1}, {3, 0, 1}})})
+    n_accepted += accepts(
+      [&]
+      {
+        const PointSources table =
+          read_point_table(file.path, grid, true, [](const std::string & /*warning*/) {});
+        require(!table.places.empty(), "a table has points");
+        for (const auto &[name, values] : table.columns)
+          require(values.size() == table.places.size(), "a column has a value for each point");
+      });
+  return n_accepted > 0;
+}
+
+bool history(const std::string &bytes)
+{
+  std::istringstream stream(bytes);
+  const auto texts = parse_history(stream, bytes.size());
+  if (!texts)
+    return false;
+  for (const auto &[name, text] : *texts)
+    require(text.size() <= bytes.size(), "no text is longer than its history");
+  return true;
 }
 } // namespace tgm::fuzz
