@@ -1,18 +1,69 @@
 #include "case/point_tables.h"
 
-#include "case/paths.h"
-#include "case/values.h"
+#include "base/text.h"
 #include "data/csv_table.h"
 #include "data/data_file.h"
 #include "data/units.h"
 
-#include <regex>
+#include <tgm/exceptions.h>
+
+#include <set>
 
 namespace tgm
 {
 namespace
 {
 constexpr std::size_t most_points = 100'000;
+
+bool starts_as_number(const std::string &cell)
+{
+  const std::size_t at = cell.find_first_not_of("+-.");
+  return at != std::string::npos && std::isdigit(static_cast<unsigned char>(cell[at])) != 0;
+}
+
+bool is_unit(const std::string &cell)
+{
+  if (cell.find_first_of("([") != 0)
+    return parse_unit(cell).has_value();
+  // [1] is the unit of a pure number.
+  return as_number(cell.substr(1, cell.size() - 2)).value_or(1) == 1.;
+}
+
+// A first row without one sound number looks like a row of units. This throws if it is empty or has
+// digits in place of a coordinate's unit, and returns a warning if it has an unknown word there.
+std::string check_lines_under_header(const CsvTable &table, const std::vector<std::size_t> &axes)
+{
+  std::string doubt;
+  for (const auto &[place, cells] : table.skipped_lines())
+  {
+    if (cells.empty())
+      throw InputError(place + ": The first row is empty. Give its point, or remove the line.");
+    for (const std::size_t column : axes)
+    {
+      const std::string cell = column < cells.size() ? cells[column] : "";
+      if (cell.empty() || is_unit(cell))
+        continue;
+      const std::string fault = place + ": " + quote(cell) + " is not a number or a known unit";
+      if (cell.find_first_of("0123456789") != std::string::npos)
+        throw InputError(fault + ". Write a number like -1234.5e-3, and a unit in brackets.");
+      if (doubt.empty())
+        doubt = fault + ", so the line is skipped. If it is a unit, write it in brackets.";
+    }
+  }
+  return doubt;
+}
+
+// Without a header, such a row looks like a title. This returns a warning if that starts as a
+// number does.
+std::string check_title(const CsvTable &table)
+{
+  for (const auto &[place, cells] : table.skipped_lines())
+    if (!cells.empty() && starts_as_number(cells[0]))
+      return place +
+             ": It is no row of numbers, and is skipped. If it is a title, start it with '#'.";
+  return "";
+}
+} // namespace
 
 void require_inside(const Point &point, const Grid &grid, const std::string &name)
 {
@@ -21,50 +72,12 @@ void require_inside(const Point &point, const Grid &grid, const std::string &nam
       throw InputError("The point " + name + " lies outside the grid.");
 }
 
-Point parse_point(const std::string &text, const Simulation &simulation)
-{
-  const Grid &grid = simulation.problem.grid;
-  const std::vector<std::string> coordinates = split(text, ',');
-  if (coordinates.size() != grid.dimension())
-    throw InputError("The point " + quote(text) +
-                     " must have one coordinate per axis. Commas separate coordinates, and "
-                     "semicolons points, with no parentheses around them.");
-  Point point{};
-  for (unsigned a = 0; a < grid.dimension(); ++a)
-    point[a] = parse_number(coordinates[a], simulation.scope);
-  if (!simulation.problem.mesh)
-    require_inside(point, grid, quote(text));
-  return point;
-}
-
-// A first row without one sound number looks like a row of units. This throws if it has digits in
-// place of a coordinate's unit, and returns a warning if it has an unknown word there.
-std::string check_skipped_lines(const CsvTable &table, const std::vector<std::size_t> &axes)
-{
-  std::string doubt;
-  for (const auto &[place, cells] : table.skipped_lines())
-    for (const std::size_t column : axes)
-    {
-      const std::string cell = column < cells.size() ? cells[column] : "";
-      if (cell.empty() || cell.find_first_of("([") == 0 || parse_unit(cell))
-        continue;
-      const std::string fault = place + ": " + quote(cell) + " is not a number or a known unit";
-      if (cell.find_first_of("0123456789") != std::string::npos)
-        throw InputError(fault + ". Write a number like -1234.5e-3, and a unit in brackets.");
-      if (doubt.empty())
-        doubt = fault + ", so the line is skipped. If it is a unit, write it in brackets.";
-    }
-  return doubt;
-}
-} // namespace
-
 PointSources read_point_table(const std::string &path, const Grid &grid, bool with_columns,
                               const std::function<void(const std::string &)> &warn)
 {
   std::ifstream file = open_input(path);
   LineReader lines(file, path);
-  CsvTable table(lines, [](const std::string &name)
-                 { return fold(name.substr(0, name.find_first_of("([/"))) == "x"; });
+  CsvTable table(lines, [](const std::string &name) { return simplified(name) == "x"; });
   std::vector<std::size_t> columns = find_axes(table.names(), grid, path);
   for (unsigned a = 0; table.names().empty() && a < table.n_columns(); ++a)
     columns.push_back(a);
@@ -72,13 +85,15 @@ PointSources read_point_table(const std::string &path, const Grid &grid, bool wi
     throw InputError(quote(path) + " must have the columns " +
                      std::string("x, y, z", 3 * grid.dimension() - 2) +
                      ", or no header and one column per axis.");
-  const std::string doubt = check_skipped_lines(table, columns);
+  const std::string doubt =
+    table.names().empty() ? check_title(table) : check_lines_under_header(table, columns);
   PointSources read;
   std::set<std::string> of_words;
   do
   {
     if (read.places.size() == most_points)
-      throw InputError(quote(path) + " has more points than the limit of 100000.");
+      throw InputError(quote(path) + " has more points than the limit of " +
+                       std::to_string(most_points) + ".");
     Point &point = read.places.emplace_back();
     for (unsigned a = 0; a < grid.dimension(); ++a)
       point[a] = table.real(columns[a]);
@@ -102,30 +117,5 @@ PointSources read_point_table(const std::string &path, const Grid &grid, bool wi
   else if (!doubt.empty())
     warn(doubt);
   return read;
-}
-
-// No number or constant is quoted, or ends in a point and letters.
-bool names_table(const std::string &text)
-{
-  static const std::regex extension(R"(\.[A-Za-z]{2,5}\d?)");
-  const std::size_t point = text.rfind('.');
-  return !text.empty() && (text[0] == '"' || text[0] == '\'' ||
-                           (point != std::string::npos && text.size() - point < 8 &&
-                            std::regex_match(text.substr(point), extension)));
-}
-
-std::string with_absolute_table(const std::string &probes, const std::vector<std::string> &files)
-{
-  return names_table(probes) ? with_absolute_path(probes, files) : probes;
-}
-
-std::vector<Point> read_probe_points(const std::string &text, const Simulation &simulation)
-{
-  if (std::string path = text; names_table(text))
-    return read_point_table(take_path(path), simulation.problem.grid, false,
-                            [&](const std::string &message) { simulation.host.warn(message); })
-      .places;
-  return parse_list(text, ';',
-                    [&](const std::string &one) { return parse_point(one, simulation); });
 }
 } // namespace tgm
