@@ -19,8 +19,8 @@ GALLERY = (PROJECT / "docs/gallery.md").read_text()
 
 def shrink(plot: Path, name: str) -> None:
     picture = Image.open(plot).convert("RGB")
-    picture.thumbnail((900, 700), Image.Resampling.LANCZOS)
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE).save(PROJECT / "docs/images" / f"{name}.png", optimize=True)
+    picture.thumbnail((1000, 1200), Image.Resampling.LANCZOS)
+    picture.quantize(256, Image.Quantize.MEDIANCUT).save(PROJECT / "docs/images" / f"{name}.png", optimize=True)
 
 
 def draw(name: str) -> None:

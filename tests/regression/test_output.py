@@ -132,6 +132,7 @@ class Output(DriverCase):
             probes,
             (*probes, "Checkpoint/Interval=0.5"),
             (*cubic, "Output/Error estimates=full"),
+            (*plane, "Grid/Points=256", "Equation/Operator=wave", "Grid/Boundary=open", "Output/Error estimates=full"),
             (*plane, "Output/Error estimates=full", "Equation/Initial values=u = sin(x)*cos(y)"),
         ):
             command = self.command("Threads=1", "Output/Error estimates=sampled", *settings)

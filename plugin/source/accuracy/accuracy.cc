@@ -136,6 +136,7 @@ Examination Accuracy::examination(Companions &runs, const Survey &known) const
     // The search for a remedy must end, but the companions that measure are always solved.
     runs.allowance = work_in_doubt + 30 * runs.work_of({}) +
                      2 * runs.work_of({{2}, std::max(2U, known.refinement_to_see)});
+    runs.most_bytes = asked.run.communicator.min(memory_share({})) * asked.run.communicator.size();
     return {runs, known, HUGE_VAL};
   }
   const bool repeats = !manner.calls_back && asked.estimates != Estimates::sampled;

@@ -8,8 +8,6 @@ namespace tgm
 {
 namespace
 {
-// The fields are read at the ends of about this many steps.
-constexpr std::uint64_t n_stops = 16;
 // Exact steps are merged into this many. No period of the solution is likely to fit them.
 constexpr double n_merged_steps = 4.381966;
 // The order and the gain that are assumed for a tolerance, when it is tightened to divide steps.

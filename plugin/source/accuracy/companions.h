@@ -7,6 +7,11 @@
 
 namespace tgm
 {
+// A finer grid has thicker layers too, so that what they reflect shows.
+constexpr double thicker_layers = 1.5;
+// The fields are read at the ends of about this many steps.
+constexpr std::uint64_t n_stops = 16;
+
 // How a companion differs from the run.
 struct Variation
 {

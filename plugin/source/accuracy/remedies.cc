@@ -9,8 +9,6 @@ namespace
 {
 using Cause = Fault::Cause;
 
-// A finer grid has thicker layers too, so that what they reflect shows.
-constexpr double thicker_layers = 1.5;
 constexpr std::size_t most_layer_points = 1000;
 constexpr std::uint64_t most_division = 1U << 20U;
 constexpr unsigned most_doublings = 8;

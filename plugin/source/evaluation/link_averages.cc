@@ -68,9 +68,10 @@ public:
   }
 
   // For each piece.
-  Array<double> far_shares(const FineValues &resistance) const
+  Array<double> far_shares(const FineValues &conductance) const
   {
-    const Array<double> values = at_pieces(resistance);
+    Array<double> resistances = at_pieces(conductance);
+    invert(resistances);
     const auto sum_up = [&](bool is_whole)
     {
       const auto within_link = [&](std::size_t k)
@@ -80,7 +81,7 @@ public:
           weight *= is_whole || other < k ? 1 : other == k ? 0.5 : 0;
         return weights;
       };
-      return along(values, piece_grid(), piece_grid(), 1, within_link);
+      return along(resistances, piece_grid(), piece_grid(), 1, within_link);
     };
     Array<double> shares = sum_up(false);
     const Array<double> wholes = sum_up(true);
@@ -187,7 +188,7 @@ void share_among_points(unsigned a, const Axis &axis, FineValues &fine, FineValu
                         const Communicator &ranks)
 {
   const Links links(fine, a, axis, ranks);
-  const Array<double> far_shares = links.far_shares(reciprocal(conductance));
+  const Array<double> far_shares = links.far_shares(conductance);
   fine = links.shared(fine, far_shares);
   conductance = links.shared(conductance, far_shares);
 }

@@ -238,7 +238,7 @@ std::string describe_steepest_coefficient(const StateEquation &equation, const S
 double bytes_of_averaging(const StateEquation &equation)
 {
   // Measured: the values, the conductance, and their sums within each link.
-  constexpr double n_fine_arrays = 6;
+  constexpr double n_fine_arrays = 5;
   double most = 0;
   for (const Expr &coefficient : coefficients_of(equation.op))
     if (may_jump_between_points(coefficient, equation.grid))

@@ -1,6 +1,7 @@
 #include "record/observers.h"
 
 #include "host/relay.h"
+#include "record/colour_scale.h"
 #include "record/gnuplot.h"
 #include "record/picture.h"
 #include "record/whole_file.h"
@@ -138,6 +139,16 @@ private:
     return problem.complex ? "|" + problem.fields[field].name + "|" : problem.fields[field].name;
   }
 
+  // All frames of a field share them.
+  std::string colours_of(unsigned field) const
+  {
+    ColourScale scale;
+    for (std::size_t frame = 0; frame < times.size(); ++frame)
+      for (std::size_t k = 0; k < picture_size(); ++k)
+        scale.add(pixels_of(frame, field)[k]);
+    return scale.settings();
+  }
+
   // Draws picture number `index` of a file, whose rows start at `first` and lie `spacing` apart.
   std::string image(const std::string &file, std::size_t index, std::size_t n_rows, double first,
                     double spacing) const
@@ -160,39 +171,26 @@ private:
     const double row_spacing = (times.back() - times[0]) / static_cast<double>(n_rows - 1);
     const PanelGrid grid(problem.fields.size(), 800, 600);
     std::string data;
-    std::string script = colour_map + std::string("set ylabel 't'\n") + grid.begin();
+    std::string script = image_axes + std::string("set ylabel 't'\n") + grid.begin();
     for (unsigned f = 0; f < problem.fields.size(); ++f)
     {
       for (const std::size_t frame : nearest_times(times, n_rows))
         data += bytes_of(pixels_of(frame, f), picture_size());
-      script += "set title " + gnuplot_string(title(f)) + "\n" +
+      script += colours_of(f) + "set title " + gnuplot_string(title(f)) + "\n" +
                 image("space-time.bin", f, n_rows, times[0], row_spacing);
     }
     write_text_file(plots.directory / "space-time.bin", data);
     plots.draw("space-time.png", script + "unset multiplot\n", grid.width, grid.height);
   }
 
-  // All frames of a field share one colour scale.
   void draw_animation() const
   {
     const unsigned n_fields = problem.fields.size();
     std::vector<std::string> scales;
     for (unsigned f = 0; f < n_fields; ++f)
-    {
-      float least = HUGE_VALF;
-      float most = -HUGE_VALF;
-      for (std::size_t frame = 0; frame < times.size(); ++frame)
-        for (std::size_t k = 0; k < picture_size(); ++k)
-        {
-          least = std::min(least, pixels_of(frame, f)[k]);
-          most = std::max(most, pixels_of(frame, f)[k]);
-        }
-      scales.push_back(least < most
-                         ? "set cbrange [" + exact_text(least) + ":" + exact_text(most) + "]\n"
-                         : "set autoscale cb\n");
-    }
+      scales.push_back(colours_of(f));
     const PanelGrid grid(n_fields, 560, 460);
-    std::string script = colour_map + picture.settings() + "set ylabel 'y'\n";
+    std::string script = image_axes + picture.settings() + "set ylabel 'y'\n";
     for (std::size_t frame = 0; frame < times.size(); ++frame)
     {
       script += grid.begin();

@@ -16,9 +16,7 @@ namespace tgm
 std::string gnuplot_string(const std::string &text);
 
 // The settings of an image over x.
-constexpr const char *colour_map =
-  "set xlabel 'x'\nset autoscale xfix\nset autoscale yfix\n"
-  "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n";
+constexpr const char *image_axes = "set xlabel 'x'\nset autoscale xfix\nset autoscale yfix\n";
 
 // Evenly spaced pixels in a binary file, with the first axis running fastest.
 struct BinaryImage

@@ -66,8 +66,14 @@ public:
     return pixels;
   }
 
-  // What gnuplot needs for it, beside the colours.
-  std::string settings() const { return mesh ? "set size ratio -1\n" : ""; }
+  // What gnuplot needs for it, beside the colours. It is to scale, unless it is a very thin box.
+  std::string settings() const
+  {
+    constexpr double most_aspect = 4;
+    const double aspect =
+      static_cast<double>(size(0)) * spacing(0) / (static_cast<double>(size(1)) * spacing(1));
+    return mesh || std::max(aspect, 1 / aspect) <= most_aspect ? "set size ratio -1\n" : "";
+  }
 
 private:
   void locate_pixels(std::size_t most_per_axis)

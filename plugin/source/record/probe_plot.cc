@@ -1,4 +1,5 @@
 #include "host/relay.h"
+#include "record/colour_scale.h"
 #include "record/gnuplot.h"
 #include "record/observers.h"
 #include "record/whole_file.h"
@@ -119,12 +120,16 @@ void plot_trace_image(std::ostream &out, const Traces &traces, std::size_t c,
                           {n_probes, n_rows},
                           {left, times[0]},
                           {std::abs(across.spacing), spacing}};
-  out << colour_map << "set xlabel '" << across.label << "'\nset ylabel 't'\n"
-      << image.plot_command();
+  ColourScale scale;
   for (const std::size_t r : nearest_times(times, n_rows))
     for (std::size_t j = 0; j < n_probes; ++j)
+    {
       pixels.push_back(
         static_cast<float>(traces.at(r, across.spacing > 0 ? j : n_probes - 1 - j, c)));
+      scale.add(pixels.back());
+    }
+  out << image_axes << scale.settings() << "set xlabel '" << across.label << "'\nset ylabel 't'\n"
+      << image.plot_command();
 }
 } // namespace
 

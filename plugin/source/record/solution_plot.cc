@@ -1,6 +1,7 @@
 #include "record/solution_plot.h"
 
 #include "host/relay.h"
+#include "record/colour_scale.h"
 #include "record/columns.h"
 #include "record/comparison_report.h"
 #include "record/gnuplot.h"
@@ -20,6 +21,7 @@ struct Panel
   std::size_t column;
   double (*of)(Complex);
   bool is_logarithmic = false;
+  bool is_phase = false;
 
   // On a logarithmic scale, rounding errors would take up most of the range.
   std::vector<double> take(const Picture &picture, const Solution &solution) const
@@ -47,11 +49,12 @@ std::vector<Panel> panels_of(const std::vector<Column> &columns, const Gnuplot &
     const std::string &name = columns[c].name;
     const bool is_logarithmic = plots.logarithmic.count(name) > 0;
     if (columns[c].complex)
-      panels.insert(panels.end(), {{name + "_re", c, [](Complex z) { return z.real(); }},
-                                   {name + "_im", c, [](Complex z) { return z.imag(); }},
-                                   {"density |" + name + "|^2", c,
-                                    [](Complex z) { return std::norm(z); }, is_logarithmic},
-                                   {"phase of " + name, c, [](Complex z) { return std::arg(z); }}});
+      panels.insert(
+        panels.end(),
+        {{name + "_re", c, [](Complex z) { return z.real(); }},
+         {name + "_im", c, [](Complex z) { return z.imag(); }},
+         {"density |" + name + "|^2", c, [](Complex z) { return std::norm(z); }, is_logarithmic},
+         {"phase of " + name, c, [](Complex z) { return std::arg(z); }, false, true}});
     else if (is_logarithmic)
       panels.push_back({"|" + name + "|", c, [](Complex z) { return std::abs(z); }, true});
     else
@@ -115,7 +118,13 @@ void plot_map(std::ostream &out, const Picture &picture, const Panel &panel,
                           {picture.spacing(0), picture.spacing(1)},
                           "double"};
   const bool is_line = std::min(picture.size(0), picture.size(1)) <= 1;
-  out << colour_map << picture.settings() << "set ylabel 'y'\n"
+  ColourScale scale;
+  for (const double value : values)
+    scale.add(value);
+  out << (panel.is_phase         ? ColourScale::of_phase()
+          : panel.is_logarithmic ? ColourScale::automatic()
+                                 : scale.settings());
+  out << image_axes << picture.settings() << "set ylabel 'y'\n"
       << image.plot_command(is_line ? "points pt 5 palette" : "image");
   data += bytes_of(values.data(), values.size());
 }

@@ -1,5 +1,6 @@
 #include "run/set_up.h"
 
+#include "accuracy/companions.h"
 #include "accuracy/regrid.h"
 #include "base/limits.h"
 #include "case/values.h"
@@ -58,9 +59,18 @@ double bytes_of_reruns(const Simulation &simulation, const OutputOptions &output
   if (can_be_refined(problem))
   {
     finer.grid = refined(finer.grid, axes_to_resolve(problem, output), 2);
-    finer.layer_points *= 2;
+    finer.layer_points =
+      static_cast<std::size_t>(2 * thicker_layers * static_cast<double>(finer.layer_points));
   }
-  return bytes_per_process(finer, simulation, 0);
+  // A shot holds what it reads at its stops.
+  Settings settings = simulation;
+  if (std::shared_ptr<const shot::ReadPlan> &plan = settings.tgm_options.shot)
+  {
+    shot::ReadPlan with_stops = *plan;
+    with_stops.readings.resize(plan->readings.size() + n_stops, {0, shot::Read::field});
+    plan = std::make_shared<const shot::ReadPlan>(with_stops);
+  }
+  return bytes_per_process(finer, settings, 0);
 }
 
 // A comparison holds a trial, its reference, and a converged solution in each discretisation.
