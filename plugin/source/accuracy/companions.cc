@@ -114,8 +114,14 @@ Settings Companions::settings_of(const Variation &variation) const
     options.shot = std::make_shared<const shot::ReadPlan>(plan);
   }
   if (variation.tolerance > 0)
-    options = {SourceRule::automatic, 4, "etdrk4", options.dealiasing,
-               variation.tolerance,   0, false,    options.trusted_step};
+    options = {SourceRule::automatic,
+               4,
+               asked.problem.mesh ? "luan-ostermann" : "etdrk4",
+               options.dealiasing,
+               variation.tolerance,
+               0,
+               false,
+               options.trusted_step};
   if (asked.problem.mesh)
   {
     std::vector<double> times =

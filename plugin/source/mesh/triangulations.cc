@@ -240,7 +240,13 @@ DealCoarseMesh<dim>::DealCoarseMesh(const MeshSource &source)
   }
   catch (const std::exception &error)
   {
-    throw InputError("deal.II refuses it: " + cause_of(error) +
+    const std::string cause = cause_of(error);
+    if (source.file.empty() && cause.find(") not implemented") != std::string::npos)
+      throw InputError("deal.II knows no shape " + quote(source.shape) + " in " +
+                       std::to_string(dim) +
+                       " dimensions. Among its shapes are hyper_cube, hyper_rectangle, hyper_ball, "
+                       "hyper_shell, hyper_L, cylinder and channel_with_cylinder.");
+    throw InputError("deal.II refuses it: " + cause +
                      (source.file.empty() ? " Check Shape and Arguments against its function "
                                             "generate_from_name_and_arguments."
                                           : ""));

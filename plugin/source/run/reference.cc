@@ -32,10 +32,7 @@ std::vector<Column> converged_solution(const Simulation &simulation, Discretisat
   // The stepper's solves leave about that much.
   constexpr double floor_of_mesh = 1e-11;
   if (problem.mesh)
-  {
     options.tolerance = floor_of_mesh;
-    options.nonlinear_scheme = TgmOptions().nonlinear_scheme;
-  }
   const std::vector<double> &steps = simulation.comparison.steps;
   double step = *std::min_element(steps.begin(), steps.end());
   step = problem.mesh ? problem.end_time - problem.start_time
