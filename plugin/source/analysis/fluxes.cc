@@ -112,11 +112,9 @@ private:
     for (const auto &[outer_orders, coefficient] : e->derivatives)
     {
       auto orders = outer_orders;
-      const unsigned order = orders[0] + orders[1] + orders[2] + order_in_fields(argument);
+      const unsigned order = total_order(orders) + order_in_fields(argument);
       const bool is_flux = (has_fields && order == 2) || holds_pressure(argument);
-      const auto axis = static_cast<unsigned>(
-        std::find_if(orders.begin(), orders.end(), [](unsigned own) { return own > 0; }) -
-        orders.begin());
+      const unsigned axis = first_axis(orders);
       --orders[axis];
       const Expr inner = differentiate({{orders, 1}}, argument);
       terms.push_back({factor, axis,

@@ -274,8 +274,7 @@ Expr Lifting::known_part(const Expr &e) const
 Expr Lifting::correction(const LinearOperator &op, unsigned row, const Expr &source,
                          Wall wall) const
 {
-  Orders twice{};
-  twice[wall.axis] = 2;
+  const Orders twice = orders_along(wall.axis, 2);
   unsigned n_across = 0;
   bool suits = !keeps_values() && !(op.varies() && holds(op.varying[row], Op::derivative));
   for (const LinearOperator::Term &term : op.terms)

@@ -13,7 +13,7 @@ struct Linearised
   Expr coefficient;
 
   // A symbol's order is not known, and counts as that of a Laplacian.
-  unsigned order() const { return orders[0] + orders[1] + orders[2] + (symbol ? 2 : 0); }
+  unsigned order() const { return total_order(orders) + (symbol ? 2 : 0); }
 };
 
 // The change of e with a short wave in the fields, for which coefficients pass through derivatives.

@@ -102,7 +102,6 @@ Expr pointwise(const Expr &e, const Problem &problem, const TimeSpan &span)
 
 unsigned axis_of_slope(const Node &derivative)
 {
-  const Orders &orders = derivative.derivatives.begin()->first;
-  return orders[1] + 2 * orders[2];
+  return first_axis(derivative.derivatives.begin()->first);
 }
 } // namespace tgm

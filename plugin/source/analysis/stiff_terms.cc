@@ -3,7 +3,6 @@
 #include "analysis/linearised.h"
 #include "analysis/rewriting.h"
 #include "base/slab.h"
-#include "expression/fourier_symbol.h"
 
 #include <algorithm>
 
@@ -74,7 +73,7 @@ Expr take_companions(const Linearised &leading, std::vector<Linearised> &others,
       acts_along |= term.orders[a] > 0 ? 1U << a : 0;
     // With several axes it must still separate.
     if (!ratio || is_constant(ratio) || (parity_of(term.orders) & axes_with_walls(grid)) != 0 ||
-        ((axes & (axes - 1)) != 0 && ratio->uses != acts_along))
+        (has_several(axes) && ratio->uses != acts_along))
       continue;
     sum = sum + ratio * differentiate({{term.orders, 1}}, term.field);
     term.coefficient = constant(0);
@@ -106,7 +105,7 @@ std::vector<StiffTerm> find_stiff_terms(const Problem &problem)
     for (const Linearised &term : right)
     {
       const Field &own = fields[term.field->index];
-      const Parity flip = parity_of(term.orders) ^ (term.symbol ? term.symbol->odd : 0);
+      const Parity flip = flip_of(term.orders, term.symbol);
       const bool is_mixed = std::count(term.orders.begin(), term.orders.end(), 0U) < 2 && flip != 0;
       if (fields[row].order == 0 || is_mixed || is_zero(term.coefficient) ||
           term.coefficient->size > largest_coefficient ||

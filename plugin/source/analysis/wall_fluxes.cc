@@ -20,15 +20,13 @@ Expr product_rule(const Derivatives &derivatives, const Factors &product, const 
     for (unsigned a = 0; a < 3; ++a)
       for (unsigned k = 0; k < orders[a]; ++k)
       {
-        Orders once{};
-        once[a] = 1;
         std::map<Orders, Derivatives> next;
         for (const auto &[of_known, of_unknown] : own)
         {
           Orders higher = of_known;
           ++higher[a];
           add_to(next[higher], of_unknown);
-          add_to(next[of_known], compose(of_unknown, {{once, 1}}));
+          add_to(next[of_known], compose(of_unknown, {{orders_along(a), 1}}));
         }
         own = std::move(next);
       }

@@ -40,8 +40,7 @@ Expr defect(Wall wall, Parity parity, const Grid &grid, unsigned order, bool nex
   if (order == 0)
     return is_odd_at(parity, wall) ? is_on(wall, grid) : constant(0);
   const Expr polynomial = wall_polynomial(wall, parity, grid, next);
-  Orders orders{};
-  orders[wall.axis] = order;
+  const Orders orders = orders_along(wall.axis, order);
   return derivative_of_known(polynomial, wall.axis, order) -
          differentiate({{orders, 1}}, odd_about(parity & bits_of(1U << wall.axis), polynomial));
 }

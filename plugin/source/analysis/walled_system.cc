@@ -49,8 +49,7 @@ Parity parity_of_term(const AxisTerm &term, const Problem &problem)
   const Parity walls = axes_with_walls(problem.grid);
   if (term.symbol)
     term.symbol->require_parity(walls);
-  return problem.fields[term.field].odd_walls ^
-         ((parity_of(term.orders) ^ (term.symbol ? term.symbol->odd : 0)) & walls);
+  return problem.fields[term.field].odd_walls ^ (flip_of(term.orders, term.symbol) & walls);
 }
 
 void require_one_parity(const AxisTerms &terms, Parity parity, const Problem &problem,

@@ -229,7 +229,6 @@ private:
   bool suits_legendre(unsigned row, const Expr &e, const Surroundings &around,
                       unsigned highest_order) const
   {
-    const auto has_several = [](unsigned axes) { return (axes & (axes - 1)) != 0; };
     const unsigned axes = around.uses & uses_space;
     const bool has_data = (around.uses & uses_grid) != 0;
     const bool is_stiff = around.space_order >= highest_order;
@@ -294,7 +293,7 @@ private:
     };
     const Expr b = coefficient_of({2, 0, 0});
     for (unsigned axis = 1; axis < grid.dimension(); ++axis)
-      is_plain &= same(b, coefficient_of({0, axis == 1 ? 2U : 0, axis == 2 ? 2U : 0}));
+      is_plain &= same(b, coefficient_of(orders_along(axis, 2)));
     if (!is_plain || is_zero(b))
       return {};
     parts.rest = parts.rest / b;

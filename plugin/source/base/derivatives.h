@@ -49,6 +49,30 @@ inline Parity bits_of(Parity axes)
   return axes | axes << 3U;
 }
 
+// Whether more than one of these bits is set.
+inline bool has_several(unsigned axes)
+{
+  return (axes & (axes - 1)) != 0;
+}
+
+inline Orders orders_along(unsigned axis, unsigned order = 1)
+{
+  Orders orders{};
+  orders[axis] = order;
+  return orders;
+}
+
+inline unsigned total_order(const Orders &orders)
+{
+  return orders[0] + orders[1] + orders[2];
+}
+
+// The first along which it differentiates.
+inline unsigned first_axis(const Orders &orders)
+{
+  return orders[0] > 0 ? 0 : orders[1] > 0 ? 1 : 2;
+}
+
 inline Parity parity_of(const Orders &orders)
 {
   return orders[0] % 2 | orders[1] % 2 << 1U | orders[2] % 2 << 2U;
@@ -63,11 +87,7 @@ inline Derivatives laplacian(unsigned dimension, Complex coefficient = 1)
 {
   Derivatives sum;
   for (unsigned axis = 0; axis < dimension; ++axis)
-  {
-    Orders orders{};
-    orders[axis] = 2;
-    sum[orders] = coefficient;
-  }
+    sum[orders_along(axis, 2)] = coefficient;
   return sum;
 }
 

@@ -107,7 +107,7 @@ private:
       return false;
     const unsigned axes = e->uses & uses_space;
     return (e->uses & uses_grid) != 0 ? parity_of(e, fields, space.walls).has_value()
-                                      : (axes & (axes - 1)) != 0 && e->size > 3;
+                                      : has_several(axes) && e->size > 3;
   }
 
   Expr pointwise(const Expr &root)

@@ -207,7 +207,7 @@ void tighten_fluxes(StateEquation &equation, const Space &space, Discretisation 
     if (e->op != Op::derivative || e->symbol || e->derivatives.size() != 1)
       return nullptr;
     const Orders orders = e->derivatives.begin()->first;
-    if (orders[0] + orders[1] + orders[2] != 1)
+    if (total_order(orders) != 1)
       return nullptr;
     Expr changed = constant(0);
     Expr kept = changed;
@@ -220,9 +220,8 @@ void tighten_fluxes(StateEquation &equation, const Space &space, Discretisation 
       return nullptr;
     Expr tight = changed + differentiate(e->derivatives, kept);
     // The source makes up for what the old form did to wall values that the state keeps.
-    const auto kept_part = [&](const Expr &node)
-    {
-      return node->op == Op::field ? equation.lifting->kept_part(node, orders[1] + 2 * orders[2])
+    const auto kept_part = [&](const Expr &node) {
+      return node->op == Op::field ? equation.lifting->kept_part(node, first_axis(orders))
                                    : nullptr;
     };
     if (equation.lifting && equation.lifting->keeps_values())

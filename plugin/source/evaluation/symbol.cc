@@ -51,7 +51,7 @@ public:
         if (is_new)
           parts.push_back({factors(0, orders), {}});
         parts[part->second].monomials.push_back(
-          {coefficient * imaginary_power(orders[0] + orders[1] + orders[2]) *
+          {coefficient * imaginary_power(total_order(orders)) *
              space.turn(field.odd_walls, term.flip(orders)),
            factors(1, orders), factors(2, orders)});
       }

@@ -34,7 +34,7 @@ Expr finish(Node node)
   }
   unsigned own_order = 0;
   for (const auto &[orders, coefficient] : node.derivatives)
-    own_order = std::max(own_order, orders[0] + orders[1] + orders[2]);
+    own_order = std::max(own_order, total_order(orders));
   node.space_order += own_order;
   if (node.depth > deepest)
     throw InputError(
@@ -299,9 +299,14 @@ Expr on_wall(const Expr &root, Wall wall, double coordinate)
                     });
 }
 
+Parity flip_of(const Orders &orders, const SymbolPointer &symbol)
+{
+  return parity_of(orders) ^ (symbol ? symbol->odd : 0);
+}
+
 Parity flip_of(const Node &node)
 {
-  return parity_of(node.derivatives.begin()->first) ^ (node.symbol ? node.symbol->odd : 0);
+  return flip_of(node.derivatives.begin()->first, node.symbol);
 }
 
 Expr differentiate(const Derivatives &derivatives, Expr argument, const SymbolPointer &symbol)
@@ -329,9 +334,7 @@ Expr differentiate(const Derivatives &derivatives, Expr argument, const SymbolPo
 
 Expr derivative_along(unsigned axis, const Expr &e)
 {
-  Orders once{};
-  once[axis] = 1;
-  return differentiate({{once, 1}}, e);
+  return differentiate({{orders_along(axis), 1}}, e);
 }
 
 Expr apply(Op op, std::vector<Expr> arguments)

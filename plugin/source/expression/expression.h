@@ -177,7 +177,9 @@ inline bool is_reduction(const Expr &e, ReductionKind kind)
 }
 // The values on a wall, which lies at this coordinate.
 TGM_EXPORT Expr on_wall(const Expr &e, Wall wall, double coordinate);
-// How a derivative node changes the parity.
+// How these derivatives and a symbol, which may be null, change a parity.
+Parity flip_of(const Orders &orders, const SymbolPointer &symbol);
+// How a derivative node does.
 Parity flip_of(const Node &node);
 Expr derivative_along(unsigned axis, const Expr &e);
 // Throws InputError if the tree grows past its limits, or if `op` needs real arguments.

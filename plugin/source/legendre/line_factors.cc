@@ -1,15 +1,12 @@
 #include "legendre/line_factors.h"
 
-#include "expression/fourier_symbol.h"
-
 namespace tgm::legendre
 {
 namespace
 {
 Complex value_of(const AxisTerm &part, Parity parity, const Space &space, const ModeIndex &index)
 {
-  Complex value =
-    part.factor * space.turn(parity, parity_of(part.orders) ^ (part.symbol ? part.symbol->odd : 0));
+  Complex value = part.factor * space.turn(parity, flip_of(part.orders, part.symbol));
   for (unsigned a = 0; a < 3; ++a)
     value *= imaginary_power(part.orders[a]) *
              static_cast<double>(space.modes_of(a, parity).derivative_factor(

@@ -28,8 +28,7 @@ bool is_plain_field(const Expr &e)
 // The factor c if it is c times a field's slope along the axis, and else 0.
 Complex slope_factor(const Expr &e, unsigned axis)
 {
-  Orders once{};
-  once[axis] = 1;
+  const Orders once = orders_along(axis);
   const bool is_slope = e->op == Op::derivative && !e->symbol && is_plain_field(e->arguments[0]) &&
                         e->derivatives.size() == 1 && e->derivatives.count(once) > 0;
   return is_slope ? e->derivatives.at(once) : 0;

@@ -80,7 +80,7 @@ LinearOperator for_each_field(const Scope &scope, const Row &row)
 
 Parity LinearOperator::Term::flip(const Orders &orders) const
 {
-  return parity_of(orders) ^ (multiplier ? multiplier->odd : 0);
+  return flip_of(orders, multiplier);
 }
 
 Expr LinearOperator::row(unsigned number, bool complex) const

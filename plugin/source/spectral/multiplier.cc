@@ -2,7 +2,6 @@
 
 #include "base/invariant.h"
 #include "base/simd.h"
-#include "expression/fourier_symbol.h"
 #include "lanes/kernels.h"
 #include "spectral/polynomial_transform.h"
 
@@ -100,8 +99,8 @@ Multiplier::Multiplier(const Space &space, const Derivatives &derivatives, Parit
       products.push_back(
         {std::vector<Complex>(space.modes[0].owned.size), table(1, orders), table(2, orders)});
     const std::vector<double> along = table(0, orders);
-    const Complex factor = coefficient * imaginary_power(orders[0] + orders[1] + orders[2]) *
-                           space.turn(parity, parity_of(orders) ^ (symbol ? symbol->odd : 0));
+    const Complex factor = coefficient * imaginary_power(total_order(orders)) *
+                           space.turn(parity, flip_of(orders, symbol));
     for (std::size_t i = 0; i < along.size(); ++i)
       products[product_of[across]].along[i] += factor * along[i];
   }

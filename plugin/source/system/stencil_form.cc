@@ -51,7 +51,7 @@ std::optional<StencilRow> uniform_row(const LinearOperator &op, unsigned row, un
     const double value = coefficient.real() / factor;
     if (orders == Orders{})
       form.coefficients.decay = value;
-    else if (axis < 3 && orders[0] + orders[1] + orders[2] == 2 && value <= 0)
+    else if (axis < 3 && total_order(orders) == 2 && value <= 0)
       form.coefficients.diffusivities[axis] = -value;
     else
       return {};
