@@ -75,14 +75,13 @@ Problem along_x(Problem problem, unsigned axis)
 // become peaks.
 Expr size_in_space(const Expr &term, const Problem &problem)
 {
-  const auto middle = [&](const Expr &e) -> Expr
-  { return e->op == Op::time ? constant((problem.start_time + problem.end_time) / 2) : nullptr; };
+  const double middle = (problem.start_time + problem.end_time) / 2;
   const std::function<Expr(const Expr &)> in_space = [&](const Expr &e) -> Expr
   {
     if (e->uses == uses_time)
       return constant(1);
     const bool is_product = e->op == Op::multiply || e->op == Op::divide || e->op == Op::negate;
-    return is_product ? nullptr : substitute(e, middle);
+    return is_product ? nullptr : at_time(e, middle);
   };
   const auto peak = [&](const Expr &e) -> Expr
   {
@@ -222,7 +221,7 @@ std::vector<LinePlaces> places_of_lines(const Problem &known, unsigned axis,
                       {
                         any_varies = any_varies || varies_across(e);
                         for (const Expr &term : summands(e))
-                          if (varies_across(term) && (term->uses & uses_fields) == 0 &&
+                          if (varies_across(term) && !holds_fields(term) &&
                               places.size() < most_peaks && e != known.op.speed &&
                               e != known.op.conductivity && n_searched++ < 2 * most_peaks)
                           {
@@ -247,7 +246,7 @@ std::vector<LinePlaces> places_of_lines(const Problem &known, unsigned axis,
   };
   const auto add_extremes = [&](const Expr &e) -> Expr
   {
-    if ((e->uses & uses_fields) != 0)
+    if (holds_fields(e))
       return nullptr;
     add_extreme(e, 1);
     add_extreme(e, -1);

@@ -54,9 +54,9 @@ bool jumps_at_wall(const Problem &problem, FieldMap &map)
   constexpr double least_jump = 0.01;
   constexpr double abruptness = 20;
   constexpr std::size_t n_places = 7;
-  const bool has_flux = std::any_of(
-    problem.source.begin(), problem.source.end(),
-    [](const Expr &row) { return row->space_order > 0 && (row->uses & uses_fields) != 0; });
+  const bool has_flux =
+    std::any_of(problem.source.begin(), problem.source.end(),
+                [](const Expr &row) { return row->space_order > 0 && holds_fields(row); });
   const Grid &grid = problem.grid;
   for (const WallValue &given : problem.wall_values)
     for (std::size_t place = 1; has_flux && place <= n_places; ++place)

@@ -24,7 +24,7 @@ public:
     if (is_zero(e))
       return {};
     const auto argument = [&](std::size_t k) { return expand(e->arguments[k]); };
-    const auto is_known = [&](std::size_t k) { return (e->arguments[k]->uses & uses_fields) == 0; };
+    const auto is_known = [&](std::size_t k) { return !holds_fields(e->arguments[k]); };
     switch (e->op)
     {
     case Op::field:
@@ -56,11 +56,10 @@ public:
 private:
   bool may_jump(const Expr &coefficient) const
   {
-    bool jumps = (coefficient->uses & uses_grid) != 0;
     Ranges ranges(region_of(problem.grid, problem.span()));
-    visit(coefficient,
-          [&](const Expr &e) { jumps = jumps || (is_switch(e) && ranges.may_break(e)); });
-    return jumps;
+    return (coefficient->uses & uses_grid) != 0 ||
+           holds_node(coefficient,
+                      [&](const Expr &e) { return is_switch(e) && ranges.may_break(e); });
   }
 
   [[noreturn]] static void refuse_jump(const Expr &coefficient)

@@ -6,10 +6,8 @@ namespace
 {
 bool may_jump_along(const Expr &root, unsigned axis)
 {
-  bool jumps = false;
-  visit(root, [&](const Expr &e)
-        { jumps = jumps || (is_switch(e) && (e->uses & (uses_grid | 1U << axis)) != 0); });
-  return jumps;
+  return holds_node(root, [&](const Expr &e)
+                    { return is_switch(e) && (e->uses & (uses_grid | 1U << axis)) != 0; });
 }
 
 // The derivative goes down to the fields and to Data, unless it would pass over a jump.
@@ -37,7 +35,7 @@ Expr with_chained_fluxes(const Expr &root, const Grid &grid)
 {
   const auto expand = [&](const Expr &e) -> Expr
   {
-    if (e->op != Op::derivative || (e->uses & uses_fields) == 0 || e->arguments[0]->op == Op::field)
+    if (e->op != Op::derivative || !holds_fields(e) || e->arguments[0]->op == Op::field)
       return nullptr;
     Expr sum = constant(0);
     for (const auto &[given, factor] : e->derivatives)

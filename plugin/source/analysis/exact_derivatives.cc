@@ -24,6 +24,14 @@ Region region_of(const Grid &grid, const TimeSpan &span)
   return region;
 }
 
+bool may_break_in_time(const Expr &e, const Region &region)
+{
+  Ranges ranges(region);
+  return holds_node(
+    e, [&](const Expr &node)
+    { return (node->uses & uses_time) != 0 && (node->series || ranges.may_break(node)); });
+}
+
 Expr exact_derivative(const Derivatives &derivatives, const Expr &e, const Region &region)
 try
 {

@@ -216,10 +216,7 @@ unsigned refinement_to_see(const Problem &problem)
     return e;
   };
   for (const Expr &e : problem.initial)
-    substitute(
-      substitute(e, [&](const Expr &node)
-                 { return node->op == Op::time ? constant(problem.start_time) : nullptr; }),
-      examine);
+    substitute(at_time(e, problem.start_time), examine);
   for (const Expr &e : problem.drives())
     substitute(e, examine);
   // A layer that all but insulates matters, however small its coefficient is beside the others.

@@ -13,7 +13,7 @@ namespace
 // How often a field is differentiated in it.
 unsigned order_in_fields(const Expr &e)
 {
-  if ((e->uses & uses_fields) == 0 || e->op == Op::reduction)
+  if (!holds_fields(e) || e->op == Op::reduction)
     return 0;
   unsigned order = 0;
   for (const Expr &argument : e->arguments)
@@ -77,10 +77,8 @@ public:
 private:
   bool holds_pressure(const Expr &root) const
   {
-    bool found = false;
-    visit(root, [&](const Expr &e)
-          { found = found || (e->op == Op::field && is_pressure_of(e->index, row, problem)); });
-    return found;
+    return holds_node(root, [&](const Expr &e)
+                      { return e->op == Op::field && is_pressure_of(e->index, row, problem); });
   }
 
   bool goes_by_parts(const Expr &e) const
@@ -108,12 +106,11 @@ private:
                        " is of an order above 2, which a mesh cannot take. Split the equation, as "
                        "in 'dt(u) = -lap(w); w = lap(u)'.");
     const Expr &argument = e->arguments[0];
-    const bool has_fields = (argument->uses & uses_fields) != 0;
     for (const auto &[outer_orders, coefficient] : e->derivatives)
     {
       auto orders = outer_orders;
       const unsigned order = total_order(orders) + order_in_fields(argument);
-      const bool is_flux = (has_fields && order == 2) || holds_pressure(argument);
+      const bool is_flux = (holds_fields(argument) && order == 2) || holds_pressure(argument);
       const unsigned axis = first_axis(orders);
       --orders[axis];
       const Expr inner = differentiate({{orders, 1}}, argument);

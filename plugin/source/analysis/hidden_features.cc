@@ -70,7 +70,7 @@ std::vector<Expr> rows_without_moduli(const Problem &problem)
 // Whether the node's own operation on the fields can be constant, to rounding, over a whole range.
 bool has_flat_tail(const Expr &e)
 {
-  if ((e->uses & uses_fields) == 0 || adds_no_feature(e, uses_fields))
+  if (!holds_fields(e) || adds_no_feature(e, uses_fields))
     return false;
   switch (e->op)
   {
@@ -99,7 +99,7 @@ struct Tail
 
 Tail tail_of(const Expr &e)
 {
-  if (e->op == Op::field || (e->uses & uses_fields) == 0)
+  if (e->op == Op::field || !holds_fields(e))
     return {e->op == Op::field ? 1. : 0., 0};
   if (e->op == Op::power && e->arguments[1]->op == Op::constant)
   {
@@ -132,12 +132,8 @@ bool is_affine_in(const Expr &e, const std::function<bool(const Expr &)> &is_par
 {
   std::vector<Expr> holders;
   for (const Expr &argument : e->arguments)
-  {
-    bool holds = false;
-    visit(argument, [&](const Expr &node) { holds = holds || is_part(node); });
-    if (holds)
+    if (holds_node(argument, is_part))
       holders.push_back(argument);
-  }
   if (is_part(e) || holders.empty())
     return true;
   const bool is_linear =
@@ -188,11 +184,8 @@ bool is_broad_in_fields(const Problem &problem)
 {
   bool is_broad = !problem.array_source;
   for (const Expr &row : rows_without_moduli(problem))
-    visit(row,
-          [&](const Expr &e) {
-            is_broad =
-              is_broad && ((e->uses & uses_fields) == 0 || adds_no_feature(e, uses_fields));
-          });
+    visit(row, [&](const Expr &e)
+          { is_broad = is_broad && (!holds_fields(e) || adds_no_feature(e, uses_fields)); });
   return is_broad;
 }
 

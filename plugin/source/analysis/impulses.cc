@@ -125,7 +125,7 @@ Expr without_impulses(const Expr &e, const Problem &problem, const TimeSpan &spa
         return nullptr;
       const Expr &argument = node->arguments[0];
       std::string place = place_of_jump(argument, problem.grid, span);
-      if (place.empty() && (argument->uses & uses_fields) != 0 &&
+      if (place.empty() && holds_fields(argument) &&
           jumps_with_fields(argument, problem.grid, span))
         place = "as the fields change";
       if (!place.empty())

@@ -33,9 +33,7 @@ bool is_leading(const Expr &e, const Fields &fields)
 
 bool holds_leading(const Expr &e, const Fields &fields)
 {
-  bool found = false;
-  visit(e, [&](const Expr &node) { found = found || is_leading(node, fields); });
-  return found;
+  return holds_node(e, [&](const Expr &node) { return is_leading(node, fields); });
 }
 
 [[noreturn]] void refuse(const Problem &problem, unsigned row)

@@ -81,7 +81,7 @@ bool Lifting::keeps_values() const
 std::optional<Wall> Lifting::wall_that_holds_fields(unsigned f) const
 {
   for (const Wall wall : walls)
-    if ((kept[f][wall.number()]->uses & uses_fields) != 0)
+    if (holds_fields(kept[f][wall.number()]))
       return wall;
   return {};
 }
@@ -100,10 +100,8 @@ Expr Lifting::kept_part(const Expr &field, unsigned axis) const
 
 bool Lifting::holds_values(const Expr &e) const
 {
-  bool found = false;
-  visit(e, [&](const Expr &node)
-        { found = found || (node->op == Op::field && has_values(node->index)); });
-  return found;
+  return holds_node(e, [&](const Expr &node)
+                    { return node->op == Op::field && has_values(node->index); });
 }
 
 Expr Lifting::datum(unsigned f, Wall wall, unsigned time_order, bool may_jump) const
@@ -176,7 +174,7 @@ Expr Lifting::linear_part(const Expr &root, bool at_walls) const
 {
   const auto replace = [&](const Expr &e) -> Expr
   {
-    if ((e->uses & uses_fields) == 0)
+    if (!holds_fields(e))
       return e;
     if (!holds_values(e))
       return constant(0);
@@ -242,7 +240,7 @@ Expr Lifting::whole(const Expr &root) const
 {
   const auto replace = [&](const Expr &e) -> Expr
   {
-    if ((e->uses & uses_fields) == 0)
+    if (!holds_fields(e))
       return e;
     if (e->op == Op::odd && holds_values(e))
       return whole(e->arguments[0]);
@@ -263,7 +261,7 @@ Expr Lifting::whole(const Expr &root) const
 Expr Lifting::known_part(const Expr &e) const
 {
   Expr part = linear_part(e, true);
-  if ((part->uses & uses_fields) != 0)
+  if (holds_fields(part))
     throw InputError(
       "It has a derivative towards a wall whose slope holds a field. Leave the derivative out.");
   return part;

@@ -80,17 +80,9 @@ bool are_alike(const LineEquation &a, const LineEquation &b)
 bool is_smooth_in_time(const Expr &e, const Problem &problem)
 {
   // Without an end, so that a run which is extended steps as a longer one does.
-  Ranges ranges(region_of(problem.grid, {problem.start_time, HUGE_VAL}));
-  bool smooth = true;
+  const Region region = region_of(problem.grid, {problem.start_time, HUGE_VAL});
   const RealParts parts = real_parts(e);
-  for (const Expr &part : {parts.real, parts.imag})
-    visit(part,
-          [&](const Expr &node)
-          {
-            smooth = smooth &&
-                     ((node->uses & uses_time) == 0 || (!node->series && !ranges.may_break(node)));
-          });
-  return smooth;
+  return !may_break_in_time(parts.real, region) && !may_break_in_time(parts.imag, region);
 }
 
 // Takes the operators of the side axes out of the rows, for one choice of the main axis.

@@ -27,7 +27,7 @@ std::vector<Linearised> linearised(const Expr &e)
   if (e->op == Op::field)
     return {{e, {}, {}, constant(1)}};
   std::vector<Linearised> terms;
-  if ((e->uses & uses_fields) == 0 || e->op == Op::reduction || e->op == Op::impulses)
+  if (!holds_fields(e) || e->op == Op::reduction || e->op == Op::impulses)
     return terms;
   for (auto argument = e->arguments.begin(); argument != e->arguments.end(); ++argument)
   {

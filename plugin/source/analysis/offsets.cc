@@ -5,22 +5,6 @@
 
 namespace tgm
 {
-namespace
-{
-bool is_smooth_in_space_and_time(const Expr &e, const Region &region)
-{
-  Ranges ranges(region);
-  bool smooth = is_smooth(e, region);
-  visit(e,
-        [&](const Expr &node)
-        {
-          smooth = smooth && ((node->uses & uses_time) == 0 ||
-                              (node->op != Op::series && !ranges.may_break(node)));
-        });
-  return smooth;
-}
-} // namespace
-
 double root_mean_square(const Expr &e, const Grid &grid, const TimeSpan &span)
 {
   const auto samples = span.samples(grid);
@@ -33,6 +17,7 @@ double root_mean_square(const Expr &e, const Grid &grid, const TimeSpan &span)
 // Each axis in turn adds what the earlier ones have left over on its walls.
 Expr take_offset(WallData &data, Parity parity, const Grid &grid, const TimeSpan &span)
 {
+  const Region region = region_of(grid, span);
   WallData smooth;
   std::vector<Wall> walls;
   for (unsigned number = 0; number < 6; ++number)
@@ -41,7 +26,7 @@ Expr take_offset(WallData &data, Parity parity, const Grid &grid, const TimeSpan
       walls.push_back(wall);
       const Expr there = on_wall(data[number], wall, place_of(wall, grid));
       smooth[number] =
-        is_smooth_in_space_and_time(there, region_of(grid, span)) ? there : constant(0);
+        is_smooth(there, region) && !may_break_in_time(there, region) ? there : constant(0);
     }
   Expr offset = constant(0);
   const auto missing_on = [&](Wall wall)

@@ -65,7 +65,7 @@ Expr with_derivatives_inside(const Expr &root, const std::vector<std::string> &n
     if (e->op != Op::derivative)
       return nullptr;
     const Expr &argument = e->arguments[0];
-    if ((argument->uses & uses_fields) != 0 && may_jump_in_space(argument))
+    if (holds_fields(argument) && may_jump_in_space(argument))
       throw InputError(quote(to_text(e, names)) + " differentiates a factor that may jump. Write "
                                                   "that factor outside the derivative.");
     Expr sum = constant(0);

@@ -23,7 +23,7 @@ Expr real_form(const Expr &e, const Problem &problem)
   const auto guard = [&](const Expr &node) -> Expr
   {
     const bool has_cut = node->op == Op::sqrt || node->op == Op::log ||
-                         (node->op == Op::power && !is_small_integer(node->arguments[1], 1e9));
+                         (node->op == Op::power && !is_whole_exponent(node->arguments[1]));
     if (node->complex && has_cut && ranges.of(substitute(node->arguments[0], retype)).low < 0)
       return node;
     return retype(node);

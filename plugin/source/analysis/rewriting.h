@@ -8,6 +8,9 @@ namespace tgm
 {
 Region region_of(const Grid &grid, const TimeSpan &span);
 
+// Whether a real function may have a kink or a jump as time passes, or reads a time series.
+bool may_break_in_time(const Expr &e, const Region &region);
+
 // Differentiates smooth known functions by the chain rule. All else keeps the grid's derivative.
 Expr with_exact_derivatives(const Expr &e, const Grid &grid, const TimeSpan &span);
 

@@ -99,8 +99,6 @@ void lift_wall_values(StateEquation &equation)
   equation.lifting = std::make_shared<const Lifting>(equation);
   const Lifting &lifting = *equation.lifting;
   equation.wall_values.clear();
-  const auto at_start = [&](const Expr &e)
-  { return e->op == Op::time ? constant(equation.start_time) : nullptr; };
   for (unsigned f = 0; f < equation.fields.size(); ++f)
   {
     Field &field = equation.fields[f];
@@ -110,7 +108,7 @@ void lift_wall_values(StateEquation &equation)
     for (unsigned order = 0; order < field.order; ++order)
     {
       Expr &value = equation.initial[field.component + order];
-      value = value - substitute(lifting.offset(f, order), at_start);
+      value = value - at_time(lifting.offset(f, order), equation.start_time);
     }
     field.wall_size = root_mean_square(lifting.offset(f, 0), equation.grid, equation.span());
     field.is_passive = field.is_passive && !lifting.has_values(f);

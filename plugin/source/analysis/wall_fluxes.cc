@@ -103,7 +103,7 @@ Expr with_wall_symbols(const Expr &e, Parity odd_walls, const Grid &grid)
   };
   Expr sum = constant(0);
   for (const Expr &term : summands(e))
-    sum = sum + ((term->uses & uses_fields) == 0 ? substitute(term, in_series) : term);
+    sum = sum + (!holds_fields(term) ? substitute(term, in_series) : term);
   return sum;
 }
 

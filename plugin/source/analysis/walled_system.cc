@@ -151,7 +151,7 @@ int order_along(const Expr &e, unsigned field, unsigned axis)
 {
   int order = e->op == Op::field && e->index == field ? 0 : -1;
   for (const Expr &argument : e->arguments)
-    if ((argument->uses & uses_fields) != 0)
+    if (holds_fields(argument))
       order = std::max(order, order_along(argument, field, axis));
   int own = 0;
   for (const auto &part : e->derivatives)

@@ -184,7 +184,6 @@ private:
   // A term of the left-hand side.
   void add(const WeakTerm &term)
   {
-    const auto holds_fields = [](const Expr &e) { return (e->uses & uses_fields) != 0; };
     const auto is_linear = [](const Expr &e, const Surroundings &around)
     { return e->op == Op::field && (around.uses & uses_time) == 0; };
     const SplitTerms by_linearity =

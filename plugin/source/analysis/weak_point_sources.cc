@@ -20,12 +20,7 @@ public:
     while (const Expr impulse = first_impulse(sum))
     {
       const auto is_it = [&](const Expr &e) { return same(e, impulse); };
-      const auto holds_it = [&](const Expr &root)
-      {
-        bool found = false;
-        visit(root, [&](const Expr &e) { found = found || is_it(e); });
-        return found;
-      };
+      const auto holds_it = [&](const Expr &root) { return holds_node(root, is_it); };
       const SplitTerms parts =
         split_terms(sum, holds_it, [&](const Expr &e, const Surroundings &) { return is_it(e); });
       if (holds_it(parts.rest) ||

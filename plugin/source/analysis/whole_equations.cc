@@ -16,11 +16,6 @@ namespace
 // Of an equation once its highest time derivatives are solved for.
 constexpr std::size_t largest_solved = 200000;
 
-bool holds_fields(const Expr &e)
-{
-  return (e->uses & uses_fields) != 0;
-}
-
 std::vector<std::pair<Text, Text>> sides_of(const Text &equations)
 {
   std::vector<std::pair<Text, Text>> all;

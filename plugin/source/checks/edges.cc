@@ -53,9 +53,8 @@ std::vector<Expr> pointwise_terms(const Expr &e, const Problem &problem, unsigne
   {
     if (node->op != Op::field || problem.fields[node->index].order == 0)
       return nullptr;
-    return substitute(problem.initial[problem.fields[node->index].component + node->time_order],
-                      [&](const Expr &inner)
-                      { return inner->op == Op::time ? constant(problem.start_time) : nullptr; });
+    return at_time(problem.initial[problem.fields[node->index].component + node->time_order],
+                   problem.start_time);
   };
   // A sheet that runs into an open side is cut off there.
   const auto along_sheet = [&](const Expr &node)
@@ -64,7 +63,7 @@ std::vector<Expr> pointwise_terms(const Expr &e, const Problem &problem, unsigne
     return is_sheet && is_open(problem.grid.axis(axis)) ? constant(1) : nullptr;
   };
   for (const Expr &term : summands(e))
-    if (!(periodic && (term->uses & uses_fields) != 0 && holds(term, Op::derivative)))
+    if (!(periodic && holds_fields(term) && holds(term, Op::derivative)))
       if (const Expr given = substitute(substitute(term, initial), along_sheet);
           !any_holds({given}, {Op::noise, Op::delta, Op::points}))
         terms.push_back(substitute(given, resolve));
@@ -286,7 +285,7 @@ Findings find_faults(const Problem &problem, bool at_open_sides)
   {
     const Expr &e = problem.source[row];
     // The fields would repeat their own faults.
-    if ((e->uses & uses_fields) != 0 && !sound_start)
+    if (holds_fields(e) && !sound_start)
       continue;
     if (const auto fault = describe_fault(e, part::source, problem, problem.fields[row].row_walls,
                                           times, at_open_sides))

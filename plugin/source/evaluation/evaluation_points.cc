@@ -13,7 +13,7 @@ constexpr double highest_degree = 32;
 // A coefficient that varies in space has modes of its own, and so counts like a field.
 double degree(const Expr &e)
 {
-  if ((e->uses & uses_fields) == 0 || e->op == Op::field)
+  if (!holds_fields(e) || e->op == Op::field)
     return (e->uses & (uses_space | uses_grid)) != 0 ? 1 : 0;
   std::vector<double> degrees;
   degrees.reserve(e->arguments.size());
@@ -38,26 +38,17 @@ double degree(const Expr &e)
   case Op::multiply:
     return degrees[0] + degrees[1];
   case Op::divide:
-    return (last->uses & uses_fields) == 0 ? degrees[0] + degrees[1] : std::max(largest, 3.);
+    return !holds_fields(last) ? degrees[0] + degrees[1] : std::max(largest, 3.);
   case Op::select:
     return degrees[0] == 0 ? largest : std::max(largest, 3.);
   case Op::power:
-    if (const double n = last->value.real(); is_small_integer(last, 1e9) && n > 0)
+    if (const double n = last->value.real(); is_whole_exponent(last) && n > 0)
       return n * (first->op == Op::abs && std::fmod(n, 2) == 0 ? degree(first->arguments[0])
                                                                : degrees[0]);
     [[fallthrough]];
   default:
     return std::max(largest, 3.);
   }
-}
-
-bool holds_node(const std::vector<Expr> &expressions,
-                const std::function<bool(const Expr &)> &is_it)
-{
-  bool found = false;
-  for (const Expr &e : expressions)
-    visit(e, [&](const Expr &node) { found = found || is_it(node); });
-  return found;
 }
 
 // Products of two polynomials of the axis alias onto none with so many nodes.

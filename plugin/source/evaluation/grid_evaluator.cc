@@ -9,8 +9,7 @@ Space points_for(const Space &space, const std::vector<Expr> &expressions, Outco
 {
   if (outcome == Outcome::values)
     return {space.grid(), space.complex, space.communicator, space.threads, space.slab.nodes};
-  const bool is_known = std::none_of(expressions.begin(), expressions.end(),
-                                     [](const Expr &e) { return (e->uses & uses_fields) != 0; });
+  const bool is_known = std::none_of(expressions.begin(), expressions.end(), holds_fields);
   return evaluation_points(space, expressions,
                            options.pad                        ? Evaluation::padded
                            : is_known && options.n_calls <= 1 ? Evaluation::projected

@@ -22,7 +22,7 @@ std::vector<Expr> coefficients_of(const LinearOperator &op)
     substitute(row,
                [&](const Expr &e) -> Expr
                {
-                 if ((e->uses & uses_fields) != 0)
+                 if (holds_fields(e))
                    return nullptr;
                  if (!is_constant(e) && std::none_of(found.begin(), found.end(),
                                                      [&](const Expr &f) { return same(e, f); }))
@@ -139,8 +139,7 @@ void check_medium(const StateEquation &equation, const Space &space)
   // A field over a known function is classed as a quotient, whose divisor is finite.
   const auto require_divisor = [&](const Expr &e)
   {
-    if (e->op == Op::divide && (e->arguments[0]->uses & uses_fields) != 0 &&
-        !e->arguments[1]->complex)
+    if (e->op == Op::divide && holds_fields(e->arguments[0]) && !e->arguments[1]->complex)
       require(
         e->arguments[1], part::left_hand_side, [](double value) { return value != 0; },
         "A term is singular. If that is at an end, such as r = 0, use Grid/Basis = legendre. Or "

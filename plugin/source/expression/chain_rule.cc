@@ -140,8 +140,7 @@ Expr partial_derivative(const Expr &e, unsigned variable)
 
 Expr time_derivative(const Expr &e)
 {
-  bool may_jump = false;
-  visit(e, [&](const Expr &node) { may_jump = may_jump || can_jump(node); });
+  const bool may_jump = holds_node(e, can_jump);
   return partial_derivative(e, variable_t) + (may_jump ? impulses_of(e) : constant(0));
 }
 } // namespace tgm

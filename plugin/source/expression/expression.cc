@@ -405,6 +405,12 @@ Expr substitute_upwards(const Expr &e, const std::function<Expr(const Expr &)> &
   return rebuild(e);
 }
 
+Expr at_time(const Expr &e, double time)
+{
+  return substitute(e, [time](const Expr &node)
+                    { return node->op == Op::time ? constant(time) : nullptr; });
+}
+
 void visit(const Expr &e, const std::function<void(const Expr &)> &see)
 {
   substitute(e,
@@ -415,20 +421,29 @@ void visit(const Expr &e, const std::function<void(const Expr &)> &see)
              });
 }
 
-bool holds(const Expr &e, Op op)
+bool holds_node(const Expr &e, const std::function<bool(const Expr &)> &is_it)
 {
   bool found = false;
-  visit(e, [&](const Expr &node) { found = found || node->op == op; });
+  visit(e, [&](const Expr &node) { found = found || is_it(node); });
   return found;
+}
+
+bool holds_node(const std::vector<Expr> &expressions,
+                const std::function<bool(const Expr &)> &is_it)
+{
+  return std::any_of(expressions.begin(), expressions.end(),
+                     [&](const Expr &e) { return holds_node(e, is_it); });
+}
+
+bool holds(const Expr &e, Op op)
+{
+  return holds_node(e, [op](const Expr &node) { return node->op == op; });
 }
 
 bool any_holds(const std::vector<Expr> &expressions, std::initializer_list<Op> ops)
 {
-  bool found = false;
-  for (const Op op : ops)
-    for (const Expr &e : expressions)
-      found = found || holds(e, op);
-  return found;
+  return holds_node(expressions, [ops](const Expr &node)
+                    { return std::find(ops.begin(), ops.end(), node->op) != ops.end(); });
 }
 
 Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)

@@ -222,6 +222,11 @@ inline bool is_zero(const Expr &e)
   return is_constant(e, 0);
 }
 
+inline bool holds_fields(const Expr &e)
+{
+  return (e->uses & uses_fields) != 0;
+}
+
 // Equality of structure.
 bool same(const Expr &a, const Expr &b);
 struct ExprHash
@@ -239,9 +244,16 @@ Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace)
 // substitute() from the bottom: `replace` sees each node after its arguments have been replaced.
 Expr substitute_upwards(const Expr &e, const std::function<Expr(const Expr &)> &replace);
 
+// With this value for t.
+Expr at_time(const Expr &e, double time);
+
 // Calls `see` once for each node, from the top.
 TGM_EXPORT void visit(const Expr &e, const std::function<void(const Expr &)> &see);
 
+// Whether some node passes the test.
+bool holds_node(const Expr &e, const std::function<bool(const Expr &)> &is_it);
+bool holds_node(const std::vector<Expr> &expressions,
+                const std::function<bool(const Expr &)> &is_it);
 // Whether some node is of that kind.
 bool holds(const Expr &e, Op op);
 TGM_EXPORT bool any_holds(const std::vector<Expr> &expressions, std::initializer_list<Op> ops);

@@ -78,6 +78,13 @@ Complex operate(Op op, const std::array<Complex, 3> &arguments, bool complex);
 // Whether the expression is a whole number, no larger in size than `largest`.
 bool is_small_integer(const Expr &e, double largest);
 
+// Whether a power with this exponent is a product or a quotient of its base.
+inline bool is_whole_exponent(const Expr &e)
+{
+  constexpr double largest = 1e9;
+  return is_small_integer(e, largest);
+}
+
 struct RealParts
 {
   Expr real;

@@ -515,7 +515,7 @@ private:
       fail(token, "'dn' may stand only in Mesh/Conditions.");
     if (arguments.size() == 1 && e->op == Op::field && e->time_order == 0)
       return input(e->index, e->complex);
-    if (arguments.size() != 1 || (e->uses & uses_fields) != 0)
+    if (arguments.size() != 1 || holds_fields(e))
       fail(token, "'dn' takes one field, or a function without the fields.");
     Expr sum = constant(0);
     for (unsigned a = 0; a < scope.dimension; ++a)

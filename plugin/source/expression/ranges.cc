@@ -215,7 +215,7 @@ bool Ranges::may_break(const Expr &e)
   case Op::divide:
     return b.holds(0);
   case Op::power:
-    return is_small_integer(e->arguments[1], 1e9) ? b.low < 0 && a.holds(0) : a.low <= 0;
+    return is_whole_exponent(e->arguments[1]) ? b.low < 0 && a.holds(0) : a.low <= 0;
   case Op::sqrt:
   case Op::log:
   case Op::log10:

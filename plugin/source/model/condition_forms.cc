@@ -9,11 +9,6 @@ namespace tgm
 {
 namespace
 {
-bool has_fields(const Expr &e)
-{
-  return (e->uses & uses_fields) != 0;
-}
-
 std::optional<std::pair<Text, Text>> both_sides(const Text &written)
 {
   auto sides = written.sides();
@@ -81,7 +76,7 @@ std::optional<SolvedCondition> solved(const Expr &residual, unsigned axis)
             ? "Higher derivatives need no condition: with a value the even ones vanish, as on a "
               "simply supported beam, and with a slope the odd ones."
             : "A Robin wall is written like '" + slope + " = -2*" + name + "'.",
-          has_fields(residual) ? legendre_remedy(axis) : ""},
+          holds_fields(residual) ? legendre_remedy(axis) : ""},
          ""));
 }
 } // namespace
@@ -133,22 +128,18 @@ WallCondition legendre_condition(const Text &written, Wall wall, const Fields &f
 
   const auto linear_part = [&](const Expr &e)
   {
-    return split_terms(e, has_fields,
+    return split_terms(e, holds_fields,
                        [&](const Expr &part, const Surroundings &around) {
                          return part->op == Op::field && (around.uses & ~(1U << wall.axis)) == 0;
                        });
   };
   const auto holds_slope = [&](const Expr &e)
-  {
-    bool found = false;
-    visit(e, [&](const Expr &node) { found = found || slope_factor(node, wall.axis) != 0.; });
-    return found;
-  };
+  { return holds_node(e, [&](const Expr &node) { return slope_factor(node, wall.axis) != 0.; }); };
   SplitTerms parts = linear_part(residual);
-  if (has_fields(parts.rest) && !holds_slope(parts.taken))
+  if (holds_fields(parts.rest) && !holds_slope(parts.taken))
   {
     const std::optional<SolvedCondition> condition = solved(residual, wall.axis);
-    if (!condition || (condition->gives_value && has_fields(condition->value())))
+    if (!condition || (condition->gives_value && holds_fields(condition->value())))
       throw InputError(
         "In " + quote(text) + ", " + quote(to_text(parts.rest, scope.fields)) +
         " is not linear in the fields, or has a coefficient that varies along the wall or in time. "
@@ -159,7 +150,7 @@ WallCondition legendre_condition(const Text &written, Wall wall, const Fields &f
                         condition->value());
   }
   check_time_orders(parts.rest, fields);
-  if (!has_fields(parts.taken))
+  if (!holds_fields(parts.taken))
     throw InputError(quote(text) + " holds no field.");
   visit(parts.taken,
         [&](const Expr &e)

@@ -21,7 +21,7 @@ void add_terms(LinearOperator &op, unsigned row, const Expr &e, const Derivative
   };
   if (is_zero(e) || factor.empty())
     return;
-  switch ((e->uses & uses_fields) != 0 ? e->op : Op::constant)
+  switch (holds_fields(e) ? e->op : Op::constant)
   {
   case Op::field:
     if (((parity_of(factor.begin()->first) | (symbol ? symbol->uneven : 0)) & op.mixing_axes) != 0)

@@ -65,7 +65,7 @@ MeshCondition parse_mesh_condition(const Text &text, const Fields &fields, Scope
   visit(condition.value,
         [&](const Expr &e)
         {
-          if (e->op == Op::derivative && (e->uses & uses_fields) != 0)
+          if (e->op == Op::derivative && holds_fields(e))
             throw InputError(quote(text.plain()) + " holds a space derivative of a field. On a "
                                                    "mesh, a slope is written as dn(u).");
           if (condition.gives_value && (e->op == Op::reduction || e->op == Op::noise || e->data))

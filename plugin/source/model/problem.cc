@@ -94,10 +94,7 @@ void check_time_orders(const Expr &e, const Fields &fields)
 
 bool Noise::has_white() const
 {
-  bool found = false;
-  for (const Expr &row : rows)
-    visit(row, [&](const Expr &e) { found = found || (e->op == Op::white && e->index == 0); });
-  return found;
+  return holds_node(rows, [](const Expr &e) { return e->op == Op::white && e->index == 0; });
 }
 
 std::vector<Expr> Problem::drives() const

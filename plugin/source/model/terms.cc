@@ -21,7 +21,7 @@ void collect_summands(const Expr &e, bool negative, std::vector<Expr> &terms)
 
 void gather(const Expr &e, Op by, Factors &factors)
 {
-  if ((e->uses & uses_fields) == 0)
+  if (!holds_fields(e))
     factors.known = apply(by, {factors.known, e});
   else if (e->op == Op::negate)
   {
@@ -100,7 +100,7 @@ SplitTerms split_terms(const Expr &e, const std::function<bool(const Expr &)> &h
 
 TermKind kind_of(const Expr &term)
 {
-  if ((term->uses & uses_fields) == 0)
+  if (!holds_fields(term))
     return TermKind::known;
   if (term->op == Op::field)
     return TermKind::constant_linear;
@@ -108,9 +108,9 @@ TermKind kind_of(const Expr &term)
   const Expr &last = term->arguments.back();
   const auto scaled = [](const Expr &e, const Expr &by)
   {
-    return (by->uses & uses_fields) != 0 ? TermKind::nonlinear
-           : is_constant(by)             ? kind_of(e)
-                                         : std::max(kind_of(e), TermKind::varying_linear);
+    return holds_fields(by)  ? TermKind::nonlinear
+           : is_constant(by) ? kind_of(e)
+                             : std::max(kind_of(e), TermKind::varying_linear);
   };
   if (is_reduction(term, ReductionKind::maximum))
     return TermKind::nonlinear;
@@ -127,7 +127,7 @@ TermKind kind_of(const Expr &term)
     return (first->uses & last->uses & uses_fields) == 0 ? TermKind::nonlinear
                                                          : std::max(kind_of(first), kind_of(last));
   case Op::multiply:
-    return (first->uses & uses_fields) != 0 ? scaled(first, last) : scaled(last, first);
+    return holds_fields(first) ? scaled(first, last) : scaled(last, first);
   case Op::divide:
     return scaled(first, last);
   default:

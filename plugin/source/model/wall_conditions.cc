@@ -40,13 +40,13 @@ Expr checked_value(const SolvedCondition &condition, unsigned axis, const Fields
   Expr value = condition.value();
   const std::string text = quote(to_text(value, scope.fields));
   check_time_orders(value, fields);
-  if (condition.gives_value && (value->uses & uses_fields) != 0)
+  if (condition.gives_value && holds_fields(value))
     throw InputError("The value " + text + " holds a field, which only a slope may." +
                      legendre_remedy(axis));
   visit(value,
         [&](const Expr &e)
         {
-          if (e->op == Op::derivative && (e->uses & uses_fields) != 0)
+          if (e->op == Op::derivative && holds_fields(e))
             throw InputError("A slope may hold the fields, but not their space derivatives." +
                              legendre_remedy(axis));
         });

@@ -42,7 +42,7 @@ int symmetry(const Expr &e, unsigned axis,
   case Op::divide:
     return signs[0] * signs[1];
   case Op::power:
-    if (!is_small_integer(e->arguments[1], 1e9))
+    if (!is_whole_exponent(e->arguments[1]))
       return 0;
     return std::fmod(e->arguments[1]->value.real(), 2) == 0 ? signs[0] * signs[0] : signs[0];
   case Op::cos:
