@@ -17,14 +17,6 @@ Expr dirichlet_kernel(const Expr &angle, double highest)
   return apply(Op::select, {half, ratio, constant(2 * highest + 1)});
 }
 
-Expr place_of(const Expr &delta)
-{
-  const Expr &argument = delta->arguments[0];
-  const auto at_origin = [&](const Expr &e)
-  { return e->op == Op::coordinate && e->index == delta->index ? constant(0) : nullptr; };
-  return substitute(argument, at_origin) / -partial_derivative(argument, delta->index);
-}
-
 Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
 {
   const unsigned a = delta->index;
@@ -34,7 +26,7 @@ Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
                      " lies along a Legendre axis, where 'delta' is not served. Use a narrow "
                      "Gaussian, or Grid/Basis = fourier on that axis.");
   const double slope = partial_derivative(delta->arguments[0], a)->value.real();
-  const Expr place = place_of(delta);
+  const Expr place = place_of_delta(*delta);
   const Expr presence = is_in_box(delta, problem.grid);
   if (is_zero(presence))
     throw InputError(quote(to_text(delta)) + " lies outside the box.");
@@ -117,12 +109,20 @@ std::vector<std::vector<Expr>> products_of_deltas(const Expr &e)
 }
 } // namespace
 
+Expr place_of_delta(const Node &delta)
+{
+  const Expr &argument = delta.arguments[0];
+  const auto at_origin = [&](const Expr &e)
+  { return e->op == Op::coordinate && e->index == delta.index ? constant(0) : nullptr; };
+  return substitute(argument, at_origin) / -partial_derivative(argument, delta.index);
+}
+
 Expr is_in_box(const Expr &delta, const Grid &grid)
 {
   const Axis &axis = grid.axis(delta->index);
   if (axis.points == 1 || axis.boundary == Boundary::periodic)
     return constant(1);
-  const Expr offset = place_of(delta) - constant((axis.lower + axis.upper) / 2);
+  const Expr offset = place_of_delta(*delta) - constant((axis.lower + axis.upper) / 2);
   const double reach = (axis.upper - axis.lower) / 2 + 1e-9 * axis.spacing();
   return apply(Op::less_equal, {apply(Op::abs, {offset}), constant(reach)});
 }
@@ -140,7 +140,7 @@ Expr away_from_point_sources(const Problem &problem, double radius)
         Expr square = constant(0);
         for (const Expr &delta : product)
         {
-          const Expr offset = (coordinate(delta->index) - place_of(delta)) /
+          const Expr offset = (coordinate(delta->index) - place_of_delta(*delta)) /
                               constant(problem.grid.axis(delta->index).spacing());
           square = square + offset * offset;
         }

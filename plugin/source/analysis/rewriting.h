@@ -33,6 +33,9 @@ Expr with_wall_symbols(const Expr &e, Parity odd_walls, const Grid &grid);
 // would let them into the box as a flux. So such derivatives go to the factors, by the chain rule.
 Expr with_chained_fluxes(const Expr &root, const Grid &grid);
 
+// The coordinate at which its argument vanishes.
+Expr place_of_delta(const Node &delta);
+
 // 1 while a delta lies in the box, and 0 once it has moved out.
 Expr is_in_box(const Expr &delta, const Grid &grid);
 

@@ -113,13 +113,10 @@ Products masked(const Expr &condition, bool holds, Products terms)
 
 Products with_gain_apart(const Expr &amplitude)
 {
-  Product product{constant(1), amplitude};
-  while (product.factor->op == Op::negate ||
-         (product.factor->op == Op::multiply && is_constant(product.factor->arguments[0])))
-    product = {product.shape *
-                 (product.factor->op == Op::negate ? constant(-1) : product.factor->arguments[0]),
-               product.factor->arguments.back()};
-  return {is_constant(amplitude) ? Product{amplitude, constant(1)} : product};
+  if (is_constant(amplitude))
+    return {{amplitude, constant(1)}};
+  const auto [gain, signal] = with_scale_apart(amplitude);
+  return {{gain, signal}};
 }
 
 // Delayed waves of one frequency are all sums of its sine and cosine.

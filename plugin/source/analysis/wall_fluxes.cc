@@ -109,20 +109,14 @@ Expr with_wall_symbols(const Expr &e, Parity odd_walls, const Grid &grid)
 
 Expr with_wall_fluxes(const Expr &e, Parity odd_walls, const Problem &problem)
 {
-  return substitute_upwards(
-    e,
-    [&](const Expr &node) -> Expr
-    {
-      if (node->op != Op::derivative || node->symbol)
-        return nullptr;
-      Expr changed = constant(0);
-      Expr kept = changed;
-      for (const Expr &term : summands(node->arguments[0]))
-        if (const Expr derivative = mended(node->derivatives, term, odd_walls, problem))
-          changed = changed + derivative;
-        else
-          kept = kept + term;
-      return is_zero(changed) ? nullptr : changed + differentiate(node->derivatives, kept);
-    });
+  return substitute_upwards(e,
+                            [&](const Expr &node) -> Expr
+                            {
+                              if (node->op != Op::derivative || node->symbol)
+                                return nullptr;
+                              return differentiated_by_terms(
+                                node, [&](const Expr &term)
+                                { return mended(node->derivatives, term, odd_walls, problem); });
+                            });
 }
 } // namespace tgm

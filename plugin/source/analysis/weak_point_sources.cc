@@ -1,6 +1,7 @@
 #include "analysis/weak_form.h"
 
 #include "analysis/pointwise.h"
+#include "analysis/rewriting.h"
 #include "expression/point_sources.h"
 #include "model/terms.h"
 
@@ -75,14 +76,10 @@ private:
 
   void take_delta(const Node &impulse, const Expr &factor, std::array<Expr, 3> place)
   {
-    const Expr &argument = impulse.arguments[0];
-    const Expr slope = partial_derivative(argument, impulse.index);
-    const Expr offset =
-      substitute(argument, [&](const Expr &e)
-                 { return same(e, coordinate(impulse.index)) ? constant(0) : nullptr; });
-    if ((offset->uses & uses_space) != 0)
+    place[impulse.index] = place_of_delta(impulse);
+    if ((place[impulse.index]->uses & uses_space) != 0)
       throw InputError("On a mesh, the place of a delta may depend on the time alone.");
-    place[impulse.index] = -offset / slope;
+    const Expr slope = partial_derivative(impulse.arguments[0], impulse.index);
     take(factor / apply(Op::abs, {slope}), place);
   }
 

@@ -36,8 +36,7 @@ public:
 
   [[noreturn]] void refuse(unsigned row, const std::string &cause) const
   {
-    const auto number =
-      static_cast<unsigned>(&equation.fields.of_component(row) - equation.fields.data());
+    const auto number = equation.fields.number_of(equation.fields.of_component(row));
     throw ProblemError(part::left_hand_side,
                        "Row " + std::to_string(number + 1) + ", " +
                          quote(to_text(equation.op, number, equation.fields.names())) + ", " +
@@ -199,17 +198,16 @@ ConstrainedModes::ConstrainedModes(const StateEquation &equation, const Space &s
     equations.reduce(values);
     equations.fill_operator(values, block.data());
     if (!all_finite(as_doubles(block.data()), 2 * block.size()))
-      throw ProblemError(part::linear_operator, "The operator's value is not finite at some mode.");
+      throw ProblemError(part::linear_operator, operator_is_not_finite);
     system.block_of_mode[mode] = distinct.insert(block.data());
     for (const auto &[row, weights] : equations.empty_rows())
       if (std::any_of(weights.begin(), weights.end(), [](Complex weight) { return weight != 0.; }))
         conditions.push_back(
-          {mode, static_cast<unsigned>(&equation.fields.of_component(row) - equation.fields.data()),
-           weights});
+          {mode, equation.fields.number_of(equation.fields.of_component(row)), weights});
     for (unsigned i = 0; i < n + m; ++i)
     {
       if (const Field &field = equation.fields.of_component(i);
-          is_highest(space, mode, blind_axes[&field - equation.fields.data()], field.odd_walls))
+          is_highest(space, mode, blind_axes[equation.fields.number_of(field)], field.odd_walls))
         continue;
       for (unsigned j = 0; j < n; ++j)
         if (i < n)

@@ -208,16 +208,10 @@ void tighten_fluxes(StateEquation &equation, const Space &space, Discretisation 
     const Orders orders = e->derivatives.begin()->first;
     if (total_order(orders) != 1)
       return nullptr;
-    Expr changed = constant(0);
-    Expr kept = changed;
-    for (const Expr &term : summands(e->arguments[0]))
-      if (const Expr flux = tight_flux(e->derivatives, term, space, discretisation))
-        changed = changed + flux;
-      else
-        kept = kept + term;
-    if (is_zero(changed))
+    Expr tight = differentiated_by_terms(
+      e, [&](const Expr &term) { return tight_flux(e->derivatives, term, space, discretisation); });
+    if (!tight)
       return nullptr;
-    Expr tight = changed + differentiate(e->derivatives, kept);
     // The source makes up for what the old form did to wall values that the state keeps.
     const auto kept_part = [&](const Expr &node) {
       return node->op == Op::field ? equation.lifting->kept_part(node, first_axis(orders))

@@ -9,8 +9,6 @@ namespace tgm
 {
 namespace
 {
-constexpr const char *not_finite = "The operator's value is not finite at some mode.";
-
 // The value of each term of the operator, line by line. Summing in extended precision gives equal
 // values to modes such as (3, 4) and (5, 0), which can then share a block.
 class Symbol
@@ -183,7 +181,7 @@ void number_blocks(const Symbol &symbol, const Space &space, std::size_t n_terms
       // A NaN would break the map's order.
       if (!std::all_of(sums.begin(), sums.end(),
                        [](const auto &sum) { return std::isfinite(sum[2]); }))
-        throw InputError(not_finite);
+        throw InputError(operator_is_not_finite);
       lines.push_back(&*known_lines.try_emplace(std::move(sums), lines.size()).first);
     }
   block_of_mode.assign(space.n_modes(), 0);
@@ -243,7 +241,7 @@ bool fill_system(const StateEquation &equation, const Space &space, Discretisati
     form.fill_block(rest, &system.entries[block * system.block_length()]);
   }
   if (!all_finite(as_doubles(system.entries.data()), 2 * system.entries.size()))
-    throw InputError(not_finite);
+    throw InputError(operator_is_not_finite);
   system.real = !space.complex && (symbol.odd_axes & ~space.walls) == 0;
   system.packed = space.is_packed;
   return true;

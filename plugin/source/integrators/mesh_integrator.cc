@@ -292,7 +292,7 @@ void MeshIntegrator::set_time(double time)
 void MeshIntegrator::write(unsigned component, const Array<double> &values)
 {
   const Field &field = equation.fields.of_component(component);
-  elements::set_field(mesh, static_cast<unsigned>(&field - equation.fields.data()), values,
+  elements::set_field(mesh, equation.fields.number_of(field), values,
                       y[component - field.component]);
   is_complete = false;
   coming.clear();

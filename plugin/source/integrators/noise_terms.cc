@@ -165,9 +165,7 @@ Spectra NoiseTerms::response_to_unit(std::size_t driver, const std::vector<Expr>
   if (is_wiener(drivers[driver].leaf))
   {
     // The mean of white noise has the variance one over the volume.
-    double volume = 1;
-    for (unsigned a = 0; a < space.grid().dimension(); ++a)
-      volume *= space.grid().axis(a).upper - space.grid().axis(a).lower;
+    const double volume = volume_of(space.grid());
     std::fill(unit.begin(), unit.end(), 0.);
     if (!unit.empty() && space.index_of(0) == ModeIndex{})
       unit[0] = equation.noise.has_white() ? std::sqrt(volume) : 1;

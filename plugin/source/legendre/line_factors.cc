@@ -70,8 +70,7 @@ LineFactors::LineFactors(const LineEquation &equation, const Space &space, const
         size += std::abs(value);
       }
       if (!is_finite(sum))
-        throw ProblemError(part::linear_operator,
-                           "The operator's value is not finite at some mode.");
+        throw ProblemError(part::linear_operator, operator_is_not_finite);
       values.push_back(std::abs(sum) > rounding * size ? sum : 0);
       if (values.back() != 0.)
         links.push_back({values.size() - 1, equation_phases.size(), term.field, term.time_order});

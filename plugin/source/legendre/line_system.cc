@@ -153,12 +153,13 @@ public:
     system.has_constraints = system.has_constraints || reduced.n_constraints > 0;
     system.size += basis.cols();
 
+    constexpr double for_any_block = 2e4;
     // In nanoseconds for the cube of the size. A dense block takes some exponentials in each run.
     constexpr double for_eigenvectors = std::is_same_v<Scalar, double> ? 6 : 20;
     constexpr double for_exponentials = 150;
-    const bool is_dense = !eigen.sizes.empty() && eigen.sizes[0] > 2;
+    const bool is_dense = !eigen.sizes.empty() && is_dense_block(eigen.sizes[0]);
     system.set_up_work +=
-      2e4 + std::pow(unknowns.size(), 3) / 4 +
+      for_any_block + std::pow(unknowns.size(), 3) / 4 +
       std::pow(basis.cols(), 3) * (for_eigenvectors + (is_dense ? for_exponentials : 0));
   }
 
@@ -327,7 +328,7 @@ LineSystem make_in(const LineEquation &equation, const TermMatrices &matrices,
 {
   const Galerkin<Scalar> galerkin(equation, matrices, factors);
   if (!galerkin.mass.allFinite() || !galerkin.stiffness.allFinite())
-    throw ProblemError(part::linear_operator, "The operator's value is not finite at some mode.");
+    throw ProblemError(part::linear_operator, operator_is_not_finite);
   LineSystem system;
   for (const auto &drive : galerkin.drives)
     CouplingMaker(0).add(system.feed,

@@ -7,6 +7,12 @@ namespace tgm::legendre
 {
 class TermMatrices;
 
+// Whether a diagonal block of A has more rows than a complex pair of eigenvalues takes.
+inline bool is_dense_block(unsigned size)
+{
+  return size > 2;
+}
+
 // One line's equations and conditions as an ordinary system, in its eigenvectors where those serve.
 // With the inputs w, which are the rows' sources and the walls' values:
 //

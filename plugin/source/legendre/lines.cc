@@ -14,7 +14,7 @@ std::vector<Complex> phases_of_slots(const LineEquation &equation, const LineFac
   std::vector<Complex> phases(slots.input(equation.n_inputs), 1.);
   for (unsigned c = 0; c < slots.n_components; ++c)
     phases[Slots::component(c)] =
-      factors.field_phases[&equation.fields.of_component(c) - equation.fields.data()];
+      factors.field_phases[equation.fields.number_of(equation.fields.of_component(c))];
   const auto set = [&](const InputLadder &ladder, Complex phase)
   {
     for (const std::optional<unsigned> &input : ladder.inputs)
@@ -31,12 +31,6 @@ std::vector<Complex> phases_of_slots(const LineEquation &equation, const LineFac
   for (const LineEquation::Condition &condition : equation.conditions)
     set(condition.value, *phase++);
   return phases;
-}
-
-// A block of more rows than a complex pair has.
-bool is_dense(const LineSystem::Cells &cells)
-{
-  return cells.size > 2;
 }
 } // namespace
 
@@ -137,7 +131,7 @@ void Lines::sum_up(const Communicator &ranks)
     decay = std::max(decay, system.decay);
     slowest_rate = std::min(slowest_rate, system.slowest_rate);
     for (const LineSystem::Cells &cells : system.cells)
-      n_dense_blocks += is_dense(cells) ? static_cast<double>(cells.count) : 0;
+      n_dense_blocks += is_dense_block(cells.size) ? static_cast<double>(cells.count) : 0;
     set_up_work += system.set_up_work;
   }
   for (const Line &line : lines)
@@ -234,7 +228,7 @@ double estimate_bytes(const LegendreEquation &equation, const Space &space, doub
   double of_system = 1.15 * growth * growth * static_cast<double>(system.n_bytes());
   for (const LineSystem::Cells &cells : system.cells)
     of_system += (1 + n_weights) * sizeof(Complex) * static_cast<double>(cells.entries.size()) *
-                 growth * (is_dense(cells) ? growth : 1);
+                 growth * (is_dense_block(cells.size) ? growth : 1);
   for (const Couplings *couplings :
        {&system.drive, &system.expand, &system.feed, &system.project, &system.late})
     of_system += static_cast<double>(couplings->size()) * 3 * sizeof(Coupling);

@@ -42,6 +42,7 @@ struct TGM_EXPORT Fields : std::vector<Field>
   unsigned n_constrained() const;
   unsigned highest_order() const; // in time, but at least 1
   const Field &of_component(unsigned component) const;
+  unsigned number_of(const Field &field) const { return static_cast<unsigned>(&field - data()); }
   std::vector<std::string> names() const;
 };
 } // namespace tgm

@@ -44,6 +44,8 @@ struct TGM_EXPORT LinearOperator
   std::vector<Expr> written = {};
 };
 
+constexpr const char *operator_is_not_finite = "The operator's value is not finite at some mode.";
+
 // These act on the scope's fields and axes, and throw InputError.
 
 // u_tt/c^2 - lap(u)

@@ -52,6 +52,34 @@ std::vector<Expr> summands(const Expr &e)
   return terms;
 }
 
+ScaledExpr with_scale_apart(const Expr &e)
+{
+  ScaledExpr parts{constant(1), e};
+  while (true)
+  {
+    const Expr rest = parts.rest;
+    if (rest->op == Op::negate)
+      parts = {-parts.scale, rest->arguments[0]};
+    else if (rest->op == Op::multiply && is_constant(rest->arguments[0]))
+      parts = {parts.scale * rest->arguments[0], rest->arguments[1]};
+    else
+      return parts;
+  }
+}
+
+Expr differentiated_by_terms(const Expr &derivative,
+                             const std::function<Expr(const Expr &)> &derivative_of)
+{
+  Expr changed = constant(0);
+  Expr kept = constant(0);
+  for (const Expr &term : summands(derivative->arguments[0]))
+    if (const Expr own = derivative_of(term))
+      changed = changed + own;
+    else
+      kept = kept + term;
+  return is_zero(changed) ? nullptr : changed + with_arguments(derivative, {kept});
+}
+
 SplitTerms split_terms(const Expr &e, const std::function<bool(const Expr &)> &holds_unknown,
                        const std::function<bool(const Expr &, const Surroundings &)> &is_taken,
                        Surroundings around)

@@ -15,6 +15,18 @@ struct Factors
 };
 Factors factors_of(const Expr &term);
 
+// An expression as its signs and leading constant factors, times the rest.
+struct ScaledExpr
+{
+  Expr scale, rest;
+};
+ScaledExpr with_scale_apart(const Expr &e);
+
+// A derivative node, with `derivative_of` in its place for each term of the argument. Terms for
+// which that gives null stay under the node. Null if all do.
+Expr differentiated_by_terms(const Expr &derivative,
+                             const std::function<Expr(const Expr &)> &derivative_of);
+
 // What is done to a part of an expression on the way up from it, all of which is linear.
 struct Surroundings
 {

@@ -30,16 +30,11 @@ std::vector<unsigned> radices_of(std::size_t n)
     take(1);
   return radices;
 }
-
-std::size_t periodic_length(const Axis &axis)
-{
-  return axis.points - (axis.has_walls() ? 1 : 0);
-}
 } // namespace
 
 bool LaneTransform::suits(const Axis &points)
 {
-  return !radices_of(periodic_length(points)).empty();
+  return !radices_of(n_intervals(points)).empty();
 }
 
 LaneTransform::LaneTransform(const Axis &modes, const Axis &points, unsigned axis, double scale,

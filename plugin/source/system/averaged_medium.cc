@@ -61,13 +61,10 @@ public:
   Expr mean(const Expr &coefficient, unsigned across, bool is_harmonic)
   {
     // A sign or a constant factor needs no array of its own.
-    if (coefficient->op == Op::negate ||
-        (coefficient->op == Op::multiply && is_constant(coefficient->arguments[0])))
+    if (const auto [scale, rest] = with_scale_apart(coefficient); rest != coefficient)
     {
-      std::vector<Expr> arguments = coefficient->arguments;
-      arguments.back() = mean(arguments.back(), across, is_harmonic);
-      return arguments == coefficient->arguments ? coefficient
-                                                 : with_arguments(coefficient, arguments);
+      const Expr of_rest = mean(rest, across, is_harmonic);
+      return of_rest == rest ? coefficient : scale * of_rest;
     }
     across &= (1U << space.grid().dimension()) - 1;
     const auto [found, is_new] = means[is_harmonic ? 1 : 0][across].try_emplace(coefficient);

@@ -23,7 +23,7 @@ void FieldMap::add_wall_values(double time, unsigned component, Array<double> &v
     return;
   const Field &field = equation.fields.of_component(component);
   const Expr b =
-    equation.lifting->remainder(&field - equation.fields.data(), component - field.component);
+    equation.lifting->remainder(equation.fields.number_of(field), component - field.component);
   if (is_zero(b))
     return;
   const Array<double> added = sample(space, b, time);
@@ -120,7 +120,7 @@ const Array<double> &FieldMap::read_state(double time, unsigned component, Array
   if (on_mesh != nullptr)
   {
     elements::State state = on_mesh->state_at(time);
-    const auto number = static_cast<unsigned>(&field - equation.fields.data());
+    const auto number = equation.fields.number_of(field);
     return work = elements::at_points(
              *equation.mesh, tgm::field(number, component - field.component, space.complex), state);
   }

@@ -239,8 +239,8 @@ void LegendreMap::from_lines(Spectra &spectra, const Spectra &wall_values) const
     for (unsigned c = 0; c < spectra.size(); ++c)
     {
       const Field &field = fields.of_component(c);
-      side->from_modes(space, static_cast<unsigned>(&field - fields.data()), c - field.component,
-                       wall_values, spectra[c]);
+      side->from_modes(space, fields.number_of(field), c - field.component, wall_values,
+                       spectra[c]);
     }
 }
 
@@ -337,8 +337,7 @@ Spectrum LegendreMap::reduced(double time, Spectra components)
   for (unsigned c = 0; c < fields.n_components(); ++c)
   {
     for (const legendre::SideModes &side : lines.sides)
-      side.to_modes(space, static_cast<unsigned>(&fields.of_component(c) - fields.data()),
-                    components[c]);
+      side.to_modes(space, fields.number_of(fields.of_component(c)), components[c]);
     add_multiple(-1, in_lines[c], components[c]);
     operands.sources[Slots::component(c)] = data_or_null(components[c]);
   }
