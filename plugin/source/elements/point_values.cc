@@ -11,13 +11,40 @@ namespace tgm::elements
 {
 namespace
 {
+struct MeshIntegral
+{
+  Complex value;
+  double volume;
+};
+
+// The rule has a degree to spare, so that it does not sample an error where that is least.
+MeshIntegral integrate(const Mesh &mesh, const Expr &e, State &state)
+{
+  add_reductions(mesh, {e}, state);
+  const Rule rule = ReferenceCell(mesh).rule(mesh.options.highest_degree() + 1);
+  Integrands integrands(Patch(mesh, rule), {e}, {false, false, true}, false);
+  // The real and the imaginary part, and the volume.
+  std::array<double, 3> sums{};
+  const auto add =
+    [&](Range /*batch*/, const Patch::Geometry &geometry, const std::vector<Array<double>> &results)
+  {
+    for (std::size_t part = 0; part < results.size(); ++part)
+      sums[part] += std::inner_product(results[part].begin(), results[part].end(),
+                                       geometry.weights.begin(), 0.);
+    sums[2] += std::accumulate(geometry.weights.begin(), geometry.weights.end(), 0.);
+  };
+  mesh.options.ranks.together([&] { integrands.for_each_batch(state, add); });
+  mesh.options.ranks.sum(sums.data(), sums.size());
+  return {{sums[0], sums[1]}, sums[2]};
+}
+
 Complex reduced(const Mesh &mesh, const Expr &reduction, State &state)
 {
   const Expr &argument = reduction->arguments[0];
   if (is_reduction(reduction, ReductionKind::integral))
     return integral_of(mesh, argument, state);
   if (is_reduction(reduction, ReductionKind::mean))
-    return integral_of(mesh, argument, state) / integral_of(mesh, constant(1), state);
+    return mean_of(mesh, argument, state);
   const unsigned width = mesh.options.width;
   const Array<double> values = at_points(mesh, argument, state);
   if (is_reduction(reduction, ReductionKind::maximum))
@@ -76,23 +103,15 @@ Array<double> at_points(const Mesh &mesh, const Expr &e, State &state)
   return values;
 }
 
-// The rule has a degree to spare, so that it does not sample an error where that is least.
 Complex integral_of(const Mesh &mesh, const Expr &e, State &state)
 {
-  add_reductions(mesh, {e}, state);
-  const Rule rule = ReferenceCell(mesh).rule(mesh.options.highest_degree() + 1);
-  Integrands integrands(Patch(mesh, rule), {e}, {false, false, true}, false);
-  std::array<double, 2> sums{};
-  const auto add =
-    [&](Range /*batch*/, const Patch::Geometry &geometry, const std::vector<Array<double>> &results)
-  {
-    for (std::size_t part = 0; part < results.size(); ++part)
-      sums[part] += std::inner_product(results[part].begin(), results[part].end(),
-                                       geometry.weights.begin(), 0.);
-  };
-  mesh.options.ranks.together([&] { integrands.for_each_batch(state, add); });
-  mesh.options.ranks.sum(sums.data(), sums.size());
-  return {sums[0], sums[1]};
+  return integrate(mesh, e, state).value;
+}
+
+Complex mean_of(const Mesh &mesh, const Expr &e, State &state)
+{
+  const auto [value, volume] = integrate(mesh, e, state);
+  return value / volume;
 }
 
 void set_field(const Mesh &mesh, unsigned field, const Array<double> &values,

@@ -14,6 +14,7 @@ TGM_EXPORT Array<double> at_points(const Mesh &mesh, const Expr &e, State &state
 
 // Over the whole mesh.
 Complex integral_of(const Mesh &mesh, const Expr &e, State &state);
+Complex mean_of(const Mesh &mesh, const Expr &e, State &state);
 
 // Sets a field's own unknowns from its values at this rank's own points.
 void set_field(const Mesh &mesh, unsigned field, const Array<double> &values,

@@ -316,8 +316,7 @@ elements::State MeshIntegrator::state_at(double t)
   elements::State state = elements::state_of(mesh, t, pointers_to(*found));
   for (const unsigned f : floating)
   {
-    const Complex mean = elements::integral_of(mesh, field(f, 0, equation.complex), state) /
-                         elements::integral_of(mesh, constant(1), state);
+    const Complex mean = elements::mean_of(mesh, field(f, 0, equation.complex), state);
     for (unsigned part = 0; part < mesh.options.width; ++part)
       for (const std::size_t k : elements::unknowns_of(mesh, f * mesh.options.width + part))
         state.values[0][k] -= as_doubles(&mean)[part];

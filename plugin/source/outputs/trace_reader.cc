@@ -188,11 +188,10 @@ void TraceReader::read_derived(const Schedule::Moment &moment, Written written)
     std::vector<double> reading;
     if (column.snapshots.kind == OutputKind::integrals && mesh)
     {
-      const double volume = evaluate.integral(constant(1)).real();
-      const Complex mean = evaluate.integral(column.expression) / volume;
-      column.mean_modulus = std::max(
-        column.mean_modulus,
-        finite_or_zero(evaluate.integral(apply(Op::abs, {column.expression})).real()) / volume);
+      const Complex mean = evaluate.mean(column.expression);
+      column.mean_modulus =
+        std::max(column.mean_modulus,
+                 finite_or_zero(evaluate.mean(apply(Op::abs, {column.expression})).real()));
       reading = {finite_or_zero(mean.real()), finite_or_zero(mean.imag())};
     }
     else if (column.snapshots.kind == OutputKind::integrals)

@@ -130,7 +130,7 @@ private:
 
   void add_mesh_means(const StateEvaluator &evaluate, const Expr &u, std::vector<double> &row) const
   {
-    const Complex average = evaluate.integral(u) / evaluate.integral(constant(1));
+    const Complex average = evaluate.mean(u);
     row.insert(row.end(), as_doubles(&average), as_doubles(&average) + space.width());
     row.push_back(std::sqrt(evaluate.integral(apply(Op::abs, {u}) * apply(Op::abs, {u})).real()));
   }

@@ -55,16 +55,27 @@ Complex StateEvaluator::integral(const Expr &e) const
 {
   if (equation.mesh)
     return elements::integral_of(*equation.mesh, on_whole_grid(e), on_mesh);
+  return volume_of(box()) * mean(e);
+}
+
+Complex StateEvaluator::mean(const Expr &e) const
+{
+  if (equation.mesh)
+    return elements::mean_of(*equation.mesh, on_whole_grid(e), on_mesh);
   const Array<double> values = (*this)(e);
-  const std::optional<Layers> &layers = map.system().layers;
-  const Slab slab(layers ? layers->inner() : space.grid(), space.communicator);
+  const Slab slab(box(), space.communicator);
   const auto of_part = [&](unsigned part)
   {
-    return volume_of(slab.grid) * mean_over_box(slab, space.communicator,
-                                                [&](std::size_t k)
-                                                { return values[k * space.width() + part]; });
+    return mean_over_box(slab, space.communicator,
+                         [&](std::size_t k) { return values[k * space.width() + part]; });
   };
   return {of_part(0), space.complex ? of_part(1) : 0};
+}
+
+Grid StateEvaluator::box() const
+{
+  const std::optional<Layers> &layers = map.system().layers;
+  return layers ? layers->inner() : space.grid();
 }
 
 std::vector<Complex> StateEvaluator::operator()(const Expr &e,

@@ -19,8 +19,10 @@ public:
   std::vector<Complex> operator()(const Expr &e, const std::vector<Point> &points) const;
   // Over the box or the mesh.
   Complex integral(const Expr &e) const;
+  Complex mean(const Expr &e) const;
 
 private:
+  Grid box() const; // without any absorbing layers
   Expr on_whole_grid(const Expr &e) const;
   Array<double> values_of(const Expr &e) const;
 
