@@ -63,22 +63,6 @@ Complex interpolate_locally(const Slab &slab, const Array<double> &values, unsig
 // The least even number from n on that FFTW transforms quickly.
 TGM_EXPORT std::size_t fast_size(std::size_t n);
 
-// This rank's values of noise(seed).
-Array<double> noise_values(const Slab &slab, double seed);
-// Its value at the point with this number.
-TGM_EXPORT double noise_value(double seed, std::uint64_t index);
-
-// The key of another stream of random numbers, for each part.
-TGM_EXPORT std::uint64_t substream(std::uint64_t stream, std::uint64_t part);
-// A stream's number with this index, from the standard normal distribution.
-double normal_number(std::uint64_t stream, std::uint64_t index);
-
-// Up to `length` sums of the values, each of which goes into one at random, with a random sign.
-// Their norm is the root mean square of the values, within 1/sqrt(2 length) of it. So two sketches
-// tell how far apart two fields are. It is collective.
-std::vector<double> sketch(const PointShare &points, const Array<double> &values, unsigned width,
-                           std::size_t length, const Communicator &ranks);
-
 // From this rank's values on one grid to those on another, whose point j along axis a is made of
 // sources(a, j). A point has `width` doubles. It is collective.
 Array<double> resampled(const Array<double> &values, const Grid &from, const Grid &to,

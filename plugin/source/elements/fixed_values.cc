@@ -1,5 +1,6 @@
 #include "elements/fixed_values.h"
 
+#include "base/random.h"
 #include "elements/loads.h"
 #include "elements/point_values.h"
 #include "model/terms.h"

@@ -1,6 +1,7 @@
 #include "elements/integrands.h"
 
 #include "analysis/pointwise.h"
+#include "base/random.h"
 #include "expression/functions.h"
 #include "expression/mesh_names.h"
 

@@ -1,5 +1,6 @@
 #include "elements/locator.h"
 
+#include "base/random.h"
 #include "elements/integrands.h"
 
 #include <numeric>

@@ -2,6 +2,7 @@
 
 #include "analysis/rewriting.h"
 #include "evaluation/grid_evaluator.h"
+#include "evaluation/projection_rule.h"
 #include "model/walls.h"
 
 #include <numeric>

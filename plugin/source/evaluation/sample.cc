@@ -1,5 +1,6 @@
 #include "evaluation/grid_evaluator.h"
 
+#include "base/random.h"
 #include "base/text.h"
 
 namespace tgm

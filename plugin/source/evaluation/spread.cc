@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+#include <tgm/exceptions.h>
+
 #include <algorithm>
 
 namespace tgm

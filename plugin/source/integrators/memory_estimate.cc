@@ -2,6 +2,7 @@
 #include "legendre/line_flow.h"
 
 #include "evaluation/grid_evaluator.h"
+#include "evaluation/padding.h"
 #include "model/mesh.h"
 #include "shot/costs.h"
 

@@ -1,5 +1,7 @@
 #include "integrators/noise_path.h"
 
+#include "base/random.h"
+
 namespace tgm
 {
 namespace

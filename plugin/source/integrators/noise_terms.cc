@@ -1,5 +1,6 @@
 #include "integrators/noise_terms.h"
 
+#include "base/random.h"
 #include "evaluation/constrained_modes.h"
 #include "green/phi.h"
 #include "model/terms.h"

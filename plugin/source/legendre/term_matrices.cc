@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "evaluation/grid_evaluator.h"
+#include "evaluation/projection_rule.h"
 
 #include <numeric>
 

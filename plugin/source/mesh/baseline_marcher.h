@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/random.h"
 #include "mesh/algebra.h"
 
 #include <tgm/exceptions.h>

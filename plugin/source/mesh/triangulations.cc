@@ -1,5 +1,6 @@
 #include "mesh/triangulations.h"
 
+#include "base/random.h"
 #include "base/text.h"
 #include "elements/reference_cell.h"
 #include "mesh/simplices.h"

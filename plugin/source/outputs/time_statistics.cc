@@ -1,5 +1,6 @@
 #include "outputs/time_statistics.h"
 
+#include "base/random.h"
 #include "integrators/failures.h"
 #include "outputs/distance.h"
 

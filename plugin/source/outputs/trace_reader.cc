@@ -1,6 +1,7 @@
 #include "outputs/trace_reader.h"
 
 #include "analysis/rewriting.h"
+#include "base/random.h"
 #include "base/text.h"
 #include "elements/loads.h"
 #include "elements/locator.h"

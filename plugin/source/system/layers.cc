@@ -1,6 +1,7 @@
 #include "system/layers.h"
 
 #include "analysis/rewriting.h"
+#include "base/random.h"
 #include "system/absorbers.h"
 
 #include <algorithm>
