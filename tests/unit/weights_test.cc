@@ -161,7 +161,7 @@ class GaussWeights : public testing::TestWithParam<unsigned>
 {
 protected:
   // The columns of the state's weight and of each node's, for a step of 1.
-  Array<double> weights(unsigned size, const std::vector<Complex> &block) const
+  BlockTable::Values weights(unsigned size, const std::vector<Complex> &block) const
   {
     const ModeSystem system{size, 1, true, false, {0}, block};
     WeightCache cache(system, rule, 0, 1);
@@ -175,7 +175,7 @@ protected:
 
 TEST_P(GaussWeights, IntegratePolynomialsOfTwiceTheDegree)
 {
-  const Array<double> w = weights(1, {0, 1});
+  const BlockTable::Values w = weights(1, {0, 1});
   for (unsigned degree = 0; degree < 2 * GetParam(); ++degree)
   {
     double integral = 0;
@@ -189,7 +189,7 @@ TEST_P(GaussWeights, MatchMultiprecisionForDiffusion)
 {
   for (const double z : magnitudes())
   {
-    const Array<double> w = weights(1, {-z, 1});
+    const BlockTable::Values w = weights(1, {-z, 1});
     const std::vector<Complex> expected = reference_weights(rule.nodes, -z);
     EXPECT_DOUBLE_EQ(w[0], expected[0].real()) << "z = " << z;
     for (unsigned j = 1; j <= GetParam(); ++j)
@@ -203,7 +203,7 @@ TEST_P(GaussWeights, MatchMultiprecisionForWaves)
   for (const double z : magnitudes())
   {
     SCOPED_TRACE(z);
-    const Array<double> w = weights(2, {0, -z * z, 1, 0, 0, 1});
+    const BlockTable::Values w = weights(2, {0, -z * z, 1, 0, 0, 1});
     const std::vector<Complex> expected = reference_weights(rule.nodes, Big(0, z));
     const double decay = 1 / std::max(1., z);
     EXPECT_NEAR(w[0], expected[0].real(), 1e-15);

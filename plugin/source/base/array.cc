@@ -31,10 +31,8 @@ void *allocate_aligned(std::size_t bytes)
   // Arrays that start alike in their pages would compete for the same sets of the caches.
   static std::atomic<unsigned> n_large = 0;
   const std::size_t offset = large ? n_large++ % 16 * (4096 + 256) : 0;
-  // The kernels load two weights at a time, even if the first is the last of its table.
-  constexpr std::size_t spare = sizeof(double);
   void *memory = nullptr;
-  if (posix_memalign(&memory, large ? huge_page : 64, offset + bytes + spare) != 0)
+  if (posix_memalign(&memory, large ? huge_page : 64, offset + bytes) != 0)
     throw std::bad_alloc();
 #ifdef TGM_HAVE_MADV_HUGEPAGE
   if (large)

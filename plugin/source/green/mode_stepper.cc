@@ -261,7 +261,7 @@ void ModeStepper::exchange(Archive &archive)
   for (Spectrum &component : y)
     if (archive(component); component.size() != system->n_entries())
       component.clear();
-  Array<double> values = has_history ? std::move(history.values) : Array<double>();
+  BlockTable::Values values = has_history ? std::move(history.values) : BlockTable::Values();
   archive(values);
   if (options.defer)
     separable.start_history(history, has_state());

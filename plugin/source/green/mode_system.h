@@ -36,10 +36,22 @@ struct Subsystem
 // The finest such division, as into the species of a reaction-diffusion system.
 std::vector<Subsystem> uncoupled_subsystems(const ModeSystem &system);
 
+// The kernels load two weights at a time, even if the first is the last of its table.
+template <typename T>
+struct WeightAllocator : ArrayAllocator<T>
+{
+  using ArrayAllocator<T>::ArrayAllocator;
+
+  T *allocate(std::size_t n) { return ArrayAllocator<T>::allocate(n + 1); }
+  void deallocate(T *memory, std::size_t n) { ArrayAllocator<T>::deallocate(memory, n + 1); }
+};
+
 // Column vectors of `size` entries, the same number of them for each block.
 class BlockTable
 {
 public:
+  using Values = std::vector<double, WeightAllocator<double>>;
+
   void reinit(const ModeSystem &system, std::size_t n_columns)
   {
     real = system.real;
@@ -63,7 +75,7 @@ public:
     return values.data() + block * stride_ + index * column_length;
   }
 
-  Array<double> values;
+  Values values;
 
 private:
   bool real = true;
