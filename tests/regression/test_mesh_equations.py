@@ -75,6 +75,11 @@ class Equations(ExactCase):
         equation = "dt(u) + 2*dx(u) = dx(dx(u)) + dx(dy(u)) + 2*dy(dy(u))"
         self.assert_solves(1e-6, DISC, with_values(0, "u = exp(-4*t)*sin(x + y - 2*t)"), equations=equation)
 
+    def test_the_outer_of_two_derivatives_decides_the_flux(self):
+        # The flux along x is u_x + u_y/2, which vanishes on the two sides that have no condition.
+        tilted = {"exact": "u = x - 2*y", "conditions": "2, 3: u = x - 2*y"}
+        self.assert_solves(1e-9, SQUARE, tilted, equations="dt(u) = lap(u) + dx(dy(u))/2")
+
     def test_a_drift_leaves_unless_it_stands_inside_the_flux(self):
         start = {"initial": "u = 1", "end": 5}
         self.assert_solves(1e-7, SQUARE, start, equations="dt(u) = lap(u) - dx(x*u)", exact="u = exp(-t)")

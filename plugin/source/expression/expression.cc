@@ -19,6 +19,8 @@ namespace
 {
 // Passes over a tree recurse, so its depth must fit the stack.
 constexpr unsigned deepest = 3000;
+// The index of a derivative that is not joined with its argument.
+constexpr unsigned stays_outside = 1;
 
 Expr finish(Node node)
 {
@@ -332,6 +334,19 @@ Expr differentiate(const Derivatives &derivatives, Expr argument, const SymbolPo
   return finish(node);
 }
 
+Expr differentiate_in_order(unsigned axis, unsigned order, const Expr &argument)
+{
+  const Derivatives derivatives = {{orders_along(axis, order), 1}};
+  const bool is_mixed =
+    order > 0 && argument->op == Op::derivative && argument->derivatives.begin()->first[axis] == 0;
+  if (!is_mixed)
+    return differentiate(derivatives, argument);
+  Node node = leaf(Op::derivative, uses_grid, argument->complex, stays_outside);
+  node.derivatives = derivatives;
+  node.arguments = {argument};
+  return finish(node);
+}
+
 Expr derivative_along(unsigned axis, const Expr &e)
 {
   return differentiate({{orders_along(axis), 1}}, e);
@@ -361,6 +376,11 @@ Expr apply(Op op, std::vector<Expr> arguments)
 
 Expr with_arguments(const Expr &e, std::vector<Expr> arguments)
 {
+  if (e->op == Op::derivative && e->index == stays_outside)
+  {
+    const Orders &orders = e->derivatives.begin()->first;
+    return differentiate_in_order(first_axis(orders), total_order(orders), arguments[0]);
+  }
   if (e->op == Op::derivative)
     return differentiate(e->derivatives, arguments[0], e->symbol);
   if (e->op == Op::reduction)

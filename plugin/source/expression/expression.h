@@ -23,7 +23,8 @@ enum class Op
   callback,
   // Impulses at the rows of a table. The index is a parity.
   points,
-  // Space derivatives of the argument, and a Fourier symbol if it has one.
+  // Space derivatives of the argument, and a Fourier symbol if it has one. With the index 1 it is
+  // not joined with an argument that is a derivative too.
   derivative,
   // One number for the whole box. The index is a ReductionKind.
   reduction,
@@ -169,6 +170,9 @@ Expr delta(Expr argument);
 Expr odd_about(Parity axes, Expr argument);
 Expr impulses_of(Expr argument);
 Expr differentiate(const Derivatives &derivatives, Expr argument, const SymbolPointer &symbol = {});
+// It joins nested derivatives, as differentiate() does, unless they are along different axes. On a
+// mesh the outer one tells which flux a term belongs to.
+Expr differentiate_in_order(unsigned axis, unsigned order, const Expr &argument);
 // Throws InputError for the maximum of a complex argument.
 Expr reduce(ReductionKind kind, Expr argument, const std::array<double, 3> &place = {});
 inline bool is_reduction(const Expr &e, ReductionKind kind)

@@ -477,19 +477,16 @@ private:
     if (!is_small_integer(order, highest_derivative) || order->value.real() < 0)
       fail(token, "the order of a derivative is a whole number from 0 to the limit of " +
                     std::to_string(highest_derivative) + ".");
-    Orders orders{};
-    orders[axis] = static_cast<unsigned>(order->value.real());
-    // On a mesh it matters which derivative is the outer one, so the two must not be joined.
-    if (letter != 't' && scope.is_on_mesh && arguments[0]->op == Op::derivative &&
-        arguments[0]->derivatives.begin()->first[axis] == 0)
+    const auto n = static_cast<unsigned>(order->value.real());
+    if (letter != 't' && scope.is_on_mesh)
+      return checked(token, [&] { return differentiate_in_order(axis, n, arguments[0]); });
+    if (letter != 't')
       return checked(token,
                      [&] {
-                       return differentiate({{orders, 0.5}}, constant(2) * arguments[0]);
+                       return differentiate({{orders_along(axis, n), 1}}, arguments[0]);
                      });
-    if (letter != 't')
-      return checked(token, [&] { return differentiate({{orders, 1}}, arguments[0]); });
     Expr e = arguments[0];
-    for (unsigned k = 0; k < orders[0]; ++k)
+    for (unsigned k = 0; k < n; ++k)
     {
       reading.n_rewritten += e->size;
       e = checked(token, [&] { return time_derivative(e); });
