@@ -82,7 +82,7 @@ double quota_of(const fs::path &group)
 }
 
 // A launcher may have bound each rank to cores of its own, or let them all share.
-unsigned count_rivals(const Communicator &neighbours)
+std::size_t count_rivals(const Communicator &neighbours)
 {
   std::vector<std::uint64_t> mask = core_mask();
   mask.resize(static_cast<std::size_t>(neighbours.max(static_cast<double>(mask.size()))));
@@ -112,7 +112,7 @@ double memory_share(const Communicator &neighbours)
 
 unsigned core_share(const Communicator &neighbours)
 {
-  const unsigned n_cores = available_cores() / count_rivals(neighbours);
+  const std::size_t n_cores = available_cores() / count_rivals(neighbours);
   const double quota = least_share("cpu", neighbours, quota_of);
   return std::max(1U, static_cast<unsigned>(std::min<double>(n_cores, quota)));
 }

@@ -221,13 +221,13 @@ bool fill_system(const StateEquation &equation, const Space &space, Discretisati
   const auto n = static_cast<unsigned>(equation.fields.size());
   const unsigned n_columns = system.size + system.n_inputs;
   system.entries.assign(distinct.size() * system.block_length(), 0.);
-  std::vector<Complex> leading;
-  std::vector<Complex> rest;
+  std::vector<Complex> leading(std::size_t(n) * n);
+  std::vector<Complex> rest(std::size_t(n) * n_columns);
   for (std::size_t block = 0; block < distinct.size(); ++block)
   {
     // leading * (highest derivatives) = rest * (state, inputs)
-    leading.assign(n * n, 0.);
-    rest.assign(n * n_columns, 0.);
+    std::fill(leading.begin(), leading.end(), 0.);
+    std::fill(rest.begin(), rest.end(), 0.);
     const Complex *value = distinct.tuple(block);
     for (const LinearOperator::Term &term : equation.op.terms)
       if (term.time_order == equation.fields[term.field].order)

@@ -2,6 +2,8 @@
 
 #include "base/array.h"
 
+#include <tgm/exceptions.h>
+
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
@@ -22,6 +24,8 @@ public:
     std::uint32_t &slot = find(values);
     if (slot != vacant)
       return slot;
+    if (n_tuples == vacant)
+      throw InputError("A rank has 2^32 modes whose equations differ, or more. Use more ranks.");
     slot = n_tuples++;
     tuples.insert(tuples.end(), values, values + length);
     if (2 * std::size_t(n_tuples) > slots.size())

@@ -158,7 +158,7 @@ TGM_INLINE void butterfly(Slot *a)
     // Good's order of coprime factors needs no twiddles: j = 2 j' + 3 j'' modulo 6.
     Slot even[3], odd[3];
     TGM_UNROLL
-    for (unsigned j = 0; j < 3; ++j)
+    for (std::size_t j = 0; j < 3; ++j)
     {
       even[j] = a[2 * j] + a[(2 * j + 3) % 6];
       odd[j] = a[2 * j] - a[(2 * j + 3) % 6];

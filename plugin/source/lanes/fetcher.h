@@ -25,8 +25,8 @@ public:
 
   TGM_INLINE void step()
   {
-    constexpr unsigned cache_line = 64;
-    constexpr unsigned n_lines = (Bytes + cache_line - 1) / cache_line;
+    constexpr std::size_t cache_line = 64;
+    constexpr std::size_t n_lines = (Bytes + cache_line - 1) / cache_line;
     if (span.begin >= span.end)
     {
       if (ahead == nullptr || ahead->next == ahead->last)

@@ -92,8 +92,9 @@ template <unsigned Radix, int Sign, Depth Kind, typename Source, typename Sink>
   {
     fetcher.step();
     butterfly_on<Radix, Sign, false>(source.legs(block, span), sink.legs(block, span), nullptr);
+    constexpr std::size_t n_twiddles = Radix - 1;
     const double *twiddles = first_twiddles;
-    for (std::size_t j = block + 1; j < block + span; ++j, twiddles += 2 * (Radix - 1))
+    for (std::size_t j = block + 1; j < block + span; ++j, twiddles += 2 * n_twiddles)
     {
       fetcher.step();
       butterfly_on<Radix, Sign, true>(source.legs(j, span), sink.legs(j, span), twiddles);

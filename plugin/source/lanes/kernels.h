@@ -171,7 +171,7 @@ struct MatrixProduct
 // more than the axis has points.
 struct Kernels
 {
-  unsigned width; // of a register, in doubles
+  std::size_t width; // of a register, in doubles
 
   void (*transform_columns)(const Axis &, const Columns &, double *work);
 

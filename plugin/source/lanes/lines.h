@@ -27,17 +27,17 @@ struct TileOfLines
     const Axis axis = given;
     const std::size_t length = axis.n_points * (Complex ? 2 : 1);
     const std::size_t in_squares = length / lanes * lanes;
-    for (unsigned first = 0; first < n; first += lanes)
+    for (std::size_t first = 0; first < n; first += lanes)
       for (std::size_t i = 0; i < in_squares; i += lanes)
       {
         Vector square[lanes];
         TGM_UNROLL
-        for (unsigned k = 0; k < lanes; ++k)
+        for (std::size_t k = 0; k < lanes; ++k)
           square[k] =
             load(tile + place_of(axis, Complex ? i + k / 2 * 2 : i + k, Complex ? k % 2 : first));
         transpose<Complex ? 2 : 1>(square);
         TGM_UNROLL
-        for (unsigned k = 0; k < lanes; ++k)
+        for (std::size_t k = 0; k < lanes; ++k)
           if (first + k < n)
             save(lines + (first + k) * length + i, square[k]);
       }
@@ -53,16 +53,16 @@ struct TileOfLines
     const Axis axis = given;
     const std::size_t length = axis.n_points * (Complex ? 2 : 1);
     const std::size_t in_squares = length / lanes * lanes;
-    for (unsigned first = 0; first < n_sets * lanes; first += lanes)
+    for (std::size_t first = 0; first < n_sets * lanes; first += lanes)
       for (std::size_t i = 0; i < in_squares; i += lanes)
       {
         Vector square[lanes];
         TGM_UNROLL
-        for (unsigned k = 0; k < lanes; ++k)
+        for (std::size_t k = 0; k < lanes; ++k)
           square[k] = load(lines + smaller(first + k, n - 1) * length + i);
         transpose<Complex ? 2 : 1>(square);
         TGM_UNROLL
-        for (unsigned k = 0; k < lanes; ++k)
+        for (std::size_t k = 0; k < lanes; ++k)
           save(tile + place_of(axis, Complex ? i + k / 2 * 2 : i + k, Complex ? k % 2 : first),
                square[k]);
       }

@@ -19,7 +19,7 @@ struct Doubled
 template <typename V, bool Packed, unsigned N>
 TGM_INLINE void map_entries(const Map &map, std::size_t entry, double *work)
 {
-  constexpr unsigned width = lanes_of<V>;
+  constexpr std::size_t width = lanes_of<V>;
   const Map::Term *term = map.terms;
   for (std::size_t row = 0; row < map.n_rows; ++row)
   {

@@ -37,7 +37,7 @@ struct Modes
   }
 
   // Of `a` in set 0, or of `b` in set 1.
-  TGM_INLINE Slot get(std::size_t k, unsigned set) const
+  TGM_INLINE Slot get(std::size_t k, std::size_t set) const
   {
     const Slot own = slot_at(tile, Kind == Entries::packed ? 2 * k : k);
     if constexpr (Kind == Entries::complex)
@@ -60,7 +60,7 @@ struct Modes
 };
 
 // The entries that one register of each line holds.
-constexpr unsigned square_entries = lanes / 2;
+constexpr std::size_t square_entries = lanes / 2;
 
 template <Entries Kind>
 [[gnu::noinline]] void gather_modes(const Rows &given, const double *spectrum,
@@ -85,17 +85,17 @@ template <Entries Kind>
           transpose(set);
         const Vector *a = sets[0], *b = sets[n_sets - 1];
         TGM_UNROLL
-        for (unsigned k = 0; k < square_entries; ++k)
+        for (std::size_t k = 0; k < square_entries; ++k)
           modes.put(first_column + i + k, {a[2 * k], a[2 * k + 1]}, {b[2 * k], b[2 * k + 1]});
       }
     else
       for (std::size_t i = 0; 2 * i < pitch; ++i)
       {
         // Spare lanes repeat the last line.
-        const auto alternate = [&](unsigned line)
+        const auto alternate = [&](std::size_t line)
         {
           return load_entries(
-            [&](unsigned k)
+            [&](std::size_t k)
             { return first + smaller(line + 2 * k, rows.n_lines - 1) * pitch + 2 * i; });
         };
         const Slot a = exchange_parts({alternate(0), alternate(1)});
@@ -120,7 +120,7 @@ template <Entries Kind>
       {
         Vector sets[n_sets][lanes];
         TGM_UNROLL
-        for (unsigned k = 0; k < n_sets * square_entries; ++k)
+        for (std::size_t k = 0; k < n_sets * square_entries; ++k)
         {
           const Slot entry = modes.get(first_column + i + k / n_sets, k % n_sets);
           sets[k % n_sets][k / n_sets * 2] = entry.re;
@@ -142,7 +142,7 @@ template <Entries Kind>
           const Slot entries = exchange_parts(modes.get(first_column + i, set));
           TGM_UNROLL
           for (unsigned lane = 0; lane < lanes; ++lane)
-            if (const unsigned line = set * lanes + lane; line < rows.n_lines)
+            if (const std::size_t line = set * lanes + lane; line < rows.n_lines)
               save(first + line * pitch + 2 * i,
                    entry_of(lane % 2 == 0 ? entries.re : entries.im, lane / 2));
         }

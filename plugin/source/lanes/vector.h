@@ -34,8 +34,8 @@ using Vector = Single;
 #endif
 
 template <typename V>
-constexpr unsigned lanes_of = sizeof(V) / sizeof(double);
-constexpr unsigned lanes = lanes_of<Vector>;
+constexpr std::size_t lanes_of = sizeof(V) / sizeof(double);
+constexpr std::size_t lanes = lanes_of<Vector>;
 
 template <typename V>
 constexpr bool is_single = std::is_same_v<V, Single>;

@@ -32,7 +32,7 @@ public:
 
 private:
   unsigned kind_of(Parity parity) const { return modes.wall ? wall_kind_of(parity, axis) : 0; }
-  unsigned place_of(Direction direction, Parity parity) const
+  std::size_t place_of(Direction direction, Parity parity) const
   {
     return kind_of(parity) + (direction == Direction::forward ? 0 : n_wall_kinds);
   }

@@ -5,7 +5,7 @@
 namespace tgm
 {
 // Walls give an axis four kinds of series: odd about its lower end or not, and shifted or not.
-constexpr unsigned n_wall_kinds = 4;
+constexpr std::size_t n_wall_kinds = 4;
 
 inline unsigned wall_kind_of(Parity parity, unsigned axis)
 {

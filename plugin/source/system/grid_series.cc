@@ -21,9 +21,9 @@ double guess_spectrum(const std::vector<ModeSystem> &systems, krylov::Bounds &bo
         if (std::abs(value) <= radius)
           continue;
         radius = std::abs(value);
-        std::vector<Complex> square(system.block(block),
-                                    system.block(block) + system.size * system.size);
-        bounds.scales.resize(system.size);
+        const std::size_t size = system.size;
+        std::vector<Complex> square(system.block(block), system.block(block) + size * size);
+        bounds.scales.resize(size);
         balance(system.size, square.data(), bounds.scales.data());
       }
   bounds.spectrum = krylov::outline(bounds.spectrum);
