@@ -11,15 +11,15 @@ namespace tgm
 /// A position. Entries past the grid's dimension are 0.
 using Point = std::array<double, 3>;
 
-/// What holds at both ends of an axis.
+/// What holds at the ends of an axis.
 enum class Boundary
 {
   periodic,   ///< The two ends are the same place.
   dirichlet,  ///< The fields are zero.
   neumann,    ///< Their normal derivatives are zero.
   open,       ///< Waves leave. It has the points of a periodic axis.
-  open_above, ///< The lower end is a wall, and waves leave at the upper. It has the same points.
-  open_below  ///< The upper end is a wall. The points lie one spacing higher, so the last is on it.
+  open_upper, ///< Waves leave at the upper end, and the lower is a wall. It has those points too.
+  open_lower  ///< The other way round. The points lie one spacing higher, so one is on the wall.
 };
 
 /// What the fields are series of, along an axis.
@@ -37,12 +37,12 @@ enum class Basis
 struct TGM_EXPORT Axis
 {
   std::size_t points = 1;                 ///< Any number from 1, or from 3 with walls.
-  double lower = 0;                       ///< The position of the first point.
-  double upper = 1;                       ///< The other end of the interval.
-  Boundary boundary = Boundary::periodic; ///< What holds at both ends.
-  Basis basis = Basis::fourier; ///< With as many polynomials as points, if Basis::legendre.
+  double lower = 0;                       ///< The lower end of the interval.
+  double upper = 1;                       ///< Its upper end.
+  Boundary boundary = Boundary::periodic; ///< What holds at the ends.
+  Basis basis = Basis::fourier;           ///< A Legendre axis has a polynomial for each point.
 
-  /// Whether its ends are walls.
+  /// Whether both of its ends are walls.
   bool has_walls() const;
 
   /// The mean distance between neighbouring points.

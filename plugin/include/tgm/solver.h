@@ -16,10 +16,10 @@
 namespace tgm
 {
 /**
- * Conditions on each wall, one per field, as in "u = sin(t); dx(T) = -2*T". The axis must have
- * walls, and its Axis::boundary holds for what is left out. The right sides are read at the first
- * call of step(), values() or report(), so they may use data and time series that are added before
- * it.
+ * Conditions on each wall, as in "u = sin(t); dx(T) = -2*T": one per field, or on a Legendre axis
+ * as many as the equations need. The axis must have that wall, and its Axis::boundary holds for
+ * what is left out. The right sides are read at the first call of step(), values() or report(), so
+ * they may use data and time series that are added before it.
  */
 struct Walls
 {
@@ -242,9 +242,9 @@ using Solver = BasicSolver<double>;
 using ComplexSolver = BasicSolver<std::complex<double>>;
 
 /**
- * The trigonometric interpolant of @p values on @p grid, at @p points. Outside the box it goes on
- * periodically, or as a mirror image. Values on Dirichlet walls count as zero. Each distinct last
- * coordinate among the points costs about one pass over the grid.
+ * The spectral interpolant of @p values on @p grid, at @p points. Outside the box it goes on
+ * periodically, as a mirror image, or as a polynomial. Between sines, values on Dirichlet walls
+ * count as zero. Each distinct last coordinate among the points costs about one pass over the grid.
  */
 TGM_EXPORT std::vector<double> interpolate(const Grid &grid, const std::vector<double> &values,
                                            const std::vector<Point> &points);

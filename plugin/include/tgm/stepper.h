@@ -184,10 +184,10 @@ public:
 
   /**
    * Gives shifted solves for matrices that the stepper cannot solve with, or in place of its own.
-   * solver(tau, b) solves with the
-   * sum over n of tau^(N - n) matrices[n], less its constrained rows and columns, where N is the
-   * highest n. That is M + tau K, or M + tau C + tau^2 K. It may be as rough as one multigrid
-   * cycle. tau seldom changes. The solver outlasts reinit, and an empty function removes it.
+   * solver(tau, b) solves with the sum over n of tau^(N - n) matrices[n], less its constrained rows
+   * and columns, where N is the highest n. That is M + tau K, or M + tau C + tau^2 K. It may be as
+   * rough as one multigrid cycle. tau seldom changes. The solver outlasts reinit, and an empty
+   * function removes it.
    */
   void set_shifted_solver(const ShiftedSolver &solver) { shifted_solver = solver; }
 

@@ -47,7 +47,7 @@ struct StepperOptions
   /// that field is.
   double absolute_tolerance = 0;
   /// Whether rank 0 prints each of StepperStatus::warnings to std::cerr.
-  bool prints_warnings = true;
+  bool print_warnings = true;
 };
 
 /// What Stepper::get_status() tells.

@@ -75,12 +75,12 @@ Grid with_walls_of(const Grid &grid, const WallTexts &walls)
   for (unsigned a = 0; a < grid.dimension(); ++a)
   {
     Axis &axis = axes.emplace_back(grid.axis(a));
-    if (with_named_walls(axis.boundary, walls, a) == Boundary::open_above)
-      axis.boundary = Boundary::open_above;
+    if (with_named_walls(axis.boundary, walls, a) == Boundary::open_upper)
+      axis.boundary = Boundary::open_upper;
     if (names_axis(walls, a) && !axis.has_walls() && !is_half_open(axis))
       throw InputError(std::string("There are conditions for the walls of the ") + "xyz"[a] +
                        " axis, so give it Boundary::dirichlet or Boundary::neumann. With a wall at "
-                       "its upper end alone, give it Boundary::open_below.");
+                       "its upper end alone, give it Boundary::open_lower.");
   }
   return Grid(axes);
 }

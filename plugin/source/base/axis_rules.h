@@ -20,7 +20,7 @@ inline bool is_periodic(const Axis &axis)
 
 inline bool is_half_open(const Axis &axis)
 {
-  return axis.boundary == Boundary::open_above || axis.boundary == Boundary::open_below;
+  return axis.boundary == Boundary::open_upper || axis.boundary == Boundary::open_lower;
 }
 
 // At either end, or at this one.
@@ -31,7 +31,7 @@ inline bool is_open(const Axis &axis)
 
 inline bool is_open_at(const Axis &axis, bool is_upper)
 {
-  return is_open(axis) && axis.boundary != (is_upper ? Boundary::open_below : Boundary::open_above);
+  return is_open(axis) && axis.boundary != (is_upper ? Boundary::open_lower : Boundary::open_upper);
 }
 
 // Whether the fields are sines or cosines, and so go on past the walls as their mirror images.

@@ -22,7 +22,7 @@ double Axis::coordinate(std::size_t index) const
 {
   if (is_legendre(*this))
     return coordinate_at(*this, lobatto_quadrature(points).nodes.at(index));
-  const auto j = static_cast<double>(index + (boundary == Boundary::open_below ? 1 : 0));
+  const auto j = static_cast<double>(index + (boundary == Boundary::open_lower ? 1 : 0));
   const auto n = static_cast<double>(n_intervals(*this));
   return j == n ? upper : lower + j * (upper - lower) / n;
 }

@@ -44,8 +44,8 @@ Boundary parse_boundary(const std::string &text)
 
 std::string name_of(Boundary boundary)
 {
-  if (boundary == Boundary::open_above || boundary == Boundary::open_below)
-    return boundary == Boundary::open_above ? "open above" : "open below";
+  if (boundary == Boundary::open_upper || boundary == Boundary::open_lower)
+    return boundary == Boundary::open_upper ? "open above" : "open below";
   return boundary_names.at(static_cast<std::size_t>(boundary));
 }
 

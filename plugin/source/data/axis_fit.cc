@@ -138,7 +138,7 @@ AxisFit fit_axis(const Axis &axis, char name, std::size_t n_samples, Coordinates
   {
     fit.closes = axis.boundary == Boundary::periodic;
     fit.count -= fit.closes ? 0 : 1;
-    fit.first = axis.boundary == Boundary::open_below ? 1 : 0;
+    fit.first = axis.boundary == Boundary::open_lower ? 1 : 0;
   }
   else if (n_samples != axis.points || !lie_on(coordinates, axis))
     fit_other_points(axis, name, coordinates, fit);

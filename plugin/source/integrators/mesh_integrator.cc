@@ -29,7 +29,7 @@ MarcherOptions marcher_options(const Settings &settings)
                                               : 0;
   stepper.absolute_tolerance = options.absolute_tolerance;
   stepper.n_threads = settings.run.threads;
-  stepper.prints_warnings = false;
+  stepper.print_warnings = false;
   return marching;
 }
 

@@ -149,7 +149,7 @@ Boundary with_named_walls(Boundary boundary, const WallTexts &texts, unsigned ax
   const bool names_upper = !trim(texts[2 * axis + 1].plain()).empty();
   if (boundary != Boundary::open || names_lower == names_upper)
     return boundary;
-  return names_lower ? Boundary::open_above : Boundary::open_below;
+  return names_lower ? Boundary::open_upper : Boundary::open_lower;
 }
 
 bool names_axis(const WallTexts &texts, unsigned axis)

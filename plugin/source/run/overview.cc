@@ -42,9 +42,9 @@ std::vector<std::string> axis_lines(const Problem &problem, unsigned a)
                           std::any_of(problem.fields.begin(), problem.fields.end(), is_other)));
   std::vector<std::string> lines = {
     std::to_string(axis.points) + " points for " + "xyz"[a] +
-    (axis.boundary == Boundary::open_below ? " in (" : " in [") + rounded_text(axis.lower) + ", " +
+    (axis.boundary == Boundary::open_lower ? " in (" : " in [") + rounded_text(axis.lower) + ", " +
     rounded_text(axis.upper) +
-    (axis.has_walls() || axis.boundary == Boundary::open_below ? "], " : "), ") +
+    (axis.has_walls() || axis.boundary == Boundary::open_lower ? "], " : "), ") +
     (lists_walls && !is_open(axis) ? "between walls" : name_of(axis.boundary))};
   for (const bool is_upper : {false, true})
     if (lists_walls && !is_open_at(axis, is_upper))

@@ -33,10 +33,10 @@ Layers::Layers(const Problem &problem, const Communicator &given_ranks)
         fast_size(axis.points + (has_wall ? n_points + 1 : 2 * n_points));
       const std::size_t n_added = n_intervals - axis.points;
       const std::size_t n_below = !has_wall ? n_added / 2 : is_open_at(axis, false) ? n_added : 0;
-      margins[a] = n_below + (axis.boundary == Boundary::open_below ? 1 : 0);
+      margins[a] = n_below + (axis.boundary == Boundary::open_lower ? 1 : 0);
       const double spacing = axis.spacing();
       const double lower = axis.lower - static_cast<double>(n_below) * spacing;
-      const double upper = axis.boundary == Boundary::open_below
+      const double upper = axis.boundary == Boundary::open_lower
                              ? axis.upper
                              : lower + static_cast<double>(n_intervals) * spacing;
       axis = {n_intervals + (has_wall ? 1 : 0), lower, upper,

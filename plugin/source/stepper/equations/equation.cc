@@ -56,7 +56,7 @@ Equation::Equation(detail::Description description, StepperOptions options)
     components(dofs.components())
 {
   journal.ranks = dofs.communicator();
-  journal.prints = this->options.prints_warnings;
+  journal.prints = this->options.print_warnings;
 }
 
 void Equation::choose_path(const std::function<std::unique_ptr<Propagator>()> &transform)
