@@ -156,4 +156,24 @@ TEST(SourceRules, DataServeToTheEndOfATimeSeries)
   expect_field(circle(), solver.values(),
                [](const Point &x) { return sin(x[0]) + cos(x[0]) * 625 / 4; });
 }
+
+// On a ring of an odd number n of points, an impulse is (1 + 2 sum of cos(k (x - a)))/(2 pi), for
+// 0 < k < n/2.
+TEST(SourceRules, ATableOfPointsAddsItsImpulses)
+{
+  const tgm::Grid ring({tgm::Axis{5, 0, 2 * M_PI}});
+  Solver solver(ring, Operator::diffusion(0));
+  const std::vector<Point> places = {{1}, {2.5}};
+  EXPECT_THROW(solver.add_point_table("u", places), InputError);
+  EXPECT_THROW(solver.add_point_table("none", {}), InputError);
+  EXPECT_THROW(solver.add_point_table("far", {Point{7}}), InputError);
+  EXPECT_THROW(solver.add_point_table("short", places, {{"gain", {1}}}), InputError);
+  solver.add_point_table("array", places, {{"gain", {3, -2}}});
+  solver.add_source("points(array, gain*cos(t))");
+  solver.step(1);
+  const auto impulse = [](double s) { return (1 + 2 * cos(s) + 2 * cos(2 * s)) / (2 * M_PI); };
+  expect_field(ring, solver.values(),
+               [&](const Point &x)
+               { return sin(1.) * (3 * impulse(x[0] - 1) - 2 * impulse(x[0] - 2.5)); });
+}
 } // namespace

@@ -8,6 +8,7 @@
 #include <complex>
 #include <functional>
 #include <limits>
+#include <map>
 #include <memory>
 #include <string>
 #include <type_traits>
@@ -188,6 +189,11 @@ public:
   /// Lets later texts use a signal as `name(t)`, by local cubic interpolation. Times must increase.
   void add_time_series(const std::string &name, const std::vector<double> &times,
                        const std::vector<double> &values);
+
+  /// Lets later texts use unit impulses at @p points, which lie in the box, as `points(name, e)`.
+  /// Each of the @p columns has a value for each point, and e may use it by its name.
+  void add_point_table(const std::string &name, const std::vector<Point> &points,
+                       const std::map<std::string, std::vector<double>> &columns = {});
 
   /// Adds one row per field, separated by semicolons. They may hold the fields.
   void add_source(const std::string &text);

@@ -1,6 +1,7 @@
 #include "api/arguments.h"
 
 #include "base/text.h"
+#include "expression/point_sources.h"
 #include "model/walls.h"
 
 #include <algorithm>
@@ -27,6 +28,23 @@ void check_samples(const std::string &name, const std::vector<double> &times,
   if (const auto at = std::adjacent_find(times.begin(), times.end(), std::greater_equal<>());
       at != times.end())
     throw InputError(series + " has times that do not increase after " + exact_text(*at) + ".");
+}
+
+void check_point_table(const PointSources &table, const Grid &grid)
+{
+  const std::string subject = "The table " + quote(table.name);
+  if (table.places.empty())
+    throw InputError(subject + " has no points.");
+  for (std::size_t row = 0; row < table.places.size(); ++row)
+    for (unsigned a = 0; a < grid.dimension(); ++a)
+      if (const double x = table.places[row][a];
+          !(x >= grid.axis(a).lower && x <= grid.axis(a).upper))
+        throw InputError(subject + " has its point " + std::to_string(row) + " at " + "xyz"[a] +
+                         " = " + exact_text(x) + ", outside the box.");
+  for (const auto &[name, values] : table.columns)
+    if (values.size() != table.places.size() || !all_finite(values.data(), values.size()))
+      throw InputError(subject + " needs a finite value of " + quote(name) + " for each of its " +
+                       std::to_string(table.places.size()) + " points.");
 }
 
 void require_callback(bool given)

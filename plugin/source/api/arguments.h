@@ -8,6 +8,7 @@ namespace tgm
 void check_size(std::size_t n_values, const Grid &grid);
 void check_samples(const std::string &name, const std::vector<double> &times,
                    const std::vector<double> &values);
+void check_point_table(const PointSources &table, const Grid &grid);
 void require_callback(bool given);
 void require_real(bool real, const std::string &what);
 unsigned checked_row(const Fields &fields, unsigned row);

@@ -3,6 +3,7 @@
 #include "api/evolution.h"
 #include "api/operator.h"
 #include "expression/fourier_symbol.h"
+#include "expression/point_sources.h"
 #include "expression/time_series.h"
 #include "model/events.h"
 #include "model/wall_conditions.h"
@@ -205,6 +206,18 @@ void BasicSolver<Number>::add_time_series(const std::string &name, const std::ve
   check_samples(name, times, values);
   implementation->scope.data[name] =
     series_at(std::make_shared<const TimeSeries>(name, times, values), time_variable());
+}
+
+template <typename Number>
+void BasicSolver<Number>::add_point_table(const std::string &name, const std::vector<Point> &points,
+                                          const std::map<std::string, std::vector<double>> &columns)
+{
+  check_new_name(name, implementation->scope);
+  PointSources table{name, points, {}, columns};
+  for (Point &place : table.places)
+    std::fill(place.begin() + implementation->grid().dimension(), place.end(), 0.);
+  check_point_table(table, implementation->grid());
+  implementation->scope.data[name] = point_sources(std::move(table));
 }
 
 template <typename Number>
