@@ -1,6 +1,7 @@
 #include "accuracy/companions.h"
 
 #include "accuracy/regrid.h"
+#include "accuracy/trouble.h"
 #include "accuracy/verdict.h"
 #include "evaluation/grid_evaluator.h"
 
@@ -203,14 +204,14 @@ Trace Companions::follow(Trajectory &trajectory, const Problem &problem, const O
   const double step_of_probes = std::min(asked.run.time_step, steps.longest());
   TraceReader reader(asked.problem, problem, wanted, stops, step_of_probes, trajectory);
 
-  double trouble = 0;
+  Trouble trouble = Trouble::none;
   unsigned n_disturbed = 0;
   const auto done = [&] { return (trajectory.time() - problem.start_time) / duration; };
   const auto take = [&](Step step)
   {
     if (step.end > steps.end())
       step = {steps.end() - trajectory.time(), steps.end()};
-    while (trouble == 0 && allowance >= 0 && trajectory.time() < step.end)
+    while (trouble == Trouble::none && allowance >= 0 && trajectory.time() < step.end)
     {
       if (variation.disturbance > 0 && n_disturbed < 2 && done() > 0.125 * n_disturbed)
       {
@@ -228,14 +229,15 @@ Trace Companions::follow(Trajectory &trajectory, const Problem &problem, const O
       const double n_reads = map.n_reads;
       reader.look_ahead(until);
       trajectory.advance_part(step);
-      trouble = asked.run.communicator.max(!trajectory.is_finite() ? 2
-                                           : interrupts(done())    ? 1
-                                                                   : 0);
-      allowance = trouble == 1 ? -1
-                               : allowance - trajectory.traits().work.step -
-                                   (map.n_reads - n_reads) * own.read;
+      const Trouble of_rank = !trajectory.is_finite() ? Trouble::not_finite
+                              : interrupts(done())    ? Trouble::interrupted
+                                                      : Trouble::none;
+      trouble = worst_trouble(asked.run.communicator, of_rank);
+      allowance = trouble == Trouble::interrupted ? -1
+                                                  : allowance - trajectory.traits().work.step -
+                                                      (map.n_reads - n_reads) * own.read;
     }
-    return trouble == 0 && trajectory.time() >= step.end;
+    return trouble == Trouble::none && trajectory.time() >= step.end;
   };
   const auto cross = [&](Step whole)
   {
@@ -252,12 +254,13 @@ Trace Companions::follow(Trajectory &trajectory, const Problem &problem, const O
   }
   catch (const Chatter &)
   {
-    trouble = 1;
+    trouble = Trouble::interrupted;
   }
   catch (const BlowUp &)
   {
     return reader.finish();
   }
-  return {trouble == 2 ? Trace::Fate::blew_up : Trace::Fate::abandoned, trajectory.time()};
+  return {trouble == Trouble::not_finite ? Trace::Fate::blew_up : Trace::Fate::abandoned,
+          trajectory.time()};
 }
 } // namespace tgm

@@ -22,6 +22,13 @@ constexpr std::uint64_t steps_to_meet_pulses = 256;
 constexpr double disturbance = 1e-9;
 // A grid that resolves all to this is worth a companion only if that is over at once.
 constexpr double settled_error = 1e-12;
+// A run is sensitive if it amplifies a disturbance by the first, and by the second times its total
+// variation. The change must also grow by the third from one half of the run to the next, unless it
+// has passed the fourth by then.
+constexpr double least_amplification = 1e3;
+constexpr double amplification_per_variation = 30;
+constexpr double growth_between_halves = 12;
+constexpr double saturated_change = 1e-3;
 } // namespace
 
 Examination::Examination(Companions &runs, const Survey &given, double cheap)
@@ -101,8 +108,9 @@ bool Examination::is_sensitive()
     changes[1] = std::max(changes[1], halved.ends[f].distance_at(0, &other.ends[f]) / size);
   }
   amplification = changes[1] / disturbance;
-  return amplification > std::max(1e3, 30 * survey.sampled.total_variation) &&
-         (changes[1] > 12 * changes[0] || changes[0] > 1e-3);
+  return amplification > std::max(least_amplification,
+                                  amplification_per_variation * survey.sampled.total_variation) &&
+         (changes[1] > growth_between_halves * changes[0] || changes[0] > saturated_change);
 }
 
 // In chaos, errors grow about as fast as the solution changes. Those that grow much faster come

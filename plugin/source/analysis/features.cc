@@ -11,13 +11,21 @@ namespace tgm
 {
 namespace
 {
+// Of the function's whole range: a region in which it changes less hides nothing that matters.
+constexpr double least_feature_height = 0.1;
+// Bounds are too wide by some factor, so samples that span this share of them have seen all.
+constexpr double share_of_bound_seen = 0.3;
+// The operations that the bounds of one function may take together, and the halvings of a region.
+constexpr double most_bounded_operations = 2e4;
+constexpr unsigned most_halvings = 120;
+
 class FeatureFinder
 {
 public:
   // Only the variables in `varied`, as bits of Node::uses, are followed.
   FeatureFinder(Expr function, const Region &whole, unsigned varied)
     : function(std::move(function)), whole(whole), varied(varied & this->function->uses),
-      n_left(2e4 / static_cast<double>(this->function->size))
+      n_left(most_bounded_operations / static_cast<double>(this->function->size))
   {
     const Interval bound = Ranges(whole).of(this->function);
     height = bound.high - bound.low;
@@ -85,10 +93,11 @@ private:
   void search(const Region &region, unsigned depth)
   {
     const Interval bound = Ranges(region).of(function);
-    if (--n_left < 0 || depth > 120 || bound.high - bound.low < 0.1 * height)
+    if (--n_left < 0 || depth > most_halvings ||
+        bound.high - bound.low < least_feature_height * height)
       return;
     if (const auto [seen, peak] = seen_in(region);
-        seen.high - seen.low > 0.3 * (bound.high - bound.low))
+        seen.high - seen.low > share_of_bound_seen * (bound.high - bound.low))
     {
       if (depth > 0)
         found.push_back(narrowed(region, peak, seen.high - seen.low));

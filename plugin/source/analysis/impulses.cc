@@ -7,6 +7,11 @@ namespace tgm
 {
 namespace
 {
+// Of the size of the variable, and of that of the function.
+constexpr double jump_width = 1e-13;
+constexpr double least_jump = 1e-5;
+constexpr int most_jump_searches = 4000;
+
 // Follows one variable through a region in which the others are fixed.
 class JumpFinder
 {
@@ -19,11 +24,11 @@ public:
   std::optional<double> find(const Expr &cause, const Region &region)
   {
     whole = region[variable];
-    resolution = 1e-13 * (std::abs(whole.low) + std::abs(whole.high));
+    resolution = jump_width * (std::abs(whole.low) + std::abs(whole.high));
     size = 0;
     for (const double place : TimeSpan{whole.low, whole.high}.samples())
       size = std::max(size, std::abs(value(region, place)));
-    n_left = 4000;
+    n_left = most_jump_searches;
     return bisect(cause, region);
   }
 
@@ -50,7 +55,7 @@ private:
     {
       const Complex jump =
         value(region, part.high + resolution) - value(region, part.low - resolution);
-      return std::abs(jump) > 1e-5 * size ? std::optional(part.middle()) : std::nullopt;
+      return std::abs(jump) > least_jump * size ? std::optional(part.middle()) : std::nullopt;
     }
     Region lower = region;
     Region upper = region;

@@ -89,10 +89,11 @@ Products of_sum(Op op, const Products &argument, const TimeSpan &span)
   {
     // The factor is scaled to peak at 1, so that neither part overflows where the product does
     // not. Samples find the peak of a line, but may miss that of a pulse.
+    constexpr double largest_exponent = 50;
     double peak = -HUGE_VAL;
     for (const double t : span.samples())
       peak = std::max(peak, evaluate(b, {}, t).real());
-    if (!is_constant(partial_derivative(b, variable_t)) && !(std::abs(peak) < 50))
+    if (!is_constant(partial_derivative(b, variable_t)) && !(std::abs(peak) < largest_exponent))
       return {};
     return {{apply(op, {a + constant(peak)}), apply(op, {b - constant(peak)})}};
   }
@@ -227,6 +228,7 @@ Products as_products(const Expr &e, const TimeSpan &span)
 // Multiplying out can lose digits, as in (x - t)^8 far from the origin.
 bool cancels(const Products &terms, const Expr &e, const Grid &grid, const TimeSpan &span)
 {
+  constexpr double most_cancellation = 1e3;
   double largest_value = 0;
   double largest_part = 0;
   for (const auto &[point, t] : span.samples(grid))
@@ -236,7 +238,7 @@ bool cancels(const Products &terms, const Expr &e, const Grid &grid, const TimeS
       largest_part = std::max(
         largest_part, std::abs(evaluate(term.shape, point, t) * evaluate(term.factor, point, t)));
   }
-  return largest_part > 1e3 * largest_value;
+  return largest_part > most_cancellation * largest_value;
 }
 } // namespace
 

@@ -86,6 +86,8 @@ Number sum_of_line(const std::vector<double> &weights, std::size_t first, const 
 template <typename Value>
 long double local_mean(const Slab &slab, const Value &value)
 {
+  // A sum between this and its reciprocal has lost nothing to the range of a double.
+  constexpr double largest_safe_sum = 1e250;
   const std::size_t n = slab.line_length();
   const std::size_t ny = slab.grid.axis(1).points;
   const double middle_weight = slab.weight(0, n / 2);
@@ -96,7 +98,7 @@ long double local_mean(const Slab &slab, const Value &value)
   for (std::size_t line = 0; line < slab.lines.size; ++line)
   {
     long double sum = sum_of_line<double>(shares, line * n, value);
-    if (!(std::abs(sum) > 1e-250 && std::abs(sum) < 1e250))
+    if (!(std::abs(sum) > 1 / largest_safe_sum && std::abs(sum) < largest_safe_sum))
       sum = sum_of_line<long double>(shares, line * n, value);
     const std::size_t place = slab.lines.begin + line;
     mean += sum * middle_weight * slab.weight(1, place % ny) * slab.weight(2, place / ny);

@@ -1,5 +1,6 @@
 #include "control/controller.h"
 
+#include "accuracy/trouble.h"
 #include "base/invariant.h"
 #include "checks/checks.h"
 #include "control/stop.h"
@@ -126,10 +127,11 @@ bool Controller::take_part(Step whole, const Calls &calls)
   else
     trajectory_->advance_part(piece);
   TGM_INVARIANT(time() == part.end, "a part of a step ends where it was announced to");
-  const double trouble = settings.run.communicator.max(!trajectory_->is_finite() ? 2
-                                                       : calls.interrupts()      ? 1
-                                                                                 : 0);
-  if (trouble == 2)
+  const Trouble own = !trajectory_->is_finite() ? Trouble::not_finite
+                      : calls.interrupts()      ? Trouble::interrupted
+                                                : Trouble::none;
+  const Trouble trouble = worst_trouble(settings.run.communicator, own);
+  if (trouble == Trouble::not_finite)
     throw BlowUp(time(), trajectory_->fields().failed_field().name);
   for (const Finding &finding :
        accuracy() != nullptr ? accuracy()->after(part, piece, whole) : Findings())
@@ -138,7 +140,7 @@ bool Controller::take_part(Step whole, const Calls &calls)
     watched->tell(finding);
   if (has_stopped_ && accuracy() != nullptr)
     accuracy()->stop();
-  return trouble == 1;
+  return trouble == Trouble::interrupted;
 }
 
 void Controller::take(Step step)

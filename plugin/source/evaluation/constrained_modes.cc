@@ -66,6 +66,7 @@ public:
   // constraints as the whole system does: its modes share blocks, and no component needs another.
   void fill_operator(const Complex *values, Complex *block)
   {
+    constexpr double rounding = 1e-12;
     for (unsigned j = 0; j < n; ++j)
       for (unsigned i = 0; i < n; ++i)
         block[j * n + i] = corrected_response(i, j);
@@ -102,7 +103,7 @@ public:
             sum += term;
             size += taxicab(term);
           }
-        if (taxicab(sum - block[j * n + i]) > 1e-12 * size)
+        if (taxicab(sum - block[j * n + i]) > rounding * size)
           return;
       }
     std::copy(plain.begin(), plain.end(), block);

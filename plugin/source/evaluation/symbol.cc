@@ -100,7 +100,8 @@ public:
       if (term.symbol)
         real = term.symbol(static_cast<double>(real));
       // A leading coefficient that is only rounding error is zero.
-      const bool cancels = term.leading && std::abs(real) + std::abs(imag) < 1e-14 * magnitude;
+      constexpr double rounding = 1e-14;
+      const bool cancels = term.leading && std::abs(real) + std::abs(imag) < rounding * magnitude;
       values[t] = cancels ? 0. : Complex(static_cast<double>(real), static_cast<double>(imag));
       if (term.multiplier)
       {
