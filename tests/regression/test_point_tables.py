@@ -1,6 +1,7 @@
 """Arrays of point sources from a table."""
 
 import shutil
+from itertools import product
 
 import numpy as np
 from driver_case import PROJECT
@@ -30,6 +31,31 @@ class PointTables(PointCase):
         for dipole in dict(source="dx(delta(x - 0.7))"), dict(source="dx(points(a, 1))", data="a = array.csv"):
             self.assertEqual(self.solve(steady, dipole, end=1, step=1), "")
             self.assertAlmostEqual(self.table("diagnostics.csv")[-1]["m"], -2 / np.pi * np.cos(0.35 * np.pi), delta=1e-12)
+
+    def test_impulses_between_walls_are_their_series(self):
+        # On [0, pi], the derivative p of an impulse at a has the coefficient (-1)^p 2/pi f^(p)(a) for each mode f.
+        n, place, probes = 8, 0.7, np.array([0.2, 1.5, 2.9])
+        self.write("x", [[place]])
+        line = dict(left="dt(u)", upper="pi", points=n + 1, end=1, step=1, probes="; ".join(map(str, probes)))
+        for lower, upper, order in product(("u", "dx(u)"), ("u", "dx(u)"), range(3)):
+            k = np.arange(n + 1) if lower == upper else np.arange(n) + 0.5
+            phase = -np.pi / 2 if lower == "u" else 0
+            # The first and the last cosine count half, and the last has no slope on the grid.
+            weights = np.where(k == 0, 0.5, np.where(k == n, 0.5 * (lower != "u" and order != 1), 1))
+            coefficients = weights * 2 / np.pi * (-k) ** order * np.cos(k * place + phase + order * np.pi / 2)
+            expected = np.cos(np.outer(probes, k) + phase) @ coefficients
+            walls = dict(lower_x=f"{lower} = 0", upper_x=f"{upper} = 0")
+            for impulse, data in (f"delta(x - {place})", ""), ("points(a, 1)", "a = array.csv"):
+                with self.subTest((lower, upper, order, impulse)):
+                    found = self.traces(line, walls, source=f"dx({impulse}, {order})", data=data)[-1, 1:]
+                    np.testing.assert_allclose(found, expected, atol=1e-11)
+
+    def test_the_laplacian_of_a_table_between_walls(self):
+        self.write("x,y,gain,delay", ROWS)
+        box = dict(BOX, lower_x="u = 0", upper_x="dx(u) = 0", lower_y="u = 0", upper_y="u = 0")
+        deltas = " + ".join(f"({gain})*delta(x - {x})*delta(y - {y})" for x, y, gain, _ in ROWS)
+        found = self.traces(box, data="array = array.csv", source="lap(points(array, gain))*sin(t)")
+        np.testing.assert_allclose(found, self.traces(box, source=f"lap({deltas})*sin(t)"), atol=1e-9)
 
     def test_delayed_signals_against_the_green_function(self):
         generator = np.random.default_rng(3)

@@ -17,6 +17,7 @@ Expr dirichlet_kernel(const Expr &angle, double highest)
   return apply(Op::select, {half, ratio, constant(2 * highest + 1)});
 }
 
+// A formula, since its place may move. PointSpreader has the same kernel in numbers.
 Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
 {
   const unsigned a = delta->index;
@@ -39,14 +40,15 @@ Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
   const double highest = std::floor((n_points - 1) / 2);
   const auto impulse_at = [&](const Expr &centre)
   {
-    // An even grid sees only the cosine of its highest wave. Walls of two kinds shift each by a
-    // half.
-    const auto wave = [&](const Expr &e) { return apply(Op::cos, {constant(n_points / 2) * e}); };
+    // Walls of two kinds shift each wave by a half. The product holds just half of the highest.
+    const Expr offset = angle - centre;
     if (is_shifted(odd_walls, a) && axis.has_walls())
-      return dirichlet_kernel(angle - centre, highest) *
-             apply(Op::cos, {(angle - centre) / constant(2)});
+      return dirichlet_kernel(offset, highest) * apply(Op::cos, {offset / constant(2)}) +
+             apply(Op::cos, {constant(highest + 0.5) * offset});
+    // An even grid sees only the cosine of its highest wave.
+    const auto wave = [&](const Expr &e) { return apply(Op::cos, {constant(n_points / 2) * e}); };
     const bool has_nyquist = 2 * highest + 1 < n_points;
-    return dirichlet_kernel(angle - centre, highest) +
+    return dirichlet_kernel(offset, highest) +
            (has_nyquist ? wave(angle) * wave(centre) : constant(0));
   };
   const double image = !axis.has_walls() ? 0 : (odd_walls >> a & 1U) != 0 ? -1 : 1;
@@ -107,6 +109,32 @@ std::vector<std::vector<Expr>> products_of_deltas(const Expr &e)
   }
   return all;
 }
+
+// A derivative takes a formula for a cosine series. So with `marks_parity`, each delta tells what
+// series it is, as `points` does.
+Expr with_impulses_placed(const Expr &e, const Problem &problem, Parity odd_walls,
+                          bool marks_parity)
+{
+  const Parity walls = axes_with_walls(problem.grid);
+  const auto place = [&](const Expr &node) -> Expr
+  {
+    if (node->op == Op::points)
+      return placed(node, problem.grid, odd_walls);
+    if (node->op == Op::delta)
+    {
+      const Expr impulse = band_limited(node, problem, odd_walls);
+      const Parity own = odd_walls & bits_of(walls & 1U << node->index);
+      return marks_parity && own != 0 ? odd_about(own, impulse) : impulse;
+    }
+    if (node->op != Op::derivative || !any_holds({node}, {Op::delta, Op::points}))
+      return nullptr;
+    // A dipole's mirror image has the other sign. A product with a field has that field's parity.
+    const Parity inner = odd_walls ^ (flip_of(*node) & walls);
+    return with_arguments(
+      node, {with_impulses_placed(node->arguments[0], problem, inner, !holds_fields(node))});
+  };
+  return substitute(e, place);
+}
 } // namespace
 
 Expr place_of_delta(const Node &delta)
@@ -159,18 +187,6 @@ Expr away_from_point_sources(const Problem &problem, double radius)
 
 Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls)
 {
-  const auto place = [&](const Expr &node) -> Expr
-  {
-    if (node->op == Op::points)
-      return placed(node, problem.grid, odd_walls);
-    if (node->op == Op::delta)
-      return band_limited(node, problem, odd_walls);
-    if (node->op != Op::derivative || !any_holds({node}, {Op::delta, Op::points}))
-      return nullptr;
-    // A dipole's mirror image has the other sign.
-    const Parity flip = flip_of(*node) & axes_with_walls(problem.grid);
-    return with_arguments(node, {without_deltas(node->arguments[0], problem, odd_walls ^ flip)});
-  };
-  return substitute(e, place);
+  return with_impulses_placed(e, problem, odd_walls, false);
 }
 } // namespace tgm
