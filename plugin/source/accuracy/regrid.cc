@@ -81,9 +81,8 @@ Expr data_on_grid(const Expr &e, const Problem &problem, const Grid &grid,
     data.values = data.on_grid(grid, ranks);
     return grid_data(std::move(data));
   }
-  bool is_medium = false;
-  for (const Expr &row : problem.op.varying)
-    visit(row, [&](const Expr &node) { is_medium = is_medium || node->data == e->data; });
+  const bool is_medium =
+    holds_node(problem.op.varying, [&](const Expr &node) { return node->data == e->data; });
   // Where the fields are no plain series, a series would ring at the ends.
   Parity by_series = 0;
   for (unsigned a = 0; a < grid.dimension(); ++a)
@@ -185,15 +184,9 @@ Parity axes_to_resolve(const Problem &given, Outputs outputs)
   const Problem problem = with_passengers(given, outputs.expressions());
   Parity varying = problem.array_source ? uses_space : 0;
   Parity differentiated = outputs.probes.empty() && outputs.integrals.empty() ? 0 : uses_space;
-  const auto note = [&](const Derivatives &derivatives)
-  {
-    for (const auto &part : derivatives)
-      for (unsigned a = 0; a < 3; ++a)
-        differentiated |= part.first[a] > 0 ? 1U << a : 0;
-  };
   for (const LinearOperator::Term &term : problem.op.terms)
   {
-    note(term.derivatives);
+    differentiated |= differentiated_axes(term.derivatives);
     differentiated |= term.multiplier ? uses_space : 0;
   }
   for_each_expression(problem,
@@ -202,7 +195,7 @@ Parity axes_to_resolve(const Problem &given, Outputs outputs)
                         visit(root,
                               [&](const Expr &e)
                               {
-                                note(e->derivatives);
+                                differentiated |= differentiated_axes(e->derivatives);
                                 differentiated |=
                                   e->symbol || e->op == Op::reduction ? uses_space : 0;
                                 const bool is_opaque = e->arguments.empty() && e->op != Op::field &&

@@ -27,7 +27,7 @@ public:
   void restore(const std::vector<double> &saved);
 
 private:
-  // An trajectory's state, as it holds it.
+  // A trajectory's state, as it holds it.
   struct Saved
   {
     double time = 0;

@@ -12,6 +12,22 @@ namespace
 // Waves that have not left a duct in this many crossing times may be near their cut-off.
 constexpr double grazing_crossings = 3;
 
+// Rounding errors outgrow a solution in so many e-foldings, and a run whose modes decay by so many
+// forgets its errors.
+constexpr double e_foldings_of_rounding = 30;
+constexpr double e_foldings_of_dissipation = 10;
+
+Estimate unknown_estimate()
+{
+  return {{1, 1, {}, 1}, Estimate::Basis::unknown};
+}
+
+// One figure for the fields at all times.
+Estimate uniform_estimate(double error)
+{
+  return {{error, error, {{OutputKind::snapshots, error}}, error}, Estimate::Basis::sampled};
+}
+
 bool is_noisy(const Problem &problem)
 {
   return any_holds(problem.initial, {Op::noise, Op::delta, Op::points}) ||
@@ -130,14 +146,10 @@ Estimate Surveyor::sampled(const std::vector<Discrepancy> &fields) const
 // The stepper tells of its error in time. Only a finer mesh tells of that in space.
 Survey Surveyor::survey_mesh(const Companions &runs) const
 {
-  const Estimate unknown{{1, 1, {}, 1}, Estimate::Basis::unknown};
   const double error = trajectory.error_of_steps();
   Survey known;
-  known.time =
-    std::isfinite(error)
-      ? Estimate{{error, error, {{OutputKind::snapshots, error}}, error}, Estimate::Basis::sampled}
-      : unknown;
-  known.space = unknown;
+  known.time = std::isfinite(error) ? uniform_estimate(error) : unknown_estimate();
+  known.space = unknown_estimate();
   known.order = trajectory.traits().order;
   known.is_linear = manner.is_linear;
   known.stability_limit = trajectory.traits().stability_limit;
@@ -161,10 +173,10 @@ Survey Surveyor::survey_samples(const Companions &runs) const
     for (const Expr &term : summands(row))
       is_forced = is_forced || kind_of(term) == TermKind::known;
   Survey known;
-  known.sampled =
-    extrapolate(samples, {problem.fields, duration, is_forced,
-                          is_random || any_holds(problem.drives(), {Op::time}), !manner.is_linear,
-                          system.decay_rate * duration > 10, is_noisy(problem)});
+  known.sampled = extrapolate(
+    samples, {problem.fields, duration, is_forced,
+              is_random || any_holds(problem.drives(), {Op::time}), !manner.is_linear,
+              system.decay_rate * duration > e_foldings_of_dissipation, is_noisy(problem)});
   known.time = sampled(known.sampled.time_errors);
   if (has_unshaped_noise(problem))
     known.sampled.tails.clear();
@@ -172,15 +184,14 @@ Survey Surveyor::survey_samples(const Companions &runs) const
   known.of_tails = known.space.worst;
   const bool has_series = problem.needs_series();
   if (const double error = asked.tgm_options.propagator_tolerance / 100; manner.is_exact)
-    known.time = has_series ? Estimate{{error, error, {{OutputKind::snapshots, error}}, error},
-                                       Estimate::Basis::sampled}
-                            : Estimate();
+    known.time = has_series ? uniform_estimate(error) : Estimate();
   known.order =
     manner.switches ? std::min(trajectory.traits().order, 2.) : trajectory.traits().order;
   known.is_linear = manner.is_linear;
   known.can_be_strobed = !is_random && trajectory.source_rule().find("gauss") == std::string::npos;
   known.stability_limit = trajectory.traits().stability_limit;
-  known.outgrows_rounding = manner.is_linear && !has_series && system.growth_rate * duration > 30;
+  known.outgrows_rounding =
+    manner.is_linear && !has_series && system.growth_rate * duration > e_foldings_of_rounding;
   known.may_miss_pulse =
     !asked.tgm_options.is_adaptive() && runs.steps.longest() > 2 * manner.shortest_pulse;
   return known;
@@ -239,7 +250,7 @@ void Surveyor::survey_space(const Companions &runs, Survey &known) const
     known.of_lines = lines->worst;
   }
   else if (!has_tails && known.sampled.tails.empty())
-    known.space = {{1, 1, {}, 1}, Estimate::Basis::unknown};
+    known.space = unknown_estimate();
 }
 
 // The fields stand for the outputs that were not read: those of the snapshots for what is written
@@ -269,7 +280,7 @@ Survey Surveyor::survey(const Companions &runs)
     const std::optional<Gap> lines = time_error_on_lines(runs, division);
     known.time = lines ? Estimate{lines->times(1 / (1 - division.error_left(known.order))),
                                   Estimate::Basis::sampled}
-                       : Estimate{{1, 1, {}, 1}, Estimate::Basis::unknown};
+                       : unknown_estimate();
   }
   spread_to_outputs(known.time);
   spread_to_outputs(known.space);

@@ -68,12 +68,9 @@ Expr take_companions(const Linearised &leading, std::vector<Linearised> &others,
     const Expr ratio = is_alike && !is_zero(term.coefficient)
                          ? known_ratio(term.coefficient, leading.coefficient, grid)
                          : nullptr;
-    unsigned acts_along = 0;
-    for (unsigned a = 0; a < 3; ++a)
-      acts_along |= term.orders[a] > 0 ? 1U << a : 0;
     // With several axes it must still separate.
     if (!ratio || is_constant(ratio) || (parity_of(term.orders) & axes_with_walls(grid)) != 0 ||
-        (has_several(axes) && ratio->uses != acts_along))
+        (has_several(axes) && ratio->uses != differentiated_axes(term.orders)))
       continue;
     sum = sum + ratio * differentiate({{term.orders, 1}}, term.field);
     term.coefficient = constant(0);

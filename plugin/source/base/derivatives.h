@@ -73,6 +73,23 @@ inline unsigned first_axis(const Orders &orders)
   return orders[0] > 0 ? 0 : orders[1] > 0 ? 1 : 2;
 }
 
+// As bits.
+inline unsigned differentiated_axes(const Orders &orders)
+{
+  unsigned axes = 0;
+  for (unsigned a = 0; a < 3; ++a)
+    axes |= orders[a] > 0 ? 1U << a : 0;
+  return axes;
+}
+
+inline unsigned differentiated_axes(const Derivatives &derivatives)
+{
+  unsigned axes = 0;
+  for (const auto &part : derivatives)
+    axes |= differentiated_axes(part.first);
+  return axes;
+}
+
 inline Parity parity_of(const Orders &orders)
 {
   return orders[0] % 2 | orders[1] % 2 << 1U | orders[2] % 2 << 2U;

@@ -16,8 +16,7 @@ Findings find_wall_kink(const Problem &problem)
       return;
     for (unsigned a = 0; a < problem.grid.dimension(); ++a)
       if (has_mirrored_walls(problem.grid.axis(a)) &&
-          std::any_of(e->derivatives.begin(), e->derivatives.end(),
-                      [a](const auto &term) { return term.first[a] > 0; }) &&
+          (differentiated_axes(e->derivatives) >> a & 1U) != 0 &&
           wall_values(e->arguments[0], a, problem.grid, problem.span()).have_slope)
         found = e;
   };

@@ -8,21 +8,12 @@ namespace tgm
 {
 namespace
 {
-unsigned axes_of(const Derivatives &derivatives)
-{
-  unsigned axes = 0;
-  for (const auto &part : derivatives)
-    for (unsigned a = 0; a < 3; ++a)
-      axes |= part.first[a] > 0 ? 1U << a : 0;
-  return axes;
-}
-
 // The one axis along which all its derivatives are taken, or else all axes.
 unsigned direction_of(const Expr &root)
 {
   unsigned axes = 0;
-  visit(root,
-        [&](const Expr &e) { axes |= (e->uses & uses_fields) != 0 ? axes_of(e->derivatives) : 0; });
+  visit(root, [&](const Expr &e)
+        { axes |= (e->uses & uses_fields) != 0 ? differentiated_axes(e->derivatives) : 0; });
   return axes == 1 || axes == 2 || axes == 4 ? axes : uses_space;
 }
 
