@@ -8,6 +8,7 @@
 #include <complex>
 #include <functional>
 #include <limits>
+#include <map>
 #include <memory>
 #include <string>
 #include <type_traits>
@@ -16,10 +17,10 @@
 namespace tgm
 {
 /**
- * Conditions on each wall, one per field, as in "u = sin(t); dx(T) = -2*T". The axis must have
- * walls, and its Axis::boundary holds for what is left out. The right sides are read at the first
- * call of step(), values() or report(), so they may use data and time series that are added before
- * it.
+ * Conditions on each wall, as in "u = sin(t); dx(T) = -2*T": one per field, or on a Legendre axis
+ * as many as the equations need. The axis must have that wall, and its Axis::boundary holds for
+ * what is left out. The right sides are read at the first call of step(), values() or report(), so
+ * they may use data and time series that are added before it.
  */
 struct Walls
 {
@@ -189,6 +190,11 @@ public:
   void add_time_series(const std::string &name, const std::vector<double> &times,
                        const std::vector<double> &values);
 
+  /// Lets later texts use unit impulses at @p points, which lie in the box, as `points(name, e)`.
+  /// Each of the @p columns has a value for each point, and e may use it by its name.
+  void add_point_table(const std::string &name, const std::vector<Point> &points,
+                       const std::map<std::string, std::vector<double>> &columns = {});
+
   /// Adds one row per field, separated by semicolons. They may hold the fields.
   void add_source(const std::string &text);
 
@@ -242,9 +248,9 @@ using Solver = BasicSolver<double>;
 using ComplexSolver = BasicSolver<std::complex<double>>;
 
 /**
- * The trigonometric interpolant of @p values on @p grid, at @p points. Outside the box it goes on
- * periodically, or as a mirror image. Values on Dirichlet walls count as zero. Each distinct last
- * coordinate among the points costs about one pass over the grid.
+ * The spectral interpolant of @p values on @p grid, at @p points. Outside the box it goes on
+ * periodically, as a mirror image, or as a polynomial. Between sines, values on Dirichlet walls
+ * count as zero. Each distinct last coordinate among the points costs about one pass over the grid.
  */
 TGM_EXPORT std::vector<double> interpolate(const Grid &grid, const std::vector<double> &values,
                                            const std::vector<Point> &points);

@@ -17,14 +17,7 @@ Expr dirichlet_kernel(const Expr &angle, double highest)
   return apply(Op::select, {half, ratio, constant(2 * highest + 1)});
 }
 
-Expr place_of(const Expr &delta)
-{
-  const Expr &argument = delta->arguments[0];
-  const auto at_origin = [&](const Expr &e)
-  { return e->op == Op::coordinate && e->index == delta->index ? constant(0) : nullptr; };
-  return substitute(argument, at_origin) / -partial_derivative(argument, delta->index);
-}
-
+// A formula, since its place may move. PointSpreader has the same kernel in numbers.
 Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
 {
   const unsigned a = delta->index;
@@ -34,7 +27,7 @@ Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
                      " lies along a Legendre axis, where 'delta' is not served. Use a narrow "
                      "Gaussian, or Grid/Basis = fourier on that axis.");
   const double slope = partial_derivative(delta->arguments[0], a)->value.real();
-  const Expr place = place_of(delta);
+  const Expr place = place_of_delta(*delta);
   const Expr presence = is_in_box(delta, problem.grid);
   if (is_zero(presence))
     throw InputError(quote(to_text(delta)) + " lies outside the box.");
@@ -47,14 +40,15 @@ Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
   const double highest = std::floor((n_points - 1) / 2);
   const auto impulse_at = [&](const Expr &centre)
   {
-    // An even grid sees only the cosine of its highest wave. Walls of two kinds shift each by a
-    // half.
-    const auto wave = [&](const Expr &e) { return apply(Op::cos, {constant(n_points / 2) * e}); };
+    // Walls of two kinds shift each wave by a half. The product holds just half of the highest.
+    const Expr offset = angle - centre;
     if (is_shifted(odd_walls, a) && axis.has_walls())
-      return dirichlet_kernel(angle - centre, highest) *
-             apply(Op::cos, {(angle - centre) / constant(2)});
+      return dirichlet_kernel(offset, highest) * apply(Op::cos, {offset / constant(2)}) +
+             apply(Op::cos, {constant(highest + 0.5) * offset});
+    // An even grid sees only the cosine of its highest wave.
+    const auto wave = [&](const Expr &e) { return apply(Op::cos, {constant(n_points / 2) * e}); };
     const bool has_nyquist = 2 * highest + 1 < n_points;
-    return dirichlet_kernel(angle - centre, highest) +
+    return dirichlet_kernel(offset, highest) +
            (has_nyquist ? wave(angle) * wave(centre) : constant(0));
   };
   const double image = !axis.has_walls() ? 0 : (odd_walls >> a & 1U) != 0 ? -1 : 1;
@@ -115,14 +109,48 @@ std::vector<std::vector<Expr>> products_of_deltas(const Expr &e)
   }
   return all;
 }
+
+// A derivative takes a formula for a cosine series. So with `marks_parity`, each delta tells what
+// series it is, as `points` does.
+Expr with_impulses_placed(const Expr &e, const Problem &problem, Parity odd_walls,
+                          bool marks_parity)
+{
+  const Parity walls = axes_with_walls(problem.grid);
+  const auto place = [&](const Expr &node) -> Expr
+  {
+    if (node->op == Op::points)
+      return placed(node, problem.grid, odd_walls);
+    if (node->op == Op::delta)
+    {
+      const Expr impulse = band_limited(node, problem, odd_walls);
+      const Parity own = odd_walls & bits_of(walls & 1U << node->index);
+      return marks_parity && own != 0 ? odd_about(own, impulse) : impulse;
+    }
+    if (node->op != Op::derivative || !any_holds({node}, {Op::delta, Op::points}))
+      return nullptr;
+    // A dipole's mirror image has the other sign. A product with a field has that field's parity.
+    const Parity inner = odd_walls ^ (flip_of(*node) & walls);
+    return with_arguments(
+      node, {with_impulses_placed(node->arguments[0], problem, inner, !holds_fields(node))});
+  };
+  return substitute(e, place);
+}
 } // namespace
+
+Expr place_of_delta(const Node &delta)
+{
+  const Expr &argument = delta.arguments[0];
+  const auto at_origin = [&](const Expr &e)
+  { return e->op == Op::coordinate && e->index == delta.index ? constant(0) : nullptr; };
+  return substitute(argument, at_origin) / -partial_derivative(argument, delta.index);
+}
 
 Expr is_in_box(const Expr &delta, const Grid &grid)
 {
   const Axis &axis = grid.axis(delta->index);
   if (axis.points == 1 || axis.boundary == Boundary::periodic)
     return constant(1);
-  const Expr offset = place_of(delta) - constant((axis.lower + axis.upper) / 2);
+  const Expr offset = place_of_delta(*delta) - constant((axis.lower + axis.upper) / 2);
   const double reach = (axis.upper - axis.lower) / 2 + 1e-9 * axis.spacing();
   return apply(Op::less_equal, {apply(Op::abs, {offset}), constant(reach)});
 }
@@ -140,7 +168,7 @@ Expr away_from_point_sources(const Problem &problem, double radius)
         Expr square = constant(0);
         for (const Expr &delta : product)
         {
-          const Expr offset = (coordinate(delta->index) - place_of(delta)) /
+          const Expr offset = (coordinate(delta->index) - place_of_delta(*delta)) /
                               constant(problem.grid.axis(delta->index).spacing());
           square = square + offset * offset;
         }
@@ -159,18 +187,6 @@ Expr away_from_point_sources(const Problem &problem, double radius)
 
 Expr without_deltas(const Expr &e, const Problem &problem, Parity odd_walls)
 {
-  const auto place = [&](const Expr &node) -> Expr
-  {
-    if (node->op == Op::points)
-      return placed(node, problem.grid, odd_walls);
-    if (node->op == Op::delta)
-      return band_limited(node, problem, odd_walls);
-    if (node->op != Op::derivative || !any_holds({node}, {Op::delta, Op::points}))
-      return nullptr;
-    // A dipole's mirror image has the other sign.
-    const Parity flip = flip_of(*node) & axes_with_walls(problem.grid);
-    return with_arguments(node, {without_deltas(node->arguments[0], problem, odd_walls ^ flip)});
-  };
-  return substitute(e, place);
+  return with_impulses_placed(e, problem, odd_walls, false);
 }
 } // namespace tgm

@@ -8,6 +8,9 @@ namespace tgm
 {
 Region region_of(const Grid &grid, const TimeSpan &span);
 
+// Whether a real function may have a kink or a jump as time passes, or reads a time series.
+bool may_break_in_time(const Expr &e, const Region &region);
+
 // Differentiates smooth known functions by the chain rule. All else keeps the grid's derivative.
 Expr with_exact_derivatives(const Expr &e, const Grid &grid, const TimeSpan &span);
 
@@ -29,6 +32,9 @@ Expr with_wall_symbols(const Expr &e, Parity odd_walls, const Grid &grid);
 // Along a Legendre axis, a product's series has its largest errors on the walls, and its derivative
 // would let them into the box as a flux. So such derivatives go to the factors, by the chain rule.
 Expr with_chained_fluxes(const Expr &root, const Grid &grid);
+
+// The coordinate at which its argument vanishes.
+Expr place_of_delta(const Node &delta);
 
 // 1 while a delta lies in the box, and 0 once it has moved out.
 Expr is_in_box(const Expr &delta, const Grid &grid);

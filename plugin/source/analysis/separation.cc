@@ -89,10 +89,11 @@ Products of_sum(Op op, const Products &argument, const TimeSpan &span)
   {
     // The factor is scaled to peak at 1, so that neither part overflows where the product does
     // not. Samples find the peak of a line, but may miss that of a pulse.
+    constexpr double largest_exponent = 50;
     double peak = -HUGE_VAL;
     for (const double t : span.samples())
       peak = std::max(peak, evaluate(b, {}, t).real());
-    if (!is_constant(partial_derivative(b, variable_t)) && !(std::abs(peak) < 50))
+    if (!is_constant(partial_derivative(b, variable_t)) && !(std::abs(peak) < largest_exponent))
       return {};
     return {{apply(op, {a + constant(peak)}), apply(op, {b - constant(peak)})}};
   }
@@ -113,13 +114,10 @@ Products masked(const Expr &condition, bool holds, Products terms)
 
 Products with_gain_apart(const Expr &amplitude)
 {
-  Product product{constant(1), amplitude};
-  while (product.factor->op == Op::negate ||
-         (product.factor->op == Op::multiply && is_constant(product.factor->arguments[0])))
-    product = {product.shape *
-                 (product.factor->op == Op::negate ? constant(-1) : product.factor->arguments[0]),
-               product.factor->arguments.back()};
-  return {is_constant(amplitude) ? Product{amplitude, constant(1)} : product};
+  if (is_constant(amplitude))
+    return {{amplitude, constant(1)}};
+  const auto [gain, signal] = with_scale_apart(amplitude);
+  return {{gain, signal}};
 }
 
 // Delayed waves of one frequency are all sums of its sine and cosine.
@@ -231,6 +229,7 @@ Products as_products(const Expr &e, const TimeSpan &span)
 // Multiplying out can lose digits, as in (x - t)^8 far from the origin.
 bool cancels(const Products &terms, const Expr &e, const Grid &grid, const TimeSpan &span)
 {
+  constexpr double most_cancellation = 1e3;
   double largest_value = 0;
   double largest_part = 0;
   for (const auto &[point, t] : span.samples(grid))
@@ -240,7 +239,7 @@ bool cancels(const Products &terms, const Expr &e, const Grid &grid, const TimeS
       largest_part = std::max(
         largest_part, std::abs(evaluate(term.shape, point, t) * evaluate(term.factor, point, t)));
   }
-  return largest_part > 1e3 * largest_value;
+  return largest_part > most_cancellation * largest_value;
 }
 } // namespace
 

@@ -20,15 +20,13 @@ Expr product_rule(const Derivatives &derivatives, const Factors &product, const 
     for (unsigned a = 0; a < 3; ++a)
       for (unsigned k = 0; k < orders[a]; ++k)
       {
-        Orders once{};
-        once[a] = 1;
         std::map<Orders, Derivatives> next;
         for (const auto &[of_known, of_unknown] : own)
         {
           Orders higher = of_known;
           ++higher[a];
           add_to(next[higher], of_unknown);
-          add_to(next[of_known], compose(of_unknown, {{once, 1}}));
+          add_to(next[of_known], compose(of_unknown, {{orders_along(a), 1}}));
         }
         own = std::move(next);
       }
@@ -105,26 +103,20 @@ Expr with_wall_symbols(const Expr &e, Parity odd_walls, const Grid &grid)
   };
   Expr sum = constant(0);
   for (const Expr &term : summands(e))
-    sum = sum + ((term->uses & uses_fields) == 0 ? substitute(term, in_series) : term);
+    sum = sum + (!holds_fields(term) ? substitute(term, in_series) : term);
   return sum;
 }
 
 Expr with_wall_fluxes(const Expr &e, Parity odd_walls, const Problem &problem)
 {
-  return substitute_upwards(
-    e,
-    [&](const Expr &node) -> Expr
-    {
-      if (node->op != Op::derivative || node->symbol)
-        return nullptr;
-      Expr changed = constant(0);
-      Expr kept = changed;
-      for (const Expr &term : summands(node->arguments[0]))
-        if (const Expr derivative = mended(node->derivatives, term, odd_walls, problem))
-          changed = changed + derivative;
-        else
-          kept = kept + term;
-      return is_zero(changed) ? nullptr : changed + differentiate(node->derivatives, kept);
-    });
+  return substitute_upwards(e,
+                            [&](const Expr &node) -> Expr
+                            {
+                              if (node->op != Op::derivative || node->symbol)
+                                return nullptr;
+                              return differentiated_by_terms(
+                                node, [&](const Expr &term)
+                                { return mended(node->derivatives, term, odd_walls, problem); });
+                            });
 }
 } // namespace tgm

@@ -49,8 +49,7 @@ Parity parity_of_term(const AxisTerm &term, const Problem &problem)
   const Parity walls = axes_with_walls(problem.grid);
   if (term.symbol)
     term.symbol->require_parity(walls);
-  return problem.fields[term.field].odd_walls ^
-         ((parity_of(term.orders) ^ (term.symbol ? term.symbol->odd : 0)) & walls);
+  return problem.fields[term.field].odd_walls ^ (flip_of(term.orders, term.symbol) & walls);
 }
 
 void require_one_parity(const AxisTerms &terms, Parity parity, const Problem &problem,
@@ -152,7 +151,7 @@ int order_along(const Expr &e, unsigned field, unsigned axis)
 {
   int order = e->op == Op::field && e->index == field ? 0 : -1;
   for (const Expr &argument : e->arguments)
-    if ((argument->uses & uses_fields) != 0)
+    if (holds_fields(argument))
       order = std::max(order, order_along(argument, field, axis));
   int own = 0;
   for (const auto &part : e->derivatives)

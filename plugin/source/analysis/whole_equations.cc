@@ -16,11 +16,6 @@ namespace
 // Of an equation once its highest time derivatives are solved for.
 constexpr std::size_t largest_solved = 200000;
 
-bool holds_fields(const Expr &e)
-{
-  return (e->uses & uses_fields) != 0;
-}
-
 std::vector<std::pair<Text, Text>> sides_of(const Text &equations)
 {
   std::vector<std::pair<Text, Text>> all;
@@ -229,7 +224,6 @@ private:
   bool suits_legendre(unsigned row, const Expr &e, const Surroundings &around,
                       unsigned highest_order) const
   {
-    const auto has_several = [](unsigned axes) { return (axes & (axes - 1)) != 0; };
     const unsigned axes = around.uses & uses_space;
     const bool has_data = (around.uses & uses_grid) != 0;
     const bool is_stiff = around.space_order >= highest_order;
@@ -294,7 +288,7 @@ private:
     };
     const Expr b = coefficient_of({2, 0, 0});
     for (unsigned axis = 1; axis < grid.dimension(); ++axis)
-      is_plain &= same(b, coefficient_of({0, axis == 1 ? 2U : 0, axis == 2 ? 2U : 0}));
+      is_plain &= same(b, coefficient_of(orders_along(axis, 2)));
     if (!is_plain || is_zero(b))
       return {};
     parts.rest = parts.rest / b;

@@ -3,6 +3,7 @@
 #include "api/evolution.h"
 #include "api/operator.h"
 #include "expression/fourier_symbol.h"
+#include "expression/point_sources.h"
 #include "expression/time_series.h"
 #include "model/events.h"
 #include "model/wall_conditions.h"
@@ -75,12 +76,12 @@ Grid with_walls_of(const Grid &grid, const WallTexts &walls)
   for (unsigned a = 0; a < grid.dimension(); ++a)
   {
     Axis &axis = axes.emplace_back(grid.axis(a));
-    if (with_named_walls(axis.boundary, walls, a) == Boundary::open_above)
-      axis.boundary = Boundary::open_above;
+    if (with_named_walls(axis.boundary, walls, a) == Boundary::open_upper)
+      axis.boundary = Boundary::open_upper;
     if (names_axis(walls, a) && !axis.has_walls() && !is_half_open(axis))
       throw InputError(std::string("There are conditions for the walls of the ") + "xyz"[a] +
                        " axis, so give it Boundary::dirichlet or Boundary::neumann. With a wall at "
-                       "its upper end alone, give it Boundary::open_below.");
+                       "its upper end alone, give it Boundary::open_lower.");
   }
   return Grid(axes);
 }
@@ -205,6 +206,18 @@ void BasicSolver<Number>::add_time_series(const std::string &name, const std::ve
   check_samples(name, times, values);
   implementation->scope.data[name] =
     series_at(std::make_shared<const TimeSeries>(name, times, values), time_variable());
+}
+
+template <typename Number>
+void BasicSolver<Number>::add_point_table(const std::string &name, const std::vector<Point> &points,
+                                          const std::map<std::string, std::vector<double>> &columns)
+{
+  check_new_name(name, implementation->scope);
+  PointSources table{name, points, {}, columns};
+  for (Point &place : table.places)
+    std::fill(place.begin() + implementation->grid().dimension(), place.end(), 0.);
+  check_point_table(table, implementation->grid());
+  implementation->scope.data[name] = point_sources(std::move(table));
 }
 
 template <typename Number>

@@ -63,22 +63,6 @@ Complex interpolate_locally(const Slab &slab, const Array<double> &values, unsig
 // The least even number from n on that FFTW transforms quickly.
 TGM_EXPORT std::size_t fast_size(std::size_t n);
 
-// This rank's values of noise(seed).
-Array<double> noise_values(const Slab &slab, double seed);
-// Its value at the point with this number.
-TGM_EXPORT double noise_value(double seed, std::uint64_t index);
-
-// The key of another stream of random numbers, for each part.
-TGM_EXPORT std::uint64_t substream(std::uint64_t stream, std::uint64_t part);
-// A stream's number with this index, from the standard normal distribution.
-double normal_number(std::uint64_t stream, std::uint64_t index);
-
-// Up to `length` sums of the values, each of which goes into one at random, with a random sign.
-// Their norm is the root mean square of the values, within 1/sqrt(2 length) of it. So two sketches
-// tell how far apart two fields are. It is collective.
-std::vector<double> sketch(const PointShare &points, const Array<double> &values, unsigned width,
-                           std::size_t length, const Communicator &ranks);
-
 // From this rank's values on one grid to those on another, whose point j along axis a is made of
 // sources(a, j). A point has `width` doubles. It is collective.
 Array<double> resampled(const Array<double> &values, const Grid &from, const Grid &to,
@@ -102,6 +86,8 @@ Number sum_of_line(const std::vector<double> &weights, std::size_t first, const 
 template <typename Value>
 long double local_mean(const Slab &slab, const Value &value)
 {
+  // A sum between this and its reciprocal has lost nothing to the range of a double.
+  constexpr double largest_safe_sum = 1e250;
   const std::size_t n = slab.line_length();
   const std::size_t ny = slab.grid.axis(1).points;
   const double middle_weight = slab.weight(0, n / 2);
@@ -112,7 +98,7 @@ long double local_mean(const Slab &slab, const Value &value)
   for (std::size_t line = 0; line < slab.lines.size; ++line)
   {
     long double sum = sum_of_line<double>(shares, line * n, value);
-    if (!(std::abs(sum) > 1e-250 && std::abs(sum) < 1e250))
+    if (!(std::abs(sum) > 1 / largest_safe_sum && std::abs(sum) < largest_safe_sum))
       sum = sum_of_line<long double>(shares, line * n, value);
     const std::size_t place = slab.lines.begin + line;
     mean += sum * middle_weight * slab.weight(1, place % ny) * slab.weight(2, place / ny);

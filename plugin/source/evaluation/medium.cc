@@ -24,7 +24,7 @@ std::vector<Expr> coefficients_of(const LinearOperator &op)
     substitute(row,
                [&](const Expr &e) -> Expr
                {
-                 if ((e->uses & uses_fields) != 0)
+                 if (holds_fields(e))
                    return nullptr;
                  if (!is_constant(e) && std::none_of(found.begin(), found.end(),
                                                      [&](const Expr &f) { return same(e, f); }))
@@ -183,8 +183,7 @@ void check_medium(const StateEquation &equation, const Space &space)
   // A field over a known function is classed as a quotient, whose divisor is finite.
   const auto require_divisor = [&](const Expr &e)
   {
-    if (e->op == Op::divide && (e->arguments[0]->uses & uses_fields) != 0 &&
-        !e->arguments[1]->complex)
+    if (e->op == Op::divide && holds_fields(e->arguments[0]) && !e->arguments[1]->complex)
       require(
         e->arguments[1], part::left_hand_side, [](double value) { return value != 0; },
         "A term is singular. If that is at an end, such as r = 0, use Grid/Basis = legendre. Or "
@@ -263,22 +262,15 @@ void tighten_fluxes(StateEquation &equation, const Space &space, Discretisation 
     if (e->op != Op::derivative || e->symbol || e->derivatives.size() != 1)
       return nullptr;
     const Orders orders = e->derivatives.begin()->first;
-    if (orders[0] + orders[1] + orders[2] != 1)
+    if (total_order(orders) != 1)
       return nullptr;
-    Expr changed = constant(0);
-    Expr kept = changed;
-    for (const Expr &term : summands(e->arguments[0]))
-      if (const Expr flux = tight_flux(e->derivatives, term, space, discretisation))
-        changed = changed + flux;
-      else
-        kept = kept + term;
-    if (is_zero(changed))
+    Expr tight = differentiated_by_terms(
+      e, [&](const Expr &term) { return tight_flux(e->derivatives, term, space, discretisation); });
+    if (!tight)
       return nullptr;
-    Expr tight = changed + differentiate(e->derivatives, kept);
     // The source makes up for what the old form did to wall values that the state keeps.
-    const auto kept_part = [&](const Expr &node)
-    {
-      return node->op == Op::field ? equation.lifting->kept_part(node, orders[1] + 2 * orders[2])
+    const auto kept_part = [&](const Expr &node) {
+      return node->op == Op::field ? equation.lifting->kept_part(node, first_axis(orders))
                                    : nullptr;
     };
     if (equation.lifting && equation.lifting->keeps_values())

@@ -9,8 +9,6 @@ namespace tgm
 {
 namespace
 {
-constexpr const char *not_finite = "The operator's value is not finite at some mode.";
-
 // The value of each term of the operator, line by line. Summing in extended precision gives equal
 // values to modes such as (3, 4) and (5, 0), which can then share a block.
 class Symbol
@@ -51,7 +49,7 @@ public:
         if (is_new)
           parts.push_back({factors(0, orders), {}});
         parts[part->second].monomials.push_back(
-          {coefficient * imaginary_power(orders[0] + orders[1] + orders[2]) *
+          {coefficient * imaginary_power(total_order(orders)) *
              space.turn(field.odd_walls, term.flip(orders)),
            factors(1, orders), factors(2, orders)});
       }
@@ -102,7 +100,8 @@ public:
       if (term.symbol)
         real = term.symbol(static_cast<double>(real));
       // A leading coefficient that is only rounding error is zero.
-      const bool cancels = term.leading && std::abs(real) + std::abs(imag) < 1e-14 * magnitude;
+      constexpr double rounding = 1e-14;
+      const bool cancels = term.leading && std::abs(real) + std::abs(imag) < rounding * magnitude;
       values[t] = cancels ? 0. : Complex(static_cast<double>(real), static_cast<double>(imag));
       if (term.multiplier)
       {
@@ -183,7 +182,7 @@ void number_blocks(const Symbol &symbol, const Space &space, std::size_t n_terms
       // A NaN would break the map's order.
       if (!std::all_of(sums.begin(), sums.end(),
                        [](const auto &sum) { return std::isfinite(sum[2]); }))
-        throw InputError(not_finite);
+        throw InputError(operator_is_not_finite);
       lines.push_back(&*known_lines.try_emplace(std::move(sums), lines.size()).first);
     }
   block_of_mode.assign(space.n_modes(), 0);
@@ -223,13 +222,13 @@ bool fill_system(const StateEquation &equation, const Space &space, Discretisati
   const auto n = static_cast<unsigned>(equation.fields.size());
   const unsigned n_columns = system.size + system.n_inputs;
   system.entries.assign(distinct.size() * system.block_length(), 0.);
-  std::vector<Complex> leading;
-  std::vector<Complex> rest;
+  std::vector<Complex> leading(std::size_t(n) * n);
+  std::vector<Complex> rest(std::size_t(n) * n_columns);
   for (std::size_t block = 0; block < distinct.size(); ++block)
   {
     // leading * (highest derivatives) = rest * (state, inputs)
-    leading.assign(n * n, 0.);
-    rest.assign(n * n_columns, 0.);
+    std::fill(leading.begin(), leading.end(), 0.);
+    std::fill(rest.begin(), rest.end(), 0.);
     const Complex *value = distinct.tuple(block);
     for (const LinearOperator::Term &term : equation.op.terms)
       if (term.time_order == equation.fields[term.field].order)
@@ -243,7 +242,7 @@ bool fill_system(const StateEquation &equation, const Space &space, Discretisati
     form.fill_block(rest, &system.entries[block * system.block_length()]);
   }
   if (!all_finite(as_doubles(system.entries.data()), 2 * system.entries.size()))
-    throw InputError(not_finite);
+    throw InputError(operator_is_not_finite);
   system.real = !space.complex && (symbol.odd_axes & ~space.walls) == 0;
   system.packed = space.is_packed;
   return true;

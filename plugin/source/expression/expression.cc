@@ -19,6 +19,8 @@ namespace
 {
 // Passes over a tree recurse, so its depth must fit the stack.
 constexpr unsigned deepest = 3000;
+// The index of a derivative that is not joined with its argument.
+constexpr unsigned stays_outside = 1;
 
 Expr finish(Node node)
 {
@@ -34,7 +36,7 @@ Expr finish(Node node)
   }
   unsigned own_order = node.op == Op::pair_fluxes ? 2 : 0;
   for (const auto &[orders, coefficient] : node.derivatives)
-    own_order = std::max(own_order, orders[0] + orders[1] + orders[2]);
+    own_order = std::max(own_order, total_order(orders));
   node.space_order += own_order;
   if (node.depth > deepest)
     throw InputError(
@@ -299,9 +301,14 @@ Expr on_wall(const Expr &root, Wall wall, double coordinate)
                     });
 }
 
+Parity flip_of(const Orders &orders, const SymbolPointer &symbol)
+{
+  return parity_of(orders) ^ (symbol ? symbol->odd : 0);
+}
+
 Parity flip_of(const Node &node)
 {
-  return parity_of(node.derivatives.begin()->first) ^ (node.symbol ? node.symbol->odd : 0);
+  return flip_of(node.derivatives.begin()->first, node.symbol);
 }
 
 Expr differentiate(const Derivatives &derivatives, Expr argument, const SymbolPointer &symbol)
@@ -327,11 +334,22 @@ Expr differentiate(const Derivatives &derivatives, Expr argument, const SymbolPo
   return finish(node);
 }
 
+Expr differentiate_in_order(unsigned axis, unsigned order, const Expr &argument)
+{
+  const Derivatives derivatives = {{orders_along(axis, order), 1}};
+  const bool is_mixed =
+    order > 0 && argument->op == Op::derivative && argument->derivatives.begin()->first[axis] == 0;
+  if (!is_mixed)
+    return differentiate(derivatives, argument);
+  Node node = leaf(Op::derivative, uses_grid, argument->complex, stays_outside);
+  node.derivatives = derivatives;
+  node.arguments = {argument};
+  return finish(node);
+}
+
 Expr derivative_along(unsigned axis, const Expr &e)
 {
-  Orders once{};
-  once[axis] = 1;
-  return differentiate({{once, 1}}, e);
+  return differentiate({{orders_along(axis), 1}}, e);
 }
 
 Expr apply(Op op, std::vector<Expr> arguments)
@@ -368,6 +386,11 @@ Expr with_arguments(const Expr &e, std::vector<Expr> arguments)
 {
   if (e->op == Op::pair_fluxes)
     return pair_fluxes(e->index, e->data, arguments[0]);
+  if (e->op == Op::derivative && e->index == stays_outside)
+  {
+    const Orders &orders = e->derivatives.begin()->first;
+    return differentiate_in_order(first_axis(orders), total_order(orders), arguments[0]);
+  }
   if (e->op == Op::derivative)
     return differentiate(e->derivatives, arguments[0], e->symbol);
   if (e->op == Op::reduction)
@@ -412,6 +435,12 @@ Expr substitute_upwards(const Expr &e, const std::function<Expr(const Expr &)> &
   return rebuild(e);
 }
 
+Expr at_time(const Expr &e, double time)
+{
+  return substitute(e, [time](const Expr &node)
+                    { return node->op == Op::time ? constant(time) : nullptr; });
+}
+
 void visit(const Expr &e, const std::function<void(const Expr &)> &see)
 {
   substitute(e,
@@ -422,20 +451,29 @@ void visit(const Expr &e, const std::function<void(const Expr &)> &see)
              });
 }
 
-bool holds(const Expr &e, Op op)
+bool holds_node(const Expr &e, const std::function<bool(const Expr &)> &is_it)
 {
   bool found = false;
-  visit(e, [&](const Expr &node) { found = found || node->op == op; });
+  visit(e, [&](const Expr &node) { found = found || is_it(node); });
   return found;
+}
+
+bool holds_node(const std::vector<Expr> &expressions,
+                const std::function<bool(const Expr &)> &is_it)
+{
+  return std::any_of(expressions.begin(), expressions.end(),
+                     [&](const Expr &e) { return holds_node(e, is_it); });
+}
+
+bool holds(const Expr &e, Op op)
+{
+  return holds_node(e, [op](const Expr &node) { return node->op == op; });
 }
 
 bool any_holds(const std::vector<Expr> &expressions, std::initializer_list<Op> ops)
 {
-  bool found = false;
-  for (const Op op : ops)
-    for (const Expr &e : expressions)
-      found = found || holds(e, op);
-  return found;
+  return holds_node(expressions, [ops](const Expr &node)
+                    { return std::find(ops.begin(), ops.end(), node->op) != ops.end(); });
 }
 
 Complex evaluate(const Expr &e, const std::array<double, 3> &point, double time)

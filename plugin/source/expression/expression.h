@@ -23,7 +23,8 @@ enum class Op
   callback,
   // Impulses at the rows of a table. The index is a parity.
   points,
-  // Space derivatives of the argument, and a Fourier symbol if it has one.
+  // Space derivatives of the argument, and a Fourier symbol if it has one. With the index 1 it is
+  // not joined with an argument that is a derivative too.
   derivative,
   // One number for the whole box. The index is a ReductionKind.
   reduction,
@@ -172,6 +173,9 @@ Expr delta(Expr argument);
 Expr odd_about(Parity axes, Expr argument);
 Expr impulses_of(Expr argument);
 Expr differentiate(const Derivatives &derivatives, Expr argument, const SymbolPointer &symbol = {});
+// It joins nested derivatives, as differentiate() does, unless they are along different axes. On a
+// mesh the outer one tells which flux a term belongs to.
+Expr differentiate_in_order(unsigned axis, unsigned order, const Expr &argument);
 // Throws InputError for the maximum of a complex argument.
 Expr reduce(ReductionKind kind, Expr argument, const std::array<double, 3> &place = {});
 inline bool is_reduction(const Expr &e, ReductionKind kind)
@@ -181,7 +185,9 @@ inline bool is_reduction(const Expr &e, ReductionKind kind)
 // The values on a wall, which lies at this coordinate.
 TGM_EXPORT Expr on_wall(const Expr &e, Wall wall, double coordinate);
 Expr pair_fluxes(unsigned axis, std::shared_ptr<const GridData> resistances, Expr argument);
-// How a derivative node changes the parity.
+// How these derivatives and a symbol, which may be null, change a parity.
+Parity flip_of(const Orders &orders, const SymbolPointer &symbol);
+// How a derivative node does.
 Parity flip_of(const Node &node);
 Expr derivative_along(unsigned axis, const Expr &e);
 // Throws InputError if the tree grows past its limits, or if `op` needs real arguments.
@@ -224,6 +230,11 @@ inline bool is_zero(const Expr &e)
   return is_constant(e, 0);
 }
 
+inline bool holds_fields(const Expr &e)
+{
+  return (e->uses & uses_fields) != 0;
+}
+
 // Equality of structure.
 bool same(const Expr &a, const Expr &b);
 struct ExprHash
@@ -241,9 +252,16 @@ Expr substitute(const Expr &e, const std::function<Expr(const Expr &)> &replace)
 // substitute() from the bottom: `replace` sees each node after its arguments have been replaced.
 Expr substitute_upwards(const Expr &e, const std::function<Expr(const Expr &)> &replace);
 
+// With this value for t.
+Expr at_time(const Expr &e, double time);
+
 // Calls `see` once for each node, from the top.
 TGM_EXPORT void visit(const Expr &e, const std::function<void(const Expr &)> &see);
 
+// Whether some node passes the test.
+bool holds_node(const Expr &e, const std::function<bool(const Expr &)> &is_it);
+bool holds_node(const std::vector<Expr> &expressions,
+                const std::function<bool(const Expr &)> &is_it);
 // Whether some node is of that kind.
 bool holds(const Expr &e, Op op);
 TGM_EXPORT bool any_holds(const std::vector<Expr> &expressions, std::initializer_list<Op> ops);

@@ -3,6 +3,7 @@
 
 #include "evaluation/grid_evaluator.h"
 #include "evaluation/medium.h"
+#include "evaluation/padding.h"
 #include "model/mesh.h"
 #include "shot/costs.h"
 

@@ -29,7 +29,7 @@ MarcherOptions marcher_options(const Settings &settings)
                                               : 0;
   stepper.absolute_tolerance = options.absolute_tolerance;
   stepper.n_threads = settings.run.threads;
-  stepper.prints_warnings = false;
+  stepper.print_warnings = false;
   return marching;
 }
 
@@ -292,7 +292,7 @@ void MeshIntegrator::set_time(double time)
 void MeshIntegrator::write(unsigned component, const Array<double> &values)
 {
   const Field &field = equation.fields.of_component(component);
-  elements::set_field(mesh, static_cast<unsigned>(&field - equation.fields.data()), values,
+  elements::set_field(mesh, equation.fields.number_of(field), values,
                       y[component - field.component]);
   is_complete = false;
   coming.clear();
@@ -316,8 +316,7 @@ elements::State MeshIntegrator::state_at(double t)
   elements::State state = elements::state_of(mesh, t, pointers_to(*found));
   for (const unsigned f : floating)
   {
-    const Complex mean = elements::integral_of(mesh, field(f, 0, equation.complex), state) /
-                         elements::integral_of(mesh, constant(1), state);
+    const Complex mean = elements::mean_of(mesh, field(f, 0, equation.complex), state);
     for (unsigned part = 0; part < mesh.options.width; ++part)
       for (const std::size_t k : elements::unknowns_of(mesh, f * mesh.options.width + part))
         state.values[0][k] -= as_doubles(&mean)[part];

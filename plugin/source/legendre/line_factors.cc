@@ -1,15 +1,12 @@
 #include "legendre/line_factors.h"
 
-#include "expression/fourier_symbol.h"
-
 namespace tgm::legendre
 {
 namespace
 {
 Complex value_of(const AxisTerm &part, Parity parity, const Space &space, const ModeIndex &index)
 {
-  Complex value =
-    part.factor * space.turn(parity, parity_of(part.orders) ^ (part.symbol ? part.symbol->odd : 0));
+  Complex value = part.factor * space.turn(parity, flip_of(part.orders, part.symbol));
   for (unsigned a = 0; a < 3; ++a)
     value *= imaginary_power(part.orders[a]) *
              static_cast<double>(space.modes_of(a, parity).derivative_factor(
@@ -73,8 +70,7 @@ LineFactors::LineFactors(const LineEquation &equation, const Space &space, const
         size += std::abs(value);
       }
       if (!is_finite(sum))
-        throw ProblemError(part::linear_operator,
-                           "The operator's value is not finite at some mode.");
+        throw ProblemError(part::linear_operator, operator_is_not_finite);
       values.push_back(std::abs(sum) > rounding * size ? sum : 0);
       if (values.back() != 0.)
         links.push_back({values.size() - 1, equation_phases.size(), term.field, term.time_order});

@@ -21,7 +21,7 @@ void collect_summands(const Expr &e, bool negative, std::vector<Expr> &terms)
 
 void gather(const Expr &e, Op by, Factors &factors)
 {
-  if ((e->uses & uses_fields) == 0)
+  if (!holds_fields(e))
     factors.known = apply(by, {factors.known, e});
   else if (e->op == Op::negate)
   {
@@ -50,6 +50,34 @@ std::vector<Expr> summands(const Expr &e)
   std::vector<Expr> terms;
   collect_summands(e, false, terms);
   return terms;
+}
+
+ScaledExpr with_scale_apart(const Expr &e)
+{
+  ScaledExpr parts{constant(1), e};
+  while (true)
+  {
+    const Expr rest = parts.rest;
+    if (rest->op == Op::negate)
+      parts = {-parts.scale, rest->arguments[0]};
+    else if (rest->op == Op::multiply && is_constant(rest->arguments[0]))
+      parts = {parts.scale * rest->arguments[0], rest->arguments[1]};
+    else
+      return parts;
+  }
+}
+
+Expr differentiated_by_terms(const Expr &derivative,
+                             const std::function<Expr(const Expr &)> &derivative_of)
+{
+  Expr changed = constant(0);
+  Expr kept = constant(0);
+  for (const Expr &term : summands(derivative->arguments[0]))
+    if (const Expr own = derivative_of(term))
+      changed = changed + own;
+    else
+      kept = kept + term;
+  return is_zero(changed) ? nullptr : changed + with_arguments(derivative, {kept});
 }
 
 SplitTerms split_terms(const Expr &e, const std::function<bool(const Expr &)> &holds_unknown,
@@ -100,7 +128,7 @@ SplitTerms split_terms(const Expr &e, const std::function<bool(const Expr &)> &h
 
 TermKind kind_of(const Expr &term)
 {
-  if ((term->uses & uses_fields) == 0)
+  if (!holds_fields(term))
     return TermKind::known;
   if (term->op == Op::field)
     return TermKind::constant_linear;
@@ -108,9 +136,9 @@ TermKind kind_of(const Expr &term)
   const Expr &last = term->arguments.back();
   const auto scaled = [](const Expr &e, const Expr &by)
   {
-    return (by->uses & uses_fields) != 0 ? TermKind::nonlinear
-           : is_constant(by)             ? kind_of(e)
-                                         : std::max(kind_of(e), TermKind::varying_linear);
+    return holds_fields(by)  ? TermKind::nonlinear
+           : is_constant(by) ? kind_of(e)
+                             : std::max(kind_of(e), TermKind::varying_linear);
   };
   if (is_reduction(term, ReductionKind::maximum))
     return TermKind::nonlinear;
@@ -129,7 +157,7 @@ TermKind kind_of(const Expr &term)
     return (first->uses & last->uses & uses_fields) == 0 ? TermKind::nonlinear
                                                          : std::max(kind_of(first), kind_of(last));
   case Op::multiply:
-    return (first->uses & uses_fields) != 0 ? scaled(first, last) : scaled(last, first);
+    return holds_fields(first) ? scaled(first, last) : scaled(last, first);
   case Op::divide:
     return scaled(first, last);
   default:

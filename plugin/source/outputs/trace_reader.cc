@@ -1,6 +1,7 @@
 #include "outputs/trace_reader.h"
 
 #include "analysis/rewriting.h"
+#include "base/random.h"
 #include "base/text.h"
 #include "elements/loads.h"
 #include "elements/locator.h"
@@ -190,11 +191,10 @@ void TraceReader::read_derived(const Schedule::Moment &moment, Written written)
     std::vector<double> reading;
     if (column.snapshots.kind == OutputKind::integrals && mesh)
     {
-      const double volume = evaluate.integral(constant(1)).real();
-      const Complex mean = evaluate.integral(column.expression) / volume;
-      column.mean_modulus = std::max(
-        column.mean_modulus,
-        finite_or_zero(evaluate.integral(apply(Op::abs, {column.expression})).real()) / volume);
+      const Complex mean = evaluate.mean(column.expression);
+      column.mean_modulus =
+        std::max(column.mean_modulus,
+                 finite_or_zero(evaluate.mean(apply(Op::abs, {column.expression})).real()));
       reading = {finite_or_zero(mean.real()), finite_or_zero(mean.imag())};
     }
     else if (column.snapshots.kind == OutputKind::integrals)

@@ -8,21 +8,12 @@ namespace tgm
 {
 namespace
 {
-unsigned axes_of(const Derivatives &derivatives)
-{
-  unsigned axes = 0;
-  for (const auto &part : derivatives)
-    for (unsigned a = 0; a < 3; ++a)
-      axes |= part.first[a] > 0 ? 1U << a : 0;
-  return axes;
-}
-
 // The one axis along which all its derivatives are taken, or else all axes.
 unsigned direction_of(const Expr &root)
 {
   unsigned axes = 0;
-  visit(root,
-        [&](const Expr &e) { axes |= (e->uses & uses_fields) != 0 ? axes_of(e->derivatives) : 0; });
+  visit(root, [&](const Expr &e)
+        { axes |= (e->uses & uses_fields) != 0 ? differentiated_axes(e->derivatives) : 0; });
   return axes == 1 || axes == 2 || axes == 4 ? axes : uses_space;
 }
 
@@ -63,13 +54,10 @@ public:
             std::optional<unsigned> link_axis = {})
   {
     // A sign or a constant factor needs no array of its own.
-    if (coefficient->op == Op::negate ||
-        (coefficient->op == Op::multiply && is_constant(coefficient->arguments[0])))
+    if (const auto [scale, rest] = with_scale_apart(coefficient); rest != coefficient)
     {
-      std::vector<Expr> arguments = coefficient->arguments;
-      arguments.back() = mean(arguments.back(), across, is_harmonic, link_axis);
-      return arguments == coefficient->arguments ? coefficient
-                                                 : with_arguments(coefficient, arguments);
+      const Expr of_rest = mean(rest, across, is_harmonic, link_axis);
+      return of_rest == rest ? coefficient : scale * of_rest;
     }
     across &= (1U << space.grid().dimension()) - 1;
     const auto [found, is_new] =
