@@ -6,7 +6,7 @@ import numpy as np
 from exact_case import ExactCase
 
 PLACE = 0.0375
-SQUARE = "square = (u - F)^2*is_away"
+SQUARE = "square = abs(u - F)^2*is_away"
 
 
 def meeting(speed, density=1):
@@ -71,6 +71,54 @@ class Interfaces(ExactCase):
             with self.subTest(share):
                 self.solve(meeting(1.5, 1000), ACOUSTICS, constants=f"a = {share}*24/384", points=384, integrals=SQUARE)
                 self.assertLess(self.table("diagnostics.csv")[-1]["square"] ** 0.5, 2e-3)
+
+    def test_air_and_water_however_they_are_written(self):
+        for left in (
+            "dt(u,2)/(rho*c^2) - dx((dx(u) + 1e-9*dx(dt(u)))/rho)",
+            "dt(u,2)/(rho*c^2) - dx(dx(u + 1e-9*dt(u))/rho)",
+            "dt(u,2)/(rho*c^2) - dx(dx(u)/rho) + 1e-9*dx(u)/rho",
+            "dt(u,2)/(rho*c^2) - dx((1 + 1e-9*i)*dx(u)/rho)",
+            "i*dt(u,2)/(rho*c^2) - i*dx(dx(u)/rho)",
+        ):
+            with self.subTest(left):
+                self.assertLess(self.errors([192], meeting(1.5, 1000), left=left, boundary="periodic")[0], 5e-3)
+
+    def test_a_point_source_in_air_leaves_the_water_at_rest(self):
+        (self.folder / "source.csv").write_text("x\n-2.03\n")
+        # The wave is half of the wavelet's integral, and meets the water as any pulse does.
+        medium = meeting(1.5, 1000)
+        medium["definitions"] += "; w = (6 - t)*4*exp(-(t - 6)^2); g(s) = exp(-(s - 6)^2)"
+        exact = "if(x < a, g(t - abs(x + 2.03)) + R*g(t - 2*a + x - 2.03), (1 + R)*g(t - a - 2.03 - (x - a)/C))"
+        for source in ("delta(x + 2.03)*w", "points(table, w)"):
+            with self.subTest(source):
+                self.solve(
+                    medium,
+                    ACOUSTICS,
+                    constants=f"a = {PLACE}",
+                    data="table = source.csv",
+                    source=source,
+                    initial="u = 0",
+                    points=192,
+                    end=12,
+                    step=0.25,
+                    integrals=f"square = (u - {exact})^2",
+                )
+                self.assertLess(self.table("diagnostics.csv")[-1]["square"] ** 0.5, 5e-3)
+
+    def test_a_film_of_water_between_two_points(self):
+        # Its mass m = 2 lets 1/(1 + i m k/2) of a wave through.
+        film = f"rho = if(abs(x - {PLACE}) < 0.001, 1001, 1); c = 1; f(s) = exp(-(s + 6)^2)"
+        self.solve(meeting(1), ACOUSTICS, definitions=film, points=384, probes=3)
+        self.assertIn("stencil", self.result.stdout)
+        k = np.linspace(-12, 12, 2401)
+        through = np.exp(-(k**2) / 4) / (1 + 1j * k)
+        self.assertAlmostEqual(self.table("probes.csv")[-1]["u_0"], through.real.sum() * 0.01 / (2 * pi**0.5), delta=1e-3)
+
+    def test_a_complex_conductor(self):
+        steady = "F = if(x < b, x, b + (x - b)/K)/(b + (1 - b)/K)"
+        rod = dict(left="dt(u) - dx(if(x < b, 1, K)*dx(u))", lower_x="u = 0", upper_x="u = 1", end=3, step=3)
+        joint = "K = 30 + 5*i; b = 0.5 + 0.3/(n - 1); is_away = abs(x - b) > 0.1"
+        self.assert_converges(2, 1e-3, (65, 129), rod, definitions=f"{joint}; {steady}")
 
     def test_a_file_places_air_and_water(self):
         (self.folder / "rho.csv").write_text(f"x,rho\n-12,1\n{PLACE},1\n{PLACE},1000\n12,1000\n")

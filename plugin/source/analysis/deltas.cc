@@ -7,12 +7,18 @@ namespace tgm
 {
 namespace
 {
+// From -1/2 to 1/2.
+Expr fraction_of_turn(const Expr &angle)
+{
+  const Expr turns = angle / constant(2 * pi);
+  return turns - apply(Op::floor, {turns + constant(0.5)});
+}
+
 // The sum of cos(n angle) for n from -highest to highest.
 Expr dirichlet_kernel(const Expr &angle, double highest)
 {
   // Reduced first, so that both sines vanish at the same place to the last bit.
-  const Expr turns = angle / constant(2 * pi);
-  const Expr half = constant(pi) * (turns - apply(Op::floor, {turns + constant(0.5)}));
+  const Expr half = constant(pi) * fraction_of_turn(angle);
   const Expr ratio = apply(Op::sin, {constant(2 * highest + 1) * half}) / apply(Op::sin, {half});
   return apply(Op::select, {half, ratio, constant(2 * highest + 1)});
 }
@@ -51,17 +57,31 @@ Expr band_limited(const Expr &delta, const Problem &problem, Parity odd_walls)
     return dirichlet_kernel(offset, highest) +
            (has_nyquist ? wave(angle) * wave(centre) : constant(0));
   };
+  const auto faded_impulse_at = [&](const Expr &centre)
+  {
+    if (std::isinf(problem.impulse_width))
+      return impulse_at(centre);
+    const Expr distance =
+      fraction_of_turn(angle - centre) * constant(n_points / problem.impulse_width);
+    return impulse_at(centre) * apply(Op::exp, {-(distance * distance)});
+  };
   const double image = !axis.has_walls() ? 0 : (odd_walls >> a & 1U) != 0 ? -1 : 1;
-  return presence * (impulse_at(angle_of(place)) + constant(image) * impulse_at(-angle_of(place))) /
+  return presence *
+         (faded_impulse_at(angle_of(place)) +
+          constant(image) * faded_impulse_at(-angle_of(place))) /
          constant(period * std::abs(slope));
 }
 
-Expr placed(const Expr &sources, const Grid &grid, Parity odd_walls)
+Expr placed(const Expr &sources, const Problem &problem, Parity odd_walls)
 {
-  if (legendre_axes(grid) != 0)
+  if (legendre_axes(problem.grid) != 0)
     throw InputError("'points' is not served on a grid with a Legendre axis. Use narrow Gaussians, "
                      "or Grid/Basis = fourier.");
-  return sources->index == odd_walls ? sources : point_sources(*sources->points, odd_walls);
+  if (sources->index == odd_walls && sources->points->impulse_width == problem.impulse_width)
+    return sources;
+  PointSources own = *sources->points;
+  own.impulse_width = problem.impulse_width;
+  return point_sources(std::move(own), odd_walls);
 }
 
 // 0 within the radius of any, in spacings.
@@ -119,7 +139,7 @@ Expr with_impulses_placed(const Expr &e, const Problem &problem, Parity odd_wall
   const auto place = [&](const Expr &node) -> Expr
   {
     if (node->op == Op::points)
-      return placed(node, problem.grid, odd_walls);
+      return placed(node, problem, odd_walls);
     if (node->op == Op::delta)
     {
       const Expr impulse = band_limited(node, problem, odd_walls);

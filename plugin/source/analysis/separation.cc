@@ -162,7 +162,9 @@ Products of_points(const Expr &e, const TimeSpan &span)
   Products products;
   for (const auto &[factor, gains] : groups)
     products.push_back(
-      {point_sources({e->points->name, e->points->places, gains}, e->index), factor});
+      {point_sources({e->points->name, e->points->places, gains, {}, e->points->impulse_width},
+                     e->index),
+       factor});
   return products;
 }
 

@@ -120,7 +120,7 @@ std::vector<PointWeights> kernel_weights(const Slab &fine, const Axis &axis, uns
 }
 
 // Both kernels put a jump in its place, and so does any blend. The sharp one is used as far as its
-// overshoot leaves half of the least value.
+// overshoot leaves half of the least value. In a complex value it could turn a loss into a gain.
 void average_along(unsigned a, const Axis &axis, FineValues &fine, const Communicator &ranks)
 {
   const Slab coarser = fine.with_axis(a, axis, ranks);
@@ -132,7 +132,7 @@ void average_along(unsigned a, const Axis &axis, FineValues &fine, const Communi
                      });
   };
   Array<double> values = by_weights(kernel_weights(fine.slab, axis, a, box_kernel, 1));
-  if (!ranks.any(!all_finite(values.data(), values.size())))
+  if (fine.width == 1 && !ranks.any(!all_finite(values.data(), values.size())))
   {
     const Array<double> sharp =
       by_weights(kernel_weights(fine.slab, axis, a, sinc_kernel, kernel_reach));
@@ -215,6 +215,7 @@ Expr cell_average(const Expr &coefficient, const Averaging &how, const Space &sp
   // A zero must have the sign of the others.
   for (double &value : fine.values)
     value = sign != 0 ? std::copysign(value, sign) : value;
+  const bool has_reciprocal = sign != 0 || share_half_plane(fine, ranks);
   std::optional<FineValues> conductance;
   if (conductor)
     conductance = fine_values(conductor, layout, space);
@@ -233,16 +234,16 @@ Expr cell_average(const Expr &coefficient, const Averaging &how, const Space &sp
                        !conductor && (fine.slab.nodes[1] || fine.slab.nodes[2]);
   for (const bool is_across : {true, false})
   {
-    const bool inverts = sign != 0 && is_across == how.is_harmonic;
+    const bool inverts = has_reciprocal && is_across == how.is_harmonic;
     if (inverts)
-      invert(fine.values);
+      invert(fine.values, fine.width);
     if (is_across && may_dip)
       share_cut_nodes(coefficient, fine);
     for (unsigned a = 0; a < grid.dimension(); ++a)
       if (((how.across >> a & 1U) != 0) == is_across && fine.slab.grid.axis(a).points > 1)
         average(a);
     if (inverts)
-      invert(fine.values);
+      invert(fine.values, fine.width);
   }
   // Along an axis on which it does not vary, it has had one value so far.
   const auto source_of = [&](unsigned a, std::size_t j) {

@@ -138,9 +138,30 @@ double sign_of_all(const FineValues &fine, const Communicator &ranks)
   return fine.width > 1 ? 0 : !any(-1) ? 1 : !any(1) ? -1 : 0;
 }
 
-void invert(Array<double> &values)
+bool share_half_plane(const FineValues &fine, const Communicator &ranks)
 {
-  for (double &value : values)
-    value = 1 / value;
+  for (unsigned part = 0; part < 2 && fine.width == 2; ++part)
+    for (const double sign : {-1, 1})
+    {
+      bool holds_all = true;
+      for (std::size_t k = part; k < fine.values.size(); k += 2)
+        holds_all = holds_all && sign * fine.values[k] > 0;
+      if (!ranks.any(!holds_all))
+        return true;
+    }
+  return false;
+}
+
+void invert(Array<double> &values, unsigned width)
+{
+  for (std::size_t k = 0; k < values.size(); k += width)
+    if (width == 1)
+      values[k] = 1 / values[k];
+    else
+    {
+      const Complex reciprocal = 1. / Complex(values[k], values[k + 1]);
+      values[k] = reciprocal.real();
+      values[k + 1] = reciprocal.imag();
+    }
 }
 } // namespace tgm

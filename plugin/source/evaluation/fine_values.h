@@ -25,8 +25,11 @@ FineValues fine_values(const Expr &coefficient, const Expr &layout, const Space 
 // About how many those are, on all ranks together.
 double count_fine_values(const Expr &layout, const Grid &grid);
 
-// 1 if no value is negative, -1 if none is positive, and else 0.
+// 1 if no value is negative, -1 if none is positive, and else 0, as for all complex values.
 double sign_of_all(const FineValues &fine, const Communicator &ranks);
 
-void invert(Array<double> &values);
+// Whether complex values are all on one side of the real axis, or of the imaginary one.
+bool share_half_plane(const FineValues &fine, const Communicator &ranks);
+
+void invert(Array<double> &values, unsigned width = 1);
 } // namespace tgm

@@ -86,21 +86,20 @@ Expr factor_on_links(const Expr &coefficient)
   return found;
 }
 
-// The means of 1/a from each point to the next, if a has a factor that is given on those links. Its
-// other factors are smooth, such as a layer's stretching.
+// The means of 1/a from each point to the next. One factor of a is given on those links, and the
+// others are smooth, such as a layer's stretching.
 std::shared_ptr<const GridData> resistances_of(const Expr &a, unsigned axis, const Space &space)
 {
   const Expr on_links = factor_on_links(a);
-  if (!on_links)
-    return nullptr;
   const Expr smooth =
     substitute(a, [&](const Expr &e) { return e == on_links ? constant(1) : nullptr; });
   Array<double> values = real_values(smooth, space);
-  const Array<double> next = at_neighbours(values, axis, 1, space);
+  const Axis &along = space.grid().axis(axis);
+  const Array<double> next =
+    at_neighbours(values, space.grid(), axis, 1, is_periodic(along), space.communicator);
   for (std::size_t k = 0; k < values.size(); ++k)
     values[k] = 2 / ((values[k] + next[k]) * on_links->data->values[k]);
   // The mirror image of the last link lies beyond a wall.
-  const Axis &along = space.grid().axis(axis);
   values = resampled(values, space.grid(), space.grid(), 1, space.communicator,
                      [&](unsigned b, std::size_t j)
                      {
@@ -134,9 +133,10 @@ Expr tight_flux(const Derivatives &outer, const Expr &term, const Space &space,
     const Expr a = product.known * scaled.known;
     const Expr &u = inner->arguments[0];
     const Derivatives twice = compose(outer, inner->derivatives);
-    const unsigned axis = once[1] + 2 * once[2];
-    if (const auto resistances = resistances_of(a, axis, space))
-      changed = changed + constant(twice.begin()->second) * pair_fluxes(axis, resistances, u);
+    const unsigned axis = first_axis(once);
+    if (const auto [scale, rest] = with_scale_apart(a); factor_on_links(rest))
+      changed = changed + scale * constant(twice.begin()->second) *
+                            pair_fluxes(axis, resistances_of(rest, axis, space), u);
     else if (discretisation != Discretisation::spectral)
       changed = changed + constant(0.5) * differentiate(twice, a * u) +
                 constant(0.5) * (a * differentiate(twice, u) - differentiate(twice, a) * u);

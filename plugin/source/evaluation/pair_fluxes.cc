@@ -20,7 +20,8 @@ PairFluxes::PairFluxes(const Space &space, const Node &node, Parity parity)
 
   // A mirror exchanges a point's two links. So their mean is even, and half their difference odd.
   const Array<double> &next = node.data->values;
-  const Array<double> previous = at_neighbours(next, axis, -1, space);
+  const Array<double> previous = at_neighbours(
+    next, space.grid(), axis, -1, is_periodic(space.grid().axis(axis)), space.communicator);
   for (const double sign : {1, -1})
   {
     Array<double> part(space.n_values());
@@ -71,17 +72,16 @@ void PairFluxes::fill(double *values, Range lines) const
   }
 }
 
-Array<double> at_neighbours(const Array<double> &values, unsigned axis, int step,
-                            const Space &space)
+Array<double> at_neighbours(const Array<double> &values, const Grid &grid, unsigned axis, int step,
+                            bool wraps, const Communicator &ranks)
 {
-  const Grid &grid = space.grid();
   const auto n = static_cast<long>(grid.axis(axis).points);
   const auto neighbour = [&](unsigned a, std::size_t j)
   {
     const long next = static_cast<long>(j) + step;
-    const long kept = is_periodic(grid.axis(axis)) ? (next + n) % n : std::clamp(next, 0L, n - 1);
+    const long kept = wraps ? (next + n) % n : std::clamp(next, 0L, n - 1);
     return PointWeights{{a == axis ? static_cast<std::size_t>(kept) : j, 1}};
   };
-  return resampled(values, grid, grid, 1, space.communicator, neighbour);
+  return resampled(values, grid, grid, 1, ranks, neighbour);
 }
 } // namespace tgm

@@ -32,8 +32,8 @@ private:
   Array<double> u, resistances;
 };
 
-// The value at the point before or after each along an axis. An end that has no such neighbour
-// keeps its own. It is collective.
-Array<double> at_neighbours(const Array<double> &values, unsigned axis, int step,
-                            const Space &space);
+// The value at the point before or after each along an axis. Unless that wraps around, an end keeps
+// its own. It is collective.
+Array<double> at_neighbours(const Array<double> &values, const Grid &grid, unsigned axis, int step,
+                            bool wraps, const Communicator &ranks);
 } // namespace tgm

@@ -10,18 +10,28 @@ namespace tgm
 namespace
 {
 // Between walls it has three mirror images on a ring of four times the axis.
-double impulse_at(const Axis &axis, unsigned a, Parity parity, double place, std::size_t j)
+double impulse_at(const Axis &axis, unsigned a, Parity parity, double place, double width,
+                  std::size_t j)
 {
   const double position = (place - axis.lower) / axis.spacing();
   const long nearest = std::lround(position);
   const double fraction = position - static_cast<double>(nearest);
   const auto n = static_cast<long>(n_intervals(axis));
   const auto point = static_cast<long>(j);
+  const auto on_ring = [&](long ring, long whole)
+  {
+    const double value = periodic_sinc(ring, whole, fraction);
+    if (std::isinf(width))
+      return value;
+    const double distance =
+      std::remainder(static_cast<double>(whole) + fraction, static_cast<double>(ring)) / width;
+    return value * std::exp(-distance * distance);
+  };
   if (!axis.has_walls())
-    return periodic_sinc(n, nearest - point, fraction) / axis.spacing();
+    return on_ring(n, nearest - point) / axis.spacing();
   const double lower = is_odd_at(parity, {a, false}) ? -1 : 1;
   const double upper = is_odd_at(parity, {a, true}) ? -1 : 1;
-  const auto image = [&](long whole) { return periodic_sinc(4 * n, whole, fraction); };
+  const auto image = [&](long whole) { return on_ring(4 * n, whole); };
   return (image(nearest - point) + lower * image(nearest + point) +
           upper * image(nearest + point - 2 * n) + lower * upper * image(nearest - point + 2 * n)) /
          axis.spacing();
@@ -59,7 +69,8 @@ PointSpreader::PointSpreader(const Space &space, const Node &node)
       groups.push_back(members[k]);
       level.ends.push_back(k + 1);
       for (std::size_t j = own.begin; j < own.end(); ++j)
-        level.weights.push_back(impulse_at(axis, a, node.index, place[a], j));
+        level.weights.push_back(
+          impulse_at(axis, a, node.index, place[a], sources->impulse_width, j));
     }
     members = groups;
   }

@@ -12,6 +12,7 @@ struct PointSources
   // A table as it was read has its other columns, by name, in place of amplitudes.
   std::vector<Expr> amplitudes = {};
   std::map<std::string, std::vector<double>> columns = {};
+  double impulse_width = HUGE_VAL; // as in a Problem
 };
 
 // The parity is that of the series which the impulses belong to, between walls.

@@ -53,6 +53,10 @@ void Trajectory::build(const Case &asked, const StateEquation &equation)
     else
       start_stencils(asked, initial);
   }
+  const StateEquation &compiled = system_->equation;
+  if (any_holds(compiled.op.varying, {Op::pair_fluxes}) ||
+      any_holds(compiled.source, {Op::pair_fluxes}))
+    notes.emplace_back("the medium jumps strongly, so its fluxes take a stencil of order 16");
   if (system_->layers)
     notes.push_back(note_on_layers(system_->space.grid()));
 }

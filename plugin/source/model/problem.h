@@ -100,6 +100,8 @@ struct Problem
   // has waves in them already.
   std::size_t layer_points = 0;
   std::vector<Expr> initial_with_layers = {};
+  // Of the Gaussian, in spacings, by which the ripples of `delta` and `points` fade.
+  double impulse_width = HUGE_VAL;
   std::vector<WallValue> wall_values = {}; // those that are not 0
   Noise noise = {};
   EventList events = {};

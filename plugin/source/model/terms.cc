@@ -54,17 +54,20 @@ std::vector<Expr> summands(const Expr &e)
 
 ScaledExpr with_scale_apart(const Expr &e)
 {
-  ScaledExpr parts{constant(1), e};
-  while (true)
+  if (is_constant(e))
+    return {e, constant(1)};
+  if (e->op == Op::negate)
   {
-    const Expr rest = parts.rest;
-    if (rest->op == Op::negate)
-      parts = {-parts.scale, rest->arguments[0]};
-    else if (rest->op == Op::multiply && is_constant(rest->arguments[0]))
-      parts = {parts.scale * rest->arguments[0], rest->arguments[1]};
-    else
-      return parts;
+    const auto [scale, rest] = with_scale_apart(e->arguments[0]);
+    return {-scale, rest};
   }
+  if (e->op != Op::multiply && e->op != Op::divide)
+    return {constant(1), e};
+  const ScaledExpr left = with_scale_apart(e->arguments[0]);
+  const ScaledExpr right = with_scale_apart(e->arguments[1]);
+  if (is_constant(left.scale, 1) && is_constant(right.scale, 1))
+    return {constant(1), e};
+  return {apply(e->op, {left.scale, right.scale}), apply(e->op, {left.rest, right.rest})};
 }
 
 Expr differentiated_by_terms(const Expr &derivative,
@@ -78,6 +81,21 @@ Expr differentiated_by_terms(const Expr &derivative,
     else
       kept = kept + term;
   return is_zero(changed) ? nullptr : changed + with_arguments(derivative, {kept});
+}
+
+std::vector<Factors> multiplied_out(const Expr &e)
+{
+  std::vector<Factors> products;
+  for (const Expr &term : summands(e))
+  {
+    const Factors outer = factors_of(term);
+    if (outer.unknown->op != Op::add && outer.unknown->op != Op::subtract)
+      products.push_back(outer);
+    else
+      for (const Factors &inner : multiplied_out(outer.unknown))
+        products.push_back({outer.known * inner.known, inner.unknown});
+  }
+  return products;
 }
 
 SplitTerms split_terms(const Expr &e, const std::function<bool(const Expr &)> &holds_unknown,

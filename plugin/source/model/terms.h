@@ -15,7 +15,10 @@ struct Factors
 };
 Factors factors_of(const Expr &term);
 
-// An expression as its signs and leading constant factors, times the rest.
+// Those of each term, once all known factors are multiplied into the sums beside them.
+std::vector<Factors> multiplied_out(const Expr &e);
+
+// An expression as its signs and constant factors, times the rest.
 struct ScaledExpr
 {
   Expr scale, rest;

@@ -8,6 +8,9 @@ namespace tgm
 {
 namespace
 {
+// It changes waves of four spacings by 4e-4, and leaves ripples of 1e-6 at ten spacings.
+constexpr double local_impulse_width = 3;
+
 // The one axis along which all its derivatives are taken, or else all axes.
 unsigned direction_of(const Expr &root)
 {
@@ -28,19 +31,24 @@ public:
   Expr averaged_row(const Expr &varying, const Expr &whole_row)
   {
     conductor = may_pair ? conductor_of(whole_row, space) : Conductor();
+    has_pairs = has_pairs || conductor.coefficient;
     const unsigned order = whole_row->space_order;
     const unsigned across = order == 1 ? direction_of(whole_row) : uses_space;
-    const std::vector<Expr> terms = summands(varying);
-    const auto is_highest = [&](const Expr &term)
-    { return order > 0 && factors_of(term).unknown->space_order == order; };
+    const std::vector<Factors> terms = terms_of(varying);
+    // Beside pair fluxes, a derivative of the field itself is a term like any other.
+    const auto is_highest = [&](const Factors &term)
+    {
+      return order > 0 && term.unknown->space_order == order &&
+             !(conductor.coefficient && kind_of(term.unknown) == TermKind::constant_linear);
+    };
     const auto highest = std::find_if(terms.begin(), terms.end(), is_highest);
-    const Expr outer = highest != terms.end() ? factors_of(*highest).known : constant(1);
+    const Expr outer = highest != terms.end() ? highest->known : constant(1);
     const Expr outer_mean = mean(outer, across, true);
 
     Expr sum = constant(0);
-    for (const Expr &term : terms)
+    for (const Factors &term : terms)
     {
-      const auto [known, unknown] = factors_of(term);
+      const auto &[known, unknown] = term;
       const Expr plain = mean(known, across, is_highest(term));
       const bool both_jump = !is_highest(term) && plain != known && outer_mean != outer;
       sum = sum + (both_jump ? outer_mean * mean(known / outer, across, false) : plain) *
@@ -54,7 +62,7 @@ public:
             std::optional<unsigned> link_axis = {})
   {
     // A sign or a constant factor needs no array of its own.
-    if (const auto [scale, rest] = with_scale_apart(coefficient); rest != coefficient)
+    if (const auto [scale, rest] = with_scale_apart(coefficient); !same(rest, coefficient))
     {
       const Expr of_rest = mean(rest, across, is_harmonic, link_axis);
       return of_rest == rest ? coefficient : scale * of_rest;
@@ -70,8 +78,20 @@ public:
   }
 
   bool has_changed = false;
+  bool has_pairs = false;
 
 private:
+  // Beside pair fluxes, each coefficient must be averaged for itself.
+  std::vector<Factors> terms_of(const Expr &sum) const
+  {
+    if (conductor.coefficient)
+      return multiplied_out(sum);
+    std::vector<Factors> terms;
+    for (const Expr &term : summands(sum))
+      terms.push_back(factors_of(term));
+    return terms;
+  }
+
   Expr with_averaged_fluxes(const Expr &root)
   {
     const auto average = [&](const Expr &e) -> Expr
@@ -79,9 +99,8 @@ private:
       if (e->op != Op::derivative || (e->uses & uses_fields) == 0)
         return nullptr;
       Expr sum = constant(0);
-      for (const Expr &term : summands(e->arguments[0]))
+      for (const auto &[known, unknown] : terms_of(e->arguments[0]))
       {
-        const auto [known, unknown] = factors_of(term);
         const unsigned across = direction_of(with_arguments(e, {unknown}));
         std::optional<unsigned> link_axis;
         for (unsigned a = 0; a < 3; ++a)
@@ -116,6 +135,8 @@ std::optional<Problem> with_averaged_medium(const Problem &problem, const Space 
     return {};
   Problem averaged = problem;
   averaged.op.varying = varying;
+  // A light medium would turn the far ripples of an impulse into a source of its own.
+  averaged.impulse_width = averager.has_pairs ? local_impulse_width : HUGE_VAL;
   if (const Expr &speed = problem.op.speed)
     averaged.op.speed =
       apply(Op::power,

@@ -2,7 +2,6 @@
 
 #include "analysis/rewriting.h"
 #include "evaluation/fine_values.h"
-#include "evaluation/grid_evaluator.h"
 #include "evaluation/pair_fluxes.h"
 #include "model/terms.h"
 
@@ -20,41 +19,38 @@ struct Flux
   Expr coefficient;
 };
 
-std::vector<Factors> multiplied_out(const Expr &e)
-{
-  std::vector<Factors> products;
-  for (const Expr &term : summands(e))
-  {
-    const Factors outer = factors_of(term);
-    if (outer.unknown->op != Op::add && outer.unknown->op != Op::subtract)
-      products.push_back(outer);
-    else
-      for (const Factors &inner : multiplied_out(outer.unknown))
-        products.push_back({outer.known * inner.known, inner.unknown});
-  }
-  return products;
-}
-
 std::optional<unsigned> first_derivative_axis(const Expr &e)
 {
   if (e->op != Op::derivative || e->symbol || e->derivatives.size() != 1)
     return {};
   const Orders &orders = e->derivatives.begin()->first;
-  if (orders[0] + orders[1] + orders[2] != 1 || e->derivatives.begin()->second.imag() != 0)
-    return {};
-  return orders[1] + 2 * orders[2];
+  return total_order(orders) == 1 ? std::optional(first_axis(orders)) : std::nullopt;
 }
 
-// If it is dx(a*dx(u)) along one axis.
-std::optional<Flux> as_flux(const Expr &e)
+// If it is dx(a*dx(u) + b*dx(v) + ...) along one axis, this has a, b and so on. Else it is empty.
+std::vector<Flux> fluxes_in(const Expr &e)
 {
   const std::optional<unsigned> axis = first_derivative_axis(e);
   if (!axis)
     return {};
-  const auto [coefficient, gradient] = factors_of(e->arguments[0]);
-  if (first_derivative_axis(gradient) != axis || gradient->arguments[0]->op != Op::field)
-    return {};
-  return Flux{*axis, coefficient};
+  std::vector<Flux> fluxes;
+  for (const auto &[coefficient, gradient] : multiplied_out(e->arguments[0]))
+  {
+    if (first_derivative_axis(gradient) != axis || gradient->space_order > 1 ||
+        kind_of(gradient) != TermKind::constant_linear)
+      return {};
+    fluxes.push_back({*axis, with_scale_apart(coefficient).rest});
+  }
+  return fluxes;
+}
+
+// Such a term may keep the grid's derivative. A mixed one could outweigh the fluxes in short waves.
+bool is_unmixed_derivative(const Expr &e)
+{
+  const auto is_unmixed = [](const auto &part)
+  { return part.first[first_axis(part.first)] == total_order(part.first); };
+  return e->op == Op::derivative && e->arguments[0]->op == Op::field &&
+         std::all_of(e->derivatives.begin(), e->derivatives.end(), is_unmixed);
 }
 
 bool has_finite_resistance(const Expr &coefficient, const Space &space)
@@ -65,20 +61,25 @@ bool has_finite_resistance(const Expr &coefficient, const Space &space)
          !space.communicator.any(!std::all_of(fine.values.begin(), fine.values.end(), is_normal));
 }
 
-// Whether both fall strongly from some point to a neighbour.
+// Whether both fall strongly from some node to its neighbour. The nodes see thin layers too.
 bool jump_together(const Expr &mass, const Flux &flux, const Space &space)
 {
-  const Space real(space.grid(), false, space.communicator, space.threads);
-  const Array<double> masses = sample(real, apply(Op::abs, {mass}), 0);
-  const Array<double> conductances = sample(real, apply(Op::abs, {flux.coefficient}), 0);
-  bool jumps = false;
-  for (const int step : {-1, 1})
+  const Expr layout = mass + flux.coefficient;
+  const FineValues masses = fine_values(apply(Op::abs, {mass}), layout, space);
+  const FineValues conductances = fine_values(apply(Op::abs, {flux.coefficient}), layout, space);
+  const auto next_of = [&](const FineValues &fine)
   {
-    const Array<double> other_masses = at_neighbours(masses, flux.axis, step, space);
-    const Array<double> other_conductances = at_neighbours(conductances, flux.axis, step, space);
-    for (std::size_t k = 0; k < masses.size(); ++k)
-      jumps = jumps || (masses[k] > strong_contrast * other_masses[k] &&
-                        conductances[k] > strong_contrast * other_conductances[k]);
+    return at_neighbours(fine.values, fine.slab.grid, flux.axis, 1,
+                         is_periodic(space.grid().axis(flux.axis)), space.communicator);
+  };
+  const Array<double> next_masses = next_of(masses);
+  const Array<double> next_conductances = next_of(conductances);
+  bool jumps = false;
+  for (std::size_t k = 0; k < next_masses.size(); ++k)
+  {
+    const auto [least, most] = std::minmax(
+      {next_masses[k] / masses.values[k], next_conductances[k] / conductances.values[k]});
+    jumps = jumps || least > strong_contrast || most < 1 / strong_contrast;
   }
   return space.communicator.any(jumps);
 }
@@ -95,12 +96,13 @@ Conductor conductor_of(const Expr &row, const Space &space)
     if (factors.unknown->op == Op::field &&
         factors.unknown->time_order > highest.unknown->time_order)
       highest = factors;
-    if (factors.unknown->space_order == 0)
+    if (factors.unknown->space_order == 0 || is_unmixed_derivative(factors.unknown))
       continue;
-    const std::optional<Flux> flux = as_flux(factors.unknown);
-    if (!flux)
+    const std::vector<Flux> own = fluxes_in(factors.unknown);
+    if (own.empty())
       return {};
-    fluxes.push_back({flux->axis, known(flux->coefficient)});
+    for (const Flux &flux : own)
+      fluxes.push_back({flux.axis, known(flux.coefficient)});
     outer = outer ? outer : factors.known;
   }
   if (fluxes.empty())
