@@ -142,6 +142,23 @@ class Shots(ExactCase):
                     _, first, *later = (row["norm"] for row in self.table("diagnostics.csv"))
                     self.assertLess(later[-1], first + 1e-20)
 
+    def test_layers_stay_stable_beside_walls(self):
+        for dimension, points, boundary, walls in (
+            (2, 24, "open", dict(upper_y="u = 0")),
+            (2, 24, "open", dict(lower_x="u = 0")),
+            (2, 24, "open", dict(lower_x="dx(u) = 0", upper_y="u = 0")),
+            (2, 24, "open, dirichlet", {}),
+            (2, 24, "open, neumann", dict(lower_y="dy(u) = 0", upper_y="u = 0")),
+            (3, 8, "open", dict(upper_z="u = 0")),
+        ):
+            for flags in (), STEPS[:1]:
+                with self.subTest((boundary, walls, flags)):
+                    box = dict(dimension=dimension, operator="wave", boundary=boundary, points=points, end=100, step=25)
+                    flags += ("Output/Interval=25", "Grid/Layer points=6")
+                    self.solve(box, walls, initial="u = noise(1)", integrals="norm = u^2", flags=flags)
+                    first, *later = (row["norm"] for row in self.table("diagnostics.csv"))
+                    self.assertLess(max(later), first)
+
     def test_an_interrupted_series_goes_on_where_it_was(self):
         long = dict(SHOT, points=150, end=25, formats="csv", estimates="none")
         flags = ("Output/Probe interval=0.5", "Output/Interval=10")

@@ -156,6 +156,28 @@ void WaveAtPoints::clear_in_box(double *flux) const
       std::fill(flux + line.padded + below.end(), flux + line.padded + above.begin, 0.);
 }
 
+// The Laplacian does not see the values on a wall about which a field is odd. Left to the layers'
+// terms alone, they would grow.
+void WaveAtPoints::clear_on_walls(Parity parity, Range batch, double *values) const
+{
+  const Grid &grid = space.grid();
+  const auto is_held = [&](unsigned a, std::size_t j)
+  {
+    const Axis &axis = grid.axis(a);
+    return axis.has_walls() && (j == 0 || j + 1 == axis.points) && is_odd_at(parity, {a, j > 0});
+  };
+  const std::size_t n_rows = grid.axis(1).points;
+  for (std::size_t k = batch.begin; parity != 0 && k < batch.end(); ++k, values += line_values)
+  {
+    const std::size_t line = space.slab.lines.begin + k;
+    if (is_held(1, line % n_rows) || is_held(2, line / n_rows))
+      std::fill_n(values, line_values, 0.);
+    for (const std::size_t i : {std::size_t(0), grid.axis(0).points - 1})
+      if (is_held(0, i))
+        std::fill_n(values + i * space.width(), space.width(), 0.);
+  }
+}
+
 const Spectrum &WaveAtPoints::take(unsigned field, const double *values)
 {
   transform.forward(values, modes, fields[field].odd_walls);
@@ -183,6 +205,7 @@ void WaveAtPoints::for_each_acceleration(unsigned field, const Fluxes &fluxes,
     in_simd<scale_by>(&squared_speed[first], values, n);
     for (const Load &load : loads)
       in_simd<add_load>(load.amplitude, load.shape + first, values, n);
+    clear_on_walls(parity, batch, values);
     body(batch, values);
   };
   transform.for_each_batch(3 + loads.size(), accelerate);

@@ -73,6 +73,7 @@ private:
   TGM_KERNEL static void update_lines(const WaveAtPoints *wave, Range batch, unsigned axis,
                                       const double *u, const double *w, Update update);
   void find_lines(const WaveMedium &medium);
+  void clear_on_walls(Parity parity, Range batch, double *values) const;
 
   const Fields &fields;
   std::size_t n_user_fields;
