@@ -11,16 +11,11 @@ foreach(reader case/constants case/data_items case/mistakes case/parameters case
   list(APPEND readers ${source}/${reader}.cc)
 endforeach()
 
-# The preset `fuzz` builds this. It takes only the core's parsers, which need no other library.
+# The preset `fuzz` builds this.
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
-  file(GLOB parsers ${source}/base/*.cc ${source}/expression/*.cc ${source}/model/*.cc
-    ${source}/analysis/*.cc)
-  list(FILTER parsers EXCLUDE REGEX
-    "/(elementary|kernel|layers|line_program|parallel|vector_math)[.]cc")
-  add_executable(fuzzer libfuzzer.cc targets.cc ${readers} ${parsers}
-    ${source}/checks/edges.cc ${source}/checks/series_range.cc)
+  add_executable(fuzzer libfuzzer.cc targets.cc ${readers})
   tgm_compile_in_batches(fuzzer)
-  target_link_libraries(fuzzer PRIVATE tgm_headers tgm_boost -fsanitize=fuzzer)
+  target_link_libraries(fuzzer PRIVATE tgm_internal tgm_boost -fsanitize=fuzzer)
   return()
 endif()
 
