@@ -132,6 +132,12 @@ class Events(QuietCase):
             self.assert_snapshot(lambda x, t: 3 * exp(-t) * sin(x) + cos(x), index=1)
             self.assert_snapshot(lambda x, t: 2 * exp(-t) * (3 * sin(x) + exp(0.33) * cos(x)) + 1)
 
+    def test_the_baselines_see_a_switch_at_the_end_of_a_step_from_its_own_side(self):
+        for integrator, delta in ("rk4", 1e-8), ("crank-nicolson", 1e-4):
+            for condition in "t >= 0.5", "t > 0.5":
+                self.quiet(f"Time stepping/Integrator={integrator}", f"{STEP}=1/64", f"Equation/Source=({condition})*sin(x)")
+                self.assert_snapshot(lambda x, t: (exp(-t) + 1 - exp(0.5 - t)) * sin(x), delta=delta)
+
     def test_an_assignment_follows_each_step_once(self):
         for source in ("0", "-1e-9*u^3"):
             self.quiet("Events/After each step=u = 0.9*u", f"Equation/Source={source}")

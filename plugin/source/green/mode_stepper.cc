@@ -46,7 +46,8 @@ ModeStepper::ModeStepper(std::shared_ptr<const ModeSystem> mode_system, Tableau 
     queued_sampler = std::move(forcing.queued);
     queue = std::make_unique<ModeQueue>(queued_sampler->layout, options.threads);
   }
-  if (forcing.switches && cache.tableau().basis == TableauBasis::phi)
+  // Leapfrog shares one sample between two steps, as its stencil code does.
+  if (forcing.switches && cache.tableau().basis != TableauBasis::verlet)
     origin = time;
   this->options.defer = options.defer && !sampled;
   amplitudes.resize(separable.n_amplitudes() * (this->options.defer ? queue_length : 1));
@@ -163,7 +164,7 @@ void ModeStepper::advance(Step step)
       take_queued_steps();
     queued_size = step.size;
     Complex *queued = amplitudes.data() + n_queued * separable.n_amplitudes();
-    separable.sample(time_, step, queued);
+    separable.sample(time_, step, queued, origin);
     ++n_queued;
     finite = finite && all_finite(as_doubles(queued), 2 * separable.n_amplitudes());
   }
@@ -201,7 +202,7 @@ void ModeStepper::read(double t, unsigned first, unsigned n, Spectrum *out)
     if (t > time_)
     {
       side_history = history;
-      separable.sample(time_, {t - time_, t}, amplitudes.data());
+      separable.sample(time_, {t - time_, t}, amplitudes.data(), origin);
       separable.extend_history(side_history, cache.get_once(t - time_), amplitudes.data(), 1);
     }
     separable.add_history(t > time_ ? side_history : history, y, sum);
