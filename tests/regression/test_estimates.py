@@ -69,6 +69,16 @@ class Estimates(DriverCase):
         self.quiet(*settings, *(f"{KEYS[key]}={value}" for key, value in named))
         self.assertLess(self.error(), 5e-3)
 
+    def test_samples_do_not_vouch_for_stencils_in_the_source(self):
+        # All that moves this wave is in the source, where the stencil slows it by 2.5%.
+        wave = solved_by("dt(u)", "-dx(u)", "u = sin(x - t)", 16, 0, "2*pi")
+        wave = (*wave, "Time stepping/Integrator=fdm", f"{STEP}=1e-4")
+        self.assertIn("could not tell", self.tgm(*wave, "Output/Error estimates=sampled").stderr)
+        self.assertAlmostEqual(self.error(), 1 - sin(pi / 8) / (pi / 8), delta=1e-4)
+        self.assertGreater(self.summary()["estimated_errors"]["space"], self.error())
+        self.assertIn("grid is too coarse", self.tgm(*wave).stderr)
+        self.assert_estimate("space", 2)
+
     def test_estimates_are_near_the_errors(self):
         self.assertIn("in time and", self.quiet(*SOLITON, f"{STEP}=0.002").stdout)
         self.assert_estimate("time", 1.5)

@@ -48,15 +48,20 @@ bool may_graze(const Problem &problem, Parity axes, const Communicator &ranks)
   return speed * (problem.end_time - problem.start_time) > grazing_crossings * length;
 }
 
+bool source_differentiates_fields(const Problem &problem)
+{
+  return std::any_of(problem.source.begin(), problem.source.end(),
+                     [](const Expr &row)
+                     { return row->space_order > 0 && (row->uses & uses_fields) != 0; });
+}
+
 bool jumps_at_wall(const Problem &problem, FieldMap &map)
 {
   // A jump is this share of the values beside it, and this many times the next difference.
   constexpr double least_jump = 0.01;
   constexpr double abruptness = 20;
   constexpr std::size_t n_places = 7;
-  const bool has_flux = std::any_of(
-    problem.source.begin(), problem.source.end(),
-    [](const Expr &row) { return row->space_order > 0 && (row->uses & uses_fields) != 0; });
+  const bool has_flux = source_differentiates_fields(problem);
   const Grid &grid = problem.grid;
   for (const WallValue &given : problem.wall_values)
     for (std::size_t place = 1; has_flux && place <= n_places; ++place)
@@ -238,7 +243,11 @@ void Surveyor::survey_space(const Companions &runs, Survey &known) const
     known.space.raise_to(*lines);
     known.of_lines = lines->worst;
   }
-  else if (!has_tails && known.sampled.tails.empty())
+  // Tails do not show a stencil's error, and lines have no term of the source that holds a field.
+  const bool misses_stencils = asked.method.discretisation != Discretisation::spectral &&
+                               (!lines || source_differentiates_fields(problem)) &&
+                               known.space.worst <= notable_error;
+  if (misses_stencils || (!lines && !has_tails && known.sampled.tails.empty()))
     known.space = {{1, 1, {}, 1}, Estimate::Basis::unknown};
 }
 
