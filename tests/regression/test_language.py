@@ -92,6 +92,9 @@ class Constraints(ExactCase):
             "nonlinear solver": dict(left="u - lap(u)", source="u^2"),
             "give its initial values": STOKES | dict(initial="p = 1"),
             "must be a known function": STOKES | dict(source="0; 0; u^2"),
+            "Noise cannot stand in a row without": STOKES | dict(source="0; 0; wiener(1)"),
+            "multiplied by 'p', which has no time derivative": STOKES | dict(source="p*wiener(1); 0; 0"),
+            "multiplied by 'u', since its constraint has a source": STOKES | dict(source="u*wiener(1); 0; cos(x)"),
             "must be constant": dict(left="(2 + sin(x))*u - lap(u)"),
         }.items():
             self.assert_refused(words, RING, keys)

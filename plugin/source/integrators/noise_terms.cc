@@ -45,6 +45,31 @@ std::vector<Complex> in_real_parts(const std::vector<Complex> &block, std::size_
     append(column, 1);
   return parts;
 }
+
+// Noise is added to the reduced state, and sees only that. It lacks the fields without a time
+// derivative, and what the source of a constraint adds to the others.
+void require_noise_suits_constraints(const Expr &noise, unsigned row, const System &system)
+{
+  const Fields &fields = system.equation.fields;
+  if (fields[row].order == 0)
+    throw ProblemError(part::source, "Noise cannot stand in a row without a time derivative, as in "
+                                     "row " +
+                                       std::to_string(row + 1) + ". Give that row one.");
+  visit(noise,
+        [&](const Expr &e)
+        {
+          if (e->op != Op::field)
+            return;
+          const Field &field = fields[e->index];
+          const std::string rule = "Noise cannot be multiplied by " + quote(field.name);
+          if (field.order == 0)
+            throw ProblemError(part::source, rule + ", which has no time derivative. Give it one.");
+          if (system.constraints->shift.has_row(field.component + e->time_order))
+            throw ProblemError(
+              part::source, rule + ", since its constraint has a source or wall values. Subtract "
+                                   "a known field that meets those, and solve for the rest.");
+        });
+}
 } // namespace
 
 NoiseTerms::NoiseTerms(const System &system, bool truncates)
@@ -54,18 +79,9 @@ NoiseTerms::NoiseTerms(const System &system, bool truncates)
   for (const SourceRow &input : equation.inputs)
   {
     Expr row = equation.noise.drives(input.row) ? equation.noise.rows[input.row] : constant(0);
-    bool needs_constraints = equation.fields[input.row].order == 0;
-    visit(row,
-          [&](const Expr &e)
-          {
-            is_multiplicative |= e->op == Op::field;
-            needs_constraints |= e->op == Op::field && equation.fields[e->index].order == 0;
-          });
-    if (!is_zero(row) && system.constraints &&
-        (needs_constraints || !system.constraints->shift.is_zero()))
-      throw ProblemError(part::source,
-                         "Noise cannot stand in a row without a time derivative, nor hold a field "
-                         "without one, nor go with a constraint that has a source.");
+    is_multiplicative |= holds(row, Op::field);
+    if (!is_zero(row) && system.constraints)
+      require_noise_suits_constraints(row, input.row, system);
     row = blame(part::source, [&] { return equation.of_state(row, equation.span()); });
     row = equation.row_factors.empty() ? row : equation.row_factors[input.row] * row;
     rows.push_back(with_drivers(row, equation.fields[input.row].row_walls));
