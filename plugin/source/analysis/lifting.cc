@@ -4,6 +4,7 @@
 #include "analysis/wall_polynomials.h"
 #include "base/slab.h"
 #include "base/text.h"
+#include "model/condition_forms.h"
 #include "model/terms.h"
 #include "model/walls.h"
 
@@ -17,6 +18,20 @@ namespace
 {
   throw InputError("A Fourier symbol acts on sines and cosines, and so on no field that has wall "
                    "values. Give that field zero wall values, or use derivatives.");
+}
+
+// Of a time derivative of a wall's slope, which the user has not written.
+void require_part_of_state(const Expr &rate, unsigned f, Wall wall, const Fields &fields)
+try
+{
+  check_time_orders(rate, fields);
+}
+catch (const InputError &)
+{
+  throw InputError("The slope of " + quote(fields[f].name) +
+                   " holds a field, and a term with derivatives in both time and space would need "
+                   "its rate of change." +
+                   legendre_remedy(wall.axis));
 }
 } // namespace
 
@@ -116,7 +131,7 @@ Expr Lifting::datum(unsigned f, Wall wall, unsigned time_order, bool may_jump) c
                    value = may_jump
                              ? partial_derivative(value, variable_t)
                              : without_impulses(time_derivative(value), problem, problem.span());
-                 check_time_orders(value, problem.fields);
+                 require_part_of_state(value, f, wall, problem.fields);
                  return on_wall(whole(value), wall, place_of(wall, problem.grid));
                });
 }

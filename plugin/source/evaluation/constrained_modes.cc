@@ -1,9 +1,11 @@
 #include "evaluation/constrained_modes.h"
 
+#include "analysis/lifting.h"
 #include "base/text.h"
 #include "evaluation/tuple_index.h"
 #include "green/reduction.h"
 #include "green/small_matrix.h"
+#include "model/condition_forms.h"
 
 #include <algorithm>
 
@@ -11,6 +13,24 @@ namespace tgm
 {
 namespace
 {
+// Lifting turns a slope on a wall into a source, which the user would look for in vain.
+[[noreturn]] void refuse_fields_in_constraint(const StateEquation &equation, unsigned row)
+{
+  const std::string number = std::to_string(row + 1);
+  for (const LinearOperator::Term &term : equation.op.terms)
+    if (const auto wall = equation.lifting && term.row == row
+                            ? equation.lifting->wall_that_holds_fields(term.field)
+                            : std::nullopt)
+      throw ProblemError(part::walls[wall->number()],
+                         "The slope of " + quote(equation.fields[term.field].name) +
+                           " holds a field, but must be known, since row " + number +
+                           " constrains it." + legendre_remedy(wall->axis));
+  throw ProblemError(part::source,
+                     "Row " + number +
+                       " constrains fields that have a time derivative, so its source must be a "
+                       "known function, and can hold no field or callback.");
+}
+
 // One mode's equations, from the values of the operator's terms.
 class ModeEquations : public Reduction
 {
@@ -144,10 +164,7 @@ void require_unique_solution(const StateEquation &equation, Discretisation kind)
   for (unsigned input = 0; input < equation.inputs.size(); ++input)
     for (unsigned c = 0; c < n && equations.is_known[input] == 0; ++c)
       if (equations.correction(c, n + input) != 0.)
-        throw ProblemError(
-          part::source, "Row " + std::to_string(equation.inputs[input].row + 1) +
-                          " constrains fields that have a time derivative, so its source must be "
-                          "a known function, and can hold no field or callback.");
+        refuse_fields_in_constraint(equation, equation.inputs[input].row);
 }
 
 // The highest cosine between walls has no slope at the grid's points. So nothing pins that mode of

@@ -161,7 +161,15 @@ std::vector<Expr> parse_source(const Text &text, const Fields &fields, const Sco
   for (const Text &row : text.split(";"))
   {
     rows.push_back(parse_expression(row, of_source));
-    check_time_orders(rows.back(), fields);
+    try
+    {
+      check_time_orders(rows.back(), fields);
+    }
+    catch (const InputError &error)
+    {
+      throw InputError(std::string(error.what()) +
+                       " Write the whole equation in Equations, which solves for the highest.");
+    }
   }
   if (rows.empty() || (rows.size() == 1 && is_zero(rows[0])))
     rows.assign(fields.size(), constant(0));

@@ -130,7 +130,9 @@ void Constraints::plan_stages(const StateEquation &equation, const GridEvaluator
                          obstacle +
                            " That circle would need a nonlinear solver. Move a linear term to "
                            "the left-hand side if its coefficient is constant, or give the field a "
-                           "time derivative.");
+                           "time derivative. Equations divides a row by a factor of its time "
+                           "derivative that holds t or a field: let a pressure absorb one that "
+                           "holds only t.");
     for (const unsigned input : stage.inputs)
       is_sampled[input] = true;
     stage.rows = forcing_of(
@@ -345,7 +347,10 @@ void Constraints::check_source(double time, const Spectra &state)
        " in a mode that the equations leave no freedom: the mean, or a resonance. The "
        "source is dropped there. If it is the mean and you want that, subtract its mean()." +
        (has_wall_values
-          ? " What the values in Walls let into the box counts as a source too, and must balance."
+          ? " What the values in Walls let into the box counts as a source too, and must balance. "
+            "It is off by " +
+              rounded_text(worst, 2) +
+              ". If that falls with more Points, it is only the grid's error."
           : "")});
   may_drop = false;
 }

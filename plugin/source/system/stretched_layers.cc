@@ -53,6 +53,20 @@ double fastest_group(const std::vector<StateEquation> &frozen, unsigned axis, do
   return speed;
 }
 
+// A term whose coefficient holds t or a field has gone to the source whole, and its waves with it.
+std::string remedy_for_no_waves(const Problem &problem)
+{
+  const std::string for_diffusion = "For diffusion, use walls that are far enough away.";
+  for (const Expr &row : problem.source)
+    for (const Expr &term : summands(row))
+      if (term->space_order > 0 && (term->uses & uses_fields) != 0)
+        return "A term is in the source if its coefficient, or that of the highest time "
+               "derivative, holds t or a field. Write its constant part as a term of its own, as "
+               "in 'dt(u,2) = lap(u) + a*lap(u)', where a vanishes at the open sides. " +
+               for_diffusion;
+  return for_diffusion;
+}
+
 // Each derivative across a layer is multiplied by a factor that falls from 1 to almost 0, as if the
 // layer were very thick. That reflects nothing, but slows and shortens the waves, until a damping
 // of short waves takes them. Neither adds energy, whatever the equation.
@@ -85,7 +99,7 @@ public:
         throw ProblemError(
           part::boundary,
           std::string("Open sides let waves leave, but the left-hand side carries none along ") +
-            "xyz"[a] + ". For diffusion, use walls that are far enough away.");
+            "xyz"[a] + ". " + remedy_for_no_waves(problem));
       const Expr depth = layers.depth(a);
       factors[a] = constant(least_factor) +
                    constant(1 - least_factor) * power(constant(1) - power(depth, 3), 4.5);
