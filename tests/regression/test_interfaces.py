@@ -89,14 +89,13 @@ class Interfaces(ExactCase):
         medium = meeting(1.5, 1000)
         medium["definitions"] += "; w = (6 - t)*4*exp(-(t - 6)^2); g(s) = exp(-(s - 6)^2)"
         exact = "if(x < a, g(t - abs(x + 2.03)) + R*g(t - 2*a + x - 2.03), (1 + R)*g(t - a - 2.03 - (x - a)/C))"
-        for source in ("delta(x + 2.03)*w", "points(table, w)"):
+        for source in (dict(source="delta(x + 2.03)*w"), dict(source="points(table, w)", data="table = source.csv")):
             with self.subTest(source):
                 self.solve(
                     medium,
                     ACOUSTICS,
+                    source,
                     constants=f"a = {PLACE}",
-                    data="table = source.csv",
-                    source=source,
                     initial="u = 0",
                     points=192,
                     end=12,

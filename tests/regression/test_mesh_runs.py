@@ -143,6 +143,7 @@ class Refusals(ExactCase):
     def test_a_list_of_the_wrong_length_is_refused(self):
         box = {"shape": "subdivided_hyper_rectangle", "arguments": "2 : 0, 0 : 1, 1 : true"}
         self.assert_refused("must have 2 entries", SQUARE, box)
+        self.assert_refused("knows no shape 'disc'", SQUARE, shape="disc")
         self.assert_refused("must have 3 entries", SQUARE, shape="simplex", arguments="0, 0; 1, 0")
 
     def test_a_mesh_too_large_is_refused_before_it_is_made(self):
