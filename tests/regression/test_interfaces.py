@@ -128,16 +128,17 @@ class Interfaces(ExactCase):
     def test_air_and_water_between_walls_and_across_ranks(self):
         # A standing wave with a node of the pressure on the interface, and another with one of the flux.
         waves = (
-            ("sin(pi*y/b)/1000", "-sin(pi*(y - b)/(1 - b))*(1 - b)/b", "u = 0"),
-            ("cos(pi*y/b)", "-cos(pi*(y - b)/(1 - b))", "dy(u) = 0"),
+            ("sin(pi*y/b)/1000", "-sin(pi*(y - b)/(1 - b))*(1 - b)/b", "u = 0", "dx(dx(u)/rho)"),
+            ("cos(pi*y/b)", "-cos(pi*(y - b)/(1 - b))", "dy(u) = 0", "dx(dx(u)/rho)"),
+            ("cos(pi*y/b)", "-cos(pi*(y - b)/(1 - b))", "dy(u) = 0", "dx(u,2)/rho"),
         )
-        for below, above, wall in waves:
+        for below, above, wall, along in waves:
             layers = dict(
                 dimension=2,
                 definitions="b = 5/12; w = pi*sqrt(1/b^2 + 4); rho = if(y < b, 1, 1000); is_away = 1;"
                 "c = if(y < b, 1, w/(pi*sqrt(1/(1 - b)^2 + 4)));"
                 f"U = cos(2*pi*x)*if(y < b, {below}, {above}); F = U*cos(w*t)",
-                left="dt(u,2) - rho*c^2*(dx(dx(u)/rho) + dy(dy(u)/rho))",
+                left=f"dt(u,2) - rho*c^2*({along} + dy(dy(u)/rho))",
                 initial="u = U",
                 lower_y=wall,
                 upper_y=wall,
@@ -149,7 +150,7 @@ class Interfaces(ExactCase):
             for points, ranks in ((33, 1), (129, 1), (33, 3)):
                 self.solve(layers, points=f"8, {points}", ranks=ranks)
                 errors.append(self.table("diagnostics.csv")[-1]["square"] ** 0.5)
-            with self.subTest(wall):
+            with self.subTest((wall, along)):
                 self.assertLess(errors[1], min(errors[0] / 10, 1e-3))
                 self.assertAlmostEqual(errors[2], errors[0], delta=1e-10)
 

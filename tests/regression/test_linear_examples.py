@@ -97,3 +97,12 @@ class LinearExamples(ExampleCase):
             for b in (1.2, 6.8)
         )
         self.assert_close(self.snapshot(-1, "p"), filtered(cos(3.43 * np.hypot(kx, ky)), clap)[:65, :97], 1e-9)
+
+    def test_free_surface(self):
+        # The direct wave reaches each receiver before any echo from below, which is weaker.
+        self.run_example("free_surface", copied=["receivers.csv"])
+        traces = np.loadtxt(self.output / "probes.csv", delimiter=",", skiprows=1)
+        x, y = np.loadtxt(self.folder / "receivers.csv", delimiter=",", skiprows=1).T
+        loudest = traces[np.abs(traces[:, 1:]).argmax(axis=0), 0]
+        arrival = 0.3 + np.hypot(x - 1.5, y + 0.2) / 1.5
+        self.assertLess(np.abs(loudest - arrival).max(), 0.125)  # half a period
