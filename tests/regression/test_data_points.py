@@ -31,10 +31,10 @@ class Points(PointCase):
             self.write("x,y,gain", [units, (0.2, 0.4, 1)])
             self.assertNotIn("line 2", self.solve(BOX, table))
 
-    def test_a_first_row_of_empty_cells_is_refused(self):
+    def test_a_first_row_of_empty_cells_is_warned_of(self):
         self.write("x,y", [("", ""), (0.2, 0.4)])
         for use in dict(data="array = array.csv", source="points(array, 1)"), dict(probes="array.csv"):
-            self.assert_refused("line 2: The first row is empty", BOX, **use)
+            self.assertIn("line 2: The first row is empty", self.solve(BOX, **use))
 
     def test_a_mistyped_first_row_does_not_pass_for_a_title(self):
         table = dict(data="array = array.csv", source="points(array, 1)")

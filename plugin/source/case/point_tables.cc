@@ -29,15 +29,16 @@ bool is_unit(const std::string &cell)
   return as_number(cell.substr(1, cell.size() - 2)).value_or(1) == 1.;
 }
 
-// A first row without one sound number looks like a row of units. This throws if it is empty or has
-// digits in place of a coordinate's unit, and returns a warning if it has an unknown word there.
+// A first row without one sound number looks like a row of units. This throws if it has digits in
+// place of a coordinate's unit, and returns a warning if it has an unknown word there, or is empty.
 std::string check_lines_under_header(const CsvTable &table, const std::vector<std::size_t> &axes)
 {
   std::string doubt;
   for (const auto &[place, cells] : table.skipped_lines())
   {
-    if (cells.empty())
-      throw InputError(place + ": The first row is empty. Give its point, or remove the line.");
+    if (cells.empty() && doubt.empty())
+      doubt =
+        place + ": The first row is empty, and is skipped. Give its point, or remove the line.";
     for (const std::size_t column : axes)
     {
       const std::string cell = column < cells.size() ? cells[column] : "";
