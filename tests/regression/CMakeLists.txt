@@ -46,3 +46,10 @@ foreach(suite ${suites})
   set_tests_properties(driver_${suite} PROPERTIES ENVIRONMENT
     "${test_environment};TGM=$<TARGET_FILE:tgm>;BARE_TGM=$<TARGET_FILE:bare_tgm>;SOLVER_FRONT=$<TARGET_FILE:solver_front>;TGM_PLUGINS=${CMAKE_CURRENT_BINARY_DIR}")
 endforeach()
+
+# Runs every pair of features, of which the suite has a sample, and rewrites docs/combinations.md.
+add_custom_target(combinations
+  COMMAND ${CMAKE_COMMAND} -E env ${test_environment} TGM=$<TARGET_FILE:tgm>
+    ${Python3_EXECUTABLE} -B all_pairs.py
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} USES_TERMINAL VERBATIM)
+add_dependencies(combinations tgm)
