@@ -56,13 +56,14 @@ double fastest_group(const std::vector<StateEquation> &frozen, unsigned axis, do
 // A term whose coefficient holds t or a field has gone to the source whole, and its waves with it.
 std::string remedy_for_no_waves(const Problem &problem)
 {
-  const std::string for_diffusion = "For diffusion, use walls that are far enough away.";
+  const char *const for_diffusion = "For diffusion, use walls that are far enough away.";
   for (const Expr &row : problem.source)
     for (const Expr &term : summands(row))
       if (term->space_order > 0 && (term->uses & uses_fields) != 0)
-        return "A term is in the source if its coefficient, or that of the highest time "
-               "derivative, holds t or a field. Write its constant part as a term of its own, as "
-               "in 'dt(u,2) = lap(u) + a*lap(u)', where a vanishes at the open sides. " +
+        return std::string(
+                 "A term is in the source if its coefficient, or that of the highest time "
+                 "derivative, holds t or a field. Write its constant part as a term of its own, as "
+                 "in 'dt(u,2) = lap(u) + a*lap(u)', where a vanishes at the open sides. ") +
                for_diffusion;
   return for_diffusion;
 }
