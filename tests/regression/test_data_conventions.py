@@ -136,7 +136,7 @@ class Conventions(FormatCase):
         for cell in "#DIV/0!", "n/a":
             self.assertRegex(probes(f"x\n{cell}\n0.5\n0.25\n", status=2), "line 2.*not a number")
         for cell in "", '""':
-            self.assertRegex(probes(f"x\n{cell}\n0.5\n0.25\n"), "Warning.*line 2: The first row is empty")
+            self.assertRegex(probes(f"x\n{cell}\n0.5\n0.25\n"), "Warning.*line 2.*skipped")
         for start in "x\noops", "x\n0.75 m", "# x\n":
             self.assertRegex(probes(f"{start}\n0.5\n0.25\n"), "Warning.*line 2.*skipped")
         self.assertRegex(probes("x\n0.5\n\n0.25\n"), "Warning.*line 3.*skipped")
